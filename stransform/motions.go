@@ -1,0 +1,143 @@
+package stransform
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// Motions is a set of motions that the observations leave open, besides the
+// shifts, which always are.
+type Motions uint8
+
+// The motions.
+const (
+	RotationZ Motions = 1 << iota // "rz": turning about the vertical
+	Tilt                          // "tilt": turning about both horizontal axes
+	Scale                         // "scale": one scale on every axis
+	PlanScale                     // "scale-xy": a scale on x and y only, as with angles and levelling
+)
+
+var motionNames = []string{"rz", "tilt", "scale", "scale-xy"}
+
+// ParseMotions reads names such as "rz" and "scale", in any letter case.
+func ParseMotions(names ...string) (Motions, error) {
+	var m Motions
+next:
+	for _, name := range names {
+		for bit, known := range motionNames {
+			if strings.EqualFold(strings.TrimSpace(name), known) {
+				m |= 1 << bit
+				continue next
+			}
+		}
+		return 0, fmt.Errorf("unknown motion %q: use %s", name, strings.Join(motionNames, ", "))
+	}
+	return m, nil
+}
+
+// Names lists the motions as ParseMotions reads them.
+func (m Motions) Names() []string {
+	names := []string{}
+	for bit, name := range motionNames {
+		if m&(1<<bit) != 0 {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// String lists the open motions, shifts included.
+func (m Motions) String() string {
+	return strings.Join(append([]string{"shifts"}, m.Names()...), ", ")
+}
+
+// MarshalJSON writes the list of names.
+func (m Motions) MarshalJSON() ([]byte, error) { return json.Marshal(m.Names()) }
+
+// UnmarshalJSON reads a list of names.
+func (m *Motions) UnmarshalJSON(data []byte) (err error) {
+	var names []string
+	if err := json.Unmarshal(data, &names); err != nil {
+		return err
+	}
+	*m, err = ParseMotions(names...)
+	return err
+}
+
+// A generator is one column of G: the motion that a small parameter causes.
+type generator uint8
+
+const (
+	shiftX generator = iota
+	shiftY
+	shiftZ
+	turnZ
+	turnX
+	turnY
+	stretch
+	stretchPlan
+)
+
+// at returns the motion of the point at v from the centre.
+func (g generator) at(v [3]float64) [3]float64 {
+	switch g {
+	case turnZ:
+		return [3]float64{-v[1], v[0], 0}
+	case turnX:
+		return [3]float64{0, -v[2], v[1]}
+	case turnY:
+		return [3]float64{v[2], 0, -v[0]}
+	case stretch:
+		return v
+	case stretchPlan:
+		return [3]float64{v[0], v[1], 0}
+	default:
+		var unit [3]float64
+		unit[g] = 1
+		return unit
+	}
+}
+
+// generators lists the columns of G, and returns the motions that mean
+// something for these points: heights alone cannot turn about the vertical.
+func generators(points []Point, free Motions) ([]generator, Motions, error) {
+	some, every := Dim(0), Spatial
+	for _, p := range points {
+		if p.Dim < Height || p.Dim > Spatial {
+			return nil, 0, fmt.Errorf("point %s has no coordinates", p.ID)
+		}
+		some, every = some|p.Dim, every&p.Dim
+	}
+	var list []generator
+	if some.HasPlan() {
+		list = append(list, shiftX, shiftY)
+	} else {
+		free &^= RotationZ | PlanScale | Tilt
+	}
+	if some.HasHeight() {
+		list = append(list, shiftZ)
+	} else {
+		if free&PlanScale != 0 {
+			free |= Scale
+		}
+		free &^= Tilt | PlanScale
+	}
+	if free&RotationZ != 0 {
+		list = append(list, turnZ)
+	}
+	if free&Tilt != 0 {
+		if every != Spatial {
+			return nil, 0, errors.New("the tilt can be free only when every point has x, y and z")
+		}
+		list = append(list, turnX, turnY)
+	}
+	if free&Scale != 0 {
+		list = append(list, stretch)
+	}
+	if free&PlanScale != 0 {
+		list = append(list, stretchPlan)
+	}
+	return list, free, nil
+}
