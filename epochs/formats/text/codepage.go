@@ -1,0 +1,92 @@
+package text
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+)
+
+// symbols may appear in any language.
+const symbols = "°º²³±µ§·×–—‘’‚“”„«»…€\u00a0"
+
+// alphabets are tried in order: the first that explains most of a text names its code page.
+var alphabets = []struct {
+	page    *charmap.Charmap
+	letters string
+}{
+	{charmap.Windows1252, "äöüßé"},             // German
+	{charmap.Windows1252, "àâçéèêëîïôùûüœ"},    // French
+	{charmap.Windows1252, "áéíóúñü"},           // Spanish
+	{charmap.Windows1252, "áàâãçéêíóôõú"},      // Portuguese
+	{charmap.Windows1252, "æøåäöé"},            // Nordic
+	{charmap.Windows1250, "áčďéěíňóřšťúůýž"},   // Czech
+	{charmap.Windows1250, "ąćęłńóśźż"},         // Polish
+	{charmap.Windows1252, "àèéìòù"},            // Italian
+	{charmap.Windows1250, "áäčďéíĺľňóôŕšťúýž"}, // Slovak
+	{charmap.Windows1250, "áéíóöőúüű"},         // Hungarian
+	{charmap.Windows1250, "čćđšž"},             // Croatian
+	{charmap.Windows1250, "ăâîşţ"},             // Romanian
+	{charmap.Windows1254, "çğıöşüi"},           // Turkish
+}
+
+// guessCodePage picks the Windows code page in which the text's letters belong
+// to one alphabet. It warns unless the likely pages all read the text alike.
+func guessCodePage(data []byte) (encoding.Encoding, []string) {
+	var counts [256]int
+	high, inRuns := 0, 0
+	for i, b := range data {
+		if b < utf8.RuneSelf {
+			continue
+		}
+		counts[b]++
+		high++
+		if i > 1 && data[i-1] >= 0xc0 && data[i-2] >= 0xc0 {
+			inRuns++
+		}
+	}
+	best, most := charmap.Windows1252, -1
+	for _, alphabet := range alphabets {
+		explained := 0
+		for b, count := range counts {
+			if r := alphabet.page.DecodeByte(byte(b)); strings.ContainsRune(alphabet.letters+symbols, unicode.ToLower(r)) {
+				explained += count
+			}
+		}
+		if explained > most {
+			best, most = alphabet.page, explained
+		}
+	}
+	// Latin words seldom have three accented letters in a row; Cyrillic words have no others.
+	if 3*inRuns > high {
+		best = charmap.Windows1251
+	}
+	for i, b := range data {
+		if r := best.DecodeByte(b); r != charmap.Windows1250.DecodeByte(b) || r != charmap.Windows1252.DecodeByte(b) {
+			name := strings.ToLower(strings.ReplaceAll(best.String(), " ", "-"))
+			return best, []string{fmt.Sprintf(
+				"The file does not state its encoding and was read as %s, which gives %q; if that is wrong, set --encoding.",
+				name, wordAt(data, i, best))}
+		}
+	}
+	return best, nil
+}
+
+// wordAt decodes the word around byte i.
+func wordAt(data []byte, i int, page *charmap.Charmap) string {
+	const breaks, reach = " \t\r\n,;\"'<>=", 20
+	start, end := max(i-reach, 0), min(i+reach, len(data))
+	start += bytes.LastIndexAny(data[start:i], breaks) + 1
+	var word strings.Builder
+	for _, b := range data[start:end] {
+		if strings.IndexByte(breaks, b) >= 0 {
+			break
+		}
+		word.WriteRune(page.DecodeByte(b))
+	}
+	return word.String()
+}

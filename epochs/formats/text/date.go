@@ -1,0 +1,207 @@
+package text
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Dates says how to read dates that do not speak for themselves. The zero
+// value refuses 03/04/2025, and takes a time without a zone as UTC.
+type Dates struct {
+	order string
+	zone  *time.Location
+}
+
+// NewDates takes the order of day, month and year ("dmy", "mdy" or "ymd") and a
+// time zone ("Europe/Prague" or "+01:00"). Either may be empty.
+func NewDates(order, zone string) (Dates, error) {
+	d := Dates{order: strings.ToLower(strings.TrimSpace(order))}
+	if !slices.Contains([]string{"", "dmy", "mdy", "ymd"}, d.order) {
+		return Dates{}, fmt.Errorf("unknown date order %.40q: use dmy, mdy or ymd", order)
+	}
+	zone = strings.TrimSpace(zone)
+	if d.zone = fixedZone(strings.ToLower(zone)); d.zone == nil {
+		var err error
+		if d.zone, err = time.LoadLocation(zone); err != nil {
+			return Dates{}, fmt.Errorf("unknown time zone %.40q: use a name such as Europe/Prague, or an offset such as +01:00", zone)
+		}
+	}
+	return d, nil
+}
+
+// ParseTime reads a date, with or without a time of day, as the zero Dates does.
+func ParseTime(s string) (time.Time, error) { return Dates{}.Parse(s) }
+
+const (
+	monthName = `(\pL{3,12})\.?`
+	dayNumber = `(\d{1,2})(?:st|nd|rd|th|er)?`
+)
+
+// spellings are the forms of a date. Each captures three fields, which stand
+// in the first of orders unless the user says otherwise, or in any of them if
+// the form is open.
+var spellings = []struct {
+	pattern *regexp.Regexp
+	orders  []string
+	open    bool
+	// alone forms would match version numbers and the like in running text.
+	alone bool
+}{
+	{pattern: regexp.MustCompile(`^(\d{4})(?:[-/_]|\. ?)(\d{1,2}|\pL{3,12})(?:[-/_]|\. ?)(\d{1,2})`), orders: []string{"ymd"}},
+	{pattern: regexp.MustCompile(`^(\d{1,2})\. ?(\d{1,2})\. ?(\d{4})`), orders: []string{"dmy", "mdy"}},
+	{pattern: regexp.MustCompile(`^(\d{1,2})[-/_](\d{1,2})[-/_](\d{4})`), orders: []string{"dmy", "mdy"}, open: true},
+	{pattern: regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)`), orders: []string{"ymd"}},
+	{pattern: regexp.MustCompile(`^(\d\d)(\d\d)((?:19|20)\d\d)`), orders: []string{"dmy", "mdy"}, open: true},
+	{pattern: regexp.MustCompile(`^` + dayNumber + `\.?[-/_ ]?(?:of |de )?` + monthName + `,?[-/_ ]?(?:de )?(\d{4})`), orders: []string{"dmy"}},
+	{pattern: regexp.MustCompile(`^` + monthName + `[-_ ]` + dayNumber + `(?:, ?|[-_ ])(\d{4})`), orders: []string{"mdy"}},
+	{pattern: regexp.MustCompile(`^(\d{1,2})[-/ ]` + monthName + `[-/ ](\d\d)`), orders: []string{"dmy"}, alone: true},
+	{pattern: regexp.MustCompile(`^(\d{1,2})\.(\d{1,2})\.(\d\d)`), orders: []string{"dmy", "mdy", "ymd"}, alone: true},
+	{pattern: regexp.MustCompile(`^(\d{1,2})[-/](\d{1,2})[-/](\d\d)`), orders: []string{"dmy", "mdy", "ymd"}, open: true, alone: true},
+}
+
+var weekday = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? `)
+
+// Parse reads a date, with or without a time of day, and returns it in UTC.
+func (d Dates) Parse(s string) (time.Time, error) {
+	rest := weekday.ReplaceAllString(strings.ToLower(Clean(s)), "")
+	t, length, err := d.match(rest, true)
+	if length == 0 || strings.Trim(rest[length:], ".") != "" {
+		return time.Time{}, fmt.Errorf("%.40q is not a date: write it as 2025-03-04 or 2025-03-04T14:30:00Z", s)
+	}
+	return t, err
+}
+
+// Find returns the date that stands somewhere in a description or a file name,
+// or the zero time if there is none. It is an error if the date is ambiguous, or
+// if there are several that are too far apart to belong to one survey.
+func (d Dates) Find(s string) (time.Time, error) {
+	const longestSurvey, searched = 14 * 24 * time.Hour, 4096
+	s = strings.ToLower(Clean(s[:min(len(s), searched)]))
+	var first time.Time
+	for i := 0; i < len(s); i++ {
+		if !startsWord(s, i) {
+			continue
+		}
+		t, length, err := d.match(s[i:], false)
+		switch {
+		case length == 0:
+			continue
+		case err != nil:
+			return time.Time{}, err
+		case first.IsZero():
+			first = t
+		case t.Sub(first).Abs() > longestSurvey:
+			return time.Time{}, fmt.Errorf("it names both %s and %s: say which with --time", first.Format(time.DateOnly), t.Format(time.DateOnly))
+		}
+		i += length - 1
+	}
+	return first, nil
+}
+
+// startsWord reports whether a run of digits or of letters begins at byte i.
+func startsWord(s string, i int) bool {
+	class := func(c byte) int {
+		switch {
+		case isDigit(c):
+			return 1
+		case c >= 'a' && c <= 'z', c >= 0x80:
+			return 2
+		}
+		return 0
+	}
+	return class(s[i]) != 0 && (i == 0 || class(s[i-1]) != class(s[i]))
+}
+
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+// match reads the date that s starts with. Its length is zero if there is none.
+func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) {
+	for _, form := range spellings {
+		m := form.pattern.FindStringSubmatch(s)
+		if m == nil || (form.alone && !alone) {
+			continue
+		}
+		days := d.readings(m[1:], form.orders, form.open)
+		clock, clockLength := matchClock(s[len(m[0]):])
+		length = len(m[0]) + clockLength
+		if len(days) == 0 || (length < len(s) && isDigit(s[length])) {
+			continue
+		}
+		if len(days) > 1 {
+			return time.Time{}, length, fmt.Errorf("the date %q could be %s or %s: set --date-order to %s",
+				m[0], days[0].Format("2 January 2006"), days[1].Format("2 January 2006"), strings.Join(form.orders, " or "))
+		}
+		year, month, day := days[0].Date()
+		zone := cmp.Or(clock.zone, d.zone, time.UTC)
+		return time.Date(year, month, day, clock.hour, clock.minute, clock.second, clock.nanosecond, zone).UTC(), length, nil
+	}
+	return time.Time{}, 0, nil
+}
+
+// readings returns the different days that three fields can mean.
+func (d Dates) readings(fields, orders []string, open bool) (days []time.Time) {
+	switch {
+	case slices.Contains(orders, d.order):
+		orders = []string{d.order}
+	case !open:
+		orders = orders[:1]
+	}
+	for _, order := range orders {
+		field := func(letter byte) string { return fields[strings.IndexByte(order, letter)] }
+		year, month, day := atoi(field('y')), parseMonth(field('m')), atoi(field('d'))
+		if len(field('y')) == 2 {
+			year += 1900
+			if year < 1970 {
+				year += 100
+			}
+		}
+		t := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+		if year >= 1800 && year < 2200 && t.Month() == month && t.Day() == day && !slices.Contains(days, t) {
+			days = append(days, t)
+		}
+	}
+	return days
+}
+
+// atoi reads digits that a pattern has matched; none count as zero.
+func atoi(digits string) int {
+	n, _ := strconv.Atoi(digits)
+	return n
+}
+
+// monthNames are in English, German, French, Spanish, Italian and Polish.
+var monthNames = [12]string{
+	"january januar jänner janvier enero gennaio stycznia",
+	"february februar février febrero febbraio lutego",
+	"march märz mrz mars marzo marca",
+	"april avril abril aprile kwietnia",
+	"may mai mayo maggio maja",
+	"june juni juin junio giugno czerwca",
+	"july juli juillet julio luglio lipca",
+	"august août agosto sierpnia",
+	"september septembre septiembre settembre września",
+	"october oktober octobre octubre ottobre października",
+	"november novembre noviembre listopada",
+	"december dezember décembre diciembre dicembre grudnia",
+}
+
+// parseMonth reads a month's number, or the start of its name. It returns zero for anything else.
+func parseMonth(s string) (month time.Month) {
+	if isDigit(s[0]) {
+		return time.Month(atoi(s))
+	}
+	for i, names := range monthNames {
+		if strings.Contains(" "+names, " "+s) {
+			if month != 0 {
+				return 0
+			}
+			month = time.Month(i + 1)
+		}
+	}
+	return month
+}

@@ -1,0 +1,134 @@
+package text
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Mark is the decimal mark that a file uses.
+type Mark byte
+
+// The decimal marks.
+const (
+	Point Mark = '.'
+	Comma Mark = ','
+)
+
+var (
+	signsAndSpaces = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "D", "e", "d", "e")
+	// plainNumber has at most one mark; groupedNumber has its thousands set apart.
+	plainNumber   = regexp.MustCompile(`^[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?$`)
+	groupedNumber = regexp.MustCompile(`^([+-]?[1-9]\d{0,2}(?:(?:[ ']\d{3})+|(?:,\d{3})+|(?:\.\d{3})+))(?:([.,])(\d*))?$`)
+)
+
+// ParseNumber reads a finite number written with either decimal mark, with or
+// without its thousands set apart. The file's mark matters only for a number
+// such as 1,234, which is refused in a file of decimal points.
+func ParseNumber(s string, mark Mark) (float64, error) {
+	spelt, found, certain := s, mark, true
+	if !isCommon(s, mark) {
+		spelt, found, certain = respell(s)
+	}
+	if !certain && found != mark {
+		return 0, fmt.Errorf("%.40q could be thousands or a decimal, since the file's decimal mark is %q: write it with that mark", s, rune(mark))
+	}
+	v, err := strconv.ParseFloat(spelt, 64)
+	if err != nil {
+		return 0, fmt.Errorf("%.40q is not a number", s)
+	}
+	return v, nil
+}
+
+// isCommon reports whether strconv can judge s as it stands.
+func isCommon(s string, mark Mark) bool {
+	points := 0
+	for i := range len(s) {
+		switch c := s[i]; {
+		case c == '.' && mark == Point:
+			points++
+		case (c < '0' || c > '9') && c != '-' && c != '+' && c != 'e' && c != 'E':
+			return false
+		}
+	}
+	return points < 2
+}
+
+// respell returns s as strconv spells it, or "" if it is no number. It also
+// returns the decimal mark in s, and whether that could not be a thousands mark.
+func respell(s string) (spelt string, mark Mark, certain bool) {
+	s = strings.TrimSpace(signsAndSpaces.Replace(s))
+	grouped := groupedNumber.FindStringSubmatch(s)
+	if plainNumber.MatchString(s) {
+		if i := strings.IndexAny(s, ".,"); i >= 0 {
+			mark = Mark(s[i])
+		}
+		return strings.Replace(s, ",", ".", 1), mark, grouped == nil
+	}
+	if grouped == nil {
+		return "", 0, true
+	}
+	whole, separator, fraction := grouped[1], grouped[2], grouped[3]
+	if separator != "" {
+		if strings.Contains(whole, separator) {
+			return "", 0, true
+		}
+		mark = Mark(separator[0])
+	}
+	whole = strings.Map(func(r rune) rune {
+		if strings.ContainsRune(" ',.", r) {
+			return -1
+		}
+		return r
+	}, whole)
+	return whole + "." + fraction, mark, true
+}
+
+// FindMark returns the decimal mark that most of the numbers among cells use.
+func FindMark(cells []string) Mark {
+	votes := map[Mark]int{}
+	for _, cell := range cells {
+		switch _, mark, certain := respell(cell); {
+		case certain:
+			votes[mark] += len(cells)
+		default:
+			votes[mark]++
+		}
+	}
+	if votes[Comma] > votes[Point] {
+		return Comma
+	}
+	return Point
+}
+
+var sexagesimal = regexp.MustCompile(
+	`^([+−-]?)(\d{1,3}) ?(?:[-: °ºd]) ?(\d{1,2}) ?(?:[-: '′’m]) ?(\d{1,2}(?:[.,]\d*)?) ?(?:"|″|”|''|s)?$`)
+
+// ParseDMS reads degrees, minutes and seconds, as 57-32-28.4, 57 32 28,4 or
+// 57°32'28.4", and returns radians. ok is false if s has another form.
+func ParseDMS(s string) (radians float64, ok bool, err error) {
+	if !strings.ContainsAny(strings.TrimLeft(s, " -"), "-: °ºd") {
+		return 0, false, nil
+	}
+	m := sexagesimal.FindStringSubmatch(Clean(s))
+	if m == nil {
+		return 0, false, nil
+	}
+	var part [3]float64
+	for i := range part {
+		if part[i], err = strconv.ParseFloat(strings.Replace(m[2+i], ",", ".", 1), 64); err != nil {
+			return 0, true, err
+		}
+	}
+	// Rounding can print 59.996 seconds as 60.00.
+	if part[1] >= 60 || part[2] > 60 {
+		return 0, true, fmt.Errorf("%.40q has 60 or more minutes or seconds", s)
+	}
+	radians = (part[0] + part[1]/60 + part[2]/3600) * math.Pi / 180
+	if m[1] != "" && m[1] != "+" {
+		radians = -radians
+	}
+	return radians, true, nil
+}
