@@ -1,0 +1,85 @@
+// Package pgtest gives tests databases on real PostgreSQL, with no set-up.
+//
+// Tests never download PostgreSQL. They use an installed one, or the one that monitor has downloaded
+// for itself. With neither they are skipped, except where CI is set, when they fail.
+package pgtest
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/storage/private"
+)
+
+const timeout = 2 * time.Minute
+
+// shared is the server that all of this user's running test binaries have in common. It is never
+// closed: its keeper stops and deletes it when the last of them has exited.
+var shared = sync.OnceValues(func() (*private.Server, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	dir := filepath.Join(os.TempDir(), fmt.Sprintf("monitor-test-%d", os.Geteuid()))
+	return private.Open(ctx, private.Options{Dir: dir, Offline: true, Temporary: true})
+})
+
+// URL returns the URL of a new, empty database, which is dropped when the test ends.
+// It is on the server that MONITOR_TEST_DATABASE_URL names, or else on a temporary one.
+func URL(tb testing.TB) string {
+	tb.Helper()
+	admin := os.Getenv("MONITOR_TEST_DATABASE_URL")
+	if admin == "" {
+		server, err := shared()
+		check(tb, err)
+		admin = server.URL()
+	}
+	u, err := url.Parse(admin)
+	if err != nil || u.Scheme == "" {
+		tb.Fatal("MONITOR_TEST_DATABASE_URL must look like postgres://user@host/database")
+	}
+	name := "monitor_test_" + strings.ToLower(rand.Text())
+	check(tb, execute(admin, "CREATE DATABASE "+name+" TEMPLATE template0 ENCODING 'UTF8'"))
+	tb.Cleanup(func() { check(tb, execute(admin, "DROP DATABASE IF EXISTS "+name+" WITH (FORCE)")) })
+	u.Path = "/" + name
+	return u.String()
+}
+
+// Program returns the path of one of PostgreSQL's programs, such as pg_dump or psql.
+func Program(tb testing.TB, name string) string {
+	tb.Helper()
+	path, err := private.Program(tb.Context(), private.Options{Offline: true}, name)
+	check(tb, err)
+	return path
+}
+
+func execute(url, sql string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	conn, err := pgx.Connect(ctx, url)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, sql)
+	return err
+}
+
+func check(tb testing.TB, err error) {
+	tb.Helper()
+	if errors.Is(err, private.ErrNoPrograms) && os.Getenv("CI") == "" {
+		tb.Skipf("%v; \"monitor demo\" downloads it", err)
+	}
+	if err != nil {
+		tb.Fatal(err)
+	}
+}

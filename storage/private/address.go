@@ -1,0 +1,129 @@
+package private
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"net"
+	"net/url"
+	"os"
+	"strconv"
+	"strings"
+)
+
+const (
+	role       = "monitor"
+	database   = "postgres" // initdb makes it anyway; another would slow the first start
+	loopbackIP = "127.0.0.1"
+	socketPort = "5432" // only part of the socket's name
+	socketName = ".s.PGSQL." + socketPort
+)
+
+// address is how this process reaches the server.
+type address struct {
+	url     string
+	release func() error // frees whatever the URL depends on; may be nil
+}
+
+func (a address) close() error {
+	if a.release == nil {
+		return nil
+	}
+	return a.release()
+}
+
+func (s *Server) address(ctx context.Context) (address, error) {
+	if s.opts.loopback {
+		return s.home.loopbackAddress(ctx)
+	}
+	return s.home.socketAddress()
+}
+
+// socketAddress leads to the socket in the cluster, which the permissions of the home guard.
+func (h home) socketAddress() (address, error) {
+	const longestPath = 103 // sun_path on macOS and the BSDs; Linux allows 107
+	var addr address
+	dir := h.path(clusterDir)
+	// Clients read a comma as the start of another host.
+	if len(h.path(clusterDir, socketName)) > longestPath || strings.Contains(dir, ",") {
+		short, release, err := h.alias()
+		if err != nil {
+			return address{}, err
+		}
+		dir, addr.release = short.path(clusterDir), release
+	}
+	host := strings.ReplaceAll(url.QueryEscape(dir), "+", "%20") // libpq does not read + as a space
+	addr.url = "postgres://" + role + "@/" + database + "?host=" + host + "&port=" + socketPort + "&sslmode=disable"
+	return addr, nil
+}
+
+// loopbackAddress keeps the port and password in files, so that all users agree and a restart changes neither.
+func (h home) loopbackAddress(ctx context.Context) (address, error) {
+	kept, err := h.kept()
+	if err != nil {
+		return address{}, err
+	}
+	port, err := h.remembered(portFile, func() (string, error) { return freePort(ctx, "0") })
+	if err != nil {
+		return address{}, err
+	}
+	if !kept {
+		if port, err = h.replaceIfTaken(ctx, port); err != nil {
+			return address{}, err
+		}
+	}
+	password, err := h.remembered(passwordFile, func() (string, error) { return rand.Text(), nil })
+	u := url.URL{
+		Scheme:   "postgres",
+		User:     url.UserPassword(role, password),
+		Host:     net.JoinHostPort(loopbackIP, port),
+		Path:     database,
+		RawQuery: "sslmode=disable",
+	}
+	return address{url: u.String()}, err
+}
+
+// replaceIfTaken chooses another port if some other program has taken this one since the server last ran.
+func (h home) replaceIfTaken(ctx context.Context, port string) (string, error) {
+	if _, err := freePort(ctx, port); err == nil {
+		return port, nil
+	}
+	port, err := freePort(ctx, "0")
+	if err != nil {
+		return "", err
+	}
+	return port, writeSynced(h.path(portFile), os.O_TRUNC, port)
+}
+
+// remembered returns the text of a file, first writing a new value there if it has none.
+func (h home) remembered(name string, newValue func() (string, error)) (string, error) {
+	text, err := os.ReadFile(h.path(name))
+	if len(text) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return strings.TrimSpace(string(text)), err
+	}
+	value, err := newValue()
+	if err != nil {
+		return "", err
+	}
+	return value, writeSynced(h.path(name), os.O_TRUNC, value)
+}
+
+// freePort returns the given port if it is free, or any free port for "0".
+func freePort(ctx context.Context, port string) (string, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(loopbackIP, port))
+	if err != nil {
+		return "", err
+	}
+	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), listener.Close()
+}
+
+// writeSynced writes to a private file and flushes it to disk. The flag is os.O_TRUNC or os.O_APPEND.
+func writeSynced(path string, flag int, text string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flag, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.WriteString(text)
+	return errors.Join(err, f.Sync(), f.Close())
+}

@@ -1,0 +1,108 @@
+package private
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	embedded "github.com/fergusstrange/embedded-postgres/v2"
+)
+
+// releases lists, newest first, the builds whose checksums are compiled into the download library.
+func releases() []embedded.PostgresVersion {
+	return []embedded.PostgresVersion{embedded.V18, embedded.V17, embedded.V16, embedded.V15}
+}
+
+// download returns the programs of a major version, or the newest for 0, from the cache or the network.
+func download(ctx context.Context, opts Options, major int) (string, error) {
+	request := embedded.BinaryRequest{GOOS: runtime.GOOS, GOARCH: runtime.GOARCH}
+	for _, release := range releases() {
+		if major == 0 || strings.HasPrefix(string(release), strconv.Itoa(major)+".") {
+			request.Version = release
+			break
+		}
+	}
+	if request.Version == "" {
+		return "", errors.New("that version cannot be downloaded")
+	}
+	cache, err := cacheDir()
+	if err != nil {
+		return "", fmt.Errorf("there is no folder to download it into: %w", err)
+	}
+	provider := embedded.DownloadProvider{
+		CacheDir: cache,
+		BaseURL:  os.Getenv(mirrorVariable),
+		Client:   &http.Client{Timeout: 30 * time.Minute}, // a site office may have a slow line
+		Offline:  true,
+	}
+	installation, err := provider.Acquire(ctx, request)
+	if err != nil && opts.Offline {
+		return "", errors.New("it has not been downloaded")
+	}
+	if err != nil {
+		opts.Log.Info().Str("version", string(request.Version)).Str("into", cache).Msg("PostgreSQL is not installed; downloading it, once")
+		provider.Offline = false
+		if installation, err = provider.Acquire(ctx, request); err != nil {
+			return "", fmt.Errorf("downloading it failed: %w", err)
+		}
+	}
+	// The lease only keeps the cache from being pruned, which nothing here does.
+	if err := errors.Join(installation.Release(), publish(installation.Dir)); err != nil {
+		return "", err
+	}
+	bin := filepath.Join(installation.Dir, "bin")
+	if _, err := majorOf(ctx, bin); err != nil {
+		return "", fmt.Errorf("the download does not run on this system: %w", err)
+	}
+	return bin, nil
+}
+
+// cacheDir returns the folder for downloads. Root's is outside its home, since the server's account must reach it.
+func cacheDir() (string, error) {
+	if dir := os.Getenv("XDG_CACHE_HOME"); filepath.IsAbs(dir) {
+		return filepath.Join(dir, "monitor-postgres"), nil
+	}
+	if os.Geteuid() != 0 {
+		dir, err := os.UserCacheDir()
+		return filepath.Join(dir, "monitor-postgres"), err
+	}
+	if runtime.GOOS == "darwin" {
+		return "/Library/Application Support/monitor-postgres", nil
+	}
+	return "/var/cache/monitor-postgres", nil
+}
+
+// publish lets the server's account read and run what root has downloaded, whatever the umask.
+// The programs are in cache/entry/dir.
+func publish(dir string) error {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	const public = 0o755
+	entry := filepath.Dir(dir)
+	if info, err := os.Stat(entry); err != nil || info.Mode().Perm() == public {
+		return err
+	}
+	err := filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
+		if err != nil || d.Type() == fs.ModeSymlink {
+			return err
+		}
+		return os.Chmod(path, public)
+	})
+	if err != nil {
+		return err
+	}
+	// The entry comes last, as the mark that all is done.
+	if err := os.Chmod(filepath.Dir(entry), public); err != nil {
+		return err
+	}
+	return os.Chmod(entry, public)
+}

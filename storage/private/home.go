@@ -1,0 +1,117 @@
+package private
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/gofrs/flock"
+)
+
+// DefaultDir returns the system's usual place for this user's data, with "monitor" added.
+func DefaultDir() (string, error) {
+	var base string
+	var err error
+	switch xdg := os.Getenv("XDG_DATA_HOME"); {
+	case filepath.IsAbs(xdg):
+		base = xdg
+	case runtime.GOOS == "windows":
+		base, err = os.UserCacheDir() // %LocalAppData%, which does not roam
+	case runtime.GOOS == "darwin" && os.Geteuid() == 0:
+		base = "/Library/Application Support" // the server's account cannot enter a home folder
+	case runtime.GOOS == "darwin":
+		base, err = os.UserConfigDir()
+	default:
+		base, err = os.UserHomeDir()
+		base = filepath.Join(base, ".local", "share")
+	}
+	if err != nil {
+		return "", fmt.Errorf("no default data folder: %w", err)
+	}
+	return filepath.Join(base, "monitor"), nil
+}
+
+// home is the absolute path of the folder, inside the data folder, that holds all of this package's files.
+// Only its owner can enter it.
+type home string
+
+// The contents of a home.
+const (
+	clusterDir   = "data"          // PostgreSQL's data directory, complete if it exists
+	draftDir     = "data.new"      // the same while initdb is at work
+	logFile      = "postgres.log"  // the server's output
+	portFile     = "port"          // for a server on loopback
+	passwordFile = "password"      // likewise
+	gateLock     = "gate.lock"     // held by a user while it joins, leaves or starts a keeper
+	usersLock    = "users.lock"    // shared by the users; held by the keeper while it stops the server
+	keeperLock   = "keeper.lock"   // held by the keeper all its life
+	postgresLock = "postgres.lock" // on Unix, inherited by every PostgreSQL process
+)
+
+func homeIn(dir string) (home, error) {
+	if dir == "" {
+		return "", errors.New("the private database needs a data folder")
+	}
+	path, err := filepath.Abs(filepath.Join(dir, "postgres"))
+	return home(path), err
+}
+
+func (h home) path(elem ...string) string {
+	return filepath.Join(append([]string{string(h)}, elem...)...)
+}
+
+func (h home) lock(name string) *flock.Flock { return flock.New(h.path(name)) }
+
+// kept reports whether a keeper is alive.
+func (h home) kept() (bool, error) {
+	lock := h.lock(keeperLock)
+	free, err := lock.TryRLock()
+	return !free, errors.Join(err, lock.Unlock())
+}
+
+// inUse reports whether any user holds the shared lock.
+func (h home) inUse() (bool, error) {
+	lock := h.lock(usersLock)
+	if free, err := lock.TryLock(); free || err != nil {
+		return false, errors.Join(err, lock.Unlock())
+	}
+	// A lock that cannot be shared either is the keeper's, which has seen the last user go.
+	shared, err := lock.TryRLock()
+	return shared, errors.Join(err, lock.Unlock())
+}
+
+// major returns the major version of PostgreSQL that made the cluster, or 0 if there is no cluster yet.
+func (h home) major() (int, error) {
+	if _, err := os.Lstat(h.path(clusterDir)); errors.Is(err, fs.ErrNotExist) {
+		return 0, nil
+	}
+	text, err := os.ReadFile(h.path(clusterDir, "PG_VERSION"))
+	if err != nil {
+		return 0, fmt.Errorf("%s is not a readable PostgreSQL data directory: %w", h.path(clusterDir), err)
+	}
+	major, err := strconv.Atoi(strings.TrimSpace(string(text)))
+	if err != nil || major <= 0 {
+		return 0, fmt.Errorf("%s is damaged: %q is not a version", h.path(clusterDir, "PG_VERSION"), text)
+	}
+	return major, nil
+}
+
+// pidFile is what a server says of itself in postmaster.pid. Lines that it has yet to write are zero.
+type pidFile struct {
+	pid       int
+	socketDir string
+	ready     bool
+}
+
+func (h home) pidFile() (pidFile, error) {
+	text, err := os.ReadFile(h.path(clusterDir, "postmaster.pid"))
+	var lines [8]string
+	copy(lines[:], strings.Split(string(text), "\n"))
+	pid, _ := strconv.Atoi(strings.TrimSpace(lines[0]))
+	return pidFile{pid: pid, socketDir: strings.TrimSpace(lines[4]), ready: strings.TrimSpace(lines[7]) == "ready"}, err
+}
