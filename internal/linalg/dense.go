@@ -123,6 +123,17 @@ func (f *DenseFactor) Inverse() *Sym {
 	return inverse
 }
 
+// SubtractProducts subtracts Σₖ a[k]·b[k]ᵀ, which must be symmetric, from s.
+func (s *Sym) SubtractProducts(a, b [][]float64) {
+	eachPanel(s.n, func(start, end int) {
+		for k := range a {
+			for i := start; i < end; i++ {
+				floats.AddScaled(s.Row(i), -a[k][i], b[k][:i+1])
+			}
+		}
+	})
+}
+
 // inParallel splits [start, end) among the cores, once there is enough work.
 func inParallel(start, end int, work func(from, to int)) {
 	if start < 4*panel {

@@ -1,0 +1,111 @@
+package stransform
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/internal/linalg"
+)
+
+// cancellation is the share of its terms below which a variance is rounding
+// noise: the coordinate is held, and gets exact zeros.
+const cancellation = 1e-13
+
+// update holds what S·Q·Sᵀ = Q − G·Wᵀ − W·Gᵀ + G·M·Gᵀ needs: W = Q·Hᵀ and M = H·W.
+type update struct {
+	w []row
+	m [maxMotions]row
+	// size bounds the terms that were summed into M.
+	size float64
+}
+
+// prepare reads only the columns of q that belong to the fixed points.
+func (t *Transform) prepare(q mat.Symmetric) *update {
+	t.mustHaveOrder(q.SymmetricDim())
+	u := &update{w: make([]row, q.SymmetricDim())}
+	// Going block by block keeps both Q(i,j) and Q(j,i) in the cache.
+	const block = 64
+	for start := 0; start < len(t.held); start += block {
+		held := t.held[start:min(start+block, len(t.held))]
+		for i := range u.w {
+			for n := range held {
+				u.w[i].addScaled(q.At(i, held[n].index), &held[n].h)
+			}
+		}
+	}
+	for _, c := range t.held {
+		for k := range t.generators {
+			u.m[k].addScaled(c.h[k], &u.w[c.index])
+		}
+		u.size += c.h.dot(&c.h) * math.Abs(q.At(c.index, c.index))
+	}
+	return u
+}
+
+// Blocks returns each point's own cofactors in the new datum. It reads only
+// the diagonal blocks of q and the columns of the fixed points, so for a pair
+// it costs O(n). Like gonum, it panics if q has the wrong order.
+func (t *Transform) Blocks(q mat.Symmetric) []Block {
+	u := t.prepare(q)
+	blocks := make([]Block, len(t.points))
+	for i := range blocks {
+		t.block(q, u, i, &blocks[i])
+	}
+	return blocks
+}
+
+func (t *Transform) block(q mat.Symmetric, u *update, i int, b *Block) {
+	dim, first, g := t.points[i].Dim, t.offsets[i], t.g(i)
+	var isHeld [3]bool
+	for k := range int(dim) {
+		a := dim.Axis(k)
+		// v = (G·M − W)ₖ, so that the element is Qₖₗ + v·Gₗ − Gₖ·Wₗ.
+		v := t.times(&g[a], &u.m)
+		v.addScaled(-1, &u.w[first+k])
+		for l := range k + 1 {
+			c, given := dim.Axis(l), q.At(first+k, first+l)
+			b[a][c] = given + v.dot(&g[c]) - g[a].dot(&u.w[first+l])
+			b[c][a] = b[a][c]
+			if l == k {
+				isHeld[a] = b[a][a] <= cancellation*(math.Abs(given)+u.size*g[a].dot(&g[a]))
+			}
+		}
+	}
+	for a, held := range isHeld {
+		if held {
+			b[a], b[0][a], b[1][a], b[2][a] = [3]float64{}, 0, 0, 0
+		}
+	}
+}
+
+// Full returns the whole matrix S·Q·Sᵀ, in O(n²).
+func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
+	result := linalg.Copy(q)
+	u := t.prepare(result)
+	n := len(u.w)
+	// With V = W − G·M/2 the update is −G·Vᵀ − V·Gᵀ.
+	g, v, isHeld := make([]row, n), make([]row, n), make([]bool, n)
+	for i, p := range t.points {
+		var own Block
+		t.block(result, u, i, &own)
+		rows := t.g(i)
+		for k := range int(p.Dim) {
+			index, axis := t.offsets[i]+k, p.Dim.Axis(k)
+			gm := t.times(&rows[axis], &u.m)
+			g[index], v[index], isHeld[index] = rows[axis], u.w[index], own[axis][axis] == 0
+			v[index].addScaled(-0.5, &gm)
+		}
+	}
+	for i := range n {
+		elements := result.Row(i)
+		for j := range elements {
+			if isHeld[i] || isHeld[j] {
+				elements[j] = 0
+			} else {
+				elements[j] -= g[i].dot(&v[j]) + v[i].dot(&g[j])
+			}
+		}
+	}
+	return result
+}
