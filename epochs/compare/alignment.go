@@ -1,0 +1,93 @@
+package compare
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// alignment is the new epoch laid onto the old in one datum.
+type alignment struct {
+	*pairing
+	// oldDatum and newDatum share their conditions B, but each takes G at its
+	// own epoch's coordinates, which stays exact when a point is metres off.
+	// Both are nil for the datum Given.
+	oldDatum, newDatum *stransform.Transform
+	fit                stransform.Similarity
+	fitted             []epochs.Point
+	fittedQ            mat.Symmetric
+}
+
+// datumOn returns the transformation for points named as fixed: two are a pair.
+func datumOn(points []epochs.Point, open stransform.Motions, fixed []int) (*stransform.Transform, error) {
+	if len(fixed) == 2 {
+		return stransform.Pair(points, open, fixed[0], fixed[1])
+	}
+	return stransform.Set(points, open, fixed)
+}
+
+// alignOn aligns by least squares over the given points.
+func (p *pairing) alignOn(points []int) (*alignment, error) {
+	datum, err := stransform.Set(p.before.points, p.open, points)
+	if err != nil {
+		return nil, err
+	}
+	return p.align(datum)
+}
+
+// align fits the new epoch by a finite transformation, so the two may come in
+// different local systems. A nil datum leaves it as delivered.
+func (p *pairing) align(datum *stransform.Transform) (*alignment, error) {
+	a := &alignment{pairing: p, oldDatum: datum, fitted: p.after.points, fittedQ: p.after.q}
+	if datum == nil {
+		return a, nil
+	}
+	var err error
+	if a.fit, err = datum.Fit(p.after.points); err != nil {
+		return nil, err
+	}
+	a.fitted, a.fittedQ = a.fit.Points(p.after.points), a.fit.Cofactors(p.after.points, p.after.q)
+	a.newDatum, err = datum.At(a.fitted)
+	return a, err
+}
+
+// shift returns one point's displacement, indexed by axis.
+func (a *alignment) shift(i int) (d [3]float64) {
+	from, to := a.before.points[i], a.fitted[i]
+	for k := range int(from.Dim) {
+		axis := from.Dim.Axis(k)
+		d[axis] = to.XYZ()[axis] - from.XYZ()[axis]
+	}
+	return d
+}
+
+// vector returns all displacements in the order of the cofactors.
+func (a *alignment) vector() []float64 {
+	d := make([]float64, 0, a.offsets[len(a.fitted)])
+	for i, point := range a.fitted {
+		shift := a.shift(i)
+		for k := range int(point.Dim) {
+			d = append(d, shift[point.Dim.Axis(k)])
+		}
+	}
+	return d
+}
+
+// blocks returns each point's cofactors in the datum, for the old and the new epoch.
+func (a *alignment) blocks() (before, after []stransform.Block) {
+	if a.oldDatum == nil {
+		return stransform.Blocks(a.before.points, a.before.q), stransform.Blocks(a.fitted, a.fittedQ)
+	}
+	return a.oldDatum.Blocks(a.before.q), a.newDatum.Blocks(a.fittedQ)
+}
+
+// covariance returns the whole of C = k·S(Q_old + Q_new)Sᵀ.
+func (a *alignment) covariance() *linalg.Sym {
+	c := linalg.Pack(a.oldDatum.Full(a.before.q))
+	floats.Scale(a.factor*a.before.unit, c.Data())
+	floats.AddScaled(c.Data(), a.factor*a.after.unit, linalg.Pack(a.newDatum.Full(a.fittedQ)).Data())
+	return c
+}

@@ -1,0 +1,238 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/stats"
+	"deformation-monitor/stransform"
+)
+
+// Analysis is the part of a comparison that needs the whole matrices and is the
+// same in every datum. It can be kept, as JSON too, and handed to Switch.
+type Analysis struct {
+	// Global asks whether the network changed its shape at all.
+	Global    Test
+	Stability Stability
+	// Pairs are a few good fixed pairs, the best first.
+	Pairs []PairRank
+}
+
+// Split divides the candidates for the datum.
+type Split struct {
+	Stable, Moved []string
+}
+
+// Stability is the outcome of the search for stable points.
+type Stability struct {
+	// Found is false when no group of candidates kept its shape. Stable then lists them all.
+	Found bool
+	Split
+	// Congruence tests the stable points as a whole.
+	Congruence Test
+	// Displaced names every point, candidate or not, that moved against the stable ones.
+	Displaced []string
+	// Rival is a contrary split that explains the data almost as well, if there is one.
+	Rival *Split
+	// MovedAsOne says that the moved candidates are many and kept their own shape.
+	MovedAsOne bool
+}
+
+// MovedAmong returns those of the named points that moved against the stable ones.
+func (a *Analysis) MovedAmong(ids []string) (moved []string) {
+	for _, id := range ids {
+		if slices.Contains(a.Stability.Displaced, id) {
+			moved = append(moved, id)
+		}
+	}
+	return moved
+}
+
+// survey is an Analysis with the working behind it.
+type survey struct {
+	*Analysis
+	*pairing
+	candidates, datumPoints []int
+	// c is the covariance of the displacements d.
+	c *linalg.Sym
+	d []float64
+	// final has every point released but the stable ones.
+	final *tableau
+	// tests and responses set each point against the stable ones.
+	tests     []Test
+	responses []float64
+}
+
+// analyse runs the global test and the search. Points in except are no candidates.
+func (p *pairing) analyse(except []int) (*survey, error) {
+	s := &survey{Analysis: &Analysis{Global: Test{PValue: 1}}, pairing: p}
+	if _, err := stransform.Set(p.before.points, p.open, p.all()); err != nil && p.Datum == Given {
+		return s, nil //nolint:nilerr // Too few points for a shape can still be compared as given.
+	}
+	if err := s.chooseCandidates(except); err != nil {
+		return nil, err
+	}
+	aligned, err := p.alignRoughly(s.candidates)
+	if err != nil {
+		return nil, err
+	}
+	// The covariances turn with the fit, so search again if the stable points turn it noticeably.
+	for range 3 {
+		if err := s.search(aligned); err != nil {
+			return nil, err
+		}
+		better, err := p.alignOn(s.datumPoints)
+		if err != nil {
+			return nil, err
+		}
+		if turnBetween(aligned.fit, better.fit) < 1e-3 {
+			break
+		}
+		aligned = better
+	}
+	s.Pairs = s.rankPairs(suggestedPairs, suggestionPoints)
+	return s, nil
+}
+
+func (s *survey) chooseCandidates(except []int) error {
+	s.candidates = s.all()
+	if len(s.Reference) > 0 {
+		s.candidates = s.matching(s.Reference)
+	}
+	s.candidates = slices.DeleteFunc(s.candidates, func(i int) bool { return slices.Contains(except, i) })
+	_, err := stransform.Set(s.before.points, s.open, s.candidates)
+	switch {
+	case err == nil:
+		return nil
+	case s.Datum != Auto && except == nil:
+		s.candidates = s.all()
+		return nil
+	case len(s.candidates) == 0:
+		return fmt.Errorf("no reference point is left for the datum among the common points %s", list(s.names(s.all())))
+	}
+	return fmt.Errorf("too few reference points: %w", err)
+}
+
+// alignRoughly aligns on the candidates, less those that are grossly off.
+func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
+	aligned, err := p.alignOn(candidates)
+	for round := 0; err == nil && round < 5; round++ {
+		lengths := make([]float64, len(candidates))
+		for n, i := range candidates {
+			lengths[n] = length(aligned.shift(i))
+		}
+		slices.Sort(lengths)
+		limit := max(3*lengths[len(lengths)/2], 0.05)
+		kept := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return length(aligned.shift(i)) > limit })
+		if len(kept) == len(candidates) {
+			break
+		}
+		trimmed, tooFew := p.alignOn(kept)
+		if tooFew != nil {
+			break
+		}
+		aligned, candidates = trimmed, kept
+	}
+	return aligned, err
+}
+
+func turnBetween(a, b stransform.Similarity) (largest float64) {
+	for i := range 3 {
+		largest = max(largest, length(addScaled(a.Linear[i], -1, b.Linear[i])))
+	}
+	return largest / math.Max(length(a.Linear[0]), 1e-9)
+}
+
+// search fills in the analysis from one alignment.
+func (s *survey) search(aligned *alignment) (err error) {
+	s.c, s.d = aligned.covariance(), aligned.vector()
+	if s.final, err = aligned.weigh(s.c, s.d); err != nil {
+		return err
+	}
+	s.Global = s.test(s.final.misfit, s.final.redundancy)
+	s.final.toggle(complement(s.candidates, len(s.before.points)))
+
+	level := s.Alpha / float64(len(s.before.points))
+	problem := s.newProblem(level)
+	best, rival := problem.solve()
+	moved, asOne := pick(s.candidates, best), problem.movedAsOne(best)
+	s.final.toggle(moved)
+	s.testPoints()
+
+	s.datumPoints = pick(s.candidates, complement(best, len(s.candidates)))
+	s.Stability = Stability{Split: s.split(best), Congruence: s.test(s.final.misfit, s.final.redundancy)}
+	// A point that the datum cannot spare stays in the set however badly it fits.
+	misfits := slices.ContainsFunc(s.datumPoints, func(i int) bool { return s.tests[i].PValue < level/2 })
+	if misfits || (len(moved) > 0 && s.final.redundancy <= 0) {
+		s.datumPoints, s.Stability.Split = s.candidates, s.split(nil)
+		return nil
+	}
+	s.Stability.Found = true
+	for i, test := range s.tests {
+		if s.final.moved[i] && (test.PValue <= level || slices.Contains(moved, i)) {
+			s.Stability.Displaced = append(s.Stability.Displaced, s.before.points[i].ID)
+		}
+	}
+	if rival != nil {
+		other := s.split(rival)
+		s.Stability.Rival = &other
+	}
+	s.Stability.MovedAsOne = asOne
+	return nil
+}
+
+func (s *survey) newProblem(level float64) *problem {
+	rows := rowsOf(s.offsets, s.candidates)
+	p := &problem{pairing: s.pairing, start: s.final.restrict(s.candidates), d: pick(s.d, rows), c: linalg.Select(s.c, rows)}
+	var penalty [4]float64
+	for _, i := range s.candidates {
+		point := s.before.points[i]
+		h := int(point.Dim)
+		if penalty[h] == 0 {
+			penalty[h] = float64(h) * stats.Critical(level, h, s.dof)
+		}
+		p.points, p.penalty = append(p.points, point), append(p.penalty, penalty[h])
+	}
+	return p
+}
+
+func (s *survey) testPoints() {
+	n := len(s.before.points)
+	s.tests, s.responses = make([]Test, n), make([]float64, n)
+	for i := range n {
+		form, rank, response := s.final.pointTest(i)
+		s.tests[i], s.responses[i] = s.test(form, rank), response
+	}
+}
+
+// split names the candidates; moved holds positions among them.
+func (s *survey) split(moved []int) Split {
+	return Split{
+		Stable: s.names(pick(s.candidates, complement(moved, len(s.candidates)))),
+		Moved:  s.names(pick(s.candidates, moved)),
+	}
+}
+
+// complement returns the numbers below n that are not in set.
+func complement(set []int, n int) (rest []int) {
+	member := make([]bool, n)
+	for _, i := range set {
+		member[i] = true
+	}
+	for i := range n {
+		if !member[i] {
+			rest = append(rest, i)
+		}
+	}
+	return rest
+}
+
+func pick[T any](from []T, positions []int) []T {
+	picked := make([]T, len(positions))
+	for n, i := range positions {
+		picked[n] = from[i]
+	}
+	return picked
+}

@@ -1,0 +1,264 @@
+package compare
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/stats"
+	"deformation-monitor/stransform"
+)
+
+// Result is the comparison of two epochs in one datum.
+type Result struct {
+	Datum DatumUsed
+	// Axes are the old epoch's, in which everything is given.
+	Axes   epochs.Axes
+	Points []Displacement
+	// OnlyOld and OnlyNew name the points that the other epoch lacks.
+	OnlyOld, OnlyNew, Ignored []string
+
+	Alpha float64
+	// VarianceFactor scales the a priori covariances. It has DOF degrees of
+	// freedom; zero means that it is taken as known.
+	VarianceFactor float64
+	DOF            int
+
+	// Analysis is what holds in every datum.
+	Analysis *Analysis
+	Warnings []string
+}
+
+// DatumUsed says what was held.
+type DatumUsed struct {
+	Kind Datum
+	// Fixed names the points that carry the datum.
+	Fixed []string
+	Free  stransform.Motions
+	// Held says the same in words.
+	Held string
+}
+
+// Test is an F test: Statistic against F(Rank, DOF) with the comparison's DOF.
+type Test struct {
+	Statistic   float64
+	Rank        int
+	PValue      float64
+	Significant bool
+}
+
+// Displacement is one point's movement.
+type Displacement struct {
+	// Point is the old position.
+	Point epochs.Point
+	// Shift is new minus old, indexed by axis, and Covariance its covariance.
+	Shift      [3]float64
+	Covariance stransform.Block
+	// Test has rank 0 and p-value 1 for a point that is held.
+	Test
+	// Detectable is the smallest movement that the verdict would catch four
+	// times in five, in the point's weakest direction that is not held.
+	Detectable float64
+}
+
+// Compare returns the displacements from before to after. It reads the whole
+// of both cofactor matrices, and takes O(n³) for the analysis.
+func Compare(before, after *epochs.Epoch, opts Options) (*Result, error) {
+	return Switch(before, after, opts, nil)
+}
+
+// Switch is Compare for a caller that kept the Analysis from an earlier Result
+// of the same epochs and options in another datum. For fixed points it reads
+// only their columns and the diagonal blocks of Q, so a new pair costs O(n).
+// The datum Auto, and a nil analysis, need the whole analysis again.
+func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Result, error) {
+	p, err := newPairing(before, after, opts)
+	if err != nil {
+		return nil, err
+	}
+	datum, used, err := p.namedDatum()
+	if err != nil {
+		return nil, err
+	}
+	var found *survey
+	if analysis == nil || p.Datum == Auto {
+		if found, err = p.analyse(nil); err != nil {
+			return nil, err
+		}
+		analysis = found.Analysis
+	}
+	if p.Datum == Auto {
+		if datum, used, err = p.setDatum(Auto, found.datumPoints); err != nil {
+			return nil, err
+		}
+	}
+	aligned, err := p.align(datum)
+	if err != nil {
+		return nil, err
+	}
+	oldBlocks, newBlocks := aligned.blocks()
+	points, responses, err := aligned.displacements(oldBlocks, newBlocks)
+	if err != nil {
+		return nil, err
+	}
+	if p.Datum == Auto && analysis.Stability.Found {
+		p.judgeBySearch(points, responses, found)
+	} else {
+		p.judgeByHolm(points)
+	}
+	p.setDetectable(points, responses)
+	p.warnAboutDatum(datum, used, analysis)
+	return &Result{
+		Datum: used, Axes: p.axes, Points: points, OnlyOld: p.onlyOld, OnlyNew: p.onlyNew, Ignored: p.ignored,
+		Alpha: p.Alpha, VarianceFactor: p.factor, DOF: p.dof, Analysis: analysis,
+		Warnings: slices.Concat(p.warnings, inherited("Old epoch: ", before), inherited("New epoch: ", after)),
+	}, nil
+}
+
+func inherited(prefix string, e *epochs.Epoch) []string {
+	warnings := make([]string, len(e.Warnings))
+	for i, w := range e.Warnings {
+		warnings[i] = prefix + w
+	}
+	return warnings
+}
+
+// namedDatum returns the datum that the options spell out. For Auto it is that
+// of all points, which shows early whether there are enough of them.
+func (p *pairing) namedDatum() (*stransform.Transform, DatumUsed, error) {
+	if p.Datum == Given {
+		return nil, DatumUsed{Kind: Given, Held: "nothing: each epoch is taken as delivered"}, nil
+	}
+	var datum *stransform.Transform
+	var used DatumUsed
+	if p.Datum == Fixed {
+		fixed, err := p.find(p.Fixed)
+		if err != nil {
+			return nil, used, err
+		}
+		if datum, err = datumOn(p.before.points, p.open, fixed); err != nil {
+			return nil, used, err
+		}
+		used = DatumUsed{Kind: Fixed, Fixed: p.Fixed, Free: datum.Free(), Held: datum.Held()}
+	} else {
+		var err error
+		if datum, used, err = p.setDatum(p.Datum, p.all()); err != nil {
+			return nil, used, fmt.Errorf("too few common points: %w", err)
+		}
+	}
+	if datum.Defect() >= p.offsets[len(p.before.points)] {
+		return nil, used, fmt.Errorf("too few common points: the datum takes up all of %s, and leaves nothing to test", list(p.names(p.all())))
+	}
+	return datum, used, nil
+}
+
+func (p *pairing) setDatum(kind Datum, points []int) (*stransform.Transform, DatumUsed, error) {
+	datum, err := stransform.Set(p.before.points, p.open, points)
+	if err != nil {
+		return nil, DatumUsed{}, err
+	}
+	return datum, DatumUsed{Kind: kind, Fixed: p.names(points), Free: datum.Free(), Held: datum.Held()}, nil
+}
+
+// negligible is the length below which a held coordinate's change is rounding.
+const negligible = 1e-6
+
+// displacements tests each point by dᵀC⁺d / h, h being the rank of its block.
+// A response is the noncentrality that a movement of 1 m causes at the least.
+func (a *alignment) displacements(before, after []stransform.Block) (points []Displacement, responses []float64, err error) {
+	// Delivered matrices are rounded to some digits, so their null directions are less sharp.
+	share, retained := 1e-6, []stransform.Block(nil)
+	if a.oldDatum != nil {
+		share, retained = exactRank, a.oldDatum.Retained()
+	}
+	points, responses = make([]Displacement, len(before)), make([]float64, len(before))
+	var untestable []string
+	for i := range points {
+		d := &points[i]
+		d.Point, d.Shift = a.before.points[i], a.shift(i)
+		d.Covariance = combine(a.factor*a.before.unit, before[i], a.factor*a.after.unit, after[i])
+		if sum := trace(d.Covariance) + length(d.Shift); math.IsNaN(sum) || math.IsInf(sum, 0) {
+			return nil, nil, errors.New("point " + d.Point.ID + " has no finite displacement or error")
+		}
+		for axis, v := range d.Shift {
+			if d.Covariance[axis][axis] == 0 && math.Abs(v) < negligible {
+				d.Shift[axis] = 0
+			}
+		}
+		s := decompose(d.Covariance, share, 0)
+		d.Test = a.test(s.form(d.Shift), s.rank)
+		if s.outside(d.Shift) > 50*negligible {
+			untestable = append(untestable, d.Point.ID)
+		}
+		if _, greatest := s.extremes(); s.rank > 0 && retained == nil {
+			responses[i] = 1 / greatest
+		} else if s.rank > 0 {
+			responses[i] = s.weakestResponse(retained[i])
+		}
+	}
+	if len(untestable) > 0 {
+		a.warnf("The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", list(untestable))
+	}
+	return points, responses, nil
+}
+
+// test turns a quadratic form of the given rank into an F test at the comparison's alpha.
+func (p *pairing) test(form float64, rank int) Test { return newTest(form, rank, p.dof, p.Alpha) }
+
+func newTest(form float64, rank, dof int, alpha float64) Test {
+	if rank <= 0 {
+		return Test{PValue: 1}
+	}
+	statistic := max(form, 0) / float64(rank)
+	pValue := stats.PValue(statistic, rank, dof)
+	return Test{Statistic: statistic, Rank: rank, PValue: pValue, Significant: pValue <= alpha}
+}
+
+// judgeByHolm gives the verdicts, so that alpha bounds the chance of any false one.
+func (p *pairing) judgeByHolm(points []Displacement) {
+	var tested []int
+	var pValues []float64
+	for i := range points {
+		if points[i].Rank > 0 {
+			tested, pValues = append(tested, i), append(pValues, points[i].PValue)
+		}
+	}
+	for n, significant := range stats.Holm(pValues, p.Alpha) {
+		points[tested[n]].Significant = significant
+	}
+}
+
+// judgeBySearch replaces each test by the search's own, which sets the point
+// against the stable ones with all their correlations.
+func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *survey) {
+	for i := range points {
+		points[i].Test, responses[i] = found.tests[i], found.responses[i]
+	}
+	p.judgeByHolm(points)
+	for _, i := range found.candidates {
+		points[i].Significant = found.final.moved[i]
+	}
+}
+
+// setDetectable uses the level alpha/n that a lone moved point has to reach.
+func (p *pairing) setDetectable(points []Displacement, responses []float64) {
+	tested := 0
+	for i := range points {
+		if points[i].Rank > 0 {
+			tested++
+		}
+	}
+	var lambda [4]float64
+	for i := range points {
+		rank := points[i].Rank
+		if rank == 0 || responses[i] == 0 {
+			continue
+		}
+		if lambda[rank] == 0 {
+			lambda[rank] = stats.Noncentrality(p.Alpha/float64(tested), power, rank, p.dof)
+		}
+		points[i].Detectable = math.Sqrt(lambda[rank] / responses[i])
+	}
+}

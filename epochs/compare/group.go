@@ -1,0 +1,139 @@
+package compare
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// GroupShift is the common shift of a group of points against the stable ones.
+type GroupShift struct {
+	Points, Against []string
+	Axes            epochs.Axes
+	// Dim says which coordinates all its points share.
+	Dim        stransform.Dim
+	Shift      [3]float64
+	Covariance stransform.Block
+	Test
+	// Deformation asks whether a common shift fails to explain the group's movement.
+	Deformation Test
+	Warnings    []string
+}
+
+// Group tests the points that fit the patterns as one block. The errors of its
+// points average out, so it reveals a shift too small for any one of them. The
+// stable points are the fixed ones if opts names any, all others for the datum
+// All, and are otherwise searched for outside the group.
+func Group(before, after *epochs.Epoch, opts Options, patterns []string) (*GroupShift, error) {
+	p, err := newPairing(before, after, opts)
+	if err != nil {
+		return nil, err
+	}
+	members, err := p.members(patterns)
+	if err != nil {
+		return nil, err
+	}
+	t, stable, err := p.stableOutside(members)
+	if err != nil {
+		return nil, err
+	}
+	g := &GroupShift{Points: p.names(members), Against: p.names(stable), Axes: p.axes, Dim: stransform.Spatial, Warnings: p.warnings}
+	for _, i := range members {
+		g.Dim &= p.before.points[i].Dim
+	}
+	if g.Dim == 0 {
+		return nil, fmt.Errorf("the points %s have no coordinate in common", list(g.Points))
+	}
+	freeMisfit, freeRedundancy := t.misfit, t.redundancy
+	t.toggle(members)
+	form := g.estimate(t, members)
+	g.Test = p.test(form, int(g.Dim))
+	g.Deformation = p.test(t.misfit-form-freeMisfit, t.redundancy-freeRedundancy-int(g.Dim))
+	return g, nil
+}
+
+// members resolves patterns, each of which must match a common point.
+func (p *pairing) members(patterns []string) ([]int, error) {
+	for _, pattern := range patterns {
+		if len(p.matching([]string{pattern})) == 0 {
+			_, err := p.find([]string{pattern})
+			return nil, err
+		}
+	}
+	if len(patterns) == 0 {
+		return nil, fmt.Errorf("name some of the points %s", list(p.names(p.all())))
+	}
+	return p.matching(patterns), nil
+}
+
+// stableOutside returns the stable points, and the tableau with all others released.
+func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err error) {
+	switch p.Datum {
+	case Given:
+		return nil, nil, fmt.Errorf("a group is tested against stable points, which the datum %q lacks", Given)
+	case Auto:
+		s, err := p.analyse(members)
+		if err != nil {
+			return nil, nil, err
+		}
+		p.warnAboutSearch(&s.Stability)
+		if s.Stability.Found {
+			return s.final, s.datumPoints, nil
+		}
+		stable = s.datumPoints
+	case All:
+		stable = complement(members, len(p.before.points))
+	case Fixed:
+		if stable, err = p.find(p.Fixed); err != nil {
+			return nil, nil, err
+		}
+		if n := slices.IndexFunc(stable, func(i int) bool { return slices.Contains(members, i) }); n >= 0 {
+			return nil, nil, fmt.Errorf("point %s is both fixed and in the group", p.Fixed[n])
+		}
+	}
+	aligned, err := p.alignOn(stable)
+	if err != nil {
+		return nil, nil, err
+	}
+	if t, err = aligned.weigh(aligned.covariance(), aligned.vector()); err != nil {
+		return nil, nil, err
+	}
+	if !t.toggle(complement(stable, len(p.before.points))) {
+		return nil, nil, fmt.Errorf("the points %s are too weak a datum to test the group", list(p.names(stable)))
+	}
+	if p.Datum != Auto && p.test(t.misfit, t.redundancy).Significant {
+		p.warnf("The fixed points %s moved relative to each other, which distorts the group's shift.", list(p.names(stable)))
+	}
+	return t, stable, nil
+}
+
+// estimate solves EᵀPE·s = Eᵀu, where E shifts every member alike, and returns the misfit that s explains.
+func (g *GroupShift) estimate(t *tableau, members []int) float64 {
+	h := int(g.Dim)
+	row := func(i, k int) int {
+		if g.Dim == stransform.Height {
+			return t.offsets[i+1] - 1
+		}
+		return t.offsets[i] + k
+	}
+	normal, right := linalg.NewSym(h), make([]float64, h)
+	for _, i := range members {
+		for k := range h {
+			right[k] += t.u[row(i, k)]
+			for _, j := range members {
+				for l := range k + 1 {
+					normal.Add(k, l, t.t.At(row(i, k), row(j, l)))
+				}
+			}
+		}
+	}
+	covariance := linalg.FactorDense(normal, 0).Inverse()
+	shift := covariance.MulVec(right)
+	g.Shift, g.Covariance = spread(shift, g.Dim), stransform.Blocks([]epochs.Point{{Dim: g.Dim}}, covariance)[0]
+	return floats.Dot(shift, right)
+}

@@ -1,0 +1,76 @@
+// Package compare finds what moved between epochs: displacements and their
+// tests in any datum, the stable points, trends over time, and changes of
+// shape that need no datum.
+//
+// A displacement is always the new position minus the old, in the old epoch's
+// axes. Lengths are metres, angles radians and times seconds.
+package compare
+
+import (
+	"errors"
+	"fmt"
+
+	"deformation-monitor/stransform"
+)
+
+// Datum says how the points that carry the datum are chosen when none are fixed by name.
+type Datum string
+
+// The datums.
+const (
+	Auto  Datum = "auto"  // the points found to be stable
+	All   Datum = "all"   // all common points
+	Given Datum = "given" // none: each epoch as delivered
+	Fixed Datum = "fixed" // the points in Options.Fixed
+)
+
+// DefaultAlpha is the chance of any false movement in one comparison, unless Options say otherwise.
+const DefaultAlpha = 0.05
+
+// power is the chance with which a "detectable" displacement is found.
+const power = 0.8
+
+// Options steer a comparison. The zero value finds the stable points.
+// Reference and Ignore take patterns with * and ?.
+type Options struct {
+	// Datum may stay empty: it is then Fixed if Fixed has names, else Auto.
+	Datum Datum
+	// Fixed names a pair, or the points whose squared displacements are to be least.
+	Fixed []string
+	// Reference limits the candidates for the stable points.
+	Reference []string
+	// Ignore leaves points out altogether, such as free stations.
+	Ignore []string
+	// Free releases motions that the observations do fix.
+	Free stransform.Motions
+	// Alpha bounds the chance of any false movement; zero means DefaultAlpha.
+	Alpha float64
+	// Apriori trusts the stated precision, instead of pooling the two m0.
+	Apriori bool
+}
+
+// Normalised returns the options with their defaults filled in, or says which contradict each other.
+func (o Options) Normalised() (Options, error) {
+	if o.Datum == "" {
+		o.Datum = Auto
+		if len(o.Fixed) > 0 {
+			o.Datum = Fixed
+		}
+	}
+	if o.Alpha == 0 {
+		o.Alpha = DefaultAlpha
+	}
+	switch {
+	case o.Datum != Auto && o.Datum != All && o.Datum != Given && o.Datum != Fixed:
+		return o, fmt.Errorf("unknown datum %q: use auto, all or given, or name the fixed points", o.Datum)
+	case o.Datum == Fixed && len(o.Fixed) == 0:
+		return o, errors.New("no fixed points are named")
+	case o.Datum != Fixed && len(o.Fixed) > 0:
+		return o, fmt.Errorf("choose either fixed points or the datum %q, not both", o.Datum)
+	case o.Datum == Given && o.Free != 0:
+		return o, errors.New("the datum \"given\" transforms nothing, so no motion can be freed")
+	case !(o.Alpha > 0 && o.Alpha <= 0.5):
+		return o, fmt.Errorf("alpha is %g; it must be above 0 and at most 0.5", o.Alpha)
+	}
+	return o, nil
+}

@@ -1,0 +1,140 @@
+package compare
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+const (
+	suggestedPairs   = 5
+	suggestionPoints = 10
+	// rankingWork bounds pairs times points in a full ranking.
+	rankingWork = 2e6
+)
+
+// PairRank says how well two points would serve as the fixed pair.
+type PairRank struct {
+	P, R string
+	// Stable says that neither point moved, and that they agree with each other.
+	Stable bool
+	// PValue is the least of the two points' tests against the stable points
+	// and their test against each other.
+	PValue float64
+	// Length is their distance in plan, or zero if that is unknown.
+	Length float64
+	// MeanError and WorstError are the root mean square and the largest of all
+	// points' displacement errors in this pair's datum.
+	MeanError, WorstError float64
+}
+
+// Pairs ranks fixed pairs among the reference points: the stable ones first,
+// then by the precision that they give. It returns at most limit of them. In a
+// large network only the outermost and the most precise points are paired.
+func Pairs(before, after *epochs.Epoch, opts Options, limit int) ([]PairRank, []string, error) {
+	opts.Datum, opts.Fixed = Auto, nil
+	p, err := newPairing(before, after, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, _, err := p.namedDatum(); err != nil {
+		return nil, nil, err
+	}
+	s, err := p.analyse(nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	ranks := s.rankPairs(limit, int(math.Sqrt(2*rankingWork/float64(len(p.before.points)))))
+	if len(ranks) == 0 {
+		return nil, nil, errors.New("no two points can hold this network's open motions (" + p.open.String() + "): fix three or more")
+	}
+	p.warnAboutSearch(&s.Stability)
+	return ranks, p.warnings, nil
+}
+
+func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
+	points := s.candidates
+	if len(points) > mostPoints {
+		points = s.promising(mostPoints)
+	}
+	for n, r := range points {
+		for _, p := range points[:n] {
+			if rank, usable := s.rankPair(p, r); usable {
+				ranks = append(ranks, rank)
+			}
+		}
+	}
+	slices.SortStableFunc(ranks, func(a, b PairRank) int {
+		switch {
+		case a.Stable && b.Stable:
+			return cmp.Compare(a.MeanError, b.MeanError)
+		case a.Stable:
+			return -1
+		case b.Stable:
+			return 1
+		}
+		return cmp.Compare(b.PValue, a.PValue)
+	})
+	return ranks[:min(max(limit, 0), len(ranks))]
+}
+
+func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
+	points, pair := s.before.points, []int{p, r}
+	datum, err := stransform.Pair(points, s.open, p, r)
+	if err != nil {
+		return rank, false
+	}
+	rows := s.final.rows(pair)
+	mutual, err := s.congruence(pick(points, pair), pick(s.d, rows), linalg.Select(s.c, rows))
+	if err != nil {
+		return rank, false
+	}
+	rank = PairRank{
+		P: points[p].ID, R: points[r].ID, Length: planDistance(points[p], points[r]),
+		Stable: s.Stability.Found && !s.final.moved[p] && !s.final.moved[r] && !mutual.Significant,
+		PValue: min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
+	}
+	for _, block := range datum.Blocks(s.c) {
+		rank.MeanError += trace(block) / float64(len(points))
+		rank.WorstError = max(rank.WorstError, trace(block))
+	}
+	rank.MeanError, rank.WorstError = math.Sqrt(rank.MeanError), math.Sqrt(rank.WorstError)
+	return rank, true
+}
+
+// promising picks stable points: a third for their own precision, the rest each as far as possible from those before.
+func (s *survey) promising(count int) []int {
+	blocks := stransform.Blocks(s.before.points, s.c)
+	points := slices.Clone(s.datumPoints)
+	slices.SortStableFunc(points, func(a, b int) int { return cmp.Compare(trace(blocks[a]), trace(blocks[b])) })
+	count = min(count, len(points))
+	for n := count / 3; n < count; n++ {
+		farthest, most := n, 0.0
+		for k := n; k < len(points); k++ {
+			nearest := math.Inf(1)
+			for _, chosen := range points[:n] {
+				nearest = min(nearest, planDistance(s.before.points[chosen], s.before.points[points[k]]))
+			}
+			if nearest > most {
+				farthest, most = k, nearest
+			}
+		}
+		points[n], points[farthest] = points[farthest], points[n]
+	}
+	return slices.Sorted(slices.Values(points[:count]))
+}
+
+func placed(p epochs.Point) bool { return p.Dim.HasPlan() || p.Located }
+
+// planDistance is zero if either point has no place on the map.
+func planDistance(a, b epochs.Point) float64 {
+	if !placed(a) || !placed(b) {
+		return 0
+	}
+	return math.Sqrt((a.X-b.X)*(a.X-b.X) + (a.Y-b.Y)*(a.Y-b.Y))
+}

@@ -1,0 +1,127 @@
+package compare
+
+import (
+	"math"
+
+	"deformation-monitor/stransform"
+)
+
+// exactRank is the share of the largest eigenvalue below which a direction of
+// a computed block is held, not measured.
+const exactRank = 1e-9
+
+// spectrum is the eigen-decomposition of a point's block, without its null directions.
+type spectrum struct {
+	rank    int
+	values  [3]float64
+	vectors [3][3]float64
+}
+
+// decompose diagonalises b by Jacobi rotations; gonum's solver would allocate
+// for each of thousands of points. Eigenvalues up to share of the largest, or
+// up to floor, count as zero.
+func decompose(b stransform.Block, share, floor float64) (s spectrum) {
+	v := stransform.Identity().Linear
+	for sweep, rotated := 0, true; rotated && sweep < 20; sweep++ {
+		rotated = false
+		for _, pq := range [3][2]int{{0, 1}, {0, 2}, {1, 2}} {
+			p, q := pq[0], pq[1]
+			if b[p][q]*b[p][q] <= 1e-32*(b[p][p]*b[p][p]+b[q][q]*b[q][q]) {
+				continue
+			}
+			rotated = true
+			theta := (b[q][q] - b[p][p]) / (2 * b[p][q])
+			tan := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
+			cos := 1 / math.Sqrt(tan*tan+1)
+			sin, r := tan*cos, 3-p-q
+			b[p][p], b[q][q] = b[p][p]-tan*b[p][q], b[q][q]+tan*b[p][q]
+			b[r][p], b[r][q] = cos*b[r][p]-sin*b[r][q], sin*b[r][p]+cos*b[r][q]
+			b[p][r], b[q][r], b[p][q], b[q][p] = b[r][p], b[r][q], 0, 0
+			for k := range 3 {
+				v[p][k], v[q][k] = cos*v[p][k]-sin*v[q][k], sin*v[p][k]+cos*v[q][k]
+			}
+		}
+	}
+	floor = max(floor, share*max(b[0][0], b[1][1], b[2][2]))
+	for k := range 3 {
+		if b[k][k] > floor {
+			s.values[s.rank], s.vectors[s.rank] = b[k][k], v[k]
+			s.rank++
+		}
+	}
+	return s
+}
+
+// form returns dᵀB⁺d.
+func (s *spectrum) form(d [3]float64) (sum float64) {
+	for k := range s.rank {
+		along := dot(s.vectors[k], d)
+		sum += along * along / s.values[k]
+	}
+	return sum
+}
+
+// outside returns the length of the part of d that lies in the null directions.
+func (s *spectrum) outside(d [3]float64) float64 {
+	for k := range s.rank {
+		d = addScaled(d, -dot(s.vectors[k], d), s.vectors[k])
+	}
+	return length(d)
+}
+
+// extremes returns the least and the greatest eigenvalue.
+func (s *spectrum) extremes() (least, greatest float64) {
+	least = s.values[0]
+	for _, v := range s.values[:s.rank] {
+		least, greatest = min(least, v), max(greatest, v)
+	}
+	return least, greatest
+}
+
+// weakestResponse returns the least of (R·e)ᵀC⁺(R·e) over the unit movements e
+// that show at all, for the covariance C and the retained part R.
+func (s *spectrum) weakestResponse(retained stransform.Block) float64 {
+	if retained[0][1] == 0 && trace(retained) == float64(s.rank) {
+		_, greatest := s.extremes()
+		return 1 / greatest
+	}
+	var response stransform.Block
+	for k := range s.rank {
+		var row [3]float64
+		for axis := range 3 {
+			row = addScaled(row, s.vectors[k][axis], retained[axis])
+		}
+		for axis := range 3 {
+			response[axis] = addScaled(response[axis], row[axis]/s.values[k], row)
+		}
+	}
+	inner := decompose(response, exactRank, 0)
+	least, _ := inner.extremes()
+	return least
+}
+
+func dot(a, b [3]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+
+func length(a [3]float64) float64 { return math.Sqrt(dot(a, a)) }
+
+func addScaled(a [3]float64, factor float64, b [3]float64) [3]float64 {
+	return [3]float64{a[0] + factor*b[0], a[1] + factor*b[1], a[2] + factor*b[2]}
+}
+
+func trace(b stransform.Block) float64 { return b[0][0] + b[1][1] + b[2][2] }
+
+// combine returns s·a + t·b.
+func combine(s float64, a stransform.Block, t float64, b stransform.Block) (sum stransform.Block) {
+	for axis := range sum {
+		sum[axis] = addScaled(addScaled(sum[axis], s, a[axis]), t, b[axis])
+	}
+	return sum
+}
+
+// spread returns the coordinates of v, ordered as in a cofactor matrix, indexed by axis.
+func spread(v []float64, dim stransform.Dim) (byAxis [3]float64) {
+	for k := range int(dim) {
+		byAxis[dim.Axis(k)] = v[k]
+	}
+	return byAxis
+}

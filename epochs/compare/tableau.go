@@ -1,0 +1,200 @@
+package compare
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// tableau is the weight matrix P and u = P·d, swept on the set M of points that
+// are free to move, so that the effect of any further change can be read off:
+//
+//	misfit = dᵀPd − u_Mᵀ P_MM⁻¹ u_M
+//	moved points:  t = −P_MM⁻¹, and u is their displacement against the others
+//	stable points: t and u are the Schur complements of P and u
+//
+// Releasing a point or taking it back is a rank update in O(n²).
+type tableau struct {
+	points     []epochs.Point
+	offsets    []int
+	t          *linalg.Sym
+	u          []float64
+	misfit     float64
+	redundancy int
+	moved      []bool
+	// scale is each coordinate's weight before any sweep.
+	scale []float64
+}
+
+// needed is the share of its first weight below which a coordinate is all that
+// holds the datum, and cannot be released.
+const needed = 1e-10
+
+func (t *tableau) clone() *tableau {
+	c := *t
+	c.t, c.u, c.moved = linalg.Copy(t.t), slices.Clone(t.u), slices.Clone(t.moved)
+	return &c
+}
+
+// restrict returns the tableau of the given stable points alone. It may share memory with t.
+func (t *tableau) restrict(points []int) *tableau {
+	rows, kept := t.rows(points), pick(t.points, points)
+	return &tableau{
+		points: kept, offsets: stransform.Offsets(kept), t: linalg.Pack(linalg.Select(t.t, rows)), u: pick(t.u, rows),
+		misfit: t.misfit, redundancy: t.redundancy, moved: make([]bool, len(points)), scale: pick(t.scale, rows),
+	}
+}
+
+func (t *tableau) rows(points []int) []int { return rowsOf(t.offsets, points) }
+
+// rowsOf returns the rows that the points take in a cofactor matrix.
+func rowsOf(offsets, points []int) (rows []int) {
+	for _, i := range points {
+		for row := offsets[i]; row < offsets[i+1]; row++ {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func (t *tableau) movedPoints() (moved []int) {
+	for i, is := range t.moved {
+		if is {
+			moved = append(moved, i)
+		}
+	}
+	return moved
+}
+
+// toggle takes back the moved points among those given, then releases the
+// stable ones. It reports false, part-way, if the rest could not hold the datum.
+func (t *tableau) toggle(points []int) bool {
+	const batch = 16
+	var back, release []int
+	for _, i := range points {
+		if t.moved[i] {
+			back = append(back, i)
+		} else {
+			release = append(release, i)
+		}
+	}
+	for _, group := range [][]int{back, release} {
+		for some := range slices.Chunk(group, batch) {
+			if !t.sweep(some) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// sweep pivots on points that are all moved or all stable.
+func (t *tableau) sweep(points []int) bool {
+	sign, rows := 1.0, t.rows(points)
+	if t.moved[points[0]] {
+		sign = -1
+	}
+	pivot := linalg.Copy(linalg.Select(t.t, rows))
+	floats.Scale(sign, pivot.Data())
+	factor := linalg.FactorDense(pivot, 1e-13)
+	inverse := factor.Inverse()
+	for k, row := range rows {
+		if factor.Rank < len(rows) || (sign > 0 && inverse.At(k, k)*t.scale[row]*needed > 1) {
+			return false
+		}
+	}
+	floats.Scale(sign, inverse.Data())
+
+	n := len(t.u)
+	a, w := make([][]float64, len(rows)), make([][]float64, len(rows))
+	for k, row := range rows {
+		a[k], w[k] = make([]float64, n), make([]float64, n)
+		for j := range n {
+			a[k][j] = t.t.At(row, j)
+		}
+	}
+	own := pick(t.u, rows)
+	solved := inverse.MulVec(own)
+	t.misfit -= floats.Dot(own, solved)
+	for k := range rows {
+		floats.AddScaled(t.u, -solved[k], a[k])
+		for l := range rows {
+			floats.AddScaled(w[k], inverse.At(k, l), a[l])
+		}
+	}
+	t.t.SubtractProducts(a, w)
+	for k, row := range rows {
+		for j := range n {
+			t.t.Set(row, j, sign*w[k][j])
+		}
+		for l := range k + 1 {
+			t.t.Set(row, rows[l], -inverse.At(k, l))
+		}
+		t.u[row] = sign * solved[k]
+	}
+	t.redundancy -= int(sign) * len(rows)
+	for _, i := range points {
+		t.moved[i] = sign > 0
+	}
+	return true
+}
+
+// effect returns what toggling point i, and j unless it is negative, would add
+// to the misfit: −u_Kᵀ t_KK⁻¹ u_K. It reports false if the datum would be lost.
+func (t *tableau) effect(i, j int) (change float64, possible bool) {
+	if j >= 0 && t.moved[j] {
+		i, j = j, i
+	}
+	var rows [6]int
+	var isMoved [6]bool
+	n := 0
+	for _, point := range [2]int{i, j} {
+		for row := t.offsets[max(point, 0)]; point >= 0 && row < t.offsets[point+1]; row++ {
+			rows[n], isMoved[n] = row, t.moved[point]
+			n++
+		}
+	}
+	var m [6][6]float64
+	var u [6]float64
+	for k := range n {
+		u[k] = t.u[rows[k]]
+		for l := range k + 1 {
+			m[k][l] = t.t.At(rows[k], rows[l])
+		}
+	}
+	for k := range n {
+		pivot := m[k][k]
+		if (isMoved[k] && pivot >= 0) || (!isMoved[k] && pivot <= 10*needed*t.scale[rows[k]]) {
+			return 0, false
+		}
+		change -= u[k] * u[k] / pivot
+		for r := k + 1; r < n; r++ {
+			multiple := m[r][k] / pivot
+			u[r] -= multiple * u[k]
+			for c := k + 1; c <= r; c++ {
+				m[r][c] -= multiple * m[c][k]
+			}
+		}
+	}
+	return change, true
+}
+
+// pointTest sets one point against the other stable points. It returns the
+// quadratic form with its rank, and the least weight of a movement of 1 m.
+func (t *tableau) pointTest(i int) (form float64, rank int, response float64) {
+	first, point := t.offsets[i], t.points[i:i+1]
+	own := stransform.Blocks(point, linalg.Select(t.t, t.rows([]int{i})))[0]
+	u := spread(t.u[first:], point[0].Dim)
+	if t.moved[i] {
+		s := decompose(combine(-1, own, 0, own), 0, 0)
+		_, greatest := s.extremes()
+		return s.form(u), s.rank, 1 / greatest
+	}
+	s := decompose(own, exactRank, 10*needed*slices.Max(t.scale[first:t.offsets[i+1]]))
+	least, _ := s.extremes()
+	return s.form(u), s.rank, least
+}

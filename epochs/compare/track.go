@@ -1,0 +1,90 @@
+package compare
+
+import (
+	"slices"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// Reading is one point's displacement from the baseline at one epoch. Its
+// test stands alone, with no allowance for other points or epochs.
+type Reading struct {
+	Time time.Time
+	Displacement
+	// Reduced says that the epoch lacks some of the datum's points, and the rest carry it.
+	Reduced bool
+
+	// own is the a priori covariance of the position in this epoch alone. The
+	// epochs are independent, whereas their displacements share the baseline.
+	own stransform.Block
+	// ratio is the epoch's (m0 / m0_apriori)², with dof degrees of freedom.
+	ratio float64
+	dof   int
+}
+
+// Track returns the readings of all common points at one epoch of a series.
+// The baseline itself gives the readings of zero with which a series starts.
+//
+// A series needs one datum throughout, so for Auto the caller names the stable
+// points. Of those, or of three or more fixed points, some may be missing.
+// Only the datum points' columns and the diagonal blocks of Q are read.
+func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Reading, error) {
+	p, err := newPairing(baseline, epoch, opts)
+	if err != nil {
+		return nil, err
+	}
+	datum, reduced, err := p.seriesDatum(stable)
+	if err != nil {
+		return nil, err
+	}
+	aligned, err := p.align(datum)
+	if err != nil {
+		return nil, err
+	}
+	before, after := aligned.blocks()
+	points, _, err := aligned.displacements(before, after)
+	if err != nil {
+		return nil, err
+	}
+	readings := make([]Reading, len(points))
+	for i, d := range points {
+		if epoch == baseline {
+			d = Displacement{Point: d.Point, Test: Test{PValue: 1}}
+		}
+		readings[i] = Reading{
+			Time: epoch.Time, Displacement: d, Reduced: reduced,
+			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF,
+		}
+	}
+	return readings, nil
+}
+
+func (p *pairing) seriesDatum(stable []string) (datum *stransform.Transform, reduced bool, err error) {
+	switch {
+	case p.Datum == Given:
+		return nil, false, nil
+	case p.Datum == All:
+		datum, err = stransform.Set(p.before.points, p.open, p.all())
+		return datum, len(p.onlyOld) > 0, err
+	case p.Datum == Fixed && len(p.Fixed) <= 2:
+		fixed, err := p.find(p.Fixed)
+		if err != nil {
+			return nil, false, err
+		}
+		datum, err = datumOn(p.before.points, p.open, fixed)
+		return datum, false, err
+	case p.Datum == Fixed:
+		stable = p.Fixed
+	}
+	var present []int
+	sorted := slices.Sorted(slices.Values(stable))
+	for i, point := range p.before.points {
+		if _, found := slices.BinarySearch(sorted, point.ID); found {
+			present = append(present, i)
+		}
+	}
+	datum, err = stransform.Set(p.before.points, p.open, present)
+	return datum, len(present) < len(stable), err
+}

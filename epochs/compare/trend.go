@@ -1,0 +1,171 @@
+package compare
+
+import (
+	"math"
+	"time"
+
+	"deformation-monitor/stransform"
+)
+
+const (
+	year = 365.25 * 24 * 3600
+	// A yearly cycle is fitted from this length of record and number of readings on.
+	cycleSpan     = 1.5 * year
+	cycleReadings = 8
+)
+
+// Rate is a velocity in m/s or an acceleration in m/s², indexed by axis.
+type Rate struct {
+	Value      [3]float64
+	Covariance stransform.Block
+	Test
+}
+
+// Cycle is a yearly sine wave.
+type Cycle struct {
+	// Amplitude is half the swing along each axis, with its mean error Sigma.
+	Amplitude, Sigma [3]float64
+	// PeakDay is the day of the year on which each coordinate is greatest.
+	PeakDay [3]int
+	Test
+}
+
+// Trend is how a point moves over time.
+type Trend struct {
+	// Velocity is the mean over the record.
+	Velocity Rate
+	// Acceleration and LatestVelocity come from a parabola; they are nil with under four readings.
+	Acceleration, LatestVelocity *Rate
+	// Cycle is nil unless the record is long enough to tell it from the trend.
+	Cycle *Cycle
+	// Failure is nil unless the point is speeding up significantly.
+	Failure  *Failure
+	Warnings []string
+
+	start time.Time
+	curve *regression
+}
+
+// At returns the fitted displacement: the parabola if its acceleration is
+// significant, else the line, with the yearly cycle if there is one.
+func (t *Trend) At(when time.Time) [3]float64 {
+	return t.curve.byAxis(t.curve.combination(t.curve.terms(nil, when.Sub(t.start).Seconds())))
+}
+
+// FitTrend fits one point's readings, in time order, by generalised least
+// squares. It returns nil for a held point, or readings of only one time.
+// Of opts, only Alpha and Apriori matter.
+func FitTrend(readings []Reading, opts Options) *Trend {
+	r, line := fitLine(readings, opts, true)
+	if line == nil {
+		return nil
+	}
+	alpha, span, yearly := alphaOf(opts), r.span(), len(line.terms(nil, 0)) > 2
+	t := &Trend{start: readings[0].Time, curve: line, Velocity: line.rate([]float64{0, 1 / span}, alpha)}
+	if parabola := r.fit(polynomial(span, 2, yearly)); parabola != nil && parabola.redundancy > 0 {
+		acceleration := parabola.rate([]float64{0, 0, 2 / (span * span)}, alpha)
+		latest := parabola.rate([]float64{0, 1 / span, 1 / span}, alpha)
+		t.Acceleration, t.LatestVelocity = &acceleration, &latest
+		if acceleration.Significant {
+			t.curve = parabola
+		}
+		if acceleration.Significant && latest.Significant && dot(acceleration.Value, latest.Value) > 0 {
+			t.Failure = forecast(readings, latest.Value, opts.Apriori)
+		}
+	}
+	if yearly {
+		t.Cycle = t.curve.cycle(t.start, alpha)
+	} else if t.Velocity.Significant && span > year/12 {
+		t.Warnings = append(t.Warnings, "The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons.")
+	}
+	if !t.curve.fits() {
+		t.Warnings = append(t.Warnings, "The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match.")
+	}
+	return t
+}
+
+// Velocity returns the slope of a straight line through the readings, with no
+// yearly cycle taken out. It reports false where FitTrend returns nil.
+func Velocity(readings []Reading, opts Options) (Rate, bool) {
+	r, line := fitLine(readings, opts, false)
+	if line == nil {
+		return Rate{}, false
+	}
+	// Only the measuring errors count here: a sudden step must not hide behind its own misfit.
+	line.redundancy = 0
+	return line.rate([]float64{0, 1 / r.span()}, alphaOf(opts)), true
+}
+
+func fitLine(readings []Reading, opts Options, seasons bool) (*record, *regression) {
+	if len(readings) < 2 {
+		return nil, nil
+	}
+	r := newRecord(readings, opts.Apriori)
+	if r.basis.rank == 0 || r.span() <= 0 {
+		return nil, nil
+	}
+	return r, r.fit(polynomial(r.span(), 1, seasons && r.coversSeasons()))
+}
+
+func alphaOf(opts Options) float64 {
+	if opts.Alpha == 0 {
+		return DefaultAlpha
+	}
+	return opts.Alpha
+}
+
+// polynomial has the powers of t/span − ½, then the yearly cosine and sine.
+func polynomial(span float64, degree int, yearly bool) terms {
+	return func(to []float64, t float64) []float64 {
+		for k, power := 0, 1.0; k <= degree; k, power = k+1, power*(t/span-0.5) {
+			to = append(to, power)
+		}
+		return appendSeason(to, t, yearly)
+	}
+}
+
+func appendSeason(to []float64, t float64, yearly bool) []float64 {
+	if !yearly {
+		return to
+	}
+	sin, cos := math.Sincos(2 * math.Pi * t / year)
+	return append(to, cos, sin)
+}
+
+// coversSeasons is false for a short record, and for surveys made in the same one or two months each year.
+func (r *record) coversSeasons() bool {
+	if r.span() < cycleSpan || len(r.times) < cycleReadings {
+		return false
+	}
+	var mean [3]float64
+	var moments stransform.Block
+	for _, t := range r.times {
+		sin, cos := math.Sincos(2 * math.Pi * t / year)
+		v, share := [3]float64{cos, sin}, 1/float64(len(r.times))
+		mean = addScaled(mean, share, v)
+		moments[0], moments[1] = addScaled(moments[0], share*cos, v), addScaled(moments[1], share*sin, v)
+	}
+	moments[0], moments[1] = addScaled(moments[0], -mean[0], mean), addScaled(moments[1], -mean[1], mean)
+	// Readings spread evenly give a variance of ½ in every direction.
+	return moments.Ellipse(1).Minor > 0.15
+}
+
+func (g *regression) cycle(start time.Time, alpha float64) *Cycle {
+	count := len(g.terms(nil, 0))
+	part := func(cos, sin float64) Rate {
+		return g.rate(append(make([]float64, count-2), cos, sin), alpha)
+	}
+	cos, sin := part(1, 0).Value, part(0, 1).Value
+	c := &Cycle{}
+	for axis := range 3 {
+		if c.Amplitude[axis] = math.Hypot(cos[axis], sin[axis]); c.Amplitude[axis] > 0 {
+			c.Sigma[axis] = part(cos[axis]/c.Amplitude[axis], sin[axis]/c.Amplitude[axis]).Covariance.Errors(1)[axis]
+			peak := math.Atan2(sin[axis], cos[axis]) / (2 * math.Pi) * year
+			c.PeakDay[axis] = start.Add(time.Duration(peak * float64(time.Second))).YearDay()
+		}
+	}
+	factor, dof := g.variance()
+	without := g.fit(polynomial(g.span(), count-3, false))
+	c.Test = newTest((without.misfit-g.misfit)/factor, 2*g.basis.rank, dof, alpha)
+	return c
+}

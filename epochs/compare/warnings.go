@@ -1,0 +1,99 @@
+package compare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// weakLeverage is the magnification of the fixed points' errors that earns a warning.
+const weakLeverage = 15
+
+// LeverageWarning returns a sentence if the fixed points are too close together
+// for the size of the network, and "" otherwise.
+func LeverageWarning(datum *stransform.Transform) string {
+	leverage := datum.Leverage()
+	if leverage < weakLeverage {
+		return ""
+	}
+	return fmt.Sprintf("The baseline is very short for this network: 1 mm at a fixed point becomes up to %.0f mm elsewhere. "+
+		"Fix points that lie further apart.", leverage)
+}
+
+// warnAboutDatum says everything that should make an engineer doubt the datum.
+func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, analysis *Analysis) {
+	stability := &analysis.Stability
+	switch used.Kind {
+	case Auto:
+		p.warnAboutSearch(stability)
+	case Fixed, All:
+		p.warnAboutMovedDatum(used, analysis)
+	case Given:
+	}
+	if datum != nil {
+		if warning := LeverageWarning(datum); warning != "" {
+			p.warnings = append(p.warnings, warning)
+		}
+	}
+	for _, pattern := range p.Reference {
+		if len(p.matching([]string{pattern})) == 0 {
+			p.warnf("The reference %q matches no point that is compared.", pattern)
+		}
+	}
+	for _, pattern := range p.Ignore {
+		matches := func(id string) bool { return epochs.Matches([]string{pattern}, id) }
+		if !strings.ContainsAny(pattern, "*?") && !slices.ContainsFunc(p.ignored, matches) {
+			p.warnf("There is no point %q to ignore.", pattern)
+		}
+	}
+}
+
+func (p *pairing) warnAboutSearch(s *Stability) {
+	switch {
+	case !s.Found:
+		p.warnf("No stable set was found: no group of candidates kept its shape. The datum rests on all of them, " +
+			"so every displacement is relative to points that moved.")
+		return
+	case s.Congruence.Rank == 0:
+		p.warnf("The reference points %s are just enough for the datum, so nothing checks that they stayed put.", list(s.Stable))
+	case len(s.Stable) <= 3 && len(s.Moved) > len(s.Stable):
+		p.warnf("Only %s kept their places relative to each other. So few points can agree by chance.", list(s.Stable))
+	case s.Congruence.Significant:
+		p.warnf("Taken together the stable points changed more than their errors explain (p = %.2g): "+
+			"small movements may remain among them, or the stated precision is too good.", s.Congruence.PValue)
+	}
+	if s.Rival != nil {
+		p.warnf("Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
+			"Name the points that are founded safely as the reference.", list(s.Stable), list(s.Moved), list(s.Rival.Stable), list(s.Rival.Moved))
+	}
+	if s.MovedAsOne {
+		p.warnf("%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
+			"name the points that are founded safely as the reference.", list(s.Moved), list(s.Stable))
+	}
+}
+
+func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
+	if len(analysis.Stability.Stable) == 0 {
+		return
+	}
+	if !analysis.Stability.Found {
+		p.warnf("No group of points kept its shape, so nothing confirms that the fixed points stayed put.")
+		return
+	}
+	moved := analysis.MovedAmong(used.Fixed)
+	if len(moved) == 0 {
+		return
+	}
+	advice := "Use the automatic datum."
+	if len(analysis.Pairs) > 0 && analysis.Pairs[0].Stable {
+		advice = fmt.Sprintf("A better pair is %s,%s; or use the automatic datum.", analysis.Pairs[0].P, analysis.Pairs[0].R)
+	}
+	subject := "Fixed point " + moved[0] + " has"
+	if len(moved) > 1 {
+		subject = "Fixed points " + list(moved) + " have"
+	}
+	p.warnf("%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
+}
