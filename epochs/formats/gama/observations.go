@@ -1,0 +1,222 @@
+package gama
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// tags names the element of each kind of observation, and the element that groups it.
+var tags = map[epochs.Kind]struct{ name, group string }{
+	epochs.Direction:        {"direction", "obs"},
+	epochs.Angle:            {"angle", "obs"},
+	epochs.Azimuth:          {"azimuth", "obs"},
+	epochs.Distance:         {"distance", "obs"},
+	epochs.SlopeDistance:    {"s-distance", "obs"},
+	epochs.ZenithAngle:      {"z-angle", "obs"},
+	epochs.HeightDifference: {"dh", "height-differences"},
+	epochs.VectorX:          {"vec", "vectors"},
+	epochs.CoordinateX:      {"point", "coordinates"},
+}
+
+// A groupReader collects the observations in one element.
+type groupReader struct {
+	*reader
+	epochs.Group
+	station    string
+	fromHeight float64
+	// units holds each observation's unit of standard deviation.
+	units  []float64
+	closed bool
+}
+
+func (r *reader) group(e element) error {
+	g := groupReader{reader: r}
+	if e.name == "obs" {
+		a := newAttributes(e, r.mark)
+		if g.station, g.fromHeight = a.attr("from"), a.number("from_dh", 0); a.err != nil {
+			return a.err
+		}
+	}
+	err := r.children(e, func(child element) error {
+		if g.closed {
+			return child.errorf("<cov-mat> must come last in <%s>", e.name)
+		}
+		if child.name == "cov-mat" {
+			return g.covariance(child)
+		}
+		for kind, tag := range tags {
+			// Old files keep <dh> inside <obs>.
+			if tag.name == child.name && (tag.group == e.name || (tag.name == "dh" && e.name == "obs")) {
+				return g.observation(kind, r.leaf(child))
+			}
+		}
+		return misplaced(child, e)
+	})
+	if len(g.Observations) > 0 {
+		r.survey.Groups = append(r.survey.Groups, g.Group)
+	}
+	return err
+}
+
+func (g *groupReader) observation(kind epochs.Kind, a *attributes) error {
+	if g.count >= limit.Observations {
+		return a.errorf("%w", limit.ErrObservations)
+	}
+	if kind == epochs.CoordinateX {
+		return g.coordinates(a)
+	}
+	o := epochs.Observation{
+		Kind: kind, From: a.point("from", g.station), Line: a.line,
+		FromHeight: a.number("from_dh", g.fromHeight), ToHeight: a.number("to_dh", 0),
+	}
+	switch {
+	case kind != epochs.Angle:
+		o.To = a.point("to", "")
+	case a.has("rs"): // the old names of bs and fs
+		o.Back, o.To = a.point("to", ""), a.point("rs", "")
+	default:
+		o.Back, o.To, o.ToHeight = a.point("bs", ""), a.point("fs", ""), a.number("fs_dh", 0)
+	}
+	if kind == epochs.VectorX {
+		g.vector(o, a)
+	} else {
+		g.scalar(o, a)
+	}
+	return a.err
+}
+
+func (g *groupReader) add(o epochs.Observation, sigmaUnit float64) {
+	g.Observations, g.units = append(g.Observations, o), append(g.units, sigmaUnit)
+	g.count++
+}
+
+// later has the next observation's standard deviation worked out when the whole file is read.
+func (g *groupReader) later(sigma func(epochs.Observation) float64) {
+	g.late = append(g.late, lateSigma{len(g.survey.Groups), len(g.Observations), sigma})
+}
+
+func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
+	unit := mm
+	if o.Planned = !a.has("val"); o.Kind.Angular() {
+		o.Value, unit = a.angle()
+	} else {
+		o.Value = a.number("val", 0)
+	}
+	r, defaults := g.reader, g.defaults
+	switch {
+	case a.has("stdev"):
+		if o.Sigma = a.number("stdev", 0) * unit; o.Sigma <= 0 {
+			a.fail("the standard deviation of the %s is %s; it must be above zero", o, a.attr("stdev"))
+		}
+	case o.Kind.Angular():
+		o.Sigma = defaults.angles[o.Kind] * unit
+	case o.Kind == epochs.HeightDifference:
+		km := a.positive("dist", 0)
+		g.later(func(epochs.Observation) float64 { return r.survey.M0Apriori * math.Sqrt(km) * mm })
+	case o.Planned && defaults.distance[1] != 0:
+		g.later(func(o epochs.Observation) float64 { return defaults.distanceSigma(r.plannedLength(o)) })
+	default:
+		o.Sigma = defaults.distanceSigma(o.Value)
+	}
+	if o.Kind == epochs.HeightDifference {
+		o.FromHeight = 0
+	}
+	g.add(o, unit)
+}
+
+func (g *groupReader) vector(o epochs.Observation, a *attributes) {
+	o.Planned = !a.has("dx")
+	for i, name := range []string{"dx", "dy", "dz"} {
+		if a.has(name) == o.Planned {
+			a.fail("a vector needs all of dx, dy and dz")
+		}
+		o.Kind, o.Value = epochs.VectorX+epochs.Kind(i), a.number(name, 0)
+		g.add(o, mm)
+	}
+}
+
+func (g *groupReader) coordinates(a *attributes) error {
+	p, err := g.point(a, true)
+	if err != nil {
+		return err
+	}
+	if !p.HasPlan && !p.HasHeight {
+		return a.errorf("the observed point %s has no coordinates", p.ID)
+	}
+	for i, has := range []bool{p.HasPlan, p.HasPlan, p.HasHeight} {
+		if has {
+			g.add(epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(i), From: p.ID, Value: [3]float64{p.X, p.Y, p.Z}[i], Line: a.line}, mm)
+		}
+	}
+	return nil
+}
+
+// covariance reads <cov-mat>: the upper band by rows, in the squares of the observations' own units.
+func (g *groupReader) covariance(e element) error {
+	g.closed = true
+	a := newAttributes(e, g.mark)
+	dim, width := a.number("dim", -1), a.number("band", -1)
+	content, err := g.text(e)
+	n := len(g.Observations)
+	switch {
+	case cmp.Or(err, a.err) != nil:
+		return cmp.Or(err, a.err)
+	case dim != float64(n):
+		return e.errorf("dim is %.40q, but %d observations come before it", a.attr("dim"), n)
+	case width < 0 || width >= dim || width != math.Trunc(width):
+		return e.errorf("band is %.40q; it must be a whole number from 0 to dim − 1", a.attr("band"))
+	}
+	band, count := int(width), 0
+	for range strings.FieldsSeq(content) {
+		count++
+	}
+	if want := bandSize(n, band); count != want {
+		return e.errorf("it holds %d numbers, but dim %d and band %d need %d", count, n, band, want)
+	}
+	if err := g.fillBand(content, band); err != nil {
+		return e.errorf("%w", err)
+	}
+	return nil
+}
+
+func bandSize(dim, band int) int { return dim*(band+1) - band*(band+1)/2 }
+
+// fillBand sets every Sigma, and the Covariance too if anything is correlated.
+func (g *groupReader) fillBand(content string, band int) error {
+	n := len(g.Observations)
+	covariance := mat.NewSymBandDense(n, band, nil)
+	i, j, correlated := 0, 0, false
+	for field := range strings.FieldsSeq(content) {
+		v, err := text.ParseNumber(field, g.mark)
+		if err != nil {
+			return err
+		}
+		if i == j {
+			if v <= 0 {
+				return fmt.Errorf("the variance of the %s is %g; it must be above zero", g.Observations[i], v)
+			}
+			g.Observations[i].Sigma = math.Sqrt(v) * g.units[i]
+		}
+		correlated = correlated || (i != j && v != 0)
+		covariance.SetSymBand(i, j, v*g.units[i]*g.units[j])
+		if j++; j == n || j > i+band {
+			i, j = i+1, i+1
+		}
+	}
+	if !correlated {
+		return nil
+	}
+	if n > limit.Correlated {
+		return fmt.Errorf("it correlates %d observations; the limit is %d to a group", n, limit.Correlated)
+	}
+	g.Covariance = covariance
+	return nil
+}

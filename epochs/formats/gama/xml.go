@@ -1,0 +1,199 @@
+// Package gama reads and writes the XML of GNU Gama's gama-local: its input,
+// which is a survey, and its adjustment result, which is an epoch.
+//
+// The readers take UTF-8, as text.Decode returns it.
+package gama
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/text"
+)
+
+const (
+	maxDepth = 32
+
+	mm        = 1e-3
+	gon       = math.Pi / 200
+	cc        = gon / 1e4
+	arcSecond = math.Pi / 180 / 3600
+)
+
+// Detect reports whether data is gama-local input.
+func Detect(data []byte) bool {
+	name := rootName(data)
+	return name == "gama-local" || name == "gama-xml"
+}
+
+// DetectResult reports whether data is a gama-local adjustment result.
+func DetectResult(data []byte) bool { return rootName(data) == "gama-local-adjustment" }
+
+func rootName(data []byte) string {
+	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("<")) {
+		return ""
+	}
+	root, err := newScanner(data[:min(len(data), 1<<20)]).root()
+	if err != nil {
+		return ""
+	}
+	return root.name
+}
+
+// An element is a start tag, with its names in lower case.
+type element struct {
+	name  string
+	attrs []xml.Attr
+	line  int
+}
+
+// attr returns an attribute's value, or "" if there is none.
+func (e element) attr(name string) string {
+	for _, a := range e.attrs {
+		if a.Name.Local == name {
+			return text.Clean(a.Value)
+		}
+	}
+	return ""
+}
+
+func (e element) errorf(format string, args ...any) error {
+	return fmt.Errorf("line %d: <%.40s>: %w", e.line, e.name, fmt.Errorf(format, args...))
+}
+
+// A scanner walks a document without building it. It never resolves a DOCTYPE or an entity.
+type scanner struct {
+	decoder *xml.Decoder
+	depth   int
+}
+
+func newScanner(data []byte) *scanner {
+	d := xml.NewDecoder(bytes.NewReader(data))
+	// The text is UTF-8 by now, whatever it declares.
+	d.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	return &scanner{decoder: d}
+}
+
+func (s *scanner) line() int {
+	line, _ := s.decoder.InputPos()
+	return line
+}
+
+// next returns the next token, with a start tag as an element.
+func (s *scanner) next() (any, error) {
+	line := s.line()
+	token, err := s.decoder.RawToken()
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok && !strings.Contains(syntax.Msg, "EOF") {
+		return nil, fmt.Errorf("line %d: the XML is malformed: %.200s", syntax.Line, syntax.Msg)
+	} else if ok || errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("line %d: the file is cut off: its XML is not closed", s.line())
+	}
+	start, ok := token.(xml.StartElement)
+	if !ok {
+		return token, err
+	}
+	for i := range start.Attr {
+		start.Attr[i].Name.Local = strings.ToLower(start.Attr[i].Name.Local)
+	}
+	return element{strings.ToLower(start.Name.Local), start.Attr, line}, nil
+}
+
+func (s *scanner) root() (element, error) {
+	for {
+		token, err := s.next()
+		if e, ok := token.(element); ok || err != nil {
+			return e, err
+		}
+	}
+}
+
+// document calls child for each child of the root, and refuses a second document after it.
+func (s *scanner) document(child func(element) error) error {
+	root, err := s.root()
+	if err != nil {
+		return err
+	}
+	if err := s.children(root, child); err != nil {
+		return err
+	}
+	if extra, err := s.root(); err == nil {
+		return extra.errorf("it follows the end of <%.40s>; keep one network to a file", root.name)
+	}
+	return nil
+}
+
+// content reads to the end of e and returns its own text. Each call of child
+// must read to the end of the element that it is given.
+func (s *scanner) content(e element, child func(element) error) (string, error) {
+	if s.depth++; s.depth > maxDepth {
+		return "", e.errorf("elements are nested more than %d deep", maxDepth)
+	}
+	var content []byte
+	for {
+		token, err := s.next()
+		switch t := token.(type) {
+		case element:
+			err = child(t)
+		case xml.CharData:
+			if len(content) > 0 || len(bytes.TrimSpace(t)) > 0 {
+				content = append(content, t...)
+			}
+		case xml.EndElement:
+			if !strings.EqualFold(t.Name.Local, e.name) {
+				return "", e.errorf("it is still open at </%.40s> on line %d", t.Name.Local, s.line())
+			}
+			s.depth--
+			return string(bytes.TrimSpace(content)), nil
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+}
+
+func (s *scanner) children(e element, child func(element) error) error {
+	_, err := s.content(e, child)
+	return err
+}
+
+// text reads an element that may hold no others.
+func (s *scanner) text(e element) (string, error) {
+	return s.content(e, func(child element) error { return misplaced(child, e) })
+}
+
+func (s *scanner) skip(e element) error { return s.children(e, s.skip) }
+
+func misplaced(child, parent element) error {
+	return child.errorf("gama-local has no such element inside <%.40s>", parent.name)
+}
+
+var quotedDecimal = regexp.MustCompile(`["'] *-?\d+[.,]\d+`)
+
+// decimalMark finds out whether a file was typed with decimal commas.
+func decimalMark(data []byte) text.Mark {
+	var numbers []string
+	for _, m := range quotedDecimal.FindAll(data[:min(len(data), 1<<14)], -1) {
+		numbers = append(numbers, string(m[1:]))
+	}
+	return text.FindMark(numbers)
+}
+
+// orientation reads the attributes that input and result share.
+func orientation(e element) (axes epochs.Axes, anticlockwise bool, err error) {
+	if axes, err = epochs.ParseAxes(e.attr("axes-xy")); err != nil {
+		return "", false, e.errorf("%w", err)
+	}
+	switch angles := strings.ToLower(e.attr("angles")); angles {
+	case "", "left-handed", "right-handed":
+		return axes, angles == "right-handed", nil
+	default:
+		return "", false, e.errorf("angles is %.40q; it must be left-handed or right-handed", angles)
+	}
+}
