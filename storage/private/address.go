@@ -93,7 +93,7 @@ func (h home) replaceIfTaken(ctx context.Context, port string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return port, writeSynced(h.path(portFile), os.O_TRUNC, port)
+	return port, h.write(portFile, os.O_TRUNC, port)
 }
 
 // remembered returns the text of a file, first writing a new value there if it has none.
@@ -106,7 +106,7 @@ func (h home) remembered(name string, newValue func() (string, error)) (string, 
 	if err != nil {
 		return "", err
 	}
-	return value, writeSynced(h.path(name), os.O_TRUNC, value)
+	return value, h.write(name, os.O_TRUNC, value)
 }
 
 // freePort returns the given port if it is free, or any free port for "0".
@@ -116,14 +116,4 @@ func freePort(ctx context.Context, port string) (string, error) {
 		return "", err
 	}
 	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), listener.Close()
-}
-
-// writeSynced writes to a private file and flushes it to disk. The flag is os.O_TRUNC or os.O_APPEND.
-func writeSynced(path string, flag int, text string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flag, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = f.WriteString(text)
-	return errors.Join(err, f.Sync(), f.Close())
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 )
 
@@ -121,7 +122,7 @@ func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
 	if err := l.initdb(ctx, draft, args); err != nil {
 		return fmt.Errorf("initdb failed: %w", err)
 	}
-	if err := writeSynced(c.path(draftDir, "postgresql.conf"), os.O_APPEND, settings); err != nil {
+	if err := c.write(filepath.Join(draftDir, "postgresql.conf"), os.O_APPEND, settings); err != nil {
 		return err
 	}
 	if err := os.Rename(draft, c.path(clusterDir)); err != nil {

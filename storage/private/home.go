@@ -57,7 +57,8 @@ func homeIn(dir string) (home, error) {
 	if dir == "" {
 		return "", errors.New("the private database needs a data folder")
 	}
-	path, err := filepath.Abs(filepath.Join(dir, "postgres"))
+	// A plain "postgres" might be some other server's folder, which must not be taken for ours.
+	path, err := filepath.Abs(filepath.Join(dir, "private-postgres"))
 	return home(path), err
 }
 
@@ -66,6 +67,21 @@ func (h home) path(elem ...string) string {
 }
 
 func (h home) lock(name string) *flock.Flock { return flock.New(h.path(name)) }
+
+// write writes to a file in the home and flushes it to disk. The flag is os.O_TRUNC or os.O_APPEND.
+func (h home) write(name string, flag int, text string) error {
+	root, err := os.OpenRoot(string(h))
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	f, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|flag, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.WriteString(text)
+	return errors.Join(err, f.Sync(), f.Close())
+}
 
 // kept reports whether a keeper is alive.
 func (h home) kept() (bool, error) {

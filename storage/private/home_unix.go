@@ -21,7 +21,7 @@ func hasProc() bool {
 }
 
 // create makes the home and the users' lock files.
-func (h home) create() error {
+func (h home) create(temporary bool) error {
 	dir := filepath.Dir(string(h))
 	// Without /proc, root's server has to come in by the path.
 	byPath := os.Geteuid() == 0 && !hasProc()
@@ -31,6 +31,10 @@ func (h home) create() error {
 	}
 	if err := os.MkdirAll(dir, mode); err != nil {
 		return err
+	}
+	// A temporary folder tends to have a known name in /tmp, where anyone could have made it first.
+	if info, err := os.Lstat(dir); temporary && (err != nil || int(ownerOf(info).Uid) != os.Geteuid()) {
+		return errors.New("a temporary database needs a folder of this user's own")
 	}
 	if err := os.Mkdir(string(h), 0o700); err == nil {
 		if err := inheritOwner(string(h)); err != nil {
@@ -129,18 +133,28 @@ func (h home) account() (*syscall.Credential, error) {
 	return nil, errors.New("PostgreSQL refuses to run as root, and there is no user postgres or nobody: add one, or run as an ordinary user")
 }
 
-// handOver gives a data directory to the account. One that root has copied or restored needs this too.
+// handOver gives a data directory the mode and, if there is an account, the owner that PostgreSQL
+// insists on. One that has been copied or restored may have lost both.
 func handOver(dir string, account *syscall.Credential) error {
+	info, err := os.Stat(dir)
+	if err != nil {
+		return err
+	}
 	root, err := os.OpenRoot(filepath.Dir(dir))
 	if err != nil {
 		return err
 	}
 	defer root.Close()
-	if info, err := os.Stat(dir); err != nil || ownerOf(info).Uid == account.Uid {
-		return err
+	top := filepath.Base(dir)
+	if info.Mode().Perm() != 0o700 {
+		if err := root.Chmod(top, 0o700); err != nil {
+			return err
+		}
+	}
+	if account == nil || ownerOf(info).Uid == account.Uid {
+		return nil
 	}
 	// The top comes last, as the mark that all below it is done.
-	top := filepath.Base(dir)
 	chown := func(name string) error { return root.Lchown(name, int(account.Uid), int(account.Gid)) }
 	err = fs.WalkDir(root.FS(), top, func(name string, _ fs.DirEntry, err error) error {
 		if err != nil || name == top {

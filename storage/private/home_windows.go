@@ -12,7 +12,7 @@ func hasProc() bool { return false }
 
 // create makes the home. A new one is closed to all but this user, administrators and the system,
 // whatever the folders above allow, since it holds the password.
-func (h home) create() error {
+func (h home) create(bool) error {
 	if _, err := os.Stat(string(h)); err == nil {
 		return nil
 	}

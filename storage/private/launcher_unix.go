@@ -92,22 +92,20 @@ func (l *launcher) close() {
 // spawn starts one of PostgreSQL's programs on a data directory. The context's end, or the keeper's,
 // sends it the signal.
 func (l *launcher) spawn(ctx context.Context, program, dir string, args []string, stop syscall.Signal) (*exec.Cmd, error) {
+	if err := handOver(dir, l.account); err != nil {
+		return nil, err
+	}
 	files := []*os.File{l.inherited}
-	if l.account != nil {
-		if err := handOver(dir, l.account); err != nil {
+	if l.account != nil && hasProc() {
+		// The account may be barred from the folders above. An open descriptor lets this one
+		// process in, and no permission has to change.
+		f, err := os.Open(dir)
+		if err != nil {
 			return nil, err
 		}
-		if hasProc() {
-			// The account may not pass through the folders above. An open descriptor lets this one
-			// process in, and no permission has to change.
-			f, err := os.Open(dir)
-			if err != nil {
-				return nil, err
-			}
-			defer f.Close()
-			dir = fmt.Sprintf("/proc/self/fd/%d", 3+len(files))
-			files = append(files, f)
-		}
+		defer f.Close()
+		dir = fmt.Sprintf("/proc/self/fd/%d", 3+len(files))
+		files = append(files, f)
 	}
 	cmd := exec.CommandContext(ctx, filepath.Join(l.Bin, program), append([]string{"-D", dir}, args...)...)
 	cmd.Dir = "/"

@@ -28,7 +28,7 @@ func (s *Server) atGate(ctx context.Context, f func() error) error {
 
 // join makes this process a user of a running server.
 func (s *Server) join(ctx context.Context) error {
-	if err := s.home.create(); err != nil {
+	if err := s.home.create(s.opts.Temporary); err != nil {
 		return err
 	}
 	slow := time.AfterFunc(10*time.Second, func() {
