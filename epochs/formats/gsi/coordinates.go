@@ -1,0 +1,88 @@
+package gsi
+
+import (
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+)
+
+// position is north, east and height, each NaN if not given.
+type position [3]float64
+
+func (b block) targetPosition() position {
+	return position{b.value(wordNorth), b.value(wordEast), b.value(wordHeight)}
+}
+
+func (b block) stationPosition() position {
+	return position{b.value(wordStationNorth), b.value(wordStationEast), b.value(wordStationUp)}
+}
+
+func (p position) hasPlan() bool { return known(p[0]) && known(p[1]) }
+
+// distance is horizontal, and NaN unless both have a plan position.
+func (p position) distance(q position) float64 { return math.Hypot(p[0]-q[0], p[1]-q[1]) }
+
+// holdsOnlyCoordinates reports whether coordinates say more than the
+// observations do: there are none, or angles without the distances that gave
+// the coordinates.
+func (r *reader) holdsOnlyCoordinates() bool {
+	if slices.ContainsFunc(r.blocks, func(b block) bool {
+		return b.isStaffReading() || (b.has(wordDirection) && b.has(wordSlope, wordHorizontal))
+	}) {
+		return false
+	}
+	if !slices.ContainsFunc(r.blocks, block.isSight) {
+		return r.anyBlock(wordEast, wordNorth, wordHeight)
+	}
+	return slices.ContainsFunc(r.blocks, func(b block) bool { return b.isSight() && b.targetPosition().hasPlan() })
+}
+
+// readCoordinates takes words 81 to 83 as observed coordinates.
+func (r *reader) readCoordinates() error {
+	var incomplete []int
+	for _, b := range r.blocks {
+		given := b.targetPosition()
+		if !given.hasPlan() && (b.has(wordEast, wordNorth) || b.isSight()) {
+			incomplete = append(incomplete, b.line)
+			continue
+		}
+		if !b.has(wordEast, wordHeight) {
+			continue
+		}
+		id, err := b.name(wordPoint)
+		if err != nil {
+			return err
+		}
+		var group epochs.Group
+		for axis, kind := range []epochs.Kind{epochs.CoordinateX, epochs.CoordinateY, epochs.CoordinateZ} {
+			if known(given[axis]) {
+				group.Observations = append(group.Observations,
+					epochs.Observation{Kind: kind, From: id, Value: given[axis], Sigma: r.opts.Coordinate, Line: b.line})
+			}
+		}
+		r.addGroup(group)
+		r.place(id, given)
+	}
+	r.warn("The file gives coordinates without the observations behind them, so the points are treated as uncorrelated, each coordinate with an assumed precision of %g mm.",
+		millimetres(r.opts.Coordinate))
+	r.warnOfLines(incomplete, "Blocks without both an easting and a northing are left out (%s).")
+	return nil
+}
+
+// place gives a point those of its approximate coordinates that it still lacks.
+func (r *reader) place(id string, given position) {
+	p := r.point(id)
+	if p == nil {
+		return
+	}
+	if given.hasPlan() && !p.HasPlan {
+		p.X, p.Y, p.HasPlan = given[0], given[1], true
+	}
+	if known(given[2]) && !p.HasHeight {
+		p.Z, p.HasHeight = given[2], true
+	}
+}
+
+// millimetres rounds a length to 0.001 mm, for printing with %g.
+func millimetres(metres float64) float64 { return math.Round(metres*1e6) / 1e3 }

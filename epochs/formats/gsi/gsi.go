@@ -1,0 +1,136 @@
+// Package gsi reads Leica GSI-8 and GSI-16 files from total stations and digital levels as a survey.
+package gsi
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+)
+
+// Detect reports whether the text is a GSI file.
+func Detect(text string) bool {
+	const linesAboveData = 20
+	number := 0
+	for raw := range strings.Lines(text) {
+		trimmed := strings.TrimSpace(raw)
+		if twoWords.MatchString(trimmed) {
+			return true
+		}
+		if trimmed != "" {
+			number++
+		}
+		if number > linesAboveData {
+			break
+		}
+	}
+	return false
+}
+
+// Read returns the observations of a file, with faces and sets reduced to
+// means, x north and y east. The text has LF line ends, and name stands for it
+// in errors. A file without observations gives its coordinates as observed ones.
+func Read(name, text string, opts Options) (*epochs.Survey, error) {
+	if err := opts.validate(); err != nil {
+		return nil, err
+	}
+	r := reader{
+		opts:   opts.withDefaults(),
+		survey: &epochs.Survey{Source: name, Axes: "ne", M0Apriori: 1},
+		places: map[string]int{},
+	}
+	if err := r.read(text); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return r.survey, nil
+}
+
+// reader builds the survey of one file.
+type reader struct {
+	opts   Options
+	blocks []block
+	// feet and gon tell the units in which the instrument was set to work.
+	feet, gon bool
+
+	survey *epochs.Survey
+	// places holds each point's index in the survey.
+	places map[string]int
+}
+
+func (r *reader) read(text string) error {
+	if err := r.readBlocks(text); err != nil {
+		return err
+	}
+	steps := []func() error{r.readTotalStation, r.readLevel}
+	if r.holdsOnlyCoordinates() {
+		steps = []func() error{r.readCoordinates}
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	if len(r.survey.Groups) == 0 {
+		return errors.New("there is nothing to adjust: no angles or distances (words 21, 22, 31, 32), " +
+			"no backsight with its foresight (331, 332) and no coordinates (81 to 83)")
+	}
+	if n := len(r.survey.Points); n > epochs.MaxPoints {
+		return fmt.Errorf("there are %d points; the limit is %d", n, epochs.MaxPoints)
+	}
+	r.readTime()
+	return nil
+}
+
+func (r *reader) warn(format string, args ...any) {
+	r.survey.Warnings = append(r.survey.Warnings, fmt.Sprintf(format, args...))
+}
+
+// warnOfLines warns if there are any lines, and names them in place of the format's first verb.
+func (r *reader) warnOfLines(lines []int, format string, args ...any) {
+	if len(lines) > 0 {
+		r.warn(format, append([]any{phrase.Lines(lines)}, args...)...)
+	}
+}
+
+// anyBlock reports whether some block has one of the words.
+func (r *reader) anyBlock(indexes ...int) bool {
+	return slices.ContainsFunc(r.blocks, func(b block) bool { return b.has(indexes...) })
+}
+
+// addGroup adds observations, and declares their points with the coordinates that they bear on.
+func (r *reader) addGroup(group epochs.Group) {
+	if len(group.Observations) == 0 {
+		return
+	}
+	r.survey.Groups = append(r.survey.Groups, group)
+	for _, o := range group.Observations {
+		r.declare(o.From, o)
+		if o.To != "" {
+			r.declare(o.To, o)
+		}
+	}
+}
+
+func (r *reader) declare(id string, o epochs.Observation) {
+	if r.point(id) == nil {
+		r.places[id] = len(r.survey.Points)
+		r.survey.Points = append(r.survey.Points, epochs.SurveyPoint{ID: id, Line: o.Line})
+	}
+	switch p := r.point(id); o.Kind {
+	case epochs.ZenithAngle, epochs.HeightDifference, epochs.CoordinateZ:
+		p.Height = epochs.Adjusted
+	default:
+		p.Plan = epochs.Adjusted
+	}
+}
+
+// point returns the survey's point of that name, or nil.
+func (r *reader) point(id string) *epochs.SurveyPoint {
+	if i, ok := r.places[id]; ok {
+		return &r.survey.Points[i]
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+package gsi
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"deformation-monitor/epochs"
+)
+
+// quantity is one of the things that a sight measures.
+type quantity struct {
+	kind epochs.Kind
+	of   func(sight) float64
+	// marks says that the value is between the marks, whatever the instrument's and the target's heights.
+	marks bool
+}
+
+var (
+	directions  = quantity{epochs.Direction, func(s sight) float64 { return s.direction }, true}
+	zeniths     = quantity{epochs.ZenithAngle, func(s sight) float64 { return s.zenith }, false}
+	slopes      = quantity{epochs.SlopeDistance, func(s sight) float64 { return s.slope }, false}
+	horizontals = quantity{epochs.Distance, func(s sight) float64 { return s.horizontal }, true}
+	rises       = quantity{epochs.HeightDifference, func(s sight) float64 { return s.rise }, true}
+	// unsloped are the horizontal distances that no slope distance stands behind.
+	unsloped = quantity{epochs.Distance, func(s sight) float64 {
+		if known(s.slope) {
+			return math.NaN()
+		}
+		return s.horizontal
+	}, true}
+)
+
+func (q quantity) minus(a, b float64) float64 {
+	if q.kind.Angular() {
+		return turn(a, b)
+	}
+	return a - b
+}
+
+// series is the repeated readings of one quantity to one target.
+type series struct {
+	quantity
+	sights []sight
+}
+
+// gather sorts the sights that measure q into series, in the order first sighted.
+func (q quantity) gather(sights []sight) []series {
+	type key struct {
+		target   string
+		from, to float64
+	}
+	var all []series
+	place := map[key]int{}
+	for _, s := range sights {
+		if !known(q.of(s)) {
+			continue
+		}
+		k := key{target: s.target}
+		if !q.marks {
+			k.from, k.to = or(s.fromHeight, 0), s.targetHeight
+		}
+		if _, seen := place[k]; !seen {
+			place[k] = len(all)
+			all = append(all, series{quantity: q})
+		}
+		all[place[k]].sights = append(all[place[k]].sights, s)
+	}
+	return all
+}
+
+func (s series) values() []float64 {
+	values := make([]float64, len(s.sights))
+	for i, o := range s.sights {
+		values[i] = s.of(o)
+	}
+	return values
+}
+
+func (s series) inFace(face int) series {
+	s.sights = slices.DeleteFunc(slices.Clone(s.sights), func(o sight) bool { return o.face != face })
+	return s
+}
+
+// mean is NaN for an empty series.
+func (s series) mean() float64 {
+	values := s.values()
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	first := values[0]
+	for i, v := range values {
+		values[i] = s.minus(v, first)
+	}
+	return first + stat.Mean(values, nil)
+}
+
+// faceDifference is face one minus face two, or NaN with a single face.
+func (s series) faceDifference() float64 { return s.minus(s.inFace(0).mean(), s.inFace(1).mean()) }
+
+// reduced is the mean of the two faces' means. A single face is corrected by
+// half of the set-up's usual face difference.
+func (s series) reduced(usual float64) float64 {
+	difference := or(s.faceDifference(), usual)
+	return or(s.inFace(0).mean()-difference/2, s.inFace(1).mean()+difference/2)
+}
+
+// beyond returns the lines of the readings further than the tolerance from the centre.
+func (s series) beyond(centre, tolerance float64) (lines []int) {
+	for _, o := range s.sights {
+		if math.Abs(s.minus(s.of(o), centre)) > tolerance {
+			lines = append(lines, o.line)
+		}
+	}
+	return lines
+}
+
+// withoutStrays drops the sights that cannot be of the same point as most
+// others of their name, or as the first. It returns their lines too.
+func (q quantity) withoutStrays(sights []sight) (kept []sight, lines []int) {
+	tolerance := placeTolerance
+	if q.kind.Angular() {
+		tolerance = angleTolerance
+	}
+	for _, s := range q.gather(sights) {
+		values := s.values()
+		lines = append(lines, s.beyond(consensus(values, values[0], tolerance, q.minus), tolerance)...)
+	}
+	slices.Sort(lines)
+	return slices.DeleteFunc(sights, func(s sight) bool {
+		_, stray := slices.BinarySearch(lines, s.line)
+		return stray
+	}), lines
+}

@@ -1,0 +1,36 @@
+package gsi
+
+import (
+	"cmp"
+	"time"
+)
+
+// readTime takes the first full date in the file as the survey's time.
+func (r *reader) readTime() {
+	for _, b := range r.blocks {
+		date, year, dayAndTime := b.lastEight(wordDate), b.lastEight(wordYear), b.lastEight(wordDayAndTime)
+		var layout, stamp string
+		switch {
+		case date != "":
+			layout, stamp = "020120061504", date+cmp.Or(dayAndTime, "00000000")[4:]
+		case year != "" && dayAndTime != "":
+			layout, stamp = "0601021504", year[1:3]+dayAndTime
+		default:
+			continue
+		}
+		if t, err := time.ParseInLocation(layout, stamp, r.opts.Zone); err == nil {
+			r.survey.Time = t
+			r.warn("The survey's time, %s, is from the instrument's clock on line %d.", t.Format("2006-01-02 15:04 MST"), b.line)
+			return
+		}
+	}
+}
+
+// lastEight returns the eight digits that GSI-8 and GSI-16 have in common, or "".
+func (b block) lastEight(index int) string {
+	data := b.word(index).data
+	if len(data) < 8 || !isDigits(data) {
+		return ""
+	}
+	return data[len(data)-8:]
+}

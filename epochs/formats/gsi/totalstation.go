@@ -1,0 +1,186 @@
+package gsi
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"deformation-monitor/epochs"
+)
+
+// reduction turns set-ups into observations, and notes what a surveyor would want to hear of.
+type reduction struct {
+	*reader
+	faces map[epochs.Kind][]faceDifference
+	// These hold line numbers.
+	strays, resets, scattered, singleFace, noHeight []int
+}
+
+type faceDifference struct {
+	value float64
+	line  int
+}
+
+func (r *reader) readTotalStation() error {
+	if !slices.ContainsFunc(r.blocks, block.isSight) {
+		return nil
+	}
+	setups, err := r.readSetups()
+	if err != nil {
+		return err
+	}
+	d := reduction{reader: r, faces: map[epochs.Kind][]faceDifference{}}
+	for _, u := range setups {
+		d.clean(u)
+		r.addGroup(d.reduce(u))
+	}
+	r.placeFirstSetup(setups)
+	d.report()
+	return nil
+}
+
+// clean leaves a set-up's sights on one orientation, and each name with one place.
+func (d *reduction) clean(u *setup) {
+	dropStrays := func(q quantity) {
+		var lines []int
+		u.sights, lines = q.withoutStrays(u.sights)
+		d.strays = append(d.strays, lines...)
+	}
+	findFaces(u.sights)
+	dropStrays(horizontals)
+	dropStrays(zeniths)
+	d.resets = append(d.resets, alignSets(u.sights)...)
+	dropStrays(directions)
+	if len(u.sights) > 0 && !known(u.sights[0].fromHeight) && known(u.sights[0].zenith) {
+		d.noHeight = append(d.noHeight, u.sights[0].line)
+	}
+}
+
+func (d *reduction) reduce(u *setup) epochs.Group {
+	lengths := map[string]float64{}
+	for _, s := range u.sights {
+		if length := or(s.slope, s.horizontal); known(length) {
+			lengths[s.target] = length
+		}
+	}
+	var group epochs.Group
+	for _, q := range []quantity{directions, zeniths, slopes, unsloped, rises} {
+		all := q.gather(u.sights)
+		usual := d.noteFaces(all)
+		for _, s := range all {
+			first := s.sights[0]
+			o := epochs.Observation{
+				Kind: q.kind, From: u.station, To: first.target, Line: first.line,
+				Value: s.reduced(usual), Sigma: d.sigma(q.kind, lengths[first.target]),
+			}
+			if !q.marks {
+				o.FromHeight, o.ToHeight = or(first.fromHeight, 0), first.targetHeight
+			}
+			if q.kind.Angular() {
+				o.Value = onCircle(o.Value)
+				if !known(s.faceDifference()) {
+					o.Sigma *= math.Sqrt2
+					d.singleFace = append(d.singleFace, first.line)
+				}
+			}
+			d.noteScatter(s, o.Sigma)
+			group.Observations = append(group.Observations, o)
+		}
+	}
+	return group
+}
+
+// sigma does not shrink with the number of sets: refraction, centring and the
+// target's own errors are the same in each.
+func (r *reader) sigma(kind epochs.Kind, length float64) float64 {
+	distance := r.opts.Distance + r.opts.DistancePPM*1e-6*length
+	switch kind {
+	case epochs.Direction:
+		return r.opts.Direction
+	case epochs.ZenithAngle:
+		return r.opts.Zenith
+	case epochs.HeightDifference:
+		return math.Hypot(distance, r.opts.Zenith*length)
+	}
+	return distance
+}
+
+// noteFaces records the face differences of a set-up, and returns their mean for angles.
+func (d *reduction) noteFaces(all []series) float64 {
+	var values []float64
+	for _, s := range all {
+		if v := s.faceDifference(); known(v) {
+			d.faces[s.kind] = append(d.faces[s.kind], faceDifference{v, s.sights[0].line})
+			values = append(values, v)
+		}
+	}
+	if len(values) == 0 || !all[0].kind.Angular() {
+		return 0
+	}
+	return stat.Mean(values, nil)
+}
+
+const scatterSigmas = 10
+
+func (d *reduction) noteScatter(s series, sigma float64) {
+	for face := range 2 {
+		if one := s.inFace(face); len(one.sights) > 1 {
+			d.scattered = append(d.scattered, one.beyond(median(one.values(), s.minus), scatterSigmas*sigma)...)
+		}
+	}
+}
+
+// placeFirstSetup puts the network into the instrument's own coordinates, by
+// the first set-up that has any. Later station records are not trusted: many
+// only repeat the last coordinates typed in.
+func (r *reader) placeFirstSetup(setups []*setup) {
+	i := slices.IndexFunc(setups, func(u *setup) bool { return u.position.hasPlan() })
+	if i < 0 {
+		return
+	}
+	u := setups[i]
+	r.place(u.station, u.position)
+	for _, s := range u.sights {
+		rise := or(s.rise, s.horizontal/math.Tan(s.zenith)+or(s.fromHeight, 0)-s.targetHeight)
+		r.place(s.target, u.position.plus(s.horizontal, s.direction, rise))
+	}
+}
+
+func (d *reduction) report() {
+	d.warn("A GSI file gives no precision; it is taken as %s for directions, %s for zenith angles and %g mm + %g ppm for distances.",
+		d.smallAngle(d.opts.Direction), d.smallAngle(d.opts.Zenith), millimetres(d.opts.Distance), d.opts.DistancePPM)
+	d.reportFaces()
+	d.warnOfLines(d.singleFace, "Angles read in one face only (%s) have √2 times the standard deviation.")
+	d.warnOfLines(d.noHeight, "No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")
+	d.warnOfLines(d.resets, "The horizontal circle was re-set between sets (%s); the sets are turned onto the first.")
+	d.warnOfLines(d.strays, "Sights far from the others of the same name are left out (%s): a wrong target, a name used twice, or a missing station record.")
+	d.warnOfLines(d.scattered, "Readings that differ from their repeats by over ten standard deviations are kept in the means; check %s.")
+}
+
+func (d *reduction) reportFaces() {
+	var parts []string
+	for _, kind := range []epochs.Kind{epochs.Direction, epochs.ZenithAngle, epochs.SlopeDistance, epochs.Distance} {
+		all := d.faces[kind]
+		if len(all) == 0 {
+			continue
+		}
+		mean, largest := 0.0, all[0]
+		for _, f := range all {
+			mean += f.value / float64(len(all))
+			if math.Abs(f.value) > math.Abs(largest.value) {
+				largest = f
+			}
+		}
+		show := d.smallAngle
+		if !kind.Angular() {
+			show = func(v float64) string { return fmt.Sprintf("%.1f mm", 1000*v) }
+		}
+		parts = append(parts, fmt.Sprintf("%ss %s on average and at most %s (line %d)", kind, show(mean), show(largest.value), largest.line))
+	}
+	if len(parts) > 0 {
+		d.warn("Face differences, face one minus face two: %s.", strings.Join(parts, "; "))
+	}
+}

@@ -1,0 +1,144 @@
+package gsi
+
+import (
+	"math"
+
+	"deformation-monitor/epochs/formats/internal/phrase"
+)
+
+// node is a named point or, with a staff, one visit to a point of doubtful identity.
+type node struct {
+	name  string
+	visit *staff
+}
+
+// reusedTurningPoints returns the foresights whose names do not identify a
+// point. A level numbers its turning points by itself and starts again at 1,
+// yet benchmarks may bear numbers too, so the heights have to decide.
+func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
+	const (
+		samePoint  = 0.005 // m
+		otherPoint = 0.1
+	)
+	heights, names, visits := separateVisits(setups)
+	spreads := make([]float64, len(names))
+	votes := 0
+	for i, name := range names {
+		spreads[i] = spread(heights, visits[name])
+		if spreads[i] > otherPoint {
+			votes++
+		} else if spreads[i] < samePoint {
+			votes--
+		}
+	}
+	// Names that alone join two parts are believed only if they fit each other, and the rest do.
+	for i, name := range names {
+		if !known(spreads[i]) && votes <= 0 {
+			for _, n := range visits[name][1:] {
+				heights.join(visits[name][0], n, 0)
+			}
+			if spread(heights, visits[name]) > otherPoint {
+				votes++
+			}
+		}
+	}
+	turning := map[*staff]bool{}
+	var reused []string
+	for i, name := range names {
+		if spreads[i] > otherPoint || (votes > 0 && !(spreads[i] < samePoint)) {
+			reused = append(reused, name)
+			for _, n := range visits[name] {
+				turning[n.visit] = n.visit != nil
+			}
+		}
+	}
+	if len(reused) > 0 {
+		r.warn("Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.", phrase.List(reused))
+	}
+	return turning
+}
+
+// separateVisits links the points by their height differences, taking each
+// numbered point that a line only passes through as a point of its own. It
+// also returns the names that then have several nodes, and those nodes.
+func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []string, visits map[string][]node) {
+	heights, visits = &heightForest[node]{}, map[string][]node{}
+	seen := map[node]bool{}
+	note := func(n node) {
+		if !seen[n] {
+			seen[n], visits[n.name] = true, append(visits[n.name], n)
+			if len(visits[n.name]) == 2 {
+				names = append(names, n.name)
+			}
+		}
+	}
+	var passed *staff
+	for i, u := range setups {
+		from := node{u.back.point, passed}
+		note(from)
+		passed = nil
+		if u.fore != nil && isDigits(u.fore.point) && i+1 < len(setups) && setups[i+1].continues(u) {
+			passed = u.fore
+		}
+		for _, s := range u.targets() {
+			to := node{name: s.point}
+			if s == passed {
+				to.visit = s
+			}
+			note(to)
+			heights.join(from, to, u.back.reading()-s.reading())
+		}
+	}
+	return heights, names, visits
+}
+
+func (u *levelSetup) continues(before *levelSetup) bool {
+	return !u.startsLine && u.back.point == before.fore.point
+}
+
+// spread returns the largest difference in height among connected nodes, or NaN if none are.
+func spread(heights *heightForest[node], nodes []node) float64 {
+	largest := math.NaN()
+	first := map[node]float64{}
+	for _, n := range nodes {
+		root, height := heights.find(n)
+		if other, connected := first[root]; connected {
+			largest = max(or(largest, 0), math.Abs(height-other))
+		} else {
+			first[root] = height
+		}
+	}
+	return largest
+}
+
+// heightForest is a union-find structure that knows each member's height above its root.
+type heightForest[K comparable] struct {
+	links map[K]heightLink[K]
+}
+
+type heightLink[K comparable] struct {
+	parent K
+	above  float64
+}
+
+func (f *heightForest[K]) find(k K) (root K, above float64) {
+	link, ok := f.links[k]
+	if !ok {
+		return k, 0
+	}
+	root, above = f.find(link.parent)
+	f.links[k] = heightLink[K]{root, above + link.above}
+	return root, above + link.above
+}
+
+// join records that to lies rise above from, unless they are connected already.
+func (f *heightForest[K]) join(from, to K, rise float64) {
+	if f.links == nil {
+		f.links = map[K]heightLink[K]{}
+	}
+	fromRoot, fromAbove := f.find(from)
+	toRoot, toAbove := f.find(to)
+	if fromRoot != toRoot {
+		f.links[toRoot] = heightLink[K]{fromRoot, fromAbove + rise - toAbove}
+	}
+}

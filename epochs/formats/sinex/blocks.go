@@ -1,0 +1,153 @@
+package sinex
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+const (
+	headerMark = "%=SNX"
+	footerMark = "%ENDSNX"
+
+	referenceBlock  = "FILE/REFERENCE"
+	statisticsBlock = "SOLUTION/STATISTICS"
+	epochsBlock     = "SOLUTION/EPOCHS"
+	estimateBlock   = "SOLUTION/ESTIMATE"
+	matrixBlock     = "SOLUTION/MATRIX_ESTIMATE"
+	normalsBlock    = "SOLUTION/NORMAL_EQUATION_MATRIX"
+)
+
+// line is one line of the file.
+type line struct {
+	number int
+	text   string
+}
+
+func (l line) errorf(format string, args ...any) error {
+	return fmt.Errorf("line %d: %s", l.number, fmt.Sprintf(format, args...))
+}
+
+// fields splits the line at spaces. Where that does not give one field for each
+// column, because one is blank or holds a space, it cuts at the format's own
+// columns, given by where each ends.
+func (l line) fields(ends ...int) []string {
+	fields := strings.Fields(l.text)
+	if len(fields) == len(ends) {
+		return fields
+	}
+	fields, start := nil, 0
+	for _, end := range ends {
+		end = min(end, len(l.text))
+		if end < len(l.text) && l.text[end] != ' ' {
+			return nil
+		}
+		fields = append(fields, strings.TrimSpace(l.text[start:end]))
+		start = end
+	}
+	return fields
+}
+
+// block is the data between +NAME and -NAME.
+type block struct {
+	title line
+	// words are those of the title, in capitals: the name, then any options.
+	words []string
+	lines []line
+}
+
+var blockTitle = regexp.MustCompile(`^[+-][A-Za-z]+/[A-Za-z]`)
+
+func (r *reader) splitBlocks(text string) error {
+	r.blocks = map[string]*block{}
+	var open *block
+	number, ended := 0, false
+	for raw := range strings.Lines(text) {
+		number++
+		l, trimmed := line{number, strings.TrimRight(raw, " \t\n")}, strings.TrimSpace(raw)
+		switch {
+		case trimmed == "" || trimmed[0] == '*':
+		case hasPrefixFold(trimmed, headerMark) && open == nil:
+			if r.header.number > 0 {
+				return l.errorf("a second SINEX solution starts here; keep one in each file")
+			}
+			r.header = l
+		case hasPrefixFold(trimmed, footerMark):
+			ended = true
+		case (trimmed[0] == '+' || trimmed[0] == '-') && blockTitle.MatchString(trimmed):
+			var err error
+			if open, err = r.turnBlock(open, l); err != nil {
+				return err
+			}
+		case open != nil:
+			open.lines = append(open.lines, l)
+		}
+	}
+	switch {
+	case open != nil && (!ended || open.holdsResults()):
+		return open.title.errorf("the block %s never ends: the file is cut short", open.words[0])
+	case !ended:
+		r.warn("The file lacks its last line, %s, and may be cut short.", footerMark)
+	}
+	return nil
+}
+
+// turnBlock acts on a +NAME or -NAME line, and returns the block then open.
+// Writers are careless in closing descriptive blocks, which does no harm.
+func (r *reader) turnBlock(open *block, title line) (*block, error) {
+	trimmed := strings.TrimSpace(title.text)
+	next := &block{title: title, words: strings.Fields(strings.ToUpper(trimmed[1:]))}
+	name, closes := next.words[0], trimmed[0] == '-'
+	if closes && open != nil && open.words[0] == name {
+		return nil, nil
+	}
+	switch {
+	case open != nil && open.holdsResults():
+		return nil, title.errorf("the block %s of line %d has not ended", open.words[0], open.title.number)
+	case closes && next.holdsResults():
+		return nil, title.errorf("the block %s ends here but never began", name)
+	case closes:
+		return nil, nil
+	case r.blocks[name] != nil && next.holdsResults():
+		return nil, title.errorf("the block %s appears a second time", name)
+	}
+	r.blocks[name] = next
+	return next, nil
+}
+
+func (b *block) holdsResults() bool {
+	return b.words[0] == estimateBlock || b.words[0] == matrixBlock
+}
+
+// lines returns the data of the named block, if the file has it.
+func (r *reader) lines(name string) []line {
+	if b := r.blocks[name]; b != nil {
+		return b.lines
+	}
+	return nil
+}
+
+// labelled returns what follows the label in a block of labels and values.
+func (r *reader) labelled(name, label string) string {
+	for _, l := range r.lines(name) {
+		if text := strings.TrimSpace(l.text); hasPrefixFold(text, label) {
+			return strings.TrimSpace(text[len(label):])
+		}
+	}
+	return ""
+}
+
+func hasPrefixFold(s, prefix string) bool {
+	return len(s) >= len(prefix) && strings.EqualFold(s[:len(prefix)], prefix)
+}
+
+// parseReal reads a finite Fortran number, whose exponent may start with D.
+func parseReal(s string) (float64, bool) {
+	if i := strings.IndexAny(s, "Dd"); i >= 0 {
+		s = s[:i] + "E" + s[i+1:]
+	}
+	v, err := strconv.ParseFloat(s, 64)
+	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
+}

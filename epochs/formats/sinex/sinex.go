@@ -1,0 +1,86 @@
+// Package sinex reads the station positions of a SINEX solution as an epoch in north, east and up.
+package sinex
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"deformation-monitor/epochs"
+)
+
+// Detect reports whether the text is a SINEX file.
+func Detect(text string) bool {
+	const linesAboveHeader = 20
+	number := 0
+	for raw := range strings.Lines(text) {
+		trimmed := strings.TrimSpace(raw)
+		if hasPrefixFold(trimmed, headerMark) || strings.EqualFold(trimmed, "+"+estimateBlock) {
+			return true
+		}
+		if trimmed != "" {
+			number++
+		}
+		if number > linesAboveHeader {
+			break
+		}
+	}
+	return false
+}
+
+// Read returns the stations of a solution, in a frame near their centroid.
+// The text has LF line ends, and name stands for it in errors.
+//
+// A SINEX covariance already holds the solution's variance factor, so Q is that
+// covariance, with an a priori m0 of 1 and no degrees of freedom to pool.
+func Read(name, text string) (*epochs.Epoch, error) {
+	var r reader
+	epoch, err := r.read(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return epoch, nil
+}
+
+// reader holds what has been read of one file.
+type reader struct {
+	header     line
+	blocks     map[string]*block
+	parameters []parameter
+	spans      map[solutionID]span
+	stations   []station
+	warnings   []string
+}
+
+func (r *reader) read(text string) (*epochs.Epoch, error) {
+	for _, step := range []func() error{
+		func() error { return r.splitBlocks(text) }, r.readParameters, r.chooseStations,
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	covariance, err := r.covariance()
+	if err != nil {
+		return nil, err
+	}
+	if !hasVariance(covariance) {
+		return nil, errors.New("every station's standard deviation is zero, so no movement could be tested")
+	}
+	epoch := &epochs.Epoch{Description: r.labelled(referenceBlock, "OUTPUT"), Axes: "ne", M0Apriori: 1, Q: covariance}
+	if epoch.Time, err = r.solutionTime(); err != nil {
+		return nil, err
+	}
+	epoch.Frame = r.localFrame()
+	epoch.Points = localPoints(epoch.Frame, r.stations)
+	rotate(covariance, epoch.Frame.Rotation())
+	epoch.Warnings = r.warnings
+	if err := epoch.Validate(); err != nil {
+		return nil, err
+	}
+	return epoch, nil
+}
+
+func (r *reader) warn(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
