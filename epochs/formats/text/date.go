@@ -2,6 +2,7 @@ package text
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -9,6 +10,9 @@ import (
 	"strings"
 	"time"
 )
+
+// ErrAmbiguousDate marks the error for a text that could mean more than one day.
+var ErrAmbiguousDate = errors.New("the date is ambiguous")
 
 // Dates says how to read dates that do not speak for themselves. The zero
 // value refuses 03/04/2025, and takes a time without a zone as UTC.
@@ -96,7 +100,7 @@ func (d Dates) Find(s string) (time.Time, error) {
 		case first.IsZero():
 			first = t
 		case t.Sub(first).Abs() > longestSurvey:
-			return time.Time{}, fmt.Errorf("it names both %s and %s: say which with --time", first.Format(time.DateOnly), t.Format(time.DateOnly))
+			return time.Time{}, fmt.Errorf("%w: both %s and %s are named", ErrAmbiguousDate, first.Format(time.DateOnly), t.Format(time.DateOnly))
 		}
 		i += length - 1
 	}
@@ -133,8 +137,8 @@ func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) 
 			continue
 		}
 		if len(days) > 1 {
-			return time.Time{}, length, fmt.Errorf("the date %q could be %s or %s: set --date-order to %s",
-				m[0], days[0].Format("2 January 2006"), days[1].Format("2 January 2006"), strings.Join(form.orders, " or "))
+			return time.Time{}, length, fmt.Errorf("%w: %q could be %s or %s; set --date-order to %s",
+				ErrAmbiguousDate, m[0], days[0].Format("2 January 2006"), days[1].Format("2 January 2006"), strings.Join(form.orders, " or "))
 		}
 		year, month, day := days[0].Date()
 		zone := cmp.Or(clock.zone, d.zone, time.UTC)

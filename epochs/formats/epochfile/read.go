@@ -1,0 +1,163 @@
+package epochfile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/stransform"
+)
+
+// Detect reports whether data is a JSON object, which is all that an epoch file can be told by at a glance.
+func Detect(data []byte) bool {
+	rest, ok := bytes.CutPrefix(bytes.TrimSpace(data), []byte("{"))
+	return ok && !bytes.HasPrefix(rest, []byte(`\rtf`))
+}
+
+// Read parses an epoch file in UTF-8 and validates the epoch. If all is well but
+// that its time is ambiguous, it returns the epoch with no time, and an error
+// that matches text.ErrAmbiguousDate.
+func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
+	o, err := scan(data)
+	if err != nil {
+		return nil, err
+	}
+	var h header
+	if err := json.Unmarshal(o.header, &h); err != nil {
+		return nil, explain(err, o.header)
+	}
+	e, err := h.epoch()
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range o.keys {
+		if !slices.Contains(knownKeys, key) {
+			e.Warnings = append(e.Warnings, fmt.Sprintf("The epoch file's key %.40q is not known and was ignored.", key))
+		}
+	}
+	if e.Q, err = o.cofactors(e.Points); err != nil {
+		return nil, err
+	}
+	if err := e.Validate(); err != nil {
+		return nil, err
+	}
+	if h.Time != "" {
+		if e.Time, err = dates.Parse(h.Time); err != nil && !errors.Is(err, text.ErrAmbiguousDate) {
+			return nil, fmt.Errorf("time: %w", err)
+		}
+	}
+	return e, err
+}
+
+var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used quality warnings points q")
+
+// explain gives a JSON error its line, and words that need no knowledge of Go.
+func explain(err error, data []byte) error {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: the JSON is malformed: %w", lineAt(data, int(syntax.Offset)-1), err)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field == "free" {
+		return errors.New(`free must be a list such as ["rz", "scale"]`)
+	} else if ok {
+		return fmt.Errorf("line %d: %s cannot be this %.40s", lineAt(data, int(mismatch.Offset)-1), mismatch.Field, mismatch.Value)
+	}
+	return err
+}
+
+func lineAt(data []byte, offset int) int {
+	return 1 + bytes.Count(data[:max(0, min(offset, len(data)))], []byte("\n"))
+}
+
+// name is a point's id. A bare number is taken as it is written.
+type name string
+
+func (n *name) UnmarshalJSON(data []byte) error {
+	if data[0] >= '0' && data[0] <= '9' {
+		*n = name(data)
+		return nil
+	}
+	if json.Unmarshal(data, (*string)(n)) != nil {
+		return fmt.Errorf("a point's id must be a string, not %.40s", data)
+	}
+	return nil
+}
+
+func (h header) epoch() (e *epochs.Epoch, err error) {
+	if h.Format == "" {
+		return nil, fmt.Errorf(`it is JSON but not an epoch file, which has "format": %q`, formatName)
+	}
+	if !strings.EqualFold(strings.TrimSpace(h.Format), formatName) {
+		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q", h.Format, formatName)
+	}
+	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: h.DOF, Quality: h.Quality, Warnings: h.Warnings}
+	if e.Axes, err = epochs.ParseAxes(h.Axes); err != nil {
+		return nil, err
+	}
+	if err := h.unitErrors(e); err != nil {
+		return nil, err
+	}
+	for _, p := range h.Points {
+		converted, err := p.convert()
+		if err != nil {
+			return nil, err
+		}
+		e.Points = append(e.Points, converted)
+	}
+	if h.Free != nil {
+		e.Free = *h.Free
+	} else if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
+		e.Warnings = append(e.Warnings, `The epoch file has no "free", so only shifts are taken as open; a network of directions and distances needs "free": ["rz"].`)
+	}
+	return e, nil
+}
+
+// unitErrors lets either m0 stand in for the other; with neither, q is the covariance itself.
+func (h header) unitErrors(e *epochs.Epoch) error {
+	e.M0Apriori = 1
+	if h.M0 != nil && *h.M0 > 0 {
+		e.M0Apriori = *h.M0
+	}
+	if h.M0Apriori != nil {
+		e.M0Apriori = *h.M0Apriori
+	}
+	if h.M0 != nil {
+		e.M0 = *h.M0
+	} else if h.DOF > 0 {
+		return errors.New("dof is above zero, so m0 must be given")
+	}
+	switch strings.ToLower(strings.TrimSpace(h.M0Used)) {
+	case "apriori":
+		e.UseApriori = true
+	case "", "aposteriori":
+	default:
+		return fmt.Errorf(`m0_used is %.40q; it must be "apriori" or "aposteriori"`, h.M0Used)
+	}
+	return nil
+}
+
+func (p point) convert() (epochs.Point, error) {
+	out := epochs.Point{ID: text.Clean(string(p.ID))}
+	if err := epochs.ValidateName(out.ID); err != nil {
+		return out, err
+	}
+	if (p.X == nil) != (p.Y == nil) || (p.X == nil && p.Z == nil) {
+		return out, fmt.Errorf("point %s needs z, or x and y, or all three", out.ID)
+	}
+	if p.Z != nil {
+		out.Z, out.Dim = *p.Z, stransform.Height
+	}
+	switch {
+	case p.X != nil:
+		out.X, out.Y, out.Dim = *p.X, *p.Y, out.Dim|stransform.Plane
+	case len(p.Location) == 2:
+		out.X, out.Y, out.Located = p.Location[0], p.Location[1], true
+	case p.Location != nil:
+		return out, fmt.Errorf("the location of point %s must be [x, y]", out.ID)
+	}
+	return out, nil
+}

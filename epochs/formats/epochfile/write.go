@@ -1,0 +1,194 @@
+// Package epochfile reads and writes monitor's own JSON file of one epoch.
+//
+// The file holds cofactors in mm² and an Epoch in m². The unit changes by
+// moving the decimal point in the text, so an epoch comes back bit for bit.
+package epochfile
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"strconv"
+	"sync"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+const (
+	formatName = "monitor-epoch/1"
+	// unitShift is the power of ten from m² to mm².
+	unitShift = 6
+)
+
+// header is everything in the file but the cofactors.
+type header struct {
+	Format      string              `json:"format"`
+	Time        string              `json:"time,omitempty"`
+	Description string              `json:"description,omitempty"`
+	Axes        string              `json:"axes,omitempty"`
+	Frame       *epochs.Frame       `json:"frame,omitempty"`
+	Free        *stransform.Motions `json:"free"`
+	M0Apriori   *float64            `json:"m0_apriori"`
+	M0          *float64            `json:"m0"`
+	DOF         int                 `json:"dof"`
+	M0Used      string              `json:"m0_used,omitempty"`
+	Quality     *epochs.Quality     `json:"quality,omitempty"`
+	Warnings    []string            `json:"warnings,omitempty"`
+	Points      []point             `json:"points,omitempty"`
+}
+
+type point struct {
+	ID name     `json:"id"`
+	X  *float64 `json:"x,omitempty"`
+	Y  *float64 `json:"y,omitempty"`
+	Z  *float64 `json:"z,omitempty"`
+	// Location is the x and y that place a height point on a map.
+	Location []float64 `json:"location,omitempty"`
+}
+
+// Write writes an epoch, one point and one row of cofactors to a line.
+func Write(w io.Writer, e *epochs.Epoch) error {
+	if e.Q == nil {
+		return errors.New("the epoch has no cofactor matrix")
+	}
+	head, err := marshalHeader(e)
+	if err != nil {
+		return fmt.Errorf("the epoch cannot be written as JSON: %w", err)
+	}
+	if _, err := w.Write(head); err != nil {
+		return err
+	}
+	if err := writeRows(w, linalg.Pack(e.Q)); err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, "\n  ]\n}\n")
+	return err
+}
+
+// marshalHeader returns the file up to the first row of cofactors.
+func marshalHeader(e *epochs.Epoch) ([]byte, error) {
+	h := header{
+		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
+		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: e.DOF, Quality: e.Quality, Warnings: e.Warnings,
+	}
+	if !e.Time.IsZero() {
+		h.Time = e.Time.UTC().Format(time.RFC3339Nano)
+	}
+	if e.UseApriori {
+		h.M0Used = "apriori"
+	} else if e.DOF > 0 {
+		h.M0Used = "aposteriori"
+	}
+	out, err := json.MarshalIndent(h, "", "  ")
+	if err != nil {
+		return nil, err
+	}
+	out = append(bytes.TrimSuffix(out, []byte("\n}")), ",\n  \"points\": ["...)
+	for i, p := range e.Points {
+		written := point{ID: name(p.ID)}
+		if p.Dim.HasPlan() {
+			written.X, written.Y = &p.X, &p.Y
+		} else if p.Located {
+			written.Location = []float64{p.X, p.Y}
+		}
+		if p.Dim.HasHeight() {
+			written.Z = &p.Z
+		}
+		line, err := json.Marshal(written)
+		if err != nil {
+			return nil, err
+		}
+		out = append(appendLineStart(out, i), line...)
+	}
+	return append(out, "\n  ],\n  \"q\": ["...), nil
+}
+
+func appendLineStart(out []byte, index int) []byte {
+	if index > 0 {
+		out = append(out, ',')
+	}
+	return append(out, "\n    "...)
+}
+
+// writeRows formats batches of rows on all cores, in a few buffers that take
+// turns, while earlier batches are being written.
+func writeRows(w io.Writer, q *linalg.Sym) error {
+	batches := batchRows(q.SymmetricDim())
+	workers := min(runtime.GOMAXPROCS(0)+1, len(batches))
+	// turn[k] is closed when batch k may be written, and failed is then safe to use.
+	turn := make([]chan struct{}, len(batches)+1)
+	for k := range turn {
+		turn[k] = make(chan struct{})
+	}
+	close(turn[0])
+	var failed error
+	var group sync.WaitGroup
+	for worker := range workers {
+		group.Go(func() {
+			var buffer []byte
+			for k := worker; k < len(batches); k += workers {
+				var err error
+				buffer, err = appendRows(buffer[:0], q, batches[k])
+				<-turn[k]
+				if failed = cmp.Or(failed, err); failed == nil {
+					_, failed = w.Write(buffer)
+				}
+				close(turn[k+1])
+			}
+		})
+	}
+	group.Wait()
+	return failed
+}
+
+// A batch is the rows from first up to end.
+type batch struct{ first, end int }
+
+// batchRows parts a triangle into batches of about equal work.
+func batchRows(n int) (batches []batch) {
+	const elements = 1 << 15
+	first, size := 0, 0
+	for i := range n {
+		if size += i + 1; size >= elements || i == n-1 {
+			batches = append(batches, batch{first, i + 1})
+			first, size = i+1, 0
+		}
+	}
+	return batches
+}
+
+func appendRows(out []byte, q *linalg.Sym, b batch) ([]byte, error) {
+	for i := b.first; i < b.end; i++ {
+		out = append(appendLineStart(out, i), '[')
+		for _, v := range q.Row(i) {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				return nil, fmt.Errorf("row %d of the cofactor matrix holds %g", i+1, v)
+			}
+			out = append(appendShifted(out, v), ',')
+		}
+		out[len(out)-1] = ']'
+	}
+	return out, nil
+}
+
+// appendShifted appends the shortest text of v, with its exponent raised by unitShift.
+func appendShifted(out []byte, v float64) []byte {
+	if v == 0 {
+		return strconv.AppendFloat(out, v, 'f', 0, 64)
+	}
+	out = strconv.AppendFloat(out, v, 'e', -1, 64)
+	e := bytes.LastIndexByte(out, 'e')
+	exponent, _ := strconv.Atoi(string(out[e+1:]))
+	if exponent += unitShift; exponent == 0 {
+		return out[:e]
+	}
+	return strconv.AppendInt(out[:e+1], int64(exponent), 10)
+}

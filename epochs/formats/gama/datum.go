@@ -1,0 +1,78 @@
+package gama
+
+import (
+	"fmt"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// deduceDatum sets the motions that the observations leave open, checks them
+// against the defect that gama-local found, and warns of ties beyond the datum.
+func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
+	var dim stransform.Dim
+	for _, p := range e.Points {
+		dim |= p.Dim
+	}
+	e.Free = r.openMotions(dim)
+	fixed, observed, defect := e.Q.SymmetricDim()-adjusted, r.count("xyz-coords"), r.count("defect")
+	if r.err != nil {
+		return r.err
+	}
+	needed := int(dim) + parameters(e.Free)
+	if fixed+observed == 0 && defect == needed-1 {
+		// Instrument and target heights gave a network of angles its scale.
+		e.Free &^= stransform.Scale
+	}
+	if defect > needed {
+		return fmt.Errorf("its datum defect is %d, but its kinds of observation explain only %d (%s): a part of the network is loose", defect, needed, e.Free)
+	}
+	if ties := fixed + observed; ties > needed-defect && r.has(relativeKinds...) {
+		e.Warnings = append(e.Warnings, fmt.Sprintf(
+			"This result was adjusted on %d fixed or observed coordinates, where the datum needs %d. "+
+				"The network was bent to fit them and no change of datum undoes that: a movement of those points does not show "+
+				"there but in their neighbours, and the errors are too small. Prefer the observations, or a free adjustment.",
+			ties, needed-defect))
+	}
+	return nil
+}
+
+// relativeKinds are the summary's names for all observations but coordinates.
+var relativeKinds = []string{"distances", "directions", "angles", "h-diffs", "z-angles", "s-dists", "vectors", "azimuths"}
+
+func (r *resultReader) has(kinds ...string) bool {
+	return slices.ContainsFunc(kinds, func(kind string) bool { return r.count(kind) > 0 })
+}
+
+// openMotions treats observed coordinates as ties, like fixed ones: they hold nothing by themselves.
+func (r *resultReader) openMotions(dim stransform.Dim) (free stransform.Motions) {
+	switch {
+	case !dim.HasPlan() || r.has("vectors"):
+		return 0
+	case !r.has(relativeKinds...):
+		return stransform.RotationZ
+	case !r.has("azimuths"):
+		free = stransform.RotationZ
+	}
+	if dim.HasHeight() && !r.has("distances", "directions", "angles", "h-diffs", "z-angles", "azimuths") {
+		free |= stransform.Tilt
+	}
+	switch {
+	case r.has("distances", "s-dists"):
+	case !dim.HasHeight() || !r.has("h-diffs"):
+		free |= stransform.Scale
+	case !r.has("z-angles"):
+		free |= stransform.PlanScale
+	}
+	return free
+}
+
+// parameters counts the numbers that describe the motions; a tilt takes two.
+func parameters(free stransform.Motions) int {
+	n := len(free.Names())
+	if free&stransform.Tilt != 0 {
+		n++
+	}
+	return n
+}
