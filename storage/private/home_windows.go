@@ -3,7 +3,9 @@ package private
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"unsafe"
 
 	"golang.org/x/sys/windows"
 )
@@ -13,9 +15,6 @@ func hasProc() bool { return false }
 // create makes the home. A new one is closed to all but this user, administrators and the system,
 // whatever the folders above allow, since it holds the password.
 func (h home) create(bool) error {
-	if _, err := os.Stat(string(h)); err == nil {
-		return nil
-	}
 	if err := os.MkdirAll(h.path(".."), 0o700); err != nil {
 		return err
 	}
@@ -28,15 +27,16 @@ func (h home) create(bool) error {
 	if err != nil {
 		return err
 	}
-	acl, _, err := descriptor.DACL()
+	path, err := windows.UTF16PtrFromString(string(h))
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(string(h), 0o700); err != nil {
-		return err
+	attributes := windows.SecurityAttributes{SecurityDescriptor: descriptor}
+	attributes.Length = uint32(unsafe.Sizeof(attributes))
+	if err := windows.CreateDirectory(path, &attributes); err != nil && !errors.Is(err, fs.ErrExist) {
+		return &fs.PathError{Op: "mkdir", Path: string(h), Err: err}
 	}
-	return windows.SetNamedSecurityInfo(string(h), windows.SE_FILE_OBJECT,
-		windows.DACL_SECURITY_INFORMATION|windows.PROTECTED_DACL_SECURITY_INFORMATION, nil, nil, acl, nil)
+	return nil
 }
 
 // openFile opens a file in the home, creating it if it is missing.

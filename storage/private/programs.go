@@ -1,6 +1,7 @@
 package private
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -12,7 +13,6 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 const (
@@ -147,13 +147,20 @@ func majorOf(ctx context.Context, bin string) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if _, err := exec.LookPath(filepath.Join(bin, "initdb")); err != nil {
-		return 0, err
+	for _, name := range []string{"initdb", "postgres"} {
+		if _, err := exec.LookPath(filepath.Join(bin, name)); err != nil {
+			return 0, err
+		}
 	}
-	out, err := exec.CommandContext(ctx, filepath.Join(bin, "postgres"), "--version").CombinedOutput()
+	// Of the programs that could answer, this one loads the fewest libraries.
+	cmd := exec.CommandContext(ctx, filepath.Join(bin, "pg_ctl"), "--version")
+	out, err := cmd.CombinedOutput()
+	if err != nil {
+		return 0, fmt.Errorf("%s: %w %s", cmd, err, bytes.TrimSpace(out))
+	}
 	match := versionLine.FindSubmatch(out)
 	if match == nil {
-		return 0, fmt.Errorf("postgres --version in %s gave %q (%w)", bin, strings.TrimSpace(string(out)), cmp.Or(err, errors.New("no version")))
+		return 0, fmt.Errorf("%s gave %q, which is not a version", cmd, out)
 	}
 	return strconv.Atoi(string(match[1]))
 }

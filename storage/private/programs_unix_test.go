@@ -19,7 +19,7 @@ import (
 func fakeInstallation(t *testing.T, bin, version string) string {
 	t.Helper()
 	ok(t, os.MkdirAll(bin, 0o700))
-	for _, name := range []string{"postgres", "initdb", "pg_dump"} {
+	for _, name := range []string{"postgres", "initdb", "pg_ctl", "pg_dump"} {
 		ok(t, os.WriteFile(filepath.Join(bin, name), []byte("#!/bin/sh\necho '"+name+" (PostgreSQL) "+version+"'\n"), 0o700))
 	}
 	return bin

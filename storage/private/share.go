@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -75,7 +76,7 @@ func (s *Server) leave(ctx context.Context) error {
 func (s *Server) ensureRunning(ctx context.Context) error {
 	const attempts = 3
 	vanished := 0
-	deadline := time.Now().Add(10 * patience) // recovery after a crash can be slow
+	deadline := time.Now().Add(2 * patience)
 	return poll(ctx, func() (bool, error) {
 		kept, err := s.home.kept()
 		if err != nil {
@@ -89,7 +90,7 @@ func (s *Server) ensureRunning(ctx context.Context) error {
 			return true, err
 		}
 		err = ping(ctx, s.addr.url)
-		if err != nil && mayPass(err) && time.Now().Before(deadline) {
+		if notReady(err) || notListening(err) && time.Now().Before(deadline) {
 			return false, sleep(ctx, 5*pollInterval)
 		}
 		return true, err
@@ -107,14 +108,18 @@ func ping(ctx context.Context, url string) error {
 	return nil
 }
 
-// mayPass reports whether a failure to connect is that of a server that is starting, stopping or dying.
-func mayPass(err error) bool {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		const operatorIntervention = "57"
-		return refusal.Code[:min(2, len(refusal.Code))] == operatorIntervention
-	}
-	_, ok := errors.AsType[*pgconn.ConnectError](err)
-	return ok && !errors.Is(err, fs.ErrPermission) && !errors.Is(err, context.DeadlineExceeded)
+// notReady reports whether the server answered that it is starting, recovering or stopping.
+func notReady(err error) bool {
+	const operatorIntervention = "57" // a class of SQLSTATE
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && strings.HasPrefix(refusal.Code, operatorIntervention)
+}
+
+// notListening reports whether the server failed to answer at all, as it does just before or after its life.
+func notListening(err error) bool {
+	_, failed := errors.AsType[*pgconn.ConnectError](err)
+	_, answered := errors.AsType[*pgconn.PgError](err)
+	return failed && !answered && !errors.Is(err, fs.ErrPermission)
 }
 
 // poll calls done until it reports true or fails.
