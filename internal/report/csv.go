@@ -1,0 +1,47 @@
+package report
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"strings"
+)
+
+// WriteCSV writes the document's first table, with its keys as the header.
+func (d Document) WriteCSV(w io.Writer) error {
+	if len(d.Tables) == 0 {
+		return errors.New("this result is not a table")
+	}
+	table, out := d.Tables[0], csv.NewWriter(w)
+	records := make([][]string, 1, len(table.Rows)+1)
+	for _, column := range table.Columns {
+		records[0] = append(records[0], column.Key)
+	}
+	for _, row := range table.Rows {
+		record := make([]string, len(row))
+		for c, cell := range row {
+			if record[c] = cmp.Or(cell.Exact, cell.Shown); cell.isText {
+				record[c] = spreadsheetText(record[c])
+			}
+		}
+		records = append(records, record)
+	}
+	return out.WriteAll(records)
+}
+
+// rewritten matches the names that a spreadsheet would show as something else:
+// 007, 1.10, 1E5, 1-2, 3/4, 12:30, and numbers too long to keep their digits.
+var rewritten = regexp.MustCompile(`^(0\d+|\d{12,}|\d*[.,]\d*0|\d+[eE][+-]?\d+|\d{1,4}([-/:]\d{1,4}){1,2}|\d+\.\d+\.\d+)$`)
+
+// spreadsheetText keeps text as text when the CSV is opened in a spreadsheet.
+func spreadsheetText(s string) string {
+	if trimmed := strings.TrimLeft(s, " \t\r\n"); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
+		return "'" + s
+	}
+	if rewritten.MatchString(s) {
+		return `="` + s + `"`
+	}
+	return s
+}

@@ -1,0 +1,121 @@
+package storage
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// AddEpoch stores an epoch under the site's next number, wholly or not at all.
+// Callers that may race hold LockSite.
+func (s *Store) AddEpoch(ctx context.Context, siteID int64, e *epochs.Epoch, origin Origin, files []File) (record Record, err error) {
+	warnings := make([]string, len(e.Warnings))
+	for i, w := range e.Warnings {
+		warnings[i] = storable(w)
+	}
+	if origin.Settings == nil {
+		origin.Settings = []byte("{}")
+	}
+	err = s.Transact(ctx, func(tx *Store) error {
+		var id int64
+		err := tx.db.QueryRow(ctx, `
+			INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
+			                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
+			                    time_source, settings, program_version, imported_at, matrix_order)
+			VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
+			        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22)
+			RETURNING id`,
+			siteID, e.Time, storable(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
+			e.Quality, warnings, len(e.Points), Fingerprint(e), storable(origin.SourceName), origin.SourceSHA256, origin.SourceFormat,
+			origin.TimeSource, origin.Settings, origin.ProgramVersion, origin.ImportedAt, e.Q.SymmetricDim()).Scan(&id)
+		if err != nil {
+			return err
+		}
+		for position, file := range files {
+			if err := tx.exec(ctx, `INSERT INTO epoch_files VALUES ($1, $2, $3, $4)`, id, position, storable(file.Name), file.Content); err != nil {
+				return err
+			}
+		}
+		if err := tx.writePoints(ctx, id, e); err != nil {
+			return err
+		}
+		if err := tx.writeTiles(ctx, id, linalg.Pack(e.Q)); err != nil {
+			return err
+		}
+		record, err = one(ctx, tx, scanRecord, selectRecords+`WHERE id = $1`, id)
+		return err
+	})
+	return record, err
+}
+
+// Fingerprint hashes an epoch's points and cofactors.
+func Fingerprint(e *epochs.Epoch) []byte {
+	hash := sha256.New()
+	var buffer []byte
+	for _, p := range e.Points {
+		buffer = fmt.Appendf(buffer[:0], "%q%d", p.ID, p.Dim)
+		for k := range int(p.Dim) {
+			buffer = appendFloats(buffer, p.XYZ()[p.Dim.Axis(k)])
+		}
+		hash.Write(buffer)
+	}
+	q := linalg.Pack(e.Q)
+	for i := range q.SymmetricDim() {
+		buffer = appendFloats(buffer[:0], q.Row(i)...)
+		hash.Write(buffer)
+	}
+	return hash.Sum(nil)
+}
+
+func appendFloats(to []byte, values ...float64) []byte {
+	for _, v := range values {
+		to = binary.LittleEndian.AppendUint64(to, math.Float64bits(v))
+	}
+	return to
+}
+
+func (s *Store) writePoints(ctx context.Context, id int64, e *epochs.Epoch) error {
+	offsets, blocks := stransform.Offsets(e.Points), stransform.Blocks(e.Points, e.Q)
+	columns := []string{"epoch_id", "first_row", "name", "x", "y", "z", "qxx", "qxy", "qyy", "qxz", "qyz", "qzz"}
+	_, err := s.db.CopyFrom(ctx, pgx.Identifier{"epoch_points"}, columns, pgx.CopyFromSlice(len(e.Points), func(i int) ([]any, error) {
+		p, q := e.Points[i], blocks[i]
+		plan, height := p.Dim.HasPlan(), p.Dim.HasHeight()
+		return []any{
+			id, offsets[i], p.ID, orNull(plan || p.Located, p.X), orNull(plan || p.Located, p.Y), orNull(height, p.Z),
+			orNull(plan, q[0][0]), orNull(plan, q[1][0]), orNull(plan, q[1][1]),
+			orNull(plan && height, q[2][0]), orNull(plan && height, q[2][1]), orNull(height, q[2][2]),
+		}, nil
+	}))
+	return err
+}
+
+func orNull(present bool, v float64) any {
+	if present {
+		return v
+	}
+	return nil
+}
+
+func (s *Store) writeTiles(ctx context.Context, id int64, q *linalg.Sym) error {
+	grid := tiling(q.SymmetricDim())
+	_, err := s.db.CopyFrom(ctx, pgx.Identifier{"epoch_tiles"}, []string{"epoch_id", "tile", "cofactors"},
+		pgx.CopyFromSlice(grid.count(), func(number int) ([]any, error) {
+			t := grid.tile(number)
+			data := make([]byte, 0, t.size())
+			for i := t.top; i < t.top+t.height; i++ {
+				for j := t.left; j < t.left+t.width; j++ {
+					data = appendFloats(data, q.At(i, j))
+				}
+			}
+			return []any{id, number, data}, nil
+		}))
+	return err
+}
