@@ -1,0 +1,75 @@
+package report
+
+import (
+	"fmt"
+
+	"deformation-monitor/epochs/compare"
+)
+
+// Change is a deformation among a few points that needs no datum.
+type Change struct {
+	Span
+	// Kind is distance, dh, tilt or strain.
+	Kind       string     `json:"kind"`
+	Points     []string   `json:"points"`
+	Quantities []Quantity `json:"quantities"`
+	Test
+	Warnings []string `json:"warnings"`
+}
+
+// Quantity is a named value with its mean error.
+type Quantity struct {
+	Name      string  `json:"name"`
+	Value     float64 `json:"value"`
+	Unit      string  `json:"unit"`
+	Sigma     float64 `json:"sigma"`
+	SigmaUnit string  `json:"sigma_unit"`
+}
+
+type unit struct {
+	name     string
+	scale    float64
+	decimals int
+}
+
+// measures gives the unit of a value and of its error.
+var measures = map[compare.Measure][2]unit{
+	compare.Extent:  {{"m", 1, 4}, {"mm", mm, 2}},
+	compare.Shift:   {{"mm", mm, 2}, {"mm", mm, 2}},
+	compare.Slope:   {{"mm/m", mm, 4}, {"mm/m", mm, 4}},
+	compare.Strain:  {{"ppm", 1e6, 1}, {"ppm", 1e6, 1}},
+	compare.Bearing: {{"deg", degrees, 1}, {"deg", degrees, 1}},
+}
+
+// NewChange converts a change.
+func NewChange(span Span, kind string, c *compare.Change) *Change {
+	change := &Change{Span: span, Kind: kind, Points: c.Points, Test: Test(c.Test), Warnings: List(c.Warnings)}
+	for _, q := range c.Quantities {
+		units := measures[q.Measure]
+		change.Quantities = append(change.Quantities, Quantity{q.Name, q.Value * units[0].scale, units[0].name, q.Sigma * units[1].scale, units[1].name})
+	}
+	return change
+}
+
+func inUnit(v float64, name string) Cell {
+	for _, units := range measures {
+		if units[0].name == name {
+			return Number(v, units[0].decimals)
+		}
+	}
+	return Number(v, 2)
+}
+
+// Document implements Result.
+func (c *Change) Document() Document {
+	t := Table{Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}}}
+	for _, q := range c.Quantities {
+		t.Rows = append(t.Rows, []Cell{Text(q.Name), inUnit(q.Value, q.Unit), Text(q.Unit), inUnit(q.Sigma, q.SigmaUnit), Text(q.SigmaUnit)})
+	}
+	return Document{
+		Facts:  append(c.facts(), Fact{"Points", Names(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
+		Tables: []Table{t}, Warnings: c.Warnings,
+		Notes: []string{fmt.Sprintf("The change is %s (%s). It is the same in every datum.",
+			either(c.Significant, "SIGNIFICANT", "not significant"), pIs(c.PValue))},
+	}
+}

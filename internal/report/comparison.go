@@ -1,0 +1,203 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/stats"
+	"deformation-monitor/stransform"
+)
+
+// Comparison is the displacements from one epoch to another in one datum.
+type Comparison struct {
+	Span
+	Datum Datum  `json:"datum"`
+	Axes  string `json:"axes"`
+	// Convention says in words what the signs mean.
+	Convention string `json:"convention"`
+
+	Alpha          float64 `json:"alpha"`
+	VarianceFactor float64 `json:"variance_factor"`
+	// DOF are the variance factor's degrees of freedom; 0 means that it is taken as known.
+	DOF int `json:"dof"`
+	// EllipseScale turns a mean error ellipse into the confidence ellipse of level 1 − alpha.
+	EllipseScale float64 `json:"ellipse_scale"`
+
+	// GlobalTest asks whether the network changed its shape at all.
+	GlobalTest     Test      `json:"global_test"`
+	Stability      Stability `json:"stability"`
+	SuggestedPairs []Pair    `json:"suggested_pairs"`
+
+	Points   []Displacement `json:"points"`
+	Groups   []Group        `json:"groups,omitempty"`
+	OnlyOld  []string       `json:"only_old"`
+	OnlyNew  []string       `json:"only_new"`
+	Ignored  []string       `json:"ignored"`
+	Warnings []string       `json:"warnings"`
+}
+
+// Stability is what the search for stable points found, whatever the datum.
+type Stability struct {
+	Found bool `json:"found"`
+	// Moved names the points that moved against the stable ones.
+	Moved []string `json:"moved"`
+	// MovedFixed names those of them that carry this datum.
+	MovedFixed []string `json:"moved_fixed"`
+	// Rival names another set of stable points that explains the data almost as well.
+	Rival []string `json:"rival,omitempty"`
+}
+
+// Displacement is one point's movement. Its position is the old one.
+type Displacement struct {
+	Position
+	Shift
+	Horizontal *float64 `json:"horizontal_mm,omitempty"`
+	// Bearing is the direction of the horizontal movement, clockwise from north.
+	Bearing *float64 `json:"bearing_deg,omitempty"`
+	Total   float64  `json:"total_mm"`
+	Ellipse *Ellipse `json:"ellipse,omitempty"`
+
+	PValue      float64 `json:"p_value"`
+	Significant bool    `json:"significant"`
+	// Detectable is the smallest movement found four times in five. A held point has none.
+	Detectable *float64 `json:"detectable_mm,omitempty"`
+	// Fixed says that the point carries the datum.
+	Fixed bool `json:"fixed"`
+}
+
+// Held reports whether the datum leaves nothing of the point to test.
+func (d *Displacement) Held() bool { return d.Detectable == nil }
+
+// Verdict is "moved", "held" or "not moved".
+func (d *Displacement) Verdict() string {
+	if d.Held() {
+		return "held"
+	}
+	return either(d.Significant, "moved", "not moved")
+}
+
+// NewComparison converts a comparison.
+func NewComparison(span Span, r *compare.Result) *Comparison {
+	stability := r.Analysis.Stability
+	c := &Comparison{
+		Span: span, Datum: NewDatum(r.Datum), Axes: r.Axes.String(),
+		Alpha: r.Alpha, VarianceFactor: r.VarianceFactor, DOF: r.DOF, EllipseScale: math.Sqrt(2 * stats.Critical(r.Alpha, 2, r.DOF)),
+		GlobalTest: Test(r.Analysis.Global), SuggestedPairs: newPairs(r.Analysis.Pairs),
+		Stability: Stability{Found: stability.Found, Moved: List(stability.Displaced), MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed))},
+		OnlyOld:   List(r.OnlyOld), OnlyNew: List(r.OnlyNew), Ignored: List(r.Ignored), Warnings: List(r.Warnings),
+		Points: make([]Displacement, len(r.Points)),
+	}
+	if stability.Rival != nil {
+		c.Stability.Rival = stability.Rival.Stable
+	}
+	fixed := slices.Sorted(slices.Values(r.Datum.Fixed))
+	var dims stransform.Dim
+	for i := range r.Points {
+		c.Points[i] = newDisplacement(&r.Points[i], r.Axes)
+		_, c.Points[i].Fixed = slices.BinarySearch(fixed, r.Points[i].Point.ID)
+		dims |= r.Points[i].Point.Dim
+	}
+	c.Convention = convention("new minus old", r.Axes, dims)
+	return c
+}
+
+func convention(difference string, axes epochs.Axes, dims stransform.Dim) string {
+	parts := []string{difference + ", in mm"}
+	if dims.HasPlan() {
+		parts = append(parts, axes.Words(), "bearings clockwise from north")
+	}
+	if dims.HasHeight() {
+		parts = append(parts, "z up, so settlement is negative")
+	}
+	return strings.Join(parts, "; ")
+}
+
+func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
+	dim, horizontal := p.Point.Dim, math.Hypot(p.Shift[0], p.Shift[1])
+	d := Displacement{
+		Position: NewPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
+		Ellipse: newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
+	}
+	if dim.HasPlan() {
+		d.Horizontal = new(horizontal * mm)
+	}
+	if horizontal > 0 {
+		d.Bearing = new(axes.Bearing(p.Shift[0], p.Shift[1]) * degrees)
+	}
+	if p.Rank > 0 {
+		d.Detectable = new(p.Detectable * mm)
+	}
+	return d
+}
+
+// Moved names the points whose displacement is significant.
+func (c *Comparison) Moved() (moved []string) {
+	for i := range c.Points {
+		if c.Points[i].Significant {
+			moved = append(moved, c.Points[i].ID)
+		}
+	}
+	return moved
+}
+
+// Document implements Result.
+func (c *Comparison) Document() Document {
+	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
+	errors := "mean errors from the a priori precision"
+	if c.DOF > 0 {
+		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%d degrees of freedom)", math.Sqrt(c.VarianceFactor), c.DOF)
+	}
+	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
+	if len(c.Groups) > 0 {
+		d.Tables = append(d.Tables, groupTable(c.Groups))
+	}
+	d.Notes = c.conclusions()
+	return d
+}
+
+func (c *Comparison) table() Table {
+	t := Table{Columns: slices.Concat([]Column{{"id", "Point"}}, shiftColumns, []Column{
+		{"horizontal_mm", "Horizontal"}, {"bearing_deg", "Bearing°"}, {"total_mm", ""}, {"detectable_mm", "Detectable"},
+		{"p_value", "p"}, {"significant", "Verdict"}, {"fixed", ""},
+	})}
+	for i := range c.Points {
+		p := &c.Points[i]
+		verdict := either(p.Significant, "MOVED", p.Verdict())
+		if p.Fixed && !p.Held() && c.Datum.Kind != string(compare.All) {
+			verdict += ", in datum"
+		}
+		t.Rows = append(t.Rows, slices.Concat([]Cell{Text(p.ID)}, p.cells(), []Cell{
+			Optional(p.Horizontal, 2), Optional(p.Bearing, 0), Number(p.Total, 2), Optional(p.Detectable, 2),
+			Probability(p.PValue), Flag(p.Significant, verdict), Flag(p.Fixed, ""),
+		}))
+	}
+	return t
+}
+
+func (c *Comparison) conclusions() []string {
+	moved := c.Moved()
+	notes := []string{fmt.Sprintf("No point moved significantly (alpha %g for all points together).", c.Alpha)}
+	if len(moved) > 0 {
+		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.", len(moved), len(c.Points), c.Alpha, Names(moved))
+	}
+	if g := c.GlobalTest; g.Rank > 0 {
+		notes = append(notes, fmt.Sprintf("Global test: %s; F = %.2f on %d and %s degrees of freedom, %s.",
+			either(g.Significant, "the network changed its shape", "no change of shape shows"),
+			g.Statistic, g.Rank, either(c.DOF > 0, fmt.Sprint(c.DOF), "infinite"), pIs(g.PValue)))
+	}
+	if c.Datum.Kind == string(compare.Auto) && c.Stability.Found {
+		notes = append(notes, "Each p sets a point against the stable ones with all correlations, so it can be sharper than ± suggests.")
+	}
+	for _, left := range []Fact{
+		{"Only in the old epoch", Names(c.OnlyOld)}, {"Only in the new epoch", Names(c.OnlyNew)}, {"Ignored", Names(c.Ignored)},
+	} {
+		if left.Text != "" {
+			notes = append(notes, left.Label+": "+left.Text+".")
+		}
+	}
+	return notes
+}

@@ -1,0 +1,80 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// Coordinates is one epoch's points and their errors in one datum.
+type Coordinates struct {
+	Site  string    `json:"site,omitempty"`
+	Epoch *EpochRef `json:"epoch,omitempty"`
+	Datum *Datum    `json:"datum,omitempty"`
+	Axes  string    `json:"axes"`
+
+	M0        float64 `json:"m0"`
+	M0Apriori float64 `json:"m0_apriori"`
+	// M0Used is "aposteriori" or "apriori": which of the two scales the errors.
+	M0Used string `json:"m0_used"`
+	DOF    int    `json:"dof"`
+
+	Points   []PointError `json:"points"`
+	Warnings []string     `json:"warnings"`
+}
+
+// PointError is a point with its mean errors.
+type PointError struct {
+	Position
+	Errors
+	Ellipse *Ellipse `json:"ellipse,omitempty"`
+}
+
+// NewCoordinates converts an epoch, given each point's cofactors.
+func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
+	c := &Coordinates{
+		Axes: e.Axes.String(), M0: e.M0, M0Apriori: e.M0Apriori, DOF: e.DOF, Warnings: List(slices.Clone(e.Warnings)),
+		M0Used: either(e.UseApriori || e.DOF == 0, "apriori", "aposteriori"), Points: make([]PointError, len(e.Points)),
+	}
+	for i, p := range e.Points {
+		c.Points[i] = PointError{NewPosition(p), newErrors(blocks[i], p.Dim, e.UnitError()), newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes)}
+	}
+	return c
+}
+
+// Document implements Result.
+func (c *Coordinates) Document() Document {
+	d := Document{Warnings: c.Warnings}
+	if c.Site != "" {
+		d.Facts = append(d.Facts, Fact{"Site", c.Site})
+	}
+	if c.Epoch != nil {
+		d.Facts = append(d.Facts, Fact{"Epoch", c.Epoch.String()})
+	}
+	if c.Datum != nil {
+		d.Facts = append(d.Facts, Fact{"Datum", c.Datum.String()})
+	}
+	m0 := fmt.Sprintf("%.4g a priori, with no degrees of freedom", c.M0Apriori)
+	if c.DOF > 0 {
+		m0 = fmt.Sprintf("%.4g from %d degrees of freedom, %.4g a priori; the errors use the %s",
+			c.M0, c.DOF, c.M0Apriori, either(c.M0Used == "apriori", "latter", "former"))
+	}
+	units := "coordinates in m, mean errors in mm"
+	table := Table{Columns: []Column{
+		{"id", "Point"}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx_mm", "±x"}, {"sy_mm", "±y"}, {"sz_mm", "±z"},
+		{"major_mm", "Major"}, {"minor_mm", "Minor"}, {"bearing_deg", "Bearing°"},
+	}}
+	for _, p := range c.Points {
+		table.Rows = append(table.Rows, append([]Cell{
+			Text(p.ID), Optional(p.X, 4), Optional(p.Y, 4), Optional(p.Z, 4), Optional(p.SX, 2), Optional(p.SY, 2), Optional(p.SZ, 2),
+		}, p.Ellipse.cells()...))
+	}
+	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {
+		units += "; " + epochs.Axes(c.Axes).Words() + "; error ellipses with bearings from north"
+	}
+	d.Facts = append(d.Facts, Fact{"m0", m0}, Fact{"Units", units})
+	d.Tables = []Table{table}
+	return d
+}

@@ -1,0 +1,151 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"deformation-monitor/epochs"
+)
+
+// EpochRef names an epoch and its source file. An epoch that is only a file has no number.
+type EpochRef struct {
+	Number int       `json:"number,omitempty"`
+	Time   time.Time `json:"time,omitzero"`
+	Source string    `json:"source"`
+	SHA256 string    `json:"sha256"`
+}
+
+// String gives the number, time and source, as far as they are known.
+func (e EpochRef) String() string {
+	var parts []string
+	if e.Number > 0 {
+		parts = append(parts, fmt.Sprintf("epoch %d", e.Number))
+	}
+	if !e.Time.IsZero() {
+		parts = append(parts, When(e.Time))
+	}
+	return strings.Join(append(parts, e.Source), ", ")
+}
+
+// Epoch describes a stored epoch.
+type Epoch struct {
+	EpochRef
+	Description string   `json:"description,omitempty"`
+	Points      int      `json:"points"`
+	Axes        string   `json:"axes"`
+	Free        []string `json:"free"`
+	M0          float64  `json:"m0"`
+	M0Apriori   float64  `json:"m0_apriori"`
+	DOF         int      `json:"dof"`
+	// Quality is present when monitor did the adjustment. It lists the rejected observations.
+	Quality *epochs.Quality `json:"quality,omitempty"`
+
+	Baseline      bool   `json:"baseline"`
+	Excluded      bool   `json:"excluded"`
+	ExclusionNote string `json:"exclusion_note,omitempty"`
+
+	Format string `json:"format"`
+	// TimeSource says where the time was taken from.
+	TimeSource     string    `json:"time_source"`
+	ProgramVersion string    `json:"program_version"`
+	ImportedAt     time.Time `json:"imported_at"`
+	Warnings       []string  `json:"warnings"`
+}
+
+// Status is "baseline", "excluded" with its note, or empty.
+func (e *Epoch) Status() string {
+	switch {
+	case e.Excluded:
+		return strings.TrimSuffix("excluded: "+e.ExclusionNote, ": ")
+	case e.Baseline:
+		return "baseline"
+	}
+	return ""
+}
+
+var epochColumns = []Column{
+	{"number", "Epoch"}, {"time", "Time"}, {"points", "Points"}, {"m0", "m0"}, {"m0_apriori", "A priori"}, {"dof", "Dof"},
+	{"rejected", "Rejected"}, {"source", "Source"},
+}
+
+func (e *Epoch) cells() []Cell {
+	var m0, rejected Cell
+	if e.DOF > 0 {
+		m0 = Number(e.M0, 3)
+	}
+	if e.Quality != nil {
+		rejected = Integer(len(e.Quality.Rejected))
+	}
+	return []Cell{Integer(e.Number), Time(e.Time), Integer(e.Points), m0, Number(e.M0Apriori, 3), Integer(e.DOF), rejected, Text(e.Source)}
+}
+
+// Document implements Result.
+func (e *Epoch) Document() Document {
+	d := (&Epochs{Epochs: []Epoch{*e}}).Document()
+	d.Warnings = e.Warnings
+	return d
+}
+
+// Epochs lists some of a site's epochs in time order.
+type Epochs struct {
+	Site   string  `json:"site"`
+	Epochs []Epoch `json:"epochs"`
+	// Total counts all of them, on this page or not.
+	Total    int      `json:"total"`
+	Warnings []string `json:"warnings"`
+}
+
+// Document implements Result.
+func (l *Epochs) Document() Document {
+	t := Table{Columns: append(epochColumns[:len(epochColumns):len(epochColumns)], Column{"status", "Status"})}
+	for i := range l.Epochs {
+		t.Rows = append(t.Rows, append(l.Epochs[i].cells(), Text(l.Epochs[i].Status())))
+	}
+	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	if len(l.Epochs) == 0 {
+		d.Notes = []string{"There are no epochs yet. Add some with: monitor import SITE FILE"}
+	}
+	return d
+}
+
+// Import is what became of the files of one import.
+type Import struct {
+	Site     string     `json:"site"`
+	Epochs   []Imported `json:"epochs"`
+	Warnings []string   `json:"warnings"`
+}
+
+// Imported is the epoch that a file became.
+type Imported struct {
+	Epoch
+	// Duplicate says that the site had it already, so nothing was stored.
+	Duplicate bool `json:"duplicate"`
+}
+
+// Document implements Result.
+func (l *Import) Document() Document {
+	t := Table{Columns: append(epochColumns[:len(epochColumns):len(epochColumns)], Column{"time_source", "Time from"}, Column{"duplicate", "Result"})}
+	for i := range l.Epochs {
+		e := &l.Epochs[i]
+		t.Rows = append(t.Rows, append(e.cells(), Text(e.TimeSource), Flag(e.Duplicate, either(e.Duplicate, "already there", "stored"))))
+	}
+	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t}, Warnings: l.Warnings}
+}
+
+// Export lists the files that an export wrote.
+type Export struct {
+	Site     string   `json:"site"`
+	Folder   string   `json:"folder"`
+	Files    []string `json:"files"`
+	Epochs   int      `json:"epochs"`
+	Warnings []string `json:"warnings"`
+}
+
+// Document implements Result.
+func (e *Export) Document() Document {
+	return Document{Warnings: e.Warnings, Notes: []string{
+		fmt.Sprintf("Wrote %s of %s, with their source files, to %s.", Count(e.Epochs, "epoch"), e.Site, e.Folder),
+		"Take them back with: monitor import SITE " + e.Folder,
+	}}
+}

@@ -1,0 +1,73 @@
+package report
+
+import "deformation-monitor/epochs/compare"
+
+// Span says which two epochs a result is about.
+type Span struct {
+	Site string   `json:"site,omitempty"`
+	From EpochRef `json:"from"`
+	To   EpochRef `json:"to"`
+}
+
+func (s Span) facts() []Fact {
+	facts := []Fact{{"Site", s.Site}, {"Old", s.From.String()}, {"New", s.To.String()}}
+	if s.Site == "" {
+		return facts[1:]
+	}
+	return facts
+}
+
+// Pairs ranks fixed pairs, the best first.
+type Pairs struct {
+	Span
+	Pairs    []Pair   `json:"pairs"`
+	Warnings []string `json:"warnings"`
+}
+
+// Pair says how well two points would serve as the fixed pair.
+type Pair struct {
+	P string `json:"p"`
+	R string `json:"r"`
+	// Stable says that neither moved and that they agree with each other.
+	Stable bool    `json:"stable"`
+	PValue float64 `json:"p_value"`
+	Length float64 `json:"length_m,omitempty"`
+	// MeanError and WorstError are over all points' displacements in this datum.
+	MeanError  float64 `json:"mean_error_mm"`
+	WorstError float64 `json:"worst_error_mm"`
+}
+
+// NewPairs converts a ranking.
+func NewPairs(span Span, ranks []compare.PairRank, warnings []string) *Pairs {
+	return &Pairs{Span: span, Pairs: newPairs(ranks), Warnings: List(warnings)}
+}
+
+func newPairs(ranks []compare.PairRank) []Pair {
+	pairs := make([]Pair, len(ranks))
+	for i, r := range ranks {
+		pairs[i] = Pair{r.P, r.R, r.Stable, r.PValue, r.Length, r.MeanError * mm, r.WorstError * mm}
+	}
+	return pairs
+}
+
+// Document implements Result.
+func (p *Pairs) Document() Document {
+	t := Table{Columns: []Column{
+		{"p", "P"}, {"r", "R"}, {"length_m", "Length m"}, {"mean_error_mm", "Mean ± mm"}, {"worst_error_mm", "Worst ± mm"},
+		{"p_value", "p"}, {"stable", "Verdict"},
+	}}
+	for _, pair := range p.Pairs {
+		length := Cell{}
+		if pair.Length > 0 {
+			length = Number(pair.Length, 1)
+		}
+		t.Rows = append(t.Rows, []Cell{
+			Text(pair.P), Text(pair.R), length, Number(pair.MeanError, 2), Number(pair.WorstError, 2),
+			Probability(pair.PValue), Flag(pair.Stable, either(pair.Stable, "stable", "NOT STABLE")),
+		})
+	}
+	return Document{
+		Facts: p.facts(), Tables: []Table{t}, Warnings: p.Warnings,
+		Notes: []string{"Stable pairs come first, ordered by the errors that they give to all displacements."},
+	}
+}

@@ -1,0 +1,76 @@
+package report
+
+import (
+	"slices"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+)
+
+// Series is one point through a site's epochs, in one datum.
+type Series struct {
+	Site       string   `json:"site"`
+	Point      string   `json:"point"`
+	Baseline   EpochRef `json:"baseline"`
+	Datum      Datum    `json:"datum"`
+	Axes       string   `json:"axes"`
+	Convention string   `json:"convention"`
+	Alpha      float64  `json:"alpha"`
+
+	Epochs []Reading `json:"epochs"`
+	// Trend is left out for a held point, or with only one epoch.
+	Trend    *Trend   `json:"trend,omitempty"`
+	Warnings []string `json:"warnings"`
+}
+
+// Reading is the displacement from the baseline at one epoch. Its test stands
+// alone, with no allowance for other points or epochs.
+type Reading struct {
+	Number int       `json:"number"`
+	Time   time.Time `json:"time"`
+	Shift
+	PValue      float64 `json:"p_value"`
+	Significant bool    `json:"significant"`
+	// Fitted is the trend's displacement in x, y and z at this time.
+	Fitted *[3]float64 `json:"fitted_mm,omitempty"`
+}
+
+// NewSeries converts one point's readings, of which there is at least one, with their epochs' numbers.
+func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, axes epochs.Axes) *Series {
+	point := readings[0].Point
+	s := &Series{Point: point.ID, Axes: axes.String(), Epochs: make([]Reading, len(readings)), Warnings: []string{}}
+	dim := point.Dim
+	for i := range readings {
+		r := &readings[i]
+		s.Epochs[i] = Reading{
+			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim), PValue: r.PValue, Significant: r.Significant,
+		}
+		if dim |= r.Point.Dim; trend != nil {
+			fitted := trend.At(r.Time)
+			s.Epochs[i].Fitted = &[3]float64{fitted[0] * mm, fitted[1] * mm, fitted[2] * mm}
+		}
+	}
+	s.Convention = convention("epoch minus baseline", axes, dim)
+	if trend != nil {
+		s.Trend, s.Warnings = newTrend(trend, dim), List(trend.Warnings)
+	}
+	return s
+}
+
+// Document implements Result.
+func (s *Series) Document() Document {
+	t := Table{Columns: slices.Concat([]Column{{"number", "Epoch"}, {"time", "Time"}}, shiftColumns, []Column{{"p_value", "p"}, {"significant", ""}})}
+	for i := range s.Epochs {
+		r := &s.Epochs[i]
+		t.Rows = append(t.Rows, slices.Concat([]Cell{Integer(r.Number), Time(r.Time)}, r.cells(), []Cell{Probability(r.PValue), Flag(r.Significant, "")}))
+	}
+	d := Document{
+		Facts:  []Fact{{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()}, {"Signs", s.Convention}},
+		Tables: []Table{t}, Warnings: s.Warnings,
+	}
+	if s.Trend != nil {
+		d.Tables, d.Notes = append(d.Tables, s.Trend.table()), s.Trend.notes()
+	}
+	return d
+}

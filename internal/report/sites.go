@@ -1,0 +1,43 @@
+package report
+
+// Sites lists the sites.
+type Sites struct {
+	Sites    []Site   `json:"sites"`
+	Warnings []string `json:"warnings"`
+}
+
+// Site is a site's state at a glance.
+type Site struct {
+	Name string `json:"name"`
+	// Epochs counts those in use, and Excluded the others.
+	Epochs   int `json:"epochs"`
+	Excluded int `json:"excluded"`
+	// Baseline and Latest are left out while there is no epoch.
+	Baseline *EpochRef `json:"baseline,omitempty"`
+	Latest   *EpochRef `json:"latest,omitempty"`
+	// OpenAlerts counts those not resolved, and Level is the highest among them.
+	OpenAlerts int    `json:"open_alerts"`
+	Level      string `json:"level,omitempty"`
+	// Unjudged counts the epochs that have not yet been checked for alerts.
+	Unjudged int `json:"unjudged"`
+}
+
+// Document implements Result.
+func (l *Sites) Document() Document {
+	t := Table{Columns: []Column{
+		{"name", "Site"}, {"epochs", "Epochs"}, {"baseline", "Baseline"}, {"latest", "Latest"},
+		{"unjudged", "Not yet judged"}, {"open_alerts", "Open alerts"}, {"level", "Level"},
+	}}
+	for _, s := range l.Sites {
+		var baseline, latest Cell
+		if s.Latest != nil {
+			baseline, latest = Time(s.Baseline.Time), Time(s.Latest.Time)
+		}
+		t.Rows = append(t.Rows, []Cell{Text(s.Name), Integer(s.Epochs), baseline, latest, Integer(s.Unjudged), Integer(s.OpenAlerts), Text(s.Level)})
+	}
+	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	if len(l.Sites) == 0 {
+		d.Notes = []string{"There are no sites yet. Make one with: monitor import SITE FILE, or try: monitor demo"}
+	}
+	return d
+}
