@@ -79,6 +79,14 @@ func (b block) value(index int) float64 { return b.word(index).value }
 
 func known(v float64) bool { return !math.IsNaN(v) }
 
+// or returns v if it is known, and otherwise the fallback.
+func or(v, fallback float64) float64 {
+	if known(v) {
+		return v
+	}
+	return fallback
+}
+
 // has reports whether the block gives a value for any of the words.
 func (b block) has(indexes ...int) bool {
 	return slices.ContainsFunc(indexes, func(index int) bool { return known(b.value(index)) })

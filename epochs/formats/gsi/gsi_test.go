@@ -170,7 +170,6 @@ func TestBadFiles(t *testing.T) {
 		"line 2: word 21: 01075000 has more than 60 minutes":  file(station, "A 21.324+1075000"),
 		"line 2: word 22: the angle is more than a full":      file(station, "A 22.322+40000100"),
 		"line 2: the distance is negative":                    file(station, "A 31..00-100"),
-		"line 2: station S sights itself":                     file(station, polar("S", 10, 99, 50)),
 		"line 2: word 11: a point has no name":                file(station, polar("-----", 10, 99, 50)),
 		"line 1: word 11 appears twice":                       strings.ReplaceAll(good, "\n", ""),
 		`line 2: "0002+0000000A 21.322+010" is not the start`: strings.Replace(good, "110002", "0002", 1),

@@ -265,7 +265,8 @@ func (r *reader) reportStationDifferences(setups []*levelSetup) {
 
 // checkAgainstLevel compares each height difference with the level's own heights.
 func (r *reader) checkAgainstLevel(setups []*levelSetup) {
-	const rounding = 0.0021 // of two readings and two heights in whole millimetres
+	// Four values are rounded, and an intermediate sight may rest on one backsight of two.
+	rounding := 2*r.coarsestStep(wordBack, wordHeight) + 0.0002
 	var lines []int
 	largest := 0.0
 	for _, u := range setups {

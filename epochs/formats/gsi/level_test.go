@@ -79,6 +79,7 @@ func TestTurningPoints(t *testing.T) {
 			wantPoints(t, mustRead(t, file(slices.Concat(out, c.second)...)), c.points)
 		})
 	}
+	wantWarning(t, mustRead(t, file(out...)), "passes through once are kept (1 and 2)")
 }
 
 func TestLinesAreSummedThroughTurningPoints(t *testing.T) {

@@ -1,6 +1,9 @@
 package gsi
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // sight is one pointing of a total station, as in face one. What was not measured is NaN.
 type sight struct {
@@ -19,7 +22,8 @@ func (b block) isSight() bool {
 	if b.has(wordStationEast, wordStationNorth, wordStationUp) && !b.has(wordZenith, wordSlope, wordHorizontal) {
 		return false // A station record may show the direction to its backsight.
 	}
-	return b.has(wordDirection, wordZenith, wordSlope, wordHorizontal, wordRise) && !b.has(staffWords...)
+	fromLevel := slices.ContainsFunc(b.words, func(w word) bool { return slices.Contains(staffWords, w.index) })
+	return !fromLevel && b.has(wordDirection, wordZenith, wordSlope, wordHorizontal, wordRise)
 }
 
 func newSight(b block) (sight, error) {

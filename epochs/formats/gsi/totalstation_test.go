@@ -136,6 +136,13 @@ func TestUnrecordedStations(t *testing.T) {
 	wantPoints(t, s, "S A B STATION1 C D")
 }
 
+func TestNamesThatClash(t *testing.T) {
+	s := mustRead(t, file(station, polar("S", 1, 99, 5), polar("A", 2, 99, 5), "S 84..10+2001000 85..10+1000000", polar("B", 2, 99, 5)))
+	wantPoints(t, s, "S A B")
+	wantWarning(t, s, "their station's name are left out (line 2)")
+	wantWarning(t, s, "used again with other coordinates (line 4)")
+}
+
 var freeStation = []string{
 	"K 81..10+2030000 82..10+1040000", station, polar("A", 0, 100, 10),
 	polar("K", 77, 100, 20), "F 25.342+100 84..40+2030000 85..40+1020000 88..10+1600", polar("B", 0, 100, 5),

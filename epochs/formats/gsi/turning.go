@@ -12,15 +12,39 @@ type node struct {
 	visit *staff
 }
 
-// reusedTurningPoints returns the foresights whose names do not identify a
-// point. A level numbers its turning points by itself and starts again at 1,
-// yet benchmarks may bear numbers too, so the heights have to decide.
+// reusedTurningPoints returns the foresights whose names do not identify a point.
 func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
+	heights, names, visits := separateVisits(setups)
+	reused := reusedNames(heights, names, visits)
+	turning := map[*staff]bool{}
+	for _, name := range reused {
+		for _, n := range visits[name] {
+			turning[n.visit] = n.visit != nil
+		}
+	}
+	if len(reused) > 0 {
+		r.warn("Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.", phrase.List(reused))
+	}
+	var once []string
+	for _, u := range setups {
+		if nodes := visits[u.back.point]; len(nodes) == 1 && nodes[0].visit != nil {
+			once = append(once, u.back.point)
+		}
+	}
+	if len(once) > 0 {
+		r.warn("Numbered points that a line passes through once are kept (%s); ignore them in comparisons if they are turning points and not marks.", phrase.List(once))
+	}
+	return turning
+}
+
+// reusedNames returns the names that stand for several points. A level numbers
+// its turning points by itself and starts again at 1, yet benchmarks may bear
+// numbers too, so the heights have to decide. Doubtful names follow the majority.
+func reusedNames(heights *heightForest[node], names []string, visits map[string][]node) (reused []string) {
 	const (
 		samePoint  = 0.005 // m
 		otherPoint = 0.1
 	)
-	heights, names, visits := separateVisits(setups)
 	spreads := make([]float64, len(names))
 	votes := 0
 	for i, name := range names {
@@ -42,20 +66,12 @@ func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
 			}
 		}
 	}
-	turning := map[*staff]bool{}
-	var reused []string
 	for i, name := range names {
 		if spreads[i] > otherPoint || (votes > 0 && !(spreads[i] < samePoint)) {
 			reused = append(reused, name)
-			for _, n := range visits[name] {
-				turning[n.visit] = n.visit != nil
-			}
 		}
 	}
-	if len(reused) > 0 {
-		r.warn("Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.", phrase.List(reused))
-	}
-	return turning
+	return reused
 }
 
 // separateVisits links the points by their height differences, taking each

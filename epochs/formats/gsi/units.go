@@ -95,6 +95,17 @@ func (r *reader) lengthStep(unit byte) (float64, bool) {
 	return step, ok
 }
 
+// coarsestStep returns the most that the last digit of any of these lengths stands for.
+func (r *reader) coarsestStep(indexes ...int) (coarsest float64) {
+	for _, b := range r.blocks {
+		for _, index := range indexes {
+			step, _ := r.lengthStep(b.word(index).unit) // A word that is absent gives zero.
+			coarsest = max(coarsest, step)
+		}
+	}
+	return coarsest
+}
+
 // wholeUnit is the metre or the foot.
 func (r *reader) wholeUnit() float64 {
 	if r.feet {
