@@ -27,7 +27,7 @@ func Read(data []byte) (*epochs.Survey, error) {
 			return e.errorf("the file must hold one <network> and nothing else")
 		}
 		return r.network(e)
-	})
+	}, "gama-local", "gama-xml")
 	if err != nil {
 		return nil, err
 	}

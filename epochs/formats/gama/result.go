@@ -20,7 +20,7 @@ import (
 func ReadResult(data []byte) (*epochs.Epoch, error) {
 	markup, elements := cutElements(data)
 	r := resultReader{scanner: newScanner(markup), values: map[string]string{}, observed: map[string]bool{}}
-	if err := r.document(r.section); err != nil {
+	if err := r.document(r.section, resultRoot); err != nil {
 		return nil, err
 	}
 	e, err := r.epoch(elements)

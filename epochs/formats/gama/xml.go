@@ -10,41 +10,29 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 )
 
 const (
-	maxDepth = 32
+	maxDepth   = 32
+	resultRoot = "gama-local-adjustment"
 
-	mm        = 1e-3
-	gon       = math.Pi / 200
-	cc        = gon / 1e4
-	arcSecond = math.Pi / 180 / 3600
+	mm, gon, cc, arcSecond = precision.MM, precision.Gon, precision.CC, precision.ArcSecond
 )
 
-// Detect reports whether data is gama-local input.
-func Detect(data []byte) bool {
-	name := rootName(data)
-	return name == "gama-local" || name == "gama-xml"
-}
-
-// DetectResult reports whether data is a gama-local adjustment result.
-func DetectResult(data []byte) bool { return rootName(data) == "gama-local-adjustment" }
-
-func rootName(data []byte) string {
+// DetectResult reports whether data is an adjustment result, not input.
+func DetectResult(data []byte) bool {
 	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("<")) {
-		return ""
+		return false
 	}
 	root, err := newScanner(data[:min(len(data), 1<<20)]).root()
-	if err != nil {
-		return ""
-	}
-	return root.name
+	return err == nil && root.name == resultRoot
 }
 
 // An element is a start tag, with its names in lower case.
@@ -115,10 +103,13 @@ func (s *scanner) root() (element, error) {
 }
 
 // document calls child for each child of the root, and refuses a second document after it.
-func (s *scanner) document(child func(element) error) error {
+func (s *scanner) document(child func(element) error, rootNames ...string) error {
 	root, err := s.root()
 	if err != nil {
 		return err
+	}
+	if !slices.Contains(rootNames, root.name) {
+		return fmt.Errorf("it is XML, but begins with <%.40s> and not with <%s>", root.name, rootNames[0])
 	}
 	if err := s.children(root, child); err != nil {
 		return err

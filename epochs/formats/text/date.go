@@ -38,6 +38,9 @@ func NewDates(order, zone string) (Dates, error) {
 	return d, nil
 }
 
+// Zone returns the zone of times that name none.
+func (d Dates) Zone() *time.Location { return cmp.Or(d.zone, time.UTC) }
+
 // ParseTime reads a date, with or without a time of day, as the zero Dates does.
 func ParseTime(s string) (time.Time, error) { return Dates{}.Parse(s) }
 
@@ -141,7 +144,7 @@ func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) 
 				ErrAmbiguousDate, m[0], days[0].Format("2 January 2006"), days[1].Format("2 January 2006"), strings.Join(form.orders, " or "))
 		}
 		year, month, day := days[0].Date()
-		zone := cmp.Or(clock.zone, d.zone, time.UTC)
+		zone := cmp.Or(clock.zone, d.Zone())
 		return time.Date(year, month, day, clock.hour, clock.minute, clock.second, clock.nanosecond, zone).UTC(), length, nil
 	}
 	return time.Time{}, 0, nil

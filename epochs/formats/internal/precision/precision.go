@@ -1,0 +1,74 @@
+// Package precision gives standard deviations to observations whose file states none.
+package precision
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+)
+
+// The units that files use, in metres and radians.
+const (
+	MM        = 1e-3
+	Gon       = math.Pi / 200
+	CC        = Gon / 1e4
+	Degree    = math.Pi / 180
+	ArcSecond = Degree / 3600
+)
+
+// Model is an instrument's precision, in metres and radians.
+type Model struct {
+	Direction, Zenith     float64
+	Distance, DistancePPM float64
+	// Levelling holds for 1 km.
+	Levelling float64
+	// Coordinate also holds for each component of a vector.
+	Coordinate float64
+}
+
+// WithDefaults fills the fields that are zero. Zenith follows Direction, and
+// DistancePPM has a default only together with Distance.
+func (m Model) WithDefaults() Model {
+	m.Direction = cmp.Or(m.Direction, ArcSecond)
+	m.Zenith = cmp.Or(m.Zenith, m.Direction)
+	if m.Distance == 0 {
+		m.Distance, m.DistancePPM = MM, cmp.Or(m.DistancePPM, 1.5)
+	}
+	m.Levelling = cmp.Or(m.Levelling, MM)
+	m.Coordinate = cmp.Or(m.Coordinate, 3*MM)
+	return m
+}
+
+// Sigma returns the standard deviation of one kind of observation, and in
+// words the rule that gave it. length is that of a distance or a levelled
+// line; a line of unknown length counts as 1 km.
+func (m Model) Sigma(kind epochs.Kind, length float64) (sigma float64, rule string) {
+	switch kind {
+	case epochs.Direction, epochs.Azimuth, epochs.Angle:
+		if sigma = m.Direction; kind == epochs.Angle {
+			sigma *= math.Sqrt2 // an angle is two directions
+		}
+		return sigma, fmt.Sprintf("%.3g″ for a direction (--sigma-direction-arcsec)", m.Direction/ArcSecond)
+	case epochs.ZenithAngle:
+		sigma = cmp.Or(m.Zenith, m.Direction)
+		return sigma, fmt.Sprintf("%.3g″ for a zenith angle (--sigma-zenith-arcsec)", sigma/ArcSecond)
+	case epochs.Distance, epochs.SlopeDistance:
+		return m.Distance + m.DistancePPM*1e-6*math.Abs(length),
+			fmt.Sprintf("%.3g mm + %.3g ppm for a distance (--sigma-distance-mm, --sigma-distance-ppm)", m.Distance/MM, m.DistancePPM)
+	case epochs.HeightDifference:
+		if length == 0 {
+			return m.Levelling, fmt.Sprintf("%.3g mm for a height difference of unknown length (--sigma-levelling-mm)", m.Levelling/MM)
+		}
+		return m.Levelling * math.Sqrt(math.Abs(length)/1000), fmt.Sprintf("%.3g mm·√km for levelling (--sigma-levelling-mm)", m.Levelling/MM)
+	default:
+		return m.Coordinate, fmt.Sprintf("%.3g mm for a coordinate (--sigma-coordinate-mm)", m.Coordinate/MM)
+	}
+}
+
+// Assumed is the warning that lists the rules used in place of a file's own figures.
+func Assumed(rules []string) string {
+	return "Where the file gives no standard deviation, it was taken as " + phrase.List(rules) + "."
+}

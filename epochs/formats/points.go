@@ -1,0 +1,113 @@
+package formats
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// addPoints gives a survey the coordinates and roles in a table of points.
+func (f *File) addPoints(opts Options) error {
+	if opts.Points == nil {
+		return nil
+	}
+	if f.Survey == nil {
+		f.warn("The points given with this file were not used: it holds adjusted coordinates, not observations.")
+		return nil
+	}
+	if f.Format == "gama-input" && opts.Axes == "" {
+		opts.Axes = f.Survey.Axes.String()
+	}
+	reader, err := opts.table()
+	if err != nil {
+		return err
+	}
+	// An instrument's own coordinates are often of a system that began at its first set-up.
+	replace := f.Format == "gsi"
+	if err := reader.AddPoints(f.Survey, opts.Points, replace); err != nil {
+		return fmt.Errorf("its table of points: %w", err)
+	}
+	return nil
+}
+
+// names returns every place where the file holds the name of a point.
+func (f *File) names() (names []*string) {
+	if f.Epoch != nil {
+		for i := range f.Epoch.Points {
+			names = append(names, &f.Epoch.Points[i].ID)
+		}
+		return names
+	}
+	for i := range f.Survey.Points {
+		names = append(names, &f.Survey.Points[i].ID)
+	}
+	for _, g := range f.Survey.Groups {
+		for i := range g.Observations {
+			o := &g.Observations[i]
+			names = append(names, &o.From, &o.To, &o.Back)
+		}
+	}
+	return names
+}
+
+// rename applies the aliases. Two marks never merge: an alias waits while the
+// file still holds the point that it continues.
+func (f *File) rename(opts Options) {
+	if len(opts.Aliases) == 0 {
+		return
+	}
+	names, taken := f.names(), map[string]bool{}
+	for _, name := range names {
+		taken[*name] = true
+	}
+	present := maps.Clone(taken)
+	var done, waiting []string
+	renamed := map[string]string{}
+	f.offsets = map[string][3]float64{}
+	for _, key := range slices.Sorted(maps.Keys(opts.Aliases)) {
+		alias, series := text.Clean(key), text.Clean(opts.Aliases[key])
+		switch {
+		case !present[alias] || alias == series:
+		case taken[series]:
+			waiting = append(waiting, alias+" as "+series)
+		default:
+			renamed[alias], taken[series] = series, true
+			if mm := opts.OffsetsMM[key]; mm != nil {
+				f.offsets[series] = [3]float64{mm[0] * precision.MM, mm[1] * precision.MM, mm[2] * precision.MM}
+				series += fmt.Sprintf(" (less %g, %g, %g mm)", mm[0], mm[1], mm[2])
+			}
+			done = append(done, alias+" as "+series)
+		}
+	}
+	for _, name := range names {
+		if series, ok := renamed[*name]; ok {
+			*name = series
+		}
+	}
+	if len(done) > 0 {
+		f.warn("Aliases were applied: " + phrase.List(done) + ".")
+	}
+	if len(waiting) > 0 {
+		f.warn("Aliases were not applied where the file holds both points: " + phrase.List(waiting) + ".")
+	}
+}
+
+// ApplyOffsets moves the rebuilt marks back to the points that they continue,
+// in the epoch that was adjusted from f.Survey. Read has done so for f.Epoch.
+func (f *File) ApplyOffsets(e *epochs.Epoch) {
+	for i := range e.Points {
+		p := &e.Points[i]
+		offset := f.offsets[p.ID]
+		if p.Dim.HasPlan() {
+			p.X, p.Y = p.X-offset[0], p.Y-offset[1]
+		}
+		if p.Dim.HasHeight() {
+			p.Z -= offset[2]
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// fillSigmas gives the precision that the user has set to observations that
+// have none. gama-local input gets no defaults: there, a gap is a mistake.
+func fillSigmas(s *epochs.Survey, model precision.Model) {
+	var rules []string
+	for _, g := range s.Groups {
+		for i := range g.Observations {
+			o := &g.Observations[i]
+			if o.Sigma != 0 || g.Covariance != nil {
+				continue
+			}
+			length, rule := o.Value, ""
+			if o.Kind == epochs.HeightDifference {
+				length = 0
+			}
+			if o.Sigma, rule = model.Sigma(o.Kind, length); o.Sigma != 0 {
+				rules = append(rules, rule)
+			}
+		}
+	}
+	if len(rules) > 0 {
+		s.Warnings = append(s.Warnings, precision.Assumed(rules))
+	}
+}
+
+// widening is the sentence that tells of a covariance scale and a centring error, or "" if neither is set.
+func (o Options) widening() string {
+	var steps []string
+	if o.CovarianceScale != 0 && o.CovarianceScale != 1 {
+		steps = append(steps, fmt.Sprintf("multiplied by %g", o.CovarianceScale))
+	}
+	if o.CentringMM != 0 {
+		steps = append(steps, fmt.Sprintf("increased by a centring error of %g mm", o.CentringMM))
+	}
+	if len(steps) == 0 {
+		return ""
+	}
+	return "The file's variances were " + phrase.List(steps) + "."
+}
+
+// widenEpoch makes the covariance scale·C + centring² in x and y. An exported
+// epoch carries the sentence that says so, and is not widened a second time.
+func widenEpoch(e *epochs.Epoch, opts Options) {
+	sentence := opts.widening()
+	if sentence == "" || slices.Contains(e.Warnings, sentence) {
+		return
+	}
+	q := linalg.Pack(e.Q)
+	floats.Scale(cmp.Or(opts.CovarianceScale, 1), q.Data())
+	// A perfect fit leaves an m0 of zero.
+	centring := opts.CentringMM * precision.MM / cmp.Or(e.UnitError(), e.M0Apriori)
+	for i, row := range stransform.Offsets(e.Points)[:len(e.Points)] {
+		if e.Points[i].Dim.HasPlan() {
+			q.Add(row, row, centring*centring)
+			q.Add(row+1, row+1, centring*centring)
+		}
+	}
+	e.Q, e.Warnings = q, append(e.Warnings, sentence)
+}
+
+// widenSurvey does the same to each observation, as if its ends were centred anew for it.
+func widenSurvey(s *epochs.Survey, opts Options) {
+	sentence := opts.widening()
+	if sentence == "" {
+		return
+	}
+	scale, centring := cmp.Or(opts.CovarianceScale, 1), opts.CentringMM*precision.MM
+	sights := newSights(s)
+	var unknown []string
+	for k, g := range s.Groups {
+		var covariance *linalg.Sym
+		if g.Covariance != nil {
+			covariance = linalg.Copy(g.Covariance)
+			floats.Scale(scale, covariance.Data())
+			s.Groups[k].Covariance = covariance
+		}
+		for i := range g.Observations {
+			o := &g.Observations[i]
+			added := centring * centring * sights.centringFactor(*o)
+			if math.IsNaN(added) || math.IsInf(added, 0) {
+				if added = 0; centring != 0 {
+					unknown = append(unknown, o.String())
+				}
+			}
+			if o.Sigma != 0 {
+				o.Sigma = math.Sqrt(scale*o.Sigma*o.Sigma + added)
+			}
+			if covariance != nil {
+				covariance.Add(i, i, added)
+			}
+		}
+	}
+	s.Warnings = append(s.Warnings, sentence)
+	if len(unknown) > 0 {
+		s.Warnings = append(s.Warnings, "No centring error was added where no distance or coordinates give the length of the sight: "+phrase.List(unknown)+".")
+	}
+}
+
+// sights knows roughly how far apart points are.
+type sights struct {
+	measured map[[2]string]float64
+	placed   map[string]epochs.SurveyPoint
+}
+
+func newSights(s *epochs.Survey) sights {
+	known := sights{map[[2]string]float64{}, map[string]epochs.SurveyPoint{}}
+	for _, p := range s.Points {
+		known.placed[p.ID] = p
+	}
+	for _, g := range s.Groups {
+		for _, o := range g.Observations {
+			if (o.Kind == epochs.Distance || o.Kind == epochs.SlopeDistance) && !o.Planned {
+				known.measured[[2]string{o.From, o.To}], known.measured[[2]string{o.To, o.From}] = o.Value, o.Value
+			}
+		}
+	}
+	return known
+}
+
+// length is NaN if it is not known.
+func (s sights) length(from, to string) float64 {
+	if a, b := s.placed[from], s.placed[to]; a.HasPlan && b.HasPlan {
+		return math.Hypot(b.X-a.X, b.Y-a.Y)
+	}
+	return cmp.Or(s.measured[[2]string{from, to}], math.NaN())
+}
+
+// centringFactor is the variance that a unit centring error at each end adds to an observation.
+func (s sights) centringFactor(o epochs.Observation) float64 {
+	switch o.Kind {
+	case epochs.Direction, epochs.Azimuth:
+		return 2 / math.Pow(s.length(o.From, o.To), 2)
+	case epochs.Angle:
+		// The station's share cancels between the two sights as the angle closes.
+		a, b := s.length(o.From, o.Back), s.length(o.From, o.To)
+		return 2/(a*a) + 2/(b*b) - 2*math.Cos(o.Value)/(a*b)
+	case epochs.Distance, epochs.SlopeDistance, epochs.VectorX, epochs.VectorY:
+		return 2
+	case epochs.CoordinateX, epochs.CoordinateY:
+		return 1
+	default:
+		return 0
+	}
+}
