@@ -11,6 +11,18 @@ type Quality struct {
 	// Rejected were removed as outliers, in this order; Flagged look like outliers but were kept.
 	Rejected []Outlier `json:"rejected,omitempty"`
 	Flagged  []Outlier `json:"flagged,omitempty"`
+	// LeftOut are the points and observations that could not be used.
+	LeftOut []Omission `json:"left_out,omitempty"`
+}
+
+// Omission is a point, a part of a point or an observation that an adjustment could not use.
+type Omission struct {
+	// What names it, as in "the height of A" or "distance A to B".
+	What string `json:"what"`
+	// Point is empty for an observation.
+	Point  string `json:"point,omitempty"`
+	Line   int    `json:"line,omitempty"`
+	Reason string `json:"reason"`
 }
 
 // ModelTest asks whether m0/m0_apriori lies in its chi-square interval.
@@ -41,4 +53,6 @@ type Outlier struct {
 	Unit    string  `json:"unit"`
 	// Standardised is its residual over that residual's mean error.
 	Standardised float64 `json:"standardised"`
+	// Alternatives are observations in which a blunder would explain the residuals about as well.
+	Alternatives []string `json:"alternatives,omitempty"`
 }

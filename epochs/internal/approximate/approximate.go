@@ -1,0 +1,162 @@
+// Package approximate finds the starting coordinates of an adjustment.
+//
+// Plan positions grow outwards from the known points, each new point where its
+// lines of position cross. Where that stops, a part of the network is built in
+// a frame of its own and fitted on. What is left is searched for numerically.
+package approximate
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+)
+
+// locator keeps track of which aspects of which points have coordinates.
+type locator struct {
+	*network.Network
+	found  [][2]bool
+	random *rand.Rand
+	// mirrored says that distances alone gave the figure, which may be its own mirror image.
+	mirrored bool
+}
+
+// Start gives every point coordinates, leaves out those that the observations
+// do not determine, and returns the system of the rest. With afresh, given
+// coordinates that are not fixed serve only to place the figure as a whole.
+func Start(n *network.Network, afresh bool) (s *network.System, warnings []string, err error) {
+	l := &locator{Network: n, found: make([][2]bool, len(n.Points)), random: rand.New(rand.NewPCG(3, 4))}
+	for p, point := range n.Points {
+		l.found[p] = point.Known
+	}
+	if afresh {
+		l.rebuild()
+	}
+	for missing := -1; missing != len(l.missing()) && len(l.missing()) > 0; {
+		missing = len(l.missing())
+		l.spreadHeights()
+		l.spreadPlan()
+	}
+	l.scatter(l.missing())
+	if s, err = n.MakeRigid(); err == nil && len(l.missing()) > 0 {
+		l.search()
+		s, err = n.MakeRigid()
+	}
+	if err == nil {
+		err = n.CheckDistinct(func(int, network.Aspect) bool { return true })
+	}
+	for p := range n.Points {
+		for axis := range 3 {
+			if point := &n.Points[p]; !point.Known[network.AspectOf(axis)] {
+				point.Given[axis] = point.At[axis]
+			}
+		}
+	}
+	if l.mirrored {
+		warnings = append(warnings, "Distances alone cannot tell this network from its mirror image: give approximate coordinates for three points.")
+	}
+	return s, warnings, err
+}
+
+func (l *locator) lacks(p int, a network.Aspect) bool { return l.Points[p].Uses(a) && !l.found[p][a] }
+
+// missing lists the points that still lack coordinates.
+func (l *locator) missing() (points []int) {
+	for p := range l.Points {
+		if l.lacks(p, network.Plan) || l.lacks(p, network.Height) {
+			points = append(points, p)
+		}
+	}
+	return points
+}
+
+// rebuild computes the figure from the observations alone, as far as they
+// reach, and fits it onto the given coordinates.
+func (l *locator) rebuild() {
+	anchored := slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Tie[network.Height] })
+	for p, point := range l.Points {
+		if point.Uses(network.Height) && point.Known[network.Height] {
+			l.found[p][network.Height] = point.Tie[network.Height] || !anchored
+			anchored = true
+		}
+	}
+	l.spreadHeights()
+
+	g := newGraph(l)
+	given, local := l.knownFrame(g), newFrame(g)
+	for _, seed := range g.seeds(given.isPlaced, nil) {
+		if local.growFrom(seed); 2*len(local.placed) < len(given.placed) {
+			continue
+		}
+		if move, ok := local.fitOnto(given); ok {
+			for _, p := range local.placed {
+				if l.Points[p].Role[network.Plan] != epochs.Fixed {
+					l.setPlan(p, move(local.at[p]))
+				}
+			}
+		}
+		break
+	}
+	l.spreadHeights()
+	for p, point := range l.Points {
+		l.found[p][network.Height] = l.found[p][network.Height] || point.Known[network.Height]
+	}
+}
+
+// knownFrame returns the survey's own frame, with the points that have a position.
+func (l *locator) knownFrame(g *graph) *frame {
+	f := newFrame(g)
+	f.scaled = true
+	f.setTurn(north, 0)
+	for p, point := range l.Points {
+		if point.Uses(network.Plan) && l.found[p][network.Plan] {
+			f.put(p, complex(point.At[0], l.Sense*point.At[1]))
+		}
+	}
+	return f
+}
+
+func (l *locator) setPlan(p int, at complex128) {
+	l.Points[p].At[0], l.Points[p].At[1], l.found[p][network.Plan] = real(at), l.Sense*imag(at), true
+}
+
+// spreadPlan finds the plan positions that the observations reach.
+func (l *locator) spreadPlan() {
+	lacks := func(p int) bool { return l.lacks(p, network.Plan) }
+	if !slices.ContainsFunc(l.missing(), lacks) {
+		return
+	}
+	g := newGraph(l)
+	known, local := l.knownFrame(g), newFrame(g)
+	known.wakeAll()
+	known.grow()
+	tried := make([]bool, len(l.Points))
+	for _, seed := range g.seeds(func(p int) bool { return !known.isPlaced(p) }, known.isPlaced) {
+		if known.isPlaced(seed.from) && known.isPlaced(seed.to) || tried[seed.from] && tried[seed.to] {
+			continue
+		}
+		local.growFrom(seed)
+		move, ok := local.fitOnto(known)
+		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) {
+			move, ok = local.layOnto(known)
+			l.mirrored = l.mirrored || ok && local.mirrorable
+		}
+		for _, p := range local.placed {
+			tried[p] = !ok
+			if ok && !known.isPlaced(p) {
+				known.put(p, move(local.at[p]))
+			}
+		}
+		if ok {
+			clear(tried)
+			known.wakeAll()
+			known.grow()
+		}
+	}
+	for _, p := range known.placed {
+		if lacks(p) {
+			l.setPlan(p, known.at[p])
+		}
+	}
+}

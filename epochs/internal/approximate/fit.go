@@ -1,0 +1,87 @@
+package approximate
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"deformation-monitor/epochs/internal/network"
+)
+
+// A move takes positions from one frame into another.
+type move func(complex128) complex128
+
+func (f *frame) common(other *frame) []int {
+	return slices.DeleteFunc(slices.Clone(f.placed), func(p int) bool { return !other.isPlaced(p) })
+}
+
+// fitOnto returns the move into the other frame, if their common points, or one of them and north, settle it.
+func (f *frame) fitOnto(other *frame) (move, bool) {
+	common := f.common(other)
+	if len(common) < 2 {
+		if len(common) == 0 || !f.scaled || f.mirrorable || math.IsNaN(f.turns[north]) {
+			return nil, false
+		}
+		return f.layOnto(other)
+	}
+	direct, misfit := f.similarity(other, common, func(c complex128) complex128 { return c })
+	if !f.mirrorable {
+		return direct, !math.IsNaN(misfit)
+	}
+	mirror, mirrorMisfit := f.similarity(other, common, cmplx.Conj)
+	if mirrorMisfit < misfit {
+		direct, misfit, mirrorMisfit = mirror, mirrorMisfit, misfit
+	}
+	return direct, mirrorMisfit > 5*misfit+fits*length(f.at[common[0]]-f.at[common[1]])
+}
+
+// layOnto places the frame where the other has too few points to say how: on
+// its one point if there is one, and turned to north if that is known.
+func (f *frame) layOnto(other *frame) (move, bool) {
+	var from, to complex128
+	if common := f.common(other); len(common) > 0 {
+		from, to = f.at[common[0]], other.at[common[0]]
+	} else if len(other.placed) > 0 {
+		return nil, false
+	}
+	turn := complex128(1)
+	if !math.IsNaN(f.turns[north]) {
+		turn = cmplx.Rect(1, -f.turns[north])
+	}
+	return func(c complex128) complex128 { return to + turn*(c-from) }, true
+}
+
+// similarity fits the common points by least squares, again without those that
+// fit far worse than the rest, and returns the mean misfit of all.
+func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, misfit float64) {
+	used := slices.Clone(common)
+	miss := func(p int) float64 { return length(fitted(f.at[p]) - other.at[p]) }
+	for range 4 {
+		var from, to, product complex128
+		var spread float64
+		for _, p := range used {
+			from, to = from+flip(f.at[p])/real2(float64(len(used))), to+other.at[p]/real2(float64(len(used)))
+		}
+		for _, p := range used {
+			u := flip(f.at[p]) - from
+			product, spread = product+(other.at[p]-to)*cmplx.Conj(u), spread+dot(u, u)
+		}
+		if f.scaled {
+			spread = length(product)
+		}
+		fitted = func(c complex128) complex128 { return to + product*real2(1/spread)*(flip(c)-from) }
+		if len(used) < 4 {
+			break
+		}
+		misses := make([]float64, len(used))
+		for i, p := range used {
+			misses[i] = miss(p)
+		}
+		limit := 2.5 * network.Median(misses)
+		used = slices.DeleteFunc(used, func(p int) bool { return miss(p) > limit })
+	}
+	for _, p := range common {
+		misfit += miss(p) / float64(len(common))
+	}
+	return fitted, misfit
+}

@@ -1,0 +1,289 @@
+package approximate
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"deformation-monitor/epochs/internal/network"
+)
+
+// A frame is a plane system in which points are placed one by one.
+type frame struct {
+	*graph
+	at    []complex128 // NaN until placed
+	turns []float64    // of each circle's zero; NaN until oriented
+	// placed and oriented are in order, so that a trial can be undone.
+	placed, oriented []int
+	// scaled says that lengths apply. mirrorable says that the frame's
+	// handedness was chosen at will, so that angles do not.
+	scaled, mirrorable bool
+
+	queue   []int
+	waiting map[int]fix // too weak or ambiguous to take while better ones may come
+	loci    []locus
+}
+
+func newFrame(g *graph) *frame {
+	return &frame{
+		graph: g, waiting: map[int]fix{},
+		at:    slices.Repeat([]complex128{cmplx.NaN()}, len(g.own)),
+		turns: slices.Repeat([]float64{math.NaN()}, len(g.bundles)+1),
+	}
+}
+
+func (f *frame) isPlaced(p int) bool { return !math.IsNaN(real(f.at[p])) }
+
+func (f *frame) turn(b int) (float64, bool) {
+	turn := f.turns[f.bundles[b].circle]
+	return turn, !math.IsNaN(turn) && !f.mirrorable
+}
+
+func (f *frame) put(p int, at complex128) { f.at[p], f.placed = at, append(f.placed, p) }
+
+func (f *frame) setTurn(circle int, turn float64) {
+	f.turns[circle], f.oriented = turn, append(f.oriented, circle)
+}
+
+// undo goes back to when so many points were placed and so many circles oriented.
+func (f *frame) undo(placed, oriented int) {
+	for _, p := range f.placed[placed:] {
+		f.at[p] = cmplx.NaN()
+	}
+	for _, circle := range f.oriented[oriented:] {
+		f.turns[circle] = math.NaN()
+	}
+	f.placed, f.oriented = f.placed[:placed], f.oriented[:oriented]
+}
+
+// wake orients what a newly placed point allows, and queues the points that it may help to place.
+func (f *frame) wake(p int) {
+	for _, b := range f.own[p] {
+		f.orient(b)
+	}
+	for _, sight := range f.seenBy[p] {
+		f.orient(sight.other)
+	}
+	f.queue = append(f.queue, f.neighbours[p]...)
+}
+
+func (f *frame) wakeAll() {
+	for _, p := range f.placed {
+		f.wake(p)
+	}
+}
+
+// orient turns a bundle at a placed station onto its placed targets. It prefers
+// sights that were also read the other way, which do not depend on positions
+// and so keep errors from growing from station to station.
+func (f *frame) orient(b int) {
+	bundle := &f.bundles[b]
+	if _, done := f.turn(b); done || f.mirrorable || !f.isPlaced(bundle.station) {
+		return
+	}
+	var all, reciprocal []float64
+	var sum complex128
+	for _, r := range bundle.rays {
+		if !f.isPlaced(r.other) {
+			continue
+		}
+		all = append(all, cmplx.Phase(f.at[r.other]-f.at[bundle.station])-r.value)
+		for _, back := range f.own[r.other] {
+			turn, oriented := f.turn(back)
+			if reading, ok := find(f.bundles[back].rays, bundle.station); ok && oriented {
+				reciprocal = append(reciprocal, turn+reading+math.Pi-r.value)
+			}
+		}
+	}
+	if len(all) == 0 {
+		return
+	}
+	turn := network.MedianAngle(all)
+	reciprocal = slices.DeleteFunc(reciprocal, func(t float64) bool { return math.Abs(network.Wrap(t-turn)) > 10*fits })
+	for _, r := range bundle.rays {
+		if !f.isPlaced(r.other) {
+			f.queue = append(f.queue, r.other)
+		} else if v := (f.at[r.other] - f.at[bundle.station]) * cmplx.Rect(1, -r.value-turn); math.Abs(imag(v)) < 10*fits*real(v) {
+			sum += v * real2(real(v)) // a long sight orients better than a short one
+		}
+	}
+	turn += cmplx.Phase(sum)
+	if len(reciprocal) > 0 {
+		turn = network.MedianAngle(reciprocal)
+	}
+	f.setTurn(bundle.circle, turn)
+}
+
+// lociOf lists the lines of position of a point, with those of one sight together.
+func (f *frame) lociOf(p int) []locus {
+	const most = 24
+	loci := f.loci[:0]
+	for _, other := range f.neighbours[p] {
+		if !f.isPlaced(other) || len(loci) >= most {
+			continue
+		}
+		if value, ok := find(f.lengths[p], other); ok && f.scaled {
+			loci = append(loci, locus{form: circle, a: f.at[other], value: value})
+		}
+		loci = f.appendRays(loci, other, p, f.at[other], 0)
+		loci = f.appendRays(loci, p, other, f.at[other], math.Pi)
+	}
+	for _, b := range f.own[p] {
+		previous := link{other: -1}
+		for _, r := range f.bundles[b].rays {
+			if !f.isPlaced(r.other) || f.mirrorable || len(loci) >= 2*most {
+				continue
+			}
+			if previous.other >= 0 && f.at[previous.other] != f.at[r.other] {
+				loci = append(loci, locus{arc, f.at[previous.other], f.at[r.other], r.value - previous.value})
+			}
+			previous = r
+		}
+	}
+	f.loci = loci
+	return loci
+}
+
+// appendRays adds the oriented rays from a station to a target, as leaving start.
+func (f *frame) appendRays(loci []locus, station, target int, start complex128, extraTurn float64) []locus {
+	for _, b := range f.own[station] {
+		if turn, oriented := f.turn(b); oriented {
+			if reading, ok := find(f.bundles[b].rays, target); ok {
+				loci = append(loci, locus{form: ray, a: start, value: turn + reading + extraTurn})
+			}
+		}
+	}
+	return loci
+}
+
+// spread places up to limit queued points whose dilution is at most worst, and returns their cost.
+func (f *frame) spread(limit int, worst float64) (total float64) {
+	for ; len(f.queue) > 0 && limit > 0; f.queue = f.queue[1:] {
+		p := f.queue[0]
+		if f.isPlaced(p) {
+			continue
+		}
+		delete(f.waiting, p)
+		switch found, ok := locate(f.lociOf(p)); {
+		case !ok:
+		case found.ambiguous || found.dilution > worst || limit > trialPoints && found.cost > decisive:
+			f.waiting[p] = found
+		default:
+			f.take(p, found.at)
+			total, limit = total+found.cost, limit-1
+		}
+	}
+	return total
+}
+
+func (f *frame) take(p int, at complex128) {
+	delete(f.waiting, p)
+	f.put(p, at)
+	f.wake(p)
+}
+
+// grow places all that it can: the sound fixes first, and a doubtful one only when there is no other.
+func (f *frame) grow() {
+	const sound = 2
+	for {
+		f.spread(math.MaxInt, sound)
+		if !f.takeWaiting() {
+			return
+		}
+	}
+}
+
+// best returns the waiting point of least dilution and cost among the ambiguous, or among the others.
+func (f *frame) best(ambiguous bool, skip map[int]bool) (best int) {
+	doubt := func(p int) float64 { return f.waiting[p].dilution * (1 + f.waiting[p].cost) }
+	best = -1
+	for p, found := range f.waiting {
+		if found.ambiguous == ambiguous && !skip[p] && !f.isPlaced(p) && (best < 0 || doubt(p) < doubt(best) || doubt(p) == doubt(best) && p < best) {
+			best = p
+		}
+	}
+	return best
+}
+
+func (f *frame) takeWaiting() bool {
+	if p := f.best(false, nil); p >= 0 {
+		f.take(p, f.waiting[p].at)
+		return true
+	}
+	const depth = 3
+	undecided := map[int]bool{}
+	for p := f.best(true, undecided); p >= 0; p = f.best(true, undecided) {
+		found := f.waiting[p]
+		switch lead := f.try(p, found.rival, depth) - f.try(p, found.at, depth); {
+		case lead > 2*decisive:
+			f.take(p, found.at)
+			return true
+		case lead < -2*decisive:
+			f.take(p, found.rival)
+			return true
+		}
+		undecided[p] = true
+	}
+	return false
+}
+
+// trialPoints is how many points a trial places before it branches or ends.
+const trialPoints = 8
+
+// try returns the cost of what follows from putting a point somewhere, and changes nothing.
+func (f *frame) try(p int, at complex128, depth int) float64 {
+	placed, oriented, queue, waiting := len(f.placed), len(f.oriented), f.queue, f.waiting
+	f.queue, f.waiting = nil, map[int]fix{}
+	f.take(p, at)
+	total := f.spread(trialPoints, math.Inf(1))
+	if next := f.best(true, nil); next >= 0 && depth > 0 {
+		found := f.waiting[next]
+		total += found.cost + min(f.try(next, found.at, depth-1), f.try(next, found.rival, depth-1))
+	}
+	f.undo(placed, oriented)
+	f.queue, f.waiting = queue, waiting
+	return total
+}
+
+// growFrom starts the frame again from one side.
+func (f *frame) growFrom(s seed) {
+	const anyLength = 100
+	f.undo(0, 0)
+	clear(f.waiting)
+	f.scaled, f.mirrorable = s.length > 0, false
+	if !f.scaled {
+		s.length = anyLength
+	}
+	f.put(s.from, 0)
+	f.put(s.to, real2(s.length))
+	f.wakeAll()
+	f.grow()
+	if p := f.best(true, nil); len(f.placed) == 2 && p >= 0 {
+		f.mirrorable = true
+		f.take(p, f.waiting[p].at)
+		f.grow()
+	}
+	if !f.scaled && f.rescale() {
+		f.wakeAll()
+		f.grow()
+	}
+}
+
+// rescale gives the frame the scale of the lengths measured within it, if there are any.
+func (f *frame) rescale() bool {
+	var ratios []float64
+	for _, p := range f.placed {
+		for _, l := range f.lengths[p] {
+			if span := length(f.at[l.other] - f.at[p]); span > 0 {
+				ratios = append(ratios, l.value/span)
+			}
+		}
+	}
+	if f.scaled = len(ratios) > 0; f.scaled {
+		scale := real2(network.Median(ratios))
+		for _, p := range f.placed {
+			f.at[p] *= scale
+		}
+	}
+	return f.scaled
+}

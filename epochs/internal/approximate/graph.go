@@ -1,0 +1,297 @@
+package approximate
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+)
+
+// In the plane a point is the complex number x + i·Sense·y, so that arguments grow as the angles do.
+
+// A bundle is the rays from one station that were read on one circle.
+type bundle struct {
+	station, circle int
+	rays            []link
+}
+
+// north is the circle of azimuths and vectors, which all stations share.
+const north = 0
+
+// A link is a reading or a length, to a point or from a bundle.
+type link struct {
+	other int
+	value float64
+}
+
+// graph is the observations reduced to the plane.
+type graph struct {
+	bundles    []bundle
+	own        [][]int  // the bundles at each point
+	seenBy     [][]link // the bundles that hold a ray to each point
+	lengths    [][]link // horizontal, from each point
+	neighbours [][]int
+}
+
+type pair [2]int
+
+func sorted(a, b int) pair { return pair{min(a, b), max(a, b)} }
+
+func newGraph(l *locator) *graph {
+	count := len(l.Points)
+	g := &graph{own: make([][]int, count), seenBy: make([][]link, count), lengths: make([][]link, count), neighbours: make([][]int, count)}
+	sets, stations := make([][]link, len(l.Orientations)), make([]int, len(l.Orientations))
+	bearings, vectors := make([][]link, count), map[pair][2]float64{}
+	reduce := l.newReducer()
+	for i := range l.Observations {
+		o := &l.Observations[i]
+		if o.Planned || o.Absolute() {
+			continue
+		}
+		from, to := o.Points[0], o.Points[1]
+		switch o.Kind {
+		case epochs.Direction:
+			sets[o.Set], stations[o.Set] = append(sets[o.Set], link{to, o.Value}), from
+		case epochs.Angle:
+			sets, stations = append(sets, []link{{o.Points[2], 0}, {to, o.Value}}), append(stations, from)
+		case epochs.Azimuth:
+			bearings[from] = append(bearings[from], link{to, o.Value - l.AzimuthOfX})
+		case epochs.VectorX:
+			vectors[pair{from, to}] = [2]float64{o.Value, 1}
+		case epochs.VectorY:
+			if x := vectors[pair{from, to}]; x[1] != 0 {
+				length, bearing := cmplx.Polar(complex(x[0], l.Sense*o.Value))
+				bearings[from] = append(bearings[from], link{to, bearing})
+				g.addLength(from, to, max(length, 1e-3))
+			}
+		default:
+			if length, ok := reduce.horizontal(o); ok {
+				g.addLength(from, to, length)
+			}
+		}
+	}
+	for i, rays := range sets {
+		g.addRays(stations[i], rays)
+	}
+	for station, rays := range bearings {
+		if len(rays) > 0 {
+			g.own[station] = append(g.own[station], len(g.bundles))
+			g.bundles = append(g.bundles, bundle{station, north, rays})
+		}
+	}
+	g.index()
+	return g
+}
+
+func (g *graph) addLength(a, b int, length float64) {
+	g.lengths[a], g.lengths[b] = append(g.lengths[a], link{b, length}), append(g.lengths[b], link{a, length})
+}
+
+// addRays makes one bundle of these rays and of all at their station that share a target with them.
+func (g *graph) addRays(station int, rays []link) {
+	if len(rays) == 0 {
+		return
+	}
+	g.own[station] = slices.DeleteFunc(g.own[station], func(b int) bool {
+		var turns []float64
+		for _, earlier := range g.bundles[b].rays {
+			if k := slices.IndexFunc(rays, func(r link) bool { return r.other == earlier.other }); k >= 0 {
+				turns = append(turns, rays[k].value-earlier.value)
+			}
+		}
+		if len(turns) == 0 {
+			return false
+		}
+		turn := network.MedianAngle(turns)
+		for _, earlier := range g.bundles[b].rays {
+			rays = append(rays, link{earlier.other, earlier.value + turn})
+		}
+		g.bundles[b].rays = nil
+		return true
+	})
+	g.own[station] = append(g.own[station], len(g.bundles))
+	g.bundles = append(g.bundles, bundle{station, len(g.bundles) + 1, rays})
+}
+
+// index keeps the median of each repeated reading and length, and lists who sees whom.
+func (g *graph) index() {
+	for b := range g.bundles {
+		bundle := &g.bundles[b]
+		bundle.rays = medians(bundle.rays, network.MedianAngle)
+		for _, r := range bundle.rays {
+			g.seenBy[r.other] = append(g.seenBy[r.other], link{b, r.value})
+			g.neighbours[r.other] = append(g.neighbours[r.other], bundle.station)
+			g.neighbours[bundle.station] = append(g.neighbours[bundle.station], r.other)
+		}
+	}
+	for p := range g.lengths {
+		g.lengths[p] = medians(g.lengths[p], network.Median)
+		for _, length := range g.lengths[p] {
+			g.neighbours[p] = append(g.neighbours[p], length.other)
+		}
+		slices.Sort(g.neighbours[p])
+		g.neighbours[p] = slices.Compact(g.neighbours[p])
+	}
+}
+
+// medians leaves one link to each point, sorted by point.
+func medians(links []link, median func([]float64) float64) []link {
+	slices.SortFunc(links, func(a, b link) int { return cmp.Compare(a.other, b.other) })
+	kept := links[:0]
+	var values []float64
+	for i, l := range links {
+		values = append(values, l.value)
+		if i+1 == len(links) || links[i+1].other != l.other {
+			if len(values) > 1 {
+				l.value = median(values)
+			}
+			kept, values = append(kept, l), values[:0]
+		}
+	}
+	return kept
+}
+
+func find(links []link, other int) (value float64, ok bool) {
+	if k, ok := slices.BinarySearchFunc(links, other, func(l link, other int) int { return cmp.Compare(l.other, other) }); ok {
+		return links[k].value, true
+	}
+	return 0, false
+}
+
+// A seed is the first side of a frame. Its length is zero if it was not measured.
+type seed struct {
+	from, to int
+	length   float64
+}
+
+// seeds lists the sides that start at a wanted point, the measured and well
+// connected ones first. Among equals, those that end at a preferred point lead.
+func (g *graph) seeds(wanted, preferred func(int) bool) (list []seed) {
+	for from, neighbours := range g.neighbours {
+		for _, to := range neighbours {
+			if wanted(from) {
+				length, _ := find(g.lengths[from], to)
+				list = append(list, seed{from, to, length})
+			}
+		}
+	}
+	merit := func(s seed) float64 {
+		m := float64(len(g.neighbours[s.from]) * len(g.neighbours[s.to]))
+		if preferred != nil && preferred(s.to) {
+			m += 0.5
+		}
+		if s.length == 0 {
+			return -1 / m
+		}
+		return m
+	}
+	slices.SortStableFunc(list, func(a, b seed) int { return cmp.Compare(merit(b), merit(a)) })
+	return list
+}
+
+// reducer turns slope distances and zenith angles into horizontal distances and rises.
+type reducer struct {
+	*locator
+	zeniths, slopes, flats map[pair][]float64
+}
+
+func (l *locator) newReducer() reducer {
+	r := reducer{l, map[pair][]float64{}, map[pair][]float64{}, map[pair][]float64{}}
+	if !slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Uses(network.Height) }) {
+		return r
+	}
+	tables := map[epochs.Kind]map[pair][]float64{epochs.ZenithAngle: r.zeniths, epochs.SlopeDistance: r.slopes, epochs.Distance: r.flats}
+	for i := range l.Observations {
+		if o := &l.Observations[i]; tables[o.Kind] != nil && !o.Planned {
+			key, value := sorted(o.Points[0], o.Points[1]), o.Value
+			if o.Kind == epochs.ZenithAngle {
+				value = math.Sin(value)
+			}
+			tables[o.Kind][key] = append(tables[o.Kind][key], value)
+		}
+	}
+	return r
+}
+
+// sightRise returns how much a sight rises, if the heights of its ends are known.
+func (r reducer) sightRise(o *network.Observation) (float64, bool) {
+	from, to := o.Points[0], o.Points[1]
+	return r.Sight(from, to)[2] + o.Lift(), r.found[from][network.Height] && r.found[to][network.Height]
+}
+
+// horizontal returns the horizontal distance that an observation gives, if any.
+func (r reducer) horizontal(o *network.Observation) (float64, bool) {
+	key := sorted(o.Points[0], o.Points[1])
+	rise, risen := r.sightRise(o)
+	switch {
+	case o.Kind == epochs.Distance:
+		return o.Value, true
+	case o.Kind == epochs.SlopeDistance && r.zeniths[key] != nil:
+		return max(o.Value*network.Median(r.zeniths[key]), 1e-3), true
+	case o.Kind == epochs.SlopeDistance && risen:
+		return math.Sqrt(max(o.Value*o.Value-rise*rise, 1e-6)), true
+	case o.Kind == epochs.ZenithAngle && risen && r.slopes[key] == nil && r.flats[key] == nil:
+		// Only a steep sight gives a distance worth having.
+		length := rise * math.Tan(o.Value)
+		return length, length > 0 && math.Abs(math.Cos(o.Value)) > 0.1
+	}
+	return 0, false
+}
+
+// rise returns the difference in height between the marks that an observation gives, if any.
+func (r reducer) rise(o *network.Observation) (float64, bool) {
+	if o.Linear() {
+		return o.Value - o.Lift(), true
+	}
+	from, to := o.Points[0], o.Points[1]
+	switch key := sorted(from, to); {
+	case o.Kind != epochs.ZenithAngle:
+	case r.slopes[key] != nil:
+		return network.Median(r.slopes[key])*math.Cos(o.Value) - o.Lift(), true
+	case math.Sin(o.Value) < 0.01:
+	case r.flats[key] != nil:
+		return network.Median(r.flats[key])/math.Tan(o.Value) - o.Lift(), true
+	case r.found[from][network.Plan] && r.found[to][network.Plan]:
+		d := r.Sight(from, to)
+		return math.Hypot(d[0], d[1])/math.Tan(o.Value) - o.Lift(), true
+	}
+	return 0, false
+}
+
+// spreadHeights carries heights outwards, each the median of what its known neighbours give.
+func (l *locator) spreadHeights() {
+	rises, reduce := make([][]link, len(l.Points)), l.newReducer()
+	for i := range l.Observations {
+		if o := &l.Observations[i]; o.Needs(network.Height) && !o.Planned && !o.Absolute() {
+			if rise, ok := reduce.rise(o); ok {
+				from, to := o.Points[0], o.Points[1]
+				rises[from], rises[to] = append(rises[from], link{to, rise}), append(rises[to], link{from, -rise})
+			}
+		}
+	}
+	var queue []int
+	for p := range l.Points {
+		if l.Points[p].Uses(network.Height) && l.found[p][network.Height] {
+			queue = append(queue, p)
+		}
+	}
+	if first := slices.IndexFunc(rises, func(r []link) bool { return r != nil }); queue == nil && first >= 0 {
+		l.found[first][network.Height], queue = true, []int{first}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		for _, next := range rises[queue[0]] {
+			if p := next.other; !l.found[p][network.Height] {
+				var heights []float64
+				for _, r := range rises[p] {
+					if l.found[r.other][network.Height] {
+						heights = append(heights, l.Points[r.other].At[2]-r.value)
+					}
+				}
+				l.Points[p].At[2], l.found[p][network.Height], queue = network.Median(heights), true, append(queue, p)
+			}
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package network
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+)
+
+// Datum closes the open motions G by conditions B with BᵀG = I, so that
+// S = I − G·Bᵀ takes any solution into it.
+type Datum struct {
+	g, b [][]float64
+	// Points are those whose corrections it keeps least.
+	Points []int
+}
+
+// NewDatum rests the open motions on the tie points, what those cannot hold on
+// the constrained points, and the remainder on all. It overwrites open.
+func (n *Network) NewDatum(open [][]float64) *Datum {
+	d := &Datum{}
+	carries := make([]bool, len(n.Points))
+	for _, chosen := range []func(*Point, Aspect) bool{
+		func(p *Point, a Aspect) bool { return p.Tie[a] },
+		func(p *Point, a Aspect) bool { return p.Role[a] == epochs.Constrained },
+		(*Point).Uses,
+	} {
+		var held [][]float64
+		view := n.Only(chosen)
+		held, open = Split(open, view)
+		for _, g := range held {
+			b := view(g)
+			for _, earlier := range d.g {
+				floats.AddScaled(earlier, -floats.Dot(b, earlier), g)
+			}
+			d.g, d.b = append(d.g, g), append(d.b, b)
+			for k, v := range b[:3*len(n.Points)] {
+				carries[k/3] = carries[k/3] || v*v > negligible*negligible
+			}
+		}
+	}
+	for p := range carries {
+		if carries[p] {
+			d.Points = append(d.Points, p)
+		}
+	}
+	return d
+}
+
+// Apply replaces x by S·x.
+func (d *Datum) Apply(x []float64) {
+	for k, g := range d.g {
+		floats.AddScaled(x, -floats.Dot(d.b[k], x), g)
+	}
+}
+
+// Restore returns the motion that brings points which have moved by x back into the datum.
+func (d *Datum) Restore(x []float64) []float64 {
+	back := slices.Clone(x)
+	d.Apply(back)
+	floats.Sub(back, x)
+	return back
+}
+
+// ApplyToFunction replaces the derivatives f by Sᵀf.
+func (d *Datum) ApplyToFunction(f []float64) {
+	for k, g := range d.g {
+		floats.AddScaled(f, -floats.Dot(g, f), d.b[k])
+	}
+}
+
+// ApplyToInverse replaces q, which is scale·N⁻ for the chosen parameters, by
+// S·q·Sᵀ = q − G·Vᵀ − V·Gᵀ, where V = U − G·(BᵀU)/2 and U = q·B.
+func (d *Datum) ApplyToInverse(q *linalg.Sym, s *System, parameters []int, scale float64) {
+	var gs, vs [][]float64
+	for k, g := range d.g {
+		u := s.Solve(d.b[k])
+		floats.AddScaled(u, 0.5, d.Restore(u))
+		floats.Scale(-2*scale, u)
+		gs, vs = append(gs, Pick(g, parameters)), append(vs, Pick(u, parameters))
+	}
+	q.AddProducts(gs, vs)
+	ClampDiagonal(q)
+}
+
+// ClampDiagonal zeroes the variances that rounding has left just below zero.
+func ClampDiagonal(q *linalg.Sym) {
+	for i := range q.SymmetricDim() {
+		q.Set(i, i, max(q.At(i, i), 0))
+	}
+}
+
+// Pick returns the chosen elements of v.
+func Pick(v []float64, chosen []int) []float64 {
+	picked := make([]float64, len(chosen))
+	for i, k := range chosen {
+		picked[i] = v[k]
+	}
+	return picked
+}

@@ -1,0 +1,243 @@
+package network
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// A motion moves the point at v from the centre of the figure.
+type motion func(v [3]float64) [3]float64
+
+func shiftX([3]float64) [3]float64        { return [3]float64{1, 0, 0} }
+func shiftY([3]float64) [3]float64        { return [3]float64{0, 1, 0} }
+func shiftZ([3]float64) [3]float64        { return [3]float64{0, 0, 1} }
+func turnX(v [3]float64) [3]float64       { return [3]float64{0, -v[2], v[1]} }
+func turnY(v [3]float64) [3]float64       { return [3]float64{v[2], 0, -v[0]} }
+func turnZ(v [3]float64) [3]float64       { return [3]float64{-v[1], v[0], 0} }
+func stretch(v [3]float64) [3]float64     { return v }
+func stretchPlan(v [3]float64) [3]float64 { return [3]float64{v[0], v[1], 0} }
+
+// negligible is the share of a motion's size below which its effect is rounding noise.
+const negligible = 1e-9
+
+// motions lists the shifts and the given motions, as far as the points allow them.
+func (n *Network) motions(free stransform.Motions) []motion {
+	list := []motion{shiftX, shiftY, shiftZ}
+	if free&stransform.RotationZ != 0 {
+		list = append(list, turnZ)
+	}
+	spatial := !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) != p.Uses(Height) })
+	if free&stransform.Tilt != 0 && spatial {
+		list = append(list, turnX, turnY)
+	}
+	if free&stransform.Scale != 0 {
+		list = append(list, stretch)
+	}
+	if free&stransform.PlanScale != 0 {
+		list = append(list, stretchPlan)
+	}
+	return list
+}
+
+// Generators returns orthonormal vectors over the parameters that span the
+// shifts and the given motions. They leave the orientations alone.
+func (n *Network) Generators(free stransform.Motions) [][]float64 {
+	var centre, count [3]float64
+	_, used := n.Coordinates()
+	for _, k := range used {
+		centre[k%3] += n.Points[k/3].At[k%3]
+		count[k%3]++
+	}
+	relative := make([][3]float64, len(n.Points))
+	for _, k := range used {
+		relative[k/3][k%3] = n.Points[k/3].At[k%3] - centre[k%3]/count[k%3]
+	}
+	var vectors [][]float64
+	for _, move := range n.motions(free) {
+		g := make([]float64, n.Parameters())
+		for _, k := range used {
+			g[k] = move(relative[k/3])[k%3]
+		}
+		// Below a micrometre, the figure has no extent for this motion to act on.
+		if size := floats.Norm(g, 2); size > shortest {
+			floats.Scale(1/size, g)
+			vectors = append(vectors, g)
+		}
+	}
+	basis, _ := Split(vectors, func(g []float64) []float64 { return g })
+	return basis
+}
+
+// Split recombines vectors of about unit length, in place, by Gram and Schmidt.
+// The views of those in seen are orthonormal; the views of those in unseen
+// vanish. The view must be linear.
+func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen [][]float64) {
+	var views [][]float64
+	for _, g := range vectors {
+		v := slices.Clone(view(g))
+		for range 2 {
+			for k, earlier := range views {
+				share := floats.Dot(earlier, v)
+				floats.AddScaled(v, -share, earlier)
+				floats.AddScaled(g, -share, seen[k])
+			}
+		}
+		size := norm(v)
+		if size < negligible {
+			unseen = append(unseen, g)
+			continue
+		}
+		floats.Scale(1/size, v)
+		floats.Scale(1/size, g)
+		seen, views = append(seen, g), append(views, v)
+	}
+	return seen, unseen
+}
+
+// shapes returns the equations with unit length over the coordinates, so that
+// only geometry is left in them. Instrument and target heights are ignored:
+// they would seem to fix a scale or a tilt, far too weakly to be of use.
+func (n *Network) shapes() []Equation {
+	equations := make([]Equation, len(n.Observations))
+	for i := range equations {
+		equations[i] = n.linearise(&n.Observations[i], 0)
+		terms, sum := equations[i].Terms(), 0.0
+		for _, t := range terms {
+			if t.Parameter < 3*len(n.Points) {
+				sum += t.Value * t.Value
+			}
+		}
+		if sum > 0 {
+			for k := range terms {
+				terms[k].Value /= math.Sqrt(sum)
+			}
+		}
+	}
+	return equations
+}
+
+// turnSets gives a motion of the points the orientations that hide it best.
+func (n *Network) turnSets(g []float64, shapes []Equation) {
+	turns := g[3*len(n.Points):]
+	clear(turns)
+	sums, weights := make([]float64, len(turns)), make([]float64, len(turns))
+	for i := range shapes {
+		if set := n.Observations[i].Set; set >= 0 {
+			terms := shapes[i].Terms()
+			lever := terms[len(terms)-1].Value
+			sums[set] -= lever * shapes[i].Dot(g)
+			weights[set] += lever * lever
+		}
+	}
+	for set, weight := range weights {
+		if weight > 0 {
+			turns[set] = sums[set] / weight
+		}
+	}
+}
+
+// SplitByObservations divides motions into those that change some observation and those that change none.
+func (n *Network) SplitByObservations(motions [][]float64) (seen, unseen [][]float64) {
+	return n.splitByShapes(motions, n.shapes())
+}
+
+func (n *Network) splitByShapes(motions [][]float64, shapes []Equation) (seen, unseen [][]float64) {
+	for _, g := range motions {
+		n.turnSets(g, shapes)
+	}
+	change := make([]float64, len(shapes))
+	return Split(motions, func(g []float64) []float64 {
+		for i := range shapes {
+			change[i] = shapes[i].Dot(g)
+		}
+		return change
+	})
+}
+
+// Only returns the view of a vector that keeps the chosen coordinates.
+func (n *Network) Only(chosen func(p *Point, a Aspect) bool) func([]float64) []float64 {
+	return func(g []float64) []float64 {
+		view := make([]float64, len(g))
+		for k := range 3 * len(n.Points) {
+			if chosen(&n.Points[k/3], AspectOf(k%3)) {
+				view[k] = g[k]
+			}
+		}
+		return view
+	}
+}
+
+// IsFixed chooses the fixed coordinates.
+func IsFixed(p *Point, a Aspect) bool { return p.Role[a] == epochs.Fixed }
+
+const allMotions = stransform.RotationZ | stransform.Tilt | stransform.Scale | stransform.PlanScale
+
+// Open returns the motions of the whole figure that change no observation and
+// no fixed coordinate. Their number is the datum defect.
+func (n *Network) Open() [][]float64 {
+	_, open := Split(n.Generators(allMotions), n.Only(IsFixed))
+	if len(open) > 0 {
+		_, open = n.SplitByObservations(open)
+	}
+	open, _ = Split(open, n.Only((*Point).Uses))
+	return open
+}
+
+// Free names those of the candidate motions that the observations between
+// points leave open, whatever is fixed or observed directly.
+func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) {
+	shapes := n.shapes()
+	for i := range shapes {
+		if n.Observations[i].Absolute() {
+			shapes[i] = Equation{}
+		}
+	}
+	open := func(m stransform.Motions) int {
+		_, unseen := n.splitByShapes(n.Generators(m), shapes)
+		return len(unseen)
+	}
+	if !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) }) {
+		return 0
+	}
+	order := []stransform.Motions{stransform.RotationZ, stransform.Scale, stransform.PlanScale, stransform.Tilt}
+	if slices.ContainsFunc(n.Observations, func(o Observation) bool { return o.Linear() && !o.Absolute() && o.Needs(Height) }) {
+		order[1], order[2] = order[2], order[1] // the two scales coincide on level ground
+	}
+	count := open(0)
+	for _, m := range order {
+		if candidates&m == 0 {
+			continue
+		}
+		if more := open(free | m); more > count {
+			free, count = free|m, more
+		}
+	}
+	return free
+}
+
+// FreeMotions is Free over every motion.
+func (n *Network) FreeMotions() stransform.Motions { return n.Free(allMotions) }
+
+// pivots chooses one coordinate to hold for each open motion, well spread, by elimination with pivoting.
+func (n *Network) pivots(open [][]float64) (held []int) {
+	var reduced [][]float64
+	for _, g := range open {
+		g = slices.Clone(g[:3*len(n.Points)])
+		for k, earlier := range reduced {
+			floats.AddScaled(g, -g[held[k]]/earlier[held[k]], earlier)
+		}
+		largest := 0
+		for k, v := range g {
+			if math.Abs(v) > math.Abs(g[largest]) {
+				largest = k
+			}
+		}
+		held, reduced = append(held, largest), append(reduced, g)
+	}
+	return held
+}

@@ -1,0 +1,123 @@
+package network
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+)
+
+func withLine(name string, line int) string {
+	if line == 0 {
+		return name
+	}
+	return fmt.Sprintf("%s (line %d)", name, line)
+}
+
+// Label names the point with its line.
+func (p *Point) Label() string { return withLine(p.ID, p.Line) }
+
+// List joins names for a sentence, and cuts a long list short.
+func List(names []string) string {
+	const most = 8
+	switch last := len(names) - 1; {
+	case last <= 0:
+		return strings.Join(names, "")
+	case last > most:
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	default:
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+}
+
+// Name lists points for a sentence, as in "points A (line 3) and B (line 4)".
+func (n *Network) Name(points []int) string {
+	labels := make([]string, len(points))
+	for i, p := range points {
+		labels[i] = n.Points[p].Label()
+	}
+	if len(points) == 1 {
+		return "point " + labels[0]
+	}
+	return "points " + List(labels)
+}
+
+func (n *Network) omit(o *Observation, reason string) {
+	n.Omissions = append(n.Omissions, epochs.Omission{What: o.String(), Line: o.Line, Reason: reason})
+}
+
+// Remove takes out the observations for which drop is true, and records nothing.
+func (n *Network) Remove(drop func(*Observation) bool) {
+	n.Observations = slices.DeleteFunc(n.Observations, func(o Observation) bool { return drop(&o) })
+}
+
+// Retire leaves out one aspect of a point. Prune must follow.
+func (n *Network) Retire(point int, a Aspect, reason string) {
+	p := &n.Points[point]
+	p.Role[a] = epochs.Unused
+	whole := epochs.Omission{What: "point " + p.ID, Point: p.ID, Line: p.Line, Reason: reason}
+	if p.Uses(1 - a) {
+		whole.What = "the " + a.String() + " of " + p.ID
+	} else if i := slices.IndexFunc(n.Omissions, func(o epochs.Omission) bool { return o.Point == p.ID }); i >= 0 {
+		n.Omissions = slices.Delete(n.Omissions, i, i+1)
+	}
+	n.Omissions = append(n.Omissions, whole)
+}
+
+// Prune leaves out the observations that need a coordinate which takes no
+// part, and then the coordinates that nothing observes.
+func (n *Network) Prune() {
+	n.DropUnusable()
+	observed := make([][2]bool, len(n.Points))
+	for i := range n.Observations {
+		o := &n.Observations[i]
+		for _, p := range o.Points {
+			for _, axis := range o.Axes() {
+				observed[p][AspectOf(axis)] = true
+			}
+		}
+	}
+	for i := range n.Points {
+		for _, a := range Aspects {
+			switch p := &n.Points[i]; {
+			case observed[i][a] || !p.Uses(a):
+			case p.Role[a] == epochs.Fixed || p.Tie[a] && observed[i][1-a]:
+				p.Role[a] = epochs.Unused // files often list a whole catalogue
+			default:
+				n.Retire(i, a, "no usable observation reaches it")
+			}
+		}
+	}
+}
+
+// DropUnusable leaves out the observations that need a coordinate which takes no part.
+func (n *Network) DropUnusable() {
+	n.Remove(func(o *Observation) bool {
+		for _, p := range o.Points {
+			for _, axis := range o.Axes() {
+				if a := AspectOf(axis); !n.Points[p].Uses(a) {
+					n.omit(o, "it needs a "+a.String()+" that is neither adjusted nor fixed")
+					return true
+				}
+			}
+		}
+		return false
+	})
+}
+
+// Warnings words the omissions, one sentence for each reason.
+func (n *Network) Warnings() (warnings []string) {
+	var reasons []string
+	names := map[string][]string{}
+	for _, o := range n.Omissions {
+		if names[o.Reason] == nil {
+			reasons = append(reasons, o.Reason)
+		}
+		names[o.Reason] = append(names[o.Reason], withLine(o.What, o.Line))
+	}
+	for _, reason := range reasons {
+		warnings = append(warnings, fmt.Sprintf("Left out because %s: %s.", reason, List(names[reason])))
+	}
+	return warnings
+}

@@ -1,0 +1,204 @@
+package network
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Solution is one least-squares step, with the system factorised for it.
+type Solution struct {
+	*System
+	Datum     *Datum
+	Equations []Equation
+	// Residuals are adjusted minus observed, and Omega their weighted sum of squares.
+	Residuals []float64
+	Omega     float64
+
+	step []float64
+}
+
+// DOF returns the degrees of freedom.
+func (s *Solution) DOF() int { return len(s.Equations) - s.Unknowns }
+
+// Step solves the equations as linearised at the present parameters, which it leaves alone.
+func (s *System) Step() (*Solution, error) { return s.stepWith(s.network.Equations(), s.Weights) }
+
+func (s *System) stepWith(equations []Equation, weights Weights) (*Solution, error) {
+	if err := s.Factorise(equations, weights); err != nil {
+		return nil, err
+	}
+	solution := &Solution{System: s, Datum: &Datum{}, Equations: equations, Residuals: misclosures(equations)}
+	solution.step = s.Solve(s.Transposed(equations, weights.Times(solution.Residuals)))
+	for i := range equations {
+		solution.Residuals[i] = equations[i].Dot(solution.step) - equations[i].Misclosure
+	}
+	solution.Omega = floats.Dot(solution.Residuals, weights.Times(solution.Residuals))
+	if s.Defect > 0 {
+		solution.Datum = s.network.NewDatum(s.network.Open())
+		solution.Datum.Apply(solution.step)
+	}
+	return solution, nil
+}
+
+func misclosures(equations []Equation) []float64 {
+	w := make([]float64, len(equations))
+	for i := range equations {
+		w[i] = equations[i].Misclosure
+	}
+	return w
+}
+
+// ErrNoConvergence says that the corrections did not die away.
+var ErrNoConvergence = errors.New("the adjustment does not converge")
+
+const (
+	maxIterations = 60
+	// freeIterations may raise the misfit, as they do on the way to meeting a very precise observation.
+	freeIterations = 6
+	// settled is the last correction, in metres. The one after it would be of the order of its square.
+	settled = 2e-6
+)
+
+// Converge iterates by Gauss and Newton, and moves the network to the solution
+// in its datum: the one that keeps the datum points nearest to their given coordinates.
+func (s *System) Converge() (*Solution, error) {
+	n := s.network
+	n.Orient()
+	equations := n.Equations()
+	linear := !slices.ContainsFunc(n.Observations, func(o Observation) bool { return !o.Linear() })
+	for iteration := range maxIterations {
+		solution, err := s.stepWith(equations, s.Weights)
+		if err != nil && iteration == 0 {
+			return nil, err
+		} else if err != nil {
+			break
+		}
+		share := n.safeShare(solution.step)
+		if iteration >= freeIterations {
+			share = s.descend(solution, share)
+		}
+		n.Move(solution.step, share)
+		back := solution.Datum.Restore(n.offsets())
+		n.Move(back, n.safeShare(back))
+		if linear && iteration > 0 || max(n.largest(solution.step), n.largest(back)) < settled {
+			return solution, nil
+		}
+		equations = n.Equations()
+	}
+	return nil, ErrNoConvergence
+}
+
+// offsets returns how far the points lie from their given coordinates.
+func (n *Network) offsets() []float64 {
+	x := make([]float64, n.Parameters())
+	for p, point := range n.Points {
+		for axis := range 3 {
+			x[3*p+axis] = point.At[axis] - point.Given[axis]
+		}
+	}
+	return x
+}
+
+func (n *Network) largest(step []float64) float64 {
+	return floats.Norm(step[:3*len(n.Points)], math.Inf(1))
+}
+
+// safeShare limits a step so that no sight changes by more than half its length.
+func (n *Network) safeShare(step []float64) float64 {
+	share := 1.0
+	for i := range n.Observations {
+		o := &n.Observations[i]
+		if o.Linear() {
+			continue
+		}
+		for _, to := range o.Points[1:] {
+			d, change, length := n.Sight(o.Points[0], to), 0.0, 0.0
+			for _, axis := range o.Axes() {
+				moved := step[3*to+axis] - step[3*o.Points[0]+axis]
+				change, length = change+moved*moved, length+d[axis]*d[axis]
+			}
+			if 4*change*share*share > length {
+				share = math.Sqrt(length/change) / 2
+			}
+		}
+	}
+	return share
+}
+
+// descend halves a step until it lowers the misfit.
+func (s *System) descend(solution *Solution, share float64) float64 {
+	misfit := func(equations []Equation) float64 {
+		w := misclosures(equations)
+		return floats.Dot(w, s.Weights.Times(w))
+	}
+	before := misfit(solution.Equations)
+	for range 10 {
+		trial := *s.network
+		trial.Points, trial.Orientations = slices.Clone(trial.Points), slices.Clone(trial.Orientations)
+		trial.Move(solution.step, share)
+		if misfit(trial.Equations()) <= before*(1+1e-9) {
+			break
+		}
+		share /= 2
+	}
+	return share
+}
+
+// grossShare is the misfit, as a share of the sight, beyond which a blunder
+// bends the geometry too much for linear statistics.
+const grossShare = 2e-3
+
+// Strain returns a misfit of an observation as a share of its sight.
+func (n *Network) Strain(o *Observation, misfit float64) float64 {
+	if o.Kind.Angular() {
+		return math.Abs(misfit)
+	}
+	return math.Abs(misfit) / max(n.Span(o), 1)
+}
+
+// Gross reports whether a misfit is far beyond both noise and linearity.
+func (n *Network) Gross(o *Observation, misfit float64) bool {
+	return math.Abs(misfit) > 20*o.Sigma && n.Strain(o, misfit) > grossShare
+}
+
+// Strained reports whether any residual is gross.
+func (s *Solution) Strained() bool {
+	for i, v := range s.Residuals {
+		if s.network.Gross(&s.network.Observations[i], v) {
+			return true
+		}
+	}
+	return false
+}
+
+// Relax moves the network to where most observations fit, however wrong a few
+// are, by reweighting with Cauchy's function on a shrinking scale. It returns
+// the misfit, in a measure that gross errors barely raise.
+func (s *System) Relax() (misfit float64) {
+	n := s.network
+	n.Orient()
+	weights := make(Weights, len(n.Observations))
+	for i := range weights {
+		weights[i] = Block{Members: []int{i}, Weight: []float64{0}}
+	}
+	for scale := 0.1; scale > grossShare/20; scale *= 0.7 {
+		equations := n.Equations()
+		for i := range equations {
+			o := &n.Observations[i]
+			unit, strain := n.Strain(o, 1), n.Strain(o, equations[i].Misclosure)
+			weights[i].Weight[0] = unit * unit / (1 + min(strain*strain/(scale*scale), 1e7))
+		}
+		solution, err := s.stepWith(equations, weights)
+		if err != nil {
+			break
+		}
+		n.Move(solution.step, n.safeShare(solution.step))
+	}
+	for i, e := range n.Equations() {
+		misfit += math.Log1p(n.Strain(&n.Observations[i], e.Misclosure) / grossShare)
+	}
+	return misfit
+}

@@ -1,0 +1,173 @@
+package network
+
+import (
+	"fmt"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+)
+
+// System is the sparse normal equations of a network. Fixed coordinates have
+// no column, nor have as many others as make up for the datum defect. Its
+// vectors run over all the parameters.
+type System struct {
+	Weights Weights
+	// Unknowns counts the parameters that are adjusted, and Defect the motions left open.
+	Unknowns, Defect int
+
+	network *Network
+	column  []int // of each parameter, or −1
+	matrix  *linalg.Sparse
+	factor  *linalg.SparseFactor
+}
+
+// NewSystem lays out the normal equations, given the network's open motions.
+func (n *Network) NewSystem(open [][]float64) (*System, error) {
+	weights, err := n.Weights()
+	if err != nil {
+		return nil, err
+	}
+	s := &System{Weights: weights, Defect: len(open), network: n, column: slices.Repeat([]int{-1}, n.Parameters())}
+	held, equations := n.pivots(open), n.Equations()
+	cliques, seen := make([][]int, len(weights)), make([]int, len(s.column))
+	for b, block := range weights {
+		cliques[b] = make([]int, 0, 6*len(block.Members))
+		for _, i := range block.Members {
+			for _, t := range equations[i].Terms() {
+				p := t.Parameter
+				if seen[p] == b+1 || slices.Contains(held, p) || p < 3*len(n.Points) && n.Role(p) == epochs.Fixed {
+					continue
+				}
+				if seen[p] == 0 {
+					s.column[p] = s.Unknowns
+					s.Unknowns++
+				}
+				cliques[b], seen[p] = append(cliques[b], s.column[p]), b+1
+			}
+		}
+	}
+	s.matrix = linalg.NewSparse(s.Unknowns, cliques)
+	s.Unknowns += s.Defect
+	return s, nil
+}
+
+func (s *System) columns() int { return s.Unknowns - s.Defect }
+
+// Factorise forms and factorises AᵀPA, with the given weights in place of its own.
+func (s *System) Factorise(equations []Equation, weights Weights) error {
+	s.matrix.Reset()
+	for _, block := range weights {
+		for k, i := range block.Members {
+			for m, p := range block.Row(k) {
+				s.addProduct(&equations[i], &equations[block.Members[m]], p)
+			}
+		}
+	}
+	return s.decompose()
+}
+
+// addProduct adds the lower triangle of p·aᵀb.
+func (s *System) addProduct(a, b *Equation, p float64) {
+	for _, u := range a.Terms() {
+		for _, v := range b.Terms() {
+			if i, j := s.column[u.Parameter], s.column[v.Parameter]; j >= 0 && j <= i {
+				s.matrix.Add(i, j, p*u.Value*v.Value)
+			}
+		}
+	}
+}
+
+func (s *System) decompose() error {
+	var failed int
+	if s.factor, failed = s.matrix.Factor(); s.factor != nil {
+		return nil
+	}
+	n, parameter := s.network, slices.Index(s.column, failed)
+	point := parameter / 3
+	for _, o := range n.Observations {
+		if o.Set >= 0 && 3*len(n.Points)+o.Set == parameter {
+			point = o.Points[0]
+		}
+	}
+	return fmt.Errorf("%s is too weakly determined to compute: check the geometry and the standard deviations there", n.Name([]int{point}))
+}
+
+func (s *System) gather(v []float64) []float64 {
+	b := make([]float64, s.columns())
+	for p, c := range s.column {
+		if c >= 0 {
+			b[c] = v[p]
+		}
+	}
+	return b
+}
+
+// Solve returns N⁻v.
+func (s *System) Solve(v []float64) []float64 {
+	solved, x := s.factor.Solve(s.gather(v)), make([]float64, len(v))
+	for p, c := range s.column {
+		if c >= 0 {
+			x[p] = solved[c]
+		}
+	}
+	return x
+}
+
+// Transposed returns Aᵀv.
+func (s *System) Transposed(equations []Equation, v []float64) []float64 {
+	sum := make([]float64, len(s.column))
+	for i := range equations {
+		equations[i].AddTo(sum, v[i])
+	}
+	return sum
+}
+
+// Variance returns fᵀN⁻f by the bordered factor.
+func (s *System) Variance(f []float64) float64 { return s.factor.Border(s.gather(f)) }
+
+// Inverse returns scale·N⁻ for the chosen parameters.
+func (s *System) Inverse(parameters []int, scale float64, progress func(share float64)) *linalg.Sym {
+	chosen := make([]int, len(parameters))
+	for i, p := range parameters {
+		chosen[i] = s.column[p]
+	}
+	return s.factor.Inverse(chosen, scale, progress)
+}
+
+// Reliability returns, for each observation, the diagonal elements of C_v·P
+// (its redundancy number) and of P·C_v·P (the variance of its weighted
+// residual), where C_v = P⁻¹ − A·N⁻·Aᵀ.
+func (s *System) Reliability(equations []Equation) (redundancy, variance []float64) {
+	z := s.factor.SelectedInverse()
+	redundancy, variance = make([]float64, len(equations)), make([]float64, len(equations))
+	for _, block := range s.Weights {
+		adjusted := linalg.NewSym(len(block.Members))
+		for k, i := range block.Members {
+			for m, j := range block.Members[:k+1] {
+				adjusted.Set(k, m, s.between(z, &equations[i], &equations[j]))
+			}
+		}
+		for k, i := range block.Members {
+			p := block.Row(k)
+			hat := adjusted.MulVec(p)
+			redundancy[i], variance[i] = 1-hat[k], p[k]
+			for m := range p {
+				variance[i] -= p[m] * hat[m]
+			}
+		}
+	}
+	return redundancy, variance
+}
+
+// between returns a·Z·bᵀ.
+func (s *System) between(z *linalg.Sparse, a, b *Equation) (sum float64) {
+	for _, u := range a.Terms() {
+		for _, v := range b.Terms() {
+			if i, j := s.column[u.Parameter], s.column[v.Parameter]; i >= 0 && j >= 0 {
+				sum += u.Value * z.At(i, j) * v.Value
+			}
+		}
+	}
+	return sum
+}
