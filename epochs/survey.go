@@ -1,6 +1,7 @@
 package epochs
 
 import (
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -96,6 +97,15 @@ func (k Kind) String() string {
 
 // Angular reports whether the kind is measured in radians, not metres.
 func (k Kind) Angular() bool { return k <= Azimuth || k == ZenithAngle }
+
+// ErrorUnit returns the unit in which this kind's errors are stated, "mm" or
+// "cc", and how many of them make a metre or a radian.
+func (k Kind) ErrorUnit() (scale float64, name string) {
+	if k.Angular() {
+		return 2e6 / math.Pi, "cc"
+	}
+	return 1000, "mm"
+}
 
 // Observation is one measured value.
 type Observation struct {

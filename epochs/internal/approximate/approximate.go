@@ -44,7 +44,7 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 		s, err = n.MakeRigid()
 	}
 	if err == nil {
-		err = n.CheckDistinct(func(int, network.Aspect) bool { return true })
+		err = n.CheckDistinct(true)
 	}
 	for p := range n.Points {
 		for axis := range 3 {

@@ -130,6 +130,15 @@ func (e *Equation) Dot(step []float64) (sum float64) {
 	return sum
 }
 
+// Times returns A·step.
+func Times(equations []Equation, step []float64) []float64 {
+	change := make([]float64, len(equations))
+	for i := range equations {
+		change[i] = equations[i].Dot(step)
+	}
+	return change
+}
+
 // AddTo adds scale times the derivatives to a vector over the parameters.
 func (e *Equation) AddTo(v []float64, scale float64) {
 	for _, t := range e.Terms() {

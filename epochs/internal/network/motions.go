@@ -150,13 +150,7 @@ func (n *Network) splitByShapes(motions [][]float64, shapes []Equation) (seen, u
 	for _, g := range motions {
 		n.turnSets(g, shapes)
 	}
-	change := make([]float64, len(shapes))
-	return Split(motions, func(g []float64) []float64 {
-		for i := range shapes {
-			change[i] = shapes[i].Dot(g)
-		}
-		return change
-	})
+	return Split(motions, func(g []float64) []float64 { return Times(shapes, g) })
 }
 
 // Only returns the view of a vector that keeps the chosen coordinates.
@@ -185,6 +179,9 @@ func (n *Network) Open() [][]float64 {
 		_, open = n.SplitByObservations(open)
 	}
 	open, _ = Split(open, n.Only((*Point).Uses))
+	for _, g := range open {
+		floats.Sub(g, n.Only(IsFixed)(g)) // exact zeros, not rounding noise
+	}
 	return open
 }
 
@@ -231,13 +228,7 @@ func (n *Network) pivots(open [][]float64) (held []int) {
 		for k, earlier := range reduced {
 			floats.AddScaled(g, -g[held[k]]/earlier[held[k]], earlier)
 		}
-		largest := 0
-		for k, v := range g {
-			if math.Abs(v) > math.Abs(g[largest]) {
-				largest = k
-			}
-		}
-		held, reduced = append(held, largest), append(reduced, g)
+		held, reduced = append(held, largest(g)), append(reduced, g)
 	}
 	return held
 }

@@ -69,15 +69,7 @@ func (n *Network) Retire(point int, a Aspect, reason string) {
 // part, and then the coordinates that nothing observes.
 func (n *Network) Prune() {
 	n.DropUnusable()
-	observed := make([][2]bool, len(n.Points))
-	for i := range n.Observations {
-		o := &n.Observations[i]
-		for _, p := range o.Points {
-			for _, axis := range o.Axes() {
-				observed[p][AspectOf(axis)] = true
-			}
-		}
-	}
+	observed := n.Reached(func(*Observation) bool { return true })
 	for i := range n.Points {
 		for _, a := range Aspects {
 			switch p := &n.Points[i]; {
@@ -89,6 +81,21 @@ func (n *Network) Prune() {
 			}
 		}
 	}
+}
+
+// Reached says which aspects of each point the chosen observations depend on.
+func (n *Network) Reached(chosen func(*Observation) bool) [][2]bool {
+	reached := make([][2]bool, len(n.Points))
+	for i := range n.Observations {
+		if o := &n.Observations[i]; chosen(o) {
+			for _, p := range o.Points {
+				for _, axis := range o.Axes() {
+					reached[p][AspectOf(axis)] = true
+				}
+			}
+		}
+	}
+	return reached
 }
 
 // DropUnusable leaves out the observations that need a coordinate which takes no part.

@@ -91,7 +91,9 @@ func (u Union) Root(i int) int {
 func (u Union) Join(i, j int) { u[u.Root(i)] = u.Root(j) }
 
 // CheckDistinct refuses a sight between two points that lie in one place.
-func (n *Network) CheckDistinct(known func(point int, a Aspect) bool) error {
+// Until all are placed, it looks only at those that the survey gave.
+func (n *Network) CheckDistinct(placed bool) error {
+	known := func(p int, a Aspect) bool { return placed || n.Points[p].Known[a] }
 	for i := range n.Observations {
 		o := &n.Observations[i]
 		if o.Linear() {
@@ -132,7 +134,7 @@ func (s *System) mechanism() ([]float64, error) {
 		return nil, err
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	z, change := make([]float64, len(s.column)), make([]float64, len(shapes))
+	z := make([]float64, len(s.column))
 	coordinates := z[:3*len(s.network.Points)]
 	for k := range coordinates {
 		if s.column[k] >= 0 {
@@ -140,10 +142,7 @@ func (s *System) mechanism() ([]float64, error) {
 		}
 	}
 	for range 30 {
-		for i := range shapes {
-			change[i] = shapes[i].Dot(z)
-		}
-		floats.Sub(z, s.Solve(s.Transposed(shapes, change)))
+		floats.Sub(z, s.Solve(s.Transposed(shapes, Times(shapes, z))))
 		if norm(coordinates) < 1e-7 {
 			return nil, nil
 		}

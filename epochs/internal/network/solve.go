@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/stats"
 )
 
 // Solution is one least-squares step, with the system factorised for it.
@@ -21,7 +24,7 @@ type Solution struct {
 }
 
 // DOF returns the degrees of freedom.
-func (s *Solution) DOF() int { return len(s.Equations) - s.Unknowns }
+func (s *Solution) DOF() int { return len(s.Equations) - s.Unknowns + s.Defect }
 
 // Step solves the equations as linearised at the present parameters, which it leaves alone.
 func (s *System) Step() (*Solution, error) { return s.stepWith(s.network.Equations(), s.Weights) }
@@ -49,6 +52,21 @@ func misclosures(equations []Equation) []float64 {
 		w[i] = equations[i].Misclosure
 	}
 	return w
+}
+
+// TestModel holds a weighted sum of squares against its chi-square interval.
+// It returns nil if there are no degrees of freedom.
+func TestModel(omega float64, dof int, confidence float64) *epochs.ModelTest {
+	if dof == 0 {
+		return nil
+	}
+	tail := (1 - confidence) / 2
+	t := &epochs.ModelTest{
+		Ratio: math.Sqrt(omega / float64(dof)), Confidence: confidence,
+		Lower: math.Sqrt(stats.Critical(1-tail, dof, 0)), Upper: math.Sqrt(stats.Critical(tail, dof, 0)),
+	}
+	t.Passed = t.Lower <= t.Ratio && t.Ratio <= t.Upper
+	return t
 }
 
 // ErrNoConvergence says that the corrections did not die away.
@@ -83,12 +101,22 @@ func (s *System) Converge() (*Solution, error) {
 		n.Move(solution.step, share)
 		back := solution.Datum.Restore(n.offsets())
 		n.Move(back, n.safeShare(back))
-		if linear && iteration > 0 || max(n.largest(solution.step), n.largest(back)) < settled {
+		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < settled {
 			return solution, nil
 		}
-		equations = n.Equations()
+		equations, s.Restless = n.Equations(), largest(solution.step[:3*len(n.Points)])/3
 	}
 	return nil, ErrNoConvergence
+}
+
+// largest returns the index of the element that is furthest from zero.
+func largest(v []float64) (index int) {
+	for k := range v {
+		if math.Abs(v[k]) > math.Abs(v[index]) {
+			index = k
+		}
+	}
+	return index
 }
 
 // offsets returns how far the points lie from their given coordinates.
@@ -102,7 +130,7 @@ func (n *Network) offsets() []float64 {
 	return x
 }
 
-func (n *Network) largest(step []float64) float64 {
+func (n *Network) farthest(step []float64) float64 {
 	return floats.Norm(step[:3*len(n.Points)], math.Inf(1))
 }
 

@@ -15,6 +15,8 @@ type System struct {
 	Weights Weights
 	// Unknowns counts the parameters that are adjusted, and Defect the motions left open.
 	Unknowns, Defect int
+	// Restless is the point that moved most in the last iteration.
+	Restless int
 
 	network *Network
 	column  []int // of each parameter, or −1

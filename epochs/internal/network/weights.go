@@ -32,6 +32,17 @@ func (w Weights) Times(v []float64) []float64 {
 	return product
 }
 
+// Diagonal returns the diagonal of P, for so many observations.
+func (w Weights) Diagonal(count int) []float64 {
+	diagonal := make([]float64, count)
+	for _, block := range w {
+		for k, i := range block.Members {
+			diagonal[i] = block.Row(k)[k]
+		}
+	}
+	return diagonal
+}
+
 // CheckSigmas refuses an observation whose standard deviation cannot give a weight.
 func (n *Network) CheckSigmas() error {
 	for i := range n.Observations {

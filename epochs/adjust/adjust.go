@@ -1,0 +1,204 @@
+// Package adjust turns the observations of a survey into an epoch, by iterated
+// least squares on sparse normal equations.
+//
+// It computes the approximate coordinates that are missing, finds the datum
+// defect from the observations, tests every observation, and names the points
+// and observations that it cannot use.
+package adjust
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/approximate"
+	"deformation-monitor/epochs/internal/network"
+)
+
+// Options are the choices that a survey leaves open. The zero value adjusts it as it stands.
+type Options struct {
+	Ties Ties
+	// TieSigma is the standard deviation of each coordinate of a fixed point,
+	// for weighted and propagated ties. With zero, such points count as exact.
+	TieSigma float64
+	// RejectOutliers removes the observations that are clearly wrong. Otherwise they are only flagged.
+	RejectOutliers bool
+	// Curvature says that heights are measured from the curved Earth, and that
+	// zenith angles are not yet reduced. Refraction is then its coefficient, often 0.13.
+	Curvature  bool
+	Refraction float64
+	// Design finds the accuracy of a planned survey. Measured values serve only to find missing coordinates.
+	Design bool
+	// SkipCofactors leaves the epoch without its Q. Result.Cofactor does not need it.
+	SkipCofactors bool
+	// Progress, if not nil, is told the share of the work that is done, from the calling goroutine.
+	Progress func(share float64)
+}
+
+const earthRadius = 6371000.0
+
+// Adjust adjusts a survey, which it does not change.
+func Adjust(survey *epochs.Survey, opts Options) (*Result, error) {
+	result, err := adjust(survey, opts)
+	if err != nil && survey.Source != "" {
+		return nil, fmt.Errorf("%s: %w", survey.Source, err)
+	}
+	return result, err
+}
+
+func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
+	if err := check(survey, opts); err != nil {
+		return nil, err
+	}
+	net, err := network.New(withTieSigma(survey, opts))
+	if err != nil {
+		return nil, err
+	}
+	if opts.Curvature {
+		net.Bend = (1 - opts.Refraction) / (2 * earthRadius)
+	}
+	forgetPlaceholders(net)
+	if err := checkPlanned(net, opts.Design); err != nil {
+		return nil, err
+	}
+	a, err := tie(net, opts.Ties)
+	if err != nil {
+		return nil, err
+	}
+	a.alpha, a.progress = 1-cmp.Or(survey.Confidence, 0.95), opts.Progress
+	a.report(0.1)
+	if opts.Design {
+		err = a.foresee()
+	} else {
+		err = a.solve(opts.RejectOutliers)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return a.result(survey, opts), nil
+}
+
+func check(survey *epochs.Survey, opts Options) error {
+	switch {
+	case !(survey.M0Apriori >= 0 && survey.M0Apriori < 1e9):
+		return fmt.Errorf("the a priori m0 is %g; it must be above zero", survey.M0Apriori)
+	case !(survey.Confidence >= 0 && survey.Confidence < 1):
+		return fmt.Errorf("the confidence level is %g; it must lie between 0 and 1", survey.Confidence)
+	case int(opts.Ties) >= len(tieNames):
+		return fmt.Errorf("unknown kind of ties %d", opts.Ties)
+	case !(opts.TieSigma >= 0 && opts.TieSigma < 1e6):
+		return fmt.Errorf("the standard deviation of the ties is %g m; it must be zero or more", opts.TieSigma)
+	case !(math.Abs(opts.Refraction) <= 20):
+		return fmt.Errorf("the coefficient of refraction is %g; it is usually near 0.13", opts.Refraction)
+	}
+	return nil
+}
+
+// forgetPlaceholders treats the position (0, 0) as missing when three or more new points are given it.
+func forgetPlaceholders(net *network.Network) {
+	var atOrigin []*network.Point
+	for i := range net.Points {
+		if p := &net.Points[i]; p.Known[network.Plan] && p.Given == [3]float64{} && !network.IsFixed(p, network.Plan) {
+			atOrigin = append(atOrigin, p)
+		}
+	}
+	for _, p := range atOrigin {
+		if len(atOrigin) >= 3 {
+			p.Known = [2]bool{network.Height: p.Known[network.Height] && network.IsFixed(p, network.Height)}
+		}
+	}
+}
+
+// An adjustment is one survey on its way to a result.
+type adjustment struct {
+	net *network.Network
+	// unplaced is the network before any coordinates were computed.
+	unplaced *network.Network
+	system   *network.System
+	solution *network.Solution
+
+	ties Ties
+	// catalogue holds the observed coordinates of the ties whose errors are propagated.
+	catalogue *network.Network
+	// tieErrors are independent movements of all parameters, each of unit variance, that those errors cause.
+	tieErrors [][]float64
+
+	alpha float64
+	// redundancy and variance are those of network.System.Reliability, for the solution.
+	redundancy, variance []float64
+	rejected, flagged    []suspect
+
+	warnings []string
+	progress func(float64)
+}
+
+// prepare leaves out what cannot be used, finds approximate coordinates, and makes sure that the rest is determined.
+func prepare(net *network.Network, ties Ties) (*adjustment, error) {
+	net.Prune()
+	for p := range net.Points {
+		for _, aspect := range network.Aspects {
+			if point := &net.Points[p]; network.IsFixed(point, aspect) && !point.Known[aspect] {
+				return nil, fmt.Errorf("the %s of point %s is fixed, but not given", aspect, point.Label())
+			}
+		}
+	}
+	if err := cmp.Or(net.CheckSigmas(), net.CheckConnected(), net.CheckDistinct(false)); err != nil {
+		return nil, err
+	}
+	a := &adjustment{net: net, unplaced: net.Clone(), ties: ties}
+	var err error
+	a.system, a.warnings, err = approximate.Start(net, false)
+	return a, err
+}
+
+func (a *adjustment) report(share float64) {
+	if a.progress != nil {
+		a.progress(share)
+	}
+}
+
+// checkPlanned wants measured values for an adjustment, and coordinates for what a design has not measured.
+func checkPlanned(net *network.Network, design bool) error {
+	for i := range net.Observations {
+		o := &net.Observations[i]
+		if o.Planned && !design {
+			return fmt.Errorf("%s has no measured value; a planned survey can be designed, but not adjusted", o.Label())
+		}
+		for _, p := range o.Points {
+			for _, aspect := range network.Aspects {
+				if point := &net.Points[p]; o.Planned && !o.Linear() && o.Needs(aspect) && point.Uses(aspect) && !point.Known[aspect] {
+					return fmt.Errorf("%s is planned, so point %s needs an approximate %s", o.Label(), point.Label(), aspect)
+				}
+			}
+		}
+	}
+	// The accuracy of levelling and vectors is the same wherever their points lie.
+	for _, o := range net.Observations {
+		for _, p := range o.Points {
+			if o.Planned && o.Linear() {
+				net.Points[p].Known[network.AspectOf(o.Axes()[0])] = true
+			}
+		}
+	}
+	return nil
+}
+
+// foresee solves a design, in which every observation agrees with the coordinates.
+func (a *adjustment) foresee() (err error) {
+	if slices.ContainsFunc(a.net.Points, func(p network.Point) bool { return p.Uses(network.Plan) && !p.Known[network.Plan] }) {
+		if err := a.solve(false); err != nil {
+			return err
+		}
+	}
+	for i := range a.net.Observations {
+		a.net.Observations[i].Planned = true
+	}
+	if a.solution, err = a.system.Step(); err != nil {
+		return err
+	}
+	a.flagged = nil
+	a.redundancy, a.variance = a.solution.Reliability(a.solution.Equations)
+	return a.propagate()
+}

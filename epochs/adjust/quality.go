@@ -1,0 +1,99 @@
+package adjust
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+)
+
+// powerQuantile is the normal quantile of a power of 80 %.
+const powerQuantile = 0.8416212335729143
+
+func (a *adjustment) residuals() []Residual {
+	s := a.solution
+	weighted, weights := s.Weights.Times(s.Residuals), s.Weights.Diagonal(len(s.Residuals))
+	reach := math.Sqrt(a.criticalValue(a.alpha, 0)) + powerQuantile
+	residuals := make([]Residual, len(s.Residuals))
+	for i := range residuals {
+		o, e := &a.net.Observations[i], &s.Equations[i]
+		residuals[i] = Residual{
+			Observation: o.Observation, Group: o.Group, Index: o.Row,
+			Adjusted: e.Computed + e.Misclosure + s.Residuals[i], Detectable: math.Inf(1),
+			Residual: s.Residuals[i],
+		}
+		if r := &residuals[i]; a.variance[i] >= uncontrolled*weights[i] {
+			sigma := math.Sqrt(a.variance[i])
+			r.Redundancy, r.Standardised, r.Detectable = a.redundancy[i], weighted[i]/sigma, reach/sigma
+		}
+	}
+	for _, s := range a.flagged {
+		residuals[s.index].Flagged = true
+	}
+	return residuals
+}
+
+func (a *adjustment) quality() *epochs.Quality {
+	s := a.solution
+	q := &epochs.Quality{
+		Observations: len(s.Equations), Unknowns: s.Unknowns, Defect: s.Defect,
+		ModelTest: network.TestModel(s.Omega, s.DOF(), 1-a.alpha), Factors: a.varianceFactors(), LeftOut: a.net.Omissions,
+	}
+	for _, s := range a.rejected {
+		q.Rejected = append(q.Rejected, s.outlier())
+	}
+	for _, s := range a.flagged {
+		q.Flagged = append(q.Flagged, s.outlier())
+	}
+	return q
+}
+
+// varianceFactors divides each kind's share of vᵀPv by its share of the degrees of freedom.
+func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
+	s := a.solution
+	sums := map[epochs.Kind]epochs.VarianceFactor{}
+	for i, weighted := range s.Weights.Times(s.Residuals) {
+		kind := a.net.Observations[i].Kind
+		sum := sums[kind]
+		sum.Count++
+		sum.Redundancy += a.redundancy[i]
+		sum.Factor += weighted * s.Residuals[i]
+		sums[kind] = sum
+	}
+	for _, kind := range slices.Sorted(maps.Keys(sums)) {
+		if sum := sums[kind]; sum.Redundancy > 0.01 {
+			sum.Kind, sum.Factor = kind.String(), max(sum.Factor, 0)/sum.Redundancy
+			factors = append(factors, sum)
+		}
+	}
+	return factors
+}
+
+func (a *adjustment) qualityWarnings(q *epochs.Quality) (warnings []string) {
+	list := func(format string, suspects []suspect) {
+		const most = 10
+		var items []string
+		for _, s := range suspects[:min(len(suspects), most)] {
+			items = append(items, s.words())
+		}
+		if len(suspects) > most {
+			items = append(items, fmt.Sprintf("and %d more", len(suspects)-most))
+		}
+		if len(items) > 0 {
+			warnings = append(warnings, fmt.Sprintf(format, strings.Join(items, "; ")))
+		}
+	}
+	list("Rejected as outliers: %s.", a.rejected)
+	list("Suspected as outliers, but kept: %s.", a.flagged)
+	// A narrow failure of the model test is no news, and would be repeated with every result.
+	const noteworthy = 1.5
+	if t := q.ModelTest; t != nil && t.Ratio > max(t.Upper, noteworthy) {
+		warnings = append(warnings, fmt.Sprintf("m0 is %.3g times its a priori value: "+
+			"the observations are less precise than stated, or hold blunders, or disagree with the ties.", t.Ratio))
+	}
+	return warnings
+}

@@ -1,0 +1,156 @@
+package adjust
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// Result is an adjusted survey.
+type Result struct {
+	Epoch *epochs.Epoch
+	// Residuals has an entry for each observation that was used, in the survey's order.
+	Residuals []Residual
+	// Ties is how the survey was tied, which is TiesGiven if it could not be adjusted free.
+	Ties Ties
+	// Datum says in words what holds the coordinates in place.
+	Datum string
+
+	solution   *network.Solution
+	parameters []int // of each row of Q
+	count      int   // of all parameters
+	tieErrors  [][]float64
+}
+
+// Residual is what the adjustment found of one observation, in metres or radians.
+type Residual struct {
+	// Observation has its Sigma set, even where a covariance matrix gave it.
+	Observation epochs.Observation
+	// Group and Index say where the survey holds it.
+	Group, Index int
+	// Adjusted is its adjusted value, and Residual that minus the observed one.
+	Adjusted, Residual float64
+	// Redundancy is the share of an error in it that shows in its own residual.
+	Redundancy float64
+	// Standardised is Baarda's w: the residual over its a priori mean error.
+	Standardised float64
+	// Detectable is the smallest blunder that is flagged four times in five.
+	// It is infinite where nothing checks the observation.
+	Detectable float64
+	// Flagged says that it looks like an outlier.
+	Flagged bool
+}
+
+// Cofactor returns q for a linear function, whose mean error is m0·√q. The
+// function has the given derivatives by the coordinates, in the order of Q, and
+// by the adjusted observations, in the order of Residuals; either may be nil.
+// It takes one triangular solve, and no inverse.
+func (r *Result) Cofactor(coordinates, observations []float64) (float64, error) {
+	if coordinates != nil && len(coordinates) != len(r.parameters) || observations != nil && len(observations) != len(r.Residuals) {
+		return 0, fmt.Errorf("the function has %d and %d derivatives, but there are %d coordinates and %d observations",
+			len(coordinates), len(observations), len(r.parameters), len(r.Residuals))
+	}
+	f := make([]float64, r.count)
+	for i, v := range coordinates {
+		f[r.parameters[i]] = v
+	}
+	for i, v := range observations {
+		r.solution.Equations[i].AddTo(f, v)
+	}
+	variance := 0.0
+	for _, shift := range r.tieErrors {
+		variance += math.Pow(floats.Dot(f, shift), 2)
+	}
+	r.solution.Datum.ApplyToFunction(f)
+	return (variance + r.solution.Variance(f)) / (r.Epoch.M0Apriori * r.Epoch.M0Apriori), nil
+}
+
+func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
+	e := &epochs.Epoch{
+		Time: survey.Time, Description: survey.Description, Axes: survey.Axes, Free: a.free(),
+		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: a.solution.DOF(), UseApriori: survey.UseApriori || opts.Design,
+	}
+	if e.DOF > 0 {
+		e.M0 = e.M0Apriori * math.Sqrt(a.solution.Omega/float64(e.DOF))
+	}
+	r := &Result{
+		Epoch: e, Residuals: a.residuals(), Ties: a.ties, Datum: a.datumWords(),
+		solution: a.solution, count: a.net.Parameters(), tieErrors: a.tieErrors,
+	}
+	e.Points, r.parameters = a.net.Coordinates()
+	e.Quality = a.quality()
+	if opts.Design {
+		e.M0, e.Quality.ModelTest, e.Quality.Factors = e.M0Apriori, nil, nil
+	}
+	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.qualityWarnings(e.Quality))
+	if !opts.SkipCofactors {
+		e.Q = a.cofactors(r.parameters, e.M0Apriori)
+	}
+	a.report(1)
+	return r
+}
+
+// free returns the motions left open. Plane coordinates that come without observations may turn.
+func (a *adjustment) free() stransform.Motions {
+	if slices.ContainsFunc(a.net.Observations, func(o network.Observation) bool { return !o.Absolute() }) {
+		return a.net.FreeMotions()
+	}
+	return a.net.Free(stransform.RotationZ)
+}
+
+func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
+	scale := 1 / (m0 * m0)
+	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(0.3 + 0.6*share) })
+	a.solution.Datum.ApplyToInverse(q, a.solution.System, parameters, scale)
+	a.addTieErrors(q, parameters, m0)
+	return q
+}
+
+func (a *adjustment) addTieErrors(q *linalg.Sym, parameters []int, m0 float64) {
+	shifts := make([][]float64, len(a.tieErrors))
+	for k, shift := range a.tieErrors {
+		shifts[k] = network.Pick(shift, parameters)
+		floats.Scale(1/m0, shifts[k])
+	}
+	q.AddProducts(shifts, shifts)
+}
+
+func (a *adjustment) datumWords() string {
+	var fixed, weighted, datum []string
+	for p, observed := range a.net.Reached((*network.Observation).Absolute) {
+		if point := &a.net.Points[p]; network.IsFixed(point, network.Plan) || network.IsFixed(point, network.Height) {
+			fixed = append(fixed, point.ID)
+		} else if observed != [2]bool{} {
+			weighted = append(weighted, point.ID)
+		}
+	}
+	for _, p := range a.solution.Datum.Points {
+		datum = append(datum, a.net.Points[p].ID)
+	}
+	words := ""
+	add := func(names []string, format string) {
+		if len(names) > 0 && words != "" {
+			words += "; "
+		}
+		if len(names) > 0 {
+			words += fmt.Sprintf(format, network.List(names))
+		}
+	}
+	if a.ties == TiesPropagated {
+		add(fixed, "%s fixed, with errors propagated")
+	} else {
+		add(fixed, "%s fixed")
+	}
+	add(weighted, "the observed coordinates of %s")
+	add(datum, "the least sum of squares over %s")
+	return words
+}

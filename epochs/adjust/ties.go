@@ -1,0 +1,269 @@
+package adjust
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/linalg"
+)
+
+// Ties says what to do with the tie points: those that a survey fixes, and
+// those whose coordinates it gives as observations.
+type Ties uint8
+
+// The ways to tie a network.
+const (
+	// TiesGiven holds the fixed points and weighs the observed coordinates.
+	TiesGiven Ties = iota
+	// TiesFree adjusts the tie points like any other, and uses them only to
+	// place the figure. A survey of nothing but coordinates is taken as it is.
+	// One that falls apart without its ties keeps them, with a warning.
+	TiesFree
+	// TiesFixed holds every tie point, as if it had no error.
+	TiesFixed
+	// TiesWeighted corrects the tie points too, as their errors allow.
+	TiesWeighted
+	// TiesPropagated holds every tie point, and carries its errors into all the others.
+	TiesPropagated
+)
+
+var tieNames = [...]string{"given", "free", "fixed", "weighted", "propagated"}
+
+// ParseTies reads the name that String gives.
+func ParseTies(name string) (Ties, error) {
+	if i := slices.Index(tieNames[:], strings.ToLower(name)); i >= 0 {
+		return Ties(i), nil
+	}
+	return 0, fmt.Errorf("unknown ties %q: use %s", name, strings.Join(tieNames[:], ", "))
+}
+
+// String returns "given", "free", "fixed", "weighted" or "propagated".
+func (t Ties) String() string {
+	if int(t) >= len(tieNames) {
+		return "unknown"
+	}
+	return tieNames[t]
+}
+
+func (t Ties) usesErrors() bool { return t == TiesWeighted || t == TiesPropagated }
+
+// withTieSigma returns the survey with one more group, which observes the
+// fixed coordinates that it does not observe already.
+func withTieSigma(survey *epochs.Survey, opts Options) *epochs.Survey {
+	if opts.TieSigma == 0 || !opts.Ties.usesErrors() {
+		return survey
+	}
+	observed := map[epochs.Observation]bool{}
+	for _, group := range survey.Groups {
+		for _, o := range group.Observations {
+			if o.Kind >= epochs.CoordinateX {
+				observed[epochs.Observation{Kind: o.Kind, From: o.From}] = true
+			}
+		}
+	}
+	var group epochs.Group
+	for _, p := range survey.Points {
+		fixed := [2]bool{p.Plan == epochs.Fixed && p.HasPlan, p.Height == epochs.Fixed && p.HasHeight}
+		for axis, value := range [3]float64{p.X, p.Y, p.Z} {
+			if o := (epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID}); fixed[network.AspectOf(axis)] && !observed[o] {
+				o.Value, o.Sigma, o.Line = value, opts.TieSigma, p.Line
+				group.Observations = append(group.Observations, o)
+			}
+		}
+	}
+	extended := *survey
+	extended.Groups = append(slices.Clip(survey.Groups), group)
+	return &extended
+}
+
+// tie prepares the adjustment with the tie points in the roles that the mode gives them.
+func tie(net *network.Network, ties Ties) (*adjustment, error) {
+	markTies(net)
+	someTies := slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} })
+	switch {
+	case ties == TiesGiven, ties == TiesFree && !someTies:
+		return prepare(net, ties)
+	case ties == TiesFree:
+		return untie(net)
+	case !someTies:
+		return nil, fmt.Errorf("the ties cannot be %s, since no point is fixed or has observed coordinates", ties)
+	}
+	catalogue := net.Clone()
+	catalogue.Remove(func(o *network.Observation) bool { return !o.Absolute() })
+	if ties == TiesWeighted {
+		weigh(net)
+	} else {
+		setRoles(net, epochs.Fixed, network.Aspects[:]...)
+	}
+	a, err := prepare(net, ties)
+	if err != nil {
+		return nil, err
+	}
+	if ties == TiesPropagated {
+		a.catalogue = catalogue
+	}
+	if ties.usesErrors() {
+		a.warnOfExactTies(catalogue)
+	}
+	return a, nil
+}
+
+// markTies finds the tie points. A coordinate's first observation is its catalogue value, unless it is fixed.
+func markTies(net *network.Network) {
+	set := make([]bool, 3*len(net.Points))
+	for p := range net.Points {
+		for axis := range 3 {
+			point, aspect := &net.Points[p], network.AspectOf(axis)
+			point.Tie[aspect] = network.IsFixed(point, aspect)
+			set[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
+		}
+	}
+	for i := range net.Observations {
+		o := &net.Observations[i]
+		if !o.Absolute() {
+			continue
+		}
+		p, axis := o.Points[0], o.Axes()[0]
+		point, aspect := &net.Points[p], network.AspectOf(axis)
+		if !set[3*p+axis] && !o.Planned {
+			point.At[axis], point.Given[axis] = o.Value, o.Value
+		}
+		set[3*p+axis] = true
+		if point.Uses(aspect) && (aspect == network.Height || set[3*p] && set[3*p+1]) {
+			point.Tie[aspect], point.Known[aspect] = true, true
+		}
+	}
+}
+
+// setRoles gives these aspects of the tie points a role, and drops their observed coordinates.
+func setRoles(net *network.Network, role epochs.Role, aspects ...network.Aspect) {
+	for _, aspect := range aspects {
+		for p := range net.Points {
+			if net.Points[p].Tie[aspect] {
+				net.Points[p].Role[aspect] = role
+			}
+		}
+		net.Remove(func(o *network.Observation) bool { return o.Absolute() && o.Needs(aspect) })
+	}
+}
+
+// weigh lets go of the fixed points that have errors, and drops the ties that nothing is measured to.
+func weigh(net *network.Network) {
+	reached := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
+	net.Remove(func(o *network.Observation) bool {
+		point, aspect := &net.Points[o.Points[0]], network.AspectOf(o.Axes()[0])
+		return o.Absolute() && network.IsFixed(point, aspect) && !reached[o.Points[0]][aspect]
+	})
+	releaseObserved(net)
+}
+
+func releaseObserved(net *network.Network) {
+	for p, observed := range net.Reached((*network.Observation).Absolute) {
+		for _, aspect := range network.Aspects {
+			if point := &net.Points[p]; observed[aspect] && network.IsFixed(point, aspect) {
+				point.Role[aspect] = epochs.Adjusted
+			}
+		}
+	}
+}
+
+func (a *adjustment) warnOfExactTies(catalogue *network.Network) {
+	var exact []int
+	for p, observed := range catalogue.Reached((*network.Observation).Absolute) {
+		if slices.ContainsFunc(network.Aspects[:], func(aspect network.Aspect) bool {
+			return network.IsFixed(&a.net.Points[p], aspect) && !observed[aspect]
+		}) {
+			exact = append(exact, p)
+		}
+	}
+	if len(exact) > 0 {
+		a.warnings = append(a.warnings, fmt.Sprintf("No errors are given for fixed %s, so the result takes none from there.", a.net.Name(exact)))
+	}
+}
+
+// untie prepares a free adjustment. If that would fail, or lose a quarter of
+// the new coordinates, it keeps as few of the ties as will do.
+func untie(net *network.Network) (*adjustment, error) {
+	if !slices.ContainsFunc(net.Observations, func(o network.Observation) bool { return !o.Absolute() }) {
+		releaseObserved(net)
+		return prepare(net, TiesFree)
+	}
+	attempt := func(ties Ties, released ...network.Aspect) (a *adjustment, kept int, err error) {
+		trial := net.Clone()
+		setRoles(trial, epochs.Adjusted, released...)
+		if a, err = prepare(trial, ties); err != nil {
+			return nil, -1, err
+		}
+		return a, newCoordinates(trial), nil
+	}
+	free, keptFree, freeErr := attempt(TiesFree, network.Plan, network.Height)
+	if 4*keptFree > 3*newCoordinates(net) {
+		return free, nil
+	}
+	tied, keptTied, err := attempt(TiesGiven)
+	if err != nil || 4*keptFree > 3*keptTied || keptFree == keptTied {
+		return free, freeErr
+	}
+	held := "coordinates"
+	for _, aspect := range network.Aspects {
+		if !slices.ContainsFunc(tied.net.Points, func(p network.Point) bool { return p.Tie[aspect] && p.Uses(aspect) }) {
+			continue
+		}
+		if partly, kept, _ := attempt(TiesGiven, aspect); kept >= keptTied {
+			tied, held = partly, (1-aspect).String()+"s"
+			break
+		}
+	}
+	tied.warnings = append(tied.warnings, fmt.Sprintf("The observations do not hold this network together without its tie points, "+
+		"so it is not adjusted free: their given %s are used and cannot be tested, and a movement of theirs shows in the other points.", held))
+	return tied, nil
+}
+
+// newCoordinates counts the positions and heights that take part and are not ties.
+func newCoordinates(net *network.Network) (count int) {
+	for _, p := range net.Points {
+		for _, aspect := range network.Aspects {
+			if p.Uses(aspect) && !p.Tie[aspect] {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// propagate finds how the errors of the ties move the solution (Skórczyński).
+// With B the ties' columns of the equations, a change dc in them moves the
+// other parameters by −N⁻¹AᵀPB·dc. The columns of L in Cc = L·Lᵀ are independent such changes.
+func (a *adjustment) propagate() error {
+	if a.catalogue == nil {
+		return nil
+	}
+	var members, parameters []int
+	for i, o := range a.catalogue.Observations {
+		if k := 3*o.Points[0] + o.Axes()[0]; a.net.Role(k) == epochs.Fixed && !slices.Contains(parameters, k) {
+			members, parameters = append(members, i), append(parameters, k)
+		}
+	}
+	factor := linalg.FactorDense(a.catalogue.CovarianceOf(members), 1e-9)
+	if factor.Negative >= 0 {
+		return errors.New("the covariance matrix of the ties is not positive semi-definite at " + a.catalogue.Observations[members[factor.Negative]].Label())
+	}
+	s := a.solution
+	for j := range members {
+		unit, shift := make([]float64, len(members)), make([]float64, a.net.Parameters())
+		unit[j] = 1
+		for i, v := range factor.Colour(unit) {
+			shift[parameters[i]] = v
+		}
+		floats.Sub(shift, s.Solve(s.Transposed(s.Equations, s.Weights.Times(network.Times(s.Equations, shift)))))
+		s.Datum.Apply(shift)
+		a.tieErrors = append(a.tieErrors, shift)
+	}
+	return nil
+}
