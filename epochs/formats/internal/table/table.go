@@ -1,29 +1,210 @@
-// Package table reads points, observations and adjusted coordinates from delimited text and workbooks.
+// Package table reads points, observations and adjusted coordinates from
+// delimited text and from workbooks.
+//
+// A file becomes sheets of rows. A row of known headings opens a block, and
+// the blocks together make one survey or one epoch.
 package table
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
-	"errors"
 )
 
+// Options supply what a table does not say. formats.Options describes them.
 type Options struct {
-	Encoding, Axes, AngleUnit, SigmaUnit string
-	Dates                                text.Dates
-	Columns                              map[string]string
-	Precision                            precision.Model
+	Encoding, Axes       string
+	AngleUnit, SigmaUnit string
+	Dates                text.Dates
+	Columns              map[string]string
+	Precision            precision.Model
 }
-type Reader struct{}
+
+// A Reader reads tables under one set of options.
+type Reader struct {
+	opts Options
+	// userAxes is empty unless the user has set it.
+	userAxes              epochs.Axes
+	angleUnit, sigmaUnits units
+	// named and numbered hold the user's headings, by folded heading and by column index.
+	named    map[string]string
+	numbered map[int]string
+}
+
+// NewReader checks the options.
+func NewReader(opts Options) (r *Reader, err error) {
+	r = &Reader{opts: opts, named: map[string]string{}, numbered: map[int]string{}}
+	if opts.Axes != "" {
+		if r.userAxes, err = epochs.ParseAxes(opts.Axes); err != nil {
+			return nil, err
+		}
+	}
+	var ok bool
+	if r.angleUnit, ok = parseUnits(opts.AngleUnit); !ok || r.angleUnit.length != 0 {
+		return nil, fmt.Errorf("unknown angle unit %.40q: use gon, deg, dms or rad", opts.AngleUnit)
+	}
+	if r.sigmaUnits, ok = parseUnits(opts.SigmaUnit); !ok {
+		return nil, fmt.Errorf("unknown unit of standard deviations %.40q: use m, mm, cc, mgon or arcsec, or two as in mm/cc", opts.SigmaUnit)
+	}
+	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {
+		ours := opts.Columns[theirs]
+		known := func(v vocabulary) bool { c := v.column(ours); return c.field != unknown && c.badUnit == "" }
+		if !known(pointWords) && !known(observationWords) {
+			return nil, fmt.Errorf("column %.40q is mapped to %.40q, which is not a known heading such as id, north, sx [mm], direction or ignore", theirs, ours)
+		}
+		if number, err := strconv.Atoi(theirs); err == nil && number >= 1 && number <= maxColumns {
+			r.numbered[number-1] = ours
+		} else {
+			r.named[fold(theirs)] = ours
+		}
+	}
+	return r, nil
+}
+
+// Table is what a file holds: a survey or an epoch.
 type Table struct {
-	Survey    *epochs.Survey
-	Epoch     *epochs.Epoch
+	Survey *epochs.Survey
+	Epoch  *epochs.Epoch
+	// TimeError tells of a date that is ambiguous.
 	TimeError error
 }
 
-var errUnknown = errors.New("its format is not recognised")
+// Read parses a workbook or decoded text. cofactors is the content of a second
+// file with the matrix of the coordinates, or nil.
+func (r *Reader) Read(data, cofactors []byte) (*Table, error) {
+	d, err := r.open(data)
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{}
+	if d.isSurvey() {
+		t.Survey, err = d.survey()
+	} else {
+		t.Epoch, err = d.epoch(cofactors)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.TimeError = d.timeError
+	return t, nil
+}
 
-func NewReader(Options) (*Reader, error)                     { return &Reader{}, nil }
-func IsWorkbook([]byte) bool                                 { return false }
-func (*Reader) Read(_, _ []byte) (*Table, error)             { return nil, errUnknown }
-func (*Reader) AddPoints(*epochs.Survey, []byte, bool) error { return errUnknown }
+// AddPoints gives a survey the coordinates and roles in a second file. With
+// replace, the survey's own approximate coordinates are dropped first.
+func (r *Reader) AddPoints(s *epochs.Survey, data []byte, replace bool) error {
+	data, warnings, err := r.decode(data)
+	if err != nil {
+		return err
+	}
+	d, err := r.open(data)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(d.blocks, func(b *block) bool { return b.observations }) {
+		return errors.New("it holds observations too, and should hold only points")
+	}
+	if err := d.addPoints(s, replace); err != nil {
+		return err
+	}
+	s.Warnings = slices.Concat(s.Warnings, warnings, d.sentences())
+	return nil
+}
+
+// decode prepares a second file as the caller has prepared the first.
+func (r *Reader) decode(data []byte) ([]byte, []string, error) {
+	if IsWorkbook(data) {
+		return data, nil, nil
+	}
+	return text.Decode(data, r.opts.Encoding)
+}
+
+// A document is one file being read.
+type document struct {
+	*Reader
+	blocks []*block
+	// others are the sheets with no table in them; one may be a matrix.
+	others []sheet
+	facts
+
+	warnings []string
+	// assumed lists the rules that stood in for missing standard deviations.
+	assumed []string
+	// skipped names the rows that hold no values.
+	skipped []string
+}
+
+func (r *Reader) open(data []byte) (*document, error) {
+	var sheets []sheet
+	var err error
+	if IsWorkbook(data) {
+		sheets, err = readWorkbook(data)
+	} else {
+		sheets, err = r.readText(data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	d := &document{Reader: r, facts: facts{axes: r.userAxes}}
+	for _, s := range sheets {
+		if err := d.addSheet(s); err != nil {
+			return nil, err
+		}
+	}
+	if len(d.blocks) == 0 {
+		return nil, r.notRecognised(sheets)
+	}
+	return d, d.readFacts()
+}
+
+func (d *document) warnf(format string, args ...any) {
+	if sentence := fmt.Sprintf(format, args...); !slices.Contains(d.warnings, sentence) && len(d.warnings) < maxWarnings {
+		d.warnings = append(d.warnings, sentence)
+	}
+}
+
+// sentences returns all that the user should know about how the file was read.
+func (d *document) sentences() []string {
+	all := d.warnings
+	if len(d.skipped) > 0 {
+		all = append(all, "Rows with no values, or commented out, were left out: "+phrase.List(d.skipped)+".")
+	}
+	if len(d.assumed) > 0 {
+		all = append(all, precision.Assumed(d.assumed))
+	}
+	return all
+}
+
+// isSurvey is true of observations, and of points that have roles but no standard deviations.
+func (d *document) isSurvey() bool {
+	return slices.ContainsFunc(d.blocks, func(b *block) bool {
+		return b.observations || (b.has(role, fixed) && !b.hasSigmas())
+	})
+}
+
+// notRecognised points at the row that comes nearest to being a row of headings.
+func (r *Reader) notRecognised(sheets []sheet) error {
+	const needs = "id with north and east, x and y, or z; or from and to with a measurement"
+	var nearest error
+	most := 0
+	for _, s := range sheets {
+		for _, row := range s.rows[:min(len(s.rows), maxPreamble)] {
+			for _, words := range []vocabulary{pointWords, observationWords} {
+				if known := r.columns(row.cells, words).known(); len(known) > most && !row.hasNumbers() {
+					most, nearest = len(known), row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", phrase.List(known), needs)
+				}
+			}
+			if nearest == nil && len(row.cells) > 1 && row.hasNumbers() {
+				nearest = row.errorf("its format is not recognised; if it is a table, it needs a row of headings (%s), or --column 1=id,2=north,3=east to name its columns", needs)
+			}
+		}
+	}
+	return cmp.Or(nearest, errors.New("its format is not recognised: it is not a table, gama-local XML, GSI, SINEX or an epoch file"))
+}

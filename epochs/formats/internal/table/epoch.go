@@ -1,0 +1,141 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// maxCoordinates bounds the coordinates of a table, whose Q is stored in full however short the file.
+const maxCoordinates = 12_000
+
+func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
+	points, err := d.readPoints()
+	if err != nil {
+		return nil, err
+	}
+	e := &epochs.Epoch{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne")}
+	coordinates := d.addCoordinates(e, points)
+	if len(coordinates) == 0 {
+		return nil, errors.New("there are no coordinates under its headings")
+	} else if len(coordinates) > maxCoordinates {
+		return nil, fmt.Errorf("it has %d coordinates; the limit for a table is %d", len(coordinates), maxCoordinates)
+	}
+	if err := cmp.Or(d.readUnitErrors(e), d.readFree(e)); err != nil {
+		return nil, err
+	}
+	m, err := d.findMatrix(cofactors, e.Points)
+	switch {
+	case err != nil:
+		err = fmt.Errorf("its cofactor matrix: %w", err)
+	case m != nil:
+		e.Q, err = d.fitMatrix(m, e, coordinates)
+	default:
+		e.Q, err = d.uncorrelated(e, coordinates)
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.warnOfOthers()
+	e.Warnings = d.sentences()
+	return e, e.Validate()
+}
+
+// A coordinate is one row of the matrix.
+type coordinate struct {
+	point *point
+	axis  int
+}
+
+// sigma is NaN if the table gives none.
+func (c coordinate) sigma() float64 { return c.point.sigma[c.axis] }
+
+func (c coordinate) String() string { return fmt.Sprintf("%c of point %s", "xyz"[c.axis], c.point.ID) }
+
+func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates []coordinate) {
+	const earthRadius, relief = 6.368e6, 2e4
+	// Only heights have standard deviations, so x and y merely place the benchmarks on a map.
+	levelling := slices.ContainsFunc(points, func(p point) bool { return p.HasHeight && !math.IsNaN(p.sigma[2]) }) &&
+		!slices.ContainsFunc(points, func(p point) bool { return !math.IsNaN(p.sigma[0]) || !math.IsNaN(p.sigma[1]) })
+	for i := range points {
+		p := &points[i]
+		out := epochs.Point{ID: p.ID, X: p.X, Y: p.Y, Z: p.Z, Located: levelling && p.HasPlan}
+		if p.HasPlan && !levelling {
+			out.Dim |= stransform.Plane
+		}
+		if p.HasHeight {
+			out.Dim |= stransform.Height
+		}
+		if out.Dim == 0 {
+			d.skipped = append(d.skipped, p.row.place())
+			continue
+		}
+		if math.Abs(p.Z) > relief && math.Abs(math.Hypot(math.Hypot(p.X, p.Y), p.Z)-earthRadius) < relief {
+			d.warnf("The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file.")
+		}
+		if out.Located {
+			d.warnf("Only the heights have standard deviations, so the plan coordinates just place the points on the map.")
+		}
+		for k := range int(out.Dim) {
+			coordinates = append(coordinates, coordinate{p, out.Dim.Axis(k)})
+		}
+		e.Points = append(e.Points, out)
+	}
+	return coordinates
+}
+
+// readUnitErrors lets either m0 stand in for the other. Without degrees of freedom, m0 is taken as known.
+func (d *document) readUnitErrors(e *epochs.Epoch) error {
+	m0, m0Err := d.statedNumber("m0")
+	apriori, aprioriErr := d.statedNumber("m0_apriori")
+	dof, dofErr := d.statedNumber("dof")
+	e.M0, e.DOF = cmp.Or(m0, apriori, 1), int(dof)
+	if e.M0Apriori = e.M0; e.DOF > 0 {
+		e.M0Apriori = cmp.Or(apriori, e.M0)
+	}
+	return cmp.Or(m0Err, aprioriErr, dofErr)
+}
+
+// readFree takes plane coordinates as free to turn, unless the file says otherwise.
+func (d *document) readFree(e *epochs.Epoch) (err error) {
+	s, stated := d.stated["free"]
+	if !stated {
+		if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
+			e.Free = stransform.RotationZ
+		}
+		return nil
+	}
+	names := strings.FieldsFunc(strings.ToLower(s.value), func(r rune) bool { return strings.ContainsRune(" ,;", r) })
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "none" || name == "shifts" })
+	if e.Free, err = stransform.ParseMotions(names...); err != nil {
+		return s.errorf("%w", err)
+	}
+	return nil
+}
+
+func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*linalg.Sym, error) {
+	someGiven := slices.ContainsFunc(coordinates, func(c coordinate) bool { return !math.IsNaN(c.sigma()) })
+	q := linalg.NewSym(len(coordinates))
+	for i, c := range coordinates {
+		sigma := c.sigma()
+		switch fixedRole := []epochs.Role{c.point.Plan, c.point.Plan, c.point.Height}[c.axis] == epochs.Fixed; {
+		case !math.IsNaN(sigma):
+		case fixedRole:
+			sigma = 0
+		case someGiven:
+			return nil, c.point.row.errorf("%s has no standard deviation, though others have: give one, or 0 if it was fixed", c)
+		default:
+			sigma = d.assume(epochs.CoordinateX, 0)
+		}
+		q.Set(i, i, math.Pow(sigma/e.UnitError(), 2))
+	}
+	d.warnf("The table has no covariances, so its points are treated as uncorrelated, and errors in any other datum are only approximate.")
+	return q, nil
+}

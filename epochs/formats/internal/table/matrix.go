@@ -1,0 +1,190 @@
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// A matrix is a sheet's numbers, in the file's own order and unit.
+type matrix struct {
+	*linalg.Sym
+	// title is the text above it, in lower case.
+	title string
+}
+
+// findMatrix reads the matrix in a second file, or else in a further sheet. It returns nil if there is none.
+func (d *document) findMatrix(data []byte, points []epochs.Point) (*matrix, error) {
+	if data == nil {
+		i := slices.IndexFunc(d.others, looksLikeMatrix)
+		if i < 0 {
+			return nil, nil
+		}
+		s := d.others[i]
+		d.others = slices.Delete(d.others, i, i+1)
+		return readMatrix(s, points)
+	}
+	data, _, err := d.decode(data)
+	if err != nil {
+		return nil, err
+	}
+	if IsWorkbook(data) {
+		sheets, err := readWorkbook(data)
+		if err != nil || len(sheets) != 1 {
+			return nil, cmp.Or(err, fmt.Errorf("the workbook has %d sheets with content, and should have one", len(sheets)))
+		}
+		return readMatrix(sheets[0], points)
+	}
+	if len(data) > maxSize {
+		return nil, errTooLarge
+	}
+	s, err := split(string(data), matrixDelimiter(data))
+	if err != nil {
+		return nil, err
+	}
+	return readMatrix(s, points)
+}
+
+// looksLikeMatrix is true of a sheet that is named as one, or is nearly all numbers.
+func looksLikeMatrix(s sheet) bool {
+	name := fold(s.name)
+	if name == "q" || strings.HasPrefix(name, "qxx") || strings.HasPrefix(name, "cof") || strings.Contains(name, "cov") || strings.Contains(name, "kov") {
+		return true
+	}
+	var cells, numbers int
+	for _, r := range s.rows {
+		filled := r.filled()
+		cells += len(filled)
+		numbers += len(filled) - len(slices.DeleteFunc(filled, isNumber))
+	}
+	return 10*numbers >= 9*cells
+}
+
+// matrixDelimiter judges by the middle of the file, away from titles.
+// Commas within spaced numbers are decimal commas.
+func matrixDelimiter(data []byte) rune {
+	lines := bytes.FieldsFunc(data[:min(len(data), 1<<20)], func(r rune) bool { return r == '\n' })
+	lines = slices.DeleteFunc(lines, func(line []byte) bool { return !bytes.ContainsAny(line, "0123456789") })
+	for _, line := range lines[max(len(lines)/2-1, 0):] {
+		if i := bytes.IndexAny(line, ";|"); i >= 0 {
+			return rune(line[i])
+		}
+		fields := strings.Fields(string(line))
+		if n := len(fields); n > 1 && isNumber(fields[n-1]) && isNumber(fields[n-2]) && !bytes.Contains(line, []byte(", ")) {
+			return ' '
+		}
+	}
+	return ','
+}
+
+// readMatrix takes the last rows of a sheet as the full matrix or either
+// triangle, telling which by their lengths. Each may begin with a label.
+func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
+	offsets := stransform.Offsets(points)
+	n := offsets[len(points)]
+	rows := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return !r.hasNumbers() || strings.HasPrefix(r.cells[0], "#") })
+	// One row more may be a heading of numbered columns, or a title with a number in it.
+	if len(rows) < n || len(rows) > n+1 {
+		return nil, fmt.Errorf("it has %d rows, but the %d points have %d coordinates", len(rows), len(points), n)
+	}
+	extra := rows[:len(rows)-n]
+	rows = rows[len(extra):]
+	first, second, last := len(rows[0].filled()), len(rows[min(1, n-1)].filled()), len(rows[n-1].filled())
+	labels := max(first, last) - n
+	if labels < 0 || labels > 2 || (len(extra) > 0 && !isHeading(extra[0])) {
+		return nil, fmt.Errorf("it has %d rows of up to %d cells, but the %d points have %d coordinates", n+len(extra), max(first, last), len(points), n)
+	}
+	m := &matrix{Sym: linalg.NewSym(n), title: title(s, rows[0].line)}
+	upper, decimal := linalg.NewSym(n), mark(rows)
+	for i, r := range rows {
+		cells := r.filled()
+		start, end := 0, n
+		if second > first {
+			end = i + 1
+		} else if second < first {
+			start = i
+		}
+		if len(cells) != labels+end-start {
+			return nil, r.errorf("it has %d cells, where %d were expected", len(cells), labels+end-start)
+		}
+		id := points[sort.SearchInts(offsets, i+1)-1].ID
+		if err := checkLabel(strings.Join(cells[:labels], " "), id, i); err != nil {
+			return nil, r.errorf("%w", err)
+		}
+		for k, cell := range cells[labels:] {
+			v, err := r.number(cell, decimal)
+			if err != nil {
+				return nil, r.errorf("%w", err)
+			}
+			if j := start + k; j > i {
+				upper.Set(i, j, v)
+			} else {
+				m.Set(i, j, v)
+			}
+		}
+	}
+	return m, joinTriangles(m.Sym, upper)
+}
+
+// isHeading is true of a row with words in it, or with whole numbers above zero only.
+func isHeading(r row) bool {
+	cells := r.filled()
+	isCount := func(cell string) bool { n, err := strconv.Atoi(cell); return err == nil && n > 0 }
+	return len(slices.DeleteFunc(slices.Clone(cells), isNumber)) > len(cells)/2 || len(slices.DeleteFunc(cells, isCount)) <= 1
+}
+
+func title(s sheet, firstLine int) string {
+	words := []string{s.name}
+	for _, r := range s.rows {
+		if r.line < firstLine {
+			words = append(words, r.cells...)
+		}
+	}
+	return strings.ToLower(strings.Join(words, " "))
+}
+
+// checkLabel makes sure that a row labelled with anything but its number is labelled with its point.
+func checkLabel(label, id string, i int) error {
+	switch {
+	case label == "" || label == strconv.Itoa(i+1) || label == id:
+		return nil
+	case isNumber(label):
+		return errors.New("the row has more numbers than the table has coordinates")
+	case strings.Contains(fold(label), fold(id)):
+		return nil
+	}
+	return fmt.Errorf("the row is labelled %.40q where point %s is due: the matrix must follow the order of the table", label, id)
+}
+
+// joinTriangles accepts a symmetric matrix, or one that has zeros in place of either triangle.
+func joinTriangles(q, upper *linalg.Sym) error {
+	const rounding = 1e-3
+	hasLower := false
+	for i := range q.SymmetricDim() {
+		hasLower = hasLower || floats.Norm(q.Row(i)[:i], 1) > 0
+	}
+	if floats.Norm(upper.Data(), 1) == 0 {
+		return nil
+	}
+	for i := range q.SymmetricDim() {
+		for j, v := range upper.Row(i)[:i] {
+			if hasLower && math.Abs(v-q.At(i, j)) > rounding*math.Sqrt(math.Abs(q.At(i, i)*q.At(j, j))) {
+				return fmt.Errorf("it is not symmetric: row %d, column %d holds %g, and its mirror image %g", i+1, j+1, q.At(i, j), v)
+			}
+			q.Set(i, j, v)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
+)
+
+func (d *document) survey() (*epochs.Survey, error) {
+	var all sets
+	for _, b := range d.blocks {
+		if b.observations {
+			if err := d.readObservations(b, &all); err != nil {
+				return nil, err
+			}
+		}
+	}
+	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: all.groups()}
+	s.Points = declare(s.Groups)
+	if err := d.addPoints(s, false); err != nil {
+		return nil, err
+	}
+	if len(s.Points) == 0 {
+		return nil, errors.New("there are no rows of data under its headings")
+	}
+	d.warnOfOthers()
+	s.Warnings = d.sentences()
+	return s, nil
+}
+
+func (d *document) warnOfOthers() {
+	for _, s := range d.others {
+		d.warnf("Sheet %q has no headings that are understood, and was ignored.", s.name)
+	}
+}
+
+func (d *document) readObservations(b *block, all *sets) error {
+	if b.has(value) && !b.has(kind) {
+		return b.header.errorf("a column of values needs a column \"type\" that says what each is")
+	}
+	plan, signs, err := d.planFields(b, fieldOf(epochs.VectorX), fieldOf(epochs.VectorY), vectorNorth, vectorEast)
+	if err != nil {
+		return err
+	}
+	d.findLineLengths(b)
+	station := ""
+	for _, r := range b.rows {
+		// A field book names each station once.
+		station = cmp.Or(b.text(r, from), station)
+		base := epochs.Observation{From: station, To: b.text(r, to), Line: r.line}
+		var fromErr, toErr error
+		base.FromHeight, _, fromErr = b.length(r, fromHeight)
+		base.ToHeight, _, toErr = b.length(r, toHeight)
+		if last := all.last; b.text(r, from) == "" && r.at(b.find(fromHeight, false)) == "" && last.From == station {
+			base.FromHeight = last.FromHeight
+		}
+		all.last = base
+		found, err := d.readRow(b, r, base, plan, signs)
+		if err = cmp.Or(fromErr, toErr, err); err != nil {
+			return err
+		}
+		if len(found) == 0 && (base.To != "" || b.text(r, from) == "") {
+			d.skipped = append(d.skipped, r.place())
+		}
+		if all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found))); all.count > limit.Observations {
+			return r.errorf("%w", limit.ErrObservations)
+		}
+	}
+	return nil
+}
+
+// readRow returns a row's observations, in the order of their kinds.
+func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]field, signs [2]float64) (found []epochs.Observation, err error) {
+	for _, i := range b.readingColumns() {
+		o, f, sign := base, b.columns[i].field, 1.0
+		if f == kind {
+			if r.at(i) == "" && r.at(b.find(value, false)) == "" {
+				continue
+			}
+			if f = observationWords[fold(r.at(i))]; f < measured {
+				return nil, r.errorf("the type %.40q is not known: use direction, angle, azimuth, distance, slope distance, zenith angle, dh, dx, dy or dz", r.at(i))
+			}
+			i, o.Planned = b.find(value, false), !b.has(value)
+		}
+		if r.at(i) == "" && !o.Planned {
+			continue
+		}
+		if o.Kind = epochs.Kind(f - measured); slices.Contains(plan[:], f) {
+			axis := slices.Index(plan[:], f)
+			o.Kind, sign = epochs.VectorX+epochs.Kind(axis), signs[axis]
+		}
+		if err := d.readValue(b, r, i, f, &o); err != nil {
+			return nil, err
+		}
+		o.Value *= sign
+		found = append(found, o)
+	}
+	slices.SortStableFunc(found, func(a, b epochs.Observation) int { return cmp.Compare(a.Kind, b.Kind) })
+	return found, nil
+}
+
+// readingColumns lists the columns that each give an observation: one for each kind, and the column of types.
+func (b *block) readingColumns() (indexes []int) {
+	for i, c := range b.columns {
+		if c.field == kind || (c.holdsValues() && c.field != value) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+// dropDerived leaves out what an instrument computes from a slope distance and
+// a zenith angle, which would count the same measurement twice.
+func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation {
+	is := func(kinds ...epochs.Kind) func(epochs.Observation) bool {
+		return func(o epochs.Observation) bool { return slices.Contains(kinds, o.Kind) }
+	}
+	derived := is(epochs.Distance, epochs.HeightDifference)
+	if slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle)) && slices.ContainsFunc(sight, derived) {
+		d.warnf("Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from.")
+		return slices.DeleteFunc(sight, derived)
+	}
+	return sight
+}
+
+// toFaceOne turns a sight whose zenith angle shows that the telescope was reversed.
+func (d *document) toFaceOne(sight []epochs.Observation) []epochs.Observation {
+	if !slices.ContainsFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Value > math.Pi }) {
+		return sight
+	}
+	for i, o := range sight {
+		if o.Kind == epochs.ZenithAngle {
+			sight[i].Value = 2*math.Pi - o.Value
+		} else if o.Kind == epochs.Direction {
+			sight[i].Value = math.Mod(o.Value+math.Pi, 2*math.Pi)
+		}
+	}
+	d.warnf("Readings in face two were turned to face one, and count as observations of their own.")
+	return sight
+}

@@ -1,0 +1,247 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+)
+
+// A point is a row of a block of points, in the file's axes.
+type point struct {
+	epochs.SurveyPoint
+	row row
+	// sigma is NaN where the row gives none.
+	sigma [3]float64
+	// columns says in which column each of x, y and z stands, and signs whether it was negated.
+	columns [3]int
+	signs   [3]float64
+	// weighted marks coordinates that are observations.
+	weighted bool
+}
+
+// planFields returns the fields that hold x and y, with the sign that each needs.
+func (d *document) planFields(b *block, x, y, n, e field) (fields [2]field, signs [2]float64, err error) {
+	switch {
+	case b.has(x) != b.has(y) || b.has(n) != b.has(e):
+		return fields, signs, b.header.errorf("it needs both x and y, or both north and east")
+	case b.has(x) && b.has(n):
+		return fields, signs, b.header.errorf("it has x and y as well as north and east: leave one pair out with --column x=ignore,y=ignore")
+	case b.has(x):
+		d.fileAxes()
+		return [2]field{x, y}, [2]float64{1, 1}, nil
+	}
+	// Each of x and y is ± one of north and east.
+	xNorth, yNorth := d.axes.XY(1, 0)
+	xEast, yEast := d.axes.XY(0, 1)
+	if xNorth != 0 {
+		return [2]field{n, e}, [2]float64{xNorth, yEast}, nil
+	}
+	return [2]field{e, n}, [2]float64{xEast, yNorth}, nil
+}
+
+// readPoints returns the rows of all blocks of points.
+func (d *document) readPoints() ([]point, error) {
+	var points []point
+	seen := map[string]row{}
+	for _, b := range d.blocks {
+		if b.observations {
+			continue
+		}
+		plan, signs, err := d.planFields(b, axisX, axisY, north, east)
+		if err = cmp.Or(err, d.pairSigmas(b)); err != nil {
+			return nil, err
+		}
+		for _, r := range b.rows {
+			p, err := d.readPoint(b, r, [3]field{plan[0], plan[1], axisZ})
+			p.X, p.Y, p.signs = p.X*signs[0], p.Y*signs[1], [3]float64{signs[0], signs[1], 1}
+			switch first, twice := seen[p.ID]; {
+			case err != nil:
+				return nil, err
+			case !p.HasPlan && !p.HasHeight && p.Plan == epochs.Unused:
+				d.skipped = append(d.skipped, r.place())
+				continue
+			case twice:
+				return nil, r.errorf("point %s appears twice, first on %s; keep one epoch to a file", p.ID, first.place())
+			case len(points) == epochs.MaxPoints:
+				return nil, r.errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+			}
+			if err := epochs.ValidateName(p.ID); err != nil {
+				return nil, r.errorf("%w", err)
+			}
+			points, seen[p.ID] = append(points, p), r
+		}
+	}
+	return points, nil
+}
+
+// pairSigmas matches sx and sy with north and east, or sn and se with x and y, which only known axes allow.
+func (d *document) pairSigmas(b *block) error {
+	other := map[field]field{axisX: north, axisY: east, north: axisX, east: axisY}
+	if xNorth, _ := d.axes.XY(1, 0); xNorth == 0 {
+		other = map[field]field{axisX: east, axisY: north, north: axisY, east: axisX}
+	}
+	for i, c := range b.columns {
+		if !c.sigma || b.has(c.field) || !b.has(other[c.field]) || other[c.field] == unknown {
+			continue
+		}
+		if d.axes == "" {
+			return b.header.errorf("it is not clear whether %q belongs to the northing or the easting: set --axes ne if x is north, or --axes en if x is east", c.heading)
+		}
+		b.columns[i].field = other[c.field]
+	}
+	return nil
+}
+
+func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
+	p := point{row: r, SurveyPoint: epochs.SurveyPoint{ID: b.text(r, id), Line: r.line}}
+	var xyz [3]float64
+	var given [3]bool
+	for axis, f := range fields {
+		var err error
+		p.columns[axis] = b.find(f, false)
+		if xyz[axis], given[axis], err = b.length(r, f); err != nil {
+			return p, err
+		}
+		sigma, hasSigma, err := d.sigma(b, r, f, 0)
+		if err != nil {
+			return p, err
+		}
+		if p.sigma[axis] = math.NaN(); hasSigma {
+			p.sigma[axis] = sigma
+		}
+	}
+	if given[0] != given[1] {
+		return p, r.errorf("point %.100s needs both of its plan coordinates, or neither", p.ID)
+	}
+	p.X, p.Y, p.Z, p.HasPlan, p.HasHeight = xyz[0], xyz[1], xyz[2], given[0], given[2]
+	return p, b.readRole(r, &p)
+}
+
+// roles holds a role for the plan position and one for the height.
+type roles [2]epochs.Role
+
+var roleNames = index(map[roles]string{
+	{epochs.Fixed, epochs.Fixed}:             "fixed fix known control yes y true 1 x xyz",
+	{epochs.Fixed, epochs.Adjusted}:          "xy ne en fixedxy",
+	{epochs.Adjusted, epochs.Fixed}:          "z h fixedz",
+	{epochs.Constrained, epochs.Constrained}: "datum constrained reference ref",
+	{epochs.Adjusted, epochs.Adjusted}:       "adjusted adj free new approximate approx unknown object no n false 0 weighted",
+})
+
+func (b *block) readRole(r row, p *point) error {
+	cell := cmp.Or(b.text(r, role), b.text(r, fixed))
+	named, ok := roleNames[fold(cell)]
+	// Among adjusted coordinates a role changes nothing, and "status" may say anything.
+	if !ok && cell != "" && !b.hasSigmas() {
+		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with --column", cell)
+	}
+	p.Plan, p.Height, p.weighted = named[0], named[1], fold(cell) == "weighted"
+	if p.Plan == epochs.Fixed && !p.HasPlan && !p.HasHeight {
+		return r.errorf("point %.100s is fixed but has no coordinates", p.ID)
+	}
+	return nil
+}
+
+// addPoints gives a survey's points their coordinates and roles. A point takes
+// part in plan and in height only as far as the observations reach it there.
+func (d *document) addPoints(s *epochs.Survey, replace bool) error {
+	points, err := d.readPoints()
+	if err != nil {
+		return err
+	}
+	places := map[string]int{}
+	givesPlan := slices.ContainsFunc(points, func(p point) bool { return p.HasPlan })
+	givesHeight := slices.ContainsFunc(points, func(p point) bool { return p.HasHeight })
+	for i := range s.Points {
+		p := &s.Points[i]
+		places[p.ID] = i
+		if replace {
+			forget(p, givesPlan, givesHeight)
+		}
+	}
+	var ties epochs.Group
+	used := 0
+	for _, p := range points {
+		p.X, p.Y = s.Axes.XY(d.axes.NorthEast(p.X, p.Y))
+		if sameX, _ := s.Axes.XY(d.axes.NorthEast(1, 0)); sameX == 0 {
+			p.sigma[0], p.sigma[1] = p.sigma[1], p.sigma[0]
+		}
+		i, known := places[p.ID]
+		if !known {
+			i, s.Points = len(s.Points), append(s.Points, unobserved(p, len(s.Groups) == 0))
+		} else {
+			used++
+		}
+		place(&s.Points[i], p)
+		if p.weighted {
+			ties.Observations = append(ties.Observations, d.coordinates(s.Points[i], p)...)
+		}
+	}
+	switch {
+	case len(s.Points) > epochs.MaxPoints:
+		return fmt.Errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+	case len(points) > 0 && used == 0 && len(s.Groups) > 0:
+		return errors.New("none of the points listed appears in the observations: check the spelling of the names")
+	case len(ties.Observations) > 0:
+		s.Groups = append(s.Groups, ties)
+	}
+	return nil
+}
+
+func forget(p *epochs.SurveyPoint, plan, height bool) {
+	if plan && p.HasPlan {
+		p.X, p.Y, p.HasPlan, p.Plan = 0, 0, false, min(p.Plan, epochs.Adjusted)
+	}
+	if height && p.HasHeight {
+		p.Z, p.HasHeight, p.Height = 0, false, min(p.Height, epochs.Adjusted)
+	}
+}
+
+// unobserved declares a point that no observation names. It takes no part,
+// unless the file holds only points, which are then meant for another file's observations.
+func unobserved(p point, onlyPoints bool) epochs.SurveyPoint {
+	declared := epochs.SurveyPoint{ID: p.ID, Line: p.Line}
+	if onlyPoints && (p.HasPlan || !p.HasHeight) {
+		declared.Plan = epochs.Adjusted
+	}
+	if onlyPoints && p.HasHeight {
+		declared.Height = epochs.Adjusted
+	}
+	return declared
+}
+
+func place(target *epochs.SurveyPoint, p point) {
+	target.Line = p.Line
+	if p.HasPlan {
+		target.X, target.Y, target.HasPlan = p.X, p.Y, true
+		if target.Plan != epochs.Unused {
+			target.Plan = cmp.Or(p.Plan, target.Plan)
+		}
+	}
+	if p.HasHeight {
+		target.Z, target.HasHeight = p.Z, true
+		if target.Height != epochs.Unused {
+			target.Height = cmp.Or(p.Height, target.Height)
+		}
+	}
+}
+
+// coordinates returns a weighted point's coordinates as observations.
+func (d *document) coordinates(declared epochs.SurveyPoint, p point) (observed []epochs.Observation) {
+	inPlan, inHeight := p.HasPlan && declared.Plan != epochs.Unused, p.HasHeight && declared.Height != epochs.Unused
+	for axis, wanted := range []bool{inPlan, inPlan, inHeight} {
+		if !wanted {
+			continue
+		}
+		o := epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID, Line: p.Line, Value: [3]float64{p.X, p.Y, p.Z}[axis], Sigma: p.sigma[axis]}
+		if math.IsNaN(o.Sigma) {
+			o.Sigma = d.assume(o.Kind, 0)
+		}
+		observed = append(observed, o)
+	}
+	return observed
+}

@@ -1,0 +1,139 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// readValue completes an observation from cell i and the cells that go with it.
+func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observation) (err error) {
+	if o.Kind == epochs.Direction && b.text(r, back) != "" && b.columns.isAngleColumn(i) {
+		o.Kind = epochs.Angle
+	}
+	names := []string{o.From, o.To}
+	if o.Kind == epochs.Angle {
+		o.Back = b.text(r, back)
+		names = append(names, o.Back)
+	}
+	if slices.Contains(names, "") {
+		return r.errorf("the %s needs the names of its points: from and to, and for an angle also bs", o.Kind)
+	}
+	for _, name := range names {
+		if err := epochs.ValidateName(name); err != nil {
+			return r.errorf("%w", err)
+		}
+	}
+	angles, err := d.readReading(b, r, i, o)
+	if err != nil {
+		return err
+	}
+	var given bool
+	if o.Sigma, given, err = d.sigma(b, r, f, angles); err != nil {
+		return err
+	} else if given && o.Sigma == 0 {
+		return r.errorf("the standard deviation of the %s is 0; it must be above zero", o)
+	}
+	length := o.Value
+	if o.Kind == epochs.HeightDifference {
+		o.FromHeight, o.ToHeight = 0, 0
+		if length, err = d.levelledLength(b, r); err != nil && !given {
+			return err
+		}
+	}
+	if !given {
+		o.Sigma = d.assume(o.Kind, length)
+	}
+	return nil
+}
+
+// isAngleColumn reports a "horizontal angle", which beside a backsight is an angle and not a circle reading.
+func (all columns) isAngleColumn(i int) bool {
+	return i >= 0 && all[i].isNamed("ha", "horizontalangle", "hzangle")
+}
+
+// readReading sets the value, and returns its unit if it is an angle.
+func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (angles float64, err error) {
+	if o.Planned {
+		if o.Kind.Angular() {
+			angles = cmp.Or(d.angleUnit.angle, precision.Degree)
+		}
+		return angles, nil
+	}
+	own, ok := parseUnits(b.text(r, unit))
+	if !ok {
+		return 0, r.errorf("the unit %.40q is not known", b.text(r, unit))
+	}
+	c := b.columns[i]
+	named := own.or(c.units).or(d.angleUnit)
+	if o.Kind.Angular() {
+		radians, isDMS, err := text.ParseDMS(r.at(i))
+		if err != nil {
+			return 0, r.errorf("column %q: %w", c.heading, err)
+		} else if isDMS {
+			o.Value = radians
+			return precision.Degree, nil
+		}
+	}
+	v, _, err := b.number(r, i)
+	switch {
+	case err != nil:
+	case !o.Kind.Angular():
+		o.Value = v * cmp.Or(named.length, 1)
+		return 0, nil
+	case named.angle == 0:
+		err = r.errorf("the angles in column %q have no unit: head it as in \"%s [gon]\", or set --angle-unit to gon, deg or dms", c.heading, c.heading)
+	case named.packed:
+		if o.Value, err = unpack(v); err != nil {
+			err = r.errorf("column %q: %w", c.heading, err)
+		}
+	case math.Abs(v*named.angle) > 2*math.Pi+precision.Degree:
+		err = r.errorf("column %q: %s is more than a full turn; check its unit", c.heading, r.at(i))
+	default:
+		o.Value = v * named.angle
+	}
+	return named.angle, err
+}
+
+// unpack turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
+func unpack(v float64) (float64, error) {
+	whole, digits, _ := strings.Cut(strconv.FormatFloat(v, 'f', 10, 64), ".")
+	radians, ok, err := text.ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
+	if !ok || err != nil {
+		return 0, fmt.Errorf("%g is not degrees, minutes and seconds written as ddd.mmss", v)
+	}
+	return radians, nil
+}
+
+// findLineLengths takes a column of distances for the lengths of levelled lines if it never stands without one.
+func (d *document) findLineLengths(b *block) {
+	i, dh := b.find(fieldOf(epochs.Distance), false), b.find(fieldOf(epochs.HeightDifference), false)
+	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "horizontaldistance") {
+		return
+	}
+	alone := func(r row) bool { return r.at(i) != "" && r.at(dh) == "" && b.text(r, kind) == "" }
+	if !slices.ContainsFunc(b.rows, alone) {
+		b.columns[i].field = lineLength
+		if b.columns[i].units.length != 1000 {
+			d.warnf("Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading)
+		}
+	}
+}
+
+// levelledLength returns the length of a levelled line in metres, or zero.
+func (d *document) levelledLength(b *block, r row) (float64, error) {
+	i := b.find(lineLength, false)
+	if r.at(i) != "" && b.columns[i].units.length == 0 {
+		heading := b.columns[i].heading
+		return 0, b.header.errorf("the lengths in column %q could be metres or kilometres: head it \"%s [km]\", or set --column '%s=length [km]'", heading, heading, heading)
+	}
+	length, _, err := b.length(r, lineLength)
+	return length, err
+}

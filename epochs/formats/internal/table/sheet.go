@@ -1,0 +1,220 @@
+package table
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs/formats/text"
+)
+
+const (
+	// maxSize holds for text, and for a workbook once it is unpacked.
+	maxSize    = 64 << 20
+	maxCells   = 5_000_000
+	maxRows    = 600_000
+	maxColumns = 16384
+	// maxPreamble is how far down a sheet the first row of headings may be.
+	maxPreamble = 100
+	maxWarnings = 30
+	maxBlocks   = 10_000
+	maxHeadings = 200
+)
+
+var (
+	errTooLarge  = fmt.Errorf("it is larger than %d MB, which is the limit for a table", maxSize>>20)
+	errManyCells = fmt.Errorf("it has more than %d rows, %d columns or %d cells, which are the limits for a table", maxRows, maxColumns, maxCells)
+)
+
+// A sheet is rows of cleaned cells, without the rows that are empty.
+type sheet struct {
+	// name is empty for a text file.
+	name string
+	rows []row
+	// spaced says that cells are parted by spaces, so that an empty one leaves no trace.
+	spaced bool
+	// from1904 says that a workbook counts its days from 1904, not 1900.
+	from1904 bool
+}
+
+type row struct {
+	sheet string
+	line  int
+	cells []string
+	// shown holds a workbook's cells as they are displayed: 007 for a 7 formatted so.
+	shown []string
+}
+
+func (r row) place() string {
+	if r.sheet != "" {
+		return fmt.Sprintf("sheet %q, row %d", r.sheet, r.line)
+	}
+	return fmt.Sprintf("line %d", r.line)
+}
+
+func (r row) errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: %w", r.place(), fmt.Errorf(format, args...))
+}
+
+// filled returns the cells that are not empty.
+func (r row) filled() []string {
+	return slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })
+}
+
+func (r row) hasNumbers() bool { return slices.ContainsFunc(r.cells, isNumber) }
+
+func isNumber(cell string) bool {
+	if cell == "" || (cell[0] >= 'A' && cell[0] <= 'z') {
+		return false
+	}
+	_, err := text.ParseNumber(strings.ReplaceAll(cell, ",", "."), text.Point)
+	if err != nil {
+		_, err = text.ParseNumber(cell, text.Point)
+	}
+	return err == nil
+}
+
+// mark finds the decimal mark from a sample of the rows.
+func mark(rows []row) text.Mark {
+	const sample = 2000
+	var cells []string
+	for _, r := range rows {
+		if cells = append(cells, r.cells[:min(len(r.cells), sample)]...); len(cells) > sample {
+			break
+		}
+	}
+	return text.FindMark(cells)
+}
+
+// number reads a cell. A workbook's own numbers have a decimal point whatever its text cells have.
+func (r row) number(cell string, mark text.Mark) (float64, error) {
+	if r.sheet != "" && !strings.Contains(cell, ",") {
+		mark = text.Point
+	}
+	return text.ParseNumber(cell, mark)
+}
+
+// delimiters are tried in this order; the space stands for any run of blanks.
+var delimiters = []rune{'\t', ';', ',', '|', ' '}
+
+// readText splits text by the first delimiter that reveals a row of headings.
+// If none does, it takes the one that comes nearest, for the error's sake.
+func (r *Reader) readText(data []byte) ([]sheet, error) {
+	if len(data) > maxSize {
+		return nil, errTooLarge
+	}
+	head := string(data[:min(len(data), 1<<16)])
+	nearest, most := sheet{}, -1
+	for _, delimiter := range delimiters {
+		s, err := split(head, delimiter)
+		if errors.Is(err, errManyCells) { // other errors may come of cutting the head off
+			return nil, err
+		}
+		s.rows = s.rows[:min(len(s.rows), maxPreamble)]
+		score := 0
+		for _, row := range s.rows {
+			if b, _ := r.openBlock(s, row); b != nil {
+				whole, err := split(string(data), delimiter)
+				return []sheet{whole}, err
+			}
+			score = max(score, len(r.columns(row.cells, pointWords).known()), len(r.columns(row.cells, observationWords).known()))
+			if len(row.cells) > 1 && row.hasNumbers() {
+				score = max(score, 1)
+			}
+		}
+		if score > most {
+			nearest, most = s, score
+		}
+	}
+	return []sheet{nearest}, nil
+}
+
+func split(content string, delimiter rune) (sheet, error) {
+	s, cells := sheet{spaced: delimiter == ' '}, 0
+	add := func(line int, record []string) error {
+		for i, cell := range record {
+			record[i] = unguard(text.Clean(cell))
+		}
+		if slices.ContainsFunc(record, func(cell string) bool { return cell != "" }) {
+			s.rows = append(s.rows, row{line: line, cells: record})
+		}
+		if cells += len(record); cells > maxCells || len(record) > maxColumns || len(s.rows) > maxRows {
+			return errManyCells
+		}
+		return nil
+	}
+	var err error
+	if s.spaced {
+		err = splitSpaced(content, add)
+	} else {
+		err = splitDelimited(content, delimiter, add)
+	}
+	return s, err
+}
+
+func splitDelimited(content string, delimiter rune, add func(int, []string) error) error {
+	for line := range strings.Lines(content) {
+		if strings.Count(line, string(delimiter)) > maxColumns {
+			return errManyCells
+		}
+	}
+	reader := csv.NewReader(strings.NewReader(content))
+	// Seconds of arc are written with a bare quote.
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
+	for {
+		record, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		line, _ := reader.FieldPos(0)
+		if slices.ContainsFunc(record, func(cell string) bool { return swallowsRow(cell, delimiter) }) {
+			return fmt.Errorf("line %d: a quotation mark is not closed", line)
+		}
+		if err := add(line, record); err != nil {
+			return err
+		}
+	}
+}
+
+// swallowsRow reports whether a cell holds a further line that looks like a row of data.
+func swallowsRow(cell string, delimiter rune) bool {
+	_, rest, _ := strings.Cut(cell, "\n")
+	fields := strings.FieldsFunc(rest, func(r rune) bool { return r == delimiter || r == '\n' })
+	return strings.ContainsRune(rest, delimiter) && slices.ContainsFunc(fields, isNumber)
+}
+
+var spacedCell = regexp.MustCompile(`"[^"]*"|\S+`)
+
+func splitSpaced(content string, add func(int, []string) error) error {
+	number := 0
+	for line := range strings.Lines(content) {
+		number++
+		record := spacedCell.FindAllString(line, maxColumns+1)
+		for i, cell := range record {
+			if len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
+				record[i] = cell[1 : len(cell)-1]
+			}
+		}
+		if err := add(number, record); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// unguard undoes the two ways of making a spreadsheet keep a cell as text: ="007" and '=A1.
+func unguard(cell string) string {
+	if inner, ok := strings.CutPrefix(cell, `="`); ok && strings.HasSuffix(inner, `"`) {
+		return strings.ReplaceAll(inner[:len(inner)-1], `""`, `"`)
+	}
+	if len(cell) > 1 && cell[0] == '\'' && strings.IndexByte("=+-@", cell[1]) >= 0 {
+		return cell[1:]
+	}
+	return cell
+}

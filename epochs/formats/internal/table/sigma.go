@@ -1,0 +1,126 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/precision"
+)
+
+// sigmaColumn returns the column of a field's standard deviation, or -1.
+func (b *block) sigmaColumn(f field) int {
+	for _, candidate := range []field{f, sigmaStandIn[f], value} {
+		if i := b.find(candidate, true); i >= 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// sigmaStandIn names the standard deviation that serves a field with none of its own.
+var sigmaStandIn = map[field]field{
+	fieldOf(epochs.SlopeDistance): fieldOf(epochs.Distance),
+	fieldOf(epochs.Direction):     fieldOf(epochs.Angle),
+	fieldOf(epochs.ZenithAngle):   fieldOf(epochs.Angle),
+}
+
+// sigma reads the standard deviation of a field, in metres or radians. angles
+// is the unit of the value if that is an angle, and zero otherwise.
+func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float64, given bool, err error) {
+	i := b.sigmaColumn(f)
+	sigma, given, err = b.number(r, i)
+	if !given || err != nil {
+		return 0, given, err
+	}
+	c := b.columns[i]
+	if sigma < 0 {
+		return 0, true, r.errorf("column %q: a standard deviation cannot be negative", c.heading)
+	}
+	own, ok := parseUnits(b.text(r, sigmaUnit))
+	if !ok {
+		return 0, true, r.errorf("the unit %.40q is not known", b.text(r, sigmaUnit))
+	}
+	named := own.or(c.units).or(d.sigmaUnits)
+	switch {
+	case angles == 0 && named.length == 0:
+		named.length, err = d.lengthSigmaUnit(b)
+		return sigma * named.length, true, err
+	case angles == 0:
+		return sigma * named.length, true, nil
+	case named.packed:
+		return 0, true, r.errorf("column %q: give the standard deviation in arcsec, not dms", c.heading)
+	case named.angle != 0:
+		return sigma * named.angle, true, nil
+	}
+	return d.angleSigma(r, c, sigma, angles)
+}
+
+// angleSigma follows the custom of cc beside gon and seconds beside degrees, where the figure bears that out.
+func (d *document) angleSigma(r row, c column, sigma, angles float64) (float64, bool, error) {
+	const smallestCredible = 0.1
+	unit, name := precision.ArcSecond, "seconds of arc"
+	if angles == precision.Gon {
+		unit, name = precision.CC, "cc"
+	}
+	if sigma != 0 && sigma < smallestCredible {
+		return 0, true, r.errorf("column %q names no unit for angles: head it as in \"%s [mgon]\", or set --sigma-unit", c.heading, c.heading)
+	}
+	d.warnf("Column %q names no unit for angles and was read in %s; if that is wrong, set --sigma-unit.", c.heading, name)
+	return sigma * unit, true, nil
+}
+
+// lengthSigmaUnit settles, once for a block, the unit of the standard deviations of lengths that name none.
+func (d *document) lengthSigmaUnit(b *block) (float64, error) {
+	if b.lengthSigma != 0 {
+		return b.lengthSigma, nil
+	}
+	var sizes []float64
+	for _, r := range b.rows {
+		for i, c := range b.columns {
+			f := c.field
+			if f == value {
+				f = observationWords[fold(b.text(r, kind))]
+			}
+			if v, _, _ := b.number(r, i); c.sigma && c.units.length == 0 && !f.angular() {
+				sizes = append(sizes, v)
+			}
+		}
+	}
+	unit, err := d.unitBySize(sizes, "The standard deviations")
+	if err != nil {
+		return 0, b.header.errorf("%w, or head the columns as in \"sx [mm]\"", err)
+	}
+	b.lengthSigma = unit
+	return unit, nil
+}
+
+func (f field) angular() bool { return f >= measured && epochs.Kind(f-measured).Angular() }
+
+// unitBySize tells metres from millimetres where only one is credible for a
+// monitoring survey: no error is a tenth of a metre, and none is 20 µm.
+func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
+	sigmas = slices.DeleteFunc(sigmas, func(v float64) bool { return !(v > 0) })
+	if len(sigmas) == 0 {
+		return precision.MM, nil
+	}
+	slices.Sort(sigmas)
+	median := sigmas[len(sigmas)/2]
+	unit, name := 1.0, "metres"
+	if median >= 0.1 {
+		unit, name = precision.MM, "millimetres"
+	} else if median > 0.02 {
+		return 0, fmt.Errorf("errors of about %.2g could be metres or millimetres: set --sigma-unit", median)
+	}
+	d.warnf("%s name no unit and were read in %s, as their size suggests; if that is wrong, set --sigma-unit.", what, name)
+	return unit, nil
+}
+
+// assume returns the standard deviation that the instrument's precision gives.
+func (d *document) assume(k epochs.Kind, length float64) float64 {
+	sigma, rule := d.opts.Precision.Sigma(k, length)
+	if !slices.Contains(d.assumed, rule) {
+		d.assumed = append(d.assumed, rule)
+	}
+	return sigma
+}
