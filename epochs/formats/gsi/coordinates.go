@@ -58,14 +58,14 @@ func (r *reader) readCoordinates() error {
 		for axis, kind := range []epochs.Kind{epochs.CoordinateX, epochs.CoordinateY, epochs.CoordinateZ} {
 			if known(given[axis]) {
 				group.Observations = append(group.Observations,
-					epochs.Observation{Kind: kind, From: id, Value: given[axis], Sigma: r.opts.Coordinate, Line: b.line})
+					epochs.Observation{Kind: kind, From: id, Value: given[axis], Sigma: r.precision.Coordinate, Line: b.line})
 			}
 		}
 		r.addGroup(group)
 		r.place(id, given)
 	}
-	r.warn("The file gives coordinates without the observations behind them, so the points are treated as uncorrelated, each coordinate with an assumed precision of %g mm.",
-		millimetres(r.opts.Coordinate))
+	r.warn("The file gives coordinates without the observations behind them, so the points are treated as uncorrelated.")
+	r.assume(epochs.CoordinateX)
 	r.warnOfLines(incomplete, "Blocks without both an easting and a northing are left out (%s).")
 	return nil
 }
@@ -83,6 +83,3 @@ func (r *reader) place(id string, given position) {
 		p.Z, p.HasHeight = given[2], true
 	}
 }
-
-// millimetres rounds a length to 0.001 mm, for printing with %g.
-func millimetres(metres float64) float64 { return math.Round(metres*1e6) / 1e3 }

@@ -2,13 +2,16 @@
 package gsi
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs/formats/internal/precision"
 )
 
 // Detect reports whether the text is a GSI file.
@@ -38,9 +41,10 @@ func Read(name, text string, opts Options) (*epochs.Survey, error) {
 		return nil, err
 	}
 	r := reader{
-		opts:   opts.withDefaults(),
-		survey: &epochs.Survey{Source: name, Axes: "ne", M0Apriori: 1},
-		places: map[string]int{},
+		precision: opts.precision(),
+		zone:      cmp.Or(opts.Zone, time.UTC),
+		survey:    &epochs.Survey{Source: name, Axes: "ne", M0Apriori: 1},
+		places:    map[string]int{},
 	}
 	if err := r.read(text); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -50,8 +54,9 @@ func Read(name, text string, opts Options) (*epochs.Survey, error) {
 
 // reader builds the survey of one file.
 type reader struct {
-	opts   Options
-	blocks []block
+	precision precision.Model
+	zone      *time.Location
+	blocks    []block
 	// feet and gon tell the units in which the instrument was set to work.
 	feet, gon bool
 
@@ -93,6 +98,16 @@ func (r *reader) warnOfLines(lines []int, format string, args ...any) {
 	if len(lines) > 0 {
 		r.warn(format, append([]any{phrase.Lines(lines)}, args...)...)
 	}
+}
+
+// assume tells which precision stands in for each kind of observation.
+func (r *reader) assume(kinds ...epochs.Kind) {
+	var rules []string
+	for _, kind := range kinds {
+		_, rule := r.precision.Sigma(kind, 1)
+		rules = append(rules, rule)
+	}
+	r.warn("%s", precision.Assumed(rules))
 }
 
 // anyBlock reports whether some block has one of the words.

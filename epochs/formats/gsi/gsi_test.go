@@ -139,7 +139,8 @@ func TestCoordinatesOnly(t *testing.T) {
 	if s.Points[1].Height != epochs.Unused || s.Points[2].Plan != epochs.Unused {
 		t.Errorf("got %v", s.Points)
 	}
-	wantWarning(t, s, "uncorrelated, each coordinate with an assumed precision of 3 mm")
+	wantWarning(t, s, "uncorrelated")
+	wantWarning(t, s, "3 mm for a coordinate")
 	wantWarning(t, s, "left out (line 4)")
 }
 

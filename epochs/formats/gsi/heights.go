@@ -70,7 +70,8 @@ func (r *reader) readingVariance(s *staff) float64 {
 	if s.distance > 0 {
 		length = max(s.distance, shortest)
 	}
-	return r.opts.Levelling * r.opts.Levelling * length / 1000
+	sigma, _ := r.precision.Sigma(epochs.HeightDifference, length)
+	return sigma * sigma
 }
 
 func (c *section) observe(to *staff, variance float64) {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"deformation-monitor/epochs"
 )
 
 var staffWords = []int{wordBack, wordSecondBack, wordFore, wordSecondFore, wordIntermediate, wordSettingOut, wordLoneReading}
@@ -86,7 +88,7 @@ func (r *reader) readLevel() error {
 	if len(setups) == 0 {
 		return nil
 	}
-	r.warn("A GSI file gives no precision; it is taken as %g mm for 1 km of levelling.", millimetres(r.opts.Levelling))
+	r.assume(epochs.HeightDifference)
 	r.reportStationDifferences(setups)
 	r.checkAgainstLevel(setups)
 	return r.addLevelling(setups)

@@ -1,15 +1,11 @@
 package gsi
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"time"
-)
 
-const (
-	arcSecond = math.Pi / 180 / 3600
-	cc        = math.Pi / 200 / 1e4
+	"deformation-monitor/epochs/formats/internal/precision"
 )
 
 // Options give what a GSI file does not: standard deviations, in metres and
@@ -38,14 +34,9 @@ func (o Options) validate() error {
 	return nil
 }
 
-func (o Options) withDefaults() Options {
-	o.Direction = cmp.Or(o.Direction, arcSecond)
-	o.Zenith = cmp.Or(o.Zenith, o.Direction)
-	if o.Distance == 0 {
-		o.Distance, o.DistancePPM = 0.001, cmp.Or(o.DistancePPM, 1.5)
-	}
-	o.Levelling = cmp.Or(o.Levelling, 0.001)
-	o.Coordinate = cmp.Or(o.Coordinate, 0.003)
-	o.Zone = cmp.Or(o.Zone, time.UTC)
-	return o
+func (o Options) precision() precision.Model {
+	return precision.Model{
+		Direction: o.Direction, Zenith: o.Zenith, Distance: o.Distance, DistancePPM: o.DistancePPM,
+		Levelling: o.Levelling, Coordinate: o.Coordinate,
+	}.WithDefaults()
 }

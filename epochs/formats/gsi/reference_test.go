@@ -7,7 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/reference"
 )
@@ -41,15 +45,77 @@ func TestDetailSurveys(t *testing.T) {
 	s = mustRead(t, referenceText(t, "leica_gsi8_ertola.gsi"))
 	wantWarning(t, s, "STATION1 (from line 1), STATION2 (from line 494) and STATION3 (from line 624)")
 	wantValues(t, s, map[string]float64{"slope distance STATION1 to 1": 30.485, "slope distance STAZLIB3 to STAZ02": 20.555})
-	if p := s.Points[1]; math.Hypot(p.X-525.871, p.Y-515.836) > 0.002 {
-		t.Errorf("point 1 is at %v, not where the instrument put it", p)
+	// The instrument's own coordinates, from three set-ups.
+	e := adjusted(t, s, adjust.Options{})
+	for id, want := range map[string][3]float64{"1": {525.871, 515.836, 3.079}, "850": {444.915, 449.720, 1.932}, "900": {442.776, 515.667, -1.589}} {
+		if got := point(t, e, id).XYZ(); floats.Distance(got[:], want[:], 2) > 0.002 {
+			t.Errorf("point %s is at %v, the instrument has %v", id, got, want)
+		}
 	}
 }
 
-// The publisher's reduction renames the points, and corrects the distances by up to 26 ppm.
+func adjusted(t *testing.T, s *epochs.Survey, opts adjust.Options) *epochs.Epoch {
+	t.Helper()
+	result, err := adjust.Adjust(s, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result.Epoch
+}
+
+func point(t *testing.T, e *epochs.Epoch, id string) epochs.Point {
+	t.Helper()
+	i, err := epochs.Find(e.Points, id)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return e.Points[i]
+}
+
+func TestNetworkAdjustsAsRecorded(t *testing.T) {
+	e := adjusted(t, mustRead(t, referenceText(t, "network.GSI")), adjust.Options{})
+	if len(e.Points) != 22 || e.Quality.Observations != 300 || e.DOF != 216 || e.M0 < 0.7 || e.M0 > 1.4 {
+		t.Errorf("got %d points, %d observations and m0 %.2f on %d degrees of freedom", len(e.Points), e.Quality.Observations, e.M0, e.DOF)
+	}
+	// Both faces read 29.462 m at a zenith angle of 99.560 gon.
+	a, b := point(t, e, "BP04"), point(t, e, "BP03")
+	if got := math.Hypot(a.X-b.X, a.Y-b.Y); math.Abs(got-29.4613) > 0.001 {
+		t.Errorf("BP04 to BP03 is %.4f m", got)
+	}
+}
+
+func TestAdjustedLevellingKeepsTheLevelsHeights(t *testing.T) {
+	for name, heights := range map[string]map[string]float64{
+		"M_09012019BOYALS.GSI": {"1": 0, "2": -0.09073, "10": -1.71940, "15": -2.80050, "21": -0.99983 - 2.80372},
+		"STAFF20180111.GSI":    {"1": 0, "2": -0.09090, "14": -2.57187, "21": -0.99985 - 2.80385},
+		"levelling-bffb.gsi":   {"G": 0, "F": -0.46698, "E": 0.80055, "P": 0},
+	} {
+		e := adjusted(t, mustRead(t, referenceText(t, name)), adjust.Options{RejectOutliers: true})
+		for id, want := range heights {
+			// The level's heights are unadjusted, so they differ by a share of the misclosures.
+			if got := point(t, e, id).Z; math.Abs(got-want) > 0.0002 {
+				t.Errorf("%s: %s is at %.5f, the level has %.5f", name, id, got, want)
+			}
+		}
+		if e.M0 < 0.3 || e.M0 > 1 {
+			t.Errorf("%s: m0 is %.2f", name, e.M0)
+		}
+	}
+}
+
+// One line starts on H but calls it I, 74 mm lower.
+func TestMisnamedBenchmarkIsFound(t *testing.T) {
+	e := adjusted(t, mustRead(t, referenceText(t, "levelling-bffb.gsi")), adjust.Options{RejectOutliers: true})
+	if got := e.Quality.Rejected; len(got) != 1 || got[0].Observation != "height difference I to N" {
+		t.Errorf("rejected %v", got)
+	}
+}
+
+// The publisher's reduction renames the points, and corrects the distances by about 26 ppm.
 func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 	s := mustRead(t, referenceText(t, "gsisample.gsi"))
 	names := map[string]string{"AU45": "8", "STR3": "9", "AU52": "10", "AU48": "7", "AU54": "11", "AU49": "6"}
+	wantWarning(t, s, "others zero for the same point (8 and 9)")
 	var from string
 	compared := 0
 	for line := range strings.Lines(referenceText(t, "gsisample.msr")) {
@@ -70,8 +136,8 @@ func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 		}
 		fields := strings.Fields(line[70:])
 		o := observed(t, s, map[byte]string{'D': "direction ", 'V': "zenith angle "}[line[0]]+sight)
-		want := (3600*number(t, fields[0]) + 60*number(t, fields[1]) + number(t, fields[2])) * arcSecond
-		if off := turn(o.Value, want) / arcSecond; math.Abs(off) > 0.001 {
+		want := (3600*number(t, fields[0]) + 60*number(t, fields[1]) + number(t, fields[2])) * precision.ArcSecond
+		if off := turn(o.Value, want) / precision.ArcSecond; math.Abs(off) > 0.001 {
 			t.Errorf("%v is %.3f″ from the published mean", o, off)
 		}
 		if line[0] == 'V' && math.Abs(o.FromHeight-number(t, fields[4]))+math.Abs(o.ToHeight-number(t, fields[5])) > 1e-9 {

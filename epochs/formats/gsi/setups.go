@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"deformation-monitor/epochs"
 )
 
 // setup is the sights from one station, on one orientation of the circle.
@@ -14,6 +16,8 @@ type setup struct {
 	// height is the instrument's, or NaN.
 	height float64
 	sights []sight
+	// group is what the sights reduce to.
+	group epochs.Group
 }
 
 func newSetup(station string) *setup {
@@ -114,6 +118,9 @@ func (s *splitter) takeSight(b block) error {
 		return nil
 	}
 	next.fromHeight, next.targetHeight = u.height, s.targetHeight
+	if !next.origin.hasPlan() {
+		next.origin = b.targetPosition().plus(-next.horizontal, next.direction, -next.markRise())
+	}
 	u.sights = append(u.sights, next)
 	return nil
 }

@@ -55,12 +55,14 @@ func newSight(b block) (sight, error) {
 	if known(s.zenith) || !known(s.horizontal) {
 		s.rise = math.NaN()
 	}
-	if !s.origin.hasPlan() {
-		s.origin = b.targetPosition().plus(-s.horizontal, s.direction, math.NaN())
-	}
 	var err error
 	s.target, err = b.name(wordPoint)
 	return s, err
+}
+
+// markRise is the height of the target's mark above the station's.
+func (s sight) markRise() float64 {
+	return or(s.rise, s.horizontal/math.Tan(s.zenith)+or(s.fromHeight, 0)-s.targetHeight)
 }
 
 func (s *sight) changeFace() {

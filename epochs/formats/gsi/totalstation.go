@@ -15,6 +15,10 @@ import (
 type reduction struct {
 	*reader
 	faces map[epochs.Kind][]faceDifference
+	// visits counts the set-ups on each point, and those that sight it.
+	visits map[string]int
+	// taped says that some zenith angle bears the error of a height.
+	taped bool
 	// These hold line numbers.
 	strays, resets, scattered, singleFace, noHeight []int
 }
@@ -32,13 +36,17 @@ func (r *reader) readTotalStation() error {
 	if err != nil {
 		return err
 	}
-	d := reduction{reader: r, faces: map[epochs.Kind][]faceDifference{}}
+	d := reduction{reader: r, faces: map[epochs.Kind][]faceDifference{}, visits: countVisits(setups)}
 	for _, u := range setups {
 		d.clean(u)
-		r.addGroup(d.reduce(u))
+		u.group = d.reduce(u)
+		r.addGroup(u.group)
 	}
-	r.placeFirstSetup(setups)
 	d.report()
+	r.checkHeights(setups)
+	if !r.holdSeparateSetups(setups) {
+		r.placeFirstSetup(setups)
+	}
 	return nil
 }
 
@@ -87,25 +95,11 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 				}
 			}
 			d.noteScatter(s, o.Sigma)
+			o.Sigma = math.Hypot(o.Sigma, d.tapeError(o, lengths[o.To]))
 			group.Observations = append(group.Observations, o)
 		}
 	}
 	return group
-}
-
-// sigma does not shrink with the number of sets: refraction, centring and the
-// target's own errors are the same in each.
-func (r *reader) sigma(kind epochs.Kind, length float64) float64 {
-	distance := r.opts.Distance + r.opts.DistancePPM*1e-6*length
-	switch kind {
-	case epochs.Direction:
-		return r.opts.Direction
-	case epochs.ZenithAngle:
-		return r.opts.Zenith
-	case epochs.HeightDifference:
-		return math.Hypot(distance, r.opts.Zenith*length)
-	}
-	return distance
 }
 
 // noteFaces records the face differences of a set-up, and returns their mean for angles.
@@ -133,25 +127,11 @@ func (d *reduction) noteScatter(s series, sigma float64) {
 	}
 }
 
-// placeFirstSetup puts the network into the instrument's own coordinates, by
-// the first set-up that has any. Later station records are not trusted: many
-// only repeat the last coordinates typed in.
-func (r *reader) placeFirstSetup(setups []*setup) {
-	i := slices.IndexFunc(setups, func(u *setup) bool { return u.position.hasPlan() })
-	if i < 0 {
-		return
-	}
-	u := setups[i]
-	r.place(u.station, u.position)
-	for _, s := range u.sights {
-		rise := or(s.rise, s.horizontal/math.Tan(s.zenith)+or(s.fromHeight, 0)-s.targetHeight)
-		r.place(s.target, u.position.plus(s.horizontal, s.direction, rise))
-	}
-}
-
 func (d *reduction) report() {
-	d.warn("A GSI file gives no precision; it is taken as %s for directions, %s for zenith angles and %g mm + %g ppm for distances.",
-		d.smallAngle(d.opts.Direction), d.smallAngle(d.opts.Zenith), millimetres(d.opts.Distance), d.opts.DistancePPM)
+	d.assume(epochs.Direction, epochs.ZenithAngle, epochs.SlopeDistance)
+	if d.taped {
+		d.warn("Instrument and target heights over %g m are taken as measured to %g mm, which adds to the zenith angles' errors.", tripodHeight, 1000*tapeSigma)
+	}
 	d.reportFaces()
 	d.warnOfLines(d.singleFace, "Angles read in one face only (%s) have √2 times the standard deviation.")
 	d.warnOfLines(d.noHeight, "No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")

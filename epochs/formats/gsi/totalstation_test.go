@@ -90,6 +90,25 @@ func TestTargetHeightsAreNotAveraged(t *testing.T) {
 	}
 }
 
+func TestStandardDeviations(t *testing.T) {
+	opts := Options{Direction: 1e-5, Zenith: 2e-5, Distance: 0.002, DistancePPM: 10}
+	s, err := Read("test.gsi", file(station,
+		polar("A", 0, 100, 100)+" 87..10+100", polar("A", 200, 300, 100), polar("B", 50, 100, 50)+" 87..10+1500", polar("B", 250, 300, 50),
+		"B 88..10+1500", polar("A", 0, 100, 20)+" 87..10+0", polar("A", 200, 300, 20), polar("C", 9, 100, 20)), opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]float64{
+		"direction S to A": 1e-5, "direction B to C": 1e-5 * math.Sqrt2, "slope distance S to A": 0.003, "zenith angle S to A": 2e-5,
+		"zenith angle S to B": math.Hypot(2e-5, 0.001/50), "zenith angle B to A": math.Hypot(2e-5, 0.001/20),
+	} {
+		if got := observed(t, s, name).Sigma; math.Abs(got/want-1) > 1e-12 {
+			t.Errorf("%s has the standard deviation %g, want %g", name, got, want)
+		}
+	}
+	wantWarning(t, s, "measured to 1 mm")
+}
+
 func TestHorizontalDistanceAndRise(t *testing.T) {
 	s := mustRead(t, file(station, "A 21.322+0 31..00+50100 32..00+50000 33..00-3000 87..10+1300"))
 	wantValues(t, s, map[string]float64{"distance S to A": 50, "height difference S to A": -3})
@@ -134,6 +153,10 @@ func TestUnrecordedStations(t *testing.T) {
 		polar("A", 0, 100, 10)+" 81..00+2000000 82..00+1010000", polar("B", 100, 100, 10)+" 81..00+2010000 82..00+1000000",
 		polar("C", 0, 100, 10)+" 81..00+2050000 82..00+1010000", polar("D", 100, 100, 10)+" 81..00+2060000 82..00+1000000"))
 	wantPoints(t, s, "S A B STATION1 C D")
+	wantValues(t, s, map[string]float64{"azimuth STATION1 to D": 100 * gon})
+	if p := s.Points[3]; p.Plan != epochs.Fixed || math.Hypot(p.X-1000, p.Y-2050) > 1e-9 {
+		t.Errorf("got %v", p)
+	}
 }
 
 func TestNamesThatClash(t *testing.T) {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"deformation-monitor/epochs/formats/internal/precision"
 )
 
 const foot = 0.3048
@@ -21,7 +23,7 @@ const (
 var (
 	lengthUnits = map[byte]float64{'0': 1e-3, '6': 1e-4, '8': 1e-5, '1': foot * 1e-3, '7': foot * 1e-4}
 	angleUnits  = map[byte]float64{
-		unitGon: cc / 10, '3': math.Pi / 180 * 1e-5, unitSexagesimal: arcSecond / 10, '5': math.Pi / 3200 * 1e-4,
+		unitGon: precision.CC / 10, '3': precision.Degree * 1e-5, unitSexagesimal: precision.ArcSecond / 10, '5': math.Pi / 3200 * 1e-4,
 	}
 )
 
@@ -159,9 +161,9 @@ func (r *reader) typedLength(w word) (float64, bool) {
 // smallAngle writes an angle in the seconds of the file's own circle.
 func (r *reader) smallAngle(angle float64) string {
 	if r.gon {
-		return fmt.Sprintf("%.1f cc", angle/cc)
+		return fmt.Sprintf("%.1f cc", angle/precision.CC)
 	}
-	return fmt.Sprintf("%.1f″", angle/arcSecond)
+	return fmt.Sprintf("%.1f″", angle/precision.ArcSecond)
 }
 
 // onCircle brings an angle into [0, 2π).

@@ -2,7 +2,6 @@ package gsi
 
 import (
 	"fmt"
-	"slices"
 
 	"deformation-monitor/epochs/formats/internal/phrase"
 )
@@ -48,8 +47,8 @@ func (r *reader) nameUnrecorded(setups []*setup) {
 			number++
 			u.station = fmt.Sprintf("STATION%d", number)
 		}
-		if i := slices.IndexFunc(u.sights, func(o sight) bool { return o.origin.hasPlan() }); i >= 0 {
-			u.position = u.sights[i].origin
+		if origin, ok := u.recordedOrigin(); ok {
+			u.position = origin
 		}
 		named = append(named, fmt.Sprintf("%s (from line %d)", u.station, u.sights[0].line))
 	}

@@ -1,0 +1,87 @@
+package gsi
+
+import (
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+)
+
+// placeFirstSetup puts the network into the instrument's own coordinates, by
+// the first set-up that has any. Later station records are not trusted: many
+// only repeat the last coordinates typed in.
+func (r *reader) placeFirstSetup(setups []*setup) {
+	i := slices.IndexFunc(setups, func(u *setup) bool { return u.position.hasPlan() })
+	if i < 0 {
+		return
+	}
+	u := setups[i]
+	r.place(u.station, u.position)
+	for _, s := range u.sights {
+		r.place(s.target, u.position.plus(s.horizontal, s.direction, s.markRise()))
+	}
+}
+
+// holdSeparateSetups rescues a detail survey whose set-ups share no points: if
+// its sights record coordinates, each station stands where the instrument had
+// it, with its circle oriented. It reports whether it did so.
+func (r *reader) holdSeparateSetups(setups []*setup) bool {
+	var parts heightForest[string]
+	for _, u := range setups {
+		for _, s := range u.sights {
+			parts.join(u.station, s.target, 0)
+		}
+	}
+	located := map[string]bool{}
+	var held []*setup
+	for _, u := range setups {
+		root, _ := parts.find(u.station)
+		_, ok := u.recordedOrigin()
+		if located[root] = located[root] || ok; ok {
+			held = append(held, u)
+		}
+	}
+	for _, ok := range located {
+		if !ok || len(located) == 1 {
+			return false
+		}
+	}
+	var names []string
+	for _, u := range held {
+		origin, _ := u.recordedOrigin()
+		r.hold(u, origin)
+		names = append(names, u.station)
+	}
+	r.warn("The set-ups form %d parts with no point in common, so the stations are held where the instrument had them, with its orientation: %s.",
+		len(located), phrase.List(names))
+	return true
+}
+
+// recordedOrigin returns the station's position, if the sights' own coordinates vouch for it.
+func (u *setup) recordedOrigin() (position, bool) {
+	i := slices.IndexFunc(u.sights, func(s sight) bool { return s.origin.hasPlan() })
+	switch {
+	case i < 0:
+		return position{}, false
+	case u.position.distance(u.sights[i].origin) < placeTolerance && known(u.position[2]):
+		return u.position, true
+	}
+	return u.sights[i].origin, true
+}
+
+func (r *reader) hold(u *setup, origin position) {
+	r.place(u.station, origin)
+	p := r.point(u.station)
+	if p == nil {
+		return
+	}
+	p.Plan = epochs.Fixed
+	if p.HasHeight && p.Height != epochs.Unused {
+		p.Height = epochs.Fixed
+	}
+	for i := range u.group.Observations {
+		if o := &u.group.Observations[i]; o.Kind == epochs.Direction {
+			o.Kind = epochs.Azimuth
+		}
+	}
+}
