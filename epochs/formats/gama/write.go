@@ -208,11 +208,10 @@ func (w writer) cluster(c cluster) {
 	w.printf("</%s>\n", c.tag)
 }
 
-func sigmaUnit(k epochs.Kind) float64 {
-	if k.Angular() {
-		return cc
-	}
-	return mm
+// perUnit is how many of the format's units of error, mm or cc, make one of ours.
+func perUnit(o epochs.Observation) float64 {
+	scale, _ := o.Kind.ErrorUnit()
+	return scale
 }
 
 func (w writer) scalar(o epochs.Observation, c cluster) {
@@ -234,7 +233,7 @@ func (w writer) scalar(o epochs.Observation, c cluster) {
 		w.attr("val", decimal(o.Value))
 	}
 	if c.group.Covariance == nil {
-		w.attr("stdev", unlessZero(o.Sigma/sigmaUnit(o.Kind)))
+		w.attr("stdev", unlessZero(o.Sigma*perUnit(o)))
 	}
 	if o.Kind != epochs.HeightDifference {
 		w.attr("from_dh", unlessZero(o.FromHeight))
@@ -274,9 +273,9 @@ func (w writer) covariance(c cluster) {
 	at := func(i, j int) float64 {
 		a, b := c.group.Observations[c.rows[i]], c.group.Observations[c.rows[j]]
 		if c.group.Covariance == nil {
-			return math.Pow(a.Sigma/sigmaUnit(a.Kind), 2)
+			return math.Pow(a.Sigma*perUnit(a), 2)
 		}
-		return c.group.Covariance.At(c.rows[i], c.rows[j]) / sigmaUnit(a.Kind) / sigmaUnit(b.Kind)
+		return c.group.Covariance.At(c.rows[i], c.rows[j]) * perUnit(a) * perUnit(b)
 	}
 	n, band := len(c.rows), 0
 	for i := 0; i < n && c.group.Covariance != nil; i++ {

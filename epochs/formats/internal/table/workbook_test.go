@@ -90,9 +90,13 @@ func TestWorkbookRefused(t *testing.T) {
 		parts[firstSheet] = content
 		return pack(t, parts)
 	}
+	var bomb strings.Builder
+	archive := zip.NewWriter(&bomb)
+	_, err := archive.CreateRaw(&zip.FileHeader{Name: firstSheet, Method: zip.Deflate, UncompressedSize64: 1 << 30})
+	check(t, err, archive.Close())
 	wide := "<worksheet><sheetData>" + strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 400) + "</sheetData></worksheet>"
 	for want, content := range map[string]string{
-		"unpacks to more than": withSheet(make([]byte, maxSize)),
+		"unpacks to more than": bomb.String(),
 		"cut off":              string(good[:len(good)/2]),
 		"not an xlsx":          pack(t, map[string][]byte{"dam.csv": nil}),
 		"limits for a table":   withSheet([]byte(wide)),
