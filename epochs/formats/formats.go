@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -188,24 +187,4 @@ func (f *File) warn(sentences ...string) {
 			*warnings = append(*warnings, sentence)
 		}
 	}
-}
-
-func (f *File) findTime(name string, opts Options) error {
-	dates, err := opts.Dates()
-	if err != nil {
-		return err
-	}
-	when, description, _ := f.common()
-	if !when.IsZero() {
-		*when, f.TimeSource = when.UTC(), "the file"
-		return nil
-	}
-	for _, source := range []struct{ name, text string }{{"its description", description}, {"its name", filepath.Base(name)}} {
-		if *when, err = dates.Find(source.text); !when.IsZero() {
-			f.TimeSource, f.TimeError = source.name, nil
-			return nil
-		}
-		f.TimeError = cmp.Or(f.TimeError, err)
-	}
-	return nil
 }

@@ -107,6 +107,7 @@ func TestTime(t *testing.T) {
 		{"2020-01-01.csv", "Levelled on 4 March 2025", formats.Options{}, "2025-03-04 00:00:00", "its description"},
 		{"2020-01-01/dam_20250304_0600.csv", "", formats.Options{TimeZone: "+01:00"}, "2025-03-04 05:00:00", "its name"},
 		{"2025-03-04.csv", "date: 03/04/2025", formats.Options{}, "2025-03-04 00:00:00", "its name"},
+		{"2025-03-04T0600.csv", "date: 2025-03-04", formats.Options{}, "2025-03-04 06:00:00", "its name"},
 		{"dam.csv", "date: 03/04/2025", formats.Options{DateOrder: "dmy"}, "2025-04-03 00:00:00", "the file"},
 		{"2020-01-01/dam.csv", "", formats.Options{}, "0001-01-01 00:00:00", ""},
 	} {
@@ -114,6 +115,9 @@ func TestTime(t *testing.T) {
 		if f.Epoch.Time.Format(time.DateTime) != c.want || f.TimeSource != c.source || f.TimeError != nil {
 			t.Errorf("%+v: got %v from %q, %v", c, f.Epoch.Time, f.TimeSource, f.TimeError)
 		}
+	}
+	if e := mustRead(t, "2020-01-01.csv", "2025-03-04"+rows, formats.Options{}).Epoch; !strings.Contains(strings.Join(e.Warnings, ""), "its name says 2020-01-01") {
+		t.Errorf("dates that disagree: %q", e.Warnings)
 	}
 	if f := mustRead(t, "03-04-2025.csv", rows, formats.Options{}); f.TimeError == nil || !strings.Contains(f.TimeError.Error(), "--date-order") {
 		t.Errorf("an ambiguous name: %v", f.TimeError)

@@ -23,7 +23,7 @@ import (
 
 const sample = `{
   "format": "monitor-epoch/1", "time": "2025-03-04T10:00:00+01:00",
-  "free": ["rz"], "m0_apriori": 1, "m0": 2, "dof": 3,
+  "free": ["rz"], "m0_apriori": 1, "m0": 2, "dof": 3.0,
   "points": [{"id": "007", "x": 1, "y": 2}, {"id": 8, "z": 3}],
   "Q": [
     [4],
@@ -60,8 +60,9 @@ func TestReadRefuses(t *testing.T) {
 		{`"id": 8`, `"id": "007"`, "007 appears twice"},
 		{`, "y": 2`, ``, "point 007 needs"},
 		{`"x": 1`, `"x": "one"`, "line 4: points.x cannot be this string"},
-		{`"dof": 3`, `"dof": 3, "DOF": 4`, "given twice"},
+		{`"dof"`, `"DOF": 4, "dof"`, "given twice"},
 		{`"dof": 3`, `"dof" 3`, "line 3: the JSON is malformed"},
+		{`3.0`, `3.5`, "whole number"},
 		{`"m0": 2, `, ``, "m0 must be given"},
 		{`["rz"]`, `"rz"`, "must be a list"},
 		{`["rz"]`, strings.Repeat("[", 100), "nested more than 32"},

@@ -94,7 +94,7 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	if !strings.EqualFold(strings.TrimSpace(h.Format), formatName) {
 		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q", h.Format, formatName)
 	}
-	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: h.DOF, Quality: h.Quality, Warnings: h.Warnings}
+	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: int(h.DOF), Quality: h.Quality, Warnings: h.Warnings}
 	if e.Axes, err = epochs.ParseAxes(h.Axes); err != nil {
 		return nil, err
 	}
@@ -118,6 +118,9 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 
 // unitErrors lets either m0 stand in for the other; with neither, q is the covariance itself.
 func (h header) unitErrors(e *epochs.Epoch) error {
+	if h.DOF != float64(int32(h.DOF)) {
+		return fmt.Errorf("dof is %g; it must be a whole number", h.DOF)
+	}
 	e.M0Apriori = 1
 	if h.M0 != nil && *h.M0 > 0 {
 		e.M0Apriori = *h.M0

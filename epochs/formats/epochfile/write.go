@@ -38,7 +38,7 @@ type header struct {
 	Free        *stransform.Motions `json:"free"`
 	M0Apriori   *float64            `json:"m0_apriori"`
 	M0          *float64            `json:"m0"`
-	DOF         int                 `json:"dof"`
+	DOF         float64             `json:"dof"`
 	M0Used      string              `json:"m0_used,omitempty"`
 	Quality     *epochs.Quality     `json:"quality,omitempty"`
 	Warnings    []string            `json:"warnings,omitempty"`
@@ -77,7 +77,7 @@ func Write(w io.Writer, e *epochs.Epoch) error {
 func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 	h := header{
 		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
-		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: e.DOF, Quality: e.Quality, Warnings: e.Warnings,
+		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality, Warnings: e.Warnings,
 	}
 	if !e.Time.IsZero() {
 		h.Time = e.Time.UTC().Format(time.RFC3339Nano)

@@ -63,13 +63,28 @@ func toUTF8(data []byte, enc encoding.Encoding) (decoded []byte, warnings []stri
 	switch {
 	case valid && (enc == nil || marked || !bytes.ContainsFunc(data, isRare)):
 		return data, nil, nil
-	case !valid && (marked || enc == unicode.UTF8):
+	case !valid && (marked || enc == unicode.UTF8 || (enc == nil && mostlyUTF8(data))):
 		return nil, nil, fmt.Errorf("line %d is not valid UTF-8: save the file again, or name its code page with --encoding", firstInvalidLine(data))
 	case enc == nil:
 		enc, warnings = guessCodePage(data)
 	}
 	decoded, err = enc.NewDecoder().Bytes(data)
 	return decoded, warnings, err
+}
+
+// mostlyUTF8 reports UTF-8 with a few damaged bytes, which a code page would garble throughout.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance -= 2
+		}
+		data = data[size:]
+	}
+	return balance > 0
 }
 
 // isRare reports letters that appear when code-page text is valid UTF-8 by

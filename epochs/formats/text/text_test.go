@@ -65,6 +65,9 @@ func TestDecodeRefuses(t *testing.T) {
 	if _, _, err := Decode([]byte("a\n\xe8"), "utf-8"); err == nil || !strings.Contains(err.Error(), "line 2") {
 		t.Errorf("bad UTF-8: %v", err)
 	}
+	if _, _, err := Decode([]byte("Pilíř, Věž\n\xff"), ""); err == nil || !strings.Contains(err.Error(), "line 2") {
+		t.Errorf("UTF-8 with a stray byte: %v", err)
+	}
 	if _, _, err := Decode(nil, "klingon"); err == nil {
 		t.Error("an unknown encoding was accepted")
 	}

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"strings"
+	"unicode"
 )
 
 // hasValues reports whether a row has a number where the table's values stand.
@@ -47,6 +48,12 @@ func (b *block) number(r row, i int) (v float64, given bool, err error) {
 	cell := r.at(i)
 	if cell == "" {
 		return 0, false, nil
+	}
+	// The heading's unit may be repeated in the cell.
+	if digits := strings.TrimRightFunc(cell, unicode.IsLetter); digits != cell {
+		if u, ok := parseUnits(cell[len(digits):]); ok && u == b.columns[i].units {
+			cell = digits
+		}
 	}
 	if v, err = r.number(cell, b.mark); err != nil {
 		return 0, true, r.errorf("column %q: %w", b.columns[i].heading, err)

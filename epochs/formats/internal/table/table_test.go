@@ -171,7 +171,7 @@ func TestObservationsHoweverSaved(t *testing.T) {
 func TestOtherKinds(t *testing.T) {
 	for content, want := range map[string]string{
 		"from,to,dh,dist [km]\nA,B,-1.5,4":                   "height difference A to B -1.5 0.002",
-		"from,to,dh,sd [mm]\nA,B,-1.5,4":                     "height difference A to B -1.5 0.004",
+		"from,to,dh,sd [mm]\nA,B,-1.5,4 mm":                  "height difference A to B -1.5 0.004",
 		"from,to,dist,s_dist_mm\nA,B,15,4":                   "distance A to B 15 0.004",
 		"at,bs,fs,angle [rad],sigma [mrad]\nA,B,C,1,2":       "angle at A from B to C 1 0.002",
 		"from,to,dE,dN,dU\nA,B,1,2,3":                        "vector dx A to B 2 0.003",

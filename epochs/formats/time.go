@@ -1,0 +1,37 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"time"
+)
+
+// findTime takes the time from the content, else the description, else the
+// name. A name that adds the hour to a bare date wins, since a site may be measured many times a day.
+func (f *File) findTime(name string, opts Options) error {
+	const day = 24 * time.Hour
+	dates, err := opts.Dates()
+	if err != nil {
+		return err
+	}
+	when, description, _ := f.common()
+	described, descriptionErr := dates.Find(description)
+	named, nameErr := dates.Find(filepath.Base(name))
+	if *when, f.TimeSource = when.UTC(), "the file"; when.IsZero() {
+		*when, f.TimeSource = described, "its description"
+	}
+	hour, minute, second := when.In(dates.Zone()).Clock()
+	switch later := named.Sub(*when); {
+	case when.IsZero() && named.IsZero():
+		f.TimeSource, f.TimeError = "", cmp.Or(f.TimeError, descriptionErr, nameErr)
+		return nil
+	case named.IsZero():
+	case when.IsZero(), hour+minute+second == 0 && later > 0 && later < day:
+		*when, f.TimeSource = named, "its name"
+	case later.Abs() > 2*day:
+		f.warn(fmt.Sprintf("The file is dated %s, though its name says %s.", when.Format(time.DateOnly), named.Format(time.DateOnly)))
+	}
+	f.TimeError = nil
+	return nil
+}
