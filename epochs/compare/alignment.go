@@ -21,14 +21,6 @@ type alignment struct {
 	fittedQ            mat.Symmetric
 }
 
-// datumOn returns the transformation for points named as fixed: two are a pair.
-func datumOn(points []epochs.Point, open stransform.Motions, fixed []int) (*stransform.Transform, error) {
-	if len(fixed) == 2 {
-		return stransform.Pair(points, open, fixed[0], fixed[1])
-	}
-	return stransform.Set(points, open, fixed)
-}
-
 // alignOn aligns by least squares over the given points.
 func (p *pairing) alignOn(points []int) (*alignment, error) {
 	datum, err := stransform.Set(p.before.points, p.open, points)

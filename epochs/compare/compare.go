@@ -2,7 +2,6 @@ package compare
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -78,7 +77,7 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	if err != nil {
 		return nil, err
 	}
-	datum, used, err := p.namedDatum()
+	datum, used, err := p.testableDatum()
 	if err != nil {
 		return nil, err
 	}
@@ -123,43 +122,6 @@ func inherited(prefix string, e *epochs.Epoch) []string {
 		warnings[i] = prefix + w
 	}
 	return warnings
-}
-
-// namedDatum returns the datum that the options spell out. For Auto it is that
-// of all points, which shows early whether there are enough of them.
-func (p *pairing) namedDatum() (*stransform.Transform, DatumUsed, error) {
-	if p.Datum == Given {
-		return nil, DatumUsed{Kind: Given, Held: "nothing: each epoch is taken as delivered"}, nil
-	}
-	var datum *stransform.Transform
-	var used DatumUsed
-	if p.Datum == Fixed {
-		fixed, err := p.find(p.Fixed)
-		if err != nil {
-			return nil, used, err
-		}
-		if datum, err = datumOn(p.before.points, p.open, fixed); err != nil {
-			return nil, used, err
-		}
-		used = DatumUsed{Kind: Fixed, Fixed: p.Fixed, Free: datum.Free(), Held: datum.Held()}
-	} else {
-		var err error
-		if datum, used, err = p.setDatum(p.Datum, p.all()); err != nil {
-			return nil, used, fmt.Errorf("too few common points: %w", err)
-		}
-	}
-	if datum.Defect() >= p.offsets[len(p.before.points)] {
-		return nil, used, fmt.Errorf("too few common points: the datum takes up all of %s, and leaves nothing to test", list(p.names(p.all())))
-	}
-	return datum, used, nil
-}
-
-func (p *pairing) setDatum(kind Datum, points []int) (*stransform.Transform, DatumUsed, error) {
-	datum, err := stransform.Set(p.before.points, p.open, points)
-	if err != nil {
-		return nil, DatumUsed{}, err
-	}
-	return datum, DatumUsed{Kind: kind, Fixed: p.names(points), Free: datum.Free(), Held: datum.Held()}, nil
 }
 
 // negligible is the length below which a held coordinate's change is rounding.

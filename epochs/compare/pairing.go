@@ -251,7 +251,7 @@ func (p *pairing) matching(patterns []string) (indices []int) {
 	return indices
 }
 
-func (p *pairing) all() []int { return p.matching([]string{"*"}) }
+func (p *pairing) all() []int { return complement(nil, len(p.before.points)) }
 
 func (p *pairing) names(indices []int) []string {
 	names := make([]string, len(indices))

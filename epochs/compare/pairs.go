@@ -42,7 +42,7 @@ func Pairs(before, after *epochs.Epoch, opts Options, limit int) ([]PairRank, []
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, _, err := p.namedDatum(); err != nil {
+	if _, _, err := p.testableDatum(); err != nil {
 		return nil, nil, err
 	}
 	s, err := p.analyse(nil)

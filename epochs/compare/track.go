@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"slices"
 	"time"
 
 	"deformation-monitor/epochs"
@@ -78,13 +77,7 @@ func (p *pairing) seriesDatum(stable []string) (datum *stransform.Transform, red
 	case p.Datum == Fixed:
 		stable = p.Fixed
 	}
-	var present []int
-	sorted := slices.Sorted(slices.Values(stable))
-	for i, point := range p.before.points {
-		if _, found := slices.BinarySearch(sorted, point.ID); found {
-			present = append(present, i)
-		}
-	}
+	present := p.among(stable)
 	datum, err = stransform.Set(p.before.points, p.open, present)
 	return datum, len(present) < len(stable), err
 }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -56,11 +57,18 @@ func (t *Trend) At(when time.Time) [3]float64 {
 // squares. It returns nil for a held point, or readings of only one time.
 // Of opts, only Alpha and Apriori matter.
 func FitTrend(readings []Reading, opts Options) *Trend {
-	r, line := fitLine(readings, opts, true)
+	if len(readings) < 2 {
+		return nil
+	}
+	r := newRecord(readings, opts.Apriori)
+	alpha, span, yearly := cmp.Or(opts.Alpha, DefaultAlpha), r.span(), r.coversSeasons()
+	if r.basis.rank == 0 || span <= 0 {
+		return nil
+	}
+	line := r.fit(polynomial(span, 1, yearly))
 	if line == nil {
 		return nil
 	}
-	alpha, span, yearly := alphaOf(opts), r.span(), len(line.terms(nil, 0)) > 2
 	t := &Trend{start: readings[0].Time, curve: line, Velocity: line.rate([]float64{0, 1 / span}, alpha)}
 	if parabola := r.fit(polynomial(span, 2, yearly)); parabola != nil && parabola.redundancy > 0 {
 		acceleration := parabola.rate([]float64{0, 0, 2 / (span * span)}, alpha)
@@ -82,36 +90,6 @@ func FitTrend(readings []Reading, opts Options) *Trend {
 		t.Warnings = append(t.Warnings, "The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match.")
 	}
 	return t
-}
-
-// Velocity returns the slope of a straight line through the readings, with no
-// yearly cycle taken out. It reports false where FitTrend returns nil.
-func Velocity(readings []Reading, opts Options) (Rate, bool) {
-	r, line := fitLine(readings, opts, false)
-	if line == nil {
-		return Rate{}, false
-	}
-	// Only the measuring errors count here: a sudden step must not hide behind its own misfit.
-	line.redundancy = 0
-	return line.rate([]float64{0, 1 / r.span()}, alphaOf(opts)), true
-}
-
-func fitLine(readings []Reading, opts Options, seasons bool) (*record, *regression) {
-	if len(readings) < 2 {
-		return nil, nil
-	}
-	r := newRecord(readings, opts.Apriori)
-	if r.basis.rank == 0 || r.span() <= 0 {
-		return nil, nil
-	}
-	return r, r.fit(polynomial(r.span(), 1, seasons && r.coversSeasons()))
-}
-
-func alphaOf(opts Options) float64 {
-	if opts.Alpha == 0 {
-		return DefaultAlpha
-	}
-	return opts.Alpha
 }
 
 // polynomial has the powers of t/span − ½, then the yearly cosine and sine.

@@ -12,17 +12,6 @@ import (
 // weakLeverage is the magnification of the fixed points' errors that earns a warning.
 const weakLeverage = 15
 
-// LeverageWarning returns a sentence if the fixed points are too close together
-// for the size of the network, and "" otherwise.
-func LeverageWarning(datum *stransform.Transform) string {
-	leverage := datum.Leverage()
-	if leverage < weakLeverage {
-		return ""
-	}
-	return fmt.Sprintf("The baseline is very short for this network: 1 mm at a fixed point becomes up to %.0f mm elsewhere. "+
-		"Fix points that lie further apart.", leverage)
-}
-
 // warnAboutDatum says everything that should make an engineer doubt the datum.
 func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, analysis *Analysis) {
 	stability := &analysis.Stability
@@ -33,9 +22,15 @@ func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, an
 		p.warnAboutMovedDatum(used, analysis)
 	case Given:
 	}
+	p.warnAboutChoice(datum)
+}
+
+// warnAboutChoice says what is amiss with the points that the user named.
+func (p *pairing) warnAboutChoice(datum *stransform.Transform) {
 	if datum != nil {
-		if warning := LeverageWarning(datum); warning != "" {
-			p.warnings = append(p.warnings, warning)
+		if leverage := datum.Leverage(); leverage > weakLeverage {
+			p.warnf("The baseline is very short for this network: 1 mm at a fixed point becomes up to %.0f mm elsewhere. "+
+				"Fix points that lie further apart.", leverage)
 		}
 	}
 	for _, pattern := range p.Reference {
