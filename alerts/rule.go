@@ -1,0 +1,88 @@
+package alerts
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/stransform"
+)
+
+// DefaultAlpha is the chance that a quiet epoch raises any movement alert.
+const DefaultAlpha = 0.001
+
+// Component is the part of a movement that a rule limits.
+type Component string
+
+// The components. The empty one is Total.
+const (
+	Total      Component = "total"
+	Horizontal Component = "horizontal"
+	Vertical   Component = "vertical"
+)
+
+// UnmarshalText reads a component in any letter case.
+func (c *Component) UnmarshalText(text []byte) error {
+	if *c = Component(strings.ToLower(strings.TrimSpace(string(text)))); *c != Total && *c != Horizontal && *c != Vertical {
+		return fmt.Errorf("unknown component %q: use total, horizontal or vertical", text)
+	}
+	return nil
+}
+
+// axes returns the coordinates that make up the component.
+func (c Component) axes() stransform.Dim {
+	switch c {
+	case Horizontal:
+		return stransform.Plane
+	case Vertical:
+		return stransform.Height
+	default:
+		return stransform.Spatial
+	}
+}
+
+// Rule fires when a movement is significant and past either of its limits, for
+// Confirm epochs running. With no limit, any significant movement fires it.
+type Rule struct {
+	// Level is Warning if empty.
+	Level Level `toml:"level" json:"level"`
+	// Points are names or patterns; none means every point.
+	Points           []string  `toml:"points" json:"points,omitempty"`
+	Component        Component `toml:"component" json:"component,omitempty"`
+	DisplacementMM   float64   `toml:"displacement_mm" json:"displacement_mm,omitempty"`
+	VelocityMMPerDay float64   `toml:"velocity_mm_per_day" json:"velocity_mm_per_day,omitempty"`
+	Confirm          int       `toml:"confirm" json:"confirm,omitempty"`
+}
+
+// Validate refuses a rule that could not work as its author meant.
+func (r Rule) Validate() error {
+	for _, limit := range []float64{r.DisplacementMM, r.VelocityMMPerDay} {
+		if !(limit >= 0) || math.IsInf(limit, 0) {
+			return fmt.Errorf("the limit %g must be above zero; it applies in both directions", limit)
+		}
+	}
+	if r.Confirm < 0 {
+		return errors.New("confirm must be 1 or more")
+	}
+	return nil
+}
+
+// Watches reports whether the rule applies to the point.
+func (r Rule) Watches(point string) bool {
+	return len(r.Points) == 0 || epochs.Matches(r.Points, point)
+}
+
+// WithDefaults returns the rules with every default spelt out. No rules at all
+// become one that warns of any significant movement.
+func WithDefaults(rules []Rule) []Rule {
+	full := make([]Rule, max(len(rules), 1))
+	copy(full, rules)
+	for i := range full {
+		r := &full[i]
+		r.Level, r.Component, r.Confirm = cmp.Or(r.Level, Warning), cmp.Or(r.Component, Total), max(r.Confirm, 1)
+	}
+	return full
+}
