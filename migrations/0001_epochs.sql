@@ -44,6 +44,7 @@ CREATE TABLE epochs (
 );
 
 CREATE UNIQUE INDEX epochs_one_at_a_time ON epochs (site_id, time) WHERE NOT excluded;
+CREATE INDEX epochs_by_time ON epochs (site_id, time);
 CREATE INDEX epochs_by_source ON epochs (site_id, source_sha256);
 ALTER TABLE sites ADD FOREIGN KEY (baseline_id) REFERENCES epochs;
 

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"encoding/json"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -57,7 +58,6 @@ func scanRecord(row pgx.CollectableRow) (r Record, err error) {
 	if err != nil {
 		return r, err
 	}
-	e.Time, r.ImportedAt = e.Time.UTC(), r.ImportedAt.UTC()
 	e.Free, err = stransform.ParseMotions(free...)
 	return r, err
 }
@@ -75,11 +75,24 @@ func (s *Store) CountEpochs(ctx context.Context, siteID int64) (total, excluded 
 }
 
 // EpochsBetween lists the epochs from one time to another, both included, that
-// are not excluded. If there are more than most, it keeps the latest; zero means all.
+// are not excluded. If there are more than most, it keeps the latest; zero means
+// all. Their Quality is left out, since there may be many thousands.
 func (s *Store) EpochsBetween(ctx context.Context, siteID int64, from, to time.Time, most int) ([]Record, error) {
-	return all(ctx, s, scanRecord, `SELECT * FROM (`+selectRecords+`
+	return all(ctx, s, scanRecord, `SELECT * FROM (`+strings.Replace(selectRecords, "quality", "NULL::jsonb", 1)+`
 		WHERE site_id = $1 AND NOT excluded AND time BETWEEN $2 AND $3 ORDER BY time DESC LIMIT nullif($4::bigint, 0)) latest ORDER BY time`,
 		siteID, from, to, most)
+}
+
+// EpochsAt lists the epochs of exactly that time: at most one in use, which comes first, and the excluded ones.
+func (s *Store) EpochsAt(ctx context.Context, siteID int64, when time.Time) ([]Record, error) {
+	return all(ctx, s, scanRecord, selectRecords+`WHERE site_id = $1 AND time = $2 ORDER BY excluded, number`, siteID, when)
+}
+
+// FirstEpochWith returns the earliest epoch in use, from that time on, that has the point.
+func (s *Store) FirstEpochWith(ctx context.Context, siteID int64, point string, from time.Time) (Record, error) {
+	return one(ctx, s, scanRecord, selectRecords+`
+		WHERE site_id = $1 AND NOT excluded AND time >= $3 AND EXISTS (SELECT FROM epoch_points WHERE epoch_id = id AND name = $2)
+		ORDER BY time LIMIT 1`, siteID, storable(point), from)
 }
 
 // EpochByNumber returns an epoch, excluded or not.

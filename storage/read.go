@@ -116,7 +116,7 @@ func (s *Store) eachRaw(ctx context.Context, sql string, args []any, use func(va
 }
 
 func (r Record) damaged() error {
-	return fmt.Errorf("epoch %d is damaged in the database: part of it is missing; restore a backup or import its source again", r.Number)
+	return fmt.Errorf("epoch %d: %w", r.Number, ErrDamaged)
 }
 
 // partial is a cofactor matrix of which some columns and the diagonal blocks are known.

@@ -14,9 +14,11 @@ type Site struct {
 	// BaselineID is the chosen baseline, or zero for the earliest epoch.
 	BaselineID int64
 	CreatedAt  time.Time
+	// ScannedAt is when its inbox was last read to the end, or nil.
+	ScannedAt *time.Time
 }
 
-const siteColumns = `id, name, coalesce(baseline_id, 0), created_at`
+const siteColumns = `id, name, coalesce(baseline_id, 0), created_at, scanned_at`
 
 // Site returns the site of that name.
 func (s *Store) Site(ctx context.Context, name string) (Site, error) {

@@ -10,7 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/riverqueue/river"
 
 	"deformation-monitor/migrations"
 )
@@ -18,11 +20,15 @@ import (
 // ErrNotFound is returned for a row that does not exist.
 var ErrNotFound = errors.New("not found")
 
+// ErrDamaged is wrapped by the error for an epoch that cannot be read back whole.
+var ErrDamaged = errors.New("part of it is missing from the database: restore a backup, or import its source again with --replace")
+
 // Store is a database, or one transaction in it. Outside a transaction it is safe for concurrent use.
 type Store struct {
 	pool *pgxpool.Pool
 	// db is the pool or the transaction.
-	db querier
+	db       querier
+	inserter *river.Client[pgx.Tx]
 }
 
 type querier interface {
@@ -34,7 +40,7 @@ type querier interface {
 }
 
 // leastConnections leaves room for the job queue's listener and workers beside the queries.
-const leastConnections = 16
+const leastConnections = 20
 
 // Open connects to the database at url and brings its schema up to date.
 func Open(ctx context.Context, url string) (*Store, error) {
@@ -46,12 +52,14 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = max(config.MaxConns, leastConnections)
-	}
+	config.MaxConns = max(config.MaxConns, leastConnections)
 	// Compiling a plan takes longer than any of these queries.
 	config.ConnConfig.RuntimeParams["jit"] = "off"
 	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
+	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
+		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC}})
+		return nil
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
@@ -64,7 +72,12 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		pool.Close()
 		return nil, err
 	}
-	return &Store{pool: pool, db: pool}, nil
+	s := &Store{pool: pool, db: pool}
+	if s.inserter, err = s.NewQueue(&river.Config{}); err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return s, nil
 }
 
 // Close closes all connections.
@@ -75,7 +88,7 @@ func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 
 // Transact runs work in one transaction, which is committed if work returns nil.
 func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
-	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx}) })
+	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx, inserter: s.inserter}) })
 }
 
 // all runs a query and scans each row.

@@ -15,8 +15,10 @@ import (
 )
 
 // AddEpoch stores an epoch under the site's next number, wholly or not at all.
-// Callers that may race hold LockSite.
-func (s *Store) AddEpoch(ctx context.Context, siteID int64, e *epochs.Epoch, origin Origin, files []File) (record Record, err error) {
+// Of the draft it takes the site, the origin and the exclusion. Callers that
+// may race hold LockSite.
+func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, files []File) (record Record, err error) {
+	origin := draft.Origin
 	warnings := make([]string, len(e.Warnings))
 	for i, w := range e.Warnings {
 		warnings[i] = storable(w)
@@ -29,13 +31,14 @@ func (s *Store) AddEpoch(ctx context.Context, siteID int64, e *epochs.Epoch, ori
 		err := tx.db.QueryRow(ctx, `
 			INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
 			                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
-			                    time_source, settings, program_version, imported_at, matrix_order)
+			                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note)
 			VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
-			        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22)
+			        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24)
 			RETURNING id`,
-			siteID, e.Time, storable(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
+			draft.SiteID, e.Time, storable(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
 			e.Quality, warnings, len(e.Points), Fingerprint(e), storable(origin.SourceName), origin.SourceSHA256, origin.SourceFormat,
-			origin.TimeSource, origin.Settings, origin.ProgramVersion, origin.ImportedAt, e.Q.SymmetricDim()).Scan(&id)
+			origin.TimeSource, origin.Settings, origin.ProgramVersion, origin.ImportedAt, e.Q.SymmetricDim(),
+			draft.Excluded, storable(draft.ExclusionNote)).Scan(&id)
 		if err != nil {
 			return err
 		}

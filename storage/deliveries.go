@@ -1,0 +1,79 @@
+package storage
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/alerts"
+)
+
+// Delivery is one message on its way to one channel.
+type Delivery struct {
+	ID        int64     `json:"-"`
+	AlertIDs  []int64   `json:"-"`
+	Channel   string    `json:"channel"`
+	MessageID string    `json:"message_id"`
+	QueuedAt  time.Time `json:"queued_at"`
+	Attempts  int       `json:"attempts"`
+	// LastError is why the last attempt failed, if it did.
+	LastError   string     `json:"last_error,omitempty"`
+	DeliveredAt *time.Time `json:"delivered_at,omitempty"`
+}
+
+const selectDeliveries = `SELECT id, alert_ids, channel, message_id, queued_at, attempts, last_error, delivered_at FROM deliveries `
+
+// QueueDelivery stores a message for a channel. Call it in the transaction that changes its alerts.
+func (s *Store) QueueDelivery(ctx context.Context, channel string, m alerts.Message) (id int64, err error) {
+	alertIDs := make([]int64, len(m.Alerts))
+	for i := range m.Alerts {
+		alertIDs[i] = m.Alerts[i].ID
+	}
+	return one(ctx, s, pgx.RowTo[int64], `
+		INSERT INTO deliveries (channel, message_id, message, alert_ids, queued_at, due_at) VALUES ($1, $2, $3, $4, $5, $5) RETURNING id`,
+		channel, m.ID, m, alertIDs, m.Time)
+}
+
+// DueDeliveries lists a channel's undelivered messages that are due by then, the oldest first.
+func (s *Store) DueDeliveries(ctx context.Context, channel string, by time.Time) ([]Delivery, error) {
+	return all(ctx, s, pgx.RowToStructByPos[Delivery], selectDeliveries+`WHERE channel = $1 AND delivered_at IS NULL AND due_at <= $2 ORDER BY id`, channel, by)
+}
+
+// DeliveriesOf lists the deliveries that tell of any of these alerts, the oldest first.
+func (s *Store) DeliveriesOf(ctx context.Context, alertIDs []int64) ([]Delivery, error) {
+	return all(ctx, s, pgx.RowToStructByPos[Delivery], selectDeliveries+`WHERE alert_ids && $1 ORDER BY id`, alertIDs)
+}
+
+// DeliveryMessage returns what a delivery is to send.
+func (s *Store) DeliveryMessage(ctx context.Context, id int64) (alerts.Message, error) {
+	return one(ctx, s, pgx.RowTo[alerts.Message], `SELECT message FROM deliveries WHERE id = $1`, id)
+}
+
+// MarkDelivered records an attempt that succeeded.
+func (s *Store) MarkDelivered(ctx context.Context, id int64, now time.Time) error {
+	return s.exec(ctx, `UPDATE deliveries SET attempts = attempts + 1, last_error = '', delivered_at = $2 WHERE id = $1`, id, now)
+}
+
+// MarkUndelivered records an attempt that failed, and when to try again.
+func (s *Store) MarkUndelivered(ctx context.Context, id int64, reason string, retryAt time.Time) error {
+	return s.exec(ctx, `UPDATE deliveries SET attempts = attempts + 1, last_error = $2, due_at = $3 WHERE id = $1`, id, storable(reason), retryAt)
+}
+
+// Backlog sums up a channel's undelivered messages.
+type Backlog struct {
+	Channel string    `json:"channel"`
+	Waiting int       `json:"waiting"`
+	Since   time.Time `json:"since"`
+	// Attempts counts the failed attempts on all of them, and LastError is the oldest one's.
+	Attempts  int       `json:"attempts"`
+	LastError string    `json:"last_error,omitempty"`
+	DueAt     time.Time `json:"due_at"`
+}
+
+// Backlogs lists the channels that have undelivered messages.
+func (s *Store) Backlogs(ctx context.Context) ([]Backlog, error) {
+	return all(ctx, s, pgx.RowToStructByPos[Backlog], `
+		SELECT channel, count(*), min(queued_at), sum(attempts), (array_agg(last_error ORDER BY id))[1], min(due_at)
+		FROM deliveries WHERE delivered_at IS NULL GROUP BY channel ORDER BY channel`)
+}

@@ -1,0 +1,39 @@
+package storage
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// InboxFile is what became of a file in a site's inbox.
+type InboxFile struct {
+	Name string
+	// Signature changes when the file has to be read again.
+	Signature string
+	// Epoch is the number of the epoch that it last became, or zero.
+	Epoch int
+	// Failure is why it could not be read, or empty.
+	Failure string
+}
+
+// InboxFiles lists the files that were seen in a site's inbox.
+func (s *Store) InboxFiles(ctx context.Context, siteID int64) ([]InboxFile, error) {
+	return all(ctx, s, pgx.RowToStructByPos[InboxFile],
+		`SELECT name, signature, coalesce(epoch_number, 0), failure FROM inbox_files WHERE site_id = $1`, siteID)
+}
+
+// SaveInboxFile records what became of a file.
+func (s *Store) SaveInboxFile(ctx context.Context, siteID int64, f InboxFile, now time.Time) error {
+	return s.exec(ctx, `
+		INSERT INTO inbox_files VALUES ($1, $2, $3, nullif($4, 0), $5, $6)
+		ON CONFLICT (site_id, name) DO UPDATE
+		SET signature = $3, epoch_number = nullif($4, 0), failure = $5, seen_at = $6`,
+		siteID, f.Name, f.Signature, f.Epoch, storable(f.Failure), now)
+}
+
+// MarkScanned records that the inbox was read to its end, as it stood at that time.
+func (s *Store) MarkScanned(ctx context.Context, siteID int64, at time.Time) error {
+	return s.exec(ctx, `UPDATE sites SET scanned_at = $2 WHERE id = $1`, siteID, at)
+}
