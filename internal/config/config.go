@@ -1,0 +1,106 @@
+// Package config reads monitor.toml: the sites with their rules, and the alert channels.
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// Config is the whole file. The zero value is a valid one with no sites.
+type Config struct {
+	// PublicURL is where people reach the web pages; messages link to it.
+	PublicURL string `toml:"public_url"`
+	// RemindEvery is how often an unacknowledged alarm is sent again.
+	RemindEvery Duration         `toml:"remind_every"`
+	Sites       map[string]Site  `toml:"sites"`
+	Channels    []alerts.Channel `toml:"channels"`
+}
+
+const maxFileSize = 4 << 20
+
+// Load reads and checks a file. Paths in it become relative to its folder.
+func Load(path string) (*Config, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > maxFileSize {
+		return nil, fmt.Errorf("%s: it is larger than %d MB, which is the limit", path, maxFileSize>>20)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	c, err := Parse(data, filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return c, nil
+}
+
+// Parse reads and checks the content of a file that lies in dir.
+func Parse(data []byte, dir string) (*Config, error) {
+	data, _, err := text.Decode(data, "")
+	if err != nil {
+		return nil, err
+	}
+	c := &Config{}
+	if err := toml.NewDecoder(strings.NewReader(string(data))).DisallowUnknownFields().Decode(c); err != nil {
+		return nil, explain(err)
+	}
+	if u, err := url.Parse(c.PublicURL); c.PublicURL != "" && (err != nil || u.Host == "" || !strings.HasPrefix(u.Scheme, "http")) {
+		return nil, errors.New("public_url must start with https:// or http://")
+	}
+	for _, name := range c.SiteNames() {
+		site := c.Sites[name]
+		if err := cmp.Or(ValidateSiteName(name), site.prepare(dir)); err != nil {
+			return nil, fmt.Errorf("site %s: %w", name, err)
+		}
+		c.Sites[name] = site
+	}
+	return c, c.prepareChannels(dir)
+}
+
+// explain names the line and key. It leaves out go-toml's excerpt, which could show a secret.
+func explain(err error) error {
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		line, _ := unknown.Errors[0].Position()
+		return fmt.Errorf("line %d: unknown key %s", line, strings.Join(unknown.Errors[0].Key(), "."))
+	}
+	if bad, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := bad.Position()
+		cause := strings.TrimPrefix(bad.Error(), "toml: ")
+		if found, _, wrongType := strings.Cut(strings.TrimPrefix(cause, "cannot decode TOML "), " into struct field"); wrongType {
+			cause = fmt.Sprintf("%s cannot be a TOML %s", cmp.Or(strings.Join(bad.Key(), "."), "this value"), found)
+		}
+		return fmt.Errorf("line %d: %s", line, cause)
+	}
+	return err
+}
+
+// SiteNames lists the configured sites in order.
+func (c *Config) SiteNames() []string { return slices.Sorted(maps.Keys(c.Sites)) }
+
+// URL returns PublicURL with no final slash, or else where serve listens by default.
+func (c *Config) URL() string {
+	return strings.TrimRight(cmp.Or(c.PublicURL, "http://127.0.0.1:8080"), "/")
+}
+
+// Reminder returns RemindEvery, which is an hour by default.
+func (c *Config) Reminder() time.Duration { return cmp.Or(c.RemindEvery.Duration, time.Hour) }
+
+func within(dir, path string) string {
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}

@@ -1,0 +1,103 @@
+package config
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+)
+
+// timetable is a cron schedule read on a wall clock.
+type timetable struct {
+	schedule cron.Schedule
+	// zone is nil for a schedule of equal intervals.
+	zone *time.Location
+}
+
+func newTimetable(spec string, zone *time.Location) (*timetable, error) {
+	parser := cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor)
+	spec = strings.TrimSpace(spec)
+	// The parser panics on a zone with nothing after it.
+	if strings.Contains(spec, "TZ=") && !strings.Contains(spec, " ") {
+		return nil, fmt.Errorf("the schedule %q names only a time zone", spec)
+	}
+	schedule, err := parser.Parse(spec)
+	if err != nil {
+		return nil, fmt.Errorf("the schedule %q is not a cron expression such as \"*/10 * * * *\": %w", spec, err)
+	}
+	t := &timetable{schedule: schedule}
+	if fields, ok := schedule.(*cron.SpecSchedule); ok {
+		if !strings.Contains(spec, "TZ=") {
+			fields.Location = zone
+		}
+		t.zone = fields.Location
+	}
+	if t.next(time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)).IsZero() {
+		return nil, fmt.Errorf("the schedule %q never comes round", spec)
+	}
+	return t, nil
+}
+
+// next mends the one thing that cron gets wrong for us: it skips a run whose
+// time of day does not exist when the clocks go forward. That run happens as
+// they do.
+func (t *timetable) next(after time.Time) time.Time {
+	next := t.schedule.Next(after)
+	if t.zone == nil || next.IsZero() {
+		return next
+	}
+	_, offset := after.In(t.zone).Zone()
+	_, change := after.In(t.zone).ZoneBounds()
+	if change.IsZero() || !change.Before(next) {
+		return next
+	}
+	unchanged := *t.schedule.(*cron.SpecSchedule)
+	unchanged.Location = time.FixedZone("", offset)
+	_, later := change.In(t.zone).Zone()
+	if unchanged.Next(after).Before(change.Add(time.Duration(later-offset) * time.Second)) {
+		return change
+	}
+	return next
+}
+
+// NextRun returns the first time after the given one at which the inbox is to be read.
+func (s Site) NextRun(after time.Time) time.Time { return s.timetable.next(after) }
+
+// Duration is a length of time written as "90m", "6h", "7d" or "2w".
+type Duration struct {
+	time.Duration
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (d *Duration) UnmarshalText(text []byte) (err error) {
+	s := strings.ToLower(strings.ReplaceAll(string(text), " ", ""))
+	d.Duration, err = time.ParseDuration(s)
+	for suffix, hours := range map[string]float64{"d": 24, "w": 7 * 24} {
+		if count, ok := strings.CutSuffix(s, suffix); ok {
+			var n float64
+			if n, err = strconv.ParseFloat(count, 64); n*hours < 1e6 {
+				d.Duration = time.Duration(n * hours * float64(time.Hour))
+			}
+		}
+	}
+	if err != nil || d.Duration <= 0 {
+		return fmt.Errorf("%q is not a length of time such as \"90m\", \"6h\" or \"7d\"", text)
+	}
+	return nil
+}
+
+// String writes whole days as such, and drops zero minutes and seconds.
+func (d Duration) String() string {
+	if days := d.Hours() / 24; days >= 1 && days == float64(int(days)) {
+		return fmt.Sprintf("%.0fd", days)
+	}
+	s := d.Duration.String()
+	for _, zero := range []string{"m0s", "h0m"} {
+		if strings.HasSuffix(s, zero) {
+			s = s[:len(s)-2]
+		}
+	}
+	return s
+}

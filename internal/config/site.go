@@ -1,0 +1,98 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats"
+)
+
+// Site is one site's settings. The zero value is that of a site the file does not name.
+type Site struct {
+	Inbox string `toml:"inbox"`
+	// Schedule is a cron expression in the site's time_zone; the default is every minute.
+	Schedule    string   `toml:"schedule"`
+	ExpectEvery Duration `toml:"expect_every"`
+
+	Choice
+	Reading
+
+	// AlertAlpha is the chance that a quiet epoch raises any movement alert.
+	AlertAlpha float64       `toml:"alert_alpha"`
+	Rules      []alerts.Rule `toml:"rules"`
+
+	timetable *timetable
+}
+
+// Reading says how files become epochs. It is stored with each epoch.
+type Reading struct {
+	formats.Options
+	// RejectOutliers is true for imports unless it is set.
+	RejectOutliers *bool `toml:"reject_outliers" json:"reject_outliers,omitempty"`
+	// Curvature allows for the Earth's curvature, with this coefficient of Refraction.
+	Curvature  bool     `toml:"curvature" json:"curvature,omitempty"`
+	Refraction *float64 `toml:"refraction" json:"refraction,omitempty"`
+}
+
+// Over returns base with every setting that r has replaced.
+func (r Reading) Over(base Reading) Reading {
+	return Reading{
+		Options: r.Options.Over(base.Options), RejectOutliers: cmp.Or(r.RejectOutliers, base.RejectOutliers),
+		Curvature: r.Curvature || base.Curvature, Refraction: cmp.Or(r.Refraction, base.Refraction),
+	}
+}
+
+// usualRefraction is the coefficient for sights well above the ground by day.
+const usualRefraction = 0.13
+
+// Adjustment returns the options for adjusting observations. Naming a
+// coefficient of refraction implies the curvature.
+func (r Reading) Adjustment() adjust.Options {
+	return adjust.Options{
+		RejectOutliers: r.RejectOutliers != nil && *r.RejectOutliers,
+		Curvature:      r.Curvature || r.Refraction != nil,
+		Refraction:     *cmp.Or(r.Refraction, new(usualRefraction)),
+	}
+}
+
+func (s *Site) prepare(dir string) (err error) {
+	if s.Schedule != "" && s.Inbox == "" {
+		return errors.New("a schedule needs an inbox")
+	}
+	s.Inbox = within(dir, s.Inbox)
+	if err := s.Options.Validate(); err != nil {
+		return err
+	}
+	if _, err := s.Comparison(); err != nil {
+		return err
+	}
+	if !(s.AlertAlpha >= 0 && s.AlertAlpha <= 0.5) {
+		return fmt.Errorf("alert_alpha is %g; it must be above 0 and at most 0.5", s.AlertAlpha)
+	}
+	for i, rule := range s.Rules {
+		if err := rule.Validate(); err != nil {
+			return fmt.Errorf("rule %d: %w", i+1, err)
+		}
+	}
+	dates, err := s.Dates()
+	if err != nil {
+		return err
+	}
+	s.timetable, err = newTimetable(cmp.Or(s.Schedule, "* * * * *"), dates.Zone())
+	return err
+}
+
+// ValidateSiteName refuses a name that could not stand in an address or a message.
+func ValidateSiteName(name string) error {
+	if strings.Trim(name, ". ") == "" || name != strings.TrimSpace(name) || len(name) > 100 || !utf8.ValidString(name) ||
+		strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("%.110q cannot name a site: use up to 100 printable characters, with no slash", name)
+	}
+	return nil
+}
