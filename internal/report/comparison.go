@@ -101,11 +101,12 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		_, c.Points[i].Fixed = slices.BinarySearch(fixed, r.Points[i].Point.ID)
 		dims |= r.Points[i].Point.Dim
 	}
-	c.Convention = convention("new minus old", r.Axes, dims)
+	c.Convention = Convention("new minus old", r.Axes, dims)
 	return c
 }
 
-func convention(difference string, axes epochs.Axes, dims stransform.Dim) string {
+// Convention says in words what the signs of a difference mean.
+func Convention(difference string, axes epochs.Axes, dims stransform.Dim) string {
 	parts := []string{difference + ", in mm"}
 	if dims.HasPlan() {
 		parts = append(parts, axes.Words(), "bearings clockwise from north")

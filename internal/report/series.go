@@ -51,7 +51,7 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 			s.Epochs[i].Fitted = &[3]float64{fitted[0] * mm, fitted[1] * mm, fitted[2] * mm}
 		}
 	}
-	s.Convention = convention("epoch minus baseline", axes, dim)
+	s.Convention = Convention("epoch minus baseline", axes, dim)
 	if trend != nil {
 		s.Trend, s.Warnings = newTrend(trend, dim), List(trend.Warnings)
 	}

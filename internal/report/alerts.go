@@ -1,0 +1,143 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/storage"
+)
+
+// Alerts lists alerts, the unresolved first and then the newest.
+type Alerts struct {
+	Alerts []Alert `json:"alerts"`
+	// Total counts all that were asked for, on this page or not.
+	Total    int      `json:"total"`
+	Warnings []string `json:"warnings"`
+}
+
+// Alert is an alert with its history, and the fate of the messages about it.
+type Alert struct {
+	alerts.Alert
+	History    []storage.AlertEvent `json:"history"`
+	Deliveries []storage.Delivery   `json:"deliveries"`
+	// Delivery sums those up: "delivered", "waiting", "failing", or "no channel".
+	Delivery string `json:"delivery"`
+}
+
+// NewAlert joins an alert to its history and deliveries.
+func NewAlert(a alerts.Alert, history []storage.AlertEvent, deliveries []storage.Delivery) Alert {
+	summary := either(len(deliveries) == 0, "no channel", "delivered")
+	for _, d := range deliveries {
+		if d.DeliveredAt == nil && summary != "failing" {
+			summary = either(d.Attempts > 0, "failing", "waiting")
+		}
+	}
+	return Alert{a, List(history), List(deliveries), summary}
+}
+
+// Document implements Result.
+func (l *Alerts) Document() Document {
+	t := Table{Columns: []Column{
+		{"id", "Alert"}, {"site", "Site"}, {"opened_at", "Opened"}, {"level", "Level"}, {"state", "State"}, {"kind", "Kind"},
+		{"point", ""}, {"delivery", "Delivery"}, {"message", "Message"},
+	}}
+	for i := range l.Alerts {
+		a := &l.Alerts[i]
+		t.Rows = append(t.Rows, []Cell{
+			Integer(int(a.ID)), Text(a.Site), Time(a.OpenedAt.Truncate(time.Minute)), Text(string(a.Level)), Text(string(a.State)),
+			Text(string(a.Kind)), Text(a.Point), Text(a.Delivery), Text(a.Message),
+		})
+	}
+	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	if l.Total == 0 {
+		d.Notes = []string{"There are no alerts."}
+	} else if l.Total > len(l.Alerts) {
+		d.Notes = []string{fmt.Sprintf("%d of %d alerts are shown.", len(l.Alerts), l.Total)}
+	}
+	return d
+}
+
+// AlertDetail is one alert on its own.
+type AlertDetail struct {
+	Alert
+	Warnings []string `json:"warnings"`
+}
+
+// Document implements Result.
+func (a *AlertDetail) Document() Document {
+	history := Table{Columns: []Column{{"time", "Time"}, {"event", "Event"}, {"level", "Level"}, {"by", "By"}, {"note", "Note"}}}
+	for _, e := range a.History {
+		history.Rows = append(history.Rows, []Cell{Time(e.Time), Text(string(e.Event)), Text(string(e.Level)), Text(e.By), Text(e.Note)})
+	}
+	deliveries := Table{Columns: []Column{
+		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"}, {"delivered_at", "Delivered"}, {"last_error", "Last error"},
+	}}
+	for _, d := range a.Deliveries {
+		var delivered Cell
+		if d.DeliveredAt != nil {
+			delivered = Time(*d.DeliveredAt)
+		}
+		deliveries.Rows = append(deliveries.Rows, []Cell{Time(d.QueuedAt), Text(d.Channel), Integer(d.Attempts), delivered, Text(d.LastError)})
+	}
+	return Document{
+		Facts:  []Fact{{"Alert", fmt.Sprintf("%d at %s, %s, %s", a.ID, a.Site, a.Level, a.State)}, {"Message", a.Message}},
+		Tables: []Table{history, deliveries}, Warnings: a.Warnings,
+	}
+}
+
+// Pass is what one round of processing did.
+type Pass struct {
+	Sites []SitePass `json:"sites"`
+	// Delivered and Undelivered count messages.
+	Delivered   int      `json:"delivered"`
+	Undelivered int      `json:"undelivered"`
+	Warnings    []string `json:"warnings"`
+}
+
+// SitePass is what a pass did at one site.
+type SitePass struct {
+	Site string `json:"site"`
+	// Imported, Failed and Waiting count the inbox's new files. Waiting ones are still being written.
+	Imported int `json:"imported"`
+	Failed   int `json:"failed"`
+	Waiting  int `json:"waiting"`
+	// Judged counts the epochs checked for alerts.
+	Judged     int `json:"judged"`
+	OpenAlerts int `json:"open_alerts"`
+}
+
+// Document implements Result.
+func (p *Pass) Document() Document {
+	t := Table{Columns: []Column{
+		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"}, {"judged", "Judged"}, {"open_alerts", "Open alerts"},
+	}}
+	for _, s := range p.Sites {
+		t.Rows = append(t.Rows, []Cell{Text(s.Site), Integer(s.Imported), Integer(s.Failed), Integer(s.Waiting), Integer(s.Judged), Integer(s.OpenAlerts)})
+	}
+	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{
+		fmt.Sprintf("%s delivered, %d still to deliver.", Count(p.Delivered, "message"), p.Undelivered),
+	}}
+}
+
+// ChannelTests says how each channel took a test message.
+type ChannelTests struct {
+	Channels []ChannelTest `json:"channels"`
+	Warnings []string      `json:"warnings"`
+}
+
+// ChannelTest is one channel's outcome.
+type ChannelTest struct {
+	Name      string `json:"name"`
+	Delivered bool   `json:"delivered"`
+	Error     string `json:"error,omitempty"`
+}
+
+// Document implements Result.
+func (c *ChannelTests) Document() Document {
+	t := Table{Columns: []Column{{"name", "Channel"}, {"delivered", "Result"}, {"error", "Reason"}}}
+	for _, test := range c.Channels {
+		t.Rows = append(t.Rows, []Cell{Text(test.Name), Flag(test.Delivered, either(test.Delivered, "delivered", "FAILED")), Text(test.Error)})
+	}
+	return Document{Tables: []Table{t}, Warnings: c.Warnings}
+}

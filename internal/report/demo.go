@@ -1,0 +1,60 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Demo compares a simulated dam's first and last epoch in three datums.
+type Demo struct {
+	Site   string `json:"site"`
+	Epochs int    `json:"epochs"`
+	// Slipped is the pillar that was made to slip, and Truth each point's simulated movement.
+	Slipped string                `json:"slipped"`
+	Truth   map[string][3]float64 `json:"truth_mm"`
+
+	Good      *Comparison `json:"good_pair"`
+	Bad       *Comparison `json:"bad_pair"`
+	Automatic *Comparison `json:"automatic"`
+	Warnings  []string    `json:"warnings"`
+}
+
+// Document implements Result.
+func (d *Demo) Document() Document {
+	good, bad := strings.Join(d.Good.Datum.Fixed, ","), strings.Join(d.Bad.Datum.Fixed, ",")
+	t := Table{Title: "Displacement over the year, in mm", Columns: []Column{
+		{"id", "Point"}, {"true_mm", "Simulated"},
+		{"good_mm", "   Fixed " + good}, {"good_verdict", " "}, {"bad_mm", "   Fixed " + bad}, {"bad_verdict", " "},
+		{"auto_mm", "   Automatic"}, {"auto_verdict", " "},
+	}}
+	for i := range d.Good.Points {
+		id := d.Good.Points[i].ID
+		truth := d.Truth[id]
+		row := []Cell{Text(id), Number(math.Hypot(math.Hypot(truth[0], truth[1]), truth[2]), 1)}
+		for _, c := range []*Comparison{d.Good, d.Bad, d.Automatic} {
+			p := &c.Points[i]
+			row = append(row, Number(p.Total, 1), Cell{Shown: either(p.Significant, "MOVED", either(p.Held(), "held", "")), Exact: p.Verdict()})
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	objection, _, _ := strings.Cut(strings.Join(d.Bad.Warnings, " "), ". ")
+	return Document{
+		Facts: []Fact{
+			{"Site", fmt.Sprintf("%s, a simulated dam: %d monthly surveys, adjusted and stored", d.Site, d.Epochs)},
+			{"Truth", fmt.Sprintf("the crest (C) drifts and settles, and reference pillar %s slips", d.Slipped)},
+		},
+		Tables: []Table{t},
+		Notes: []string{
+			fmt.Sprintf("With the good pair %s the answer is close to the truth. With %s the slipped pillar seems to", good, bad),
+			"stand still and the sound ones to move. Monitor warns of that:", "",
+			"  " + objection + ".", "",
+			"With no pair named, it finds these moved: " + Names(d.Automatic.Moved()) + ".", "",
+			"Try next:",
+			fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
+			fmt.Sprintf("  monitor series %s C5", d.Site),
+			fmt.Sprintf("  monitor alerts %s", d.Site),
+			"  monitor demo --serve",
+		},
+	}
+}

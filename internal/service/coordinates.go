@@ -1,0 +1,98 @@
+package service
+
+import (
+	"context"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+// InDatum returns an epoch's coordinates and point errors in a datum. With none chosen it is that of all points.
+func InDatum(e *epochs.Epoch, choice config.Choice) (*report.Coordinates, error) {
+	opts, err := options(choice.OrAll())
+	if err != nil {
+		return nil, err
+	}
+	return coordinates(e, opts, nil)
+}
+
+func coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*report.Coordinates, error) {
+	precision, err := guarded(func() (*compare.Precision, error) { return compare.InDatum(e, opts, stable) })
+	if err != nil {
+		return nil, err
+	}
+	kept := *e
+	kept.Points = precision.Points
+	c := report.NewCoordinates(&kept, precision.Cofactors)
+	c.Datum, c.Warnings = new(report.NewDatum(precision.Datum)), append(c.Warnings, precision.Warnings...)
+	return c, nil
+}
+
+// Coordinates is InDatum for a stored epoch, by default the latest. The
+// automatic datum is that of the points that were stable since the baseline.
+func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choice config.Choice) (*report.Coordinates, error) {
+	stored, err := s.LoadInDatum(ctx, siteName, epoch, choice, nil)
+	if err != nil {
+		return nil, err
+	}
+	c, err := coordinates(stored.Epoch, stored.Options, stored.Stable)
+	if err != nil {
+		return nil, err
+	}
+	c.Site, c.Epoch = siteName, &stored.Ref
+	return c, nil
+}
+
+// StoredEpoch is a stored epoch with the datum that was chosen for it.
+type StoredEpoch struct {
+	Epoch   *epochs.Epoch
+	Ref     report.EpochRef
+	Options compare.Options
+	// Stable names the points of the automatic datum.
+	Stable []string
+}
+
+// LoadInDatum reads as much of an epoch's Q as the datum and the other named points need.
+func (s *Service) LoadInDatum(ctx context.Context, siteName, epoch string, choice config.Choice, others []string) (*StoredEpoch, error) {
+	site, err := s.site(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+	record, err := s.selectEpoch(ctx, site, epoch, latest)
+	if err != nil {
+		return nil, err
+	}
+	stored := &StoredEpoch{Ref: ref(record)}
+	if stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll()); err != nil {
+		return nil, err
+	}
+	if stored.Options.Datum == compare.Auto {
+		if stored.Stable, err = s.stableAt(ctx, site, record, stored.Options); err != nil {
+			return nil, err
+		}
+	}
+	if isLight(stored.Options) {
+		stored.Epoch, err = s.store.LoadColumns(ctx, record, append(others[:len(others):len(others)], stored.Options.Fixed...))
+	} else {
+		stored.Epoch, err = heavily(ctx, s, func() (*epochs.Epoch, error) { return s.store.Load(ctx, record) })
+	}
+	return stored, err
+}
+
+func (s *Service) stableAt(ctx context.Context, site storage.Site, record storage.Record, opts compare.Options) ([]string, error) {
+	other, err := s.selectEpoch(ctx, site, "", baseline)
+	if err == nil && other.ID == record.ID {
+		other, err = s.selectEpoch(ctx, site, "", latest)
+	}
+	if err != nil || other.ID == record.ID {
+		return nil, err
+	}
+	result, err := s.compare(ctx, other, record, opts)
+	if err != nil {
+		return nil, err
+	}
+	return result.Datum.Fixed, nil
+}

@@ -1,0 +1,155 @@
+package service
+
+import (
+	"context"
+	"fmt"
+
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+// Query chooses two of a site's epochs and a datum. From and To are a number,
+// a time, "baseline" or "latest"; empty, they are the baseline and the latest.
+type Query struct {
+	From, To string
+	config.Choice
+}
+
+// stretch is a query resolved against a site.
+type stretch struct {
+	site        storage.Site
+	first, last storage.Record
+	choice      config.Choice
+	opts        compare.Options
+}
+
+func (st *stretch) span() report.Span {
+	return report.Span{Site: st.site.Name, From: ref(st.first), To: ref(st.last)}
+}
+
+func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
+	st = &stretch{choice: q.Over(s.Settings(siteName).Choice)}
+	if st.opts, err = options(st.choice); err != nil {
+		return nil, err
+	}
+	if st.site, err = s.site(ctx, siteName); err != nil {
+		return nil, err
+	}
+	st.first, st.last, err = s.selectEnds(ctx, st.site, q.From, q.To)
+	return st, err
+}
+
+// resolveTwo is resolve for a result that needs two different epochs.
+func (s *Service) resolveTwo(ctx context.Context, siteName string, q Query) (*stretch, error) {
+	st, err := s.resolve(ctx, siteName, q)
+	switch {
+	case err != nil || st.first.ID != st.last.ID:
+		return st, err
+	case q.From == "" && q.To == "":
+		return nil, problemf(ErrConflict, "site %s has no epoch after its baseline, epoch %d: a comparison needs two", siteName, st.first.Number)
+	}
+	return nil, problemf(ErrInvalid, "both ends are epoch %d: a comparison needs two", st.first.Number)
+}
+
+// Displacements compares two stored epochs. For a fixed pair it reads O(n) of each.
+func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (*report.Comparison, error) {
+	st, err := s.resolveTwo(ctx, siteName, q)
+	if err != nil {
+		return nil, err
+	}
+	result, err := s.compare(ctx, st.first, st.last, st.opts)
+	if err != nil {
+		return nil, err
+	}
+	comparison := newComparison(st.span(), result)
+	for _, r := range []storage.Record{st.first, st.last} {
+		if r.Excluded {
+			comparison.Warnings = append(comparison.Warnings, fmt.Sprintf("Epoch %d is excluded, and is used here only because it was named.", r.Number))
+		}
+	}
+	if len(st.choice.Groups) > 0 {
+		groups, err := keep(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i Interval) (groupTests, error) {
+			return i.testGroups(st.opts, st.choice.Groups), nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		groups.addTo(comparison)
+	}
+	return comparison, nil
+}
+
+// mostFixed is the most fixed points for which reading their columns beats keeping the result.
+const mostFixed = 16
+
+// isLight reports whether a datum needs only a few columns of Q.
+func isLight(opts compare.Options) bool {
+	return opts.Datum == compare.Given || (opts.Datum == compare.Fixed && len(opts.Fixed) <= mostFixed)
+}
+
+// compare reads the whole matrices only the first time that they are needed.
+func (s *Service) compare(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Result, error) {
+	if !isLight(opts) {
+		return keep(ctx, s, first, last, []any{"result", opts}, func(i Interval) (*compare.Result, error) {
+			return compare.Compare(i.Old, i.New, opts)
+		})
+	}
+	before, err := s.store.LoadColumns(ctx, first, opts.Fixed)
+	if err != nil {
+		return nil, err
+	}
+	after, err := s.store.LoadColumns(ctx, last, opts.Fixed)
+	if err != nil {
+		return nil, err
+	}
+	general := opts
+	general.Fixed = nil
+	if opts.Datum == compare.Fixed {
+		general.Datum = compare.All
+	}
+	analysis, err := keep(ctx, s, first, last, []any{"analysis", general}, func(i Interval) (*compare.Analysis, error) {
+		result, err := compare.Compare(i.Old, i.New, general)
+		if err != nil {
+			return nil, err
+		}
+		return result.Analysis, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return guarded(func() (*compare.Result, error) { return compare.Switch(before, after, opts, analysis) })
+}
+
+// Pairs ranks at most limit fixed pairs by their stability between two epochs and by their precision.
+func (s *Service) Pairs(ctx context.Context, siteName string, q Query, limit int) (*report.Pairs, error) {
+	st, err := s.resolveTwo(ctx, siteName, q)
+	if err != nil {
+		return nil, err
+	}
+	pairs, err := keep(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i Interval) (*report.Pairs, error) {
+		return i.Pairs(st.choice, limit)
+	})
+	if err != nil {
+		return nil, err
+	}
+	pairs.Span = st.span()
+	return pairs, nil
+}
+
+// Change is Interval.Change for two stored epochs.
+func (s *Service) Change(ctx context.Context, siteName string, q Query, kind string, points []string) (*report.Change, error) {
+	st, err := s.resolveTwo(ctx, siteName, q)
+	if err != nil {
+		return nil, err
+	}
+	return heavily(ctx, s, func() (*report.Change, error) {
+		interval, err := loadInterval(ctx, s.store, st.first, st.last)
+		if err != nil {
+			return nil, err
+		}
+		interval.Span = st.span()
+		return interval.Change(st.choice, kind, points)
+	})
+}

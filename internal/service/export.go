@@ -1,0 +1,137 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+const (
+	// manifestName is the file of an export that holds what its epoch files cannot.
+	manifestName   = "site.toml"
+	manifestFormat = "monitor-export/1"
+)
+
+type manifest struct {
+	Format string `toml:"format"`
+	Site   string `toml:"site"`
+	// Baseline is an epoch's number, or zero for the earliest.
+	Baseline int             `toml:"baseline,omitempty"`
+	Epochs   []manifestEpoch `toml:"epochs"`
+}
+
+type manifestEpoch struct {
+	Number         int       `toml:"number"`
+	File           string    `toml:"file"`
+	Sources        []string  `toml:"sources"`
+	SourceName     string    `toml:"source_name"`
+	SourceSHA256   string    `toml:"source_sha256"`
+	SourceFormat   string    `toml:"source_format"`
+	TimeSource     string    `toml:"time_source"`
+	Settings       string    `toml:"settings"`
+	ProgramVersion string    `toml:"program_version"`
+	ImportedAt     time.Time `toml:"imported_at"`
+	Excluded       bool      `toml:"excluded,omitempty"`
+	ExclusionNote  string    `toml:"exclusion_note,omitempty"`
+}
+
+// Export writes a site's epochs and their source files into a folder, from which Restore takes them back.
+func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Export, error) {
+	site, err := s.site(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+	records, err := s.store.Epochs(ctx, site.ID, storage.Page{})
+	if err != nil {
+		return nil, err
+	}
+	if old, err := readManifest(dir); err == nil && old.Site != siteName {
+		return nil, problemf(ErrConflict, "%s holds an export of site %s: choose another folder", dir, old.Site)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	slices.SortFunc(records, func(a, b storage.Record) int { return a.Number - b.Number })
+	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records), Warnings: []string{}}}
+	m := manifest{Format: manifestFormat, Site: siteName}
+	for _, r := range records {
+		entry, err := out.epoch(ctx, s.store, r)
+		if err != nil {
+			return nil, err
+		}
+		if m.Epochs = append(m.Epochs, entry); r.ID == site.BaselineID {
+			m.Baseline = r.Number
+		}
+	}
+	content, err := toml.Marshal(m)
+	if err != nil {
+		return nil, err
+	}
+	return &out.Export, out.write(manifestName, content)
+}
+
+type exporter struct {
+	report.Export
+}
+
+func (x *exporter) write(name string, content []byte) error {
+	full := filepath.Join(x.Folder, filepath.FromSlash(name))
+	if err := os.MkdirAll(filepath.Dir(full), 0o777); err != nil {
+		return err
+	}
+	x.Files = append(x.Files, name)
+	return os.WriteFile(full, content, 0o666)
+}
+
+// epoch puts an excluded epoch in a folder of its own, so that importing *.json gives the same answers too.
+func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Record) (entry manifestEpoch, err error) {
+	name := fmt.Sprintf("epoch-%05d.json", r.Number)
+	entry = manifestEpoch{
+		Number: r.Number, File: name, SourceName: r.SourceName, SourceSHA256: hex.EncodeToString(r.SourceSHA256),
+		SourceFormat: r.SourceFormat, TimeSource: r.TimeSource, Settings: string(r.Settings), ProgramVersion: r.ProgramVersion,
+		ImportedAt: r.ImportedAt, Excluded: r.Excluded, ExclusionNote: r.ExclusionNote,
+	}
+	stale := path.Join("excluded", name)
+	if r.Excluded {
+		entry.File, stale = stale, name
+	}
+	if err := os.Remove(filepath.Join(x.Folder, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return entry, err
+	}
+	e, err := store.Load(ctx, r)
+	if err != nil {
+		return entry, err
+	}
+	var content bytes.Buffer
+	if err := epochfile.Write(&content, e); err != nil {
+		return entry, err
+	}
+	if err := x.write(entry.File, content.Bytes()); err != nil {
+		return entry, err
+	}
+	files, err := store.Files(ctx, r.ID)
+	for n, file := range files {
+		base := filepath.Base(file.Name)
+		if !filepath.IsLocal(base) || base == "." {
+			base = fmt.Sprintf("source-%d", n)
+		}
+		entry.Sources = append(entry.Sources, fmt.Sprintf("sources/%05d/%s", r.Number, base))
+		if err := x.write(entry.Sources[n], file.Content); err != nil {
+			return entry, err
+		}
+	}
+	return entry, err
+}

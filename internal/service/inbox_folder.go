@@ -1,0 +1,99 @@
+package service
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"deformation-monitor/epochs/formats"
+)
+
+const (
+	// settleTime is how long a file must have stayed unchanged.
+	settleTime = time.Second
+	// patience is how long a file may stay empty, or open for writing, before it is taken as it is.
+	patience = 10 * time.Minute
+)
+
+// inboxEntry is a file in an inbox, with its companions.
+type inboxEntry struct {
+	// name is its path within the inbox, with forward slashes.
+	name  string
+	paths []string
+	// signature holds their sizes and times.
+	signature string
+	modified  time.Time
+	empty     bool
+}
+
+// isScratch recognises hidden files, and those that programs write before renaming them.
+func isScratch(name string) bool {
+	name = strings.ToLower(name)
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~") || strings.HasSuffix(name, "~") ||
+		name == "thumbs.db" || name == "desktop.ini" || name == "lost+found" ||
+		slices.Contains([]string{".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".lock"}, filepath.Ext(name))
+}
+
+// listInbox returns the files in a folder and below, by name, and whatever kept it from reading some.
+func listInbox(dir string) (entries []inboxEntry, unreadable error) {
+	var files []string
+	companions := map[string]bool{}
+	// The separator makes WalkDir follow an inbox that is itself a link.
+	root := dir + string(filepath.Separator)
+	_ = filepath.WalkDir(root, func(path string, d fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			unreadable = errors.Join(unreadable, err)
+		case path == root:
+		case isScratch(d.Name()) && d.IsDir():
+			return filepath.SkipDir
+		case isScratch(d.Name()) || d.IsDir():
+		case formats.IsCompanion(path):
+			companions[path] = true
+		default:
+			files = append(files, path)
+		}
+		return nil
+	})
+	for _, path := range files {
+		name, _ := filepath.Rel(dir, path)
+		entry := inboxEntry{name: strings.ToValidUTF8(filepath.ToSlash(name), "\uFFFD"), paths: []string{path}}
+		if len(companions) > 0 {
+			entry.paths = append(entry.paths, slices.DeleteFunc(formats.CompanionNames(path), func(p string) bool { return !companions[p] })...)
+		}
+		if entry.look() {
+			entries = append(entries, entry)
+		}
+	}
+	return entries, unreadable
+}
+
+// look reads the sizes and times. It reports false if a file is gone, or is not a plain one.
+func (e *inboxEntry) look() bool {
+	e.signature = ""
+	for _, path := range e.paths {
+		info, err := os.Stat(path)
+		if err != nil || !info.Mode().IsRegular() {
+			return false
+		}
+		e.signature += fmt.Sprintf("%d@%d;", info.Size(), info.ModTime().UnixMicro())
+		if e.empty = e.empty || info.Size() == 0; info.ModTime().After(e.modified) {
+			e.modified = info.ModTime()
+		}
+	}
+	return true
+}
+
+func (e inboxEntry) changed() bool {
+	before := e.signature
+	return !e.look() || e.signature != before
+}
+
+func (e inboxEntry) beingWritten() bool {
+	return time.Since(e.modified).Abs() < patience && (e.empty || slices.ContainsFunc(e.paths, openForWriting))
+}

@@ -1,0 +1,138 @@
+package service
+
+import (
+	"maps"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+)
+
+// Interval is two epochs to compare, from files or from the store.
+type Interval struct {
+	Span     report.Span
+	Old, New *epochs.Epoch
+}
+
+// NewInterval pairs two files' epochs.
+func NewInterval(before, after *Loaded) Interval {
+	return Interval{report.Span{From: before.Ref(), To: after.Ref()}, before.Epoch, after.Epoch}
+}
+
+func options(choice config.Choice) (compare.Options, error) {
+	opts, err := choice.Comparison()
+	return opts, invalid(err)
+}
+
+// Compare returns the displacements, and tests the choice's groups.
+func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
+	opts, err := options(choice)
+	if err != nil {
+		return nil, err
+	}
+	result, err := guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
+	if err != nil {
+		return nil, err
+	}
+	comparison := newComparison(i.Span, result)
+	groups := i.testGroups(opts, choice.Groups)
+	groups.addTo(comparison)
+	return comparison, nil
+}
+
+func newComparison(span report.Span, result *compare.Result) *report.Comparison {
+	c := report.NewComparison(span, result)
+	if !span.To.Time.IsZero() && span.To.Time.Before(span.From.Time) {
+		c.Warnings = append(c.Warnings, "The new epoch is earlier than the old one, so every sign is the reverse of the true movement.")
+	}
+	return c
+}
+
+// groupTests are the groups that could be tested, and a warning for each of the others.
+type groupTests struct {
+	Groups   []report.Group
+	Warnings []string
+}
+
+func (i Interval) testGroups(opts compare.Options, groups map[string][]string) (tests groupTests) {
+	for _, name := range slices.Sorted(maps.Keys(groups)) {
+		shift, err := guarded(func() (*compare.GroupShift, error) { return compare.Group(i.Old, i.New, opts, groups[name]) })
+		if err != nil {
+			tests.Warnings = append(tests.Warnings, "The group "+name+" was not tested: "+err.Error()+".")
+			continue
+		}
+		tests.Groups, tests.Warnings = append(tests.Groups, report.NewGroup(name, shift)), append(tests.Warnings, shift.Warnings...)
+	}
+	return tests
+}
+
+func (g groupTests) addTo(c *report.Comparison) {
+	c.Groups = g.Groups
+	for _, warning := range g.Warnings {
+		if !slices.Contains(c.Warnings, warning) {
+			c.Warnings = append(c.Warnings, warning)
+		}
+	}
+}
+
+// Pairs ranks at most limit fixed pairs.
+func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) {
+	opts, err := options(choice)
+	if err != nil {
+		return nil, err
+	}
+	return guarded(func() (*report.Pairs, error) {
+		ranks, warnings, err := compare.Pairs(i.Old, i.New, opts, limit)
+		return report.NewPairs(i.Span, ranks, warnings), err
+	})
+}
+
+// Change returns a change that needs no datum: the "distance" or "dh" between
+// two points, or the "tilt" or "strain" over several.
+func (i Interval) Change(choice config.Choice, kind string, points []string) (*report.Change, error) {
+	choice.Fixed, choice.Datum = nil, ""
+	opts, err := options(choice)
+	if err != nil {
+		return nil, err
+	}
+	if err := CheckChange(kind, points); err != nil {
+		return nil, err
+	}
+	change, err := guarded(func() (*compare.Change, error) {
+		switch kind {
+		case "distance":
+			return compare.Distance(i.Old, i.New, opts, points[0], points[1])
+		case "dh":
+			return compare.Settlement(i.Old, i.New, opts, points[0], points[1])
+		case "tilt":
+			if len(points) == 2 {
+				return compare.Settlement(i.Old, i.New, opts, points[0], points[1])
+			}
+			return compare.Tilt(i.Old, i.New, opts, points)
+		default:
+			return compare.PlaneStrain(i.Old, i.New, opts, points)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return report.NewChange(i.Span, kind, change), nil
+}
+
+// ChangeKinds lists the kinds that Change takes.
+func ChangeKinds() []string { return []string{"distance", "dh", "tilt", "strain"} }
+
+// CheckChange refuses an unknown kind of change, or the wrong number of points for it.
+func CheckChange(kind string, points []string) error {
+	switch {
+	case !slices.Contains(ChangeKinds(), kind):
+		return problemf(ErrInvalid, "unknown change %q: use distance, dh, tilt or strain", kind)
+	case (kind == "distance" || kind == "dh") && len(points) != 2:
+		return problemf(ErrInvalid, "%s takes two points, not %d", kind, len(points))
+	case len(points) == 0:
+		return problemf(ErrInvalid, "%s takes points or patterns", kind)
+	}
+	return nil
+}

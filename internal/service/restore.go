@@ -1,0 +1,124 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+func readManifest(dir string) (m manifest, err error) {
+	name := filepath.Join(dir, manifestName)
+	content, err := os.ReadFile(name)
+	if err != nil {
+		return m, err
+	}
+	if content, _, err = text.Decode(content, ""); err == nil {
+		err = toml.Unmarshal(content, &m)
+	}
+	if err != nil {
+		return m, problemf(ErrInvalid, "%s: %w", name, err)
+	}
+	if m.Format != manifestFormat {
+		return m, problemf(ErrInvalid, "%s: the format is %q, not %q", name, m.Format, manifestFormat)
+	}
+	return m, nil
+}
+
+// ExportAt returns the folder of the export that a path names, by that folder or by its manifest.
+func ExportAt(name string) (dir string, found bool) {
+	if filepath.Base(name) == manifestName {
+		name = filepath.Dir(name)
+	}
+	_, err := os.Stat(filepath.Join(name, manifestName))
+	return name, err == nil
+}
+
+// Restore imports an export whole, with its sources, exclusions and baseline.
+// In a new site the epochs keep their numbers.
+func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Import, error) {
+	m, err := readManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer root.Close()
+	return s.importing(ctx, siteName, func(in *intake) error {
+		for _, entry := range m.Epochs {
+			a, err := guarded(func() (*arrival, error) { return entry.read(root) })
+			if err != nil {
+				return fmt.Errorf("%s: %w", filepath.Join(dir, entry.File), err)
+			}
+			record, err := in.restore(ctx, a)
+			if err == nil && entry.Number == m.Baseline && in.site.BaselineID == 0 && !record.Excluded {
+				err = in.setBaseline(ctx, record.ID)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
+	a := &arrival{draft: storage.Record{Excluded: entry.Excluded, ExclusionNote: entry.ExclusionNote, Origin: storage.Origin{
+		SourceName: entry.SourceName, SourceFormat: entry.SourceFormat, TimeSource: entry.TimeSource,
+		Settings: json.RawMessage(entry.Settings), ProgramVersion: entry.ProgramVersion, ImportedAt: entry.ImportedAt,
+	}}}
+	for _, name := range entry.Sources {
+		content, err := root.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		a.files = append(a.files, storage.File{Name: path.Base(name), Content: content})
+	}
+	if a.draft.SourceSHA256 = Source(a.files).sum(); hex.EncodeToString(a.draft.SourceSHA256) != entry.SourceSHA256 {
+		return nil, fmt.Errorf("its source %s has changed since the export", entry.SourceName)
+	}
+	content, err := root.ReadFile(entry.File)
+	if err == nil {
+		content, _, err = text.Decode(content, "")
+	}
+	if err == nil {
+		a.epoch, err = epochfile.Read(content, text.Dates{})
+	}
+	if err == nil && (a.epoch.Time.IsZero() || !json.Valid(a.draft.Settings)) {
+		err = errors.New("its time or its settings are missing")
+	}
+	return a, err
+}
+
+// restore differs from add in that one source may have made several epochs, all but one of them excluded.
+func (in *intake) restore(ctx context.Context, a *arrival) (storage.Record, error) {
+	same, err := in.tx.EpochsAt(ctx, in.site.ID, a.epoch.Time)
+	if err != nil {
+		return storage.Record{}, err
+	}
+	fingerprint := storage.Fingerprint(a.epoch)
+	if n := slices.IndexFunc(same, func(r storage.Record) bool {
+		return bytes.Equal(r.Fingerprint, fingerprint) && r.ImportedAt.Equal(a.draft.ImportedAt)
+	}); n >= 0 {
+		return in.passOver(a, same[n]), nil
+	}
+	if !a.draft.Excluded && len(same) > 0 && !same[0].Excluded {
+		return in.add(ctx, a, false)
+	}
+	return in.store(ctx, a, nil)
+}

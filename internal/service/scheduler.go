@@ -1,0 +1,121 @@
+package service
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"maps"
+	"runtime"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/rs/zerolog"
+)
+
+const (
+	tickEvery = 500 * time.Millisecond
+	// stopGrace is how long running jobs get to finish at shutdown.
+	stopGrace = 10 * time.Second
+)
+
+// Run processes sites on their schedules and delivers messages until the
+// context ends. Any number of processes may run on one database. It calls
+// started once it is at work, and outlives a database that goes away for a while.
+func (s *Service) Run(ctx context.Context, started func()) error {
+	channels, err := s.begin(ctx)
+	if err != nil {
+		return err
+	}
+	queue, err := s.store.NewQueue(&river.Config{
+		Queues: map[string]river.QueueConfig{
+			siteQueue:    {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
+			messageQueue: {MaxWorkers: 4},
+		},
+		Workers:                     s.workers(channels),
+		Logger:                      slog.New(zerolog.NewSlogHandler(s.log.Level(max(s.log.GetLevel(), zerolog.ErrorLevel)))),
+		JobTimeout:                  time.Hour,
+		SoftStopTimeout:             stopGrace,
+		CompletedJobRetentionPeriod: 10 * time.Minute,
+		DiscardedJobRetentionPeriod: 24 * time.Hour,
+	})
+	if err != nil {
+		return err
+	}
+	if err := queue.Start(ctx); err != nil {
+		return err
+	}
+	started()
+	s.schedule(ctx)
+	<-queue.Stopped()
+	return nil
+}
+
+func (s *Service) schedule(ctx context.Context) {
+	queued, failing := map[river.JobArgs]time.Time{}, false
+	ticker := time.NewTicker(tickEvery)
+	defer ticker.Stop()
+	for {
+		err := s.tick(ctx, queued)
+		if err != nil && !failing && ctx.Err() == nil {
+			s.log.Error().Err(err).Msg("work cannot be scheduled; trying on")
+		} else if err == nil && failing {
+			s.log.Info().Msg("work is scheduled again")
+		}
+		failing = err != nil
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+	}
+}
+
+// tick queues a job for all work that is due. queued remembers what this
+// process has just asked for; the queue itself merges the requests of several.
+func (s *Service) tick(ctx context.Context, queued map[river.JobArgs]time.Time) error {
+	// A connection that died silently must not hold up the loop for good.
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	jobs, err := s.dueJobs(ctx)
+	if err != nil {
+		return err
+	}
+	maps.DeleteFunc(queued, func(_ river.JobArgs, at time.Time) bool { return time.Since(at) >= requeueAfter })
+	for _, job := range jobs {
+		if _, recent := queued[job]; recent {
+			continue
+		}
+		if err := s.store.Enqueue(ctx, job); err != nil {
+			return err
+		}
+		queued[job] = time.Now()
+	}
+	return nil
+}
+
+func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
+	jobs := []river.JobArgs{watchJob{}}
+	sites, err := s.store.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, site := range sites {
+		if run, due := s.scanDue(site); due {
+			jobs = append(jobs, siteJob{site.Name, run})
+		}
+	}
+	unjudged, err := s.store.UnjudgedSites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, u := range unjudged {
+		jobs = append(jobs, siteJob{u.Site, fmt.Sprint("epoch ", u.LastID)})
+	}
+	backlogs, err := s.store.Backlogs(ctx)
+	for _, b := range backlogs {
+		if !b.DueAt.After(s.now()) {
+			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
+		}
+	}
+	return jobs, err
+}

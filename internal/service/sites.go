@@ -1,0 +1,98 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
+	site, err := s.store.Site(ctx, name)
+	if !errors.Is(err, storage.ErrNotFound) {
+		return site, err
+	}
+	sites, err := s.store.Sites(ctx)
+	if err != nil {
+		return site, err
+	}
+	if len(sites) == 0 {
+		return site, problemf(ErrNotFound, "unknown site %.100q: there are no sites yet; importing an epoch makes one", name)
+	}
+	names := make([]string, len(sites))
+	for i, known := range sites {
+		names[i] = known.Name
+	}
+	return site, problemf(ErrNotFound, "unknown site %.100q; the sites are %s", name, report.Names(names))
+}
+
+// Sites lists all sites with their state.
+func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
+	sites, err := s.store.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	list := &report.Sites{}
+	if list.Sites, err = s.describeSites(ctx, sites); err != nil {
+		return nil, err
+	}
+	list.Warnings, err = s.deliveryWarnings(ctx)
+	return list, err
+}
+
+// Site returns one site's state.
+func (s *Service) Site(ctx context.Context, name string) (*report.Site, error) {
+	site, err := s.site(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	described, err := s.describeSites(ctx, []storage.Site{site})
+	if err != nil {
+		return nil, err
+	}
+	return &described[0], nil
+}
+
+func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]report.Site, error) {
+	unjudged, err := s.store.UnjudgedSites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	described := make([]report.Site, len(sites))
+	for i, site := range sites {
+		if described[i], err = s.describeSite(ctx, site); err != nil {
+			return nil, err
+		}
+		if n := slices.IndexFunc(unjudged, func(u storage.Unjudged) bool { return u.Site == site.Name }); n >= 0 {
+			described[i].Unjudged = unjudged[n].Count
+		}
+	}
+	return described, nil
+}
+
+func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.Site, error) {
+	d := report.Site{Name: site.Name}
+	total, excluded, err := s.store.CountEpochs(ctx, site.ID)
+	if err != nil {
+		return d, err
+	}
+	unresolved, err := s.store.UnresolvedAlerts(ctx, site.ID)
+	if err != nil {
+		return d, err
+	}
+	d.Epochs, d.Excluded, d.OpenAlerts = total-excluded, excluded, len(unresolved)
+	for i := range unresolved {
+		if level := unresolved[i].Level; level.Rank() > alerts.Level(d.Level).Rank() {
+			d.Level = string(level)
+		}
+	}
+	if d.Epochs == 0 {
+		return d, nil
+	}
+	first, last, err := s.selectEnds(ctx, site, "", "")
+	d.Baseline, d.Latest = new(ref(first)), new(ref(last))
+	return d, err
+}

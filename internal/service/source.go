@@ -1,0 +1,120 @@
+package service
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+// Source is a file, followed by any companions that complete it.
+type Source []storage.File
+
+// Name returns the main file's name.
+func (s Source) Name() string { return s[0].Name }
+
+// ReadSource reads a file and the companions that lie beside it.
+func ReadSource(path string) (Source, error) {
+	content, err := ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	source := Source{{Name: path, Content: content}}
+	for _, name := range formats.CompanionNames(path) {
+		if _, err := os.Stat(name); err != nil {
+			continue
+		}
+		if content, err = ReadFile(name); err != nil {
+			return nil, err
+		}
+		source = append(source, storage.File{Name: name, Content: content})
+	}
+	return source, nil
+}
+
+// ReadFile reads a file, but refuses one that is too large before taking the memory.
+func ReadFile(path string) (content []byte, err error) {
+	defer func() {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+		if err != nil {
+			err = problemf(ErrInvalid, "%s: %w", path, err)
+		}
+	}()
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.Size() > formats.MaxFileSize:
+		return nil, fmt.Errorf("it is larger than %d MB, which is the limit", formats.MaxFileSize>>20)
+	case info.Mode().IsRegular():
+		return os.ReadFile(path)
+	}
+	pipe, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer pipe.Close()
+	return io.ReadAll(io.LimitReader(pipe, formats.MaxFileSize+1))
+}
+
+// sum is the SHA-256 of the files one after another, so for one file it is the file's own.
+func (s Source) sum() []byte {
+	hash := sha256.New()
+	for _, file := range s {
+		hash.Write(file.Content)
+	}
+	return hash.Sum(nil)
+}
+
+// Parse reads the source as a survey or an epoch.
+func (s Source) Parse(opts formats.Options) (*formats.File, error) {
+	for _, companion := range s[1:] {
+		opts = opts.WithCompanion(companion.Name, companion.Content)
+	}
+	return guarded(func() (*formats.File, error) { return formats.Read(s.Name(), s[0].Content, opts) })
+}
+
+// Loaded is an epoch with the file that it came from.
+type Loaded struct {
+	*epochs.Epoch
+	File   *formats.File
+	Source Source
+}
+
+// Load reads an epoch. Observations are adjusted free, so that their fixed
+// points are tested too. progress may be nil.
+func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loaded, error) {
+	file, err := s.Parse(reading.Options)
+	if err != nil {
+		return nil, err
+	}
+	if file.Epoch != nil {
+		return &Loaded{file.Epoch, file, s}, nil
+	}
+	opts := reading.Adjustment()
+	opts.Ties, opts.Progress = adjust.TiesFree, progress
+	result, err := guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts) })
+	if err != nil {
+		return nil, err
+	}
+	file.ApplyOffsets(result.Epoch)
+	return &Loaded{result.Epoch, file, s}, nil
+}
+
+// Ref names the epoch in results.
+func (l *Loaded) Ref() report.EpochRef {
+	return report.EpochRef{Time: l.Time, Source: filepath.Base(l.Source.Name()), SHA256: hex.EncodeToString(l.Source.sum())}
+}
