@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os/user"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+)
+
+func newAlertsCommand(a *app) *cobra.Command {
+	var query service.AlertQuery
+	cmd := &cobra.Command{
+		Use:   "alerts [SITE]",
+		Short: "List, acknowledge and test alerts",
+		Long:  "Lists alerts: the unresolved first, then the newest.",
+		Example: `  monitor alerts
+  monitor alerts dam --state unresolved
+  monitor alerts ack 12 --note "seen; resurvey ordered"`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				query.Site = args[0]
+			}
+			if query.Page.Limit < 0 {
+				return usagef("--limit must be 0 or more")
+			}
+			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+				return svc.Alerts(ctx, query)
+			})
+		},
+	}
+	cmd.Flags().StringVar(&query.State, "state", "", "only alerts in this `state`: open, acknowledged, unresolved or resolved")
+	cmd.Flags().StringVar(&query.Point, "point", "", "only alerts on this `point`")
+	cmd.Flags().IntVar(&query.Page.Limit, "limit", 1000, "list at most this `number`; 0 lists all")
+	cmd.AddCommand(newAlertShowCommand(a), newAlertAckCommand(a), newAlertTestCommand(a))
+	return a.addOutputFlags(cmd)
+}
+
+func (a *app) askAboutAlert(cmd *cobra.Command, text string, question func(context.Context, *service.Service, int64) (*report.AlertDetail, error)) error {
+	id, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		return usagef("%q is not an alert's number", text)
+	}
+	return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) { return question(ctx, svc, id) })
+}
+
+func newAlertShowCommand(a *app) *cobra.Command {
+	return a.addOutputFlags(&cobra.Command{
+		Use:     "show ID",
+		Short:   "Show an alert's history and deliveries",
+		Example: "  monitor alerts show 12",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.askAboutAlert(cmd, args[0], func(ctx context.Context, svc *service.Service, id int64) (*report.AlertDetail, error) {
+				return svc.Alert(ctx, id)
+			})
+		},
+	})
+}
+
+func newAlertAckCommand(a *app) *cobra.Command {
+	var by, note string
+	cmd := &cobra.Command{
+		Use:     "ack ID",
+		Short:   "Acknowledge an alert, which stops its reminders",
+		Example: `  monitor alerts ack 12 --by "duty engineer" --note "seen; resurvey ordered"`,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if me, err := user.Current(); by == "" && err == nil {
+				by = me.Username
+			}
+			return a.askAboutAlert(cmd, args[0], func(ctx context.Context, svc *service.Service, id int64) (*report.AlertDetail, error) {
+				return svc.Acknowledge(ctx, id, by, note)
+			})
+		},
+	}
+	cmd.Flags().StringVar(&by, "by", "", "the `name` of who acknowledges it (default your login)")
+	cmd.Flags().StringVar(&note, "note", "", "a `note` for its history")
+	return a.addOutputFlags(cmd)
+}
+
+func newAlertTestCommand(a *app) *cobra.Command {
+	return a.addOutputFlags(&cobra.Command{
+		Use:     "test",
+		Short:   "Send a test message to each channel",
+		Example: "  monitor alerts test",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := a.loadConfig()
+			if err != nil {
+				return err
+			}
+			tests, err := service.TestChannels(cmd.Context(), cfg)
+			if err := a.print(tests, err); err != nil {
+				return err
+			}
+			if slices.ContainsFunc(tests.Channels, func(t report.ChannelTest) bool { return !t.Delivered }) {
+				return errors.New("not every channel took the message")
+			}
+			return nil
+		},
+	})
+}

@@ -1,0 +1,30 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newCompareCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "compare OLD NEW [--fixed P,R]",
+		Short: "Give the displacements between two files, with their tests",
+		Long: `Gives each point's displacement, new minus old, with its errors and a verdict.
+The files may hold adjusted epochs or observations, in different datums and
+local systems. With no datum named, the stable points are found and carry it.`,
+		Example: `  monitor compare 2024.xml 2025.xml
+  monitor compare 2024.gkf 2025.gkf --fixed R1,R6 --ignore 'ST*'
+  monitor compare 2024.gkf 2025.gkf --reference 'R*' --group 'crest=C*'`,
+		Args: cobra.ExactArgs(2),
+	}
+	choice, reading := addDatumFlags(cmd).addTestFlags().addGroupFlag(), addReadingFlags(cmd, false)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		query, err := choice.parse()
+		if err != nil {
+			return err
+		}
+		interval, err := a.loadInterval(args[0], args[1], reading)
+		if err != nil {
+			return err
+		}
+		return a.print(interval.Compare(query.Choice))
+	}
+	return a.addOutputFlags(cmd)
+}

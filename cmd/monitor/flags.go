@@ -1,0 +1,128 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/service"
+)
+
+// choiceFlags are the flags that choose a datum and steer the tests.
+type choiceFlags struct {
+	cmd    *cobra.Command
+	query  service.Query
+	groups []string
+}
+
+// addDatumFlags gives a command the flags that choose a datum.
+func addDatumFlags(cmd *cobra.Command) *choiceFlags {
+	f, flags := &choiceFlags{cmd: cmd}, cmd.Flags()
+	flags.StringSliceVar(&f.query.Fixed, "fixed", nil, "fix these `points`: a pair P,R, or any other number by least squares")
+	flags.StringVar(&f.query.Datum, "datum", "", "or choose a `datum`: auto (the stable points), all, or given (as delivered)")
+	cmd.MarkFlagsMutuallyExclusive("fixed", "datum")
+	return f.addSearchFlags()
+}
+
+func (f *choiceFlags) addSearchFlags() *choiceFlags {
+	flags := f.cmd.Flags()
+	flags.StringSliceVar(&f.query.Reference, "reference", nil, "seek the stable points only among these `points`; * and ? match any text")
+	flags.StringSliceVar(&f.query.Ignore, "ignore", nil, "leave out these `points`, such as free stations; * and ? match any text")
+	flags.StringSliceVar(&f.query.Free, "free", nil, "release `motions` that the observations fix: scale, rz, tilt, scale-xy")
+	return f
+}
+
+func (f *choiceFlags) addTestFlags() *choiceFlags {
+	flags := f.cmd.Flags()
+	flags.Float64Var(&f.query.Alpha, "alpha", 0, "the `chance` of any false movement (default 0.05)")
+	flags.StringVar(&f.query.Variance, "variance", "", "scale the errors by the `kind` pooled (both m0; the default) or apriori")
+	return f
+}
+
+func (f *choiceFlags) addGroupFlag() *choiceFlags {
+	f.cmd.Flags().StringArrayVar(&f.groups, "group", nil, "test `NAME=POINTS` as one block, as in crest=C1,C2,D*; may be repeated")
+	return f
+}
+
+func (f *choiceFlags) addEpochFlags() *choiceFlags {
+	flags := f.cmd.Flags()
+	flags.StringVar(&f.query.From, "from", "", "the old `epoch`, by number or time (default the baseline)")
+	flags.StringVar(&f.query.To, "to", "", "the new `epoch`, by number or time (default the latest)")
+	return f
+}
+
+// parse returns what the flags ask for, or why they make no sense.
+func (f *choiceFlags) parse() (service.Query, error) {
+	f.query.Groups = config.ParseGroups(f.groups)
+	_, err := f.query.Comparison()
+	switch flags := f.cmd.Flags(); {
+	case flags.Changed("alpha") && f.query.Alpha == 0:
+		err = errors.New("alpha is 0; it must be above 0 and at most 0.5")
+	case flags.Changed("fixed") && strings.TrimSpace(strings.Join(f.query.Fixed, "")) == "":
+		err = errors.New("--fixed names no points")
+	}
+	if err != nil {
+		return f.query, usageError{err}
+	}
+	return f.query, nil
+}
+
+// readingFlags say how files become epochs.
+type readingFlags struct {
+	cmd        *cobra.Command
+	reading    config.Reading
+	reject     bool
+	refraction float64
+}
+
+// addReadingFlags gives a command the flags for reading and adjusting files.
+func addReadingFlags(cmd *cobra.Command, rejectByDefault bool) *readingFlags {
+	f, flags := &readingFlags{cmd: cmd}, cmd.Flags()
+	flags.BoolVar(&f.reject, "reject-outliers", rejectByDefault, "remove observations that are clearly wrong, one at a time, and list them")
+	flags.BoolVar(&f.reading.Curvature, "curvature", false, "allow for the Earth's curvature and for refraction in zenith angles")
+	flags.Float64Var(&f.refraction, "refraction", 0.13, "the `coefficient` of refraction; implies --curvature")
+	return f
+}
+
+// parse leaves unset what was not given, so that a site's settings can apply.
+func (f *readingFlags) parse() (config.Reading, error) {
+	if f.cmd.Flags().Changed("reject-outliers") {
+		f.reading.RejectOutliers = &f.reject
+	}
+	if f.cmd.Flags().Changed("refraction") {
+		f.reading.Refraction = &f.refraction
+	}
+	if err := f.reading.Validate(); err != nil {
+		return f.reading, usageError{err}
+	}
+	return f.reading, nil
+}
+
+// load reads a file as an epoch, adjusting it free if it holds observations.
+func (a *app) load(path string, flags *readingFlags) (*service.Loaded, error) {
+	reading, err := flags.parse()
+	if err != nil {
+		return nil, err
+	}
+	source, err := service.ReadSource(path)
+	if err != nil {
+		return nil, err
+	}
+	update, done := a.progress("Adjusting")
+	defer done()
+	return source.Load(reading, update)
+}
+
+func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (service.Interval, error) {
+	before, err := a.load(oldPath, flags)
+	if err != nil {
+		return service.Interval{}, err
+	}
+	after, err := a.load(newPath, flags)
+	if err != nil {
+		return service.Interval{}, err
+	}
+	return service.NewInterval(before, after), nil
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+)
+
+func newImportCommand(a *app) *cobra.Command {
+	var opts service.ImportOptions
+	cmd := &cobra.Command{
+		Use:   "import SITE FILE... [--time T]",
+		Short: "Store files as epochs of a site",
+		Long: `Stores each file as an epoch, and makes the site if it is new. Observations are
+adjusted free, and outliers rejected and listed. Either all the files are stored
+or none; one that the site has already is passed over.
+
+An epoch's time comes from --time, else from the file, its description or its
+name. A folder written by "monitor export" is taken back whole.`,
+		Example: `  monitor import dam survey.gkf --time 2025-06-30
+  monitor import dam surveys/*.gkf
+  monitor import dam exported/`,
+		Args: cobra.MinimumNArgs(2),
+	}
+	cmd.Flags().StringVar(&opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`; for one file")
+	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
+	reading := addReadingFlags(cmd, true)
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if opts.Reading, err = reading.parse(); err != nil {
+			return err
+		}
+		site, paths := args[0], args[1:]
+		if dir, found := wholeExport(paths); found {
+			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+				return svc.Restore(ctx, site, dir)
+			})
+		}
+		sources, err := readSources(paths)
+		if err != nil {
+			return err
+		}
+		if opts.Time != "" && len(sources) > 1 {
+			return usagef("one --time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
+		}
+		return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+			var done func()
+			opts.Progress, done = a.progress("Adjusting")
+			defer done()
+			return svc.Import(ctx, site, sources, opts)
+		})
+	}
+	return a.addOutputFlags(cmd)
+}
+
+// wholeExport reports whether the paths are an export's folder, or its manifest with other things in it.
+func wholeExport(paths []string) (dir string, found bool) {
+	for _, path := range paths {
+		if dir, found = service.ExportAt(path); found {
+			return dir, !slices.ContainsFunc(paths, func(other string) bool {
+				relative, err := filepath.Rel(dir, other)
+				return err != nil || !filepath.IsLocal(relative)
+			})
+		}
+	}
+	return "", false
+}
+
+// readSources passes over companions, which are read with the file that they complete.
+func readSources(paths []string) (sources []service.Source, err error) {
+	for _, path := range paths {
+		if formats.IsCompanion(path) && slices.ContainsFunc(paths, func(main string) bool { return slices.Contains(formats.CompanionNames(main), path) }) {
+			continue
+		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			return nil, usagef("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*"))
+		}
+		source, err := service.ReadSource(path)
+		if err != nil {
+			return nil, err
+		}
+		sources = append(sources, source)
+	}
+	return sources, nil
+}
