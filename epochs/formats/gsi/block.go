@@ -135,6 +135,10 @@ func (r *reader) readBlocks(text string) error {
 			if err := b.split(data); err != nil {
 				return err
 			}
+			// A cut through a word that is not read would lose those after it unnoticed.
+			if n := utf8.RuneCountInString(b.words[len(b.words)-1].data); strings.HasSuffix(raw, trimmed) && n != 8 && n < 16 {
+				return b.errorf("the file ends in the middle of a word: it is cut short")
+			}
 			r.blocks = append(r.blocks, b)
 		case damagedBlock.MatchString(trimmed) && !strings.ContainsAny(trimmed[:1], "#!;"):
 			return b.errorf("%.24q is not the start of a GSI block", trimmed)
@@ -159,7 +163,7 @@ func (b *block) split(text string) error {
 	const maxWords, maxData = 100, 16
 	for text != "" {
 		end := headLength
-		for end < len(text) && !((text[end-1] == ' ' || text[end-1] == '\t') && startsWord(text[end:])) {
+		for end < len(text) && (text[end-1] > ' ' || !startsWord(text[end:])) {
 			end++
 		}
 		w := newWord(text[:headLength], strings.TrimSpace(text[headLength:end]))

@@ -164,7 +164,8 @@ func TestTime(t *testing.T) {
 func TestBadFiles(t *testing.T) {
 	good := file(station, polar("A", 10, 99, 50))
 	for want, text := range map[string]string{
-		`line 2: word 31: "005000" is not a value of 8 or 16`: good[:len(good)-4],
+		`line 2: word 31: "005000" is not a value of 8 or 16`: good[:len(good)-4] + "\n",
+		"line 2: the file ends in the middle of a word":       good[:len(good)-1] + "51..1.+00",
 		"line 2: word 22 is followed by something":            strings.Replace(good, "31..06+", "31.06+", 1),
 		"line 2: word 21: '.' is not the unit code of an":     file(station, "A 21....+100"),
 		"line 2: word 31: 2 is not the unit code of a length": file(station, "A 31..02+100"),

@@ -112,7 +112,7 @@ func (u *levelSetup) continues(before *levelSetup) bool {
 	return !u.startsLine && u.back.point == before.fore.point
 }
 
-// spread returns the largest difference in height among connected nodes, or NaN if none are.
+// spread returns how far in height a node lies, at most, from the first that it is connected to, or NaN if none are.
 func spread(heights *heightForest[node], nodes []node) float64 {
 	largest := math.NaN()
 	first := map[node]float64{}

@@ -50,7 +50,7 @@ func (r *reader) decodeBlocks() error {
 	var unitless []int
 	for _, b := range r.blocks {
 		for i, w := range b.words {
-			if !(w.isAngle() || w.isLength()) || w.isMissing() {
+			if (!w.isAngle() && !w.isLength()) || w.isMissing() {
 				continue
 			}
 			value, err := r.decode(w)
