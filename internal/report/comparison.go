@@ -72,12 +72,12 @@ type Displacement struct {
 // Held reports whether the datum leaves nothing of the point to test.
 func (d *Displacement) Held() bool { return d.Detectable == nil }
 
-// Verdict is "moved", "held" or "not moved".
+// Verdict is "moved", "held" or "not significant".
 func (d *Displacement) Verdict() string {
 	if d.Held() {
 		return "held"
 	}
-	return either(d.Significant, "moved", "not moved")
+	return either(d.Significant, "moved", "not significant")
 }
 
 // NewComparison converts a comparison.

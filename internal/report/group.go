@@ -29,7 +29,7 @@ func groupTable(groups []Group) Table {
 	t := Table{Title: "Groups, each tested as one block against the stable points outside it", Columns: slices.Concat(
 		[]Column{{"name", "Group"}, {"points", "Points"}}, shiftColumns, []Column{{"p_value", "p"}, {"significant", "Verdict"}})}
 	for _, g := range groups {
-		verdict := either(g.Significant, "MOVED", "not moved") + either(g.Deformation.Significant, ", deformed", "")
+		verdict := either(g.Significant, "MOVED", "not significant") + either(g.Deformation.Significant, ", deformed", "")
 		t.Rows = append(t.Rows, slices.Concat(
 			[]Cell{Text(g.Name), Integer(len(g.Points))}, g.cells(), []Cell{Probability(g.PValue), Flag(g.Significant, verdict)}))
 	}
