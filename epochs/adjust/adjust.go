@@ -37,8 +37,6 @@ type Options struct {
 	Progress func(share float64)
 }
 
-const earthRadius = 6371000.0
-
 // Adjust adjusts a survey, which it does not change.
 func Adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	result, err := adjust(survey, opts)
@@ -56,11 +54,9 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if opts.Curvature {
-		net.Bend = (1 - opts.Refraction) / (2 * earthRadius)
-	}
+	net.Bend = network.Bend(opts.Curvature, opts.Refraction)
 	forgetPlaceholders(net)
-	if err := checkPlanned(net, opts.Design); err != nil {
+	if err := net.CheckPlanned(opts.Design); err != nil {
 		return nil, err
 	}
 	a, err := tie(net, opts.Ties)
@@ -128,7 +124,7 @@ type adjustment struct {
 	alpha float64
 	// redundancy and variance are those of network.System.Reliability, for the solution.
 	redundancy, variance []float64
-	rejected, flagged    []suspect
+	rejected, flagged    []network.Suspect
 
 	warnings []string
 	progress func(float64)
@@ -136,15 +132,7 @@ type adjustment struct {
 
 // prepare leaves out what cannot be used, finds approximate coordinates, and makes sure that the rest is determined.
 func prepare(net *network.Network, ties Ties) (*adjustment, error) {
-	net.Prune()
-	for p := range net.Points {
-		for _, aspect := range network.Aspects {
-			if point := &net.Points[p]; network.IsFixed(point, aspect) && !point.Known[aspect] {
-				return nil, fmt.Errorf("the %s of point %s is fixed, but not given", aspect, point.Label())
-			}
-		}
-	}
-	if err := cmp.Or(net.CheckSigmas(), net.CheckConnected(), net.CheckDistinct(false)); err != nil {
+	if err := net.Screen(); err != nil {
 		return nil, err
 	}
 	a := &adjustment{net: net, unplaced: net.Clone(), ties: ties}
@@ -157,32 +145,6 @@ func (a *adjustment) report(share float64) {
 	if a.progress != nil {
 		a.progress(share)
 	}
-}
-
-// checkPlanned wants measured values for an adjustment, and coordinates for what a design has not measured.
-func checkPlanned(net *network.Network, design bool) error {
-	for i := range net.Observations {
-		o := &net.Observations[i]
-		if o.Planned && !design {
-			return fmt.Errorf("%s has no measured value; a planned survey can be designed, but not adjusted", o.Label())
-		}
-		for _, p := range o.Points {
-			for _, aspect := range network.Aspects {
-				if point := &net.Points[p]; o.Planned && !o.Linear() && o.Needs(aspect) && point.Uses(aspect) && !point.Known[aspect] {
-					return fmt.Errorf("%s is planned, so point %s needs an approximate %s", o.Label(), point.Label(), aspect)
-				}
-			}
-		}
-	}
-	// The accuracy of levelling and vectors is the same wherever their points lie.
-	for _, o := range net.Observations {
-		for _, p := range o.Points {
-			if o.Planned && o.Linear() {
-				net.Points[p].Known[network.AspectOf(o.Axes()[0])] = true
-			}
-		}
-	}
-	return nil
 }
 
 // foresee solves a design, in which every observation agrees with the coordinates.

@@ -1,7 +1,6 @@
 package adjust
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -13,56 +12,14 @@ import (
 	"deformation-monitor/internal/stats"
 )
 
-const (
-	// uncontrolled is the redundancy below which an observation cannot be tested.
-	uncontrolled = 1e-6
-	// rejectShare is the share of alpha at which an observation is removed and not only flagged.
-	rejectShare = 0.2
-	// statedDOF is how many degrees of freedom the stated precision is worth beside those found.
-	statedDOF = 3
-	// nearTie is the difference in w² within which two observations cannot be
-	// told apart: one is then less than twelve times as likely as the other.
-	nearTie = 5
-	// mostSuspects bounds one search; a rejection searches again.
-	mostSuspects = 100
-)
-
-// A suspect is an observation that failed its test.
-type suspect struct {
-	network.Observation
-	index int
-	// w is its standardised residual, and blunder how much too large it seems.
-	w, blunder float64
-	// certain says that it stands out from the rest, whether or not the stated precision is true.
-	certain bool
-	twins   []string
-}
-
-func (s suspect) removable() bool { return s.certain && len(s.twins) == 0 }
-
-func (s suspect) is(o *network.Observation) bool { return o.Group == s.Group && o.Row == s.Row }
-
-func (s suspect) outlier() epochs.Outlier {
-	scale, unit := s.Kind.ErrorUnit()
-	return epochs.Outlier{
-		Observation: s.String(), Line: s.Line, Blunder: s.blunder * scale, Unit: unit, Standardised: s.w, Alternatives: s.twins,
-	}
-}
-
-func (s suspect) words() string {
-	scale, unit := s.Kind.ErrorUnit()
-	words := fmt.Sprintf("%s, out by %.1f %s", s.Label(), s.blunder*scale, unit)
-	if len(s.twins) > 0 {
-		words += ", though the error may as well lie in " + network.List(s.twins)
-	}
-	return words
-}
+// mostSuspects bounds one search; a rejection searches again.
+const mostSuspects = 100
 
 // criticalValue is what w² exceeds by chance alpha anywhere among the observations that can be tested.
 func (a *adjustment) criticalValue(alpha float64, dof int) float64 {
 	tested := 0
 	for _, r := range a.redundancy {
-		if math.Abs(r) > uncontrolled {
+		if math.Abs(r) > network.Uncontrolled {
 			tested++
 		}
 	}
@@ -83,14 +40,14 @@ type snooper struct {
 // snoop runs Baarda's test on the worst observation, takes that out, and goes
 // on. It looks a few steps beyond the last certain one, since several blunders
 // hide each other by inflating m0 (Rosner).
-func (a *adjustment) snoop(solution *network.Solution) (suspects []suspect) {
+func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspect) {
 	a.redundancy, a.variance = solution.Reliability(solution.Equations)
 	s := &snooper{
 		Solution: solution, observations: a.net.Observations, weight: solution.Weights.Diagonal(len(a.variance)),
 		g: solution.Weights.Times(solution.Residuals), variance: slices.Clone(a.variance), omega: solution.Omega,
 	}
 	critical, dof := a.criticalValue(a.alpha, 0), solution.DOF()
-	strict, lookAhead := a.criticalValue(rejectShare*a.alpha, 0), min(3+dof/10, 25)
+	strict, lookAhead := a.criticalValue(network.RejectShare*a.alpha, 0), min(3+dof/10, 25)
 	certain, plain := 0, 0
 	for len(suspects) < min(dof, mostSuspects, certain+lookAhead) {
 		worst := s.worst()
@@ -100,8 +57,8 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []suspect) {
 		found := s.takeOut(worst, critical)
 		suspects = append(suspects, found)
 		left := dof - len(suspects)
-		ratio := found.w * found.w / s.varianceFactor(found.Kind, left)
-		if found.w*found.w > strict && ratio > a.criticalValue(rejectShare*a.alpha, statedDOF+left) {
+		ratio := found.W * found.W / s.varianceFactor(found.Kind, left)
+		if found.W*found.W > strict && ratio > a.criticalValue(network.RejectShare*a.alpha, network.StatedDOF+left) {
 			certain = len(suspects)
 		}
 		if ratio > critical && plain >= len(suspects)-1 || certain == len(suspects) {
@@ -109,14 +66,14 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []suspect) {
 		}
 	}
 	for k := range certain {
-		suspects[k].certain = true
+		suspects[k].Certain = true
 	}
 	return s.acquit(suspects[:plain], critical)
 }
 
 // squared returns w², or zero for an observation that cannot be tested.
 func (s *snooper) squared(i int) float64 {
-	if s.variance[i] < uncontrolled*s.weight[i] {
+	if s.variance[i] < network.Uncontrolled*s.weight[i] {
 		return 0
 	}
 	return s.g[i] * s.g[i] / s.variance[i]
@@ -144,17 +101,17 @@ func (s *snooper) column(i int) []float64 {
 	return column
 }
 
-func (s *snooper) takeOut(i int, critical float64) suspect {
-	found := suspect{Observation: s.observations[i], index: i, w: s.g[i] / math.Sqrt(s.variance[i])}
+func (s *snooper) takeOut(i int, critical float64) network.Suspect {
+	found := network.Suspect{Observation: s.observations[i], Index: i, W: s.g[i] / math.Sqrt(s.variance[i])}
 	u := s.column(i)
 	floats.Scale(1/math.Sqrt(s.variance[i]), u)
-	squared := found.w * found.w
+	squared := found.W * found.W
 	for j := range u {
 		before := s.squared(j)
-		s.g[j] -= u[j] * found.w
+		s.g[j] -= u[j] * found.W
 		s.variance[j] -= u[j] * u[j]
-		if j != i && before > squared*(1-1e-7)-nearTie && s.squared(j) < min(critical, before/2) {
-			found.twins = append(found.twins, s.observations[j].Label())
+		if j != i && before > squared*(1-1e-7)-network.NearTie && s.squared(j) < min(critical, before/2) {
+			found.Twins = append(found.Twins, s.observations[j].Label())
 		}
 	}
 	s.variance[i], s.omega, s.updates = 0, max(s.omega-squared, 0), append(s.updates, u)
@@ -170,11 +127,11 @@ func (s *snooper) varianceFactor(kind epochs.Kind, dof int) float64 {
 			sum, redundancy = sum+s.g[i]*s.g[i]/s.weight[i], redundancy+s.variance[i]/s.weight[i]
 		}
 	}
-	return max((statedDOF+s.omega)/float64(statedDOF+dof), (statedDOF+sum)/(statedDOF+redundancy))
+	return max((network.StatedDOF+s.omega)/float64(network.StatedDOF+dof), (network.StatedDOF+sum)/(network.StatedDOF+redundancy))
 }
 
 // acquit estimates the suspects' blunders together, and lets go of any that only carried the errors of others.
-func (s *snooper) acquit(suspects []suspect, critical float64) []suspect {
+func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network.Suspect {
 	// With U the updates at the suspects' rows, their part of W is U·Uᵀ and their part of g is U·w.
 	count := len(suspects)
 	w, g := linalg.NewSym(count), make([]float64, count)
@@ -182,9 +139,9 @@ func (s *snooper) acquit(suspects []suspect, critical float64) []suspect {
 	for k, first := range suspects {
 		rows[k] = k
 		for step, u := range s.updates[:k+1] {
-			g[k] += u[first.index] * suspects[step].w
+			g[k] += u[first.Index] * suspects[step].W
 			for m := step; m <= k; m++ {
-				w.Add(k, m, u[first.index]*u[suspects[m].index])
+				w.Add(k, m, u[first.Index]*u[suspects[m].Index])
 			}
 		}
 	}
@@ -192,12 +149,12 @@ func (s *snooper) acquit(suspects []suspect, critical float64) []suspect {
 		inverse := linalg.FactorDense(linalg.Copy(linalg.Select(w, rows)), 1e-12).Inverse()
 		weakest := 0
 		for k, bias := range inverse.MulVec(network.Pick(g, rows)) {
-			suspects[k].blunder, suspects[k].w = -bias, bias/math.Sqrt(max(inverse.At(k, k), math.SmallestNonzeroFloat64))
-			if math.Abs(suspects[k].w) < math.Abs(suspects[weakest].w) {
+			suspects[k].Blunder, suspects[k].W = -bias, bias/math.Sqrt(max(inverse.At(k, k), math.SmallestNonzeroFloat64))
+			if math.Abs(suspects[k].W) < math.Abs(suspects[weakest].W) {
 				weakest = k
 			}
 		}
-		if suspects[weakest].w*suspects[weakest].w > critical {
+		if suspects[weakest].W*suspects[weakest].W > critical {
 			break
 		}
 		suspects, rows = slices.Delete(suspects, weakest, weakest+1), slices.Delete(rows, weakest, weakest+1)

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
@@ -26,30 +25,28 @@ func (a *adjustment) residuals() []Residual {
 			Adjusted: e.Computed + e.Misclosure + s.Residuals[i], Detectable: math.Inf(1),
 			Residual: s.Residuals[i],
 		}
-		if r := &residuals[i]; a.variance[i] >= uncontrolled*weights[i] {
+		if r := &residuals[i]; a.variance[i] >= network.Uncontrolled*weights[i] {
 			sigma := math.Sqrt(a.variance[i])
 			r.Redundancy, r.Standardised, r.Detectable = a.redundancy[i], weighted[i]/sigma, reach/sigma
 		}
+		residuals[i].VarianceRatio = 1 - residuals[i].Redundancy
+		for _, shift := range a.tieErrors {
+			residuals[i].VarianceRatio += math.Pow(e.Dot(shift)/o.Sigma, 2)
+		}
 	}
 	for _, s := range a.flagged {
-		residuals[s.index].Flagged = true
+		residuals[s.Index].Flagged = true
 	}
 	return residuals
 }
 
 func (a *adjustment) quality() *epochs.Quality {
 	s := a.solution
-	q := &epochs.Quality{
+	return &epochs.Quality{
 		Observations: len(s.Equations), Unknowns: s.Unknowns, Defect: s.Defect,
-		ModelTest: network.TestModel(s.Omega, s.DOF(), 1-a.alpha), Factors: a.varianceFactors(), LeftOut: a.net.Omissions,
+		ModelTest: network.TestModel(s.Omega, s.DOF(), 1-a.alpha), Factors: a.varianceFactors(),
+		Rejected: network.Outliers(a.rejected), Flagged: network.Outliers(a.flagged), LeftOut: a.net.Omissions,
 	}
-	for _, s := range a.rejected {
-		q.Rejected = append(q.Rejected, s.outlier())
-	}
-	for _, s := range a.flagged {
-		q.Flagged = append(q.Flagged, s.outlier())
-	}
-	return q
 }
 
 // varianceFactors divides each kind's share of vᵀPv by its share of the degrees of freedom.
@@ -74,21 +71,7 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 }
 
 func (a *adjustment) qualityWarnings(q *epochs.Quality) (warnings []string) {
-	list := func(format string, suspects []suspect) {
-		const most = 10
-		var items []string
-		for _, s := range suspects[:min(len(suspects), most)] {
-			items = append(items, s.words())
-		}
-		if len(suspects) > most {
-			items = append(items, fmt.Sprintf("and %d more", len(suspects)-most))
-		}
-		if len(items) > 0 {
-			warnings = append(warnings, fmt.Sprintf(format, strings.Join(items, "; ")))
-		}
-	}
-	list("Rejected as outliers: %s.", a.rejected)
-	list("Suspected as outliers, but kept: %s.", a.flagged)
+	warnings = network.SuspectWarnings(a.rejected, a.flagged)
 	// A narrow failure of the model test is no news, and would be repeated with every result.
 	const noteworthy = 1.5
 	if t := q.ModelTest; t != nil && t.Ratio > max(t.Upper, noteworthy) {

@@ -9,18 +9,13 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
-	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/internal/reference"
 	"deformation-monitor/stransform"
 )
 
 func referenceSurvey(tb testing.TB, elem ...string) *epochs.Survey {
 	tb.Helper()
-	survey, err := gama.Read(reference.Read(tb, elem...))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return survey
+	return read(tb, elem[len(elem)-1], reference.Read(tb, elem...))
 }
 
 // eachReferenceNetwork runs a subtest for every network with expected values.
@@ -98,7 +93,6 @@ func TestReferenceNetworksAdjustFree(t *testing.T) {
 		given := mustAdjust(t, survey, adjust.Options{}).Epoch
 		result := mustAdjust(t, survey, adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true})
 		free := result.Epoch
-		t.Log(free.Free, free.DOF, result.Datum, free.Warnings)
 		if err := free.Validate(); err != nil {
 			t.Error(err)
 		}
@@ -116,7 +110,6 @@ func TestGrossHeightDifferenceIsNamed(t *testing.T) {
 		for _, ties := range []adjust.Ties{adjust.TiesGiven, adjust.TiesFree} {
 			survey := referenceSurvey(t, "blunders", name)
 			cleaned := mustAdjust(t, survey, adjust.Options{Ties: ties, RejectOutliers: true}).Epoch
-			t.Log(cleaned.Warnings)
 			first := cleaned.Quality.Rejected[0]
 			if first.Observation != "height difference 1 to 2" || math.Abs(first.Blunder-1.5e6) > 100 {
 				t.Errorf("%s: rejected %+v first", name, first)

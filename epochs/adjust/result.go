@@ -11,7 +11,6 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
 
@@ -41,6 +40,9 @@ type Residual struct {
 	Adjusted, Residual float64
 	// Redundancy is the share of an error in it that shows in its own residual.
 	Redundancy float64
+	// VarianceRatio is its variance after the adjustment over that before:
+	// 1 − Redundancy, and more where the errors of ties are propagated.
+	VarianceRatio float64
 	// Standardised is Baarda's w: the residual over its a priori mean error.
 	Standardised float64
 	// Detectable is the smallest blunder that is flagged four times in five.
@@ -91,7 +93,7 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 	if opts.Design {
 		e.M0, e.Quality.ModelTest, e.Quality.Factors = e.M0Apriori, nil, nil
 	}
-	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.qualityWarnings(e.Quality))
+	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.strayTies(), a.qualityWarnings(e.Quality))
 	if !opts.SkipCofactors {
 		e.Q = a.cofactors(r.parameters, e.M0Apriori)
 	}
@@ -111,17 +113,12 @@ func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
 	scale := 1 / (m0 * m0)
 	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(0.3 + 0.6*share) })
 	a.solution.Datum.ApplyToInverse(q, a.solution.System, parameters, scale)
-	a.addTieErrors(q, parameters, m0)
-	return q
-}
-
-func (a *adjustment) addTieErrors(q *linalg.Sym, parameters []int, m0 float64) {
 	shifts := make([][]float64, len(a.tieErrors))
 	for k, shift := range a.tieErrors {
 		shifts[k] = network.Pick(shift, parameters)
-		floats.Scale(1/m0, shifts[k])
 	}
-	q.AddProducts(shifts, shifts)
+	q.AddSquares(scale, shifts)
+	return q
 }
 
 func (a *adjustment) datumWords() string {

@@ -84,7 +84,7 @@ func withTieSigma(survey *epochs.Survey, opts Options) *epochs.Survey {
 
 // tie prepares the adjustment with the tie points in the roles that the mode gives them.
 func tie(net *network.Network, ties Ties) (*adjustment, error) {
-	markTies(net)
+	net.MarkTies()
 	someTies := slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} })
 	switch {
 	case ties == TiesGiven, ties == TiesFree && !someTies:
@@ -112,33 +112,6 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 		a.warnOfExactTies(catalogue)
 	}
 	return a, nil
-}
-
-// markTies finds the tie points. A coordinate's first observation is its catalogue value, unless it is fixed.
-func markTies(net *network.Network) {
-	set := make([]bool, 3*len(net.Points))
-	for p := range net.Points {
-		for axis := range 3 {
-			point, aspect := &net.Points[p], network.AspectOf(axis)
-			point.Tie[aspect] = network.IsFixed(point, aspect)
-			set[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
-		}
-	}
-	for i := range net.Observations {
-		o := &net.Observations[i]
-		if !o.Absolute() {
-			continue
-		}
-		p, axis := o.Points[0], o.Axes()[0]
-		point, aspect := &net.Points[p], network.AspectOf(axis)
-		if !set[3*p+axis] && !o.Planned {
-			point.At[axis], point.Given[axis] = o.Value, o.Value
-		}
-		set[3*p+axis] = true
-		if point.Uses(aspect) && (aspect == network.Height || set[3*p] && set[3*p+1]) {
-			point.Tie[aspect], point.Known[aspect] = true, true
-		}
-	}
 }
 
 // setRoles gives these aspects of the tie points a role, and drops their observed coordinates.
@@ -223,6 +196,29 @@ func untie(net *network.Network) (*adjustment, error) {
 	tied.warnings = append(tied.warnings, fmt.Sprintf("The observations do not hold this network together without its tie points, "+
 		"so it is not adjusted free: their given %s are used and cannot be tested, and a movement of theirs shows in the other points.", held))
 	return tied, nil
+}
+
+// strayTies warns of tie points that were let go and have ended far from their given coordinates.
+func (a *adjustment) strayTies() []string {
+	const far = 0.25 // metres
+	var stray []int
+	furthest := 0.0
+	for p, point := range a.net.Points {
+		var offset [3]float64
+		for axis := range offset {
+			if aspect := network.AspectOf(axis); point.Tie[aspect] && point.Uses(aspect) {
+				offset[axis] = point.At[axis] - point.Given[axis]
+			}
+		}
+		if distance := floats.Norm(offset[:], 2); distance > far && a.ties == TiesFree {
+			stray, furthest = append(stray, p), max(furthest, distance)
+		}
+	}
+	if len(stray) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("The observations put %s up to %.2f m from the given coordinates: check the names and the coordinates.",
+		a.net.Name(stray), furthest)}
 }
 
 // newCoordinates counts the positions and heights that take part and are not ties.

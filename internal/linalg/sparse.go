@@ -65,12 +65,9 @@ func (s *Sparse) Reset() {
 // SparseFactor is L and D in A = L·D·Lᵀ, with ones on the diagonal of L.
 type SparseFactor struct{ l *Sparse }
 
-// lostPivot is the share of a diagonal element below which its pivot is rounding noise.
-const lostPivot = 1e-15
-
 // Factor overwrites s with its factor, which is valid until s is next changed.
-// If s is not positive definite it returns nil and the unknown where that showed.
-func (s *Sparse) Factor() (factor *SparseFactor, failed int) {
+// If a pivot is no more than tol·Aᵢᵢ it returns nil and that pivot's unknown.
+func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 	n := len(s.diagonal)
 	work := make([]float64, n)
 	// Each finished column waits, in a linked list, at the next row that it reaches.
@@ -92,7 +89,7 @@ func (s *Sparse) Factor() (factor *SparseFactor, failed int) {
 			wait(k)
 			k = following
 		}
-		if !(pivot > lostPivot*s.diagonal[j]) {
+		if !(pivot > tol*s.diagonal[j]) {
 			return nil, slices.Index(s.position, int32(j))
 		}
 		s.diagonal[j] = pivot

@@ -159,18 +159,3 @@ func (f *SparseFactor) storeRows(q *Sym, x []lanes, chosen []int, start int) {
 		}
 	}
 }
-
-// AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ)/2 to s, on all cores. With u = v that is Σ uₖuₖᵀ.
-func (s *Sym) AddProducts(u, v [][]float64) {
-	eachPanel(s.n, func(start, end int) {
-		for k := range u {
-			for i := start; i < end; i++ {
-				row := s.Row(i)
-				a, b, uk, vk := v[k][i]/2, u[k][i]/2, u[k][:len(row)], v[k][:len(row)]
-				for j := range row {
-					row[j] += a*uk[j] + b*vk[j]
-				}
-			}
-		}
-	})
-}

@@ -47,7 +47,7 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 		if !cholesky.Factorize(dense) || cholesky.InverseTo(&inverse) != nil {
 			t.Fatal("gonum cannot invert the matrix")
 		}
-		factor, failed := sparse.Factor()
+		factor, failed := sparse.Factor(0)
 		if factor == nil {
 			t.Fatalf("failed at unknown %d", failed)
 		}
@@ -94,7 +94,7 @@ func TestSparseFactorNamesAnEmptyUnknown(t *testing.T) {
 	s.Add(0, 0, 2)
 	s.Add(2, 2, 2)
 	s.Add(0, 2, 1)
-	if factor, failed := s.Factor(); factor != nil || failed != 1 {
+	if factor, failed := s.Factor(0); factor != nil || failed != 1 {
 		t.Errorf("got %v, %d; want failure at 1", factor, failed)
 	}
 }

@@ -20,6 +20,9 @@ const (
 // Field is a survey being measured. Set its Axes and Anticlockwise before the first observation.
 type Field struct {
 	*epochs.Survey
+	// FromMarks sets instruments and prisms on the marks themselves.
+	FromMarks bool
+
 	truth  []epochs.Point
 	random *rand.Rand
 }
@@ -95,7 +98,12 @@ func (f *Field) SetUp(station int, targets []int, kinds ...epochs.Kind) {
 }
 
 // height returns that of an instrument or a prism on a pillar, in whole millimetres.
-func (f *Field) height() float64 { return float64(200+f.random.IntN(50)) / 1000 }
+func (f *Field) height() float64 {
+	if f.FromMarks {
+		return 0
+	}
+	return float64(200+f.random.IntN(50)) / 1000
+}
 
 func (f *Field) azimuth(from, to int) float64 {
 	bearing := f.Axes.Bearing(f.truth[to].X-f.truth[from].X, f.truth[to].Y-f.truth[from].Y)

@@ -6,6 +6,7 @@
 package approximate
 
 import (
+	"errors"
 	"math/rand/v2"
 	"slices"
 
@@ -31,10 +32,13 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 		l.found[p] = point.Known
 	}
 	if afresh {
-		l.rebuild()
+		if err := l.rebuild(); err != nil {
+			return nil, nil, err
+		}
 	}
-	for missing := -1; missing != len(l.missing()) && len(l.missing()) > 0; {
-		missing = len(l.missing())
+	// Heights reduce slope distances, and positions give heights from zenith angles.
+	for before := [][2]bool(nil); !slices.Equal(before, l.found) && len(l.missing()) > 0; {
+		before = slices.Clone(l.found)
 		l.spreadHeights()
 		l.spreadPlan()
 	}
@@ -71,9 +75,13 @@ func (l *locator) missing() (points []int) {
 	return points
 }
 
+// ErrMirrored says that the angles build the mirror image of the given coordinates.
+var ErrMirrored = errors.New("the angles fit the given coordinates only as a mirror image: " +
+	"check which way the axes point, whether x and y are swapped, and which way the angles run")
+
 // rebuild computes the figure from the observations alone, as far as they
-// reach, and fits it onto the given coordinates.
-func (l *locator) rebuild() {
+// reach, and fits it onto the ties or else onto all given coordinates.
+func (l *locator) rebuild() error {
 	anchored := slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Tie[network.Height] })
 	for p, point := range l.Points {
 		if point.Uses(network.Height) && point.Known[network.Height] {
@@ -84,33 +92,55 @@ func (l *locator) rebuild() {
 	l.spreadHeights()
 
 	g := newGraph(l)
-	given, local := l.knownFrame(g), newFrame(g)
-	for _, seed := range g.seeds(given.isPlaced, nil) {
-		if local.growFrom(seed); 2*len(local.placed) < len(given.placed) {
-			continue
+	local, given := g.largestFrame(), l.knownFrame(g, func(*network.Point) bool { return true })
+	if !local.mirrorable && local.mirrors(given) {
+		return ErrMirrored
+	}
+	move, ok := local.fitOnto(l.knownFrame(g, func(p *network.Point) bool { return p.Tie[network.Plan] }))
+	if !ok {
+		move, ok = local.fitOnto(given)
+	}
+	for _, p := range local.placed {
+		if ok && l.Points[p].Role[network.Plan] != epochs.Fixed {
+			l.setPlan(p, move(local.at[p]))
 		}
-		if move, ok := local.fitOnto(given); ok {
-			for _, p := range local.placed {
-				if l.Points[p].Role[network.Plan] != epochs.Fixed {
-					l.setPlan(p, move(local.at[p]))
-				}
-			}
-		}
-		break
 	}
 	l.spreadHeights()
 	for p, point := range l.Points {
 		l.found[p][network.Height] = l.found[p][network.Height] || point.Known[network.Height]
 	}
+	return nil
 }
 
-// knownFrame returns the survey's own frame, with the points that have a position.
-func (l *locator) knownFrame(g *graph) *frame {
+// largestFrame grows frames from a few seeds that lie apart, and returns the one that fits most points.
+func (g *graph) largestFrame() *frame {
+	const attempts = 6
+	best, seeds := newFrame(g), g.seeds(func(int) bool { return true })
+	bestMerit := 0.0
+	for i := 0; i < len(seeds); i += 1 + len(seeds)/attempts {
+		f := newFrame(g)
+		f.growFrom(seeds[i])
+		merit := 0.0
+		for _, p := range f.placed {
+			merit += 1 / (1 + cost(f.lociOf(p), f.at[p])/decisive)
+		}
+		if merit > bestMerit {
+			best, bestMerit = f, merit
+		}
+		if merit > float64(len(g.own))-0.5 {
+			break
+		}
+	}
+	return best
+}
+
+// knownFrame returns the survey's own frame, with those of the chosen points that have a position.
+func (l *locator) knownFrame(g *graph, chosen func(*network.Point) bool) *frame {
 	f := newFrame(g)
 	f.scaled = true
 	f.setTurn(north, 0)
 	for p, point := range l.Points {
-		if point.Uses(network.Plan) && l.found[p][network.Plan] {
+		if point.Uses(network.Plan) && l.found[p][network.Plan] && chosen(&point) {
 			f.put(p, complex(point.At[0], l.Sense*point.At[1]))
 		}
 	}
@@ -128,11 +158,11 @@ func (l *locator) spreadPlan() {
 		return
 	}
 	g := newGraph(l)
-	known, local := l.knownFrame(g), newFrame(g)
+	known, local := l.knownFrame(g, func(*network.Point) bool { return true }), newFrame(g)
 	known.wakeAll()
 	known.grow()
 	tried := make([]bool, len(l.Points))
-	for _, seed := range g.seeds(func(p int) bool { return !known.isPlaced(p) }, known.isPlaced) {
+	for _, seed := range g.seeds(func(p int) bool { return !known.isPlaced(p) }) {
 		if known.isPlaced(seed.from) && known.isPlaced(seed.to) || tried[seed.from] && tried[seed.to] {
 			continue
 		}

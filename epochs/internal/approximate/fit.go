@@ -24,15 +24,32 @@ func (f *frame) fitOnto(other *frame) (move, bool) {
 		}
 		return f.layOnto(other)
 	}
-	direct, misfit := f.similarity(other, common, func(c complex128) complex128 { return c })
+	direct, misfit := f.similarity(other, common, unflipped)
 	if !f.mirrorable {
 		return direct, !math.IsNaN(misfit)
 	}
 	mirror, mirrorMisfit := f.similarity(other, common, cmplx.Conj)
-	if mirrorMisfit < misfit {
-		direct, misfit, mirrorMisfit = mirror, mirrorMisfit, misfit
+	if f.mirrors(other) {
+		return mirror, true
 	}
-	return direct, mirrorMisfit > 5*misfit+fits*length(f.at[common[0]]-f.at[common[1]])
+	return direct, f.clearlyLess(misfit, mirrorMisfit, common)
+}
+
+func unflipped(c complex128) complex128 { return c }
+
+// mirrors reports whether the frame fits the other clearly better as a mirror image.
+func (f *frame) mirrors(other *frame) bool {
+	common := f.common(other)
+	if len(common) < 3 {
+		return false
+	}
+	_, misfit := f.similarity(other, common, unflipped)
+	_, mirrorMisfit := f.similarity(other, common, cmplx.Conj)
+	return f.clearlyLess(mirrorMisfit, misfit, common)
+}
+
+func (f *frame) clearlyLess(misfit, other float64, common []int) bool {
+	return other > 10*misfit+fits*length(f.at[common[0]]-f.at[common[1]])
 }
 
 // layOnto places the frame where the other has too few points to say how: on

@@ -210,6 +210,9 @@ func (f *frame) takeWaiting() bool {
 		f.take(p, f.waiting[p].at)
 		return true
 	}
+	if len(f.placed) < 3 && len(f.bundles) == 0 {
+		return false // distances from two points fit either side alike
+	}
 	const depth = 3
 	undecided := map[int]bool{}
 	for p := f.best(true, undecided); p >= 0; p = f.best(true, undecided) {
@@ -250,7 +253,7 @@ func (f *frame) growFrom(s seed) {
 	const anyLength = 100
 	f.undo(0, 0)
 	clear(f.waiting)
-	f.scaled, f.mirrorable = s.length > 0, false
+	f.scaled, f.mirrorable = s.length > 0, len(f.bundles) == 0
 	if !f.scaled {
 		s.length = anyLength
 	}

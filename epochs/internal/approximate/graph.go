@@ -168,8 +168,8 @@ type seed struct {
 }
 
 // seeds lists the sides that start at a wanted point, the measured and well
-// connected ones first. Among equals, those that end at a preferred point lead.
-func (g *graph) seeds(wanted, preferred func(int) bool) (list []seed) {
+// connected ones first.
+func (g *graph) seeds(wanted func(int) bool) (list []seed) {
 	for from, neighbours := range g.neighbours {
 		for _, to := range neighbours {
 			if wanted(from) {
@@ -180,9 +180,6 @@ func (g *graph) seeds(wanted, preferred func(int) bool) (list []seed) {
 	}
 	merit := func(s seed) float64 {
 		m := float64(len(g.neighbours[s.from]) * len(g.neighbours[s.to]))
-		if preferred != nil && preferred(s.to) {
-			m += 0.5
-		}
 		if s.length == 0 {
 			return -1 / m
 		}

@@ -63,13 +63,13 @@ const (
 // solution if it is reached twice and no other fits as well.
 func (l *locator) search() {
 	for i, cluster := range l.clusters() {
-		reason := "no approximate coordinates could be computed for it; give them in the file"
+		reason := "approximate coordinates could not be computed, and need to be given"
 		if len(cluster) <= largestSearch && i < mostSearches {
 			switch l.searchCluster(cluster) {
 			case 1:
 				continue
 			case 2:
-				reason = "more than one position fits its observations; give approximate coordinates"
+				reason = "more than one position fits, so approximate coordinates need to be given"
 			}
 		}
 		for _, p := range cluster {

@@ -78,7 +78,7 @@ func (d *Datum) ApplyToInverse(q *linalg.Sym, s *System, parameters []int, scale
 	for k, g := range d.g {
 		u := s.Solve(d.b[k])
 		floats.AddScaled(u, 0.5, d.Restore(u))
-		floats.Scale(-2*scale, u)
+		floats.Scale(-scale, u)
 		gs, vs = append(gs, Pick(g, parameters)), append(vs, Pick(u, parameters))
 	}
 	q.AddProducts(gs, vs)

@@ -37,6 +37,15 @@ var kinds = [...]kind{
 	epochs.CoordinateZ:      {points: 1, axes: []int{2}, measure: component(2)},
 }
 
+// Bend returns what curvature and refraction add to a zenith angle for each metre of the sight.
+func Bend(curvature bool, refraction float64) float64 {
+	const earthRadius = 6371000.0
+	if !curvature {
+		return 0
+	}
+	return (1 - refraction) / (2 * earthRadius)
+}
+
 // shortest is the length below which a sight has no direction.
 const shortest = 1e-6
 

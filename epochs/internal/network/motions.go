@@ -141,16 +141,13 @@ func (n *Network) turnSets(g []float64, shapes []Equation) {
 	}
 }
 
-// SplitByObservations divides motions into those that change some observation and those that change none.
-func (n *Network) SplitByObservations(motions [][]float64) (seen, unseen [][]float64) {
-	return n.splitByShapes(motions, n.shapes())
-}
-
-func (n *Network) splitByShapes(motions [][]float64, shapes []Equation) (seen, unseen [][]float64) {
+// unseen returns the combinations of the motions that change no observation.
+func (n *Network) unseen(motions [][]float64, shapes []Equation) [][]float64 {
 	for _, g := range motions {
 		n.turnSets(g, shapes)
 	}
-	return Split(motions, func(g []float64) []float64 { return Times(shapes, g) })
+	_, unseen := Split(motions, func(g []float64) []float64 { return Times(shapes, g) })
+	return unseen
 }
 
 // Only returns the view of a vector that keeps the chosen coordinates.
@@ -176,7 +173,7 @@ const allMotions = stransform.RotationZ | stransform.Tilt | stransform.Scale | s
 func (n *Network) Open() [][]float64 {
 	_, open := Split(n.Generators(allMotions), n.Only(IsFixed))
 	if len(open) > 0 {
-		_, open = n.SplitByObservations(open)
+		open = n.unseen(open, n.shapes())
 	}
 	open, _ = Split(open, n.Only((*Point).Uses))
 	for _, g := range open {
@@ -194,10 +191,7 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 			shapes[i] = Equation{}
 		}
 	}
-	open := func(m stransform.Motions) int {
-		_, unseen := n.splitByShapes(n.Generators(m), shapes)
-		return len(unseen)
-	}
+	open := func(m stransform.Motions) int { return len(n.unseen(n.Generators(m), shapes)) }
 	if !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) }) {
 		return 0
 	}

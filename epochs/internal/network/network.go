@@ -46,6 +46,8 @@ type Point struct {
 	Role  [2]epochs.Role
 	// Tie marks what the survey held fixed or observed directly, whatever its role now.
 	Tie [2]bool
+	// retired is why an aspect was left out, if it was.
+	retired [2]string
 }
 
 // Uses reports whether the aspect takes part.

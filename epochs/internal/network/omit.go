@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,12 +56,13 @@ func (n *Network) Remove(drop func(*Observation) bool) {
 // Retire leaves out one aspect of a point. Prune must follow.
 func (n *Network) Retire(point int, a Aspect, reason string) {
 	p := &n.Points[point]
-	p.Role[a] = epochs.Unused
+	p.Role[a], p.retired[a] = epochs.Unused, reason
 	whole := epochs.Omission{What: "point " + p.ID, Point: p.ID, Line: p.Line, Reason: reason}
 	if p.Uses(1 - a) {
 		whole.What = "the " + a.String() + " of " + p.ID
 	} else if i := slices.IndexFunc(n.Omissions, func(o epochs.Omission) bool { return o.Point == p.ID }); i >= 0 {
-		n.Omissions = slices.Delete(n.Omissions, i, i+1)
+		n.Omissions[i].What = whole.What
+		return
 	}
 	n.Omissions = append(n.Omissions, whole)
 }
@@ -77,7 +79,7 @@ func (n *Network) Prune() {
 			case p.Role[a] == epochs.Fixed || p.Tie[a] && observed[i][1-a]:
 				p.Role[a] = epochs.Unused // files often list a whole catalogue
 			default:
-				n.Retire(i, a, "no usable observation reaches it")
+				n.Retire(i, a, "there is no usable observation")
 			}
 		}
 	}
@@ -104,7 +106,7 @@ func (n *Network) DropUnusable() {
 		for _, p := range o.Points {
 			for _, axis := range o.Axes() {
 				if a := AspectOf(axis); !n.Points[p].Uses(a) {
-					n.omit(o, "it needs a "+a.String()+" that is neither adjusted nor fixed")
+					n.omit(o, cmp.Or(n.Points[p].retired[a], "a point's "+a.String()+" is neither adjusted nor fixed"))
 					return true
 				}
 			}
@@ -117,7 +119,8 @@ func (n *Network) DropUnusable() {
 func (n *Network) Warnings() (warnings []string) {
 	var reasons []string
 	names := map[string][]string{}
-	for _, o := range n.Omissions {
+	pointsFirst := func(a, b epochs.Omission) int { return min(len(b.Point), 1) - min(len(a.Point), 1) }
+	for _, o := range slices.SortedStableFunc(slices.Values(n.Omissions), pointsFirst) {
 		if names[o.Reason] == nil {
 			reasons = append(reasons, o.Reason)
 		}

@@ -1,127 +1,23 @@
 package network
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"deformation-monitor/epochs"
 )
-
-// CheckConnected refuses a network whose positions, or whose heights, fall into
-// parts. Fixed and directly observed points count as joined to each other.
-func (n *Network) CheckConnected() error {
-	for _, a := range Aspects {
-		parts := n.parts(a)
-		size := make([]int, len(parts))
-		for p := range n.Points {
-			if n.Points[p].Uses(a) {
-				size[parts[p]]++
-			}
-		}
-		main := parts[len(n.Points)]
-		if size[main] == 0 {
-			main = slices.Index(size, slices.Max(size))
-		}
-		var apart []int
-		for p := range n.Points {
-			if n.Points[p].Uses(a) && parts[p] != main {
-				apart = append(apart, p)
-			}
-		}
-		if len(apart) > 0 {
-			return fmt.Errorf("the %s of %s is not connected to the rest of the network: add an observation between the parts, or adjust them apart",
-				a, n.Name(apart))
-		}
-	}
-	return nil
-}
-
-// parts labels each point by the part that it is in. One more label follows, for the ground.
-func (n *Network) parts(a Aspect) []int {
-	ground := len(n.Points)
-	sets := NewUnion(ground + 1)
-	for p := range n.Points {
-		if n.Points[p].Role[a] == epochs.Fixed {
-			sets.Join(p, ground)
-		}
-	}
-	for i := range n.Observations {
-		if o := &n.Observations[i]; o.Needs(a) {
-			for _, p := range o.Points {
-				sets.Join(p, o.Points[0])
-			}
-			if o.Absolute() {
-				sets.Join(o.Points[0], ground)
-			}
-		}
-	}
-	for p := range sets {
-		sets[p] = sets.Root(p)
-	}
-	return sets
-}
-
-// Union is a partition of the numbers below its length.
-type Union []int
-
-// NewUnion puts each number in a set of its own.
-func NewUnion(n int) Union {
-	u := make(Union, n)
-	for i := range u {
-		u[i] = i
-	}
-	return u
-}
-
-// Root returns the number that stands for the set of i.
-func (u Union) Root(i int) int {
-	for u[i] != i {
-		u[i] = u[u[i]]
-		i = u[i]
-	}
-	return i
-}
-
-// Join merges the sets of i and j.
-func (u Union) Join(i, j int) { u[u.Root(i)] = u.Root(j) }
-
-// CheckDistinct refuses a sight between two points that lie in one place.
-// Until all are placed, it looks only at those that the survey gave.
-func (n *Network) CheckDistinct(placed bool) error {
-	known := func(p int, a Aspect) bool { return placed || n.Points[p].Known[a] }
-	for i := range n.Observations {
-		o := &n.Observations[i]
-		if o.Linear() {
-			continue
-		}
-		from := o.Points[0]
-		for _, to := range o.Points[1:] {
-			d := n.Sight(from, to)
-			d[2] += o.Lift()
-			if !slices.ContainsFunc(o.Axes(), func(axis int) bool {
-				return math.Abs(d[axis]) > 10*shortest || !known(from, AspectOf(axis)) || !known(to, AspectOf(axis))
-			}) {
-				return fmt.Errorf("%s coincide, so %s means nothing: correct their coordinates, or leave them out to have them computed",
-					n.Name([]int{from, to}), o.Label())
-			}
-		}
-	}
-	return nil
-}
 
 // slack is how far from zero an eigenvalue of the unweighted normal matrix must
 // be to count. A straight traverse of a thousand legs stays well above it.
 const slack = 1e-13
 
-// mechanism returns a movement of the points that changes no observation and
-// is not a motion of the whole figure, or nil if there is none. It strips a
-// random vector of all that the observations see: z ← z − (N + εI)⁻¹AᵀA·z.
-func (s *System) mechanism() ([]float64, error) {
+// factoriseShapes factorises N + εI for the unweighted equations, which it returns.
+func (s *System) factoriseShapes() ([]Equation, error) {
 	shapes := s.network.shapes()
 	s.matrix.Reset()
 	for i := range shapes {
@@ -130,7 +26,15 @@ func (s *System) mechanism() ([]float64, error) {
 	for c := range s.columns() {
 		s.matrix.Add(c, c, slack*max(1, s.matrix.At(c, c)))
 	}
-	if err := s.decompose(); err != nil {
+	return shapes, s.decompose()
+}
+
+// mechanism returns a movement of the points that changes no observation and
+// is not a motion of the whole figure, or nil if there is none. It strips a
+// random vector of all that the observations see: z ← z − (N + εI)⁻¹AᵀA·z.
+func (s *System) mechanism() ([]float64, error) {
+	shapes, err := s.factoriseShapes()
+	if err != nil {
 		return nil, err
 	}
 	random := rand.New(rand.NewPCG(1, 2))
@@ -151,7 +55,25 @@ func (s *System) mechanism() ([]float64, error) {
 	return z, nil
 }
 
-const undetermined = "the observations do not determine it"
+// Straining returns the combinations of motions of the fixed points that the
+// other points cannot follow without changing an observation. Only the start of
+// each vector, over this network's parameters, is looked at.
+func (s *System) Straining(motions [][]float64) ([][]float64, error) {
+	shapes, err := s.factoriseShapes()
+	if err != nil {
+		return nil, err
+	}
+	straining, _ := Split(motions, func(g []float64) []float64 {
+		strain := Times(shapes, g)
+		for range 3 {
+			floats.Sub(strain, Times(shapes, s.Solve(s.Transposed(shapes, strain))))
+		}
+		return strain
+	})
+	return straining, nil
+}
+
+const undetermined = "the observations are too few to determine the coordinates"
 
 // MakeRigid leaves out the points that the observations do not determine, and
 // returns the system of what remains. A part that can move as a whole is an error.
@@ -178,20 +100,10 @@ func (n *Network) MakeRigid() (*System, error) {
 }
 
 func (n *Network) nothingLeft() error {
-	var points []string
-	for _, o := range n.Omissions {
-		if o.Point != "" {
-			points = append(points, withLine(o.Point, o.Line))
-		}
+	if len(n.Omissions) == 0 {
+		return errors.New("there are no observations")
 	}
-	switch {
-	case len(points) > 0:
-		return fmt.Errorf("the observations do not determine any point: %s", List(points))
-	case len(n.Omissions) > 0:
-		first := n.Omissions[0]
-		return fmt.Errorf("no observation can be used: %s, for one, is left out because %s", withLine(first.What, first.Line), first.Reason)
-	}
-	return fmt.Errorf("there are no observations")
+	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(n.Warnings()[0], "."))
 }
 
 // peel leaves out each point that could move even if all the others were held.

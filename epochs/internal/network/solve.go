@@ -76,8 +76,8 @@ const (
 	maxIterations = 60
 	// freeIterations may raise the misfit, as they do on the way to meeting a very precise observation.
 	freeIterations = 6
-	// settled is the last correction, in metres. The one after it would be of the order of its square.
-	settled = 2e-6
+	// Settled is the last correction, in metres. The one after it would be of the order of its square.
+	Settled = 2e-6
 )
 
 // Converge iterates by Gauss and Newton, and moves the network to the solution
@@ -101,7 +101,7 @@ func (s *System) Converge() (*Solution, error) {
 		n.Move(solution.step, share)
 		back := solution.Datum.Restore(n.offsets())
 		n.Move(back, n.safeShare(back))
-		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < settled {
+		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < Settled {
 			return solution, nil
 		}
 		equations, s.Restless = n.Equations(), largest(solution.step[:3*len(n.Points)])/3

@@ -81,8 +81,9 @@ func (s *System) addProduct(a, b *Equation, p float64) {
 }
 
 func (s *System) decompose() error {
+	const roundingNoise = 1e-15
 	var failed int
-	if s.factor, failed = s.matrix.Factor(); s.factor != nil {
+	if s.factor, failed = s.matrix.Factor(roundingNoise); s.factor != nil {
 		return nil
 	}
 	n, parameter := s.network, slices.Index(s.column, failed)
@@ -124,6 +125,9 @@ func (s *System) Transposed(equations []Equation, v []float64) []float64 {
 	}
 	return sum
 }
+
+// Adjusts reports whether a parameter has a column.
+func (s *System) Adjusts(parameter int) bool { return s.column[parameter] >= 0 }
 
 // Variance returns fᵀN⁻f by the bordered factor.
 func (s *System) Variance(f []float64) float64 { return s.factor.Border(s.gather(f)) }

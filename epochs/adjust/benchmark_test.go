@@ -1,0 +1,52 @@
+package adjust_test
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/internal/reference"
+	"deformation-monitor/internal/simulate"
+	"deformation-monitor/stransform"
+)
+
+func BenchmarkRailwayAdjustment(b *testing.B) {
+	survey := referenceSurvey(b, "networks", "railway-survey.gkf")
+	for b.Loop() {
+		mustAdjust(b, survey, adjust.Options{})
+	}
+}
+
+func BenchmarkRailwayFileToQOnDisk(b *testing.B) {
+	data, path := reference.Read(b, "networks", "railway-survey.gkf"), filepath.Join(b.TempDir(), "epoch.json")
+	for b.Loop() {
+		e := mustAdjust(b, read(b, "railway-survey.gkf", data), adjust.Options{}).Epoch
+		file, err := os.Create(path)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if err := epochfile.Write(file, e); err != nil {
+			b.Fatal(err)
+		}
+		if err := file.Close(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func Benchmark5000PointsFileToQInMemory(b *testing.B) {
+	f := simulate.NewField(1, simulate.Grid(1, 5000, stransform.Plane))
+	f.Mesh(5, direction, distance)
+	var file bytes.Buffer
+	if err := gama.Write(&file, f.Survey); err != nil {
+		b.Fatal(err)
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		mustAdjust(b, read(b, "grid.gkf", file.Bytes()), adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true})
+	}
+}

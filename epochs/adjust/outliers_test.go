@@ -1,0 +1,99 @@
+package adjust_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/simulate"
+	"deformation-monitor/stransform"
+)
+
+var rejecting = adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true, SkipCofactors: true}
+
+func TestSoundSurveysRarelyLoseAnObservation(t *testing.T) {
+	const surveys = 300
+	for name, understated := range map[string]map[epochs.Kind]float64{
+		"true precision":        {direction: 1, distance: 1},
+		"all three times worse": {direction: 3, distance: 3},
+		"distances worse":       {direction: 1, distance: 3},
+	} {
+		losses := 0
+		for seed := range uint64(surveys) {
+			survey := simulate.Plane(seed, simulate.Grid(seed, 9, stransform.Plane))
+			for _, group := range survey.Groups {
+				for i, o := range group.Observations {
+					group.Observations[i].Sigma /= understated[o.Kind]
+				}
+			}
+			losses += min(1, len(mustAdjust(t, survey, rejecting).Epoch.Quality.Rejected))
+		}
+		t.Logf("%s: %d of %d surveys lost an observation", name, losses, surveys)
+		if losses > surveys/20 {
+			t.Errorf("%s: %d of %d surveys lost an observation", name, losses, surveys)
+		}
+	}
+}
+
+func TestTheSmallestDetectableBlunderIsFlaggedFourTimesInFive(t *testing.T) {
+	const surveys = 300
+	caught, truth := 0, simulate.Grid(1, 9, stransform.Plane)
+	for seed := range uint64(surveys) {
+		f := simulate.NewField(seed, truth)
+		f.Mesh(5, direction, distance)
+		wrong := spoil(t, f, seed, func(r adjust.Residual) float64 { return r.Detectable })
+		if strings.Contains(strings.Join(mustAdjust(t, f.Survey, adjust.Options{}).Epoch.Warnings, " "), wrong.String()) {
+			caught++
+		}
+	}
+	near(t, "the share caught", float64(caught)/surveys, 0.8, 0.08)
+}
+
+func TestEqualBlundersDoNotHideEachOther(t *testing.T) {
+	survey := simulate.Plane(2, simulate.Grid(2, 12, stransform.Plane))
+	var want []string
+	for g := 0; g < 12; g += 2 {
+		o := &survey.Groups[g].Observations[3]
+		o.Value, want = o.Value+0.03, append(want, o.String())
+	}
+	e := mustAdjust(t, survey, rejecting).Epoch
+	var got []string
+	for _, o := range e.Quality.Rejected {
+		got = append(got, o.Observation)
+		near(t, "the blunder in "+o.Observation, o.Blunder, 30, 4)
+	}
+	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+		t.Errorf("rejected %q, want %q", got, want)
+	}
+	mention(t, strings.Join(e.Warnings, " "), want...)
+}
+
+func TestABlunderThatCannotBeLocatedIsKeptAndSaidSo(t *testing.T) {
+	survey := parse(t, `<point id="A" z="0" fix="z"/><point id="B" adj="z"/><point id="C" adj="z"/>
+		<height-differences><dh from="A" to="B" val="1" stdev="1"/>
+		<dh from="B" to="C" val="1" stdev="1"/>
+		<dh from="C" to="A" val="-2.1" stdev="1"/></height-differences>`)
+	e := mustAdjust(t, survey, rejecting).Epoch
+	if q := e.Quality; len(q.Rejected) != 0 || len(q.Flagged) != 1 || len(q.Flagged[0].Alternatives) != 2 || math.Abs(q.Flagged[0].Blunder+100) > 1e-6 {
+		t.Errorf("rejected %+v, flagged %+v", q.Rejected, q.Flagged)
+	}
+	mention(t, strings.Join(e.Warnings, " "), "A to B (line 2)", "B to C (line 3)", "C to A (line 4)", "cannot be told")
+}
+
+func TestSwappedTargetsAreRejected(t *testing.T) {
+	for seed := range uint64(10) {
+		truth := simulate.Grid(seed, 16, stransform.Spatial)
+		f := simulate.NewField(seed, truth)
+		f.Mesh(6, direction, slope, zenith)
+		fixCorners(f)
+		f.Forget()
+		sights := f.Groups[seed].Observations
+		for k := range 3 {
+			sights[k].To, sights[3+k].To = sights[3+k].To, sights[k].To
+		}
+		matchTruth(t, mustAdjust(t, f.Survey, adjust.Options{RejectOutliers: true}).Epoch, truth)
+	}
+}

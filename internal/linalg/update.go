@@ -1,0 +1,49 @@
+package linalg
+
+import "gonum.org/v1/gonum/floats"
+
+// AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ) to s, on all cores.
+func (s *Sym) AddProducts(u, v [][]float64) {
+	s.eachRow(len(u), func(k, i int, row []float64) {
+		floats.AddScaled(row, v[k][i], u[k][:len(row)])
+		floats.AddScaled(row, u[k][i], v[k][:len(row)])
+	})
+}
+
+// AddSquares adds scale·Σ uₖuₖᵀ to s, on all cores.
+func (s *Sym) AddSquares(scale float64, u [][]float64) {
+	s.eachRow(len(u), func(k, i int, row []float64) { floats.AddScaled(row, scale*u[k][i], u[k][:len(row)]) })
+}
+
+// eachRow applies so many updates to each row, while it is in the cache.
+func (s *Sym) eachRow(updates int, update func(k, i int, row []float64)) {
+	if updates == 0 {
+		return
+	}
+	eachPanel(s.n, func(start, end int) {
+		for k := range updates {
+			for i := start; i < end; i++ {
+				update(k, i, s.Row(i))
+			}
+		}
+	})
+}
+
+// AddColumn adds scale times column j of s to y.
+func (s *Sym) AddColumn(y []float64, scale float64, j int) {
+	floats.AddScaled(y[:j+1], scale, s.Row(j))
+	for i, at := j+1, packedIndex(j+1, j); i < s.n; i, at = i+1, at+i+1 {
+		y[i] += scale * s.data[at]
+	}
+}
+
+// WhitenRows replaces the matrix with these rows by L⁻¹ times it. The factor must have full rank.
+func (f *DenseFactor) WhitenRows(rows [][]float64) {
+	for i, row := range rows {
+		l := f.l.Row(i)
+		for j := range i {
+			floats.AddScaled(row, -l[j], rows[j])
+		}
+		floats.Scale(1/l[i], row)
+	}
+}
