@@ -1,0 +1,230 @@
+package accuracy
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/stats"
+	"deformation-monitor/stransform"
+)
+
+// Add returns the epoch as it would be had the further observations been
+// adjusted with it. They may bring new points, and may fix a motion that a free
+// epoch left open. Of the options it uses RejectOutliers, Curvature, Refraction
+// and Design. One more observation costs O(n²).
+func Add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
+	added, err := add(e, more, opts)
+	return added, inSource(more, err)
+}
+
+func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
+	const mostMoves = 20
+	var rejected []network.Suspect
+	kept := func(o *network.Observation) bool {
+		return !slices.ContainsFunc(rejected, func(s network.Suspect) bool { return s.Is(o) })
+	}
+	for moves := 0; ; {
+		x, err := newExtension(e, more, opts)
+		if err != nil {
+			return nil, err
+		}
+		u, err := x.newUpdate(kept)
+		if err != nil {
+			return nil, err
+		}
+		if err = u.converge(); errors.Is(err, errFarOff) && moves < mostMoves {
+			if e, err = u.moveEpoch(); err == nil {
+				moves++
+				continue
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		flagged := u.test(1 - cmp.Or(more.Confidence, 0.95))
+		if !opts.RejectOutliers || len(flagged) == 0 || !flagged[0].Removable() {
+			return u.result(more, rejected, flagged)
+		}
+		rejected = append(rejected, flagged...)
+	}
+}
+
+// moveEpoch gives the epoch the motion that the update asks for, as a true rotation and scale.
+func (u *update) moveEpoch() (*epochs.Epoch, error) {
+	e, target := *u.epoch, u.net.Clone()
+	all := make([]int, len(e.Points))
+	moved := slices.Clone(e.Points)
+	for row, v := range u.motion() {
+		k := u.parameters[row]
+		target.Points[k/3].At[k%3] += v
+	}
+	for i := range moved {
+		at := target.Points[i].At
+		all[i], moved[i].X, moved[i].Y, moved[i].Z = i, at[0], at[1], at[2]
+	}
+	datum, err := stransform.Set(moved, e.Free, all)
+	if err != nil {
+		return nil, err
+	}
+	similarity, err := datum.Fit(e.Points)
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range u.held {
+		k := u.parameters[row]
+		at := e.Points[k/3].XYZ()[k%3]
+		similarity.From[k%3], similarity.To[k%3] = at, at
+	}
+	e.Points, e.Q = similarity.Points(e.Points), similarity.Cofactors(e.Points, e.Q)
+	return &e, nil
+}
+
+// test returns the worst of the new observations, if it fails its test.
+func (u *update) test(alpha float64) []network.Suspect {
+	if u.opts.Design {
+		return nil
+	}
+	count, worst := len(u.part.Observations), u.worst()
+	s := network.Suspect{Observation: u.part.Observations[worst]}
+	s.W, s.Blunder = u.standardised(worst)
+	factor := max(1, math.Pow(u.epoch.UnitError()/u.epoch.M0Apriori, 2))
+	if s.W*s.W <= factor*stats.Critical(alpha/float64(count), 1, 0) {
+		return nil
+	}
+	s.Certain = s.W*s.W > factor*stats.Critical(network.RejectShare*alpha/float64(count), 1, network.StatedDOF+u.epoch.DOF)
+	column := func(i int) int { return u.misclosureColumn() + 1 + i }
+	for i := range count {
+		// Observations that are not correlated are two blunders, not two explanations of one.
+		w, _ := u.standardised(i)
+		shared := math.Pow(u.between(column(i), column(worst)), 2) > u.between(column(i), column(i))*u.between(column(worst), column(worst))/2
+		if i != worst && shared && w*w > s.W*s.W*(1-1e-7)-network.NearTie {
+			s.Twins = append(s.Twins, u.part.Observations[i].Label())
+		}
+	}
+	return []network.Suspect{s}
+}
+
+// result builds the new epoch.
+func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect) (*epochs.Epoch, error) {
+	e, whole := *u.epoch, u.whole()
+	var parameters []int
+	e.Points, parameters = whole.Coordinates()
+	e.Q = u.cofactors(parameters)
+	if len(e.Points) > epochs.MaxPoints {
+		return nil, fmt.Errorf("there would be %d points; the limit is %d", len(e.Points), epochs.MaxPoints)
+	}
+	if e.Free != 0 {
+		e.Free = whole.Free(e.Free)
+	}
+	if e.Free != u.epoch.Free && len(u.released) == 0 && len(u.motions) > 0 && len(u.held) == 0 && u.isLoose() {
+		return nil, fmt.Errorf("the new observations fix the %s only for the new points: measure it between points already adjusted too",
+			strings.Join((u.epoch.Free&^e.Free).Names(), " and "))
+	}
+	added := len(u.part.Observations) - u.unknowns()
+	omega := e.M0*e.M0*float64(e.DOF) + max(u.between(u.misclosureColumn(), u.misclosureColumn()), 0)
+	if e.DOF += added; e.DOF > 0 && !u.opts.Design {
+		e.M0 = math.Sqrt(omega / float64(e.DOF))
+	}
+	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
+	e.Warnings = slices.Concat(e.Warnings, more.Warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
+	if e.Quality != nil {
+		q := *e.Quality
+		q.Observations, q.Unknowns, q.Defect = q.Observations+len(u.part.Observations), q.Unknowns+len(u.fresh), q.Defect-len(u.released)
+		q.Rejected, q.Flagged = slices.Concat(q.Rejected, network.Outliers(rejected)), slices.Concat(q.Flagged, network.Outliers(flagged))
+		q.LeftOut, q.Factors = slices.Concat(q.LeftOut, whole.Omissions), nil
+		if e.Quality = &q; !u.opts.Design {
+			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, 0.95))
+		}
+	}
+	return &e, nil
+}
+
+// whole returns the old and the new points as adjusted, with the observations that were added.
+func (u *update) whole() *network.Network {
+	whole := u.net.Clone()
+	for k, row := range u.rows {
+		if point := &whole.Points[k/3]; row >= 0 {
+			point.At[k%3] += u.shift[row]
+		} else {
+			point.Role[network.AspectOf(k%3)] = epochs.Unused
+		}
+	}
+	for k := range 3 * len(u.origins) {
+		if u.row(k) < 0 {
+			from, to := &u.part.Points[k/3], &whole.Points[u.origins[k/3]]
+			to.At[k%3], to.Role[network.AspectOf(k%3)] = from.At[k%3], from.Role[network.AspectOf(k%3)]
+		}
+	}
+	whole.Observations, whole.Orientations = slices.Clone(u.part.Observations), u.part.Orientations
+	for i, o := range whole.Observations {
+		whole.Observations[i].Points = make([]int, len(o.Points))
+		for k, p := range o.Points {
+			whole.Observations[i].Points[k] = u.origins[p]
+		}
+	}
+	return whole
+}
+
+// cofactors returns the new Q, for these parameters of the whole network.
+func (u *update) cofactors(parameters []int) mat.Symmetric {
+	// columns are those of plus and minus; a new fixed coordinate has none.
+	columns, freshColumns := make([]int, len(parameters)), map[int]int{}
+	for i, k := range u.fresh {
+		if k < 3*len(u.origins) {
+			freshColumns[3*u.origins[k/3]+k%3] = len(u.parameters) + i
+		}
+	}
+	for i, k := range parameters {
+		column, isFresh := freshColumns[k]
+		if columns[i] = u.rows[k]; isFresh {
+			columns[i] = column
+		}
+	}
+	pick := func(rows [][]float64) (picked [][]float64) {
+		for _, row := range rows {
+			values := make([]float64, len(columns))
+			for i, column := range columns {
+				if column >= 0 {
+					values[i] = row[column]
+				}
+			}
+			picked = append(picked, values)
+		}
+		return picked
+	}
+	q := u.padded(parameters)
+	q.AddSquares(-1, pick(u.plus))
+	q.AddSquares(1, pick(u.minus))
+	network.ClampDiagonal(q)
+	return q
+}
+
+// padded returns a copy of the old Q with rows of zeros for the new coordinates.
+func (u *update) padded(parameters []int) *linalg.Sym {
+	if len(parameters) == len(u.parameters) {
+		return linalg.Copy(u.q)
+	}
+	q := linalg.NewSym(len(parameters))
+	for i, k := range parameters {
+		if u.rows[k] < 0 {
+			continue
+		}
+		from, to := u.q.Row(u.rows[k]), q.Row(i)
+		for j := range to {
+			if row := u.rows[parameters[j]]; row >= 0 {
+				to[j] = from[row]
+			}
+		}
+	}
+	return q
+}

@@ -1,0 +1,133 @@
+package accuracy
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/internal/linalg"
+)
+
+// Term is the coefficient of one observation, given by index.
+type Term struct {
+	Observation int
+	Coefficient float64
+}
+
+// Condition asks that the residuals v satisfy Σ Coefficient·v = Misclosure. It is one row of Bᵀv = w.
+type Condition struct {
+	Terms      []Term
+	Misclosure float64
+}
+
+// Conditioned is a set of observations adjusted by condition equations.
+type Conditioned struct {
+	// Residuals are v = Q·B·(BᵀQB)⁻¹·w, and Omega is vᵀQ⁻¹v. There are as many degrees of freedom as conditions.
+	Residuals []float64
+	Omega     float64
+
+	conditions []Condition
+	cofactors  []mat.Symmetric
+	factor     *linalg.SparseFactor
+}
+
+// AdjustByConditions finds the least residuals that meet independent conditions.
+// The observations' cofactor matrix Q is given as its diagonal blocks, in order.
+func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Conditioned, error) {
+	c := &Conditioned{conditions: conditions, cofactors: cofactors}
+	count := 0
+	for _, block := range cofactors {
+		count += block.SymmetricDim()
+	}
+	// uses lists B row by row: there a term's index is that of a condition.
+	uses, w := make([][]Term, count), make([]float64, len(conditions))
+	for k, condition := range conditions {
+		for _, t := range condition.Terms {
+			if t.Observation < 0 || t.Observation >= count {
+				return nil, fmt.Errorf("condition %d names observation %d, but there are %d", k, t.Observation, count)
+			}
+			uses[t.Observation] = append(uses[t.Observation], Term{k, t.Coefficient})
+		}
+		w[k] = condition.Misclosure
+	}
+	if err := c.factorise(uses); err != nil {
+		return nil, err
+	}
+	correlates, spread := c.factor.Solve(w), make([]float64, count)
+	for i := range uses {
+		spread[i] = sumOf(uses[i], correlates)
+	}
+	c.Residuals, c.Omega = c.timesCofactors(spread), floats.Dot(w, correlates)
+	return c, nil
+}
+
+func sumOf(terms []Term, values []float64) (sum float64) {
+	for _, t := range terms {
+		sum += t.Coefficient * values[t.Observation]
+	}
+	return sum
+}
+
+// factorise forms and factorises BᵀQB.
+func (c *Conditioned) factorise(uses [][]Term) error {
+	cliques, rest := make([][]int, len(c.cofactors)), uses
+	for b, block := range c.cofactors {
+		for _, t := range slices.Concat(rest[:block.SymmetricDim()]...) {
+			cliques[b] = append(cliques[b], t.Observation)
+		}
+		rest = rest[block.SymmetricDim():]
+	}
+	normal := linalg.NewSparse(len(c.conditions), cliques)
+	for _, block := range c.cofactors {
+		for i := range block.SymmetricDim() {
+			for j := range block.SymmetricDim() {
+				addOuter(normal, uses[i], uses[j], block.At(i, j))
+			}
+		}
+		uses = uses[block.SymmetricDim():]
+	}
+	var failed int
+	if c.factor, failed = normal.Factor(1e-11); c.factor == nil {
+		return fmt.Errorf("condition %d follows from the others, or binds only observations that have no error", failed)
+	}
+	return nil
+}
+
+// addOuter adds the lower triangle of q·a·bᵀ.
+func addOuter(normal *linalg.Sparse, a, b []Term, q float64) {
+	for _, u := range a {
+		for _, v := range b {
+			if v.Observation <= u.Observation {
+				normal.Add(u.Observation, v.Observation, q*u.Coefficient*v.Coefficient)
+			}
+		}
+	}
+}
+
+func (c *Conditioned) timesCofactors(v []float64) []float64 {
+	product, first := make([]float64, len(v)), 0
+	for _, block := range c.cofactors {
+		for i := range block.SymmetricDim() {
+			for j := range block.SymmetricDim() {
+				product[first+i] += block.At(i, j) * v[first+j]
+			}
+		}
+		first += block.SymmetricDim()
+	}
+	return product
+}
+
+// Cofactor returns q for the function with these derivatives by the adjusted
+// observations: fᵀQf − (BᵀQf)ᵀ(BᵀQB)⁻¹(BᵀQf), by one triangular solve.
+func (c *Conditioned) Cofactor(f []float64) (float64, error) {
+	if len(f) != len(c.Residuals) {
+		return 0, fmt.Errorf("the function has %d derivatives, but there are %d observations", len(f), len(c.Residuals))
+	}
+	qf, border := c.timesCofactors(f), make([]float64, len(c.conditions))
+	for k, condition := range c.conditions {
+		border[k] = sumOf(condition.Terms, qf)
+	}
+	return max(floats.Dot(f, qf)-c.factor.Border(border), 0), nil
+}

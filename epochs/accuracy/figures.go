@@ -1,0 +1,191 @@
+package accuracy
+
+import (
+	"math"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+)
+
+// A family is a sort of quantity. No edge joins two families, except sides and circles.
+type family uint8
+
+const (
+	alongX family = iota + 1
+	alongY
+	alongZ
+	sideBearing // from the point a to the point b, with a < b
+	circleZero  // of the direction set b, at the point a
+	flatLength
+	slopeLength
+	zenithAngle
+	trigRise // the height difference by zenith angle and slope distance
+)
+
+func (f family) angular() bool { return f == sideBearing || f == circleZero || f == zenithAngle }
+
+// side returns the node of a sight's line, and whether the sight runs against it.
+func side(f family, from, to int) (line node, reversed bool) {
+	return node{family: f, a: min(from, to), b: max(from, to)}, from > to
+}
+
+func bearingOf(from, to int) (line node, turn float64) {
+	line, reversed := side(sideBearing, from, to)
+	if reversed {
+		return line, math.Pi
+	}
+	return line, 0
+}
+
+// addAngles adds the directions, angles and azimuths, and the bearings between fixed points.
+func (g *graph) addAngles(net *network.Network) {
+	for i := range net.Observations {
+		o := &net.Observations[i]
+		if !o.Kind.Angular() || o.Needs(network.Height) {
+			continue
+		}
+		var from node
+		to, turn := bearingOf(o.Points[0], o.Points[1])
+		if o.Set >= 0 {
+			from = node{family: circleZero, a: o.Points[0], b: o.Set}
+		} else if len(o.Points) == 3 {
+			var backTurn float64
+			from, backTurn = bearingOf(o.Points[0], o.Points[2])
+			turn -= backTurn
+		}
+		g.add(from, to, o.Value-turn, Term{i, 1})
+	}
+	isGiven := func(p int) bool {
+		return network.IsFixed(&net.Points[p], network.Plan) && net.Points[p].Known[network.Plan]
+	}
+	for _, n := range g.nodes {
+		if n.family == sideBearing && isGiven(n.a) && isGiven(n.b) {
+			sight := network.Observation{Observation: epochs.Observation{Kind: epochs.Azimuth}, Points: []int{n.a, n.b}, Set: -1}
+			g.add(node{}, n, net.Linearise(&sight).Computed)
+		}
+	}
+}
+
+// addSights adds the distances and zenith angles. A slope distance and a zenith
+// angle of one sight become a horizontal distance and a height difference,
+// which compare whatever the instrument's height.
+func (g *graph) addSights(net *network.Network) {
+	type sight struct {
+		group, from, to int
+		lift            float64
+	}
+	sightOf := func(o *network.Observation) sight { return sight{o.Group, o.Points[0], o.Points[1], o.Lift()} }
+	zeniths, paired := map[sight][]int{}, map[int]bool{}
+	for i := range net.Observations {
+		if o := &net.Observations[i]; o.Kind == epochs.ZenithAngle {
+			zeniths[sightOf(o)] = append(zeniths[sightOf(o)], i)
+		}
+	}
+	for i := range net.Observations {
+		if o := &net.Observations[i]; o.Kind == epochs.SlopeDistance && len(zeniths[sightOf(o)]) > 0 {
+			j := zeniths[sightOf(o)][0]
+			zeniths[sightOf(o)], paired[i], paired[j] = zeniths[sightOf(o)][1:], true, true
+			g.addReduced(net, i, j)
+		}
+	}
+	families := map[epochs.Kind]family{epochs.Distance: flatLength, epochs.SlopeDistance: slopeLength, epochs.ZenithAngle: zenithAngle}
+	for i := range net.Observations {
+		o := &net.Observations[i]
+		if families[o.Kind] == 0 || paired[i] {
+			continue
+		}
+		line, reversed := side(families[o.Kind], o.Points[0], o.Points[1])
+		value, term := o.Value, Term{i, 1}
+		if line.heights = o.Lift(); reversed {
+			line.heights = 0 - o.Lift()
+		}
+		if o.Kind == epochs.ZenithAngle && net.Points[line.a].Known[network.Plan] && net.Points[line.b].Known[network.Plan] {
+			d := net.Sight(line.a, line.b)
+			value -= net.Bend * math.Hypot(d[0], d[1])
+		}
+		if o.Kind == epochs.ZenithAngle && reversed {
+			value, term.Coefficient = math.Pi-value, -1
+		}
+		g.add(node{}, line, value, term)
+	}
+}
+
+func (g *graph) addReduced(net *network.Network, slope, zenith int) {
+	o, z := &net.Observations[slope], net.Observations[zenith].Value
+	sin, cos := math.Sincos(z - net.Bend*o.Value*math.Sin(z))
+	line, reversed := side(flatLength, o.Points[0], o.Points[1])
+	g.add(node{}, line, o.Value*sin, Term{slope, sin}, Term{zenith, o.Value * cos})
+	sign := 1.0
+	if line.family = trigRise; reversed {
+		sign = -1
+	}
+	g.add(node{}, line, sign*(o.Value*cos-o.Lift()), Term{slope, sign * cos}, Term{zenith, -sign * o.Value * sin})
+}
+
+var familyNames = map[family]string{
+	alongX: "dx", alongY: "dy", alongZ: "dz",
+	flatLength: "distance", slopeLength: "slope distance", zenithAngle: "zenith angle", trigRise: "trigonometric height",
+}
+
+// describe names a cycle's figure, and lists its points in order.
+func (g *graph) describe(net *network.Network, cycle []step) (figure string, points []int, f family) {
+	var stations []int
+	grounded, levelled := false, true
+	for _, s := range cycle {
+		from, _ := g.ends(s)
+		if n := g.nodes[from]; from == ground {
+			grounded = true
+		} else if f = n.family; f <= alongZ {
+			points = append(points, n.a)
+		} else if f != circleZero {
+			points = append(points, n.a, n.b)
+		}
+		for _, t := range g.edges[s.edge].terms {
+			o := &net.Observations[t.Observation]
+			stations, levelled = append(stations, o.Points[0]), levelled && o.Kind != epochs.VectorZ && f == alongZ
+		}
+	}
+	stations, points = distinct(stations), distinct(points)
+	if f == sideBearing || f == circleZero {
+		figure, points = angularFigure(stations, points, grounded)
+		return figure, points, f
+	}
+	name := familyNames[f]
+	if levelled {
+		name = "levelling"
+	} else if f <= alongZ {
+		name = "vector " + name
+	}
+	switch {
+	case f <= alongZ && grounded:
+		return name + " line", points, f
+	case len(points) > 2:
+		return name + " loop", points, f
+	case len(stations) == 1:
+		return name + " repeated", points, f
+	}
+	return name + " forward and back", points, f
+}
+
+func angularFigure(stations, points []int, grounded bool) (string, []int) {
+	switch {
+	case grounded:
+		return "angles between bearings", distinct(append(stations, points...))
+	case len(stations) == 1:
+		return "angles at a station", distinct(append(stations, points...))
+	case len(stations) == 3:
+		return "triangle", stations
+	}
+	return "polygon", stations
+}
+
+// distinct keeps the first of each value.
+func distinct(values []int) []int {
+	seen := make(map[int]bool, len(values))
+	return slices.DeleteFunc(values, func(v int) bool {
+		again := seen[v]
+		seen[v] = true
+		return again
+	})
+}

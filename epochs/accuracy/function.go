@@ -1,0 +1,161 @@
+// Package accuracy answers what is asked before a number is trusted: how good
+// a derived quantity is, whether the field work closes, what the tie points do
+// to a result, and what further observations would gain.
+//
+// Lengths are metres and angles radians. A cofactor q gives the mean error m0·√q.
+package accuracy
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/stransform"
+)
+
+// Function is a quantity derived from an epoch's coordinates, linearised there.
+// Any linear function can be written as one.
+type Function struct {
+	Value float64
+	// Derivatives are by the coordinates, in the order of the epoch's Q.
+	Derivatives []float64
+}
+
+// Cofactor returns fᵀ·Q·f. It reads only the elements of q that it needs.
+func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
+	if q == nil || q.SymmetricDim() != len(f.Derivatives) {
+		return 0, errors.New("the function and the cofactor matrix differ in their coordinates")
+	}
+	var rows []int
+	sum := 0.0
+	for i, d := range f.Derivatives {
+		if d == 0 {
+			continue
+		}
+		for _, j := range rows {
+			sum += 2 * d * q.At(i, j) * f.Derivatives[j]
+		}
+		sum, rows = sum+d*d*q.At(i, i), append(rows, i)
+	}
+	return max(sum, 0), nil
+}
+
+// In returns the function as it stands in another datum: its derivatives become Sᵀf.
+func (f Function) In(datum *stransform.Transform) Function {
+	return Function{Value: f.Value, Derivatives: datum.Function(f.Derivatives)}
+}
+
+// Invariant reports whether the function is blind to the motions that the datum takes up,
+// so that its error is the same in every datum.
+func (f Function) Invariant(datum *stransform.Transform) bool {
+	return floats.Distance(f.Derivatives, datum.Function(f.Derivatives), 2) <= 1e-9*floats.Norm(f.Derivatives, 2)
+}
+
+// Observable returns the value that an observation of any kind would have, such
+// as a distance, an azimuth, an angle or a height difference. Only its kind, its
+// points and its instrument and target heights are used. Angles run clockwise.
+func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
+	if o.Kind == epochs.Direction {
+		return Function{}, errors.New("a direction has no value without its orientation: ask for an azimuth or an angle")
+	}
+	for _, id := range []string{o.From, o.To, o.Back} {
+		if _, err := epochs.Find(e.Points, id); id != "" && err != nil {
+			return Function{}, err
+		}
+	}
+	o.Planned = true
+	net, err := network.New(&epochs.Survey{Axes: e.Axes, Points: declare(e), Groups: []epochs.Group{{Observations: []epochs.Observation{o}}}})
+	if err != nil {
+		return Function{}, err
+	}
+	if len(net.Observations) == 0 {
+		return Function{}, fmt.Errorf("the %s lacks a point", o.Kind)
+	}
+	observation := &net.Observations[0]
+	for _, p := range observation.Points {
+		for _, aspect := range network.Aspects {
+			if observation.Needs(aspect) && !net.Points[p].Uses(aspect) {
+				return Function{}, fmt.Errorf("point %s has no adjusted %s, which the %s needs", net.Points[p].ID, aspect, o.Kind)
+			}
+		}
+	}
+	if err := net.CheckDistinct(true); err != nil {
+		return Function{}, fmt.Errorf("the %s has no value, since its points coincide", o)
+	}
+	equation, derivatives := net.Linearise(observation), make([]float64, net.Parameters())
+	equation.AddTo(derivatives, 1)
+	_, parameters := net.Coordinates()
+	return Function{Value: equation.Computed, Derivatives: network.Pick(derivatives, parameters)}, nil
+}
+
+// declare lists an epoch's points as fixed points of a survey.
+func declare(e *epochs.Epoch) []epochs.SurveyPoint {
+	points := make([]epochs.SurveyPoint, len(e.Points))
+	for i, p := range e.Points {
+		points[i] = epochs.SurveyPoint{ID: p.ID, X: p.X, Y: p.Y, Z: p.Z, HasPlan: p.Dim.HasPlan() || p.Located, HasHeight: p.Dim.HasHeight()}
+		if p.Dim.HasPlan() {
+			points[i].Plan = epochs.Fixed
+		}
+		if p.Dim.HasHeight() {
+			points[i].Height = epochs.Fixed
+		}
+	}
+	return points
+}
+
+// Area returns the area in plan, in m², of the polygon with these corners in order.
+func Area(e *epochs.Epoch, corners ...string) (Function, error) {
+	if count := len(corners); count > 3 && corners[0] == corners[count-1] {
+		corners = corners[:count-1]
+	}
+	if len(corners) < 3 {
+		return Function{}, errors.New("an area needs at least three corners")
+	}
+	offsets := stransform.Offsets(e.Points)
+	points, rows := make([]epochs.Point, len(corners)), make([]int, len(corners))
+	for k, id := range corners {
+		i, err := epochs.Find(e.Points, id)
+		switch {
+		case err != nil:
+			return Function{}, err
+		case !e.Points[i].Dim.HasPlan():
+			return Function{}, fmt.Errorf("point %s has no adjusted position, which the area needs", id)
+		case slices.Contains(corners[:k], id):
+			return Function{}, fmt.Errorf("the area names point %s twice", id)
+		}
+		points[k], rows[k] = e.Points[i], offsets[i]
+	}
+	if err := checkSimple(points); err != nil {
+		return Function{}, err
+	}
+	// Gauss: 2·area = Σ xₖ·(yₖ₊₁ − yₖ₋₁).
+	f := Function{Derivatives: make([]float64, offsets[len(e.Points)])}
+	for k, p := range points {
+		previous, next := points[(k+len(points)-1)%len(points)], points[(k+1)%len(points)]
+		f.Derivatives[rows[k]], f.Derivatives[rows[k]+1] = (next.Y-previous.Y)/2, (previous.X-next.X)/2
+		f.Value += (p.X - points[0].X) * f.Derivatives[rows[k]]
+	}
+	floats.Scale(math.Copysign(1, f.Value), f.Derivatives)
+	f.Value = math.Abs(f.Value)
+	return f, nil
+}
+
+// checkSimple refuses a polygon whose sides cross, since part of its area would be subtracted.
+func checkSimple(points []epochs.Point) error {
+	side := func(a, b, p epochs.Point) float64 { return (b.X-a.X)*(p.Y-a.Y) - (b.Y-a.Y)*(p.X-a.X) }
+	for i := range points {
+		for j := range max(i-1, 0) {
+			a, b, c, d := points[j], points[j+1], points[i], points[(i+1)%len(points)]
+			if d != a && side(a, b, c)*side(a, b, d) < 0 && side(c, d, a)*side(c, d, b) < 0 {
+				return fmt.Errorf("the sides %s–%s and %s–%s cross: list the corners in order round the area", a.ID, b.ID, c.ID, d.ID)
+			}
+		}
+	}
+	return nil
+}
