@@ -83,14 +83,16 @@ func (a *app) convert(path string, opts formats.Options) ([]byte, error) {
 	return converted.Bytes(), nil
 }
 
-// placePoints spells out what monitor finds by itself and gama-local does not:
-// the missing coordinates, and all points as the datum of a survey that names none.
+// placePoints spells out what monitor finds by itself and gama-local does not: the
+// missing coordinates, and all points as the datum of a survey that names none.
 func placePoints(s *epochs.Survey) error {
-	hasDatum := slices.ContainsFunc(s.Points, func(p epochs.SurveyPoint) bool { return max(p.Plan, p.Height) > epochs.Adjusted })
 	result, err := adjust.Adjust(s, adjust.Options{SkipCofactors: true})
 	if err != nil {
 		return err
 	}
+	// With nothing to spare, gama-local would scale every error by an m0 of zero.
+	s.UseApriori = s.UseApriori || result.Epoch.DOF == 0
+	hasDatum := slices.ContainsFunc(s.Points, func(p epochs.SurveyPoint) bool { return max(p.Plan, p.Height) > epochs.Adjusted })
 	adjusted := map[string]epochs.Point{}
 	for _, p := range result.Epoch.Points {
 		adjusted[p.ID] = p
@@ -98,17 +100,17 @@ func placePoints(s *epochs.Survey) error {
 	for i := range s.Points {
 		p := &s.Points[i]
 		found := adjusted[p.ID]
+		if found.Dim.HasPlan() && !hasDatum {
+			p.Plan, p.HasPlan = epochs.Constrained, false
+		}
+		if found.Dim.HasHeight() && !hasDatum {
+			p.Height, p.HasHeight = epochs.Constrained, false
+		}
 		if found.Dim.HasPlan() && !p.HasPlan {
 			p.X, p.Y, p.HasPlan = found.X, found.Y, true
 		}
 		if found.Dim.HasHeight() && !p.HasHeight {
 			p.Z, p.HasHeight = found.Z, true
-		}
-		if found.Dim.HasPlan() && !hasDatum {
-			p.Plan = epochs.Constrained
-		}
-		if found.Dim.HasHeight() && !hasDatum {
-			p.Height = epochs.Constrained
 		}
 	}
 	return nil
