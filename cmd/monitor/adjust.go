@@ -1,0 +1,132 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/internal/service"
+)
+
+func init() { register(newAdjustCommand) }
+
+// adjustFlags are what "monitor adjust" takes besides the flags for reading.
+type adjustFlags struct {
+	opts         service.AdjustOptions
+	ties, output string
+	tieSigmaMM   float64
+	more         []string
+}
+
+func newAdjustCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "adjust FILE [--ties MODE] [--reject-outliers] [--add MORE] [-o EPOCH.json]",
+		Short: "Adjust a survey by least squares, and test its observations",
+		Long: `Gives the adjusted coordinates with their mean errors and ellipses, the global
+model test, the variance factor of each kind of observation, and the outliers.
+Missing approximate coordinates are computed.
+
+The tie points are those that the file fixes or gives as observed coordinates:
+  given       hold the fixed points, and weigh the observed coordinates
+  free        adjust them like any other point, as import and compare do
+  fixed       hold them all, as if they had no errors
+  weighted    correct them too, as their errors allow
+  propagated  hold them all, and carry their errors into the other points`,
+		Example: `  monitor adjust survey.gkf
+  monitor adjust survey.gsi --ties free --reject-outliers -o epoch.json
+  monitor adjust survey.gkf --residuals --csv
+  monitor adjust epoch.json --add more.gkf -o better.json`,
+		Args: cobra.ExactArgs(1),
+	}
+	f, flags := &adjustFlags{}, cmd.Flags()
+	flags.StringVar(&f.ties, "ties", "given", "the `mode` of the tie points: given, free, fixed, weighted or propagated")
+	flags.Float64Var(&f.tieSigmaMM, "tie-sigma-mm", 0, "the `error` of each fixed coordinate, for weighted and propagated ties")
+	flags.StringArrayVar(&f.more, "add", nil, "add the observations in this `file` with no new adjustment; may be repeated")
+	flags.BoolVar(&f.opts.Residuals, "residuals", false, "list every observation with its residual and reliability; --csv then prints that table")
+	flags.StringVar(&f.opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`")
+	flags.StringVarP(&f.output, "output", "o", "", "write the epoch with its full cofactor matrix to this `file`")
+	cmd.MarkFlagsMutuallyExclusive("add", "residuals")
+	reading := addReadingFlags(cmd, false)
+	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
+		if f.opts.Reading, err = reading.parse(); err != nil {
+			return err
+		}
+		if err := f.parse(args[0]); err != nil {
+			return usageError{err}
+		}
+		return a.adjust(args[0], f)
+	}
+	return a.addOutputFlags(cmd)
+}
+
+func (f *adjustFlags) parse(path string) (err error) {
+	if f.opts.Ties, err = adjust.ParseTies(f.ties); err != nil {
+		return err
+	}
+	f.opts.TieSigma = f.tieSigmaMM / 1000
+	switch {
+	case !(f.tieSigmaMM >= 0):
+		return errors.New("--tie-sigma-mm must be zero or more")
+	case f.tieSigmaMM > 0 && f.opts.Ties != adjust.TiesWeighted && f.opts.Ties != adjust.TiesPropagated:
+		return errors.New("--tie-sigma-mm needs --ties weighted or --ties propagated")
+	case len(f.more) > 0 && len(f.opts.Reading.OffsetsMM) > 0:
+		return errors.New("--offset-mm cannot go with --add: give it when the result is imported or compared")
+	case slices.ContainsFunc(append([]string{path}, f.more...), func(input string) bool { return sameFile(input, f.output) }):
+		return fmt.Errorf("-o would overwrite %s, which is being read", f.output)
+	}
+	return nil
+}
+
+func (a *app) adjust(path string, f *adjustFlags) error {
+	var sources []service.Source
+	for _, path := range append([]string{path}, f.more...) {
+		source, err := service.ReadSource(path)
+		if err != nil {
+			return err
+		}
+		sources = append(sources, source)
+	}
+	var done func()
+	f.opts.Progress, done = a.progress("Adjusting")
+	result, epoch, err := sources[0].Adjust(sources[1:], f.opts)
+	done()
+	if err == nil && f.output != "" {
+		err = writeWhole(f.output, func(w io.Writer) error { return epochfile.Write(w, epoch) })
+	}
+	return a.print(result, err)
+}
+
+// writeWhole writes a file under a hidden name and then renames it, so that an
+// inbox never sees a part of it and a failure leaves an older file as it was.
+func writeWhole(path string, write func(io.Writer) error) error {
+	draft := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d.part", filepath.Base(path), os.Getpid()))
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		draft = path // a link, a pipe or a device is written through
+	}
+	file, err := os.Create(draft)
+	if err == nil {
+		err = errors.Join(write(file), file.Close())
+	}
+	if draft != path {
+		if err == nil {
+			err = os.Rename(draft, path)
+		}
+		if err != nil {
+			_ = os.Remove(draft) // it may never have been made
+		}
+	}
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return fmt.Errorf("%s cannot be written: %w", path, err)
+	}
+	return nil
+}

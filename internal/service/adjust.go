@@ -1,0 +1,97 @@
+package service
+
+import (
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/accuracy"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+)
+
+// AdjustOptions say how one file is adjusted.
+type AdjustOptions struct {
+	Reading config.Reading
+	Ties    adjust.Ties
+	// TieSigma is the standard deviation of a fixed coordinate, in metres.
+	TieSigma float64
+	// Time is when it was measured, in any usual spelling. It overrides the file's own.
+	Time string
+	// Residuals asks for every observation in the report.
+	Residuals bool
+	// Progress may be nil.
+	Progress func(share float64)
+}
+
+// Adjust adjusts the source's observations, and then adds those of more. With
+// something to add, the source may be an adjusted epoch.
+func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *epochs.Epoch, error) {
+	file, err := s.Parse(opts.Reading.Options)
+	if err != nil {
+		return nil, nil, err
+	}
+	how := opts.Reading.Adjustment()
+	how.Ties, how.TieSigma, how.Progress = opts.Ties, opts.TieSigma, opts.Progress
+	loaded := &Loaded{file.Epoch, file, s}
+	var result *adjust.Result
+	switch {
+	case file.Survey != nil:
+		if result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, how) }); err != nil {
+			return nil, nil, err
+		}
+		loaded.Epoch = result.Epoch
+		file.ApplyOffsets(loaded.Epoch)
+	case len(more) == 0:
+		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
+	case opts.Ties != adjust.TiesGiven:
+		return nil, nil, problemf(ErrInvalid, "%s is adjusted already, so its ties cannot be made %s", s.Name(), opts.Ties)
+	}
+	if err := loaded.add(more, opts.Reading); err != nil {
+		return nil, nil, err
+	}
+	if err := loaded.date(opts.Time, opts.Reading); err != nil {
+		return nil, nil, err
+	}
+	r := report.NewAdjustment(loaded.Epoch, loaded.Ref(), file.TimeSource)
+	for _, source := range more {
+		r.Added = append(r.Added, source.Name())
+	}
+	if result != nil {
+		r.Ties, r.Held = result.Ties.String(), result.Datum
+	}
+	if opts.Residuals && result != nil {
+		r.Residuals = report.NewResiduals(result.Residuals)
+	}
+	if file.TimeError != nil {
+		r.Warnings = append(r.Warnings, "The epoch has no time: "+file.TimeError.Error()+".")
+	}
+	return r, loaded.Epoch, nil
+}
+
+func (l *Loaded) add(more []Source, reading config.Reading) error {
+	for _, source := range more {
+		file, err := source.Parse(reading.Options)
+		if err != nil {
+			return err
+		}
+		if file.Survey == nil {
+			return problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be added", source.Name())
+		}
+		if l.Epoch, err = guarded(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, file.Survey, reading.Adjustment()) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// date gives the epoch the time that the user names, if any.
+func (l *Loaded) date(when string, reading config.Reading) error {
+	if when == "" {
+		return nil
+	}
+	dates, err := reading.Dates()
+	if err == nil {
+		l.Time, err = dates.Parse(when)
+	}
+	l.File.TimeSource, l.File.TimeError = "the user", nil
+	return invalid(err)
+}
