@@ -58,7 +58,7 @@ func (a *app) privateOptions() (opts private.Options, err error) {
 
 // withDatabase runs work with the URL of the named server, or else of the private one.
 func (a *app) withDatabase(ctx context.Context, work func(url string) error) error {
-	if url := cmp.Or(a.database, os.Getenv("MONITOR_DATABASE_URL")); url != "" {
+	if url := a.namedDatabase(); url != "" {
 		return work(url)
 	}
 	opts, err := a.privateOptions()

@@ -31,6 +31,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("EXAMPLES", examples)
 			env.Setenv("REFERENCE", os.Getenv("MONITOR_REFERENCE_DATA"))
 			env.Setenv("MONITOR_DATA_DIR", filepath.Join(env.WorkDir, "data"))
+			pgtest.Setenv(env.Setenv)
 			env.Values["t"] = env.T()
 			return nil
 		},

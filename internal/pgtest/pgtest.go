@@ -62,6 +62,18 @@ func Program(tb testing.TB, name string) string {
 	return path
 }
 
+// Setenv passes to set the variable that a monitor run by a test needs in order to use the same
+// PostgreSQL as the test, and never to download one.
+func Setenv(set func(key, value string)) { set("MONITOR_POSTGRES_BIN", binFolder()) }
+
+var binFolder = sync.OnceValue(func() string {
+	path, err := private.Program(context.Background(), private.Options{Offline: true}, "postgres")
+	if err != nil {
+		return "not-installed"
+	}
+	return filepath.Dir(path)
+})
+
 func execute(url, sql string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()

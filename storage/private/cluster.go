@@ -153,12 +153,12 @@ func (c cluster) openLog() (*os.File, error) {
 
 // logSince quotes the last lines written to the log after an offset, for an error message.
 func (c cluster) logSince(offset int64) string {
-	const most = 6
+	const most = 4
 	text, _ := os.ReadFile(c.path(logFile))
 	news := strings.TrimSpace(string(text[min(offset, int64(len(text))):]))
 	if news == "" {
 		return ""
 	}
 	lines := strings.Split(news, "\n")
-	return "; " + c.path(logFile) + " ends:\n  " + strings.Join(lines[max(0, len(lines)-most):], "\n  ")
+	return "; " + c.path(logFile) + " ends: " + strings.Join(lines[max(0, len(lines)-most):], " | ")
 }

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"net/url"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"deformation-monitor/storage/private"
+)
+
+// withClient prepares one of PostgreSQL's client programs to connect to the database, for use to run.
+func (a *app) withClient(ctx context.Context, name string, args []string, use func(*exec.Cmd) error) error {
+	return a.withDatabase(ctx, func(address string) error {
+		path, err := a.findClient(ctx, name)
+		if err != nil {
+			return err
+		}
+		address, password := forClient(address)
+		client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + address}, args...)...)
+		if password != "" {
+			client.Env = append(os.Environ(), "PGPASSWORD="+password)
+		}
+		if err = use(client); err != nil && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		return err
+	})
+}
+
+// namedDatabase returns the URL that the user gave, or "" for the private database.
+func (a *app) namedDatabase() string { return cmp.Or(a.database, os.Getenv("MONITOR_DATABASE_URL")) }
+
+// findClient takes the private database's own version. For another server, the user's PATH comes first.
+func (a *app) findClient(ctx context.Context, name string) (string, error) {
+	if a.namedDatabase() != "" {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+		return private.Program(ctx, private.Options{Log: a.log}, name)
+	}
+	opts, err := a.privateOptions()
+	if err != nil {
+		return "", err
+	}
+	return private.Program(ctx, opts, name)
+}
+
+// forClient takes out of a connection string the password, which other users could read on a
+// command line, and the pool settings, which only pgx knows.
+func forClient(address string) (rest, password string) {
+	u, err := url.Parse(address)
+	if err != nil || u.Scheme == "" {
+		return keywordsForClient(address)
+	}
+	if secret, ok := u.User.Password(); ok {
+		u.User, password = url.User(u.User.Username()), secret
+	}
+	u.RawQuery = strings.Join(slices.DeleteFunc(strings.Split(u.RawQuery, "&"), func(pair string) bool {
+		if strings.HasPrefix(pair, "password=") {
+			password = u.Query().Get("password")
+			return true
+		}
+		return strings.HasPrefix(pair, "pool_")
+	}), "&")
+	return u.String(), password
+}
+
+var (
+	keywordPair = regexp.MustCompile(`(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s\\]|\\.)*))\s*`)
+	backslashed = regexp.MustCompile(`\\(.)`)
+)
+
+// keywordsForClient is forClient for the form "host=db password='s e'".
+func keywordsForClient(address string) (rest, password string) {
+	rest = keywordPair.ReplaceAllStringFunc(address, func(pair string) string {
+		parts := keywordPair.FindStringSubmatch(pair)
+		if parts[1] == "password" {
+			password = backslashed.ReplaceAllString(parts[2]+parts[3], "$1")
+		} else if !strings.HasPrefix(parts[1], "pool_") {
+			return pair
+		}
+		return ""
+	})
+	return rest, password
+}
+
+// runQuietly runs a client, and makes its first complaint the error if it fails.
+func runQuietly(client *exec.Cmd) error {
+	var complaints bytes.Buffer
+	client.Stderr = &complaints
+	err := client.Run()
+	if err == nil {
+		return nil
+	}
+	said, _, _ := strings.Cut(complaints.String(), "Command was:")
+	return fmt.Errorf("%s (%w)", strings.Join(strings.Fields(said), " "), err)
+}
+
+// converse gives a client the terminal. Ctrl-C is then the client's, to cancel a query with.
+func (a *app) converse(client *exec.Cmd) error {
+	interrupts := make(chan os.Signal, 1)
+	signal.Reset(os.Interrupt) // drops the program's own handler
+	signal.Notify(interrupts, os.Interrupt)
+	defer signal.Stop(interrupts)
+	client.Stdin, client.Stdout, client.Stderr = os.Stdin, a.stdout, a.stderr
+	if err := client.Run(); err != nil {
+		return fmt.Errorf("%s: %w", filepath.Base(client.Path), err)
+	}
+	return nil
+}

@@ -1,0 +1,18 @@
+package main
+
+import "testing"
+
+func TestForClient(t *testing.T) {
+	for _, c := range []struct{ address, rest, password string }{
+		{"postgres://ann:s%40fe@db/m?pool_max_conns=9&sslmode=require", "postgres://ann@db/m?sslmode=require", "s@fe"},
+		{"postgres://db/m?password=s%26fe&user=ann", "postgres://db/m?user=ann", "s&fe"},
+		{"postgres://monitor@/postgres?host=%2Fa%20b", "postgres://monitor@/postgres?host=%2Fa%20b", ""},
+		{"host=db dbname=m", "host=db dbname=m", ""},
+		{`host=db password = 's \'e' pool_max_conns=9 options='-c password=x'`, "host=db options='-c password=x'", "s 'e"},
+		{"postgres://ann:safe@one:5432,two:5433/m", "postgres://ann@one:5432,two:5433/m", "safe"},
+	} {
+		if rest, password := forClient(c.address); rest != c.rest || password != c.password {
+			t.Errorf("%s gave %q and %q; want %q and %q", c.address, rest, password, c.rest, c.password)
+		}
+	}
+}
