@@ -32,23 +32,36 @@ func Critical(alpha float64, h, f int) float64 {
 // Noncentrality returns the λ at which the F(h, f) test of level alpha has the
 // given power. The smallest detectable shift is √λ times its mean error.
 func Noncentrality(alpha, power float64, h, f int) float64 {
-	critical := Critical(alpha, h, f)
-	return crossing(func(lambda float64) bool { return noncentralTail(critical, lambda, h, f) >= power })
+	critical, known := Critical(alpha, h, f), map[int]float64{}
+	// A noncentral tail is the Poisson(λ/2) mixture of the central ones with
+	// h + 2j degrees of freedom. Those do not depend on λ, so each is computed once.
+	central := func(j int) float64 {
+		tail, found := known[j]
+		if !found {
+			tail = PValue(critical*float64(h)/float64(h+2*j), h+2*j, f)
+			known[j] = tail
+		}
+		return tail
+	}
+	return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
 }
 
-// noncentralTail returns the chance that a noncentral F(h, f; λ) exceeds x, as
-// the Poisson(λ/2) mixture of central tails with h + 2j degrees of freedom.
-func noncentralTail(x, lambda float64, h, f int) (tail float64) {
-	mean := lambda / 2
+// poissonMean returns the expected value of a smooth term(j), j being Poisson with that mean.
+func poissonMean(mean float64, term func(j int) float64) (sum float64) {
 	width := 8*math.Sqrt(mean) + 12
 	// The terms change slowly when the mean is large, so a sample of them sums as well.
 	step := max(1, int(math.Sqrt(mean)/4))
+	weight := 0.0
 	for j := int(max(0, mean-width)); float64(j) < mean+width; j += step {
-		logFactorial, _ := math.Lgamma(float64(j + 1))
-		weight := math.Exp(float64(j)*math.Log(mean) - mean - logFactorial)
-		tail += float64(step) * weight * PValue(x*float64(h)/float64(h+2*j), h+2*j, f)
+		if step == 1 && weight > 0 {
+			weight *= mean / float64(j)
+		} else {
+			logFactorial, _ := math.Lgamma(float64(j + 1))
+			weight = math.Exp(float64(j)*math.Log(mean) - mean - logFactorial)
+		}
+		sum += float64(step) * weight * term(j)
 	}
-	return tail
+	return sum
 }
 
 // crossing finds, by bisection, the positive x at which a rising test turns true.
