@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/property"
 )
 
 type networkKind struct {
@@ -63,7 +64,7 @@ func randomDatum(t *rapid.T, rng *rand.Rand, points []Point, free Motions) *Tran
 }
 
 func TestSwitchingThereAndBackReturnsQ(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, networkKinds)
 		a, b := randomDatum(t, rng, points, free), randomDatum(t, rng, points, free)
 		inA := a.Full(q)
@@ -74,7 +75,7 @@ func TestSwitchingThereAndBackReturnsQ(t *testing.T) {
 }
 
 func TestLowRankUpdateEqualsTheExplicitProduct(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, networkKinds)
 		datum := randomDatum(t, rng, points, free)
 		n := q.SymmetricDim()
@@ -107,7 +108,7 @@ func sameBlocks(t *rapid.T, got, want []Block) {
 }
 
 func TestGazdzickiEqualsTheGeneralForm(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, []networkKind{{[]Dim{Plane}, RotationZ | Scale}})
 		pair := rng.Perm(len(points))
 		got, err := Gazdzicki(points, q, pair[0], pair[1])
@@ -127,7 +128,7 @@ func TestGazdzickiEqualsTheGeneralForm(t *testing.T) {
 }
 
 func TestInnerDatumHasTheLeastTrace(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, networkKinds)
 		inner, err := Set(points, free, rng.Perm(len(points)))
 		if err != nil {
@@ -140,7 +141,7 @@ func TestInnerDatumHasTheLeastTrace(t *testing.T) {
 }
 
 func TestFitUndoesAnyOpenMotion(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, networkKinds)
 		datum := randomDatum(t, rng, points, free)
 		away := Identity()
