@@ -1,0 +1,46 @@
+package report
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestTextIsAlignedAndCannotSteerATerminal(t *testing.T) {
+	d := Document{
+		Facts: []Fact{{"Site", "dam"}, {"Datum", "R1\x1b[2J"}},
+		Tables: []Table{{
+			Columns: []Column{{"id", "Point"}, {"dx_mm", "dx"}, {"dz_mm", "dz"}, {"fixed", ""}},
+			Rows: [][]Cell{
+				{Text("大坝1"), Number(-0.004, 2), Optional(nil, 2), Flag(true, "")},
+				{Text("Č2"), Number(-12.345678, 2), Optional(nil, 2), Flag(false, "")},
+			},
+		}},
+		Notes: []string{"Done."}, Warnings: []string{"These go to standard error."},
+	}
+	var text, csv strings.Builder
+	if err := d.WriteText(&text); err != nil || text.String() != `Site:   dam
+Datum:  R1 [2J
+
+Point      dx
+大坝1    0.00
+Č2     -12.35
+
+Done.
+` {
+		t.Errorf("%v:\n%s", err, &text)
+	}
+	if err := d.WriteCSV(&csv); err != nil || csv.String() != "id,dx_mm,dz_mm,fixed\n大坝1,-0.0040,,true\nČ2,-12.3457,,false\n" {
+		t.Errorf("%v:\n%s", err, &csv)
+	}
+}
+
+func TestNamesStayTextInASpreadsheet(t *testing.T) {
+	for name, want := range map[string]string{
+		"R1": "R1", "101": "101", "1.5": "1.5", "007": `="007"`, "1.10": `="1.10"`, "1E5": `="1E5"`, "3/4": `="3/4"`,
+		"=A1": "'=A1", "+1": "'+1", "-B": "'-B", "@x": "'@x", "\t=1+1": "'\t=1+1",
+	} {
+		if got := spreadsheetText(name); got != want {
+			t.Errorf("%q is written %q, want %q", name, got, want)
+		}
+	}
+}
