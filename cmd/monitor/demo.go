@@ -1,6 +1,8 @@
 package main
 
 import (
+	"maps"
+
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/internal/config"
@@ -10,6 +12,7 @@ import (
 
 func newDemoCommand(a *app) *cobra.Command {
 	var seed uint64
+	var serve bool
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Simulate a dam, store it, and show why the fixed pair matters",
@@ -19,13 +22,27 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 		Example: `  monitor demo
   monitor demo --serve`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.withStore(cmd.Context(), func(store *storage.Store, cfg *config.Config) error {
-				svc := service.New(store, cfg, a.log, programVersion())
-				return a.print(svc.Demo(cmd.Context(), seed))
-			})
-		},
 	}
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the `number` that the simulated noise is drawn from; another makes the site demo-NUMBER")
+	cmd.Flags().BoolVar(&serve, "serve", false, `then run "monitor serve", to look at it in a browser`)
+	flags := addServeFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		demo := func(store *storage.Store, cfg *config.Config) error {
+			// The user's own settings for the site, if there are any, come first.
+			sites := map[string]config.Site{}
+			name, settings := service.DemoSite(seed)
+			sites[name] = settings
+			maps.Copy(sites, cfg.Sites)
+			cfg.Sites = sites
+			return a.print(service.New(store, cfg, a.log, programVersion()).Demo(cmd.Context(), seed))
+		}
+		if serve {
+			return a.serve(cmd.Context(), flags, demo)
+		}
+		if cmd.Flags().Changed("listen") {
+			return usagef("--listen needs --serve")
+		}
+		return a.withStore(cmd.Context(), demo)
+	}
 	return a.addOutputFlags(cmd)
 }

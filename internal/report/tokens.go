@@ -1,0 +1,47 @@
+package report
+
+import (
+	"time"
+
+	"deformation-monitor/storage"
+)
+
+// Tokens lists tokens, without their secrets.
+type Tokens struct {
+	Tokens   []storage.Token `json:"tokens"`
+	Warnings []string        `json:"warnings"`
+}
+
+// Document implements Result.
+func (l *Tokens) Document() Document {
+	t := Table{Columns: []Column{
+		{"name", "Token"}, {"scope", "Scope"}, {"created_at", "Created"}, {"last_used_at", "Last used"}, {"revoked_at", "Revoked"},
+	}}
+	for _, token := range l.Tokens {
+		t.Rows = append(t.Rows, []Cell{Text(token.Name), Text(token.Scope), minute(&token.CreatedAt), minute(token.LastUsedAt), minute(token.RevokedAt)})
+	}
+	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	if len(l.Tokens) == 0 {
+		d.Notes = []string{"There are no tokens. Make one with: monitor tokens create NAME"}
+	}
+	return d
+}
+
+func minute(t *time.Time) Cell {
+	if t == nil {
+		return Cell{}
+	}
+	return Time(t.Truncate(time.Minute))
+}
+
+// NewToken is a token with its secret, which is shown only this once.
+type NewToken struct {
+	storage.Token
+	Secret   string   `json:"token"`
+	Warnings []string `json:"warnings"`
+}
+
+// Document implements Result. It is the secret alone, for a script to capture.
+func (t *NewToken) Document() Document {
+	return Document{Notes: []string{t.Secret}, Warnings: t.Warnings}
+}

@@ -1,0 +1,116 @@
+package service
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"errors"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/storage"
+)
+
+// The scopes of a token. One that may write may also read.
+const (
+	ScopeRead  = "read"
+	ScopeWrite = "write"
+)
+
+// SignInLasts is how long a browser stays signed in.
+const SignInLasts = 30 * 24 * time.Hour
+
+// tokenPrefix lets people and secret scanners recognise a token.
+const tokenPrefix = "monitor_"
+
+func secretHash(secret string) []byte {
+	sum := sha256.Sum256([]byte(secret))
+	return sum[:]
+}
+
+// CheckToken refuses a name or a scope that a token cannot have.
+func CheckToken(name, scope string) error {
+	switch {
+	case scope != ScopeRead && scope != ScopeWrite:
+		return problemf(ErrInvalid, "unknown scope %.20q: use read or write", scope)
+	case name == "" || len(name) > 60 || name != strings.TrimSpace(name) || !utf8.ValidString(name) || name != report.Printable(name):
+		return problemf(ErrInvalid, "%.70q cannot name a token: use up to 60 printable characters", name)
+	}
+	return nil
+}
+
+// CreateToken makes a token. Its secret cannot be recovered later.
+func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.NewToken, error) {
+	if err := CheckToken(name, scope); err != nil {
+		return nil, err
+	}
+	token, secret := storage.Token{Name: name, Scope: scope, CreatedAt: s.now().Truncate(time.Second)}, tokenPrefix+rand.Text()
+	added, err := s.store.AddToken(ctx, token, secretHash(secret))
+	if err != nil {
+		return nil, err
+	}
+	if !added {
+		return nil, problemf(ErrConflict, "there is a token %q already: revoke it, or choose another name", name)
+	}
+	return &report.NewToken{Token: token, Secret: secret, Warnings: []string{}}, nil
+}
+
+// Tokens lists the tokens in force, and then the revoked ones.
+func (s *Service) Tokens(ctx context.Context) (*report.Tokens, error) {
+	tokens, err := s.store.Tokens(ctx)
+	return &report.Tokens{Tokens: report.List(tokens), Warnings: []string{}}, err
+}
+
+// RevokeToken ends a token and its sign-ins. Nothing caches them, so it holds from the next request on every server.
+func (s *Service) RevokeToken(ctx context.Context, name string) (*report.Tokens, error) {
+	token, err := s.store.RevokeToken(ctx, name, s.now())
+	if errors.Is(err, storage.ErrNotFound) {
+		// The name is not repeated: it could be a secret given by mistake.
+		return nil, problemf(ErrNotFound, "no token in force has that name; monitor tokens list shows the names")
+	}
+	return &report.Tokens{Tokens: []storage.Token{token}, Warnings: []string{}}, err
+}
+
+// Authenticate returns the token that has this secret, or ErrNotFound.
+func (s *Service) Authenticate(ctx context.Context, secret string) (storage.Token, error) {
+	token, err := s.store.TokenByHash(ctx, secretHash(secret))
+	return token, s.noteUse(ctx, token, err)
+}
+
+// SignIn trades a token's secret for that of a new sign-in, or returns ErrNotFound.
+func (s *Service) SignIn(ctx context.Context, tokenSecret string) (secret string, err error) {
+	token, err := s.Authenticate(ctx, tokenSecret)
+	if err != nil {
+		return "", err
+	}
+	secret = rand.Text()
+	return secret, s.store.AddSignIn(ctx, secretHash(secret), token.ID, s.now(), s.now().Add(SignInLasts))
+}
+
+// SignedIn returns the token behind a sign-in's secret, or ErrNotFound.
+func (s *Service) SignedIn(ctx context.Context, secret string) (storage.Token, error) {
+	token, err := s.store.TokenBySignIn(ctx, secretHash(secret), s.now())
+	return token, s.noteUse(ctx, token, err)
+}
+
+// SignOut ends a sign-in.
+func (s *Service) SignOut(ctx context.Context, secret string) error {
+	return s.store.DeleteSignIn(ctx, secretHash(secret))
+}
+
+// noteUse follows the look-up of a token. It writes at most once a minute, so that reading stays cheap.
+func (s *Service) noteUse(ctx context.Context, token storage.Token, lookup error) error {
+	switch {
+	case errors.Is(lookup, storage.ErrNotFound):
+		return problemf(ErrNotFound, "the token is unknown or revoked")
+	case lookup != nil:
+		return lookup
+	case token.LastUsedAt == nil || s.now().Sub(*token.LastUsedAt) >= time.Minute:
+		if err := s.store.MarkTokenUsed(ctx, token.ID, s.now()); err != nil && ctx.Err() == nil {
+			s.log.Warn().Err(err).Msg("a token's use could not be recorded")
+		}
+	}
+	return nil
+}

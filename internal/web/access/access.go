@@ -1,0 +1,99 @@
+// Package access decides who may read and who may write, for the API and the pages alike.
+package access
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+
+	"deformation-monitor/internal/service"
+	"deformation-monitor/storage"
+)
+
+// Caller is who made a request. The zero value may change nothing.
+type Caller struct {
+	// Token is the name of the token used. It is empty where none is needed.
+	Token string
+	Write bool
+}
+
+type callerKey struct{}
+
+// With returns a context that carries the caller.
+func With(ctx context.Context, c Caller) context.Context {
+	return context.WithValue(ctx, callerKey{}, c)
+}
+
+// From returns the caller of a request that has passed the guard.
+func From(ctx context.Context) Caller {
+	c, _ := ctx.Value(callerKey{}).(Caller)
+	return c
+}
+
+// Signature returns the name to record for someone who signs as by. It always
+// includes the token's name, so that nobody can sign as someone else unnoticed.
+func (c Caller) Signature(by string) string {
+	switch by = strings.TrimSpace(by); {
+	case by == "" || by == c.Token:
+		return c.Token
+	case c.Token == "":
+		return by
+	}
+	return by + " (token " + c.Token + ")"
+}
+
+// Refusal is why a request is turned away, with the HTTP status that says so.
+type Refusal struct {
+	Status int
+	Reason string
+}
+
+func (r Refusal) Error() string { return r.Reason }
+
+// Guard applies one server's rules.
+type Guard struct {
+	Service *service.Service
+	// TokensRequired is false only for a server that nobody but this machine can reach.
+	TokensRequired bool
+	// HTTPS says that browsers reach the server through TLS, if only at a proxy.
+	HTTPS bool
+}
+
+// Admit returns who made a request, or a Refusal if they may not make it. A
+// bearer token is checked even where none is needed.
+func (g Guard) Admit(r *http.Request) (Caller, error) {
+	caller, err := g.identify(r)
+	if err == nil && !caller.Write && !IsReading(r) {
+		err = Refusal{http.StatusForbidden, "the token " + caller.Token + " may only read; this needs one made with --scope write"}
+	}
+	return caller, err
+}
+
+func (g Guard) identify(r *http.Request) (Caller, error) {
+	if scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return holder(g.Service.Authenticate(r.Context(), strings.TrimSpace(secret)))
+	}
+	if !g.TokensRequired {
+		return Caller{Write: true}, nil
+	}
+	if cookie, err := r.Cookie(g.cookieName()); err == nil {
+		return holder(g.Service.SignedIn(r.Context(), cookie.Value))
+	}
+	return Caller{}, Refusal{http.StatusUnauthorized, `this server needs a token: make one with "monitor tokens create", and send it as "Authorization: Bearer TOKEN"`}
+}
+
+func holder(token storage.Token, err error) (Caller, error) {
+	if errors.Is(err, service.ErrNotFound) {
+		err = Refusal{http.StatusUnauthorized, err.Error()}
+	}
+	if err != nil {
+		return Caller{}, err
+	}
+	return Caller{Token: token.Name, Write: token.Scope == service.ScopeWrite}, nil
+}
+
+// IsReading reports whether a request's method is one that changes nothing.
+func IsReading(r *http.Request) bool {
+	return r.Method == http.MethodGet || r.Method == http.MethodHead
+}

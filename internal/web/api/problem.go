@@ -1,0 +1,89 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/rs/zerolog"
+
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
+	"deformation-monitor/storage"
+)
+
+const problemType = "application/problem+json"
+
+// statusClientLeft is the custom for counting a request whose client did not wait.
+const statusClientLeft = 499
+
+func refusef(status int, format string, args ...any) error {
+	return access.Refusal{Status: status, Reason: fmt.Sprintf(format, args...)}
+}
+
+func invalidf(format string, args ...any) error {
+	return refusef(http.StatusUnprocessableEntity, format, args...)
+}
+
+// WriteProblem answers with an error in the form of RFC 9457. The text of one
+// that is the server's own goes only to the request's log.
+func WriteProblem(w http.ResponseWriter, r *http.Request, err error) {
+	status, detail := classify(r.Context(), err)
+	if status >= http.StatusInternalServerError && detail != err.Error() {
+		zerolog.Ctx(r.Context()).Error().Err(err).Str("path", r.URL.EscapedPath()).Msg("a request failed")
+	}
+	if status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "10")
+	}
+	// Else the server would read some of a refused body before it answers.
+	if r.ContentLength != 0 && r.ProtoMajor == 1 {
+		w.Header().Set("Connection", "close")
+	}
+	body, _ := json.Marshal(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail}) // Text and a number cannot fail.
+	send(w, status, problemType, append(body, '\n'))
+}
+
+func classify(ctx context.Context, err error) (status int, detail string) {
+	if refusal, ok := errors.AsType[access.Refusal](err); ok {
+		return refusal.Status, refusal.Reason
+	}
+	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		limit := fmt.Sprintf("%d kB", large.Limit>>10)
+		if large.Limit >= 1<<20 {
+			limit = fmt.Sprintf("%d MB (see --max-upload-mb)", large.Limit>>20)
+		}
+		return http.StatusRequestEntityTooLarge, "the request is larger than the limit of " + limit
+	}
+	switch {
+	case errors.Is(err, service.ErrNotFound):
+		return http.StatusNotFound, err.Error()
+	case errors.Is(err, service.ErrInvalid):
+		return http.StatusUnprocessableEntity, err.Error()
+	case errors.Is(err, service.ErrConflict):
+		return http.StatusConflict, err.Error()
+	case errors.Is(ctx.Err(), context.Canceled):
+		return statusClientLeft, "the client left"
+	case ctx.Err() != nil:
+		return http.StatusServiceUnavailable, "the answer took longer than the server allows"
+	case storage.IsUnavailable(err):
+		return http.StatusServiceUnavailable, "the database does not answer; try again shortly"
+	case errors.Is(err, storage.ErrDamaged):
+		return http.StatusInternalServerError, "the stored data is damaged: " + err.Error()
+	}
+	return http.StatusInternalServerError, "the server failed; its log says why"
+}
+
+// unreadable explains an error met in reading a request's body.
+func unreadable(err error) error {
+	if _, large := errors.AsType[*http.MaxBytesError](err); large {
+		return err
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return refusef(http.StatusRequestTimeout, "the request's body took too long to arrive")
+	}
+	return refusef(http.StatusBadRequest, "the request's body cannot be read: %.200v", err)
+}

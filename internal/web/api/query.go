@@ -1,0 +1,56 @@
+package api
+
+import (
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+)
+
+// checkRequest refuses, before any work, a request that could be answered only by ignoring part of it.
+func checkRequest(ctx huma.Context, next func(huma.Context)) {
+	r, w := humago.Unwrap(ctx)
+	if err := checkQuery(ctx.Operation(), r); err != nil {
+		WriteProblem(w, r, err)
+		return
+	}
+	next(ctx)
+}
+
+// checkQuery is stricter than huma, which passes over an empty, repeated or
+// garbled parameter. Any of those could silently give another datum.
+func checkQuery(op *huma.Operation, r *http.Request) error {
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return refusef(http.StatusBadRequest, "the query cannot be read: %.200v", err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		n := slices.IndexFunc(op.Parameters, func(p *huma.Param) bool { return p.In == "query" && p.Name == name })
+		switch values := query[name]; {
+		case n < 0:
+			return invalidf("unknown parameter %.60q; this route takes %s", name, strings.Join(parameterNames(op), ", "))
+		case slices.ContainsFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" }):
+			return invalidf("the parameter %s is empty: give it a value, or leave it out", name)
+		case len(values) > 1 && op.Parameters[n].Schema.Type != huma.TypeArray:
+			return invalidf("the parameter %s is given %d times", name, len(values))
+		}
+	}
+	// From here on huma sees exactly what was checked.
+	r.URL.RawQuery = query.Encode()
+	_, err = negotiate(r)
+	return err
+}
+
+func parameterNames(op *huma.Operation) (names []string) {
+	for _, p := range op.Parameters {
+		if p.In == "query" {
+			names = append(names, p.Name)
+		}
+	}
+	slices.Sort(names)
+	return names
+}

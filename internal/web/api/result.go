@@ -1,0 +1,126 @@
+package api
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"mime"
+	"net/http"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"deformation-monitor/internal/report"
+)
+
+const (
+	jsonType = "application/json"
+	csvType  = "text/csv"
+)
+
+// buffers hold an answer until it is whole, so that a failure is never half a table with status 200.
+var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func send(w http.ResponseWriter, status int, contentType string, body []byte) {
+	w.Header().Set("Content-Type", contentType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // If the client has left, there is nobody to tell.
+}
+
+func writeResult(w http.ResponseWriter, r *http.Request, input any, result report.Result) error {
+	contentType, err := negotiate(r)
+	if err != nil {
+		return err
+	}
+	body := buffers.Get().(*bytes.Buffer)
+	defer buffers.Put(body)
+	body.Reset()
+	if contentType == csvType {
+		contentType += "; charset=utf-8"
+		err = writeCSV(body, w.Header(), r, result.Document())
+	} else {
+		encoder := json.NewEncoder(body)
+		encoder.SetEscapeHTML(false)
+		err = encoder.Encode(result)
+	}
+	if err != nil {
+		return err
+	}
+	if list, ok := input.(pager); ok {
+		list.setPageHeaders(w.Header(), r.URL)
+	}
+	w.Header().Set("Vary", "Accept")
+	send(w, statusOf(result), contentType, body.Bytes())
+	return nil
+}
+
+// statusOf is 201 for an upload that stored something.
+func statusOf(result report.Result) int {
+	if upload, ok := result.(*report.Import); ok && slices.ContainsFunc(upload.Epochs, func(e report.Imported) bool { return !e.Duplicate }) {
+		return http.StatusCreated
+	}
+	return http.StatusOK
+}
+
+// warningRoom keeps the headers within the 4 kB that proxies commonly allow.
+const warningRoom = 2500
+
+// writeCSV puts the warnings in headers, since a table has no place for them.
+func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document report.Document) error {
+	if err := document.WriteCSV(body); err != nil {
+		return err
+	}
+	name := strings.TrimPrefix(r.PathValue("site")+"-"+path.Base(r.URL.Path)+".csv", "-")
+	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	room := warningRoom
+	for i, warning := range document.Warnings {
+		quoted := strconv.QuoteToASCII(warning)
+		if room -= len("Monitor-Warning: ") + len(quoted); room < 0 {
+			header.Add("Monitor-Warning", fmt.Sprintf(`"%d more: ask for JSON to see them."`, len(document.Warnings)-i))
+			break
+		}
+		header.Add("Monitor-Warning", quoted)
+	}
+	return nil
+}
+
+// negotiate returns the type that the format parameter or the Accept header asks for.
+func negotiate(r *http.Request) (string, error) {
+	switch format := r.URL.Query().Get("format"); format {
+	case "json":
+		return jsonType, nil
+	case "csv":
+		return csvType, nil
+	case "":
+	default:
+		return "", invalidf("unknown format %.20q: use json or csv", format)
+	}
+	accept := strings.Join(r.Header.Values("Accept"), ",")
+	switch asJSON, asCSV := preference(accept, jsonType), preference(accept, csvType); {
+	case asCSV > asJSON:
+		return csvType, nil
+	case asJSON > 0 || accept == "":
+		return jsonType, nil
+	}
+	return "", refusef(http.StatusNotAcceptable, "results come as %s or %s", jsonType, csvType)
+}
+
+// preference is the weight that the narrowest fitting range of an Accept header gives a type (RFC 9110, 12.5.1).
+func preference(accept, contentType string) (weight float64) {
+	family, _, _ := strings.Cut(contentType, "/")
+	ranges, narrowest := []string{"*/*", family + "/*", contentType}, -1
+	for item := range strings.SplitSeq(accept, ",") {
+		name, parameters, _ := mime.ParseMediaType(item)
+		if n := slices.Index(ranges, name); n > narrowest {
+			// Of two equal weights, that for the type by its name wins.
+			narrowest, weight = n, 1+float64(n)*1e-6
+			if q, err := strconv.ParseFloat(parameters["q"], 64); err == nil {
+				weight *= q
+			}
+		}
+	}
+	return weight
+}

@@ -1,0 +1,40 @@
+package api
+
+import (
+	"context"
+
+	"deformation-monitor/internal/report"
+)
+
+func (a *api) siteRoutes() {
+	route(a, operation("list-sites", "sites", "GET /sites", "List the sites"), a.sites)
+	route(a, operation("get-site", "sites", "GET /sites/{site}", "Give a site's state"), a.site)
+}
+
+func (a *api) sites(ctx context.Context, in *PageParams) (*report.Sites, error) {
+	list, err := a.svc.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+	in.total = len(list.Sites)
+	list.Sites = list.Sites[min(in.Offset, in.total):min(in.Offset+in.Limit, in.total)]
+	return list, nil
+}
+
+// siteDetail is one site on its own.
+type siteDetail struct {
+	report.Site
+	Warnings []string `json:"warnings"`
+}
+
+func (s siteDetail) Document() report.Document {
+	return (&report.Sites{Sites: []report.Site{s.Site}}).Document()
+}
+
+func (a *api) site(ctx context.Context, in *SitePath) (*siteDetail, error) {
+	site, err := a.svc.Site(ctx, in.Site)
+	if err != nil {
+		return nil, err
+	}
+	return &siteDetail{*site, []string{}}, nil
+}

@@ -1,0 +1,172 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/storage"
+)
+
+// UploadPattern is that of the one route that takes a large body.
+const UploadPattern = "POST " + prefix + "/sites/{site}/epochs"
+
+const (
+	formType = "multipart/form-data"
+	// maxParts and maxField bound a form's files and fields, and the length of a field.
+	maxParts = 1000
+	maxField = 4 << 10
+)
+
+func (a *api) uploadRoute() {
+	op := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
+	op.Description = "The body is one file, or a form with several. A form may give the parameters as fields. " +
+		"All the files are stored or none; the status is 200 if the site had them all already."
+	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
+	op.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{
+		"application/octet-stream": {Schema: file},
+		formType: {Schema: &huma.Schema{
+			Type: huma.TypeObject, Required: []string{"file"}, Properties: map[string]*huma.Schema{"file": {Type: huma.TypeArray, Items: file}},
+		}},
+	}}
+	op.DefaultStatus, op.Middlewares = http.StatusCreated, huma.Middlewares{a.receive}
+	route(a, op, a.upload)
+}
+
+// filesKey leads to the files received. A huma middleware can hand things on only in the context.
+type filesKey struct{}
+
+// receive reads the body into memory, and a form's fields into the query. Huma
+// would spool a form to temporary files and ignore a mistyped field.
+func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
+	r, w := humago.Unwrap(ctx)
+	size := r.ContentLength
+	if size < 0 {
+		size = a.maxUpload
+	}
+	if err := a.uploading.Acquire(r.Context(), size); err != nil {
+		WriteProblem(w, r, err)
+		return
+	}
+	defer a.uploading.Release(size)
+	files, err := readFiles(r)
+	if err == nil {
+		err = checkQuery(ctx.Operation(), r)
+	}
+	if err != nil {
+		WriteProblem(w, r, err)
+		return
+	}
+	next(huma.WithValue(ctx, filesKey{}, files))
+}
+
+func readFiles(r *http.Request) ([]storage.File, error) {
+	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
+		return nil, refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
+	}
+	if contentType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); contentType != formType {
+		content, err := io.ReadAll(r.Body)
+		if err != nil {
+			return nil, unreadable(err)
+		}
+		_, disposition, _ := mime.ParseMediaType(r.Header.Get("Content-Disposition"))
+		return []storage.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
+	}
+	form, err := r.MultipartReader()
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	query := r.URL.Query()
+	files, err := readForm(form, query)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	r.URL.RawQuery = query.Encode()
+	return files, nil
+}
+
+func readForm(form *multipart.Reader, fields url.Values) (files []storage.File, err error) {
+	for range maxParts + 1 {
+		part, err := form.NextPart()
+		// A form that is cut short gives an error that wraps EOF.
+		if err == io.EOF { //nolint:errorlint // See above.
+			return files, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		content, err := io.ReadAll(part)
+		switch {
+		case err != nil:
+			return nil, err
+		case part.FileName() != "" || part.FormName() == "file":
+			files = append(files, storage.File{Name: cmp.Or(part.FileName(), "upload"), Content: content})
+		case len(content) > maxField:
+			return nil, errors.New("a field is longer than 4 kB; a file needs a filename")
+		default:
+			fields.Add(part.FormName(), string(content))
+		}
+	}
+	return nil, errors.New("a form may have up to 1000 files and fields")
+}
+
+func (a *api) upload(ctx context.Context, in *struct {
+	SitePath
+	Name    string `query:"name" maxLength:"255" doc:"The file's name, which may give its date."`
+	Time    string `query:"time" doc:"When the survey was made. It overrides the file's own time; for one file."`
+	Replace bool   `query:"replace" doc:"Exclude an epoch of the same time or from the same file, and store this one."`
+	ReadingParams
+}) (*report.Import, error) {
+	reading, err := in.reading()
+	if err != nil {
+		return nil, err
+	}
+	sources := group(ctx.Value(filesKey{}).([]storage.File))
+	switch {
+	case len(sources) == 0:
+		return nil, invalidf("the form holds no file")
+	case in.Name != "" && len(sources) > 1:
+		return nil, invalidf("one name cannot serve %d files", len(sources))
+	case in.Name != "":
+		rename(sources[0], in.Name)
+	}
+	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{Time: in.Time, Replace: in.Replace, Reading: reading})
+}
+
+// group puts each companion with the file that it completes, as if they lay in one folder.
+func group(files []storage.File) (sources []service.Source) {
+	completing := map[string]bool{}
+	for _, file := range files {
+		source := service.Source{file}
+		for _, name := range formats.CompanionNames(file.Name) {
+			if n := slices.IndexFunc(files, func(f storage.File) bool { return f.Name == name }); n >= 0 {
+				source, completing[name] = append(source, files[n]), true
+			}
+		}
+		sources = append(sources, source)
+	}
+	return slices.DeleteFunc(sources, func(s service.Source) bool { return completing[s.Name()] })
+}
+
+// rename keeps the companions' names in step, so that an export can be read again.
+func rename(source service.Source, name string) {
+	name = name[strings.LastIndexAny(name, `/\`)+1:]
+	before, after := formats.CompanionNames(source.Name()), formats.CompanionNames(name)
+	source[0].Name = name
+	for i := 1; i < len(source); i++ {
+		source[i].Name = after[slices.Index(before, source[i].Name)]
+	}
+}

@@ -1,0 +1,161 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"deformation-monitor/internal/web/access"
+	"deformation-monitor/internal/web/api"
+)
+
+// allowance is what one request may take.
+type allowance struct {
+	bytes int64
+	// sending is the time for its body to arrive, and total that until its answer is ready.
+	sending, total time.Duration
+}
+
+var (
+	usualAllowance  = allowance{bytes: 64 << 10, sending: 30 * time.Second, total: 5 * time.Minute}
+	uploadAllowance = allowance{sending: 15 * time.Minute, total: 30 * time.Minute}
+)
+
+// takingTime is how long a client has, beyond the total, to take its answer.
+const takingTime = time.Minute
+
+// securityHeaders keep other sites from framing or embedding an answer, and browsers from guessing at it or storing it.
+var securityHeaders = map[string]string{
+	"Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
+		"object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+	"Cross-Origin-Opener-Policy":   "same-origin",
+	"Cross-Origin-Resource-Policy": "same-origin",
+	"X-Content-Type-Options":       "nosniff",
+	"X-Frame-Options":              "DENY",
+	"Referrer-Policy":              "same-origin",
+	"Cache-Control":                "no-store",
+}
+
+// handler puts the guards before all routes.
+type handler struct {
+	guard   access.Guard
+	log     zerolog.Logger
+	metrics *metrics
+	upload  allowance
+	routes  *http.ServeMux
+	// public holds the patterns of the routes that need no token. They show no data.
+	public map[string]bool
+}
+
+func newHandler(guard access.Guard, log zerolog.Logger, opts Options) *handler {
+	h := &handler{guard: guard, log: log, metrics: newMetrics(guard.Service, log), upload: uploadAllowance, routes: http.NewServeMux(), public: map[string]bool{}}
+	h.upload.bytes = opts.MaxUpload
+	api.Register(h.routes, guard.Service, opts.MaxUpload)
+	h.routes.Handle("GET /metrics", h.metrics.handler)
+	h.routes.Handle("/", opts.Pages)
+	for pattern, route := range map[string]http.HandlerFunc{
+		"GET /healthz": h.health, "POST /sign-in": h.signIn, "POST /sign-out": h.signOut,
+		"GET /sign-in": opts.Pages.ServeHTTP, "GET /static/": opts.Pages.ServeHTTP, "GET /favicon.ico": opts.Pages.ServeHTTP,
+	} {
+		h.routes.Handle(pattern, route)
+		h.public[pattern] = true
+	}
+	return h
+}
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	for name, value := range securityHeaders {
+		w.Header().Set(name, value)
+	}
+	_, pattern := h.routes.Handler(r)
+	x := &exchange{ResponseWriter: w, request: r, pattern: pattern, start: time.Now()}
+	defer h.finish(x)
+
+	// Until a request is admitted it has the usual time, so a stranger cannot hold a connection for long.
+	limit := usualAllowance
+	limit.setDeadlines(x)
+	ctx, cancel := context.WithTimeout(h.log.WithContext(r.Context()), limit.total)
+	defer cancel()
+	err := h.guard.CheckOrigin(r)
+	if err == nil && !h.public[pattern] {
+		x.caller, err = h.guard.Admit(r.WithContext(ctx))
+	}
+	if err != nil {
+		refuse(x, r.WithContext(ctx), err)
+		return
+	}
+	if pattern == api.UploadPattern {
+		limit = h.upload
+		limit.setDeadlines(x)
+		ctx, cancel = context.WithTimeout(h.log.WithContext(r.Context()), limit.total)
+		defer cancel()
+	}
+	r = r.WithContext(access.With(ctx, x.caller))
+	if r.ContentLength > limit.bytes {
+		api.WriteProblem(x, r, &http.MaxBytesError{Limit: limit.bytes})
+		return
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, limit.bytes)
+	h.routes.ServeHTTP(x, r)
+}
+
+func (a allowance) setDeadlines(x *exchange) {
+	// These fail only on a connection that is gone already.
+	control := http.NewResponseController(x)
+	_ = control.SetWriteDeadline(x.start.Add(a.total + takingTime))
+	// With no body the server is reading only to notice a client that leaves, and a deadline would look like one.
+	if x.request.ContentLength != 0 {
+		_ = control.SetReadDeadline(x.start.Add(a.sending))
+	}
+}
+
+// refuse sends a person who lacks a token to the sign-in page, and tells a program why.
+func refuse(w http.ResponseWriter, r *http.Request, err error) {
+	if refusal, ok := errors.AsType[access.Refusal](err); ok && refusal.Status == http.StatusUnauthorized {
+		if strings.Contains(r.Header.Get("Accept"), "text/html") && r.Header.Get("Authorization") == "" && !strings.HasPrefix(r.URL.Path, "/api/") {
+			next := "/"
+			if access.IsReading(r) {
+				next = r.URL.RequestURI()
+			}
+			http.Redirect(w, r, "/sign-in?next="+url.QueryEscape(next), http.StatusSeeOther)
+			return
+		}
+		w.Header().Set("WWW-Authenticate", `Bearer realm="monitor"`)
+	}
+	api.WriteProblem(w, r, err)
+}
+
+func (h *handler) health(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
+	defer cancel()
+	if h.guard.Service.Ping(ctx) != nil {
+		api.WriteProblem(w, r, access.Refusal{Status: http.StatusServiceUnavailable, Reason: "the database does not answer"})
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = io.WriteString(w, `{"status":"ok"}`+"\n")
+}
+
+// finish records a request, and turns a panic into an answer.
+func (h *handler) finish(x *exchange) {
+	defer h.record(x)
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	err := fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+	if x.status == 0 {
+		api.WriteProblem(x, x.request.WithContext(h.log.WithContext(x.request.Context())), err)
+		return
+	}
+	h.log.Error().Err(err).Msg("an answer was cut short")
+	panic(http.ErrAbortHandler)
+}

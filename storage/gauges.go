@@ -1,0 +1,72 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"deformation-monitor/alerts"
+)
+
+// Gauges is what an operator watches, over all sites.
+type Gauges struct {
+	Sites    []SiteGauge
+	Alerts   []AlertGauge
+	Backlogs []Backlog
+}
+
+// SiteGauge counts a site's epochs in use.
+type SiteGauge struct {
+	Site             string
+	Epochs, Unjudged int
+	// Latest is nil while there is no epoch. One that is dated after its own import counts from the import.
+	Latest *time.Time
+}
+
+// AlertGauge counts a site's unresolved alerts of one level and state.
+type AlertGauge struct {
+	Site  string
+	Level alerts.Level
+	State alerts.State
+	Count int
+}
+
+// Gauges takes three queries, however many sites there are.
+func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
+	g.Sites, err = all(ctx, s, pgx.RowToStructByPos[SiteGauge], `
+		SELECT s.name,
+		       (SELECT count(*) FROM epochs WHERE site_id = s.id AND NOT excluded),
+		       (SELECT count(*) FROM epochs WHERE site_id = s.id AND NOT excluded AND judged_at IS NULL),
+		       (SELECT max(least(time, imported_at)) FROM (
+		            SELECT time, imported_at FROM epochs WHERE site_id = s.id AND NOT excluded ORDER BY time DESC LIMIT 100) last)
+		FROM sites s`)
+	if err != nil {
+		return g, err
+	}
+	g.Alerts, err = all(ctx, s, pgx.RowToStructByPos[AlertGauge], `
+		SELECT s.name, level, state, count(*) FROM alerts JOIN sites s ON s.id = site_id WHERE state <> 'resolved' GROUP BY 1, 2, 3`)
+	if err != nil {
+		return g, err
+	}
+	g.Backlogs, err = s.Backlogs(ctx)
+	return g, err
+}
+
+// IsUnavailable reports whether an error means that the database is away, so that a later try may succeed.
+func IsUnavailable(err error) bool {
+	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return true
+	}
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		// A broken connection, or a server that is shutting down or starting.
+		return strings.HasPrefix(pgErr.Code, "08") || strings.HasPrefix(pgErr.Code, "57P")
+	}
+	_, broken := errors.AsType[*net.OpError](err)
+	return broken || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
+}
