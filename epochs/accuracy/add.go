@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,8 +19,9 @@ import (
 
 // Add returns the epoch as it would be had the further observations been
 // adjusted with it. They may bring new points, and may fix a motion that a free
-// epoch left open. Of the options it uses RejectOutliers, Curvature, Refraction
-// and Design. One more observation costs O(n²).
+// epoch left open. A free epoch keeps its datum, on the same points. Of the
+// options it uses RejectOutliers, Curvature, Refraction and Design, and Ties and
+// TieSigma for new tie points. One more observation costs O(n²).
 func Add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
 	added, err := add(e, more, opts)
 	return added, inSource(more, err)
@@ -126,17 +126,13 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	if e.Free != 0 {
 		e.Free = whole.Free(e.Free)
 	}
-	if e.Free != u.epoch.Free && len(u.released) == 0 && len(u.motions) > 0 && len(u.held) == 0 && u.isLoose() {
-		return nil, fmt.Errorf("the new observations fix the %s only for the new points: measure it between points already adjusted too",
-			strings.Join((u.epoch.Free&^e.Free).Names(), " and "))
-	}
 	added := len(u.part.Observations) - u.unknowns()
 	omega := e.M0*e.M0*float64(e.DOF) + max(u.between(u.misclosureColumn(), u.misclosureColumn()), 0)
 	if e.DOF += added; e.DOF > 0 && !u.opts.Design {
 		e.M0 = math.Sqrt(omega / float64(e.DOF))
 	}
 	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
-	e.Warnings = slices.Concat(e.Warnings, more.Warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
+	e.Warnings = slices.Concat(e.Warnings, more.Warnings, u.warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
 	if e.Quality != nil {
 		q := *e.Quality
 		q.Observations, q.Unknowns, q.Defect = q.Observations+len(u.part.Observations), q.Unknowns+len(u.fresh), q.Defect-len(u.released)

@@ -123,11 +123,28 @@ func (c *Conditioned) timesCofactors(v []float64) []float64 {
 // observations: fᵀQf − (BᵀQf)ᵀ(BᵀQB)⁻¹(BᵀQf), by one triangular solve.
 func (c *Conditioned) Cofactor(f []float64) (float64, error) {
 	if len(f) != len(c.Residuals) {
-		return 0, fmt.Errorf("the function has %d derivatives, but there are %d observations", len(f), len(c.Residuals))
+		return 0, errMismatch(len(f), len(c.Residuals), "observations")
 	}
-	qf, border := c.timesCofactors(f), make([]float64, len(c.conditions))
+	qf := c.timesCofactors(f)
+	return max(floats.Dot(f, qf)-c.factor.Border(c.sums(qf)), 0), nil
+}
+
+// sums returns Bᵀv.
+func (c *Conditioned) sums(v []float64) []float64 {
+	sums := make([]float64, len(c.conditions))
 	for k, condition := range c.conditions {
-		border[k] = sumOf(condition.Terms, qf)
+		sums[k] = sumOf(condition.Terms, v)
 	}
-	return max(floats.Dot(f, qf)-c.factor.Border(border), 0), nil
+	return sums
+}
+
+// byObserved turns derivatives by the adjusted observations into those by the observed ones: f − B·(BᵀQB)⁻¹·BᵀQf.
+func (c *Conditioned) byObserved(f []float64) []float64 {
+	derivatives := slices.Clone(f)
+	for k, correlate := range c.factor.Solve(c.sums(c.timesCofactors(f))) {
+		for _, t := range c.conditions[k].Terms {
+			derivatives[t.Observation] -= t.Coefficient * correlate
+		}
+	}
+	return derivatives
 }

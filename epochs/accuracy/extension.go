@@ -2,7 +2,7 @@ package accuracy
 
 import (
 	"errors"
-	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -10,6 +10,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/internal/network"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
 )
 
 // An extension is an epoch with further observations that may be added to it.
@@ -20,110 +21,60 @@ type extension struct {
 	net *network.Network
 	// rows gives each parameter's row in q, or −1; parameters is its inverse.
 	rows, parameters []int
-	// motions are those that the epoch leaves open, over the rows of q.
-	motions [][]float64
 	// held are the rows of q that are fixed, and not merely held by a datum.
 	held []int
-	// isLoose reports whether the epoch's datum is a mere choice.
-	isLoose func() bool
+	// motions are those that neither the epoch's observations nor its fixed points hold, over the rows of q.
+	motions [][]float64
+	// open returns those of them that no weighted tie holds either. The first call factorises q.
+	open func() ([][]float64, error)
 
-	opts adjust.Options
+	opts     adjust.Options
+	warnings []string
 }
 
 func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*extension, error) {
-	if e.Q == nil {
-		return nil, errors.New("the epoch has no cofactor matrix to add to")
+	if opts.Ties == adjust.TiesPropagated {
+		return nil, errors.New("observations cannot be added one by one under propagated ties: put them all in one file")
 	}
-	own, err := network.New(&epochs.Survey{Points: declare(e)})
-	if err != nil {
-		return nil, err
-	}
-	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}
-	if _, x.parameters = own.Coordinates(); len(x.parameters) != x.q.SymmetricDim() {
-		return nil, fmt.Errorf("the cofactor matrix has %d rows, but there are %d coordinates", x.q.SymmetricDim(), len(x.parameters))
+	if e.Q == nil || e.Q.SymmetricDim() != stransform.Offsets(e.Points)[len(e.Points)] {
+		return nil, errors.New("the epoch has no cofactor matrix for its points")
 	}
 	if err := checkAxes(e.Axes, more); err != nil {
 		return nil, err
 	}
-	joint := *more
-	joint.Axes, joint.Points = e.Axes, mergePoints(declare(e), more.Points)
-	if x.net, err = network.New(&joint); err != nil {
+	x, joint := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}, *more
+	joint.Axes = e.Axes
+	joint.Points, x.warnings = mergePoints(declare(e), more.Points)
+	if e.Frame != nil && holds(more, alongAxes) {
+		x.warnings = append(x.warnings, "The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric.")
+	}
+	var err error
+	if x.net, err = tiedNetwork(&joint, opts, len(e.Points)); err != nil {
 		return nil, err
 	}
-	x.net.Bend = network.Bend(opts.Curvature, opts.Refraction)
-	x.net.MarkTies()
 	x.rows = slices.Repeat([]int{-1}, 3*len(x.net.Points))
-	for row, k := range x.parameters {
-		x.rows[k] = row
+	for i, p := range e.Points {
+		for k := range int(p.Dim) {
+			x.rows[3*i+p.Dim.Axis(k)], x.parameters = len(x.parameters), append(x.parameters, 3*i+p.Dim.Axis(k))
+		}
 	}
-	for _, g := range own.Generators(e.Free) {
-		x.motions = append(x.motions, network.Pick(g, x.parameters))
-	}
+	x.motions, x.open = x.generators(e.Free), sync.OnceValues(x.findOpen)
 	x.findHeld()
 	return x, x.net.CheckPlanned(opts.Design)
 }
 
-// checkAxes refuses further observations whose x and y mean something else.
-func checkAxes(axes epochs.Axes, more *epochs.Survey) error {
-	inPlan := func(g epochs.Group) bool {
-		return slices.ContainsFunc(g.Observations, func(o epochs.Observation) bool { return o.Kind >= epochs.VectorX })
-	}
-	matters := slices.ContainsFunc(more.Groups, inPlan) || slices.ContainsFunc(more.Points, func(p epochs.SurveyPoint) bool { return p.HasPlan })
-	if matters && axes.String() != more.Axes.String() {
-		return fmt.Errorf("it has %s, but what it is added to has %s", more.Axes.Words(), axes.Words())
-	}
-	return nil
-}
-
-// mergePoints adds the points, and the positions and heights, that take no part in the first list.
-func mergePoints(first, more []epochs.SurveyPoint) []epochs.SurveyPoint {
-	merged, index := slices.Clone(first), make(map[string]int, len(first))
-	for i, p := range first {
-		index[p.ID] = i
-	}
-	for _, p := range more {
-		i, known := index[p.ID]
-		if !known {
-			merged = append(merged, p)
-			continue
-		}
-		old := &merged[i]
-		if old.Plan == epochs.Unused {
-			if old.Plan = p.Plan; p.HasPlan {
-				old.X, old.Y, old.HasPlan = p.X, p.Y, true
-			}
-		}
-		if old.Height == epochs.Unused {
-			if old.Height = p.Height; p.HasHeight {
-				old.Z, old.HasHeight = p.Z, true
-			}
+// generators returns the shifts and these motions of the epoch's points, over the rows of q.
+func (x *extension) generators(free stransform.Motions) (motions [][]float64) {
+	own := network.Network{Points: slices.Clone(x.net.Points[:len(x.epoch.Points)])}
+	for k, row := range x.rows[:own.Parameters()] {
+		if row < 0 {
+			own.Points[k/3].Role[network.AspectOf(k%3)] = epochs.Unused
 		}
 	}
-	return merged
-}
-
-// Merge returns one survey with the points and observations of both, for
-// adjusting them jointly. Where both declare a point, the first decides.
-func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
-	if err := checkAxes(first.Axes, more); err != nil {
-		return nil, inSource(more, err)
+	for _, g := range own.Generators(free) {
+		motions = append(motions, network.Pick(g, x.parameters))
 	}
-	turning := func(g epochs.Group) bool {
-		return slices.ContainsFunc(g.Observations, func(o epochs.Observation) bool { return o.Kind.Angular() && o.Kind != epochs.ZenithAngle })
-	}
-	merged := *first
-	if !slices.ContainsFunc(first.Groups, turning) {
-		merged.Anticlockwise = more.Anticlockwise
-	}
-	if merged.Anticlockwise != more.Anticlockwise && slices.ContainsFunc(more.Groups, turning) {
-		return nil, inSource(more, errors.New("its angles run the other way from those that it is added to"))
-	}
-	merged.Points = mergePoints(first.Points, more.Points)
-	merged.Groups, merged.Warnings = slices.Concat(first.Groups, more.Groups), slices.Concat(first.Warnings, more.Warnings)
-	if first.Source != "" && more.Source != "" {
-		merged.Source += " with " + more.Source
-	}
-	return &merged, nil
+	return motions
 }
 
 // findHeld tells a tied epoch from a free one, and keeps only the motions that
@@ -135,15 +86,9 @@ func (x *extension) findHeld() {
 			x.held = append(x.held, row)
 		}
 	}
-	tied := len(x.held) > len(x.motions)
-	switch quality := x.epoch.Quality; {
-	case quality != nil:
-		tied, x.isLoose = quality.Defect < len(x.motions), func() bool { return quality.Defect > 0 }
-	case len(x.held) > 0:
-		tied, x.isLoose = tied || x.bringsTies(), func() bool { return true }
-	default:
-		// A regular Q rests on ties that the epoch does not list.
-		x.isLoose = sync.OnceValue(func() bool { return linalg.FactorDense(linalg.Copy(x.q), 1e-4).Rank < len(x.parameters) })
+	tied := len(x.held) > len(x.motions) || x.bringsTies()
+	if quality := x.epoch.Quality; quality != nil {
+		tied = quality.Defect < len(x.motions)
 	}
 	if !tied {
 		x.held = nil
@@ -164,4 +109,52 @@ func (x *extension) bringsTies() bool {
 			return x.rows[k] < 0 && x.net.Role(k) == epochs.Fixed
 		})
 	})
+}
+
+// findOpen returns the motions that only the epoch's datum holds, orthonormal over the datum's points.
+func (x *extension) findOpen() ([][]float64, error) {
+	quality := x.epoch.Quality
+	if quality != nil && quality.Defect == 0 {
+		return nil, nil
+	}
+	motions, datum := make([][]float64, len(x.motions)), x.datumRows()
+	for k, g := range x.motions {
+		motions[k] = slices.Clone(g)
+	}
+	motions, _ = network.Split(motions, func(g []float64) []float64 { return network.Pick(g, datum) })
+	if quality != nil && len(motions) != quality.Defect {
+		return nil, errors.New("the epoch rests partly on weighted ties and partly on a free datum, which these observations would change: " +
+			"add them to its observations instead")
+	}
+	return motions, nil
+}
+
+// datumRows finds the points that carry the datum, which an epoch does not list.
+// Its conditions are the null space of Q, so ε·(Q + εI)⁻¹ keeps a motion at
+// those points and wipes it out elsewhere. A regular Q has none.
+func (x *extension) datumRows() (rows []int) {
+	shifted, epsilon := linalg.Copy(x.q), math.SmallestNonzeroFloat32
+	for row := range x.parameters {
+		epsilon += 1e-5 * x.q.At(row, row) / float64(len(x.parameters))
+	}
+	for row := range x.parameters {
+		shifted.Add(row, row, epsilon)
+	}
+	factor := linalg.FactorDense(shifted, 0)
+	// A position or a height is judged as a whole, over all the motions.
+	aspect := func(row int) int { return 2*(x.parameters[row]/3) + int(network.AspectOf(x.parameters[row]%3)) }
+	before, after := make([]float64, 2*len(x.epoch.Points)), make([]float64, 2*len(x.epoch.Points))
+	for _, g := range x.motions {
+		for row, v := range factor.Solve(g) {
+			before[aspect(row)] += g[row] * g[row]
+			after[aspect(row)] += epsilon * v * epsilon * v
+		}
+	}
+	for row := range x.parameters {
+		// A matrix printed with few digits is singular too, but no longer shows where.
+		if after[aspect(row)] > 0.1*before[aspect(row)] || factor.Rank < len(x.parameters) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }

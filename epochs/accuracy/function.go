@@ -29,8 +29,8 @@ type Function struct {
 
 // Cofactor returns fᵀ·Q·f. It reads only the elements of q that it needs.
 func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
-	if q == nil || q.SymmetricDim() != len(f.Derivatives) {
-		return 0, errors.New("the function and the cofactor matrix differ in their coordinates")
+	if q.SymmetricDim() != len(f.Derivatives) {
+		return 0, errMismatch(len(f.Derivatives), q.SymmetricDim(), "coordinates")
 	}
 	var rows []int
 	sum := 0.0
@@ -46,15 +46,35 @@ func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
 	return max(sum, 0), nil
 }
 
-// In returns the function as it stands in another datum: its derivatives become Sᵀf.
-func (f Function) In(datum *stransform.Transform) Function {
-	return Function{Value: f.Value, Derivatives: datum.Function(f.Derivatives)}
+// In returns a function of the epoch's coordinates as it stands in another
+// datum. Its derivatives become Sᵀf, so Q need not be transformed.
+func (f Function) In(e *epochs.Epoch, datum Datum) (Function, error) {
+	if count := stransform.Offsets(e.Points)[len(e.Points)]; len(f.Derivatives) != count {
+		return f, errMismatch(len(f.Derivatives), count, "coordinates")
+	}
+	transform, err := datum.on(e)
+	if transform != nil {
+		f.Derivatives = transform.Function(f.Derivatives)
+	}
+	return f, err
 }
 
-// Invariant reports whether the function is blind to the motions that the datum takes up,
-// so that its error is the same in every datum.
-func (f Function) Invariant(datum *stransform.Transform) bool {
-	return floats.Distance(f.Derivatives, datum.Function(f.Derivatives), 2) <= 1e-9*floats.Norm(f.Derivatives, 2)
+// Invariant reports whether the function is blind to the shifts of the epoch and
+// to these motions, so that its error is the same in every datum that takes them up.
+func (f Function) Invariant(e *epochs.Epoch, free stransform.Motions) bool {
+	all := make([]int, len(e.Points))
+	for i := range all {
+		all[i] = i
+	}
+	inner, err := stransform.Set(e.Points, free, all)
+	if err != nil || len(f.Derivatives) != stransform.Offsets(e.Points)[len(e.Points)] {
+		return false
+	}
+	return floats.Distance(f.Derivatives, inner.Function(f.Derivatives), 2) <= 1e-9*floats.Norm(f.Derivatives, 2)
+}
+
+func errMismatch(derivatives, count int, what string) error {
+	return fmt.Errorf("the function has %d derivatives, but there are %d %s", derivatives, count, what)
 }
 
 // Observable returns the value that an observation of any kind would have, such

@@ -2,6 +2,7 @@ package accuracy
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/linalg"
 )
 
 // LoopAdjustment is a network of levelling and vectors adjusted by the
@@ -21,28 +24,27 @@ type LoopAdjustment struct {
 	conditioned *Conditioned
 	graph       *graph
 	nodes       []int // of each coordinate
+	// catalogue is the covariance of the ties whose errors are propagated. They are the last observations.
+	catalogue mat.Symmetric
 }
 
 // AdjustLoops adjusts a survey of height differences, vectors and observed
-// coordinates by condition equations, with the ties as it gives them.
-func AdjustLoops(survey *epochs.Survey) (*LoopAdjustment, error) {
-	a, err := adjustLoops(survey)
+// coordinates by condition equations. Of the options it uses Ties and TieSigma.
+func AdjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, error) {
+	a, err := adjustLoops(survey, opts)
 	return a, inSource(survey, err)
 }
 
-func inSource(survey *epochs.Survey, err error) error {
-	if err != nil && survey.Source != "" {
-		return fmt.Errorf("%s: %w", survey.Source, err)
-	}
-	return err
-}
-
-func adjustLoops(survey *epochs.Survey) (*LoopAdjustment, error) {
-	net, cofactors, err := linearNetwork(survey)
+func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, error) {
+	net, err := linearNetwork(survey, opts)
 	if err != nil {
 		return nil, err
 	}
 	a := &LoopAdjustment{graph: newGraph()}
+	cofactors, err := a.arrange(net, opts.Ties == adjust.TiesPropagated)
+	if err != nil {
+		return nil, err
+	}
 	a.graph.addLinear(net)
 	var conditions []Condition
 	for _, cycle := range a.graph.cycles() {
@@ -72,33 +74,61 @@ func adjustLoops(survey *epochs.Survey) (*LoopAdjustment, error) {
 	return a, nil
 }
 
-// linearNetwork returns the survey with its correlated observations side by side, and their covariance blocks.
-func linearNetwork(survey *epochs.Survey) (*network.Network, []mat.Symmetric, error) {
-	net, err := network.New(survey)
-	if err != nil {
-		return nil, nil, err
+func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network, error) {
+	if !holds(survey, func(o epochs.Observation) bool { return !isCoordinate(o) }) {
+		return nil, errors.New("there are no height differences or vectors to form conditions")
 	}
-	net.MarkTies()
-	if err := cmp.Or(net.CheckPlanned(false), net.Screen()); err != nil {
-		return nil, nil, err
+	net, err := tiedNetwork(survey, opts, 0)
+	if err != nil {
+		return nil, err
 	}
 	if i := slices.IndexFunc(net.Observations, func(o network.Observation) bool { return !o.Linear() }); i >= 0 {
-		return nil, nil, fmt.Errorf("the method of conditions takes levelling, vectors and coordinates, but not %s", net.Observations[i].Label())
+		return nil, fmt.Errorf("the method of conditions takes levelling, vectors and coordinates, but not %s", net.Observations[i].Label())
 	}
+	if opts.Ties > adjust.TiesFree && !slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} }) {
+		return nil, fmt.Errorf("the ties cannot be %s, since no point is fixed or has observed coordinates", opts.Ties)
+	}
+	if err := cmp.Or(net.CheckPlanned(false), net.Screen()); err != nil {
+		return nil, err
+	}
+	if len(net.Observations) == 0 {
+		return nil, errors.New("no observation can be used")
+	}
+	return net, nil
+}
+
+// arrange sets correlated observations side by side, and returns their
+// covariance blocks. Ties to be propagated come last, and take no corrections.
+func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks []mat.Symmetric, err error) {
+	ties, seen := net.Clone(), map[[2]int]bool{}
+	ties.Observations = nil
+	net.Remove(func(o *network.Observation) bool {
+		if !propagate || !o.Absolute() {
+			return false
+		}
+		if at := [2]int{o.Points[0], o.Axes()[0]}; !seen[at] {
+			o.Value, seen[at] = net.Points[at[0]].Given[at[1]], true
+			ties.Observations = append(ties.Observations, *o)
+		}
+		return true
+	})
 	weights, err := net.Weights()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	var ordered []network.Observation
-	var blocks []mat.Symmetric
 	for _, block := range weights {
 		for _, i := range block.Members {
 			ordered = append(ordered, net.Observations[i])
 		}
 		blocks = append(blocks, net.CovarianceOf(block.Members))
 	}
-	net.Observations = ordered
-	return net, blocks, nil
+	members := make([]int, len(ties.Observations))
+	for i := range members {
+		members[i], blocks = i, append(blocks, linalg.NewSym(1))
+	}
+	net.Observations, a.catalogue = append(ordered, ties.Observations...), ties.CovarianceOf(members)
+	return blocks, nil
 }
 
 // place carries the coordinates along the tree, by the adjusted observations.
@@ -119,7 +149,7 @@ func (a *LoopAdjustment) place(net *network.Network) {
 // coordinate as a sum of adjusted observations, and uses no unknowns.
 func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 	if len(f.Derivatives) != len(a.nodes) {
-		return 0, fmt.Errorf("the function has %d derivatives, but there are %d coordinates", len(f.Derivatives), len(a.nodes))
+		return 0, errMismatch(len(f.Derivatives), len(a.nodes), "coordinates")
 	}
 	byObservation := make([]float64, len(a.conditioned.Residuals))
 	for i, d := range f.Derivatives {
@@ -131,5 +161,10 @@ func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 		}
 	}
 	variance, err := a.conditioned.Cofactor(byObservation)
-	return variance / (a.Epoch.M0Apriori * a.Epoch.M0Apriori), err
+	if err != nil {
+		return 0, err
+	}
+	byTie := Function{Derivatives: a.conditioned.byObserved(byObservation)[len(byObservation)-a.catalogue.SymmetricDim():]}
+	carried, err := byTie.Cofactor(a.catalogue)
+	return (variance + carried) / (a.Epoch.M0Apriori * a.Epoch.M0Apriori), err
 }

@@ -11,39 +11,14 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/internal/network"
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
 
-// Shrinkage returns Hermanowski's √t and √t′: the factors by which r faultless
-// tie conditions shrink the mean error of an adjusted observation, when fixed
-// and when weighted. The free network has l observations and n degrees of freedom.
-func Shrinkage(l, n, r float64) (fixed, weighted float64) {
-	return math.Sqrt(max(l-n-r, 0) * n / ((l - n) * (n + r))), math.Sqrt(l * n / ((n + r) * (l + r)))
-}
-
-// BearableTies solves Shrinkage for r: how many tie conditions shrink the errors to the share a.
-func BearableTies(l, n, a float64) (fixed, weighted float64) {
-	t := a * a
-	return n * (l - n) * (1 - t) / (t*l + n*(1-t)), (math.Sqrt((l-n)*(l-n)+4*l*n/t) - l - n) / 2
-}
-
-// TieSums are weighted sums over the residuals v of the free adjustment, the
-// changes δ that the ties make in them, and the ties' own corrections d.
-type TieSums struct {
-	VV, TwiceVDelta, DeltaDelta, DD float64
-}
-
-// Terms returns Hermanowski's three terms, whose sum is m0² of the tied
-// adjustment: m0² of the free one, what r more degrees of freedom take from
-// that, and what the ties' disagreement adds.
-func (s TieSums) Terms(n, r float64) (free, dilution, strain float64) {
-	return s.VV / n, -s.VV * r / (n * (n + r)), (s.TwiceVDelta + s.DeltaDelta + s.DD) / (n + r)
-}
-
 // TieStudy sets the ways to tie a network side by side.
 type TieStudy struct {
+	// Points are the tie points.
+	Points []string
 	// Observations counts those between points, which all variants share.
 	Observations int
 	// Variants are free, fixed, weighted and propagated, in that order. The
@@ -51,7 +26,15 @@ type TieStudy struct {
 	Variants []TieVariant
 	// Disagreement is the chance of so much strain if the ties were exact, or 1 if that cannot be tested.
 	Disagreement float64
+	// BearableFixed and BearableWeighted are the most ties that keep the predicted shrinkage above the chosen share.
+	BearableFixed, BearableWeighted Bearable
 	Warnings     []string
+}
+
+// Bearable is a number of ties, as conditions and as the whole points that give no more of them.
+type Bearable struct {
+	Conditions float64
+	Points     int
 }
 
 // TieVariant is one adjustment of a TieStudy.
@@ -63,9 +46,9 @@ type TieVariant struct {
 	// Conditions is r, the degrees of freedom that the ties add.
 	Conditions int
 	Sums       TieSums
-	// PredictedRatio and FoundRatio are the mean, over the observations, of
-	// their variance after the adjustment over that before. Otrębski predicts it
-	// from the counts alone, and not for propagated ties, where it is zero.
+	// PredictedRatio and FoundRatio are the mean, over the observations, of their
+	// variance after the adjustment over that before. The counts alone predict it
+	// (Otrębski); the prediction is zero for propagated ties, and with no free variant.
 	PredictedRatio, FoundRatio float64
 	// PredictedShrinkage and FoundShrinkage compare the mean error of an adjusted
 	// observation with the free one's. They are zero where they do not apply.
@@ -94,7 +77,7 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 		}
 		if len(s.Variants) == 0 {
 			// All must adjust the same observations, and a free network may not use them all.
-			survey = restrict(survey, result.Residuals)
+			survey = asUsed(survey, result.Residuals)
 		}
 		if err := s.add(result); err != nil {
 			return nil, inSource(survey, err)
@@ -109,28 +92,15 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 	return s, nil
 }
 
-func isCoordinate(o epochs.Observation) bool { return o.Kind >= epochs.CoordinateX }
-
-// restrict returns the survey with its observed coordinates and only those other observations that were used.
-func restrict(survey *epochs.Survey, used []adjust.Residual) *epochs.Survey {
+// asUsed returns the survey with its observed coordinates and only those other observations that were used.
+func asUsed(survey *epochs.Survey, used []adjust.Residual) *epochs.Survey {
 	kept := map[[2]int]bool{}
 	for _, r := range used {
 		kept[[2]int{r.Group, r.Index}] = true
 	}
-	restricted := *survey
-	restricted.Groups = make([]epochs.Group, len(survey.Groups))
-	for g, group := range survey.Groups {
-		var rows []int
-		for i, o := range group.Observations {
-			if kept[[2]int{g, i}] || isCoordinate(o) {
-				rows, restricted.Groups[g].Observations = append(rows, i), append(restricted.Groups[g].Observations, o)
-			}
-		}
-		if group.Covariance != nil {
-			restricted.Groups[g].Covariance = linalg.Select(group.Covariance, rows)
-		}
-	}
-	return &restricted
+	return restrict(survey, func(group, row int) bool {
+		return kept[[2]int{group, row}] || isCoordinate(survey.Groups[group].Observations[row])
+	})
 }
 
 func (s *TieStudy) add(result *adjust.Result) error {
@@ -150,8 +120,8 @@ func (s *TieStudy) add(result *adjust.Result) error {
 	}
 	s.Observations = len(v.residuals)
 	v.FoundRatio /= float64(s.Observations)
-	if v.Ties != adjust.TiesPropagated {
-		v.PredictedRatio = float64(len(result.Residuals)-e.DOF) / float64(len(result.Residuals))
+	if v.Ties == adjust.TiesFixed {
+		s.findPoints(&v)
 	}
 	for _, warning := range e.Warnings {
 		// The other variants would say again, with other numbers, what the first says of the observations.
@@ -182,17 +152,50 @@ func (s *TieStudy) compareWithFree(survey *epochs.Survey, a float64) error {
 		delta := floats.SubTo(make([]float64, s.Observations), v.residuals, free.residuals)
 		v.Conditions = v.Epoch.DOF - free.Epoch.DOF
 		v.Sums = TieSums{VV: sum(free.residuals, free.residuals), TwiceVDelta: 2 * sum(free.residuals, delta), DeltaDelta: sum(delta, delta)}
-		fixed, weighted := Shrinkage(l, n, float64(v.Conditions))
 		if v.Ties == adjust.TiesWeighted {
 			v.Sums.DD = max(v.Epoch.M0*v.Epoch.M0*float64(v.Epoch.DOF)-sum(v.residuals, v.residuals), 0)
 		}
-		if n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
-			v.PredictedShrinkage = map[adjust.Ties]float64{adjust.TiesFree: 1, adjust.TiesFixed: fixed, adjust.TiesWeighted: weighted}[v.Ties]
+		if v.predict(l, n); n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
 			v.FoundShrinkage = v.Epoch.M0 / free.Epoch.M0 * math.Sqrt(v.FoundRatio/free.FoundRatio)
 		}
 	}
+	s.findBearable(a)
 	s.warnOfStrain(a)
 	return nil
+}
+
+func (v *TieVariant) predict(l, n float64) {
+	r := float64(v.Conditions)
+	fixed, weighted := Shrinkage(l, n, r)
+	switch v.Ties {
+	case adjust.TiesFree, adjust.TiesFixed:
+		v.PredictedRatio, v.PredictedShrinkage = (l-n-r)/l, fixed
+	case adjust.TiesWeighted:
+		v.PredictedRatio, v.PredictedShrinkage = (l-n)/(l+r), weighted
+	default:
+	}
+	if n == 0 {
+		v.PredictedShrinkage = 0
+	}
+}
+
+// findPoints names the ties, which have a position or a height with no error once they are fixed.
+func (s *TieStudy) findPoints(fixed *TieVariant) {
+	for i, p := range fixed.Epoch.Points {
+		if b := fixed.Blocks[i]; p.Dim.HasPlan() && b[0][0]+b[1][1] == 0 || p.Dim.HasHeight() && b[2][2] == 0 {
+			s.Points = append(s.Points, p.ID)
+		}
+	}
+}
+
+// findBearable counts in points too: their first coordinates only make up for the datum defect.
+func (s *TieStudy) findBearable(a float64) {
+	free, fixed := s.Variants[0].Epoch, &s.Variants[1]
+	defect := float64(free.Quality.Defect)
+	perPoint := (float64(fixed.Conditions) + defect - float64(fixed.Epoch.Quality.Defect)) / float64(max(len(s.Points), 1))
+	count := func(r float64) Bearable { return Bearable{r, int((r+defect)/max(perPoint, 1) + 1e-9)} }
+	whenFixed, whenWeighted := BearableTies(float64(s.Observations), float64(free.DOF), a)
+	s.BearableFixed, s.BearableWeighted = count(whenFixed), count(whenWeighted)
 }
 
 func (s *TieStudy) warnOfStrain(a float64) {
@@ -214,18 +217,13 @@ func (s *TieStudy) warnOfStrain(a float64) {
 	}
 }
 
-// PositionError returns the root of the sum of a point's variances.
-func PositionError(b stransform.Block, m0 float64) float64 {
-	return m0 * math.Sqrt(max(b[0][0]+b[1][1]+b[2][2], 0))
-}
-
 // warnOfFlattery names the new point whose error the fixed ties understate most, if by more than a tenth.
 func (s *TieStudy) warnOfFlattery() {
 	fixed, propagated := &s.Variants[len(s.Variants)-3], &s.Variants[len(s.Variants)-1]
 	var stated, supported float64
-	worst, least := "", 1/1.1
+	worst, least, m0 := "", 1/1.1, fixed.Epoch.UnitError()
 	for i, p := range fixed.Epoch.Points {
-		a, b := PositionError(fixed.Blocks[i], fixed.Epoch.UnitError()), PositionError(propagated.Blocks[i], fixed.Epoch.UnitError())
+		a, b := m0*math.Sqrt(trace(fixed.Blocks[i])), m0*math.Sqrt(trace(propagated.Blocks[i]))
 		if a > 0 && a < least*b {
 			worst, least, stated, supported = p.ID, a/b, a, b
 		}

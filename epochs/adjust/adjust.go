@@ -50,7 +50,10 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	if err := check(survey, opts); err != nil {
 		return nil, err
 	}
-	net, err := network.New(withTieSigma(survey, opts))
+	if opts.Ties.usesErrors() {
+		survey = network.WithTieSigma(survey, opts.TieSigma)
+	}
+	net, err := network.New(survey)
 	if err != nil {
 		return nil, err
 	}

@@ -53,35 +53,6 @@ func (t Ties) String() string {
 
 func (t Ties) usesErrors() bool { return t == TiesWeighted || t == TiesPropagated }
 
-// withTieSigma returns the survey with one more group, which observes the
-// fixed coordinates that it does not observe already.
-func withTieSigma(survey *epochs.Survey, opts Options) *epochs.Survey {
-	if opts.TieSigma == 0 || !opts.Ties.usesErrors() {
-		return survey
-	}
-	observed := map[epochs.Observation]bool{}
-	for _, group := range survey.Groups {
-		for _, o := range group.Observations {
-			if o.Kind >= epochs.CoordinateX {
-				observed[epochs.Observation{Kind: o.Kind, From: o.From}] = true
-			}
-		}
-	}
-	var group epochs.Group
-	for _, p := range survey.Points {
-		fixed := [2]bool{p.Plan == epochs.Fixed && p.HasPlan, p.Height == epochs.Fixed && p.HasHeight}
-		for axis, value := range [3]float64{p.X, p.Y, p.Z} {
-			if o := (epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID}); fixed[network.AspectOf(axis)] && !observed[o] {
-				o.Value, o.Sigma, o.Line = value, opts.TieSigma, p.Line
-				group.Observations = append(group.Observations, o)
-			}
-		}
-	}
-	extended := *survey
-	extended.Groups = append(slices.Clip(survey.Groups), group)
-	return &extended
-}
-
 // tie prepares the adjustment with the tie points in the roles that the mode gives them.
 func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	net.MarkTies()

@@ -47,3 +47,15 @@ func (f *DenseFactor) WhitenRows(rows [][]float64) {
 		floats.Scale(1/l[i], row)
 	}
 }
+
+// Solve returns A⁻¹b, with zeros for the dependent rows.
+func (f *DenseFactor) Solve(b []float64) []float64 {
+	x := f.Whiten(b)
+	for i := len(x) - 1; i >= 0; i-- {
+		if row := f.l.Row(i); row[i] != 0 {
+			x[i] /= row[i]
+			floats.AddScaled(x[:i], -x[i], row[:i])
+		}
+	}
+	return x
+}

@@ -1,0 +1,251 @@
+package accuracy
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/linalg"
+)
+
+// Candidate is an observation that could be added to a design, or several that
+// only work together: a set of directions, a vector, or all that reach a new point.
+type Candidate struct {
+	Observations []epochs.Observation
+	NewPoints    []string
+	// Gain is the share that it takes from the sum of the variances of the points already there.
+	Gain float64
+	// Worst is the largest position error with it, and WorstPoint where that is.
+	Worst      float64
+	WorstPoint string
+	// Err says why it cannot be added, or is nil.
+	Err error
+
+	number int
+	// excess sums what the position variances exceed the target's by.
+	excess float64
+}
+
+// A ranking tries candidates on one state of a design.
+type ranking struct {
+	*extension
+	more   *epochs.Survey
+	goal   DesignOptions
+	target float64
+	// numbers gives the candidate of each observation, by its group and row in the survey.
+	numbers    map[[2]int]int
+	candidates []Candidate
+
+	// inDatum is the extension with its q transformed. An observation that is
+	// blind to the datum's motions updates that q as it would the epoch's own.
+	inDatum *extension
+	// before holds each point's position variance as things stand, and counts says which matter.
+	before []float64
+	counts []bool
+}
+
+func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target float64) (*ranking, error) {
+	r := &ranking{more: more, goal: goal, target: target, numbers: map[[2]int]int{}}
+	if err := r.startFrom(e); err != nil {
+		return nil, err
+	}
+	weights, err := r.net.Weights()
+	if err != nil {
+		return nil, inSource(more, err)
+	}
+	sets, byRoot := r.inseparable(weights), map[int]int{}
+	for i, o := range r.net.Observations {
+		number, seen := byRoot[sets.Root(i)]
+		if !seen {
+			number, byRoot[sets.Root(i)] = len(r.candidates), len(r.candidates)
+			r.candidates = append(r.candidates, Candidate{number: number})
+		}
+		r.numbers[[2]int{o.Group, o.Row}] = number
+		r.candidates[number].Observations = append(r.candidates[number].Observations, o.Observation)
+	}
+	if len(r.candidates) == 0 {
+		return nil, inSource(more, errors.New("there are no observations between known or declared points"))
+	}
+	return r, nil
+}
+
+// startFrom makes an epoch the state that candidates are added to.
+func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
+	opts := r.goal.Adjustment
+	opts.Design = true
+	if r.extension, err = newExtension(e, r.more, opts); err != nil {
+		return inSource(r.more, err)
+	}
+	transform, err := r.goal.Datum.on(e)
+	if r.inDatum = r.extension; err != nil {
+		return err
+	}
+	if transform != nil {
+		x := *r.extension
+		x.q, x.motions = linalg.Pack(transform.Full(r.q)), r.generators(transform.Free())
+		x.open = func() ([][]float64, error) { return nil, errDatumStrained }
+		r.inDatum = &x
+	}
+	r.before, r.counts = make([]float64, len(r.net.Points)), make([]bool, len(r.net.Points))
+	for row, k := range r.parameters {
+		r.before[k/3] += e.UnitError() * e.UnitError() * r.inDatum.q.At(row, row)
+	}
+	for p, point := range r.net.Points {
+		r.counts[p] = !epochs.Matches(r.goal.Ignore, point.ID)
+	}
+	return nil
+}
+
+var errDatumStrained = errors.New("the observations see a motion of the datum")
+
+// inseparable joins the observations that share an orientation, a new point, a covariance or a vector.
+func (x *extension) inseparable(weights network.Weights) network.Union {
+	observations := x.net.Observations
+	count := len(observations)
+	sets := network.NewUnion(count + len(x.net.Points) + len(x.net.Orientations))
+	for _, block := range weights {
+		for _, i := range block.Members {
+			sets.Join(i, block.Members[0])
+		}
+	}
+	for i, o := range observations {
+		for _, p := range o.Points {
+			for _, axis := range o.Axes() {
+				if k := 3*p + axis; x.rows[k] < 0 && x.net.Role(k) != epochs.Fixed {
+					sets.Join(i, count+p)
+				}
+			}
+		}
+		if o.Set >= 0 {
+			sets.Join(i, count+len(x.net.Points)+o.Set)
+		}
+		if before := observations[max(i-1, 0)]; alongAxes(before.Observation) && o.Kind == before.Kind+1 && slices.Equal(o.Points, before.Points) {
+			sets.Join(i, i-1)
+		}
+	}
+	return sets
+}
+
+// among chooses the observations of these candidates, by group and row.
+func (r *ranking) among(candidates ...Candidate) func(group, row int) bool {
+	chosen := make(map[int]bool, len(candidates))
+	for _, c := range candidates {
+		chosen[c.number] = true
+	}
+	return func(group, row int) bool {
+		number, usable := r.numbers[[2]int{group, row}]
+		return usable && chosen[number]
+	}
+}
+
+// try solves the update of x by the candidates.
+func (r *ranking) try(x *extension, candidates ...Candidate) (*update, error) {
+	chosen := r.among(candidates...)
+	u, err := x.newUpdate(func(o *network.Observation) bool { return chosen(o.Group, o.Row) })
+	if err != nil {
+		return nil, err
+	}
+	return u, u.step()
+}
+
+// with returns the epoch with the candidates added, in O(n²).
+func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
+	if len(candidates) == 0 {
+		return r.epoch, nil
+	}
+	u, err := r.try(r.extension, candidates...)
+	if err != nil {
+		return nil, err
+	}
+	e, err := u.result(r.more, nil, nil)
+	if err == nil {
+		e.Warnings = r.epoch.Warnings
+	}
+	return e, err
+}
+
+// variances returns the position variance of each point of net once a candidate
+// is added, and its new points. That takes O(n), unless it bears on the datum.
+func (r *ranking) variances(c Candidate) (variances []float64, newPoints []string, err error) {
+	u, err := r.try(r.inDatum, c)
+	if errors.Is(err, errDatumStrained) {
+		return r.variancesAfresh(c)
+	} else if err != nil {
+		return nil, nil, err
+	}
+	variances, unit := slices.Clone(r.before), r.epoch.UnitError()*r.epoch.UnitError()
+	for row, k := range r.parameters {
+		variances[k/3] -= unit * u.between(row, row)
+	}
+	for i, k := range u.fresh {
+		if column := len(r.parameters) + i; k < 3*len(u.origins) {
+			variances[u.origins[k/3]] -= unit * u.between(column, column)
+			newPoints = append(newPoints, u.part.Points[k/3].ID)
+		}
+	}
+	return variances, slices.Compact(newPoints), nil
+}
+
+func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints []string, err error) {
+	e, err := r.with(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	own, err := r.goal.Datum.variances(e)
+	if err != nil {
+		return nil, nil, err
+	}
+	// The new epoch keeps the order of net, without the points that take no part.
+	variances, p := make([]float64, len(r.net.Points)), 0
+	for i, point := range e.Points {
+		for r.net.Points[p].ID != point.ID {
+			p++
+		}
+		if variances[p] = own[i]; p >= len(r.epoch.Points) && r.net.Points[p].Tie == [2]bool{} {
+			newPoints = append(newPoints, point.ID)
+		}
+	}
+	return variances, newPoints, nil
+}
+
+// assess fills in what a candidate does to the errors of the points that count.
+func (r *ranking) assess(c *Candidate) {
+	*c = Candidate{Observations: c.Observations, number: c.number}
+	var variances []float64
+	if variances, c.NewPoints, c.Err = r.variances(*c); c.Err != nil {
+		return
+	}
+	total := 0.0
+	for p, variance := range variances {
+		if !r.counts[p] {
+			continue
+		}
+		if r.before[p] > 0 {
+			total, c.Gain = total+r.before[p], c.Gain+r.before[p]-variance
+		}
+		if c.excess += max(variance-r.target*r.target, 0); variance > c.Worst {
+			c.Worst, c.WorstPoint = variance, r.net.Points[p].ID
+		}
+	}
+	if c.Worst = math.Sqrt(c.Worst); total > 0 {
+		c.Gain /= total
+	}
+}
+
+// assessAll tries each of the candidates, on all cores.
+func (r *ranking) assessAll(candidates []Candidate) {
+	var workers errgroup.Group
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range candidates {
+		workers.Go(func() error {
+			r.assess(&candidates[i])
+			return nil
+		})
+	}
+	_ = workers.Wait() // a candidate keeps its own error
+}
