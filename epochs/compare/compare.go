@@ -13,8 +13,9 @@ import (
 // Result is the comparison of two epochs in one datum.
 type Result struct {
 	Datum DatumUsed
-	// Axes are the old epoch's, in which everything is given.
+	// Axes and Frame are the old epoch's, in which everything is given.
 	Axes   epochs.Axes
+	Frame  *epochs.Frame
 	Points []Displacement
 	// OnlyOld and OnlyNew name the points that the other epoch lacks.
 	OnlyOld, OnlyNew, Ignored []string
@@ -110,7 +111,7 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	p.setDetectable(points, responses)
 	p.warnAboutDatum(datum, used, analysis)
 	return &Result{
-		Datum: used, Axes: p.axes, Points: points, OnlyOld: p.onlyOld, OnlyNew: p.onlyNew, Ignored: p.ignored,
+		Datum: used, Axes: p.axes, Frame: before.Frame, Points: points, OnlyOld: p.onlyOld, OnlyNew: p.onlyNew, Ignored: p.ignored,
 		Alpha: p.Alpha, VarianceFactor: p.factor, DOF: p.dof, Analysis: analysis,
 		Warnings: slices.Concat(p.warnings, inherited("Old epoch: ", before), inherited("New epoch: ", after)),
 	}, nil

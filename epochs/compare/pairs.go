@@ -34,8 +34,9 @@ type PairRank struct {
 }
 
 // Pairs ranks fixed pairs among the reference points: the stable ones first,
-// then by the precision that they give. It returns at most limit of them. In a
-// large network only the outermost and the most precise points are paired.
+// by the precision that they give, though those with a p-value under alpha
+// follow the rest. It returns at most limit of them. In a large network only
+// the outermost and the most precise points are paired.
 func Pairs(before, after *epochs.Epoch, opts Options, limit int) ([]PairRank, []string, error) {
 	opts.Datum, opts.Fixed = Auto, nil
 	p, err := newPairing(before, after, opts)
@@ -69,16 +70,20 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 			}
 		}
 	}
-	slices.SortStableFunc(ranks, func(a, b PairRank) int {
+	// A point can escape blame among many and still fail a test of its own.
+	standing := func(rank PairRank) (class int, within float64) {
 		switch {
-		case a.Stable && b.Stable:
-			return cmp.Compare(a.MeanError, b.MeanError)
-		case a.Stable:
-			return -1
-		case b.Stable:
-			return 1
+		case !rank.Stable:
+			return 2, -rank.PValue
+		case rank.PValue <= s.Alpha:
+			return 1, rank.MeanError
 		}
-		return cmp.Compare(b.PValue, a.PValue)
+		return 0, rank.MeanError
+	}
+	slices.SortStableFunc(ranks, func(a, b PairRank) int {
+		classA, withinA := standing(a)
+		classB, withinB := standing(b)
+		return cmp.Or(cmp.Compare(classA, classB), cmp.Compare(withinA, withinB))
 	})
 	return ranks[:min(max(limit, 0), len(ranks))]
 }

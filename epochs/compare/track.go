@@ -12,6 +12,8 @@ import (
 type Reading struct {
 	Time time.Time
 	Displacement
+	// DOF are the degrees of freedom of its errors; zero means that they are taken as known.
+	DOF int
 	// Reduced says that the epoch lacks some of the datum's points, and the rest carry it.
 	Reduced bool
 
@@ -53,7 +55,7 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 			d = Displacement{Point: d.Point, Test: Test{PValue: 1}}
 		}
 		readings[i] = Reading{
-			Time: epoch.Time, Displacement: d, Reduced: reduced,
+			Time: epoch.Time, Displacement: d, DOF: p.dof, Reduced: reduced,
 			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF,
 		}
 	}

@@ -17,6 +17,8 @@ type Comparison struct {
 	Span
 	Datum Datum  `json:"datum"`
 	Axes  string `json:"axes"`
+	// Frame places north, east and up on the Earth. A local system has none.
+	Frame *epochs.Frame `json:"frame,omitempty"`
 	// Convention says in words what the signs mean.
 	Convention string `json:"convention"`
 
@@ -84,7 +86,7 @@ func (d *Displacement) Verdict() string {
 func NewComparison(span Span, r *compare.Result) *Comparison {
 	stability := r.Analysis.Stability
 	c := &Comparison{
-		Span: span, Datum: NewDatum(r.Datum), Axes: r.Axes.String(),
+		Span: span, Datum: NewDatum(r.Datum), Axes: r.Axes.String(), Frame: r.Frame,
 		Alpha: r.Alpha, VarianceFactor: r.VarianceFactor, DOF: r.DOF, EllipseScale: math.Sqrt(2 * stats.Critical(r.Alpha, 2, r.DOF)),
 		GlobalTest: Test(r.Analysis.Global), SuggestedPairs: newPairs(r.Analysis.Pairs),
 		Stability: Stability{Found: stability.Found, Moved: List(stability.Displaced), MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed))},

@@ -52,7 +52,7 @@ func (d *Demo) Document() Document {
 			"With no pair named, it finds these moved: " + Names(d.Automatic.Moved()) + ".", "",
 			"Try next:",
 			fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
-			fmt.Sprintf("  monitor series %s C5", d.Site),
+			fmt.Sprintf("  monitor series %s C5 --fixed %s", d.Site, good),
 			fmt.Sprintf("  monitor alerts %s", d.Site),
 			"  monitor demo --serve",
 		},

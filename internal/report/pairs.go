@@ -68,6 +68,6 @@ func (p *Pairs) Document() Document {
 	}
 	return Document{
 		Facts: p.facts(), Tables: []Table{t}, Warnings: p.Warnings,
-		Notes: []string{"Stable pairs come first, ordered by the errors that they give to all displacements."},
+		Notes: []string{"Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."},
 	}
 }

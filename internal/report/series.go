@@ -30,6 +30,8 @@ type Reading struct {
 	Number int       `json:"number"`
 	Time   time.Time `json:"time"`
 	Shift
+	// DOF are the errors' degrees of freedom; 0 means that they are taken as known.
+	DOF         int     `json:"dof"`
 	PValue      float64 `json:"p_value"`
 	Significant bool    `json:"significant"`
 	// Fitted is the trend's displacement in x, y and z at this time.
@@ -44,7 +46,8 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 	for i := range readings {
 		r := &readings[i]
 		s.Epochs[i] = Reading{
-			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim), PValue: r.PValue, Significant: r.Significant,
+			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim),
+			DOF: r.DOF, PValue: r.PValue, Significant: r.Significant,
 		}
 		if dim |= r.Point.Dim; trend != nil {
 			fitted := trend.At(r.Time)

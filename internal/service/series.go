@@ -232,5 +232,8 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	if err != nil {
 		return nil, err
 	}
-	return append(warnings, result.Warnings...), nil
+	for _, warning := range result.Warnings {
+		warnings = append(warnings, fmt.Sprintf("Epoch %d against epoch %d: %s", t.records[end].Number, t.records[0].Number, warning))
+	}
+	return warnings, nil
 }

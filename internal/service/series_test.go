@@ -1,0 +1,111 @@
+package service
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/simulate"
+	"deformation-monitor/storage"
+	"deformation-monitor/stransform"
+)
+
+func sameShift(a, b report.Shift) bool {
+	return math.Abs(*a.DX-*b.DX)+math.Abs(*a.DY-*b.DY)+math.Abs(*a.SX-*b.SX)+math.Abs(*a.SY-*b.SY) < 1e-6
+}
+
+// The three ways read the whole of Q, a few columns, and a few elements.
+func TestFilesStoreAndSeriesAgree(t *testing.T) {
+	s := newService(t, "")
+	var loaded []*Loaded
+	for day := range 4 {
+		source := simulatedSource(t, 30*day, map[string]float64{"P5": 4 * float64(day)})
+		loaded = append(loaded, must(source.Load(config.Reading{RejectOutliers: new(true)}, nil)))
+		must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{}))
+	}
+	for _, choice := range []config.Choice{
+		{Fixed: []string{"P12", "P1"}}, {Fixed: []string{"P2", "P11"}, Free: []string{"scale"}}, {Fixed: []string{"P1", "P4", "P9"}},
+		{Datum: "all", Ignore: []string{"P1?"}}, {Reference: []string{"P1", "P4", "P9", "P12"}, Alpha: 0.001},
+	} {
+		series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: choice}))
+		for n := 1; n < len(loaded); n++ {
+			want := must(NewInterval(loaded[0], loaded[n]).Compare(choice))
+			got := must(s.Displacements(t.Context(), "dam", Query{To: fmt.Sprint(n + 1), Choice: choice}))
+			for i, p := range got.Points {
+				if w := want.Points[i]; !sameShift(p.Shift, w.Shift) || math.Abs(p.PValue-w.PValue) > 1e-6 || p.Significant != w.Significant {
+					t.Errorf("%+v, epoch %d: the store and the files differ at %s", choice, n+1, p.ID)
+				}
+				if p.ID == "P5" && !sameShift(series.Epochs[n].Shift, p.Shift) {
+					t.Errorf("%+v, epoch %d: the series differs", choice, n+1)
+				}
+			}
+		}
+		if v, want := series.Trend.Velocity, 4*365.25/30; choice.Datum != "all" && math.Abs(*v.X-want) > 3**v.SX {
+			t.Errorf("%+v: the velocity is %.1f ± %.1f, want %.1f", choice, *v.X, *v.SX, want)
+		}
+	}
+}
+
+func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
+	s := newService(t, "")
+	for day, absent := range []string{"P5", "", "P1", "P5", ""} {
+		truth := slices.DeleteFunc(simulate.Grid(1, 12, stransform.Plane), func(p epochs.Point) bool { return p.ID == absent })
+		must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
+	}
+	series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: config.Choice{Fixed: []string{"P1", "P12"}}}))
+	if len(series.Epochs) != 2 || series.Epochs[0].Number != 2 || series.Epochs[1].Number != 5 {
+		t.Errorf("the series is %+v", series.Epochs)
+	}
+	for _, words := range []string{"P5 is missing from 1 epoch", "in epoch 3, point P1 is missing from the new epoch", "first appears in epoch 2"} {
+		if !strings.Contains(strings.Join(series.Warnings, " "), words) {
+			t.Errorf("%q lacks %q", series.Warnings, words)
+		}
+	}
+	_, err := s.Series(t.Context(), "dam", "p55", Query{})
+	wantProblem(t, err, ErrNotFound, `the nearest name is "P5"`)
+}
+
+func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
+	s := newService(t, "")
+	for range 2 {
+		demo := must(s.Demo(t.Context(), 1))
+		pillars := slices.DeleteFunc(demo.Automatic.Moved(), func(id string) bool { return id[0] != 'R' })
+		if !slices.Equal(pillars, []string{demo.Slipped}) || len(demo.Good.Warnings) != 0 || !slices.Equal(demo.Bad.Stability.MovedFixed, pillars) {
+			t.Errorf("the pillars %v moved; the good pair warns %q, the bad one %q", pillars, demo.Good.Warnings, demo.Bad.Warnings)
+		}
+		if total := must(s.Epochs(t.Context(), demo.Site, storage.Page{})).Total; total != 12 {
+			t.Errorf("there are %d epochs", total)
+		}
+	}
+}
+
+// BenchmarkSeries follows one point through 10,000 hourly epochs of 50 plane points, for another pair each time.
+func BenchmarkSeries(b *testing.B) {
+	s, rng := newService(b, ""), rand.New(rand.NewPCG(1, 1))
+	e := must(adjust.Adjust(simulate.Plane(1, simulate.Grid(1, 50, stransform.Plane)), adjust.Options{Ties: adjust.TiesFree})).Epoch
+	truth := slices.Clone(e.Points)
+	must(s.importing(b.Context(), "dam", func(in *intake) error {
+		for hour := range 10000 {
+			for i, p := range truth {
+				e.Points[i].X, e.Points[i].Y = p.X+1e-4*rng.NormFloat64(), p.Y+1e-4*rng.NormFloat64()
+			}
+			e.Time = simulatedDay(0).Add(time.Duration(hour) * time.Hour)
+			must(in.tx.AddEpoch(b.Context(), storage.Record{SiteID: in.site.ID, Origin: storage.Origin{SourceSHA256: storage.Fingerprint(e)}}, e, nil))
+		}
+		return nil
+	}))
+	for b.Loop() {
+		pair := []string{truth[rng.IntN(20)].ID, truth[30+rng.IntN(20)].ID}
+		if series := must(s.Series(b.Context(), "dam", "P25", Query{Choice: config.Choice{Fixed: pair}})); len(series.Epochs) != 10000 {
+			b.Fatalf("%d epochs: %q", len(series.Epochs), series.Warnings)
+		}
+	}
+}
