@@ -35,7 +35,7 @@ type api struct {
 // Register adds the routes under /api/ to mux. Whoever serves it checks access and limits the bodies.
 func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 	// Huma's default settings would add a page that loads scripts from elsewhere, and a $schema key to each result.
-	config := huma.Config{Formats: huma.DefaultFormats, OpenAPI: &huma.OpenAPI{
+	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{spellOut}, OpenAPI: &huma.OpenAPI{
 		Info: &huma.Info{
 			Title: "monitor", Version: svc.Version(),
 			Description: "Epochs, displacements in any datum, and alerts. Each result is the object that the command line prints with --json.",

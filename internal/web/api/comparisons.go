@@ -68,7 +68,7 @@ func (a *api) change(ctx context.Context, in *struct {
 	if err != nil {
 		return nil, err
 	}
-	points, err := splitNames(in.Points)
+	points, err := SplitNames(in.Points)
 	if err != nil {
 		return nil, err
 	}

@@ -56,15 +56,15 @@ func newQuery(datum DatumParams, search SearchParams, span SpanParams) (q servic
 		Alpha: span.Alpha, Variance: span.Variance,
 	}}
 	for _, list := range []*[]string{&q.Fixed, &q.Reference, &q.Ignore, &q.Free} {
-		if *list, err = splitNames(*list); err != nil {
+		if *list, err = SplitNames(*list); err != nil {
 			return q, err
 		}
 	}
 	return q, nil
 }
 
-// splitNames reads lists as the command line does: at commas, except within double quotes.
-func splitNames(lists []string) (names []string, err error) {
+// SplitNames reads lists as the command line does: at commas, except within double quotes.
+func SplitNames(lists []string) (names []string, err error) {
 	for _, list := range lists {
 		records, err := csv.NewReader(strings.NewReader(list)).ReadAll()
 		if err != nil || len(records) != 1 {

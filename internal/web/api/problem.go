@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/rs/zerolog"
@@ -29,13 +30,19 @@ func invalidf(format string, args ...any) error {
 	return refusef(http.StatusUnprocessableEntity, format, args...)
 }
 
-// WriteProblem answers with an error in the form of RFC 9457. The text of one
-// that is the server's own goes only to the request's log.
-func WriteProblem(w http.ResponseWriter, r *http.Request, err error) {
-	status, detail := classify(r.Context(), err)
+// Explain returns the status and the words for an error. The text of one that
+// is the server's own goes only to the request's log.
+func Explain(r *http.Request, err error) (status int, detail string) {
+	status, detail = classify(r.Context(), err)
 	if status >= http.StatusInternalServerError && detail != err.Error() {
 		zerolog.Ctx(r.Context()).Error().Err(err).Str("path", r.URL.EscapedPath()).Msg("a request failed")
 	}
+	return status, detail
+}
+
+// WriteProblem answers with an error in the form of RFC 9457.
+func WriteProblem(w http.ResponseWriter, r *http.Request, err error) {
+	status, detail := Explain(r, err)
 	if status == http.StatusServiceUnavailable {
 		w.Header().Set("Retry-After", "10")
 	}
@@ -75,6 +82,20 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 		return http.StatusInternalServerError, "the stored data is damaged: " + err.Error()
 	}
 	return http.StatusInternalServerError, "the server failed; its log says why"
+}
+
+// spellOut puts the causes of huma's own refusals in their detail, where all other problems have theirs.
+func spellOut(_ huma.Context, _ string, body any) (any, error) {
+	if problem, ok := body.(*huma.ErrorModel); ok && len(problem.Errors) > 0 {
+		causes := make([]string, len(problem.Errors))
+		for i, cause := range problem.Errors {
+			causes[i] = strings.TrimPrefix(cause.Location+": "+cause.Message, ": ")
+			// The value may be one that JSON cannot hold, such as infinity.
+			cause.Value = nil
+		}
+		problem.Detail = strings.Join(causes, "; ")
+	}
+	return body, nil
 }
 
 // unreadable explains an error met in reading a request's body.
