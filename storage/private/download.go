@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -23,46 +24,65 @@ func releases() []embedded.PostgresVersion {
 
 // download returns the programs of a major version, or the newest for 0, from the cache or the network.
 func download(ctx context.Context, opts Options, major int) (string, error) {
-	request := embedded.BinaryRequest{GOOS: runtime.GOOS, GOARCH: runtime.GOARCH}
-	for _, release := range releases() {
-		if major == 0 || strings.HasPrefix(string(release), strconv.Itoa(major)+".") {
-			request.Version = release
-			break
-		}
-	}
-	if request.Version == "" {
-		return "", errors.New("that version cannot be downloaded")
-	}
 	cache, err := cacheDir()
 	if err != nil {
 		return "", fmt.Errorf("there is no folder to download it into: %w", err)
 	}
-	provider := embedded.DownloadProvider{
-		CacheDir: cache,
-		BaseURL:  os.Getenv(mirrorVariable),
-		Client:   &http.Client{Timeout: 30 * time.Minute}, // a site office may have a slow line
-		Offline:  true,
-	}
-	installation, err := provider.Acquire(ctx, request)
-	if err != nil && opts.Offline {
-		return "", errors.New("it has not been downloaded")
-	}
-	if err != nil {
-		opts.Log.Info().Str("version", string(request.Version)).Str("into", cache).Msg("PostgreSQL is not installed; downloading it, once")
-		provider.Offline = false
-		if installation, err = provider.Acquire(ctx, request); err != nil {
-			return "", fmt.Errorf("downloading it failed: %w", err)
+	dir := downloaded(cache, major)
+	if dir == "" {
+		if dir, err = fetch(ctx, opts, cache, major); err != nil {
+			return "", err
 		}
 	}
-	// The lease only keeps the cache from being pruned, which nothing here does.
-	if err := errors.Join(installation.Release(), publish(installation.Dir)); err != nil {
+	if err := publish(dir); err != nil {
 		return "", err
 	}
-	bin := filepath.Join(installation.Dir, "bin")
+	bin := filepath.Join(dir, "bin")
 	if _, err := majorOf(ctx, bin); err != nil {
 		return "", fmt.Errorf("the download does not run on this system: %w", err)
 	}
 	return bin, nil
+}
+
+// downloaded returns the folder of a cached build of a major version, or of the newest for 0, or else "".
+// Any minor version will do, so that upgrading monitor cannot strand a database that has no network.
+// An entry takes its name only once it is checked and unpacked.
+func downloaded(cache string, major int) string {
+	pattern := "postgresql-*/postgresql-*"
+	if major != 0 {
+		pattern = fmt.Sprintf("postgresql-%d.*/postgresql-*", major)
+	}
+	found, _ := fs.Glob(os.DirFS(cache), pattern) // the pattern is well formed
+	if len(found) == 0 {
+		return ""
+	}
+	return filepath.Join(cache, slices.Max(found))
+}
+
+// fetch downloads a build, checks it and unpacks it in the cache, and returns its folder.
+func fetch(ctx context.Context, opts Options, cache string, major int) (string, error) {
+	all := releases()
+	i := slices.IndexFunc(all, func(release embedded.PostgresVersion) bool {
+		return major == 0 || strings.HasPrefix(string(release), strconv.Itoa(major)+".")
+	})
+	if i < 0 {
+		return "", errors.New("that version cannot be downloaded")
+	}
+	if opts.Offline {
+		return "", errors.New("it has not been downloaded")
+	}
+	opts.Log.Info().Str("version", string(all[i])).Str("into", cache).Msg("PostgreSQL is not installed; downloading it, once")
+	provider := embedded.DownloadProvider{
+		CacheDir: cache,
+		BaseURL:  os.Getenv(mirrorVariable),
+		Client:   &http.Client{Timeout: 30 * time.Minute}, // a site office may have a slow line
+	}
+	installation, err := provider.Acquire(ctx, embedded.BinaryRequest{Version: all[i], GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
+	if err != nil {
+		return "", fmt.Errorf("downloading it failed: %w", err)
+	}
+	// The lease only keeps the cache from being pruned, which nothing here does.
+	return installation.Dir, installation.Release()
 }
 
 // cacheDir returns the folder for downloads. Root's is outside its home, since the server's account must reach it.

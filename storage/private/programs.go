@@ -97,7 +97,8 @@ func installedOrDownloaded(ctx context.Context, opts Options, folders []string, 
 	if newest != 0 {
 		need += fmt.Sprintf(" (found %d in %s)", newest, installed[newest])
 	}
-	return "", fmt.Errorf("%w in version %s, and %w; install it, or set %s to its bin folder", ErrNoPrograms, need, err, binVariable)
+	return "", fmt.Errorf("%w in version %s, and %w. Install it with the system's package manager or from postgresql.org, "+
+		"or set %s to its bin folder", ErrNoPrograms, need, err, binVariable)
 }
 
 // candidates lists the folders in which an installer or package manager may have put the server.

@@ -123,6 +123,10 @@ func TestDownloadIsUsedAgain(t *testing.T) {
 	if got := must(installedOrDownloaded(t.Context(), Options{}, nil, 0))(t); got != want || len(asked) > 0 {
 		t.Errorf("got %s after %d requests; want %s after none", got, len(asked), want)
 	}
+	earlier := fakeInstallation(t, filepath.Join(cache, "postgresql-16.1.0-system-0123", "postgresql-16.1.0-system", "bin"), "16.1")
+	if got := must(installedOrDownloaded(t.Context(), Options{}, nil, 16))(t); got != earlier || len(asked) > 0 {
+		t.Errorf("got %s after %d requests; want the minor version that an earlier monitor downloaded", got, len(asked))
+	}
 	if os.Geteuid() != 0 {
 		return
 	}
