@@ -44,13 +44,9 @@ const leastConnections = 20
 
 // Open connects to the database at url and brings its schema up to date.
 func Open(ctx context.Context, url string) (*Store, error) {
-	config, err := pgxpool.ParseConfig(url)
+	config, err := parseAddress(url)
 	if err != nil {
-		// pgx's message can quote a password that it failed to recognise.
-		return nil, errors.New("the database address cannot be read; it looks like postgres://user:password@host:5432/name")
-	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 10 * time.Second
+		return nil, err
 	}
 	config.MaxConns = max(config.MaxConns, leastConnections)
 	// Compiling a plan takes longer than any of these queries.
@@ -78,6 +74,18 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		return nil, err
 	}
 	return s, nil
+}
+
+func parseAddress(url string) (*pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// pgx's message can quote a password that it failed to recognise.
+		return nil, errors.New("the database address cannot be read; it looks like postgres://user:password@host:5432/name")
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = 10 * time.Second
+	}
+	return config, nil
 }
 
 // Close closes all connections.

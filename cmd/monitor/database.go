@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+
+	"deformation-monitor/storage"
 )
 
 func init() { register(newDatabaseCommand) }
@@ -38,7 +41,10 @@ func newBackupCommand(a *app) *cobra.Command {
   monitor database backup nightly.dump --replace`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if _, err := os.Lstat(args[0]); err == nil && !replace {
+			switch info, err := os.Stat(args[0]); {
+			case err == nil && !info.Mode().IsRegular():
+				return fmt.Errorf("%s is not an ordinary file: name one to write", args[0])
+			case err == nil && !replace:
 				return fmt.Errorf("%s exists: choose another name, or add --replace", args[0])
 			}
 			return a.backup(cmd.Context(), args[0])
@@ -52,12 +58,18 @@ func newBackupCommand(a *app) *cobra.Command {
 func (a *app) backup(ctx context.Context, path string) error {
 	draft, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
 	if err != nil {
-		return err
+		return fmt.Errorf("%s cannot be written: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(draft.Name())
-	err = a.withClient(ctx, "pg_dump", []string{"--format=custom"}, func(client *exec.Cmd) error {
-		client.Stdout = draft
-		return runQuietly(client)
+	err = a.withDatabase(ctx, func(address string) error {
+		// The wrong user or folder leads to an empty database, whose backup would look like any other.
+		if found, err := storage.HasSites(ctx, address); err != nil || !found {
+			return cmp.Or(err, errors.New("the database holds no sites, so nothing was backed up: check the user, --data-dir and --database"))
+		}
+		return a.runClient(ctx, address, "pg_dump", []string{"--format=custom"}, func(client *exec.Cmd) error {
+			client.Stdout = draft
+			return runQuietly(client)
+		})
 	})
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err
@@ -91,12 +103,14 @@ func (a *app) restore(ctx context.Context, path string) error {
 		return fmt.Errorf(`%s is not a backup from "monitor database backup" or "pg_dump --format=custom"`, path)
 	}
 	args := []string{"--single-transaction", "--no-owner", "--no-privileges"}
-	err = a.withClient(ctx, "pg_restore", args, func(client *exec.Cmd) error {
-		client.Stdin = file
-		if err := runQuietly(client); err != nil {
-			return fmt.Errorf("nothing was restored; it takes a whole backup and a database that monitor has not used yet: %w", err)
-		}
-		return nil
+	err = a.withDatabase(ctx, func(address string) error {
+		return a.runClient(ctx, address, "pg_restore", args, func(client *exec.Cmd) error {
+			client.Stdin = file
+			if err := runQuietly(client); err != nil {
+				return fmt.Errorf("nothing was restored; it takes a whole backup and a database that monitor has not used yet: %w", err)
+			}
+			return nil
+		})
 	})
 	if err == nil {
 		a.log.Info().Str("file", path).Msg("restored")
@@ -111,7 +125,9 @@ func newPsqlCommand(a *app) *cobra.Command {
 		Example: `  monitor database psql
   monitor database psql -- --csv --command "SELECT name FROM sites"`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withClient(cmd.Context(), "psql", args, a.converse)
+			return a.withDatabase(cmd.Context(), func(address string) error {
+				return a.runClient(cmd.Context(), address, "psql", args, a.converse)
+			})
 		},
 	}
 }

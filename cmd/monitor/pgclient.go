@@ -17,23 +17,21 @@ import (
 	"deformation-monitor/storage/private"
 )
 
-// withClient prepares one of PostgreSQL's client programs to connect to the database, for use to run.
-func (a *app) withClient(ctx context.Context, name string, args []string, use func(*exec.Cmd) error) error {
-	return a.withDatabase(ctx, func(address string) error {
-		path, err := a.findClient(ctx, name)
-		if err != nil {
-			return err
-		}
-		address, password := forClient(address)
-		client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + address}, args...)...)
-		if password != "" {
-			client.Env = append(os.Environ(), "PGPASSWORD="+password)
-		}
-		if err = use(client); err != nil && ctx.Err() != nil {
-			return ctx.Err()
-		}
+// runClient prepares one of PostgreSQL's client programs to connect to the address, and passes it to run.
+func (a *app) runClient(ctx context.Context, address, name string, args []string, run func(*exec.Cmd) error) error {
+	path, err := a.findClient(ctx, name)
+	if err != nil {
 		return err
-	})
+	}
+	address, password := forClient(address)
+	client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + address}, args...)...)
+	if password != "" {
+		client.Env = append(os.Environ(), "PGPASSWORD="+password)
+	}
+	if err = run(client); err != nil && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return err
 }
 
 // namedDatabase returns the URL that the user gave, or "" for the private database.
