@@ -32,6 +32,18 @@ else
 	anonymous=(--uid=0 --gid=0 --numeric-owner)
 fi
 
+# notices prints the licences of Go and of the modules in the program, which ask to go with it.
+notices() {
+	{
+		echo "Go $(go env GOROOT)"
+		go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/monitor | sort -u
+	} | while read -r module dir; do
+		for file in "$dir"/{LICEN[CS]E,[Ll]icen[cs]e,COPYING,NOTICE}*; do
+			[[ ! -f $file ]] || printf '==== %s: %s\n\n%s\n\n' "$module" "${file##*/}" "$(<"$file")"
+		done
+	done
+}
+
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 mkdir "$stage/dist"
@@ -40,9 +52,10 @@ for target in "${targets[@]}"; do
 	name=monitor-$version-${target/\//-}
 	echo "building $name"
 	mkdir "$stage/$name"
-	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} \
-		go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/monitor
-	for extra in README.md LICENSE docs examples; do
+	export CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/}
+	go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/monitor
+	notices >"$stage/$name/NOTICES.txt"
+	for extra in README.md LICENSE docs examples deploy; do
 		[[ ! -e $extra ]] || cp -R "$extra" "$stage/$name/"
 	done
 	find "$stage/$name" -name '*.go' -delete
