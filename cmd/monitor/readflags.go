@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"deformation-monitor/epochs/formats"
-	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/service"
 )
@@ -130,13 +129,9 @@ func setOffset(offsets *map[string][]float64) func(string) error {
 		if i < 1 {
 			return errors.New("write it as in P7B=0,0,12.5")
 		}
-		var offset []float64
-		for part := range strings.SplitSeq(value[i+1:], ",") {
-			mm, err := text.ParseNumber(part, text.Point)
-			if err != nil {
-				return err
-			}
-			offset = append(offset, mm)
+		offset, err := formats.ParseOffset(value[i+1:])
+		if err != nil {
+			return err
 		}
 		if *offsets == nil {
 			*offsets = map[string][]float64{}

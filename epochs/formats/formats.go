@@ -4,7 +4,6 @@ package formats
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,9 +12,9 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/epochs/formats/gama"
-	"deformation-monitor/epochs/formats/gsi"
+	"deformation-monitor/epochs/formats/internal/gsi"
+	"deformation-monitor/epochs/formats/internal/sinex"
 	"deformation-monitor/epochs/formats/internal/table"
-	"deformation-monitor/epochs/formats/sinex"
 	"deformation-monitor/epochs/formats/text"
 )
 
@@ -47,7 +46,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	f, err := parse(name, data, opts)
+	f, err := parse(data, opts)
 	if err == nil {
 		err = f.complete(name, opts)
 	}
@@ -57,7 +56,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	return f, nil
 }
 
-func parse(name string, data []byte, opts Options) (*File, error) {
+func parse(data []byte, opts Options) (*File, error) {
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("it is larger than %d MB, which is the limit", MaxFileSize>>20)
 	}
@@ -71,7 +70,7 @@ func parse(name string, data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := parseText(name, decoded, opts)
+	f, err := parseText(decoded, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +93,7 @@ func foreignFormat(data []byte) string {
 	return ""
 }
 
-func parseText(name string, data []byte, opts Options) (f *File, err error) {
+func parseText(data []byte, opts Options) (f *File, err error) {
 	dates, err := opts.Dates()
 	if err != nil {
 		return nil, err
@@ -117,24 +116,15 @@ func parseText(name string, data []byte, opts Options) (f *File, err error) {
 		f.Survey, err = gama.Read(data)
 	case sinex.Detect(head):
 		f.Format = "sinex"
-		f.Epoch, err = sinex.Read(name, string(data))
-		err = withoutName(err)
+		f.Epoch, err = sinex.Read(string(data))
 	case gsi.Detect(head):
 		f.Format = "gsi"
-		p := opts.precision()
-		f.Survey, err = gsi.Read(name, string(data), gsi.Options{
-			Direction: p.Direction, Zenith: p.Zenith, Distance: p.Distance, DistancePPM: p.DistancePPM,
-			Levelling: p.Levelling, Coordinate: p.Coordinate, Zone: dates.Zone(),
-		})
-		err = withoutName(err)
+		f.Survey, err = gsi.Read(string(data), opts.precision(), dates.Zone())
 	default:
 		return parseTable(data, opts)
 	}
 	return f, err
 }
-
-// withoutName takes off the file's name that a reader has put before its error, since Read adds it.
-func withoutName(err error) error { return cmp.Or(errors.Unwrap(err), err) }
 
 func parseTable(data []byte, opts Options) (*File, error) {
 	reader, err := opts.table()

@@ -6,8 +6,10 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/epochs/formats/text"
@@ -142,6 +144,18 @@ func (o Options) validateAliases() error {
 		}
 	}
 	return nil
+}
+
+// ParseOffset reads an entry of OffsetsMM as it is typed: "0,0,12.5".
+func ParseOffset(list string) (offset []float64, err error) {
+	for part := range strings.SplitSeq(list, ",") {
+		mm, err := numeral.Parse(part, numeral.Point)
+		if err != nil {
+			return nil, err
+		}
+		offset = append(offset, mm)
+	}
+	return offset, nil
 }
 
 // Dates returns the reader of dates that DateOrder and TimeZone describe.

@@ -18,6 +18,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/property"
 	"deformation-monitor/stransform"
 )
 
@@ -126,7 +127,7 @@ func TestRoundTripLosesNothing(t *testing.T) {
 }
 
 func TestEveryFloatComesBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		v := math.Float64frombits(rapid.Uint64().Draw(t, "bits"))
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			t.Skip()

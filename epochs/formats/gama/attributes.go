@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/epochs/formats/internal/numeral"
 )
 
 // attributeNames lists what each element of the input may carry, old names included.
@@ -36,13 +36,13 @@ var sightAttributes = []string{"from", "to", "val", "stdev", "from_dh", "to_dh",
 // attributes reads an element's values and keeps the first error.
 type attributes struct {
 	element
-	mark text.Mark
+	mark numeral.Mark
 	err  error
 }
 
 // newAttributes refuses unknown and repeated names: a misspelt stdev or to_dh
 // would otherwise change the result unseen.
-func newAttributes(e element, mark text.Mark) *attributes {
+func newAttributes(e element, mark numeral.Mark) *attributes {
 	a := &attributes{element: e, mark: mark}
 	known := attributeNames[e.name]
 	for i, attr := range e.attrs {
@@ -69,7 +69,7 @@ func (a *attributes) fail(format string, args ...any) {
 func (a *attributes) has(name string) bool { return a.attr(name) != "" }
 
 func (a *attributes) parse(name, value string) float64 {
-	v, err := text.ParseNumber(value, a.mark)
+	v, err := numeral.Parse(value, a.mark)
 	if err != nil {
 		a.fail("%s: %w", name, err)
 	}
@@ -105,7 +105,7 @@ func (a *attributes) point(name, otherwise string) string {
 // angle reads val, and returns with it the unit of its standard deviation:
 // cc for gon, and seconds for degrees-minutes-seconds.
 func (a *attributes) angle() (radians, sigmaUnit float64) {
-	radians, isDMS, err := text.ParseDMS(a.attr("val"))
+	radians, isDMS, err := numeral.ParseDMS(a.attr("val"))
 	if err != nil {
 		a.fail("val: %w", err)
 	}

@@ -10,7 +10,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
-	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/epochs/formats/internal/numeral"
 )
 
 // tags names the element of each kind of observation, and the element that groups it.
@@ -195,7 +195,7 @@ func (g *groupReader) fillBand(content string, band int) error {
 	covariance := mat.NewSymBandDense(n, band, nil)
 	i, j, correlated := 0, 0, false
 	for field := range strings.FieldsSeq(content) {
-		v, err := text.ParseNumber(field, g.mark)
+		v, err := numeral.Parse(field, g.mark)
 		if err != nil {
 			return err
 		}

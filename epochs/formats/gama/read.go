@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/epochs/formats/internal/numeral"
 )
 
 // Read parses gama-local input. An observation without a value is Planned, and
@@ -40,7 +40,7 @@ func Read(data []byte) (*epochs.Survey, error) {
 
 type reader struct {
 	*scanner
-	mark   text.Mark
+	mark   numeral.Mark
 	survey *epochs.Survey
 	index  map[string]int // of each point in survey.Points
 	count  int            // observations so far

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
@@ -122,7 +123,7 @@ func (r *resultReader) points(list element, points *[]epochs.Point) error {
 
 // parseMachineNumber reads a number that a program wrote, and so has no thousands marks.
 func parseMachineNumber(s string) (float64, error) {
-	return text.ParseNumber(strings.Replace(s, ",", ".", 1), text.Point)
+	return numeral.Parse(strings.Replace(s, ",", ".", 1), numeral.Point)
 }
 
 func (r *resultReader) number(name string) float64 {

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 )
@@ -168,12 +169,12 @@ func misplaced(child, parent element) error {
 var quotedDecimal = regexp.MustCompile(`["'] *-?\d+[.,]\d+`)
 
 // decimalMark finds out whether a file was typed with decimal commas.
-func decimalMark(data []byte) text.Mark {
+func decimalMark(data []byte) numeral.Mark {
 	var numbers []string
 	for _, m := range quotedDecimal.FindAll(data[:min(len(data), 1<<14)], -1) {
 		numbers = append(numbers, string(m[1:]))
 	}
-	return text.FindMark(numbers)
+	return numeral.FindMark(numbers)
 }
 
 // orientation reads the attributes that input and result share.

@@ -41,9 +41,6 @@ func NewDates(order, zone string) (Dates, error) {
 // Zone returns the zone of times that name none.
 func (d Dates) Zone() *time.Location { return cmp.Or(d.zone, time.UTC) }
 
-// ParseTime reads a date, with or without a time of day, as the zero Dates does.
-func ParseTime(s string) (time.Time, error) { return Dates{}.Parse(s) }
-
 const (
 	monthName = `(\pL{3,12})\.?`
 	dayNumber = `(\d{1,2})(?:st|nd|rd|th|er)?`

@@ -1,10 +1,9 @@
-// Package text turns the bytes of a file into clean UTF-8, and reads numbers,
-// angles and dates in the many ways that people write them.
+// Package text turns the bytes of a file into clean UTF-8, and reads dates
+// in the many ways that people write them.
 package text
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -17,9 +16,6 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 )
-
-// ErrBinary is Decode's error for data that is not text at all.
-var ErrBinary = errors.New("it is not a text file")
 
 const byteOrderMark = "\uFEFF"
 
@@ -44,8 +40,8 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 	}
 	// Loggers pad with NUL, and DOS ends a file with Ctrl-Z.
 	data = bytes.TrimRight(data, "\x00\x1a")
-	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, nil, ErrBinary
+	if i := bytes.IndexByte(data, 0); i >= 0 {
+		return nil, nil, fmt.Errorf("it is not a text file: line %d holds a zero byte", 1+bytes.Count(data[:i], []byte("\n")))
 	}
 	if !isASCII(data) {
 		if data, warnings, err = toUTF8(data, enc); err != nil {

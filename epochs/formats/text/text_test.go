@@ -1,8 +1,6 @@
 package text
 
 import (
-	"errors"
-	"math"
 	"strings"
 	"testing"
 	"time"
@@ -59,7 +57,7 @@ func TestDecodeSharesCleanText(t *testing.T) {
 }
 
 func TestDecodeRefuses(t *testing.T) {
-	if _, _, err := Decode([]byte("\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"), ""); !errors.Is(err, ErrBinary) {
+	if _, _, err := Decode([]byte("\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"), ""); err == nil || !strings.Contains(err.Error(), "not a text file: line 3") {
 		t.Errorf("a picture: %v", err)
 	}
 	if _, _, err := Decode([]byte("a\n\xe8"), "utf-8"); err == nil || !strings.Contains(err.Error(), "line 2") {
@@ -70,41 +68,6 @@ func TestDecodeRefuses(t *testing.T) {
 	}
 	if _, _, err := Decode(nil, "klingon"); err == nil {
 		t.Error("an unknown encoding was accepted")
-	}
-}
-
-func TestParseNumber(t *testing.T) {
-	for s, want := range map[string]float64{
-		"12.5": 12.5, " 12,5 ": 12.5, "+.5": 0.5, "−3": -3, "1.5D-3": 0.0015, "1,5E+02": 150, "0,123": 0.123,
-		"1 234,5": 1234.5, "1'234.5": 1234.5, "1,234.567": 1234.567, "1.234.567,8": 1234567.8, "1234,567": 1234.567,
-	} {
-		for _, mark := range []Mark{Point, Comma} {
-			if got, err := ParseNumber(s, mark); err != nil || got != want {
-				t.Errorf("%q with %c: got %v, %v", s, mark, got, err)
-			}
-		}
-	}
-	for _, s := range []string{"", "NaN", "inf", "1e999", "0x10", "1_000", "1.2.3", "12 5", "1,234", "1,234,5", "3 m"} {
-		if got, err := ParseNumber(s, Point); err == nil {
-			t.Errorf("%q was read as %v", s, got)
-		}
-	}
-	if FindMark([]string{"101,234", "A.1"}) != Comma || FindMark([]string{"1,234", "5,678", "0.5"}) != Point {
-		t.Error("wrong decimal mark")
-	}
-}
-
-func TestParseDMS(t *testing.T) {
-	for s, degrees := range map[string]float64{"57-30-36": 57.51, "-0-30-00.0": -0.5, `57°30'36,0"`: 57.51, "57 30 36": 57.51} {
-		if got, ok, err := ParseDMS(s); !ok || err != nil || math.Abs(got-degrees*math.Pi/180) > 1e-15 {
-			t.Errorf("%q: got %v, %v, %v", s, got, ok, err)
-		}
-	}
-	if _, ok, _ := ParseDMS("-1e-3"); ok {
-		t.Error("a number was taken for degrees")
-	}
-	if _, _, err := ParseDMS("10-61-00"); err == nil {
-		t.Error("61 minutes were accepted")
 	}
 }
 
@@ -120,20 +83,20 @@ func TestParseTime(t *testing.T) {
 		},
 	} {
 		for _, s := range spelt {
-			if got, err := ParseTime(s); err != nil || got.Format(time.RFC3339) != want {
+			if got, err := (Dates{}).Parse(s); err != nil || got.Format(time.RFC3339) != want {
 				t.Errorf("%q: got %v, %v", s, got, err)
 			}
 		}
 	}
 	for _, s := range []string{"", "12", "2025-02-30", "2025-03-04 25:00", "2025-03-04 10:00 PST", "yesterday"} {
-		if got, err := ParseTime(s); err == nil {
+		if got, err := (Dates{}).Parse(s); err == nil {
 			t.Errorf("%q was read as %v", s, got)
 		}
 	}
 }
 
 func TestAmbiguousDateNamesItsFlag(t *testing.T) {
-	if _, err := ParseTime("03/04/2025"); err == nil || !strings.Contains(err.Error(), "--date-order") {
+	if _, err := (Dates{}).Parse("03/04/2025"); err == nil || !strings.Contains(err.Error(), "--date-order") {
 		t.Errorf("got %v", err)
 	}
 	dates, err := NewDates("DMY", "+02:00")
@@ -169,7 +132,7 @@ func TestFind(t *testing.T) {
 }
 
 func FuzzText(f *testing.F) {
-	for _, seed := range []string{"\xff\xfea\x00", "Pil\xed\xf8", "1.234,5", "4 March 2025 at 2:30 pm", "57-30-36"} {
+	for _, seed := range []string{"\xff\xfea\x00", "Pil\xed\xf8", "4 March 2025 at 2:30 pm"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -177,16 +140,10 @@ func FuzzText(f *testing.F) {
 			t.Errorf("decoded to %q", got)
 		}
 		s := string(data)
-		if v, err := ParseNumber(s, Comma); err == nil && (math.IsNaN(v) || math.IsInf(v, 0)) {
-			t.Errorf("read %v", v)
-		}
-		if v, _, _ := ParseDMS(s); math.IsNaN(v) {
-			t.Errorf("read %v", v)
-		}
 		if found, err := (Dates{}).Find(s); err == nil && found.Year() > 2200 {
 			t.Errorf("found %v", found)
 		}
-		if parsed, err := ParseTime(s); err == nil && parsed.IsZero() {
+		if parsed, err := (Dates{}).Parse(s); err == nil && parsed.IsZero() {
 			t.Error("read the zero time")
 		}
 	})

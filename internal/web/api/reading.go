@@ -7,7 +7,6 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"deformation-monitor/epochs/formats"
-	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/config"
 )
 
@@ -50,7 +49,7 @@ func (p *ReadingParams) reading() (r config.Reading, err error) {
 	if r.Aliases, err = assignments("alias", p.Aliases, asIs); err != nil {
 		return r, err
 	}
-	r.OffsetsMM, err = assignments("offset_mm", p.Offsets, numbers)
+	r.OffsetsMM, err = assignments("offset_mm", p.Offsets, formats.ParseOffset)
 	return r, err
 }
 
@@ -67,15 +66,6 @@ func assignments[V any](parameter string, items []string, parse func(string) (V,
 		}
 	}
 	return values, nil
-}
-
-func numbers(list string) (values []float64, err error) {
-	parts := strings.Split(list, ",")
-	values = make([]float64, len(parts))
-	for i := 0; i < len(parts) && err == nil; i++ {
-		values[i], err = text.ParseNumber(parts[i], text.Point)
-	}
-	return values, err
 }
 
 // optional is a parameter whose zero value differs from leaving it out.

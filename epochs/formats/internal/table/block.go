@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
-	"deformation-monitor/epochs/formats/text"
 )
 
 // A block is a row of headings and the rows under it.
@@ -19,7 +19,7 @@ type block struct {
 	observations bool
 	spaced       bool
 	from1904     bool
-	mark         text.Mark
+	mark         numeral.Mark
 	// lengthSigma is the unit of the standard deviations of lengths that name none, once it is settled.
 	lengthSigma float64
 }
@@ -71,7 +71,7 @@ func (r *Reader) fits(b *block, first row, isData bool) bool {
 }
 
 func isDMS(cell string) bool {
-	_, ok, _ := text.ParseDMS(cell)
+	_, ok, _ := numeral.ParseDMS(cell)
 	return ok
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
 )
 
@@ -97,7 +98,7 @@ func (r row) dateAt(i int, from1904 bool) string {
 	if r.shown == nil || cell == "" || !shownAsDate.MatchString(r.shown[i]) {
 		return cell
 	}
-	days, err := text.ParseNumber(cell, text.Point)
+	days, err := numeral.Parse(cell, numeral.Point)
 	if err != nil || days < 0 || days > 1e5 {
 		return cell
 	}
@@ -151,7 +152,7 @@ func (d *document) statedNumber(key string) (float64, error) {
 		return 0, nil
 	}
 	// A decimal comma may have been taken for a delimiter.
-	v, err := text.ParseNumber(strings.NewReplacer(",", ".", " ", ".").Replace(s.value), text.Point)
+	v, err := numeral.Parse(strings.NewReplacer(",", ".", " ", ".").Replace(s.value), numeral.Point)
 	if err != nil || v < 0 || v > 1e9 {
 		return 0, s.errorf("%s is %.40q; it must be a number, zero or more", key, s.value)
 	}

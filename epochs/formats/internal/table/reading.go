@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
-	"deformation-monitor/epochs/formats/text"
 )
 
 // readValue completes an observation from cell i and the cells that go with it.
@@ -74,7 +74,7 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 	c := b.columns[i]
 	named := own.or(c.units).or(d.angleUnit)
 	if o.Kind.Angular() {
-		radians, isDMS, err := text.ParseDMS(r.at(i))
+		radians, isDMS, err := numeral.ParseDMS(r.at(i))
 		if err != nil {
 			return 0, r.errorf("column %q: %w", c.heading, err)
 		} else if isDMS {
@@ -105,7 +105,7 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 // unpack turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
 func unpack(v float64) (float64, error) {
 	whole, digits, _ := strings.Cut(strconv.FormatFloat(v, 'f', 10, 64), ".")
-	radians, ok, err := text.ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
+	radians, ok, err := numeral.ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
 	if !ok || err != nil {
 		return 0, fmt.Errorf("%g is not degrees, minutes and seconds written as ddd.mmss", v)
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
 )
 
@@ -71,15 +72,15 @@ func isNumber(cell string) bool {
 	if cell == "" || (cell[0] >= 'A' && cell[0] <= 'z') {
 		return false
 	}
-	_, err := text.ParseNumber(strings.ReplaceAll(cell, ",", "."), text.Point)
+	_, err := numeral.Parse(strings.ReplaceAll(cell, ",", "."), numeral.Point)
 	if err != nil {
-		_, err = text.ParseNumber(cell, text.Point)
+		_, err = numeral.Parse(cell, numeral.Point)
 	}
 	return err == nil
 }
 
 // mark finds the decimal mark from a sample of the rows.
-func mark(rows []row) text.Mark {
+func mark(rows []row) numeral.Mark {
 	const sample = 2000
 	var cells []string
 	for _, r := range rows {
@@ -87,15 +88,15 @@ func mark(rows []row) text.Mark {
 			break
 		}
 	}
-	return text.FindMark(cells)
+	return numeral.FindMark(cells)
 }
 
 // number reads a cell. A workbook's own numbers have a decimal point whatever its text cells have.
-func (r row) number(cell string, mark text.Mark) (float64, error) {
+func (r row) number(cell string, mark numeral.Mark) (float64, error) {
 	if r.sheet != "" && !strings.Contains(cell, ",") {
-		mark = text.Point
+		mark = numeral.Point
 	}
-	return text.ParseNumber(cell, mark)
+	return numeral.Parse(cell, mark)
 }
 
 // delimiters are tried in this order; the space stands for any run of blanks.

@@ -1,4 +1,5 @@
-package text
+// Package numeral reads numbers and sexagesimal angles in the many ways that people write them.
+package numeral
 
 import (
 	"fmt"
@@ -6,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"deformation-monitor/epochs/formats/text"
 )
 
 // Mark is the decimal mark that a file uses.
@@ -24,10 +27,10 @@ var (
 	groupedNumber = regexp.MustCompile(`^([+-]?[1-9]\d{0,2}(?:(?:[ ']\d{3})+|(?:,\d{3})+|(?:\.\d{3})+))(?:([.,])(\d*))?$`)
 )
 
-// ParseNumber reads a finite number written with either decimal mark, with or
+// Parse reads a finite number written with either decimal mark, with or
 // without its thousands set apart. The file's mark matters only for a number
 // such as 1,234, which is refused in a file of decimal points.
-func ParseNumber(s string, mark Mark) (float64, error) {
+func Parse(s string, mark Mark) (float64, error) {
 	spelt, found, certain := s, mark, true
 	if !isCommon(s, mark) {
 		spelt, found, certain = respell(s)
@@ -112,7 +115,7 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 	if !strings.ContainsAny(strings.TrimLeft(s, " -"), "-: °ºd") {
 		return 0, false, nil
 	}
-	m := sexagesimal.FindStringSubmatch(Clean(s))
+	m := sexagesimal.FindStringSubmatch(text.Clean(s))
 	if m == nil {
 		return 0, false, nil
 	}

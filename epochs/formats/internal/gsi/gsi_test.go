@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/precision"
 )
 
 const gon = math.Pi / 200
@@ -44,7 +45,7 @@ func mustRead(t rapid.TB, text string) *epochs.Survey {
 	if !Detect(text) {
 		t.Fatal("not recognised as GSI")
 	}
-	s, err := Read("test.gsi", text, Options{})
+	s, err := Read(text, precision.Model{}, time.UTC)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -148,10 +149,10 @@ func TestTime(t *testing.T) {
 	for words, want := range map[string]string{
 		"17....+03042025":                 "2025-04-02T22:00:00Z",
 		"17....+03042025 19....+04031029": "2025-04-03T08:29:00Z",
-		"18....+02512000 19....+04031029": "2025-04-03T08:29:00Z",
+		"18....+25120000 19....+04031029": "2025-04-03T08:29:00Z",
 		"19....+04031029":                 "0001-01-01T00:00:00Z",
 	} {
-		s, err := Read("test.gsi", file(station, polar("A", 1, 99, 5)+" "+words), Options{Zone: time.FixedZone("", 7200)})
+		s, err := Read(file(station, polar("A", 1, 99, 5)+" "+words), precision.Model{}, time.FixedZone("", 7200))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -179,12 +180,9 @@ func TestBadFiles(t *testing.T) {
 		"line 2: the second staff reading on B has no first":  file("A 331.08+100000", "B 336.08+100000"),
 		"there is nothing to adjust":                          file(station, "A 330.08+100000"),
 	} {
-		if _, err := Read("test.gsi", text, Options{}); err == nil || !strings.Contains(err.Error(), "test.gsi: "+want) {
+		if _, err := Read(text, precision.Model{}, time.UTC); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
-	}
-	if _, err := Read("test.gsi", good, Options{Zenith: -1}); err == nil {
-		t.Error("a negative precision is accepted")
 	}
 }
 
@@ -204,7 +202,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(file(append(levelLine("A", 1, "1", 1, "2", 1, "B"), levelLine("B", 1, "1", 1, "2", -5, "A")...)...))
 	f.Fuzz(func(t *testing.T, text string) {
 		Detect(text)
-		s, err := Read("fuzz.gsi", text, Options{})
+		s, err := Read(text, precision.Model{}, time.UTC)
 		if err != nil {
 			return
 		}

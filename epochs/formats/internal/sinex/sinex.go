@@ -29,18 +29,11 @@ func Detect(text string) bool {
 }
 
 // Read returns the stations of a solution, in a frame near their centroid.
-// The text has LF line ends, and name stands for it in errors.
+// The text has LF line ends.
 //
 // A SINEX covariance already holds the solution's variance factor, so Q is that
 // covariance, with an a priori m0 of 1 and no degrees of freedom to pool.
-func Read(name, text string) (*epochs.Epoch, error) {
-	var r reader
-	epoch, err := r.read(text)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return epoch, nil
-}
+func Read(text string) (*epochs.Epoch, error) { return new(reader).read(text) }
 
 // reader holds what has been read of one file.
 type reader struct {

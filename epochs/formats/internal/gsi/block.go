@@ -17,7 +17,7 @@ const (
 	wordPoint        = 11
 	wordStationName  = 16
 	wordDate         = 17 // DDMMYYYY
-	wordYear         = 18 // YYssmmm: year, seconds and milliseconds
+	wordYear         = 18 // YYssmmm0: year, seconds and milliseconds
 	wordDayAndTime   = 19 // MMDDhhmm
 	wordDirection    = 21
 	wordZenith       = 22

@@ -14,7 +14,7 @@ func (r *reader) readTime() {
 		case date != "":
 			layout, stamp = "020120061504", date+cmp.Or(dayAndTime, "00000000")[4:]
 		case year != "" && dayAndTime != "":
-			layout, stamp = "0601021504", year[1:3]+dayAndTime
+			layout, stamp = "0601021504", year[:2]+dayAndTime
 		default:
 			continue
 		}

@@ -2,7 +2,6 @@
 package gsi
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,20 +33,12 @@ func Detect(text string) bool {
 }
 
 // Read returns the observations of a file, with faces and sets reduced to
-// means, x north and y east. The text has LF line ends, and name stands for it
-// in errors. A file without observations gives its coordinates as observed ones.
-func Read(name, text string, opts Options) (*epochs.Survey, error) {
-	if err := opts.validate(); err != nil {
-		return nil, err
-	}
-	r := reader{
-		precision: opts.precision(),
-		zone:      cmp.Or(opts.Zone, time.UTC),
-		survey:    &epochs.Survey{Source: name, Axes: "ne", M0Apriori: 1},
-		places:    map[string]int{},
-	}
+// means, x north and y east. The text has LF line ends, and zone is that of the
+// instrument's clock. A file without observations gives its coordinates as observed ones.
+func Read(text string, model precision.Model, zone *time.Location) (*epochs.Survey, error) {
+	r := reader{precision: model.WithDefaults(), zone: zone, survey: &epochs.Survey{Axes: "ne", M0Apriori: 1}, places: map[string]int{}}
 	if err := r.read(text); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
 	return r.survey, nil
 }

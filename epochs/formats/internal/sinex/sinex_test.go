@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/property"
 )
 
 // small has two stations on the equator at longitude 0, where north, east and up are Z, Y and X.
@@ -54,7 +55,7 @@ func mustRead(t rapid.TB, text string) *epochs.Epoch {
 	if !Detect(text) {
 		t.Fatal("not recognised as SINEX")
 	}
-	e, err := Read("test.snx", text)
+	e, err := Read(text)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -146,7 +147,7 @@ func solution(form string, covariance *mat.SymDense) string {
 }
 
 func TestEveryKindOfMatrixGivesTheMarginalCovariance(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		covariance := mat.NewSymDense(7, nil)
 		covariance.SymOuterK(1e-6, mat.NewDense(7, 7, rapid.SliceOfN(rapid.Float64Range(-1, 1), 49, 49).Draw(t, "root")))
 		for i := range 7 {
@@ -258,7 +259,7 @@ func TestBadFiles(t *testing.T) {
 		"not positive semi-definite":                             edited("2  0.20000000000000E-05", "2  0.20000000000000E-04"),
 		"every station's standard deviation is zero":             strings.ReplaceAll(without(matrixBlock), "E-02", "E-999"),
 	} {
-		if _, err := Read("test.snx", text); err == nil || !strings.HasPrefix(err.Error(), "test.snx: ") || !strings.Contains(err.Error(), want) {
+		if _, err := Read(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -278,7 +279,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		Detect(text)
-		e, err := Read("fuzz.snx", text)
+		e, err := Read(text)
 		if err != nil {
 			return
 		}

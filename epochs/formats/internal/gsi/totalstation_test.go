@@ -4,10 +4,13 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/internal/property"
 )
 
 func TestTwoFaces(t *testing.T) {
@@ -38,7 +41,7 @@ func TestFacesWithoutZenithAngles(t *testing.T) {
 // targets that later sets miss, the angles between the targets come out true.
 func TestSetsGiveTheTrueAngles(t *testing.T) {
 	names, truth := []string{"A", "B", "C", "D"}, []float64{0, 77.7, 199.9999, 310}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		lines := []string{station}
 		collimation := float64(rapid.IntRange(-50, 50).Draw(t, "collimation")) * 1e-4
 		paired, step := rapid.Bool().Draw(t, "paired"), rapid.SampledFrom([]float64{0, 0.002, 50, 100}).Draw(t, "step")
@@ -91,10 +94,10 @@ func TestTargetHeightsAreNotAveraged(t *testing.T) {
 }
 
 func TestStandardDeviations(t *testing.T) {
-	opts := Options{Direction: 1e-5, Zenith: 2e-5, Distance: 0.002, DistancePPM: 10}
-	s, err := Read("test.gsi", file(station,
+	model := precision.Model{Direction: 1e-5, Zenith: 2e-5, Distance: 0.002, DistancePPM: 10}
+	s, err := Read(file(station,
 		polar("A", 0, 100, 100)+" 87..10+100", polar("A", 200, 300, 100), polar("B", 50, 100, 50)+" 87..10+1500", polar("B", 250, 300, 50),
-		"B 88..10+1500", polar("A", 0, 100, 20)+" 87..10+0", polar("A", 200, 300, 20), polar("C", 9, 100, 20)), opts)
+		"B 88..10+1500", polar("A", 0, 100, 20)+" 87..10+0", polar("A", 200, 300, 20), polar("C", 9, 100, 20)), model, time.UTC)
 	if err != nil {
 		t.Fatal(err)
 	}
