@@ -5,6 +5,7 @@
 package alerts
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -68,7 +69,7 @@ type Finding struct {
 	Subject
 	Level   Level  `json:"level"`
 	Message string `json:"message"`
-	// Size is the displacement of a movement with no limit to go by, and otherwise zero.
+	// Size is the displacement of a Movement, or zero.
 	Size float64 `json:"-"`
 }
 
@@ -109,7 +110,7 @@ type Change struct {
 	Was Level `json:"previous_level,omitempty"`
 }
 
-// growth is how many times larger a movement with no limits must get to be told of again.
+// growth is how many times larger a movement must get to be told of again.
 const growth = 3
 
 // Reconcile returns the changes that make the unresolved alerts match the findings.
@@ -136,7 +137,7 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 		case finding.Message == old.Message:
 			continue
 		default:
-			change.Size = old.Size
+			change.Size = cmp.Or(old.Size, finding.Size)
 		}
 		if change.Event != "" {
 			change.NotifiedAt = now

@@ -30,7 +30,8 @@ type Channel struct {
 	SMTP string     `toml:"smtp"`
 	From string     `toml:"from"`
 	To   Recipients `toml:"to"`
-	// TLS is "starttls", "implicit" or "none". See Send for the default.
+	// TLS is "starttls", "implicit" or "none". By default it is implicit on port
+	// 465, and otherwise STARTTLS, which only a server on this machine may go without.
 	TLS      string `toml:"tls"`
 	Username string `toml:"username"`
 	Password string `toml:"password"`
@@ -47,14 +48,17 @@ func (r *Recipients) UnmarshalText(text []byte) error {
 	if err != nil {
 		return fmt.Errorf("%q is not a list of mail addresses", text)
 	}
+	*r = nil
 	for _, address := range addresses {
 		*r = append(*r, address.String())
 	}
 	return nil
 }
 
-// Serves reports whether the channel takes that site's messages.
-func (c Channel) Serves(site string) bool { return len(c.Sites) == 0 || slices.Contains(c.Sites, site) }
+// Takes reports whether the channel is told of a site's alerts at that level.
+func (c Channel) Takes(site string, level Level) bool {
+	return level.Rank() >= c.MinLevel.Rank() && (len(c.Sites) == 0 || slices.Contains(c.Sites, site))
+}
 
 // Validate reports the first setting with which nothing could be sent. It never quotes a secret.
 func (c Channel) Validate() error {
@@ -63,6 +67,8 @@ func (c Channel) Validate() error {
 		return errors.New("give either webhook or smtp")
 	case c.SMTP != "":
 		return c.validateMail()
+	case c.From+c.TLS+c.Username+c.Password != "" || len(c.To) > 0:
+		return errors.New("from, to, tls, username and password are for smtp, not for a webhook")
 	}
 	if u, err := url.Parse(c.Webhook); err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
 		return errors.New("webhook must be an address that starts with https:// or http://")
@@ -70,18 +76,23 @@ func (c Channel) Validate() error {
 	return nil
 }
 
-// Send makes one attempt. Its error holds no secret.
+// Send makes one attempt, and returns an error unless everyone now has the
+// message. A mail server may take some recipients and refuse others: those that
+// it took are added to had, and are left out if that is passed in again.
 //
-// Mail is encrypted: from the start on port 465, and otherwise by STARTTLS,
-// which only a server on this machine may go without.
-func (c Channel) Send(ctx context.Context, m Message) error {
+// The error holds no secret.
+func (c Channel) Send(ctx context.Context, m Message, had []string) (have []string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
 	defer cancel()
-	send := c.post
 	if c.SMTP != "" {
-		send = c.mail
+		var reached []string
+		reached, err = c.mail(ctx, m, had)
+		return slices.Concat(had, reached), c.redact(err)
 	}
-	err := send(ctx, m)
+	return had, c.redact(c.post(ctx, m))
+}
+
+func (c Channel) redact(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -89,19 +100,14 @@ func (c Channel) Send(ctx context.Context, m Message) error {
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
-	text := err.Error()
-	for _, secret := range []string{c.Webhook, c.Secret, c.Password} {
+	text, secrets := err.Error(), []string{c.Webhook, c.Secret, c.Password}
+	if u, err := url.Parse(c.Webhook); err == nil && u.RequestURI() != "/" {
+		secrets = append(secrets, u.RequestURI())
+	}
+	for _, secret := range secrets {
 		if secret != "" {
 			text = strings.ReplaceAll(text, secret, "[secret]")
 		}
 	}
 	return errors.New(text)
-}
-
-// MaxBackoff is the longest wait between attempts. A message is never given up.
-const MaxBackoff = 5 * time.Minute
-
-// Backoff returns the wait after so many failed attempts: 2 s, then doubling.
-func Backoff(failures int) time.Duration {
-	return min(time.Second<<min(max(failures, 1), 10), MaxBackoff)
 }

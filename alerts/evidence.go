@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/stransform"
 )
@@ -13,37 +14,38 @@ import (
 type Evidence struct {
 	// Result compares it with the baseline, at the alpha for alerts.
 	Result *compare.Result
+	// Baseline holds the baseline's points, which show whether one has lost a coordinate.
+	Baseline []epochs.Point
 	// Anchors are the names or patterns of the points that the site takes as
 	// fixed or as its reference.
 	Anchors []string
-	// DatumFailure is why the fixed points could not be used, if the automatic datum stood in for them.
+	// DatumFailure is why the site's own datum could not be used, if another stood in for it.
 	DatumFailure string
-	// Windows compare it with earlier epochs, the nearest first. They give the velocities.
-	Windows []Window
+	// Earlier compares the epoch with the one so many before it, or with the
+	// baseline if that is nearer. Only velocity rules call it.
+	Earlier func(back int) (Window, error)
 }
 
 // Window is the points' displacements over the last so many days.
 type Window struct {
-	Days   float64
-	Points map[string]compare.Displacement
+	Days     float64
+	Readings []compare.Reading
+	// Longest says that it starts at the baseline.
+	Longest bool
 }
 
-// MaxWindows is the most windows that a caller should supply. Each is a further
-// chance of a false alert, which the tests allow for.
-const MaxWindows = 7
-
-// measure is the size of one component of a displacement or a velocity.
+// measure is the size of one component of a displacement or a velocity, in mm or mm a day.
 type measure struct {
 	value, sigma float64
-	pValue       float64
-	significant  bool
+	// significant says that it moved, and quiet that nothing suggests so.
+	significant, quiet bool
 	// days is the window of a velocity.
 	days float64
 }
 
 // newMeasure gives the component's length, and its error along the movement.
-func newMeasure(d *compare.Displacement, c Component, scale float64) measure {
-	m := measure{pValue: d.PValue, significant: d.Significant}
+func newMeasure(d *compare.Displacement, c Component, scale float64, significant bool) measure {
+	m := measure{significant: significant, quiet: d.PValue > 0.05}
 	dim := d.Point.Dim & c.axes()
 	square, form, largest := 0.0, 0.0, 0.0
 	for k := range int(dim) {
@@ -56,50 +58,20 @@ func newMeasure(d *compare.Displacement, c Component, scale float64) measure {
 	if m.sigma = scale * math.Sqrt(largest); square > 0 {
 		m.value, m.sigma = scale*math.Sqrt(square), scale*math.Sqrt(max(form, 0)/square)
 	}
+	// The test covers all of a point's coordinates, so a part of them has to stand out by itself too.
+	if dim != d.Point.Dim {
+		m.significant, m.quiet = m.significant && m.value > 3.5*m.sigma, m.quiet || m.value < 2*m.sigma
+	}
 	return m
 }
 
-// velocity returns the point's velocity over the shortest window that puts it
-// clearly above or below the limit: a jump shows at once, and slow creep is
-// averaged until it stands out. If none does, it is that of the longest.
-func (e *Evidence) velocity(point string, rule Rule) (m measure, known, decided bool) {
-	level := e.Result.Alpha / float64(len(e.Result.Points)*MaxWindows)
-	for _, window := range e.Windows {
-		d, ok := window.Points[point]
-		if !ok {
-			continue
-		}
-		m, known = newMeasure(&d, rule.Component, 1000/window.Days), true
-		m.significant, m.days = d.PValue <= level, window.Days
-		if (m.significant && m.value > rule.VelocityMMPerDay) || m.value+3*m.sigma < rule.VelocityMMPerDay {
-			return m, true, true
-		}
-	}
-	return m, known, false
-}
-
-// NeedsWindow reports whether a longer window could settle some velocity rule.
-func (e *Evidence) NeedsWindow(rules []Rule) bool {
-	for _, rule := range rules {
-		for i := range e.Result.Points {
-			point := e.Result.Points[i].Point.ID
-			if rule.VelocityMMPerDay == 0 || len(e.Windows) >= MaxWindows || !rule.Watches(point) {
-				continue
-			}
-			if _, _, decided := e.velocity(point, rule); !decided {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 // coordinates writes a displacement as "dx +1.2 ± 0.4, dy -0.3 ± 0.4 mm".
-func (e *Evidence) coordinates(d *compare.Displacement) string {
+func coordinates(d *compare.Displacement) string {
 	var parts []string
 	errors := d.Covariance.Errors(1000)
 	for k := range int(d.Point.Dim) {
 		axis := d.Point.Dim.Axis(k)
+		// Adding zero turns -0 into 0.
 		parts = append(parts, fmt.Sprintf("d%c %+.1f ± %s", "xyz"[axis], math.Round(1e4*d.Shift[axis])/10+0, errorText(errors[axis])))
 	}
 	return strings.Join(parts, ", ") + " mm"
@@ -107,10 +79,28 @@ func (e *Evidence) coordinates(d *compare.Displacement) string {
 
 // errorText keeps a small error from being printed as zero.
 func errorText(sigma float64) string {
-	if sigma > 0 && sigma < 0.095 {
+	if sigma >= 0.001 && sigma < 0.095 {
 		return fmt.Sprintf("%.1g", sigma)
 	}
 	return fmt.Sprintf("%.1f", sigma)
+}
+
+// rate writes a velocity with its error, which gets two digits.
+func (m measure) rate() string {
+	decimals := int(min(max(1-math.Floor(math.Log10(m.sigma)), 0), 5))
+	return fmt.Sprintf("%.*f ± %.*f mm a day", decimals, m.value, decimals, m.sigma)
+}
+
+// span writes a velocity's window.
+func (m measure) span() string {
+	switch {
+	case m.days >= 2:
+		return fmt.Sprintf("%.0f days", m.days)
+	case m.days*24 >= 2:
+		return fmt.Sprintf("%.0f hours", m.days*24)
+	default:
+		return fmt.Sprintf("%.3g minutes", m.days*24*60)
+	}
 }
 
 func adverb(c Component, dim stransform.Dim) string {

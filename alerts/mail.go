@@ -2,6 +2,7 @@ package alerts
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -12,6 +13,7 @@ import (
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
+	"github.com/wneessen/go-mail/smtp"
 )
 
 const (
@@ -25,6 +27,9 @@ func (c Channel) validateMail() error {
 	}
 	if !slices.Contains([]string{"", "starttls", "implicit", "none"}, c.TLS) {
 		return fmt.Errorf("unknown tls %q: use starttls, implicit or none", c.TLS)
+	}
+	if (c.Username == "") != (c.Password == "") {
+		return errors.New("give both username and password, or neither")
 	}
 	if c.From == "" || len(c.To) == 0 {
 		return errors.New("mail needs from and to")
@@ -51,30 +56,63 @@ func (c Channel) server() (host string, port int, err error) {
 	return host, port, nil
 }
 
-// mail sends to each recipient apart: a server that refuses one address fails
-// the whole mail, and that must not keep an alarm from the others.
-func (c Channel) mail(ctx context.Context, m Message) error {
-	client, err := c.mailClient()
+// mail sends one mail to all who do not have it yet. It gives the recipients
+// itself, since go-mail would drop the mail for all if one were refused.
+func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []string, err error) {
+	msg, err := c.newMail(m)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	mails := make([]*gomail.Msg, len(c.To))
-	for i, to := range c.To {
-		msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
-		if err := errors.Join(msg.From(c.From), msg.To(to)); err != nil {
-			return err
+	// Both are set, or newMail would have failed.
+	from, _ := msg.GetSender(false)
+	recipients, _ := msg.GetRecipients()
+	if recipients = slices.DeleteFunc(recipients, func(to string) bool { return slices.Contains(had, to) }); len(recipients) == 0 {
+		return nil, nil
+	}
+	session, err := c.dialMail(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer session.Quit() //nolint:errcheck // By then the server has taken the mail, or not.
+	if err := session.Mail(from); err != nil {
+		return nil, fmt.Errorf("the server refused the sender %s: %w", from, err)
+	}
+	var refusal error
+	for _, to := range recipients {
+		if err := session.Rcpt(to); err != nil {
+			refusal = fmt.Errorf("the server refused the recipient %s: %w", to, err)
+		} else {
+			reached = append(reached, to)
 		}
-		msg.Subject(strings.Join(strings.Fields(m.Title), " "))
-		msg.SetDateWithValue(m.Time)
-		msg.SetMessageIDWithValue(m.ID + "@monitor.invalid")
-		msg.SetGenHeader("Auto-Submitted", "auto-generated")
-		msg.SetBodyString(gomail.TypeTextPlain, m.Text+"\n")
-		mails[i] = msg
 	}
-	return client.DialAndSendWithContext(ctx, mails...)
+	if len(reached) == 0 {
+		return nil, refusal
+	}
+	body, err := session.Data()
+	if err == nil {
+		_, err = msg.WriteTo(body)
+	}
+	if err == nil {
+		err = body.Close()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the server did not take the mail: %w", err)
+	}
+	return reached, refusal
 }
 
-func (c Channel) mailClient() (*gomail.Client, error) {
+func (c Channel) newMail(m Message) (*gomail.Msg, error) {
+	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
+	msg.Subject(oneLine(m.Title))
+	msg.SetDateWithValue(m.Time)
+	msg.SetMessageIDWithValue(m.ID + "@monitor.invalid")
+	msg.SetGenHeader("Auto-Submitted", "auto-generated")
+	msg.SetBodyString(gomail.TypeTextPlain, m.Text+"\n")
+	return msg, errors.Join(msg.From(c.From), msg.To(c.To...))
+}
+
+// dialMail returns a session that is encrypted and signed in. It ends with the context.
+func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
 	host, port, err := c.server()
 	if err != nil {
 		return nil, err
@@ -84,20 +122,35 @@ func (c Channel) mailClient() (*gomail.Client, error) {
 		return nil, err
 	}
 	trust.ServerName = host
-	options := []gomail.Option{gomail.WithPort(port), gomail.WithTimeout(sendTimeout), gomail.WithTLSConfig(trust)}
+	dial, policy := new(net.Dialer).DialContext, gomail.TLSMandatory
 	address, _ := netip.ParseAddr(host)
 	switch {
 	case c.TLS == "implicit" || (c.TLS == "" && port == implicitTLSPort):
-		options = append(options, gomail.WithSSL())
+		dial, policy = (&tls.Dialer{Config: trust}).DialContext, gomail.NoTLS
 	case c.TLS == "none":
-		options = append(options, gomail.WithTLSPolicy(gomail.NoTLS))
+		policy = gomail.NoTLS
 	case c.TLS == "" && (host == "localhost" || address.IsLoopback()):
-		options = append(options, gomail.WithTLSPolicy(gomail.TLSOpportunistic))
-	default:
-		options = append(options, gomail.WithTLSPolicy(gomail.TLSMandatory))
+		policy = gomail.TLSOpportunistic
+	}
+	options := []gomail.Option{
+		gomail.WithTimeout(sendTimeout), gomail.WithTLSConfig(trust), gomail.WithTLSPolicy(policy),
+		// go-mail heeds the context only while it dials, and leaves the connection open if signing in fails.
+		gomail.WithDialContextFunc(func(dialling context.Context, network, _ string) (net.Conn, error) {
+			conn, err := dial(dialling, network, net.JoinHostPort(host, strconv.Itoa(port)))
+			if err == nil {
+				context.AfterFunc(ctx, func() { conn.Close() })
+			}
+			return conn, err
+		}),
 	}
 	if c.Username != "" {
-		options = append(options, gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover), gomail.WithUsername(c.Username), gomail.WithPassword(c.Password))
+		// The first two refuse to send a password unencrypted to another machine.
+		options = append(options, gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlain, gomail.SMTPAuthLogin),
+			gomail.WithUsername(c.Username), gomail.WithPassword(c.Password))
 	}
-	return gomail.NewClient(host, options...)
+	client, err := gomail.NewClient(host, options...)
+	if err != nil {
+		return nil, err
+	}
+	return client.DialToSMTPClientWithContext(ctx)
 }

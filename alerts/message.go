@@ -1,20 +1,22 @@
 package alerts
 
 import (
+	"crypto/rand"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // Message tells of all that changed at a site at one time, such as with one epoch.
 // Its JSON is the body of a webhook.
 type Message struct {
-	// ID stays the same when the message is sent again, and on every channel.
+	// ID stays the same when the message is sent again.
 	ID   string    `json:"id"`
 	Site string    `json:"site"`
 	Time time.Time `json:"time"`
-	// Level is the highest among the alerts.
+	// Level is the highest among the alerts, the unresolved before the resolved.
 	Level Level `json:"level"`
 	// Title and Text say it all in words.
 	Title  string   `json:"title"`
@@ -38,13 +40,14 @@ type Context struct {
 // mostLines keeps a message within what chat services accept.
 const mostLines = 20
 
-// Compose returns the message for the changes that are to be told at or above
-// a level. It reports false if there are none.
-func Compose(id, site string, now time.Time, changes []Change, least Level, context Context) (Message, bool) {
-	m := Message{ID: id, Site: site, Time: now, Context: context}
-	for _, c := range changes {
-		if c.Event != "" && max(c.Level.Rank(), c.Was.Rank()) >= least.Rank() {
-			m.Alerts = append(m.Alerts, c)
+// Compose returns a new message for those of a site's changes that the channel
+// is to be told of. It reports false if there are none.
+func (c Channel) Compose(site string, now time.Time, changes []Change, context Context) (Message, bool) {
+	m := Message{ID: rand.Text(), Site: site, Time: now, Context: context}
+	for _, change := range changes {
+		// Whoever heard of an alarm also hears that it has eased.
+		if change.Event != "" && (c.Takes(site, change.Level) || (change.Was != "" && c.Takes(site, change.Was))) {
+			m.Alerts = append(m.Alerts, change)
 		}
 	}
 	if len(m.Alerts) == 0 {
@@ -81,7 +84,7 @@ func (c Change) heading() string {
 func (m *Message) title() string {
 	first := m.Alerts[0]
 	what := map[Kind]string{
-		Movement: "movement", Unconfirmed: "possible movement", Datum: "datum moved", Missing: "point not checked",
+		Movement: "movement", Unconfirmed: "possible movement", Datum: "datum in doubt", Missing: "point not checked",
 		Failed: "failed epoch", Overdue: "no new epoch",
 	}[first.Kind]
 	if first.Point != "" {
@@ -90,14 +93,14 @@ func (m *Message) title() string {
 	if len(m.Alerts) > 1 {
 		what += fmt.Sprintf(", and %d more", len(m.Alerts)-1)
 	}
-	return fmt.Sprintf("[%s] %s: %s", first.heading(), m.Site, what)
+	return oneLine(fmt.Sprintf("[%s] %s: %s", first.heading(), m.Site, what))
 }
 
 func (m *Message) text() string {
 	lines := []string{m.Title, ""}
 	for _, c := range m.Alerts[:min(len(m.Alerts), mostLines)] {
 		if c.Event == EventResolved {
-			c.Message = "This has ended: " + c.Message
+			c.Message = m.ending(c)
 		}
 		lines = append(lines, fmt.Sprintf("• Alert %d (%s): %s", c.ID, c.heading(), c.Message))
 	}
@@ -113,5 +116,23 @@ func (m *Message) text() string {
 	for _, warning := range m.Warnings[:min(len(m.Warnings), mostLines/4)] {
 		lines = append(lines, "Note: "+warning)
 	}
+	for i := range lines {
+		lines[i] = oneLine(lines[i])
+	}
 	return strings.Join(append(lines, m.Link), "\n")
+}
+
+// ending keeps a suspicion that has been confirmed from reading as an all-clear.
+func (m *Message) ending(c Change) string {
+	if c.Kind == Unconfirmed && slices.ContainsFunc(m.Alerts, func(other Change) bool {
+		return other.Subject == Subject{Kind: Movement, Point: c.Point} && other.State != Resolved
+	}) {
+		return "The movement of " + c.Point + " is now confirmed."
+	}
+	return "This has ended: " + c.Message
+}
+
+// oneLine keeps a name from a file from starting a line, or a header, of its own.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 }

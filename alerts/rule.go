@@ -11,9 +11,6 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// DefaultAlpha is the chance that a quiet epoch raises any movement alert.
-const DefaultAlpha = 0.001
-
 // Component is the part of a movement that a rule limits.
 type Component string
 
@@ -70,8 +67,8 @@ func (r Rule) Validate() error {
 	return nil
 }
 
-// Watches reports whether the rule applies to the point.
-func (r Rule) Watches(point string) bool {
+// watches reports whether the rule applies to the point.
+func (r Rule) watches(point string) bool {
 	return len(r.Points) == 0 || epochs.Matches(r.Points, point)
 }
 

@@ -16,12 +16,10 @@ import (
 )
 
 // chatEscapes keeps a point's name from being read as a mention or a link by a chat service.
-var chatEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b")
+var chatEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b", "](", "]\u200b(", "://", ":\u200b//")
 
 func (c Channel) post(ctx context.Context, m Message) error {
-	if words, hasLink := strings.CutSuffix(m.Text, m.Link); hasLink {
-		m.Text = chatEscapes.Replace(words) + m.Link
-	}
+	m.Text = chatEscapes.Replace(strings.TrimSuffix(m.Text, m.Link)) + m.Link
 	body, err := json.Marshal(m)
 	if err != nil {
 		return err

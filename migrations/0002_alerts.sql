@@ -4,7 +4,9 @@
 ALTER TABLE sites ADD scanned_at timestamptz;
 
 -- alert_memory is what judging this epoch left for the next. It is null for an epoch that was passed over.
-ALTER TABLE epochs ADD judged_at timestamptz, ADD alert_memory jsonb;
+-- judge_attempts, like the attempts on an inbox file, counts work that was begun and never finished.
+ALTER TABLE epochs ADD judged_at timestamptz, ADD alert_memory jsonb, ADD judge_attempts integer NOT NULL DEFAULT 0;
+CREATE INDEX epochs_by_presence ON epochs (site_id, least(time, imported_at), time) WHERE NOT excluded;
 CREATE INDEX epochs_to_judge ON epochs (site_id, time) WHERE judged_at IS NULL AND NOT excluded;
 
 -- What became of each file in an inbox. It is read again when its signature changes.
@@ -14,6 +16,7 @@ CREATE TABLE inbox_files (
     signature    text NOT NULL,
     epoch_number integer,
     failure      text NOT NULL,
+    attempts     integer NOT NULL,
     seen_at      timestamptz NOT NULL,
     PRIMARY KEY (site_id, name)
 );
@@ -59,6 +62,8 @@ CREATE TABLE deliveries (
     queued_at    timestamptz NOT NULL,
     attempts     integer NOT NULL DEFAULT 0,
     last_error   text NOT NULL DEFAULT '',
+    -- The recipients that have a mail which others have not.
+    reached      text[],
     due_at       timestamptz NOT NULL,
     delivered_at timestamptz
 );

@@ -46,10 +46,12 @@ func (s *Store) UnresolvedAlerts(ctx context.Context, siteID int64) ([]alerts.Al
 	return all(ctx, s, scanAlert, selectAlerts+`WHERE site_id = $1 AND state <> 'resolved' ORDER BY a.id`, siteID)
 }
 
-// SitesWithOpenAlarms returns the IDs of the sites with an unacknowledged alarm that was last told of before that time.
-func (s *Store) SitesWithOpenAlarms(ctx context.Context, notifiedBefore time.Time) ([]int64, error) {
-	return all(ctx, s, pgx.RowTo[int64], `
-		SELECT DISTINCT site_id FROM alerts WHERE state = 'open' AND level = 'alarm' AND notified_at <= $1`, notifiedBefore)
+// UntoldAlerts returns a site's open alerts whose last change was not queued for the channel.
+func (s *Store) UntoldAlerts(ctx context.Context, siteID int64, channel string) ([]alerts.Alert, error) {
+	return all(ctx, s, scanAlert, selectAlerts+`
+		WHERE site_id = $1 AND state <> 'resolved' AND state = 'open'
+		  AND NOT EXISTS (SELECT FROM deliveries WHERE alert_ids @> ARRAY[a.id] AND channel = $2 AND queued_at >= a.notified_at)
+		ORDER BY a.id`, siteID, channel)
 }
 
 // SaveAlert writes an alert, and gives a new one its ID.

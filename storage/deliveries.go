@@ -20,24 +20,27 @@ type Delivery struct {
 	// LastError is why the last attempt failed, if it did.
 	LastError   string     `json:"last_error,omitempty"`
 	DeliveredAt *time.Time `json:"delivered_at,omitempty"`
+	// Reached lists the recipients that have a mail already, and DueAt is when to try next.
+	Reached []string  `json:"-"`
+	DueAt   time.Time `json:"-"`
 }
 
-const selectDeliveries = `SELECT id, alert_ids, channel, message_id, queued_at, attempts, last_error, delivered_at FROM deliveries `
+const selectDeliveries = `SELECT id, alert_ids, channel, message_id, queued_at, attempts, last_error, delivered_at, reached, due_at FROM deliveries `
 
 // QueueDelivery stores a message for a channel. Call it in the transaction that changes its alerts.
-func (s *Store) QueueDelivery(ctx context.Context, channel string, m alerts.Message) (id int64, err error) {
+func (s *Store) QueueDelivery(ctx context.Context, channel string, m alerts.Message) error {
 	alertIDs := make([]int64, len(m.Alerts))
 	for i := range m.Alerts {
 		alertIDs[i] = m.Alerts[i].ID
 	}
-	return one(ctx, s, pgx.RowTo[int64], `
-		INSERT INTO deliveries (channel, message_id, message, alert_ids, queued_at, due_at) VALUES ($1, $2, $3, $4, $5, $5) RETURNING id`,
+	return s.exec(ctx, `
+		INSERT INTO deliveries (channel, message_id, message, alert_ids, queued_at, due_at) VALUES ($1, $2, $3, $4, $5, $5)`,
 		channel, m.ID, m, alertIDs, m.Time)
 }
 
-// DueDeliveries lists a channel's undelivered messages that are due by then, the oldest first.
-func (s *Store) DueDeliveries(ctx context.Context, channel string, by time.Time) ([]Delivery, error) {
-	return all(ctx, s, pgx.RowToStructByPos[Delivery], selectDeliveries+`WHERE channel = $1 AND delivered_at IS NULL AND due_at <= $2 ORDER BY id`, channel, by)
+// WaitingDeliveries lists a channel's undelivered messages, the oldest first.
+func (s *Store) WaitingDeliveries(ctx context.Context, channel string) ([]Delivery, error) {
+	return all(ctx, s, pgx.RowToStructByPos[Delivery], selectDeliveries+`WHERE channel = $1 AND delivered_at IS NULL ORDER BY id`, channel)
 }
 
 // DeliveriesOf lists the deliveries that tell of any of these alerts, the oldest first.
@@ -55,9 +58,20 @@ func (s *Store) MarkDelivered(ctx context.Context, id int64, now time.Time) erro
 	return s.exec(ctx, `UPDATE deliveries SET attempts = attempts + 1, last_error = '', delivered_at = $2 WHERE id = $1`, id, now)
 }
 
-// MarkUndelivered records an attempt that failed, and when to try again.
-func (s *Store) MarkUndelivered(ctx context.Context, id int64, reason string, retryAt time.Time) error {
-	return s.exec(ctx, `UPDATE deliveries SET attempts = attempts + 1, last_error = $2, due_at = $3 WHERE id = $1`, id, storable(reason), retryAt)
+// MarkUndelivered records an attempt that failed, for all but the recipients reached.
+func (s *Store) MarkUndelivered(ctx context.Context, id int64, reason string, reached []string) error {
+	return s.exec(ctx, `UPDATE deliveries SET attempts = attempts + 1, last_error = $2, reached = $3 WHERE id = $1`, id, storable(reason), reached)
+}
+
+// PostponeDeliveries sets when to try those messages again.
+func (s *Store) PostponeDeliveries(ctx context.Context, ids []int64, until time.Time) error {
+	return s.exec(ctx, `UPDATE deliveries SET due_at = $2 WHERE id = ANY($1)`, ids, until)
+}
+
+// DiscardDeliveries deletes a channel's undelivered messages, and returns their number.
+func (s *Store) DiscardDeliveries(ctx context.Context, channel string) (int, error) {
+	tag, err := s.db.Exec(ctx, `DELETE FROM deliveries WHERE channel = $1 AND delivered_at IS NULL`, storable(channel))
+	return int(tag.RowsAffected()), err
 }
 
 // Backlog sums up a channel's undelivered messages.

@@ -16,21 +16,24 @@ type InboxFile struct {
 	Epoch int
 	// Failure is why it could not be read, or empty.
 	Failure string
+	// Attempts counts the imports that were begun and never finished.
+	Attempts int
+	SeenAt   time.Time
 }
 
 // InboxFiles lists the files that were seen in a site's inbox.
 func (s *Store) InboxFiles(ctx context.Context, siteID int64) ([]InboxFile, error) {
 	return all(ctx, s, pgx.RowToStructByPos[InboxFile],
-		`SELECT name, signature, coalesce(epoch_number, 0), failure FROM inbox_files WHERE site_id = $1`, siteID)
+		`SELECT name, signature, coalesce(epoch_number, 0), failure, attempts, seen_at FROM inbox_files WHERE site_id = $1`, siteID)
 }
 
 // SaveInboxFile records what became of a file.
-func (s *Store) SaveInboxFile(ctx context.Context, siteID int64, f InboxFile, now time.Time) error {
+func (s *Store) SaveInboxFile(ctx context.Context, siteID int64, f InboxFile) error {
 	return s.exec(ctx, `
-		INSERT INTO inbox_files VALUES ($1, $2, $3, nullif($4, 0), $5, $6)
+		INSERT INTO inbox_files VALUES ($1, $2, $3, nullif($4, 0), $5, $6, $7)
 		ON CONFLICT (site_id, name) DO UPDATE
-		SET signature = $3, epoch_number = nullif($4, 0), failure = $5, seen_at = $6`,
-		siteID, f.Name, f.Signature, f.Epoch, storable(f.Failure), now)
+		SET signature = $3, epoch_number = nullif($4, 0), failure = $5, attempts = $6, seen_at = $7`,
+		siteID, f.Name, f.Signature, f.Epoch, storable(f.Failure), f.Attempts, f.SeenAt)
 }
 
 // MarkScanned records that the inbox was read to its end, as it stood at that time.

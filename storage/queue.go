@@ -14,16 +14,6 @@ func (s *Store) NewQueue(config *river.Config) (*river.Client[pgx.Tx], error) {
 	return river.NewClient(riverpgxv5.New(s.pool), config)
 }
 
-// Enqueue adds a job. Inside a transaction the job appears with its commit.
-func (s *Store) Enqueue(ctx context.Context, job river.JobArgs) (err error) {
-	if tx, ok := s.db.(pgx.Tx); ok {
-		_, err = s.inserter.InsertTx(ctx, tx, job, nil)
-	} else {
-		_, err = s.inserter.Insert(ctx, job, nil)
-	}
-	return err
-}
-
 // ErrBusy is returned by Exclusively when it was not to wait.
 var ErrBusy = errors.New("another process is at this work")
 

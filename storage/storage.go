@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"strings"
 	"time"
 
@@ -12,7 +13,6 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/riverqueue/river"
 
 	"deformation-monitor/migrations"
 )
@@ -27,8 +27,7 @@ var ErrDamaged = errors.New("part of it is missing from the database: restore a 
 type Store struct {
 	pool *pgxpool.Pool
 	// db is the pool or the transaction.
-	db       querier
-	inserter *river.Client[pgx.Tx]
+	db querier
 }
 
 type querier interface {
@@ -52,6 +51,8 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	// Compiling a plan takes longer than any of these queries.
 	config.ConnConfig.RuntimeParams["jit"] = "off"
 	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
+	// A machine that loses power gives up its locks after a minute, not after two hours.
+	maps.Copy(config.ConnConfig.RuntimeParams, map[string]string{"tcp_keepalives_idle": "30", "tcp_keepalives_interval": "10", "tcp_keepalives_count": "3"})
 	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
 		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC}})
 		return nil
@@ -68,12 +69,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		pool.Close()
 		return nil, err
 	}
-	s := &Store{pool: pool, db: pool}
-	if s.inserter, err = s.NewQueue(&river.Config{}); err != nil {
-		pool.Close()
-		return nil, err
-	}
-	return s, nil
+	return &Store{pool: pool, db: pool}, nil
 }
 
 func parseAddress(url string) (*pgxpool.Config, error) {
@@ -96,7 +92,7 @@ func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 
 // Transact runs work in one transaction, which is committed if work returns nil.
 func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
-	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx, inserter: s.inserter}) })
+	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx}) })
 }
 
 // all runs a query and scans each row.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -19,16 +20,26 @@ type Site struct {
 	// Schedule is a cron expression in the site's time_zone; the default is every minute.
 	Schedule    string   `toml:"schedule"`
 	ExpectEvery Duration `toml:"expect_every"`
+	Settle      Duration `toml:"settle"`
 
 	Choice
 	Reading
 
-	// AlertAlpha is the chance that a quiet epoch raises any movement alert.
-	AlertAlpha float64       `toml:"alert_alpha"`
-	Rules      []alerts.Rule `toml:"rules"`
+	AlertAlpha   float64       `toml:"alert_alpha"`
+	SilenceLevel alerts.Level  `toml:"silence_level"`
+	Rules        []alerts.Rule `toml:"rules"`
 
 	timetable *timetable
 }
+
+// AlphaForAlerts returns the chance that a quiet epoch raises any movement alert.
+func (s Site) AlphaForAlerts() float64 { return cmp.Or(s.AlertAlpha, 0.001) }
+
+// Silence returns the level of the alerts that say that something is not being checked.
+func (s Site) Silence() alerts.Level { return cmp.Or(s.SilenceLevel, alerts.Warning) }
+
+// SettleTime returns how long a file in the inbox must have stayed unchanged.
+func (s Site) SettleTime() time.Duration { return cmp.Or(s.Settle.Duration, time.Second) }
 
 // Reading says how files become epochs. It is stored with each epoch.
 type Reading struct {

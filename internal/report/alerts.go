@@ -102,18 +102,20 @@ type SitePass struct {
 	Imported int `json:"imported"`
 	Failed   int `json:"failed"`
 	Waiting  int `json:"waiting"`
-	// Judged counts the epochs checked for alerts.
+	// Judged counts the epochs checked for alerts, and Late those passed over for being older than one checked before.
 	Judged     int `json:"judged"`
+	Late       int `json:"late"`
 	OpenAlerts int `json:"open_alerts"`
 }
 
 // Document implements Result.
 func (p *Pass) Document() Document {
 	t := Table{Columns: []Column{
-		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"}, {"judged", "Judged"}, {"open_alerts", "Open alerts"},
+		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"}, {"judged", "Judged"},
+		{"late", "Late"}, {"open_alerts", "Open alerts"},
 	}}
 	for _, s := range p.Sites {
-		t.Rows = append(t.Rows, []Cell{Text(s.Site), Integer(s.Imported), Integer(s.Failed), Integer(s.Waiting), Integer(s.Judged), Integer(s.OpenAlerts)})
+		t.Rows = append(t.Rows, []Cell{Text(s.Site), Integer(s.Imported), Integer(s.Failed), Integer(s.Waiting), Integer(s.Judged), Integer(s.Late), Integer(s.OpenAlerts)})
 	}
 	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{
 		fmt.Sprintf("%s delivered, %d still to deliver.", Count(p.Delivered, "message"), p.Undelivered),
@@ -140,4 +142,16 @@ func (c *ChannelTests) Document() Document {
 		t.Rows = append(t.Rows, []Cell{Text(test.Name), Flag(test.Delivered, either(test.Delivered, "delivered", "FAILED")), Text(test.Error)})
 	}
 	return Document{Tables: []Table{t}, Warnings: c.Warnings}
+}
+
+// Discarded says how many undelivered messages were dropped.
+type Discarded struct {
+	Channel  string   `json:"channel"`
+	Messages int      `json:"messages"`
+	Warnings []string `json:"warnings"`
+}
+
+// Document implements Result.
+func (d *Discarded) Document() Document {
+	return Document{Facts: []Fact{{"Channel", d.Channel}, {"Discarded", Count(d.Messages, "message")}}, Warnings: d.Warnings}
 }

@@ -2,54 +2,63 @@ package service
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
+)
+
+const (
+	// longestWait is how long a scan waits for files to settle, rather than leave them for later.
+	longestWait = 2 * time.Second
+	// grace is how long a server gives a file that makes no sense to be completed.
+	grace = 5 * time.Second
+	// quarantine is how long a file is left alone after it has cut its import short mostAttempts times.
+	quarantine = time.Hour
 )
 
 // scan is one reading of a site's inbox.
 type scan struct {
 	*Service
-	site storage.Site
-	dir  string
-	// settings changes with whatever could make a failed file readable.
-	settings string
-	seen     map[string]storage.InboxFile
-	pass     *report.SitePass
+	site     storage.Site
+	settings config.Site
+	byUser   bool
+	// circumstances changes with whatever could make a failed file acceptable.
+	circumstances string
+	seen          map[string]storage.InboxFile
+	pass          *report.SitePass
 }
 
 // scanInbox imports the new and changed files of a site's inbox, and keeps an
 // alert open for each that cannot be read. It never moves or deletes a file.
-func (s *Service) scanInbox(ctx context.Context, site storage.Site, pass *report.SitePass) error {
-	settings, started := s.Settings(site.Name), s.now()
-	reading, err := json.Marshal([]any{s.version, settings.Reading})
-	if err != nil {
-		return err
-	}
-	sc := &scan{Service: s, site: site, dir: settings.Inbox, settings: fmt.Sprintf(" %.8x", sha256.Sum256(reading)), pass: pass}
+func (s *Service) scanInbox(ctx context.Context, site storage.Site, byUser bool, pass *report.SitePass) error {
+	sc, started := &scan{Service: s, site: site, settings: s.Settings(site.Name), byUser: byUser, pass: pass}, s.now()
 	if err := sc.recall(ctx); err != nil {
 		return err
 	}
-	entries, unreadable := listInbox(sc.dir)
+	entries, unreadable := listInbox(sc.settings.Inbox)
 	if err := sc.importNew(ctx, entries); err != nil {
 		return err
 	}
-	if err := sc.alertFailures(ctx, entries, unreadable); err != nil || pass.Waiting > 0 {
+	if err := s.alertFailures(ctx, site, sc.failures(entries, unreadable), unreadable == nil); err != nil || pass.Waiting > 0 {
 		return err
 	}
 	return s.store.MarkScanned(ctx, site.ID, started)
 }
 
 func (sc *scan) recall(ctx context.Context) error {
+	// Excluding an epoch may free its time for a file that was refused.
+	_, excluded, err := sc.store.CountEpochs(ctx, sc.site.ID)
+	if err != nil {
+		return err
+	}
+	sc.circumstances = digest(sc.version, sc.settings.Reading, excluded)
 	files, err := sc.store.InboxFiles(ctx, sc.site.ID)
 	sc.seen = make(map[string]storage.InboxFile, len(files))
 	for _, file := range files {
@@ -59,64 +68,93 @@ func (sc *scan) recall(ctx context.Context) error {
 }
 
 func (sc *scan) isNew(entry inboxEntry) bool {
-	seen := sc.seen[entry.name]
-	if seen.Failure != "" {
-		return seen.Signature != entry.signature+sc.settings
+	switch seen := sc.seen[entry.name]; {
+	case seen.Failure == "" && seen.Attempts == 0:
+		// A companion that is tidied away before its file must not replace the epoch with a poorer one.
+		return entry.signature == "" || !strings.HasPrefix(seen.Signature, entry.signature)
+	case seen.Signature != entry.signature+sc.circumstances:
+		return true
+	case seen.Attempts >= mostAttempts:
+		return sc.now().Sub(seen.SeenAt) > quarantine
+	default:
+		return seen.Attempts > 0
 	}
-	return seen.Signature != entry.signature
 }
 
 func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
 	fresh := slices.DeleteFunc(slices.Clone(entries), func(e inboxEntry) bool { return !sc.isNew(e) })
-	// Waiting a moment here spares a file that has just been finished a whole round of the schedule.
 	var wait time.Duration
 	for _, entry := range fresh {
-		wait = max(wait, min(settleTime, settleTime-time.Since(entry.modified)))
+		if entry.age() < patience {
+			wait = max(wait, time.Until(entry.modified.Add(sc.settings.SettleTime())))
+		}
 	}
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
-	case <-time.After(wait):
+	case <-time.After(min(wait, longestWait)):
 	}
 	for _, entry := range fresh {
-		if err := sc.importFile(ctx, entry); err != nil {
-			return err
+		if entry.beingWritten(sc.settings.SettleTime()) || entry.changed() {
+			sc.pass.Waiting++
+		} else if err := sc.importFile(ctx, entry); err != nil {
+			return fmt.Errorf("%s: %w", entry.name, err)
 		}
 	}
 	return nil
 }
 
 func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
-	if entry.beingWritten() {
-		sc.pass.Waiting++
-		return nil
+	before := sc.seen[entry.name]
+	if err := sc.countAttempt(ctx, entry); err != nil {
+		return err
 	}
+	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.now()}
 	source, err := ReadSource(entry.paths[0])
-	if entry.changed() {
-		sc.pass.Waiting++
-		return nil
-	}
-	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: sc.seen[entry.name].Epoch}
-	if err == nil {
+	unfinished := entry.changed()
+	if err == nil && !unfinished {
 		source[0].Name = entry.name
-		err = sc.importSource(ctx, source, &file)
-	}
-	if isProblem(err) {
-		// The share may be mended without the file changing, so a file that could not be opened is tried each time.
-		if file.Failure, file.Signature = err.Error(), entry.signature+sc.settings; source == nil {
-			file.Signature = ""
+		if err = sc.importSource(ctx, source, file); !isProblem(err) {
+			return err
 		}
-		sc.pass.Failed++
-		sc.log.Warn().Str("site", sc.site.Name).Msg(file.Failure)
-		err = sc.store.SaveInboxFile(ctx, sc.site.ID, file, sc.now())
+		unfinished = !sc.byUser && entry.age() < grace
 	}
+	if unfinished {
+		sc.pass.Waiting++
+		file.Signature, file.Failure = "", before.Failure
+		return sc.save(ctx, file)
+	}
+	// Access may be mended without the file changing, so one that could not be opened is tried each time.
+	if file.Failure, file.Signature = err.Error(), entry.signature+sc.circumstances; source == nil {
+		file.Signature = ""
+	}
+	sc.pass.Failed++
+	sc.log.Warn().Str("site", sc.site.Name).Msg(file.Failure)
+	return sc.save(ctx, file)
+}
+
+// countAttempt leaves a trace before the work, so that a file which kills the
+// process cannot do so at every start, and keep all the others out.
+func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
+	file := sc.seen[entry.name]
+	if file.Signature != entry.signature+sc.circumstances {
+		file.Signature, file.Attempts = entry.signature+sc.circumstances, 0
+	}
+	file.Name, file.SeenAt = entry.name, sc.now()
+	if file.Attempts++; file.Attempts >= mostAttempts {
+		file.Failure = entry.name + ": its import was cut short several times, perhaps for lack of memory, and is tried again each hour"
+	}
+	return sc.save(ctx, file)
+}
+
+func (sc *scan) save(ctx context.Context, file storage.InboxFile) error {
 	sc.seen[file.Name] = file
-	return err
+	return sc.store.SaveInboxFile(ctx, sc.site.ID, file)
 }
 
 // importSource stores the epoch and the file's record together. A file that was
 // rewritten with the same time replaces the epoch that it made before.
-func (sc *scan) importSource(ctx context.Context, source Source, file *storage.InboxFile) error {
+func (sc *scan) importSource(ctx context.Context, source Source, file storage.InboxFile) error {
 	a, err := sc.prepare(ctx, sc.site.Name, source, ImportOptions{})
 	if err != nil {
 		return err
@@ -124,7 +162,9 @@ func (sc *scan) importSource(ctx context.Context, source Source, file *storage.I
 	result, err := sc.importing(ctx, sc.site.Name, func(in *intake) error {
 		record, err := in.add(ctx, a, false)
 		if errors.Is(err, ErrConflict) && file.Epoch != 0 {
-			if earlier, lookup := in.tx.EpochByNumber(ctx, sc.site.ID, file.Epoch); lookup == nil && !earlier.Excluded && earlier.Header.Time.Equal(a.epoch.Time) {
+			if earlier, lookup := in.tx.EpochByNumber(ctx, sc.site.ID, file.Epoch); lookup != nil {
+				return lookup
+			} else if !earlier.Excluded && earlier.Header.Time.Equal(a.epoch.Time) {
 				record, err = in.add(ctx, a, true)
 			}
 		}
@@ -132,11 +172,12 @@ func (sc *scan) importSource(ctx context.Context, source Source, file *storage.I
 			return err
 		}
 		file.Epoch = record.Number
-		return in.tx.SaveInboxFile(ctx, sc.site.ID, *file, sc.now())
+		return in.tx.SaveInboxFile(ctx, sc.site.ID, file)
 	})
 	if err != nil {
 		return err
 	}
+	sc.seen[file.Name] = file
 	for _, warning := range result.Warnings {
 		sc.log.Warn().Str("site", sc.site.Name).Msg(warning)
 	}
@@ -150,23 +191,31 @@ func (sc *scan) importSource(ctx context.Context, source Source, file *storage.I
 // wholeInbox stands for the folder itself in an alert.
 const wholeInbox = "."
 
-// alertFailures keeps an alert open until its file is mended or taken away.
-func (sc *scan) alertFailures(ctx context.Context, entries []inboxEntry, unreadable error) error {
-	var findings []alerts.Finding
+func (sc *scan) failures(entries []inboxEntry, unreadable error) (findings []alerts.Finding) {
 	fail := func(file, message string) {
-		findings = append(findings, alerts.Finding{Subject: alerts.Subject{Kind: alerts.Failed, File: file}, Level: alerts.Warning, Message: message})
+		findings = append(findings, alerts.Finding{
+			Subject: alerts.Subject{Kind: alerts.Failed, File: file}, Level: sc.settings.Silence(), Message: strings.ToValidUTF8(message, "\uFFFD"),
+		})
 	}
 	for _, entry := range entries {
 		if failure := sc.seen[entry.name].Failure; failure != "" {
-			fail(entry.name, fmt.Sprintf("A file in the inbox could not be imported: %s.", strings.ToValidUTF8(failure, "\uFFFD")))
+			fail(entry.name, fmt.Sprintf("A file in the inbox could not be imported: %s.", failure))
 		}
 	}
 	if unreadable != nil {
-		fail(wholeInbox, fmt.Sprintf("The inbox %s cannot be read: %v.", filepath.Base(sc.dir), unreadable))
+		fail(wholeInbox, fmt.Sprintf("The inbox cannot be read: %v.", unreadable))
 		sc.log.Warn().Str("site", sc.site.Name).Err(unreadable).Msg("the inbox cannot be read")
 	}
-	return sc.settle(ctx, sc.site, func(a alerts.Alert) bool {
-		// What lies in a folder that cannot be read is not known to be gone.
-		return a.File != "" && (unreadable == nil || slices.ContainsFunc(findings, func(f alerts.Finding) bool { return f.Subject == a.Subject }))
-	}, findings)
+	return findings
+}
+
+// alertFailures keeps an alert open until its file is mended or taken away.
+// Unless the findings are complete, a file that they leave out is not known to be gone.
+func (s *Service) alertFailures(ctx context.Context, site storage.Site, findings []alerts.Finding, complete bool) error {
+	inScope := func(a alerts.Alert) bool {
+		return a.File != "" && (complete || slices.ContainsFunc(findings, func(f alerts.Finding) bool { return f.Subject == a.Subject }))
+	}
+	return s.revise(ctx, site, func(_ *storage.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		return s.reconcile(unresolved, inScope, findings...), nil
+	})
 }

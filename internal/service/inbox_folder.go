@@ -13,12 +13,8 @@ import (
 	"deformation-monitor/epochs/formats"
 )
 
-const (
-	// settleTime is how long a file must have stayed unchanged.
-	settleTime = time.Second
-	// patience is how long a file may stay empty, or open for writing, before it is taken as it is.
-	patience = 10 * time.Minute
-)
+// patience is how long a file may stay empty, or open for writing, before it is taken as it is.
+const patience = 10 * time.Minute
 
 // inboxEntry is a file in an inbox, with its companions.
 type inboxEntry struct {
@@ -73,12 +69,17 @@ func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 	return entries, unreadable
 }
 
-// look reads the sizes and times. It reports false if a file is gone, or is not a plain one.
+// look reads the sizes and times. It reports false if a file is gone, or is not
+// a plain one. One that is there but out of reach stays, so that reading it says why.
 func (e *inboxEntry) look() bool {
 	e.signature = ""
 	for _, path := range e.paths {
 		info, err := os.Stat(path)
-		if err != nil || !info.Mode().IsRegular() {
+		if err != nil {
+			_, err = os.Lstat(path)
+			return !errors.Is(err, fs.ErrNotExist)
+		}
+		if !info.Mode().IsRegular() {
 			return false
 		}
 		e.signature += fmt.Sprintf("%d@%d;", info.Size(), info.ModTime().UnixMicro())
@@ -94,6 +95,9 @@ func (e inboxEntry) changed() bool {
 	return !e.look() || e.signature != before
 }
 
-func (e inboxEntry) beingWritten() bool {
-	return time.Since(e.modified).Abs() < patience && (e.empty || slices.ContainsFunc(e.paths, openForWriting))
+// age is the time since the last change. A file server's clock may be ahead of ours.
+func (e inboxEntry) age() time.Duration { return time.Since(e.modified).Abs() }
+
+func (e inboxEntry) beingWritten(settle time.Duration) bool {
+	return e.age() < settle || (e.age() < patience && (e.empty || slices.ContainsFunc(e.paths, openForWriting)))
 }

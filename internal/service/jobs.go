@@ -20,6 +20,9 @@ import (
 // requeueAfter is how soon work that is still undone is queued again.
 const requeueAfter = 5 * time.Second
 
+// catchUpTime is how long after its start a server allows for unread inboxes before it calls their sites overdue.
+const catchUpTime = 5 * time.Minute
+
 const (
 	siteQueue    = "sites"
 	messageQueue = "messages"
@@ -54,7 +57,7 @@ func (watchJob) Kind() string                 { return "watch" }
 func (watchJob) InsertOpts() river.InsertOpts { return jobOptions(messageQueue) }
 
 func (s *Service) workers(channels []alerts.Channel) *river.Workers {
-	workers := river.NewWorkers()
+	workers, started := river.NewWorkers(), time.Now()
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[siteJob]) error {
 		pass, err := s.processSite(ctx, job.Args.Site, false)
 		if err == nil && pass.Judged > 0 {
@@ -67,11 +70,13 @@ func (s *Service) workers(channels []alerts.Channel) *river.Workers {
 		if n < 0 {
 			return nil
 		}
-		_, err := s.deliver(ctx, channels[n], s.now(), false)
+		_, err := s.deliver(ctx, channels[n], false)
 		return s.outcome(ctx, job.Args, err)
 	}))
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[watchJob]) error {
-		return s.outcome(ctx, job.Args, s.store.Exclusively(ctx, "watch", false, func() error { return s.watch(ctx) }))
+		return s.outcome(ctx, job.Args, s.store.Exclusively(ctx, "watch", false, func() error {
+			return s.watch(ctx, time.Since(started) < catchUpTime)
+		}))
 	}))
 	return workers
 }

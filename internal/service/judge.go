@@ -1,197 +1,206 @@
 package service
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"deformation-monitor/alerts"
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
 
-// memory is what is stored with a judged epoch.
-type memory struct {
-	// Baseline is the number of the epoch that the latches refer to.
-	Baseline int           `json:"baseline"`
-	Latches  alerts.Memory `json:"latches,omitempty"`
-}
+// mostAttempts is how often the same work may be cut short, as by running out
+// of memory, before it is reported and stepped over.
+const mostAttempts = 3
 
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
-func (s *Service) judgeAll(ctx context.Context, siteName string) (judged int, err error) {
+func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
 	for {
-		_, err := heavily(ctx, s, func() (struct{}, error) {
-			return struct{}{}, s.withSite(ctx, siteName, func(tx *storage.Store, site storage.Site) error {
-				return (&judgement{Service: s, tx: tx, site: site}).next(ctx)
+		if some, err := s.store.CountAttemptToJudge(ctx, site.ID); err != nil || !some {
+			return err
+		}
+		j := &judgement{Service: s, settings: s.Settings(site.Name)}
+		late, err := heavily(ctx, s, func() (late bool, err error) {
+			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) (err error) {
+				j.tx, j.site = tx, site
+				late, err = j.next(ctx)
+				return err
 			})
+			return late, err
 		})
-		if errors.Is(err, errAllJudged) {
-			return judged, nil
+		switch {
+		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
+			return nil
+		case err != nil:
+			return err
+		case late:
+			pass.Late++
+			s.log.Warn().Str("site", site.Name).Int("epoch", j.record.Number).Msg("an epoch is older than one checked before, and changes no alert")
+		default:
+			pass.Judged++
 		}
-		if err != nil {
-			return judged, err
-		}
-		judged++
 	}
 }
-
-var errAllJudged = errors.New("no epoch waits to be judged")
 
 // judgement is the check of one epoch.
 type judgement struct {
 	*Service
+	settings     config.Site
 	tx           *storage.Store
 	site         storage.Site
 	base, record storage.Record
-	memory       memory
+	turn         storage.Turn
 }
 
-func (j *judgement) next(ctx context.Context) (err error) {
-	if j.record, err = j.tx.NextToJudge(ctx, j.site.ID); errors.Is(err, storage.ErrNotFound) {
-		return errAllJudged
-	} else if err != nil {
-		return err
+func (j *judgement) next(ctx context.Context) (late bool, err error) {
+	if j.record, err = j.tx.NextToJudge(ctx, j.site.ID); err != nil {
+		return false, err
 	}
 	if j.base, err = j.tx.Baseline(ctx, j.site); err != nil {
-		return err
+		return false, err
 	}
-	late, err := j.tx.IsLate(ctx, j.record)
-	if err != nil {
-		return err
+	if j.turn, err = j.tx.TurnOf(ctx, j.record.ID); err != nil {
+		return false, err
 	}
-	// An older epoch that comes late says nothing about the present.
-	if late || j.record.Header.Time.Before(j.base.Header.Time) {
-		return j.tx.MarkJudged(ctx, j.record.ID, nil, j.now())
+	if !j.turn.Late && !j.record.Header.Time.Before(j.base.Header.Time) {
+		return false, j.judge(ctx)
 	}
-	if err := j.recall(ctx); err != nil {
-		return err
+	// An older epoch says nothing about the present, unless it is the first to give that a baseline.
+	if err := j.tx.MarkJudged(ctx, j.record.ID, nil, j.now()); err != nil || j.record.ID != j.base.ID {
+		return true, err
 	}
+	return false, j.tx.JudgeLatestAgain(ctx, j.site.ID)
+}
+
+func (j *judgement) judge(ctx context.Context) error {
 	unresolved, err := j.tx.UnresolvedAlerts(ctx, j.site.ID)
 	if err != nil {
 		return err
 	}
-	changes, about, err := j.decide(ctx, unresolved)
+	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: ref(j.record).String(), Baseline: ref(j.base).String()}}
+	if j.turn.Again {
+		why.resolution = "The epoch was judged again, because the epochs in use, the baseline or the settings changed."
+		why.Warnings = []string{why.resolution}
+	}
+	latches, err := j.recall(ctx)
 	if err != nil {
 		return err
 	}
-	if err := j.apply(ctx, j.tx, j.site, changes, j.record.Number, about); err != nil {
+	verdict, result, err := j.examine(ctx, j.record, latches)
+	var changes []alerts.Change
+	switch {
+	case isProblem(err):
+		changes = j.failure(unresolved, err)
+	case err != nil:
 		return err
+	default:
+		changes, latches = verdict.Changes(unresolved, j.now()), verdict.Memory
 	}
-	remembered, err := json.Marshal(j.memory)
-	if err != nil {
-		return err
-	}
-	return j.tx.MarkJudged(ctx, j.record.ID, remembered, j.now())
-}
-
-// recall reads what the epoch before left. A new baseline starts afresh.
-func (j *judgement) recall(ctx context.Context) error {
-	stored, err := j.tx.MemoryBefore(ctx, j.record)
-	if err == nil {
-		err = json.Unmarshal(stored, &j.memory)
-	}
-	if j.memory.Baseline != j.base.Number {
-		j.memory = memory{Baseline: j.base.Number}
-	}
-	if errors.Is(err, storage.ErrNotFound) {
-		return nil
-	}
-	return err
-}
-
-func (j *judgement) decide(ctx context.Context, unresolved []alerts.Alert) ([]alerts.Change, alerts.Context, error) {
-	about := alerts.Context{Epoch: ref(j.record).String(), Baseline: ref(j.base).String()}
-	if j.record.ID == j.base.ID {
-		nothingMoved := alerts.Evidence{Result: &compare.Result{}}
-		return alerts.Reconcile(nothingMoved.Covered(unresolved), nil, j.now()), about, nil
-	}
-	evidence, err := j.gather(ctx)
-	if isProblem(err) {
-		failure := alerts.Finding{Subject: alerts.Subject{Kind: alerts.Failed}, Level: alerts.Warning, Message: fmt.Sprintf(
-			"Epoch %d (%s) could not be compared with the baseline, so no point was checked: %v.", j.record.Number, j.record.SourceName, err)}
-		earlier := slices.DeleteFunc(unresolved, func(a alerts.Alert) bool { return a.Subject != failure.Subject })
-		return alerts.Reconcile(earlier, []alerts.Finding{failure}, j.now()), about, nil
-	}
-	if err != nil {
-		return nil, about, err
-	}
-	// From now on an older epoch that arrives must not become the baseline.
-	if j.site.BaselineID == 0 {
-		if err := j.tx.SetBaseline(ctx, j.site.ID, j.base.ID); err != nil {
-			return nil, about, err
+	if result != nil {
+		why.describe(result)
+		// From now on an older epoch that arrives must not become the baseline.
+		if j.site.BaselineID == 0 {
+			if err := j.tx.SetBaseline(ctx, j.site.ID, j.base.ID); err != nil {
+				return err
+			}
 		}
 	}
-	var findings []alerts.Finding
-	findings, j.memory.Latches = alerts.Judge(j.Settings(j.site.Name).Rules, evidence, j.memory.Latches)
-	result := evidence.Result
+	if err := j.apply(ctx, j.tx, j.site, changes, why); err != nil {
+		return err
+	}
+	return j.remember(ctx, latches)
+}
+
+// failure leaves every other alert as it is.
+func (j *judgement) failure(unresolved []alerts.Alert, cause error) []alerts.Change {
+	failed := alerts.Finding{Subject: alerts.Subject{Kind: alerts.Failed}, Level: j.settings.Silence(), Message: fmt.Sprintf(
+		"Epoch %d (%s) could not be compared with the baseline, so no point was checked: %v.", j.record.Number, j.record.SourceName, cause)}
+	return j.reconcile(unresolved, func(a alerts.Alert) bool { return a.Subject == failed.Subject }, failed)
+}
+
+func (why *occasion) describe(result *compare.Result) {
 	var dims stransform.Dim
 	for i := range result.Points {
 		dims |= result.Points[i].Point.Dim
 	}
-	about.Datum, about.Convention = report.NewDatum(result.Datum).String(), report.Convention("epoch minus baseline", result.Axes, dims)
-	about.Warnings = result.Warnings
-	return alerts.Reconcile(evidence.Covered(unresolved), findings, j.now()), about, nil
+	why.Datum, why.Convention = report.NewDatum(result.Datum).String(), report.Convention("epoch minus baseline", result.Axes, dims)
+	why.Warnings = append(why.Warnings, result.Warnings...)
 }
 
-// gather compares the epoch with the baseline in the site's datum, at the alpha for alerts.
-func (j *judgement) gather(ctx context.Context) (*alerts.Evidence, error) {
-	settings := j.Settings(j.site.Name)
-	opts, err := options(settings.Choice)
+// examine compares an epoch with the baseline in the site's datum, at the alpha
+// for alerts, and applies the rules. For the baseline itself there is no result.
+func (j *judgement) examine(ctx context.Context, record storage.Record, latches alerts.Memory) (verdict alerts.Verdict, _ *compare.Result, err error) {
+	if record.ID == j.base.ID {
+		return verdict, nil, nil
+	}
+	if j.turn.Attempts > mostAttempts {
+		return verdict, nil, problemf(ErrInvalid, "the work was cut short %d times, perhaps for lack of memory", mostAttempts)
+	}
+	opts, err := options(j.settings.Choice)
 	if err != nil {
-		return nil, err
+		return verdict, nil, err
 	}
-	opts.Alpha = cmp.Or(settings.AlertAlpha, alerts.DefaultAlpha)
-	interval, err := loadInterval(ctx, j.tx, j.base, j.record)
+	opts.Alpha = j.settings.AlphaForAlerts()
+	interval, err := loadInterval(ctx, j.tx, j.base, record)
 	if err != nil {
-		return nil, err
+		return verdict, nil, err
 	}
-	run := func() (*compare.Result, error) { return compare.Compare(interval.Old, interval.New, opts) }
-	evidence := &alerts.Evidence{Anchors: slices.Concat(opts.Fixed, opts.Reference)}
-	if evidence.Result, err = guarded(run); err != nil && opts.Datum == compare.Fixed {
-		// A fixed point that is lost must not leave all the others unwatched.
-		evidence.DatumFailure = err.Error()
-		opts.Datum, opts.Fixed = compare.Auto, nil
-		evidence.Result, err = guarded(run)
+	evidence := &alerts.Evidence{Baseline: interval.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
+	if opts, err = interval.compareSomehow(opts, evidence); err != nil {
+		return verdict, nil, err
 	}
-	if err != nil {
-		return nil, err
+	evidence.Earlier = func(back int) (alerts.Window, error) {
+		return j.window(ctx, record, back, interval, opts, evidence.Result.Datum.Fixed)
 	}
-	return evidence, j.addWindows(ctx, evidence, interval.New, opts)
+	if verdict, err = alerts.Judge(j.settings.Rules, j.settings.Silence(), evidence, latches); err != nil {
+		return verdict, nil, err
+	}
+	return verdict, evidence.Result, nil
 }
 
-// addWindows compares the epoch with the one before, then with those 2, 4, 8
-// and so on before, for as long as that could settle a velocity rule.
-func (j *judgement) addWindows(ctx context.Context, evidence *alerts.Evidence, current *epochs.Epoch, opts compare.Options) error {
-	rules := j.Settings(j.site.Name).Rules
-	if !evidence.NeedsWindow(rules) {
-		return nil
-	}
-	earlier, err := j.tx.EpochsBetween(ctx, j.site.ID, j.base.Header.Time, current.Time.Add(-time.Microsecond), 1<<(alerts.MaxWindows-1))
-	if err != nil {
-		return err
-	}
-	for back := 1; back < 2*len(earlier) && evidence.NeedsWindow(rules); back *= 2 {
-		e, err := j.tx.Load(ctx, earlier[max(len(earlier)-back, 0)])
-		if err != nil && !isProblem(err) {
-			return err
+// compareSomehow fills in the evidence's result, and returns the options that gave it.
+// Losing the datum's points must not leave all the others unwatched, so the
+// stable ones among the reference stand in, and failing that among all points.
+func (i Interval) compareSomehow(opts compare.Options, evidence *alerts.Evidence) (_ compare.Options, err error) {
+	for {
+		if evidence.Result, err = guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) }); err == nil {
+			return opts, nil
 		}
-		window := alerts.Window{Points: map[string]compare.Displacement{}}
-		if err == nil {
-			window.Days = current.Time.Sub(e.Time).Hours() / 24
-			// An earlier epoch that cannot be compared leaves its window empty.
-			readings, _ := guarded(func() ([]compare.Reading, error) { return compare.Track(e, current, opts, evidence.Result.Datum.Fixed) })
-			for i := range readings {
-				window.Points[readings[i].Point.ID] = readings[i].Displacement
-			}
+		if evidence.DatumFailure == "" {
+			evidence.DatumFailure = err.Error()
 		}
-		evidence.Windows = append(evidence.Windows, window)
+		switch {
+		case opts.Datum == compare.Fixed:
+			opts.Datum, opts.Fixed = compare.Auto, nil
+		case opts.Datum == compare.Auto && len(opts.Reference) > 0:
+			opts.Reference = nil
+		default:
+			return opts, err
+		}
 	}
-	return nil
+}
+
+// window compares an epoch with the one so many before it, in the same datum.
+// It is empty if they cannot be compared.
+func (j *judgement) window(ctx context.Context, record storage.Record, back int, whole Interval, opts compare.Options, stable []string) (w alerts.Window, err error) {
+	start := whole.Old
+	earlier, err := j.tx.EpochBefore(ctx, record, back)
+	if w.Longest = errors.Is(err, storage.ErrNotFound) || (err == nil && !earlier.Header.Time.After(start.Time)); w.Longest {
+		err = nil
+	} else if err == nil {
+		start, err = j.tx.LoadColumns(ctx, earlier, stable)
+	}
+	if err == nil {
+		w.Days = whole.New.Time.Sub(start.Time).Hours() / 24
+		w.Readings, err = guarded(func() ([]compare.Reading, error) { return compare.Track(start, whole.New, opts, stable) })
+	}
+	if isProblem(err) {
+		return w, nil
+	}
+	return w, err
 }

@@ -30,9 +30,9 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 			failures = append(failures, fmt.Errorf("site %s: %w", site.Name, err))
 		}
 	}
-	failures = append(failures, s.watch(ctx))
+	failures = append(failures, s.watch(ctx, false))
 	for _, channel := range channels {
-		sent, err := s.deliver(ctx, channel, s.now().Add(alerts.MaxBackoff), true)
+		sent, err := s.deliver(ctx, channel, true)
 		pass.Delivered, failures = pass.Delivered+sent, append(failures, err)
 	}
 	backlogs, err := s.store.Backlogs(ctx)
@@ -46,7 +46,7 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 	return pass, err
 }
 
-// begin makes the configured sites, and returns the channels ready to send.
+// begin brings the configured sites up to date with the configuration, and returns the channels ready to send.
 func (s *Service) begin(ctx context.Context) ([]alerts.Channel, error) {
 	channels, err := s.config.ChannelsWithSecrets()
 	if err != nil {
@@ -57,6 +57,9 @@ func (s *Service) begin(ctx context.Context) ([]alerts.Channel, error) {
 	}
 	for _, name := range s.config.SiteNames() {
 		if err := s.store.AddSite(ctx, name, s.now()); err != nil {
+			return nil, err
+		}
+		if err := s.adoptSettings(ctx, name); err != nil {
 			return nil, err
 		}
 	}
@@ -77,14 +80,15 @@ func (s *Service) processSite(ctx context.Context, name string, byUser bool) (re
 		if err != nil {
 			return err
 		}
+		settings, configured := s.config.Sites[name]
 		var scanErr error
-		if _, due := s.scanDue(site); due || (byUser && s.Settings(name).Inbox != "") {
-			scanErr = s.scanInbox(ctx, site, &pass)
+		if _, due := s.scanDue(site); due || (byUser && settings.Inbox != "") {
+			scanErr = s.scanInbox(ctx, site, byUser, &pass)
 		}
-		if pass.Judged, err = s.judgeAll(ctx, name); err != nil || scanErr != nil {
-			return errors.Join(scanErr, err)
+		if err := errors.Join(scanErr, s.judgeAll(ctx, site, &pass)); err != nil {
+			return err
 		}
-		if _, configured := s.config.Sites[name]; configured {
+		if configured {
 			if err := s.checkOverdue(ctx, site); err != nil {
 				return err
 			}

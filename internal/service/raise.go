@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"net/url"
 	"slices"
@@ -11,22 +10,21 @@ import (
 	"deformation-monitor/storage"
 )
 
-func (s *Service) link(site string, epoch int) string {
-	link := s.config.URL() + "/sites/" + url.PathEscape(site)
-	if epoch > 0 {
-		link += fmt.Sprintf("?to=%d", epoch)
-	}
-	return link
+// occasion is what led to some changes of alerts. It is empty if no epoch did.
+type occasion struct {
+	alerts.Context
+	epoch int
+	// resolution is noted in the history of the alerts that end.
+	resolution string
 }
 
 // apply stores the changes with their history, and queues one message for each
 // channel, all in the caller's transaction: an alert cannot change untold.
-func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Site, changes []alerts.Change, epoch int, about alerts.Context) error {
-	now := s.now()
+func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Site, changes []alerts.Change, why occasion) error {
 	for i := range changes {
 		c := &changes[i]
-		if c.Site = site.Name; epoch > 0 && c.State != alerts.Resolved {
-			c.Epoch = epoch
+		if c.Site = site.Name; why.epoch > 0 && c.State != alerts.Resolved {
+			c.Epoch = why.epoch
 		}
 		if err := tx.SaveAlert(ctx, site.ID, &c.Alert); err != nil {
 			return err
@@ -34,52 +32,64 @@ func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Sit
 		if c.Event == "" {
 			continue
 		}
-		event := storage.AlertEvent{AlertID: c.ID, Time: now, Event: c.Event, Level: c.Level, Note: c.Message, Epoch: epoch}
+		event := storage.AlertEvent{AlertID: c.ID, Time: c.NotifiedAt, Event: c.Event, Level: c.Level, Note: c.Message, Epoch: why.epoch}
 		if c.Event == alerts.EventResolved {
-			event.Note = ""
+			event.Note = why.resolution
 		}
 		if err := tx.AddAlertEvent(ctx, event); err != nil {
 			return err
 		}
 		s.log.Info().Str("site", site.Name).Int64("alert", c.ID).Str("severity", string(c.Level)).Str("text", c.Message).Msg("alert " + string(c.Event))
 	}
-	id := rand.Text()
-	about.Link = s.link(site.Name, epoch)
 	for _, channel := range s.config.Channels {
-		message, worthSending := alerts.Compose(id, site.Name, now, changes, channel.MinLevel, about)
-		if !worthSending || !channel.Serves(site.Name) {
-			continue
-		}
-		delivery, err := tx.QueueDelivery(ctx, channel.Name, message)
-		if err != nil {
-			return err
-		}
-		if err := tx.Enqueue(ctx, deliverJob{Channel: channel.Name, Cause: fmt.Sprint("delivery ", delivery)}); err != nil {
+		if err := s.tell(ctx, tx, channel, site, changes, why); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// tell queues a message, if any of the changes concerns the channel.
+func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Channel, site storage.Site, changes []alerts.Change, why occasion) error {
+	if why.Link = s.config.URL() + "/sites/" + url.PathEscape(site.Name); why.epoch > 0 {
+		why.Link += fmt.Sprintf("?to=%d", why.epoch)
+	}
+	// A message must not predate its changes, whatever the clocks say, or they would count as untold.
+	now := s.now()
+	for i := range changes {
+		if changes[i].NotifiedAt.After(now) {
+			now = changes[i].NotifiedAt
+		}
+	}
+	if message, concerned := channel.Compose(site.Name, now, changes, why.Context); concerned {
+		return tx.QueueDelivery(ctx, channel.Name, message)
+	}
+	return nil
+}
+
 // revise applies the changes that decide draws from a site's unresolved alerts.
-// It is asked first without the lock, since mostly there are none.
-func (s *Service) revise(ctx context.Context, site storage.Site, decide func(unresolved []alerts.Alert) []alerts.Change) error {
-	unresolved, err := s.store.UnresolvedAlerts(ctx, site.ID)
-	if err != nil || len(decide(unresolved)) == 0 {
+// It is asked first without the site's lock, since mostly there are none.
+func (s *Service) revise(ctx context.Context, site storage.Site, decide func(*storage.Store, []alerts.Alert) ([]alerts.Change, error)) error {
+	ask := func(store *storage.Store) ([]alerts.Change, error) {
+		unresolved, err := store.UnresolvedAlerts(ctx, site.ID)
+		if err != nil {
+			return nil, err
+		}
+		return decide(store, unresolved)
+	}
+	if changes, err := ask(s.store); err != nil || len(changes) == 0 {
 		return err
 	}
 	return s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error {
-		unresolved, err := tx.UnresolvedAlerts(ctx, site.ID)
+		changes, err := ask(tx)
 		if err != nil {
 			return err
 		}
-		return s.apply(ctx, tx, site, decide(unresolved), 0, alerts.Context{})
+		return s.apply(ctx, tx, site, changes, occasion{})
 	})
 }
 
-// settle makes those of a site's alerts that are in scope match the findings.
-func (s *Service) settle(ctx context.Context, site storage.Site, inScope func(alerts.Alert) bool, findings []alerts.Finding) error {
-	return s.revise(ctx, site, func(unresolved []alerts.Alert) []alerts.Change {
-		return alerts.Reconcile(slices.DeleteFunc(unresolved, func(a alerts.Alert) bool { return !inScope(a) }), findings, s.now())
-	})
+// reconcile makes those of the unresolved alerts that are in scope match the findings.
+func (s *Service) reconcile(unresolved []alerts.Alert, inScope func(alerts.Alert) bool, findings ...alerts.Finding) []alerts.Change {
+	return alerts.Reconcile(slices.DeleteFunc(unresolved, func(a alerts.Alert) bool { return !inScope(a) }), findings, s.now())
 }

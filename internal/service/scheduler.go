@@ -28,8 +28,9 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 	}
 	queue, err := s.store.NewQueue(&river.Config{
 		Queues: map[string]river.QueueConfig{
-			siteQueue:    {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
-			messageQueue: {MaxWorkers: 4},
+			siteQueue: {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
+			// A channel that hangs should hold up neither the others nor the watch.
+			messageQueue: {MaxWorkers: min(len(channels)+1, 6)},
 		},
 		Workers:                     s.workers(channels),
 		Logger:                      slog.New(zerolog.NewSlogHandler(s.log.Level(max(s.log.GetLevel(), zerolog.ErrorLevel)))),
@@ -45,17 +46,22 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 		return err
 	}
 	started()
-	s.schedule(ctx)
+	s.schedule(ctx, func(ctx context.Context, job river.JobArgs) error {
+		_, err := queue.Insert(ctx, job, nil)
+		return err
+	})
 	<-queue.Stopped()
 	return nil
 }
 
-func (s *Service) schedule(ctx context.Context) {
+type enqueuer func(context.Context, river.JobArgs) error
+
+func (s *Service) schedule(ctx context.Context, enqueue enqueuer) {
 	queued, failing := map[river.JobArgs]time.Time{}, false
 	ticker := time.NewTicker(tickEvery)
 	defer ticker.Stop()
 	for {
-		err := s.tick(ctx, queued)
+		err := s.tick(ctx, enqueue, queued)
 		if err != nil && !failing && ctx.Err() == nil {
 			s.log.Error().Err(err).Msg("work cannot be scheduled; trying on")
 		} else if err == nil && failing {
@@ -72,7 +78,7 @@ func (s *Service) schedule(ctx context.Context) {
 
 // tick queues a job for all work that is due. queued remembers what this
 // process has just asked for; the queue itself merges the requests of several.
-func (s *Service) tick(ctx context.Context, queued map[river.JobArgs]time.Time) error {
+func (s *Service) tick(ctx context.Context, enqueue enqueuer, queued map[river.JobArgs]time.Time) error {
 	// A connection that died silently must not hold up the loop for good.
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
@@ -85,7 +91,7 @@ func (s *Service) tick(ctx context.Context, queued map[river.JobArgs]time.Time) 
 		if _, recent := queued[job]; recent {
 			continue
 		}
-		if err := s.store.Enqueue(ctx, job); err != nil {
+		if err := enqueue(ctx, job); err != nil {
 			return err
 		}
 		queued[job] = time.Now()
@@ -113,7 +119,7 @@ func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 	}
 	backlogs, err := s.store.Backlogs(ctx)
 	for _, b := range backlogs {
-		if !b.DueAt.After(s.now()) {
+		if !b.DueAt.After(s.now()) && s.hasChannel(b.Channel) {
 			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
 		}
 	}

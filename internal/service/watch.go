@@ -4,61 +4,94 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
 
-// watch raises what time alone brings: epochs that are overdue, and alarms that nobody has acknowledged.
-func (s *Service) watch(ctx context.Context) error {
-	sites, err := s.store.Sites(ctx)
-	if err != nil {
-		return err
-	}
-	ignored, err := s.store.SitesWithOpenAlarms(ctx, s.now().Add(-s.config.Reminder()))
-	if err != nil {
-		return err
-	}
-	var failures []error
-	for _, site := range sites {
-		if _, configured := s.config.Sites[site.Name]; configured {
-			failures = append(failures, s.checkOverdue(ctx, site))
+// watch raises what time alone brings: epochs that are overdue, and alarms that
+// nobody has acknowledged. While catching up, it leaves out sites whose inbox
+// is yet to be read: their epochs may be lying there.
+func (s *Service) watch(ctx context.Context, catchingUp bool) error {
+	vigils, err := s.store.Vigils(ctx, 0)
+	failures := []error{err}
+	for _, v := range vigils {
+		// A site that this configuration does not name may be another's business.
+		_, configured := s.config.Sites[v.Name]
+		_, unread := s.scanDue(v.Site)
+		if late := len(s.overdue(v)) > 0; configured && late != v.Overdue && (!catchingUp || !unread) {
+			failures = append(failures, s.checkOverdue(ctx, v.Site))
 		}
-		if slices.Contains(ignored, site.ID) {
-			failures = append(failures, s.revise(ctx, site, func(unresolved []alerts.Alert) []alerts.Change {
-				return alerts.Remind(unresolved, s.config.Reminder(), s.now())
-			}))
+		if v.Unacknowledged {
+			failures = append(failures, s.remind(ctx, v.Site))
+		}
+		if v.Unacknowledged && configured {
+			failures = append(failures, s.tellUntold(ctx, v.Site))
 		}
 	}
 	return errors.Join(failures...)
 }
 
-// checkOverdue goes by when the latest epoch was measured, not when it came:
+// overdue goes by when the latest epoch was measured, not when it came:
 // a backlog of old files says nothing about the structure today.
+func (s *Service) overdue(v storage.Vigil) []alerts.Finding {
+	settings := s.Settings(v.Name)
+	since, words := v.CreatedAt, "the site was set up on "
+	if v.Measured != nil {
+		since, words = *v.Measured, ""
+	}
+	if settings.ExpectEvery.Duration == 0 || s.now().Sub(since) <= settings.ExpectEvery.Duration {
+		return nil
+	}
+	return []alerts.Finding{{
+		Subject: alerts.Subject{Kind: alerts.Overdue}, Level: settings.Silence(),
+		Message: fmt.Sprintf("No epoch since %s%s, although one is expected every %s.", words, report.When(since), settings.ExpectEvery),
+	}}
+}
+
 func (s *Service) checkOverdue(ctx context.Context, site storage.Site) error {
-	var findings []alerts.Finding
-	if every := s.Settings(site.Name).ExpectEvery; every.Duration > 0 {
-		since, words, err := s.lastHeard(ctx, site)
+	return s.revise(ctx, site, func(store *storage.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		vigils, err := store.Vigils(ctx, site.ID)
+		if err != nil || len(vigils) == 0 {
+			return nil, err
+		}
+		return s.reconcile(unresolved, func(a alerts.Alert) bool { return a.Kind == alerts.Overdue }, s.overdue(vigils[0])...), nil
+	})
+}
+
+func (s *Service) remind(ctx context.Context, site storage.Site) error {
+	return s.revise(ctx, site, func(_ *storage.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		return alerts.Remind(unresolved, s.config.Reminder(), s.now()), nil
+	})
+}
+
+// tellUntold tells each channel of the open alerts that it has not heard of,
+// because it is new, or because they were raised under another configuration.
+func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
+	for _, channel := range s.config.Channels {
+		untold := func(store *storage.Store) (changes []alerts.Change, err error) {
+			found, err := store.UntoldAlerts(ctx, site.ID, channel.Name)
+			for _, alert := range found {
+				if channel.Takes(site.Name, alert.Level) {
+					changes = append(changes, alerts.Change{Alert: alert, Event: alerts.EventReminded})
+				}
+			}
+			return changes, err
+		}
+		changes, err := untold(s.store)
+		if err == nil && len(changes) > 0 {
+			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error {
+				changes, err := untold(tx)
+				if err != nil {
+					return err
+				}
+				return s.tell(ctx, tx, channel, site, changes, occasion{})
+			})
+		}
 		if err != nil {
 			return err
 		}
-		if s.now().Sub(since) > every.Duration {
-			findings = append(findings, alerts.Finding{
-				Subject: alerts.Subject{Kind: alerts.Overdue}, Level: alerts.Warning,
-				Message: fmt.Sprintf("No epoch since %s, although one is expected every %s.", words, every),
-			})
-		}
 	}
-	return s.settle(ctx, site, func(a alerts.Alert) bool { return a.Kind == alerts.Overdue }, findings)
-}
-
-func (s *Service) lastHeard(ctx context.Context, site storage.Site) (since time.Time, words string, err error) {
-	since, err = s.store.LastMeasured(ctx, site.ID)
-	if errors.Is(err, storage.ErrNotFound) {
-		return site.CreatedAt, "the site was set up on " + report.When(site.CreatedAt), nil
-	}
-	return since, report.When(since), err
+	return nil
 }

@@ -1,0 +1,108 @@
+package service
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/storage"
+)
+
+// memory is what is stored with a judged epoch.
+type memory struct {
+	// Baseline is the number of the epoch that the latches refer to, and Settings the digest of those they were made with.
+	Baseline int           `json:"baseline"`
+	Settings string        `json:"settings"`
+	Latches  alerts.Memory `json:"latches,omitempty"`
+}
+
+// readMemory decodes the answer to a query for one. None is the zero memory.
+func readMemory(stored json.RawMessage, err error) (m memory, _ error) {
+	if errors.Is(err, storage.ErrNotFound) {
+		return m, nil
+	} else if err != nil {
+		return m, err
+	}
+	err = json.Unmarshal(stored, &m)
+	return m, err
+}
+
+// digest changes with the settings, which are finite, so they always encode.
+func digest(settings ...any) string {
+	encoded, _ := json.Marshal(settings)
+	return fmt.Sprintf("%.8x", sha256.Sum256(encoded))
+}
+
+func judgingDigest(site config.Site) string {
+	return digest(site.Choice, site.AlphaForAlerts(), site.Silence(), alerts.WithDefaults(site.Rules))
+}
+
+func (j *judgement) remember(ctx context.Context, latches alerts.Memory) error {
+	encoded, err := json.Marshal(memory{Baseline: j.base.Number, Settings: judgingDigest(j.settings), Latches: latches})
+	if err != nil {
+		return err
+	}
+	return j.tx.MarkJudged(ctx, j.record.ID, encoded, j.now())
+}
+
+// recall returns the latches as the epoch before left them. If anything has
+// changed since, the last few epochs are examined again in silence, so that a
+// movement which has lasted for "confirm" epochs need not start its count anew.
+func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
+	m, err := j.memoryBefore(ctx, j.record.Header.Time)
+	run := 0
+	for _, rule := range j.settings.Rules {
+		run = max(run, rule.Confirm-1)
+	}
+	if err != nil || run == 0 || (m.Settings == judgingDigest(j.settings) && !j.turn.Again) {
+		return m.Latches, err
+	}
+	const instant = time.Microsecond
+	earlier, err := j.tx.EpochsBetween(ctx, j.site.ID, j.base.Header.Time.Add(instant), j.record.Header.Time.Add(-instant), run)
+	if err != nil || len(earlier) == 0 {
+		return nil, err
+	}
+	if m, err = j.memoryBefore(ctx, earlier[0].Header.Time); err != nil {
+		return nil, err
+	}
+	for _, record := range earlier {
+		if verdict, _, err := j.examine(ctx, record, m.Latches); err == nil {
+			m.Latches = verdict.Memory
+		} else if !isProblem(err) {
+			return nil, err
+		}
+	}
+	return m.Latches, nil
+}
+
+// memoryBefore is empty if it refers to another baseline.
+func (j *judgement) memoryBefore(ctx context.Context, before time.Time) (memory, error) {
+	m, err := readMemory(j.tx.MemoryBefore(ctx, j.site.ID, before))
+	if m.Baseline != j.base.Number {
+		m = memory{}
+	}
+	return m, err
+}
+
+// adoptSettings makes changed settings count at once, not from the next epoch, which may be months away.
+func (s *Service) adoptSettings(ctx context.Context, name string) error {
+	site, err := s.store.Site(ctx, name)
+	if err != nil {
+		return err
+	}
+	if s.Settings(name).Inbox == "" {
+		if err := s.alertFailures(ctx, site, nil, true); err != nil {
+			return err
+		}
+	}
+	m, err := readMemory(s.store.PresentMemory(ctx, site.ID))
+	if err != nil || m.Settings == "" || m.Settings == judgingDigest(s.Settings(name)) {
+		return err
+	}
+	return s.withSite(ctx, name, func(tx *storage.Store, site storage.Site) error { return tx.JudgeLatestAgain(ctx, site.ID) })
+}
