@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/internal/service"
 )
@@ -19,10 +18,9 @@ func init() { register(newAdjustCommand) }
 
 // adjustFlags are what "monitor adjust" takes besides the flags for reading.
 type adjustFlags struct {
-	opts         service.AdjustOptions
-	ties, output string
-	tieSigmaMM   float64
-	more         []string
+	opts   service.AdjustOptions
+	output string
+	more   []string
 }
 
 func newAdjustCommand(a *app) *cobra.Command {
@@ -46,18 +44,17 @@ The tie points are those that the file fixes or gives as observed coordinates:
 		Args: cobra.ExactArgs(1),
 	}
 	f, flags := &adjustFlags{}, cmd.Flags()
-	flags.StringVar(&f.ties, "ties", "given", "the `mode` of the tie points: given, free, fixed, weighted or propagated")
-	flags.Float64Var(&f.tieSigmaMM, "tie-sigma-mm", 0, "the `error` of each fixed coordinate, for weighted and propagated ties")
-	flags.StringArrayVar(&f.more, "add", nil, "add the observations in this `file` with no new adjustment; may be repeated")
+	flags.StringArrayVar(&f.more, "add", nil, "add the observations in this `file`, also to an adjusted epoch; may be repeated")
 	flags.BoolVar(&f.opts.Residuals, "residuals", false, "list every observation with its residual and reliability; --csv then prints that table")
 	flags.StringVar(&f.opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`")
 	flags.StringVarP(&f.output, "output", "o", "", "write the epoch with its full cofactor matrix to this `file`")
-	cmd.MarkFlagsMutuallyExclusive("add", "residuals")
-	reading := addReadingFlags(cmd, false)
-	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
-		if f.opts.Reading, err = reading.parse(); err != nil {
+	ties := addTieFlags(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		opts, err := ties.parse()
+		if err != nil {
 			return err
 		}
+		f.opts.Reading, f.opts.Ties, f.opts.TieSigma = opts.Reading, opts.Ties, opts.TieSigma
 		if err := f.parse(args[0]); err != nil {
 			return usageError{err}
 		}
@@ -66,16 +63,8 @@ The tie points are those that the file fixes or gives as observed coordinates:
 	return a.addOutputFlags(cmd)
 }
 
-func (f *adjustFlags) parse(path string) (err error) {
-	if f.opts.Ties, err = adjust.ParseTies(f.ties); err != nil {
-		return err
-	}
-	f.opts.TieSigma = f.tieSigmaMM / 1000
+func (f *adjustFlags) parse(path string) error {
 	switch {
-	case !(f.tieSigmaMM >= 0):
-		return errors.New("--tie-sigma-mm must be zero or more")
-	case f.tieSigmaMM > 0 && f.opts.Ties != adjust.TiesWeighted && f.opts.Ties != adjust.TiesPropagated:
-		return errors.New("--tie-sigma-mm needs --ties weighted or --ties propagated")
 	case len(f.more) > 0 && len(f.opts.Reading.OffsetsMM) > 0:
 		return errors.New("--offset-mm cannot go with --add: give it when the result is imported or compared")
 	case slices.ContainsFunc(append([]string{path}, f.more...), func(input string) bool { return sameFile(input, f.output) }):

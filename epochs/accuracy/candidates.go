@@ -26,7 +26,8 @@ type Candidate struct {
 	// Err says why it cannot be added, or is nil.
 	Err error
 
-	number int
+	// places give the group and the row of each observation in the survey.
+	places [][2]int
 	// excess sums what the position variances exceed the target's by.
 	excess float64
 }
@@ -37,8 +38,6 @@ type ranking struct {
 	more   *epochs.Survey
 	goal   DesignOptions
 	target float64
-	// numbers gives the candidate of each observation, by its group and row in the survey.
-	numbers    map[[2]int]int
 	candidates []Candidate
 
 	// inDatum is the extension with its q transformed. An observation that is
@@ -50,7 +49,7 @@ type ranking struct {
 }
 
 func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target float64) (*ranking, error) {
-	r := &ranking{more: more, goal: goal, target: target, numbers: map[[2]int]int{}}
+	r := &ranking{more: more, goal: goal, target: target}
 	if err := r.startFrom(e); err != nil {
 		return nil, err
 	}
@@ -63,10 +62,10 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 		number, seen := byRoot[sets.Root(i)]
 		if !seen {
 			number, byRoot[sets.Root(i)] = len(r.candidates), len(r.candidates)
-			r.candidates = append(r.candidates, Candidate{number: number})
+			r.candidates = append(r.candidates, Candidate{})
 		}
-		r.numbers[[2]int{o.Group, o.Row}] = number
-		r.candidates[number].Observations = append(r.candidates[number].Observations, o.Observation)
+		c := &r.candidates[number]
+		c.Observations, c.places = append(c.Observations, o.Observation), append(c.places, [2]int{o.Group, o.Row})
 	}
 	if len(r.candidates) == 0 {
 		return nil, inSource(more, errors.New("there are no observations between known or declared points"))
@@ -132,20 +131,19 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 }
 
 // among chooses the observations of these candidates, by group and row.
-func (r *ranking) among(candidates ...Candidate) func(group, row int) bool {
-	chosen := make(map[int]bool, len(candidates))
+func among(candidates ...Candidate) func(group, row int) bool {
+	chosen := map[[2]int]bool{}
 	for _, c := range candidates {
-		chosen[c.number] = true
+		for _, place := range c.places {
+			chosen[place] = true
+		}
 	}
-	return func(group, row int) bool {
-		number, usable := r.numbers[[2]int{group, row}]
-		return usable && chosen[number]
-	}
+	return func(group, row int) bool { return chosen[[2]int{group, row}] }
 }
 
-// try solves the update of x by the candidates.
-func (r *ranking) try(x *extension, candidates ...Candidate) (*update, error) {
-	chosen := r.among(candidates...)
+// try solves the update by the candidates.
+func (x *extension) try(candidates ...Candidate) (*update, error) {
+	chosen := among(candidates...)
 	u, err := x.newUpdate(func(o *network.Observation) bool { return chosen(o.Group, o.Row) })
 	if err != nil {
 		return nil, err
@@ -158,7 +156,7 @@ func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
 	if len(candidates) == 0 {
 		return r.epoch, nil
 	}
-	u, err := r.try(r.extension, candidates...)
+	u, err := r.try(candidates...)
 	if err != nil {
 		return nil, err
 	}
@@ -172,7 +170,7 @@ func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
 // variances returns the position variance of each point of net once a candidate
 // is added, and its new points. That takes O(n), unless it bears on the datum.
 func (r *ranking) variances(c Candidate) (variances []float64, newPoints []string, err error) {
-	u, err := r.try(r.inDatum, c)
+	u, err := r.inDatum.try(c)
 	if errors.Is(err, errDatumStrained) {
 		return r.variancesAfresh(c)
 	} else if err != nil {
@@ -215,7 +213,7 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 
 // assess fills in what a candidate does to the errors of the points that count.
 func (r *ranking) assess(c *Candidate) {
-	*c = Candidate{Observations: c.Observations, number: c.number}
+	*c = Candidate{Observations: c.Observations, places: c.places}
 	var variances []float64
 	if variances, c.NewPoints, c.Err = r.variances(*c); c.Err != nil {
 		return

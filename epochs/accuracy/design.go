@@ -41,73 +41,60 @@ func Rank(e *epochs.Epoch, more *epochs.Survey, opts DesignOptions) ([]Candidate
 	return r.candidates, nil
 }
 
-// Choice is what to measure so that every point meets a target.
-type Choice struct {
-	// Met is false if the candidates cannot reach the target. Then none is
-	// chosen, and Survey and Epoch show how near they come together.
-	Met bool
-	// Chosen is in the order of choosing, and each one's figures count those before it.
-	Chosen []Candidate
-	// Survey holds the chosen observations, and Epoch is the design with them, in its own datum.
-	Survey *epochs.Survey
-	Epoch  *epochs.Epoch
-}
-
 // Choose picks from the further observations until no position error exceeds the
 // target. Each time it takes the candidate that leaves the least variance above
-// the target's. A position error is the root of the sum of a point's variances.
-func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOptions) (*Choice, error) {
+// the target's, and each one's figures count those before it. If the target
+// cannot be met, it picks none. A position error is the root of the sum of a point's variances.
+func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOptions) (chosen []Candidate, met bool, err error) {
 	if !(target > 0) || math.IsInf(target, 0) {
-		return nil, fmt.Errorf("the target is %g m; it must be above zero", target)
+		return nil, false, fmt.Errorf("the target is %g m; it must be above zero", target)
 	}
 	r, err := newRanking(e, more, opts, target)
-	if err != nil {
-		return nil, err
+	if err != nil || r.meets() {
+		return nil, err == nil, err
 	}
-	choice, err := r.choose()
-	return choice, inSource(more, err)
+	rest, reachable, err := r.withinReach(r.usable(r.candidates))
+	if err != nil || !reachable {
+		return nil, false, inSource(more, err)
+	}
+	for len(rest) > 0 {
+		slices.SortStableFunc(rest, func(a, b Candidate) int { return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain)) })
+		if e, err = r.with(rest[0]); err != nil {
+			return nil, false, inSource(more, err)
+		}
+		if err := r.startFrom(e); err != nil {
+			return nil, false, err
+		}
+		if chosen = append(chosen, rest[0]); r.meets() {
+			return chosen, true, nil
+		}
+		rest = r.usable(rest[1:])
+	}
+	return nil, false, nil
 }
 
-func (r *ranking) choose() (*Choice, error) {
-	if r.meets() {
-		return r.choice(true, nil, r.epoch), nil
-	}
-	r.assessAll(r.candidates)
-	usable := slices.DeleteFunc(r.candidates, func(c Candidate) bool { return c.Err != nil })
-	all, err := r.with(usable...)
-	if err != nil {
-		return nil, err
-	}
-	failure := r.choice(false, usable, all)
-	rest, reachable, err := r.withinReach(slices.Clone(usable), all)
-	if err != nil || !reachable {
-		return failure, err
-	}
-	var chosen []Candidate
-	for !r.meets() {
-		if len(chosen) > 0 {
-			r.assessAll(rest)
-		}
-		if rest = slices.DeleteFunc(rest, func(c Candidate) bool { return c.Err != nil }); len(rest) == 0 {
-			return failure, nil
-		}
-		next := slices.MinFunc(rest, func(a, b Candidate) int { return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain)) })
-		e, err := r.with(next)
-		if err == nil {
-			err = r.startFrom(e)
-		}
-		if err != nil {
-			return nil, err
-		}
-		chosen, rest = append(chosen, next), slices.DeleteFunc(rest, func(c Candidate) bool { return c.number == next.number })
-	}
-	return r.choice(true, chosen, r.epoch), nil
+// Select returns the survey that the candidates came from, with only their
+// observations. It leaves out those that cannot be added.
+func Select(more *epochs.Survey, candidates []Candidate) *epochs.Survey {
+	return restrict(more, among(slices.DeleteFunc(slices.Clone(candidates), unusable)...))
+}
+
+func unusable(c Candidate) bool { return c.Err != nil }
+
+// usable assesses the candidates, and keeps those that can be added.
+func (r *ranking) usable(candidates []Candidate) []Candidate {
+	r.assessAll(candidates)
+	return slices.DeleteFunc(candidates, unusable)
 }
 
 // withinReach drops the candidates whose own new points would miss the target
-// whatever else were measured, and says whether the others reach it. e has them all.
-func (r *ranking) withinReach(candidates []Candidate, e *epochs.Epoch) (rest []Candidate, reachable bool, err error) {
+// whatever else were measured, and says whether the others reach it.
+func (r *ranking) withinReach(candidates []Candidate) (rest []Candidate, reachable bool, err error) {
 	for {
+		e, err := r.with(candidates...)
+		if err != nil {
+			return nil, false, err
+		}
 		variances, err := r.goal.Datum.variances(e)
 		if err != nil {
 			return nil, false, err
@@ -125,9 +112,6 @@ func (r *ranking) withinReach(candidates []Candidate, e *epochs.Epoch) (rest []C
 		if len(candidates) == count {
 			return candidates, len(missed) == 0, nil
 		}
-		if e, err = r.with(candidates...); err != nil {
-			return nil, false, err
-		}
 	}
 }
 
@@ -138,12 +122,4 @@ func (r *ranking) meets() bool {
 		}
 	}
 	return true
-}
-
-func (r *ranking) choice(met bool, candidates []Candidate, e *epochs.Epoch) *Choice {
-	c := &Choice{Met: met, Survey: restrict(r.more, r.among(candidates...)), Epoch: e}
-	if met {
-		c.Chosen = candidates
-	}
-	return c
 }

@@ -37,10 +37,16 @@ type update struct {
 	shift []float64
 }
 
+// mostAdded bounds Θ, which is dense.
+const mostAdded = 5000
+
 // newUpdate prepares the chosen observations.
 func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, error) {
 	u := &update{extension: x, shift: make([]float64, len(x.parameters))}
 	u.part, u.origins = x.net.Part(nil, chosen)
+	if count := len(u.part.Observations); count > mostAdded {
+		return nil, fmt.Errorf("%d observations are too many to add at once; the limit is %d", count, mostAdded)
+	}
 	if err := u.part.Screen(); err != nil {
 		return nil, err
 	}

@@ -23,6 +23,8 @@ type Result struct {
 	Ties Ties
 	// Datum says in words what holds the coordinates in place.
 	Datum string
+	// DatumPoints are those whose corrections it keeps least, if any motion is left open.
+	DatumPoints []string
 
 	solution   *network.Solution
 	parameters []int // of each row of Q
@@ -85,7 +87,7 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 		e.M0 = e.M0Apriori * math.Sqrt(a.solution.Omega/float64(e.DOF))
 	}
 	r := &Result{
-		Epoch: e, Residuals: a.residuals(), Ties: a.ties, Datum: a.datumWords(),
+		Epoch: e, Residuals: a.residuals(), Ties: a.ties, Datum: a.datumWords(), DatumPoints: a.datumPoints(),
 		solution: a.solution, count: a.net.Parameters(), tieErrors: a.tieErrors,
 	}
 	e.Points, r.parameters = a.net.Coordinates()
@@ -121,17 +123,21 @@ func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
 	return q
 }
 
+func (a *adjustment) datumPoints() (ids []string) {
+	for _, p := range a.solution.Datum.Points {
+		ids = append(ids, a.net.Points[p].ID)
+	}
+	return ids
+}
+
 func (a *adjustment) datumWords() string {
-	var fixed, weighted, datum []string
+	var fixed, weighted []string
 	for p, observed := range a.net.Reached((*network.Observation).Absolute) {
 		if point := &a.net.Points[p]; network.IsFixed(point, network.Plan) || network.IsFixed(point, network.Height) {
 			fixed = append(fixed, point.ID)
 		} else if observed != [2]bool{} {
 			weighted = append(weighted, point.ID)
 		}
-	}
-	for _, p := range a.solution.Datum.Points {
-		datum = append(datum, a.net.Points[p].ID)
 	}
 	words := ""
 	add := func(names []string, format string) {
@@ -148,6 +154,6 @@ func (a *adjustment) datumWords() string {
 		add(fixed, "%s fixed")
 	}
 	add(weighted, "the observed coordinates of %s")
-	add(datum, "the least sum of squares over %s")
+	add(a.datumPoints(), "the least sum of squares over %s")
 	return words
 }

@@ -14,15 +14,31 @@ type Coordinates struct {
 	Epoch *EpochRef `json:"epoch,omitempty"`
 	Datum *Datum    `json:"datum,omitempty"`
 	Axes  string    `json:"axes"`
+	UnitError
 
+	Points   []PointError `json:"points"`
+	Warnings []string     `json:"warnings"`
+}
+
+// UnitError is the mean error of unit weight, before and after an adjustment.
+type UnitError struct {
 	M0        float64 `json:"m0"`
 	M0Apriori float64 `json:"m0_apriori"`
 	// M0Used is "aposteriori" or "apriori": which of the two scales the errors.
 	M0Used string `json:"m0_used"`
 	DOF    int    `json:"dof"`
+}
 
-	Points   []PointError `json:"points"`
-	Warnings []string     `json:"warnings"`
+func newUnitError(e *epochs.Epoch) UnitError {
+	return UnitError{e.M0, e.M0Apriori, either(e.UseApriori || e.DOF == 0, "apriori", "aposteriori"), e.DOF}
+}
+
+func (u UnitError) fact() Fact {
+	if u.DOF == 0 {
+		return Fact{"m0", fmt.Sprintf("%.4g a priori, with no degrees of freedom", u.M0Apriori)}
+	}
+	return Fact{"m0", fmt.Sprintf("%.4g from %d degrees of freedom, %.4g a priori; the errors use the %s",
+		u.M0, u.DOF, u.M0Apriori, either(u.M0Used == "apriori", "latter", "former"))}
 }
 
 // PointError is a point with its mean errors.
@@ -35,8 +51,7 @@ type PointError struct {
 // NewCoordinates converts an epoch, given each point's cofactors.
 func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
 	c := &Coordinates{
-		Axes: e.Axes.String(), M0: e.M0, M0Apriori: e.M0Apriori, DOF: e.DOF, Warnings: List(slices.Clone(e.Warnings)),
-		M0Used: either(e.UseApriori || e.DOF == 0, "apriori", "aposteriori"), Points: make([]PointError, len(e.Points)),
+		Axes: e.Axes.String(), UnitError: newUnitError(e), Warnings: List(slices.Clone(e.Warnings)), Points: make([]PointError, len(e.Points)),
 	}
 	for i, p := range e.Points {
 		c.Points[i] = PointError{NewPosition(p), newErrors(blocks[i], p.Dim, e.UnitError()), newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes)}
@@ -56,11 +71,6 @@ func (c *Coordinates) Document() Document {
 	if c.Datum != nil {
 		d.Facts = append(d.Facts, Fact{"Datum", c.Datum.String()})
 	}
-	m0 := fmt.Sprintf("%.4g a priori, with no degrees of freedom", c.M0Apriori)
-	if c.DOF > 0 {
-		m0 = fmt.Sprintf("%.4g from %d degrees of freedom, %.4g a priori; the errors use the %s",
-			c.M0, c.DOF, c.M0Apriori, either(c.M0Used == "apriori", "latter", "former"))
-	}
 	units := "coordinates in m, mean errors in mm"
 	table := Table{Columns: []Column{
 		{"id", "Point"}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx_mm", "±x"}, {"sy_mm", "±y"}, {"sz_mm", "±z"},
@@ -74,7 +84,7 @@ func (c *Coordinates) Document() Document {
 	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {
 		units += "; " + epochs.Axes(c.Axes).Words() + "; error ellipses with bearings from north"
 	}
-	d.Facts = append(d.Facts, Fact{"m0", m0}, Fact{"Units", units})
+	d.Facts = append(d.Facts, c.UnitError.fact(), Fact{"Units", units})
 	d.Tables = []Table{table}
 	return d
 }

@@ -22,20 +22,31 @@ type AdjustOptions struct {
 	Progress func(share float64)
 }
 
-// Adjust adjusts the source's observations, and then adds those of more. With
-// something to add, the source may be an adjusted epoch.
+func (o AdjustOptions) adjustment() adjust.Options {
+	how := o.Reading.Adjustment()
+	how.Ties, how.TieSigma, how.Progress = o.Ties, o.TieSigma, o.Progress
+	return how
+}
+
+func (s Source) errAdjusted(ties adjust.Ties) error {
+	return problemf(ErrInvalid, "%s is adjusted already, so its ties cannot be made %s", s.Name(), ties)
+}
+
+// Adjust adjusts the source's observations together with those of more. With
+// something to add, the source may be an adjusted epoch, which is then updated.
 func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *epochs.Epoch, error) {
 	file, err := s.Parse(opts.Reading.Options)
 	if err != nil {
 		return nil, nil, err
 	}
-	how := opts.Reading.Adjustment()
-	how.Ties, how.TieSigma, how.Progress = opts.Ties, opts.TieSigma, opts.Progress
 	loaded := &Loaded{file.Epoch, file, s}
+	if err := loaded.add(more, opts.Reading); err != nil {
+		return nil, nil, err
+	}
 	var result *adjust.Result
 	switch {
 	case file.Survey != nil:
-		if result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, how) }); err != nil {
+		if result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) }); err != nil {
 			return nil, nil, err
 		}
 		loaded.Epoch = result.Epoch
@@ -43,10 +54,9 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	case len(more) == 0:
 		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
 	case opts.Ties != adjust.TiesGiven:
-		return nil, nil, problemf(ErrInvalid, "%s is adjusted already, so its ties cannot be made %s", s.Name(), opts.Ties)
-	}
-	if err := loaded.add(more, opts.Reading); err != nil {
-		return nil, nil, err
+		return nil, nil, s.errAdjusted(opts.Ties)
+	case opts.Residuals:
+		return nil, nil, problemf(ErrInvalid, "%s is adjusted already, so it has no residuals to list", s.Name())
 	}
 	if err := loaded.date(opts.Time, opts.Reading); err != nil {
 		return nil, nil, err
@@ -58,7 +68,7 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	if result != nil {
 		r.Ties, r.Held = result.Ties.String(), result.Datum
 	}
-	if opts.Residuals && result != nil {
+	if opts.Residuals {
 		r.Residuals = report.NewResiduals(result.Residuals)
 	}
 	if file.TimeError != nil {
@@ -67,16 +77,18 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	return r, loaded.Epoch, nil
 }
 
+// add brings further observations into the file's survey, or else into its epoch.
 func (l *Loaded) add(more []Source, reading config.Reading) error {
 	for _, source := range more {
-		file, err := source.Parse(reading.Options)
+		survey, err := source.survey(reading.Options, "added")
+		switch {
+		case err != nil:
+		case l.File.Survey != nil:
+			l.File.Survey, err = guarded(func() (*epochs.Survey, error) { return accuracy.Merge(l.File.Survey, survey) })
+		default:
+			l.Epoch, err = guarded(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, survey, reading.Adjustment()) })
+		}
 		if err != nil {
-			return err
-		}
-		if file.Survey == nil {
-			return problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be added", source.Name())
-		}
-		if l.Epoch, err = guarded(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, file.Survey, reading.Adjustment()) }); err != nil {
 			return err
 		}
 	}

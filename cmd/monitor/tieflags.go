@@ -1,0 +1,69 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/service"
+)
+
+// tieFlags say how a file is read, and what its adjustment does with the tie points.
+type tieFlags struct {
+	reading *readingFlags
+	mode    string
+	sigmaMM float64
+}
+
+// addTieFlags gives a command --ties, --tie-sigma-mm and the flags for reading.
+func addTieFlags(cmd *cobra.Command) *tieFlags {
+	f := &tieFlags{reading: addReadingFlags(cmd, false)}
+	cmd.Flags().StringVar(&f.mode, "ties", "given", "the `mode` of the tie points: given, free, fixed, weighted or propagated")
+	cmd.Flags().Float64Var(&f.sigmaMM, "tie-sigma-mm", 0, "the `error` of each fixed coordinate, for weighted and propagated ties")
+	return f
+}
+
+func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
+	if opts.Reading, err = f.reading.parse(); err != nil {
+		return opts, err
+	}
+	opts.TieSigma = f.sigmaMM / 1000
+	switch opts.Ties, err = adjust.ParseTies(f.mode); {
+	case err != nil:
+		return opts, usageError{err}
+	case !(f.sigmaMM >= 0 && f.sigmaMM < 1e6):
+		return opts, usagef("--tie-sigma-mm must be zero or more")
+	case f.sigmaMM > 0 && opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated:
+		return opts, usagef("--tie-sigma-mm needs --ties weighted or --ties propagated")
+	}
+	return opts, nil
+}
+
+// parseIn is for a command that takes a datum too. Naming one frees the ties, unless --ties is given.
+func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts service.AdjustOptions, err error) {
+	if query, err = datum.parse(); err != nil {
+		return query, opts, err
+	}
+	named := len(query.Fixed)+len(query.Free) > 0 || query.Datum != "" && !strings.EqualFold(query.Datum, "given")
+	if named && !datum.cmd.Flags().Changed("ties") {
+		f.mode = adjust.TiesFree.String()
+	}
+	opts, err = f.parse()
+	return query, opts, err
+}
+
+// withdraw takes back shared flags that mean nothing to a command: they are hidden, and refused.
+func withdraw(cmd *cobra.Command, names ...string) {
+	for _, name := range names {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		for _, name := range names {
+			if cmd.Flags().Changed(name) {
+				return usagef("%s does not take --%s", cmd.Name(), name)
+			}
+		}
+		return nil
+	}
+}

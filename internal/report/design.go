@@ -1,0 +1,242 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/accuracy"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/stransform"
+)
+
+// Design is the accuracy that a planned survey will have.
+type Design struct {
+	Source string `json:"source"`
+	// Added names the file of candidates.
+	Added string `json:"added,omitempty"`
+	Holding
+	Axes string `json:"axes"`
+	UnitError
+	// Alpha is the chance of any false movement, for the detectable displacements.
+	Alpha  float64       `json:"alpha,omitempty"`
+	Target *Target       `json:"target,omitempty"`
+	Points []DesignPoint `json:"points"`
+	// Observations are absent for an epoch that was adjusted before.
+	Observations []Reliability `json:"observations,omitempty"`
+	// Candidates are each taken alone, the best first. Chosen are those that
+	// meet a target, each counting those before it. There is only one of the two lists.
+	Candidates []Candidate `json:"candidates,omitempty"`
+	Chosen     []Candidate `json:"chosen,omitempty"`
+	Warnings   []string    `json:"warnings"`
+
+	// Listed is "observations" or "candidates" to put that table first in the document, and whole.
+	Listed string `json:"-"`
+}
+
+// Target is the position error that no point should exceed.
+type Target struct {
+	Position float64 `json:"sp_mm"`
+	Met      bool    `json:"met"`
+}
+
+// DesignPoint is a point with its foreseen errors.
+type DesignPoint struct {
+	PointError
+	// Total is the position error, and Before is that without the candidates.
+	Total  float64  `json:"sp_mm"`
+	Before *float64 `json:"sp_before_mm,omitempty"`
+	// Detectable is the smallest displacement between two such surveys that is
+	// found four times in five, in the weakest direction. A held point has none.
+	Detectable *float64 `json:"detectable_mm,omitempty"`
+}
+
+// position returns the root of the sum of the variances.
+func (e Errors) position() (sum float64) {
+	for _, s := range []*float64{e.SX, e.SY, e.SZ} {
+		if s != nil {
+			sum = math.Hypot(sum, *s)
+		}
+	}
+	return sum
+}
+
+// Reliability says how well the others will check an observation.
+type Reliability struct {
+	Observation string  `json:"observation"`
+	Line        int     `json:"line,omitempty"`
+	Sigma       float64 `json:"sigma"`
+	// Redundancy is the share of an error in it that will show in its own residual.
+	Redundancy float64 `json:"redundancy"`
+	// Detectable is the smallest blunder that is found four times in five. It is absent where nothing checks it.
+	Detectable *float64 `json:"detectable,omitempty"`
+	// Unit is "mm" or "cc".
+	Unit string `json:"unit"`
+}
+
+// Candidate is one or more observations that could be added.
+type Candidate struct {
+	Observations []string `json:"observations"`
+	NewPoints    []string `json:"new_points"`
+	// Gain is the share that it takes from the variances of the points already there.
+	Gain float64 `json:"gain"`
+	// Worst is the largest position error with it, at WorstPoint.
+	Worst      float64 `json:"worst_mm"`
+	WorstPoint string  `json:"worst_point,omitempty"`
+	// Problem says why it cannot be added.
+	Problem string `json:"problem,omitempty"`
+}
+
+// NewDesign converts an epoch, given each point's cofactors.
+func NewDesign(e *epochs.Epoch, blocks []stransform.Block) *Design {
+	c := NewCoordinates(e, blocks)
+	d := &Design{Axes: c.Axes, UnitError: c.UnitError, Warnings: c.Warnings}
+	for _, p := range c.Points {
+		d.Points = append(d.Points, DesignPoint{PointError: p, Total: p.position()})
+	}
+	return d
+}
+
+// NewReliability converts what a design found of its observations.
+func NewReliability(found []adjust.Residual) []Reliability {
+	list := make([]Reliability, len(found))
+	for i, r := range NewResiduals(found) {
+		list[i] = Reliability{found[i].Observation.String(), r.Line, r.Sigma, r.Redundancy, r.Detectable, r.SigmaUnit}
+	}
+	return list
+}
+
+// SetDetectable takes the detectable displacements from a comparison of the design with itself.
+func (d *Design) SetDetectable(twice *compare.Result) {
+	d.Alpha = twice.Alpha
+	for i, p := range twice.Points {
+		d.Points[i].Detectable = positive(p.Detectable * mm)
+	}
+}
+
+// Extend records how the design came from an earlier one.
+func (d *Design) Extend(before *Design, source string, candidates []accuracy.Candidate, chosen bool) {
+	earlier := make(map[string]*float64, len(before.Points))
+	for _, p := range before.Points {
+		earlier[p.ID] = &p.Total
+	}
+	for i, p := range d.Points {
+		d.Points[i].Before = earlier[p.ID]
+	}
+	d.Added, d.Datum.Kind = source, before.Datum.Kind
+	var unusable []string
+	for _, c := range candidates {
+		candidate := Candidate{labels(c.Observations), List(c.NewPoints), c.Gain, c.Worst * mm, c.WorstPoint, ""}
+		if c.Err != nil {
+			candidate.Problem, unusable = c.Err.Error(), append(unusable, candidate.Observations[0]+": "+c.Err.Error())
+		}
+		d.Candidates = append(d.Candidates, candidate)
+	}
+	if len(unusable) > 0 {
+		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+few(unusable, 3, "; ")+".")
+	}
+	if chosen {
+		d.Chosen, d.Candidates = d.Candidates, nil
+	}
+}
+
+func (d *Design) worst() DesignPoint {
+	return slices.MaxFunc(d.Points, func(a, b DesignPoint) int { return cmp.Compare(a.Total, b.Total) })
+}
+
+// Judge sets the position errors against a target in metres.
+func (d *Design) Judge(target float64) {
+	worst := d.worst()
+	if d.Target = (&Target{target * mm, worst.Total <= target*mm*(1+1e-9)}); !d.Target.Met {
+		lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
+		d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
+	}
+}
+
+// Document implements Result.
+func (d *Design) Document() Document {
+	const most = 10
+	points := Coordinates{Axes: d.Axes}
+	for _, p := range d.Points {
+		points.Points = append(points.Points, p.PointError)
+	}
+	doc := points.Document()
+	table := &doc.Tables[0]
+	table.Columns = append(table.Columns, Column{"sp_mm", "±position"}, Column{"sp_before_mm", "before"}, Column{"detectable_mm", "Detectable"})
+	for i, p := range d.Points {
+		table.Rows[i] = append(table.Rows[i], Number(p.Total, 2), Optional(p.Before, 2), Optional(p.Detectable, 1))
+	}
+	doc.Facts, doc.Warnings = append(d.facts(), doc.Facts[len(doc.Facts)-1]), d.Warnings
+	if d.Alpha > 0 {
+		doc.Notes = []string{fmt.Sprintf("Detectable: the smallest displacement in mm between two such surveys that is found four times in five (alpha %g).", d.Alpha)}
+	}
+	for _, list := range []struct {
+		name  string
+		table Table
+		whole bool
+	}{{"candidates", d.candidateTable(), d.Chosen != nil}, {"observations", d.reliabilityTable(), false}} {
+		if d.Listed == list.name {
+			doc.Tables = slices.Insert(doc.Tables, 0, list.table)
+			continue
+		}
+		if count := len(list.table.Rows); count > most && !list.whole {
+			list.table.Rows = list.table.Rows[:most]
+			doc.Notes = append(doc.Notes, fmt.Sprintf("%d of %d %s are shown; --list %[3]s gives them all.", most, count, list.name))
+		}
+		doc.Tables = append(doc.Tables, list.table)
+	}
+	return doc
+}
+
+func (d *Design) facts() []Fact {
+	facts := []Fact{{"Plan", d.Source}}
+	if d.Added != "" {
+		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
+	}
+	worst, unchecked := d.worst(), 0
+	for _, o := range d.Observations {
+		if o.Detectable == nil {
+			unchecked++
+		}
+	}
+	if facts = append(facts, d.Holding.fact()); d.Observations == nil {
+		facts = append(facts, d.UnitError.fact())
+	} else {
+		facts = append(facts, Fact{"Network", fmt.Sprintf("%s, %d of them checked by no other; redundancy %d, or %.2f each",
+			Count(len(d.Observations), "observation"), unchecked, d.DOF, float64(d.DOF)/float64(len(d.Observations)))})
+	}
+	facts = append(facts, Fact{"Worst", fmt.Sprintf("point %s, with a position error of %.2f mm", worst.ID, worst.Total)})
+	if d.Target != nil {
+		facts = append(facts, Fact{"Target", fmt.Sprintf("%.4g mm, %s", d.Target.Position, either(d.Target.Met, "met", "NOT MET"))})
+	}
+	return facts
+}
+
+func (d *Design) candidateTable() Table {
+	t := Table{Title: either(d.Chosen != nil, "To measure, each counting those above it", "Candidates, each on its own"), Columns: []Column{
+		{"rank", "Rank"}, {"gain_percent", "Gain %"}, {"worst_mm", "Worst ± mm"}, {"worst_point", "at"}, {"new_points", "New points"},
+		{"observations", "Observations"}, {"problem", ""},
+	}}
+	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
+		observations, gain, worst := Text(few(c.Observations, 1, ", ")), Number(100*c.Gain, 2), Number(c.Worst, 2)
+		if observations.Exact = strings.Join(c.Observations, "; "); c.Problem != "" {
+			gain, worst = Cell{}, Cell{}
+		}
+		t.Rows = append(t.Rows, []Cell{Integer(i + 1), gain, worst, Text(c.WorstPoint), Text(Names(c.NewPoints)), observations, Text(c.Problem)})
+	}
+	return t
+}
+
+func (d *Design) reliabilityTable() Table {
+	t := Table{Title: "Observations, the least checked first", Columns: []Column{
+		{"observation", "Observation"}, {"line", "Line"}, {"sigma", "Stated ±"}, {"redundancy", "Redundancy"}, {"detectable", "Detectable blunder"}, {"unit", " "},
+	}}
+	for _, o := range slices.SortedStableFunc(slices.Values(d.Observations), func(a, b Reliability) int { return cmp.Compare(a.Redundancy, b.Redundancy) }) {
+		t.Rows = append(t.Rows, []Cell{Text(o.Observation), lineCell(o.Line), Number(o.Sigma, 2), Number(o.Redundancy, 2), Optional(o.Detectable, 1), Text(o.Unit)})
+	}
+	return t
+}

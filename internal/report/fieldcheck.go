@@ -1,0 +1,144 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/accuracy"
+)
+
+// FieldCheck is what a survey's observations say of each other.
+type FieldCheck struct {
+	Source string `json:"source"`
+	// Factor times a misclosure's mean error is its tolerance.
+	Factor float64 `json:"factor"`
+	// Failed counts the closures beyond their tolerance, and Unchecked the observations that are in none.
+	Failed    int       `json:"failed"`
+	Unchecked int       `json:"unchecked"`
+	Closures  []Closure `json:"closures"`
+	Suspects  []Suspect `json:"suspects"`
+	Warnings  []string  `json:"warnings"`
+
+	// All lists every closure in the document, however many there are.
+	All bool `json:"-"`
+}
+
+// Closure is a sum of observations whose true value is known.
+type Closure struct {
+	Figure string   `json:"figure"`
+	Points []string `json:"points"`
+	// Lines are those of its observations in the file.
+	Lines      []int   `json:"lines"`
+	Misclosure float64 `json:"misclosure"`
+	Sigma      float64 `json:"sigma"`
+	Tolerance  float64 `json:"tolerance"`
+	// Unit is "mm" or "cc".
+	Unit   string `json:"unit"`
+	Failed bool   `json:"failed"`
+}
+
+// Suspect is an observation that failing closures share.
+type Suspect struct {
+	Observation string `json:"observation"`
+	Line        int    `json:"line,omitempty"`
+	// Blunder is how much too large it seems, in Unit.
+	Blunder  float64 `json:"blunder"`
+	Unit     string  `json:"unit"`
+	Failures int     `json:"failures"`
+	// Alternatives would explain those closures about as well.
+	Alternatives []string `json:"alternatives"`
+}
+
+// NewFieldCheck converts a check.
+func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
+	c := &FieldCheck{
+		Source: source, Factor: found.Factor, Unchecked: found.Unchecked, Closures: []Closure{}, Suspects: []Suspect{}, Warnings: List(found.Warnings),
+	}
+	for _, f := range found.Closures {
+		u, lines := unitsOf(f.Angular, false)[1], []int{}
+		for _, o := range f.Observations {
+			if o.Line > 0 && !slices.Contains(lines, o.Line) {
+				lines = append(lines, o.Line)
+			}
+		}
+		c.Closures = append(c.Closures, Closure{f.Figure, f.Points, lines, f.Misclosure * u.scale, f.Sigma * u.scale, f.Tolerance * u.scale, u.name, f.Failed()})
+		if f.Failed() {
+			c.Failed++
+		}
+	}
+	for _, s := range found.Suspects {
+		scale, name := s.Observation.Kind.ErrorUnit()
+		c.Suspects = append(c.Suspects, Suspect{s.Observation.String(), s.Observation.Line, s.Blunder * scale, name, s.Failures, labels(s.Alternatives)})
+	}
+	if c.Failed > 0 {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("The tolerance is exceeded by %d of %s.", c.Failed, Count(len(c.Closures), "misclosure")))
+	} else if len(c.Closures) == 0 {
+		c.Warnings = append(c.Warnings, "Nothing closes in a simple figure, so nothing was checked: use monitor adjust, which tests all observations together.")
+	}
+	return c
+}
+
+// labels names observations with their lines.
+func labels(observations []epochs.Observation) []string {
+	names := make([]string, len(observations))
+	for i, o := range observations {
+		if names[i] = o.String(); o.Line > 0 {
+			names[i] += fmt.Sprintf(" (line %d)", o.Line)
+		}
+	}
+	return names
+}
+
+// few joins the first names, and counts the rest.
+func few(names []string, most int, separator string) string {
+	if len(names) <= most+1 {
+		return strings.Join(names, separator)
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], separator), len(names)-most)
+}
+
+// Document implements Result. A long list is cut to the closures that come nearest to failing, or fail worst.
+func (c *FieldCheck) Document() Document {
+	const most = 40
+	d := Document{Warnings: c.Warnings, Facts: []Fact{
+		{"File", c.Source},
+		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none", len(c.Closures), c.Failed, Count(c.Unchecked, "observation"))},
+		{"Tolerance", fmt.Sprintf("%.3g times a misclosure's mean error", c.Factor)},
+	}}
+	shown := c.Closures
+	if !c.All && len(shown) > most {
+		share := func(f Closure) float64 { return math.Abs(f.Misclosure) / f.Tolerance }
+		shown = slices.SortedStableFunc(slices.Values(shown), func(a, b Closure) int { return cmp.Compare(share(b), share(a)) })[:most/2]
+		d.Notes = append(d.Notes, fmt.Sprintf("The %d worst closures are shown; --all lists every one.", len(shown)))
+	}
+	closures := Table{Columns: []Column{
+		{"figure", "Figure"}, {"points", "Points"}, {"lines", ""}, {"misclosure", "Misclosure"}, {"sigma", "±"}, {"tolerance", "Tolerance"},
+		{"unit", " "}, {"failed", "Verdict"},
+	}}
+	for _, f := range shown {
+		points, lines := Text(few(f.Points, 8, " ")), make([]string, len(f.Lines))
+		points.Exact = strings.Join(f.Points, " ")
+		for i, line := range f.Lines {
+			lines[i] = strconv.Itoa(line)
+		}
+		closures.Rows = append(closures.Rows, []Cell{
+			Text(f.Figure), points, Text(strings.Join(lines, " ")), Number(f.Misclosure, 2), Number(f.Sigma, 2), Number(f.Tolerance, 2),
+			Text(f.Unit), Flag(f.Failed, either(f.Failed, "FAILS", "ok")),
+		})
+	}
+	suspects := Table{Title: "What the failing closures share", Columns: []Column{
+		{"observation", "Observation"}, {"line", "Line"}, {"blunder", "Out by"}, {"unit", " "}, {"failures", "Closures"}, {"alternatives", "Or else"},
+	}}
+	for _, s := range c.Suspects {
+		suspects.Rows = append(suspects.Rows, []Cell{
+			Text(s.Observation), lineCell(s.Line), Number(s.Blunder, 1), Text(s.Unit), Integer(s.Failures), Text(few(s.Alternatives, 2, ", ")),
+		})
+	}
+	d.Tables = []Table{closures, suspects}
+	return d
+}

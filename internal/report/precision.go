@@ -1,0 +1,113 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+)
+
+// Holding says what the errors of one survey are reckoned from.
+type Holding struct {
+	Datum Datum `json:"datum"`
+	// Ties is how its observations were tied. It is absent for an epoch that was adjusted before.
+	Ties string `json:"ties,omitempty"`
+}
+
+// NewHolding converts a datum. Where that transforms nothing, held says what the adjustment held.
+func NewHolding(d compare.DatumUsed, ties, held string) Holding {
+	h := Holding{NewDatum(d), ties}
+	if d.Kind == compare.Given && ties != "" {
+		h.Datum.Held = either(held != "", held, "the file's own tie points, if any")
+	}
+	return h
+}
+
+func (h Holding) fact() Fact {
+	if h.Ties == "" {
+		return Fact{"Datum", h.Datum.String()}
+	}
+	return Fact{"Datum", h.Datum.String() + "; ties " + h.Ties}
+}
+
+// Precision is a quantity derived from one epoch, with its mean error.
+type Precision struct {
+	Site  string   `json:"site,omitempty"`
+	Epoch EpochRef `json:"epoch"`
+	Quantity
+	Points []string `json:"points"`
+	// Method is parameters or conditions for observations, and cofactors for an adjusted epoch.
+	Method string `json:"method"`
+	Holding
+	// DatumFree says that no change of datum would change the error.
+	DatumFree bool `json:"datum_free"`
+	UnitError
+	Warnings []string `json:"warnings"`
+
+	units [2]unit
+}
+
+// The units of a derived quantity and of its error.
+var (
+	inMetres  = [2]unit{{"m", 1, 5}, {"mm", mm, 3}}
+	inSquares = [2]unit{{"m2", 1, 4}, {"m2", 1, 4}}
+	inGon     = [2]unit{{"gon", 200 / math.Pi, 6}, {"cc", 2e6 / math.Pi, 2}}
+	inDegrees = [2]unit{{"deg", degrees, 6}, {"arcsec", 3600 * degrees, 2}}
+)
+
+func unitsOf(angular, sexagesimal bool) [2]unit {
+	switch {
+	case !angular:
+		return inMetres
+	case sexagesimal:
+		return inDegrees
+	}
+	return inGon
+}
+
+// NewObservable starts the result for a quantity that could be observed.
+func NewObservable(o epochs.Observation, points []string, sexagesimal bool) *Precision {
+	name := either(o.Kind == epochs.Distance, "horizontal ", "") + o.String()
+	return &Precision{Quantity: Quantity{Name: name}, Points: points, units: unitsOf(o.Kind.Angular(), sexagesimal)}
+}
+
+// NewArea starts the result for an area.
+func NewArea(corners []string) *Precision {
+	return &Precision{Quantity: Quantity{Name: "area " + strings.Join(corners, " ")}, Points: corners, units: inSquares}
+}
+
+// Set gives the quantity its value and its cofactor in an epoch.
+func (p *Precision) Set(e *epochs.Epoch, value, cofactor float64) {
+	p.Value, p.Unit = value*p.units[0].scale, p.units[0].name
+	p.Sigma, p.SigmaUnit = e.UnitError()*math.Sqrt(cofactor)*p.units[1].scale, p.units[1].name
+	p.UnitError, p.Warnings = newUnitError(e), List(slices.Clone(e.Warnings))
+}
+
+// Document implements Result.
+func (p *Precision) Document() Document {
+	methods := map[string]string{
+		"parameters": "by parameters, from the bordered factor", "conditions": "by " + Count(p.DOF, "condition equation"),
+		"cofactors": "from the epoch's cofactor matrix",
+	}
+	d := Document{
+		Facts: []Fact{{"Site", p.Site}, {"Epoch", p.Epoch.String()}, p.Holding.fact(), p.UnitError.fact(), {"Method", methods[p.Method]}},
+		Tables: []Table{{
+			Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}},
+			Rows:    [][]Cell{{Text(p.Name), Number(p.Value, p.units[0].decimals), Text(p.Unit), Number(p.Sigma, p.units[1].decimals), Text(p.SigmaUnit)}},
+		}},
+		Warnings: p.Warnings,
+	}
+	if p.Site == "" {
+		d.Facts = d.Facts[1:]
+	}
+	if !p.DatumFree {
+		d.Notes = append(d.Notes, "The observations alone do not fix this quantity, so its error depends on the datum.")
+	}
+	if p.Sigma < 1e-6 && p.M0 > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("The %s has no error only because it is held.", p.Name))
+	}
+	return d
+}

@@ -1,0 +1,158 @@
+package service
+
+import (
+	"path/filepath"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/accuracy"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+)
+
+// A design is a plan, or an adjusted epoch, on its way to a report.
+type design struct {
+	// survey and result are nil for an adjusted epoch.
+	survey *epochs.Survey
+	result *adjust.Result
+	epoch  *epochs.Epoch
+
+	how   adjust.Options
+	datum compare.Options
+}
+
+// Design foresees the accuracy of a planned survey, or of an adjusted epoch, with
+// the candidates in more if that is not nil. With a target in metres, it takes only those that are needed.
+func (s Source) Design(more Source, target float64, choice config.Choice, opts AdjustOptions) (*report.Design, error) {
+	datum, err := options(orGiven(choice))
+	if err != nil {
+		return nil, err
+	}
+	file, err := s.Parse(opts.Reading.Options)
+	if err != nil {
+		return nil, err
+	}
+	if file.Survey == nil && opts.Ties > adjust.TiesFree {
+		return nil, s.errAdjusted(opts.Ties)
+	}
+	var candidates *epochs.Survey
+	if more != nil {
+		if candidates, err = more.survey(opts.Reading.Options, "added"); err != nil {
+			return nil, err
+		}
+	}
+	d := &design{survey: file.Survey, epoch: file.Epoch, how: opts.adjustment(), datum: datum}
+	d.how.Design = true
+	r, err := guarded(func() (*report.Design, error) { return d.run(candidates, target) })
+	if err != nil {
+		return nil, err
+	}
+	r.Source = filepath.Base(s.Name())
+	return r, nil
+}
+
+func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err error) {
+	if d.survey != nil {
+		if d.result, err = adjust.Adjust(d.survey, d.how); err != nil {
+			return nil, err
+		}
+		d.epoch, d.how.Ties = d.result.Epoch, d.result.Ties
+	}
+	if r, err = d.report(); err != nil {
+		return nil, err
+	}
+	if more != nil {
+		if r, err = d.extend(r, more, target); err != nil {
+			return nil, err
+		}
+	}
+	if target > 0 {
+		r.Judge(target)
+	}
+	return r, nil
+}
+
+// extend adds the candidates that the target needs; with no target, or one out of reach, it adds them all.
+func (d *design) extend(before *report.Design, more *epochs.Survey, target float64) (r *report.Design, err error) {
+	// The datum stays on the points that were there before.
+	if d.datum.Datum == compare.All {
+		d.datum.Datum, d.datum.Fixed = compare.Fixed, before.Datum.Fixed
+	}
+	goal := accuracy.DesignOptions{Datum: accuracy.Datum{Fixed: d.datum.Fixed, Free: d.datum.Free}, Ignore: d.datum.Ignore, Adjustment: d.how}
+	var candidates []accuracy.Candidate
+	met := false
+	if target > 0 {
+		candidates, met, err = accuracy.Choose(d.epoch, more, target, goal)
+	}
+	if err == nil && !met {
+		candidates, err = accuracy.Rank(d.epoch, more, goal)
+	}
+	if err == nil && slices.ContainsFunc(candidates, func(c accuracy.Candidate) bool { return c.Err == nil }) {
+		err = d.add(accuracy.Select(more, candidates))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if r, err = d.report(); err != nil {
+		return nil, err
+	}
+	r.Extend(before, filepath.Base(more.Source), candidates, met)
+	return r, nil
+}
+
+// add updates the epoch. The reliability of the earlier observations needs the joint equations, but no inverse.
+func (d *design) add(more *epochs.Survey) (err error) {
+	if d.epoch, err = accuracy.Add(d.epoch, more, d.how); err != nil || d.survey == nil {
+		return err
+	}
+	joint, err := accuracy.Merge(d.survey, more)
+	if err != nil {
+		return err
+	}
+	how := d.how
+	how.SkipCofactors = true
+	result, err := adjust.Adjust(joint, how)
+	if err == nil {
+		d.result.Residuals = result.Residuals
+	}
+	return err
+}
+
+func (d *design) report() (*report.Design, error) {
+	precision, err := compare.InDatum(d.epoch, d.datum, nil)
+	if err != nil {
+		return nil, err
+	}
+	kept := *d.epoch
+	kept.Points = precision.Points
+	r := report.NewDesign(&kept, precision.Cofactors)
+	r.Holding, r.Warnings = report.NewHolding(precision.Datum, "", ""), append(r.Warnings, precision.Warnings...)
+	if d.result != nil {
+		r.Holding, r.Observations = report.NewHolding(precision.Datum, d.result.Ties.String(), d.result.Datum), report.NewReliability(d.result.Residuals)
+	}
+	// Two such surveys are compared. An empty analysis spares the search for what moved, since nothing has.
+	twice, err := compare.Switch(d.epoch, d.epoch, d.comparison(), &compare.Analysis{})
+	if err != nil {
+		r.Warnings = append(r.Warnings, "No detectable displacement is given: "+err.Error()+".")
+	} else {
+		r.SetDetectable(twice)
+	}
+	return r, nil
+}
+
+// comparison names the points that carry a free plan's own datum, since a part of their movement is hidden by it.
+func (d *design) comparison() compare.Options {
+	opts, e := d.datum, d.epoch
+	opts.Apriori = e.UseApriori
+	if opts.Datum != compare.Given || d.result == nil || e.Quality.Defect == 0 {
+		return opts
+	}
+	own := opts
+	own.Datum, own.Fixed = compare.Fixed, d.result.DatumPoints
+	if found, err := findDatum(e, own, nil); err == nil && found.Transform.Defect() == e.Quality.Defect {
+		return own
+	}
+	return opts
+}
