@@ -228,3 +228,28 @@ func BenchmarkPairErrors(b *testing.B) {
 		datum.Blocks(q)
 	}
 }
+
+// BenchmarkPairErrorsByDenseAdjustment is the least that adjusting 2,000 points
+// again would take: one iteration of a network of distances, with no orientations.
+func BenchmarkPairErrorsByDenseAdjustment(b *testing.B) {
+	const n, columns, held = 2000, 45, 3
+	for b.Loop() {
+		normal := mat.NewSymDense(2*n, nil)
+		for i := range n {
+			for _, j := range []int{i + 1, i + columns, i + columns + 1} {
+				sin, cos := math.Sincos(math.Atan2(float64(j%columns-i%columns), float64(j/columns-i/columns)))
+				rows, a := [4]int{2 * i, 2*i + 1, 2 * j, 2*j + 1}, [4]float64{-cos, -sin, cos, sin}
+				for k := 0; k < 4 && j < n; k++ {
+					for l := range k + 1 {
+						normal.SetSym(rows[k], rows[l], normal.At(rows[k], rows[l])+a[k]*a[l])
+					}
+				}
+			}
+		}
+		var factor mat.Cholesky
+		var q mat.SymDense
+		if !factor.Factorize(normal.SliceSym(held, 2*n)) || factor.InverseTo(&q) != nil {
+			b.Fatal("the network is singular")
+		}
+	}
+}
