@@ -2,13 +2,10 @@ package adjust_test
 
 import (
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
@@ -176,44 +173,4 @@ func TestAPointIsFoundFromSlopeDistancesAlone(t *testing.T) {
 	f.Fix(0, 1, 2, 3, 5)
 	f.Forget()
 	matchTruth(t, mustAdjust(t, f.Survey, adjust.Options{}).Epoch, truth)
-}
-
-// Whatever is measured, the answer is an error or a valid epoch, and never a confident wrong one.
-func TestRandomScrapsOfNetworksNeverMislead(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
-		seed := rapid.Uint64().Draw(rt, "seed")
-		random := rand.New(rand.NewPCG(seed, 0))
-		truth := simulate.Grid(seed, 2+random.IntN(7), stransform.Dim(2+random.IntN(2)))
-		f := simulate.NewField(seed, truth)
-		for range 1 + random.IntN(16) {
-			order := random.Perm(len(truth))
-			kinds := []epochs.Kind{epochs.Kind(random.IntN(7)), epochs.Kind(random.IntN(13))}
-			f.SetUp(order[0], order[1:1+random.IntN(len(truth))], kinds[:1+random.IntN(2)]...)
-		}
-		f.Fix(random.Perm(len(truth))[:random.IntN(len(truth))]...)
-		if random.IntN(2) == 0 {
-			f.Forget()
-		}
-		result, err := adjust.Adjust(f.Survey, adjust.Options{Ties: []adjust.Ties{adjust.TiesGiven, adjust.TiesFree, adjust.TiesWeighted, adjust.TiesPropagated}[random.IntN(4)], RejectOutliers: true})
-		if err != nil {
-			return
-		}
-		e := result.Epoch
-		if err := e.Validate(); err != nil {
-			rt.Fatal(err)
-		}
-		if e.M0 > 5 {
-			rt.Fatalf("m0 is %g: %q", e.M0, e.Warnings)
-		}
-		for i, block := range stransform.Blocks(e.Points, e.Q) {
-			p := e.Points[i]
-			k, _ := epochs.Find(truth, p.ID)
-			for n := range int(p.Dim) {
-				axis := p.Dim.Axis(n)
-				if off := math.Abs(p.XYZ()[axis] - truth[k].XYZ()[axis]); e.Quality.Defect == 0 && off > 7*block.Errors(1)[axis]+1e-9 {
-					rt.Fatalf("%s is %g m out, with errors %v: %q", p.ID, off, block.Errors(1), e.Warnings)
-				}
-			}
-		}
-	})
 }

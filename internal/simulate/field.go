@@ -81,16 +81,16 @@ func (f *Field) SetUp(station int, targets []int, kinds ...epochs.Kind) {
 	for k, target := range targets {
 		prism := f.height()
 		for _, kind := range kinds {
-			o := epochs.Observation{Kind: kind, From: f.truth[station].ID, To: f.truth[target].ID}
+			o, origin := epochs.Observation{Kind: kind, From: f.truth[station].ID, To: f.truth[target].ID}, zero
 			switch {
 			case kind == epochs.SlopeDistance || kind == epochs.ZenithAngle:
 				o.FromHeight, o.ToHeight = instrument, prism
 			case kind == epochs.Angle && k == 0:
 				continue
 			case kind == epochs.Angle:
-				o.Back, zero = f.truth[targets[k-1]].ID, f.azimuth(station, targets[k-1])
+				o.Back, origin = f.truth[targets[k-1]].ID, f.azimuth(station, targets[k-1])
 			}
-			f.measure(&o, station, target, zero)
+			f.measure(&o, station, target, origin)
 			group.Observations = append(group.Observations, o)
 		}
 	}
