@@ -8,7 +8,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -25,10 +24,10 @@ const (
 // Rank orders the levels from 1; it is 0 for anything else.
 func (l Level) Rank() int { return slices.Index([]Level{Notice, Warning, Alarm}, l) + 1 }
 
-// UnmarshalText reads a level in any letter case.
-func (l *Level) UnmarshalText(text []byte) error {
-	if *l = Level(strings.ToLower(strings.TrimSpace(string(text)))); l.Rank() == 0 {
-		return fmt.Errorf("unknown level %q: use notice, warning or alarm", text)
+// Validate refuses an unknown level. The empty one stands for a default.
+func (l Level) Validate() error {
+	if l != "" && l.Rank() == 0 {
+		return fmt.Errorf("unknown level %q: use notice, warning or alarm", l)
 	}
 	return nil
 }

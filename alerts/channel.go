@@ -62,6 +62,9 @@ func (c Channel) Takes(site string, level Level) bool {
 
 // Validate reports the first setting with which nothing could be sent. It never quotes a secret.
 func (c Channel) Validate() error {
+	if err := c.MinLevel.Validate(); err != nil {
+		return err
+	}
 	switch {
 	case (c.Webhook == "") == (c.SMTP == ""):
 		return errors.New("give either webhook or smtp")

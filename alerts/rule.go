@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
@@ -20,14 +20,6 @@ const (
 	Horizontal Component = "horizontal"
 	Vertical   Component = "vertical"
 )
-
-// UnmarshalText reads a component in any letter case.
-func (c *Component) UnmarshalText(text []byte) error {
-	if *c = Component(strings.ToLower(strings.TrimSpace(string(text)))); *c != Total && *c != Horizontal && *c != Vertical {
-		return fmt.Errorf("unknown component %q: use total, horizontal or vertical", text)
-	}
-	return nil
-}
 
 // axes returns the coordinates that make up the component.
 func (c Component) axes() stransform.Dim {
@@ -64,7 +56,10 @@ func (r Rule) Validate() error {
 	if r.Confirm < 0 {
 		return errors.New("confirm must be 1 or more")
 	}
-	return nil
+	if !slices.Contains([]Component{"", Total, Horizontal, Vertical}, r.Component) {
+		return fmt.Errorf("unknown component %q: use total, horizontal or vertical", r.Component)
+	}
+	return r.Level.Validate()
 }
 
 // watches reports whether the rule applies to the point.

@@ -67,7 +67,28 @@ func Parse(data []byte, dir string) (*Config, error) {
 		}
 		c.Sites[name] = site
 	}
-	return c, c.prepareChannels(dir)
+	if err := cmp.Or(c.checkInboxes(), c.prepareChannels(dir)); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// checkInboxes refuses an inbox within another, which is read with its subfolders.
+func (c *Config) checkInboxes() error {
+	owners := map[string]string{}
+	for name, site := range c.Sites {
+		if site.Inbox != "" {
+			owners[filepath.Clean(site.Inbox)] = name
+		}
+	}
+	for _, inbox := range slices.Sorted(maps.Keys(owners)) {
+		for below, above := inbox, filepath.Dir(inbox); above != below && filepath.Base(below) != ".."; below, above = above, filepath.Dir(above) {
+			if outer, nested := owners[above]; nested {
+				return fmt.Errorf("site %s: its inbox lies within that of site %s, which would import its files too", owners[inbox], outer)
+			}
+		}
+	}
+	return nil
 }
 
 // explain names the line and key. It leaves out go-toml's excerpt, which could show a secret.
@@ -81,6 +102,9 @@ func explain(err error) error {
 		cause := strings.TrimPrefix(bad.Error(), "toml: ")
 		if found, _, wrongType := strings.Cut(strings.TrimPrefix(cause, "cannot decode TOML "), " into struct field"); wrongType {
 			cause = fmt.Sprintf("%s cannot be a TOML %s", cmp.Or(strings.Join(bad.Key(), "."), "this value"), found)
+		}
+		if strings.Contains(cause, "escape") {
+			cause += `; put a Windows path in single quotes, as in 'D:\inbox'`
 		}
 		return fmt.Errorf("line %d: %s", line, cause)
 	}

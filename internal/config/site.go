@@ -29,6 +29,9 @@ type Site struct {
 	SilenceLevel alerts.Level  `toml:"silence_level"`
 	Rules        []alerts.Rule `toml:"rules"`
 
+	// Simulated marks the demonstration's site, which must wake nobody.
+	Simulated bool `toml:"-"`
+
 	timetable *timetable
 }
 
@@ -77,7 +80,7 @@ func (s *Site) prepare(dir string) (err error) {
 		return errors.New("a schedule needs an inbox")
 	}
 	s.Inbox = within(dir, s.Inbox)
-	if err := s.Options.Validate(); err != nil {
+	if err := cmp.Or(s.Options.Validate(), s.SilenceLevel.Validate()); err != nil {
 		return err
 	}
 	if _, err := s.Comparison(); err != nil {

@@ -17,7 +17,7 @@ import (
 
 // DemoSite returns the name and the settings of the site that Demo makes from a seed.
 func DemoSite(seed uint64) (string, config.Site) {
-	settings := config.Site{Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
+	settings := config.Site{Simulated: true, Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
 		{Level: alerts.Notice, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 5},
 		{Level: alerts.Warning, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 7.5},
 	}}

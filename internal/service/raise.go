@@ -61,7 +61,7 @@ func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Ch
 			now = changes[i].NotifiedAt
 		}
 	}
-	if message, concerned := channel.Compose(site.Name, now, changes, why.Context); concerned {
+	if message, concerned := channel.Compose(site.Name, now, changes, why.Context); concerned && !s.Settings(site.Name).Simulated {
 		return tx.QueueDelivery(ctx, channel.Name, message)
 	}
 	return nil

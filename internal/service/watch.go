@@ -18,7 +18,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 	failures := []error{err}
 	for _, v := range vigils {
 		// A site that this configuration does not name may be another's business.
-		_, configured := s.config.Sites[v.Name]
+		settings, configured := s.config.Sites[v.Name]
 		_, unread := s.scanDue(v.Site)
 		if late := len(s.overdue(v)) > 0; configured && late != v.Overdue && (!catchingUp || !unread) {
 			failures = append(failures, s.checkOverdue(ctx, v.Site))
@@ -26,7 +26,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 		if v.Unacknowledged {
 			failures = append(failures, s.remind(ctx, v.Site))
 		}
-		if v.Unacknowledged && configured {
+		if v.Unacknowledged && configured && !settings.Simulated {
 			failures = append(failures, s.tellUntold(ctx, v.Site))
 		}
 	}
