@@ -17,8 +17,8 @@ import (
 const (
 	// longestWait is how long a scan waits for files to settle, rather than leave them for later.
 	longestWait = 2 * time.Second
-	// grace is how long a server gives a file that makes no sense to be completed.
-	grace = 5 * time.Second
+	// serverGrace is a server's grace. A user's pass has none, and says what it finds.
+	serverGrace = 5 * time.Second
 	// quarantine is how long a file is left alone after it has cut its import short mostAttempts times.
 	quarantine = time.Hour
 )
@@ -28,7 +28,8 @@ type scan struct {
 	*Service
 	site     storage.Site
 	settings config.Site
-	byUser   bool
+	// grace is how long a file that makes no sense is given to be completed.
+	grace time.Duration
 	// circumstances changes with whatever could make a failed file acceptable.
 	circumstances string
 	seen          map[string]storage.InboxFile
@@ -38,7 +39,10 @@ type scan struct {
 // scanInbox imports the new and changed files of a site's inbox, and keeps an
 // alert open for each that cannot be read. It never moves or deletes a file.
 func (s *Service) scanInbox(ctx context.Context, site storage.Site, byUser bool, pass *report.SitePass) error {
-	sc, started := &scan{Service: s, site: site, settings: s.Settings(site.Name), byUser: byUser, pass: pass}, s.now()
+	sc, started := &scan{Service: s, site: site, settings: s.Settings(site.Name), pass: pass}, s.now()
+	if !byUser {
+		sc.grace = serverGrace
+	}
 	if err := sc.recall(ctx); err != nil {
 		return err
 	}
@@ -117,7 +121,7 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 		if err = sc.importSource(ctx, source, file); !isProblem(err) {
 			return err
 		}
-		unfinished = !sc.byUser && entry.age() < grace
+		unfinished = entry.age() < sc.grace
 	}
 	if unfinished {
 		sc.pass.Waiting++

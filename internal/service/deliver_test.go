@@ -1,0 +1,158 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/storage"
+)
+
+func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM)
+	var log bytes.Buffer
+	var refused []string
+	frozen := simulatedDay(10)
+	st.log, st.now = zerolog.New(&log), func() time.Time { return frozen }
+	st.refuse = func(m alerts.Message) bool {
+		refused = append(refused, m.ID)
+		return true
+	}
+	for day, mm := range []float64{0, 15, 0, 15} {
+		st.drop(day, mm)
+	}
+	st.expect("")
+	list := st.alerts()
+	wantWords(t, list.Warnings[0], "Channel webhook has 3 messages undelivered", "503")
+	if list.Alerts[1].Delivery != "failing" {
+		t.Errorf("the delivery is %q", list.Alerts[1].Delivery)
+	}
+
+	// As a job it makes two attempts a round, and no round before it is due.
+	for range 60 {
+		st.advance(time.Minute / 6)
+		must(st.deliver(t.Context(), st.config.Channels[0], false))
+	}
+	if rounds := len(refused) / 2; rounds < 8 || rounds > 12 {
+		t.Errorf("%d rounds in ten minutes", rounds)
+	}
+	st.refuse = nil
+	st.advance(5 * time.Minute)
+	must(st.deliver(t.Context(), st.config.Channels[0], false))
+	if st.heard[0].ID != refused[0] {
+		t.Error("a message changed its id")
+	}
+	st.expect(opened + " | " + resolved + " | " + opened)
+	if len(st.alerts().Warnings) > 0 || strings.Contains(log.String(), "hush") || !strings.Contains(log.String(), "503") {
+		t.Errorf("warnings %v, and the log:\n%s", st.alerts().Warnings, &log)
+	}
+}
+
+func TestRefusedMessagesHoldUpNoOthers(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM)
+	st.refuse = func(m alerts.Message) bool { return m.Alerts[0].Kind == alerts.Failed }
+	for _, name := range []string{"a", "b", "c", "d"} {
+		st.write(name, []byte("nonsense"))
+		st.expect("")
+	}
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.drop(2, 0)
+	st.expect(opened + " | " + resolved)
+}
+
+func TestChannelHearsOfAlertsRaisedWithoutIt(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
+	st.config.Channels[0].MinLevel = alerts.Alarm
+	st.expect("")
+	st.config.Channels[0].MinLevel = alerts.Warning
+	st.expect("reminded movement P5")
+	st.expect("")
+}
+
+func TestRenamedChannel(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	st.refuse = func(alerts.Message) bool { return true }
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.expect("")
+	st.refuse, st.config.Channels[0].Name = nil, "chat"
+	st.expect("reminded movement P5")
+	wantWords(t, st.alerts().Warnings[0], "Channel webhook has 1 message", "not in this configuration")
+	if must(st.Discard(t.Context(), "webhook")).Messages != 1 || len(st.alerts().Warnings) > 0 {
+		t.Errorf("left with %v", st.alerts().Warnings)
+	}
+}
+
+func TestDemoWakesNobody(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	must(st.Demo(t.Context(), 1))
+	st.expect("")
+	name, settings := DemoSite(1)
+	st.config.Sites[name] = settings
+	if st.expect(""); st.alerts().Total == 0 {
+		t.Error("the demonstration raises no alert")
+	}
+}
+
+func TestAlertAndMessageAreStoredTogether(t *testing.T) {
+	t.Parallel()
+	st, crash := newStation(t, ""), errors.New("crash")
+	st.expect("")
+	err := st.withSite(t.Context(), "dam", func(tx *storage.Store, site storage.Site) error {
+		changes := st.reconcile(nil, nil, alerts.Finding{Subject: alerts.Subject{Kind: alerts.Movement}, Level: alerts.Alarm})
+		st.check(st.apply(t.Context(), tx, site, changes, occasion{}))
+		if len(must(tx.Backlogs(t.Context()))) != 1 {
+			t.Error("no message is queued in the transaction")
+		}
+		return crash
+	})
+	if st.expect(""); !errors.Is(err, crash) || st.alerts().Total != 0 {
+		t.Errorf("%v left %d alerts", err, st.alerts().Total)
+	}
+}
+
+// The schedule comes round once a year, so only a missed run can read the inbox.
+func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "schedule = '@yearly'\n"+tenMM)
+	st.expect("")
+	if _, due := st.scanDue(st.stored()); due {
+		t.Error("a run is due straight after one")
+	}
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.advance(366 * 24 * time.Hour)
+
+	ctx, stop := context.WithCancel(t.Context())
+	stopped := make(chan error)
+	go func() { stopped <- st.Run(ctx, func() {}) }()
+	await := func(want string) {
+		got := ""
+		for deadline := time.Now().Add(time.Minute); got == "" && time.Now().Before(deadline); got = st.news() {
+			time.Sleep(20 * time.Millisecond)
+		}
+		if got != want {
+			t.Errorf("the receiver heard %q, want %q", got, want)
+		}
+	}
+	await(opened)
+	importDays(t, st.Service, 2)
+	await(resolved)
+	stop()
+	st.check(<-stopped)
+}
