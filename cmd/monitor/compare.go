@@ -1,8 +1,16 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"deformation-monitor/internal/report/htmlreport"
+)
 
 func newCompareCommand(a *app) *cobra.Command {
+	var reportPath string
 	cmd := &cobra.Command{
 		Use:   "compare OLD NEW [--fixed P,R]",
 		Short: "Give the displacements between two files, with their tests",
@@ -11,10 +19,13 @@ The files may hold adjusted epochs or observations, in different datums and
 local systems. With no datum named, the stable points are found and carry it.`,
 		Example: `  monitor compare 2024.xml 2025.xml
   monitor compare 2024.gkf 2025.gkf --fixed R1,R6 --ignore 'ST*'
-  monitor compare 2024.gkf 2025.gkf --reference 'R*' --group 'crest=C*'`,
+  monitor compare 2024.gkf 2025.gkf --reference 'R*' --group 'crest=C*'
+  monitor compare 2024.gkf 2025.gkf --report dam.html --dxf dam.dxf`,
 		Args: cobra.ExactArgs(2),
 	}
 	choice, reading := addDatumFlags(cmd).addTestFlags().addGroupFlag(), addReadingFlags(cmd, false)
+	plans := addPlanFlags(cmd)
+	cmd.Flags().StringVar(&reportPath, "report", "", "also write a report to this HTML `file`, to print on A4")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		if err != nil {
@@ -24,7 +35,12 @@ local systems. With no datum named, the stable points are found and carry it.`,
 		if err != nil {
 			return err
 		}
-		return a.print(interval.Compare(query.Choice))
+		comparison, err := interval.Compare(query.Choice)
+		if err != nil {
+			return err
+		}
+		page := htmlreport.Report{Comparison: comparison, Version: programVersion(), Written: time.Now()}
+		return errors.Join(a.print(comparison, nil), a.save(reportPath, page.Write), plans.save(a, comparison))
 	}
 	return a.addOutputFlags(cmd)
 }

@@ -1,0 +1,180 @@
+package gis
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf16"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/plot"
+)
+
+// layers have AutoCAD's colour numbers: 1 is red, 5 blue, 7 black or white, and 8 grey.
+var layers = []struct {
+	name   string
+	colour int
+}{
+	{"POINTS", 7}, {"NAMES", 7}, {"DATUM", 7}, {"MOVED", 1}, {"NOT_SIGNIFICANT", 8}, {"ELLIPSES", 8}, {"VERTICAL", 5}, {"NOTES", 7},
+}
+
+// drawing writes DXF of release 12, which every CAD program reads.
+type drawing struct {
+	*bufio.Writer
+	// letter is the height of text, in metres on the ground.
+	letter float64
+}
+
+// WriteDXF writes a plan in metres, with X east and Y north.
+func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
+	all, factor := shapes(c, opts)
+	if all = slices.DeleteFunc(all, func(s shape) bool { return !s.located }); len(all) == 0 {
+		return errors.New("no point has plan coordinates, so there is no plan to write as DXF")
+	}
+	low, high := all[0].at, all[0].at
+	for i := range all {
+		for axis, v := range all[i].at {
+			low[axis], high[axis] = min(low[axis], v), max(high[axis], v)
+		}
+	}
+	size := max(high[0]-low[0], high[1]-low[1], 1)
+	d := drawing{bufio.NewWriter(w), size / max(100, 15*math.Sqrt(float64(len(all))))}
+
+	d.header(low.moved(-size/5, -size/2), high.moved(size/5, size/5))
+	d.tags(0, "SECTION", 2, "ENTITIES")
+	for i := range all {
+		d.point(&all[i], len(c.Datum.Fixed) < len(c.Points))
+	}
+	at := low.moved(0, -size/6)
+	for _, note := range notes(c, factor, len(c.Points)-len(all)) {
+		for line := range slices.Chunk(strings.Fields(note), 18) {
+			d.text("NOTES", at, size/100, strings.Join(line, " "))
+			at = at.moved(0, -size/60)
+		}
+	}
+	d.tags(0, "ENDSEC", 0, "EOF")
+	return d.Flush()
+}
+
+func notes(c *report.Comparison, factor float64, unlocated int) []string {
+	notes := []string{
+		strings.TrimSpace(c.Site+" displacements") + " from " + c.From.String() + " to " + c.To.String(),
+		"The datum " + c.Datum.String(),
+		"X is east and Y north, in metres. Figures are new minus old, in mm; settlement is negative.",
+		fmt.Sprintf("Arrows and %s confidence ellipses are exaggerated %g times: 1 mm is drawn as %g m.", plot.Confidence(c.Alpha), factor, factor/1000),
+	}
+	if unlocated > 0 {
+		notes = append(notes, "Left out for want of plan coordinates: "+report.Count(unlocated, "point")+".")
+	}
+	for _, warning := range c.Warnings {
+		notes = append(notes, "WARNING: "+warning)
+	}
+	return notes
+}
+
+// tags writes group codes and their values in turn. Flush reports any error.
+func (d drawing) tags(pairs ...any) {
+	for pair := range slices.Chunk(pairs, 2) {
+		format := "%3d\r\n%v\r\n"
+		if _, isReal := pair[1].(float64); isReal {
+			format = "%3d\r\n%.5f\r\n"
+		}
+		_, _ = fmt.Fprintf(d, format, pair...)
+	}
+}
+
+func (d drawing) vertex(v vertex) { d.tags(10, v[0], 20, v[1], 30, v[2]) }
+
+func (d drawing) header(low, high vertex) {
+	d.tags(0, "SECTION", 2, "HEADER", 9, "$ACADVER", 1, "AC1009", 9, "$DWGCODEPAGE", 3, "ANSI_1252", 9, "$EXTMIN")
+	d.vertex(low)
+	d.tags(9, "$EXTMAX")
+	d.vertex(high)
+	d.tags(9, "$PDMODE", 70, 32, 9, "$PDSIZE", 40, d.letter/2, 0, "ENDSEC")
+	d.tags(0, "SECTION", 2, "TABLES", 0, "TABLE", 2, "LTYPE", 70, 1)
+	d.tags(0, "LTYPE", 2, "CONTINUOUS", 70, 0, 3, "Solid line", 72, 65, 73, 0, 40, 0.0, 0, "ENDTAB")
+	d.tags(0, "TABLE", 2, "LAYER", 70, len(layers))
+	for _, layer := range layers {
+		d.tags(0, "LAYER", 2, layer.name, 70, 0, 62, layer.colour, 6, "CONTINUOUS")
+	}
+	d.tags(0, "ENDTAB", 0, "ENDSEC")
+}
+
+func (d drawing) point(s *shape, markDatum bool) {
+	d.tags(0, "POINT", 8, "POINTS")
+	d.vertex(s.at)
+	layer, name, h := "NOT_SIGNIFICANT", s.ID, d.letter
+	if s.Significant {
+		layer, name = "MOVED", name+" (moved)"
+	}
+	d.text("NAMES", s.at.moved(h, h/2), h, name)
+	if s.Fixed && markDatum {
+		d.polyline("DATUM", s.at.moved(0, h), s.at.moved(-0.866*h, -h/2), s.at.moved(0.866*h, -h/2), s.at.moved(0, h))
+	}
+	if s.ellipse != nil {
+		d.polyline("ELLIPSES", s.ellipse...)
+	}
+	if s.DZ != nil {
+		d.text("VERTICAL", s.at.moved(h, -1.2*h), 0.8*h, fmt.Sprintf("dz %+.1f", *s.DZ))
+	}
+	if !s.hasArrow() {
+		return
+	}
+	east, north := s.at[0]-s.tip[0], s.at[1]-s.tip[1]
+	k := min(h/math.Hypot(east, north), 0.4)
+	d.polyline(layer, s.at, s.tip)
+	d.polyline(layer, s.tip.moved(k*(east+north/3), k*(north-east/3)), s.tip, s.tip.moved(k*(east-north/3), k*(north+east/3)))
+	if figure := fmt.Sprintf("%.1f", *s.Horizontal); s.cut {
+		d.text(layer, s.tip.moved(h/2, 0), 0.8*h, figure+" (not to scale)")
+	} else if s.Significant {
+		d.text(layer, s.tip.moved(h/2, 0), 0.8*h, figure)
+	}
+}
+
+// polyline is level, at the height of its first vertex.
+func (d drawing) polyline(layer string, vertices ...vertex) {
+	d.tags(0, "POLYLINE", 8, layer, 66, 1)
+	d.vertex(vertex{0, 0, vertices[0][2]})
+	for _, v := range vertices {
+		d.tags(0, "VERTEX", 8, layer)
+		d.vertex(v)
+	}
+	d.tags(0, "SEQEND", 8, layer)
+}
+
+func (d drawing) text(layer string, at vertex, height float64, text string) {
+	d.tags(0, "TEXT", 8, layer)
+	d.vertex(at)
+	d.tags(40, height, 1, dxfText(text))
+}
+
+// dxfText keeps a text on one line of ASCII, within the format's 255 characters,
+// and spells out what CAD would take for a code: ^J, %%d or \P.
+func dxfText(text string) string {
+	const most = 255
+	var out strings.Builder
+	for _, unit := range utf16.Encode([]rune(report.Printable(text))) {
+		var next string
+		switch {
+		case unit == '^':
+			next = "^ "
+		case unit == '%' && strings.Contains(text, "%%"):
+			next = "%%%"
+		case unit == '\u00a0':
+			next = " "
+		case unit == '\\' || unit > '~':
+			next = fmt.Sprintf(`\U+%04X`, unit)
+		default:
+			next = string(rune(unit))
+		}
+		if out.Len()+len(next) > most {
+			break
+		}
+		out.WriteString(next)
+	}
+	return out.String()
+}

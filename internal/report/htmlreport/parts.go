@@ -1,0 +1,60 @@
+// Package htmlreport writes a comparison as one self-contained page that prints
+// on A4. It also holds the style and the templates that the web pages share with it.
+package htmlreport
+
+import (
+	_ "embed"
+	"html/template"
+	"slices"
+	"strings"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/plot"
+)
+
+var (
+	//go:embed parts.html
+	partsText string
+	//go:embed parts.css
+	partsStyle string
+)
+
+// Style is the CSS of the shared templates and of the plots, in light colours.
+func Style() string { return partsStyle + plot.Style }
+
+// Parts returns a new set of the shared templates: "warnings", "figure", "table",
+// "cells" and "facts".
+func Parts() *template.Template {
+	return template.Must(template.New("parts").Funcs(template.FuncMap{
+		"when": report.When, "count": report.Count, "names": report.Names,
+		"numeric": isNumeric, "emphatic": isEmphatic, "shown": shown,
+	}).Parse(partsText))
+}
+
+func isNumeric(t report.Table, column int) bool {
+	return slices.ContainsFunc(t.Rows, func(row []report.Cell) bool { return row[column].Numeric })
+}
+
+// isEmphatic picks out the verdicts that are true, such as MOVED.
+func isEmphatic(c report.Cell) bool { return c.Exact == "true" }
+
+// shown gives a number its true minus sign.
+func shown(c report.Cell) string {
+	if c.Numeric {
+		return strings.Replace(c.Shown, "-", "−", 1)
+	}
+	return c.Shown
+}
+
+// Finding says in one sentence what a comparison found.
+func Finding(c *report.Comparison) string {
+	largest := c.Largest()
+	switch {
+	case largest != nil:
+		return report.Count(len(c.Moved()), "point") + " of " + report.Integer(len(c.Points)).Shown +
+			" moved significantly. The largest movement is " + plot.Millimetres(largest.Total) + ", at " + largest.ID + "."
+	case c.GlobalTest.Significant:
+		return "No single point's movement is significant, but the network as a whole changed its shape."
+	}
+	return "No movement is significant at any of the " + report.Count(len(c.Points), "point") + "."
+}

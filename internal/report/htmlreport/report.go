@@ -1,0 +1,114 @@
+package htmlreport
+
+import (
+	"cmp"
+	"crypto/sha256"
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+	"io"
+	"slices"
+	"sync"
+	"time"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/plot"
+)
+
+var (
+	//go:embed report.html
+	reportText string
+	//go:embed report.css
+	reportStyle string
+
+	page = sync.OnceValue(func() *template.Template { return template.Must(Parts().New("report").Parse(reportText)) })
+)
+
+// textWidth is that of A4 within its margins, 180 mm, in CSS pixels.
+const textWidth = 680
+
+// Report is what goes on the page. A comparison of two files has only the first three fields.
+type Report struct {
+	Comparison *report.Comparison
+	// Version is the program's, and Written the time of writing.
+	Version string
+	Written time.Time
+
+	Series []*report.Series
+	// SeriesNote says which points have a series, if the reader did not choose them.
+	SeriesNote string
+	Rules      []alerts.Rule
+	// Alerts are the site's unresolved ones.
+	Alerts []report.Alert
+	// Epochs are those that the report draws on, and MoreEpochs counts any that are not listed.
+	Epochs     []report.Epoch
+	MoreEpochs int
+	// Warnings add to those of the comparison and the series.
+	Warnings []string
+}
+
+// Policy is the content security policy that lets the report have its own style and nothing else.
+func Policy() string {
+	sum := sha256.Sum256([]byte(Style() + reportStyle))
+	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
+
+// AllWarnings lists every warning once.
+func (r *Report) AllWarnings() (warnings []string) {
+	all := slices.Concat(r.Comparison.Warnings, r.Warnings)
+	for _, s := range r.Series {
+		all = append(all, s.Warnings...)
+	}
+	for _, warning := range all {
+		if !slices.Contains(warnings, warning) {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
+}
+
+// history is one point's part of the report.
+type history struct {
+	*plot.Figure
+	Trend []report.Table
+	Notes []string
+}
+
+// Write writes the page.
+func (r *Report) Write(w io.Writer) error {
+	c := r.Comparison
+	figures := []*plot.Figure{plot.Map(c, plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r)}), plot.Profile(c, textWidth)}
+	histories := make([]history, len(r.Series))
+	for i, s := range r.Series {
+		document := s.Document()
+		figure := plot.Series(s, plot.SeriesOptions{Width: textWidth, Height: 132, SideBySide: true, Rules: r.Rules, Alerts: r.Alerts})
+		histories[i] = history{figure, document.Tables[1:], document.Notes}
+	}
+	sources := []report.Epoch{{EpochRef: c.From}, {EpochRef: c.To}}
+	if len(r.Epochs) > 0 {
+		sources = r.Epochs
+	}
+	return page().Execute(w, map[string]any{
+		"Report": r, "C": c, "Document": c.Document(), "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
+		"Title":   cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
+		"Figures": slices.DeleteFunc(figures, func(f *plot.Figure) bool { return f == nil }), "Histories": histories,
+		"Quality": (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0], "Sources": sources,
+		"Policy": Policy(), "Style": template.CSS(Style() + reportStyle),
+	})
+}
+
+// mapHeight tries to keep the map on the first page, under the summary and the warnings.
+func mapHeight(r *Report) int {
+	const room, line, lettersInLine = 500, 18, 105
+	height := room
+	for i, warning := range r.AllWarnings() {
+		if height -= line * (1 + len(warning)/lettersInLine); i == 0 {
+			height -= 3 * line
+		}
+	}
+	if height < 340 {
+		return 600
+	}
+	return height
+}

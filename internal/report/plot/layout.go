@@ -1,0 +1,267 @@
+package plot
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/internal/report"
+)
+
+// View is the part of a network that a map shows: its centre and its width, in metres.
+type View struct{ East, North, Width float64 }
+
+// MapOptions say how large a map is drawn, and of what.
+type MapOptions struct {
+	// Width and MaxHeight are in pixels. The height follows the network's shape.
+	Width, MaxHeight int
+	// View is zero for the whole network.
+	View View
+	// Gain multiplies the scale that is chosen for the arrows; zero means 1.
+	Gain float64
+}
+
+// mark is a point on a map.
+type mark struct {
+	*report.Displacement
+	at xy
+	// shift is its arrow, and rise the length of its vertical mark, upwards.
+	shift xy
+	rise  float64
+	// shiftCut and riseCut say that those are drawn too short.
+	shiftCut, riseCut bool
+	// movedFixed says that it carries the datum, although it moved.
+	movedFixed bool
+}
+
+// layout is a map's geometry. North is up, whatever the network's axes.
+type layout struct {
+	*report.Comparison
+	size xy
+	view View
+	// perMetre scales positions to pixels, and perMM displacements.
+	perMetre, perMM float64
+	// longest is the length at which a mark is cut, and radius that of a point's symbol.
+	longest, radius float64
+	// marks are those in view or near it, out of the located ones.
+	marks   []mark
+	located int
+}
+
+// layOut returns nil if no point has a place in plan.
+func layOut(c *report.Comparison, opts MapOptions) *layout {
+	l := &layout{Comparison: c, marks: make([]mark, 0, len(c.Points))}
+	var sizes []float64
+	for i := range c.Points {
+		p := &c.Points[i]
+		if east, north, known := p.EastNorth(c.Axes); known {
+			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: slices.Contains(c.Stability.MovedFixed, p.ID)})
+			sizes = append(sizes, sizeOnMap(p, c.EllipseScale))
+		}
+	}
+	if l.located = len(l.marks); l.located == 0 {
+		return nil
+	}
+	room := min(72, float64(opts.Width)/8)
+	l.frame(opts, room)
+	for i := range l.marks {
+		l.marks[i].at = l.project(l.marks[i].at.x, l.marks[i].at.y)
+	}
+
+	// The largest mark fills the margin, unless the typical one would then run into its neighbours.
+	apart, gain := spacing(l.marks), cmp.Or(opts.Gain, 1)
+	largest, median := reach(sizes)
+	typical := max(0.45*apart, 130/math.Sqrt(float64(l.located)), 5)
+	l.perMM = gain * min(room/largest, typical/median)
+	l.longest, l.radius = 1.15*room*max(gain, 1), min(max(apart/7, 1.5), 3.5)
+	if l.located <= 100 {
+		l.radius = 3.5
+	}
+
+	l.marks = slices.DeleteFunc(l.marks, func(m mark) bool { return !l.within(m.at, l.longest) })
+	for i := range l.marks {
+		l.measure(&l.marks[i])
+	}
+	return l
+}
+
+// frame chooses the map's height and view. Neither depends on the datum, so the points stay put when that changes.
+func (l *layout) frame(opts MapOptions, room float64) {
+	low, high := l.marks[0].at, l.marks[0].at
+	for _, m := range l.marks {
+		low, high = xy{min(low.x, m.at.x), min(low.y, m.at.y)}, xy{max(high.x, m.at.x), max(high.y, m.at.y)}
+	}
+	// A lone point is shown in a metre of ground.
+	extent, margins := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}, 2*(room+4)
+	width := float64(opts.Width)
+	height := margins + (width-margins)*extent.y/extent.x
+	l.size = xy{width, math.Round(min(max(height, 340), cmp.Or(float64(opts.MaxHeight), width)))}
+	whole := width / min((l.size.x-margins)/extent.x, (l.size.y-margins)/extent.y)
+
+	if l.view = opts.View; l.view.Width == 0 {
+		l.view = View{(low.x + high.x) / 2, (low.y + high.y) / 2, whole}
+	}
+	l.view = View{
+		East: min(max(l.view.East, low.x-whole), high.x+whole), North: min(max(l.view.North, low.y-whole), high.y+whole),
+		Width: min(max(l.view.Width, 0.1), 4*whole),
+	}
+	l.perMetre = width / l.view.Width
+}
+
+func (l *layout) project(east, north float64) xy {
+	return l.size.times(0.5).plus(xy{east - l.view.East, l.view.North - north}.times(l.perMetre))
+}
+
+func (l *layout) within(at xy, margin float64) bool {
+	return at.x >= -margin && at.y >= -margin && at.x <= l.size.x+margin && at.y <= l.size.y+margin
+}
+
+func (l *layout) measure(m *mark) {
+	east, north := m.EastNorthMM(l.Axes)
+	m.shift = xy{east, -north}.times(l.perMM)
+	if m.shiftCut = m.shift.length() > l.longest; m.shiftCut {
+		m.shift = m.shift.times(l.longest / m.shift.length())
+	}
+	if m.DZ != nil {
+		m.rise = min(max(*m.DZ*l.perMM, -l.longest), l.longest)
+		m.riseCut = math.Abs(*m.DZ*l.perMM) > l.longest
+	}
+}
+
+// riseFoot is where the vertical mark starts: beside the point, on the side that the arrow leaves free.
+func (l *layout) riseFoot(m *mark) xy {
+	if m.DX == nil {
+		return m.at
+	}
+	aside := 2.6 * l.radius
+	if m.shift.x > 0.15*m.shift.length() {
+		aside = -aside
+	}
+	return m.at.plus(xy{aside, 0})
+}
+
+// mostRinged is the most datum points that are singled out in a drawing.
+const mostRinged = 40
+
+// ringed reports whether a point is drawn as one that carries the datum.
+func ringed(c *report.Comparison, p *report.Displacement) bool {
+	return p.Fixed && len(c.Datum.Fixed) <= mostRinged
+}
+
+// standsOut reports whether a point must be seen and named, however crowded the map.
+func (l *layout) standsOut(m *mark) bool {
+	return m.Significant || m.shiftCut || m.riseCut || (m.Fixed && len(l.Datum.Fixed) <= 8)
+}
+
+// label places the names of the points that stand out, largest movement first,
+// then the others' names, then the figures at the ends of the marks.
+func (l *layout) label(s *sheet) (labels []placed, named int) {
+	var order []*mark
+	for i := range l.marks {
+		if m := &l.marks[i]; l.within(m.at, 0) {
+			l.reserve(s, m)
+			order = append(order, m)
+		}
+	}
+	rank := func(m *mark) float64 {
+		switch {
+		case !l.standsOut(m):
+			return -1
+		case m.Fixed:
+			return math.Inf(1)
+		}
+		return m.Total
+	}
+	slices.SortStableFunc(order, func(a, b *mark) int { return cmp.Compare(rank(b), rank(a)) })
+	put := func(wanted label) bool {
+		found, ok := s.place(wanted)
+		if ok {
+			labels = append(labels, found)
+		}
+		return ok
+	}
+	const mostEssential, mostStraying, mostNames = 40, 120, 250
+	for n, m := range order {
+		name := l.nameOf(m)
+		name.essential = l.standsOut(m) && n < mostEssential
+		name.mayStray = name.essential || len(order) <= mostStraying
+		if named < mostNames && put(name) {
+			named++
+		}
+		// The true size of a mark that is cut matters more than the next name.
+		for _, figure := range l.figuresOf(m) {
+			if figure.essential {
+				put(figure)
+			}
+		}
+	}
+	for _, m := range order[:min(len(order), mostEssential)] {
+		for _, figure := range l.figuresOf(m) {
+			if !figure.essential {
+				put(figure)
+			}
+		}
+	}
+	return labels, named
+}
+
+// reserve keeps labels off a point's symbol and marks.
+func (l *layout) reserve(s *sheet, m *mark) {
+	firmly, across := byDetail, 2*l.clearance(m)-2*cellSize-1
+	if l.standsOut(m) {
+		firmly = byEssential
+	}
+	s.take(boxAround(m.at, xy{across, across}), firmly)
+	s.takeLine(m.at, m.at.plus(m.shift), 1, byDetail)
+	if foot := l.riseFoot(m); math.Abs(m.rise) > 3 {
+		s.takeLine(foot, foot.plus(xy{0, -m.rise}), l.radius, byDetail)
+	}
+}
+
+// clearance is how far a label keeps from the centre of a point.
+func (l *layout) clearance(m *mark) float64 {
+	if ringed(l.Comparison, m.Displacement) {
+		return 10
+	}
+	return l.radius + 2.5
+}
+
+func (l *layout) nameOf(m *mark) label {
+	name := label{text: shortened(m.ID), class: "name", anchor: m.at, toward: m.shift.times(-1), gap: l.clearance(m)}
+	switch {
+	case m.DX == nil:
+		name.toward = xy{0, m.rise}
+	case m.shift.length() < 4:
+		name.toward = xy{}
+	}
+	switch {
+	case m.movedFixed && ringed(l.Comparison, m.Displacement):
+		name.text, name.class = name.text+": fixed, but moved", "name moved"
+	case m.Significant:
+		name.class = "name moved"
+	}
+	return name
+}
+
+// figuresOf gives the sizes of a point's marks, if it moved or if they are cut.
+func (l *layout) figuresOf(m *mark) (figures []label) {
+	add := func(text, class string, from, along xy, cut bool) {
+		if !cut {
+			text = strings.TrimSuffix(text, " mm")
+		}
+		if cut || (m.Significant && along.length() > 14) {
+			figures = append(figures, label{text: text, class: class, anchor: from.plus(along), toward: along, gap: 4, essential: cut, mayStray: cut})
+		}
+	}
+	if !m.Significant && !m.shiftCut && !m.riseCut {
+		return nil
+	}
+	if m.Horizontal != nil {
+		add(Millimetres(*m.Horizontal), "figure", m.at, m.shift, m.shiftCut)
+	}
+	if m.DZ != nil {
+		add(signed(*m.DZ), "figure vertical", l.riseFoot(m), xy{0, -m.rise}, m.riseCut)
+	}
+	return figures
+}

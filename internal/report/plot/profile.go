@@ -1,0 +1,166 @@
+package plot
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"deformation-monitor/internal/report"
+)
+
+// profile is the geometry of a settlement profile.
+type profile struct {
+	*report.Comparison
+	chart
+	points []*report.Displacement
+	// t turns a mean error into half a confidence interval.
+	t float64
+	// slot is the width that each point has.
+	slot float64
+}
+
+// Profile draws the vertical displacements side by side, in the order of the
+// survey. It returns nil if no point has a height.
+func Profile(c *report.Comparison, width int) *Figure {
+	p := &profile{Comparison: c, t: halfWidth(c.Alpha, c.DOF)}
+	widest := 0.0
+	for i := range c.Points {
+		if point := &c.Points[i]; point.DZ != nil {
+			p.points, widest = append(p.points, point), max(widest, textWidth(shortened(point.ID)))
+		}
+	}
+	if len(p.points) == 0 {
+		return nil
+	}
+	area := box{xy{44, 22}, xy{float64(width) - 45, 190}}
+	if !slices.ContainsFunc(p.points, located) {
+		area.size.y = 300
+	}
+	p.slot = area.size.x / float64(len(p.points))
+	p.frame(area)
+	upright, below := widest+4 > p.slot, 22.0
+	if upright {
+		below = widest + 12
+	}
+
+	f := &Figure{Title: "Settlement profile", Keys: pointKeys(c, false), Notes: []string{"The points stand evenly spaced, in the order of the survey."}}
+	svg := newCanvas(xy{float64(width), p.bottom() + below}, "Vertical displacement of each point. The table has the same displacements.")
+	p.draw(svg, "dz in mm; settlement is negative")
+	f.Keys = append(f.Keys, pathKey(Confidence(c.Alpha)+" confidence interval of one point alone", "interval", func(d *path) { d.interval(14, 2, 16, 3) }))
+	if cut := p.drawPoints(svg); cut {
+		f.Keys = append(f.Keys, cutKey())
+	}
+	if named := p.drawNames(svg, upright); named < len(p.points) {
+		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
+	}
+	for i, point := range p.points {
+		f.Targets = append(f.Targets, newTarget(point, p.at(i)))
+	}
+	f.SVG = svg.close()
+	return f
+}
+
+func located(p *report.Displacement) bool { return p.X != nil || p.Location != nil }
+
+func (p *profile) frame(area box) {
+	sizes := make([]float64, len(p.points))
+	for i, point := range p.points {
+		sizes[i] = math.Abs(*point.DZ) + p.t**point.SZ
+	}
+	largest, _ := reach(sizes)
+	var low, high float64
+	for i, point := range p.points {
+		if sizes[i] > largest {
+			// A bar that is cut needs some length to be seen.
+			stub := math.Copysign(largest, *point.DZ)
+			low, high = min(low, stub), max(high, stub)
+		} else {
+			low, high = min(low, *point.DZ-p.t**point.SZ), max(high, *point.DZ+p.t**point.SZ)
+		}
+	}
+	p.chart = newChart(area, low, high)
+}
+
+func (p *profile) at(i int) xy { return xy{p.left() + p.slot*(float64(i)+0.5), p.y(*p.points[i].DZ)} }
+
+func (p *path) interval(x, top, bottom, serif float64) {
+	p.line(xy{x, top}, xy{x, bottom})
+	if serif >= 1 {
+		p.line(xy{x - serif, top}, xy{x + serif, top})
+		p.line(xy{x - serif, bottom}, xy{x + serif, bottom})
+	}
+}
+
+// drawPoints reports whether any bar is cut.
+func (p *profile) drawPoints(svg *canvas) bool {
+	var bars, movedBars, intervals, cuts, datum, quiet, moved path
+	var figures []label
+	half, radius := min(max(p.slot*0.3, 0.5), 13), min(max(p.slot/3, 1), 3.5)
+	for i, point := range p.points {
+		at, foot := p.at(i), xy{p.at(i).x, p.y(0)}
+		bar, symbol, size := &bars, &quiet, radius
+		if point.Significant {
+			bar, symbol, size = &movedBars, &moved, max(radius, 2.5)
+		}
+		bar.polygon(foot.plus(xy{-half, 0}), foot.plus(xy{half, 0}), at.plus(xy{half, 0}), at.plus(xy{-half, 0}))
+		symbol.circle(at, size)
+		if ringed(p.Comparison, point) {
+			datum.triangle(at, 9)
+		}
+		if *point.DZ < p.low || *point.DZ > p.high {
+			cuts.cut(foot, at)
+			figures = append(figures, label{text: signed(*point.DZ), class: "figure vertical", anchor: at, toward: foot.minus(at), gap: 6, mayStray: true})
+		} else if *point.SZ > 0 {
+			intervals.interval(at.x, p.y(*point.DZ+p.t**point.SZ), p.y(*point.DZ-p.t**point.SZ), min(half/2, 3))
+		}
+	}
+	svg.path("bar quiet", bars)
+	svg.path("bar moved", movedBars)
+	if p.slot < 3 {
+		svg.path("interval crowded", intervals)
+	} else {
+		svg.path("interval", intervals)
+	}
+	svg.path("cut", cuts)
+	svg.path("point quiet", quiet)
+	svg.path("point moved", moved)
+	svg.path("datum", datum)
+	room := newSheet(xy{p.right(), p.bottom()})
+	for _, figure := range figures {
+		if found, ok := room.place(figure); ok {
+			svg.labels([]placed{found})
+		}
+	}
+	return len(cuts) > 0
+}
+
+// drawNames names the fixed and the moved points first, and returns how many found room.
+func (p *profile) drawNames(svg *canvas, upright bool) int {
+	var taken []float64
+	var ticks path
+	for _, wanted := range []func(*report.Displacement) bool{
+		func(d *report.Displacement) bool { return d.Fixed && len(p.Datum.Fixed) <= 2 },
+		func(d *report.Displacement) bool { return d.Significant },
+		func(*report.Displacement) bool { return true },
+	} {
+		for i, point := range p.points {
+			x := p.at(i).x
+			if !wanted(point) || slices.ContainsFunc(taken, func(other float64) bool { return math.Abs(other-x) < lineHeight }) {
+				continue
+			}
+			taken = append(taken, x)
+			ticks.line(xy{x, p.bottom()}, xy{x, p.bottom() + 4})
+			class := "name"
+			if point.Significant {
+				class = "name moved"
+			}
+			if upright {
+				svg.upright(class+" end", xy{min(x+4, p.right()-2), p.bottom() + 7}, shortened(point.ID))
+			} else {
+				svg.text(class+" middle", xy{x, p.bottom() + 16}, shortened(point.ID))
+			}
+		}
+	}
+	svg.path("leader", ticks)
+	return len(taken)
+}

@@ -1,0 +1,64 @@
+package plot
+
+import (
+	"math"
+	"slices"
+
+	"deformation-monitor/internal/report"
+)
+
+// reach returns the largest size that a drawing should have room for, and the
+// median. A few sizes far beyond all others, such as those of free stations
+// that were set up elsewhere, are left off the scale: they would flatten the rest.
+func reach(sizes []float64) (largest, median float64) {
+	const gap = 15
+	sizes = slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return !(size > 1e-6) })
+	if len(sizes) == 0 {
+		return 1, 1
+	}
+	slices.Sort(sizes)
+	n := len(sizes)
+	for few := min(max(2, n/5), (n-1)/2); few > 0; few-- {
+		if sizes[n-few] > gap*sizes[n-few-1] {
+			return sizes[n-few-1], sizes[(n-few)/2]
+		}
+	}
+	return sizes[n-1], sizes[n/2]
+}
+
+// sizeOnMap is the most that a point's arrow, ellipse or vertical mark measures, in mm.
+func sizeOnMap(p *report.Displacement, ellipseScale float64) (size float64) {
+	if p.Ellipse != nil {
+		size = max(*p.Horizontal, p.Ellipse.Major*ellipseScale)
+	}
+	if p.DZ != nil {
+		size = max(size, math.Abs(*p.DZ), 2**p.SZ)
+	}
+	return size
+}
+
+// spacing returns the median distance to the nearest neighbour, over a sample of the marks.
+func spacing(marks []mark) float64 {
+	var distances []float64
+	for i := 0; i < len(marks); i += 1 + len(marks)/50 {
+		nearest := math.Inf(1)
+		for j := range marks {
+			if j != i {
+				nearest = min(nearest, marks[j].at.minus(marks[i].at).length())
+			}
+		}
+		distances = append(distances, nearest)
+	}
+	slices.Sort(distances)
+	return distances[len(distances)/2]
+}
+
+// Exaggeration returns a round factor by which displacements suit a plan of the
+// whole network, and the longest of them, in mm, that is then drawn to scale.
+func Exaggeration(c *report.Comparison) (factor, longest float64) {
+	l := layOut(c, MapOptions{Width: 1000})
+	if l == nil {
+		return 1, math.Inf(1)
+	}
+	return roundDown(1000 * l.perMM / l.perMetre), l.longest / l.perMM
+}

@@ -1,0 +1,242 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/report"
+)
+
+// SeriesOptions say how a series is drawn, and what is drawn with it.
+type SeriesOptions struct {
+	// Width is that of the whole figure, and Height that of each panel, in pixels.
+	Width, Height int
+	// SideBySide sets the panels in rows of two or three, and not one above another.
+	SideBySide bool
+	// Rules are the site's, and Alerts the point's.
+	Rules  []alerts.Rule
+	Alerts []report.Alert
+}
+
+// sample is a value at one epoch, with half its confidence interval.
+type sample struct {
+	time          time.Time
+	value, margin float64
+	fitted        *float64
+}
+
+// limit is a rule's bound on a panel's values, to either side of zero.
+type limit struct {
+	level alerts.Level
+	mm    float64
+}
+
+// panel is one quantity over time.
+type panel struct {
+	title   string
+	samples []sample
+	limits  []limit
+}
+
+// Series draws each of a point's components over time. A rule on the horizontal
+// or the total displacement limits a length, so that gets a panel of its own.
+func Series(s *report.Series, opts SeriesOptions) *Figure {
+	panels := panelsOf(s, opts.Rules)
+	columns := 1
+	if opts.SideBySide {
+		columns = []int{1, 1, 2, 3, 2, 3}[len(panels)]
+	}
+	cell := xy{float64(opts.Width) / float64(columns), float64(opts.Height)}
+	rows := (len(panels) + columns - 1) / columns
+	svg := newCanvas(xy{float64(opts.Width), cell.y * float64(rows)}, "Displacement of "+s.Point+" over time.")
+	t := timeline{first: s.Epochs[0].Time, last: s.Epochs[len(s.Epochs)-1].Time}
+	t.findAlerts(s, opts.Alerts)
+	for n, p := range panels {
+		corner := xy{cell.x * float64(n%columns), cell.y * float64(n/columns)}
+		t.draw(svg, p, box{corner.plus(xy{38, 22}), cell.minus(xy{44, 46})})
+	}
+	return &Figure{Title: "Point " + s.Point + " over time", SVG: svg.close(), Keys: seriesKeys(s, panels, len(t.flags) > 0)}
+}
+
+func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
+	x, y, _ := strings.Cut(epochs.Axes(s.Axes).Words(), ", ")
+	titles := [3]string{"dx (" + x[2:] + "), mm", "dy (" + y[2:] + "), mm", "dz (up), mm"}
+	all := map[alerts.Component]*panel{alerts.Horizontal: {title: "Horizontal, mm"}, alerts.Total: {title: "Total, mm"}}
+	var axes [3]panel
+	halfWidths := map[int]float64{}
+	for i := range s.Epochs {
+		r := &s.Epochs[i]
+		if halfWidths[r.DOF] == 0 {
+			halfWidths[r.DOF] = halfWidth(s.Alpha, r.DOF)
+		}
+		var d [3]float64
+		for axis, pair := range [3][2]*float64{{r.DX, r.SX}, {r.DY, r.SY}, {r.DZ, r.SZ}} {
+			if pair[0] == nil {
+				continue
+			}
+			at := sample{time: r.Time, value: *pair[0], margin: *pair[1] * halfWidths[r.DOF]}
+			if r.Fitted != nil {
+				at.fitted = &r.Fitted[axis]
+			}
+			d[axis], axes[axis].title, axes[axis].samples = at.value, titles[axis], append(axes[axis].samples, at)
+		}
+		horizontal := math.Hypot(d[0], d[1])
+		if r.DX != nil {
+			all[alerts.Horizontal].samples = append(all[alerts.Horizontal].samples, sample{time: r.Time, value: horizontal})
+		}
+		all[alerts.Total].samples = append(all[alerts.Total].samples, sample{time: r.Time, value: math.Hypot(horizontal, d[2])})
+	}
+	if all[alerts.Vertical] = &axes[2]; len(axes[0].samples) == 0 {
+		all[alerts.Total] = &axes[2]
+	}
+	for _, rule := range alerts.WithDefaults(rules) {
+		if p := all[rule.Component]; rule.DisplacementMM > 0 && rule.Watches(s.Point) {
+			p.limits = append(p.limits, limit{rule.Level, rule.DisplacementMM})
+		}
+	}
+	panels = axes[:]
+	for _, length := range []*panel{all[alerts.Horizontal], all[alerts.Total]} {
+		if len(length.limits) > 0 && length != &axes[2] {
+			panels = append(panels, *length)
+		}
+	}
+	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.samples) == 0 })
+}
+
+// timeline is what a figure's panels share.
+type timeline struct {
+	first, last time.Time
+	flags       []tick
+}
+
+// findAlerts flags the epochs at which an alert opened or rose.
+func (t *timeline) findAlerts(s *report.Series, list []report.Alert) {
+	for i := range list {
+		for _, event := range list[i].History {
+			n := slices.IndexFunc(s.Epochs, func(r report.Reading) bool { return r.Number == event.Epoch })
+			if n >= 0 && list[i].Point == s.Point && (event.Event == alerts.EventOpened || event.Event == alerts.EventEscalated) {
+				t.flags = append(t.flags, tick{s.Epochs[n].Time, string(event.Level)})
+			}
+		}
+	}
+}
+
+func (t *timeline) x(c chart, at time.Time) float64 {
+	const inset = 10
+	if !t.last.After(t.first) {
+		return c.left() + c.size.x/2
+	}
+	return c.left() + inset + (c.size.x-2*inset)*at.Sub(t.first).Seconds()/t.last.Sub(t.first).Seconds()
+}
+
+// extent covers the band, the trend and the limits that are near enough not to flatten them.
+func (p panel) extent() (low, high float64) {
+	for _, s := range p.samples {
+		fitted := *cmp.Or(s.fitted, &s.value)
+		low, high = min(low, s.value-s.margin, fitted), max(high, s.value+s.margin, fitted)
+	}
+	size, falling := max(high, -low), -low > high
+	for _, l := range p.limits {
+		if l.mm < 4*size && falling {
+			low = min(low, -l.mm)
+		} else if l.mm < 4*size {
+			high = max(high, l.mm)
+		}
+	}
+	return low, high
+}
+
+func (t *timeline) draw(svg *canvas, p panel, area box) {
+	low, high := p.extent()
+	c := newChart(area, low, high)
+	c.draw(svg, p.title)
+	for _, tick := range timeTicks(t.first, t.last, max(2, int(area.size.x/64))) {
+		x, half := t.x(c, tick.at), textWidth(tick.text)/2
+		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
+		svg.text("tick middle", xy{min(x, c.right()+8-half), c.bottom() + 14}, tick.text)
+	}
+	var values, upper, lower, trend []xy
+	var band, symbols path
+	for _, s := range p.samples {
+		x := t.x(c, s.time)
+		values, upper, lower = append(values, xy{x, c.y(s.value)}), append(upper, xy{x, c.y(s.value + s.margin)}), append(lower, xy{x, c.y(s.value - s.margin)})
+		if s.fitted != nil {
+			trend = append(trend, xy{x, c.y(*s.fitted)})
+		}
+		if area.size.x/float64(len(p.samples)) > 6 {
+			symbols.circle(xy{x, c.y(s.value)}, 2.2)
+		}
+	}
+	slices.Reverse(lower)
+	band.polygon(append(upper, lower...)...)
+	svg.path("band", band)
+	svg.line("trend", trend...)
+	svg.line("readings", values...)
+	svg.path("reading", symbols)
+	t.annotate(svg, c, p.limits)
+}
+
+// annotate draws the limits and the alerts. Each is named in words, where there is room.
+func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
+	room := newSheet(xy{c.right(), c.bottom()})
+	room.take(box{xy{}, xy{c.left(), c.bottom()}}, byEssential)
+	room.take(box{xy{}, xy{c.right(), c.corner.y - 1}}, byEssential)
+	var labels []placed
+	put := func(l label) {
+		if found, ok := room.place(l); ok {
+			labels = append(labels, found)
+		}
+	}
+	var beyond []string
+	for _, l := range limits {
+		name, shown := fmt.Sprintf("%s %g mm", l.level, l.mm), false
+		for _, value := range []float64{l.mm, -l.mm} {
+			if value > c.low && value < c.high {
+				c.level(svg, "limit "+string(l.level), value)
+				put(label{text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, gap: 1})
+				shown = true
+			}
+		}
+		if !shown {
+			beyond = append(beyond, name)
+		}
+	}
+	if len(beyond) > 0 {
+		svg.text("tick end", xy{c.right(), c.corner.y - 7}, "off scale: "+beyond[0])
+	}
+	for _, flag := range t.flags {
+		var pennant path
+		foot := xy{t.x(c, flag.at), c.bottom()}
+		pennant.triangle(foot.plus(xy{0, -3}), 5)
+		svg.line("flag "+flag.text, foot, xy{foot.x, c.corner.y})
+		svg.path("pennant "+flag.text, pennant)
+		if c.size.x > 250 {
+			put(label{text: flag.text, class: "figure " + flag.text, anchor: foot.plus(xy{0, -9}), toward: xy{1, 0}, gap: 6})
+		}
+	}
+	svg.labels(labels)
+}
+
+func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {
+	stroke := func(p *path) { p.line(xy{2, 9}, xy{26, 9}) }
+	keys := []Key{
+		pathKey("epoch minus baseline", "readings", stroke),
+		pathKey(Confidence(s.Alpha)+" confidence band of a component", "band", func(p *path) { p.polygon(xy{2, 4}, xy{26, 4}, xy{26, 14}, xy{2, 14}) }),
+	}
+	if s.Trend != nil {
+		keys = append(keys, pathKey("trend", "trend", stroke))
+	}
+	if slices.ContainsFunc(panels, func(p panel) bool { return len(p.limits) > 0 }) {
+		keys = append(keys, pathKey("a rule's limit", "limit warning", stroke))
+	}
+	if flagged {
+		keys = append(keys, pathKey("an alert opened or rose", "pennant warning", func(p *path) { p.triangle(xy{14, 11}, 6) }))
+	}
+	return keys
+}
