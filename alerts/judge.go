@@ -100,7 +100,7 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 	id := d.Point.ID
 	j.judgeCoordinates(d.Point)
 	for n, rule := range j.rules {
-		if !rule.watches(id) || d.Point.Dim&rule.Component.axes() == 0 {
+		if !rule.Watches(id) || d.Point.Dim&rule.Component.axes() == 0 {
 			continue
 		}
 		if rule.DisplacementMM > 0 || rule.VelocityMMPerDay == 0 {

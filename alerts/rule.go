@@ -62,8 +62,8 @@ func (r Rule) Validate() error {
 	return r.Level.Validate()
 }
 
-// watches reports whether the rule applies to the point.
-func (r Rule) watches(point string) bool {
+// Watches reports whether the rule applies to the point.
+func (r Rule) Watches(point string) bool {
 	return len(r.Points) == 0 || epochs.Matches(r.Points, point)
 }
 

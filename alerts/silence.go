@@ -24,7 +24,7 @@ func (j *judge) lost(p epochs.Point, c Component) stransform.Dim {
 func (j *judge) judgeCoordinates(p epochs.Point) {
 	for _, rule := range j.rules {
 		switch lost := j.lost(p, rule.Component); {
-		case !rule.watches(p.ID):
+		case !rule.Watches(p.ID):
 		case lost != 0:
 			j.unchecked[p.ID] = true
 			j.report(Missing, p.ID, j.silence, 0, "%s was not measured%s, so part of its movement is not known.", p.ID, adverb(Total, lost))
@@ -40,7 +40,7 @@ func (j *judge) judgeAbsent() {
 		j.unchecked[id] = true
 		var waits []int
 		for _, rule := range j.rules {
-			if rule.watches(id) {
+			if rule.Watches(id) {
 				waits = append(waits, rule.Confirm)
 			}
 		}
@@ -59,7 +59,7 @@ func (j *judge) judgeNew() {
 	for _, id := range j.Result.OnlyNew {
 		for _, rule := range j.rules {
 			switch {
-			case j.unchecked[id] || !rule.watches(id):
+			case j.unchecked[id] || !rule.Watches(id):
 			case len(rule.Points) > 0:
 				j.report(Missing, id, j.silence, 0, message, id)
 			case j.advance("new\n"+id, true, false, newPointStays, 1, 0):

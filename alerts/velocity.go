@@ -10,7 +10,7 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 	found, undecided := map[ruleAt]measure{}, map[ruleAt]bool{}
 	for n, rule := range j.rules {
 		for i := range j.Result.Points {
-			if p := j.Result.Points[i].Point; rule.VelocityMMPerDay > 0 && rule.watches(p.ID) && p.Dim&rule.Component.axes() != 0 {
+			if p := j.Result.Points[i].Point; rule.VelocityMMPerDay > 0 && rule.Watches(p.ID) && p.Dim&rule.Component.axes() != 0 {
 				undecided[ruleAt{n, p.ID}] = true
 			}
 		}

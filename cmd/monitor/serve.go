@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +11,7 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web"
+	"deformation-monitor/internal/web/pages"
 	"deformation-monitor/storage"
 )
 
@@ -79,7 +79,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 			}
 		}
 		svc := service.New(store, cfg, a.log, programVersion())
-		opts.PublicURL, opts.Pages = cfg.PublicURL, http.NotFoundHandler()
+		opts.PublicURL, opts.Pages = cfg.PublicURL, pages.New(svc)
 		return web.Serve(ctx, listener, svc, a.log, opts)
 	})
 }

@@ -5,7 +5,6 @@ package htmlreport
 import (
 	_ "embed"
 	"html/template"
-	"slices"
 	"strings"
 
 	"deformation-monitor/internal/report"
@@ -22,17 +21,13 @@ var (
 // Style is the CSS of the shared templates and of the plots, in light colours.
 func Style() string { return partsStyle + plot.Style }
 
-// Parts returns a new set of the shared templates: "warnings", "figure", "table",
+// Parts returns a new set of the shared templates: "warnings", "caption", "table",
 // "cells" and "facts".
 func Parts() *template.Template {
 	return template.Must(template.New("parts").Funcs(template.FuncMap{
 		"when": report.When, "count": report.Count, "names": report.Names,
-		"numeric": isNumeric, "emphatic": isEmphatic, "shown": shown,
+		"emphatic": isEmphatic, "shown": shown,
 	}).Parse(partsText))
-}
-
-func isNumeric(t report.Table, column int) bool {
-	return slices.ContainsFunc(t.Rows, func(row []report.Cell) bool { return row[column].Numeric })
 }
 
 // isEmphatic picks out the verdicts that are true, such as MOVED.

@@ -54,18 +54,23 @@ func Policy() string {
 	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
-// AllWarnings lists every warning once.
-func (r *Report) AllWarnings() (warnings []string) {
-	all := slices.Concat(r.Comparison.Warnings, r.Warnings)
+// AllWarnings lists every warning once. One from the series names the points that it concerns.
+func (r *Report) AllWarnings() []string {
+	general := slices.Concat(r.Comparison.Warnings, r.Warnings)
+	var own []string
+	points := map[string][]string{}
 	for _, s := range r.Series {
-		all = append(all, s.Warnings...)
-	}
-	for _, warning := range all {
-		if !slices.Contains(warnings, warning) {
-			warnings = append(warnings, warning)
+		for _, warning := range s.Warnings {
+			if points[warning] == nil && !slices.Contains(general, warning) {
+				own = append(own, warning)
+			}
+			points[warning] = append(points[warning], s.Point)
 		}
 	}
-	return warnings
+	for _, warning := range own {
+		general = append(general, "Series of "+report.Names(points[warning])+": "+warning)
+	}
+	return general
 }
 
 // history is one point's part of the report.
@@ -100,7 +105,7 @@ func (r *Report) Write(w io.Writer) error {
 
 // mapHeight tries to keep the map on the first page, under the summary and the warnings.
 func mapHeight(r *Report) int {
-	const room, line, lettersInLine = 500, 18, 105
+	const room, line, lettersInLine = 580, 18, 105
 	height := room
 	for i, warning := range r.AllWarnings() {
 		if height -= line * (1 + len(warning)/lettersInLine); i == 0 {

@@ -1,0 +1,131 @@
+package pages
+
+import (
+	"encoding/csv"
+	"fmt"
+	"maps"
+	"math"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"deformation-monitor/internal/report/plot"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
+	"deformation-monitor/internal/web/api"
+)
+
+// questionNames are the parameters that choose the numbers, as in the API. Others only choose how they are shown.
+var questionNames = []string{"from", "to", "fixed", "datum", "reference", "ignore", "free", "alpha", "variance"}
+
+// address is a path with its parameters, none of them empty or repeated.
+type address struct {
+	Path   string
+	values map[string]string
+}
+
+func invalidf(format string, args ...any) error {
+	return access.Refusal{Status: http.StatusUnprocessableEntity, Reason: fmt.Sprintf(format, args...)}
+}
+
+// addressOf joins a repeated parameter into one list, and drops the empty ones that forms send.
+func addressOf(r *http.Request) (address, error) {
+	a := address{r.URL.EscapedPath(), map[string]string{}}
+	query, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return a, invalidf("the address cannot be read: %.200v", err)
+	}
+	for name, values := range query {
+		if values = slices.DeleteFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" }); len(values) > 0 {
+			a.values[name] = strings.Join(values, ",")
+		}
+	}
+	// The form keeps the datum that was chosen before points were typed into it.
+	if a.Get("fixed") != "" {
+		delete(a.values, "datum")
+	}
+	return a, nil
+}
+
+// Get returns a parameter, or nothing.
+func (a address) Get(name string) string { return a.values[name] }
+
+// With sets parameters, given as names and values in turn. An empty value removes one.
+func (a address) With(pairs ...any) address {
+	a.values = maps.Clone(a.values)
+	for pair := range slices.Chunk(pairs, 2) {
+		a.values[fmt.Sprint(pair[0])] = fmt.Sprint(pair[1])
+	}
+	maps.DeleteFunc(a.values, func(_, value string) bool { return value == "" })
+	return a
+}
+
+// Asking returns the address of another page that asks the same question.
+func (a address) Asking(path string) address {
+	a = address{path, maps.Clone(a.values)}
+	maps.DeleteFunc(a.values, func(name, _ string) bool { return !slices.Contains(questionNames, name) })
+	return a
+}
+
+// Except returns the parameters that a form with these fields must carry hidden.
+func (a address) Except(names ...string) map[string]string {
+	values := maps.Clone(a.values)
+	maps.DeleteFunc(values, func(name, _ string) bool { return slices.Contains(names, name) })
+	return values
+}
+
+// String leaves commas as they are, so that fixed=P,R can be read.
+func (a address) String() string {
+	query := url.Values{}
+	for name, value := range a.values {
+		query.Set(name, value)
+	}
+	return strings.TrimSuffix(a.Path+"?"+strings.ReplaceAll(query.Encode(), "%2C", ","), "?")
+}
+
+func (a address) query() (q service.Query, err error) {
+	q.From, q.To, q.Datum, q.Variance = a.Get("from"), a.Get("to"), a.Get("datum"), a.Get("variance")
+	for name, list := range map[string]*[]string{"fixed": &q.Fixed, "reference": &q.Reference, "ignore": &q.Ignore, "free": &q.Free} {
+		if a.Get(name) == "" {
+			continue
+		}
+		if *list, err = api.SplitNames([]string{a.Get(name)}); err != nil {
+			return q, err
+		}
+	}
+	q.Alpha, err = a.number("alpha", 1e-12, 0.5)
+	return q, err
+}
+
+// number returns zero for a parameter that is left out.
+func (a address) number(name string, least, most float64) (float64, error) {
+	if a.Get(name) == "" {
+		return 0, nil
+	}
+	v, err := strconv.ParseFloat(a.Get(name), 64)
+	if err != nil || !(v >= least && v <= most) {
+		return 0, invalidf("%s is %.40q; it must be a number from %g to %g", name, a.Get(name), least, most)
+	}
+	return v, nil
+}
+
+// view reads map=EAST,NORTH,WIDTH.
+func (a address) view() (v plot.View, err error) {
+	if a.Get("map") == "" {
+		return v, nil
+	}
+	_, err = fmt.Sscanf(a.Get("map"), "%g,%g,%g", &v.East, &v.North, &v.Width)
+	if sum := v.East + v.North + v.Width; err != nil || v.Width <= 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return v, invalidf("map is %.60q; it must be the easting and northing of the centre and the width, in metres", a.Get("map"))
+	}
+	return v, nil
+}
+
+// joinNames is the inverse of api.SplitNames.
+func joinNames(names ...string) string {
+	var list strings.Builder
+	_ = csv.NewWriter(&list).WriteAll([][]string{names}) // A builder cannot fail.
+	return strings.TrimSuffix(list.String(), "\n")
+}

@@ -1,0 +1,65 @@
+package pages
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/web/api"
+	"deformation-monitor/storage"
+)
+
+// controls are what a page needs to offer other epochs and datums.
+type controls struct {
+	From, To epochChoice
+	// Settings are the site's own, which hold wherever the address is silent.
+	Settings config.Choice
+	// Problem is why there are no results.
+	Problem string
+}
+
+// epochChoice is the field for one end of a comparison.
+type epochChoice struct {
+	Name, Label, Default, Value string
+	// Epochs are on offer, the latest first. If they are not all, any can be typed.
+	Epochs []report.Epoch
+	Typed  bool
+}
+
+// mostOffered is the most epochs in a list to choose from.
+const mostOffered = 100
+
+// explain keeps a page whose question has no answer, so that the reader can change it.
+// A script keeps the view that it has, and gets only the error.
+func (c *controls) explain(r *http.Request, err error) (int, error) {
+	if wantsView(r) {
+		return 0, err
+	}
+	status, detail := api.Explain(r, err)
+	c.Problem = sentence(detail)
+	return status, nil
+}
+
+func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report.Span) error {
+	total := f.Site.Epochs + f.Site.Excluded
+	list, err := p.svc.Epochs(r.Context(), f.Site.Name, storage.Page{Offset: max(0, total-mostOffered), Limit: mostOffered})
+	if err != nil {
+		return err
+	}
+	slices.Reverse(list.Epochs)
+	choice := func(name, label, fallback string, chosen int) epochChoice {
+		value := f.Here.Get(name)
+		if value != "" && chosen > 0 {
+			value = strconv.Itoa(chosen)
+		}
+		return epochChoice{name, label, fallback, value, list.Epochs, total > mostOffered}
+	}
+	baseline, latest := cmp.Or(f.Site.Baseline, &report.EpochRef{}), cmp.Or(f.Site.Latest, &report.EpochRef{})
+	c.From = choice("from", "From", "Baseline: "+report.Time(baseline.Time).Shown, shown.From.Number)
+	c.To = choice("to", "To", "Latest: "+report.Time(latest.Time).Shown, shown.To.Number)
+	c.Settings = p.svc.Settings(f.Site.Name).Choice
+	return nil
+}

@@ -1,0 +1,64 @@
+package pages
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/api"
+)
+
+// overviewPatience is how long the overview waits for comparisons. One that
+// takes longer goes on, and is kept for the next visit.
+const overviewPatience = 2 * time.Second
+
+// siteState is a row of the overview.
+type siteState struct {
+	report.Site
+	// Comparison is from the baseline to the latest epoch. If it is nil, Problem may say why.
+	Comparison *report.Comparison
+	Problem    string
+}
+
+func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
+	sites, err := p.svc.Sites(r.Context())
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(r.Context(), overviewPatience)
+	defer cancel()
+	var group errgroup.Group
+	group.SetLimit(4)
+	states := make([]siteState, len(sites.Sites))
+	for i, site := range sites.Sites {
+		if states[i].Site = site; site.Latest == nil || site.Latest.Number == site.Baseline.Number {
+			continue
+		}
+		group.Go(func() (err error) {
+			states[i].Comparison, err = p.svc.Displacements(ctx, site.Name, service.Query{})
+			if err != nil && ctx.Err() != nil {
+				states[i].Problem = "Still being computed: reload in a moment."
+			} else if err != nil {
+				_, detail := api.Explain(r, err)
+				states[i].Problem = "Cannot be compared: " + detail + "."
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // Each site shows its own problem.
+	slices.SortStableFunc(states, func(a, b siteState) int {
+		return cmp.Compare(alerts.Level(b.Level).Rank(), alerts.Level(a.Level).Rank())
+	})
+	return p.render(w, r, http.StatusOK, "overview", struct {
+		frame
+		Sites    []siteState
+		Warnings []string
+	}{p.plainFrame(r, "sites", "Sites"), states, sites.Warnings})
+}

@@ -1,0 +1,169 @@
+// Package pages serves the web pages, from templates embedded in the program.
+//
+// The server draws everything, and a page's address holds its whole view. The
+// scripts only ask for another address and put the answer in place.
+package pages
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/htmlreport"
+	"deformation-monitor/internal/report/plot"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
+	"deformation-monitor/internal/web/api"
+)
+
+//go:embed templates static
+var files embed.FS
+
+type pages struct {
+	svc *service.Service
+	// templates holds each page's, by the name of its file.
+	templates map[string]*template.Template
+}
+
+// New returns the pages. They expect the server's guards in front of them, and log to the request's logger.
+func New(svc *service.Service) http.Handler {
+	p, mux := &pages{svc: svc, templates: parseTemplates()}, http.NewServeMux()
+	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
+		"GET /{$}":                                   p.overview,
+		"GET /sites/{site}":                          p.site,
+		"GET /sites/{site}/series":                   p.point,
+		"GET /sites/{site}/report":                   p.report,
+		"GET /sites/{site}/displacements.geojson":    p.geoJSON,
+		"GET /sites/{site}/displacements.dxf":        p.dxf,
+		"GET /sites/{site}/epochs":                   p.epochs,
+		"GET /sites/{site}/epochs/{epoch}":           p.epoch,
+		"POST /sites/{site}/epochs/{epoch}/{action}": p.amend,
+		"GET /sites/{site}/alerts":                   p.alerts,
+		"GET /alerts":                                p.alerts,
+		"POST /alerts/{id}/acknowledge":              p.acknowledge,
+		"GET /sign-in":                               p.signIn,
+		"/":                                          func(http.ResponseWriter, *http.Request) error { return errNoPage },
+	} {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			if err := handle(w, r); err != nil {
+				p.fail(w, r, err)
+			}
+		})
+	}
+	serveStatic(mux)
+	return mux
+}
+
+var errNoPage = access.Refusal{Status: http.StatusNotFound, Reason: "there is no page at this address"}
+
+func parseTemplates() map[string]*template.Template {
+	shared := template.Must(htmlreport.Parts().Funcs(template.FuncMap{
+		"sitePath": sitePath, "seriesPath": seriesPath, "segment": url.PathEscape, "pair": joinNames, "mm": plot.Millimetres,
+		"minute": func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
+	}).ParseFS(files, "templates/shared/*.html"))
+	names, _ := fs.Glob(files, "templates/*.html") // The pattern is well formed.
+	templates := map[string]*template.Template{}
+	for _, name := range names {
+		templates[strings.TrimSuffix(path.Base(name), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(files, name))
+	}
+	return templates
+}
+
+// frame is what the layout shows around every page.
+type frame struct {
+	Title string
+	// Site is nil outside a site's pages. Tab names the one that is open.
+	Site    *report.Site
+	Tab     string
+	Caller  access.Caller
+	Version string
+	Here    address
+	// Width is the one that the plots are drawn for.
+	Width int
+}
+
+// widthHeader is sent by a script that wants only a page's view, with plots of that many pixels.
+const widthHeader = "Monitor-Plot-Width"
+
+// usualWidth is the plots' in a wide window: see pages.css.
+const usualWidth = 880
+
+// newFrame loads the site that the address names, if it names one.
+func (p *pages) newFrame(r *http.Request, tab, title string) (f frame, err error) {
+	f = p.plainFrame(r, tab, title)
+	if f.Here, err = addressOf(r); err == nil && r.PathValue("site") != "" {
+		f.Site, err = p.svc.Site(r.Context(), r.PathValue("site"))
+	}
+	return f, err
+}
+
+func (p *pages) plainFrame(r *http.Request, tab, title string) frame {
+	f := frame{Title: title, Tab: tab, Caller: access.From(r.Context()), Version: p.svc.Version(), Width: usualWidth}
+	if width, err := strconv.Atoi(r.Header.Get(widthHeader)); err == nil {
+		f.Width = min(max(width, 280), 2000)
+	}
+	return f
+}
+
+func wantsView(r *http.Request) bool { return r.Header.Get(widthHeader) != "" }
+
+// render sends a page only once it is whole.
+func (p *pages) render(w http.ResponseWriter, r *http.Request, status int, name string, data any) error {
+	var body bytes.Buffer
+	part := "layout"
+	if wantsView(r) {
+		part = "view"
+	}
+	if err := p.templates[name].ExecuteTemplate(&body, part, data); err != nil {
+		return err
+	}
+	w.Header().Set("Vary", widthHeader)
+	send(w, status, "text/html; charset=utf-8", body.Bytes())
+	return nil
+}
+
+func send(w http.ResponseWriter, status int, contentType string, body []byte) {
+	w.Header().Set("Content-Type", contentType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // If the client has left, there is nobody to tell.
+}
+
+// fail tells a person on a page, and a script in plain text.
+func (p *pages) fail(w http.ResponseWriter, r *http.Request, err error) {
+	status, detail := api.Explain(r, err)
+	page := struct {
+		frame
+		Problem string
+	}{p.plainFrame(r, "", http.StatusText(status)), sentence(detail)}
+	if wantsView(r) || p.render(w, r, status, "error", page) != nil {
+		http.Error(w, page.Problem, status)
+	}
+}
+
+// sentence makes an error's text one. A first word that is not all lower case may be a name, and stays.
+func sentence(text string) string {
+	first, _, _ := strings.Cut(text, " ")
+	if first != "" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {
+		text = strings.ToUpper(text[:1]) + text[1:]
+	}
+	if strings.HasSuffix(text, "?") {
+		return text
+	}
+	return strings.TrimSuffix(text, ".") + "."
+}
+
+func sitePath(site string) string { return "/sites/" + url.PathEscape(site) }
+
+// seriesPath has the point in the query, since a browser would rewrite a path that held the name "..".
+func seriesPath(site, point string) string {
+	return sitePath(site) + "/series?point=" + url.QueryEscape(point)
+}

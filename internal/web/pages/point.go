@@ -1,0 +1,70 @@
+package pages
+
+import (
+	"net/http"
+	"slices"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/plot"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/storage"
+)
+
+type pointPage struct {
+	frame
+	controls
+	Point string
+	// Series is nil if there is a Problem.
+	Series   *report.Series
+	Document report.Document
+	Figure   *plot.Figure
+	// Readings is one page of them, the latest first.
+	Readings report.Table
+	Pager    pager
+	// Rules are those that watch the point.
+	Rules  []alerts.Rule
+	Alerts []report.Alert
+}
+
+func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
+	page, status := pointPage{Point: r.URL.Query().Get("point")}, http.StatusOK
+	if page.Point == "" {
+		return errNoPage
+	}
+	if page.frame, err = p.newFrame(r, "displacements", "Point "+page.Point); err != nil {
+		return err
+	}
+	if err := p.follow(r, &page); err != nil {
+		if status, err = page.explain(r, err); err != nil {
+			return err
+		}
+	}
+	if err := p.fillControls(r, &page.controls, page.frame, report.Span{}); err != nil {
+		return err
+	}
+	return p.render(w, r, status, "point", page)
+}
+
+func (p *pages) follow(r *http.Request, page *pointPage) error {
+	site := page.Site.Name
+	query, err := page.Here.query()
+	if err != nil {
+		return err
+	}
+	raised, err := p.svc.Alerts(r.Context(), service.AlertQuery{Site: site, Point: page.Point, Page: storage.Page{Limit: pageSize}})
+	if err != nil {
+		return err
+	}
+	if page.Series, err = p.svc.Series(r.Context(), site, page.Point, query); err != nil {
+		return err
+	}
+	page.Alerts, page.Document = raised.Alerts, page.Series.Document()
+	page.Rules = slices.DeleteFunc(alerts.WithDefaults(p.svc.Settings(site).Rules), func(rule alerts.Rule) bool { return !rule.Watches(page.Point) })
+	page.Figure = plot.Series(page.Series, plot.SeriesOptions{Width: page.Width, Height: 180, Rules: p.svc.Settings(site).Rules, Alerts: page.Alerts})
+	page.Readings = page.Document.Tables[0]
+	page.Pager = newPager(page.Here, len(page.Readings.Rows))
+	slices.Reverse(page.Readings.Rows)
+	page.Readings.Rows = page.Readings.Rows[page.Pager.First()-1 : page.Pager.Last()]
+	return nil
+}

@@ -1,0 +1,107 @@
+package pages
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/htmlreport"
+	"deformation-monitor/internal/report/plot"
+)
+
+// mostInProfile is the most points that get a profile on the page as well as a map.
+const mostInProfile = 300
+
+type sitePage struct {
+	frame
+	controls
+	*results
+}
+
+// results are a comparison laid out for the page.
+type results struct {
+	C        *report.Comparison
+	Document report.Document
+	Finding  string
+	// Map and Profile may each be nil.
+	Map, Profile *figure
+	Gain         float64
+	Table        pointTable
+	// Pinned is this view with its epochs by number, so that it outlasts the next survey.
+	Pinned address
+}
+
+// figure is a plot whose points can be picked.
+type figure struct{ *plot.Figure }
+
+// Points gives the script the points' places.
+func (f figure) Points() (string, error) {
+	encoded, err := json.Marshal(report.List(f.Targets))
+	return string(encoded), err
+}
+
+func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
+	var page sitePage
+	if page.frame, err = p.newFrame(r, "displacements", "Displacements"); err != nil {
+		return err
+	}
+	site, status := page.Site, http.StatusOK
+	if site.Epochs < 2 && page.Here.Get("from") == "" && page.Here.Get("to") == "" {
+		return p.render(w, r, status, "site", page)
+	}
+	var span report.Span
+	if page.results, err = p.compare(r, page.frame); err == nil {
+		span = page.C.Span
+	} else if status, err = page.explain(r, err); err != nil {
+		return err
+	}
+	if err := p.fillControls(r, &page.controls, page.frame, span); err != nil {
+		return err
+	}
+	return p.render(w, r, status, "site", page)
+}
+
+func (p *pages) compare(r *http.Request, f frame) (*results, error) {
+	query, err := f.Here.query()
+	if err != nil {
+		return nil, err
+	}
+	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(600, f.Width*5/4)}
+	if opts.View, err = f.Here.view(); err != nil {
+		return nil, err
+	}
+	if opts.Gain, err = f.Here.number("arrows", leastGain, mostGain); err != nil {
+		return nil, err
+	}
+	c, err := p.svc.Displacements(r.Context(), f.Site.Name, query)
+	if err != nil {
+		return nil, err
+	}
+	out := &results{C: c, Document: c.Document(), Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
+	if drawn := plot.Map(c, opts); drawn != nil {
+		out.Map = &figure{drawn}
+	}
+	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
+	if len(c.Points) <= mostInProfile || slices.ContainsFunc(c.Points, offMap) {
+		if drawn := plot.Profile(c, f.Width); drawn != nil {
+			out.Profile = &figure{drawn}
+		}
+	}
+	out.Table = newPointTable(c, out.Document.Tables[0], f.Here)
+	return out, nil
+}
+
+// The arrows' scale may be changed by these factors.
+const leastGain, mostGain = 1.0 / 4096, 64
+
+// Arrows returns the parameter that scales the arrows by a further factor.
+func (r *results) Arrows(factor float64) any {
+	if r.Gain != 0 {
+		factor *= r.Gain
+	}
+	if factor == 1 {
+		return ""
+	}
+	return min(max(factor, leastGain), mostGain)
+}

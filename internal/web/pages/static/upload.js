@@ -1,0 +1,71 @@
+// Sends survey files to the API, and shows what became of them beside the form.
+
+import { element, refresh } from './view.js';
+
+const form = document.getElementById('upload');
+const files = document.getElementById('upload-files');
+const outcome = document.getElementById('outcome');
+let sending = false;
+
+function fail(heading, reason) {
+  outcome.replaceChildren(element('div', { className: 'problem' }, element('h2', {}, heading), element('p', {}, reason)));
+}
+
+function succeed({ site, epochs, warnings }) {
+  const path = `/sites/${encodeURIComponent(site)}`;
+  const items = epochs.map(({ source, number, duplicate, quality }) => {
+    const rejected = quality?.rejected?.length;
+    return element('li', {}, source, duplicate ? ' was already there, as ' : ' is stored as ',
+      element('a', { href: `${path}/epochs/${number}` }, `epoch ${number}`), rejected ? `. Observations rejected: ${rejected}.` : '.');
+  });
+  outcome.replaceChildren(element('ul', { className: 'stored' }, ...items), element('p', {}, element('a', { href: path }, 'See the displacements')));
+  if (warnings.length > 0) {
+    const list = element('ul', {}, ...warnings.map((warning) => element('li', {}, warning)));
+    outcome.prepend(element('div', { className: 'warnings' }, element('h2', {}, 'Warnings'), list));
+  }
+}
+
+async function send(event) {
+  event.preventDefault();
+  if (sending) return;
+  const site = document.getElementById('upload-site').value.trim();
+  const body = new FormData(form);
+  if (!body.get('time').trim()) body.delete('time');
+  sending = true;
+  outcome.replaceChildren(element('p', {}, 'Uploading and adjusting…'));
+  try {
+    const response = await fetch(`/api/v1/sites/${encodeURIComponent(site)}/epochs`, { method: 'POST', body });
+    const answer = await response.json();
+    if (response.ok) {
+      form.reset();
+      await refresh();
+      succeed(answer);
+    } else if (response.status < 500) {
+      fail('Nothing was stored', response.status === 401 ? 'You are no longer signed in. Reload the page.' : answer.detail);
+    } else {
+      fail('The upload failed', answer.detail);
+    }
+  } catch {
+    fail('The upload got no answer', 'The files may be too large, or the server down. Try again: a file is never stored twice.');
+  }
+  sending = false;
+  outcome.scrollIntoView({ block: 'nearest' });
+}
+
+// Files may be dropped anywhere: one that missed the target would make the browser leave the page.
+if (form) {
+  form.addEventListener('submit', send);
+  addEventListener('dragover', (event) => {
+    event.preventDefault();
+    form.classList.add('over');
+  });
+  addEventListener('dragleave', () => form.classList.remove('over'));
+  addEventListener('drop', (event) => {
+    event.preventDefault();
+    form.classList.remove('over');
+    if (event.dataTransfer.files.length === 0 || sending) return;
+    files.files = event.dataTransfer.files;
+    form.scrollIntoView({ block: 'nearest' });
+    form.requestSubmit();
+  });
+}

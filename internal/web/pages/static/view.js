@@ -1,0 +1,132 @@
+// Changes the view without a reload. The server draws it whole from an address,
+// so the map, the table and the warnings always come from one answer.
+
+export const view = document.getElementById('view');
+const notice = document.getElementById('notice');
+
+let shown = new URL(location); // the address of what is on the page
+let wanted = shown; // that of the latest request, on which the next one builds
+let request = null;
+
+// say puts words, and any further elements, at the foot of the window. With nothing it clears them.
+export function say(kind = '', ...content) {
+  notice.className = kind;
+  notice.replaceChildren(...content);
+}
+
+export function element(name, properties, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+// change sets parameters; an empty value removes one. A step enters the browser's history.
+export function change(parameters, { step = true } = {}) {
+  const next = new URL(wanted);
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value) next.searchParams.set(name, value);
+    else next.searchParams.delete(name);
+  }
+  next.search = next.searchParams.toString().replaceAll('%2C', ',');
+  next.hash = '';
+  return load(next, step);
+}
+
+export const refresh = () => load(wanted, false);
+
+async function load(address, step) {
+  request?.abort();
+  const mine = (request = new AbortController());
+  wanted = address;
+  view.ariaBusy = 'true';
+  let response, text;
+  try {
+    response = await fetch(address, { headers: { 'Monitor-Plot-Width': plotWidth() }, signal: mine.signal });
+    text = await response.text();
+  } catch {
+    response = null;
+  }
+  if (request !== mine) return; // A slow answer must never replace a later one.
+  view.ariaBusy = 'false';
+  if (response?.ok) {
+    if (address.href !== location.href) history[step ? 'pushState' : 'replaceState'](null, '', address);
+    shown = address;
+    replace(text);
+  } else if (response?.status === 401) {
+    location.assign(address); // by way of the sign-in page
+  } else {
+    wanted = shown;
+    if (shown.search !== location.search) history.replaceState(null, '', shown);
+    for (const form of view.querySelectorAll('form')) form.reset();
+    const reason = response?.headers.get('Content-Type')?.startsWith('text/plain') ? text : 'The server does not answer.';
+    say('failed', element('b', {}, 'The view has not changed. '), reason, ' ', element('button', { onclick: () => say() }, 'Close'));
+  }
+  view.dispatchEvent(new CustomEvent('settled'));
+}
+
+function replace(markup) {
+  const focused = document.activeElement?.id;
+  const opened = [...view.querySelectorAll('details[id][open]')].map((details) => details.id);
+  const scrolled = view.querySelector('#displacements .scroll')?.scrollLeft;
+  view.innerHTML = markup;
+  for (const id of opened) document.getElementById(id)?.setAttribute('open', '');
+  if (scrolled) view.querySelector('#displacements .scroll').scrollLeft = scrolled;
+  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  say();
+  const news = [...view.querySelectorAll('.finding, #datum')].map((part) => part.textContent).join(' ');
+  const spoken = document.getElementById('spoken');
+  if (spoken.textContent !== news) spoken.textContent = news;
+}
+
+// difference is what a link or a form changes. Applying no more keeps a request that is under way.
+function difference(parameters) {
+  const changes = {};
+  for (const name of new Set([...parameters.keys(), ...shown.searchParams.keys()])) {
+    const value = parameters.get(name) ?? '';
+    if (value !== shown.searchParams.getAll(name).join(',')) changes[name] = value;
+  }
+  return changes;
+}
+
+view.addEventListener('click', (event) => {
+  const link = event.target.closest('a[data-view]');
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  const parameters = new URL(link.href).searchParams;
+  const changes = difference(parameters);
+  // It also sets the parameters that it names, even where they are those of the view that is shown.
+  for (const name of link.dataset.view.split(' ').filter(Boolean)) changes[name] = parameters.get(name);
+  change(changes);
+});
+
+view.addEventListener('submit', (event) => {
+  if (!event.target.matches('[data-view]')) return;
+  event.preventDefault();
+  const changes = difference(new URLSearchParams(new FormData(event.target)));
+  if (changes.fixed) changes.datum = '';
+  change(changes);
+});
+
+view.addEventListener('change', ({ target }) => {
+  if (target.matches('form[data-view] select')) change({ [target.name]: target.value });
+});
+
+addEventListener('popstate', () => {
+  if (location.search !== wanted.search) load(new URL(location), false);
+});
+
+const plots = () => view.querySelector('.plots[data-width]');
+const plotWidth = () => Math.round(plots()?.clientWidth ?? view.clientWidth);
+
+// Plots are drawn for the width that they have, so that their text keeps its size.
+function fit() {
+  const drawn = plots()?.dataset.width;
+  if (drawn && Math.abs(Math.max(plotWidth(), 280) / drawn - 1) > 0.03) refresh();
+}
+
+let resizing;
+addEventListener('resize', () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(fit, 200);
+});
+fit();
