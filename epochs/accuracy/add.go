@@ -23,7 +23,7 @@ import (
 // options it uses RejectOutliers, Curvature, Refraction and Design, and Ties and
 // TieSigma for new tie points. One more observation costs O(n²).
 func Add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
-	added, err := add(e, more, opts)
+	added, err := add(e, withTieErrors(more, opts, e.Points), opts)
 	return added, inSource(more, err)
 }
 

@@ -35,9 +35,9 @@ type Candidate struct {
 // A ranking tries candidates on one state of a design.
 type ranking struct {
 	*extension
-	more   *epochs.Survey
-	goal   DesignOptions
-	target float64
+	more       *epochs.Survey
+	goal       DesignOptions
+	target     float64
 	candidates []Candidate
 
 	// inDatum is the extension with its q transformed. An observation that is
@@ -49,7 +49,7 @@ type ranking struct {
 }
 
 func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target float64) (*ranking, error) {
-	r := &ranking{more: more, goal: goal, target: target}
+	r := &ranking{more: withTieErrors(more, goal.Adjustment, e.Points), goal: goal, target: target}
 	if err := r.startFrom(e); err != nil {
 		return nil, err
 	}
@@ -70,8 +70,18 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 	if len(r.candidates) == 0 {
 		return nil, inSource(more, errors.New("there are no observations between known or declared points"))
 	}
+	taken := among(r.candidates...)
+	for g, group := range more.Groups {
+		for row, o := range group.Observations {
+			if !taken(g, row) {
+				r.candidates = append(r.candidates, Candidate{Observations: []epochs.Observation{o}, Err: errNoPart})
+			}
+		}
+	}
 	return r, nil
 }
+
+var errNoPart = errors.New("it names a point that is not declared, or is a coordinate that these ties leave out")
 
 // startFrom makes an epoch the state that candidates are added to.
 func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
@@ -103,9 +113,10 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 var errDatumStrained = errors.New("the observations see a motion of the datum")
 
 // inseparable joins the observations that share an orientation, a new point, a covariance or a vector.
+// A free network needs all its sights to a new fixed point together, too.
 func (x *extension) inseparable(weights network.Weights) network.Union {
 	observations := x.net.Observations
-	count := len(observations)
+	count, free := len(observations), len(x.motions) > 0 && (x.epoch.Quality == nil || x.epoch.Quality.Defect > 0)
 	sets := network.NewUnion(count + len(x.net.Points) + len(x.net.Orientations))
 	for _, block := range weights {
 		for _, i := range block.Members {
@@ -115,7 +126,7 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 	for i, o := range observations {
 		for _, p := range o.Points {
 			for _, axis := range o.Axes() {
-				if k := 3*p + axis; x.rows[k] < 0 && x.net.Role(k) != epochs.Fixed {
+				if k := 3*p + axis; x.rows[k] < 0 && (x.net.Role(k) != epochs.Fixed || free && !o.Linear()) {
 					sets.Join(i, count+p)
 				}
 			}
@@ -213,6 +224,9 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 
 // assess fills in what a candidate does to the errors of the points that count.
 func (r *ranking) assess(c *Candidate) {
+	if c.places == nil {
+		return
+	}
 	*c = Candidate{Observations: c.Observations, places: c.places}
 	var variances []float64
 	if variances, c.NewPoints, c.Err = r.variances(*c); c.Err != nil {
@@ -223,7 +237,7 @@ func (r *ranking) assess(c *Candidate) {
 		if !r.counts[p] {
 			continue
 		}
-		if r.before[p] > 0 {
+		if p < len(r.epoch.Points) && !slices.Contains(c.NewPoints, r.net.Points[p].ID) {
 			total, c.Gain = total+r.before[p], c.Gain+r.before[p]-variance
 		}
 		if c.excess += max(variance-r.target*r.target, 0); variance > c.Worst {

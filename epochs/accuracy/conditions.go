@@ -2,6 +2,7 @@ package accuracy
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,7 +51,9 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 			}
 			uses[t.Observation] = append(uses[t.Observation], Term{k, t.Coefficient})
 		}
-		w[k] = condition.Misclosure
+		if w[k] = condition.Misclosure; math.IsNaN(w[k]) || math.IsInf(w[k], 0) {
+			return nil, fmt.Errorf("the misclosure of condition %d is not a usable number", k)
+		}
 	}
 	if err := c.factorise(uses); err != nil {
 		return nil, err

@@ -78,7 +78,7 @@ func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network
 	if !holds(survey, func(o epochs.Observation) bool { return !isCoordinate(o) }) {
 		return nil, errors.New("there are no height differences or vectors to form conditions")
 	}
-	net, err := tiedNetwork(survey, opts, 0)
+	net, err := tiedNetwork(withTieErrors(survey, opts, nil), opts, 0)
 	if err != nil {
 		return nil, err
 	}

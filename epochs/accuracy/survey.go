@@ -132,16 +132,30 @@ func restrict(survey *epochs.Survey, kept func(group, row int) bool) *epochs.Sur
 	return &restricted
 }
 
+// withTieErrors observes the fixed points that the survey measures to and that
+// are not known already, if the options give such points errors.
+func withTieErrors(survey *epochs.Survey, opts adjust.Options, known []epochs.Point) *epochs.Survey {
+	if opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated {
+		return survey
+	}
+	wanted := map[string]bool{}
+	for _, group := range survey.Groups {
+		for _, o := range group.Observations {
+			wanted[o.From], wanted[o.To], wanted[o.Back] = true, true, true
+		}
+	}
+	for _, p := range known {
+		delete(wanted, p.ID)
+	}
+	ties, extended := *survey, *survey
+	ties.Points = slices.DeleteFunc(slices.Clone(survey.Points), func(p epochs.SurveyPoint) bool { return !wanted[p.ID] })
+	extended.Groups = network.WithTieSigma(&ties, opts.TieSigma).Groups
+	return &extended
+}
+
 // tiedNetwork builds a survey's network, and gives the tie points from index
 // first on the roles that opts.Ties asks for. Propagated ties come out as weighted ones.
 func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*network.Network, error) {
-	if opts.TieSigma > 0 && (opts.Ties == adjust.TiesWeighted || opts.Ties == adjust.TiesPropagated) {
-		own := *survey
-		own.Points = survey.Points[first:]
-		extended := *survey
-		extended.Groups = network.WithTieSigma(&own, opts.TieSigma).Groups
-		survey = &extended
-	}
 	net, err := network.New(survey)
 	if err != nil {
 		return nil, err

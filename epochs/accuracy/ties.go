@@ -28,7 +28,7 @@ type TieStudy struct {
 	Disagreement float64
 	// BearableFixed and BearableWeighted are the most ties that keep the predicted shrinkage above the chosen share.
 	BearableFixed, BearableWeighted Bearable
-	Warnings     []string
+	Warnings                        []string
 }
 
 // Bearable is a number of ties, as conditions and as the whole points that give no more of them.

@@ -1,0 +1,71 @@
+package accuracy_test
+
+import (
+	"strconv"
+	"testing"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/accuracy"
+	"deformation-monitor/epochs/adjust"
+)
+
+// The target is ten times. Both routes give the whole of Q.
+func BenchmarkRailwayAddOneObservation(b *testing.B) {
+	survey := referenceSurvey(b, "networks", "railway-survey.gkf")
+	joint := must(adjust.Adjust(survey, adjust.Options{}))
+	first, more := holdBack(survey, joint.Residuals)
+	more.Points = nil
+	e := adjusted(first, adjust.Options{})
+	// Adjusting again starts from the adjusted coordinates, as it could in practice.
+	for i, p := range survey.Points {
+		if at, err := epochs.Find(e.Points, p.ID); err == nil {
+			survey.Points[i].X, survey.Points[i].Y, survey.Points[i].HasPlan = e.Points[at].X, e.Points[at].Y, true
+		}
+	}
+	var again time.Duration
+	for b.Loop() {
+		must(accuracy.Add(e, more, adjust.Options{}))
+		b.StopTimer()
+		start := time.Now()
+		adjusted(survey, adjust.Options{})
+		again += time.Since(start)
+		b.StartTimer()
+	}
+	b.ReportMetric(again.Seconds()/b.Elapsed().Seconds(), "times-faster")
+}
+
+// The target is one second. A fifth of the candidates are sets of directions, and a tenth new stations.
+func BenchmarkRailwayRank1000Candidates(b *testing.B) {
+	e, random, more := adjusted(referenceSurvey(b, "networks", "railway-survey.gkf"), planned), seeded(1), &epochs.Survey{}
+	for i := range 1000 {
+		ends := random.Perm(len(e.Points))[:4]
+		from, kinds, targets := e.Points[ends[0]], []epochs.Kind{distance}, ends[1:2]
+		switch i % 10 {
+		case 0:
+			from.ID, kinds, targets = "new "+strconv.Itoa(i), []epochs.Kind{direction, distance}, ends[1:]
+			more.Points = append(more.Points, epochs.SurveyPoint{ID: from.ID, X: from.X + 5, Y: from.Y, HasPlan: true, Plan: epochs.Adjusted})
+		case 1, 2:
+			kinds, targets = []epochs.Kind{direction}, ends[1:]
+		}
+		var group epochs.Group
+		for _, to := range targets {
+			for _, kind := range kinds {
+				scale, _ := kind.ErrorUnit()
+				group.Observations = append(group.Observations, epochs.Observation{Kind: kind, From: from.ID, To: e.Points[to].ID, Sigma: 3 / scale, Planned: true})
+			}
+		}
+		more.Groups = append(more.Groups, group)
+	}
+	more.Axes = e.Axes
+	for name, fixed := range map[string][]string{"own datum": nil, "pair": {e.Points[0].ID, e.Points[400].ID}, "all points": names(e.Points)} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				candidates := must(accuracy.Rank(e, more, accuracy.DesignOptions{Datum: accuracy.Datum{Fixed: fixed}}))
+				if len(candidates) != 1000 || candidates[999].Err != nil {
+					b.Fatalf("%d candidates; the last: %v", len(candidates), candidates[len(candidates)-1].Err)
+				}
+			}
+		})
+	}
+}
