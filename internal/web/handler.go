@@ -25,7 +25,7 @@ type allowance struct {
 }
 
 var (
-	usualAllowance  = allowance{bytes: 64 << 10, sending: 30 * time.Second, total: 5 * time.Minute}
+	usualAllowance  = allowance{bytes: api.MaxBody, sending: api.BodyTimeout, total: 5 * time.Minute}
 	uploadAllowance = allowance{sending: 15 * time.Minute, total: 30 * time.Minute}
 )
 
@@ -34,7 +34,7 @@ const takingTime = time.Minute
 
 // securityHeaders keep other sites from framing or embedding an answer, and browsers from guessing at it or storing it.
 var securityHeaders = map[string]string{
-	"Content-Security-Policy": "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+	"Content-Security-Policy":      "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
 	"Cross-Origin-Opener-Policy":   "same-origin",
 	"Cross-Origin-Resource-Policy": "same-origin",
 	"X-Content-Type-Options":       "nosniff",
@@ -119,7 +119,7 @@ func (a allowance) setDeadlines(x *exchange) {
 // refuse sends a person who lacks a token to the sign-in page, and tells a program why.
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	if refusal, ok := errors.AsType[access.Refusal](err); ok && refusal.Status == http.StatusUnauthorized {
-		if strings.Contains(r.Header.Get("Accept"), "text/html") && r.Header.Get("Authorization") == "" && !strings.HasPrefix(r.URL.Path, "/api/") {
+		if strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.URL.Path, "/api/") {
 			next := "/"
 			if access.IsReading(r) {
 				next = r.URL.RequestURI()

@@ -41,5 +41,5 @@ func localPath(address string) string {
 		return "/"
 	}
 	// Browsers read // and /\ as the start of a host: cleaning removes the one, and escaping the other.
-	return (&url.URL{Path: path.Clean(u.Path), RawQuery: u.RawQuery}).String()
+	return strings.TrimSuffix(path.Clean(u.EscapedPath())+"?"+u.RawQuery, "?")
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -21,6 +22,12 @@ import (
 const (
 	prefix   = "/api/v1"
 	specPath = prefix + "/openapi.json"
+)
+
+// The size and the time allowed for any body but an upload's.
+const (
+	MaxBody     = 64 << 10
+	BodyTimeout = 30 * time.Second
 )
 
 type api struct {
@@ -96,7 +103,10 @@ func (a *api) noRoute(w http.ResponseWriter, r *http.Request) {
 // operation describes a route.
 func operation(id, tag, pattern, summary string) huma.Operation {
 	method, path, _ := strings.Cut(pattern, " ")
-	return huma.Operation{OperationID: id, Tags: []string{tag}, Method: method, Path: prefix + path, Summary: summary}
+	return huma.Operation{
+		OperationID: id, Tags: []string{tag}, Method: method, Path: prefix + path, Summary: summary,
+		MaxBodyBytes: MaxBody, BodyReadTimeout: BodyTimeout,
+	}
 }
 
 // route adds an operation whose result is R, as JSON or CSV.

@@ -2,9 +2,12 @@ package api
 
 import (
 	"maps"
+	"math"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -37,12 +40,24 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 			return invalidf("the parameter %s is empty: give it a value, or leave it out", name)
 		case len(values) > 1 && op.Parameters[n].Schema.Type != huma.TypeArray:
 			return invalidf("the parameter %s is given %d times", name, len(values))
+		case op.Parameters[n].Schema.Type == huma.TypeNumber && !isFinite(values[0]):
+			return invalidf("the parameter %s must be a number, such as 0.5", name)
+		case name == "time" || name == "from" || name == "to":
+			values[0] = lostPlus.ReplaceAllString(values[0], "$1+$2")
 		}
 	}
 	// From here on huma sees exactly what was checked.
 	r.URL.RawQuery = query.Encode()
 	_, err = negotiate(r)
 	return err
+}
+
+// lostPlus matches a time such as 2025-06-30T09:00:00+02:00 whose plus was not escaped, and so became a space.
+var lostPlus = regexp.MustCompile(`(T\d\d:[\d:.]+) (\d\d(:?\d\d)?)$`)
+
+func isFinite(text string) bool {
+	v, err := strconv.ParseFloat(text, 64)
+	return err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }
 
 func parameterNames(op *huma.Operation) (names []string) {

@@ -35,15 +35,17 @@ func (a *api) uploadRoute() {
 	op := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
 	op.Description = "The body is one file, or a form with several. A form may give the parameters as fields. " +
 		"All the files are stored or none; the status is 200 if the site had them all already."
+	op.DefaultStatus, op.Middlewares = http.StatusCreated, huma.Middlewares{a.receive}
+	route(a, op, a.upload)
+
+	// The body is described afterwards, or huma would read it too.
 	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
-	op.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{
+	a.huma.OpenAPI().Paths[op.Path].Post.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{
 		"application/octet-stream": {Schema: file},
 		formType: {Schema: &huma.Schema{
 			Type: huma.TypeObject, Required: []string{"file"}, Properties: map[string]*huma.Schema{"file": {Type: huma.TypeArray, Items: file}},
 		}},
 	}}
-	op.DefaultStatus, op.Middlewares = http.StatusCreated, huma.Middlewares{a.receive}
-	route(a, op, a.upload)
 }
 
 // filesKey leads to the files received. A huma middleware can hand things on only in the context.
@@ -77,7 +79,8 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
 		return nil, refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
 	}
-	if contentType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); contentType != formType {
+	contentType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	if contentType != formType {
 		content, err := io.ReadAll(r.Body)
 		if err != nil {
 			return nil, unreadable(err)
@@ -85,10 +88,8 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 		_, disposition, _ := mime.ParseMediaType(r.Header.Get("Content-Disposition"))
 		return []storage.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
 	}
-	form, err := r.MultipartReader()
-	if err != nil {
-		return nil, unreadable(err)
-	}
+	// A form that stops within a part's headers would pass for whole. The blank line turns that into a part with no end.
+	form := multipart.NewReader(io.MultiReader(r.Body, strings.NewReader("\r\n\r\n")), parameters["boundary"])
 	query := r.URL.Query()
 	files, err := readForm(form, query)
 	if err != nil {

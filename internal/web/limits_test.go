@@ -1,0 +1,38 @@
+package web
+
+import (
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
+)
+
+func TestStalledUploadIsRefused(t *testing.T) {
+	svc := service.New(nil, &config.Config{}, zerolog.Nop(), "test")
+	h := newHandler(access.Guard{Service: svc}, zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
+	h.upload.sending = 10 * time.Millisecond
+	server := httptest.NewServer(h)
+	defer server.Close()
+
+	body, sender := io.Pipe()
+	defer sender.Close()
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.URL+"/api/v1/sites/dam/epochs", body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	response, err := server.Client().Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusRequestTimeout {
+		t.Errorf("status %d", response.StatusCode)
+	}
+}

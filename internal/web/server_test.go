@@ -1,0 +1,86 @@
+package web_test
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/internal/pgtest"
+	"deformation-monitor/internal/web"
+	"deformation-monitor/internal/web/webtest"
+)
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("it never happened that " + what)
+		}
+	}
+}
+
+func TestMetrics(t *testing.T) {
+	t.Parallel()
+	// The webhook is a path that another server lacks, so messages pile up.
+	receiver := webtest.Start(t, webtest.Setup{})
+	server := webtest.Start(t, webtest.Setup{Config: "[sites.empty]\n[[channels]]\nname = 'chat'\nwebhook = '" + receiver.URL + "/api/secret-path'"})
+	server.Fill("dam", 12, 2)
+	for _, path := range []string{"/api/v1/sites/dam/epochs", "/api/v1/sites/weir/epochs", "/api/v1/sites/pier/epochs", "/some/page"} {
+		server.Get(path)
+	}
+	server.Do("BREW", "/api/pot", nil)
+	body := server.Get("/metrics").Want(http.StatusOK,
+		`monitor_http_requests_total{code="200",method="GET",route="/api/v1/sites/{site}/epochs"} 1`,
+		`monitor_http_requests_total{code="404",method="GET",route="/api/v1/sites/{site}/epochs"} 2`,
+		`monitor_http_requests_total{code="200",method="GET",route="pages"} 1`,
+		`monitor_http_requests_total{code="404",method="other",route="other"} 1`,
+		`monitor_http_request_duration_seconds_count{method="GET",route="/api/v1/sites/{site}/epochs"} 3`,
+		`monitor_database_up 1`, `monitor_epochs{site="dam"} 2`, `monitor_epochs{site="empty"} 0`, `monitor_unjudged_epochs{site="dam"} 0`,
+		`monitor_open_alerts{level="warning",site="dam",state="open"} 1`, `monitor_open_alerts{level="alarm",site="dam",state="open"} 0`,
+		`monitor_undelivered_messages{channel="chat"} 1`, `monitor_oldest_undelivered_age_seconds{channel="chat"}`,
+	).Body
+	_, line, _ := strings.Cut(body, `monitor_latest_epoch_age_seconds{site="dam"} `)
+	line, _, _ = strings.Cut(line, "\n")
+	if off := time.Since(time.Date(2025, 2, 1, 0, 0, 0, 0, time.UTC)).Seconds() - must(strconv.ParseFloat(line, 64)); off < 0 || off > 600 {
+		t.Errorf("the latest epoch's age, %s s, is off by %g", line, off)
+	}
+	if strings.Contains(body, "secret-path") {
+		t.Error("the metrics show a webhook's address")
+	}
+}
+
+func TestServerOutlivesItsDatabase(t *testing.T) {
+	t.Parallel()
+	line := newRelay(t, pgtest.URL(t))
+	server := webtest.Start(t, webtest.Setup{Database: line.url})
+	line.setDown(true)
+	server.Get("/api/v1/sites").Want(http.StatusServiceUnavailable, "database does not answer").WantHeader("Retry-After", "10")
+	server.Get("/api/v1/sites", "Authorization: Bearer unchecked").Want(http.StatusServiceUnavailable)
+	server.Get("/healthz").Want(http.StatusServiceUnavailable)
+	server.Get("/metrics").Want(http.StatusOK, "monitor_database_up 0")
+	line.setDown(false)
+	eventually(t, "the server was healthy again", func() bool { return server.Get("/healthz").Status == http.StatusOK })
+}
+
+func TestOwnFailuresGoOnlyToTheLog(t *testing.T) {
+	t.Parallel()
+	server := webtest.Start(t, webtest.Setup{Options: web.Options{
+		Pages: http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic("a faulty page") }),
+	}})
+	server.Fill("dam", 12, 2)
+	conn := must(pgx.Connect(t.Context(), server.Database))
+	defer conn.Close(t.Context())
+	must(conn.Exec(t.Context(), `DELETE FROM epoch_tiles; ALTER TABLE alert_events RENAME TO gone`))
+
+	server.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "epoch 1")
+	for path, cause := range map[string]string{"/": "a faulty page", "/api/v1/alerts": "alert_events"} {
+		answer := server.Get(path).Want(http.StatusInternalServerError, "its log says why")
+		if strings.Contains(answer.Body, cause) || !strings.Contains(server.Log(), cause) {
+			t.Errorf("%q should be in the log alone; the answer is %s", cause, answer.Body)
+		}
+	}
+}
