@@ -9,8 +9,11 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 )
 
-// NewQueue returns a client of the job queue that lives in the same database.
-func (s *Store) NewQueue(config *river.Config) (*river.Client[pgx.Tx], error) {
+// Queue is a client of the job queue that lives in the same database.
+type Queue = river.Client[pgx.Tx]
+
+// NewQueue returns one that is not yet started.
+func (s *Store) NewQueue(config *river.Config) (*Queue, error) {
 	return river.NewClient(riverpgxv5.New(s.pool), config)
 }
 

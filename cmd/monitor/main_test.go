@@ -42,7 +42,8 @@ func TestScripts(t *testing.T) {
 			"database": func(ts *testscript.TestScript, _ bool, _ []string) {
 				ts.Setenv("MONITOR_DATABASE_URL", pgtest.URL(ts.Value("t").(testing.TB)))
 			},
-			"status": expectStatus,
+			"status":   expectStatus,
+			"receiver": startReceiver,
 		},
 	})
 }

@@ -18,7 +18,7 @@ import (
 // with its process loses nothing, and needs no retry or rescue of its own.
 
 // requeueAfter is how soon work that is still undone is queued again.
-const requeueAfter = 5 * time.Second
+const requeueAfter = 2 * time.Second
 
 // catchUpTime is how long after its start a server allows for unread inboxes before it calls their sites overdue.
 const catchUpTime = 5 * time.Minute

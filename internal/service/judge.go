@@ -132,8 +132,8 @@ func (why *occasion) describe(result *compare.Result) {
 	why.Warnings = append(why.Warnings, result.Warnings...)
 }
 
-// examine compares an epoch with the baseline in the site's datum, at the alpha
-// for alerts, and applies the rules. For the baseline itself there is no result.
+// examine compares an epoch with the baseline, and applies the rules.
+// For the baseline itself there is no result.
 func (j *judgement) examine(ctx context.Context, record storage.Record, latches alerts.Memory) (verdict alerts.Verdict, _ *compare.Result, err error) {
 	if record.ID == j.base.ID {
 		return verdict, nil, nil
@@ -141,17 +141,12 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	if j.turn.Attempts > mostAttempts {
 		return verdict, nil, problemf(ErrInvalid, "the work was cut short %d times, perhaps for lack of memory", mostAttempts)
 	}
-	opts, err := options(j.settings.Choice)
-	if err != nil {
-		return verdict, nil, err
-	}
-	opts.Alpha = j.settings.AlphaForAlerts()
 	interval, err := loadInterval(ctx, j.tx, j.base, record)
 	if err != nil {
 		return verdict, nil, err
 	}
-	evidence := &alerts.Evidence{Baseline: interval.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
-	if opts, err = interval.compareSomehow(opts, evidence); err != nil {
+	evidence, opts, err := interval.evidence(j.settings)
+	if err != nil {
 		return verdict, nil, err
 	}
 	evidence.Earlier = func(back int) (alerts.Window, error) {
@@ -163,13 +158,19 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	return verdict, evidence.Result, nil
 }
 
-// compareSomehow fills in the evidence's result, and returns the options that gave it.
+// evidence compares in the site's datum, at its alpha for alerts, and returns the options too.
 // Losing the datum's points must not leave all the others unwatched, so the
 // stable ones among the reference stand in, and failing that among all points.
-func (i Interval) compareSomehow(opts compare.Options, evidence *alerts.Evidence) (_ compare.Options, err error) {
+func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options, error) {
+	opts, err := options(site.Choice)
+	if err != nil {
+		return nil, opts, err
+	}
+	opts.Alpha = site.AlphaForAlerts()
+	evidence := &alerts.Evidence{Baseline: i.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
 	for {
 		if evidence.Result, err = guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) }); err == nil {
-			return opts, nil
+			return evidence, opts, nil
 		}
 		if evidence.DatumFailure == "" {
 			evidence.DatumFailure = err.Error()
@@ -180,7 +181,7 @@ func (i Interval) compareSomehow(opts compare.Options, evidence *alerts.Evidence
 		case opts.Datum == compare.Auto && len(opts.Reference) > 0:
 			opts.Reference = nil
 		default:
-			return opts, err
+			return nil, opts, err
 		}
 	}
 }

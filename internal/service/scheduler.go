@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"maps"
 	"runtime"
 	"time"
 
 	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
 	"github.com/rs/zerolog"
+
+	"deformation-monitor/storage"
 )
 
 const (
@@ -46,22 +48,30 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 		return err
 	}
 	started()
-	s.schedule(ctx, func(ctx context.Context, job river.JobArgs) error {
-		_, err := queue.Insert(ctx, job, nil)
-		return err
-	})
+	(&scheduler{Service: s, queue: queue}).run(ctx)
 	<-queue.Stopped()
 	return nil
 }
 
-type enqueuer func(context.Context, river.JobArgs) error
+// scheduler queues a job for all work that is due.
+type scheduler struct {
+	*Service
+	queue *storage.Queue
+	// asked is what this process has queued. The queue itself merges the requests of several.
+	asked map[river.JobArgs]request
+}
 
-func (s *Service) schedule(ctx context.Context, enqueue enqueuer) {
-	queued, failing := map[river.JobArgs]time.Time{}, false
+type request struct {
+	jobID int64
+	at    time.Time
+}
+
+func (s *scheduler) run(ctx context.Context) {
+	failing := false
 	ticker := time.NewTicker(tickEvery)
 	defer ticker.Stop()
 	for {
-		err := s.tick(ctx, enqueue, queued)
+		err := s.tick(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
 			s.log.Error().Err(err).Msg("work cannot be scheduled; trying on")
 		} else if err == nil && failing {
@@ -76,9 +86,7 @@ func (s *Service) schedule(ctx context.Context, enqueue enqueuer) {
 	}
 }
 
-// tick queues a job for all work that is due. queued remembers what this
-// process has just asked for; the queue itself merges the requests of several.
-func (s *Service) tick(ctx context.Context, enqueue enqueuer, queued map[river.JobArgs]time.Time) error {
+func (s *scheduler) tick(ctx context.Context) error {
 	// A connection that died silently must not hold up the loop for good.
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
@@ -86,17 +94,31 @@ func (s *Service) tick(ctx context.Context, enqueue enqueuer, queued map[river.J
 	if err != nil {
 		return err
 	}
-	maps.DeleteFunc(queued, func(_ river.JobArgs, at time.Time) bool { return time.Since(at) >= requeueAfter })
+	asked := make(map[river.JobArgs]request, len(jobs))
 	for _, job := range jobs {
-		if _, recent := queued[job]; recent {
-			continue
-		}
-		if err := enqueue(ctx, job); err != nil {
+		if asked[job], err = s.ask(ctx, job, s.asked[job]); err != nil {
 			return err
 		}
-		queued[job] = time.Now()
 	}
+	s.asked = asked
 	return nil
+}
+
+// ask queues a job, unless the last request for it is recent or still waits for a worker.
+func (s *scheduler) ask(ctx context.Context, job river.JobArgs, last request) (request, error) {
+	if time.Since(last.at) < requeueAfter {
+		return last, nil
+	}
+	if last.jobID != 0 {
+		if row, err := s.queue.JobGet(ctx, last.jobID); err == nil && row.State == rivertype.JobStateAvailable {
+			return request{last.jobID, time.Now()}, nil
+		}
+	}
+	inserted, err := s.queue.Insert(ctx, job, nil)
+	if err != nil {
+		return last, err
+	}
+	return request{inserted.Job.ID, time.Now()}, nil
 }
 
 func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {

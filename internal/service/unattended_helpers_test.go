@@ -17,6 +17,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -24,8 +25,8 @@ import (
 // station is a service that watches the site "dam", with an inbox and a webhook on loopback.
 type station struct {
 	*Service
-	tb        testing.TB
-	dir, hook string
+	tb                  testing.TB
+	database, dir, hook string
 
 	mu sync.Mutex
 	// refuse, if set, says which messages the receiver answers with an error.
@@ -35,7 +36,8 @@ type station struct {
 
 func newStation(tb testing.TB, settings string) *station {
 	tb.Helper()
-	st := &station{Service: newService(tb, ""), tb: tb, dir: tb.TempDir()}
+	st := &station{tb: tb, database: pgtest.URL(tb), dir: tb.TempDir()}
+	st.Service = openService(tb, st.database, "")
 	receiver := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		st.mu.Lock()
 		defer st.mu.Unlock()
