@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"deformation-monitor/epochs"
@@ -85,6 +86,10 @@ func foreignFormat(data []byte) string {
 		{"\x1f\x8b", "it is compressed with gzip: unpack it first"},
 		{"\x1f\x9d", "it is compressed (.Z): unpack it first"},
 		{"%PDF", "it is a PDF document: export the data as a table instead"},
+		{"!#=DNA", "it is in DynAdjust's format, which is not read: give the instrument's GSI file, or a table"},
+		{"For M5|", "it is in Trimble's M5 format, which is not read: export a table of from, to and dh"},
+		{"00NMSDR", "it is in Sokkia's SDR format, which is not read: export the observations as a table"},
+		{"%=TMS", "it is a SINEX time series: give one SINEX solution for each epoch"},
 	} {
 		if bytes.HasPrefix(data, []byte(known.start)) {
 			return known.hint
@@ -108,6 +113,8 @@ func parseText(data []byte, opts Options) (f *File, err error) {
 		if f.Epoch, err = epochfile.Read(data, dates); errors.Is(err, text.ErrAmbiguousDate) {
 			f.TimeError, err = err, nil
 		}
+	case strings.Contains(head[:min(len(head), 1024)], `"monitor-epoch/`):
+		err = errors.New("it looks like an epoch file, but has text before its opening {; JSON allows no comments")
 	case gama.DetectResult(data):
 		f.Format = "gama-result"
 		f.Epoch, err = gama.ReadResult(data)

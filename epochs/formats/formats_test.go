@@ -83,8 +83,11 @@ func TestErrorsNameTheFileOnce(t *testing.T) {
 		"\xd0\xcf\x11\xe0":              "save it as .xlsx",
 		"<html><body>404</body></html>": "begins with <html>",
 		`{"sites": []}`:                 "not an epoch file",
-		"%=SNX 2.02":                    "",
-		"110001+00000001 21.32":         "",
+		"// March\n{\"format\": \"monitor-epoch/1\"}": "before its opening {",
+		"!#=DNA 3.01 MSR": "DynAdjust",
+		"+SOLUTION/DISCONTINUITY\n-SOLUTION/DISCONTINUITY": "no SOLUTION/ESTIMATE",
+		"%=SNX 2.02":            "",
+		"110001+00000001 21.32": "",
 	} {
 		_, err := formats.Read("in/dam.dat", []byte(content), formats.Options{})
 		if err == nil || !strings.HasPrefix(err.Error(), "in/dam.dat: ") || strings.Count(err.Error(), "dam.dat") != 1 || !strings.Contains(err.Error(), want) {
@@ -209,6 +212,14 @@ func TestCompanions(t *testing.T) {
 	s := mustRead(t, "a.gkf", strings.Replace(string(example(t, "triangle.gkf")), `"ne"`, `"sw"`, 1), opts).Survey
 	if c := s.Points[2]; c.X != -100 || c.Y != -5 || c.Plan != epochs.Fixed {
 		t.Errorf("got %+v", c)
+	}
+}
+
+func TestKnownPointsMeetTheNamesThatGSIPads(t *testing.T) {
+	const level = "110001+00000007 331.06+00015000 \n110002+00000008 332.06+00013000 \n"
+	s := mustRead(t, "a.gsi", level, formats.Options{Points: []byte("id,z,role\n008,10,fixed")}).Survey
+	if len(s.Points) != 2 || s.Points[0].Height != epochs.Adjusted || s.Points[1].Height != epochs.Fixed || s.Points[1].Z != 10 {
+		t.Errorf("got %+v", s.Points)
 	}
 }
 

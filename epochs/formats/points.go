@@ -27,9 +27,7 @@ func (f *File) addPoints(opts Options) error {
 	if err != nil {
 		return err
 	}
-	// An instrument's own coordinates are often of a system that began at its first set-up.
-	replace := f.Format == "gsi"
-	if err := reader.AddPoints(f.Survey, opts.Points, replace); err != nil {
+	if err := reader.AddPoints(f.Survey, opts.Points, f.Format == "gsi"); err != nil {
 		return fmt.Errorf("its table of points: %w", err)
 	}
 	return nil

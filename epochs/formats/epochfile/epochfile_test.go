@@ -60,7 +60,7 @@ func TestReadRefuses(t *testing.T) {
 		{"  ]\n}", ``, "cut off"},
 		{`"id": 8`, `"id": "007"`, "007 appears twice"},
 		{`, "y": 2`, ``, "point 007 needs"},
-		{`"x": 1`, `"x": "one"`, "line 4: points.x cannot be this string"},
+		{`"x": 1`, `"x": "one"`, "line 4: points.x must be a finite number"},
 		{`"dof"`, `"DOF": 4, "dof"`, "given twice"},
 		{`"dof": 3`, `"dof" 3`, "line 3: the JSON is malformed"},
 		{`3.0`, `3.5`, "whole number"},

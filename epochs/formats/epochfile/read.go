@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -64,9 +65,26 @@ func explain(err error, data []byte) error {
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field == "free" {
 		return errors.New(`free must be a list such as ["rz", "scale"]`)
 	} else if ok {
-		return fmt.Errorf("line %d: %s cannot be this %.40s", lineAt(data, int(mismatch.Offset)-1), mismatch.Field, mismatch.Value)
+		return fmt.Errorf("line %d: %s must be %s, not a JSON %.40s", lineAt(data, int(mismatch.Offset)-1), mismatch.Field, wanted(mismatch.Type), mismatch.Value)
 	}
 	return err
+}
+
+func wanted(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.String:
+		return "a string"
+	case reflect.Slice, reflect.Array:
+		return "a list"
+	case reflect.Struct:
+		return "an object"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Int:
+		return "a whole number"
+	default:
+		return "a finite number"
+	}
 }
 
 func lineAt(data []byte, offset int) int {

@@ -79,8 +79,11 @@ func (r *reader) readLevel() error {
 	if firstLine > 0 && !slices.ContainsFunc(r.blocks[:firstLine], func(b block) bool { return b.has(wordHeight) }) {
 		book.method = methodCheck
 	}
-	for _, b := range r.blocks {
-		if err := book.take(b); err != nil {
+	for i := 0; i < len(r.blocks); i++ {
+		if rest := r.blocks[i:]; startsTwoPegTest(rest) {
+			book.checks = append(book.checks, rest[0].line, rest[1].line, rest[2].line, rest[3].line)
+			i += 3
+		} else if err := book.take(r.blocks[i]); err != nil {
 			return err
 		}
 	}
@@ -92,6 +95,22 @@ func (r *reader) readLevel() error {
 	r.reportStationDifferences(setups)
 	r.checkAgainstLevel(setups)
 	return r.addLevelling(setups)
+}
+
+// startsTwoPegTest knows the instrument's check under the heading of a line: back, fore, fore
+// and back, each with a name of its own although there are two staffs, and then the next line.
+func startsTwoPegTest(blocks []block) bool {
+	order := []int{wordBack, wordFore, wordFore, wordBack}
+	if len(blocks) <= len(order) || blocks[len(order)].method() == "" {
+		return false
+	}
+	names := map[string]bool{}
+	for i, index := range order {
+		if blocks[i].has(index) {
+			names[blocks[i].text(wordPoint)] = true
+		}
+	}
+	return len(names) == len(order)
 }
 
 func (k *levelBook) startLine(method string) {

@@ -92,3 +92,11 @@ func TestLinesAreSummedThroughTurningPoints(t *testing.T) {
 	wantWarning(t, s, "used again at other heights (1)")
 	wantWarning(t, s, "2 parts with no point in common; each takes its heights from its own start: A and C")
 }
+
+func TestTwoPegTestInsideALine(t *testing.T) {
+	s := mustRead(t, file(
+		"41....+?......1", "A1 83..16+0", "1 331.26+14828", "2 332.26+7950", "3 332.26+9516", "4 331.26+16392",
+		"41....+?......1", "1 83..16+0", "1 331.06+15000", "2 332.06+13000"))
+	wantValues(t, s, map[string]float64{"height difference 1 to 2": 0.2})
+	wantWarning(t, s, "instrument check are left out (lines 3, 4, 5 and 6)")
+}

@@ -12,6 +12,7 @@ const (
 	headerMark = "%=SNX"
 	footerMark = "%ENDSNX"
 
+	commentBlock    = "FILE/COMMENT"
 	referenceBlock  = "FILE/REFERENCE"
 	statisticsBlock = "SOLUTION/STATISTICS"
 	epochsBlock     = "SOLUTION/EPOCHS"
@@ -69,6 +70,7 @@ func (r *reader) splitBlocks(text string) error {
 		l, trimmed := line{number, strings.TrimRight(raw, " \t\n")}, strings.TrimSpace(raw)
 		switch {
 		case trimmed == "" || trimmed[0] == '*':
+		case open != nil && open.words[0] == commentBlock && raw[0] == ' ' && open.title.text[0] != ' ': // It may quote any title.
 		case hasPrefixFold(trimmed, headerMark) && open == nil:
 			if r.header.number > 0 {
 				return l.errorf("a second SINEX solution starts here; keep one in each file")
@@ -147,6 +149,10 @@ func hasPrefixFold(s, prefix string) bool {
 func parseReal(s string) (float64, bool) {
 	if i := strings.IndexAny(s, "Dd"); i >= 0 {
 		s = s[:i] + "E" + s[i+1:]
+	}
+	// An exponent of three digits takes the place of its letter.
+	if i := len(s) - len("-100"); i > 1 && s[i] == '-' && s[i-1] >= '0' && s[i-1] <= '9' {
+		s = s[:i] + "E" + s[i:]
 	}
 	v, err := strconv.ParseFloat(s, 64)
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)

@@ -15,7 +15,7 @@ func Detect(text string) bool {
 	number := 0
 	for raw := range strings.Lines(text) {
 		trimmed := strings.TrimSpace(raw)
-		if hasPrefixFold(trimmed, headerMark) || strings.EqualFold(trimmed, "+"+estimateBlock) {
+		if hasPrefixFold(trimmed, headerMark) || hasPrefixFold(trimmed, "+SOLUTION/") || strings.EqualFold(trimmed, "+"+referenceBlock) {
 			return true
 		}
 		if trimmed != "" {

@@ -105,7 +105,11 @@ func TestOtherSpellingsReadAlike(t *testing.T) {
 		"padded solutions":  edited("A    1 P", "A 0001 P"),
 		"no point codes":    edited("  A    1", "       1"),
 		"unclosed comment":  edited("+SOLUTION/STATISTICS", "+FILE/COMMENT\n - a remark\n+SOLUTION/STATISTICS"),
-		"padded lines":      edited("     6     6  0.10000000000000E-05", "     6     6  0.10000000000000E-05 0.0 0.0  "),
+		"quoted titles":     edited("+SOLUTION/STATISTICS", "+FILE/COMMENT\n +SOLUTION/ESTIMATE holds the result\n-FILE/COMMENT\n+SOLUTION/STATISTICS"),
+		"a priori blocks": edited("%ENDSNX", "+SOLUTION/APRIORI\n     1 STAX   AAAA  A    1 25:010:00000 m    2 0.6378E+07 .5E+01\n-SOLUTION/APRIORI\n"+
+			"+SOLUTION/MATRIX_APRIORI L COVA\n     1     1  0.25E+02\n-SOLUTION/MATRIX_APRIORI L COVA\n%ENDSNX"),
+		"a long exponent": edited("     5     5 ", "     5     4  0.10000000000000-999 "),
+		"padded lines":    edited("     6     6  0.10000000000000E-05", "     6     6  0.10000000000000E-05 0.0 0.0  "),
 	} {
 		t.Run(name, func(t *testing.T) { wantSame(t, mustRead(t, text), mustRead(t, small), 0) })
 	}

@@ -7,7 +7,6 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/numeral"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -22,6 +21,8 @@ type block struct {
 	mark         numeral.Mark
 	// lengthSigma is the unit of the standard deviations of lengths that name none, once it is settled.
 	lengthSigma float64
+	// These count the zenith angles that are credible as such, and those that are not.
+	flatSights, steepSights int
 }
 
 // openBlock returns the block that a row opens, or nil. Where the user has
@@ -40,7 +41,7 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 		if b.columns = r.columns(headings, pointWords); observations {
 			b.columns = r.columns(headings, observationWords)
 		}
-		if b.complete() && r.fits(b, first, isData) {
+		if b.findStaffReadings(); b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
 			return b, isData
 		}
@@ -94,11 +95,13 @@ func (b *block) reinterpret() {
 			c.field, c.sigma = fieldOf(epochs.Distance), true
 		}
 	}
-	// A running number may stand beside the name.
-	for i, c := range b.columns {
-		isName := func(other column) bool { return other.field == id && !other.isNamed("no", "nr", "number") }
-		if c.field == id && !isName(c) && slices.ContainsFunc(b.columns, isName) {
-			b.columns[i].field = ignored
+	// A running number or a station may stand beside the name.
+	for _, lesser := range [][]string{{"no", "nr", "number", "numero", "p"}, {"site", "monument", "station", "stn", "stationid", "stationname"}} {
+		isName := func(c column) bool { return c.field == id && !c.isNamed(lesser...) }
+		for i, c := range b.columns {
+			if c.field == id && !isName(c) && slices.ContainsFunc(b.columns, isName) {
+				b.columns[i].field = ignored
+			}
 		}
 	}
 }
@@ -191,61 +194,4 @@ func (b *block) takeUnits(r row) bool {
 		b.columns[i].units = b.columns[i].units.or(u)
 	}
 	return len(found) > 0
-}
-
-// check refuses headings that clash and rows that do not fit them, and drops the comments.
-func (d *document) check(b *block) error {
-	var unused []string
-	for i, c := range b.columns {
-		switch first := b.find(c.field, c.sigma); {
-		case c.badUnit != "":
-			return b.header.errorf("the unit %q of column %q is not known: say what it is, as in --column '%s=x [m]'", c.badUnit, c.heading, c.heading)
-		case c.field == unknown && c.heading != "":
-			unused = append(unused, c.heading)
-		case c.field > ignored && first != i:
-			return b.header.errorf("the columns %q and %q mean the same: leave one out with --column '%s=ignore'", b.columns[first].heading, c.heading, c.heading)
-		}
-	}
-	if len(unused) > 0 {
-		d.warnf("Columns that were not understood were ignored: %s. --column names them.", phrase.List(unused))
-	}
-	b.rows = slices.DeleteFunc(b.rows, func(r row) bool {
-		isComment := strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//") || strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
-		if isComment && b.hasValues(r) {
-			d.skipped = append(d.skipped, r.place())
-		}
-		return isComment
-	})
-	b.mark = mark(b.rows)
-	return b.checkWidths()
-}
-
-func (b *block) checkWidths() error {
-	needed := 0
-	for i, c := range b.columns {
-		if c.field > ignored && c.field != role && c.field != fixed {
-			needed = i + 1
-		}
-	}
-	width, allFull := len(b.columns), true
-	// The last of spaced columns may be a remark of many words.
-	openEnded := width == maxHeadings || (b.spaced && b.columns[width-1].field <= ignored)
-	for k, r := range b.rows {
-		if !r.hasNumbers() {
-			continue
-		}
-		extra := r.cells[min(width, len(r.cells)):]
-		switch short := len(r.cells) < needed; {
-		case r.sheet != "":
-		case !openEnded && strings.Join(extra, "") != "":
-			return r.errorf("it has %d cells under %d headings: look for a decimal comma, or a name that needs quotes", len(r.cells), width)
-		case short && b.spaced:
-			return r.errorf("it has %d cells under %d headings: write - for an empty one", len(r.cells), width)
-		case short && allFull && k > 0 && k == len(b.rows)-1:
-			return r.errorf("it has only %d cells under %d headings: the file may be cut off", len(r.cells), width)
-		case short:
-			allFull = false
-		}
-	}
-	return nil
 }

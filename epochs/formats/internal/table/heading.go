@@ -5,9 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"deformation-monitor/epochs"
 )
@@ -34,6 +31,7 @@ const (
 	to
 	back
 	set
+	face
 	fromHeight
 	toHeight
 	lineLength
@@ -44,6 +42,8 @@ const (
 	sigmaUnit
 	vectorNorth
 	vectorEast
+	// position has only a standard deviation: Helmert's point error, √(σx² + σy²).
+	position
 	// measured + k is the column of epochs.Kind k.
 	measured
 )
@@ -53,68 +53,10 @@ func fieldOf(k epochs.Kind) field { return measured + field(k) }
 // numeric reports whether the field holds what the table is about.
 func (f field) numeric() bool { return (f >= axisX && f <= east) || f == value || f >= vectorNorth }
 
-// A vocabulary maps folded headings to fields. A word such as "ht" means one
-// thing among points and another among observations.
-type vocabulary map[string]field
-
-const (
-	ignoredWords = "ignore code note notes remark remarks comment comments description desc"
-	dateWords    = "date datetime timestamp epoch datum data fecha"
-	clockWords   = "time zeit uhrzeit heure hora"
-)
-
-var pointWords = vocabulary(index(map[field]string{
-	ignored: ignoredWords,
-	date:    dateWords,
-	clock:   clockWords,
-	id: "id point pt pnt name pointid pointname pointno pointnumber ptid ptno no nr number station stn target mark marker benchmark " +
-		"prism punkt punktnr punktnummer pkt pktnr bod cislobodu punto ponto nom nombre numer",
-	role:  "role status",
-	fixed: "fix fixed known control",
-	axisX: "x xcoord xcoordinate coordx",
-	axisY: "y ycoord ycoordinate coordy",
-	axisZ: "z zcoord zcoordinate coordz h height ht elevation elev el level rl altitude alt up u hohe hoehe vyska cota quota",
-	north: "n north northing northings nord hochwert norte",
-	east:  "e east easting eastings ost rechtswert est este",
-}))
-
-var observationWords = vocabulary(index(map[field]string{
-	ignored:    ignoredWords + " id no nr face",
-	date:       dateWords,
-	clock:      clockWords,
-	from:       "from frompoint fromid fromstation station stationid stn at standpoint occupied standpunkt von stanovisko",
-	to:         "to topoint toid tostation target targetid point pointid fs foresight ziel zielpunkt nach cil",
-	back:       "bs back backsight",
-	set:        "set round setup group satz",
-	fromHeight: "hi ih instrumentheight instheight stationheight fromheight fromdh",
-	toHeight:   "ht th hr rh targetheight reflectorheight prismheight toheight todh",
-	lineLength: "length len linelength sectionlength",
-	kind:       "type kind obstype observationtype typ",
-	value:      "value val observed observation obs measured measurement reading wert",
-	unit:       "unit units",
-	sigmaUnit:  "sigmaunit stdevunit sdunit",
-
-	fieldOf(epochs.Direction):        "direction dir hz ha horizontaldirection horizontalangle hzangle richtung smer",
-	fieldOf(epochs.Angle):            "angle ang winkel",
-	fieldOf(epochs.Azimuth):          "azimuth az bearing azimut",
-	fieldOf(epochs.Distance):         "distance dist hd hdist horizontaldistance strecke horizontalstrecke delka",
-	fieldOf(epochs.SlopeDistance):    "slopedistance slope sd sdist sdistance slopedist schragstrecke schragdistanz",
-	fieldOf(epochs.ZenithAngle):      "zenithangle zenith zangle za zen v vz va verticalangle zenit zenitwinkel",
-	fieldOf(epochs.HeightDifference): "heightdifference dh deltah hdiff heightdiff levelling leveling hohenunterschied prevyseni",
-	fieldOf(epochs.VectorX):          "dx deltax vectordx",
-	fieldOf(epochs.VectorY):          "dy deltay vectordy",
-	fieldOf(epochs.VectorZ):          "dz deltaz vectordz du dup",
-	vectorNorth:                      "dn dnorth deltan",
-	vectorEast:                       "de deast deltae",
-}))
-
-// sigmaWords mark a standard deviation, before or after the name of its value, or alone.
-var sigmaWords = strings.Fields("s m sd sig sigma σ std stdev stddev stdv stderr standarddeviation standarderror rms err error accuracy precision")
-
 // A column is what a heading says.
 type column struct {
 	heading string
-	// name is the heading folded, without its unit.
+	// name is the heading's key, without its unit.
 	name  string
 	field field
 	// sigma marks the standard deviation of field. That of value serves any field without one of its own.
@@ -128,10 +70,10 @@ var bracketed = regexp.MustCompile(`^(.*?) ?[\[(]([^\])]*)[\])]$`)
 
 // column reads a heading such as "Easting", "sx [mm]" or "hz_gon".
 func (v vocabulary) column(heading string) column {
-	c := column{heading: heading, name: fold(heading)}
+	c := column{heading: heading, name: v.key(heading)}
 	name, note := heading, ""
 	// A heading may also end in brackets that hold no unit, as "sigma(x)" does.
-	if c.field, c.sigma = v.lookUp(name); c.field != unknown && !endsInUnit(heading) {
+	if c.field, c.sigma = v.lookUp(c.name); c.field != unknown && !endsInUnit(heading) {
 		return c
 	}
 	if m := bracketed.FindStringSubmatch(heading); m != nil {
@@ -142,15 +84,13 @@ func (v vocabulary) column(heading string) column {
 			return c
 		}
 	}
-	c.name = fold(name)
-	c.field, c.sigma = v.lookUp(name)
+	c.name = v.key(name)
+	c.field, c.sigma = v.lookUp(c.name)
 	var ok bool
 	if c.units, ok = parseUnits(note); ok {
 		return c
 	}
-	if compass := v[fold(note)]; (c.field == axisX || c.field == axisY) && (compass == north || compass == east) {
-		c.field = compass
-	} else if c.field.numeric() || (c.field >= fromHeight && c.field <= lineLength) {
+	if c.field.numeric() || (c.field >= fromHeight && c.field <= lineLength) {
 		c.badUnit = note
 	}
 	return c
@@ -162,38 +102,6 @@ func endsInUnit(heading string) bool {
 	i := strings.LastIndexAny(heading, " _/[(")
 	u, ok := parseUnits(heading[i+1:])
 	return i > 0 && ok && u != units{}
-}
-
-func (v vocabulary) lookUp(name string) (f field, sigma bool) {
-	key := fold(name)
-	if f, ok := v[key]; ok {
-		return f, false
-	}
-	for _, word := range sigmaWords {
-		if key == word && (len(word) > 1 || word == "σ") {
-			return value, true
-		}
-		if rest, ok := strings.CutPrefix(key, word); ok && v[rest].numeric() {
-			return v[rest], true
-		}
-		if rest, ok := strings.CutSuffix(key, word); ok && len(word) > 1 && v[rest].numeric() {
-			return v[rest], true
-		}
-	}
-	return unknown, false
-}
-
-// fold keeps a heading's letters and digits, in lower case and without accents.
-func fold(s string) string {
-	return strings.Map(func(r rune) rune {
-		switch r = unicode.ToLower(r); {
-		case r == 'δ':
-			return 'd'
-		case unicode.IsLetter(r) || unicode.IsDigit(r):
-			return r
-		}
-		return -1
-	}, norm.NFD.String(s))
 }
 
 type columns []column

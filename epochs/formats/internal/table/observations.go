@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"deformation-monitor/epochs"
@@ -20,6 +19,9 @@ func (d *document) survey() (*epochs.Survey, error) {
 		}
 	}
 	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: all.groups()}
+	if err := checkFaces(s.Groups); err != nil {
+		return nil, err
+	}
 	s.Points = declare(s.Groups)
 	if err := d.addPoints(s, false); err != nil {
 		return nil, err
@@ -66,11 +68,11 @@ func (d *document) readObservations(b *block, all *sets) error {
 		if len(found) == 0 && (base.To != "" || b.text(r, from) == "") {
 			d.skipped = append(d.skipped, r.place())
 		}
-		if all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found))); all.count > limit.Observations {
+		if all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found), b.text(r, face))); all.count > limit.Observations {
 			return r.errorf("%w", limit.ErrObservations)
 		}
 	}
-	return nil
+	return b.checkVerticals()
 }
 
 // readRow returns a row's observations, in the order of their kinds.
@@ -81,7 +83,7 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 			if r.at(i) == "" && r.at(b.find(value, false)) == "" {
 				continue
 			}
-			if f = observationWords[fold(r.at(i))]; f < measured {
+			if f = observationWords[b.kindName(r)]; f < measured {
 				return nil, r.errorf("the type %.40q is not known: use direction, angle, azimuth, distance, slope distance, zenith angle, dh, dx, dy or dz", r.at(i))
 			}
 			i, o.Planned = b.find(value, false), !b.has(value)
@@ -102,6 +104,9 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 	slices.SortStableFunc(found, func(a, b epochs.Observation) int { return cmp.Compare(a.Kind, b.Kind) })
 	return found, nil
 }
+
+// kindName is the key of a row's type.
+func (b *block) kindName(r row) string { return observationWords.key(b.text(r, kind)) }
 
 // readingColumns lists the columns that each give an observation: one for each kind, and the column of types.
 func (b *block) readingColumns() (indexes []int) {
@@ -124,21 +129,5 @@ func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation 
 		d.warnf("Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from.")
 		return slices.DeleteFunc(sight, derived)
 	}
-	return sight
-}
-
-// toFaceOne turns a sight whose zenith angle shows that the telescope was reversed.
-func (d *document) toFaceOne(sight []epochs.Observation) []epochs.Observation {
-	if !slices.ContainsFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Value > math.Pi }) {
-		return sight
-	}
-	for i, o := range sight {
-		if o.Kind == epochs.ZenithAngle {
-			sight[i].Value = 2*math.Pi - o.Value
-		} else if o.Kind == epochs.Direction {
-			sight[i].Value = math.Mod(o.Value+math.Pi, 2*math.Pi)
-		}
-	}
-	d.warnf("Readings in face two were turned to face one, and count as observations of their own.")
 	return sight
 }

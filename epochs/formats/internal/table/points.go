@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
 )
@@ -148,7 +149,7 @@ func (b *block) readRole(r row, p *point) error {
 
 // addPoints gives a survey's points their coordinates and roles. A point takes
 // part in plan and in height only as far as the observations reach it there.
-func (d *document) addPoints(s *epochs.Survey, replace bool) error {
+func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 	points, err := d.readPoints()
 	if err != nil {
 		return err
@@ -159,7 +160,7 @@ func (d *document) addPoints(s *epochs.Survey, replace bool) error {
 	for i := range s.Points {
 		p := &s.Points[i]
 		places[p.ID] = i
-		if replace {
+		if fromGSI {
 			forget(p, givesPlan, givesHeight)
 		}
 	}
@@ -171,6 +172,9 @@ func (d *document) addPoints(s *epochs.Survey, replace bool) error {
 			p.sigma[0], p.sigma[1] = p.sigma[1], p.sigma[0]
 		}
 		i, known := places[p.ID]
+		if !known && fromGSI {
+			i, known = places[strings.TrimLeft(p.ID, "0")]
+		}
 		if !known {
 			i, s.Points = len(s.Points), append(s.Points, unobserved(p, len(s.Groups) == 0))
 		} else {
@@ -237,7 +241,7 @@ func (d *document) coordinates(declared epochs.SurveyPoint, p point) (observed [
 		if !wanted {
 			continue
 		}
-		o := epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID, Line: p.Line, Value: [3]float64{p.X, p.Y, p.Z}[axis], Sigma: p.sigma[axis]}
+		o := epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: declared.ID, Line: p.Line, Value: [3]float64{p.X, p.Y, p.Z}[axis], Sigma: p.sigma[axis]}
 		if math.IsNaN(o.Sigma) {
 			o.Sigma = d.assume(o.Kind, 0)
 		}

@@ -35,6 +35,15 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	if err != nil {
 		return err
 	}
+	switch {
+	case o.Planned:
+	case o.Kind == epochs.ZenithAngle:
+		o.Value = b.fromZenith(r, i, o.Value)
+	case o.Kind == epochs.HeightDifference && b.columns[i].isNamed(foresightNames...):
+		if o.Value, err = b.rise(r, o.Value); err != nil {
+			return err
+		}
+	}
 	var given bool
 	if o.Sigma, given, err = d.sigma(b, r, f, angles); err != nil {
 		return err
@@ -56,7 +65,7 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 
 // isAngleColumn reports a "horizontal angle", which beside a backsight is an angle and not a circle reading.
 func (all columns) isAngleColumn(i int) bool {
-	return i >= 0 && all[i].isNamed("ha", "horizontalangle", "hzangle")
+	return i >= 0 && all[i].isNamed("ha", "hangle", "horizontalangle", "hzangle")
 }
 
 // readReading sets the value, and returns its unit if it is an angle.
@@ -110,30 +119,4 @@ func unpack(v float64) (float64, error) {
 		return 0, fmt.Errorf("%g is not degrees, minutes and seconds written as ddd.mmss", v)
 	}
 	return radians, nil
-}
-
-// findLineLengths takes a column of distances for the lengths of levelled lines if it never stands without one.
-func (d *document) findLineLengths(b *block) {
-	i, dh := b.find(fieldOf(epochs.Distance), false), b.find(fieldOf(epochs.HeightDifference), false)
-	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "horizontaldistance") {
-		return
-	}
-	alone := func(r row) bool { return r.at(i) != "" && r.at(dh) == "" && b.text(r, kind) == "" }
-	if !slices.ContainsFunc(b.rows, alone) {
-		b.columns[i].field = lineLength
-		if b.columns[i].units.length != 1000 {
-			d.warnf("Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading)
-		}
-	}
-}
-
-// levelledLength returns the length of a levelled line in metres, or zero.
-func (d *document) levelledLength(b *block, r row) (float64, error) {
-	i := b.find(lineLength, false)
-	if r.at(i) != "" && b.columns[i].units.length == 0 {
-		heading := b.columns[i].heading
-		return 0, b.header.errorf("the lengths in column %q could be metres or kilometres: head it \"%s [km]\", or set --column '%s=length [km]'", heading, heading, heading)
-	}
-	length, _, err := b.length(r, lineLength)
-	return length, err
 }

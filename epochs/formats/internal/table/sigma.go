@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"deformation-monitor/epochs"
@@ -20,6 +21,8 @@ func (b *block) sigmaColumn(f field) int {
 
 // sigmaStandIn names the standard deviation that serves a field with none of its own.
 var sigmaStandIn = map[field]field{
+	axisX: position, axisY: position, north: position, east: position,
+
 	fieldOf(epochs.SlopeDistance): fieldOf(epochs.Distance),
 	fieldOf(epochs.Direction):     fieldOf(epochs.Angle),
 	fieldOf(epochs.ZenithAngle):   fieldOf(epochs.Angle),
@@ -36,6 +39,9 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 	c := b.columns[i]
 	if sigma < 0 {
 		return 0, true, r.errorf("column %q: a standard deviation cannot be negative", c.heading)
+	}
+	if c.field == position {
+		sigma /= math.Sqrt2
 	}
 	own, ok := parseUnits(b.text(r, sigmaUnit))
 	if !ok {
@@ -80,7 +86,7 @@ func (d *document) lengthSigmaUnit(b *block) (float64, error) {
 		for i, c := range b.columns {
 			f := c.field
 			if f == value {
-				f = observationWords[fold(b.text(r, kind))]
+				f = observationWords[b.kindName(r)]
 			}
 			if v, _, _ := b.number(r, i); c.sigma && c.units.length == 0 && !f.angular() {
 				sizes = append(sizes, v)

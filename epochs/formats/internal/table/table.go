@@ -97,9 +97,10 @@ func (r *Reader) Read(data, cofactors []byte) (*Table, error) {
 	return t, nil
 }
 
-// AddPoints gives a survey the coordinates and roles in a second file. With
-// replace, the survey's own approximate coordinates are dropped first.
-func (r *Reader) AddPoints(s *epochs.Survey, data []byte, replace bool) error {
+// AddPoints gives a survey the coordinates and roles in a second file. A GSI
+// survey's own coordinates are dropped first, being often of a system that began
+// at its first set-up, and its names have lost their leading zeros.
+func (r *Reader) AddPoints(s *epochs.Survey, data []byte, fromGSI bool) error {
 	data, warnings, err := r.decode(data)
 	if err != nil {
 		return err
@@ -111,7 +112,7 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, replace bool) error {
 	if slices.ContainsFunc(d.blocks, func(b *block) bool { return b.observations }) {
 		return errors.New("it holds observations too, and should hold only points")
 	}
-	if err := d.addPoints(s, replace); err != nil {
+	if err := d.addPoints(s, fromGSI); err != nil {
 		return err
 	}
 	s.Warnings = slices.Concat(s.Warnings, warnings, d.sentences())

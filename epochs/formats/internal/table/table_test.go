@@ -69,6 +69,9 @@ func TestCoordinatesHoweverSaved(t *testing.T) {
 		"quoted guard":   {content: "id,x,y,z,sx,sy,sz\n\"=\"\"007\"\"\",1200.5,300.25,10.125,1.5,2,0.5\n'=A1,1400,-20,11,1,1,3\n"},
 		"spaces":         {content: "# Point No  X (east)  Y (north) h [cm]  se sn sh note\n---------\n007  300.25 1200.5 1012.5 2 1.5 0.5 on the crest\n\"=A1\" -20 1400 1100 1 1 3\n#B 1 2 3 1 1 1\n"},
 		"row of units":   {content: "no,point,n,e,h,sn,se,sh\n,,[m],[m],[m],[cm],[cm],[cm]\n1,007,1200.5,300.25,10.125,.15,.2,.05\n2,=A1,1400,-20,11,.1,.1,.3\n3,lost,,,,,,\nEnd of report\n"},
+		"office export": {content: "Point #,Point Class,Grid Easting (Meter),Grid Northing (Meter),Ortho. Hgt.,Ellips. Height,Sd. Easting,Northing Error,Std Dev Ortho. Height\n" +
+			"007,Adjusted,300.25,1200.5,10.125,55,2,1.5,0.5\n=A1,Control,-20,1400,11,56,1,1,3\nMean,,140,1300,10.5,55,1,1,1\n"},
+		"axes explained": {content: "P,X (East) [m],Northing (Y),Height/Z,sE,sN,sZ,D\n007,300.25,1200.5,10.125,2,1.5,0.5,crest\n=A1,-20,1400,11,1,1,3,\n"},
 		"own headings": {
 			content: "Mark no.;Hoch;Rechts;Z;a [mm];b [mm];c [mm];x\n007;1200.5;300.25;10.125;1.5;2;0.5;1\n=A1;1400;-20;11;1;1;3;1\n",
 			opts:    Options{Columns: map[string]string{"mark no": "id", "HOCH": "north", "Rechts": "east", "a": "sn", "b": "se", "7": "sz", "x": "ignore"}},
@@ -105,6 +108,13 @@ func TestAssumptionsAreStated(t *testing.T) {
 		if e := mustRead(t, content, "", Options{}).Epoch; !mentions(e.Warnings, want) {
 			t.Errorf("%q: got %q, want %q", content, e.Warnings, want)
 		}
+	}
+}
+
+func TestPointErrorIsSharedByBothAxes(t *testing.T) {
+	e := mustRead(t, "Nr,Station,Point,E,N,H,mp [mm],mh [mm]\n1,S,A,1,2,3,2,4", "", Options{}).Epoch
+	if got := describe(e); got != "A 2.0000 1.0000 3.0000 ± 1.414 1.414 4.000" {
+		t.Errorf("got %s", got)
 	}
 }
 
@@ -147,6 +157,9 @@ func TestObservationsHoweverSaved(t *testing.T) {
 		"a column to a kind": {content: "Station,Target,Hz [deg],V [gon],SD,HD,hi,ht,s_hz [mgon],s_v [cc],s_sd [mm]\nS,A,45.51,90,120.5,119,1.5,0.2,1,10,2"},
 		"face two, packed":   {content: "from to hz[dms] v[dms] sd hi ht sigma[mm/cc] ssd[m]\nS A 225.3036 279 120.5 1.5 0.2 10 0.002"},
 		"a value to a row":   {content: "from;to;type;value;unit;sd;hi;ht\nS;A;Direction;45°30'36\";;3,24;1,5;0,2\n;A;slope distance;12050;cm;2;;0,2\n;A;zenith;90;gon;10;;0,2"},
+		"abbreviated":        {content: "Station ID,Target ID,H. Angle (deg),Vert. Angle (deg),Slope Dist.,Instr. Ht,Refl. Hgt,sigma [mm/cc],s_sd [mm]\nS,A,45.51,81,120.5,1.5,0.2,10,2"},
+		"from the horizon":   {content: "from,to,hz [deg],elevation angle [deg],sd,hi,ht,sigma [cc],s_sd [mm]\nS,A,225.51,171,120.5,1.5,0.2,10,2"},
+		"a column of faces":  {content: "from,to,face,type,value [deg],sigma [mm/cc],hi,ht\nS,A,II,hz,225.51,10,1.5,0.2\nS,A,II,sd,120.5,2,1.5,0.2\nS,A,II,v,279,10,1.5,0.2"},
 		"units from flags": {
 			content: "from,to,kind,val,stdev,hi,ht\nS,A,hz,45.51,3.24,1.5,0.2\nS,A,sd,120.5,0.002,1.5,0.2\nS,A,v,81,3.24,1.5,0.2",
 			opts:    Options{AngleUnit: "deg", SigmaUnit: "m/arcsec"},
@@ -170,12 +183,15 @@ func TestObservationsHoweverSaved(t *testing.T) {
 
 func TestOtherKinds(t *testing.T) {
 	for content, want := range map[string]string{
-		"from,to,dh,dist [km]\nA,B,-1.5,4":                   "height difference A to B -1.5 0.002",
-		"from,to,dh,sd [mm]\nA,B,-1.5,4 mm":                  "height difference A to B -1.5 0.004",
-		"from,to,dist,s_dist_mm\nA,B,15,4":                   "distance A to B 15 0.004",
-		"at,bs,fs,angle [rad],sigma [mrad]\nA,B,C,1,2":       "angle at A from B to C 1 0.002",
-		"from,to,dE,dN,dU\nA,B,1,2,3":                        "vector dx A to B 2 0.003",
-		"from,to,type,sigma [mm]\nA,B,horizontal distance,4": "distance A to B 0 0.004",
+		"from,to,dh,dist [km]\nA,B,-1.5,4":                             "height difference A to B -1.5 0.002",
+		"from,to,dh,sd [mm]\nA,B,-1.5,4 mm":                            "height difference A to B -1.5 0.004",
+		"from,to,dist,s_dist_mm\nA,B,15,4":                             "distance A to B 15 0.004",
+		"at,bs,fs,angle [rad],sigma [mrad]\nA,B,C,1,2":                 "angle at A from B to C 1 0.002",
+		"from,to,bs,fs,length [km]\nA,B,0.25,1.75,4\nSum,,0.25,1.75,4": "height difference A to B -1.5 0.002",
+		"from,to,dN,dE,sN [mm],sE [mm]\nA,B,1,2,5,6":                   "vector dx A to B 1 0.005",
+		"from,to,HD (US survey foot)\nA,B,3937":                        "distance A to B 1200 0.0028",
+		"from,to,dE,dN,dU\nA,B,1,2,3":                                  "vector dx A to B 2 0.003",
+		"from,to,type,sigma [mm]\nA,B,horizontal distance,4":           "distance A to B 0 0.004",
 	} {
 		o := observations(mustRead(t, content, "", Options{}).Survey)[0]
 		if got := fmt.Sprintf("%s %.6g %.6g", o, o.Value, o.Sigma); got != want || o.Planned != (o.Value == 0) {
@@ -259,6 +275,14 @@ func TestRefuses(t *testing.T) {
 		"from,to,dh,sigma\nA,B,1,0":            "height difference A to B is 0",
 		"from,to,type,value\nA,B,gravity,1":    `"gravity"`,
 		"from,to,angle [gon]\nA,B,1":           "also bs",
+		"from,to,hz [gon]\nA,B,1\nA,B,201":     `line 3: the direction A to B is a half turn from that on line 2`,
+		"from,to,v [deg],sd\nA,B,-2,10":        "'V=elevation angle'",
+		"from,to,sd,tilt angle\nA,B,10,1":      "'tilt angle=zenith'",
+		"from,to,bs,fs\nA,B,,1":                "no backsight",
+		"point,bs,fs,rl\nA,1.5,,100":           "field book",
+		"id,lat,lon,h\nA,50,10,1":              "latitude",
+		"id,n,e,Kote,sh\nA,1,2,3,1":            `to go with "sh"`,
+		"id,North (yd),e\nA,1,2":               "'North (yd)=north [m]'",
 		"id,z,role\nA,1,maybe":                 `"maybe"`,
 		"id,z\nX,1\nfrom,to,dh\nA,B,1":         "none of the points",
 		"id,z\n" + strings.Repeat(",", 20000):  "limits",

@@ -1,0 +1,109 @@
+package table
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
+)
+
+// check refuses headings that clash and rows that do not fit them, and drops the comments.
+func (d *document) check(b *block) error {
+	var unused []string
+	for i, c := range b.columns {
+		switch first := b.find(c.field, c.sigma); {
+		case c.badUnit != "":
+			return b.header.errorf("the unit %q of column %q is not known: say what it is, as in --column '%s=%s [m]'", c.badUnit, c.heading, c.heading, c.name)
+		case c.field == unknown && c.heading != "":
+			unused = append(unused, c.heading)
+		case c.field > ignored && first != i:
+			which := c.heading
+			if fold(which) == fold(b.columns[first].heading) {
+				which = strconv.Itoa(i + 1)
+			}
+			return b.header.errorf("the columns %q and %q mean the same: leave one out with --column '%s=ignore'", b.columns[first].heading, c.heading, which)
+		}
+	}
+	if len(unused) > 0 {
+		if err := b.checkUnknown(); err != nil {
+			return err
+		}
+		d.warnf("Columns that were not understood were ignored: %s. --column names them.", phrase.List(unused))
+	}
+	b.rows = slices.DeleteFunc(b.rows, func(r row) bool {
+		isComment := strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//") || strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
+		if isComment && b.hasValues(r) {
+			d.skipped = append(d.skipped, r.place())
+		}
+		return isComment
+	})
+	d.dropTotals(b)
+	b.mark = mark(b.rows)
+	return b.checkWidths()
+}
+
+// checkUnknown refuses to ignore a column where the rest would give half a result.
+func (b *block) checkUnknown() error {
+	lacks := func(names ...string) bool {
+		return slices.ContainsFunc(b.columns, func(c column) bool { return c.field == unknown && c.isNamed(names...) })
+	}
+	hasPlan := b.has(axisX, axisY, north, east)
+	switch {
+	case lacks("bs", "backsight") && lacks(foresightNames...):
+		return b.header.errorf("it is a levelling field book, whose heights are not adjusted: give the level's GSI file or a table of from, to and dh, " +
+			"or take the heights as they are with --column bs=ignore,fs=ignore")
+	case lacks("lat", "latitude") && !hasPlan && !b.observations:
+		return b.header.errorf("latitude and longitude cannot be read: export north and east, or take the heights alone with --column lat=ignore,latitude=ignore")
+	}
+	for _, c := range b.columns {
+		switch {
+		case c.sigma && c.field == axisZ && !b.has(axisZ), c.sigma && c.field >= axisX && c.field <= east && c.field != axisZ && !hasPlan:
+			return b.header.errorf("no column of coordinates was found to go with %q: name it with --column, as in --column Kote=height", c.heading)
+		case c.field == unknown && strings.Contains(c.name, "angle") && b.has(fieldOf(epochs.SlopeDistance)) && !b.has(fieldOf(epochs.ZenithAngle)):
+			return b.header.errorf("the angles in column %q are not understood: name them as in --column '%s=zenith'", c.heading, c.heading)
+		}
+	}
+	return nil
+}
+
+var totalWords = strings.Fields("total totals grandtotal sum σ mean average misclosure summe suma somme")
+
+// dropTotals takes off the last rows where they only sum up those above.
+func (d *document) dropTotals(b *block) {
+	for last := len(b.rows) - 1; last > 0 && slices.Contains(totalWords, fold(b.rows[last].filled()[0])); last-- {
+		d.warnf("The row %q (%s) was left out, as a summary of the others.", b.rows[last].filled()[0], b.rows[last].place())
+		b.rows = b.rows[:last]
+	}
+}
+
+func (b *block) checkWidths() error {
+	needed := 0
+	for i, c := range b.columns {
+		if c.field > ignored && c.field != role && c.field != fixed {
+			needed = i + 1
+		}
+	}
+	width, allFull := len(b.columns), true
+	// The last of spaced columns may be a remark of many words.
+	openEnded := width == maxHeadings || (b.spaced && b.columns[width-1].field <= ignored)
+	for k, r := range b.rows {
+		if !r.hasNumbers() {
+			continue
+		}
+		extra := r.cells[min(width, len(r.cells)):]
+		switch short := len(r.cells) < needed; {
+		case r.sheet != "":
+		case !openEnded && strings.Join(extra, "") != "":
+			return r.errorf("it has %d cells under %d headings: look for a decimal comma, or a name that needs quotes", len(r.cells), width)
+		case short && b.spaced:
+			return r.errorf("it has %d cells under %d headings: write - for an empty one", len(r.cells), width)
+		case short && allFull && k > 0 && k == len(b.rows)-1:
+			return r.errorf("it has only %d cells under %d headings: the file may be cut off", len(r.cells), width)
+		case short:
+			allFull = false
+		}
+	}
+	return nil
+}

@@ -1,0 +1,58 @@
+package table
+
+import (
+	"slices"
+
+	"deformation-monitor/epochs"
+)
+
+var foresightNames = []string{"fs", "foresight"}
+
+// findStaffReadings takes bs and fs for staff readings where another column names
+// the point sighted. The foresight's column then stands for the height difference.
+func (b *block) findStaffReadings() {
+	fore := slices.IndexFunc(b.columns, func(c column) bool { return c.field == to && c.isNamed(foresightNames...) })
+	named := slices.ContainsFunc(b.columns, func(c column) bool { return c.field == to && !c.isNamed(foresightNames...) })
+	switch dh := fieldOf(epochs.HeightDifference); {
+	case fore < 0 || !named || !b.has(back) || b.hasAngles():
+	case b.has(dh):
+		b.columns[fore].field = ignored
+	default:
+		b.columns[fore].field = dh
+	}
+}
+
+// rise is the backsight of a row less its foresight.
+func (b *block) rise(r row, foresight float64) (float64, error) {
+	backsight, given, err := b.length(r, back)
+	if !given {
+		return 0, r.errorf("the foresight has no backsight beside it")
+	}
+	return backsight - foresight, err
+}
+
+// findLineLengths takes a column of distances for the lengths of levelled lines if it never stands without one.
+func (d *document) findLineLengths(b *block) {
+	i, dh := b.find(fieldOf(epochs.Distance), false), b.find(fieldOf(epochs.HeightDifference), false)
+	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "hdistance", "hzdistance", "horizontaldistance") {
+		return
+	}
+	alone := func(r row) bool { return r.at(i) != "" && r.at(dh) == "" && b.text(r, kind) == "" }
+	if !slices.ContainsFunc(b.rows, alone) {
+		b.columns[i].field = lineLength
+		if b.columns[i].units.length != 1000 {
+			d.warnf("Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading)
+		}
+	}
+}
+
+// levelledLength returns the length of a levelled line in metres, or zero.
+func (d *document) levelledLength(b *block, r row) (float64, error) {
+	i := b.find(lineLength, false)
+	if r.at(i) != "" && b.columns[i].units.length == 0 {
+		heading := b.columns[i].heading
+		return 0, b.header.errorf("the lengths in column %q could be metres or kilometres: head it \"%s [km]\", or set --column '%s=length [km]'", heading, heading, heading)
+	}
+	length, _, err := b.length(r, lineLength)
+	return length, err
+}
