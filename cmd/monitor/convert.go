@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 
@@ -40,14 +41,14 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return usagef("-o would overwrite %s itself", args[0])
 		}
 		converted, err := a.convert(args[0], opts)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case output != "":
-			return os.WriteFile(output, converted, 0o666)
 		}
-		_, err = a.stdout.Write(converted)
-		return err
+		write := func(w io.Writer) error { _, err := w.Write(converted); return err }
+		if output != "" {
+			return writeWhole(output, write)
+		}
+		return write(a.stdout)
 	}
 	return cmd
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
@@ -70,7 +71,7 @@ func scan(data []byte) (*outline, error) {
 			depth--
 		case c == ',' && depth == 2 && key == "points":
 			if entries++; entries >= epochs.MaxPoints {
-				err = o.errorf(i, "there are more than %d points, which is the limit", epochs.MaxPoints)
+				err = o.errorf(i, "%w", limit.ErrPoints)
 			}
 		}
 		if i-(q.end-q.start) > maxHeaderSize {

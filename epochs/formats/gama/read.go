@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
 )
 
@@ -168,7 +169,7 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 	i, seen := r.index[given.ID]
 	if !seen {
 		if i = len(r.survey.Points); i == epochs.MaxPoints {
-			a.fail("there are more than %d points, which is the limit", epochs.MaxPoints)
+			a.fail("%w", limit.ErrPoints)
 		}
 		r.index[given.ID] = i
 		r.survey.Points = append(r.survey.Points, epochs.SurveyPoint{ID: given.ID, Line: a.line})

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/linalg"
@@ -96,7 +97,7 @@ func (r *resultReader) mentions(e element) error {
 func (r *resultReader) points(list element, points *[]epochs.Point) error {
 	return r.children(list, func(e element) error {
 		if len(*points) == epochs.MaxPoints {
-			return e.errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+			return e.errorf("%w", limit.ErrPoints)
 		}
 		var p epochs.Point
 		var given string

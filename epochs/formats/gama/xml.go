@@ -22,6 +22,7 @@ import (
 
 const (
 	maxDepth   = 32
+	maxTag     = 64 << 10
 	resultRoot = "gama-local-adjustment"
 
 	mm, gon, cc, arcSecond = precision.MM, precision.Gon, precision.CC, precision.ArcSecond
@@ -59,6 +60,7 @@ func (e element) errorf(format string, args ...any) error {
 
 // A scanner walks a document without building it. It never resolves a DOCTYPE or an entity.
 type scanner struct {
+	data    []byte
 	decoder *xml.Decoder
 	depth   int
 }
@@ -67,7 +69,7 @@ func newScanner(data []byte) *scanner {
 	d := xml.NewDecoder(bytes.NewReader(data))
 	// The text is UTF-8 by now, whatever it declares.
 	d.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	return &scanner{decoder: d}
+	return &scanner{data: data, decoder: d}
 }
 
 func (s *scanner) line() int {
@@ -78,6 +80,9 @@ func (s *scanner) line() int {
 // next returns the next token, with a start tag as an element.
 func (s *scanner) next() (any, error) {
 	line := s.line()
+	if s.atOversizeTag() {
+		return nil, fmt.Errorf("line %d: a tag is longer than %d kB, which is the limit", line, maxTag>>10)
+	}
 	token, err := s.decoder.RawToken()
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok && !strings.Contains(syntax.Msg, "EOF") {
 		return nil, fmt.Errorf("line %d: the XML is malformed: %.200s", syntax.Line, syntax.Msg)
@@ -92,6 +97,12 @@ func (s *scanner) next() (any, error) {
 		start.Attr[i].Name.Local = strings.ToLower(start.Attr[i].Name.Local)
 	}
 	return element{strings.ToLower(start.Name.Local), start.Attr, line}, nil
+}
+
+// atOversizeTag looks ahead, since encoding/xml would take memory for every attribute.
+func (s *scanner) atOversizeTag() bool {
+	rest := s.data[s.decoder.InputOffset():]
+	return len(rest) > maxTag && rest[0] == '<' && rest[1] != '!' && bytes.IndexByte(rest[:maxTag], '>') < 0
 }
 
 func (s *scanner) root() (element, error) {

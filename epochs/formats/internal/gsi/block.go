@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 )
 
 // The word indexes that are read.
@@ -124,8 +125,12 @@ var (
 )
 
 func (r *reader) readBlocks(text string) error {
+	const maxSize, maxLines = 64 << 20, 200_000
+	if len(text) > maxSize || strings.Count(text, "\n") > maxLines {
+		return fmt.Errorf("it has more than %d MB or %d lines, which are the limits for GSI: keep one survey to a file", maxSize>>20, maxLines)
+	}
 	var remarks []int
-	number := 0
+	number, names := 0, limit.Names{}
 	for raw := range strings.Lines(text) {
 		number++
 		b, trimmed := block{line: number}, strings.Trim(raw, " \t\n\x00\x1a")
@@ -138,6 +143,9 @@ func (r *reader) readBlocks(text string) error {
 			// A cut through a word that is not read would lose those after it unnoticed.
 			if n := utf8.RuneCountInString(b.words[len(b.words)-1].data); strings.HasSuffix(raw, trimmed) && n != 8 && n < 16 {
 				return b.errorf("the file ends in the middle of a word: it is cut short")
+			}
+			if err := names.Add(b.text(wordPoint)); err != nil {
+				return b.errorf("%v", err)
 			}
 			r.blocks = append(r.blocks, b)
 		case damagedBlock.MatchString(trimmed) && !strings.ContainsAny(trimmed[:1], "#!;"):

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
@@ -73,8 +74,8 @@ func (r *reader) read(text string) error {
 		return errors.New("there is nothing to adjust: no angles or distances (words 21, 22, 31, 32), " +
 			"no backsight with its foresight (331, 332) and no coordinates (81 to 83)")
 	}
-	if n := len(r.survey.Points); n > epochs.MaxPoints {
-		return fmt.Errorf("there are %d points; the limit is %d", n, epochs.MaxPoints)
+	if len(r.survey.Points) > epochs.MaxPoints {
+		return limit.ErrPoints
 	}
 	r.readTime()
 	return nil

@@ -1,7 +1,11 @@
 // Package limit holds the counts past which every reader refuses a file.
 package limit
 
-import "fmt"
+import (
+	"fmt"
+
+	"deformation-monitor/epochs"
+)
 
 const (
 	// Observations is the most in one survey.
@@ -12,3 +16,22 @@ const (
 
 // ErrObservations says that a file has more than Observations.
 var ErrObservations = fmt.Errorf("there are more than %d observations, which is the limit", Observations)
+
+// ErrPoints says that a file has more than epochs.MaxPoints.
+var ErrPoints = fmt.Errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+
+// Names counts a file's different points while it is read.
+type Names map[string]bool
+
+// Add returns ErrPoints once there are too many. The empty name does not count.
+func (n Names) Add(names ...string) error {
+	for _, name := range names {
+		if name != "" {
+			n[name] = true
+		}
+	}
+	if len(n) > epochs.MaxPoints {
+		return ErrPoints
+	}
+	return nil
+}

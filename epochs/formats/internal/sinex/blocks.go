@@ -56,20 +56,41 @@ type block struct {
 	title line
 	// words are those of the title, in capitals: the name, then any options.
 	words []string
-	lines []line
+	// body is the file from the line after the title, and length the bytes of it that are the block's.
+	body   string
+	length int
 }
+
+// lines yields the data, which are not kept: a matrix may have millions of lines. A nil block has none.
+func (b *block) lines(yield func(line) bool) {
+	if b == nil {
+		return
+	}
+	number := b.title.number
+	for raw := range strings.Lines(b.body[:b.length]) {
+		number++
+		if !isComment(strings.TrimSpace(raw)) && !yield(line{number, strings.TrimRight(raw, " \t\n")}) {
+			return
+		}
+	}
+}
+
+func isComment(trimmed string) bool { return trimmed == "" || trimmed[0] == '*' }
 
 var blockTitle = regexp.MustCompile(`^[+-][A-Za-z]+/[A-Za-z]`)
 
 func (r *reader) splitBlocks(text string) error {
 	r.blocks = map[string]*block{}
+	const maxLine, maxBlocks = 64 << 10, 1000
 	var open *block
-	number, ended := 0, false
+	number, ended, rest := 0, false, text
 	for raw := range strings.Lines(text) {
-		number++
+		number, rest = number+1, rest[len(raw):]
 		l, trimmed := line{number, strings.TrimRight(raw, " \t\n")}, strings.TrimSpace(raw)
 		switch {
-		case trimmed == "" || trimmed[0] == '*':
+		case isComment(trimmed):
+		case len(raw) > maxLine || len(r.blocks) > maxBlocks:
+			return l.errorf("a line of %d kB and %d blocks are the limits for SINEX", maxLine>>10, maxBlocks)
 		case open != nil && open.words[0] == commentBlock && raw[0] == ' ' && open.title.text[0] != ' ': // It may quote any title.
 		case hasPrefixFold(trimmed, headerMark) && open == nil:
 			if r.header.number > 0 {
@@ -80,11 +101,11 @@ func (r *reader) splitBlocks(text string) error {
 			ended = true
 		case (trimmed[0] == '+' || trimmed[0] == '-') && blockTitle.MatchString(trimmed):
 			var err error
-			if open, err = r.turnBlock(open, l); err != nil {
+			if open, err = r.turnBlock(open, l, rest); err != nil {
 				return err
 			}
 		case open != nil:
-			open.lines = append(open.lines, l)
+			open.length = len(open.body) - len(rest)
 		}
 	}
 	switch {
@@ -98,9 +119,9 @@ func (r *reader) splitBlocks(text string) error {
 
 // turnBlock acts on a +NAME or -NAME line, and returns the block then open.
 // Writers are careless in closing descriptive blocks, which does no harm.
-func (r *reader) turnBlock(open *block, title line) (*block, error) {
+func (r *reader) turnBlock(open *block, title line, rest string) (*block, error) {
 	trimmed := strings.TrimSpace(title.text)
-	next := &block{title: title, words: strings.Fields(strings.ToUpper(trimmed[1:]))}
+	next := &block{title: title, body: rest, words: strings.Fields(strings.ToUpper(trimmed[1:]))}
 	name, closes := next.words[0], trimmed[0] == '-'
 	if closes && open != nil && open.words[0] == name {
 		return nil, nil
@@ -123,17 +144,9 @@ func (b *block) holdsResults() bool {
 	return b.words[0] == estimateBlock || b.words[0] == matrixBlock
 }
 
-// lines returns the data of the named block, if the file has it.
-func (r *reader) lines(name string) []line {
-	if b := r.blocks[name]; b != nil {
-		return b.lines
-	}
-	return nil
-}
-
 // labelled returns what follows the label in a block of labels and values.
 func (r *reader) labelled(name, label string) string {
-	for _, l := range r.lines(name) {
+	for l := range r.blocks[name].lines {
 		if text := strings.TrimSpace(l.text); hasPrefixFold(text, label) {
 			return strings.TrimSpace(text[len(label):])
 		}

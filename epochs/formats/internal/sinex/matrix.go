@@ -16,7 +16,7 @@ func (r *reader) covariance() (*linalg.Sym, error) {
 		coordinates = append(coordinates, s[:]...)
 	}
 	b := r.blocks[matrixBlock]
-	if b == nil || len(b.lines) == 0 {
+	if b == nil || b.length == 0 {
 		r.warn("The file has standard deviations but no %s, so the stations and their X, Y and Z are treated as uncorrelated.", matrixBlock)
 		c := linalg.NewSym(len(coordinates))
 		for i, p := range coordinates {
@@ -55,7 +55,7 @@ func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) 
 		rows[p.index] = i
 	}
 	m := linalg.NewSym(len(wanted))
-	for _, l := range b.lines {
+	for l := range b.lines {
 		row, first, values, err := parseMatrixLine(l)
 		if err != nil {
 			return nil, err
@@ -135,12 +135,12 @@ func (r *reader) readCorrelations(b *block, coordinates []*parameter) (*linalg.S
 // part, so that the other parameters count as estimated and not as known.
 func (r *reader) readInformation(b *block, coordinates []*parameter) (*linalg.Sym, error) {
 	const (
-		maxParameters = 6000
+		maxInverted = 6000
 		// smallestPivot is what is left of a zero pivot among values of 14 digits.
 		smallestPivot = 1e-12
 	)
-	if len(r.parameters) > maxParameters {
-		return nil, b.title.errorf("the INFO matrix has %d parameters and the limit is %d: export a COVA matrix", len(r.parameters), maxParameters)
+	if len(r.parameters) > maxInverted {
+		return nil, b.title.errorf("the INFO matrix has %d parameters and the limit is %d: export a COVA matrix", len(r.parameters), maxInverted)
 	}
 	all := slices.Clone(coordinates)
 	for i := range r.parameters {

@@ -13,8 +13,12 @@ import (
 	"deformation-monitor/epochs/formats/internal/phrase"
 )
 
-// maxStations keeps the covariance matrix within a few hundred megabytes.
-const maxStations = 3000
+const (
+	// maxStations keeps the covariance matrix within a few hundred megabytes.
+	maxStations = 3000
+	// maxParameters is the most that the format's five digits can number.
+	maxParameters = 99_999
+)
 
 // solutionID names one solution for one monument of a site.
 type solutionID struct {
@@ -61,7 +65,10 @@ func (r *reader) readParameters() error {
 		return fmt.Errorf("there is no %s block, and so no coordinates", estimateBlock)
 	}
 	seen := map[int]bool{}
-	for _, l := range r.lines(estimateBlock) {
+	for l := range r.blocks[estimateBlock].lines {
+		if len(r.parameters) == maxParameters {
+			return l.errorf("there are more than %d parameters, which is the limit", maxParameters)
+		}
 		p, err := parseParameter(l)
 		if err != nil {
 			return err
@@ -77,7 +84,7 @@ func (r *reader) readParameters() error {
 
 func parseParameter(l line) (parameter, error) {
 	f := l.fields(6, 13, 18, 21, 26, 39, 44, 46, 68, len(l.text))
-	if f == nil {
+	if f == nil || f[1] == "" {
 		return parameter{}, l.errorf("an estimate needs ten fields: index, type, site, point, solution, epoch, unit, constraint, value and standard deviation")
 	}
 	p := parameter{line: l, solutionID: newSolutionID(f[2], f[3], f[4]), kind: strings.ToUpper(f[1]), reference: f[5], unit: f[6]}

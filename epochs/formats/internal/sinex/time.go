@@ -16,7 +16,10 @@ type span struct {
 
 func (r *reader) readSpans() (map[solutionID]span, error) {
 	spans := map[solutionID]span{}
-	for _, l := range r.lines(epochsBlock) {
+	for l := range r.blocks[epochsBlock].lines {
+		if len(spans) == maxParameters {
+			return nil, l.errorf("there are more than %d solutions, which is the limit", maxParameters)
+		}
 		f := l.fields(5, 8, 13, 15, 28, 41, len(l.text))
 		if f == nil {
 			return nil, l.errorf("a solution's epochs need seven fields: site, point, solution, technique, start, end and mean")

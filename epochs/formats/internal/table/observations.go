@@ -49,11 +49,14 @@ func (d *document) readObservations(b *block, all *sets) error {
 		return err
 	}
 	d.findLineLengths(b)
-	station := ""
+	station, names := "", limit.Names{}
 	for _, r := range b.rows {
 		// A field book names each station once.
 		station = cmp.Or(b.text(r, from), station)
 		base := epochs.Observation{From: station, To: b.text(r, to), Line: r.line}
+		if err := names.Add(base.From, base.To); err != nil {
+			return r.errorf("%w", err)
+		}
 		var fromErr, toErr error
 		base.FromHeight, _, fromErr = b.length(r, fromHeight)
 		base.ToHeight, _, toErr = b.length(r, toHeight)

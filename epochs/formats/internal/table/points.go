@@ -3,12 +3,12 @@ package table
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/limit"
 )
 
 // A point is a row of a block of points, in the file's axes.
@@ -68,7 +68,7 @@ func (d *document) readPoints() ([]point, error) {
 			case twice:
 				return nil, r.errorf("point %s appears twice, first on %s; keep one epoch to a file", p.ID, first.place())
 			case len(points) == epochs.MaxPoints:
-				return nil, r.errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+				return nil, r.errorf("%w", limit.ErrPoints)
 			}
 			if err := epochs.ValidateName(p.ID); err != nil {
 				return nil, r.errorf("%w", err)
@@ -187,7 +187,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 	}
 	switch {
 	case len(s.Points) > epochs.MaxPoints:
-		return fmt.Errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+		return limit.ErrPoints
 	case len(points) > 0 && used == 0 && len(s.Groups) > 0:
 		return errors.New("none of the points listed appears in the observations: check the spelling of the names")
 	case len(ties.Observations) > 0:

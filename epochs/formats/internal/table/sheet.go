@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -108,6 +109,9 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 	if len(data) > maxSize {
 		return nil, errTooLarge
 	}
+	if countRows(data) > maxRows {
+		return nil, errManyCells
+	}
 	head := string(data[:min(len(data), 1<<16)])
 	nearest, most := sheet{}, -1
 	for _, delimiter := range delimiters {
@@ -132,6 +136,16 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 		}
 	}
 	return []sheet{nearest}, nil
+}
+
+// countRows counts the lines that hold a digit, without taking memory for them.
+func countRows(data []byte) (rows int) {
+	for line := range bytes.Lines(data) {
+		if bytes.ContainsAny(line, "0123456789") {
+			rows++
+		}
+	}
+	return rows
 }
 
 func split(content string, delimiter rune) (sheet, error) {

@@ -295,6 +295,8 @@ func TestRefuses(t *testing.T) {
 
 func FuzzText(f *testing.F) {
 	f.Add(twoBlocks, "")
+	f.Add("from,to,bs,fs,dist [km]\nA,B,1,2,3\nSum,,1,2\nfrom,to,face,Hz (gon),V. Angle (gon),sd\nA,B,2,1,99,5", "")
+	f.Add("P,X (East),Grid Northing,mp\nA,1,2,3", "")
 	f.Add("from;to;type;value;unit;sd\nS;A;hz;45°30'36\";;3,24\n;A;sd;12050;cm;2", "")
 	f.Add("m0 = 2\ndate: 4.3.2025\nid e n se sn\n[m] [m] mm mm\nA 1 2 2 3", "mm2\nA 1\nA 0.5 2.25")
 	f.Fuzz(func(t *testing.T, content, cofactors string) {
