@@ -129,11 +129,15 @@ func TestWhatCannotBeUsedIsLeftOut(t *testing.T) {
 	}{
 		"zenith angle in a plane": {`<obs from="A"><z-angle to="C" val="99"/></obs>`, []string{"zenith angle A to C (line 3)"}},
 		"one direction": {`<point id="T" adj="xy"/><obs from="A"><direction to="B" val="0"/><direction to="T" val="20"/></obs>`,
-			[]string{"point T (line 3)", "direction A to T (line 3)", "too few"}},
-		"one distance": {`<point id="T" x="50" y="0" adj="xy"/><obs from="A"><distance to="T" val="50"/></obs>`, []string{"point T (line 3)"}},
-		"two sides":    {`<point id="T" adj="xy"/><obs from="T"><distance to="A" val="70"/><distance to="B" val="70"/></obs>`, []string{"more than one position"}},
-		"unobserved":   {`<point id="T" x="5" y="5" adj="xy"/>`, []string{"point T (line 3)"}},
-		"undeclared":   {`<obs from="A"><distance to="c" val="100"/></obs>`, []string{"distance A to c (line 3)"}},
+			[]string{"point T (line 3)", "direction A to T (line 3)", "single sight with no distance"}},
+		"one distance": {`<point id="T" x="50" y="0" adj="xy"/><obs from="A"><distance to="T" val="50"/></obs>`,
+			[]string{"point T (line 3)", "single distance with no direction"}},
+		"two sides":  {`<point id="T" adj="xy"/><obs from="T"><distance to="A" val="70"/><distance to="B" val="70"/></obs>`, []string{"more than one position"}},
+		"unobserved": {`<point id="T" x="5" y="5" adj="xy"/>`, []string{"point T (line 3)", "nothing is measured from it or to it"}},
+		"no height":  {`<point id="C" adj="z"/>`, []string{"the height of C", "no zenith angle, slope distance, height difference or vector"}},
+		"lost neighbour": {`<point id="T" adj="xy"/><obs from="T"><distance to="U" val="5"/></obs>`,
+			[]string{"point U is not declared", "the only observations that bear on it are left out too: point T (line 3)"}},
+		"undeclared": {`<obs from="A"><distance to="c" val="100"/></obs>`, []string{"distance A to c (line 3)"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			e := mustAdjust(t, parse(t, triangle+c.more), adjust.Options{}).Epoch

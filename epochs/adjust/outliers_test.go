@@ -83,6 +83,74 @@ func TestABlunderThatCannotBeLocatedIsKeptAndSaidSo(t *testing.T) {
 	mention(t, strings.Join(e.Warnings, " "), "A to B (line 2)", "B to C (line 3)", "C to A (line 4)", "cannot be told")
 }
 
+func TestATargetThatTwoStationsDisagreeOnIsLeftOut(t *testing.T) {
+	truth := simulate.Grid(3, 10, stransform.Plane)
+	f := simulate.NewField(3, truth)
+	for station := range 9 {
+		f.SetUp(station, simulate.Nearest(truth[:9], station, 5), direction, distance)
+	}
+	f.SetUp(6, []int{7, 9}, direction)
+	f.SetUp(6, []int{9}, distance)
+	f.SetUp(7, []int{9}, distance)
+	f.Groups[len(f.Groups)-1].Observations[0].Value += 0.1
+	e := mustAdjust(t, f.Survey, rejecting).Epoch
+	if len(e.Points) != 9 || e.M0 > 1.3 || len(e.Quality.Rejected) != 1 {
+		t.Errorf("%d points, m0 %g, rejected %v", len(e.Points), e.M0, e.Quality.Rejected)
+	}
+	mention(t, strings.Join(e.Warnings, " "), "point P10", "distance P8 to P10", "may lie here instead")
+}
+
+func TestSoundObservationsRejectedBesideAGrossErrorAreTakenBack(t *testing.T) {
+	for _, c := range []struct {
+		puzzle, wrong string
+		seed          uint64
+		size          float64
+	}{
+		{"leapfrog", "distance T5 to T3", 5, 100},
+		{"intersections from free stations", "direction P14 to P20", 2, 1.3},
+	} {
+		p := puzzles[slices.IndexFunc(puzzles, func(p puzzle) bool { return p.name == c.puzzle })]
+		f, truth := p.field(c.seed)
+		f.Fix(p.fixed...)
+		f.Forget()
+		var scale float64
+		for _, group := range f.Groups {
+			if i := slices.IndexFunc(group.Observations, func(o epochs.Observation) bool { return o.String() == c.wrong }); i >= 0 {
+				group.Observations[i].Value += c.size
+				scale, _ = group.Observations[i].Kind.ErrorUnit()
+			}
+		}
+		e := mustAdjust(t, f.Survey, adjust.Options{RejectOutliers: true}).Epoch
+		if rejected := e.Quality.Rejected; len(rejected) != 1 || rejected[0].Observation != c.wrong {
+			t.Fatalf("%s: rejected %+v", c.puzzle, rejected)
+		}
+		near(t, "the blunder", e.Quality.Rejected[0].Blunder/scale, c.size, 1e-4*c.size)
+		matchTruth(t, e, truth)
+	}
+}
+
+func TestSoundSurveysCarryNoWarningOnTheirM0(t *testing.T) {
+	failed := 0
+	for seed := range uint64(300) {
+		e := mustAdjust(t, simulate.Levelling(seed, simulate.Grid(seed, 3, stransform.Height)), rejecting).Epoch
+		if !e.Quality.ModelTest.Passed {
+			failed++
+		}
+		if warnings := strings.Join(e.Warnings, " "); strings.Contains(warnings, "m0") {
+			t.Errorf("seed %d: %s", seed, warnings)
+		}
+	}
+	near(t, "the share that fails the model test", float64(failed)/300, 0.05, 0.03)
+
+	survey := simulate.Plane(1, simulate.Grid(1, 9, stransform.Plane))
+	for _, group := range survey.Groups {
+		for i := range group.Observations {
+			group.Observations[i].Sigma /= 2
+		}
+	}
+	mention(t, strings.Join(mustAdjust(t, survey, rejecting).Epoch.Warnings, " "), "times its a priori value")
+}
+
 func TestSwappedTargetsAreRejected(t *testing.T) {
 	for seed := range uint64(10) {
 		truth := simulate.Grid(seed, 16, stransform.Spatial)

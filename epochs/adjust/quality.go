@@ -8,6 +8,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/stats"
 )
 
 // powerQuantile is the normal quantile of a power of 80 %.
@@ -72,10 +73,11 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 
 func (a *adjustment) qualityWarnings(q *epochs.Quality) (warnings []string) {
 	warnings = network.SuspectWarnings(a.rejected, a.flagged)
-	// A narrow failure of the model test is no news, and would be repeated with every result.
-	const noteworthy = 1.5
-	if t := q.ModelTest; t != nil && t.Ratio > max(t.Upper, noteworthy) {
-		warnings = append(warnings, fmt.Sprintf("m0 is %.3g times its a priori value: "+
+	// Sound surveys fail the model test by chance, and a warning is repeated with
+	// every result. So only an m0 that is both large and beyond all chance earns one.
+	const large, chance = 1.5, 1e-4
+	if t := q.ModelTest; t != nil && t.Ratio > large && t.Ratio*t.Ratio > stats.Critical(chance, a.solution.DOF(), 0) {
+		warnings = append(warnings, fmt.Sprintf("m0 is %.1f times its a priori value: "+
 			"the observations are less precise than stated, or hold blunders, or disagree with the ties.", t.Ratio))
 	}
 	return warnings

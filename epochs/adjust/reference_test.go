@@ -105,6 +105,27 @@ func TestReferenceNetworksAdjustFree(t *testing.T) {
 	})
 }
 
+func TestReferenceNetworksNeedNoApproximateCoordinates(t *testing.T) {
+	eachReferenceNetwork(t, func(t *testing.T, _ string, survey *epochs.Survey) {
+		opts := adjust.Options{SkipCofactors: true}
+		want := mustAdjust(t, survey, opts).Epoch
+		for i := range survey.Points {
+			p := &survey.Points[i]
+			p.HasPlan, p.HasHeight = p.HasPlan && p.Plan >= epochs.Constrained, p.HasHeight && p.Height >= epochs.Constrained
+		}
+		got, err := adjust.Adjust(survey, opts)
+		switch {
+		case err == nil:
+			sameSolution(t, got.Epoch, want)
+		case len(want.Points) == 4 && len(want.Quality.Factors) == 1 && want.Quality.Factors[0].Kind == "distance":
+			// Distances from two fixed points fit on either side of them.
+			mention(t, err.Error(), "more than one position fits")
+		default:
+			t.Error(err)
+		}
+	})
+}
+
 func TestGrossHeightDifferenceIsNamed(t *testing.T) {
 	for _, name := range []string{"tst-tetrahedron-1.gkf", "tst-tetrahedron-2.gkf"} {
 		for _, ties := range []adjust.Ties{adjust.TiesGiven, adjust.TiesFree} {

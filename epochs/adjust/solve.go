@@ -11,22 +11,21 @@ import (
 
 // solve adjusts and tests, and with reject goes on until no observation is clearly wrong.
 func (a *adjustment) solve(reject bool) error {
+	// bent says that something was rejected where a gross error may have spoilt the tests.
+	bent, reviewed := false, false
 	for {
 		relaxed, err := a.converge()
 		a.report(0.25)
-		culprits := slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return !reject || !s.Removable() })
-		if len(culprits) == 0 && err != nil {
-			return a.explain(err)
-		} else if len(culprits) == 0 {
+		switch {
+		case reject && a.reject(relaxed):
+			bent = bent || relaxed != nil
+		case err != nil:
+			return a.explain(err, relaxed)
+		case bent && !reviewed && a.readmit():
+			reviewed = true
+		default:
 			return a.propagate()
 		}
-		if relaxed != nil {
-			*a.net = *relaxed
-		}
-		a.rejected = append(a.rejected, culprits...)
-		a.net.Remove(func(o *network.Observation) bool {
-			return slices.ContainsFunc(culprits, func(s network.Suspect) bool { return s.Is(o) })
-		})
 		if a.system, err = a.net.NewSystem(a.net.Open()); err != nil {
 			return err
 		}
@@ -41,9 +40,6 @@ func (a *adjustment) converge() (relaxed *network.Network, err error) {
 	if err := a.attempt(); err == nil && !a.solution.Strained() {
 		a.flagged = a.snoop(a.solution)
 		return nil, nil
-	} else if err != nil && !errors.Is(err, network.ErrNoConvergence) {
-		a.flagged = nil
-		return nil, err
 	}
 	*a.net = *start
 	a.flagged = nil
@@ -86,31 +82,37 @@ func (a *adjustment) relax() error {
 	if err == nil && len(fresh.Observations) == len(a.net.Observations) && system.Relax() < misfit-1 {
 		a.net, a.system = fresh, system
 	}
-	return a.checkMostFit()
+	// A few blunders can be found, but not gross errors that are the rule.
+	if gross, dof := farOut(a.net), len(a.net.Observations)-a.system.Unknowns+a.system.Defect; len(gross) > max(3, dof/3) {
+		return fmt.Errorf("the observations do not fit together: check the units of the angles, the points' names and the given coordinates; far out are %s",
+			network.List(gross))
+	}
+	return nil
 }
 
-// checkMostFit refuses a survey in which gross errors are the rule, and not a few blunders.
-func (a *adjustment) checkMostFit() error {
-	var gross []string
-	for i, e := range a.net.Equations() {
-		if o := &a.net.Observations[i]; a.net.Gross(o, e.Misclosure) {
-			gross = append(gross, o.Label())
+// farOut names the observations that grossly miss the present coordinates.
+func farOut(net *network.Network) (labels []string) {
+	for i, e := range net.Equations() {
+		if o := &net.Observations[i]; net.Gross(o, e.Misclosure) {
+			labels = append(labels, o.Label())
 		}
 	}
-	if dof := len(a.net.Observations) - a.system.Unknowns + a.system.Defect; len(gross) <= max(3, dof/3) {
-		return nil
-	}
-	return fmt.Errorf("the observations do not fit together: check the units of the angles, the points' names and the given coordinates; far out are %s",
-		network.List(gross))
+	return labels
 }
 
-// explain names the likeliest cause of a failure to converge.
-func (a *adjustment) explain(err error) error {
-	if !errors.Is(err, network.ErrNoConvergence) {
+// explain names the likeliest cause of a failure. relaxed is the network where most observations fit, or nil.
+func (a *adjustment) explain(err error, relaxed *network.Network) error {
+	if relaxed == nil {
 		return err
 	}
-	if len(a.flagged) > 0 {
-		return fmt.Errorf("%w: check %s", err, a.flagged[0].Words())
+	switch gross := farOut(relaxed); {
+	case len(a.flagged) > 0 && slices.Contains(gross, a.flagged[0].Label()):
+		return fmt.Errorf("%w: check %s", network.ErrNoConvergence, a.flagged[0].Words())
+	case len(gross) > 0:
+		return fmt.Errorf("%w: the figure does not close at %s; check the observations, names and given coordinates there",
+			network.ErrNoConvergence, network.List(gross))
+	case errors.Is(err, network.ErrNoConvergence):
+		return fmt.Errorf("%w at %s: the observations barely determine it, or its approximate coordinates are far out", err, a.net.Name([]int{a.system.Restless}))
 	}
-	return fmt.Errorf("%w: check the approximate coordinates of %s and the observations there", err, a.net.Name([]int{a.system.Restless}))
+	return err
 }

@@ -144,7 +144,11 @@ func untie(net *network.Network) (*adjustment, error) {
 		if a, err = prepare(trial, ties); err != nil {
 			return nil, -1, err
 		}
-		return a, newCoordinates(trial), nil
+		// A figure with no more coordinates than open motions has no shape, as two points joined by a direction.
+		if _, used := trial.Coordinates(); len(used) > a.system.Defect {
+			kept = newCoordinates(trial)
+		}
+		return a, kept, nil
 	}
 	free, keptFree, freeErr := attempt(TiesFree, network.Plan, network.Height)
 	if 4*keptFree > 3*newCoordinates(net) {

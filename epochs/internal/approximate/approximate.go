@@ -7,11 +7,13 @@ package approximate
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/stransform"
 )
 
 // locator keeps track of which aspects of which points have coordinates.
@@ -19,8 +21,11 @@ type locator struct {
 	*network.Network
 	found  [][2]bool
 	random *rand.Rand
+	spent  int // of the effort for searches
 	// mirrored says that distances alone gave the figure, which may be its own mirror image.
 	mirrored bool
+	// unscaled says that the figure was built with no length to give its size.
+	unscaled bool
 }
 
 // Start gives every point coordinates, leaves out those that the observations
@@ -36,12 +41,7 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 			return nil, nil, err
 		}
 	}
-	// Heights reduce slope distances, and positions give heights from zenith angles.
-	for before := [][2]bool(nil); !slices.Equal(before, l.found) && len(l.missing()) > 0; {
-		before = slices.Clone(l.found)
-		l.spreadHeights()
-		l.spreadPlan()
-	}
+	l.construct()
 	l.scatter(l.missing())
 	if s, err = n.MakeRigid(); err == nil && len(l.missing()) > 0 {
 		l.search()
@@ -50,6 +50,9 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 	if err == nil {
 		err = n.CheckDistinct(true)
 	}
+	if err != nil {
+		return nil, nil, err
+	}
 	for p := range n.Points {
 		for axis := range 3 {
 			if point := &n.Points[p]; !point.Known[network.AspectOf(axis)] {
@@ -57,10 +60,32 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 			}
 		}
 	}
+	warnings, err = l.doubts()
+	return s, warnings, err
+}
+
+// construct finds all that geometry can. Heights reduce slope distances, and positions give heights from zenith angles.
+func (l *locator) construct() {
+	for before := [][2]bool(nil); !slices.Equal(before, l.found) && len(l.missing()) > 0; {
+		before = slices.Clone(l.found)
+		l.spreadHeights()
+		l.spreadPlan()
+	}
+}
+
+// doubts words what had to be chosen at will, and cannot be told from the result.
+func (l *locator) doubts() (warnings []string, err error) {
 	if l.mirrored {
 		warnings = append(warnings, "Distances alone cannot tell this network from its mirror image: give approximate coordinates for three points.")
 	}
-	return s, warnings, err
+	if !l.unscaled || l.Free(stransform.Scale|stransform.PlanScale) == 0 {
+		return warnings, nil
+	}
+	const remedy = "measure a distance, or give approximate coordinates for two points"
+	if i := slices.IndexFunc(l.Observations, func(o network.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Lift() != 0 }); i >= 0 {
+		return nil, fmt.Errorf("nothing gives the network a size, so the instrument and target heights of %s cannot be applied: %s", l.Observations[i].Label(), remedy)
+	}
+	return append(warnings, "Nothing gives this network a size, so its coordinates and their errors are not in metres: "+remedy+"."), nil
 }
 
 func (l *locator) lacks(p int, a network.Aspect) bool { return l.Points[p].Uses(a) && !l.found[p][a] }
@@ -80,7 +105,8 @@ var ErrMirrored = errors.New("the angles fit the given coordinates only as a mir
 	"check which way the axes point, whether x and y are swapped, and which way the angles run")
 
 // rebuild computes the figure from the observations alone, as far as they
-// reach, and fits it onto the ties or else onto all given coordinates.
+// reach, and fits it onto the ties or else onto all given coordinates. The
+// other points that are not ties count as missing.
 func (l *locator) rebuild() error {
 	anchored := slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Tie[network.Height] })
 	for p, point := range l.Points {
@@ -97,17 +123,15 @@ func (l *locator) rebuild() error {
 		return ErrMirrored
 	}
 	move, ok := local.fitOnto(l.knownFrame(g, func(p *network.Point) bool { return p.Tie[network.Plan] }))
-	if !ok {
+	if !ok && len(local.placed) > 2 {
 		move, ok = local.fitOnto(given)
 	}
-	for _, p := range local.placed {
-		if ok && l.Points[p].Role[network.Plan] != epochs.Fixed {
-			l.setPlan(p, move(local.at[p]))
-		}
-	}
-	l.spreadHeights()
 	for p, point := range l.Points {
-		l.found[p][network.Height] = l.found[p][network.Height] || point.Known[network.Height]
+		if ok && local.isPlaced(p) && point.Role[network.Plan] != epochs.Fixed {
+			l.setPlan(p, move(local.at[p]))
+		} else {
+			l.found[p][network.Plan] = point.Tie[network.Plan]
+		}
 	}
 	return nil
 }
@@ -168,9 +192,9 @@ func (l *locator) spreadPlan() {
 		}
 		local.growFrom(seed)
 		move, ok := local.fitOnto(known)
-		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) {
+		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) && l.mayLayAtWill(g) {
 			move, ok = local.layOnto(known)
-			l.mirrored = l.mirrored || ok && local.mirrorable
+			l.mirrored, l.unscaled = l.mirrored || ok && local.mirrorable, l.unscaled || ok && !local.scaled
 		}
 		for _, p := range local.placed {
 			tried[p] = !ok
@@ -185,8 +209,22 @@ func (l *locator) spreadPlan() {
 		}
 	}
 	for _, p := range known.placed {
-		if lacks(p) {
+		if lacks(p) && (l.mirrored || !known.twoFaced(p)) {
 			l.setPlan(p, known.at[p])
 		}
 	}
+}
+
+// mayLayAtWill reports whether a figure may be given any place and bearing. That
+// is only a guess where observations which no construction uses do settle them,
+// and a search does better where it can.
+func (l *locator) mayLayAtWill(g *graph) bool {
+	if g.partial {
+		return false
+	}
+	if len(l.missing()) > largestSearch {
+		return true
+	}
+	l.scatter(l.missing())
+	return len(l.Open()) > 0
 }

@@ -156,6 +156,16 @@ func (f *frame) appendRays(loci []locus, station, target int, start complex128, 
 	return loci
 }
 
+// twoFaced reports whether a placed point would fit as well on the other side of
+// its two neighbours. A frame that started from it cannot have noticed.
+func (f *frame) twoFaced(p int) bool {
+	if len(f.neighbours[p]) != 2 {
+		return false
+	}
+	found, ok := locate(f.lociOf(p))
+	return ok && found.ambiguous
+}
+
 // spread places up to limit queued points whose dilution is at most worst, and returns their cost.
 func (f *frame) spread(limit int, worst float64) (total float64) {
 	for ; len(f.queue) > 0 && limit > 0; f.queue = f.queue[1:] {

@@ -34,6 +34,8 @@ type graph struct {
 	seenBy     [][]link // the bundles that hold a ray to each point
 	lengths    [][]link // horizontal, from each point
 	neighbours [][]int
+	// partial says that a vector or a position lacks its x or its y.
+	partial bool
 }
 
 type pair [2]int
@@ -45,9 +47,12 @@ func newGraph(l *locator) *graph {
 	g := &graph{own: make([][]int, count), seenBy: make([][]link, count), lengths: make([][]link, count), neighbours: make([][]int, count)}
 	sets, stations := make([][]link, len(l.Orientations)), make([]int, len(l.Orientations))
 	bearings, vectors := make([][]link, count), map[pair][2]float64{}
-	reduce := l.newReducer()
+	reduce, unpaired := l.newReducer(), map[pair]int{}
 	for i := range l.Observations {
 		o := &l.Observations[i]
+		if o.Linear() && o.Needs(network.Plan) {
+			unpaired[pair{o.Points[0], o.Points[len(o.Points)-1]}] += 1 - 2*o.Axes()[0]
+		}
 		if o.Planned || o.Absolute() {
 			continue
 		}
@@ -81,6 +86,9 @@ func newGraph(l *locator) *graph {
 			g.own[station] = append(g.own[station], len(g.bundles))
 			g.bundles = append(g.bundles, bundle{station, north, rays})
 		}
+	}
+	for _, excess := range unpaired {
+		g.partial = g.partial || excess != 0
 	}
 	g.index()
 	return g

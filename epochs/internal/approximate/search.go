@@ -1,6 +1,7 @@
 package approximate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -54,18 +55,26 @@ func (l *locator) scatter(points []int) {
 const (
 	// largestSearch is the most points that are searched for together, and
 	// mostSearches the most such clusters.
-	largestSearch, mostSearches = 12, 200
-	starts                      = 40
+	largestSearch, mostSearches = 12, 300
+	// effort bounds all searches together, in starts times points: a few seconds.
+	effort = 40000
+	// A search makes at least so many starts, and at most so many for each point.
+	starts = 40
+	// enoughHits on one solution and none on another make it unlikely that there is another.
+	enoughHits = 16
 )
 
 // search finds the points that are determined although no construction reaches
-// them. It adjusts each cluster of them from many random starts, and accepts a
-// solution if it is reached twice and no other fits as well.
+// them: one at a time as far as that goes, and then in clusters. What it cannot
+// find keeps its given coordinates, or else is left out.
 func (l *locator) search() {
+	for len(l.missing()) <= mostSearches && l.searchSingly() {
+		l.construct()
+	}
 	for i, cluster := range l.clusters() {
 		reason := "approximate coordinates could not be computed, and need to be given"
 		if len(cluster) <= largestSearch && i < mostSearches {
-			switch l.searchCluster(cluster) {
+			switch l.searchCluster(cluster, l.around(cluster)) {
 			case 1:
 				continue
 			case 2:
@@ -73,14 +82,39 @@ func (l *locator) search() {
 			}
 		}
 		for _, p := range cluster {
-			for _, a := range network.Aspects {
-				if l.lacks(p, a) {
-					l.Retire(p, a, reason)
-				}
-			}
+			l.giveUp(p, reason)
 		}
 	}
 	l.Prune()
+}
+
+func (l *locator) giveUp(p int, reason string) {
+	for _, a := range network.Aspects {
+		switch point := &l.Points[p]; {
+		case !l.lacks(p, a):
+		case point.Known[a]:
+			for _, axis := range a.Axes() {
+				point.At[axis] = point.Given[axis]
+			}
+		default:
+			l.Retire(p, a, reason)
+		}
+	}
+}
+
+// searchSingly finds each point that the known ones determine with an observation to spare.
+func (l *locator) searchSingly() (progress bool) {
+	for _, p := range l.missing() {
+		small := l.around([]int{p})
+		unknowns := len(small.Orientations)
+		for axis := range 3 {
+			if l.lacks(p, network.AspectOf(axis)) {
+				unknowns++
+			}
+		}
+		progress = len(small.Observations) > unknowns && l.searchCluster([]int{p}, small) == 1 || progress
+	}
+	return progress
 }
 
 // clusters groups the missing points that share an observation or an orientation.
@@ -106,62 +140,92 @@ func (l *locator) clusters() (clusters [][]int) {
 	return clusters
 }
 
-// around returns the observations that bear on a cluster, with all else fixed.
-// The cluster's points come first in it.
+// around returns the observations that bear on a cluster and on no other missing
+// point, with all else fixed. The cluster's points come first in it.
 func (l *locator) around(cluster []int) *locator {
 	sets := map[int]bool{}
 	touches := func(o *network.Observation) bool {
 		return slices.ContainsFunc(o.Points, func(p int) bool { return slices.Contains(cluster, p) })
 	}
+	usable := func(o *network.Observation) bool {
+		return !slices.ContainsFunc(o.Points, func(p int) bool {
+			return !slices.Contains(cluster, p) && slices.ContainsFunc(o.Axes(), func(axis int) bool { return l.lacks(p, network.AspectOf(axis)) })
+		})
+	}
 	for i := range l.Observations {
-		if o := &l.Observations[i]; o.Set >= 0 && touches(o) {
+		if o := &l.Observations[i]; o.Set >= 0 && touches(o) && usable(o) {
 			sets[o.Set] = true
 		}
 	}
-	part, origins := l.Part(cluster, func(o *network.Observation) bool { return sets[o.Set] || touches(o) })
+	part, origins := l.Part(cluster, func(o *network.Observation) bool { return (sets[o.Set] || touches(o)) && usable(o) })
 	small := &locator{Network: part, found: make([][2]bool, len(origins)), random: l.random}
 	for p, origin := range origins {
 		small.found[p] = l.found[origin]
 		for _, a := range network.Aspects {
-			if small.found[p][a] && part.Points[p].Uses(a) {
-				part.Points[p].Role[a] = epochs.Fixed
+			if (small.found[p][a] || p >= len(cluster)) && part.Points[p].Uses(a) {
+				part.Points[p].Role[a], small.found[p][a] = epochs.Fixed, true
 			}
 		}
 	}
 	return small
 }
 
-// searchCluster returns how many solutions it is sure of: none, one, or two for several. It keeps a single one.
-func (l *locator) searchCluster(cluster []int) int {
-	type outcome struct {
-		omega float64
-		at    []float64
-	}
-	small := l.around(cluster)
+// An outcome is where an adjustment from one start put a cluster.
+type outcome struct {
+	omega float64
+	at    []float64
+}
+
+// searchCluster adjusts the network around a cluster from random starts. It
+// returns how many solutions it is sure of: none, one that was reached more than
+// once, or two for several that fit alike. It keeps a single one.
+func (l *locator) searchCluster(cluster []int, small *locator) int {
 	system, err := small.NewSystem(small.Open())
-	if err != nil || system.Defect > 0 {
+	if err != nil || system.Defect > 0 || l.spent > effort {
+		return 0
+	}
+	small.scatter(small.missing())
+	if !system.Rigid() {
 		return 0
 	}
 	var outcomes []outcome
-	for range starts * len(cluster) {
+	var best outcome
+	hits, rivals := 0, 0
+	for start := 0; start < starts*len(cluster) && (start < starts || hits < enoughHits); start++ {
 		small.scatter(small.missing())
-		if solution, err := system.Converge(); err == nil && !solution.Strained() {
-			found := outcome{omega: solution.Omega}
-			for p := range cluster {
-				found.at = append(found.at, small.Points[p].At[:]...)
-			}
-			outcomes = append(outcomes, found)
+		l.spent += len(cluster)
+		solution, err := system.Converge()
+		if err != nil || solution.Strained() {
+			continue
 		}
+		found := outcome{omega: solution.Omega}
+		for p := range cluster {
+			found.at = append(found.at, small.Points[p].At[:]...)
+		}
+		outcomes = append(outcomes, found)
+		best, hits, rivals = tally(outcomes)
 	}
-	if len(outcomes) < 2 {
-		return 0
-	}
-	best := slices.MinFunc(outcomes, func(a, b outcome) int { return int(math.Copysign(1, a.omega-b.omega)) })
-	if slices.ContainsFunc(outcomes, func(o outcome) bool { return o.omega < 2*best.omega+25 && floats.Distance(o.at, best.at, 2) > 1e-3 }) {
+	switch {
+	case rivals > 0:
 		return 2
+	case hits < 2:
+		return 0
 	}
 	for k, p := range cluster {
 		l.Points[p].At, l.found[p] = [3]float64(best.at[3*k:]), [2]bool{true, true}
 	}
 	return 1
+}
+
+// tally returns the best outcome, how many reached it, and how many fit about as well elsewhere.
+func tally(outcomes []outcome) (best outcome, hits, rivals int) {
+	best = slices.MinFunc(outcomes, func(a, b outcome) int { return cmp.Compare(a.omega, b.omega) })
+	for _, o := range outcomes {
+		if floats.Distance(o.at, best.at, 2) <= 1e-3 {
+			hits++
+		} else if o.omega < 2*best.omega+25 {
+			rivals++
+		}
+	}
+	return best, hits, rivals
 }

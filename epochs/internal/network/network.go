@@ -46,6 +46,8 @@ type Point struct {
 	Role  [2]epochs.Role
 	// Tie marks what the survey held fixed or observed directly, whatever its role now.
 	Tie [2]bool
+	// measured marks what the survey's observations between points depend on, usable or not.
+	measured [2]bool
 	// retired is why an aspect was left out, if it was.
 	retired [2]string
 }
@@ -161,8 +163,8 @@ func (n *Network) addGroup(group epochs.Group) error {
 		if group.Covariance != nil {
 			o.Sigma = math.Sqrt(group.Covariance.At(row, row))
 		}
-		if missing, ok := n.lookUp(&o); !ok {
-			n.omit(&o, "point "+missing+" is not declared")
+		if missing := n.lookUp(&o); missing != nil {
+			n.omit(&o, "point "+missing[0]+" is not declared")
 			continue
 		}
 		if o.Kind == epochs.Direction {
@@ -201,14 +203,19 @@ func (o *Observation) normalise() error {
 	return nil
 }
 
-func (n *Network) lookUp(o *Observation) (missing string, ok bool) {
+func (n *Network) lookUp(o *Observation) (missing []string) {
 	o.Points = make([]int, kinds[o.Kind].points)
 	for i, name := range []string{o.From, o.To, o.Back}[:len(o.Points)] {
-		if o.Points[i], ok = n.index[name]; !ok {
-			return name, false
+		p, declared := n.index[name]
+		if o.Points[i] = p; !declared {
+			missing = append(missing, name)
+		} else if !o.Absolute() {
+			for _, axis := range o.Axes() {
+				n.Points[p].measured[AspectOf(axis)] = true
+			}
 		}
 	}
-	return "", true
+	return missing
 }
 
 // Clone returns a copy that can be changed on its own.

@@ -53,6 +53,16 @@ func (n *Network) Remove(drop func(*Observation) bool) {
 	n.Observations = slices.DeleteFunc(n.Observations, func(o Observation) bool { return drop(&o) })
 }
 
+// Omit leaves out the chosen observations, for a reason.
+func (n *Network) Omit(chosen func(*Observation) bool, reason string) {
+	for i := range n.Observations {
+		if o := &n.Observations[i]; chosen(o) {
+			n.omit(o, reason)
+		}
+	}
+	n.Remove(chosen)
+}
+
 // Retire leaves out one aspect of a point. Prune must follow.
 func (n *Network) Retire(point int, a Aspect, reason string) {
 	p := &n.Points[point]
@@ -79,10 +89,53 @@ func (n *Network) Prune() {
 			case p.Role[a] == epochs.Fixed || p.Tie[a] && observed[i][1-a]:
 				p.Role[a] = epochs.Unused // files often list a whole catalogue
 			default:
-				n.Retire(i, a, "there is no usable observation")
+				n.Retire(i, a, p.whyUnobserved(a))
 			}
 		}
 	}
+}
+
+func (p *Point) whyUnobserved(a Aspect) string {
+	switch {
+	case p.measured[a]:
+		return "the only observations that bear on it are left out too"
+	case !p.measured[1-a]:
+		return "nothing is measured from it or to it"
+	case a == Height:
+		return "no zenith angle, slope distance, height difference or vector gives a height"
+	}
+	return "no direction, angle, distance or vector gives a position"
+}
+
+// whyUndetermined says of each point what it would lack if it were not determined.
+func (n *Network) whyUndetermined() []string {
+	type company struct {
+		neighbour                int // plus one
+		several, angles, lengths bool
+	}
+	found := make([]company, len(n.Points))
+	for _, o := range n.Observations {
+		for k, p := range o.Points {
+			c, other := &found[p], o.Points[0]+1
+			if k == 0 {
+				other = o.Points[len(o.Points)-1] + 1
+			}
+			c.several = c.several || o.Linear() || c.neighbour != 0 && c.neighbour != other || k == 0 && len(o.Points) == 3
+			c.neighbour, c.angles, c.lengths = other, c.angles || o.Kind.Angular(), c.lengths || !o.Kind.Angular()
+		}
+	}
+	reasons := make([]string, len(found))
+	for p, c := range found {
+		switch {
+		case !c.several && !c.lengths:
+			reasons[p] = "a single sight with no distance cannot place a point"
+		case !c.several && !c.angles:
+			reasons[p] = "a single distance with no direction cannot place a point"
+		default:
+			reasons[p] = undetermined
+		}
+	}
+	return reasons
 }
 
 // Reached says which aspects of each point the chosen observations depend on.
@@ -103,16 +156,26 @@ func (n *Network) Reached(chosen func(*Observation) bool) [][2]bool {
 // DropUnusable leaves out the observations that need a coordinate which takes no part.
 func (n *Network) DropUnusable() {
 	n.Remove(func(o *Observation) bool {
-		for _, p := range o.Points {
-			for _, axis := range o.Axes() {
-				if a := AspectOf(axis); !n.Points[p].Uses(a) {
-					n.omit(o, cmp.Or(n.Points[p].retired[a], "a point's "+a.String()+" is neither adjusted nor fixed"))
-					return true
-				}
+		reason := n.whyUnusable(o)
+		if reason != "" {
+			n.omit(o, reason)
+		}
+		return reason != ""
+	})
+}
+
+// Usable reports whether every coordinate that an observation needs takes part.
+func (n *Network) Usable(o *Observation) bool { return n.whyUnusable(o) == "" }
+
+func (n *Network) whyUnusable(o *Observation) string {
+	for _, p := range o.Points {
+		for _, axis := range o.Axes() {
+			if a := AspectOf(axis); !n.Points[p].Uses(a) {
+				return cmp.Or(n.Points[p].retired[a], "a point's "+a.String()+" is neither adjusted nor fixed")
 			}
 		}
-		return false
-	})
+	}
+	return ""
 }
 
 // Warnings words the omissions, one sentence for each reason.

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/epochs"
 )
 
 // slack is how far from zero an eigenvalue of the unweighted normal matrix must
@@ -55,6 +57,12 @@ func (s *System) mechanism() ([]float64, error) {
 	return z, nil
 }
 
+// Rigid reports whether the observations determine every coordinate, but for the open motions.
+func (s *System) Rigid() bool {
+	z, err := s.mechanism()
+	return z == nil && err == nil && !s.overlooksACoordinate()
+}
+
 // Straining returns the combinations of motions of the fixed points that the
 // other points cannot follow without changing an observation. Only the start of
 // each vector, over this network's parameters, is looked at.
@@ -88,10 +96,13 @@ func (n *Network) MakeRigid() (*System, error) {
 			return nil, err
 		}
 		z, err := s.mechanism()
-		if z == nil {
-			return s, err
-		}
-		if !n.peel() {
+		switch {
+		case err != nil:
+			return nil, err
+		case (z != nil || s.overlooksACoordinate()) && n.peel():
+		case z == nil:
+			return s, nil
+		default:
 			if err := n.dropMoving(n.stillest(z, open)); err != nil {
 				return nil, err
 			}
@@ -99,15 +110,22 @@ func (n *Network) MakeRigid() (*System, error) {
 	}
 }
 
+// overlooksACoordinate reports whether one that should be adjusted is in no equation, as x is where only y was observed.
+func (s *System) overlooksACoordinate() bool {
+	_, used := s.network.Coordinates()
+	return len(slices.DeleteFunc(used, func(k int) bool { return s.Adjusts(k) || s.network.Role(k) == epochs.Fixed })) > s.Defect
+}
+
 func (n *Network) nothingLeft() error {
 	if len(n.Omissions) == 0 {
 		return errors.New("there are no observations")
 	}
-	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(n.Warnings()[0], "."))
+	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(strings.Join(n.Warnings(), " "), "."))
 }
 
 // peel leaves out each point that could move even if all the others were held.
 func (n *Network) peel() (any bool) {
+	reasons := n.whyUndetermined()
 	for p, normal := range n.ownNormals() {
 		point := &n.Points[p]
 		var axes []int
@@ -136,7 +154,7 @@ func (n *Network) peel() (any bool) {
 		if axes[last] == 2 && math.Abs(vectors.At(last, 0)) > 1e-6 {
 			loose = Height
 		}
-		n.Retire(p, loose, undetermined)
+		n.Retire(p, loose, reasons[p])
 		any = true
 	}
 	n.Prune()

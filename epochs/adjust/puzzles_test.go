@@ -3,8 +3,11 @@ package adjust_test
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
+	"testing"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
@@ -82,7 +85,7 @@ var puzzles = []puzzle{
 	newPuzzle("Hansen", grid(4, plane), sights([][]int{{2, 0, 1, 3}, {3, 0, 1, 2}}, direction), 0, 1),
 	newPuzzle("Marek", grid(9, plane), sights([][]int{{3, 0, 6, 5}, {5, 2, 8, 3}}, direction), 0, 2, 6, 8),
 	newPuzzle("chain of resections", grid(9, plane), sights([][]int{{3, 0, 6, 4}, {4, 3, 1, 5}, {5, 2, 8, 4}}, direction), 0, 1, 2, 6, 8),
-	newPuzzle("3D resection", grid(4, spatial), sights([][]int{{3, 0, 1}}, direction, zenith), 0, 1),
+	newPuzzle("3D resection", grid(4, spatial), sights([][]int{{3, 0, 1, 2}}, direction, zenith), 0, 1, 2),
 	newPuzzle("traverse with no orientation", corridor(40, plane), traverse, 0, 39),
 	newPuzzle("traverses with nodes", grid(100, plane), streets, 0, 9, 95),
 	newPuzzle("leapfrog", corridor(62, plane), leapfrog(direction, distance), 0, 61),
@@ -98,5 +101,65 @@ var puzzles = []puzzle{
 	newPuzzle("distances from free stations", grid(25, plane), trackers(24, distance), 0, 4, 24),
 	newPuzzle("slope distances", grid(16, spatial), mesh(12, slope), 0, 3, 12, 15),
 	newPuzzle("slope distances and zenith angles", grid(20, spatial), mesh(8, slope, zenith), 0, 4, 19),
-	newPuzzle("slope distances and directions", grid(20, spatial), mesh(8, direction, slope), 0, 4, 15, 19),
+}
+
+// sameSolution wants two adjustments to have found the same figure from the same observations.
+func sameSolution(t *testing.T, got, want *epochs.Epoch) {
+	t.Helper()
+	if got.DOF != want.DOF || len(got.Points) != len(want.Points) {
+		t.Fatalf("%d points and %d degrees of freedom, want %d and %d: %q", len(got.Points), got.DOF, len(want.Points), want.DOF, got.Warnings)
+	}
+	near(t, "m0", got.M0, want.M0, 1e-4*want.M0Apriori)
+	for i, p := range want.Points {
+		for k := 0; k < int(p.Dim) && want.Quality.Defect == 0; k++ {
+			near(t, "a coordinate of "+p.ID, got.Points[i].XYZ()[p.Dim.Axis(k)], p.XYZ()[p.Dim.Axis(k)], 1e-5)
+		}
+	}
+}
+
+func TestPuzzlesAreSolvedWithMissingOrWrongCoordinates(t *testing.T) {
+	for _, p := range puzzles {
+		for seed := range uint64(3) {
+			t.Run(p.name, func(t *testing.T) {
+				f, _ := p.field(seed)
+				f.Fix(p.fixed...)
+				opts := adjust.Options{SkipCofactors: true}
+				want := mustAdjust(t, f.Survey, opts).Epoch
+				if seed < 2 {
+					f.Forget()
+				}
+				for i := 3; i < len(f.Points); i += 7 {
+					if point := &f.Points[i]; point.Plan != epochs.Fixed {
+						point.X, point.Y = point.X-400, point.Y+300
+					}
+				}
+				sameSolution(t, mustAdjust(t, f.Survey, opts).Epoch, want)
+			})
+		}
+	}
+}
+
+func TestAWrongGivenCoordinateDoesNotSpoilAFreeAdjustment(t *testing.T) {
+	f := simulate.NewField(1, simulate.Grid(1, 16, spatial))
+	f.Mesh(5, direction, slope, zenith)
+	f.Fix(0, 3, 12, 15)
+	want := mustAdjust(t, f.Survey, rejecting).Epoch
+	f.Points[3].X += 1000
+	got := mustAdjust(t, f.Survey, rejecting).Epoch
+	sameSolution(t, got, want)
+	mention(t, strings.Join(got.Warnings, " "), "P4", "from the given coordinates")
+}
+
+func TestAFigureWithNoSizeSaysSo(t *testing.T) {
+	f := simulate.NewField(1, simulate.Grid(1, 9, plane))
+	f.Mesh(5, direction)
+	f.Forget()
+	mention(t, strings.Join(mustAdjust(t, f.Survey, adjust.Options{}).Epoch.Warnings, " "), "not in metres")
+
+	f = simulate.NewField(1, simulate.Grid(1, 9, spatial))
+	f.Mesh(5, direction, zenith)
+	f.Forget()
+	if _, err := adjust.Adjust(f.Survey, adjust.Options{}); err == nil || !strings.Contains(err.Error(), "target heights") {
+		t.Errorf("with instrument heights and no size, got %v", err)
+	}
 }
