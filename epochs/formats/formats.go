@@ -164,6 +164,9 @@ func (f *File) complete(name string, opts Options) error {
 		return nil
 	}
 	f.Survey.Source = name
+	if f.Format != "gama-input" {
+		f.warnOfOrientation()
+	}
 	fillSigmas(f.Survey, opts.precision())
 	widenSurvey(f.Survey, opts)
 	return nil

@@ -223,6 +223,17 @@ func TestKnownPointsMeetTheNamesThatGSIPads(t *testing.T) {
 	}
 }
 
+func TestArbitraryNorthIsStated(t *testing.T) {
+	for content, want := range map[string]bool{
+		"from,to,hd\nA,B,10": true, "from,to,hd,az [gon]\nA,B,10,5": false, "from,to,dh\nA,B,10": false,
+		"id,n,e\nA,0,0\nB,10,0\nfrom,to,hd\nA,B,10": false,
+	} {
+		if got := mustRead(t, "a", content, formats.Options{}).Survey.Warnings; strings.Contains(strings.Join(got, ""), "arbitrary") != want {
+			t.Errorf("%q: got %q", content, got)
+		}
+	}
+}
+
 // everyOption sets every field that is stored.
 const everyOption = `{"encoding":"cp1250","date_order":"dmy","time_zone":"+01:00","axes":"en","angle_unit":"gon","sigma_unit":"mm/cc",` +
 	`"columns":{"Bod":"id"},"sigma_direction_arcsec":1,"sigma_zenith_arcsec":2,"sigma_distance_mm":3,"sigma_distance_ppm":4,` +

@@ -33,6 +33,22 @@ func (f *File) addPoints(opts Options) error {
 	return nil
 }
 
+// warnOfOrientation tells of a plan network that nothing turns to north, since results name their axes as if it were.
+func (f *File) warnOfOrientation() {
+	placed, inPlan := 0, false
+	for _, p := range f.Survey.Points {
+		if inPlan = inPlan || p.Plan != epochs.Unused; p.HasPlan && p.Plan != epochs.Unused {
+			placed++
+		}
+	}
+	orients := func(o epochs.Observation) bool {
+		return o.Kind == epochs.Azimuth || o.Kind == epochs.VectorX || o.Kind == epochs.CoordinateX
+	}
+	if inPlan && placed < 2 && !slices.ContainsFunc(f.Survey.Groups, func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, orients) }) {
+		f.warn("The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it.")
+	}
+}
+
 // names returns every place where the file holds the name of a point.
 func (f *File) names() (names []*string) {
 	if f.Epoch != nil {
