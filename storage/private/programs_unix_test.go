@@ -40,6 +40,14 @@ func mirror(t *testing.T, handler http.HandlerFunc) (cache string, asked <-chan 
 	return must(cacheDir())(t), paths
 }
 
+func firstOf(t *testing.T, asked <-chan string) string {
+	t.Helper()
+	if len(asked) == 0 {
+		t.Fatal("no request reached the mirror")
+	}
+	return <-asked
+}
+
 func TestChoiceOfVersion(t *testing.T) {
 	_, asked := mirror(t, http.NotFound)
 	old := fakeInstallation(t, t.TempDir(), "9.6.24")
@@ -90,7 +98,7 @@ func TestBadDownloadIsRefused(t *testing.T) {
 		cache, asked := mirror(t, handler)
 		_, err := installedOrDownloaded(t.Context(), Options{}, nil, 16)
 		wantError(t, err, "downloading it failed", want, binVariable)
-		if path := <-asked; !strings.HasPrefix(path, "/16.") {
+		if path := firstOf(t, asked); !strings.HasPrefix(path, "/16.") {
 			t.Errorf("asked for %s; want version 16", path)
 		}
 		for _, entry := range must(os.ReadDir(cache))(t) {
@@ -114,7 +122,7 @@ func TestDownloadIsUsedAgain(t *testing.T) {
 	cache, asked := mirror(t, http.NotFound)
 	_, err = download(t.Context(), Options{}, 0)
 	wantError(t, err, "HTTP 404")
-	archive := filepath.Base(<-asked)
+	archive := filepath.Base(firstOf(t, asked))
 	name, sum := strings.TrimSuffix(archive, ".tar.gz"), manifest[archive].SHA256
 	entry := filepath.Join(cache, name+"-"+sum[:16])
 	want := fakeInstallation(t, filepath.Join(entry, name, "bin"), "18.0")
