@@ -7,6 +7,7 @@ ALTER TABLE sites ADD scanned_at timestamptz;
 -- judge_attempts, like the attempts on an inbox file, counts work that was begun and never finished.
 ALTER TABLE epochs ADD judged_at timestamptz, ADD alert_memory jsonb, ADD judge_attempts integer NOT NULL DEFAULT 0;
 CREATE INDEX epochs_by_presence ON epochs (site_id, least(time, imported_at), time) WHERE NOT excluded;
+CREATE INDEX epochs_judged ON epochs (site_id, time) WHERE alert_memory IS NOT NULL AND NOT excluded;
 CREATE INDEX epochs_to_judge ON epochs (site_id, time) WHERE judged_at IS NULL AND NOT excluded;
 
 -- What became of each file in an inbox. It is read again when its signature changes.

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -156,22 +157,18 @@ func (sc *scan) save(ctx context.Context, file storage.InboxFile) error {
 	return sc.store.SaveInboxFile(ctx, sc.site.ID, file)
 }
 
-// importSource stores the epoch and the file's record together. A file that was
-// rewritten with the same time replaces the epoch that it made before.
+// importSource stores the epoch and the file's record together.
 func (sc *scan) importSource(ctx context.Context, source Source, file storage.InboxFile) error {
 	a, err := sc.prepare(ctx, sc.site.Name, source, ImportOptions{})
 	if err != nil {
 		return err
 	}
 	result, err := sc.importing(ctx, sc.site.Name, func(in *intake) error {
-		record, err := in.add(ctx, a, false)
-		if errors.Is(err, ErrConflict) && file.Epoch != 0 {
-			if earlier, lookup := in.tx.EpochByNumber(ctx, sc.site.ID, file.Epoch); lookup != nil {
-				return lookup
-			} else if !earlier.Excluded && earlier.Header.Time.Equal(a.epoch.Time) {
-				record, err = in.add(ctx, a, true)
-			}
+		replace, err := in.corrects(ctx, a, file.Epoch)
+		if err != nil {
+			return err
 		}
+		record, err := in.add(ctx, a, replace)
 		if err != nil {
 			return err
 		}
@@ -190,6 +187,23 @@ func (sc *scan) importSource(ctx context.Context, source Source, file storage.In
 		sc.log.Info().Str("site", sc.site.Name).Str("file", file.Name).Int("epoch", file.Epoch).Msg("epoch stored")
 	}
 	return nil
+}
+
+// corrects reports whether a rewritten file gives other figures, which no epoch
+// in use has, for the time of the epoch that it made before.
+func (in *intake) corrects(ctx context.Context, a *arrival, made int) (bool, error) {
+	if made == 0 {
+		return false, nil
+	}
+	earlier, err := in.tx.EpochByNumber(ctx, in.site.ID, made)
+	if err != nil || earlier.Excluded || !earlier.Header.Time.Equal(a.epoch.Time) || bytes.Equal(earlier.Fingerprint, storage.Fingerprint(a.epoch)) {
+		return false, err
+	}
+	twin, err := in.tx.EpochBySource(ctx, in.site.ID, a.draft.SourceSHA256)
+	if errors.Is(err, storage.ErrNotFound) {
+		return true, nil
+	}
+	return twin.Excluded, err
 }
 
 // wholeInbox stands for the folder itself in an alert.

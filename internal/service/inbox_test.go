@@ -56,6 +56,12 @@ func TestFileThatIsCopiedOrRewritten(t *testing.T) {
 	if stored := storedEpochs(t, st.Service); len(stored) != 3 || !stored[1].Excluded || stored[2].Excluded {
 		t.Errorf("got %+v", stored)
 	}
+	st.drop(1, 15)
+	wantPass(t, st.expect(opened), 1, 0, 0)
+
+	// A stuck instrument's copy of another day replaces nothing.
+	st.write("2025-01-02.gkf", simulatedSource(t, 0, nil)[0].Content)
+	wantPass(t, st.expect(""), 0, 0, 0)
 }
 
 func TestLoggerThatOverwritesOneFile(t *testing.T) {

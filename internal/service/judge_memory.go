@@ -90,19 +90,12 @@ func (j *judgement) memoryBefore(ctx context.Context, before time.Time) (memory,
 }
 
 // adoptSettings makes changed settings count at once, not from the next epoch, which may be months away.
-func (s *Service) adoptSettings(ctx context.Context, name string) error {
-	site, err := s.store.Site(ctx, name)
-	if err != nil {
-		return err
-	}
-	if s.Settings(name).Inbox == "" {
-		if err := s.alertFailures(ctx, site, nil, true); err != nil {
-			return err
-		}
-	}
+// Once running, it overrules only a process that had no settings for the site:
+// two servers whose settings differ must not judge the same epoch in turn for ever.
+func (s *Service) adoptSettings(ctx context.Context, site storage.Site, starting bool) error {
 	m, err := readMemory(s.store.PresentMemory(ctx, site.ID))
-	if err != nil || m.Settings == "" || m.Settings == judgingDigest(s.Settings(name)) {
+	if err != nil || m.Settings == "" || m.Settings == judgingDigest(s.Settings(site.Name)) || (!starting && m.Settings != judgingDigest(config.Site{})) {
 		return err
 	}
-	return s.withSite(ctx, name, func(tx *storage.Store, site storage.Site) error { return tx.JudgeLatestAgain(ctx, site.ID) })
+	return s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error { return tx.JudgeLatestAgain(ctx, site.ID) })
 }

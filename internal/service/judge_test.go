@@ -5,8 +5,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
@@ -140,6 +143,19 @@ func TestChangedRulesCountAtOnce(t *testing.T) {
 	}
 	st.configure("ignore = ['P5']")
 	st.expect(resolved)
+}
+
+func TestServerOverrulesAPassWithoutTheConfiguration(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM+"level = 'alarm'")
+	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
+	must(st.processSite(t.Context(), "dam", false))
+	st.configure(tenMM + "level = 'notice'")
+	must(st.processSite(t.Context(), "dam", false))
+	if alert := st.alerts().Alerts[0]; alert.Level != alerts.Alarm || len(alert.Deliveries) != 1 {
+		t.Errorf("got %+v", alert)
+	}
 }
 
 func TestImportedEpochsAreJudged(t *testing.T) {

@@ -56,14 +56,26 @@ func (s *Service) begin(ctx context.Context) ([]alerts.Channel, error) {
 		s.log.Warn().Msg("No channel is configured, so alerts are recorded but sent to nobody.")
 	}
 	for _, name := range s.config.SiteNames() {
-		if err := s.store.AddSite(ctx, name, s.now()); err != nil {
-			return nil, err
-		}
-		if err := s.adoptSettings(ctx, name); err != nil {
+		if err := s.beginSite(ctx, name); err != nil {
 			return nil, err
 		}
 	}
 	return channels, nil
+}
+
+func (s *Service) beginSite(ctx context.Context, name string) error {
+	if err := s.store.AddSite(ctx, name, s.now()); err != nil {
+		return err
+	}
+	site, err := s.store.Site(ctx, name)
+	if err == nil && s.Settings(name).Inbox == "" {
+		// Files in an inbox that has been given up can fail no longer.
+		err = s.alertFailures(ctx, site, nil, true)
+	}
+	if err != nil {
+		return err
+	}
+	return s.adoptSettings(ctx, site, true)
 }
 
 // ProcessSite reads one site's inbox and judges its new epochs. It queues messages, but sends none.
@@ -81,6 +93,11 @@ func (s *Service) processSite(ctx context.Context, name string, byUser bool) (re
 			return err
 		}
 		settings, configured := s.config.Sites[name]
+		if configured {
+			if err := s.adoptSettings(ctx, site, false); err != nil {
+				return err
+			}
+		}
 		var scanErr error
 		if _, due := s.scanDue(site); due || (byUser && settings.Inbox != "") {
 			scanErr = s.scanInbox(ctx, site, byUser, &pass)
