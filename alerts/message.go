@@ -108,7 +108,7 @@ func (m *Message) text() string {
 		lines = append(lines, fmt.Sprintf("• and %d more", len(m.Alerts)-mostLines))
 	}
 	lines = append(lines, "")
-	for _, fact := range [][2]string{{"Epoch", m.Epoch}, {"Baseline", m.Baseline}, {"Datum", m.Datum}, {"Signs", m.Convention}} {
+	for _, fact := range [][2]string{{"Measured", m.Epoch}, {"Baseline", m.Baseline}, {"Datum", m.Datum}, {"Signs", m.Convention}} {
 		if fact[1] != "" {
 			lines = append(lines, fact[0]+": "+fact[1])
 		}

@@ -47,7 +47,7 @@ func TestCompose(t *testing.T) {
 • Alert 7 (NOTICE, was alarm): C3 has moved 6.0 ± 0.3 mm.
 • Alert 7 (resolved): The movement of C2 is now confirmed.
 
-Epoch: 3
+Measured: 3
 Datum: R1 and R4 fixed
 ` + link; m.Text != want {
 		t.Errorf("got\n%s\nwant\n%s", m.Text, want)

@@ -64,6 +64,11 @@ func (s *Store) MemoryBefore(ctx context.Context, siteID int64, before time.Time
 		ORDER BY time DESC LIMIT 1`, siteID, before)
 }
 
+// MemoryOf returns what judging the epoch of that number left behind, or ErrNotFound.
+func (s *Store) MemoryOf(ctx context.Context, siteID int64, number int) (json.RawMessage, error) {
+	return one(ctx, s, pgx.RowTo[json.RawMessage], `SELECT alert_memory FROM epochs WHERE site_id = $1 AND number = $2 AND alert_memory IS NOT NULL`, siteID, number)
+}
+
 // EpochBefore returns the epoch in use that lies so many before r, or ErrNotFound.
 func (s *Store) EpochBefore(ctx context.Context, r Record, back int) (Record, error) {
 	return one(ctx, s, scanRecord, selectRecords+`

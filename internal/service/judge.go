@@ -113,7 +113,11 @@ func (j *judgement) judge(ctx context.Context) error {
 	if err := j.apply(ctx, j.tx, j.site, changes, why); err != nil {
 		return err
 	}
-	return j.remember(ctx, latches)
+	m := memory{Latches: latches}
+	if len(changes)+len(unresolved) > 0 {
+		m.Context, m.Context.Warnings = why.Context, nil
+	}
+	return j.remember(ctx, m)
 }
 
 // failure leaves every other alert as it is.

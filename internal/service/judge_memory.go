@@ -19,6 +19,8 @@ type memory struct {
 	Baseline int           `json:"baseline"`
 	Settings string        `json:"settings"`
 	Latches  alerts.Memory `json:"latches,omitempty"`
+	// Context is for reminders, and is kept only while there are alerts.
+	Context alerts.Context `json:"context,omitzero"`
 }
 
 // readMemory decodes the answer to a query for one. None is the zero memory.
@@ -42,8 +44,9 @@ func judgingDigest(site config.Site) string {
 	return digest(site.Choice, site.AlphaForAlerts(), site.Silence(), alerts.WithDefaults(site.Rules))
 }
 
-func (j *judgement) remember(ctx context.Context, latches alerts.Memory) error {
-	encoded, err := json.Marshal(memory{Baseline: j.base.Number, Settings: judgingDigest(j.settings), Latches: latches})
+func (j *judgement) remember(ctx context.Context, m memory) error {
+	m.Baseline, m.Settings = j.base.Number, judgingDigest(j.settings)
+	encoded, err := json.Marshal(m)
 	if err != nil {
 		return err
 	}

@@ -45,6 +45,8 @@ func TestAlertFromOpeningToResolution(t *testing.T) {
 	st.drop(3, 25)
 	st.expect("escalated movement P5")
 	st.advance(61 * time.Minute)
+	must(st.Process(t.Context()))
+	wantWords(t, st.heard[0].Text, "not yet acknowledged", "Measured: epoch 4", "Datum: ", "?to=4")
 	st.expect("reminded movement P5")
 	st.expect("")
 	must(st.Acknowledge(t.Context(), id, "duty engineer", "resurvey ordered"))

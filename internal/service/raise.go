@@ -23,7 +23,7 @@ type occasion struct {
 func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Site, changes []alerts.Change, why occasion) error {
 	for i := range changes {
 		c := &changes[i]
-		if c.Site = site.Name; why.epoch > 0 && c.State != alerts.Resolved {
+		if c.Site = site.Name; why.epoch > 0 && c.State != alerts.Resolved && c.Event != alerts.EventReminded {
 			c.Epoch = why.epoch
 		}
 		if err := tx.SaveAlert(ctx, site.ID, &c.Alert); err != nil {
@@ -85,8 +85,25 @@ func (s *Service) revise(ctx context.Context, site storage.Site, decide func(*st
 		if err != nil {
 			return err
 		}
-		return s.apply(ctx, tx, site, changes, occasion{})
+		why, err := recallOccasion(ctx, tx, site, changes)
+		if err != nil {
+			return err
+		}
+		return s.apply(ctx, tx, site, changes, why)
 	})
+}
+
+// recallOccasion gives alerts that are told again their epoch and datum, if their figures all come from one.
+func recallOccasion(ctx context.Context, tx *storage.Store, site storage.Site, changes []alerts.Change) (occasion, error) {
+	epoch := 0
+	for i := range changes {
+		if own := changes[i].Epoch; epoch != 0 && own != 0 && own != epoch {
+			return occasion{}, nil
+		}
+		epoch = max(epoch, changes[i].Epoch)
+	}
+	m, err := readMemory(tx.MemoryOf(ctx, site.ID, epoch))
+	return occasion{Context: m.Context, epoch: epoch}, err
 }
 
 // reconcile makes those of the unresolved alerts that are in scope match the findings.

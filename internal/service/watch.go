@@ -86,7 +86,11 @@ func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
 				if err != nil {
 					return err
 				}
-				return s.tell(ctx, tx, channel, site, changes, occasion{})
+				why, err := recallOccasion(ctx, tx, site, changes)
+				if err != nil {
+					return err
+				}
+				return s.tell(ctx, tx, channel, site, changes, why)
 			})
 		}
 		if err != nil {
