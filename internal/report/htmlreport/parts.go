@@ -4,6 +4,7 @@ package htmlreport
 
 import (
 	_ "embed"
+	"fmt"
 	"html/template"
 	"strings"
 
@@ -41,13 +42,16 @@ func shown(c report.Cell) string {
 	return c.Shown
 }
 
-// Finding says in one sentence what a comparison found.
+// Finding says in a line what a comparison found.
 func Finding(c *report.Comparison) string {
-	largest := c.Largest()
-	switch {
+	switch largest := c.Largest(); {
 	case largest != nil:
-		return report.Count(len(c.Moved()), "point") + " of " + report.Integer(len(c.Points)).Shown +
-			" moved significantly. The largest movement is " + plot.Millimetres(largest.Total) + ", at " + largest.ID + "."
+		parts := ""
+		if largest.Horizontal != nil && largest.DZ != nil {
+			parts = fmt.Sprintf(" (%s horizontal, %s vertical)", plot.Millimetres(*largest.Horizontal), plot.Millimetres(*largest.DZ))
+		}
+		return fmt.Sprintf("%d of %s moved significantly. The largest movement is at %s: %s%s.",
+			len(c.Moved()), report.Count(len(c.Points), "point"), largest.ID, plot.Millimetres(largest.Total), parts)
 	case c.GlobalTest.Significant:
 		return "No single point's movement is significant, but the network as a whole changed its shape."
 	}

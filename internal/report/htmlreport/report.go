@@ -83,7 +83,7 @@ type history struct {
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
 	c := r.Comparison
-	figures := []*plot.Figure{plot.Map(c, plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r)}), plot.Profile(c, textWidth)}
+	whole := plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r)}
 	histories := make([]history, len(r.Series))
 	for i, s := range r.Series {
 		document := s.Document()
@@ -96,8 +96,8 @@ func (r *Report) Write(w io.Writer) error {
 	}
 	return page().Execute(w, map[string]any{
 		"Report": r, "C": c, "Document": c.Document(), "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
-		"Title":   cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
-		"Figures": slices.DeleteFunc(figures, func(f *plot.Figure) bool { return f == nil }), "Histories": histories,
+		"Title": cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
+		"Map":   plot.Map(c, whole), "Details": plot.Details(c, whole, textWidth/2-8), "Profile": plot.Profile(c, textWidth), "Histories": histories,
 		"Quality": (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0], "Sources": sources,
 		"Policy": Policy(), "Style": template.CSS(Style() + reportStyle),
 	})

@@ -50,6 +50,7 @@ const (
 	// byDetail may be written over by a label that must be seen.
 	byDetail
 	byEssential
+	byLabel
 )
 
 // sheet keeps account of the room left in a drawing, in square cells.
@@ -100,6 +101,17 @@ func (s *sheet) fits(b box, allowed cover) bool {
 	return true
 }
 
+// crosses reports whether a line would run through a label.
+func (s *sheet) crosses(from, to xy) bool {
+	for step := 1.0; step < 16; step++ {
+		at := from.plus(to.minus(from).times(step / 16))
+		if !s.fits(box{corner: at}, byEssential) {
+			return true
+		}
+	}
+	return false
+}
+
 // label is a text that wants a place beside its anchor.
 type label struct {
 	text, class string
@@ -107,8 +119,10 @@ type label struct {
 	// toward is the side that it prefers, and gap how far it keeps from the anchor.
 	toward xy
 	gap    float64
-	// mayStray lets it stand further off, at the end of a leader line.
-	mayStray bool
+	// oneSide allows it no other side.
+	oneSide bool
+	// mayStray lets it stand further off, at the end of a leader line, and mustStray makes it.
+	mayStray, mustStray bool
 	// essential lets it cover details if there is no free room.
 	essential bool
 }
@@ -124,13 +138,19 @@ type placed struct {
 // place gives a label the first room that it finds, nearest first. Labels never overlap.
 func (s *sheet) place(l label) (placed, bool) {
 	const d = math.Sqrt2 / 2
-	sides := [...]xy{{d, -d}, {1, 0}, {0, -1}, {-d, -d}, {d, d}, {-1, 0}, {0, 1}, {-d, d}}
-	slices.SortStableFunc(sides[:], func(a, b xy) int {
+	sides := []xy{{d, -d}, {1, 0}, {0, -1}, {-d, -d}, {d, d}, {-1, 0}, {0, 1}, {-d, d}}
+	slices.SortStableFunc(sides, func(a, b xy) int {
 		return cmp.Compare(b.x*l.toward.x+b.y*l.toward.y, a.x*l.toward.x+a.y*l.toward.y)
 	})
 	strays, passes := []float64{0, 3}, []cover{empty}
 	if l.mayStray {
-		strays = append(strays, 12, 24, 38)
+		strays = append(strays, 14, 26, 40, 56)
+	}
+	if l.mustStray {
+		strays = strays[2:]
+	}
+	if l.oneSide {
+		sides = sides[:1]
 	}
 	if l.essential {
 		passes = append(passes, byDetail)
@@ -140,12 +160,12 @@ func (s *sheet) place(l label) (placed, bool) {
 		for _, stray := range strays {
 			for _, side := range sides {
 				sign := xy{math.Round(side.x), math.Round(side.y)}
-				foot := l.anchor.plus(side.times(stray)).plus(sign.times(l.gap))
+				foot := l.anchor.plus(side.times(stray + l.gap*math.Sqrt(sign.length())))
 				b := boxAround(foot.plus(xy{sign.x * size.x / 2, sign.y * size.y / 2}), size)
-				if !s.fits(b, allowed) {
+				if !s.fits(b, allowed) || (stray > 3 && s.crosses(l.anchor, foot)) {
 					continue
 				}
-				s.take(b, byEssential)
+				s.take(b, byLabel)
 				if stray > 3 {
 					s.takeLine(l.anchor, foot, 0, byDetail)
 				}
@@ -161,7 +181,7 @@ func (c *canvas) labels(labels []placed) {
 	for _, l := range labels {
 		if l.hasLeader {
 			along := l.foot.minus(l.anchor)
-			leaders.line(l.anchor.plus(along.times(4/along.length())), l.foot)
+			leaders.line(l.anchor.plus(along.times(3.5/along.length())), l.foot)
 		}
 	}
 	c.path("leader", leaders)

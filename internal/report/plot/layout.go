@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"deformation-monitor/internal/report"
 )
@@ -33,6 +32,8 @@ type mark struct {
 	shiftCut, riseCut bool
 	// movedFixed says that it carries the datum, although it moved.
 	movedFixed bool
+	// crowded says that another point is so near that a name beside it could be either's.
+	crowded bool
 }
 
 // layout is a map's geometry. North is up, whatever the network's axes.
@@ -49,6 +50,9 @@ type layout struct {
 	located int
 }
 
+// dense is the number of points beyond which a map cannot give each its own room.
+const dense = 120
+
 // layOut returns nil if no point has a place in plan.
 func layOut(c *report.Comparison, opts MapOptions) *layout {
 	l := &layout{Comparison: c, marks: make([]mark, 0, len(c.Points))}
@@ -64,6 +68,9 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 		return nil
 	}
 	room := min(72, float64(opts.Width)/8)
+	if l.located > dense {
+		room *= 0.6
+	}
 	l.frame(opts, room)
 	for i := range l.marks {
 		l.marks[i].at = l.project(l.marks[i].at.x, l.marks[i].at.y)
@@ -74,8 +81,8 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 	largest, median := reach(sizes)
 	typical := max(0.45*apart, 130/math.Sqrt(float64(l.located)), 5)
 	l.perMM = gain * min(room/largest, typical/median)
-	l.longest, l.radius = 1.15*room*max(gain, 1), min(max(apart/7, 1.5), 3.5)
-	if l.located <= 100 {
+	l.longest, l.radius = max(1.15*largest*l.perMM/min(gain, 1), 0.6*room), min(max(apart/7, 1.3), 3.5)
+	if l.located <= dense {
 		l.radius = 3.5
 	}
 
@@ -83,15 +90,35 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 	for i := range l.marks {
 		l.measure(&l.marks[i])
 	}
+	l.findCrowds()
 	return l
+}
+
+// elbowRoom is the distance, in pixels, within which points crowd each other.
+const elbowRoom = 13
+
+// findCrowds sweeps from left to right, so that only near neighbours are compared.
+func (l *layout) findCrowds() {
+	order := make([]*mark, len(l.marks))
+	for i := range l.marks {
+		order[i] = &l.marks[i]
+	}
+	slices.SortFunc(order, func(a, b *mark) int { return cmp.Compare(a.at.x, b.at.x) })
+	for i, a := range order {
+		for _, b := range order[i+1:] {
+			if b.at.x-a.at.x > elbowRoom {
+				break
+			}
+			if b.at.minus(a.at).length() <= elbowRoom {
+				a.crowded, b.crowded = true, true
+			}
+		}
+	}
 }
 
 // frame chooses the map's height and view. Neither depends on the datum, so the points stay put when that changes.
 func (l *layout) frame(opts MapOptions, room float64) {
-	low, high := l.marks[0].at, l.marks[0].at
-	for _, m := range l.marks {
-		low, high = xy{min(low.x, m.at.x), min(low.y, m.at.y)}, xy{max(high.x, m.at.x), max(high.y, m.at.y)}
-	}
+	low, high := bounds(l.marks)
 	// A lone point is shown in a metre of ground.
 	extent, margins := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}, 2*(room+4)
 	width := float64(opts.Width)
@@ -107,6 +134,14 @@ func (l *layout) frame(opts MapOptions, room float64) {
 		Width: min(max(l.view.Width, 0.1), 4*whole),
 	}
 	l.perMetre = width / l.view.Width
+}
+
+func bounds(marks []mark) (low, high xy) {
+	low, high = marks[0].at, marks[0].at
+	for _, m := range marks {
+		low, high = xy{min(low.x, m.at.x), min(low.y, m.at.y)}, xy{max(high.x, m.at.x), max(high.y, m.at.y)}
+	}
+	return low, high
 }
 
 func (l *layout) project(east, north float64) xy {
@@ -147,121 +182,4 @@ const mostRinged = 40
 // ringed reports whether a point is drawn as one that carries the datum.
 func ringed(c *report.Comparison, p *report.Displacement) bool {
 	return p.Fixed && len(c.Datum.Fixed) <= mostRinged
-}
-
-// standsOut reports whether a point must be seen and named, however crowded the map.
-func (l *layout) standsOut(m *mark) bool {
-	return m.Significant || m.shiftCut || m.riseCut || (m.Fixed && len(l.Datum.Fixed) <= 8)
-}
-
-// label places the names of the points that stand out, largest movement first,
-// then the others' names, then the figures at the ends of the marks.
-func (l *layout) label(s *sheet) (labels []placed, named int) {
-	var order []*mark
-	for i := range l.marks {
-		if m := &l.marks[i]; l.within(m.at, 0) {
-			l.reserve(s, m)
-			order = append(order, m)
-		}
-	}
-	rank := func(m *mark) float64 {
-		switch {
-		case !l.standsOut(m):
-			return -1
-		case m.Fixed:
-			return math.Inf(1)
-		}
-		return m.Total
-	}
-	slices.SortStableFunc(order, func(a, b *mark) int { return cmp.Compare(rank(b), rank(a)) })
-	put := func(wanted label) bool {
-		found, ok := s.place(wanted)
-		if ok {
-			labels = append(labels, found)
-		}
-		return ok
-	}
-	const mostEssential, mostStraying, mostNames = 40, 120, 250
-	for n, m := range order {
-		name := l.nameOf(m)
-		name.essential = l.standsOut(m) && n < mostEssential
-		name.mayStray = name.essential || len(order) <= mostStraying
-		if named < mostNames && put(name) {
-			named++
-		}
-		// The true size of a mark that is cut matters more than the next name.
-		for _, figure := range l.figuresOf(m) {
-			if figure.essential {
-				put(figure)
-			}
-		}
-	}
-	for _, m := range order[:min(len(order), mostEssential)] {
-		for _, figure := range l.figuresOf(m) {
-			if !figure.essential {
-				put(figure)
-			}
-		}
-	}
-	return labels, named
-}
-
-// reserve keeps labels off a point's symbol and marks.
-func (l *layout) reserve(s *sheet, m *mark) {
-	firmly, across := byDetail, 2*l.clearance(m)-2*cellSize-1
-	if l.standsOut(m) {
-		firmly = byEssential
-	}
-	s.take(boxAround(m.at, xy{across, across}), firmly)
-	s.takeLine(m.at, m.at.plus(m.shift), 1, byDetail)
-	if foot := l.riseFoot(m); math.Abs(m.rise) > 3 {
-		s.takeLine(foot, foot.plus(xy{0, -m.rise}), l.radius, byDetail)
-	}
-}
-
-// clearance is how far a label keeps from the centre of a point.
-func (l *layout) clearance(m *mark) float64 {
-	if ringed(l.Comparison, m.Displacement) {
-		return 10
-	}
-	return l.radius + 2.5
-}
-
-func (l *layout) nameOf(m *mark) label {
-	name := label{text: shortened(m.ID), class: "name", anchor: m.at, toward: m.shift.times(-1), gap: l.clearance(m)}
-	switch {
-	case m.DX == nil:
-		name.toward = xy{0, m.rise}
-	case m.shift.length() < 4:
-		name.toward = xy{}
-	}
-	switch {
-	case m.movedFixed && ringed(l.Comparison, m.Displacement):
-		name.text, name.class = name.text+": fixed, but moved", "name moved"
-	case m.Significant:
-		name.class = "name moved"
-	}
-	return name
-}
-
-// figuresOf gives the sizes of a point's marks, if it moved or if they are cut.
-func (l *layout) figuresOf(m *mark) (figures []label) {
-	add := func(text, class string, from, along xy, cut bool) {
-		if !cut {
-			text = strings.TrimSuffix(text, " mm")
-		}
-		if cut || (m.Significant && along.length() > 14) {
-			figures = append(figures, label{text: text, class: class, anchor: from.plus(along), toward: along, gap: 4, essential: cut, mayStray: cut})
-		}
-	}
-	if !m.Significant && !m.shiftCut && !m.riseCut {
-		return nil
-	}
-	if m.Horizontal != nil {
-		add(Millimetres(*m.Horizontal), "figure", m.at, m.shift, m.shiftCut)
-	}
-	if m.DZ != nil {
-		add(signed(*m.DZ), "figure vertical", l.riseFoot(m), xy{0, -m.rise}, m.riseCut)
-	}
-	return figures
 }

@@ -15,6 +15,10 @@ func Map(c *report.Comparison, opts MapOptions) *Figure {
 	if l == nil {
 		return nil
 	}
+	return l.draw()
+}
+
+func (l *layout) draw() *Figure {
 	f := &Figure{Title: "Displacements in plan", View: l.view}
 	for i := range l.marks {
 		if m := &l.marks[i]; l.within(m.at, 0) {
@@ -26,8 +30,12 @@ func Map(c *report.Comparison, opts MapOptions) *Figure {
 	room, compass := newSheet(l.size), xy{l.size.x - 24, 36}
 	room.take(boxAround(compass, xy{26, 56}), byEssential)
 
+	world := "world"
+	if len(f.Targets) > dense {
+		world += " dense"
+	}
 	// The inner svg clips. A page moves the group "world" while it waits for the next view.
-	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="world">`, l.size.x, l.size.y)
+	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`, l.size.x, l.size.y, world)
 	l.drawGrid(svg, room)
 	l.drawMarks(svg, false)
 	l.drawMarks(svg, true)
@@ -75,7 +83,7 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 func (l *layout) drawMarks(svg *canvas, moved bool) {
 	class, head, radius := "quiet", 6.0, l.radius
 	if moved {
-		class, head, radius = "moved", 9, max(l.radius, 2.5)
+		class, head, radius = "moved", 3+1.7*l.radius, max(l.radius, 2.2)
 	}
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range l.marks {
@@ -127,13 +135,21 @@ func (l *layout) drawDatum(svg *canvas) {
 		switch m := &l.marks[i]; {
 		case !ringed(l.Comparison, m.Displacement):
 		case m.movedFixed:
-			moved.triangle(m.at, 10)
+			moved.triangle(m.at, l.ringRadius(m))
 		default:
-			sound.triangle(m.at, 10)
+			sound.triangle(m.at, l.ringRadius(m))
 		}
 	}
 	svg.path("datum", sound)
 	svg.path("datum moved", moved)
+}
+
+// ringRadius is the size of a datum point's triangle.
+func (l *layout) ringRadius(m *mark) float64 {
+	if m.crowded && !l.anchors(m) {
+		return 7
+	}
+	return 10
 }
 
 func drawNorth(svg *canvas, at xy) {
@@ -162,7 +178,7 @@ func (l *layout) drawScales(svg *canvas) {
 		svg.text("name", xy{left + 2*half + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
 	}
 	bar(1, "Positions", l.perMetre, "m", "km")
-	bar(min(l.size.x/2, 220), "Displacements and ellipses", l.perMM, "mm", "m")
+	bar(min(l.size.x/2, 220), "Displacements, ellipses", l.perMM, "mm", "m")
 }
 
 func (l *layout) any(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }
@@ -186,7 +202,11 @@ func (l *layout) keys() []Key {
 }
 
 func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
-	for _, verdict := range [][2]string{{"moved", "moved"}, {"not significant", "quiet"}} {
+	quiet := "not significant"
+	if slices.ContainsFunc(c.Points, func(p report.Displacement) bool { return p.Held() }) {
+		quiet += ", or held"
+	}
+	for _, verdict := range [][2]string{{"moved", "moved"}, {quiet, "quiet"}} {
 		keys = append(keys, newKey(verdict[0], func(svg *canvas) {
 			var arrow, symbol path
 			at := keyCentre
@@ -214,8 +234,7 @@ func cutKey() Key {
 
 func (l *layout) notes(named, inView int) (notes []string) {
 	if l.any(func(m mark) bool { return m.Ellipse != nil }) {
-		notes = append(notes, "An ellipse is for one point alone, in plan. The verdict allows for all points and coordinates, "+
-			"so an arrow can leave its ellipse and still be not significant.")
+		notes = append(notes, "An ellipse is for one point alone, in plan. The verdict allows for all points and coordinates, so the two can disagree.")
 	}
 	if l.any(func(m mark) bool { return m.Significant }) {
 		notes = append(notes, "Figures are in mm.")

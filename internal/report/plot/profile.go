@@ -50,6 +50,9 @@ func Profile(c *report.Comparison, width int) *Figure {
 	if cut := p.drawPoints(svg); cut {
 		f.Keys = append(f.Keys, cutKey())
 	}
+	if slices.ContainsFunc(p.points, func(d *report.Displacement) bool { return d.DX != nil }) {
+		f.Notes = append(f.Notes, "A verdict is for all of a point's coordinates, not for its height alone.")
+	}
 	if named := p.drawNames(svg, upright); named < len(p.points) {
 		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
 	}
@@ -94,7 +97,7 @@ func (p *path) interval(x, top, bottom, serif float64) {
 // drawPoints reports whether any bar is cut.
 func (p *profile) drawPoints(svg *canvas) bool {
 	var bars, movedBars, intervals, cuts, datum, quiet, moved path
-	var figures []label
+	var cutAt []int
 	half, radius := min(max(p.slot*0.3, 0.5), 13), min(max(p.slot/3, 1), 3.5)
 	for i, point := range p.points {
 		at, foot := p.at(i), xy{p.at(i).x, p.y(0)}
@@ -105,11 +108,11 @@ func (p *profile) drawPoints(svg *canvas) bool {
 		bar.polygon(foot.plus(xy{-half, 0}), foot.plus(xy{half, 0}), at.plus(xy{half, 0}), at.plus(xy{-half, 0}))
 		symbol.circle(at, size)
 		if ringed(p.Comparison, point) {
-			datum.triangle(at, 9)
+			datum.triangle(xy{at.x, p.corner.y + 8}, 5)
 		}
 		if *point.DZ < p.low || *point.DZ > p.high {
-			cuts.cut(foot, at)
-			figures = append(figures, label{text: signed(*point.DZ), class: "figure vertical", anchor: at, toward: foot.minus(at), gap: 6, mayStray: true})
+			cuts.cut(foot.plus(at).times(0.5), at)
+			cutAt = append(cutAt, i)
 		} else if *point.SZ > 0 {
 			intervals.interval(at.x, p.y(*point.DZ+p.t**point.SZ), p.y(*point.DZ-p.t**point.SZ), min(half/2, 3))
 		}
@@ -125,10 +128,9 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	svg.path("point quiet", quiet)
 	svg.path("point moved", moved)
 	svg.path("datum", datum)
-	room := newSheet(xy{p.right(), p.bottom()})
-	for _, figure := range figures {
-		if found, ok := room.place(figure); ok {
-			svg.labels([]placed{found})
+	for n, i := range cutAt {
+		if at := p.at(i); n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
+			svg.upright("figure vertical middle halo", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
 		}
 	}
 	return len(cuts) > 0

@@ -44,7 +44,7 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		group.Go(func() (err error) {
 			states[i].Comparison, err = p.svc.Displacements(ctx, site.Name, service.Query{})
 			if err != nil && ctx.Err() != nil {
-				states[i].Problem = "Still being computed: reload in a moment."
+				states[i].Problem = "Still being computed…"
 			} else if err != nil {
 				_, detail := api.Explain(r, err)
 				states[i].Problem = "Cannot be compared: " + detail + "."
@@ -60,5 +60,6 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		frame
 		Sites    []siteState
 		Warnings []string
-	}{p.plainFrame(r, "sites", "Sites"), states, sites.Warnings})
+		Pending  bool
+	}{p.plainFrame(r, "sites", "Sites"), states, sites.Warnings, ctx.Err() != nil})
 }

@@ -26,6 +26,7 @@ type results struct {
 	Finding  string
 	// Map and Profile may each be nil.
 	Map, Profile *figure
+	Details      []figure
 	Gain         float64
 	Table        pointTable
 	// Pinned is this view with its epochs by number, so that it outlasts the next survey.
@@ -67,7 +68,7 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(600, f.Width*5/4)}
+	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(620, f.Width*5/4)}
 	if opts.View, err = f.Here.view(); err != nil {
 		return nil, err
 	}
@@ -82,6 +83,11 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	if drawn := plot.Map(c, opts); drawn != nil {
 		out.Map = &figure{drawn}
 	}
+	if opts.View.Width == 0 {
+		for _, detail := range plot.Details(c, opts, detailWidth(f.Width)) {
+			out.Details = append(out.Details, figure{detail})
+		}
+	}
 	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
 	if len(c.Points) <= mostInProfile || slices.ContainsFunc(c.Points, offMap) {
 		if drawn := plot.Profile(c, f.Width); drawn != nil {
@@ -90,6 +96,14 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	}
 	out.Table = newPointTable(c, out.Document.Tables[0], f.Here)
 	return out, nil
+}
+
+// detailWidth sets details in two columns, where there is room: see pages.css.
+func detailWidth(width int) int {
+	if width < 600 {
+		return width
+	}
+	return width/2 - 8
 }
 
 // The arrows' scale may be changed by these factors.

@@ -11,16 +11,18 @@ function pointsOf(plot) {
   return places.get(plot);
 }
 
+const drawingOf = (plot) => plot.querySelector('.world') ?? plot.querySelector('svg');
+
 // nearest finds the point at an event. In a profile a point's whole column counts.
 function nearest(event) {
   const plot = event.target.closest?.('.pickable');
   if (!plot) return null;
-  const drawing = plot.querySelector('.world') ?? plot.querySelector('svg');
+  const drawing = drawingOf(plot);
   const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(drawing.getScreenCTM().inverse());
   let found = null;
   let least = event.pointerType === 'touch' ? 26 : 16;
   for (const point of pointsOf(plot)) {
-    const distance = Math.hypot(point.x - at.x, plot.id === 'map' ? point.y - at.y : (point.y - at.y) / 40);
+    const distance = Math.hypot(point.x - at.x, drawing.matches('.world') ? point.y - at.y : (point.y - at.y) / 40);
     if (distance < least) [found, least] = [point, distance];
   }
   return found;
@@ -52,7 +54,7 @@ function mark() {
     if (!point) continue;
     const ring = document.createElementNS('http://www.w3.org/2000/svg', 'circle');
     for (const [name, value] of Object.entries({ class: 'picked', cx: point.x, cy: point.y, r: 12 })) ring.setAttribute(name, value);
-    (plot.querySelector('.world') ?? plot.querySelector('svg')).append(ring);
+    drawingOf(plot).append(ring);
   }
   const history = new URL(view.querySelector('#displacements').dataset.series, location);
   history.searchParams.set('point', first);

@@ -65,13 +65,14 @@ async function load(address, step) {
 }
 
 function replace(markup) {
-  const focused = document.activeElement?.id;
+  const { id, href } = view.contains(document.activeElement) ? document.activeElement : {};
   const opened = [...view.querySelectorAll('details[id][open]')].map((details) => details.id);
   const scrolled = view.querySelector('#displacements .scroll')?.scrollLeft;
   view.innerHTML = markup;
-  for (const id of opened) document.getElementById(id)?.setAttribute('open', '');
+  for (const name of opened) document.getElementById(name)?.setAttribute('open', '');
   if (scrolled) view.querySelector('#displacements .scroll').scrollLeft = scrolled;
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  const focused = id ? document.getElementById(id) : href && [...view.querySelectorAll('a')].find((link) => link.href === href);
+  focused?.focus({ preventScroll: true });
   say();
   const news = [...view.querySelectorAll('.finding, #datum')].map((part) => part.textContent).join(' ');
   const spoken = document.getElementById('spoken');
@@ -130,3 +131,13 @@ addEventListener('resize', () => {
   resizing = setTimeout(fit, 200);
 });
 fit();
+
+// A page that is left open on a wall must not go on showing yesterday's state.
+let renewal;
+function renew() {
+  const seconds = view.querySelector('[data-refresh]')?.dataset.refresh;
+  clearTimeout(renewal);
+  if (seconds) renewal = setTimeout(refresh, 1000 * seconds);
+}
+view.addEventListener('settled', renew);
+renew();
