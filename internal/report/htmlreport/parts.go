@@ -50,7 +50,7 @@ func Finding(c *report.Comparison) string {
 		if largest.Horizontal != nil && largest.DZ != nil {
 			parts = fmt.Sprintf(" (%s horizontal, %s vertical)", plot.Millimetres(*largest.Horizontal), plot.Millimetres(*largest.DZ))
 		}
-		return fmt.Sprintf("%d of %s moved significantly. The largest movement is at %s: %s%s.",
+		return fmt.Sprintf("%d of %s moved significantly. The largest of these movements is at %s: %s%s.",
 			len(c.Moved()), report.Count(len(c.Points), "point"), largest.ID, plot.Millimetres(largest.Total), parts)
 	case c.GlobalTest.Significant:
 		return "No single point's movement is significant, but the network as a whole changed its shape."

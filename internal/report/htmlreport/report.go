@@ -97,7 +97,7 @@ func (r *Report) Write(w io.Writer) error {
 	return page().Execute(w, map[string]any{
 		"Report": r, "C": c, "Document": c.Document(), "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
 		"Title": cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
-		"Map":   plot.Map(c, whole), "Details": plot.Details(c, whole, textWidth/2-8), "Profile": plot.Profile(c, textWidth), "Histories": histories,
+		"Map":   plot.Map(c, whole), "Details": plot.Details(c, whole), "Profile": plot.Profile(c, textWidth), "Histories": histories,
 		"Quality": (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0], "Sources": sources,
 		"Policy": Policy(), "Style": template.CSS(Style() + reportStyle),
 	})

@@ -8,24 +8,35 @@ import (
 )
 
 // Details enlarges the places where points crowd each other on the whole map:
-// in a dense network, only where they moved. Each is drawn width pixels wide.
-func Details(c *report.Comparison, whole MapOptions, width int) (details []*Figure) {
-	const most, leastEnlargement = 4, 2.5
+// in a dense network, only where they moved. Several are drawn for two
+// columns, if the width allows.
+func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
+	const most, leastEnlargement, gutter, margin = 4, 2.5, 16, 60
 	l := layOut(c, whole)
 	if l == nil {
 		return nil
 	}
-	for _, cluster := range l.clusters() {
+	// A detail is so many times larger than the map.
+	enlarge := func(cluster []mark, width float64) (factor, height float64) {
 		low, high := bounds(cluster)
-		centre, extent := low.plus(high).times(0.5), high.minus(low)
-		size := xy{float64(width), 0.75 * float64(width)}
-		enlargement := min(0.6*size.x/max(extent.x, 6), 0.55*size.y/max(extent.y, 6))
-		if enlargement < leastEnlargement || len(details) == most {
-			continue
-		}
-		from := centre.minus(l.size.times(0.5)).times(1 / l.perMetre)
-		view := View{l.view.East + from.x, l.view.North - from.y, size.x / l.perMetre / enlargement}
-		detail := layOut(c, MapOptions{Width: width, MaxHeight: int(size.y), View: view, Gain: whole.Gain}).draw()
+		extent := xy{max(high.x-low.x, 6), max(high.y-low.y, 6)}
+		factor = min((width-2*margin)/extent.x, (min(width, 440)-2*margin)/extent.y)
+		return factor, max(factor*(high.y-low.y)+2*margin, 190)
+	}
+	width := l.size.x
+	clusters := slices.DeleteFunc(l.clusters(), func(cluster []mark) bool {
+		factor, _ := enlarge(cluster, width)
+		return factor < leastEnlargement
+	})
+	if len(clusters) > 1 && width >= 600 {
+		width = (width - gutter) / 2
+	}
+	for _, cluster := range clusters[:min(len(clusters), most)] {
+		factor, height := enlarge(cluster, width)
+		low, high := bounds(cluster)
+		centre := low.plus(high).minus(l.size).times(0.5 / l.perMetre)
+		view := View{l.view.East + centre.x, l.view.North - centre.y, width / l.perMetre / factor}
+		detail := layOut(c, MapOptions{Width: int(width), MaxHeight: int(height), View: view, Gain: whole.Gain, fill: true}).draw()
 		detail.Title, detail.Keys, detail.Notes = "Detail around "+cluster[0].ID, nil, nil
 		details = append(details, detail)
 	}

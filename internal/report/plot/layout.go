@@ -19,6 +19,8 @@ type MapOptions struct {
 	View View
 	// Gain multiplies the scale that is chosen for the arrows; zero means 1.
 	Gain float64
+	// fill takes all of MaxHeight.
+	fill bool
 }
 
 // mark is a point on a map.
@@ -56,36 +58,27 @@ const dense = 120
 // layOut returns nil if no point has a place in plan.
 func layOut(c *report.Comparison, opts MapOptions) *layout {
 	l := &layout{Comparison: c, marks: make([]mark, 0, len(c.Points))}
-	var sizes []float64
 	for i := range c.Points {
 		p := &c.Points[i]
 		if east, north, known := p.EastNorth(c.Axes); known {
 			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: slices.Contains(c.Stability.MovedFixed, p.ID)})
-			sizes = append(sizes, sizeOnMap(p, c.EllipseScale))
 		}
 	}
 	if l.located = len(l.marks); l.located == 0 {
 		return nil
 	}
-	room := min(72, float64(opts.Width)/8)
-	if l.located > dense {
-		room *= 0.6
-	}
-	l.frame(opts, room)
+	l.frame(opts)
+	var inView []mark
 	for i := range l.marks {
-		l.marks[i].at = l.project(l.marks[i].at.x, l.marks[i].at.y)
+		m := &l.marks[i]
+		if m.at = l.project(m.at.x, m.at.y); l.within(m.at, 0) {
+			inView = append(inView, *m)
+		}
 	}
-
-	// The largest mark fills the margin, unless the typical one would then run into its neighbours.
-	apart, gain := spacing(l.marks), cmp.Or(opts.Gain, 1)
-	largest, median := reach(sizes)
-	typical := max(0.45*apart, 130/math.Sqrt(float64(l.located)), 5)
-	l.perMM = gain * min(room/largest, typical/median)
-	l.longest, l.radius = max(1.15*largest*l.perMM/min(gain, 1), 0.6*room), min(max(apart/7, 1.3), 3.5)
-	if l.located <= dense {
-		l.radius = 3.5
+	if len(inView) == 0 {
+		inView = l.marks
 	}
-
+	l.scale(inView, cmp.Or(opts.Gain, 1))
 	l.marks = slices.DeleteFunc(l.marks, func(m mark) bool { return !l.within(m.at, l.longest) })
 	for i := range l.marks {
 		l.measure(&l.marks[i])
@@ -117,12 +110,15 @@ func (l *layout) findCrowds() {
 }
 
 // frame chooses the map's height and view. Neither depends on the datum, so the points stay put when that changes.
-func (l *layout) frame(opts MapOptions, room float64) {
+func (l *layout) frame(opts MapOptions) {
 	low, high := bounds(l.marks)
 	// A lone point is shown in a metre of ground.
-	extent, margins := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}, 2*(room+4)
+	extent, margins := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}, 2*(markRoom(float64(opts.Width), l.located)+4)
 	width := float64(opts.Width)
 	height := margins + (width-margins)*extent.y/extent.x
+	if opts.fill {
+		height = math.Inf(1)
+	}
 	l.size = xy{width, math.Round(min(max(height, 340), cmp.Or(float64(opts.MaxHeight), width)))}
 	whole := width / min((l.size.x-margins)/extent.x, (l.size.y-margins)/extent.y)
 

@@ -130,7 +130,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	svg.path("datum", datum)
 	for n, i := range cutAt {
 		if at := p.at(i); n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
-			svg.upright("figure vertical middle halo", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
+			svg.upright("name middle", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
 		}
 	}
 	return len(cuts) > 0

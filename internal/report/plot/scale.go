@@ -53,6 +53,32 @@ func spacing(marks []mark) float64 {
 	return distances[len(distances)/2]
 }
 
+// markRoom is the length of the largest mark on a map of so many points, and so the map's margin.
+func markRoom(width float64, points int) float64 {
+	room := min(72, 20+width/12)
+	if points > dense {
+		return 0.6 * room
+	}
+	return room
+}
+
+// scale suits the marks to the points in view. The largest gets all its room,
+// unless the typical one would then run into its neighbours.
+func (l *layout) scale(inView []mark, gain float64) {
+	sizes := make([]float64, len(inView))
+	for i, m := range inView {
+		sizes[i] = sizeOnMap(m.Displacement, l.EllipseScale)
+	}
+	largest, median := reach(sizes)
+	room, apart := markRoom(l.size.x, len(inView)), spacing(inView)
+	typical := max(0.45*apart, 130/math.Sqrt(float64(len(inView))), 5)
+	suitable := min(room/largest, typical/median)
+	l.perMM, l.longest, l.radius = gain*suitable, max(gain, 1)*max(1.15*largest*suitable, 0.6*room), 3.5
+	if len(inView) > dense {
+		l.radius = min(max(apart/7, 1.3), l.radius)
+	}
+}
+
 // Exaggeration returns a round factor by which displacements suit a plan of the
 // whole network, and the longest of them, in mm, that is then drawn to scale.
 func Exaggeration(c *report.Comparison) (factor, longest float64) {

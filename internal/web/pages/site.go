@@ -84,7 +84,7 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		out.Map = &figure{drawn}
 	}
 	if opts.View.Width == 0 {
-		for _, detail := range plot.Details(c, opts, detailWidth(f.Width)) {
+		for _, detail := range plot.Details(c, opts) {
 			out.Details = append(out.Details, figure{detail})
 		}
 	}
@@ -96,14 +96,6 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	}
 	out.Table = newPointTable(c, out.Document.Tables[0], f.Here)
 	return out, nil
-}
-
-// detailWidth sets details in two columns, where there is room: see pages.css.
-func detailWidth(width int) int {
-	if width < 600 {
-		return width
-	}
-	return width/2 - 8
 }
 
 // The arrows' scale may be changed by these factors.
