@@ -105,7 +105,7 @@ func (r *Report) Write(w io.Writer) error {
 
 // mapHeight tries to keep the map on the first page, under the summary and the warnings.
 func mapHeight(r *Report) int {
-	const room, line, lettersInLine = 580, 18, 105
+	const room, line, lettersInLine = 520, 18, 95
 	height := room
 	for i, warning := range r.AllWarnings() {
 		if height -= line * (1 + len(warning)/lettersInLine); i == 0 {

@@ -59,11 +59,11 @@ func (l *layout) clusters() (clusters [][]mark) {
 		left = left[1:]
 		for n := 0; n < len(cluster); n++ {
 			left = slices.DeleteFunc(left, func(m mark) bool {
-				near := m.at.minus(cluster[n].at).length() <= 1.5*elbowRoom
-				if near {
+				joins := m.at.minus(cluster[n].at).length() <= 1.5*elbowRoom
+				if joins {
 					cluster = append(cluster, m)
 				}
-				return near
+				return joins
 			})
 		}
 		if len(cluster) >= 3 || l.located > dense {

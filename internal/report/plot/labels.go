@@ -112,6 +112,12 @@ func (s *sheet) crosses(from, to xy) bool {
 	return false
 }
 
+// beside is the furthest that a label may stray with no leader line.
+const beside = 3
+
+// near are the strays of a label that never has one.
+var near = []float64{0, beside}
+
 // label is a text that wants a place beside its anchor.
 type label struct {
 	text, class string
@@ -121,8 +127,8 @@ type label struct {
 	gap    float64
 	// oneSide allows it no other side.
 	oneSide bool
-	// mayStray lets it stand further off, at the end of a leader line, and mustStray makes it.
-	mayStray, mustStray bool
+	// strays are how much further off it may stand, nearest first. Beyond beside, it gets a leader line.
+	strays []float64
 	// essential lets it cover details if there is no free room.
 	essential bool
 }
@@ -142,13 +148,7 @@ func (s *sheet) place(l label) (placed, bool) {
 	slices.SortStableFunc(sides, func(a, b xy) int {
 		return cmp.Compare(b.x*l.toward.x+b.y*l.toward.y, a.x*l.toward.x+a.y*l.toward.y)
 	})
-	strays, passes := []float64{0, 3}, []cover{empty}
-	if l.mayStray {
-		strays = append(strays, 14, 26, 40, 56)
-	}
-	if l.mustStray {
-		strays = strays[2:]
-	}
+	passes := []cover{empty}
 	if l.oneSide {
 		sides = sides[:1]
 	}
@@ -157,19 +157,19 @@ func (s *sheet) place(l label) (placed, bool) {
 	}
 	size := xy{textWidth(l.text) + 1, lineHeight}
 	for _, allowed := range passes {
-		for _, stray := range strays {
+		for _, stray := range l.strays {
 			for _, side := range sides {
 				sign := xy{math.Round(side.x), math.Round(side.y)}
 				foot := l.anchor.plus(side.times(stray + l.gap*math.Sqrt(sign.length())))
 				b := boxAround(foot.plus(xy{sign.x * size.x / 2, sign.y * size.y / 2}), size)
-				if !s.fits(b, allowed) || (stray > 3 && s.crosses(l.anchor, foot)) {
+				if !s.fits(b, allowed) || (stray > beside && s.crosses(l.anchor, foot)) {
 					continue
 				}
 				s.take(b, byLabel)
-				if stray > 3 {
+				if stray > beside {
 					s.takeLine(l.anchor, foot, 0, byDetail)
 				}
-				return placed{l, b, foot, stray > 3}, true
+				return placed{l, b, foot, stray > beside}, true
 			}
 		}
 	}

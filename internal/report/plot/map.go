@@ -60,20 +60,20 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 		return "y " + decimal(y*value, decimalsOf(step))
 	}
 	half := l.size.times(0.5 / l.perMetre)
-	for _, east := range multiples(step, l.view.East-half.x, l.view.East+half.x) {
-		x, text := l.project(east, 0).x, name(0, 1, east)
-		svg.line("grid", xy{x, 0}, xy{x, l.size.y})
-		if b := (box{xy{x + 3, l.size.y - 16}, xy{textWidth(text), lineHeight}}); room.fits(b, empty) {
-			room.take(b, byDetail)
-			svg.text("tick", xy{x + 3, l.size.y - 6}, text)
-		}
-	}
 	for _, north := range multiples(step, l.view.North-half.y, l.view.North+half.y) {
 		y, text := l.project(0, north).y, name(1, 0, north)
 		svg.line("grid", xy{0, y}, xy{l.size.x, y})
 		if b := (box{xy{5, y - 14}, xy{textWidth(text), lineHeight}}); room.fits(b, empty) {
 			room.take(b, byDetail)
 			svg.text("tick", xy{5, y - 4}, text)
+		}
+	}
+	for _, east := range multiples(step, l.view.East-half.x, l.view.East+half.x) {
+		x, text := l.project(east, 0).x, name(0, 1, east)
+		svg.line("grid", xy{x, 0}, xy{x, l.size.y})
+		if b := (box{xy{x + 3, l.size.y - 16}, xy{textWidth(text), lineHeight}}); room.fits(b, empty) {
+			room.take(b, byDetail)
+			svg.text("tick halo", xy{x + 3, l.size.y - 6}, text)
 		}
 	}
 }
@@ -83,7 +83,7 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 func (l *layout) drawMarks(svg *canvas, moved bool) {
 	class, head, radius := "quiet", 6.0, l.radius
 	if moved {
-		class, head, radius = "moved", 3+1.7*l.radius, max(l.radius, 2.2)
+		class, head, radius = "moved", 3+1.7*l.radius, max(l.radius, 2.6)
 	}
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range l.marks {

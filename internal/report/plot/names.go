@@ -40,7 +40,9 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 	for n, m := range order {
 		name := l.nameOf(m)
 		name.essential = l.standsOut(m) && n < mostEssential
-		name.mayStray = name.essential || m.crowded || len(order) <= dense
+		if name.essential || len(order) <= dense {
+			name.strays = append(name.strays, 26, 40, 56)
+		}
 		// A dense map names a sample, spread evenly.
 		if apart := 56.0; len(order) > dense && !l.anchors(m) {
 			if l.standsOut(m) {
@@ -88,7 +90,10 @@ func (l *layout) clearance(m *mark) float64 {
 
 // nameOf adds the true size of a mark that is cut, where it cannot be taken for another point's.
 func (l *layout) nameOf(m *mark) label {
-	name := label{text: shortened(m.ID), class: "name", anchor: m.at, toward: m.shift.times(-1), gap: l.clearance(m), mustStray: m.crowded}
+	name := label{text: shortened(m.ID), class: "name", anchor: m.at, toward: m.shift.times(-1), gap: l.clearance(m), strays: []float64{14}}
+	if !m.crowded {
+		name.strays = slices.Concat(near, name.strays)
+	}
 	switch {
 	case m.DX == nil && math.Abs(m.rise) > 2:
 		name.toward = xy{0, m.rise}
@@ -120,7 +125,7 @@ func (l *layout) figuresOf(m *mark) (figures []label) {
 	add := func(text, class string, from, along xy, shortest float64) {
 		if length := along.length(); m.Significant && length > 0 && length >= shortest {
 			end := from.plus(along.times(max(length, l.radius+1) / length))
-			figures = append(figures, label{text: strings.TrimSuffix(text, " mm"), class: class, anchor: end, toward: along, gap: 3, oneSide: true})
+			figures = append(figures, label{text: strings.TrimSuffix(text, " mm"), class: class, anchor: end, toward: along, gap: 3, oneSide: true, strays: near})
 		}
 	}
 	shortest := 0.0

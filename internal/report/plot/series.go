@@ -199,7 +199,7 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		for _, value := range []float64{l.mm, -l.mm} {
 			if value > c.low && value < c.high {
 				c.level(svg, "limit "+string(l.level), value)
-				put(label{text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, gap: 1})
+				put(label{text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, gap: 1, strays: near})
 				shown = true
 			}
 		}
@@ -217,7 +217,7 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		svg.line("flag "+flag.text, foot, xy{foot.x, c.corner.y})
 		svg.path("pennant "+flag.text, pennant)
 		if c.size.x > 250 {
-			put(label{text: flag.text, class: "figure " + flag.text, anchor: foot.plus(xy{0, -9}), toward: xy{1, 0}, gap: 6})
+			put(label{text: flag.text, class: "figure " + flag.text, anchor: foot.plus(xy{0, -9}), toward: xy{1, 0}, gap: 6, strays: near})
 		}
 	}
 	svg.labels(labels)
