@@ -15,13 +15,14 @@ func newCheckCommand(a *app) *cobra.Command {
 		Use:   "check FILE",
 		Short: "Check the field work by its misclosures, before any adjustment",
 		Long: `Finds short independent loops of levelling and vectors, lines between fixed
-points, triangles and polygons of angles or directions, and whatever was measured
-forward and back. It sets each misclosure against its tolerance, and names the
-observation that the failing ones share. It needs no approximate coordinates.
+points, triangles and polygons of angles or directions, whatever was measured
+forward and back, and the targets that two stations share. It sets each
+misclosure against its tolerance, and names the observation that the failing ones
+share. It needs no approximate coordinates.
 
 By default the tolerances are such that sound work passes all of them together
-19 times in 20. The exit status is 0 whatever is found.`,
-		Example: `  monitor check levelling.gsi --sigma-levelling-mm 0.4
+at least 19 times in 20. The exit status is 0 whatever is found.`,
+	Example: `  monitor check levelling.gsi --sigma-levelling-mm 0.4
   monitor check survey.gkf --factor 2.5 --csv`,
 		Args: cobra.ExactArgs(1),
 	}

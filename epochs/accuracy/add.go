@@ -198,29 +198,24 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 		}
 		return picked
 	}
-	q := u.padded(parameters)
-	q.AddSquares(-1, pick(u.plus))
-	q.AddSquares(1, pick(u.minus))
+	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, parameters, i) })
 	network.ClampDiagonal(q)
 	return q
 }
 
-// padded returns a copy of the old Q with rows of zeros for the new coordinates.
-func (u *update) padded(parameters []int) *linalg.Sym {
-	if len(parameters) == len(u.parameters) {
-		return linalg.Copy(u.q)
+// copyRow fills a row of the new Q from the old one. A new coordinate keeps zeros.
+func (u *update) copyRow(to []float64, parameters []int, i int) {
+	if u.rows[parameters[i]] < 0 {
+		return
 	}
-	q := linalg.NewSym(len(parameters))
-	for i, k := range parameters {
-		if u.rows[k] < 0 {
-			continue
-		}
-		from, to := u.q.Row(u.rows[k]), q.Row(i)
-		for j := range to {
-			if row := u.rows[parameters[j]]; row >= 0 {
-				to[j] = from[row]
-			}
+	from := u.q.Row(u.rows[parameters[i]])
+	if len(from) == len(to) { // nothing new stands before it
+		copy(to, from)
+		return
+	}
+	for j := range to {
+		if row := u.rows[parameters[j]]; row >= 0 {
+			to[j] = from[row]
 		}
 	}
-	return q
 }

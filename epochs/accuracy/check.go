@@ -60,8 +60,8 @@ type Suspect struct {
 }
 
 // Check finds short independent loops of levelling and of vectors, triangles and
-// polygons of angles or directions, lines between fixed points, and whatever was
-// measured twice. It needs no approximate coordinates.
+// polygons of angles or directions, lines between fixed points, whatever was
+// measured twice, and the targets that two stations share. It needs no approximate coordinates.
 func Check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 	c, err := check(survey, opts)
 	return c, inSource(survey, err)

@@ -1,6 +1,7 @@
 package accuracy_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -24,6 +25,9 @@ func check(survey *epochs.Survey) *accuracy.FieldCheck {
 func TestEachFigureHasItsMisclosure(t *testing.T) {
 	const points = `<point id="A" adj="xyz"/><point id="B" adj="xyz"/><point id="C" adj="xyz"/><point id="D" adj="xyz"/>
 		<point id="R" x="0" y="0" z="10" fix="xyz"/><point id="S" x="0" y="100" z="13" fix="xyz"/>`
+	level := func(from, to string, prism float64) string {
+		return fmt.Sprintf(`<obs from=%q><s-distance to=%[2]q val="100" to_dh="%[3]g"/><z-angle to=%[2]q val="100" to_dh="%[3]g"/></obs>`, from, to, prism)
+	}
 	for _, c := range []struct {
 		figure, body      string
 		misclosure, sigma float64
@@ -43,6 +47,9 @@ func TestEachFigureHasItsMisclosure(t *testing.T) {
 		{"angles between bearings", `<obs from="R"><angle bs="S" fs="A" val="30"/></obs><obs from="A"><azimuth to="R" val="330.0009"/></obs>`,
 			9 * cc, 5 * math.Sqrt2 * cc},
 		{"distance forward and back", `<obs><distance from="A" to="B" val="50"/><distance from="B" to="A" val="50.003"/></obs>`, 3 * mm, math.Sqrt2 * mm},
+		{"distance from two stations", `<obs from="A"><direction to="C" val="0"/><direction to="D" val="200"/><distance to="C" val="10"/><distance to="D" val="20"/></obs>
+			<obs from="B"><direction to="C" val="7"/><direction to="D" val="7"/><distance to="C" val="5"/><distance to="D" val="35.004"/></obs>`, 4 * mm, 2 * mm},
+		{"trigonometric height loop", level("A", "C", 0) + level("A", "D", 0) + level("B", "C", 0) + level("B", "D", 0.003), 3 * mm, 2 * 100 * 5 * cc},
 		{"zenith angle forward and back", `<obs><z-angle from="A" to="B" val="98"/><z-angle from="B" to="A" val="102.0006"/></obs>`, 6 * cc, 5 * math.Sqrt2 * cc},
 	} {
 		closures := check(parse(points + c.body)).Closures
@@ -76,7 +83,7 @@ func TestLoopsAreAsManyAsTheDegreesOfFreedomAndShort(t *testing.T) {
 	}
 }
 
-// Sound work gives standard normal misclosures, and passes as a whole 19 times in 20.
+// Sound work gives standard normal misclosures, and passes as a whole at least 19 times in 20.
 func TestSoundWorkPasses(t *testing.T) {
 	const trials = 200
 	for _, s := range styles {
@@ -94,7 +101,9 @@ func TestSoundWorkPasses(t *testing.T) {
 		}
 		// Closures share observations, which leaves this mean uncertain by 0.05.
 		near(t, s.name+": the mean of (misclosure/σ)²", squares/count, 1, 0.15)
-		near(t, s.name+": the share of false alarms", failures/trials, 0.05, 0.045)
+		if share := failures / trials; share > 0.05+3*math.Sqrt(0.05*0.95/trials) {
+			t.Errorf("%s: %g of sound surveys fail", s.name, share)
+		}
 	}
 }
 

@@ -76,7 +76,9 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 // Select returns the survey that the candidates came from, with only their
 // observations. It leaves out those that cannot be added.
 func Select(more *epochs.Survey, candidates []Candidate) *epochs.Survey {
-	return restrict(more, among(slices.DeleteFunc(slices.Clone(candidates), unusable)...))
+	selected := restrict(more, among(slices.DeleteFunc(slices.Clone(candidates), unusable)...))
+	selected.Points = observedPoints(selected)
+	return selected
 }
 
 func unusable(c Candidate) bool { return c.Err != nil }

@@ -15,15 +15,16 @@ const (
 	alongX family = iota + 1
 	alongY
 	alongZ
+	trigHeight  // by zenith angles and slope distances
 	sideBearing // from the point a to the point b, with a < b
 	circleZero  // of the direction set b, at the point a
 	flatLength
 	slopeLength
 	zenithAngle
-	trigRise // the height difference by zenith angle and slope distance
+	chord // between two targets, as found from a station
 )
 
-func (f family) angular() bool { return f == sideBearing || f == circleZero || f == zenithAngle }
+func (f family) angular() bool { return f == sideBearing || f == zenithAngle }
 
 // side returns the node of a sight's line, and whether the sight runs against it.
 func side(f family, from, to int) (line node, reversed bool) {
@@ -67,65 +68,9 @@ func (g *graph) addAngles(net *network.Network) {
 	}
 }
 
-// addSights adds the distances and zenith angles. A slope distance and a zenith
-// angle of one sight become a horizontal distance and a height difference,
-// which compare whatever the instrument's height.
-func (g *graph) addSights(net *network.Network) {
-	type sight struct {
-		group, from, to int
-		lift            float64
-	}
-	sightOf := func(o *network.Observation) sight { return sight{o.Group, o.Points[0], o.Points[1], o.Lift()} }
-	zeniths, paired := map[sight][]int{}, map[int]bool{}
-	for i := range net.Observations {
-		if o := &net.Observations[i]; o.Kind == epochs.ZenithAngle {
-			zeniths[sightOf(o)] = append(zeniths[sightOf(o)], i)
-		}
-	}
-	for i := range net.Observations {
-		if o := &net.Observations[i]; o.Kind == epochs.SlopeDistance && len(zeniths[sightOf(o)]) > 0 {
-			j := zeniths[sightOf(o)][0]
-			zeniths[sightOf(o)], paired[i], paired[j] = zeniths[sightOf(o)][1:], true, true
-			g.addReduced(net, i, j)
-		}
-	}
-	families := map[epochs.Kind]family{epochs.Distance: flatLength, epochs.SlopeDistance: slopeLength, epochs.ZenithAngle: zenithAngle}
-	for i := range net.Observations {
-		o := &net.Observations[i]
-		if families[o.Kind] == 0 || paired[i] {
-			continue
-		}
-		line, reversed := side(families[o.Kind], o.Points[0], o.Points[1])
-		value, term := o.Value, Term{i, 1}
-		if line.heights = o.Lift(); reversed {
-			line.heights = 0 - o.Lift()
-		}
-		if o.Kind == epochs.ZenithAngle && net.Points[line.a].Known[network.Plan] && net.Points[line.b].Known[network.Plan] {
-			d := net.Sight(line.a, line.b)
-			value -= net.Bend * math.Hypot(d[0], d[1])
-		}
-		if o.Kind == epochs.ZenithAngle && reversed {
-			value, term.Coefficient = math.Pi-value, -1
-		}
-		g.add(node{}, line, value, term)
-	}
-}
-
-func (g *graph) addReduced(net *network.Network, slope, zenith int) {
-	o, z := &net.Observations[slope], net.Observations[zenith].Value
-	sin, cos := math.Sincos(z - net.Bend*o.Value*math.Sin(z))
-	line, reversed := side(flatLength, o.Points[0], o.Points[1])
-	g.add(node{}, line, o.Value*sin, Term{slope, sin}, Term{zenith, o.Value * cos})
-	sign := 1.0
-	if line.family = trigRise; reversed {
-		sign = -1
-	}
-	g.add(node{}, line, sign*(o.Value*cos-o.Lift()), Term{slope, sign * cos}, Term{zenith, -sign * o.Value * sin})
-}
-
 var familyNames = map[family]string{
 	alongX: "dx", alongY: "dy", alongZ: "dz",
-	flatLength: "distance", slopeLength: "slope distance", zenithAngle: "zenith angle", trigRise: "trigonometric height",
+	flatLength: "distance", slopeLength: "slope distance", zenithAngle: "zenith angle", trigHeight: "trigonometric height",
 }
 
 // describe names a cycle's figure, and lists its points in order.
@@ -133,26 +78,32 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 	var stations []int
 	grounded, levelled := false, true
 	for _, s := range cycle {
+		f = g.nodes[g.edges[s.edge].to].family
 		from, _ := g.ends(s)
 		if n := g.nodes[from]; from == ground {
 			grounded = true
-		} else if f = n.family; f <= alongZ {
+		} else if f <= trigHeight {
 			points = append(points, n.a)
-		} else if f != circleZero {
+		} else if n.family != circleZero {
 			points = append(points, n.a, n.b)
 		}
 		for _, t := range g.edges[s.edge].terms {
 			o := &net.Observations[t.Observation]
-			stations, levelled = append(stations, o.Points[0]), levelled && o.Kind != epochs.VectorZ && f == alongZ
+			if levelled = levelled && o.Kind != epochs.VectorZ; f != chord || o.Set >= 0 {
+				stations = append(stations, o.Points[0])
+			}
 		}
 	}
 	stations, points = distinct(stations), distinct(points)
-	if f == sideBearing || f == circleZero {
+	if f == sideBearing {
 		figure, points = angularFigure(stations, points, grounded)
 		return figure, points, f
 	}
+	if f == chord {
+		return "distance from two stations", append(points, stations...), f
+	}
 	name := familyNames[f]
-	if levelled {
+	if levelled && f == alongZ {
 		name = "levelling"
 	} else if f <= alongZ {
 		name = "vector " + name

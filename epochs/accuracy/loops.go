@@ -13,7 +13,7 @@ import (
 type node struct {
 	family  family
 	a, b    int
-	heights float64 // tells apart sights that are not parallel
+	variant float64 // tells apart sights that are not parallel, and the same chord in other checks
 }
 
 // An edge says by how much the quantity at to exceeds that at from.
@@ -210,9 +210,15 @@ func (g *graph) path(start, end, limit int) (steps []step, found bool) {
 func (g *graph) sum(steps []step) (value float64, terms []Term) {
 	for _, s := range steps {
 		value += s.sign * g.edges[s.edge].value
-		for _, t := range g.edges[s.edge].terms {
-			terms = append(terms, Term{t.Observation, s.sign * t.Coefficient})
-		}
+		terms = append(terms, scaled(g.edges[s.edge].terms, s.sign)...)
 	}
 	return value, terms
+}
+
+func scaled(terms []Term, factor float64) []Term {
+	product := make([]Term, len(terms))
+	for i, t := range terms {
+		product[i] = Term{t.Observation, factor * t.Coefficient}
+	}
+	return product
 }

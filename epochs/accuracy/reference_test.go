@@ -88,6 +88,23 @@ func TestAdjustedObservationsCloseEveryFigure(t *testing.T) {
 	})
 }
 
+func TestEveryStudyOfTiesHasNumbers(t *testing.T) {
+	eachReferenceNetwork(t, func(t *testing.T, survey *epochs.Survey) {
+		study, err := accuracy.StudyTies(survey, adjust.Options{TieSigma: 2 * mm}, 0.95)
+		if err != nil {
+			refused(t, err, "the ties")
+			return
+		}
+		for _, v := range study.Variants {
+			near(t, "the sum of its figures, times zero", 0*(v.PredictedRatio+v.FoundRatio+v.PredictedShrinkage+v.FoundShrinkage+study.Disagreement), 0, 0)
+			if first := study.Variants[0]; first.Ties == adjust.TiesFree {
+				a, b, c := v.Sums.Terms(float64(first.Epoch.DOF), float64(v.Conditions))
+				near(t, "the terms of m0²", a+b+c, v.Epoch.M0*v.Epoch.M0, 1e-6*v.Epoch.M0*v.Epoch.M0+1e-9)
+			}
+		}
+	})
+}
+
 func TestTheRealBlundersAreNamed(t *testing.T) {
 	paths := must(filepath.Glob(reference.Path(t, "blunders", "*.gkf")))
 	if len(paths) != 2 {

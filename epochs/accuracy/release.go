@@ -83,6 +83,9 @@ func (u *update) split(system *network.System, motions [][]float64) (fixed, left
 // checkMotions refuses new points that would have a scale or an orientation
 // which the rest lacks, since no datum could then be changed.
 func (u *update) checkMotions() error {
+	if u.part.Free(u.epoch.Free) == u.epoch.Free {
+		return nil
+	}
 	lost := u.epoch.Free &^ u.whole().Free(u.epoch.Free)
 	if len(lost.Names()) <= len(u.released) || len(u.held) > 0 {
 		return nil

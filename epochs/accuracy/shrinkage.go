@@ -25,5 +25,8 @@ type TieSums struct {
 // adjustment: m0² of the free one, what r more degrees of freedom take from
 // that, and what the ties' disagreement adds.
 func (s TieSums) Terms(n, r float64) (free, dilution, strain float64) {
-	return s.VV / n, -s.VV * r / (n * (n + r)), (s.TwiceVDelta + s.DeltaDelta + s.DD) / (n + r)
+	if n > 0 {
+		free, dilution = s.VV/n, -s.VV*r/(n*(n+r))
+	}
+	return free, dilution, (s.TwiceVDelta + s.DeltaDelta + s.DD) / max(n+r, 1)
 }

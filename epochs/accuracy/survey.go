@@ -132,23 +132,27 @@ func restrict(survey *epochs.Survey, kept func(group, row int) bool) *epochs.Sur
 	return &restricted
 }
 
+// observedPoints returns those of a survey's points that an observation names.
+func observedPoints(survey *epochs.Survey) []epochs.SurveyPoint {
+	named := map[string]bool{}
+	for _, group := range survey.Groups {
+		for _, o := range group.Observations {
+			named[o.From], named[o.To], named[o.Back] = true, true, true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(survey.Points), func(p epochs.SurveyPoint) bool { return !named[p.ID] })
+}
+
 // withTieErrors observes the fixed points that the survey measures to and that
 // are not known already, if the options give such points errors.
 func withTieErrors(survey *epochs.Survey, opts adjust.Options, known []epochs.Point) *epochs.Survey {
 	if opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated {
 		return survey
 	}
-	wanted := map[string]bool{}
-	for _, group := range survey.Groups {
-		for _, o := range group.Observations {
-			wanted[o.From], wanted[o.To], wanted[o.Back] = true, true, true
-		}
-	}
-	for _, p := range known {
-		delete(wanted, p.ID)
-	}
 	ties, extended := *survey, *survey
-	ties.Points = slices.DeleteFunc(slices.Clone(survey.Points), func(p epochs.SurveyPoint) bool { return !wanted[p.ID] })
+	ties.Points = slices.DeleteFunc(observedPoints(survey), func(p epochs.SurveyPoint) bool {
+		return max(p.Plan, p.Height) == epochs.Fixed && slices.ContainsFunc(known, func(k epochs.Point) bool { return k.ID == p.ID })
+	})
 	extended.Groups = network.WithTieSigma(&ties, opts.TieSigma).Groups
 	return &extended
 }

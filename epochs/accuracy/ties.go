@@ -224,7 +224,7 @@ func (s *TieStudy) warnOfFlattery() {
 	worst, least, m0 := "", 1/1.1, fixed.Epoch.UnitError()
 	for i, p := range fixed.Epoch.Points {
 		a, b := m0*math.Sqrt(trace(fixed.Blocks[i])), m0*math.Sqrt(trace(propagated.Blocks[i]))
-		if a > 0 && a < least*b {
+		if a > 0 && a < least*b && b > 5e-6 {
 			worst, least, stated, supported = p.ID, a/b, a, b
 		}
 	}

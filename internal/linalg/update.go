@@ -15,6 +15,23 @@ func (s *Sym) AddSquares(scale float64, u [][]float64) {
 	s.eachRow(len(u), func(k, i int, row []float64) { floats.AddScaled(row, scale*u[k][i], u[k][:len(row)]) })
 }
 
+// Updated returns A + Σ uₖuₖᵀ − Σ dₖdₖᵀ, where fill writes a row of A's lower
+// triangle. It passes over the memory once, on all cores.
+func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym {
+	s := NewSym(n)
+	s.eachRow(1+len(up)+len(down), func(k, i int, row []float64) {
+		switch k--; {
+		case k < 0:
+			fill(i, row)
+		case k < len(up):
+			floats.AddScaled(row, up[k][i], up[k][:len(row)])
+		default:
+			floats.AddScaled(row, -down[k-len(up)][i], down[k-len(up)][:len(row)])
+		}
+	})
+	return s
+}
+
 // eachRow applies so many updates to each row, while it is in the cache.
 func (s *Sym) eachRow(updates int, update func(k, i int, row []float64)) {
 	if updates == 0 {

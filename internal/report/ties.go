@@ -151,7 +151,7 @@ func (t *Ties) termTable() Table {
 
 // pointTable lists the points of the first variant, which all the others have too.
 func (t *Ties) pointTable() Table {
-	table := Table{Title: "Position errors in mm", Columns: []Column{{"id", "Point"}}}
+	table := Table{Title: "Position errors in mm, each by its own m0", Columns: []Column{{"id", "Point"}}}
 	for _, p := range t.Variants[0].Points {
 		table.Rows = append(table.Rows, []Cell{Text(p.ID)})
 	}

@@ -102,21 +102,27 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 	return r, nil
 }
 
-// add updates the epoch. The reliability of the earlier observations needs the joint equations, but no inverse.
+// add brings the observations into the design. A plan is solved jointly with
+// them, since only that shows how well they check the earlier ones.
 func (d *design) add(more *epochs.Survey) (err error) {
-	if d.epoch, err = accuracy.Add(d.epoch, more, d.how); err != nil || d.survey == nil {
-		return err
-	}
-	joint, err := accuracy.Merge(d.survey, more)
-	if err != nil {
-		return err
-	}
-	how := d.how
-	how.SkipCofactors = true
-	result, err := adjust.Adjust(joint, how)
-	if err == nil {
+	if d.survey != nil {
+		joint, err := accuracy.Merge(d.survey, more)
+		if err != nil {
+			return err
+		}
+		result, err := adjust.Adjust(joint, d.how)
+		if err != nil {
+			return err
+		}
+		// New points must not come to carry the datum, or the errors before and after would not compare.
+		joined := func(id string) bool { return !slices.Contains(d.result.DatumPoints, id) }
+		if d.datum.Datum != compare.Given || !slices.ContainsFunc(result.DatumPoints, joined) {
+			d.result, d.epoch = result, result.Epoch
+			return nil
+		}
 		d.result.Residuals = result.Residuals
 	}
+	d.epoch, err = accuracy.Add(d.epoch, more, d.how)
 	return err
 }
 
