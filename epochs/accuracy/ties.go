@@ -208,7 +208,7 @@ func (s *TieStudy) warnOfStrain(a float64) {
 		s.Disagreement = stats.PValue(fixed.Sums.DeltaDelta/float64(fixed.Conditions)/variance, fixed.Conditions, dof)
 	}
 	if s.Disagreement < 0.05 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("The ties disagree with the observations by more than chance allows: "+
+		s.Warnings = append(s.Warnings, fmt.Sprintf("Taken as exact, the ties disagree with the observations by more than chance allows: "+
 			"fixing them bends the network, and takes m0 from %.3g to %.3g.", math.Sqrt(variance), fixed.Epoch.M0))
 	}
 	if fixed.FoundShrinkage > 0 && fixed.FoundShrinkage < a {

@@ -127,7 +127,7 @@ func TestTiesEarnTheirWarnings(t *testing.T) {
 	}
 	mention(t, warnings(0, 0), "No errors are given for fixed points P1, P6 and P28")
 	mention(t, warnings(5*mm, 0), "better than the ties can support")
-	mention(t, warnings(0.1*mm, 20*mm), "The ties disagree with the observations")
+	mention(t, warnings(0.1*mm, 20*mm), "the ties disagree with the observations")
 
 	small := must(accuracy.StudyTies(example("papers/hermanowski-levelling.gkf"), adjust.Options{}, 0.95))
 	mention(t, strings.Join(small.Warnings, " "), "shrink the stated errors of the adjusted observations to 76 %")
