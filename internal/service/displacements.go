@@ -1,9 +1,15 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
@@ -96,14 +102,6 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 			return compare.Compare(i.Old, i.New, opts)
 		})
 	}
-	before, err := s.store.LoadColumns(ctx, first, opts.Fixed)
-	if err != nil {
-		return nil, err
-	}
-	after, err := s.store.LoadColumns(ctx, last, opts.Fixed)
-	if err != nil {
-		return nil, err
-	}
 	general := opts
 	general.Fixed = nil
 	if opts.Datum == compare.Fixed {
@@ -117,6 +115,28 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 		return result.Analysis, nil
 	})
 	if err != nil {
+		return nil, err
+	}
+	return s.switchDatum(ctx, first, last, opts, analysis)
+}
+
+// switching makes a crowd of clients take turns, so that none of them waits
+// much longer than the others and connections are left for the alerts.
+var switching = semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, 6)))
+
+func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, analysis *compare.Analysis) (*compare.Result, error) {
+	if err := switching.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer switching.Release(1)
+	var before *epochs.Epoch
+	var loading errgroup.Group
+	loading.Go(func() (err error) {
+		before, err = s.store.LoadColumns(ctx, first, opts.Fixed)
+		return err
+	})
+	after, err := s.store.LoadColumns(ctx, last, opts.Fixed)
+	if err := cmp.Or(loading.Wait(), err); err != nil {
 		return nil, err
 	}
 	return guarded(func() (*compare.Result, error) { return compare.Switch(before, after, opts, analysis) })
