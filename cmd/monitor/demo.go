@@ -26,6 +26,7 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the `number` that the simulated noise is drawn from; another makes the site demo-NUMBER")
 	cmd.Flags().BoolVar(&serve, "serve", false, `then run "monitor serve", to look at it in a browser`)
 	flags := addServeFlags(cmd)
+	defaults := *flags
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		demo := func(store *storage.Store, cfg *config.Config) error {
 			// The user's own settings for the site, if there are any, come first.
@@ -39,8 +40,8 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 		if serve {
 			return a.serve(cmd.Context(), flags, demo)
 		}
-		if cmd.Flags().Changed("listen") {
-			return usagef("--listen needs --serve")
+		if *flags != defaults {
+			return usagef("the flags of a server, such as --listen, need --serve")
 		}
 		return a.withStore(cmd.Context(), demo)
 	}

@@ -76,6 +76,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	_, pattern := h.routes.Handler(r)
 	x := &exchange{ResponseWriter: w, request: r, pattern: pattern, start: time.Now()}
+	defer x.linger()
 	defer h.finish(x)
 
 	// Until a request is admitted it has the usual time, so a stranger cannot hold a connection for long.
@@ -113,6 +114,16 @@ func (a allowance) setDeadlines(x *exchange) {
 	// With no body the server is reading only to notice a client that leaves, and a deadline would look like one.
 	if x.request.ContentLength != 0 {
 		_ = control.SetReadDeadline(x.start.Add(a.sending))
+	}
+}
+
+// linger sends a refusal at once, and then discards the body for a little while.
+// A client that sends everything before it reads would otherwise see only a broken pipe.
+func (x *exchange) linger() {
+	const patience = 5 * time.Second
+	control := http.NewResponseController(x)
+	if x.Header().Get("Connection") == "close" && control.Flush() == nil && control.SetReadDeadline(time.Now().Add(patience)) == nil {
+		_, _ = io.Copy(io.Discard, x.request.Body)
 	}
 }
 

@@ -58,9 +58,6 @@ func (h *handler) record(x *exchange) {
 	if !access.IsReading(r) && status < http.StatusBadRequest {
 		level = zerolog.InfoLevel
 	}
-	event := h.log.WithLevel(level).Str("method", r.Method).Str("path", r.URL.EscapedPath()).Int("status", status)
-	if x.caller.Token != "" {
-		event = event.Str("token_name", x.caller.Token)
-	}
-	event.Str("client", r.RemoteAddr).Int64("ms", took.Milliseconds()).Msg("request")
+	h.log.WithLevel(level).Str("method", r.Method).Str("path", r.URL.EscapedPath()).Int("status", status).
+		Str("token_name", cmp.Or(x.caller.Token, "-")).Str("client", r.RemoteAddr).Int64("ms", took.Milliseconds()).Msg("request")
 }

@@ -7,13 +7,12 @@ import (
 	"testing"
 
 	"deformation-monitor/internal/report"
-	"deformation-monitor/internal/web/webtest"
 )
 
 const asJSON = "Content-Type: application/json"
 
 func TestExcludeIncludeAndBaseline(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	wantSpan := func(from, to int) {
 		t.Helper()
 		if got := decode[report.Comparison](server.Get(dam + "/displacements").Want(http.StatusOK)); got.From.Number != from || got.To.Number != to {
@@ -22,7 +21,7 @@ func TestExcludeIncludeAndBaseline(t *testing.T) {
 	}
 	server.Post(dam+"/epochs/4/exclude", `{"nte":"ice"}`, asJSON).Want(http.StatusUnprocessableEntity, "body.nte")
 	server.Post(dam+"/epochs/4/exclude", `{"note":`, asJSON).Want(http.StatusBadRequest)
-	server.Post(dam+"/epochs/4/exclude", `note=ice`, "Content-Type: application/x-www-form-urlencoded").Want(http.StatusUnsupportedMediaType)
+	server.Post(dam+"/epochs/4/exclude", `note=ice`, "Content-Type: application/x-www-form-urlencoded").Want(http.StatusUnsupportedMediaType, "application/json")
 	server.Post(dam+"/epochs/4/exclude?note=ice", "").Want(http.StatusUnprocessableEntity, "unknown parameter")
 	server.Post(dam+"/epochs/4/exclude", "", "Accept: image/png").Want(http.StatusNotAcceptable)
 	long := `{"note":"` + strings.Repeat("x", 70_000) + `"}`
@@ -39,7 +38,7 @@ func TestExcludeIncludeAndBaseline(t *testing.T) {
 }
 
 func TestAcknowledgementRecordsWho(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	bearer := "Authorization: Bearer " + server.Token("control room", "write")
 	server.Get("/api/v1/alerts?state=open&point=P7&site=dam").Want(http.StatusOK, `"total":1`, `"kind":"movement"`)
 	for _, c := range []struct{ body, header, by, note string }{

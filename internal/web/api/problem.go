@@ -93,7 +93,9 @@ func spellOut(_ huma.Context, _ string, body any) (any, error) {
 			// The value may be one that JSON cannot hold, such as infinity.
 			cause.Value = nil
 		}
-		problem.Detail = strings.Join(causes, "; ")
+		if problem.Detail = strings.Join(causes, "; "); problem.Status == http.StatusUnsupportedMediaType {
+			problem.Detail += "; send JSON with Content-Type: " + jsonType
+		}
 	}
 	return body, nil
 }

@@ -20,10 +20,10 @@ import (
 const dam = "/api/v1/sites/dam"
 
 // withDam serves the site dam: twelve points in four monthly epochs, of which P7 moves 20 mm a month.
-func withDam(t *testing.T, setup webtest.Setup) *webtest.Server {
+func withDam(t *testing.T) *webtest.Server {
 	t.Helper()
 	t.Parallel()
-	server := webtest.Start(t, setup)
+	server := webtest.Start(t, webtest.Setup{})
 	server.Fill("dam", 12, 4)
 	return server
 }
@@ -34,7 +34,7 @@ func decode[T any](answer *webtest.Answer) (result T) {
 }
 
 func TestDisplacementsInAnyDatum(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	for _, c := range []struct {
 		query, fixed string
 		movedMM      float64
@@ -58,7 +58,7 @@ func TestDisplacementsInAnyDatum(t *testing.T) {
 }
 
 func TestNothingInAQueryIsIgnored(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	for path, cause := range map[string]string{
 		"/displacements?fixd=P1,P2":             `unknown parameter "fixd"; this route takes alpha, datum, fixed,`,
 		"/displacements?Fixed=P1,P2":            "unknown parameter",
@@ -98,7 +98,7 @@ func TestNothingInAQueryIsIgnored(t *testing.T) {
 }
 
 func TestWhatIsMissingIsAProblem(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	for path, cause := range map[string]string{
 		"/api/v1/sites/weir/displacements": "the sites are dam",
 		"/api/v1/sites/%00%FF/epochs":      "unknown site",
@@ -118,7 +118,7 @@ func TestWhatIsMissingIsAProblem(t *testing.T) {
 }
 
 func TestCSV(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	const path, asCSV, asJSON = dam + "/displacements?fixed=P1,P7", "text/csv; charset=utf-8", "application/json"
 	for accept, want := range map[string]string{
 		"text/csv": asCSV, "text/*": asCSV, "*/*, text/csv": asCSV, "application/json;q=0.5, text/csv": asCSV, "*/*, application/json;q=0": asCSV,
@@ -156,7 +156,7 @@ func TestCSV(t *testing.T) {
 }
 
 func TestFollowingLinksGivesEachItemOnce(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	server.Fill("weir", 12, 2)
 	link := regexp.MustCompile(`^<(.+)>; rel="next"$`)
 	for path, total := range map[string]int{dam + "/epochs": 4, "/api/v1/sites": 2, "/api/v1/alerts": 2, dam + "/alerts": 1} {
@@ -175,7 +175,7 @@ func TestFollowingLinksGivesEachItemOnce(t *testing.T) {
 }
 
 func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
-	server := withDam(t, webtest.Setup{})
+	server := withDam(t)
 	document := server.Get("/api/v1/openapi.json").Want(http.StatusOK, `"openapi":"3.1`, `"bearer"`)
 	if address := regexp.MustCompile(`"(\$ref|url)":"[^#]`).FindString(document.Body); address != "" {
 		t.Errorf("the document leads elsewhere: %s", address)

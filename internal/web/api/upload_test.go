@@ -1,9 +1,11 @@
 package api_test
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"mime/multipart"
+	"net"
 	"net/http"
 	"reflect"
 	"strings"
@@ -161,6 +163,18 @@ func TestUploadLimit(t *testing.T) {
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusRequestEntityTooLarge {
 		t.Errorf("a declared terabyte gets status %d", response.StatusCode)
+	}
+
+	// Some clients read nothing until they have sent everything.
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", request.URL.Host)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	const size = 16 << 20
+	_, err = fmt.Fprintf(conn, "POST %s/epochs HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s", dam, size, make([]byte, size))
+	if refusal, _ := io.ReadAll(conn); err != nil || !strings.Contains(string(refusal), "limit of 1 MB") {
+		t.Errorf("a client that sends first gets %q, %v", refusal, err)
 	}
 
 	// Refused uploads give their room back.
