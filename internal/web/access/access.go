@@ -44,7 +44,7 @@ func (c Caller) Signature(by string) string {
 }
 
 // Refusal is why a request is turned away, with the HTTP status that says so.
-type Refusal struct {
+type Refusal struct { //nolint:errname // It is a decision more than a failure.
 	Status int
 	Reason string
 }
