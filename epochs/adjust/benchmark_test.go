@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	"deformation-monitor/epochs/adjust"
@@ -45,8 +46,12 @@ func Benchmark5000PointsFileToQInMemory(b *testing.B) {
 	if err := gama.Write(&file, f.Survey); err != nil {
 		b.Fatal(err)
 	}
-	b.ReportAllocs()
 	for b.Loop() {
+		runtime.GC() // the last Q is not this run's memory
 		mustAdjust(b, read(b, "grid.gkf", file.Bytes()), adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true})
 	}
+	// All that the process has ever taken from the system bounds its peak.
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
 }

@@ -93,25 +93,26 @@ func (f *SparseFactor) firstUse(chosen []int) []int {
 // solveUnits solves for scale times each unit vector, as far as the rows before end need.
 func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUse []int, end int) {
 	clear(x)
+	// L⁻¹ times a unit vector is zero off the path from it to the last unknown, and the paths soon join.
+	onPath := make([]bool, len(x))
 	for lane, i := range units {
-		if i < 0 {
+		if i >= 0 {
+			x[f.l.position[i]][lane/8][lane%8], onPath[f.l.position[i]] = scale, true
+		}
+	}
+	for j := range x {
+		if !onPath[j] {
 			continue
 		}
-		// L⁻¹ times a unit vector is zero off the path from it to the last unknown.
-		half, k := lane/8, lane%8
-		j := int(f.l.position[i])
-		x[j][half][k] = scale
-		for {
-			y := x[j][half][k]
-			x[j][half][k] = y / f.l.diagonal[j]
-			rows, values := f.l.column(j)
-			if len(rows) == 0 {
-				break
+		rows, values := f.l.column(j)
+		if len(rows) > 0 {
+			onPath[rows[0]] = true
+		}
+		for half := range x[j] {
+			eliminate(x, j, half, rows, values)
+			for k := range x[j][half] {
+				x[j][half][k] /= f.l.diagonal[j]
 			}
-			for r, row := range rows {
-				x[row][half][k] -= values[r] * y
-			}
-			j = int(rows[0])
 		}
 	}
 	for j := len(x) - 1; j >= 0; j-- {
@@ -120,6 +121,24 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 			substitute(x, j, 0, rows, values)
 			substitute(x, j, 1, rows, values)
 		}
+	}
+}
+
+// eliminate takes values·x[j] from x[rows].
+func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
+	in := &x[j][half&1]
+	y0, y1, y2, y3, y4, y5, y6, y7 := in[0], in[1], in[2], in[3], in[4], in[5], in[6], in[7]
+	values = values[:len(rows)]
+	for k, row := range rows {
+		l, out := values[k], &x[row][half&1]
+		out[0] -= l * y0
+		out[1] -= l * y1
+		out[2] -= l * y2
+		out[3] -= l * y3
+		out[4] -= l * y4
+		out[5] -= l * y5
+		out[6] -= l * y6
+		out[7] -= l * y7
 	}
 }
 

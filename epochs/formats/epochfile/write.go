@@ -13,7 +13,6 @@ import (
 	"io"
 	"math"
 	"runtime"
-	"strconv"
 	"sync"
 	"time"
 
@@ -166,29 +165,20 @@ func batchRows(n int) (batches []batch) {
 }
 
 func appendRows(out []byte, q *linalg.Sym, b batch) ([]byte, error) {
+	// People may read a small matrix, so it gets the shortest digits.
+	appendNumber := appendShifted
+	if q.SymmetricDim() > 200 {
+		appendNumber = appendShiftedFast
+	}
 	for i := b.first; i < b.end; i++ {
 		out = append(appendLineStart(out, i), '[')
 		for _, v := range q.Row(i) {
 			if math.IsNaN(v) || math.IsInf(v, 0) {
 				return nil, fmt.Errorf("row %d of the cofactor matrix holds %g", i+1, v)
 			}
-			out = append(appendShifted(out, v), ',')
+			out = append(appendNumber(out, v), ',')
 		}
 		out[len(out)-1] = ']'
 	}
 	return out, nil
-}
-
-// appendShifted appends the shortest text of v, with its exponent raised by unitShift.
-func appendShifted(out []byte, v float64) []byte {
-	if v == 0 {
-		return strconv.AppendFloat(out, v, 'f', 0, 64)
-	}
-	out = strconv.AppendFloat(out, v, 'e', -1, 64)
-	e := bytes.LastIndexByte(out, 'e')
-	exponent, _ := strconv.Atoi(string(out[e+1:]))
-	if exponent += unitShift; exponent == 0 {
-		return out[:e]
-	}
-	return strconv.AppendInt(out[:e+1], int64(exponent), 10)
 }

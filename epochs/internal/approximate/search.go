@@ -44,9 +44,11 @@ func (l *locator) scatter(points []int) {
 		if reach[p] < 1 {
 			reach[p] = 100
 		}
+		// Some starts lie far out, since angles put no bound on a point's distance.
+		spread := reach[p] * math.Exp2(3*l.random.Float64()-2)
 		for axis := range 3 {
 			if l.lacks(p, network.AspectOf(axis)) {
-				l.Points[p].At[axis] = centre[axis] + reach[p]*l.random.NormFloat64()/2
+				l.Points[p].At[axis] = centre[axis] + spread*l.random.NormFloat64()
 			}
 		}
 	}
