@@ -55,7 +55,7 @@ func Parse(data []byte, dir string) (*Config, error) {
 	}
 	c := &Config{}
 	if err := toml.NewDecoder(strings.NewReader(string(data))).DisallowUnknownFields().Decode(c); err != nil {
-		return nil, explain(err)
+		return nil, explain(err, string(data))
 	}
 	if u, err := url.Parse(c.PublicURL); c.PublicURL != "" && (err != nil || u.Host == "" || !strings.HasPrefix(u.Scheme, "http")) {
 		return nil, errors.New("public_url must start with https:// or http://")
@@ -89,26 +89,6 @@ func (c *Config) checkInboxes() error {
 		}
 	}
 	return nil
-}
-
-// explain names the line and key. It leaves out go-toml's excerpt, which could show a secret.
-func explain(err error) error {
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		line, _ := unknown.Errors[0].Position()
-		return fmt.Errorf("line %d: unknown key %s", line, strings.Join(unknown.Errors[0].Key(), "."))
-	}
-	if bad, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ := bad.Position()
-		cause := strings.TrimPrefix(bad.Error(), "toml: ")
-		if found, _, wrongType := strings.Cut(strings.TrimPrefix(cause, "cannot decode TOML "), " into struct field"); wrongType {
-			cause = fmt.Sprintf("%s cannot be a TOML %s", cmp.Or(strings.Join(bad.Key(), "."), "this value"), found)
-		}
-		if strings.Contains(cause, "escape") {
-			cause += `; put a Windows path in single quotes, as in 'D:\inbox'`
-		}
-		return fmt.Errorf("line %d: %s", line, cause)
-	}
-	return err
 }
 
 // SiteNames lists the configured sites in order.

@@ -80,7 +80,7 @@ func (s *Site) prepare(dir string) (err error) {
 		return errors.New("a schedule needs an inbox")
 	}
 	s.Inbox = within(dir, s.Inbox)
-	if err := cmp.Or(s.Options.Validate(), s.SilenceLevel.Validate()); err != nil {
+	if err := cmp.Or(s.Validate(), s.SilenceLevel.Validate()); err != nil {
 		return err
 	}
 	if _, err := s.Comparison(); err != nil {

@@ -70,6 +70,19 @@ func TestRefusedMessagesHoldUpNoOthers(t *testing.T) {
 	st.expect(opened + " | " + resolved)
 }
 
+func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	st.check(st.store.QueueDelivery(t.Context(), "mail", alerts.Message{ID: "one", Time: st.now()}))
+	waiting := must(st.store.WaitingDeliveries(t.Context(), "mail"))
+	st.check(st.store.MarkUndelivered(t.Context(), waiting[0].ID, "another was refused", []string{"<duty@example.org>"}))
+	// No server is needed once the refused address has been taken off the list.
+	channel := alerts.Channel{Name: "mail", From: "monitor@example.org", To: alerts.Recipients{"duty@example.org"}, SMTP: strings.TrimPrefix(strings.TrimSuffix(st.hook, "/hush"), "http://")}
+	if sent := must(st.deliver(t.Context(), channel, true)); sent != 1 {
+		t.Errorf("it was sent again, and %d were done", sent)
+	}
+}
+
 func TestChannelHearsOfAlertsRaisedWithoutIt(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
