@@ -25,12 +25,12 @@ func fillSigmas(s *epochs.Survey, model precision.Model) {
 			if o.Sigma != 0 || g.Covariance != nil {
 				continue
 			}
-			length, rule := o.Value, ""
+			length := o.Value
 			if o.Kind == epochs.HeightDifference {
 				length = 0
 			}
-			if o.Sigma, rule = model.Sigma(o.Kind, length); o.Sigma != 0 {
-				rules = append(rules, rule)
+			if sigma, rule := model.Sigma(o.Kind, length); sigma != 0 {
+				o.Sigma, rules = sigma, append(rules, rule)
 			}
 		}
 	}

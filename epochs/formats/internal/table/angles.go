@@ -23,9 +23,10 @@ func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.O
 		return sight
 	}
 	for i, o := range sight {
-		if o.Kind == epochs.ZenithAngle {
+		switch o.Kind {
+		case epochs.ZenithAngle:
 			sight[i].Value = 2*math.Pi - o.Value
-		} else if o.Kind == epochs.Direction {
+		case epochs.Direction:
 			sight[i].Value = math.Mod(o.Value+math.Pi, 2*math.Pi)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 
 // readValue completes an observation from cell i and the cells that go with it.
 func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observation) (err error) {
-	if o.Kind == epochs.Direction && b.text(r, back) != "" && b.columns.isAngleColumn(i) {
+	if o.Kind == epochs.Direction && b.text(r, back) != "" && b.isAngleColumn(i) {
 		o.Kind = epochs.Angle
 	}
 	names := []string{o.From, o.To}

@@ -132,7 +132,7 @@ func (v vocabulary) quantity(key string) field {
 	if f := v[key]; f.numeric() {
 		return f
 	}
-	if len(key) == 1 && strings.Contains("xyzneu", key) {
+	if len(key) == 1 && strings.ContainsAny(key, "xyzneu") {
 		return v["d"+key]
 	}
 	return unknown

@@ -104,7 +104,7 @@ func readSheet(book *excelize.File, name string, budget *int) (sheet, error) {
 		r := row{sheet: name, line: line, cells: cells, shown: make([]string, len(cells))}
 		copy(r.shown, shown)
 		for i := range cells {
-			r.cells[i], r.shown[i] = text.Clean(cells[i]), text.Clean(r.shown[i])
+			r.cells[i], r.shown[i] = unguard(text.Clean(cells[i])), text.Clean(r.shown[i])
 		}
 		if len(r.filled()) > 0 {
 			s.rows = append(s.rows, r)

@@ -30,7 +30,7 @@ func workbook(tb testing.TB) []byte {
 	_, err := book.NewSheet("Q")
 	check(tb, err)
 	for name, rows := range map[string][][]any{
-		"Sheet1": {{"Weir"}, {"Date", measuredAt}, {}, {"id", "n", "e", "h", "sn", "se", "sh"}, {7, 1.234, "2,5", nil, 2, 3}, {"=A1", nil, nil, 3, nil, nil, 4}},
+		"Sheet1": {{"Weir"}, {"Date", measuredAt}, {}, {"id", "n", "e", "h", "sn", "se", "sh"}, {7, 1.234, "2,5", nil, 2, 3}, {"'=A1", nil, nil, 3, nil, nil, 4}},
 		"Q":      {{4}, {1, 9}, {-2, 0.5, 16}},
 	} {
 		for i, row := range rows {
