@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/epochs/formats"
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/internal/service"
 )
@@ -86,10 +87,17 @@ func (a *app) adjust(path string, f *adjustFlags) error {
 	f.opts.Progress, done = a.progress("Adjusting")
 	result, epoch, err := sources[0].Adjust(sources[1:], f.opts)
 	done()
-	if err == nil && f.output != "" {
-		err = writeWhole(f.output, func(w io.Writer) error { return epochfile.Write(w, epoch) })
+	if err != nil || f.output == "" {
+		return a.print(result, err)
 	}
-	return a.print(result, err)
+	if err := writeWhole(f.output, func(w io.Writer) error { return epochfile.Write(w, epoch) }); err != nil {
+		return err
+	}
+	if info, err := os.Stat(f.output); err == nil && info.Size() > formats.MaxFileSize {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
+			f.output, formats.MaxFileSize>>20))
+	}
+	return a.print(result, nil)
 }
 
 // writeWhole writes a file under a hidden name and then renames it, so that an

@@ -16,6 +16,8 @@ import (
 // printed is as much of a command's JSON as the expected results speak of.
 type printed struct {
 	Flags    string
+	M0       float64
+	DOF      int
 	Datum    struct{ Fixed []string }
 	Points   []map[string]any
 	Warnings []string

@@ -2,15 +2,11 @@ package adjust_test
 
 import (
 	"bytes"
-	"os"
-	"path/filepath"
 	"runtime"
 	"testing"
 
 	"deformation-monitor/epochs/adjust"
-	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/epochs/formats/gama"
-	"deformation-monitor/internal/reference"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
@@ -19,23 +15,6 @@ func BenchmarkRailwayAdjustment(b *testing.B) {
 	survey := referenceSurvey(b, "networks", "railway-survey.gkf")
 	for b.Loop() {
 		mustAdjust(b, survey, adjust.Options{})
-	}
-}
-
-func BenchmarkRailwayFileToQOnDisk(b *testing.B) {
-	data, path := reference.Read(b, "networks", "railway-survey.gkf"), filepath.Join(b.TempDir(), "epoch.json")
-	for b.Loop() {
-		e := mustAdjust(b, read(b, "railway-survey.gkf", data), adjust.Options{}).Epoch
-		file, err := os.Create(path)
-		if err != nil {
-			b.Fatal(err)
-		}
-		if err := epochfile.Write(file, e); err != nil {
-			b.Fatal(err)
-		}
-		if err := file.Close(); err != nil {
-			b.Fatal(err)
-		}
 	}
 }
 
