@@ -22,7 +22,7 @@ share. It needs no approximate coordinates.
 
 By default the tolerances are such that sound work passes all of them together
 at least 19 times in 20. The exit status is 0 whatever is found.`,
-	Example: `  monitor check levelling.gsi --sigma-levelling-mm 0.4
+		Example: `  monitor check levelling.gsi --sigma-levelling-mm 0.4
   monitor check survey.gkf --factor 2.5 --csv`,
 		Args: cobra.ExactArgs(1),
 	}

@@ -99,6 +99,41 @@ func TestTheDatumOfAnEpochIsFoundFromItsCofactors(t *testing.T) {
 	})
 }
 
+// Heights from other kinds leave other motions open: the tilt, or the scale in plan alone.
+func TestSequentialEqualsJointWithEveryOpenMotion(t *testing.T) {
+	for name, c := range map[string]struct{ first, more []epochs.Kind }{
+		"the tilt stays open":       {[]epochs.Kind{slope}, []epochs.Kind{slope}},
+		"levelling fixes the tilt":  {[]epochs.Kind{slope}, []epochs.Kind{dh}},
+		"a distance fixes the plan": {[]epochs.Kind{direction, dh}, []epochs.Kind{distance}},
+		"a distance fixes all axes": {[]epochs.Kind{direction, zenith}, []epochs.Kind{slope}},
+		"vectors fix everything":    {[]epochs.Kind{direction, zenith}, vector},
+		"coordinates tie it":        {[]epochs.Kind{direction, slope, zenith}, []epochs.Kind{epochs.CoordinateX, epochs.CoordinateY, epochs.CoordinateZ}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			truth := simulate.Grid(6, 9, stransform.Spatial)
+			for i := range truth {
+				truth[i].Z *= 5 // distances alone need steep sights
+			}
+			first, more := simulate.NewField(6, truth), simulate.NewField(7, truth)
+			first.FromMarks = true
+			first.Mesh(8, c.first...)
+			more.SetUp(0, []int{2, 6, 8}, c.more...)
+			got := must(accuracy.Add(adjusted(first.Survey, adjust.Options{}), more.Survey, adjust.Options{}))
+			sameEpoch(t, got, adjusted(must(accuracy.Merge(first.Survey, more.Survey)), adjust.Options{}))
+		})
+	}
+}
+
+func TestPlanePointsGainHeights(t *testing.T) {
+	plan := simulate.Grid(2, 6, stransform.Plane)
+	first, more := simulate.NewField(2, plan), simulate.NewField(3, simulate.Grid(3, 4, stransform.Height))
+	first.Mesh(5, direction, distance)
+	more.Mesh(2, dh)
+	more.Fix(2)
+	got := must(accuracy.Add(adjusted(first.Survey, adjust.Options{}), more.Survey, adjust.Options{}))
+	sameEpoch(t, got, adjusted(must(accuracy.Merge(first.Survey, more.Survey)), adjust.Options{}))
+}
+
 func TestAFreeEpochMovesOntoATieFarAway(t *testing.T) {
 	free := parse(`<point id="A" adj="z"/><point id="B" adj="z"/><height-differences><dh from="A" to="B" val="2" stdev="1"/></height-differences>`)
 	tie := parse(`<point id="R" z="300" fix="z"/><height-differences><dh from="R" to="A" val="1" stdev="2"/></height-differences>`)

@@ -95,7 +95,7 @@ func TestSoundWorkPasses(t *testing.T) {
 			f.Fix(0, 1, 4)
 			found := check(f.Survey)
 			for _, c := range found.Closures {
-				squares, count = squares+math.Pow(c.Misclosure/c.Sigma, 2), count+1
+				squares, count = squares+c.Misclosure*c.Misclosure/(c.Sigma*c.Sigma), count+1
 			}
 			failures += float64(min(len(found.Suspects), 1))
 		}

@@ -91,7 +91,7 @@ func TestAnAdjustedObservationHasOneErrorByEitherRoute(t *testing.T) {
 		i := s.random.IntN(len(result.Residuals))
 		r, unit := result.Residuals[i], make([]float64, len(result.Residuals))
 		unit[i] = 1
-		want := r.VarianceRatio * math.Pow(r.Observation.Sigma/s.M0Apriori, 2)
+		want := r.VarianceRatio * r.Observation.Sigma * r.Observation.Sigma / (s.M0Apriori * s.M0Apriori)
 		near(t, "q as an observation", must(result.Cofactor(nil, unit)), want, 1e-6*want)
 		if r.Observation.Kind != direction {
 			near(t, "q as a function of coordinates", must(must(accuracy.Observable(result.Epoch, r.Observation)).Cofactor(result.Epoch.Q)), want, 1e-4*want)

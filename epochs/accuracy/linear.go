@@ -127,7 +127,7 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 	for i := range members {
 		members[i], blocks = i, append(blocks, linalg.NewSym(1))
 	}
-	net.Observations, a.catalogue = append(ordered, ties.Observations...), ties.CovarianceOf(members)
+	net.Observations, a.catalogue = slices.Concat(ordered, ties.Observations), ties.CovarianceOf(members)
 	return blocks, nil
 }
 
