@@ -84,7 +84,7 @@ func (c *Coordinates) Document() Document {
 	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {
 		units += "; " + epochs.Axes(c.Axes).Words() + "; error ellipses with bearings from north"
 	}
-	d.Facts = append(d.Facts, c.UnitError.fact(), Fact{"Units", units})
+	d.Facts = append(d.Facts, c.fact(), Fact{"Units", units})
 	d.Tables = []Table{table}
 	return d
 }
