@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
@@ -51,13 +52,15 @@ func rawInt(raw []byte) (n int) {
 
 func (s *Store) loadPoints(ctx context.Context, r Record) (*epochs.Epoch, []storedPoint, error) {
 	stored := make([]storedPoint, 0, r.PointCount)
-	err := s.eachRaw(ctx, `SELECT `+pointColumns+` FROM epoch_points WHERE epoch_id = $1 ORDER BY first_row`, []any{r.ID}, func(values [][]byte) error {
+	err := s.eachRaw(ctx, `SELECT `+pointColumns+` FROM epoch_points WHERE epoch_id = $1`, []any{r.ID}, func(values [][]byte) error {
 		stored = append(stored, rawPoint(values))
 		return nil
 	})
 	if err == nil && len(stored) != r.PointCount {
 		err = r.damaged()
 	}
+	// The rows mostly come in order, and sorting them in SQL takes a quarter of the query.
+	slices.SortFunc(stored, func(a, b storedPoint) int { return a.firstRow - b.firstRow })
 	return r.withPoints(stored), stored, err
 }
 

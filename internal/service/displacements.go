@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
@@ -120,15 +118,11 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 	return s.switchDatum(ctx, first, last, opts, analysis)
 }
 
-// switching makes a crowd of clients take turns, so that none of them waits
-// much longer than the others and connections are left for the alerts.
-var switching = semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, 6)))
-
 func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, analysis *compare.Analysis) (*compare.Result, error) {
-	if err := switching.Acquire(ctx, 1); err != nil {
+	if err := s.switching.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	defer switching.Release(1)
+	defer s.switching.Release(1)
 	var before *epochs.Epoch
 	var loading errgroup.Group
 	loading.Go(func() (err error) {

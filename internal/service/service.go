@@ -29,14 +29,18 @@ type Service struct {
 	// lets those who want the same result wait for one computation.
 	heavy   *semaphore.Weighted
 	sharing singleflight.Group
+	// switching makes datum switches take turns, so that no client in a crowd
+	// waits much longer than the others, and connections are left for the alerts.
+	switching *semaphore.Weighted
 }
 
 // New returns a service. The version is stored with each epoch.
 func New(store *storage.Store, cfg *config.Config, log zerolog.Logger, version string) *Service {
 	return &Service{
 		store: store, config: cfg, log: log, version: version,
-		now:   func() time.Time { return time.Now().UTC() },
-		heavy: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
+		now:       func() time.Time { return time.Now().UTC() },
+		heavy:     semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
+		switching: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, 6))),
 	}
 }
 

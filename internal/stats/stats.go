@@ -26,7 +26,9 @@ func PValue(statistic float64, h, f int) float64 {
 
 // Critical returns the value that F(h, f) exceeds with chance alpha.
 func Critical(alpha float64, h, f int) float64 {
-	return crossing(func(x float64) bool { return PValue(x, h, f) <= alpha })
+	return remember(question{alpha: alpha, h: h, f: f}, func() float64 {
+		return crossing(func(x float64) bool { return PValue(x, h, f) <= alpha })
+	})
 }
 
 // Noncentrality returns the λ at which the F(h, f) test of level alpha has the
@@ -43,7 +45,9 @@ func Noncentrality(alpha, power float64, h, f int) float64 {
 		}
 		return tail
 	}
-	return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
+	return remember(question{alpha, power, h, f, true}, func() float64 {
+		return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
+	})
 }
 
 // poissonMean returns the expected value of a smooth term(j), j being Poisson with that mean.
