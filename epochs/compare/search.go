@@ -51,6 +51,7 @@ func (p *problem) solve() (best, rival []int) {
 		p.enumerate()
 	case len(p.found[0].moved) > 0 || p.test(p.start.misfit, p.start.redundancy).Significant:
 		p.restart()
+		p.widen()
 	}
 	slices.SortStableFunc(p.found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
 	best = p.found[0].moved
