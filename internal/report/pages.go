@@ -39,6 +39,15 @@ func (c *Comparison) Largest() (largest *Displacement) {
 	return largest
 }
 
+// Excerpt is Document with only some of the points in its table.
+func (c *Comparison) Excerpt(points []Displacement) Document {
+	part := *c
+	part.Points = points
+	d := part.Document()
+	d.Notes = c.conclusions()
+	return d
+}
+
 // IsNumeric reports whether a column holds numbers, which align to the right.
 func (t Table) IsNumeric(column int) bool {
 	return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return row[column].Numeric })

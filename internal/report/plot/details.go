@@ -12,6 +12,9 @@ import (
 // columns, if the width allows.
 func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 	const most, leastEnlargement, gutter, margin = 4, 2.5, 16, 60
+	if len(c.Points) > dense && c.Largest() == nil {
+		return nil
+	}
 	l := layOut(c, whole)
 	if l == nil {
 		return nil

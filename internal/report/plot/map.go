@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,7 +23,7 @@ func (l *layout) draw() *Figure {
 	f := &Figure{Title: "Displacements in plan", View: l.view}
 	for i := range l.marks {
 		if m := &l.marks[i]; l.within(m.at, 0) {
-			f.Targets = append(f.Targets, newTarget(m.Displacement, m.at))
+			f.Targets = append(f.Targets, newTarget(m.Displacement, m.at, len(l.marks)))
 		}
 	}
 	const scaleStrip = 40
@@ -37,8 +38,12 @@ func (l *layout) draw() *Figure {
 	// The inner svg clips. A page moves the group "world" while it waits for the next view.
 	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`, l.size.x, l.size.y, world)
 	l.drawGrid(svg, room)
-	l.drawMarks(svg, false)
-	l.drawMarks(svg, true)
+	// In bands from top to bottom, a browser paints each tile with only the paths that touch it.
+	marks := slices.SortedFunc(slices.Values(l.marks), func(a, b mark) int { return cmp.Compare(a.at.y, b.at.y) })
+	for band := range slices.Chunk(marks, dense) {
+		l.drawMarks(svg, band, false)
+	}
+	l.drawMarks(svg, marks, true)
 	l.drawDatum(svg)
 	labels, named := l.label(room)
 	svg.labels(labels)
@@ -80,14 +85,14 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 
 // drawMarks draws either the points that moved or the others. Those that moved
 // are solid and heavy, the others hollow and thin, so the verdict needs no colour.
-func (l *layout) drawMarks(svg *canvas, moved bool) {
+func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 	class, head, radius := "quiet", 6.0, l.radius
 	if moved {
 		class, head, radius = "moved", 3+1.7*l.radius, max(l.radius, 2.6)
 	}
 	var ellipses, rises, arrows, cuts, symbols path
-	for i := range l.marks {
-		m := &l.marks[i]
+	for i := range marks {
+		m := &marks[i]
 		if m.Significant != moved {
 			continue
 		}
@@ -107,7 +112,11 @@ func (l *layout) drawMarks(svg *canvas, moved bool) {
 		if m.shiftCut {
 			cuts.cut(m.at, m.at.plus(m.shift))
 		}
-		symbols.circle(m.at, radius)
+		if radius < 2 {
+			symbols.speck(m.at, radius)
+		} else {
+			symbols.circle(m.at, radius)
+		}
 	}
 	svg.path("ellipse "+class, ellipses)
 	svg.path("rise "+class, rises)

@@ -45,19 +45,25 @@ type Target struct {
 	ID string  `json:"id"`
 	X  float64 `json:"x"`
 	Y  float64 `json:"y"`
-	// Summary is its displacement and verdict in a few words.
-	Summary string `json:"summary"`
+	// Summary is its displacement and verdict in a few words. In a large network only points that moved have one.
+	Summary string `json:"summary,omitempty"`
 }
 
-func newTarget(p *report.Displacement, at xy) Target {
-	var summary string
+// newTarget describes a point that is one among so many.
+func newTarget(p *report.Displacement, at xy, among int) Target {
+	const mostSummaries = 500
+	target := Target{ID: p.ID, X: math.Round(at.x), Y: math.Round(at.y)}
+	if among > mostSummaries && !p.Significant {
+		return target
+	}
 	if p.Horizontal != nil {
-		summary = "horizontal " + Millimetres(*p.Horizontal) + ", "
+		target.Summary = "horizontal " + Millimetres(*p.Horizontal) + ", "
 	}
 	if p.DZ != nil {
-		summary += "vertical " + signed(*p.DZ) + ", "
+		target.Summary += "vertical " + signed(*p.DZ) + ", "
 	}
-	return Target{p.ID, math.Round(at.x), math.Round(at.y), summary + p.Verdict()}
+	target.Summary += p.Verdict()
+	return target
 }
 
 // newKey draws a symbol in a box of 28 by 18.

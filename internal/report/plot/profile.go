@@ -57,7 +57,7 @@ func Profile(c *report.Comparison, width int) *Figure {
 		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
 	}
 	for i, point := range p.points {
-		f.Targets = append(f.Targets, newTarget(point, p.at(i)))
+		f.Targets = append(f.Targets, newTarget(point, p.at(i), len(p.points)))
 	}
 	f.SVG = svg.close()
 	return f

@@ -69,6 +69,16 @@ func (p *path) ellipse(centre xy, major, minor, bearing float64) {
 
 func (p *path) circle(centre xy, radius float64) { p.ellipse(centre, radius, radius, 90) }
 
+// speck is a square, which at a few pixels passes for a circle and is much sooner drawn.
+func (p *path) speck(centre xy, radius float64) {
+	side := 1.6 * radius
+	p.add('M', centre.x-side/2, centre.y-side/2)
+	p.add('h', side)
+	p.add('v', side)
+	p.add('h', -side)
+	p.add('Z')
+}
+
 func (p *path) triangle(centre xy, radius float64) {
 	p.polygon(centre.plus(xy{0, -radius}), centre.plus(xy{0.866, 0.5}.times(radius)), centre.plus(xy{-0.866, 0.5}.times(radius)))
 }

@@ -209,7 +209,7 @@ func (b *tab) place(point string) (x, y float64) {
 	at := eval[[2]float64](b, `{
 		const plot = document.querySelector(".pickable");
 		plot.scrollIntoView({block: "nearest"});
-		const {x, y} = JSON.parse(plot.dataset.points).find(({id}) => id === %q);
+		const {x, y} = JSON.parse(plot.querySelector("script").text).find(({id}) => id === %q);
 		const at = new DOMPoint(x, y).matrixTransform(plot.querySelector("svg").getScreenCTM());
 		[at.x, at.y] }`, point)
 	return at[0], at[1]

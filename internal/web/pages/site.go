@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"encoding/json"
 	"net/http"
 	"slices"
 
@@ -25,21 +24,12 @@ type results struct {
 	Document report.Document
 	Finding  string
 	// Map and Profile may each be nil.
-	Map, Profile *figure
-	Details      []figure
+	Map, Profile *plot.Figure
+	Details      []*plot.Figure
 	Gain         float64
 	Table        pointTable
 	// Pinned is this view with its epochs by number, so that it outlasts the next survey.
 	Pinned address
-}
-
-// figure is a plot whose points can be picked.
-type figure struct{ *plot.Figure }
-
-// Points gives the script the points' places.
-func (f figure) Points() (string, error) {
-	encoded, err := json.Marshal(report.List(f.Targets))
-	return string(encoded), err
 }
 
 func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
@@ -79,22 +69,15 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := &results{C: c, Document: c.Document(), Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
-	if drawn := plot.Map(c, opts); drawn != nil {
-		out.Map = &figure{drawn}
-	}
-	if opts.View.Width == 0 {
-		for _, detail := range plot.Details(c, opts) {
-			out.Details = append(out.Details, figure{detail})
-		}
+	out := &results{C: c, Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
+	if out.Map = plot.Map(c, opts); opts.View.Width == 0 {
+		out.Details = plot.Details(c, opts)
 	}
 	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
 	if len(c.Points) <= mostInProfile || slices.ContainsFunc(c.Points, offMap) {
-		if drawn := plot.Profile(c, f.Width); drawn != nil {
-			out.Profile = &figure{drawn}
-		}
+		out.Profile = plot.Profile(c, f.Width)
 	}
-	out.Table = newPointTable(c, out.Document.Tables[0], f.Here)
+	out.Table, out.Document = newPointTable(c, f.Here)
 	return out, nil
 }
 

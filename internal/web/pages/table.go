@@ -3,7 +3,6 @@ package pages
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/text/collate"
@@ -28,64 +27,91 @@ type heading struct {
 }
 
 type pointRow struct {
-	*report.Displacement
+	ID string
 	// Cells are those after the name.
 	Cells []report.Cell
 }
 
-// newPointTable takes the comparison's own table, which has a row for each point, led by its name.
-func newPointTable(c *report.Comparison, all report.Table, here address) (t pointTable) {
-	all = all.Visible()
-	rows, sought := make([]pointRow, 0, len(c.Points)), strings.ToLower(strings.TrimSpace(here.Get("find")))
+// measures are what the table's columns of numbers sort by.
+var measures = map[string]func(*report.Displacement) *float64{
+	"dx_mm":         func(p *report.Displacement) *float64 { return p.DX },
+	"dy_mm":         func(p *report.Displacement) *float64 { return p.DY },
+	"dz_mm":         func(p *report.Displacement) *float64 { return p.DZ },
+	"sx_mm":         func(p *report.Displacement) *float64 { return p.SX },
+	"sy_mm":         func(p *report.Displacement) *float64 { return p.SY },
+	"sz_mm":         func(p *report.Displacement) *float64 { return p.SZ },
+	"horizontal_mm": func(p *report.Displacement) *float64 { return p.Horizontal },
+	"bearing_deg":   func(p *report.Displacement) *float64 { return p.Bearing },
+	"detectable_mm": func(p *report.Displacement) *float64 { return p.Detectable },
+	"p_value":       func(p *report.Displacement) *float64 { return &p.PValue },
+}
+
+// newPointTable also returns the comparison's document, cut down to the same rows.
+func newPointTable(c *report.Comparison, here address) (t pointTable, d report.Document) {
+	var found []*report.Displacement
+	sought := strings.ToLower(strings.TrimSpace(here.Get("find")))
 	for i := range c.Points {
 		if strings.Contains(strings.ToLower(c.Points[i].ID), sought) {
-			rows = append(rows, pointRow{&c.Points[i], all.Rows[i][1:]})
+			found = append(found, &c.Points[i])
 		}
 	}
 	// A point that moved must not hide on a later page.
 	order := here.Get("sort")
-	if order == "" && len(rows) > pageSize {
+	if order == "" && len(found) > pageSize {
 		order = "-significant"
 	}
 	key, descending := strings.CutPrefix(order, "-")
-	for n, column := range all.Columns {
-		h := heading{Column: column, Numeric: all.IsNumeric(n), Link: here.With("sort", column.Key, "page", "")}
-		if column.Key == key {
-			sortRows(rows, n, key, descending)
-			h.Order = map[bool]string{false: "ascending", true: "descending"}[descending]
+	sortPoints(found, key, descending)
+
+	t.Pager = newPager(here, len(found))
+	var shown []report.Displacement
+	for _, p := range found[t.Pager.First()-1 : t.Pager.Last()] {
+		shown = append(shown, *p)
+	}
+	d = c.Excerpt(shown)
+	table := d.Tables[0].Visible()
+	for i, row := range table.Rows {
+		t.Rows = append(t.Rows, pointRow{shown[i].ID, row[1:]})
+	}
+	for n, column := range table.Columns {
+		h, next := heading{Column: column, Numeric: table.IsNumeric(n)}, column.Key
+		switch {
+		case column.Key == key && descending:
+			h.Order = "descending"
+		case column.Key == key:
+			h.Order, next = "ascending", "-"+next
+		case column.Key == "horizontal_mm" || column.Key == "significant":
+			next = "-" + next // The largest movement is what one looks for.
 		}
-		// Lengths and verdicts are first sorted with the most telling at the top.
-		if h.Order == "ascending" || (h.Order == "" && slices.Contains([]string{"horizontal_mm", "significant"}, column.Key)) {
-			h.Link = h.Link.With("sort", "-"+column.Key)
-		}
+		h.Link = here.With("sort", next, "page", "")
 		t.Headings = append(t.Headings, h)
 	}
-	t.Pager = newPager(here, len(rows))
-	t.Rows = rows[t.Pager.First()-1 : t.Pager.Last()]
-	return t
+	return t, d
 }
 
-// sortRows puts P2 before P10, and empty cells last in both directions.
-func sortRows(rows []pointRow, column int, key string, descending bool) {
-	names := collate.New(language.Und, collate.Numeric)
-	value := func(row pointRow) float64 {
-		v, _ := strconv.ParseFloat(row.Cells[column-1].Exact, 64) // Only the verdict is no number.
-		return v
+// sortPoints puts P2 before P10, and empty cells last in both directions.
+func sortPoints(points []*report.Displacement, key string, descending bool) {
+	names, measure, sign := collate.New(language.Und, collate.Numeric), measures[key], 1
+	if descending {
+		sign = -1
 	}
-	slices.SortStableFunc(rows, func(a, b pointRow) (order int) {
+	rank := func(condition bool) int {
+		if condition {
+			return 1
+		}
+		return 0
+	}
+	slices.SortStableFunc(points, func(a, b *report.Displacement) int {
 		switch {
-		case column == 0:
-			order = names.CompareString(a.ID, b.ID)
+		case key == "id":
+			return sign * names.CompareString(a.ID, b.ID)
 		case key == "significant":
-			order = cmp.Or(cmp.Compare(a.Cells[column-1].Exact, b.Cells[column-1].Exact), cmp.Compare(a.Total, b.Total))
-		case a.Cells[column-1].Exact == "" || b.Cells[column-1].Exact == "":
-			return cmp.Compare(len(b.Cells[column-1].Exact), len(a.Cells[column-1].Exact))
-		default:
-			order = cmp.Compare(value(a), value(b))
+			return sign * cmp.Or(rank(a.Significant)-rank(b.Significant), cmp.Compare(a.Total, b.Total))
+		case measure == nil:
+			return 0
+		case measure(a) == nil || measure(b) == nil:
+			return rank(measure(a) == nil) - rank(measure(b) == nil)
 		}
-		if descending {
-			return -order
-		}
-		return order
+		return sign * cmp.Compare(*measure(a), *measure(b))
 	})
 }

@@ -7,7 +7,7 @@ const places = new WeakMap();
 const tip = document.body.appendChild(element('div', { className: 'tip', hidden: true }));
 
 function pointsOf(plot) {
-  if (!places.has(plot)) places.set(plot, JSON.parse(plot.dataset.points));
+  if (!places.has(plot)) places.set(plot, JSON.parse(plot.querySelector('script').text) ?? []);
   return places.get(plot);
 }
 
@@ -73,7 +73,7 @@ view.addEventListener('pointermove', (event) => {
   const point = event.buttons || event.pointerType === 'touch' ? null : nearest(event);
   tip.hidden = !point;
   if (!point) return;
-  tip.replaceChildren(element('b', {}, point.id), ' ', point.summary);
+  tip.replaceChildren(element('b', {}, point.id), ' ', point.summary ?? '');
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${event.clientY + 18}px`;
 });

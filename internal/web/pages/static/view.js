@@ -7,6 +7,7 @@ const notice = document.getElementById('notice');
 let shown = new URL(location); // the address of what is on the page
 let wanted = shown; // that of the latest request, on which the next one builds
 let request = null;
+let dimming = null; // A view that is about to go is dimmed, if the next one is slow to come.
 
 // say puts words, and any further elements, at the foot of the window. With nothing it clears them.
 export function say(kind = '', ...content) {
@@ -38,7 +39,7 @@ async function load(address, step) {
   request?.abort();
   const mine = (request = new AbortController());
   wanted = address;
-  view.ariaBusy = 'true';
+  dimming ??= setTimeout(() => view.classList.add('slow'), 300);
   let response, text;
   try {
     response = await fetch(address, { headers: { 'Monitor-Plot-Width': plotWidth() }, signal: mine.signal });
@@ -47,7 +48,9 @@ async function load(address, step) {
     response = null;
   }
   if (request !== mine) return; // A slow answer must never replace a later one.
-  view.ariaBusy = 'false';
+  clearTimeout(dimming);
+  dimming = null;
+  view.classList.remove('slow');
   if (response?.ok) {
     if (address.href !== location.href) history[step ? 'pushState' : 'replaceState'](null, '', address);
     shown = address;
@@ -64,13 +67,16 @@ async function load(address, step) {
   view.dispatchEvent(new CustomEvent('settled'));
 }
 
+// A table that is wider than a phone keeps its place sideways.
+let scrolled = 0;
+view.addEventListener('scroll', ({ target }) => target.querySelector(':scope > .points') && (scrolled = target.scrollLeft), { capture: true });
+
 function replace(markup) {
   const { id, href } = view.contains(document.activeElement) ? document.activeElement : {};
   const opened = [...view.querySelectorAll('details[id][open]')].map((details) => details.id);
-  const scrolled = view.querySelector('#displacements .scroll')?.scrollLeft;
   view.innerHTML = markup;
   for (const name of opened) document.getElementById(name)?.setAttribute('open', '');
-  if (scrolled) view.querySelector('#displacements .scroll').scrollLeft = scrolled;
+  if (scrolled) view.querySelector('.points')?.parentElement.scrollTo(scrolled, 0);
   const focused = id ? document.getElementById(id) : href && [...view.querySelectorAll('a')].find((link) => link.href === href);
   focused?.focus({ preventScroll: true });
   say();
