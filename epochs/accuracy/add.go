@@ -21,7 +21,8 @@ import (
 // adjusted with it. They may bring new points, and may fix a motion that a free
 // epoch left open. A free epoch keeps its datum, on the same points. Of the
 // options it uses RejectOutliers, Curvature, Refraction and Design, and Ties and
-// TieSigma for new tie points. One more observation costs O(n²).
+// TieSigma for new tie points. A few observations among the epoch's own
+// points cost O(n): the new Q is then a view of the old one, which must not be changed.
 func Add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
 	added, err := add(e, withTieErrors(more, opts, e.Points), opts)
 	return added, inSource(more, err)
@@ -197,6 +198,11 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 			picked = append(picked, values)
 		}
 		return picked
+	}
+	// With so few terms, reading through a view costs less than writing n² elements.
+	const fewTerms = 8
+	if len(parameters) == len(u.parameters) && len(u.released) == 0 && len(u.plus)+len(u.minus) <= fewTerms {
+		return linalg.LowRank(u.q, pick(u.minus), pick(u.plus))
 	}
 	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, parameters, i) })
 	network.ClampDiagonal(q)

@@ -33,6 +33,9 @@ func Copy(q mat.Symmetric) *Sym {
 	if s, ok := q.(*Sym); ok {
 		return &Sym{n: s.n, data: slices.Clone(s.data)}
 	}
+	if l, ok := q.(*lowRank); ok {
+		return l.packed()
+	}
 	s := NewSym(q.SymmetricDim())
 	for i := range s.n {
 		row := s.Row(i)

@@ -1,6 +1,9 @@
 package linalg
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
 
 // AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ) to s, on all cores.
 func (s *Sym) AddProducts(u, v [][]float64) {
@@ -30,6 +33,33 @@ func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym 
 		}
 	})
 	return s
+}
+
+// LowRank is Updated as a view, for a few vectors: an element is worked out when it is read.
+func LowRank(a *Sym, up, down [][]float64) mat.Symmetric { return &lowRank{a, up, down} }
+
+type lowRank struct {
+	a        *Sym
+	up, down [][]float64
+}
+
+func (l *lowRank) Dims() (r, c int)  { return l.a.Dims() }
+func (l *lowRank) SymmetricDim() int { return l.a.n }
+func (l *lowRank) T() mat.Matrix     { return l }
+
+func (l *lowRank) At(i, j int) float64 {
+	v := l.a.At(i, j)
+	for _, u := range l.up {
+		v += u[i] * u[j]
+	}
+	for _, d := range l.down {
+		v -= d[i] * d[j]
+	}
+	return v
+}
+
+func (l *lowRank) packed() *Sym {
+	return Updated(l.a.n, l.up, l.down, func(i int, row []float64) { copy(row, l.a.Row(i)) })
 }
 
 // eachRow applies so many updates to each row, while it is in the cache.

@@ -30,6 +30,10 @@ func TestUpdatesAndSolvesAgreeWithGonum(t *testing.T) {
 	if !mat.EqualApprox(got, want, 1e-12) {
 		t.Fatal("the updated matrix differs")
 	}
+	view := LowRank(Updated(n, nil, nil, func(i int, row []float64) { row[i] = 2 }), up, down)
+	if !mat.EqualApprox(view, want, 1e-12) || !mat.EqualApprox(Copy(view), want, 1e-12) {
+		t.Error("the view differs")
+	}
 	column := make([]float64, n)
 	if got.AddColumn(column, 1, 77); !mat.EqualApprox(mat.NewVecDense(n, column), mat.NewVecDense(n, mat.Col(nil, 77, want)), 1e-12) {
 		t.Error("the column differs")
