@@ -92,7 +92,7 @@ func (v vocabulary) key(name string) string {
 		return folded
 	}
 	var words []string
-	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return fold(string(r)) == "" }) {
+	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
 		if word = fold(word); !slices.Contains(qualifiers, word) {
 			words = append(words, cmp.Or(abbreviations[word], word))
 		}
