@@ -160,7 +160,7 @@ func TestRedundancyNumbersSumToTheDegreesOfFreedom(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "a variance ratio", q/math.Pow(last.Observation.Sigma, 2), last.VarianceRatio, 1e-6)
+		near(t, "a variance ratio", q/last.Observation.Sigma/last.Observation.Sigma, last.VarianceRatio, 1e-6)
 	})
 }
 

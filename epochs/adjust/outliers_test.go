@@ -45,7 +45,9 @@ func TestTheSmallestDetectableBlunderIsFlaggedFourTimesInFive(t *testing.T) {
 		f := simulate.NewField(seed, truth)
 		f.Mesh(5, direction, distance)
 		wrong := spoil(t, f, seed, func(r adjust.Residual) float64 { return r.Detectable })
-		if strings.Contains(strings.Join(mustAdjust(t, f.Survey, adjust.Options{}).Epoch.Warnings, " "), wrong.String()) {
+		if slices.ContainsFunc(mustAdjust(t, f.Survey, adjust.Options{SkipCofactors: true}).Epoch.Quality.Flagged, func(o epochs.Outlier) bool {
+			return o.Observation == wrong.String() || slices.Contains(o.Alternatives, wrong.String())
+		}) {
 			caught++
 		}
 	}
@@ -129,18 +131,20 @@ func TestSoundObservationsRejectedBesideAGrossErrorAreTakenBack(t *testing.T) {
 	}
 }
 
-func TestSoundSurveysCarryNoWarningOnTheirM0(t *testing.T) {
-	failed := 0
+func TestSoundSurveysRarelyCarryAWarning(t *testing.T) {
+	failed, warned := 0, 0
 	for seed := range uint64(300) {
 		e := mustAdjust(t, simulate.Levelling(seed, simulate.Grid(seed, 3, stransform.Height)), rejecting).Epoch
 		if !e.Quality.ModelTest.Passed {
 			failed++
 		}
+		warned += min(len(e.Warnings), 1)
 		if warnings := strings.Join(e.Warnings, " "); strings.Contains(warnings, "m0") {
 			t.Errorf("seed %d: %s", seed, warnings)
 		}
 	}
 	near(t, "the share that fails the model test", float64(failed)/300, 0.05, 0.03)
+	near(t, "the share with a warning", float64(warned)/300, 0.01, 0.01)
 
 	survey := simulate.Plane(1, simulate.Grid(1, 9, stransform.Plane))
 	for _, group := range survey.Groups {

@@ -72,10 +72,11 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 }
 
 func (a *adjustment) qualityWarnings(q *epochs.Quality) (warnings []string) {
-	warnings = network.SuspectWarnings(a.rejected, a.flagged)
-	// Sound surveys fail the model test by chance, and a warning is repeated with
-	// every result. So only an m0 that is both large and beyond all chance earns one.
+	// One sound survey in twenty fails each test, and a warning is repeated with every
+	// result. So the narrow failures stay among the quality figures alone.
 	const large, chance = 1.5, 1e-4
+	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
+	warnings = network.SuspectWarnings(a.rejected, slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return s.W*s.W <= strict }))
 	if t := q.ModelTest; t != nil && t.Ratio > large && t.Ratio*t.Ratio > stats.Critical(chance, a.solution.DOF(), 0) {
 		warnings = append(warnings, fmt.Sprintf("m0 is %.1f times its a priori value: "+
 			"the observations are less precise than stated, or hold blunders, or disagree with the ties.", t.Ratio))

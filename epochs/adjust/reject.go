@@ -33,7 +33,7 @@ func (a *adjustment) dominated() bool {
 	if len(a.flagged) == 0 || !a.flagged[0].Certain || a.solution == nil {
 		return false
 	}
-	return math.Pow(a.flagged[0].W, 2) > 0.75*a.solution.Omega
+	return math.Abs(a.flagged[0].W) > math.Sqrt(0.75*a.solution.Omega)
 }
 
 // dropWithTwins removes a blunder that cannot be located, with all the

@@ -115,8 +115,8 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 			}
 		}
 	}
-	for j := len(x) - 1; j >= 0; j-- {
-		if firstUse[j] < end {
+	for j, first := range slices.Backward(firstUse) {
+		if first < end {
 			rows, values := f.l.column(j)
 			substitute(x, j, 0, rows, values)
 			substitute(x, j, 1, rows, values)

@@ -46,6 +46,7 @@ func newGraph(l *locator) *graph {
 	count := len(l.Points)
 	g := &graph{own: make([][]int, count), seenBy: make([][]link, count), lengths: make([][]link, count), neighbours: make([][]int, count)}
 	sets, stations := make([][]link, len(l.Orientations)), make([]int, len(l.Orientations))
+	var angles []bundle
 	bearings, vectors := make([][]link, count), map[pair][2]float64{}
 	reduce, unpaired := l.newReducer(), map[pair]int{}
 	for i := range l.Observations {
@@ -61,7 +62,7 @@ func newGraph(l *locator) *graph {
 		case epochs.Direction:
 			sets[o.Set], stations[o.Set] = append(sets[o.Set], link{to, o.Value}), from
 		case epochs.Angle:
-			sets, stations = append(sets, []link{{o.Points[2], 0}, {to, o.Value}}), append(stations, from)
+			angles = append(angles, bundle{station: from, rays: []link{{o.Points[2], 0}, {to, o.Value}}})
 		case epochs.Azimuth:
 			bearings[from] = append(bearings[from], link{to, o.Value - l.AzimuthOfX})
 		case epochs.VectorX:
@@ -80,6 +81,9 @@ func newGraph(l *locator) *graph {
 	}
 	for i, rays := range sets {
 		g.addRays(stations[i], rays)
+	}
+	for _, angle := range angles {
+		g.addRays(angle.station, angle.rays)
 	}
 	for station, rays := range bearings {
 		if len(rays) > 0 {

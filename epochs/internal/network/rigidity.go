@@ -124,7 +124,7 @@ func (n *Network) nothingLeft() error {
 }
 
 // peel leaves out each point that could move even if all the others were held.
-func (n *Network) peel() (any bool) {
+func (n *Network) peel() (peeled bool) {
 	reasons := n.whyUndetermined()
 	for p, normal := range n.ownNormals() {
 		point := &n.Points[p]
@@ -155,10 +155,10 @@ func (n *Network) peel() (any bool) {
 			loose = Height
 		}
 		n.Retire(p, loose, reasons[p])
-		any = true
+		peeled = true
 	}
 	n.Prune()
-	return any
+	return peeled
 }
 
 // ownNormals returns each point's diagonal block of the unweighted normal
