@@ -46,12 +46,15 @@ func shown(c report.Cell) string {
 func Finding(c *report.Comparison) string {
 	switch largest := c.Largest(); {
 	case largest != nil:
-		parts := ""
+		length := func(mm float64) string { return strings.Replace(plot.Millimetres(mm), " ", "\u00a0", 1) }
+		size, moved, which := length(largest.Total), len(c.Moved()), "The largest of these movements"
 		if largest.Horizontal != nil && largest.DZ != nil {
-			parts = fmt.Sprintf(" (%s horizontal, %s vertical)", plot.Millimetres(*largest.Horizontal), plot.Millimetres(*largest.DZ))
+			size += fmt.Sprintf(" (%s horizontal, %s vertical)", length(*largest.Horizontal), length(*largest.DZ))
 		}
-		return fmt.Sprintf("%d of %s moved significantly. The largest of these movements is at %s: %s%s.",
-			len(c.Moved()), report.Count(len(c.Points), "point"), largest.ID, plot.Millimetres(largest.Total), parts)
+		if moved == 1 {
+			which = "The movement"
+		}
+		return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, report.Count(len(c.Points), "point"), which, largest.ID, size)
 	case c.GlobalTest.Significant:
 		return "No single point's movement is significant, but the network as a whole changed its shape."
 	}

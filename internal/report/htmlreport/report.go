@@ -5,9 +5,11 @@ import (
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -27,6 +29,9 @@ var (
 
 // textWidth is that of A4 within its margins, 180 mm, in CSS pixels.
 const textWidth = 680
+
+// rowsOnPage is about how many a table has room for. In a longer one, a point that moved could be overlooked.
+const rowsOnPage = 45
 
 // Report is what goes on the page. A comparison of two files has only the first three fields.
 type Report struct {
@@ -60,8 +65,14 @@ func (r *Report) AllWarnings() []string {
 	var own []string
 	points := map[string][]string{}
 	for _, s := range r.Series {
-		for _, warning := range s.Warnings {
-			if points[warning] == nil && !slices.Contains(general, warning) {
+		warnings := s.Warnings
+		if s.Trend != nil && s.Trend.Failure != nil {
+			warnings = append(slices.Clone(warnings), "It is speeding up: see the estimate of failure under its figure.")
+		}
+		for _, warning := range warnings {
+			// A series repeats the comparison's warnings, after the epochs' numbers.
+			repeats := slices.ContainsFunc(general, func(w string) bool { return strings.HasSuffix(warning, w) })
+			if points[warning] == nil && !repeats {
 				own = append(own, warning)
 			}
 			points[warning] = append(points[warning], s.Point)
@@ -94,8 +105,17 @@ func (r *Report) Write(w io.Writer) error {
 	if len(r.Epochs) > 0 {
 		sources = r.Epochs
 	}
+	document := c.Document()
+	if len(r.Alerts) > 0 {
+		worst := slices.MaxFunc(r.Alerts, func(a, b report.Alert) int { return a.Level.Rank() - b.Level.Rank() })
+		document.Facts = append(document.Facts, report.Fact{Label: "Alerts", Text: fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worst.Level)})
+	}
+	if moved := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant }); len(c.Points) > rowsOnPage {
+		document.Tables = slices.Insert(document.Tables, 0, c.Excerpt(moved).Tables[0])
+		document.Tables[0].Title, document.Tables[1].Title = "Points that moved", "All points"
+	}
 	return page().Execute(w, map[string]any{
-		"Report": r, "C": c, "Document": c.Document(), "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
+		"Report": r, "C": c, "Document": document, "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
 		"Title": cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
 		"Map":   plot.Map(c, whole), "Details": plot.Details(c, whole), "Profile": plot.Profile(c, textWidth), "Histories": histories,
 		"Quality": (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0], "Sources": sources,

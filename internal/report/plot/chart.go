@@ -52,13 +52,13 @@ type tick struct {
 }
 
 // timeTicks returns at most so many round moments from first to last, in UTC.
-func timeTicks(first, last time.Time, most int) (ticks []tick) {
+func timeTicks(first, last time.Time, most float64) (ticks []tick) {
 	const day = 24 * time.Hour
 	first, span := first.UTC(), last.Sub(first)
 	for _, step := range []time.Duration{
 		time.Minute, 5 * time.Minute, 15 * time.Minute, time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour, day, 2 * day, 7 * day, 14 * day,
 	} {
-		if span/step >= time.Duration(most) {
+		if span.Seconds()/step.Seconds() >= most {
 			continue
 		}
 		for at := first.Truncate(step); !at.After(last); at = at.Add(step) {
@@ -76,7 +76,7 @@ func timeTicks(first, last time.Time, most int) (ticks []tick) {
 	}
 	months := 1
 	for _, months = range []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200} {
-		if span.Hours()/24/30.44/float64(months) < float64(most) {
+		if span.Hours()/24/30.44/float64(months) < most {
 			break
 		}
 	}

@@ -156,10 +156,14 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	low, high := p.extent()
 	c := newChart(area, low, high)
 	c.draw(svg, p.title)
-	for _, tick := range timeTicks(t.first, t.last, max(2, int(area.size.x/64))) {
-		x, half := t.x(c, tick.at), textWidth(tick.text)/2
+	written := 0.0
+	for _, tick := range timeTicks(t.first, t.last, area.size.x/48) {
+		x, half := t.x(c, tick.at), 0.43*textWidth(tick.text)
 		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
-		svg.text("tick middle", xy{min(x, c.right()+8-half), c.bottom() + 14}, tick.text)
+		if x = min(x, c.right()+6-half); x-half > written {
+			svg.text("tick middle", xy{x, c.bottom() + 14}, tick.text)
+			written = x + half + 2
+		}
 	}
 	var values, upper, lower, trend []xy
 	var band, symbols path
@@ -199,7 +203,13 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		for _, value := range []float64{l.mm, -l.mm} {
 			if value > c.low && value < c.high {
 				c.level(svg, "limit "+string(l.level), value)
-				put(label{text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, gap: 1, strays: near})
+				side := xy{1, -1}
+				if c.y(value) < c.corner.y+lineHeight+4 {
+					side.y = 1
+				}
+				put(label{
+					text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, strays: near,
+				})
 				shown = true
 			}
 		}
@@ -227,7 +237,7 @@ func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {
 	stroke := func(p *path) { p.line(xy{2, 9}, xy{26, 9}) }
 	keys := []Key{
 		pathKey("epoch minus baseline", "readings", stroke),
-		pathKey(Confidence(s.Alpha)+" confidence band of a component", "band", func(p *path) { p.polygon(xy{2, 4}, xy{26, 4}, xy{26, 14}, xy{2, 14}) }),
+		pathKey(Confidence(s.Alpha)+" confidence band", "band", func(p *path) { p.polygon(xy{2, 4}, xy{26, 4}, xy{26, 14}, xy{2, 14}) }),
 	}
 	if s.Trend != nil {
 		keys = append(keys, pathKey("trend", "trend", stroke))
