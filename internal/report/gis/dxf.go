@@ -128,10 +128,13 @@ func (d drawing) point(s *shape, markDatum bool) {
 	k := min(h/math.Hypot(east, north), 0.4)
 	d.polyline(layer, s.at, s.tip)
 	d.polyline(layer, s.tip.moved(k*(east+north/3), k*(north-east/3)), s.tip, s.tip.moved(k*(east-north/3), k*(north+east/3)))
+	// The figure is centred a little beyond the tip.
+	beyond := -1.5 * h / math.Hypot(east, north)
+	at := s.tip.moved(beyond*east-h, beyond*north-0.4*h)
 	if figure := fmt.Sprintf("%.1f", *s.Horizontal); s.cut {
-		d.text(layer, s.tip.moved(h/2, 0), 0.8*h, figure+" (not to scale)")
+		d.text(layer, at, 0.8*h, figure+" (not to scale)")
 	} else if s.Significant {
-		d.text(layer, s.tip.moved(h/2, 0), 0.8*h, figure)
+		d.text(layer, at, 0.8*h, figure)
 	}
 }
 
@@ -152,7 +155,7 @@ func (d drawing) text(layer string, at vertex, height float64, text string) {
 	d.tags(40, height, 1, dxfText(text))
 }
 
-// dxfText keeps a text on one line of ASCII, within the format's 255 characters,
+// dxfText keeps a text on one line of the code page 1252, within the format's 255 characters,
 // and spells out what CAD would take for a code: ^J, %%d or \P.
 func dxfText(text string) string {
 	const most = 255
@@ -166,6 +169,8 @@ func dxfText(text string) string {
 			next = "%%%"
 		case unit == '\u00a0':
 			next = " "
+		case unit > 0xa0 && unit <= 0xff:
+			next = string([]byte{byte(unit)})
 		case unit == '\\' || unit > '~':
 			next = fmt.Sprintf(`\U+%04X`, unit)
 		default:

@@ -167,7 +167,7 @@ func TestDXFHasXEast(t *testing.T) {
 
 func TestDXFTextStaysText(t *testing.T) {
 	for text, want := range map[string]string{
-		"A\r\n0\r\nEOF": "A  0  EOF", "95 %": "95 %", "%%d": "%%%%%%d", "^J": "^ J", `\P`: `\U+005CP`,
+		"A\r\n0\r\nEOF": "A  0  EOF", "95 %": "95 %", "Temelín": "Temel\xedn", "%%d": "%%%%%%d", "^J": "^ J", `\P`: `\U+005CP`,
 		strings.Repeat("ž", 99): strings.Repeat(`\U+017E`, 36),
 	} {
 		if got := dxfText(text); got != want {

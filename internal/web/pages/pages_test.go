@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/webtest"
 )
 
@@ -94,6 +95,24 @@ func TestALongTableIsSortedAndPaged(t *testing.T) {
 			t.Errorf("by %s the table ends with %v", order, got)
 		}
 	}
+}
+
+func TestEveryEpochOfALongRecordCanBeReached(t *testing.T) {
+	s := start(t, webtest.Setup{})
+	var sources []service.Source
+	for n := range 102 {
+		name, content := s.Survey(7, n+1)
+		sources = append(sources, service.Source{{Name: name, Content: []byte(content)}})
+	}
+	_, err := s.Service.Import(t.Context(), "dam", sources, service.ImportOptions{})
+	check(t, err)
+	s.page("/sites/dam?from=2025-02-01", http.StatusOK, `<input id="from" name="from" value="2"`, "epoch 2, 2025-02-01")
+	s.page("/sites/dam/epochs", http.StatusOK, ">Epoch 102<", ">Epoch 53<", "1 to 50 of 102")
+	if last := s.page("/sites/dam/epochs?page=3", http.StatusOK, ">Epoch 2<", ">Epoch 1<"); strings.Contains(last, ">Epoch 3<") {
+		t.Error("the last page repeats an epoch")
+	}
+	s.page("/sites/dam/series?point=P7&fixed=P1,P2&page=3", http.StatusOK, "101 to 102 of 102", "2025-01-01")
+	s.page("/sites/dam/report?fixed=P1,P2", http.StatusOK, "Not listed: 42 epochs")
 }
 
 func TestDownloadsFollowTheView(t *testing.T) {

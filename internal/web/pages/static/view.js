@@ -95,7 +95,7 @@ function difference(parameters) {
   return changes;
 }
 
-view.addEventListener('click', (event) => {
+view.addEventListener('click', async (event) => {
   const link = event.target.closest('a[data-view]');
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
@@ -103,7 +103,8 @@ view.addEventListener('click', (event) => {
   const changes = difference(parameters);
   // It also sets the parameters that it names, even where they are those of the view that is shown.
   for (const name of link.dataset.view.split(' ').filter(Boolean)) changes[name] = parameters.get(name);
-  change(changes);
+  await change(changes);
+  if (link.closest('.pager')) view.querySelector('.pager')?.parentElement.scrollIntoView();
 });
 
 view.addEventListener('submit', (event) => {
