@@ -41,6 +41,7 @@ func BenchmarkInboxToAlert(b *testing.B) {
 		now := st.now
 		st.configure(run.settings)
 		st.now = now
+		st.expect("")
 		b.Run(run.name, func(b *testing.B) {
 			for b.Loop() {
 				b.StopTimer()
