@@ -14,10 +14,9 @@ import (
 // change of load or a sudden brittle failure makes it meaningless, so it can
 // raise concern but never shows that there is time left.
 type Failure struct {
-	// Time is the best estimate, or zero if the readings give no finite one.
-	Time time.Time
-	// Earliest and Latest bound it with 95 % confidence. Latest is zero if there is no bound.
-	Earliest, Latest time.Time
+	// Time is the best estimate, and Earliest and Latest bound it with 95 %
+	// confidence. Time and Latest are zero if the readings allow no failure at all.
+	Time, Earliest, Latest time.Time
 	// Since is the first of the Readings that were used.
 	Since    time.Time
 	Readings int
@@ -60,10 +59,13 @@ func forecast(readings []Reading, direction [3]float64, apriori bool) *Failure {
 		return last.Add(time.Duration(ahead * float64(time.Second))).Round(time.Second)
 	}
 	early, late := chosen.interval()
-	if at(early).IsZero() {
+	f := &Failure{Earliest: at(early), Latest: at(late), Since: readings[first].Time, Readings: len(readings) - first}
+	if !f.Latest.IsZero() {
+		f.Time = at(chosen.x)
+	} else if f.Earliest.IsZero() || early <= math.Log(soonest)+1e-6 {
 		return nil
 	}
-	return &Failure{Time: at(chosen.x), Earliest: at(early), Latest: at(late), Since: readings[first].Time, Readings: len(readings) - first}
+	return f
 }
 
 // along returns the record of the movement in one direction.

@@ -53,7 +53,9 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	}
 	p := &pairing{Options: opts, axes: before.Axes, open: before.Free | after.Free | opts.Free}
 	p.match(before, after)
-	if len(p.before.points) == 0 {
+	if len(p.before.points) == 0 && len(p.ignored) > 0 {
+		return nil, errors.New("no point is left once the ignored ones are taken out")
+	} else if len(p.before.points) == 0 {
 		return nil, errors.New("the two epochs have no points in common")
 	}
 	if p.mirrored() {

@@ -77,7 +77,8 @@ func FitTrend(readings []Reading, opts Options) *Trend {
 		if acceleration.Significant {
 			t.curve = parabola
 		}
-		if acceleration.Significant && latest.Significant && dot(acceleration.Value, latest.Value) > 0 {
+		// The speed is greater at the end than at the start if v·a > 0; a point that only turned back is no faster.
+		if acceleration.Significant && latest.Significant && dot(acceleration.Value, t.Velocity.Value) > 0 {
 			t.Failure = forecast(readings, latest.Value, opts.Apriori)
 		}
 	}

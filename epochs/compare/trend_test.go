@@ -136,6 +136,13 @@ func TestSlowingDownForetellsNoFailure(t *testing.T) {
 	}
 }
 
+func TestTurningBackForetellsNoFailure(t *testing.T) {
+	trend := FitTrend(settling(rand.New(rand.NewPCG(1, 11)), 20, 1, 0.1, func(y float64) float64 { return 20 * y * (1.2 - y) }), Options{})
+	if !trend.LatestVelocity.Significant || trend.Failure != nil {
+		t.Errorf("%+v", trend)
+	}
+}
+
 func TestAStepWidensTheErrorsAndSaysSo(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 12))
 	smooth := FitTrend(settling(rng, 20, 1, 0.1, func(float64) float64 { return 0 }), Options{})

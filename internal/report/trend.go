@@ -120,13 +120,9 @@ func (t *Trend) notes() []string {
 		}
 		return When(t.Truncate(time.Minute))
 	}
-	estimate := "no finite time of failure"
+	estimate, interval := "no definite time of failure", round(f.Earliest)+" at the earliest"
 	if !f.Time.IsZero() {
-		estimate = "failure at about " + round(f.Time)
-	}
-	interval := "not before " + round(f.Earliest)
-	if !f.Latest.IsZero() {
-		interval = round(f.Earliest) + " to " + round(f.Latest)
+		estimate, interval = "failure at about "+round(f.Time), round(f.Earliest)+" to "+round(f.Latest)
 	}
 	return []string{
 		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).", Count(f.Epochs, "epoch"), estimate, interval),
