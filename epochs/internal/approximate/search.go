@@ -63,7 +63,7 @@ const (
 	// A search makes at least so many starts, and at most so many for each point.
 	starts = 40
 	// enoughHits on one solution and none on another make it unlikely that there is another.
-	enoughHits = 16
+	enoughHits = 40
 )
 
 // search finds the points that are determined although no construction reaches
