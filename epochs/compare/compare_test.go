@@ -242,7 +242,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"P1 is named twice":                            failure(Compare(before, after, Options{Fixed: []string{"P1", "P1"}})),
 		"P3 is missing from the new epoch":             failure(Compare(before, without(after, 2), Options{Fixed: []string{"P1", "P3"}})),
 		"P3 is ignored":                                failure(Compare(before, after, Options{Fixed: []string{"P1", "P3"}, Ignore: []string{"P3"}})),
-		"no points in common":                          failure(Compare(before, after, Options{Ignore: []string{"*"}})),
+		"no point is left":                             failure(Compare(before, after, Options{Ignore: []string{"*"}})),
 		"too few common points: fixing P9":             failure(Compare(before, after, Options{Ignore: strings.Fields("P1 P2 P3 P4 P5 P6 P7 P8")})),
 		"leaves nothing to test":                       failure(Compare(before, after, Options{Ignore: strings.Fields("P1 P2 P3 P4 P5 P6 P7"), Free: stransform.Scale})),
 		"too few reference points":                     failure(Compare(before, after, Options{Reference: []string{"P1"}})),
