@@ -15,8 +15,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newAdjustCommand) }
-
 // adjustFlags are what "monitor adjust" takes besides the flags for reading.
 type adjustFlags struct {
 	opts   service.AdjustOptions

@@ -6,8 +6,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newCheckCommand) }
-
 func newCheckCommand(a *app) *cobra.Command {
 	var factor float64
 	var all bool

@@ -16,8 +16,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newConvertCommand) }
-
 func newConvertCommand(a *app) *cobra.Command {
 	var output string
 	var opts formats.Options

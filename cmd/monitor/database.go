@@ -15,8 +15,6 @@ import (
 	"deformation-monitor/storage"
 )
 
-func init() { register(newDatabaseCommand) }
-
 func newDatabaseCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "database COMMAND",

@@ -6,8 +6,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newDesignCommand) }
-
 func newDesignCommand(a *app) *cobra.Command {
 	var add, list string
 	var targetMM float64

@@ -10,8 +10,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newPrecisionCommand) }
-
 func newPrecisionCommand(a *app) *cobra.Command {
 	var site, epoch, method string
 	var derived service.Derived

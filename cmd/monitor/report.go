@@ -6,8 +6,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newReportCommand) }
-
 func newReportCommand(a *app) *cobra.Command {
 	var path string
 	var points []string

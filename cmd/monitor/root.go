@@ -6,9 +6,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var registered []func(*app) *cobra.Command
-
-func register(command func(*app) *cobra.Command) { registered = append(registered, command) }
+type commands []func(*app) *cobra.Command
 
 func newRootCommand(a *app) *cobra.Command {
 	cobra.EnableCommandSorting = false
@@ -27,15 +25,16 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 	a.addFlags(root.PersistentFlags())
 	for _, group := range []struct {
 		title    string
-		commands []func(*app) *cobra.Command
+		commands commands
 	}{
-		{"On files:", []func(*app) *cobra.Command{newDatumCommand, newCompareCommand}},
-		{"On stored sites:", []func(*app) *cobra.Command{
+		{"On files:", commands{newAdjustCommand, newDatumCommand, newCompareCommand, newConvertCommand}},
+		{"Accuracy:", commands{newPrecisionCommand, newCheckCommand, newTiesCommand, newDesignCommand}},
+		{"On stored sites:", commands{
 			newImportCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newSeriesCommand, newPairsCommand,
-			newChangeCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newExportCommand,
+			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newExportCommand,
 		}},
-		{"Running unattended:", []func(*app) *cobra.Command{newProcessCommand, newAlertsCommand}},
-		{"Others:", append([]func(*app) *cobra.Command{newDemoCommand, newVersionCommand}, registered...)},
+		{"Running unattended:", commands{newServeCommand, newProcessCommand, newAlertsCommand, newTokensCommand, newDatabaseCommand}},
+		{"Others:", commands{newDemoCommand, newVersionCommand}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, build := range group.commands {

@@ -15,8 +15,6 @@ import (
 	"deformation-monitor/storage"
 )
 
-func init() { register(newServeCommand) }
-
 func newServeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve [--listen 127.0.0.1:8080]",

@@ -7,8 +7,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newTiesCommand) }
-
 func newTiesCommand(a *app) *cobra.Command {
 	var shrinkage float64
 	cmd := &cobra.Command{

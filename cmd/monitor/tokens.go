@@ -9,8 +9,6 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-func init() { register(newTokensCommand) }
-
 func newTokensCommand(a *app) *cobra.Command {
 	// With no subcommand it lists.
 	cmd := newTokenListCommand(a)
