@@ -100,18 +100,7 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 			return compare.Compare(i.Old, i.New, opts)
 		})
 	}
-	general := opts
-	general.Fixed = nil
-	if opts.Datum == compare.Fixed {
-		general.Datum = compare.All
-	}
-	analysis, err := keep(ctx, s, first, last, []any{"analysis", general}, func(i Interval) (*compare.Analysis, error) {
-		result, err := compare.Compare(i.Old, i.New, general)
-		if err != nil {
-			return nil, err
-		}
-		return result.Analysis, nil
-	})
+	analysis, err := s.analysis(ctx, first, last, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 
+	"deformation-monitor/epochs/compare"
 	"deformation-monitor/storage"
 )
 
@@ -17,15 +18,52 @@ func loadInterval(ctx context.Context, store *storage.Store, first, last storage
 	return i, err
 }
 
-// keep returns a result that needs the whole of two epochs: from the database
-// if it was computed before, else by computing and storing it. Epochs never
-// change, so only the question and the program's version make it stale.
-func keep[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(Interval) (T, error)) (result T, err error) {
+// keptKey names a result. Epochs never change, so only the question and the program's version make it stale.
+func (s *Service) keptKey(first, last storage.Record, question any) ([sha256.Size]byte, error) {
 	asked, err := json.Marshal([]any{s.version, first.ID, first.Fingerprint, last.ID, last.Fingerprint, question})
+	return sha256.Sum256(asked), err
+}
+
+// recentAnalysis is shared by all who ask for it, so nobody may change it.
+type recentAnalysis struct {
+	key [sha256.Size]byte
+	*compare.Analysis
+}
+
+// analysis returns what holds in every datum of two epochs. Each new pair needs it, so the latest few stay in memory.
+func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Analysis, error) {
+	if opts.Fixed = nil; opts.Datum == compare.Fixed {
+		opts.Datum = compare.All
+	}
+	question := []any{"analysis", opts}
+	key, err := s.keptKey(first, last, question)
+	if err != nil {
+		return nil, err
+	}
+	slot := &s.analyses[int(key[0])%len(s.analyses)]
+	if recent := slot.Load(); recent != nil && recent.key == key {
+		return recent.Analysis, nil
+	}
+	analysis, err := keep(ctx, s, first, last, question, func(i Interval) (*compare.Analysis, error) {
+		result, err := compare.Compare(i.Old, i.New, opts)
+		if err != nil {
+			return nil, err
+		}
+		return result.Analysis, nil
+	})
+	if err == nil {
+		slot.Store(&recentAnalysis{key, analysis})
+	}
+	return analysis, err
+}
+
+// keep returns a result that needs the whole of two epochs: from the database
+// if it was computed before, else by computing and storing it.
+func keep[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(Interval) (T, error)) (result T, err error) {
+	key, err := s.keptKey(first, last, question)
 	if err != nil {
 		return result, err
 	}
-	key := sha256.Sum256(asked)
 	// Others may be waiting for the same result, so one caller's leaving does not stop it.
 	shared := context.WithoutCancel(ctx)
 	produce := func() ([]byte, error) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -32,6 +33,7 @@ type Service struct {
 	// switching makes datum switches take turns, so that no client in a crowd
 	// waits much longer than the others, and connections are left for the alerts.
 	switching *semaphore.Weighted
+	analyses  [64]atomic.Pointer[recentAnalysis]
 }
 
 // New returns a service. The version is stored with each epoch.
