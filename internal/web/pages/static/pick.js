@@ -7,8 +7,9 @@ const places = new WeakMap();
 const tip = document.body.appendChild(element('div', { className: 'tip', hidden: true }));
 
 function pointsOf(plot) {
-  if (!places.has(plot)) places.set(plot, JSON.parse(plot.querySelector('script').text) ?? []);
-  return places.get(plot);
+  const data = plot.querySelector('script');
+  if (!places.has(data)) places.set(data, JSON.parse(data.text) ?? []);
+  return places.get(data);
 }
 
 const drawingOf = (plot) => plot.querySelector('.world') ?? plot.querySelector('svg');

@@ -71,10 +71,30 @@ async function load(address, step) {
 let scrolled = 0;
 view.addEventListener('scroll', ({ target }) => target.querySelector(':scope > .points') && (scrolled = target.scrollLeft), { capture: true });
 
+// patch gives an element the children of another. It keeps those that it can, which spares the browser much of its layout.
+function patch(old, fresh) {
+  const had = [...old.childNodes];
+  const wants = [...fresh.childNodes];
+  for (const surplus of had.slice(wants.length)) surplus.remove();
+  wants.forEach((want, n) => {
+    const have = had[n];
+    if (!have) old.append(want);
+    else if (have.nodeName !== want.nodeName || have.id !== want.id || want.nodeName === 'SCRIPT') have.replaceWith(want);
+    else if (have.nodeType === Node.ELEMENT_NODE) {
+      for (const name of have.getAttributeNames()) if (!want.hasAttribute(name)) have.removeAttribute(name);
+      for (const name of want.getAttributeNames()) {
+        if (have.getAttribute(name) !== want.getAttribute(name)) have.setAttribute(name, want.getAttribute(name));
+      }
+      patch(have, want);
+    } else if (have.data !== want.data) have.data = want.data;
+  });
+}
+
 function replace(markup) {
   const { id, href } = view.contains(document.activeElement) ? document.activeElement : {};
   const opened = [...view.querySelectorAll('details[id][open]')].map((details) => details.id);
-  view.innerHTML = markup;
+  patch(view, element('template', { innerHTML: markup }).content);
+  for (const form of view.querySelectorAll('form')) form.reset();
   for (const name of opened) document.getElementById(name)?.setAttribute('open', '');
   if (scrolled) view.querySelector('.points')?.parentElement.scrollTo(scrolled, 0);
   const focused = id ? document.getElementById(id) : href && [...view.querySelectorAll('a')].find((link) => link.href === href);
