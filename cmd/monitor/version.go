@@ -1,8 +1,13 @@
 package main
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"io"
+	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -17,10 +22,23 @@ func programVersion() string {
 	if version != "" {
 		return version
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasSuffix(info.Main.Version, "+dirty") {
 		return info.Main.Version
 	}
-	return "development"
+	return "development-" + buildMark()
+}
+
+// buildMark tells one unreleased build from the next, so that none is served
+// the results that another has kept. Go writes its build ID into a program's first 32 kB.
+func buildMark() string {
+	hash := sha256.New()
+	if path, err := os.Executable(); err == nil {
+		if program, err := os.Open(path); err == nil {
+			defer program.Close()
+			_, _ = io.CopyN(hash, program, 32<<10)
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:4])
 }
 
 type versionInfo struct {
