@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/stats"
@@ -61,7 +63,9 @@ type Displacement struct {
 	// Bearing is the direction of the horizontal movement, clockwise from north.
 	Bearing *float64 `json:"bearing_deg,omitempty"`
 	Total   float64  `json:"total_mm"`
-	Ellipse *Ellipse `json:"ellipse,omitempty"`
+	// TotalError is the mean error in the direction of the movement.
+	TotalError float64  `json:"stotal_mm"`
+	Ellipse    *Ellipse `json:"ellipse,omitempty"`
 
 	PValue      float64 `json:"p_value"`
 	Significant bool    `json:"significant"`
@@ -130,6 +134,13 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	}
 	if horizontal > 0 {
 		d.Bearing = new(axes.Bearing(p.Shift[0], p.Shift[1]) * degrees)
+	}
+	if d.Total > 0 {
+		form := 0.0
+		for i, row := range p.Covariance {
+			form += p.Shift[i] * floats.Dot(row[:], p.Shift[:])
+		}
+		d.TotalError = math.Sqrt(max(form, 0)) * mm * mm / d.Total
 	}
 	if p.Rank > 0 {
 		d.Detectable = new(p.Detectable * mm)

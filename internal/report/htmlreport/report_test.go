@@ -19,7 +19,7 @@ func benchmarks(count int) *report.Comparison {
 		})
 	}
 	last := &c.Points[count-1]
-	last.DZ, last.Total, last.Significant = new(-8.0), 8, true
+	last.DZ, last.Total, last.TotalError, last.Significant = new(-8.0), 8, 0.3, true
 	return c
 }
 
@@ -27,7 +27,7 @@ func TestFindingNeverCallsAPointStable(t *testing.T) {
 	c := benchmarks(3)
 	// A larger displacement that is not significant is no movement.
 	c.Points[0].Total = 30
-	if got, want := Finding(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm."; got != want {
+	if got, want := Finding(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	c.Points[2].Significant = false
