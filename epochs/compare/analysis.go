@@ -152,7 +152,9 @@ func (s *survey) search(aligned *alignment) (err error) {
 		return err
 	}
 	s.Global = s.test(s.final.misfit, s.final.redundancy)
-	s.final.toggle(complement(s.candidates, len(s.before.points)))
+	if !s.final.toggle(complement(s.candidates, len(s.before.points))) {
+		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others", list(s.names(s.candidates)))
+	}
 
 	level := s.Alpha / float64(len(s.before.points))
 	problem := s.newProblem(level)

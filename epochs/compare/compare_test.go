@@ -256,3 +256,39 @@ func TestBadInputIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEpochWithNoVerticalNeedsAllThreeCoordinates(t *testing.T) {
+	tilted := measure(1, simulate.Grid(3, 9, stransform.Spatial))
+	tilted.Free |= stransform.Tilt
+	for _, dim := range []stransform.Dim{stransform.Height, stransform.Plane} {
+		other := measure(2, simulate.Grid(3, 9, dim))
+		if _, err := Compare(tilted, other, Options{}); err == nil || !strings.Contains(err.Error(), "fixes the vertical") {
+			t.Errorf("%d coordinates: got %v", dim, err)
+		}
+		if r := must(Compare(other, other, Options{Free: stransform.Tilt})); !warns(r.Warnings, "tilt was not freed") {
+			t.Errorf("%d coordinates: got %q", dim, r.Warnings)
+		}
+	}
+}
+
+func TestRescalingStatedErrorsIsWarnedOf(t *testing.T) {
+	truth := simulate.Grid(3, 9, stransform.Plane)
+	adjusted, stated := measure(1, truth), measure(2, truth)
+	stated.DOF = 0
+	for ratio, want := range map[float64]bool{0.2: true, 1.05: false, 3: true} {
+		adjusted.M0 = ratio * adjusted.M0Apriori
+		if r := must(Compare(adjusted, stated, Options{})); warns(r.Warnings, "no degrees of freedom") != want {
+			t.Errorf("m0 ratio %g: got %q", ratio, r.Warnings)
+		}
+	}
+}
+
+func TestAReferenceTooWeakToTestAgainstIsRefused(t *testing.T) {
+	e := &epochs.Epoch{Free: stransform.RotationZ, M0Apriori: 1, Q: mat.NewDiagDense(8, slices.Repeat([]float64{1e-6}, 8)), Points: []epochs.Point{
+		{ID: "A", Dim: stransform.Plane}, {ID: "B", X: 0.004, Dim: stransform.Plane},
+		{ID: "C", X: 2000, Dim: stransform.Plane}, {ID: "D", Y: 2000, Dim: stransform.Plane},
+	}}
+	if _, err := Compare(e, e, Options{Reference: []string{"A", "B"}}); err == nil || !strings.Contains(err.Error(), "A and B lie too close") {
+		t.Errorf("got %v", err)
+	}
+}

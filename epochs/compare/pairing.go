@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -59,7 +60,11 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 		return nil, errors.New("the two epochs have no points in common")
 	}
 	if p.mirrored() {
-		return nil, errors.New("one epoch is the mirror image of the other: x and y are probably swapped in one of them, so check their axes")
+		return nil, errors.New("one epoch is the mirror image of the other: x and y are probably swapped in one of them, so check their axes; " +
+			"a survey with no horizontal angles needs approximate coordinates to tell left from right")
+	}
+	if err := p.checkTilt(before, after); err != nil {
+		return nil, err
 	}
 	p.poolVariances(before, after)
 	return p, nil
@@ -184,6 +189,23 @@ func (p *pairing) mirrored() bool {
 	return leftDirect > float64(len(a)) && leftMirror < leftDirect/100
 }
 
+// checkTilt refuses to compare heights or plan positions alone when an epoch
+// has no vertical: its tilt is arbitrary, and would pass for movement.
+func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
+	spatial := func(point epochs.Point) bool { return point.Dim == stransform.Spatial }
+	if p.Datum == Given || p.open&stransform.Tilt == 0 || slices.ContainsFunc(p.before.points, spatial) {
+		return nil
+	}
+	for _, e := range []*epochs.Epoch{before, after} {
+		if e.Free&stransform.Tilt != 0 && slices.ContainsFunc(e.Points, spatial) {
+			return errors.New("nothing in one epoch fixes the vertical, as with slope distances alone, so it can be compared only with an epoch that has x, y and z")
+		}
+	}
+	p.warnf("The tilt was not freed: that needs points with x, y and z.")
+	p.open &^= stransform.Tilt
+	return nil
+}
+
 // varianceRatio returns (m0 / m0_apriori)².
 func varianceRatio(e *epochs.Epoch) float64 { return math.Pow(e.M0/e.M0Apriori, 2) }
 
@@ -204,10 +226,13 @@ func (p *pairing) poolVariances(before, after *epochs.Epoch) {
 		return
 	}
 	p.factor, p.dof = pooled, dof
+	differs := func(tail float64) bool { return 2*min(tail, 1-tail) < p.Alpha }
 	if before.DOF == 0 || after.DOF == 0 {
-		return
-	}
-	if tail := stats.PValue(k0/k1, before.DOF, after.DOF); 2*min(tail, 1-tail) < p.Alpha {
+		if differs(stats.PValue(pooled, dof, 0)) {
+			p.warnf("One epoch has no degrees of freedom, so its errors are scaled like the other's, to %.2f times those stated. "+
+				"Use the a priori variance if they hold as they are.", math.Sqrt(pooled))
+		}
+	} else if differs(stats.PValue(k0/k1, before.DOF, after.DOF)) {
 		p.warnf("The epochs differ in precision: m0 is %.2f times its a priori value in the old and %.2f in the new. "+
 			"The errors pool the two, so look for a blunder or wrong weights in the worse one.", math.Sqrt(k0), math.Sqrt(k1))
 	}
@@ -234,10 +259,8 @@ func (p *pairing) explainMissing(id string, unknown error) error {
 	for why, ids := range map[string][]string{
 		"is ignored": p.ignored, "is missing from the new epoch": p.onlyOld, "is missing from the old epoch": p.onlyNew,
 	} {
-		for _, known := range ids {
-			if known == id {
-				return fmt.Errorf("point %s %s", id, why)
-			}
+		if slices.Contains(ids, id) {
+			return fmt.Errorf("point %s %s", id, why)
 		}
 	}
 	return unknown
