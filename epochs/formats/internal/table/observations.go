@@ -68,6 +68,7 @@ func (d *document) readObservations(b *block, all *sets) error {
 		if err = cmp.Or(fromErr, toErr, err); err != nil {
 			return err
 		}
+		d.noteBlankHeights(b, r, found)
 		if len(found) == 0 && (base.To != "" || b.text(r, from) == "") {
 			d.skipped = append(d.skipped, r.place())
 		}
@@ -76,6 +77,21 @@ func (d *document) readObservations(b *block, all *sets) error {
 		}
 	}
 	return b.checkVerticals()
+}
+
+// noteBlankHeights keeps the rows in which an empty height may have meant "as above", not zero.
+func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation) {
+	i := slices.IndexFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.SlopeDistance || o.Kind == epochs.ZenithAngle })
+	if i < 0 {
+		return
+	}
+	o, above := sight[i], d.lastRaised
+	if (o.ToHeight == 0 && b.text(r, toHeight) == "" && above.ToHeight != 0) ||
+		(o.FromHeight == 0 && b.text(r, fromHeight) == "" && above.FromHeight != 0 && above.From == o.From) {
+		d.blankHeights = append(d.blankHeights, r.place())
+		return
+	}
+	d.lastRaised = o
 }
 
 // readRow returns a row's observations, in the order of their kinds.

@@ -140,6 +140,9 @@ type document struct {
 	assumed []string
 	// skipped names the rows that hold no values.
 	skipped []string
+	// blankHeights names the sights that lack a height which lastRaised, the one above them, has.
+	blankHeights []string
+	lastRaised   epochs.Observation
 }
 
 func (r *Reader) open(data []byte) (*document, error) {
@@ -176,6 +179,9 @@ func (d *document) sentences() []string {
 	all := d.warnings
 	if len(d.skipped) > 0 {
 		all = append(all, "Rows with no values, or commented out, were left out: "+phrase.List(d.skipped)+".")
+	}
+	if len(d.blankHeights) > 0 {
+		all = append(all, "An empty instrument or target height was taken as zero, not as the one above it: "+phrase.List(d.blankHeights)+".")
 	}
 	if len(d.assumed) > 0 {
 		all = append(all, precision.Assumed(d.assumed))

@@ -307,3 +307,25 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestHorizontalAndVerticalErrors(t *testing.T) {
+	const want = "A 1.0000 2.0000 3.0000 ± 7.071 7.071 20.000"
+	for _, headings := range []string{"HRMS,VRMS", "Hz Prec,Vt Prec", "SD horizontal,SD vertical", "Horiz. precision (m),Vert. precision (m)", "sigma 2D,sh"} {
+		if got := describe(mustRead(t, "id,north,east,height,"+headings+"\nA,1,2,3,0.01,0.02\n", "", Options{}).Epoch); got != want {
+			t.Errorf("%s: got %s", headings, got)
+		}
+	}
+}
+
+func TestAnEmptyHeightUnderAFilledOneIsWarnedOf(t *testing.T) {
+	for rows, want := range map[string]string{
+		"A,B,99,50,1.5,1.3\n,C,99,50,,\n,D,99,50,,\n":   "above it: line 3 and line 4.",
+		"A,B,99,50,1.5,1.3\nA,C,99,50,,1.3\n":           "above it: line 3.",
+		"A,B,99,50,1.5,1.3\n,C,99,50,,0\nB,C,99,50,,\n": "",
+	} {
+		warnings := mustRead(t, "from,to,zenith [gon],sd,hi,ht\n"+rows, "", Options{}).Survey.Warnings
+		if mentions(warnings, "taken as zero") != (want != "") || !mentions(warnings, want) {
+			t.Errorf("%q: got %q", rows, warnings)
+		}
+	}
+}

@@ -39,7 +39,7 @@ var pointWords = vocabulary(index(map[field]string{
 	axisZ:    "z zcoord zcoordinate coordz h height ht elevation elev el level rl altitude alt up u hohe hoehe vyska cota quota reducedlevel hauteur wysokosc",
 	north:    "n north northing northings nord hochwert norte",
 	east:     "e east easting eastings ost rechtswert est este",
-	position: "mp σp positionerror pointerror",
+	position: "mp σp positionerror pointerror hrms drms",
 }))
 
 var observationWords = vocabulary(index(map[field]string{
@@ -75,6 +75,9 @@ var observationWords = vocabulary(index(map[field]string{
 
 // sigmaWords mark a standard deviation, before or after the name of its value, or alone.
 var sigmaWords = strings.Fields("s m sd sig sigma σ std stdev stddev stdv stddeviation stderr standarddeviation standarderror rms err error accuracy precision prec ecarttype")
+
+// errorNames name what a point's error is of, as in "SD horizontal" and "VRMS", but never a value.
+var errorNames = index(map[string]string{"mp": "horizontal hz plan position pos 2d", "z": "vertical vt v"})
 
 // qualifiers say nothing about what a column holds, as in "Grid Northing".
 var qualifiers = strings.Fields("grid local adjusted adj final ortho orthometric coord coordinate measured observed")
@@ -131,6 +134,9 @@ func (v vocabulary) lookUp(key string) (f field, sigma bool) {
 func (v vocabulary) quantity(key string) field {
 	if f := v[key]; f.numeric() {
 		return f
+	}
+	if name, ok := errorNames[key]; ok {
+		return v[name]
 	}
 	if len(key) == 1 && strings.ContainsAny(key, "xyzneu") {
 		return v["d"+key]
