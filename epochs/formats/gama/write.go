@@ -18,8 +18,10 @@ import (
 
 // Write writes a survey as gama-local input, with angles in gon. The survey's
 // time goes into the description. Nothing is written if the survey holds
-// something that the format cannot.
+// something that the format cannot. Horizontal angles are written in the sense
+// of the axes if gama-local would otherwise misread a covariance.
 func Write(w io.Writer, s *epochs.Survey) error {
+	s = safeFromMirroring(s)
 	var clusters []cluster
 	for _, g := range s.Groups {
 		parts, err := split(g)

@@ -26,6 +26,7 @@ func rewrite(t *testing.T, s *epochs.Survey) *epochs.Survey {
 func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 	t.Helper()
 	got := rewrite(t, s)
+	s = safeFromMirroring(s)
 	if got.Axes != s.Axes || got.Anticlockwise != s.Anticlockwise || got.M0Apriori != s.M0Apriori || got.UseApriori != s.UseApriori ||
 		got.Confidence != s.Confidence || got.Description != s.Description || len(got.Points) != len(s.Points) || len(got.Groups) != len(s.Groups) {
 		t.Fatalf("got %+v, want %+v", got, s)
@@ -84,6 +85,27 @@ func TestWriteSplitsAGroupByStationAndElement(t *testing.T) {
 	s.Groups[0].Observations[1].Kind = epochs.VectorY
 	if err := Write(io.Discard, s); err == nil || !strings.Contains(err.Error(), "vector dy A to B") {
 		t.Errorf("a lone component: %v", err)
+	}
+}
+
+func TestWriteReversesAnglesRatherThanLetACovarianceBeMirrored(t *testing.T) {
+	s, err := Read([]byte(`<gama-local><network axes-xy="en" angles="left-handed"><points-observations>
+		<obs from="A"><direction to="B" val="30"/><z-angle to="B" val="90"/><cov-mat dim="2" band="1">4 1 4</cov-mat></obs>
+		<vectors><vec from="A" to="B" dx="1" dy="2" dz="3"/><cov-mat dim="3" band="1">4 1 4 1 4</cov-mat></vectors>
+		</points-observations></network></gama-local>`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := rewrite(t, s)
+	angles, vector := got.Groups[0], got.Groups[1]
+	if !got.Anticlockwise || !near(angles.Observations[0].Value, 370*gon) || !near(angles.Observations[1].Value, 90*gon) || angles.Covariance.At(0, 1) >= 0 {
+		t.Errorf("the angles are %+v", angles)
+	}
+	if vector.Observations[1].Value != 2 || !near(vector.Covariance.At(0, 1), 1e-6) {
+		t.Errorf("the vector is %+v", vector)
+	}
+	if s.Groups = s.Groups[:1]; rewrite(t, s).Anticlockwise {
+		t.Error("angles were reversed with no need")
 	}
 }
 
