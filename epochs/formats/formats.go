@@ -160,6 +160,9 @@ func (f *File) complete(name string, opts Options) error {
 	if f.Epoch != nil {
 		f.ApplyOffsets(f.Epoch)
 		f.offsets = nil
+		if f.Format == "epoch" || f.Format == "table" {
+			warnOfTies(f.Epoch)
+		}
 		widenEpoch(f.Epoch, opts)
 		return nil
 	}

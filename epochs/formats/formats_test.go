@@ -296,3 +296,22 @@ func ExampleRead() {
 	// table 2025-03-04 from its name
 	// 007 5000.25 2000.5
 }
+
+func TestMoreFixedCoordinatesThanTheDatumNeedsAreWarnedOfOnce(t *testing.T) {
+	const heights = `{"format": "monitor-epoch/1", "points": [{"id": "A", "z": 1}, {"id": "B", "z": 2}, {"id": "C", "z": 3}], "q": `
+	for content, want := range map[string]int{
+		heights + `[[0], [0, 1], [0, 0, 1]]}`:                                    0,
+		heights + `[[0], [0, 0], [0, 0, 1]]}`:                                    1,
+		"free: rz, scale\nid,north,east,sigma [mm]\nA,0,0,0\nB,9,0,0\nC,0,9,1\n": 0,
+		"id,north,east,sigma [mm]\nA,0,0,0\nB,9,0,0\nC,0,9,1\n":                  1,
+	} {
+		var written bytes.Buffer
+		if err := epochfile.Write(&written, mustRead(t, "first", content, formats.Options{}).Epoch); err != nil {
+			t.Fatal(err)
+		}
+		warnings := mustRead(t, "again", written.String(), formats.Options{}).Epoch.Warnings
+		if got := strings.Count(strings.Join(warnings, " "), "bent to fit"); got != want {
+			t.Errorf("%s: got %q", content, warnings)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/stransform"
 )
 
@@ -29,11 +30,7 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 		return fmt.Errorf("its datum defect is %d, but its kinds of observation explain only %d (%s): a part of the network is loose", defect, needed, e.Free)
 	}
 	if ties := fixed + observed; ties > needed-defect && r.has(relativeKinds...) {
-		e.Warnings = append(e.Warnings, fmt.Sprintf(
-			"This result was adjusted on %d fixed or observed coordinates, where the datum needs %d. "+
-				"The network was bent to fit them and no change of datum undoes that: a movement of those points does not show "+
-				"there but in their neighbours, and the errors are too small. Prefer the observations, or a free adjustment.",
-			ties, needed-defect))
+		e.Warnings = append(e.Warnings, phrase.Bent(ties, needed-defect))
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package phrase keeps the readers' warnings short.
+// Package phrase words the warnings that the readers share, and keeps them short.
 package phrase
 
 import (
@@ -39,3 +39,15 @@ func Lines(numbers []int) string {
 	}
 	return "lines " + List(items)
 }
+
+const bentOpening = "This result was adjusted on "
+
+// Bent warns of a result that was tied to more coordinates than its datum needs.
+func Bent(ties, needed int) string {
+	return fmt.Sprintf(bentOpening+"%d fixed or observed coordinates, where the datum needs %d. "+
+		"The network was bent to fit them and no change of datum undoes that: a movement of those points does not show "+
+		"there but in their neighbours, and the errors are too small. Prefer the observations, or a free adjustment.", ties, needed)
+}
+
+// IsBent reports whether Bent made the warning.
+func IsBent(warning string) bool { return strings.HasPrefix(warning, bentOpening) }
