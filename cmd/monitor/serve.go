@@ -76,6 +76,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 				return err
 			}
 		}
+		cfg.ServeAt(listener.Addr().(*net.TCPAddr).AddrPort(), opts.TLS != nil)
 		svc := service.New(store, cfg, a.log, programVersion())
 		opts.PublicURL, opts.Pages = cfg.PublicURL, pages.New(svc)
 		return web.Serve(ctx, listener, svc, a.log, opts)

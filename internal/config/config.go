@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net"
+	"net/netip"
 	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -27,6 +30,9 @@ type Config struct {
 	RemindEvery Duration         `toml:"remind_every"`
 	Sites       map[string]Site  `toml:"sites"`
 	Channels    []alerts.Channel `toml:"channels"`
+
+	// served is the address of this process's server, if it has one.
+	served string
 }
 
 const maxFileSize = 4 << 20
@@ -94,9 +100,22 @@ func (c *Config) checkInboxes() error {
 // SiteNames lists the configured sites in order.
 func (c *Config) SiteNames() []string { return slices.Sorted(maps.Keys(c.Sites)) }
 
-// URL returns PublicURL with no final slash, or else where serve listens by default.
+// URL returns PublicURL with no final slash, or else where serve listens.
 func (c *Config) URL() string {
-	return strings.TrimRight(cmp.Or(c.PublicURL, "http://127.0.0.1:8080"), "/")
+	return strings.TrimRight(cmp.Or(c.PublicURL, c.served, "http://127.0.0.1:8080"), "/")
+}
+
+// ServeAt makes a server's address the one that URL falls back on. For one that
+// listens on every interface, the machine's name is the best guess.
+func (c *Config) ServeAt(address netip.AddrPort, encrypted bool) {
+	scheme, host := "http", address.Addr().Unmap().String()
+	if encrypted {
+		scheme = "https"
+	}
+	if name, err := os.Hostname(); err == nil && address.Addr().Unmap().IsUnspecified() {
+		host = name
+	}
+	c.served = scheme + "://" + net.JoinHostPort(host, strconv.Itoa(int(address.Port())))
 }
 
 // Reminder returns RemindEvery, which is an hour by default.

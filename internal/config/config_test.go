@@ -1,6 +1,7 @@
 package config
 
 import (
+	"net/netip"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -212,6 +213,28 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 	for _, key := range all {
 		if !strings.Contains(string(page), "`"+key+"`") {
 			t.Errorf("%s is not in docs/configuration.md", key)
+		}
+	}
+}
+
+func TestLinksLeadToWhereTheServerListens(t *testing.T) {
+	machine, err := os.Hostname()
+	if err != nil {
+		t.Skip(err)
+	}
+	for _, c := range []struct {
+		public, address string
+		encrypted       bool
+		want            string
+	}{
+		{"", "127.0.0.1:9000", false, "http://127.0.0.1:9000"},
+		{"", "[::1]:9000", false, "http://[::1]:9000"},
+		{"", "[::]:8443", true, "https://" + machine + ":8443"},
+		{"https://monitor.example.org/", "127.0.0.1:9000", false, "https://monitor.example.org"},
+	} {
+		cfg := Config{PublicURL: c.public}
+		if cfg.ServeAt(netip.MustParseAddrPort(c.address), c.encrypted); cfg.URL() != c.want {
+			t.Errorf("at %s the links lead to %s, want %s", c.address, cfg.URL(), c.want)
 		}
 	}
 }
