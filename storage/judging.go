@@ -15,11 +15,16 @@ func (s *Store) NextToJudge(ctx context.Context, siteID int64) (Record, error) {
 	return one(ctx, s, scanRecord, selectRecords+nextToJudge, siteID)
 }
 
-// CountAttemptToJudge notes that work on that epoch begins, and reports false if there is none.
+// CountAttemptToJudge notes that work on that epoch begins, and returns its ID, or ErrNotFound.
 // Call it outside the transaction, so that the count outlives a crash.
-func (s *Store) CountAttemptToJudge(ctx context.Context, siteID int64) (bool, error) {
-	tag, err := s.db.Exec(ctx, `UPDATE epochs SET judge_attempts = judge_attempts + 1 WHERE id = (SELECT id FROM epochs `+nextToJudge+`)`, siteID)
-	return tag.RowsAffected() > 0, err
+func (s *Store) CountAttemptToJudge(ctx context.Context, siteID int64) (epochID int64, err error) {
+	return one(ctx, s, pgx.RowTo[int64],
+		`UPDATE epochs SET judge_attempts = judge_attempts + 1 WHERE id = (SELECT id FROM epochs `+nextToJudge+`) RETURNING id`, siteID)
+}
+
+// UncountAttemptToJudge takes back an attempt that ended through no fault of the epoch.
+func (s *Store) UncountAttemptToJudge(ctx context.Context, epochID int64) error {
+	return s.exec(ctx, `UPDATE epochs SET judge_attempts = judge_attempts - 1 WHERE id = $1 AND judge_attempts > 0`, epochID)
 }
 
 // Unjudged is how many epochs wait to be judged at a site, and the highest ID among them.

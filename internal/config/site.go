@@ -29,9 +29,6 @@ type Site struct {
 	SilenceLevel alerts.Level  `toml:"silence_level"`
 	Rules        []alerts.Rule `toml:"rules"`
 
-	// Simulated marks the demonstration's site, which must wake nobody.
-	Simulated bool `toml:"-"`
-
 	timetable *timetable
 }
 

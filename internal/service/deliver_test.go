@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -114,12 +115,35 @@ func TestDemoWakesNobody(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
 	must(st.Demo(t.Context(), 1))
-	st.expect("")
-	name, settings := DemoSite(1)
-	st.config.Sites[name] = settings
 	if st.expect(""); st.alerts().Total == 0 {
 		t.Error("the demonstration raises no alert")
 	}
+	// A configuration that knows nothing of the site ends its alerts.
+	must(st.SetBaseline(t.Context(), "demo", latest))
+	st.expect("")
+	// One that names it opens alarms, and would remind of them.
+	must(st.SetBaseline(t.Context(), "demo", "1"))
+	st.config.Sites["demo"] = config.Site{Rules: []alerts.Rule{{Level: alerts.Alarm}}}
+	st.expect("")
+	st.advance(2 * time.Hour)
+	if st.expect(""); st.alerts().Alerts[0].Level != alerts.Alarm {
+		t.Errorf("no alarm is open: %+v", st.alerts().Alerts[0])
+	}
+	added := must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
+	wantWords(t, strings.Join(added.Warnings, " "), "its alerts are sent to nobody")
+	st.expect("")
+}
+
+func TestRealSiteNamedDemoAlertsAndTakesNoSimulation(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "[sites.demo-2]\ninbox = 'inbox-2'")
+	st.check(os.Mkdir(st.path("../inbox-2"), 0o700))
+	must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	for _, seed := range []uint64{1, 2} {
+		_, err := st.Demo(t.Context(), seed)
+		wantProblem(t, err, ErrConflict, "is in use for real surveys")
+	}
+	st.expect(opened)
 }
 
 func TestAlertAndMessageAreStoredTogether(t *testing.T) {

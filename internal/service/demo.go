@@ -3,6 +3,8 @@ package service
 import (
 	"bytes"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -13,11 +15,12 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/simulate"
+	"deformation-monitor/storage"
 )
 
 // DemoSite returns the name and the settings of the site that Demo makes from a seed.
 func DemoSite(seed uint64) (string, config.Site) {
-	settings := config.Site{Simulated: true, Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
+	settings := config.Site{Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
 		{Level: alerts.Notice, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 5},
 		{Level: alerts.Warning, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 7.5},
 	}}
@@ -27,8 +30,50 @@ func DemoSite(seed uint64) (string, config.Site) {
 	return fmt.Sprint("demo-", seed), settings
 }
 
+// simulatedNote is the warning for whoever gives such a site real work.
+const simulatedNote = "Site %s was made by monitor demo, so its alerts are sent to nobody. Give real surveys a site of another name."
+
+// isSimulated reports whether Demo made the site. The mark is stored with its first
+// epoch, so it holds under every configuration, and after an export or a backup.
+func isSimulated(ctx context.Context, store *storage.Store, site storage.Site) (bool, error) {
+	first, err := store.EpochByNumber(ctx, site.ID, 1)
+	if errors.Is(err, storage.ErrNotFound) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	var settings storedSettings
+	// An export's settings may be any JSON. What is not understood must not silence a site.
+	return json.Unmarshal(first.Settings, &settings) == nil && settings.Simulated, nil
+}
+
+// checkFreeForDemo keeps simulated epochs out of a real site that has the same name.
+func (s *Service) checkFreeForDemo(ctx context.Context, name string) error {
+	taken := problemf(ErrConflict, "site %s is in use for real surveys: choose another --seed, which makes a site of another name", name)
+	if s.Settings(name).Inbox != "" {
+		return taken
+	}
+	site, err := s.store.Site(ctx, name)
+	if errors.Is(err, storage.ErrNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if simulated, err := isSimulated(ctx, s.store, site); err != nil || simulated {
+		return err
+	}
+	if total, _, err := s.store.CountEpochs(ctx, site.ID); err != nil || total == 0 {
+		return err
+	}
+	return taken
+}
+
 // Demo simulates a dam's observations, and takes them the way of any user's files.
 func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
+	site, settings := DemoSite(seed)
+	if err := s.checkFreeForDemo(ctx, site); err != nil {
+		return nil, err
+	}
 	dam := simulate.Dam(seed)
 	sources := make([]Source, len(dam.Surveys))
 	for i, survey := range dam.Surveys {
@@ -38,10 +83,9 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 		}
 		sources[i] = Source{{Name: "simulated-" + survey.Time.Format("2006-01-02") + ".gkf", Content: content.Bytes()}}
 	}
-	// The user's channels are left out: a simulated dam must wake nobody.
-	site, settings := DemoSite(seed)
+	// The user's settings are left out, so that it shows the same everywhere.
 	quiet := New(s.store, &config.Config{Sites: map[string]config.Site{site: settings}}, zerolog.Nop(), s.version)
-	imported, err := quiet.Import(ctx, site, sources, ImportOptions{})
+	imported, err := quiet.Import(ctx, site, sources, ImportOptions{simulated: true})
 	if err != nil {
 		return nil, err
 	}

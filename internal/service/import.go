@@ -26,6 +26,14 @@ type ImportOptions struct {
 	Reading config.Reading
 	// Progress hears how far each adjustment is. It may be nil.
 	Progress func(share float64)
+
+	simulated bool
+}
+
+// storedSettings are kept with each epoch.
+type storedSettings struct {
+	config.Reading
+	Simulated bool `json:"simulated,omitempty"`
 }
 
 // arrival is an epoch ready to be stored.
@@ -65,7 +73,7 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []Source,
 func (s *Service) prepare(ctx context.Context, siteName string, source Source, opts ImportOptions) (*arrival, error) {
 	reading := opts.Reading.Over(s.Settings(siteName).Reading)
 	reading.RejectOutliers = cmp.Or(reading.RejectOutliers, new(true))
-	loaded, err := heavily(ctx, s, func() (*Loaded, error) { return source.Load(reading, opts.Progress) })
+	loaded, err := urgently(ctx, s, func() (*Loaded, error) { return source.Load(reading, opts.Progress) })
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +85,7 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 		SourceName: a.files[0].Name, SourceSHA256: source.sum(), SourceFormat: loaded.File.Format,
 		TimeSource: loaded.File.TimeSource, ProgramVersion: s.version, ImportedAt: s.now(),
 	}
-	if a.draft.Settings, err = json.Marshal(reading); err != nil {
+	if a.draft.Settings, err = json.Marshal(storedSettings{reading, opts.simulated}); err != nil {
 		return nil, err
 	}
 	if opts.Time != "" {
@@ -117,6 +125,11 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 		}
 		if err := work(in); err != nil {
 			return err
+		}
+		if simulated, err := isSimulated(ctx, tx, in.site); err != nil {
+			return err
+		} else if simulated {
+			in.warnf(simulatedNote, siteName)
 		}
 		return in.markBaseline(ctx)
 	})

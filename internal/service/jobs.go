@@ -96,6 +96,9 @@ const largeNetwork = 200
 
 // prepareQueries does the whole-matrix work for a large site's newest epoch before anyone asks.
 func (s *Service) prepareQueries(ctx context.Context, site string) {
+	// The worker is soon wanted for other sites. A computation that has been asked for goes on without it.
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
 	if newest, err := s.Epoch(ctx, site, latest); err != nil || newest.Points < largeNetwork {
 		return
 	}

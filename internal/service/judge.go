@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
@@ -21,11 +22,14 @@ const mostAttempts = 3
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
 func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
 	for {
-		if some, err := s.store.CountAttemptToJudge(ctx, site.ID); err != nil || !some {
+		epochID, err := s.store.CountAttemptToJudge(ctx, site.ID)
+		if errors.Is(err, storage.ErrNotFound) {
+			return nil
+		} else if err != nil {
 			return err
 		}
 		j := &judgement{Service: s, settings: s.Settings(site.Name)}
-		late, err := heavily(ctx, s, func() (late bool, err error) {
+		late, err := urgently(ctx, s, func() (late bool, err error) {
 			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) (err error) {
 				j.tx, j.site = tx, site
 				late, err = j.next(ctx)
@@ -36,6 +40,9 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 		switch {
 		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
 			return nil
+		case errors.Is(err, context.Canceled) || storage.IsUnavailable(err):
+			s.forgiveAttempt(ctx, epochID)
+			return err
 		case err != nil:
 			return err
 		case late:
@@ -44,6 +51,16 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 		default:
 			pass.Judged++
 		}
+	}
+}
+
+// forgiveAttempt keeps a sound epoch from being stepped over because the server
+// was stopped, or lost its connection, a few times while the epoch waited.
+func (s *Service) forgiveAttempt(ctx context.Context, epochID int64) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+	defer cancel()
+	if err := s.store.UncountAttemptToJudge(ctx, epochID); err != nil {
+		s.log.Debug().Err(err).Msg("an interrupted attempt stays counted")
 	}
 }
 

@@ -68,9 +68,15 @@ func (s *Service) beginSite(ctx context.Context, name string) error {
 		return err
 	}
 	site, err := s.store.Site(ctx, name)
-	if err == nil && s.Settings(name).Inbox == "" {
+	if err != nil {
+		return err
+	}
+	var simulated bool
+	if s.Settings(name).Inbox == "" {
 		// Files in an inbox that has been given up can fail no longer.
 		err = s.alertFailures(ctx, site, nil, true)
+	} else if simulated, err = isSimulated(ctx, s.store, site); simulated {
+		s.log.Warn().Msgf(simulatedNote, name)
 	}
 	if err != nil {
 		return err

@@ -49,7 +49,7 @@ func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Sit
 	return nil
 }
 
-// tell queues a message, if any of the changes concerns the channel.
+// tell queues a message, if any of the changes concerns the channel. A simulated site wakes nobody.
 func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Channel, site storage.Site, changes []alerts.Change, why occasion) error {
 	if why.Link = s.config.URL() + "/sites/" + url.PathEscape(site.Name); why.epoch > 0 {
 		why.Link += fmt.Sprintf("?to=%d", why.epoch)
@@ -61,10 +61,14 @@ func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Ch
 			now = changes[i].NotifiedAt
 		}
 	}
-	if message, concerned := channel.Compose(site.Name, now, changes, why.Context); concerned && !s.Settings(site.Name).Simulated {
-		return tx.QueueDelivery(ctx, channel.Name, message)
+	message, concerned := channel.Compose(site.Name, now, changes, why.Context)
+	if !concerned {
+		return nil
 	}
-	return nil
+	if simulated, err := isSimulated(ctx, tx, site); err != nil || simulated {
+		return err
+	}
+	return tx.QueueDelivery(ctx, channel.Name, message)
 }
 
 // revise applies the changes that decide draws from a site's unresolved alerts.

@@ -30,6 +30,8 @@ type Service struct {
 	// lets those who want the same result wait for one computation.
 	heavy   *semaphore.Weighted
 	sharing singleflight.Group
+	// asking is where queries queue for heavy, so that new epochs need not queue behind them.
+	asking *semaphore.Weighted
 	// switching makes datum switches take turns, so that no client in a crowd
 	// waits much longer than the others, and connections are left for the alerts.
 	switching *semaphore.Weighted
@@ -38,10 +40,12 @@ type Service struct {
 
 // New returns a service. The version is stored with each epoch.
 func New(store *storage.Store, cfg *config.Config, log zerolog.Logger, version string) *Service {
+	room := int64(min(runtime.GOMAXPROCS(0), 4))
 	return &Service{
 		store: store, config: cfg, log: log, version: version,
 		now:       func() time.Time { return time.Now().UTC() },
-		heavy:     semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
+		heavy:     semaphore.NewWeighted(room),
+		asking:    semaphore.NewWeighted(room),
 		switching: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, 6))),
 	}
 }
@@ -103,11 +107,20 @@ func guarded[T any](compute func() (T, error)) (result T, err error) {
 	return result, invalid(err)
 }
 
-// heavily runs work that holds whole matrices, once there is room.
-func heavily[T any](ctx context.Context, s *Service, work func() (T, error)) (result T, err error) {
-	if err := s.heavy.Acquire(ctx, 1); err != nil {
+// heavily runs a query that holds whole matrices, once there is room.
+func heavily[T any](ctx context.Context, s *Service, work func() (T, error)) (T, error) {
+	return holding(ctx, s.asking, func() (T, error) { return urgently(ctx, s, work) })
+}
+
+// urgently is heavily for the way from a file to its alerts, which goes ahead of the queries that wait.
+func urgently[T any](ctx context.Context, s *Service, work func() (T, error)) (T, error) {
+	return holding(ctx, s.heavy, work)
+}
+
+func holding[T any](ctx context.Context, places *semaphore.Weighted, work func() (T, error)) (result T, err error) {
+	if err := places.Acquire(ctx, 1); err != nil {
 		return result, err
 	}
-	defer s.heavy.Release(1)
+	defer places.Release(1)
 	return work()
 }

@@ -18,7 +18,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 	failures := []error{err}
 	for _, v := range vigils {
 		// A site that this configuration does not name may be another's business.
-		settings, configured := s.config.Sites[v.Name]
+		_, configured := s.config.Sites[v.Name]
 		_, unread := s.scanDue(v.Site)
 		if late := len(s.overdue(v)) > 0; configured && late != v.Overdue && (!catchingUp || !unread) {
 			failures = append(failures, s.checkOverdue(ctx, v.Site))
@@ -26,7 +26,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 		if v.Unacknowledged {
 			failures = append(failures, s.remind(ctx, v.Site))
 		}
-		if v.Unacknowledged && configured && !settings.Simulated {
+		if v.Unacknowledged && configured {
 			failures = append(failures, s.tellUntold(ctx, v.Site))
 		}
 	}
@@ -69,6 +69,9 @@ func (s *Service) remind(ctx context.Context, site storage.Site) error {
 // tellUntold tells each channel of the open alerts that it has not heard of,
 // because it is new, or because they were raised under another configuration.
 func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
+	if simulated, err := isSimulated(ctx, s.store, site); err != nil || simulated {
+		return err
+	}
 	for _, channel := range s.config.Channels {
 		untold := func(store *storage.Store) (changes []alerts.Change, err error) {
 			found, err := store.UntoldAlerts(ctx, site.ID, channel.Name)
