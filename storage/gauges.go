@@ -2,14 +2,9 @@ package storage
 
 import (
 	"context"
-	"errors"
-	"io"
-	"net"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"deformation-monitor/alerts"
 )
@@ -56,17 +51,4 @@ func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
 	}
 	g.Backlogs, err = s.Backlogs(ctx)
 	return g, err
-}
-
-// IsUnavailable reports whether an error means that the database is away, so that a later try may succeed.
-func IsUnavailable(err error) bool {
-	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
-		return true
-	}
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// A broken connection, or a server that is shutting down or starting.
-		return strings.HasPrefix(pgErr.Code, "08") || strings.HasPrefix(pgErr.Code, "57P")
-	}
-	_, broken := errors.AsType[*net.OpError](err)
-	return broken || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
 }

@@ -1,4 +1,10 @@
 // Package storage keeps sites, epochs and alerts in PostgreSQL. All SQL is here.
+//
+// Other programs may rely on [Open], and on reading sites, epochs and alerts.
+// The rest is exported for the monitor program alone, and may change with it:
+// whatever writes, and the inbox, judging, deliveries, kept results, tokens,
+// gauges, locks and the job queue. A write that goes round the program's own
+// import can leave an alert untold.
 package storage
 
 import (
@@ -16,12 +22,6 @@ import (
 
 	"deformation-monitor/migrations"
 )
-
-// ErrNotFound is returned for a row that does not exist.
-var ErrNotFound = errors.New("not found")
-
-// ErrDamaged is wrapped by the error for an epoch that cannot be read back whole.
-var ErrDamaged = errors.New("part of it is missing from the database: restore a backup, or import its source again with --replace")
 
 // Store is a database, or one transaction in it. Outside a transaction it is safe for concurrent use.
 type Store struct {

@@ -90,7 +90,7 @@ func factorTable(factors []epochs.VarianceFactor) Table {
 		{"kind", "Kind"}, {"count", "Count"}, {"redundancy", "Redundancy"}, {"factor", "Variance factor"}, {"ratio", "Found/stated error"},
 	}}
 	for _, f := range factors {
-		t.Rows = append(t.Rows, []Cell{Text(f.Kind), Integer(f.Count), Number(f.Redundancy, 1), Number(f.Factor, 2), Number(math.Sqrt(f.Factor), 2)})
+		t.Rows = append(t.Rows, []Cell{textCell(f.Kind), integerCell(f.Count), numberCell(f.Redundancy, 1), numberCell(f.Factor, 2), numberCell(math.Sqrt(f.Factor), 2)})
 	}
 	return t
 }
@@ -102,8 +102,8 @@ func outlierTable(q *epochs.Quality) Table {
 	}}
 	for i, o := range slices.Concat(q.Rejected, q.Flagged) {
 		t.Rows = append(t.Rows, []Cell{
-			Text(o.Observation), lineCell(o.Line), Number(o.Blunder, 1), Text(o.Unit), Number(o.Standardised, 1),
-			Text(either(i < len(q.Rejected), "rejected", "kept")), Text(Names(o.Alternatives)),
+			textCell(o.Observation), lineCell(o.Line), numberCell(o.Blunder, 1), textCell(o.Unit), numberCell(o.Standardised, 1),
+			textCell(either(i < len(q.Rejected), "rejected", "kept")), textCell(Names(o.Alternatives)),
 		})
 	}
 	return t
@@ -112,7 +112,7 @@ func outlierTable(q *epochs.Quality) Table {
 func omissionTable(omissions []epochs.Omission) Table {
 	t := Table{Title: "Left out", Columns: []Column{{"what", "What"}, {"line", "Line"}, {"reason", "Why"}}}
 	for _, o := range omissions {
-		t.Rows = append(t.Rows, []Cell{Text(o.What), lineCell(o.Line), Text(o.Reason)})
+		t.Rows = append(t.Rows, []Cell{textCell(o.What), lineCell(o.Line), textCell(o.Reason)})
 	}
 	return t
 }
@@ -121,5 +121,5 @@ func lineCell(line int) Cell {
 	if line == 0 {
 		return Cell{}
 	}
-	return Integer(line)
+	return integerCell(line)
 }

@@ -45,8 +45,8 @@ func (l *Alerts) Document() Document {
 	for i := range l.Alerts {
 		a := &l.Alerts[i]
 		t.Rows = append(t.Rows, []Cell{
-			Integer(int(a.ID)), Text(a.Site), Time(a.OpenedAt.Truncate(time.Minute)), Text(string(a.Level)), Text(string(a.State)),
-			Text(string(a.Kind)), Text(a.Point), Text(a.Delivery), Text(a.Message),
+			integerCell(int(a.ID)), textCell(a.Site), timeCell(a.OpenedAt.Truncate(time.Minute)), textCell(string(a.Level)), textCell(string(a.State)),
+			textCell(string(a.Kind)), textCell(a.Point), textCell(a.Delivery), textCell(a.Message),
 		})
 	}
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
@@ -68,7 +68,7 @@ type AlertDetail struct {
 func (a *AlertDetail) Document() Document {
 	history := Table{Columns: []Column{{"time", "Time"}, {"event", "Event"}, {"level", "Level"}, {"by", "By"}, {"note", "Note"}}}
 	for _, e := range a.History {
-		history.Rows = append(history.Rows, []Cell{Time(e.Time), Text(string(e.Event)), Text(string(e.Level)), Text(e.By), Text(e.Note)})
+		history.Rows = append(history.Rows, []Cell{timeCell(e.Time), textCell(string(e.Event)), textCell(string(e.Level)), textCell(e.By), textCell(e.Note)})
 	}
 	deliveries := Table{Columns: []Column{
 		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"}, {"delivered_at", "Delivered"}, {"last_error", "Last error"},
@@ -76,9 +76,9 @@ func (a *AlertDetail) Document() Document {
 	for _, d := range a.Deliveries {
 		var delivered Cell
 		if d.DeliveredAt != nil {
-			delivered = Time(*d.DeliveredAt)
+			delivered = timeCell(*d.DeliveredAt)
 		}
-		deliveries.Rows = append(deliveries.Rows, []Cell{Time(d.QueuedAt), Text(d.Channel), Integer(d.Attempts), delivered, Text(d.LastError)})
+		deliveries.Rows = append(deliveries.Rows, []Cell{timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError)})
 	}
 	return Document{
 		Facts:  []Fact{{"Alert", fmt.Sprintf("%d at %s, %s, %s", a.ID, a.Site, a.Level, a.State)}, {"Message", a.Message}},
@@ -115,7 +115,7 @@ func (p *Pass) Document() Document {
 		{"late", "Late"}, {"open_alerts", "Open alerts"},
 	}}
 	for _, s := range p.Sites {
-		t.Rows = append(t.Rows, []Cell{Text(s.Site), Integer(s.Imported), Integer(s.Failed), Integer(s.Waiting), Integer(s.Judged), Integer(s.Late), Integer(s.OpenAlerts)})
+		t.Rows = append(t.Rows, []Cell{textCell(s.Site), integerCell(s.Imported), integerCell(s.Failed), integerCell(s.Waiting), integerCell(s.Judged), integerCell(s.Late), integerCell(s.OpenAlerts)})
 	}
 	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{
 		fmt.Sprintf("%s delivered, %d still to deliver.", Count(p.Delivered, "message"), p.Undelivered),
@@ -139,7 +139,7 @@ type ChannelTest struct {
 func (c *ChannelTests) Document() Document {
 	t := Table{Columns: []Column{{"name", "Channel"}, {"delivered", "Result"}, {"error", "Reason"}}}
 	for _, test := range c.Channels {
-		t.Rows = append(t.Rows, []Cell{Text(test.Name), Flag(test.Delivered, either(test.Delivered, "delivered", "FAILED")), Text(test.Error)})
+		t.Rows = append(t.Rows, []Cell{textCell(test.Name), flagCell(test.Delivered, either(test.Delivered, "delivered", "FAILED")), textCell(test.Error)})
 	}
 	return Document{Tables: []Table{t}, Warnings: c.Warnings}
 }

@@ -54,17 +54,17 @@ func NewChange(span Span, kind string, c *compare.Change) *Change {
 func inUnit(v float64, name string) Cell {
 	for _, units := range measures {
 		if units[0].name == name {
-			return Number(v, units[0].decimals)
+			return numberCell(v, units[0].decimals)
 		}
 	}
-	return Number(v, 2)
+	return numberCell(v, 2)
 }
 
 // Document implements Result.
 func (c *Change) Document() Document {
 	t := Table{Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}}}
 	for _, q := range c.Quantities {
-		t.Rows = append(t.Rows, []Cell{Text(q.Name), inUnit(q.Value, q.Unit), Text(q.Unit), inUnit(q.Sigma, q.SigmaUnit), Text(q.SigmaUnit)})
+		t.Rows = append(t.Rows, []Cell{textCell(q.Name), inUnit(q.Value, q.Unit), textCell(q.Unit), inUnit(q.Sigma, q.SigmaUnit), textCell(q.SigmaUnit)})
 	}
 	return Document{
 		Facts:  append(c.facts(), Fact{"Points", Names(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),

@@ -126,7 +126,7 @@ func Convention(difference string, axes epochs.Axes, dims stransform.Dim) string
 func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	dim, horizontal := p.Point.Dim, math.Hypot(p.Shift[0], p.Shift[1])
 	d := Displacement{
-		Position: NewPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
+		Position: newPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
 		Ellipse: newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
 	}
 	if dim.HasPlan() {
@@ -184,9 +184,9 @@ func (c *Comparison) table() Table {
 		if p.Fixed && !p.Held() && c.Datum.Kind != string(compare.All) {
 			verdict += ", in datum"
 		}
-		t.Rows = append(t.Rows, slices.Concat([]Cell{Text(p.ID)}, p.cells(), []Cell{
-			Optional(p.Horizontal, 2), Optional(p.Bearing, 0), Number(p.Total, 2), Optional(p.Detectable, 2),
-			Probability(p.PValue), Flag(p.Significant, verdict), Flag(p.Fixed, ""),
+		t.Rows = append(t.Rows, slices.Concat([]Cell{textCell(p.ID)}, p.cells(), []Cell{
+			optionalCell(p.Horizontal, 2), optionalCell(p.Bearing, 0), numberCell(p.Total, 2), optionalCell(p.Detectable, 2),
+			probabilityCell(p.PValue), flagCell(p.Significant, verdict), flagCell(p.Fixed, ""),
 		}))
 	}
 	return t

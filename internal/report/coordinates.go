@@ -54,7 +54,7 @@ func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
 		Axes: e.Axes.String(), UnitError: newUnitError(e), Warnings: List(slices.Clone(e.Warnings)), Points: make([]PointError, len(e.Points)),
 	}
 	for i, p := range e.Points {
-		c.Points[i] = PointError{NewPosition(p), newErrors(blocks[i], p.Dim, e.UnitError()), newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes)}
+		c.Points[i] = PointError{newPosition(p), newErrors(blocks[i], p.Dim, e.UnitError()), newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes)}
 	}
 	return c
 }
@@ -78,7 +78,7 @@ func (c *Coordinates) Document() Document {
 	}}
 	for _, p := range c.Points {
 		table.Rows = append(table.Rows, append([]Cell{
-			Text(p.ID), Optional(p.X, 4), Optional(p.Y, 4), Optional(p.Z, 4), Optional(p.SX, 2), Optional(p.SY, 2), Optional(p.SZ, 2),
+			textCell(p.ID), optionalCell(p.X, 4), optionalCell(p.Y, 4), optionalCell(p.Z, 4), optionalCell(p.SX, 2), optionalCell(p.SY, 2), optionalCell(p.SZ, 2),
 		}, p.Ellipse.cells()...))
 	}
 	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {

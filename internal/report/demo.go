@@ -31,10 +31,10 @@ func (d *Demo) Document() Document {
 	for i := range d.Good.Points {
 		id := d.Good.Points[i].ID
 		truth := d.Truth[id]
-		row := []Cell{Text(id), Number(math.Hypot(math.Hypot(truth[0], truth[1]), truth[2]), 1)}
+		row := []Cell{textCell(id), numberCell(math.Hypot(math.Hypot(truth[0], truth[1]), truth[2]), 1)}
 		for _, c := range []*Comparison{d.Good, d.Bad, d.Automatic} {
 			p := &c.Points[i]
-			row = append(row, Number(p.Total, 1), Cell{Shown: either(p.Significant, "MOVED", either(p.Held(), "held", "")), Exact: p.Verdict()})
+			row = append(row, numberCell(p.Total, 1), Cell{Shown: either(p.Significant, "MOVED", either(p.Held(), "held", "")), Exact: p.Verdict()})
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -168,7 +168,7 @@ func (d *Design) Document() Document {
 	table := &doc.Tables[0]
 	table.Columns = append(table.Columns, Column{"sp_mm", "±position"}, Column{"sp_before_mm", "before"}, Column{"detectable_mm", "Detectable"})
 	for i, p := range d.Points {
-		table.Rows[i] = append(table.Rows[i], Number(p.Total, 2), Optional(p.Before, 2), Optional(p.Detectable, 1))
+		table.Rows[i] = append(table.Rows[i], numberCell(p.Total, 2), optionalCell(p.Before, 2), optionalCell(p.Detectable, 1))
 	}
 	doc.Facts, doc.Warnings = append(d.facts(), doc.Facts[len(doc.Facts)-1]), d.Warnings
 	if d.Alpha > 0 {
@@ -222,11 +222,11 @@ func (d *Design) candidateTable() Table {
 		{"observations", "Observations"}, {"problem", ""},
 	}}
 	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
-		observations, gain, worst := Text(few(c.Observations, 1, ", ")), Number(100*c.Gain, 2), Number(c.Worst, 2)
+		observations, gain, worst := textCell(few(c.Observations, 1, ", ")), numberCell(100*c.Gain, 2), numberCell(c.Worst, 2)
 		if observations.Exact = strings.Join(c.Observations, "; "); c.Problem != "" {
 			gain, worst = Cell{}, Cell{}
 		}
-		t.Rows = append(t.Rows, []Cell{Integer(i + 1), gain, worst, Text(c.WorstPoint), Text(Names(c.NewPoints)), observations, Text(c.Problem)})
+		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), textCell(Names(c.NewPoints)), observations, textCell(c.Problem)})
 	}
 	return t
 }
@@ -236,7 +236,7 @@ func (d *Design) reliabilityTable() Table {
 		{"observation", "Observation"}, {"line", "Line"}, {"sigma", "Stated ±"}, {"redundancy", "Redundancy"}, {"detectable", "Detectable blunder"}, {"unit", " "},
 	}}
 	for _, o := range slices.SortedStableFunc(slices.Values(d.Observations), func(a, b Reliability) int { return cmp.Compare(a.Redundancy, b.Redundancy) }) {
-		t.Rows = append(t.Rows, []Cell{Text(o.Observation), lineCell(o.Line), Number(o.Sigma, 2), Number(o.Redundancy, 2), Optional(o.Detectable, 1), Text(o.Unit)})
+		t.Rows = append(t.Rows, []Cell{textCell(o.Observation), lineCell(o.Line), numberCell(o.Sigma, 2), numberCell(o.Redundancy, 2), optionalCell(o.Detectable, 1), textCell(o.Unit)})
 	}
 	return t
 }

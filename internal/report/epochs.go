@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -72,12 +73,12 @@ var epochColumns = []Column{
 func (e *Epoch) cells() []Cell {
 	var m0, rejected Cell
 	if e.DOF > 0 {
-		m0 = Number(e.M0, 3)
+		m0 = numberCell(e.M0, 3)
 	}
 	if e.Quality != nil {
-		rejected = Integer(len(e.Quality.Rejected))
+		rejected = integerCell(len(e.Quality.Rejected))
 	}
-	return []Cell{Integer(e.Number), Time(e.Time), Integer(e.Points), m0, Number(e.M0Apriori, 3), Integer(e.DOF), rejected, Text(e.Source)}
+	return []Cell{integerCell(e.Number), timeCell(e.Time), integerCell(e.Points), m0, numberCell(e.M0Apriori, 3), integerCell(e.DOF), rejected, textCell(e.Source)}
 }
 
 // Document implements Result.
@@ -98,9 +99,9 @@ type Epochs struct {
 
 // Document implements Result.
 func (l *Epochs) Document() Document {
-	t := Table{Columns: append(epochColumns[:len(epochColumns):len(epochColumns)], Column{"status", "Status"})}
+	t := Table{Columns: append(slices.Clip(epochColumns), Column{"status", "Status"})}
 	for i := range l.Epochs {
-		t.Rows = append(t.Rows, append(l.Epochs[i].cells(), Text(l.Epochs[i].Status())))
+		t.Rows = append(t.Rows, append(l.Epochs[i].cells(), textCell(l.Epochs[i].Status())))
 	}
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Epochs) == 0 {
@@ -125,10 +126,10 @@ type Imported struct {
 
 // Document implements Result.
 func (l *Import) Document() Document {
-	t := Table{Columns: append(epochColumns[:len(epochColumns):len(epochColumns)], Column{"time_source", "Time from"}, Column{"duplicate", "Result"})}
+	t := Table{Columns: append(slices.Clip(epochColumns), Column{"time_source", "Time from"}, Column{"duplicate", "Result"})}
 	for i := range l.Epochs {
 		e := &l.Epochs[i]
-		t.Rows = append(t.Rows, append(e.cells(), Text(e.TimeSource), Flag(e.Duplicate, either(e.Duplicate, "already there", "stored"))))
+		t.Rows = append(t.Rows, append(e.cells(), textCell(e.TimeSource), flagCell(e.Duplicate, either(e.Duplicate, "already there", "stored"))))
 	}
 	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t}, Warnings: l.Warnings}
 }

@@ -121,14 +121,14 @@ func (c *FieldCheck) Document() Document {
 		{"unit", " "}, {"failed", "Verdict"},
 	}}
 	for _, f := range shown {
-		points, lines := Text(few(f.Points, 8, " ")), make([]string, len(f.Lines))
+		points, lines := textCell(few(f.Points, 8, " ")), make([]string, len(f.Lines))
 		points.Exact = strings.Join(f.Points, " ")
 		for i, line := range f.Lines {
 			lines[i] = strconv.Itoa(line)
 		}
 		closures.Rows = append(closures.Rows, []Cell{
-			Text(f.Figure), points, Text(strings.Join(lines, " ")), Number(f.Misclosure, 2), Number(f.Sigma, 2), Number(f.Tolerance, 2),
-			Text(f.Unit), Flag(f.Failed, either(f.Failed, "FAILS", "ok")),
+			textCell(f.Figure), points, textCell(strings.Join(lines, " ")), numberCell(f.Misclosure, 2), numberCell(f.Sigma, 2), numberCell(f.Tolerance, 2),
+			textCell(f.Unit), flagCell(f.Failed, either(f.Failed, "FAILS", "ok")),
 		})
 	}
 	suspects := Table{Title: "What the failing closures share", Columns: []Column{
@@ -136,7 +136,7 @@ func (c *FieldCheck) Document() Document {
 	}}
 	for _, s := range c.Suspects {
 		suspects.Rows = append(suspects.Rows, []Cell{
-			Text(s.Observation), lineCell(s.Line), Number(s.Blunder, 1), Text(s.Unit), Integer(s.Failures), Text(few(s.Alternatives, 2, ", ")),
+			textCell(s.Observation), lineCell(s.Line), numberCell(s.Blunder, 1), textCell(s.Unit), integerCell(s.Failures), textCell(few(s.Alternatives, 2, ", ")),
 		})
 	}
 	d.Tables = []Table{closures, suspects}

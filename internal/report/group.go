@@ -31,7 +31,7 @@ func groupTable(groups []Group) Table {
 	for _, g := range groups {
 		verdict := either(g.Significant, "MOVED", "not significant") + either(g.Deformation.Significant, ", deformed", "")
 		t.Rows = append(t.Rows, slices.Concat(
-			[]Cell{Text(g.Name), Integer(len(g.Points))}, g.cells(), []Cell{Probability(g.PValue), Flag(g.Significant, verdict)}))
+			[]Cell{textCell(g.Name), integerCell(len(g.Points))}, g.cells(), []Cell{probabilityCell(g.PValue), flagCell(g.Significant, verdict)}))
 	}
 	return t
 }

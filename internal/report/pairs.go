@@ -59,11 +59,11 @@ func (p *Pairs) Document() Document {
 	for _, pair := range p.Pairs {
 		length := Cell{}
 		if pair.Length > 0 {
-			length = Number(pair.Length, 1)
+			length = numberCell(pair.Length, 1)
 		}
 		t.Rows = append(t.Rows, []Cell{
-			Text(pair.P), Text(pair.R), length, Number(pair.MeanError, 2), Number(pair.WorstError, 2),
-			Probability(pair.PValue), Flag(pair.Stable, either(pair.Stable, "stable", "NOT STABLE")),
+			textCell(pair.P), textCell(pair.R), length, numberCell(pair.MeanError, 2), numberCell(pair.WorstError, 2),
+			probabilityCell(pair.PValue), flagCell(pair.Stable, either(pair.Stable, "stable", "NOT STABLE")),
 		})
 	}
 	return Document{

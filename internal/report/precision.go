@@ -96,7 +96,7 @@ func (p *Precision) Document() Document {
 		Facts: []Fact{{"Site", p.Site}, {"Epoch", p.Epoch.String()}, p.Holding.fact(), p.UnitError.fact(), {"Method", methods[p.Method]}},
 		Tables: []Table{{
 			Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}},
-			Rows:    [][]Cell{{Text(p.Name), Number(p.Value, p.units[0].decimals), Text(p.Unit), Number(p.Sigma, p.units[1].decimals), Text(p.SigmaUnit)}},
+			Rows:    [][]Cell{{textCell(p.Name), numberCell(p.Value, p.units[0].decimals), textCell(p.Unit), numberCell(p.Sigma, p.units[1].decimals), textCell(p.SigmaUnit)}},
 		}},
 		Warnings: p.Warnings,
 	}

@@ -64,9 +64,9 @@ func residualTable(residuals []Residual) Table {
 	for _, r := range residuals {
 		verdict := either(r.Flagged, "outlier", either(r.Detectable == nil, "unchecked", ""))
 		t.Rows = append(t.Rows, []Cell{
-			lineCell(r.Line), Text(r.Kind), Text(r.From), Text(r.Back), Text(r.To),
-			Number(r.Observed, 5), Number(r.Adjusted, 5), Text(r.Unit), Number(r.Sigma, 2), Number(r.Residual, 2), Text(r.SigmaUnit),
-			Number(r.Redundancy, 2), Optional(r.Standardised, 2), Optional(r.Detectable, 1), Flag(r.Flagged, verdict),
+			lineCell(r.Line), textCell(r.Kind), textCell(r.From), textCell(r.Back), textCell(r.To),
+			numberCell(r.Observed, 5), numberCell(r.Adjusted, 5), textCell(r.Unit), numberCell(r.Sigma, 2), numberCell(r.Residual, 2), textCell(r.SigmaUnit),
+			numberCell(r.Redundancy, 2), optionalCell(r.Standardised, 2), optionalCell(r.Detectable, 1), flagCell(r.Flagged, verdict),
 		})
 	}
 	return t

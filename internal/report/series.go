@@ -66,7 +66,7 @@ func (s *Series) Document() Document {
 	t := Table{Columns: slices.Concat([]Column{{"number", "Epoch"}, {"time", "Time"}}, shiftColumns, []Column{{"p_value", "p"}, {"significant", ""}})}
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
-		t.Rows = append(t.Rows, slices.Concat([]Cell{Integer(r.Number), Time(r.Time)}, r.cells(), []Cell{Probability(r.PValue), Flag(r.Significant, "")}))
+		t.Rows = append(t.Rows, slices.Concat([]Cell{integerCell(r.Number), timeCell(r.Time)}, r.cells(), []Cell{probabilityCell(r.PValue), flagCell(r.Significant, "")}))
 	}
 	d := Document{
 		Facts:  []Fact{{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()}, {"Signs", s.Convention}},

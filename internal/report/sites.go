@@ -31,9 +31,9 @@ func (l *Sites) Document() Document {
 	for _, s := range l.Sites {
 		var baseline, latest Cell
 		if s.Latest != nil {
-			baseline, latest = Time(s.Baseline.Time), Time(s.Latest.Time)
+			baseline, latest = timeCell(s.Baseline.Time), timeCell(s.Latest.Time)
 		}
-		t.Rows = append(t.Rows, []Cell{Text(s.Name), Integer(s.Epochs), baseline, latest, Integer(s.Unjudged), Integer(s.OpenAlerts), Text(s.Level)})
+		t.Rows = append(t.Rows, []Cell{textCell(s.Name), integerCell(s.Epochs), baseline, latest, integerCell(s.Unjudged), integerCell(s.OpenAlerts), textCell(s.Level)})
 	}
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Sites) == 0 {

@@ -56,35 +56,37 @@ type Cell struct {
 	isText bool
 }
 
-// Text returns a cell of words or a name.
-func Text(s string) Cell { return Cell{Shown: s, isText: true} }
+// textCell returns a cell of words or a name.
+func textCell(s string) Cell { return Cell{Shown: s, isText: true} }
 
-// Integer returns a cell with a whole number.
-func Integer(n int) Cell { return Cell{Shown: strconv.Itoa(n), Numeric: true} }
+// integerCell returns a cell with a whole number.
+func integerCell(n int) Cell { return Cell{Shown: strconv.Itoa(n), Numeric: true} }
 
-// Number returns a cell shown with so many decimals. CSV gets two more.
-func Number(v float64, decimals int) Cell {
+// numberCell returns a cell shown with so many decimals. CSV gets two more.
+func numberCell(v float64, decimals int) Cell {
 	return Cell{Shown: fixed(v, decimals), Exact: fixed(v, decimals+2), Numeric: true}
 }
 
-// Optional is Number, or an empty cell for nil.
-func Optional(v *float64, decimals int) Cell {
+// optionalCell is numberCell, or an empty cell for nil.
+func optionalCell(v *float64, decimals int) Cell {
 	if v == nil {
 		return Cell{}
 	}
-	return Number(*v, decimals)
+	return numberCell(*v, decimals)
 }
 
-// Probability returns a cell with a p-value.
-func Probability(p float64) Cell {
+// probabilityCell returns a cell with a p-value.
+func probabilityCell(p float64) Cell {
 	return Cell{Shown: probability(p), Exact: strconv.FormatFloat(p, 'g', 5, 64), Numeric: true}
 }
 
-// Flag returns a cell that shows words, and is true or false in CSV.
-func Flag(value bool, words string) Cell { return Cell{Shown: words, Exact: strconv.FormatBool(value)} }
+// flagCell returns a cell that shows words, and is true or false in CSV.
+func flagCell(value bool, words string) Cell {
+	return Cell{Shown: words, Exact: strconv.FormatBool(value)}
+}
 
-// Time returns a cell with a time, or an empty one for the zero time.
-func Time(t time.Time) Cell {
+// timeCell returns a cell with a time, or an empty one for the zero time.
+func timeCell(t time.Time) Cell {
 	if t.IsZero() {
 		return Cell{}
 	}
@@ -151,7 +153,7 @@ func (d Document) WriteText(w io.Writer) error {
 	if len(d.Facts) > 0 {
 		lines := make([][]Cell, len(d.Facts))
 		for i, fact := range d.Facts {
-			lines[i] = []Cell{Text(fact.Label + ":"), Text(fact.Text)}
+			lines[i] = []Cell{textCell(fact.Label + ":"), textCell(fact.Text)}
 		}
 		sections = append(sections, align(lines))
 	}

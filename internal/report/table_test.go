@@ -11,8 +11,8 @@ func TestTextIsAlignedAndCannotSteerATerminal(t *testing.T) {
 		Tables: []Table{{
 			Columns: []Column{{"id", "Point"}, {"dx_mm", "dx"}, {"dz_mm", "dz"}, {"fixed", ""}},
 			Rows: [][]Cell{
-				{Text("大坝1"), Number(-0.004, 2), Optional(nil, 2), Flag(true, "")},
-				{Text("Č2"), Number(-12.345678, 2), Optional(nil, 2), Flag(false, "")},
+				{textCell("大坝1"), numberCell(-0.004, 2), optionalCell(nil, 2), flagCell(true, "")},
+				{textCell("Č2"), numberCell(-12.345678, 2), optionalCell(nil, 2), flagCell(false, "")},
 			},
 		}},
 		Notes: []string{"Done."}, Warnings: []string{"These go to standard error."},

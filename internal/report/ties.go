@@ -119,14 +119,14 @@ func (t *Ties) variantTable() Table {
 	for _, v := range t.Variants {
 		var conditions, m0 Cell
 		if t.Bearable != nil {
-			conditions = Integer(v.Conditions)
+			conditions = integerCell(v.Conditions)
 		}
 		if v.DOF > 0 {
-			m0 = Number(v.M0, 4)
+			m0 = numberCell(v.M0, 4)
 		}
 		table.Rows = append(table.Rows, []Cell{
-			Text(v.Ties), conditions, Integer(v.DOF), m0, Optional(v.PredictedRatio, 3), Number(v.FoundRatio, 3),
-			Optional(v.PredictedShrinkage, 3), Optional(v.FoundShrinkage, 3),
+			textCell(v.Ties), conditions, integerCell(v.DOF), m0, optionalCell(v.PredictedRatio, 3), numberCell(v.FoundRatio, 3),
+			optionalCell(v.PredictedShrinkage, 3), optionalCell(v.FoundShrinkage, 3),
 		})
 	}
 	return table
@@ -139,9 +139,9 @@ func (t *Ties) termTable() Table {
 	}}
 	for _, v := range t.Variants {
 		if s := v.Terms; s != nil {
-			row := []Cell{Text(v.Ties)}
+			row := []Cell{textCell(v.Ties)}
 			for _, value := range []float64{s.VV, s.TwiceVDelta, s.DeltaDelta, s.DD, s.Free, s.Dilution, s.Strain, v.M0 * v.M0} {
-				row = append(row, Number(value, 4))
+				row = append(row, numberCell(value, 4))
 			}
 			table.Rows = append(table.Rows, row)
 		}
@@ -153,12 +153,12 @@ func (t *Ties) termTable() Table {
 func (t *Ties) pointTable() Table {
 	table := Table{Title: "Position errors in mm, each by its own m0", Columns: []Column{{"id", "Point"}}}
 	for _, p := range t.Variants[0].Points {
-		table.Rows = append(table.Rows, []Cell{Text(p.ID)})
+		table.Rows = append(table.Rows, []Cell{textCell(p.ID)})
 	}
 	for _, v := range t.Variants {
 		errors := make(map[string]Cell, len(v.Points))
 		for _, p := range v.Points {
-			errors[p.ID] = Number(p.position(), 2)
+			errors[p.ID] = numberCell(p.position(), 2)
 		}
 		for i, row := range table.Rows {
 			table.Rows[i] = append(row, errors[row[0].Shown])

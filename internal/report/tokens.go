@@ -18,7 +18,7 @@ func (l *Tokens) Document() Document {
 		{"name", "Token"}, {"scope", "Scope"}, {"created_at", "Created"}, {"last_used_at", "Last used"}, {"revoked_at", "Revoked"},
 	}}
 	for _, token := range l.Tokens {
-		t.Rows = append(t.Rows, []Cell{Text(token.Name), Text(token.Scope), minute(&token.CreatedAt), minute(token.LastUsedAt), minute(token.RevokedAt)})
+		t.Rows = append(t.Rows, []Cell{textCell(token.Name), textCell(token.Scope), minute(&token.CreatedAt), minute(token.LastUsedAt), minute(token.RevokedAt)})
 	}
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Tokens) == 0 {
@@ -31,7 +31,7 @@ func minute(t *time.Time) Cell {
 	if t == nil {
 		return Cell{}
 	}
-	return Time(t.Truncate(time.Minute))
+	return timeCell(t.Truncate(time.Minute))
 }
 
 // NewToken is a token with its secret, which is shown only this once.

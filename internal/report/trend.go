@@ -92,8 +92,8 @@ func (t *Trend) table() Table {
 	}}
 	add := func(name string, r *Rate) {
 		table.Rows = append(table.Rows, []Cell{
-			Text(name), Text(r.Unit), Optional(r.X, 2), Optional(r.Y, 2), Optional(r.Z, 2), Optional(r.SX, 2), Optional(r.SY, 2), Optional(r.SZ, 2),
-			Probability(r.PValue), Flag(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant")),
+			textCell(name), textCell(r.Unit), optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2), optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
+			probabilityCell(r.PValue), flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant")),
 		})
 	}
 	add("mean velocity", &t.Velocity)

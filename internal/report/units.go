@@ -40,8 +40,8 @@ type Position struct {
 	Location *[2]float64 `json:"location,omitempty"`
 }
 
-// NewPosition converts a point.
-func NewPosition(p epochs.Point) Position {
+// newPosition converts a point.
+func newPosition(p epochs.Point) Position {
 	position := Position{ID: p.ID}
 	position.X, position.Y, position.Z = perAxis(p.XYZ(), p.Dim, 1)
 	if p.Located {
@@ -81,7 +81,7 @@ var shiftColumns = []Column{
 }
 
 func (s Shift) cells() []Cell {
-	return []Cell{Optional(s.DX, 2), Optional(s.DY, 2), Optional(s.DZ, 2), Optional(s.SX, 2), Optional(s.SY, 2), Optional(s.SZ, 2)}
+	return []Cell{optionalCell(s.DX, 2), optionalCell(s.DY, 2), optionalCell(s.DZ, 2), optionalCell(s.SX, 2), optionalCell(s.SY, 2), optionalCell(s.SZ, 2)}
 }
 
 // Ellipse is a mean error ellipse.
@@ -107,9 +107,9 @@ func (e *Ellipse) cells() []Cell {
 	case e == nil:
 		return make([]Cell, 3)
 	case e.Major == 0:
-		return []Cell{Number(0, 2), Number(0, 2), {}}
+		return []Cell{numberCell(0, 2), numberCell(0, 2), {}}
 	}
-	return []Cell{Number(e.Major, 2), Number(e.Minor, 2), Number(e.Bearing, 0)}
+	return []Cell{numberCell(e.Major, 2), numberCell(e.Minor, 2), numberCell(e.Bearing, 0)}
 }
 
 // Test is an F test of Rank degrees of freedom.

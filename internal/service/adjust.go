@@ -61,7 +61,7 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	if err := loaded.date(opts.Time, opts.Reading); err != nil {
 		return nil, nil, err
 	}
-	r := report.NewAdjustment(loaded.Epoch, loaded.Ref(), file.TimeSource)
+	r := report.NewAdjustment(loaded.Epoch, loaded.ref(), file.TimeSource)
 	for _, source := range more {
 		r.Added = append(r.Added, source.Name())
 	}

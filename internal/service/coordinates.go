@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
@@ -34,7 +35,7 @@ func coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*repor
 // Coordinates is InDatum for a stored epoch, by default the latest. The
 // automatic datum is that of the points that were stable since the baseline.
 func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choice config.Choice) (*report.Coordinates, error) {
-	stored, err := s.LoadInDatum(ctx, siteName, epoch, choice, nil)
+	stored, err := s.loadInDatum(ctx, siteName, epoch, choice, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -46,8 +47,8 @@ func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choic
 	return c, nil
 }
 
-// StoredEpoch is a stored epoch with the datum that was chosen for it.
-type StoredEpoch struct {
+// storedEpoch is a stored epoch with the datum that was chosen for it.
+type storedEpoch struct {
 	Epoch   *epochs.Epoch
 	Ref     report.EpochRef
 	Options compare.Options
@@ -55,17 +56,13 @@ type StoredEpoch struct {
 	Stable []string
 }
 
-// LoadInDatum reads as much of an epoch's Q as the datum and the other named points need.
-func (s *Service) LoadInDatum(ctx context.Context, siteName, epoch string, choice config.Choice, others []string) (*StoredEpoch, error) {
-	site, err := s.site(ctx, siteName)
+// loadInDatum reads as much of an epoch's Q as the datum and the other named points need.
+func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choice config.Choice, others []string) (*storedEpoch, error) {
+	site, record, err := s.siteAndEpoch(ctx, siteName, epoch)
 	if err != nil {
 		return nil, err
 	}
-	record, err := s.selectEpoch(ctx, site, epoch, latest)
-	if err != nil {
-		return nil, err
-	}
-	stored := &StoredEpoch{Ref: ref(record)}
+	stored := &storedEpoch{Ref: ref(record)}
 	if stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll()); err != nil {
 		return nil, err
 	}
@@ -75,7 +72,7 @@ func (s *Service) LoadInDatum(ctx context.Context, siteName, epoch string, choic
 		}
 	}
 	if isLight(stored.Options) {
-		stored.Epoch, err = s.store.LoadColumns(ctx, record, append(others[:len(others):len(others)], stored.Options.Fixed...))
+		stored.Epoch, err = s.store.LoadColumns(ctx, record, slices.Concat(others, stored.Options.Fixed))
 	} else {
 		stored.Epoch, err = heavily(ctx, s, func() (*epochs.Epoch, error) { return s.store.Load(ctx, record) })
 	}

@@ -106,7 +106,7 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 // them, since only that shows how well they check the earlier ones.
 func (d *design) add(more *epochs.Survey) (err error) {
 	if d.survey != nil {
-		joint, err := accuracy.Merge(placed(d.survey, d.epoch), more)
+		joint, err := accuracy.Merge(placed(d.survey, d.epoch, true), more)
 		if err != nil {
 			return err
 		}
@@ -124,26 +124,6 @@ func (d *design) add(more *epochs.Survey) (err error) {
 	}
 	d.epoch, err = accuracy.Add(d.epoch, more, d.how)
 	return err
-}
-
-// placed returns the survey with its points where its epoch has them, as planned observations need.
-func placed(survey *epochs.Survey, e *epochs.Epoch) *epochs.Survey {
-	found := make(map[string]epochs.Point, len(e.Points))
-	for _, p := range e.Points {
-		found[p.ID] = p
-	}
-	s := *survey
-	s.Points = slices.Clone(survey.Points)
-	for i := range s.Points {
-		p, at := &s.Points[i], found[s.Points[i].ID]
-		if at.Dim.HasPlan() {
-			p.X, p.Y, p.HasPlan = at.X, at.Y, true
-		}
-		if at.Dim.HasHeight() {
-			p.Z, p.HasHeight = at.Z, true
-		}
-	}
-	return &s
 }
 
 func (d *design) report() (*report.Design, error) {

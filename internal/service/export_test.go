@@ -33,7 +33,7 @@ func answers(t *testing.T, s *Service) string {
 }
 
 func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
-	source, target, dir := newService(t, ""), newService(t, ""), t.TempDir()
+	source, target, dir := newService(t), newService(t), t.TempDir()
 	eventfulSite(t, source)
 	must(source.Export(t.Context(), "dam", dir))
 	for range 2 {
@@ -53,14 +53,14 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 
 func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	from, to, dump := pgtest.URL(t), pgtest.URL(t), filepath.Join(t.TempDir(), "dump")
-	source := openService(t, from, "")
+	source := openService(t, from)
 	eventfulSite(t, source)
 	for _, command := range [][]string{{"pg_dump", "--format=custom", "--file", dump, from}, {"pg_restore", "--no-owner", "--dbname", to, dump}} {
 		if output, err := exec.CommandContext(t.Context(), pgtest.Program(t, command[0]), command[1:]...).CombinedOutput(); err != nil {
 			t.Fatalf("%s: %v: %s", command[0], err, output)
 		}
 	}
-	target := openService(t, to, "")
+	target := openService(t, to)
 	if got, want := answers(t, target), answers(t, source); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

@@ -17,24 +17,20 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// newService returns a service on an empty database. Paths in the configuration lie in a temporary folder.
-func newService(tb testing.TB, configText string) *Service {
+// newService returns a service on an empty database.
+func newService(tb testing.TB) *Service {
 	tb.Helper()
-	return openService(tb, pgtest.URL(tb), configText)
+	return openService(tb, pgtest.URL(tb))
 }
 
-func openService(tb testing.TB, url, configText string) *Service {
+func openService(tb testing.TB, url string) *Service {
 	tb.Helper()
-	cfg, err := config.Parse([]byte(configText), tb.TempDir())
-	if err != nil {
-		tb.Fatal(err)
-	}
 	store, err := storage.Open(tb.Context(), url)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(store.Close)
-	return New(store, cfg, zerolog.Nop(), "test")
+	return New(store, &config.Config{}, zerolog.Nop(), "test")
 }
 
 // simulatedDay returns a day of 2025, counted from 0.

@@ -42,7 +42,7 @@ func wantProblem(t *testing.T, err, kind error, words string) {
 }
 
 func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
-	s, source := newService(t, ""), simulatedSource(t, 0, nil)
+	s, source := newService(t), simulatedSource(t, 0, nil)
 	var group sync.WaitGroup
 	duplicate := make([]bool, 6)
 	for n := range duplicate {
@@ -63,7 +63,7 @@ func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
 }
 
 func TestABadFileAmongSeveralStoresNothing(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	cut, undated, clash := simulatedSource(t, 1, nil), simulatedSource(t, 2, nil), simulatedSource(t, 0, map[string]float64{"P1": 5})
 	cut[0].Content, undated[0].Name = cut[0].Content[:2000], "survey.gkf"
 	for _, c := range []struct {
@@ -80,7 +80,7 @@ func TestABadFileAmongSeveralStoresNothing(t *testing.T) {
 }
 
 func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	importDays(t, s, 5, 9, 1, 7)
 	wantSpan(t, s, Query{}, 3, 2)
 	wantSpan(t, s, Query{From: "2025-01-06", To: "4"}, 1, 4)
@@ -104,7 +104,7 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 }
 
 func TestAReplacedEpochIsKeptAndHandsOnTheBaseline(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	importDays(t, s, 0, 1, 2)
 	must(s.SetBaseline(t.Context(), "dam", "2"))
 	must(s.Import(t.Context(), "dam", []Source{simulatedSource(t, 1, map[string]float64{"P1": 5})}, ImportOptions{Replace: true}))
@@ -115,7 +115,7 @@ func TestAReplacedEpochIsKeptAndHandsOnTheBaseline(t *testing.T) {
 }
 
 func TestRejectedObservationsStayWithTheEpoch(t *testing.T) {
-	s, survey := newService(t, ""), simulate.Plane(1, simulate.Grid(1, 12, stransform.Plane))
+	s, survey := newService(t), simulate.Plane(1, simulate.Grid(1, 12, stransform.Plane))
 	survey.Groups[0].Observations[1].Value += 0.05
 	imported := must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, 0, survey)}, ImportOptions{}))
 	stored := storedEpochs(t, s)[0]

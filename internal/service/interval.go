@@ -18,7 +18,7 @@ type Interval struct {
 
 // NewInterval pairs two files' epochs.
 func NewInterval(before, after *Loaded) Interval {
-	return Interval{report.Span{From: before.Ref(), To: after.Ref()}, before.Epoch, after.Epoch}
+	return Interval{report.Span{From: before.ref(), To: after.ref()}, before.Epoch, after.Epoch}
 }
 
 func options(choice config.Choice) (compare.Options, error) {

@@ -130,7 +130,7 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 		if file.Survey != nil {
 			file.ApplyOffsets(solved.Epoch)
 		}
-		return solved.precision(d, datum, nil, (&Loaded{solved.Epoch, file, s}).Ref())
+		return solved.precision(d, datum, nil, (&Loaded{solved.Epoch, file, s}).ref())
 	})
 }
 
@@ -144,7 +144,7 @@ func orGiven(choice config.Choice) config.Choice {
 
 // Precision is Source.Precision for a stored epoch, by default the latest.
 func (s *Service) Precision(ctx context.Context, siteName, epoch string, d Derived, choice config.Choice) (*report.Precision, error) {
-	stored, err := s.LoadInDatum(ctx, siteName, epoch, choice, d.Points)
+	stored, err := s.loadInDatum(ctx, siteName, epoch, choice, d.Points)
 	if err != nil {
 		return nil, err
 	}

@@ -51,8 +51,8 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 	return all[0], nil
 }
 
-// SeriesOf is Series for several points in one pass. It leaves out those that the first epoch lacks.
-func (s *Service) SeriesOf(ctx context.Context, siteName string, points []string, q Query) ([]*report.Series, error) {
+// seriesOf is Series for several points in one pass. It leaves out those that the first epoch lacks.
+func (s *Service) seriesOf(ctx context.Context, siteName string, points []string, q Query) ([]*report.Series, error) {
 	st, err := s.resolve(ctx, siteName, q)
 	if err != nil {
 		return nil, err

@@ -24,7 +24,7 @@ func sameShift(a, b report.Shift) bool {
 
 // The three ways read the whole of Q, a few columns, and a few elements.
 func TestFilesStoreAndSeriesAgree(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	var loaded []*Loaded
 	for day := range 4 {
 		source := simulatedSource(t, 30*day, map[string]float64{"P5": 4 * float64(day)})
@@ -55,7 +55,7 @@ func TestFilesStoreAndSeriesAgree(t *testing.T) {
 }
 
 func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	for day, absent := range []string{"P5", "", "P1", "P5", ""} {
 		truth := slices.DeleteFunc(simulate.Grid(1, 12, stransform.Plane), func(p epochs.Point) bool { return p.ID == absent })
 		must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
@@ -74,7 +74,7 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 }
 
 func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
-	s := newService(t, "")
+	s := newService(t)
 	for range 2 {
 		demo := must(s.Demo(t.Context(), 1))
 		pillars := slices.DeleteFunc(demo.Automatic.Moved(), func(id string) bool { return id[0] != 'R' })
@@ -89,7 +89,7 @@ func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
 
 // BenchmarkSeries follows one point through 10,000 hourly epochs of 50 plane points, for another pair each time.
 func BenchmarkSeries(b *testing.B) {
-	s, rng := newService(b, ""), rand.New(rand.NewPCG(1, 1))
+	s, rng := newService(b), rand.New(rand.NewPCG(1, 1))
 	e := must(adjust.Adjust(simulate.Plane(1, simulate.Grid(1, 50, stransform.Plane)), adjust.Options{Ties: adjust.TiesFree})).Epoch
 	truth := slices.Clone(e.Points)
 	must(s.importing(b.Context(), "dam", func(in *intake) error {

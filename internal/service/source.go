@@ -114,7 +114,7 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 	return &Loaded{result.Epoch, file, s}, nil
 }
 
-// Ref names the epoch in results.
-func (l *Loaded) Ref() report.EpochRef {
+// ref names the epoch in results.
+func (l *Loaded) ref() report.EpochRef {
 	return report.EpochRef{Time: l.Time, Source: filepath.Base(l.Source.Name()), SHA256: hex.EncodeToString(l.Source.sum())}
 }

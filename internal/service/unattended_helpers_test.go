@@ -37,7 +37,7 @@ type station struct {
 func newStation(tb testing.TB, settings string) *station {
 	tb.Helper()
 	st := &station{tb: tb, database: pgtest.URL(tb), dir: tb.TempDir()}
-	st.Service = openService(tb, st.database, "")
+	st.Service = openService(tb, st.database)
 	receiver := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		st.mu.Lock()
 		defer st.mu.Unlock()

@@ -1,0 +1,45 @@
+package config
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Duration is a length of time written as "90m", "6h", "7d" or "2w".
+type Duration struct {
+	time.Duration
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (d *Duration) UnmarshalText(text []byte) (err error) {
+	s := strings.ToLower(strings.ReplaceAll(string(text), " ", ""))
+	d.Duration, err = time.ParseDuration(s)
+	for suffix, hours := range map[string]float64{"d": 24, "w": 7 * 24} {
+		if count, ok := strings.CutSuffix(s, suffix); ok {
+			var n float64
+			if n, err = strconv.ParseFloat(count, 64); n*hours < 1e6 {
+				d.Duration = time.Duration(n * hours * float64(time.Hour))
+			}
+		}
+	}
+	if err != nil || d.Duration <= 0 {
+		return fmt.Errorf("%q is not a length of time such as \"90m\", \"6h\" or \"7d\"", text)
+	}
+	return nil
+}
+
+// String writes whole days as such, and drops zero minutes and seconds.
+func (d Duration) String() string {
+	if days := d.Hours() / 24; days >= 1 && days == float64(int(days)) {
+		return fmt.Sprintf("%.0fd", days)
+	}
+	s := d.Duration.String()
+	for _, zero := range []string{"m0s", "h0m"} {
+		if strings.HasSuffix(s, zero) {
+			s = s[:len(s)-2]
+		}
+	}
+	return s
+}

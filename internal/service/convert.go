@@ -1,0 +1,85 @@
+package service
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/epochs/formats/gama"
+)
+
+// Convert returns the source's observations as input for gama-local.
+func (s Source) Convert(opts formats.Options) (converted []byte, warnings []string, err error) {
+	file, err := s.Parse(opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	if file.Survey == nil {
+		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be converted", s.Name())
+	}
+	warnings = file.Survey.Warnings
+	survey, err := guarded(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
+	if err != nil {
+		survey, warnings = file.Survey, append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
+	}
+	var content bytes.Buffer
+	if err := gama.Write(&content, survey); err != nil {
+		return nil, warnings, problemf(ErrInvalid, "%s: %w", s.Name(), err)
+	}
+	return content.Bytes(), warnings, nil
+}
+
+// speltOut adds what monitor finds by itself and gama-local does not: the
+// missing coordinates, and all points as the datum of a survey that names none.
+func speltOut(survey *epochs.Survey) (*epochs.Survey, error) {
+	result, err := adjust.Adjust(survey, adjust.Options{SkipCofactors: true})
+	if err != nil {
+		return nil, err
+	}
+	hasDatum := slices.ContainsFunc(survey.Points, func(p epochs.SurveyPoint) bool { return max(p.Plan, p.Height) > epochs.Adjusted })
+	s := placed(survey, result.Epoch, !hasDatum)
+	// With nothing to spare, gama-local would scale every error by an m0 of zero.
+	s.UseApriori = s.UseApriori || result.Epoch.DOF == 0
+	for p, at := range adjustedPoints(s, result.Epoch) {
+		if at.Dim.HasPlan() && !hasDatum {
+			p.Plan = epochs.Constrained
+		}
+		if at.Dim.HasHeight() && !hasDatum {
+			p.Height = epochs.Constrained
+		}
+	}
+	return s, nil
+}
+
+// placed returns the survey with the coordinates that it lacks taken from its epoch, or with replace all of them.
+func placed(survey *epochs.Survey, e *epochs.Epoch, replace bool) *epochs.Survey {
+	s := *survey
+	s.Points = slices.Clone(survey.Points)
+	for p, at := range adjustedPoints(&s, e) {
+		if at.Dim.HasPlan() && (replace || !p.HasPlan) {
+			p.X, p.Y, p.HasPlan = at.X, at.Y, true
+		}
+		if at.Dim.HasHeight() && (replace || !p.HasHeight) {
+			p.Z, p.HasHeight = at.Z, true
+		}
+	}
+	return &s
+}
+
+// adjustedPoints pairs each of a survey's points with the epoch's, which is zero if it was not adjusted.
+func adjustedPoints(s *epochs.Survey, e *epochs.Epoch) iter.Seq2[*epochs.SurveyPoint, epochs.Point] {
+	found := make(map[string]epochs.Point, len(e.Points))
+	for _, p := range e.Points {
+		found[p.ID] = p
+	}
+	return func(yield func(*epochs.SurveyPoint, epochs.Point) bool) {
+		for i := range s.Points {
+			if !yield(&s.Points[i], found[s.Points[i].ID]) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,35 @@
+package storage
+
+import (
+	"context"
+	"errors"
+)
+
+// ErrBusy is returned by Exclusively when it was not to wait.
+var ErrBusy = errors.New("another process is at this work")
+
+// Exclusively runs work while no other process runs work of that name. The
+// lock goes with the connection, so a process that is killed leaves none behind.
+func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work func() error) error {
+	conn, err := s.pool.Acquire(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Release()
+	sql, locked := `SELECT pg_try_advisory_lock(hashtextextended($1, 0))`, false
+	if wait {
+		sql = `SELECT true FROM pg_advisory_lock(hashtextextended($1, 0))`
+	}
+	if err := conn.QueryRow(ctx, sql, name).Scan(&locked); err != nil {
+		return err
+	}
+	if !locked {
+		return ErrBusy
+	}
+	defer func() {
+		if _, err := conn.Exec(ctx, `SELECT pg_advisory_unlock(hashtextextended($1, 0))`, name); err != nil {
+			_ = conn.Conn().Close(ctx) // That releases the lock just as well.
+		}
+	}()
+	return work()
+}
