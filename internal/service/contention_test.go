@@ -7,17 +7,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"deformation-monitor/internal/report"
 )
-
-// occupy takes all the room for whole matrices, and returns how many places that is.
-func (st *station) occupy() (places int64) {
-	for st.heavy.TryAcquire(1) {
-		places++
-	}
-	return places
-}
 
 func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	t.Parallel()
@@ -47,18 +37,20 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	}
 }
 
-func TestStoppingTheServerDoesNotCountAgainstAnEpoch(t *testing.T) {
-	t.Parallel()
-	st := newStation(t, "")
-	importDays(t, st.Service, 0)
-	st.expect("")
-	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
-	waiting, places := must(st.store.NextToJudge(t.Context(), st.stored().ID)), st.occupy()
-	attempts := func() int { return must(st.store.TurnOf(t.Context(), waiting.ID)).Attempts }
+// interrupt stops the site's processing again and again, each time while an attempt waits for memory.
+func (st *station) interrupt(attempts func() int) {
+	var places int64
+	for st.heavy.TryAcquire(1) {
+		places++
+	}
+	defer st.heavy.Release(places)
 	for range mostAttempts {
-		ctx, stop := context.WithCancel(t.Context())
+		ctx, stop := context.WithCancel(st.tb.Context())
 		before, stopped := attempts(), make(chan error)
-		go func() { stopped <- st.judgeAll(ctx, st.stored(), &report.SitePass{}) }()
+		go func() {
+			_, err := st.ProcessSite(ctx, "dam")
+			stopped <- err
+		}()
 		for attempts() == before {
 			time.Sleep(5 * time.Millisecond)
 		}
@@ -66,9 +58,33 @@ func TestStoppingTheServerDoesNotCountAgainstAnEpoch(t *testing.T) {
 		time.Sleep(20 * time.Millisecond)
 		stop()
 		if err := <-stopped; !errors.Is(err, context.Canceled) {
-			t.Fatal(err)
+			st.tb.Fatal(err)
 		}
 	}
-	st.heavy.Release(places)
+}
+
+func TestStoppingTheServerDoesNotCountAgainstAnEpoch(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	importDays(t, st.Service, 0)
+	st.expect("")
+	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	waiting := must(st.store.NextToJudge(t.Context(), st.stored().ID))
+	st.interrupt(func() int { return must(st.store.TurnOf(t.Context(), waiting.ID)).Attempts })
+	st.expect(opened)
+}
+
+func TestStoppingTheServerDoesNotCountAgainstAFile(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	st.drop(0, 0)
+	st.expect("")
+	st.drop(1, 15)
+	st.interrupt(func() (attempts int) {
+		for _, file := range must(st.store.InboxFiles(t.Context(), st.stored().ID)) {
+			attempts += file.Attempts
+		}
+		return attempts
+	})
 	st.expect(opened)
 }

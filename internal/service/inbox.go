@@ -120,6 +120,8 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 	if err == nil && !unfinished {
 		source[0].Name = entry.name
 		if err = sc.importSource(ctx, source, file); !isProblem(err) {
+			before.Name = entry.name
+			sc.forgive(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
 			return err
 		}
 		unfinished = entry.age() < sc.grace

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
@@ -14,10 +13,6 @@ import (
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
-
-// mostAttempts is how often the same work may be cut short, as by running out
-// of memory, before it is reported and stepped over.
-const mostAttempts = 3
 
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
 func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
@@ -40,10 +35,8 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 		switch {
 		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
 			return nil
-		case errors.Is(err, context.Canceled) || storage.IsUnavailable(err):
-			s.forgiveAttempt(ctx, epochID)
-			return err
 		case err != nil:
+			s.forgive(ctx, err, func(ctx context.Context) error { return s.store.UncountAttemptToJudge(ctx, epochID) })
 			return err
 		case late:
 			pass.Late++
@@ -51,16 +44,6 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 		default:
 			pass.Judged++
 		}
-	}
-}
-
-// forgiveAttempt keeps a sound epoch from being stepped over because the server
-// was stopped, or lost its connection, a few times while the epoch waited.
-func (s *Service) forgiveAttempt(ctx context.Context, epochID int64) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
-	defer cancel()
-	if err := s.store.UncountAttemptToJudge(ctx, epochID); err != nil {
-		s.log.Debug().Err(err).Msg("an interrupted attempt stays counted")
 	}
 }
 
