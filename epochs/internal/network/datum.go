@@ -28,7 +28,7 @@ func (n *Network) NewDatum(open [][]float64) *Datum {
 		(*Point).Uses,
 	} {
 		var held [][]float64
-		view := n.Only(chosen)
+		view := n.only(chosen)
 		held, open = Split(open, view)
 		for _, g := range held {
 			b := view(g)

@@ -150,8 +150,8 @@ func (n *Network) unseen(motions [][]float64, shapes []Equation) [][]float64 {
 	return unseen
 }
 
-// Only returns the view of a vector that keeps the chosen coordinates.
-func (n *Network) Only(chosen func(p *Point, a Aspect) bool) func([]float64) []float64 {
+// only returns the view of a vector that keeps the chosen coordinates.
+func (n *Network) only(chosen func(p *Point, a Aspect) bool) func([]float64) []float64 {
 	return func(g []float64) []float64 {
 		view := make([]float64, len(g))
 		for k := range 3 * len(n.Points) {
@@ -171,13 +171,13 @@ const allMotions = stransform.RotationZ | stransform.Tilt | stransform.Scale | s
 // Open returns the motions of the whole figure that change no observation and
 // no fixed coordinate. Their number is the datum defect.
 func (n *Network) Open() [][]float64 {
-	_, open := Split(n.Generators(allMotions), n.Only(IsFixed))
+	_, open := Split(n.Generators(allMotions), n.only(IsFixed))
 	if len(open) > 0 {
 		open = n.unseen(open, n.shapes())
 	}
-	open, _ = Split(open, n.Only((*Point).Uses))
+	open, _ = Split(open, n.only((*Point).Uses))
 	for _, g := range open {
-		floats.Sub(g, n.Only(IsFixed)(g)) // exact zeros, not rounding noise
+		floats.Sub(g, n.only(IsFixed)(g)) // exact zeros, not rounding noise
 	}
 	return open
 }

@@ -80,7 +80,7 @@ func (n *Network) Retire(point int, a Aspect, reason string) {
 // Prune leaves out the observations that need a coordinate which takes no
 // part, and then the coordinates that nothing observes.
 func (n *Network) Prune() {
-	n.DropUnusable()
+	n.dropUnusable()
 	observed := n.Reached(func(*Observation) bool { return true })
 	for i := range n.Points {
 		for _, a := range Aspects {
@@ -153,8 +153,8 @@ func (n *Network) Reached(chosen func(*Observation) bool) [][2]bool {
 	return reached
 }
 
-// DropUnusable leaves out the observations that need a coordinate which takes no part.
-func (n *Network) DropUnusable() {
+// dropUnusable leaves out the observations that need a coordinate which takes no part.
+func (n *Network) dropUnusable() {
 	n.Remove(func(o *Observation) bool {
 		reason := n.whyUnusable(o)
 		if reason != "" {

@@ -211,7 +211,7 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 			for _, p := range n.Observations[(i+j)%len(n.Observations)].Points {
 				held[n.Points[p].ID] = true
 			}
-			view := n.Only(func(p *Point, _ Aspect) bool { return held[p.ID] })
+			view := n.only(func(p *Point, _ Aspect) bool { return held[p.ID] })
 			var seen [][]float64
 			seen, rest = Split(rest, view)
 			for _, g := range seen {

@@ -30,7 +30,7 @@ func (s *Solution) DOF() int { return len(s.Equations) - s.Unknowns + s.Defect }
 func (s *System) Step() (*Solution, error) { return s.stepWith(s.network.Equations(), s.Weights) }
 
 func (s *System) stepWith(equations []Equation, weights Weights) (*Solution, error) {
-	if err := s.Factorise(equations, weights); err != nil {
+	if err := s.factorise(equations, weights); err != nil {
 		return nil, err
 	}
 	solution := &Solution{System: s, Datum: &Datum{}, Equations: equations, Residuals: misclosures(equations)}

@@ -56,8 +56,8 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 
 func (s *System) columns() int { return s.Unknowns - s.Defect }
 
-// Factorise forms and factorises AᵀPA, with the given weights in place of its own.
-func (s *System) Factorise(equations []Equation, weights Weights) error {
+// factorise forms and factorises AᵀPA, with the given weights in place of its own.
+func (s *System) factorise(equations []Equation, weights Weights) error {
 	s.matrix.Reset()
 	for _, block := range weights {
 		for k, i := range block.Members {
