@@ -68,8 +68,10 @@ type survey struct {
 // analyse runs the global test and the search. Points in except are no candidates.
 func (p *pairing) analyse(except []int) (*survey, error) {
 	s := &survey{Analysis: &Analysis{Global: Test{PValue: 1}}, pairing: p}
-	if _, err := stransform.Set(p.before.points, p.open, p.all()); err != nil && p.Datum == Given {
-		return s, nil //nolint:nilerr // Too few points for a shape can still be compared as given.
+	_, err := stransform.Set(p.before.points, p.open, p.all())
+	if hasShape := err == nil; !hasShape && p.Datum == Given {
+		// Too few points for a shape can still be compared as given.
+		return s, nil
 	}
 	if err := s.chooseCandidates(except); err != nil {
 		return nil, err

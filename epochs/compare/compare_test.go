@@ -292,3 +292,14 @@ func TestAReferenceTooWeakToTestAgainstIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestGeocentricHeightsAgainstLocalOnesAreWarnedOf(t *testing.T) {
+	truth := simulate.Grid(3, 9, stransform.Spatial)
+	gnss, local := measure(1, truth), measure(2, truth)
+	gnss.Frame = &epochs.Frame{Origin: [3]float64{4353736, 634838, 4604790}}
+	for other, want := range map[*epochs.Epoch]bool{local: true, gnss: false, measure(3, simulate.Grid(3, 9, stransform.Plane)): false} {
+		if r := must(Compare(gnss, other, Options{})); warns(r.Warnings, "curvature") != want {
+			t.Errorf("got %q", r.Warnings)
+		}
+	}
+}

@@ -66,6 +66,10 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	if err := p.checkTilt(before, after); err != nil {
 		return nil, err
 	}
+	if (before.Frame == nil) != (after.Frame == nil) && slices.ContainsFunc(p.before.points, func(point epochs.Point) bool { return point.Dim.HasHeight() }) {
+		p.warnf("One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt " +
+			"between their verticals are not allowed for, and show as changes of height: 1 mm at 100 m, 80 mm at 1 km.")
+	}
 	p.poolVariances(before, after)
 	return p, nil
 }
@@ -207,7 +211,7 @@ func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
 }
 
 // varianceRatio returns (m0 / m0_apriori)².
-func varianceRatio(e *epochs.Epoch) float64 { return math.Pow(e.M0/e.M0Apriori, 2) }
+func varianceRatio(e *epochs.Epoch) float64 { return e.M0 * e.M0 / (e.M0Apriori * e.M0Apriori) }
 
 // errorFree is the variance ratio below which m0 is rounding, as with made-up observations.
 const errorFree = 1e-6

@@ -29,7 +29,7 @@ func TestTableauGivesTheMisfitOfTheStablePointsAlone(t *testing.T) {
 		before, after, rng := drawEpochs(t)
 		p, tab := startingTableau(before, after)
 		for range 12 {
-			i, j := rng.IntN(6), 6+rng.IntN(1)
+			i, j := rng.IntN(6), 6
 			predicted, _ := tab.effect(i, j)
 			was := tab.misfit
 			if !tab.toggle([]int{i, j}) || math.Abs(tab.misfit-was-predicted) > 1e-6*(1+was) {

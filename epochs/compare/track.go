@@ -23,6 +23,8 @@ type Reading struct {
 	// ratio is the epoch's (m0 / m0_apriori)², with dof degrees of freedom.
 	ratio float64
 	dof   int
+	// baseline marks the reading of zero, which has no test.
+	baseline bool
 }
 
 // Track returns the readings of all common points at one epoch of a series.
@@ -56,7 +58,7 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 		}
 		readings[i] = Reading{
 			Time: epoch.Time, Displacement: d, DOF: p.dof, Reduced: reduced,
-			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF,
+			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF, baseline: epoch == baseline,
 		}
 	}
 	return readings, nil

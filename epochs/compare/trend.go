@@ -2,7 +2,9 @@ package compare
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"deformation-monitor/stransform"
@@ -56,7 +58,8 @@ func (t *Trend) At(when time.Time) [3]float64 {
 // FitTrend fits one point's readings, in time order, by generalised least
 // squares. It returns nil for a held point, or readings of only one time.
 // Of opts, only Alpha and Apriori matter.
-func FitTrend(readings []Reading, opts Options) *Trend {
+func FitTrend(all []Reading, opts Options) *Trend {
+	readings := complete(all)
 	if len(readings) < 2 {
 		return nil
 	}
@@ -87,10 +90,25 @@ func FitTrend(readings []Reading, opts Options) *Trend {
 	} else if t.Velocity.Significant && span > year/12 {
 		t.Warnings = append(t.Warnings, "The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons.")
 	}
+	if left := len(all) - len(readings); left > 0 {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(all)))
+	}
 	if !t.curve.fits() {
 		t.Warnings = append(t.Warnings, "The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match.")
 	}
 	return t
+}
+
+// complete leaves out the readings that lack a direction which others have, as
+// a levelling does among 3D surveys, or a pair's second point in an epoch with no
+// scale. Their zero in that direction would pass for an exact measurement.
+func complete(readings []Reading) []Reading {
+	var dim stransform.Dim
+	rank := 0
+	for _, r := range readings {
+		dim, rank = dim|r.Point.Dim, max(rank, r.Rank)
+	}
+	return slices.DeleteFunc(slices.Clone(readings), func(r Reading) bool { return r.Point.Dim != dim || (r.Rank < rank && !r.baseline) })
 }
 
 // polynomial has the powers of t/span − ½, then the yearly cosine and sine.

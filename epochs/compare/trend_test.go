@@ -168,3 +168,30 @@ func TestHeldPointsHaveNoTrendAndTheOtherOfThePairHasOneDirection(t *testing.T) 
 		t.Errorf("%+v and %+v", FitTrend(held, Options{}), FitTrend(other, Options{}))
 	}
 }
+
+func TestADirectionThatWasNotMeasuredIsNotTakenForZero(t *testing.T) {
+	truth := simulate.Grid(9, 6, stransform.Spatial)
+	for name, spoil := range map[string]func(*epochs.Epoch){
+		"no scale": func(e *epochs.Epoch) { e.Free |= stransform.Scale },
+		"heights only": func(e *epochs.Epoch) {
+			*e = *measure(9, simulate.Grid(9, 6, stransform.Height))
+		},
+	} {
+		var baseline *epochs.Epoch
+		var readings []Reading
+		for k := range 5 {
+			e := measure(uint64(k), shifted(truth, [3]float64{5 * float64(k), 5 * float64(k)}, 2))
+			if k == 3 {
+				spoil(e)
+			}
+			if e.Time = afterYears(float64(k) / 5); k == 0 {
+				baseline = e
+			}
+			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[2])
+		}
+		got, want := FitTrend(readings, Options{}), FitTrend(append(readings[:3:3], readings[4]), Options{})
+		if got.Velocity != want.Velocity || !got.Velocity.Significant || !warns(got.Warnings, "leaves out 1 of the 5") {
+			t.Errorf("%s: got %+v, want %+v", name, got, want)
+		}
+	}
+}
