@@ -55,26 +55,32 @@ func (a *app) findClient(ctx context.Context, name string) (string, error) {
 // forClient takes out of a connection string the password, which other users could read on a
 // command line, and the pool settings, which only pgx knows.
 func forClient(address string) (rest, password string) {
-	u, err := url.Parse(address)
-	if err != nil || u.Scheme == "" {
+	parts := addressParts.FindStringSubmatch(address)
+	if parts == nil {
 		return keywordsForClient(address)
 	}
-	if secret, ok := u.User.Password(); ok {
-		u.User, password = url.User(u.User.Username()), secret
+	scheme, login, place, query := parts[1], parts[2], parts[3], parts[4]
+	if user, secret, found := strings.Cut(login, ":"); found {
+		login, password = user+"@", strings.TrimSuffix(secret, "@")
 	}
-	u.RawQuery = strings.Join(slices.DeleteFunc(strings.Split(u.RawQuery, "&"), func(pair string) bool {
-		if strings.HasPrefix(pair, "password=") {
-			password = u.Query().Get("password")
-			return true
+	query = strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
+		secret, found := strings.CutPrefix(pair, "password=")
+		if found {
+			password = secret
 		}
-		return strings.HasPrefix(pair, "pool_")
+		return found || strings.HasPrefix(pair, "pool_")
 	}), "&")
-	return u.String(), password
+	if decoded, err := url.PathUnescape(password); err == nil {
+		password = decoded
+	}
+	return strings.TrimSuffix(scheme+login+place+"?"+query, "?"), password
 }
 
 var (
-	keywordPair = regexp.MustCompile(`(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s\\]|\\.)*))\s*`)
-	backslashed = regexp.MustCompile(`\\(.)`)
+	// addressParts splits a URL as libpq and pgx do. They take passwords that net/url refuses, as with # or ?.
+	addressParts = regexp.MustCompile(`(?s)^(postgres(?:ql)?://)([^@/]*@)?([^?]*)\??(.*)$`)
+	keywordPair  = regexp.MustCompile(`(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s\\]|\\.)*))\s*`)
+	backslashed  = regexp.MustCompile(`\\(.)`)
 )
 
 // keywordsForClient is forClient for the form "host=db password='s e'".

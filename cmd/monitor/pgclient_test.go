@@ -7,6 +7,8 @@ func TestForClient(t *testing.T) {
 		{"postgres://ann:s%40fe@db/m?pool_max_conns=9&sslmode=require", "postgres://ann@db/m?sslmode=require", "s@fe"},
 		{"postgres://db/m?password=s%26fe&user=ann", "postgres://db/m?user=ann", "s&fe"},
 		{"postgres://monitor@/postgres?host=%2Fa%20b", "postgres://monitor@/postgres?host=%2Fa%20b", ""},
+		{"postgres://ann:s#f?e^ 1@db/m", "postgres://ann@db/m", "s#f?e^ 1"},
+		{"postgresql://db/m?password=s+fe", "postgresql://db/m", "s+fe"},
 		{"host=db dbname=m", "host=db dbname=m", ""},
 		{`host=db password = 's \'e' pool_max_conns=9 options='-c password=x'`, "host=db options='-c password=x'", "s 'e"},
 		{"postgres://ann:safe@one:5432,two:5433/m", "postgres://ann@one:5432,two:5433/m", "safe"},
