@@ -123,6 +123,18 @@ func Convention(difference string, axes epochs.Axes, dims stransform.Dim) string
 	return strings.Join(parts, "; ")
 }
 
+// bearingCell shows no direction for a movement that is shown as 0.00.
+func (d *Displacement) bearingCell() Cell {
+	if d.Bearing == nil {
+		return Cell{}
+	}
+	cell := bearingCell(*d.Bearing, 360)
+	if *d.Horizontal < 0.005 {
+		cell.Shown = ""
+	}
+	return cell
+}
+
 func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	dim, horizontal := p.Point.Dim, math.Hypot(p.Shift[0], p.Shift[1])
 	d := Displacement{
@@ -163,7 +175,7 @@ func (c *Comparison) Document() Document {
 	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
 	errors := "mean errors from the a priori precision"
 	if c.DOF > 0 {
-		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%d degrees of freedom)", math.Sqrt(c.VarianceFactor), c.DOF)
+		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), Count(c.DOF, "degree"))
 	}
 	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
 	if len(c.Groups) > 0 {
@@ -185,7 +197,7 @@ func (c *Comparison) table() Table {
 			verdict += ", in datum"
 		}
 		t.Rows = append(t.Rows, slices.Concat([]Cell{textCell(p.ID)}, p.cells(), []Cell{
-			optionalCell(p.Horizontal, 2), optionalCell(p.Bearing, 0), numberCell(p.Total, 2), optionalCell(p.Detectable, 2),
+			optionalCell(p.Horizontal, 2), p.bearingCell(), numberCell(p.Total, 2), optionalCell(p.Detectable, 2),
 			probabilityCell(p.PValue), flagCell(p.Significant, verdict), flagCell(p.Fixed, ""),
 		}))
 	}

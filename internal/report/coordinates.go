@@ -37,8 +37,8 @@ func (u UnitError) fact() Fact {
 	if u.DOF == 0 {
 		return Fact{"m0", fmt.Sprintf("%.4g a priori, with no degrees of freedom", u.M0Apriori)}
 	}
-	return Fact{"m0", fmt.Sprintf("%.4g from %d degrees of freedom, %.4g a priori; the errors use the %s",
-		u.M0, u.DOF, u.M0Apriori, either(u.M0Used == "apriori", "latter", "former"))}
+	return Fact{"m0", fmt.Sprintf("%.4g from %s of freedom, %.4g a priori; the errors use the %s",
+		u.M0, Count(u.DOF, "degree"), u.M0Apriori, either(u.M0Used == "apriori", "latter", "former"))}
 }
 
 // PointError is a point with its mean errors.

@@ -57,7 +57,7 @@ func (t Table) IsNumeric(column int) bool {
 func (e *Epoch) Adjustment() Document {
 	m0 := fmt.Sprintf("%.4g a priori, with no degrees of freedom", e.M0Apriori)
 	if e.DOF > 0 {
-		m0 = fmt.Sprintf("%.4g from %d degrees of freedom, %.4g a priori", e.M0, e.DOF, e.M0Apriori)
+		m0 = fmt.Sprintf("%.4g from %s of freedom, %.4g a priori", e.M0, Count(e.DOF, "degree"), e.M0Apriori)
 	}
 	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", Names(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
 	if e.Quality == nil {

@@ -75,6 +75,13 @@ func optionalCell(v *float64, decimals int) Cell {
 	return numberCell(*v, decimals)
 }
 
+// bearingCell shows whole degrees below the full turn, which is 180 for an axis.
+func bearingCell(bearing, turn float64) Cell {
+	cell := numberCell(bearing, 0)
+	cell.Shown = fixed(math.Mod(math.Round(bearing), turn), 0)
+	return cell
+}
+
 // probabilityCell returns a cell with a p-value.
 func probabilityCell(p float64) Cell {
 	return Cell{Shown: probability(p), Exact: strconv.FormatFloat(p, 'g', 5, 64), Numeric: true}

@@ -44,3 +44,15 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 		}
 	}
 }
+
+func TestBearingsStayBelowAFullTurnAndNeedAMovement(t *testing.T) {
+	for _, c := range []struct {
+		horizontal, bearing float64
+		shown, exact        string
+	}{{3, 359.7, "0", "359.70"}, {3, 359.4, "359", "359.40"}, {0.004, 90, "", "90.00"}} {
+		d := Displacement{Horizontal: &c.horizontal, Bearing: &c.bearing}
+		if got := d.bearingCell(); got.Shown != c.shown || got.Exact != c.exact {
+			t.Errorf("%g mm at %g° gave %+v", c.horizontal, c.bearing, got)
+		}
+	}
+}

@@ -109,7 +109,7 @@ func (e *Ellipse) cells() []Cell {
 	case e.Major == 0:
 		return []Cell{numberCell(0, 2), numberCell(0, 2), {}}
 	}
-	return []Cell{numberCell(e.Major, 2), numberCell(e.Minor, 2), numberCell(e.Bearing, 0)}
+	return []Cell{numberCell(e.Major, 2), numberCell(e.Minor, 2), bearingCell(e.Bearing, 180)}
 }
 
 // Test is an F test of Rank degrees of freedom.

@@ -193,8 +193,7 @@ func (t *tracking) of(point string) *report.Series {
 			absent++
 		}
 	}
-	complete := slices.DeleteFunc(slices.Clone(readings), func(r compare.Reading) bool { return r.Point.Dim != readings[0].Point.Dim })
-	series := report.NewSeries(readings, numbers, compare.FitTrend(complete, t.opts), t.base.Axes)
+	series := report.NewSeries(readings, numbers, compare.FitTrend(readings, t.opts), t.base.Axes)
 	series.Site, series.Baseline, series.Alpha = t.site.Name, ref(t.records[0]), t.opts.Alpha
 	if absent > 0 {
 		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, report.Count(absent, "epoch")))
