@@ -16,8 +16,9 @@ func Blocks(points []Point, q mat.Symmetric) []Block {
 	first := 0
 	for i, p := range points {
 		for k := range int(p.Dim) {
-			for l := range int(p.Dim) {
-				blocks[i][p.Dim.Axis(k)][p.Dim.Axis(l)] = q.At(first+k, first+l)
+			for l := range k + 1 {
+				a, b, element := p.Dim.Axis(k), p.Dim.Axis(l), q.At(first+k, first+l)
+				blocks[i][a][b], blocks[i][b][a] = element, element
 			}
 		}
 		first += int(p.Dim)

@@ -24,13 +24,16 @@ type update struct {
 func (t *Transform) prepare(q mat.Symmetric) *update {
 	t.mustHaveOrder(q.SymmetricDim())
 	u := &update{w: make([]row, q.SymmetricDim())}
-	// Going block by block keeps both Q(i,j) and Q(j,i) in the cache.
-	const block = 64
-	for start := 0; start < len(t.held); start += block {
-		held := t.held[start:min(start+block, len(t.held))]
-		for i := range u.w {
-			for n := range held {
-				u.w[i].addScaled(q.At(i, held[n].index), &held[n].h)
+	// A column's elements lie far apart in memory. Fetching a stretch of it
+	// before any arithmetic lets the waits overlap, and keeps its rows cached for the next column.
+	var column [128]float64
+	for start := 0; start < len(u.w); start += len(column) {
+		w := u.w[start:min(start+len(column), len(u.w))]
+		for n := range t.held {
+			c := &t.held[n]
+			linalg.Column(column[:len(w)], q, start, c.index)
+			for i := range w {
+				w[i].addScaled(column[i], &c.h)
 			}
 		}
 	}
@@ -47,15 +50,18 @@ func (t *Transform) prepare(q mat.Symmetric) *update {
 // the diagonal blocks of q and the columns of the fixed points, so for a pair
 // it costs O(n). Like gonum, it panics if q has the wrong order.
 func (t *Transform) Blocks(q mat.Symmetric) []Block {
-	u := t.prepare(q)
-	blocks := make([]Block, len(t.points))
+	return t.blocks(q, t.prepare(q))
+}
+
+func (t *Transform) blocks(q mat.Symmetric, u *update) []Block {
+	blocks := Blocks(t.points, q)
 	for i := range blocks {
-		t.block(q, u, i, &blocks[i])
+		t.transformBlock(u, i, &blocks[i])
 	}
 	return blocks
 }
 
-func (t *Transform) block(q mat.Symmetric, u *update, i int, b *Block) {
+func (t *Transform) transformBlock(u *update, i int, b *Block) {
 	dim, first, g := t.points[i].Dim, t.offsets[i], t.g(i)
 	var isHeld [3]bool
 	for k := range int(dim) {
@@ -64,7 +70,8 @@ func (t *Transform) block(q mat.Symmetric, u *update, i int, b *Block) {
 		v := t.times(&g[a], &u.m)
 		v.addScaled(-1, &u.w[first+k])
 		for l := range k + 1 {
-			c, given := dim.Axis(l), q.At(first+k, first+l)
+			c := dim.Axis(l)
+			given := b[a][c]
 			b[a][c] = given + v.dot(&g[c]) - g[a].dot(&u.w[first+l])
 			b[c][a] = b[a][c]
 			if l == k {
@@ -86,10 +93,8 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 	n := len(u.w)
 	// With V = W − G·M/2 the update is −G·Vᵀ − V·Gᵀ.
 	g, v, isHeld := make([]row, n), make([]row, n), make([]bool, n)
-	for i, p := range t.points {
-		var own Block
-		t.block(result, u, i, &own)
-		rows := t.g(i)
+	for i, own := range t.blocks(result, u) {
+		p, rows := t.points[i], t.g(i)
 		for k := range int(p.Dim) {
 			index, axis := t.offsets[i]+k, p.Dim.Axis(k)
 			gm := t.times(&rows[axis], &u.m)

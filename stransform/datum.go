@@ -140,9 +140,9 @@ func (t *Transform) pairConditions(p, r Point) (atP, atR [3]row) {
 		case g == stretch && t.free&PlanScale != 0:
 			along = [3]float64{0, 0, line[2]}
 		case g == stretch && t.free&RotationZ != 0:
-			along = stretchPlan.at(line)
+			along = [3]float64{line[0], line[1], 0}
 		default:
-			along = g.at(line)
+			along[0], along[1], along[2] = g.at(line[0], line[1], line[2])
 		}
 		length := max(math.Sqrt(along[0]*along[0]+along[1]*along[1]+along[2]*along[2]), coincident)
 		for axis, v := range along {

@@ -80,23 +80,25 @@ const (
 	stretchPlan
 )
 
-// at returns the motion of the point at v from the centre.
-func (g generator) at(v [3]float64) [3]float64 {
+// at returns the motion of the point at (x, y, z) from the centre.
+func (g generator) at(x, y, z float64) (dx, dy, dz float64) {
 	switch g {
+	case shiftX:
+		return 1, 0, 0
+	case shiftY:
+		return 0, 1, 0
+	case shiftZ:
+		return 0, 0, 1
 	case turnZ:
-		return [3]float64{-v[1], v[0], 0}
+		return -y, x, 0
 	case turnX:
-		return [3]float64{0, -v[2], v[1]}
+		return 0, -z, y
 	case turnY:
-		return [3]float64{v[2], 0, -v[0]}
+		return z, 0, -x
 	case stretch:
-		return v
-	case stretchPlan:
-		return [3]float64{v[0], v[1], 0}
+		return x, y, z
 	default:
-		var unit [3]float64
-		unit[g] = 1
-		return unit
+		return x, y, 0
 	}
 }
 

@@ -13,17 +13,14 @@ const maxMotions = 8
 // row is one row of G, of B or of a product with as many columns. Unused columns are zero.
 type row [maxMotions]float64
 
-func (r *row) dot(s *row) (sum float64) {
-	for k := range r {
-		sum += r[k] * s[k]
-	}
-	return sum
+// dot and addScaled are written out, since they are most of the work and Go does not unroll loops.
+func (r *row) dot(s *row) float64 {
+	return (r[0]*s[0] + r[1]*s[1] + r[2]*s[2] + r[3]*s[3]) + (r[4]*s[4] + r[5]*s[5] + r[6]*s[6] + r[7]*s[7])
 }
 
-func (r *row) addScaled(factor float64, s *row) {
-	for k := range r {
-		r[k] += factor * s[k]
-	}
+func (r *row) addScaled(f float64, s *row) {
+	r[0], r[1], r[2], r[3] = r[0]+f*s[0], r[1]+f*s[1], r[2]+f*s[2], r[3]+f*s[3]
+	r[4], r[5], r[6], r[7] = r[4]+f*s[4], r[5]+f*s[5], r[6]+f*s[6], r[7]+f*s[7]
 }
 
 // Transform is the S-transformation of one network into one datum: S = I − G·H
@@ -84,11 +81,9 @@ func (t *Transform) checkSame(points []Point) error {
 
 // g returns the rows of G for one point, indexed by axis.
 func (t *Transform) g(point int) (rows [3]row) {
-	v := relative(t.points[point], t.centre)
-	v = [3]float64{v[0] / t.radius, v[1] / t.radius, v[2] / t.radius}
+	v, scale := relative(t.points[point], t.centre), 1/t.radius
 	for k, generator := range t.generators {
-		motion := generator.at(v)
-		rows[0][k], rows[1][k], rows[2][k] = motion[0], motion[1], motion[2]
+		rows[0][k], rows[1][k], rows[2][k] = generator.at(v[0]*scale, v[1]*scale, v[2]*scale)
 	}
 	return rows
 }
