@@ -3,9 +3,7 @@
 // It knows nothing of how any of that is stored. Lengths are millimetres, as
 // in the rules that users write.
 //
-// Other programs may rely on [Alert], [Rule], [Channel] and [Message], which is
-// also the body of a webhook. [Judge], with its evidence, verdict and memory, is
-// exported for the monitor program alone, and may change with it.
+// [Judge] applies each [Rule] to one epoch. A [Channel] sends the [Message], which is also the body of a webhook.
 package alerts
 
 import (

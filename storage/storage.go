@@ -1,10 +1,7 @@
 // Package storage keeps sites, epochs and alerts in PostgreSQL. All SQL is here.
 //
-// Other programs may rely on [Open], and on reading sites, epochs and alerts.
-// The rest is exported for the monitor program alone, and may change with it:
-// whatever writes, and the inbox, judging, deliveries, kept results, tokens,
-// gauges, locks and the job queue. A write that goes round the program's own
-// import can leave an alert untold.
+// Other programs should keep to [Open] and to reading. A write that goes round
+// the monitor program's own import can leave an alert untold.
 package storage
 
 import (
