@@ -3,6 +3,8 @@ package formats_test
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +19,12 @@ func numbered(format string, count int) string {
 		fmt.Fprintf(&b, format, i+1)
 	}
 	return b.String()
+}
+
+// racing reports whether the race detector is on. It empties sync.Pool at random, so regexp then allocates far more.
+func racing() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 func TestLimitsRefuseBeforeMemoryIsTaken(t *testing.T) {
@@ -52,7 +60,7 @@ func TestLimitsRefuseBeforeMemoryIsTaken(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
-		if taken := after.TotalAlloc - before.TotalAlloc; taken > allowance {
+		if taken := after.TotalAlloc - before.TotalAlloc; taken > allowance && !racing() {
 			t.Errorf("%s: took %d MB", name, taken>>20)
 		}
 	}
