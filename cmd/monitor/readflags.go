@@ -110,8 +110,8 @@ func setPairs(pairs *map[string]string) func(string) error {
 		pending := ""
 		for part := range strings.SplitSeq(list, ",") {
 			pending += part
-			if i := strings.LastIndex(pending, "="); i > 0 {
-				(*pairs)[strings.TrimSpace(pending[:i])], pending = strings.TrimSpace(pending[i+1:]), ""
+			if key, value, found := config.CutAssignment(pending); found {
+				(*pairs)[key], pending = strings.TrimSpace(value), ""
 			} else {
 				pending += ","
 			}
@@ -125,18 +125,18 @@ func setPairs(pairs *map[string]string) func(string) error {
 
 func setOffset(offsets *map[string][]float64) func(string) error {
 	return func(value string) error {
-		i := strings.LastIndex(value, "=")
-		if i < 1 {
+		point, vector, found := config.CutAssignment(value)
+		if !found {
 			return errors.New("write it as in P7B=0,0,12.5")
 		}
-		offset, err := formats.ParseOffset(value[i+1:])
+		offset, err := formats.ParseOffset(vector)
 		if err != nil {
 			return err
 		}
 		if *offsets == nil {
 			*offsets = map[string][]float64{}
 		}
-		(*offsets)[strings.TrimSpace(value[:i])] = offset
+		(*offsets)[point] = offset
 		return nil
 	}
 }

@@ -34,11 +34,18 @@ func newUnitError(e *epochs.Epoch) UnitError {
 }
 
 func (u UnitError) fact() Fact {
-	if u.DOF == 0 {
-		return Fact{"m0", fmt.Sprintf("%.4g a priori, with no degrees of freedom", u.M0Apriori)}
+	words := unitErrorWords(u.M0, u.M0Apriori, u.DOF)
+	if u.DOF > 0 {
+		words += "; the errors use the " + either(u.M0Used == "apriori", "latter", "former")
 	}
-	return Fact{"m0", fmt.Sprintf("%.4g from %s of freedom, %.4g a priori; the errors use the %s",
-		u.M0, Count(u.DOF, "degree"), u.M0Apriori, either(u.M0Used == "apriori", "latter", "former"))}
+	return Fact{"m0", words}
+}
+
+func unitErrorWords(m0, apriori float64, dof int) string {
+	if dof == 0 {
+		return fmt.Sprintf("%.4g a priori, with no degrees of freedom", apriori)
+	}
+	return fmt.Sprintf("%.4g from %s of freedom, %.4g a priori", m0, Count(dof, "degree"), apriori)
 }
 
 // PointError is a point with its mean errors.

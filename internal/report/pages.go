@@ -55,10 +55,7 @@ func (t Table) IsNumeric(column int) bool {
 
 // Adjustment lays out how well a stored epoch's observations fitted.
 func (e *Epoch) Adjustment() Document {
-	m0 := fmt.Sprintf("%.4g a priori, with no degrees of freedom", e.M0Apriori)
-	if e.DOF > 0 {
-		m0 = fmt.Sprintf("%.4g from %s of freedom, %.4g a priori", e.M0, Count(e.DOF, "degree"), e.M0Apriori)
-	}
+	m0 := unitErrorWords(e.M0, e.M0Apriori, e.DOF)
 	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", Names(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
 	if e.Quality == nil {
 		d.Notes = []string{"This epoch came already adjusted, so nothing is known of its observations."}

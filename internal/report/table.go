@@ -184,10 +184,7 @@ func (d Document) WriteText(w io.Writer) error {
 func (t Table) text() string {
 	headings := make([]Cell, len(t.Columns))
 	for c, column := range t.Columns {
-		headings[c].Shown = column.Heading
-		for _, row := range t.Rows {
-			headings[c].Numeric = headings[c].Numeric || row[c].Numeric
-		}
+		headings[c] = Cell{Shown: column.Heading, Numeric: t.IsNumeric(c)}
 	}
 	body := align(append([][]Cell{headings}, t.Rows...))
 	if t.Title != "" {

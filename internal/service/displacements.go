@@ -104,14 +104,10 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 	if err != nil {
 		return nil, err
 	}
-	return s.switchDatum(ctx, first, last, opts, analysis)
+	return holding(ctx, s.switching, func() (*compare.Result, error) { return s.switchDatum(ctx, first, last, opts, analysis) })
 }
 
 func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, analysis *compare.Analysis) (*compare.Result, error) {
-	if err := s.switching.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer s.switching.Release(1)
 	var before *epochs.Epoch
 	var loading errgroup.Group
 	loading.Go(func() (err error) {

@@ -34,6 +34,10 @@ func Critical(alpha float64, h, f int) float64 {
 // Noncentrality returns the λ at which the F(h, f) test of level alpha has the
 // given power. The smallest detectable shift is √λ times its mean error.
 func Noncentrality(alpha, power float64, h, f int) float64 {
+	return remember(question{alpha, power, h, f, true}, func() float64 { return seekNoncentrality(alpha, power, h, f) })
+}
+
+func seekNoncentrality(alpha, power float64, h, f int) float64 {
 	critical, known := Critical(alpha, h, f), map[int]float64{}
 	// A noncentral tail is the Poisson(λ/2) mixture of the central ones with
 	// h + 2j degrees of freedom. Those do not depend on λ, so each is computed once.
@@ -45,9 +49,7 @@ func Noncentrality(alpha, power float64, h, f int) float64 {
 		}
 		return tail
 	}
-	return remember(question{alpha, power, h, f, true}, func() float64 {
-		return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
-	})
+	return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
 }
 
 // poissonMean returns the expected value of a smooth term(j), j being Poisson with that mean.

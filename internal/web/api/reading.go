@@ -53,15 +53,15 @@ func (p *ReadingParams) reading() (r config.Reading, err error) {
 	return r, err
 }
 
-// assignments reads items of the form KEY=VALUE. A key may hold an equals sign.
+// assignments reads items of the form KEY=VALUE.
 func assignments[V any](parameter string, items []string, parse func(string) (V, error)) (values map[string]V, err error) {
 	values = map[string]V{}
 	for _, item := range items {
-		i := strings.LastIndex(item, "=")
-		if i < 1 {
+		key, value, found := config.CutAssignment(item)
+		if !found {
 			return nil, invalidf("%s %.100q needs an equals sign between two parts", parameter, item)
 		}
-		if values[strings.TrimSpace(item[:i])], err = parse(strings.TrimSpace(item[i+1:])); err != nil {
+		if values[key], err = parse(strings.TrimSpace(value)); err != nil {
 			return nil, invalidf("%s: %v", parameter, err)
 		}
 	}
