@@ -55,7 +55,8 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 			form += d.Shift[a] * d.Covariance[a][dim.Axis(l)] * d.Shift[dim.Axis(l)]
 		}
 	}
-	if m.sigma = scale * math.Sqrt(largest); square > 0 {
+	m.sigma = scale * math.Sqrt(largest)
+	if square > 0 {
 		m.value, m.sigma = scale*math.Sqrt(square), scale*math.Sqrt(max(form, 0)/square)
 	}
 	// The test covers all of a point's coordinates, so a part of them has to stand out by itself too.

@@ -100,7 +100,8 @@ func (s *site) judge(epoch shifts, amend ...func(*Evidence)) string {
 		s.t.Fatal(err)
 	}
 	stored, err := json.Marshal(verdict.Memory)
-	if s.memory = nil; err != nil || json.Unmarshal(stored, &s.memory) != nil {
+	s.memory = nil
+	if err != nil || json.Unmarshal(stored, &s.memory) != nil {
 		s.t.Fatalf("the memory cannot be stored: %v", err)
 	}
 	s.history = append(s.history, epoch)

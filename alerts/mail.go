@@ -66,7 +66,8 @@ func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []s
 	// Both are set, or newMail would have failed.
 	from, _ := msg.GetSender(false)
 	recipients, _ := msg.GetRecipients()
-	if recipients = slices.DeleteFunc(recipients, func(to string) bool { return slices.Contains(had, to) }); len(recipients) == 0 {
+	recipients = slices.DeleteFunc(recipients, func(to string) bool { return slices.Contains(had, to) })
+	if len(recipients) == 0 {
 		return nil, nil
 	}
 	session, err := c.dialMail(ctx)

@@ -72,7 +72,8 @@ func (s *mailServer) serve(conn net.Conn) {
 	for reply := "220 ready"; text.PrintfLine("%s", reply) == nil; {
 		line, err := text.ReadLine()
 		verb, rest, _ := strings.Cut(line, " ")
-		switch reply = "250 ok"; {
+		reply = "250 ok"
+		switch {
 		case err != nil, verb == "QUIT": // Hanging up rudely must not undo a delivery.
 			return
 		case verb == "EHLO" && !m.encrypted && !s.noTLS:
@@ -87,7 +88,8 @@ func (s *mailServer) serve(conn net.Conn) {
 			}
 		case verb == "AUTH":
 			login, _ := base64.StdEncoding.DecodeString(strings.TrimPrefix(rest, "PLAIN "))
-			if m.login, reply = strings.ReplaceAll(string(login), "\x00", " "), "235 ok"; m.login != " monitor hush" {
+			m.login, reply = strings.ReplaceAll(string(login), "\x00", " "), "235 ok"
+			if m.login != " monitor hush" {
 				reply = "535 unknown login" + m.login
 			}
 		case verb == "RCPT" && strings.Contains(rest, "nobody"):
@@ -153,7 +155,8 @@ func TestRefusedRecipientNeitherBlocksNorRepeatsTheMail(t *testing.T) {
 	var have []string
 	for range 2 {
 		var err error
-		if have, err = channel.Send(t.Context(), m, have); err == nil || !strings.Contains(err.Error(), "nobody@example.org") {
+		have, err = channel.Send(t.Context(), m, have)
+		if err == nil || !strings.Contains(err.Error(), "nobody@example.org") {
 			t.Fatalf("got %v", err)
 		}
 	}

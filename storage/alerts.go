@@ -33,7 +33,8 @@ func scanAlert(row pgx.CollectableRow) (a alerts.Alert, err error) {
 // Alerts returns a page of alerts, the unresolved first and then the newest, and how many fit the filter.
 func (s *Store) Alerts(ctx context.Context, f AlertFilter, page Page) (found []alerts.Alert, total int, err error) {
 	args := []any{f.ID, f.SiteID, storable(f.Point), f.States}
-	if total, err = one(ctx, s, pgx.RowTo[int], `SELECT count(*) FROM alerts a`+whereAlerts, args...); err != nil {
+	total, err = one(ctx, s, pgx.RowTo[int], `SELECT count(*) FROM alerts a`+whereAlerts, args...)
+	if err != nil {
 		return nil, 0, err
 	}
 	found, err = all(ctx, s, scanAlert, selectAlerts+whereAlerts+`ORDER BY state = 'resolved', a.id DESC OFFSET $5 LIMIT nullif($6::bigint, 0)`,

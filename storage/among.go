@@ -70,7 +70,8 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 				runs = append(runs, run{first: order, points: min(k, 1)})
 			}
 			last := &runs[len(runs)-1]
-			if last.rows = append(last.rows, row); k == 0 {
+			last.rows = append(last.rows, row)
+			if k == 0 {
 				last.points++
 			}
 			order++

@@ -43,7 +43,8 @@ func randomEpoch(day, count int, dims ...stransform.Dim) *epochs.Epoch {
 	}
 	for i := range count {
 		p := epochs.Point{ID: fmt.Sprint("Č'", i), Dim: dims[rng.IntN(len(dims))]}
-		if p.Located = p.Dim == stransform.Height && i%2 == 0; p.Dim.HasPlan() || p.Located {
+		p.Located = p.Dim == stransform.Height && i%2 == 0
+		if p.Dim.HasPlan() || p.Located {
 			p.X, p.Y = rng.NormFloat64(), rng.NormFloat64()
 		}
 		if p.Dim.HasHeight() {

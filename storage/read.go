@@ -48,7 +48,8 @@ func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epo
 	var wanted, numbers []int
 	for n, p := range stored {
 		for row := p.firstRow; row < p.firstRow+int(p.Dim); row++ {
-			if q.owner[row] = int32(n); slices.Contains(fixed, p.ID) {
+			q.owner[row] = int32(n)
+			if slices.Contains(fixed, p.ID) {
 				wanted, q.columns[row] = append(wanted, row), make([]float64, r.order)
 			}
 		}

@@ -90,7 +90,8 @@ func TestLowRankUpdateEqualsTheExplicitProduct(t *testing.T) {
 		if !mat.EqualApprox(datum.Full(q), &want, 1e-10) {
 			t.Fatal("Full differs from S·Q·Sᵀ")
 		}
-		if sg.Mul(s, datum.Motions()); mat.Norm(&sg, 2) > 1e-10 {
+		sg.Mul(s, datum.Motions())
+		if mat.Norm(&sg, 2) > 1e-10 {
 			t.Fatal("S does not remove the open motions")
 		}
 		sameBlocks(t, datum.Blocks(q), Blocks(points, datum.Full(q)))

@@ -115,7 +115,8 @@ func newFlakyReceiver(t *testing.T) *flakyReceiver {
 			if r.tried[event] == nil {
 				r.tried[event] = map[string]bool{}
 			}
-			if r.tried[event][m.ID] = true; !down {
+			r.tried[event][m.ID] = true
+			if !down {
 				r.ids[event] = r.tried[event]
 			}
 		}
@@ -199,7 +200,8 @@ func (c *cluster) kill(n int) {
 	server := c.servers[n]
 	_ = server.Process.Kill()
 	_ = server.Wait()
-	if c.servers[n] = nil; server.ProcessState.Exited() && runtime.GOOS != "windows" {
+	c.servers[n] = nil
+	if server.ProcessState.Exited() && runtime.GOOS != "windows" {
 		c.t.Errorf("server %d had ended by itself", n)
 	}
 }

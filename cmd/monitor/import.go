@@ -33,7 +33,8 @@ name. A folder written by "monitor export" is taken back whole.`,
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
 	reading := addReadingFlags(cmd, true)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if opts.Reading, err = reading.parse(); err != nil {
+		opts.Reading, err = reading.parse()
+		if err != nil {
 			return err
 		}
 		site, paths := args[0], args[1:]
@@ -62,7 +63,8 @@ name. A folder written by "monitor export" is taken back whole.`,
 // wholeExport reports whether the paths are an export's folder, or its manifest with other things in it.
 func wholeExport(paths []string) (dir string, found bool) {
 	for _, path := range paths {
-		if dir, found = service.ExportAt(path); found {
+		dir, found = service.ExportAt(path)
+		if found {
 			return dir, !slices.ContainsFunc(paths, func(other string) bool {
 				relative, err := filepath.Rel(dir, other)
 				return err != nil || !filepath.IsLocal(relative)

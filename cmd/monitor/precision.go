@@ -59,7 +59,8 @@ one, observations are adjusted free unless --ties says otherwise.`,
 		if site == "" {
 			path, args = args[0], args[1:]
 		}
-		if derived.Kind, derived.Points = args[0], args[1:]; len(derived.Points) == 1 {
+		derived.Kind, derived.Points = args[0], args[1:]
+		if len(derived.Points) == 1 {
 			derived.Points = strings.Split(args[1], ",")
 		}
 		if err := derived.Check(); err != nil {

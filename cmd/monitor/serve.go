@@ -60,7 +60,8 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 	opts := web.Options{RequireTokens: f.requireTokens, MaxUpload: f.maxUploadMB << 20}
 	if f.certFile != "" || f.keyFile != "" {
 		var err error
-		if opts.TLS, err = web.LoadTLS(f.certFile, f.keyFile, a.log); err != nil {
+		opts.TLS, err = web.LoadTLS(f.certFile, f.keyFile, a.log)
+		if err != nil {
 			return err
 		}
 	}

@@ -25,11 +25,13 @@ func addTieFlags(cmd *cobra.Command) *tieFlags {
 }
 
 func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
-	if opts.Reading, err = f.reading.parse(); err != nil {
+	opts.Reading, err = f.reading.parse()
+	if err != nil {
 		return opts, err
 	}
 	opts.TieSigma = f.sigmaMM / 1000
-	switch opts.Ties, err = adjust.ParseTies(f.mode); {
+	opts.Ties, err = adjust.ParseTies(f.mode)
+	switch {
 	case err != nil:
 		return opts, usageError{err}
 	case !(f.sigmaMM >= 0 && f.sigmaMM < 1e6):
@@ -42,7 +44,8 @@ func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
 
 // parseIn is for a command that takes a datum too. Naming one frees the ties, unless --ties is given.
 func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts service.AdjustOptions, err error) {
-	if query, err = datum.parse(); err != nil {
+	query, err = datum.parse()
+	if err != nil {
 		return query, opts, err
 	}
 	named := len(query.Fixed)+len(query.Free) > 0 || query.Datum != "" && !strings.EqualFold(query.Datum, "given")

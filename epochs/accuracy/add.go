@@ -44,7 +44,8 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 			return nil, err
 		}
 		if err = u.converge(); errors.Is(err, errFarOff) && moves < mostMoves {
-			if e, err = u.moveEpoch(); err == nil {
+			e, err = u.moveEpoch()
+			if err == nil {
 				moves++
 				continue
 			}
@@ -129,7 +130,8 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	}
 	added := len(u.part.Observations) - u.unknowns()
 	omega := e.M0*e.M0*float64(e.DOF) + max(u.between(u.misclosureColumn(), u.misclosureColumn()), 0)
-	if e.DOF += added; e.DOF > 0 && !u.opts.Design {
+	e.DOF += added
+	if e.DOF > 0 && !u.opts.Design {
 		e.M0 = math.Sqrt(omega / float64(e.DOF))
 	}
 	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
@@ -139,7 +141,8 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 		q.Observations, q.Unknowns, q.Defect = q.Observations+len(u.part.Observations), q.Unknowns+len(u.fresh), q.Defect-len(u.released)
 		q.Rejected, q.Flagged = slices.Concat(q.Rejected, network.Outliers(rejected)), slices.Concat(q.Flagged, network.Outliers(flagged))
 		q.LeftOut, q.Factors = slices.Concat(q.LeftOut, whole.Omissions), nil
-		if e.Quality = &q; !u.opts.Design {
+		e.Quality = &q
+		if !u.opts.Design {
 			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, 0.95))
 		}
 	}
@@ -183,7 +186,8 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 	}
 	for i, k := range parameters {
 		column, isFresh := freshColumns[k]
-		if columns[i] = u.rows[k]; isFresh {
+		columns[i] = u.rows[k]
+		if isFresh {
 			columns[i] = column
 		}
 	}

@@ -23,7 +23,8 @@ func (s *site) tie(t *rapid.T) (datum string) {
 			p.Plan, p.Height = min(p.Plan, 1)*epochs.Constrained, min(p.Height, 1)*epochs.Constrained
 		}
 	}
-	switch datum = rapid.SampledFrom([]string{"all", "some", "fixed", "one fixed", "weighted"}).Draw(t, "datum"); datum {
+	datum = rapid.SampledFrom([]string{"all", "some", "fixed", "one fixed", "weighted"}).Draw(t, "datum")
+	switch datum {
 	case "all":
 		for i := range s.Points {
 			constrain(i)

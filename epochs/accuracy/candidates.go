@@ -87,11 +87,13 @@ var errNoPart = errors.New("it names a point that is not declared, or is a coord
 func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 	opts := r.goal.Adjustment
 	opts.Design = true
-	if r.extension, err = newExtension(e, r.more, opts); err != nil {
+	r.extension, err = newExtension(e, r.more, opts)
+	if err != nil {
 		return inSource(r.more, err)
 	}
 	transform, err := r.goal.Datum.on(e)
-	if r.inDatum = r.extension; err != nil {
+	r.inDatum = r.extension
+	if err != nil {
 		return err
 	}
 	if transform != nil {
@@ -215,7 +217,8 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 		for r.net.Points[p].ID != point.ID {
 			p++
 		}
-		if variances[p] = own[i]; p >= len(r.epoch.Points) && r.net.Points[p].Tie == [2]bool{} {
+		variances[p] = own[i]
+		if p >= len(r.epoch.Points) && r.net.Points[p].Tie == [2]bool{} {
 			newPoints = append(newPoints, point.ID)
 		}
 	}
@@ -229,7 +232,8 @@ func (r *ranking) assess(c *Candidate) {
 	}
 	*c = Candidate{Observations: c.Observations, places: c.places}
 	var variances []float64
-	if variances, c.NewPoints, c.Err = r.variances(*c); c.Err != nil {
+	variances, c.NewPoints, c.Err = r.variances(*c)
+	if c.Err != nil {
 		return
 	}
 	total := 0.0
@@ -240,11 +244,13 @@ func (r *ranking) assess(c *Candidate) {
 		if p < len(r.epoch.Points) && !slices.Contains(c.NewPoints, r.net.Points[p].ID) {
 			total, c.Gain = total+r.before[p], c.Gain+r.before[p]-variance
 		}
-		if c.excess += max(variance-r.target*r.target, 0); variance > c.Worst {
+		c.excess += max(variance-r.target*r.target, 0)
+		if variance > c.Worst {
 			c.Worst, c.WorstPoint = variance, r.net.Points[p].ID
 		}
 	}
-	if c.Worst = math.Sqrt(c.Worst); total > 0 {
+	c.Worst = math.Sqrt(c.Worst)
+	if total > 0 {
 		c.Gain /= total
 	}
 }

@@ -101,7 +101,8 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 func newClosure(net *network.Network, g *graph, cycle []step) Closure {
 	figure, points, f := g.describe(net, cycle)
 	c := Closure{Figure: figure, Angular: f.angular()}
-	if c.Misclosure, c.terms = g.sum(cycle); c.Angular {
+	c.Misclosure, c.terms = g.sum(cycle)
+	if c.Angular {
 		c.Misclosure = network.Wrap(c.Misclosure)
 	}
 	for _, p := range points {

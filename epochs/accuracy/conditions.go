@@ -51,7 +51,8 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 			}
 			uses[t.Observation] = append(uses[t.Observation], Term{k, t.Coefficient})
 		}
-		if w[k] = condition.Misclosure; math.IsNaN(w[k]) || math.IsInf(w[k], 0) {
+		w[k] = condition.Misclosure
+		if math.IsNaN(w[k]) || math.IsInf(w[k], 0) {
 			return nil, fmt.Errorf("the misclosure of condition %d is not a usable number", k)
 		}
 	}
@@ -92,7 +93,8 @@ func (c *Conditioned) factorise(uses [][]Term) error {
 		uses = uses[block.SymmetricDim():]
 	}
 	var failed int
-	if c.factor, failed = normal.Factor(1e-11); c.factor == nil {
+	c.factor, failed = normal.Factor(1e-11)
+	if c.factor == nil {
 		return fmt.Errorf("condition %d follows from the others, or binds only observations that have no error", failed)
 	}
 	return nil

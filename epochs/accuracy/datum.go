@@ -21,7 +21,8 @@ func (d Datum) on(e *epochs.Epoch) (*stransform.Transform, error) {
 	fixed := make([]int, len(d.Fixed))
 	for k, id := range d.Fixed {
 		var err error
-		if fixed[k], err = epochs.Find(e.Points, id); err != nil {
+		fixed[k], err = epochs.Find(e.Points, id)
+		if err != nil {
 			return nil, err
 		}
 	}

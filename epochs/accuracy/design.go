@@ -59,13 +59,15 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 	}
 	for len(rest) > 0 {
 		slices.SortStableFunc(rest, func(a, b Candidate) int { return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain)) })
-		if e, err = r.with(rest[0]); err != nil {
+		e, err = r.with(rest[0])
+		if err != nil {
 			return nil, false, inSource(more, err)
 		}
 		if err := r.startFrom(e); err != nil {
 			return nil, false, err
 		}
-		if chosen = append(chosen, rest[0]); r.meets() {
+		chosen = append(chosen, rest[0])
+		if r.meets() {
 			return chosen, true, nil
 		}
 		rest = r.usable(rest[1:])

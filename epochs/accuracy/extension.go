@@ -49,7 +49,8 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 		x.warnings = append(x.warnings, "The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric.")
 	}
 	var err error
-	if x.net, err = tiedNetwork(&joint, opts, len(e.Points)); err != nil {
+	x.net, err = tiedNetwork(&joint, opts, len(e.Points))
+	if err != nil {
 		return nil, err
 	}
 	x.rows = slices.Repeat([]int{-1}, 3*len(x.net.Points))

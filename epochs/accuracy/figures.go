@@ -89,7 +89,8 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 		}
 		for _, t := range g.edges[s.edge].terms {
 			o := &net.Observations[t.Observation]
-			if levelled = levelled && o.Kind != epochs.VectorZ; f != chord || o.Set >= 0 {
+			levelled = levelled && o.Kind != epochs.VectorZ
+			if f != chord || o.Set >= 0 {
 				stations = append(stations, o.Points[0])
 			}
 		}

@@ -51,7 +51,8 @@ func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, e
 		misclosure, terms := a.graph.sum(cycle)
 		conditions = append(conditions, Condition{terms, -misclosure})
 	}
-	if a.conditioned, err = AdjustByConditions(conditions, cofactors...); err != nil {
+	a.conditioned, err = AdjustByConditions(conditions, cofactors...)
+	if err != nil {
 		return nil, err
 	}
 	a.place(net)

@@ -48,7 +48,8 @@ func (g *graph) addSight(net *network.Network, i int) {
 	}
 	line, reversed := side(sightFamilies[o.Kind], o.Points[0], o.Points[1])
 	value, term := o.Value, Term{i, 1}
-	if line.variant = o.Lift(); reversed {
+	line.variant = o.Lift()
+	if reversed {
 		line.variant = -o.Lift()
 	}
 	if o.Kind == epochs.ZenithAngle && net.Points[line.a].Known[network.Plan] && net.Points[line.b].Known[network.Plan] {
@@ -123,7 +124,8 @@ func (g *graph) addChords(net *network.Network) {
 				if station(sets[earlier][target]) == station(own[target]) {
 					continue
 				}
-				if shared[earlier] = append(shared[earlier], target); len(shared[earlier]) >= len(shared[partner]) {
+				shared[earlier] = append(shared[earlier], target)
+				if len(shared[earlier]) >= len(shared[partner]) {
 					partner = earlier
 				}
 			}

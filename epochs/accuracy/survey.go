@@ -76,12 +76,14 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 		}
 		old := &merged[i]
 		if old.Plan == epochs.Unused {
-			if old.Plan = p.Plan; p.HasPlan {
+			old.Plan = p.Plan
+			if p.HasPlan {
 				old.X, old.Y, old.HasPlan = p.X, p.Y, true
 			}
 		}
 		if old.Height == epochs.Unused {
-			if old.Height = p.Height; p.HasHeight {
+			old.Height = p.Height
+			if p.HasHeight {
 				old.Z, old.HasHeight = p.Z, true
 			}
 		}
@@ -106,7 +108,8 @@ func inAnotherSystem(first, more []epochs.SurveyPoint, index map[string]int) boo
 	votes := 0
 	for _, p := range more {
 		if i, known := index[p.ID]; known && p.HasPlan && first[i].HasPlan {
-			if votes--; apart(first[i], p) > far {
+			votes--
+			if apart(first[i], p) > far {
 				votes += 2
 			}
 		}

@@ -155,7 +155,8 @@ func (s *TieStudy) compareWithFree(survey *epochs.Survey, a float64) error {
 		if v.Ties == adjust.TiesWeighted {
 			v.Sums.DD = max(v.Epoch.M0*v.Epoch.M0*float64(v.Epoch.DOF)-sum(v.residuals, v.residuals), 0)
 		}
-		if v.predict(l, n); n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
+		v.predict(l, n)
+		if n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
 			v.FoundShrinkage = v.Epoch.M0 / free.Epoch.M0 * math.Sqrt(v.FoundRatio/free.FoundRatio)
 		}
 	}

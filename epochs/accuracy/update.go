@@ -60,14 +60,16 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 		if !system.Adjusts(k) {
 			continue
 		}
-		if u.fresh = append(u.fresh, k); k < 3*len(u.origins) {
+		u.fresh = append(u.fresh, k)
+		if k < 3*len(u.origins) {
 			newPoints = append(newPoints, k/3)
 		}
 	}
 	if system.Defect > 0 {
 		return nil, fmt.Errorf("the observations do not tie %s firmly to the points already adjusted", u.part.Name(slices.Compact(newPoints)))
 	}
-	if u.part.Orient(); len(newPoints) > 0 && !x.opts.Design {
+	u.part.Orient()
+	if len(newPoints) > 0 && !x.opts.Design {
 		// Its damped steps bring in a new point from further off than the update's would.
 		start := u.part.Clone()
 		if _, err := system.Converge(); err != nil {
@@ -142,7 +144,8 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 		for k, g := range motions {
 			b[i][len(u.fresh)+k] = e.Dot(g)
 		}
-		if u.plus[i][w] = e.Misclosure + e.Dot(shift); tests > 0 {
+		u.plus[i][w] = e.Misclosure + e.Dot(shift)
+		if tests > 0 {
 			u.plus[i][w+1+i] = 1
 		}
 	}
@@ -175,7 +178,8 @@ func (u *update) step() error {
 		for i, row := range u.plus {
 			floats.AddScaled(u.minus[k], b[i][k], row)
 		}
-		if u.minus[k][len(u.parameters)+k] = -1; k >= len(u.fresh) {
+		u.minus[k][len(u.parameters)+k] = -1
+		if k >= len(u.fresh) {
 			floats.Sub(u.minus[k][:len(u.parameters)], u.released[k-len(u.fresh)])
 		}
 	}

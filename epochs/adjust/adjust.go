@@ -160,7 +160,8 @@ func (a *adjustment) foresee() (err error) {
 	for i := range a.net.Observations {
 		a.net.Observations[i].Planned = true
 	}
-	if a.solution, err = a.system.Step(); err != nil {
+	a.solution, err = a.system.Step()
+	if err != nil {
 		return err
 	}
 	a.flagged = nil

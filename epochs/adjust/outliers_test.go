@@ -67,7 +67,8 @@ func TestEqualBlundersDoNotHideEachOther(t *testing.T) {
 		got = append(got, o.Observation)
 		near(t, "the blunder in "+o.Observation, o.Blunder, 30, 4)
 	}
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("rejected %q, want %q", got, want)
 	}
 	mention(t, strings.Join(e.Warnings, " "), want...)

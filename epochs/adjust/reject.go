@@ -71,7 +71,8 @@ func (a *adjustment) readmit() bool {
 		equation, f := a.net.Linearise(&suspect.Observation), make([]float64, a.net.Parameters())
 		equation.AddTo(f, 1)
 		suspect.Blunder = equation.Misclosure
-		if suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+s.Variance(f)); suspect.W*suspect.W > limit {
+		suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+s.Variance(f))
+		if suspect.W*suspect.W > limit {
 			kept = append(kept, suspect)
 		} else {
 			a.net.Observations = append(a.net.Observations, suspect.Observation)

@@ -26,7 +26,8 @@ func (a *adjustment) solve(reject bool) error {
 		default:
 			return a.propagate()
 		}
-		if a.system, err = a.net.NewSystem(a.net.Open()); err != nil {
+		a.system, err = a.net.NewSystem(a.net.Open())
+		if err != nil {
 			return err
 		}
 	}

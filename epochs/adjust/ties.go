@@ -141,7 +141,8 @@ func untie(net *network.Network) (*adjustment, error) {
 	attempt := func(ties Ties, released ...network.Aspect) (a *adjustment, kept int, err error) {
 		trial := net.Clone()
 		setRoles(trial, epochs.Adjusted, released...)
-		if a, err = prepare(trial, ties); err != nil {
+		a, err = prepare(trial, ties)
+		if err != nil {
 			return nil, -1, err
 		}
 		// A figure with no more coordinates than open motions has no shape, as two points joined by a direction.

@@ -38,7 +38,8 @@ func (p *pairing) align(datum *stransform.Transform) (*alignment, error) {
 		return a, nil
 	}
 	var err error
-	if a.fit, err = datum.Fit(p.after.points); err != nil {
+	a.fit, err = datum.Fit(p.after.points)
+	if err != nil {
 		return nil, err
 	}
 	a.fitted, a.fittedQ = a.fit.Points(p.after.points), a.fit.Cofactors(p.after.points, p.after.q)

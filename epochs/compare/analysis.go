@@ -150,7 +150,8 @@ func turnBetween(a, b stransform.Similarity) (largest float64) {
 // search fills in the analysis from one alignment.
 func (s *survey) search(aligned *alignment) (err error) {
 	s.c, s.d = aligned.covariance(), aligned.vector()
-	if s.final, err = aligned.weigh(s.c, s.d); err != nil {
+	s.final, err = aligned.weigh(s.c, s.d)
+	if err != nil {
 		return err
 	}
 	s.Global = s.test(s.final.misfit, s.final.redundancy)

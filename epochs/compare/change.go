@@ -104,7 +104,8 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 			line[axis] = s.points[ends[1]].XYZ()[axis] - s.points[ends[0]].XYZ()[axis]
 		}
 		unit := [3]float64{2: 1}
-		if values[n] = line[2]; dim.HasPlan() {
+		values[n] = line[2]
+		if dim.HasPlan() {
 			values[n] = length(line)
 			unit = addScaled([3]float64{}, 1/values[n], line)
 		}

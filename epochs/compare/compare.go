@@ -84,13 +84,15 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	}
 	var found *survey
 	if analysis == nil || p.Datum == Auto {
-		if found, err = p.analyse(nil); err != nil {
+		found, err = p.analyse(nil)
+		if err != nil {
 			return nil, err
 		}
 		analysis = found.Analysis
 	}
 	if p.Datum == Auto {
-		if datum, used, err = p.setDatum(Auto, found.datumPoints); err != nil {
+		datum, used, err = p.setDatum(Auto, found.datumPoints)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -125,7 +125,8 @@ func TestStatedErrorsAndFalseAlarmsAreTheTrueOnes(t *testing.T) {
 			var analysis *Analysis
 			for n, opts := range someDatums {
 				r := must(Switch(before, after, opts, analysis))
-				if analysis = r.Analysis; len(significant(r)) > 0 {
+				analysis = r.Analysis
+				if len(significant(r)) > 0 {
 					alarms[n]++
 				}
 				if p, axis := r.Points[5], dim.Axis(0); math.Abs(p.Shift[axis]) < p.Covariance.Errors(1)[axis] {

@@ -89,7 +89,8 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 	case All:
 		stable = complement(members, len(p.before.points))
 	case Fixed:
-		if stable, err = p.find(p.Fixed); err != nil {
+		stable, err = p.find(p.Fixed)
+		if err != nil {
 			return nil, nil, err
 		}
 		if n := slices.IndexFunc(stable, func(i int) bool { return slices.Contains(members, i) }); n >= 0 {
@@ -100,7 +101,8 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 	if err != nil {
 		return nil, nil, err
 	}
-	if t, err = aligned.weigh(aligned.covariance(), aligned.vector()); err != nil {
+	t, err = aligned.weigh(aligned.covariance(), aligned.vector())
+	if err != nil {
 		return nil, nil, err
 	}
 	if !t.toggle(complement(stable, len(p.before.points))) {

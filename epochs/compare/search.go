@@ -155,7 +155,8 @@ func (p *problem) restart() {
 		if t := p.start.clone(); t.toggle(moved) {
 			p.descend(t)
 		}
-		if tried = append(tried, moved); len(tried) == starts {
+		tried = append(tried, moved)
+		if len(tried) == starts {
 			return
 		}
 	}

@@ -155,7 +155,8 @@ func (g *regression) cycle(start time.Time, alpha float64) *Cycle {
 	cos, sin := part(1, 0).Value, part(0, 1).Value
 	c := &Cycle{}
 	for axis := range 3 {
-		if c.Amplitude[axis] = math.Hypot(cos[axis], sin[axis]); c.Amplitude[axis] > 0 {
+		c.Amplitude[axis] = math.Hypot(cos[axis], sin[axis])
+		if c.Amplitude[axis] > 0 {
 			c.Sigma[axis] = part(cos[axis]/c.Amplitude[axis], sin[axis]/c.Amplitude[axis]).Covariance.Errors(1)[axis]
 			peak := math.Atan2(sin[axis], cos[axis]) / (2 * math.Pi) * year
 			c.PeakDay[axis] = start.Add(time.Duration(peak * float64(time.Second))).YearDay()

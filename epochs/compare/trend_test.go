@@ -25,7 +25,8 @@ func settling(rng *rand.Rand, count int, years, sigma float64, curve func(years 
 	for k := range count {
 		at := years * float64(k) / float64(count-1)
 		e := benchmarks(curve(at) + sigma*rng.NormFloat64())
-		if e.Time, e.Q = afterYears(at), mat.NewDiagDense(1, []float64{1e-6 * sigma * sigma}); k == 0 {
+		e.Time, e.Q = afterYears(at), mat.NewDiagDense(1, []float64{1e-6 * sigma * sigma})
+		if k == 0 {
 			baseline = e
 		}
 		readings = append(readings, must(Track(baseline, e, Options{Datum: Given}, nil))...)
@@ -64,7 +65,8 @@ func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 		var readings []Reading
 		for k := range 6 {
 			e := measure(6*trial+uint64(k), shifted(truth, addScaled([3]float64{}, float64(k)/5, velocity), 4))
-			if e.Time = afterYears(float64(k) / 5); k == 0 {
+			e.Time = afterYears(float64(k) / 5)
+			if k == 0 {
 				baseline = e
 			}
 			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[4])
@@ -158,7 +160,8 @@ func TestHeldPointsHaveNoTrendAndTheOtherOfThePairHasOneDirection(t *testing.T) 
 	var baseline *epochs.Epoch
 	for k := range 5 {
 		e := measure(uint64(k), truth)
-		if e.Time = afterYears(float64(k)); k == 0 {
+		e.Time = afterYears(float64(k))
+		if k == 0 {
 			baseline = e
 		}
 		readings := must(Track(baseline, e, Options{Fixed: []string{"P1", "P6"}}, nil))
@@ -184,7 +187,8 @@ func TestADirectionThatWasNotMeasuredIsNotTakenForZero(t *testing.T) {
 			if k == 3 {
 				spoil(e)
 			}
-			if e.Time = afterYears(float64(k) / 5); k == 0 {
+			e.Time = afterYears(float64(k) / 5)
+			if k == 0 {
 				baseline = e
 			}
 			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[2])

@@ -110,7 +110,8 @@ func parseText(data []byte, opts Options) (f *File, err error) {
 		err = errors.New("it is empty")
 	case epochfile.Detect(data):
 		f.Format = "epoch"
-		if f.Epoch, err = epochfile.Read(data, dates); errors.Is(err, text.ErrAmbiguousDate) {
+		f.Epoch, err = epochfile.Read(data, dates)
+		if errors.Is(err, text.ErrAmbiguousDate) {
 			f.TimeError, err = err, nil
 		}
 	case strings.Contains(head[:min(len(head), 1024)], `"monitor-epoch/`):

@@ -182,7 +182,8 @@ func TestGamaInputGetsOnlyThePrecisionThatIsSet(t *testing.T) {
 func TestAliases(t *testing.T) {
 	opts := formats.Options{Aliases: map[string]string{"7b": "7"}, OffsetsMM: map[string][]float64{"7b": {0, 0, 250}}}
 	f := mustRead(t, "a", "id,z\n7b,1.25\n8,2\n", opts)
-	if f.ApplyOffsets(f.Epoch); f.Epoch.Points[0].ID != "7" || f.Epoch.Points[0].Z != 1 {
+	f.ApplyOffsets(f.Epoch)
+	if f.Epoch.Points[0].ID != "7" || f.Epoch.Points[0].Z != 1 {
 		t.Errorf("a rebuilt point: %+v", f.Epoch.Points)
 	}
 	if e := mustRead(t, "a", "id,z\n7b,1.25\n7,1\n", opts).Epoch; e.Points[0].ID != "7b" || e.Points[0].Z != 1.25 {

@@ -37,7 +37,8 @@ func (f *File) addPoints(opts Options) error {
 func (f *File) warnOfOrientation() {
 	placed, inPlan := 0, false
 	for _, p := range f.Survey.Points {
-		if inPlan = inPlan || p.Plan != epochs.Unused; p.HasPlan && p.Plan != epochs.Unused {
+		inPlan = inPlan || p.Plan != epochs.Unused
+		if p.HasPlan && p.Plan != epochs.Unused {
 			placed++
 		}
 	}

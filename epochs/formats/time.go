@@ -18,7 +18,8 @@ func (f *File) findTime(name string, opts Options) error {
 	when, description, _ := f.common()
 	described, descriptionErr := dates.Find(description)
 	named, nameErr := dates.Find(filepath.Base(name))
-	if *when, f.TimeSource = when.UTC(), "the file"; when.IsZero() {
+	*when, f.TimeSource = when.UTC(), "the file"
+	if when.IsZero() {
 		*when, f.TimeSource = described, "its description"
 	}
 	hour, minute, second := when.In(dates.Zone()).Clock()

@@ -94,7 +94,8 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 			o := &g.Observations[i]
 			added := centring * centring * sights.centringFactor(*o)
 			if math.IsNaN(added) || math.IsInf(added, 0) {
-				if added = 0; centring != 0 {
+				added = 0
+				if centring != 0 {
 					unknown = append(unknown, o.String())
 				}
 			}

@@ -16,11 +16,14 @@ func (c *Config) prepareChannels(dir string) error {
 	count, taken := map[string]int{}, map[string]bool{}
 	for i := range c.Channels {
 		channel := &c.Channels[i]
-		if channel.CAFile = within(dir, channel.CAFile); channel.Name == "" {
-			if channel.Name = "webhook"; channel.SMTP != "" {
+		channel.CAFile = within(dir, channel.CAFile)
+		if channel.Name == "" {
+			channel.Name = "webhook"
+			if channel.SMTP != "" {
 				channel.Name = "mail"
 			}
-			if count[channel.Name]++; count[channel.Name] > 1 {
+			count[channel.Name]++
+			if count[channel.Name] > 1 {
 				channel.Name = fmt.Sprintf("%s-%d", channel.Name, count[channel.Name])
 			}
 		}

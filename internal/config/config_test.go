@@ -233,7 +233,8 @@ func TestLinksLeadToWhereTheServerListens(t *testing.T) {
 		{"https://monitor.example.org/", "127.0.0.1:9000", false, "https://monitor.example.org"},
 	} {
 		cfg := Config{PublicURL: c.public}
-		if cfg.ServeAt(netip.MustParseAddrPort(c.address), c.encrypted); cfg.URL() != c.want {
+		cfg.ServeAt(netip.MustParseAddrPort(c.address), c.encrypted)
+		if cfg.URL() != c.want {
 			t.Errorf("at %s the links lead to %s, want %s", c.address, cfg.URL(), c.want)
 		}
 	}

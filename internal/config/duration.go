@@ -19,7 +19,8 @@ func (d *Duration) UnmarshalText(text []byte) (err error) {
 	for suffix, hours := range map[string]float64{"d": 24, "w": 7 * 24} {
 		if count, ok := strings.CutSuffix(s, suffix); ok {
 			var n float64
-			if n, err = strconv.ParseFloat(count, 64); n*hours < 1e6 {
+			n, err = strconv.ParseFloat(count, 64)
+			if n*hours < 1e6 {
 				d.Duration = time.Duration(n * hours * float64(time.Hour))
 			}
 		}

@@ -23,7 +23,8 @@ func (s *Sym) AddSquares(scale float64, u [][]float64) {
 func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym {
 	s := NewSym(n)
 	s.eachRow(1+len(up)+len(down), func(k, i int, row []float64) {
-		switch k--; {
+		k--
+		switch {
 		case k < 0:
 			fill(i, row)
 		case k < len(up):

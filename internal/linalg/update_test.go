@@ -35,11 +35,13 @@ func TestUpdatesAndSolvesAgreeWithGonum(t *testing.T) {
 		t.Error("the view differs")
 	}
 	column := make([]float64, n)
-	if got.AddColumn(column, 1, 77); !mat.EqualApprox(mat.NewVecDense(n, column), mat.NewVecDense(n, mat.Col(nil, 77, want)), 1e-12) {
+	got.AddColumn(column, 1, 77)
+	if !mat.EqualApprox(mat.NewVecDense(n, column), mat.NewVecDense(n, mat.Col(nil, 77, want)), 1e-12) {
 		t.Error("the column differs")
 	}
 	var back mat.VecDense
-	if back.MulVec(want, mat.NewVecDense(n, FactorDense(got, 0).Solve(b))); !mat.EqualApprox(&back, mat.NewVecDense(n, b), 1e-10) {
+	back.MulVec(want, mat.NewVecDense(n, FactorDense(got, 0).Solve(b)))
+	if !mat.EqualApprox(&back, mat.NewVecDense(n, b), 1e-10) {
 		t.Error("the solution does not solve")
 	}
 }

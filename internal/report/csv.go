@@ -22,7 +22,8 @@ func (d Document) WriteCSV(w io.Writer) error {
 	for _, row := range table.Rows {
 		record := make([]string, len(row))
 		for c, cell := range row {
-			if record[c] = cmp.Or(cell.Exact, cell.Shown); cell.isText {
+			record[c] = cmp.Or(cell.Exact, cell.Shown)
+			if cell.isText {
 				record[c] = spreadsheetText(record[c])
 			}
 		}

@@ -151,7 +151,8 @@ func (d *Design) worst() DesignPoint {
 // Judge sets the position errors against a target in metres.
 func (d *Design) Judge(target float64) {
 	worst := d.worst()
-	if d.Target = (&Target{target * mm, worst.Total <= target*mm*(1+1e-9)}); !d.Target.Met {
+	d.Target = (&Target{target * mm, worst.Total <= target*mm*(1+1e-9)})
+	if !d.Target.Met {
 		lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
 		d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
 	}
@@ -203,7 +204,8 @@ func (d *Design) facts() []Fact {
 			unchecked++
 		}
 	}
-	if facts = append(facts, d.Holding.fact()); d.Observations == nil {
+	facts = append(facts, d.Holding.fact())
+	if d.Observations == nil {
 		facts = append(facts, d.UnitError.fact())
 	} else {
 		facts = append(facts, Fact{"Network", fmt.Sprintf("%s, %d of them checked by no other; redundancy %d, or %.2f each",
@@ -223,7 +225,8 @@ func (d *Design) candidateTable() Table {
 	}}
 	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
 		observations, gain, worst := textCell(few(c.Observations, 1, ", ")), numberCell(100*c.Gain, 2), numberCell(c.Worst, 2)
-		if observations.Exact = strings.Join(c.Observations, "; "); c.Problem != "" {
+		observations.Exact = strings.Join(c.Observations, "; ")
+		if c.Problem != "" {
 			gain, worst = Cell{}, Cell{}
 		}
 		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), textCell(Names(c.NewPoints)), observations, textCell(c.Problem)})

@@ -87,7 +87,8 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 func labels(observations []epochs.Observation) []string {
 	names := make([]string, len(observations))
 	for i, o := range observations {
-		if names[i] = o.String(); o.Line > 0 {
+		names[i] = o.String()
+		if o.Line > 0 {
 			names[i] += fmt.Sprintf(" (line %d)", o.Line)
 		}
 	}

@@ -49,7 +49,8 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim),
 			DOF: r.DOF, PValue: r.PValue, Significant: r.Significant,
 		}
-		if dim |= r.Point.Dim; trend != nil {
+		dim |= r.Point.Dim
+		if trend != nil {
 			fitted := trend.At(r.Time)
 			s.Epochs[i].Fitted = &[3]float64{fitted[0] * mm, fitted[1] * mm, fitted[2] * mm}
 		}

@@ -102,7 +102,8 @@ func timeCell(t time.Time) Cell {
 
 // When writes a time for people: a bare date at midnight, else with the UTC time of day.
 func When(t time.Time) string {
-	switch t = t.UTC(); {
+	t = t.UTC()
+	switch {
 	case t.Equal(t.Truncate(24 * time.Hour)):
 		return t.Format(time.DateOnly)
 	case t.Second() == 0:

@@ -46,7 +46,8 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	var result *adjust.Result
 	switch {
 	case file.Survey != nil:
-		if result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) }); err != nil {
+		result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) })
+		if err != nil {
 			return nil, nil, err
 		}
 		loaded.Epoch = result.Epoch

@@ -102,7 +102,8 @@ const maxNoteLength = 4000
 // Acknowledge records that someone has seen an alert, which stops its reminders.
 // It stays unresolved for as long as its cause lasts. Doing it again adds a note.
 func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*report.AlertDetail, error) {
-	if by = strings.TrimSpace(by); by == "" || len(by) > 200 || len(note) > maxNoteLength {
+	by = strings.TrimSpace(by)
+	if by == "" || len(by) > 200 || len(note) > maxNoteLength {
 		return nil, problemf(ErrInvalid, "an acknowledgement needs a name of up to 200 characters, and a note of up to %d", maxNoteLength)
 	}
 	known, err := s.Alert(ctx, id)

@@ -32,7 +32,8 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	queued.Wait()
 	st.expect(opened)
 	disperse()
-	if queries.Wait(); answered.Load() > crowd/2 {
+	queries.Wait()
+	if answered.Load() > crowd/2 {
 		t.Errorf("%d queries went first", answered.Load())
 	}
 }

@@ -63,11 +63,13 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 		return nil, err
 	}
 	stored := &storedEpoch{Ref: ref(record)}
-	if stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll()); err != nil {
+	stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll())
+	if err != nil {
 		return nil, err
 	}
 	if stored.Options.Datum == compare.Auto {
-		if stored.Stable, err = s.stableAt(ctx, site, record, stored.Options); err != nil {
+		stored.Stable, err = s.stableAt(ctx, site, record, stored.Options)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -26,7 +26,8 @@ func (s *Service) deliver(ctx context.Context, channel alerts.Channel, byUser bo
 			return err
 		}
 		left, err := s.sendRound(ctx, channel, slices.Clone(waiting))
-		if sent = len(waiting) - len(left); err != nil || len(left) == 0 {
+		sent = len(waiting) - len(left)
+		if err != nil || len(left) == 0 {
 			return err
 		}
 		ids, age := make([]int64, len(left)), s.now().Sub(left[0].QueuedAt)
@@ -52,10 +53,12 @@ func (s *Service) sendRound(ctx context.Context, channel alerts.Channel, untried
 		delivery := untried[next]
 		untried = slices.Delete(untried, next, next+1)
 		var some, all bool
-		if some, all, err = s.attempt(ctx, channel, delivery); !all {
+		some, all, err = s.attempt(ctx, channel, delivery)
+		if !all {
 			left = append(left, delivery)
 		}
-		if failures++; some {
+		failures++
+		if some {
 			failures = 0
 		}
 	}
@@ -82,7 +85,8 @@ func (s *Service) attempt(ctx context.Context, channel alerts.Channel, delivery 
 func (s *Service) Discard(ctx context.Context, channel string) (*report.Discarded, error) {
 	discarded := &report.Discarded{Channel: channel, Warnings: []string{}}
 	err := s.store.Exclusively(ctx, "channel "+channel, true, func() (err error) {
-		if discarded.Messages, err = s.store.DiscardDeliveries(ctx, channel); err == nil && discarded.Messages == 0 {
+		discarded.Messages, err = s.store.DiscardDeliveries(ctx, channel)
+		if err == nil && discarded.Messages == 0 {
 			return problemf(ErrNotFound, "no message waits for a channel named %.100q", channel)
 		}
 		return err

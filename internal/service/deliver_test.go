@@ -115,7 +115,8 @@ func TestDemoWakesNobody(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
 	must(st.Demo(t.Context(), 1))
-	if st.expect(""); st.alerts().Total == 0 {
+	st.expect("")
+	if st.alerts().Total == 0 {
 		t.Error("the demonstration raises no alert")
 	}
 	// A configuration that knows nothing of the site ends its alerts.
@@ -126,7 +127,8 @@ func TestDemoWakesNobody(t *testing.T) {
 	st.config.Sites["demo"] = config.Site{Rules: []alerts.Rule{{Level: alerts.Alarm}}}
 	st.expect("")
 	st.advance(2 * time.Hour)
-	if st.expect(""); st.alerts().Alerts[0].Level != alerts.Alarm {
+	st.expect("")
+	if st.alerts().Alerts[0].Level != alerts.Alarm {
 		t.Errorf("no alarm is open: %+v", st.alerts().Alerts[0])
 	}
 	added := must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
@@ -158,7 +160,8 @@ func TestAlertAndMessageAreStoredTogether(t *testing.T) {
 		}
 		return crash
 	})
-	if st.expect(""); !errors.Is(err, crash) || st.alerts().Total != 0 {
+	st.expect("")
+	if !errors.Is(err, crash) || st.alerts().Total != 0 {
 		t.Errorf("%v left %d alerts", err, st.alerts().Total)
 	}
 }

@@ -98,14 +98,17 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 		return quiet.Displacements(ctx, site, Query{fmt.Sprint(imported.Epochs[0].Number), fmt.Sprint(imported.Epochs[last].Number), choice})
 	}
 	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}, Warnings: []string{}}
-	if demo.Automatic, err = compared(config.Choice{Reference: []string{"*"}}); err != nil {
+	demo.Automatic, err = compared(config.Choice{Reference: []string{"*"}})
+	if err != nil {
 		return nil, err
 	}
 	sound := slices.DeleteFunc(slices.Clone(dam.Reference), func(id string) bool { return id == dam.Slipped })
-	if demo.Good, err = compared(config.Choice{Fixed: sound[:2]}); err != nil {
+	demo.Good, err = compared(config.Choice{Fixed: sound[:2]})
+	if err != nil {
 		return nil, err
 	}
-	if demo.Bad, err = compared(config.Choice{Fixed: []string{dam.Slipped, sound[0]}}); err != nil {
+	demo.Bad, err = compared(config.Choice{Fixed: []string{dam.Slipped, sound[0]}})
+	if err != nil {
 		return nil, err
 	}
 	for i, point := range dam.Truth[0] {

@@ -39,7 +39,8 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 	}
 	var candidates *epochs.Survey
 	if more != nil {
-		if candidates, err = more.survey(opts.Reading.Options, "added"); err != nil {
+		candidates, err = more.survey(opts.Reading.Options, "added")
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -55,16 +56,19 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 
 func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err error) {
 	if d.survey != nil {
-		if d.result, err = adjust.Adjust(d.survey, d.how); err != nil {
+		d.result, err = adjust.Adjust(d.survey, d.how)
+		if err != nil {
 			return nil, err
 		}
 		d.epoch, d.how.Ties = d.result.Epoch, d.result.Ties
 	}
-	if r, err = d.report(); err != nil {
+	r, err = d.report()
+	if err != nil {
 		return nil, err
 	}
 	if more != nil {
-		if r, err = d.extend(r, more, target); err != nil {
+		r, err = d.extend(r, more, target)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -95,7 +99,8 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 	if err != nil {
 		return nil, err
 	}
-	if r, err = d.report(); err != nil {
+	r, err = d.report()
+	if err != nil {
 		return nil, err
 	}
 	r.Extend(before, filepath.Base(more.Source), candidates, met)

@@ -35,10 +35,12 @@ func (st *stretch) span() report.Span {
 
 func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
 	st = &stretch{choice: q.Over(s.Settings(siteName).Choice)}
-	if st.opts, err = options(st.choice); err != nil {
+	st.opts, err = options(st.choice)
+	if err != nil {
 		return nil, err
 	}
-	if st.site, err = s.site(ctx, siteName); err != nil {
+	st.site, err = s.site(ctx, siteName)
+	if err != nil {
 		return nil, err
 	}
 	st.first, st.last, err = s.selectEnds(ctx, st.site, q.From, q.To)

@@ -133,10 +133,12 @@ func (s *Service) amend(ctx context.Context, siteName, epoch string, change func
 	}
 	var before int64
 	err = s.withSite(ctx, siteName, func(tx *storage.Store, site storage.Site) error {
-		if record, err = tx.EpochByNumber(ctx, site.ID, record.Number); err != nil {
+		record, err = tx.EpochByNumber(ctx, site.ID, record.Number)
+		if err != nil {
 			return err
 		}
-		if before, err = baselineID(ctx, tx, site); err != nil {
+		before, err = baselineID(ctx, tx, site)
+		if err != nil {
 			return err
 		}
 		if err := change(tx, site, record); err != nil {

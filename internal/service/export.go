@@ -72,7 +72,8 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 		if err != nil {
 			return nil, err
 		}
-		if m.Epochs = append(m.Epochs, entry); r.ID == site.BaselineID {
+		m.Epochs = append(m.Epochs, entry)
+		if r.ID == site.BaselineID {
 			m.Baseline = r.Number
 		}
 	}

@@ -46,7 +46,8 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	case len(points) == 0:
 		points, r.SeriesNote = movedMost(c)
 	}
-	if r.Series, err = s.seriesOf(ctx, siteName, points, q); isProblem(err) {
+	r.Series, err = s.seriesOf(ctx, siteName, points, q)
+	if isProblem(err) {
 		r.Warnings, err = append(r.Warnings, "There are no series: "+err.Error()+"."), nil
 	}
 	return r, err

@@ -54,7 +54,8 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []Source,
 	arrivals := make([]*arrival, len(sources))
 	for i, source := range sources {
 		var err error
-		if arrivals[i], err = s.prepare(ctx, siteName, source, opts); err != nil {
+		arrivals[i], err = s.prepare(ctx, siteName, source, opts)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -85,17 +86,20 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 		SourceName: a.files[0].Name, SourceSHA256: source.sum(), SourceFormat: loaded.File.Format,
 		TimeSource: loaded.File.TimeSource, ProgramVersion: s.version, ImportedAt: s.now(),
 	}
-	if a.draft.Settings, err = json.Marshal(storedSettings{reading, opts.simulated}); err != nil {
+	a.draft.Settings, err = json.Marshal(storedSettings{reading, opts.simulated})
+	if err != nil {
 		return nil, err
 	}
 	if opts.Time != "" {
 		dates, _ := reading.Dates() // Load has validated them.
-		if a.epoch.Time, err = dates.Parse(opts.Time); err != nil {
+		a.epoch.Time, err = dates.Parse(opts.Time)
+		if err != nil {
 			return nil, invalid(err)
 		}
 		a.draft.TimeSource = "the user"
 	}
-	if a.epoch.Time = a.epoch.Time.Truncate(time.Microsecond); a.epoch.Time.IsZero() {
+	a.epoch.Time = a.epoch.Time.Truncate(time.Microsecond)
+	if a.epoch.Time.IsZero() {
 		cause := cmp.Or(loaded.File.TimeError, errors.New("it has no time: give one with --time, or put a date such as 2025-06-30 in its name"))
 		a.undated = problemf(ErrInvalid, "%s: %w", source.Name(), cause)
 	}
@@ -120,7 +124,8 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 			return err
 		}
 		in.tx = tx
-		if in.site, err = tx.LockSite(ctx, siteName); err != nil {
+		in.site, err = tx.LockSite(ctx, siteName)
+		if err != nil {
 			return err
 		}
 		if err := work(in); err != nil {
@@ -182,7 +187,8 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		in.warnf("%s replaces epoch %d, which is now excluded.", name, other.Number)
 	}
 	a.draft.SiteID = in.site.ID
-	if record, err = in.tx.AddEpoch(ctx, a.draft, a.epoch, a.files); err != nil {
+	record, err = in.tx.AddEpoch(ctx, a.draft, a.epoch, a.files)
+	if err != nil {
 		return record, err
 	}
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(record, 0)})

@@ -119,7 +119,8 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 	unfinished := entry.changed()
 	if err == nil && !unfinished {
 		source[0].Name = entry.name
-		if err = sc.importSource(ctx, source, file); !isProblem(err) {
+		err = sc.importSource(ctx, source, file)
+		if !isProblem(err) {
 			before.Name = entry.name
 			sc.forgive(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
 			return err
@@ -132,7 +133,8 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 		return sc.save(ctx, file)
 	}
 	// Access may be mended without the file changing, so one that could not be opened is tried each time.
-	if file.Failure, file.Signature = err.Error(), entry.signature+sc.circumstances; source == nil {
+	file.Failure, file.Signature = err.Error(), entry.signature+sc.circumstances
+	if source == nil {
 		file.Signature = ""
 	}
 	sc.pass.Failed++
@@ -148,7 +150,8 @@ func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
 		file.Signature, file.Attempts = entry.signature+sc.circumstances, 0
 	}
 	file.Name, file.SeenAt = entry.name, sc.now()
-	if file.Attempts++; file.Attempts >= mostAttempts {
+	file.Attempts++
+	if file.Attempts >= mostAttempts {
 		file.Failure = entry.name + ": its import was cut short several times, perhaps for lack of memory, and is tried again each hour"
 	}
 	return sc.save(ctx, file)

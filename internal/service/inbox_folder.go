@@ -83,7 +83,8 @@ func (e *inboxEntry) look() bool {
 			return false
 		}
 		e.signature += fmt.Sprintf("%d@%d;", info.Size(), info.ModTime().UnixMicro())
-		if e.empty = e.empty || info.Size() == 0; info.ModTime().After(e.modified) {
+		e.empty = e.empty || info.Size() == 0
+		if info.ModTime().After(e.modified) {
 			e.modified = info.ModTime()
 		}
 	}

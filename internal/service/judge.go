@@ -58,13 +58,16 @@ type judgement struct {
 }
 
 func (j *judgement) next(ctx context.Context) (late bool, err error) {
-	if j.record, err = j.tx.NextToJudge(ctx, j.site.ID); err != nil {
+	j.record, err = j.tx.NextToJudge(ctx, j.site.ID)
+	if err != nil {
 		return false, err
 	}
-	if j.base, err = j.tx.Baseline(ctx, j.site); err != nil {
+	j.base, err = j.tx.Baseline(ctx, j.site)
+	if err != nil {
 		return false, err
 	}
-	if j.turn, err = j.tx.TurnOf(ctx, j.record.ID); err != nil {
+	j.turn, err = j.tx.TurnOf(ctx, j.record.ID)
+	if err != nil {
 		return false, err
 	}
 	if !j.turn.Late && !j.record.Header.Time.Before(j.base.Header.Time) {
@@ -156,7 +159,8 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	evidence.Earlier = func(back int) (alerts.Window, error) {
 		return j.window(ctx, record, back, interval, opts, evidence.Result.Datum.Fixed)
 	}
-	if verdict, err = alerts.Judge(j.settings.Rules, j.settings.Silence(), evidence, latches); err != nil {
+	verdict, err = alerts.Judge(j.settings.Rules, j.settings.Silence(), evidence, latches)
+	if err != nil {
 		return verdict, nil, err
 	}
 	return verdict, evidence.Result, nil
@@ -173,7 +177,8 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 	opts.Alpha = site.AlphaForAlerts()
 	evidence := &alerts.Evidence{Baseline: i.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
 	for {
-		if evidence.Result, err = guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) }); err == nil {
+		evidence.Result, err = guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
+		if err == nil {
 			return evidence, opts, nil
 		}
 		if evidence.DatumFailure == "" {
@@ -195,7 +200,8 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 func (j *judgement) window(ctx context.Context, record storage.Record, back int, whole Interval, opts compare.Options, stable []string) (w alerts.Window, err error) {
 	start := whole.Old
 	earlier, err := j.tx.EpochBefore(ctx, record, back)
-	if w.Longest = errors.Is(err, storage.ErrNotFound) || (err == nil && !earlier.Header.Time.After(start.Time)); w.Longest {
+	w.Longest = errors.Is(err, storage.ErrNotFound) || (err == nil && !earlier.Header.Time.After(start.Time))
+	if w.Longest {
 		err = nil
 	} else if err == nil {
 		start, err = j.tx.LoadColumns(ctx, earlier, stable)

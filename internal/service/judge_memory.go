@@ -70,7 +70,8 @@ func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
 	if err != nil || len(earlier) == 0 {
 		return nil, err
 	}
-	if m, err = j.memoryBefore(ctx, earlier[0].Header.Time); err != nil {
+	m, err = j.memoryBefore(ctx, earlier[0].Header.Time)
+	if err != nil {
 		return nil, err
 	}
 	for _, record := range earlier {

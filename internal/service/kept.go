@@ -11,7 +11,8 @@ import (
 )
 
 func loadInterval(ctx context.Context, store *storage.Store, first, last storage.Record) (i Interval, err error) {
-	if i.Old, err = store.Load(ctx, first); err != nil {
+	i.Old, err = store.Load(ctx, first)
+	if err != nil {
 		return i, err
 	}
 	i.New, err = store.Load(ctx, last)
@@ -32,7 +33,8 @@ type recentAnalysis struct {
 
 // analysis returns what holds in every datum of two epochs. Each new pair needs it, so the latest few stay in memory.
 func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Analysis, error) {
-	if opts.Fixed = nil; opts.Datum == compare.Fixed {
+	opts.Fixed = nil
+	if opts.Datum == compare.Fixed {
 		opts.Datum = compare.All
 	}
 	question := []any{"analysis", opts}

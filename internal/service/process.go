@@ -26,7 +26,8 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 	// One site's trouble must not keep another's alerts from going out.
 	var failures []error
 	for i, site := range sites {
-		if pass.Sites[i], err = s.ProcessSite(ctx, site.Name); err != nil {
+		pass.Sites[i], err = s.ProcessSite(ctx, site.Name)
+		if err != nil {
 			failures = append(failures, fmt.Errorf("site %s: %w", site.Name, err))
 		}
 	}

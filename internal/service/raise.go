@@ -23,7 +23,8 @@ type occasion struct {
 func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Site, changes []alerts.Change, why occasion) error {
 	for i := range changes {
 		c := &changes[i]
-		if c.Site = site.Name; why.epoch > 0 && c.State != alerts.Resolved && c.Event != alerts.EventReminded {
+		c.Site = site.Name
+		if why.epoch > 0 && c.State != alerts.Resolved && c.Event != alerts.EventReminded {
 			c.Epoch = why.epoch
 		}
 		if err := tx.SaveAlert(ctx, site.ID, &c.Alert); err != nil {
@@ -51,7 +52,8 @@ func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Sit
 
 // tell queues a message, if any of the changes concerns the channel. A simulated site wakes nobody.
 func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Channel, site storage.Site, changes []alerts.Change, why occasion) error {
-	if why.Link = s.config.URL() + "/sites/" + url.PathEscape(site.Name); why.epoch > 0 {
+	why.Link = s.config.URL() + "/sites/" + url.PathEscape(site.Name)
+	if why.epoch > 0 {
 		why.Link += fmt.Sprintf("?to=%d", why.epoch)
 	}
 	// A message must not predate its changes, whatever the clocks say, or they would count as untold.

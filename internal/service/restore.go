@@ -26,7 +26,8 @@ func readManifest(dir string) (m manifest, err error) {
 	if err != nil {
 		return m, err
 	}
-	if content, _, err = text.Decode(content, ""); err == nil {
+	content, _, err = text.Decode(content, "")
+	if err == nil {
 		err = toml.Unmarshal(content, &m)
 	}
 	if err != nil {
@@ -89,7 +90,8 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 		}
 		a.files = append(a.files, storage.File{Name: path.Base(name), Content: content})
 	}
-	if a.draft.SourceSHA256 = Source(a.files).sum(); hex.EncodeToString(a.draft.SourceSHA256) != entry.SourceSHA256 {
+	a.draft.SourceSHA256 = Source(a.files).sum()
+	if hex.EncodeToString(a.draft.SourceSHA256) != entry.SourceSHA256 {
 		return nil, fmt.Errorf("its source %s has changed since the export", entry.SourceName)
 	}
 	content, err := root.ReadFile(entry.File)

@@ -96,7 +96,8 @@ func (s *scheduler) tick(ctx context.Context) error {
 	}
 	asked := make(map[river.JobArgs]request, len(jobs))
 	for _, job := range jobs {
-		if asked[job], err = s.ask(ctx, job, s.asked[job]); err != nil {
+		asked[job], err = s.ask(ctx, job, s.asked[job])
+		if err != nil {
 			return err
 		}
 	}

@@ -20,7 +20,8 @@ const (
 // selectEpoch finds an epoch by number, time or word; an empty selector means
 // fallback. A date, or a time to the minute, will do if just one epoch fits it.
 func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, fallback string) (record storage.Record, err error) {
-	if selector = strings.TrimSpace(selector); selector == "" {
+	selector = strings.TrimSpace(selector)
+	if selector == "" {
 		selector = fallback
 	}
 	number, notNumber := strconv.Atoi(selector)
@@ -30,7 +31,8 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 	case selector == latest:
 		record, err = s.store.Latest(ctx, site.ID)
 	case notNumber == nil:
-		if record, err = s.store.EpochByNumber(ctx, site.ID, number); errors.Is(err, storage.ErrNotFound) {
+		record, err = s.store.EpochByNumber(ctx, site.ID, number)
+		if errors.Is(err, storage.ErrNotFound) {
 			err = problemf(ErrNotFound, "site %s has no epoch %d", site.Name, number)
 		}
 	default:
@@ -77,7 +79,8 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 
 // selectEnds finds two epochs, by default the baseline and the latest. They may be the same one.
 func (s *Service) selectEnds(ctx context.Context, site storage.Site, from, to string) (first, last storage.Record, err error) {
-	if first, err = s.selectEpoch(ctx, site, from, baseline); err != nil {
+	first, err = s.selectEpoch(ctx, site, from, baseline)
+	if err != nil {
 		return first, last, err
 	}
 	last, err = s.selectEpoch(ctx, site, to, latest)

@@ -28,7 +28,8 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 		if err != nil {
 			return nil, err
 		}
-		if _, err = epochs.Find(points, point); err != nil {
+		_, err = epochs.Find(points, point)
+		if err != nil {
 			return nil, problem{err, ErrNotFound}
 		}
 		return nil, problemf(ErrNotFound, "point %s is in none of the chosen epochs that are in use", point)
@@ -73,7 +74,8 @@ type tracking struct {
 func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*report.Series, error) {
 	t := &tracking{stretch: st}
 	var err error
-	if t.records, err = s.store.EpochsBetween(ctx, st.site.ID, st.first.Header.Time, st.last.Header.Time, 0); err != nil {
+	t.records, err = s.store.EpochsBetween(ctx, st.site.ID, st.first.Header.Time, st.last.Header.Time, 0)
+	if err != nil {
 		return nil, err
 	}
 	if len(t.records) == 0 {
@@ -104,7 +106,8 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 func (s *Service) seriesDatum(ctx context.Context, t *tracking) (datum report.Datum, names []string, err error) {
 	first := t.records[0]
 	if t.opts.Datum == compare.Auto {
-		if t.stable, err = s.stableThroughout(ctx, t); err != nil {
+		t.stable, err = s.stableThroughout(ctx, t)
+		if err != nil {
 			return datum, nil, err
 		}
 	}
@@ -207,7 +210,8 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	failed, reduced, firstFailed, end := 0, 0, 0, 0
 	for n := range t.records {
 		if t.failures[n] != nil {
-			if failed++; failed == 1 {
+			failed++
+			if failed == 1 {
 				firstFailed = n
 			}
 		} else if end = n; len(t.readings[n]) > 0 && t.readings[n][0].Reduced {

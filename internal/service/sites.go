@@ -36,7 +36,8 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 		return nil, err
 	}
 	list := &report.Sites{}
-	if list.Sites, err = s.describeSites(ctx, sites); err != nil {
+	list.Sites, err = s.describeSites(ctx, sites)
+	if err != nil {
 		return nil, err
 	}
 	list.Warnings, err = s.deliveryWarnings(ctx)
@@ -63,7 +64,8 @@ func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]re
 	}
 	described := make([]report.Site, len(sites))
 	for i, site := range sites {
-		if described[i], err = s.describeSite(ctx, site); err != nil {
+		described[i], err = s.describeSite(ctx, site)
+		if err != nil {
 			return nil, err
 		}
 		if n := slices.IndexFunc(unjudged, func(u storage.Unjudged) bool { return u.Site == site.Name }); n >= 0 {

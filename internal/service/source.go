@@ -35,7 +35,8 @@ func ReadSource(path string) (Source, error) {
 		if _, err := os.Stat(name); err != nil {
 			continue
 		}
-		if content, err = ReadFile(name); err != nil {
+		content, err = ReadFile(name)
+		if err != nil {
 			return nil, err
 		}
 		source = append(source, storage.File{Name: name, Content: content})

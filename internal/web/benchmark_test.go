@@ -96,7 +96,8 @@ func Benchmark32ClientsOverHTTP(b *testing.B) {
 			return err
 		}
 		defer response.Body.Close()
-		if _, err = io.Copy(io.Discard, response.Body); err == nil && response.StatusCode != http.StatusOK {
+		_, err = io.Copy(io.Discard, response.Body)
+		if err == nil && response.StatusCode != http.StatusOK {
 			err = fmt.Errorf("status %d", response.StatusCode)
 		}
 		return err

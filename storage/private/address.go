@@ -69,7 +69,8 @@ func (h home) loopbackAddress(ctx context.Context) (address, error) {
 		return address{}, err
 	}
 	if !kept {
-		if port, err = h.replaceIfTaken(ctx, port); err != nil {
+		port, err = h.replaceIfTaken(ctx, port)
+		if err != nil {
 			return address{}, err
 		}
 	}

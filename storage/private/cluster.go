@@ -47,7 +47,8 @@ type server struct {
 
 // run makes the cluster if it is new, starts its server and stops it when the context ends.
 func (c cluster) run(ctx context.Context, ready func()) (err error) {
-	if c.log, err = c.openLog(); err != nil {
+	c.log, err = c.openLog()
+	if err != nil {
 		return err
 	}
 	defer c.log.Close()

@@ -30,7 +30,8 @@ func download(ctx context.Context, opts Options, major int) (string, error) {
 	}
 	dir := downloaded(cache, major)
 	if dir == "" {
-		if dir, err = fetch(ctx, opts, cache, major); err != nil {
+		dir, err = fetch(ctx, opts, cache, major)
+		if err != nil {
 			return "", err
 		}
 	}

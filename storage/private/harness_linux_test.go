@@ -37,7 +37,8 @@ func TestMain(m *testing.M) {
 		return
 	}
 	var err error
-	if scratch, err = os.MkdirTemp("", "private"); err != nil {
+	scratch, err = os.MkdirTemp("", "private")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(scratch)

@@ -85,7 +85,8 @@ func keeperCommand(h home, o orders) (*exec.Cmd, error) {
 	self := "/proc/self/exe" // still there after an upgrade has replaced the program
 	if !hasProc() {
 		var err error
-		if self, err = os.Executable(); err != nil {
+		self, err = os.Executable()
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -41,7 +41,8 @@ func newLauncher(ctx context.Context, c cluster) (*launcher, error) {
 
 // claim takes the inherited lock, which it can only once all earlier processes have ended.
 func (l *launcher) claim(ctx context.Context) (err error) {
-	if l.inherited, err = l.openFile(postgresLock, os.O_RDONLY); err != nil {
+	l.inherited, err = l.openFile(postgresLock, os.O_RDONLY)
+	if err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, errors.New("processes of an earlier server are still running"))

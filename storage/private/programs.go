@@ -34,7 +34,8 @@ func Program(ctx context.Context, opts Options, name string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if major, err = h.major(); err != nil {
+		major, err = h.major()
+		if err != nil {
 			return "", err
 		}
 	}
@@ -125,7 +126,8 @@ func candidates() []string {
 	}
 	var folders []string
 	if path, err := exec.LookPath("postgres"); err == nil {
-		if path, err = filepath.EvalSymlinks(path); err == nil {
+		path, err = filepath.EvalSymlinks(path)
+		if err == nil {
 			folders = append(folders, filepath.Dir(path))
 		}
 	}

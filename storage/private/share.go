@@ -42,7 +42,8 @@ func (s *Server) join(ctx context.Context) error {
 		if _, err := s.users.TryRLockContext(ctx, pollInterval); err != nil {
 			return err
 		}
-		if s.addr, err = s.address(ctx); err == nil {
+		s.addr, err = s.address(ctx)
+		if err == nil {
 			err = s.ensureRunning(ctx)
 		}
 		if err != nil {
@@ -84,7 +85,8 @@ func (s *Server) ensureRunning(ctx context.Context) error {
 		}
 		if !kept {
 			err := s.startKeeper(ctx)
-			if vanished++; errors.Is(err, errKeeperVanished) && vanished < attempts {
+			vanished++
+			if errors.Is(err, errKeeperVanished) && vanished < attempts {
 				return false, nil
 			}
 			return true, err

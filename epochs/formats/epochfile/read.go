@@ -41,14 +41,16 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 			e.Warnings = append(e.Warnings, fmt.Sprintf("The epoch file's key %.40q is not known and was ignored.", key))
 		}
 	}
-	if e.Q, err = o.cofactors(e.Points); err != nil {
+	e.Q, err = o.cofactors(e.Points)
+	if err != nil {
 		return nil, err
 	}
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
 	if h.Time != "" {
-		if e.Time, err = dates.Parse(h.Time); err != nil && !errors.Is(err, text.ErrAmbiguousDate) {
+		e.Time, err = dates.Parse(h.Time)
+		if err != nil && !errors.Is(err, text.ErrAmbiguousDate) {
 			return nil, fmt.Errorf("time: %w", err)
 		}
 	}
@@ -113,7 +115,8 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q", h.Format, formatName)
 	}
 	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: int(h.DOF), Quality: h.Quality, Warnings: h.Warnings}
-	if e.Axes, err = epochs.ParseAxes(h.Axes); err != nil {
+	e.Axes, err = epochs.ParseAxes(h.Axes)
+	if err != nil {
 		return nil, err
 	}
 	if err := h.unitErrors(e); err != nil {

@@ -55,7 +55,8 @@ func scan(data []byte) (*outline, error) {
 		switch c := data[i]; {
 		case c == '"':
 			start := i
-			if i = endOfString(data, i); depth == 1 && o.peek(i+1) == ':' {
+			i = endOfString(data, i)
+			if depth == 1 && o.peek(i+1) == ':' {
 				key, entries = strings.ToLower(string(data[start+1:i])), 0
 				err = o.addKey(key, start)
 			}
@@ -64,13 +65,15 @@ func scan(data []byte) (*outline, error) {
 			q.end, err = o.findRows(q.start)
 			i = q.end
 		case c == '[' || c == '{':
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				err = o.errorf(i, "the JSON is nested more than %d deep", maxDepth)
 			}
 		case c == ']' || c == '}':
 			depth--
 		case c == ',' && depth == 2 && key == "points":
-			if entries++; entries >= epochs.MaxPoints {
+			entries++
+			if entries >= epochs.MaxPoints {
 				err = o.errorf(i, "%w", limit.ErrPoints)
 			}
 		}
@@ -93,7 +96,8 @@ func (o *outline) addKey(key string, offset int) error {
 	if slices.Contains(o.keys, key) {
 		return o.errorf(offset, "%.40q is given twice", key)
 	}
-	if o.keys = append(o.keys, key); len(o.keys) > maxKeys {
+	o.keys = append(o.keys, key)
+	if len(o.keys) > maxKeys {
 		return o.errorf(offset, "it has more than %d keys, so it is not an epoch file", maxKeys)
 	}
 	return nil
@@ -118,7 +122,8 @@ func skipSpace(data []byte, i int) int {
 
 // peek returns the first byte from i on that is not a space, or zero at the end.
 func (o *outline) peek(i int) byte {
-	if i = skipSpace(o.data, i); i >= len(o.data) {
+	i = skipSpace(o.data, i)
+	if i >= len(o.data) {
 		return 0
 	}
 	return o.data[i]
@@ -133,7 +138,8 @@ func (o *outline) findRows(i int) (int, error) {
 			return i, o.cutOff()
 		}
 		o.rows = append(o.rows, span{start, start + length})
-		if i = start + length + 1; o.peek(i) != ',' {
+		i = start + length + 1
+		if o.peek(i) != ',' {
 			break
 		}
 		i = skipSpace(o.data, i) + 1
@@ -184,7 +190,8 @@ func (o *outline) parseRow(i int, values []float64) error {
 		field, rest, _ = bytes.Cut(rest, []byte(","))
 		field = bytes.TrimSpace(field)
 		var ok bool
-		if values[j], ok = parseShifted(field); !ok {
+		values[j], ok = parseShifted(field)
+		if !ok {
 			return o.errorf(skipSpace(o.data, offset), "row %d of q holds %.40q, which is not a finite number", i+1, field)
 		}
 	}
@@ -198,7 +205,8 @@ func parseShifted(field []byte) (float64, bool) {
 	for e := len(field) - 1; e >= max(len(field)-6, 0); e-- {
 		if field[e]|0x20 == 'e' {
 			var err error
-			if exponent, err = strconv.Atoi(string(field[e+1:])); err != nil {
+			exponent, err = strconv.Atoi(string(field[e+1:]))
+			if err != nil {
 				return 0, false
 			}
 			field = field[:e]

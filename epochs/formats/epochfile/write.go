@@ -137,7 +137,8 @@ func writeRows(w io.Writer, q *linalg.Sym) error {
 				var err error
 				buffer, err = appendRows(buffer[:0], q, batches[k])
 				<-turn[k]
-				if failed = cmp.Or(failed, err); failed == nil {
+				failed = cmp.Or(failed, err)
+				if failed == nil {
 					_, failed = w.Write(buffer)
 				}
 				close(turn[k+1])
@@ -156,7 +157,8 @@ func batchRows(n int) (batches []batch) {
 	const elements = 1 << 15
 	first, size := 0, 0
 	for i := range n {
-		if size += i + 1; size >= elements || i == n-1 {
+		size += i + 1
+		if size >= elements || i == n-1 {
 			batches = append(batches, batch{first, i + 1})
 			first, size = i+1, 0
 		}

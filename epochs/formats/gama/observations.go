@@ -41,7 +41,8 @@ func (r *reader) group(e element) error {
 	g := groupReader{reader: r}
 	if e.name == "obs" {
 		a := newAttributes(e, r.mark)
-		if g.station, g.fromHeight = a.attr("from"), a.number("from_dh", 0); a.err != nil {
+		g.station, g.fromHeight = a.attr("from"), a.number("from_dh", 0)
+		if a.err != nil {
 			return a.err
 		}
 	}
@@ -105,7 +106,8 @@ func (g *groupReader) later(sigma func(epochs.Observation) float64) {
 
 func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 	unit := mm
-	if o.Planned = !a.has("val"); o.Kind.Angular() {
+	o.Planned = !a.has("val")
+	if o.Kind.Angular() {
 		o.Value, unit = a.angle()
 	} else {
 		o.Value = a.number("val", 0)
@@ -113,7 +115,8 @@ func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 	r, defaults := g.reader, g.defaults
 	switch {
 	case a.has("stdev"):
-		if o.Sigma = a.number("stdev", 0) * unit; o.Sigma <= 0 {
+		o.Sigma = a.number("stdev", 0) * unit
+		if o.Sigma <= 0 {
 			a.fail("the standard deviation of the %s is %s; it must be above zero", o, a.attr("stdev"))
 		}
 	case o.Kind.Angular():
@@ -207,7 +210,8 @@ func (g *groupReader) fillBand(content string, band int) error {
 		}
 		correlated = correlated || (i != j && v != 0)
 		covariance.SetSymBand(i, j, v*g.units[i]*g.units[j])
-		if j++; j == n || j > i+band {
+		j++
+		if j == n || j > i+band {
 			i, j = i+1, i+1
 		}
 	}

@@ -24,7 +24,8 @@ func Read(data []byte) (*epochs.Survey, error) {
 	}
 	networks := 0
 	err := r.document(func(e element) error {
-		if networks++; e.name != "network" || networks > 1 {
+		networks++
+		if e.name != "network" || networks > 1 {
 			return e.errorf("the file must hold one <network> and nothing else")
 		}
 		return r.network(e)
@@ -88,7 +89,8 @@ func (r *reader) network(e element) (err error) {
 	if err := newAttributes(e, r.mark).err; err != nil {
 		return err
 	}
-	if r.survey.Axes, r.survey.Anticlockwise, err = orientation(e); err != nil {
+	r.survey.Axes, r.survey.Anticlockwise, err = orientation(e)
+	if err != nil {
 		return err
 	}
 	var description []string
@@ -112,7 +114,8 @@ func (r *reader) network(e element) (err error) {
 func (r *reader) parameters(a *attributes) error {
 	s := r.survey
 	s.M0Apriori = a.positive("sigma-apr", s.M0Apriori)
-	if s.Confidence = a.positive("conf-pr", s.Confidence); s.Confidence >= 1 {
+	s.Confidence = a.positive("conf-pr", s.Confidence)
+	if s.Confidence >= 1 {
 		a.fail("conf-pr is %g; it must be below 1", s.Confidence)
 	}
 	switch used := strings.ToLower(a.attr("sigma-act")); used {
@@ -168,7 +171,8 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 	}
 	i, seen := r.index[given.ID]
 	if !seen {
-		if i = len(r.survey.Points); i == epochs.MaxPoints {
+		i = len(r.survey.Points)
+		if i == epochs.MaxPoints {
 			a.fail("%w", limit.ErrPoints)
 		}
 		r.index[given.ID] = i
@@ -200,7 +204,8 @@ func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper ep
 	}{{"xy", &p.Plan, lower}, {"XY", &p.Plan, upper}, {"z", &p.Height, lower}, {"Z", &p.Height, upper}}
 	for _, r := range roles {
 		var found bool
-		if rest, found = strings.CutPrefix(rest, r.letters); found {
+		rest, found = strings.CutPrefix(rest, r.letters)
+		if found {
 			*r.of = r.role
 		}
 	}

@@ -135,7 +135,8 @@ func referenceSurveys(t *testing.T) map[string]*epochs.Survey {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if surveys[filepath.Base(path)], err = Read(data); err != nil || DetectResult(data) {
+		surveys[filepath.Base(path)], err = Read(data)
+		if err != nil || DetectResult(data) {
 			t.Fatalf("%s: %v", path, err)
 		}
 	}

@@ -63,7 +63,8 @@ func (r *resultReader) section(e element) (err error) {
 		r.description, err = r.text(e)
 		return err
 	case "network-general-parameters":
-		if r.axes, r.anticlockwise, err = orientation(e); err != nil {
+		r.axes, r.anticlockwise, err = orientation(e)
+		if err != nil {
 			return err
 		}
 	case "network-processing-summary", "cov-mat":
@@ -105,7 +106,8 @@ func (r *resultReader) points(list element, points *[]epochs.Point) error {
 			content, err := r.text(field)
 			if target := map[string]*float64{"x": &p.X, "y": &p.Y, "z": &p.Z}[field.name]; target != nil && err == nil {
 				given += field.name
-				if *target, err = parseMachineNumber(content); err != nil {
+				*target, err = parseMachineNumber(content)
+				if err != nil {
 					return field.errorf("%w", err)
 				}
 			} else if field.name == "id" {
@@ -170,7 +172,8 @@ func (r *resultReader) epoch(elements []byte) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.Q, err = r.cofactors(elements, e.Points, rows, used); err != nil {
+	e.Q, err = r.cofactors(elements, e.Points, rows, used)
+	if err != nil {
 		return nil, err
 	}
 	return e, r.deduceDatum(e, len(rows))

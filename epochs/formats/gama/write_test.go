@@ -104,7 +104,8 @@ func TestWriteReversesAnglesRatherThanLetACovarianceBeMirrored(t *testing.T) {
 	if vector.Observations[1].Value != 2 || !near(vector.Covariance.At(0, 1), 1e-6) {
 		t.Errorf("the vector is %+v", vector)
 	}
-	if s.Groups = s.Groups[:1]; rewrite(t, s).Anticlockwise {
+	s.Groups = s.Groups[:1]
+	if rewrite(t, s).Anticlockwise {
 		t.Error("angles were reversed with no need")
 	}
 }

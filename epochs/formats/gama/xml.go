@@ -135,7 +135,8 @@ func (s *scanner) document(child func(element) error, rootNames ...string) error
 // content reads to the end of e and returns its own text. Each call of child
 // must read to the end of the element that it is given.
 func (s *scanner) content(e element, child func(element) error) (string, error) {
-	if s.depth++; s.depth > maxDepth {
+	s.depth++
+	if s.depth > maxDepth {
 		return "", e.errorf("elements are nested more than %d deep", maxDepth)
 	}
 	var content []byte
@@ -190,7 +191,8 @@ func decimalMark(data []byte) numeral.Mark {
 
 // orientation reads the attributes that input and result share.
 func orientation(e element) (axes epochs.Axes, anticlockwise bool, err error) {
-	if axes, err = epochs.ParseAxes(e.attr("axes-xy")); err != nil {
+	axes, err = epochs.ParseAxes(e.attr("axes-xy"))
+	if err != nil {
 		return "", false, e.errorf("%w", err)
 	}
 	switch angles := strings.ToLower(e.attr("angles")); angles {

@@ -29,9 +29,11 @@ func NewDates(order, zone string) (Dates, error) {
 		return Dates{}, fmt.Errorf("unknown date order %.40q: use dmy, mdy or ymd", order)
 	}
 	zone = strings.TrimSpace(zone)
-	if d.zone = fixedZone(strings.ToLower(zone)); d.zone == nil {
+	d.zone = fixedZone(strings.ToLower(zone))
+	if d.zone == nil {
 		var err error
-		if d.zone, err = time.LoadLocation(zone); err != nil {
+		d.zone, err = time.LoadLocation(zone)
+		if err != nil {
 			return Dates{}, fmt.Errorf("unknown time zone %.40q: use a name such as Europe/Prague, or an offset such as +01:00", zone)
 		}
 	}

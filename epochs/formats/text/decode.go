@@ -31,7 +31,8 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 		return nil, nil, err
 	}
 	if wide := wideEncoding(data); wide != nil {
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, nil, err
 		}
 		enc = nil
@@ -44,7 +45,8 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 		return nil, nil, fmt.Errorf("it is not a text file: line %d holds a zero byte", 1+bytes.Count(data[:i], []byte("\n")))
 	}
 	if !isASCII(data) {
-		if data, warnings, err = toUTF8(data, enc); err != nil {
+		data, warnings, err = toUTF8(data, enc)
+		if err != nil {
 			return nil, nil, err
 		}
 		data = norm.NFC.Bytes(replace(data, byteOrderMark, ""))
@@ -167,7 +169,8 @@ func replace(data []byte, old, with string) []byte {
 func firstInvalidLine(data []byte) int {
 	number := 0
 	for line := range bytes.Lines(data) {
-		if number++; !utf8.Valid(line) {
+		number++
+		if !utf8.Valid(line) {
 			break
 		}
 	}

@@ -43,7 +43,8 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 	}
 	l.construct()
 	l.scatter(l.missing())
-	if s, err = n.MakeRigid(); err == nil && len(l.missing()) > 0 {
+	s, err = n.MakeRigid()
+	if err == nil && len(l.missing()) > 0 {
 		l.search()
 		s, err = n.MakeRigid()
 	}

@@ -292,7 +292,8 @@ func (f *frame) rescale() bool {
 			}
 		}
 	}
-	if f.scaled = len(ratios) > 0; f.scaled {
+	f.scaled = len(ratios) > 0
+	if f.scaled {
 		scale := real2(network.Median(ratios))
 		for _, p := range f.placed {
 			f.at[p] *= scale

@@ -171,7 +171,8 @@ func locate(loci []locus) (best fix, ok bool) {
 		return best, false
 	}
 	better, dilution := refine(loci, best.at)
-	if best.dilution = dilution; len(loci) > 2 && cost(loci, better) < best.cost+0.5 {
+	best.dilution = dilution
+	if len(loci) > 2 && cost(loci, better) < best.cost+0.5 {
 		best.at = better
 	}
 	return best, dilution < 1e4

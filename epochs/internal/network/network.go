@@ -207,7 +207,8 @@ func (n *Network) lookUp(o *Observation) (missing []string) {
 	o.Points = make([]int, kinds[o.Kind].points)
 	for i, name := range []string{o.From, o.To, o.Back}[:len(o.Points)] {
 		p, declared := n.index[name]
-		if o.Points[i] = p; !declared {
+		o.Points[i] = p
+		if !declared {
 			missing = append(missing, name)
 		} else if !o.Absolute() {
 			for _, axis := range o.Axes() {

@@ -83,7 +83,8 @@ func (s *System) addProduct(a, b *Equation, p float64) {
 func (s *System) decompose() error {
 	const roundingNoise = 1e-15
 	var failed int
-	if s.factor, failed = s.matrix.Factor(roundingNoise); s.factor != nil {
+	s.factor, failed = s.matrix.Factor(roundingNoise)
+	if s.factor != nil {
 		return nil
 	}
 	n, parameter := s.network, slices.Index(s.column, failed)

@@ -32,7 +32,8 @@ type drawing struct {
 // WriteDXF writes a plan in metres, with X east and Y north.
 func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 	all, factor := shapes(c, opts)
-	if all = slices.DeleteFunc(all, func(s shape) bool { return !s.located }); len(all) == 0 {
+	all = slices.DeleteFunc(all, func(s shape) bool { return !s.located })
+	if len(all) == 0 {
 		return errors.New("no point has plan coordinates, so there is no plan to write as DXF")
 	}
 	low, high := all[0].at, all[0].at

@@ -92,7 +92,8 @@ func features(c *report.Comparison, s *shape) (list []feature) {
 	}
 	positions := func(vertices ...vertex) (list [][]float64) {
 		for _, v := range vertices {
-			if v = position(v, c.Frame); s.Z == nil {
+			v = position(v, c.Frame)
+			if s.Z == nil {
 				list = append(list, v[:2])
 			} else {
 				list = append(list, v[:])

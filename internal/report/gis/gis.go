@@ -48,7 +48,8 @@ func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
 		s.at[0], s.at[1], s.located = p.EastNorth(c.Axes)
 		east, north := p.EastNorthMM(c.Axes)
 		k := factor / 1000
-		if s.cut = math.Hypot(east, north) > longest; s.cut {
+		s.cut = math.Hypot(east, north) > longest
+		if s.cut {
 			k *= longest / math.Hypot(east, north)
 		}
 		s.tip = s.at.moved(k*east, k*north)

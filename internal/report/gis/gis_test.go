@@ -116,7 +116,8 @@ func TestOnlyAnAutomaticScaleShortensArrows(t *testing.T) {
 	if length := all[2].at[1] - all[2].tip[1]; factor < 1000 || all[0].cut || !all[2].cut || length < 5*factor/1000 || length > 50 {
 		t.Errorf("at %g times, the far arrow is %g m long: %+v", factor, length, all)
 	}
-	if all, _ = shapes(c, Options{Exaggeration: 100}); all[2].cut || all[2].at[1]-all[2].tip[1] != 900 {
+	all, _ = shapes(c, Options{Exaggeration: 100})
+	if all[2].cut || all[2].at[1]-all[2].tip[1] != 900 {
 		t.Errorf("at 100 times, the far arrow is %+v", all[2])
 	}
 }

@@ -128,7 +128,8 @@ func mapHeight(r *Report) int {
 	const room, line, lettersInLine = 520, 18, 95
 	height := room
 	for i, warning := range r.AllWarnings() {
-		if height -= line * (1 + len(warning)/lettersInLine); i == 0 {
+		height -= line * (1 + len(warning)/lettersInLine)
+		if i == 0 {
 			height -= 3 * line
 		}
 	}

@@ -34,7 +34,8 @@ func TestFindingNeverCallsAPointStable(t *testing.T) {
 	if got := Finding(c); got != "No movement is significant at any of the 3 points." {
 		t.Errorf("got %q", got)
 	}
-	if c.GlobalTest.Significant = true; !strings.Contains(Finding(c), "changed its shape") {
+	c.GlobalTest.Significant = true
+	if !strings.Contains(Finding(c), "changed its shape") {
 		t.Errorf("a failed global test gives %q", Finding(c))
 	}
 }

@@ -34,7 +34,8 @@ func TestProfileShowsSettlementWithItsInterval(t *testing.T) {
 		}
 	}
 	c := comparison("ne", benchmark("A", 1), benchmark("B", -6))
-	if c.DOF = 10; Map(c, MapOptions{Width: 600}) != nil {
+	c.DOF = 10
+	if Map(c, MapOptions{Width: 600}) != nil {
 		t.Error("benchmarks with no place have a map")
 	}
 	f := Profile(c, 600)

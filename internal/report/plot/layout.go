@@ -64,14 +64,16 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: slices.Contains(c.Stability.MovedFixed, p.ID)})
 		}
 	}
-	if l.located = len(l.marks); l.located == 0 {
+	l.located = len(l.marks)
+	if l.located == 0 {
 		return nil
 	}
 	l.frame(opts)
 	var inView []mark
 	for i := range l.marks {
 		m := &l.marks[i]
-		if m.at = l.project(m.at.x, m.at.y); l.within(m.at, 0) {
+		m.at = l.project(m.at.x, m.at.y)
+		if l.within(m.at, 0) {
 			inView = append(inView, *m)
 		}
 	}
@@ -122,7 +124,8 @@ func (l *layout) frame(opts MapOptions) {
 	l.size = xy{width, math.Round(min(max(height, 340), cmp.Or(float64(opts.MaxHeight), width)))}
 	whole := width / min((l.size.x-margins)/extent.x, (l.size.y-margins)/extent.y)
 
-	if l.view = opts.View; l.view.Width == 0 {
+	l.view = opts.View
+	if l.view.Width == 0 {
 		l.view = View{(low.x + high.x) / 2, (low.y + high.y) / 2, whole}
 	}
 	l.view = View{
@@ -151,7 +154,8 @@ func (l *layout) within(at xy, margin float64) bool {
 func (l *layout) measure(m *mark) {
 	east, north := m.EastNorthMM(l.Axes)
 	m.shift = xy{east, -north}.times(l.perMM)
-	if m.shiftCut = m.shift.length() > l.longest; m.shiftCut {
+	m.shiftCut = m.shift.length() > l.longest
+	if m.shiftCut {
 		m.shift = m.shift.times(l.longest / m.shift.length())
 	}
 	if m.DZ != nil {

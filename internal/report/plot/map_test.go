@@ -51,7 +51,8 @@ func TestNorthIsUpWhateverTheAxes(t *testing.T) {
 				if tick.number("x") == 5 {
 					got, want = tick.number("y")+4, a.y+(at.y-a.y)*value/v[axis-'x']
 				}
-				if lines++; math.Abs(got-want) > 3 {
+				lines++
+				if math.Abs(got-want) > 3 {
 					t.Errorf("the line %s is at %.0f px, want %.0f", tick.text, got, want)
 				}
 			}
@@ -162,7 +163,8 @@ func TestDetailsEnlargeCrowds(t *testing.T) {
 		t.Fatalf("there are %d details; the moved point's must be the first", len(details))
 	}
 	for _, detail := range details {
-		if read(t, detail); len(detail.Targets) != 4 || detail.Targets[0].X-detail.Targets[1].X < 40 {
+		read(t, detail)
+		if len(detail.Targets) != 4 || detail.Targets[0].X-detail.Targets[1].X < 40 {
 			t.Errorf("%s shows %+v", detail.Title, detail.Targets)
 		}
 	}

@@ -92,7 +92,8 @@ func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
 		}
 		all[alerts.Total].samples = append(all[alerts.Total].samples, sample{time: r.Time, value: math.Hypot(horizontal, d[2])})
 	}
-	if all[alerts.Vertical] = &axes[2]; len(axes[0].samples) == 0 {
+	all[alerts.Vertical] = &axes[2]
+	if len(axes[0].samples) == 0 {
 		all[alerts.Total] = &axes[2]
 	}
 	for _, rule := range alerts.WithDefaults(rules) {
@@ -160,7 +161,8 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	for _, tick := range timeTicks(t.first, t.last, area.size.x/48) {
 		x, half := t.x(c, tick.at), 0.43*textWidth(tick.text)
 		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
-		if x = min(x, c.right()+6-half); x-half > written {
+		x = min(x, c.right()+6-half)
+		if x-half > written {
 			svg.text("tick middle", xy{x, c.bottom() + 14}, tick.text)
 			written = x + half + 2
 		}

@@ -35,7 +35,8 @@ func (p *path) add(command byte, numbers ...float64) {
 		if v < 0 && tenths > 0 {
 			*p = append(*p, '-')
 		}
-		if *p = strconv.AppendInt(*p, tenths/10, 10); tenths%10 != 0 {
+		*p = strconv.AppendInt(*p, tenths/10, 10)
+		if tenths%10 != 0 {
 			*p = append(*p, '.', byte('0'+tenths%10))
 		}
 	}

@@ -34,7 +34,8 @@ func From(ctx context.Context) Caller {
 // Signature returns the name to record for someone who signs as by. It always
 // includes the token's name, so that nobody can sign as someone else unnoticed.
 func (c Caller) Signature(by string) string {
-	switch by = strings.TrimSpace(by); {
+	by = strings.TrimSpace(by)
+	switch {
 	case by == "" || by == c.Token:
 		return c.Token
 	case c.Token == "":

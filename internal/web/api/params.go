@@ -56,7 +56,8 @@ func newQuery(datum DatumParams, search SearchParams, span SpanParams) (q servic
 		Alpha: span.Alpha, Variance: span.Variance,
 	}}
 	for _, list := range []*[]string{&q.Fixed, &q.Reference, &q.Ignore, &q.Free} {
-		if *list, err = SplitNames(*list); err != nil {
+		*list, err = SplitNames(*list)
+		if err != nil {
 			return q, err
 		}
 	}
@@ -71,7 +72,8 @@ func SplitNames(lists []string) (names []string, err error) {
 			return nil, invalidf(`%.100q is not a list of names, such as A,B or "A,1",B`, list)
 		}
 		for _, name := range records[0] {
-			if name = strings.TrimSpace(name); name == "" {
+			name = strings.TrimSpace(name)
+			if name == "" {
 				return nil, invalidf("the list %.100q has an empty name", list)
 			}
 			names = append(names, name)

@@ -93,7 +93,8 @@ func spellOut(_ huma.Context, _ string, body any) (any, error) {
 			// The value may be one that JSON cannot hold, such as infinity.
 			cause.Value = nil
 		}
-		if problem.Detail = strings.Join(causes, "; "); problem.Status == http.StatusUnsupportedMediaType {
+		problem.Detail = strings.Join(causes, "; ")
+		if problem.Status == http.StatusUnsupportedMediaType {
 			problem.Detail += "; send JSON with Content-Type: " + jsonType
 		}
 	}

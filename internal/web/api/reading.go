@@ -43,10 +43,12 @@ func (p *ReadingParams) reading() (r config.Reading, err error) {
 		SigmaLevellingMM: p.SigmaLevelling, SigmaCoordinateMM: p.SigmaCoordinate, CovarianceScale: p.CovarianceScale, CentringMM: p.Centring,
 	}}
 	asIs := func(value string) (string, error) { return value, nil }
-	if r.Columns, err = assignments("column", p.Columns, asIs); err != nil {
+	r.Columns, err = assignments("column", p.Columns, asIs)
+	if err != nil {
 		return r, err
 	}
-	if r.Aliases, err = assignments("alias", p.Aliases, asIs); err != nil {
+	r.Aliases, err = assignments("alias", p.Aliases, asIs)
+	if err != nil {
 		return r, err
 	}
 	r.OffsetsMM, err = assignments("offset_mm", p.Offsets, formats.ParseOffset)
@@ -61,7 +63,8 @@ func assignments[V any](parameter string, items []string, parse func(string) (V,
 		if !found {
 			return nil, invalidf("%s %.100q needs an equals sign between two parts", parameter, item)
 		}
-		if values[key], err = parse(strings.TrimSpace(value)); err != nil {
+		values[key], err = parse(strings.TrimSpace(value))
+		if err != nil {
 			return nil, invalidf("%s: %v", parameter, err)
 		}
 	}

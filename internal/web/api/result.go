@@ -78,7 +78,8 @@ func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document 
 	room := warningRoom
 	for i, warning := range document.Warnings {
 		quoted := strconv.QuoteToASCII(warning)
-		if room -= len("Monitor-Warning: ") + len(quoted); room < 0 {
+		room -= len("Monitor-Warning: ") + len(quoted)
+		if room < 0 {
 			header.Add("Monitor-Warning", fmt.Sprintf(`"%d more: ask for JSON to see them."`, len(document.Warnings)-i))
 			break
 		}

@@ -232,7 +232,8 @@ func conform(t *testing.T, where string, value any, schema map[string]any, named
 	case bool:
 		kind = huma.TypeBoolean
 	case float64:
-		if kind = huma.TypeNumber; schema["type"] == huma.TypeInteger && value == math.Trunc(value) {
+		kind = huma.TypeNumber
+		if schema["type"] == huma.TypeInteger && value == math.Trunc(value) {
 			kind = huma.TypeInteger
 		}
 	case []any:

@@ -38,7 +38,8 @@ func addressOf(r *http.Request) (address, error) {
 		return a, invalidf("the address cannot be read: %.200v", err)
 	}
 	for name, values := range query {
-		if values = slices.DeleteFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" }); len(values) > 0 {
+		values = slices.DeleteFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" })
+		if len(values) > 0 {
 			a.values[name] = strings.Join(values, ",")
 		}
 	}
@@ -91,7 +92,8 @@ func (a address) query() (q service.Query, err error) {
 		if a.Get(name) == "" {
 			continue
 		}
-		if *list, err = api.SplitNames([]string{a.Get(name)}); err != nil {
+		*list, err = api.SplitNames([]string{a.Get(name)})
+		if err != nil {
 			return q, err
 		}
 	}

@@ -26,7 +26,8 @@ func (p *pages) alerts(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if page.Total = list.Total; len(list.Alerts) == 0 && page.Number > 1 {
+	page.Total = list.Total
+	if len(list.Alerts) == 0 && page.Number > 1 {
 		http.Redirect(w, r, f.Here.With("page", "").String(), http.StatusSeeOther)
 		return nil
 	}
@@ -62,7 +63,8 @@ func (p *pages) acknowledge(w http.ResponseWriter, r *http.Request) error {
 	}
 	// The form's address carries the list's own parameters, so the reader returns to the same place.
 	back, err := addressOf(r)
-	if back.Path = "/alerts"; r.PostFormValue("list") == "site" {
+	back.Path = "/alerts"
+	if r.PostFormValue("list") == "site" {
 		back.Path = sitePath(alert.Site) + "/alerts"
 	}
 	if err == nil {

@@ -64,7 +64,8 @@ func TestUploadingEpochs(t *testing.T) {
 	b.click("#baseline")
 	b.awaitText("#status", "baseline")
 	site, err := s.Service.Site(t.Context(), "quay")
-	if check(t, err); site.Epochs != 2 || site.Baseline.Number != 2 {
+	check(t, err)
+	if site.Epochs != 2 || site.Baseline.Number != 2 {
 		t.Errorf("the site has %d epochs in use, and the baseline %d", site.Epochs, site.Baseline.Number)
 	}
 }

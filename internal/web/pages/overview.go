@@ -38,7 +38,8 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 	group.SetLimit(4)
 	states := make([]siteState, len(sites.Sites))
 	for i, site := range sites.Sites {
-		if states[i].Site = site; site.Latest == nil || site.Latest.Number == site.Baseline.Number {
+		states[i].Site = site
+		if site.Latest == nil || site.Latest.Number == site.Baseline.Number {
 			continue
 		}
 		group.Go(func() (err error) {

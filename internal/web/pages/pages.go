@@ -99,7 +99,8 @@ const usualWidth = 880
 // newFrame loads the site that the address names, if it names one.
 func (p *pages) newFrame(r *http.Request, tab, title string) (f frame, err error) {
 	f = p.plainFrame(r, tab, title)
-	if f.Here, err = addressOf(r); err == nil && r.PathValue("site") != "" {
+	f.Here, err = addressOf(r)
+	if err == nil && r.PathValue("site") != "" {
 		f.Site, err = p.svc.Site(r.Context(), r.PathValue("site"))
 	}
 	return f, err

@@ -32,11 +32,13 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 	if page.Point == "" {
 		return errNoPage
 	}
-	if page.frame, err = p.newFrame(r, "displacements", "Point "+page.Point); err != nil {
+	page.frame, err = p.newFrame(r, "displacements", "Point "+page.Point)
+	if err != nil {
 		return err
 	}
 	if err := p.follow(r, &page); err != nil {
-		if status, err = page.explain(r, err); err != nil {
+		status, err = page.explain(r, err)
+		if err != nil {
 			return err
 		}
 	}
@@ -56,7 +58,8 @@ func (p *pages) follow(r *http.Request, page *pointPage) error {
 	if err != nil {
 		return err
 	}
-	if page.Series, err = p.svc.Series(r.Context(), site, page.Point, query); err != nil {
+	page.Series, err = p.svc.Series(r.Context(), site, page.Point, query)
+	if err != nil {
 		return err
 	}
 	page.Alerts, page.Document = raised.Alerts, page.Series.Document()

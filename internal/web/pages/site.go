@@ -34,7 +34,8 @@ type results struct {
 
 func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 	var page sitePage
-	if page.frame, err = p.newFrame(r, "displacements", "Displacements"); err != nil {
+	page.frame, err = p.newFrame(r, "displacements", "Displacements")
+	if err != nil {
 		return err
 	}
 	site, status := page.Site, http.StatusOK
@@ -42,7 +43,8 @@ func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 		return p.render(w, r, status, "site", page)
 	}
 	var span report.Span
-	if page.results, err = p.compare(r, page.frame); err == nil {
+	page.results, err = p.compare(r, page.frame)
+	if err == nil {
 		span = page.C.Span
 	} else if status, err = page.explain(r, err); err != nil {
 		return err
@@ -59,10 +61,12 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(620, f.Width*5/4)}
-	if opts.View, err = f.Here.view(); err != nil {
+	opts.View, err = f.Here.view()
+	if err != nil {
 		return nil, err
 	}
-	if opts.Gain, err = f.Here.number("arrows", leastGain, mostGain); err != nil {
+	opts.Gain, err = f.Here.number("arrows", leastGain, mostGain)
+	if err != nil {
 		return nil, err
 	}
 	c, err := p.svc.Displacements(r.Context(), f.Site.Name, query)
@@ -70,7 +74,8 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 	out := &results{C: c, Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
-	if out.Map = plot.Map(c, opts); opts.View.Width == 0 {
+	out.Map = plot.Map(c, opts)
+	if opts.View.Width == 0 {
 		out.Details = plot.Details(c, opts)
 	}
 	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }

@@ -39,7 +39,8 @@ func (b *tab) wantNumbers(site, question string) {
 		for row, cell := range b.column(key) {
 			point := &want.Points[slices.IndexFunc(want.Points, func(p report.Displacement) bool { return p.ID == names[row] })]
 			shown, err := strconv.ParseFloat(strings.Replace(cell, "−", "-", 1), 64)
-			if checked++; err != nil || math.Abs(shown-*of(point)) > 0.005 || !strings.HasPrefix(strings.ToLower(verdicts[row]), point.Verdict()) {
+			checked++
+			if err != nil || math.Abs(shown-*of(point)) > 0.005 || !strings.HasPrefix(strings.ToLower(verdicts[row]), point.Verdict()) {
 				b.tb.Errorf("%s of %s is shown as %q, %s; the API has %.4f, %s", key, point.ID, cell, verdicts[row], *of(point), point.Verdict())
 			}
 		}

@@ -183,7 +183,8 @@ func (a *Answer) Want(status int, texts ...string) *Answer {
 			Status        int
 			Title, Detail string
 		}
-		if a.Decode(&problem); a.Header.Get("Content-Type") != "application/problem+json" || problem.Status != status || problem.Title == "" {
+		a.Decode(&problem)
+		if a.Header.Get("Content-Type") != "application/problem+json" || problem.Status != status || problem.Title == "" {
 			a.tb.Errorf("%s: no problem of status %d, but %s: %s", a.asked, status, a.Header.Get("Content-Type"), a.Body)
 		}
 		body = problem.Detail

@@ -50,7 +50,8 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 			c.variance += r.readingVariance(u.fore)
 			continue
 		}
-		if covariances += len(c.observations) * len(c.observations); covariances > maxCovariances {
+		covariances += len(c.observations) * len(c.observations)
+		if covariances > maxCovariances {
 			return fmt.Errorf("line %d: too many intermediate sights share their backsights", c.from.line)
 		}
 		r.addGroup(c.group())

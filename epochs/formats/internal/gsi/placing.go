@@ -37,7 +37,8 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 	for _, u := range setups {
 		root, _ := parts.find(u.station)
 		_, ok := u.recordedOrigin()
-		if located[root] = located[root] || ok; ok {
+		located[root] = located[root] || ok
+		if ok {
 			held = append(held, u)
 		}
 	}

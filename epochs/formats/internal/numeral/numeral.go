@@ -121,7 +121,8 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 	}
 	var part [3]float64
 	for i := range part {
-		if part[i], err = strconv.ParseFloat(strings.Replace(m[2+i], ",", ".", 1), 64); err != nil {
+		part[i], err = strconv.ParseFloat(strings.Replace(m[2+i], ",", ".", 1), 64)
+		if err != nil {
 			return 0, true, err
 		}
 	}

@@ -48,7 +48,8 @@ func (m Model) WithDefaults() Model {
 func (m Model) Sigma(kind epochs.Kind, length float64) (sigma float64, rule string) {
 	switch kind {
 	case epochs.Direction, epochs.Azimuth, epochs.Angle:
-		if sigma = m.Direction; kind == epochs.Angle {
+		sigma = m.Direction
+		if kind == epochs.Angle {
 			sigma *= math.Sqrt2 // an angle is two directions
 		}
 		return sigma, fmt.Sprintf("%.3g″ for a direction (--sigma-direction-arcsec)", m.Direction/ArcSecond)

@@ -101,7 +101,8 @@ func (r *reader) splitBlocks(text string) error {
 			ended = true
 		case (trimmed[0] == '+' || trimmed[0] == '-') && blockTitle.MatchString(trimmed):
 			var err error
-			if open, err = r.turnBlock(open, l, rest); err != nil {
+			open, err = r.turnBlock(open, l, rest)
+			if err != nil {
 				return err
 			}
 		case open != nil:

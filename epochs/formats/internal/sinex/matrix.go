@@ -116,7 +116,8 @@ func (r *reader) readCorrelations(b *block, coordinates []*parameter) (*linalg.S
 	}
 	sigmas := make([]float64, len(coordinates))
 	for i, p := range coordinates {
-		if sigmas[i] = c.At(i, i); sigmas[i] == 1 {
+		sigmas[i] = c.At(i, i)
+		if sigmas[i] == 1 {
 			sigmas[i] = p.sigma
 		}
 		if sigmas[i] < 0 {

@@ -61,7 +61,8 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 		return nil, errors.New("every station's standard deviation is zero, so no movement could be tested")
 	}
 	epoch := &epochs.Epoch{Description: r.labelled(referenceBlock, "OUTPUT"), Axes: "ne", M0Apriori: 1, Q: covariance}
-	if epoch.Time, err = r.solutionTime(); err != nil {
+	epoch.Time, err = r.solutionTime()
+	if err != nil {
 		return nil, err
 	}
 	epoch.Frame = r.localFrame()

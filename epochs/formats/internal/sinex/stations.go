@@ -89,17 +89,20 @@ func parseParameter(l line) (parameter, error) {
 	}
 	p := parameter{line: l, solutionID: newSolutionID(f[2], f[3], f[4]), kind: strings.ToUpper(f[1]), reference: f[5], unit: f[6]}
 	var err error
-	if p.index, err = strconv.Atoi(f[0]); err != nil || p.index < 1 {
+	p.index, err = strconv.Atoi(f[0])
+	if err != nil || p.index < 1 {
 		return p, l.errorf("the parameter index %.20q is not a number from 1 up", f[0])
 	}
 	if !slices.Contains(positionKinds, p.kind) {
 		return p, nil
 	}
 	var ok bool
-	if p.value, ok = parseReal(f[8]); !ok {
+	p.value, ok = parseReal(f[8])
+	if !ok {
 		return p, l.errorf("%s of %s is %.30q, which is not a number", p.kind, p.site, f[8])
 	}
-	if p.sigma, ok = parseReal(f[9]); !ok || p.sigma < 0 {
+	p.sigma, ok = parseReal(f[9])
+	if !ok || p.sigma < 0 {
 		return p, l.errorf("the standard deviation of %s of %s is %.30q; it must be a number, zero or more", p.kind, p.site, f[9])
 	}
 	if !strings.EqualFold(p.unit, "m") {

@@ -29,7 +29,8 @@ type block struct {
 // numbered the columns, a row of data opens one too, and isData says so.
 func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 	headings := first.cells
-	if isData = first.hasNumbers(); isData && len(r.numbered) > 0 {
+	isData = first.hasNumbers()
+	if isData && len(r.numbered) > 0 {
 		headings = make([]string, len(first.cells))
 	} else if isData && !mayBeHeadings(first) {
 		return nil, false
@@ -38,10 +39,12 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 	}
 	for _, observations := range []bool{true, false} {
 		b := &block{header: first, observations: observations, spaced: s.spaced, from1904: s.from1904}
-		if b.columns = r.columns(headings, pointWords); observations {
+		b.columns = r.columns(headings, pointWords)
+		if observations {
 			b.columns = r.columns(headings, observationWords)
 		}
-		if b.findStaffReadings(); b.complete() && r.fits(b, first, isData) {
+		b.findStaffReadings()
+		if b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
 			return b, isData
 		}
@@ -140,7 +143,8 @@ func (d *document) addSheet(s sheet) error {
 				} else {
 					current.dropTitle()
 				}
-				if blocks, current = append(blocks, b), b; !isData {
+				blocks, current = append(blocks, b), b
+				if !isData {
 					continue
 				}
 			}
@@ -184,7 +188,8 @@ func (b *block) takeUnits(r row) bool {
 	found := map[int]units{}
 	for i, cell := range r.cells {
 		u, ok := parseUnits(strings.Trim(cell, "[]()-"))
-		if i += shift; !ok || (u != units{} && (i < 0 || i >= len(b.columns) || b.columns[i].field == id)) {
+		i += shift
+		if !ok || (u != units{} && (i < 0 || i >= len(b.columns) || b.columns[i].field == id)) {
 			return false
 		} else if u != (units{}) {
 			found[i] = u

@@ -55,7 +55,8 @@ func (b *block) number(r row, i int) (v float64, given bool, err error) {
 			cell = digits
 		}
 	}
-	if v, err = r.number(cell, b.mark); err != nil {
+	v, err = r.number(cell, b.mark)
+	if err != nil {
 		return 0, true, r.errorf("column %q: %w", b.columns[i].heading, err)
 	}
 	return v, true, nil

@@ -97,7 +97,8 @@ func (d *document) readUnitErrors(e *epochs.Epoch) error {
 	apriori, aprioriErr := d.statedNumber("m0_apriori")
 	dof, dofErr := d.statedNumber("dof")
 	e.M0, e.DOF = cmp.Or(m0, apriori, 1), int(dof)
-	if e.M0Apriori = e.M0; e.DOF > 0 {
+	e.M0Apriori = e.M0
+	if e.DOF > 0 {
 		e.M0Apriori = cmp.Or(apriori, e.M0)
 	}
 	return cmp.Or(m0Err, aprioriErr, dofErr)
@@ -114,7 +115,8 @@ func (d *document) readFree(e *epochs.Epoch) (err error) {
 	}
 	names := strings.FieldsFunc(strings.ToLower(s.value), func(r rune) bool { return strings.ContainsRune(" ,;", r) })
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "none" || name == "shifts" })
-	if e.Free, err = stransform.ParseMotions(names...); err != nil {
+	e.Free, err = stransform.ParseMotions(names...)
+	if err != nil {
 		return s.errorf("%w", err)
 	}
 	return nil

@@ -59,13 +59,15 @@ func (d *document) readFacts() (err error) {
 	}
 	d.description = strings.Join(lines, "\n")
 	if s, ok := d.stated["axes"]; ok {
-		if d.axes, err = epochs.ParseAxes(s.value); err != nil {
+		d.axes, err = epochs.ParseAxes(s.value)
+		if err != nil {
 			return s.errorf("%w", err)
 		}
 	}
 	// If this is no date, the description that holds it may still yield one.
 	stamp := d.stated["date"].value + " " + d.stated["clock"].value
-	if d.time, err = d.opts.Dates.Parse(stamp); errors.Is(err, text.ErrAmbiguousDate) {
+	d.time, err = d.opts.Dates.Parse(stamp)
+	if errors.Is(err, text.ErrAmbiguousDate) {
 		d.timeError = err
 	}
 	for _, b := range d.blocks {
@@ -129,7 +131,8 @@ func (d *document) readTimeColumn(b *block) {
 			continue
 		}
 		t, err := d.opts.Dates.Parse(stamp)
-		if previous = stamp; err != nil {
+		previous = stamp
+		if err != nil {
 			d.timeError = cmp.Or(d.timeError, r.errorf("%w", err))
 			return
 		}
@@ -140,7 +143,8 @@ func (d *document) readTimeColumn(b *block) {
 			last = t
 		}
 	}
-	if d.time, d.timeError = first, nil; last.Sub(first) > longestSurvey {
+	d.time, d.timeError = first, nil
+	if last.Sub(first) > longestSurvey {
 		d.warnf("The rows are dated from %s to %s, and are taken as one epoch at the first of these.", first.Format(time.DateOnly), last.Format(time.DateOnly))
 	}
 }

@@ -135,7 +135,8 @@ func (d *document) scaleByUnit(m *matrix, m0 float64) (float64, error) {
 			sigmas[i] = m0 * math.Sqrt(m.At(i, i))
 		}
 		var err error
-		if unit, err = d.unitBySize(sigmas, "The errors in the cofactor matrix"); err != nil {
+		unit, err = d.unitBySize(sigmas, "The errors in the cofactor matrix")
+		if err != nil {
 			return 0, fmt.Errorf("its cofactor matrix: %w", err)
 		}
 	}

@@ -73,7 +73,8 @@ func (v vocabulary) column(heading string) column {
 	c := column{heading: heading, name: v.key(heading)}
 	name, note := heading, ""
 	// A heading may also end in brackets that hold no unit, as "sigma(x)" does.
-	if c.field, c.sigma = v.lookUp(c.name); c.field != unknown && !endsInUnit(heading) {
+	c.field, c.sigma = v.lookUp(c.name)
+	if c.field != unknown && !endsInUnit(heading) {
 		return c
 	}
 	if m := bracketed.FindStringSubmatch(heading); m != nil {
@@ -87,7 +88,8 @@ func (v vocabulary) column(heading string) column {
 	c.name = v.key(name)
 	c.field, c.sigma = v.lookUp(c.name)
 	var ok bool
-	if c.units, ok = parseUnits(note); ok {
+	c.units, ok = parseUnits(note)
+	if ok {
 		return c
 	}
 	if c.field.numeric() || (c.field >= fromHeight && c.field <= lineLength) {

@@ -72,7 +72,8 @@ func (d *document) readObservations(b *block, all *sets) error {
 		if len(found) == 0 && (base.To != "" || b.text(r, from) == "") {
 			d.skipped = append(d.skipped, r.place())
 		}
-		if all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found), b.text(r, face))); all.count > limit.Observations {
+		all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found), b.text(r, face)))
+		if all.count > limit.Observations {
 			return r.errorf("%w", limit.ErrObservations)
 		}
 	}
@@ -102,7 +103,8 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 			if r.at(i) == "" && r.at(b.find(value, false)) == "" {
 				continue
 			}
-			if f = observationWords[b.kindName(r)]; f < measured {
+			f = observationWords[b.kindName(r)]
+			if f < measured {
 				return nil, r.errorf("the type %.40q is not known: use direction, angle, azimuth, distance, slope distance, zenith angle, dh, dx, dy or dz", r.at(i))
 			}
 			i, o.Planned = b.find(value, false), !b.has(value)
@@ -110,7 +112,8 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 		if r.at(i) == "" && !o.Planned {
 			continue
 		}
-		if o.Kind = epochs.Kind(f - measured); slices.Contains(plan[:], f) {
+		o.Kind = epochs.Kind(f - measured)
+		if slices.Contains(plan[:], f) {
 			axis := slices.Index(plan[:], f)
 			o.Kind, sign = epochs.VectorX+epochs.Kind(axis), signs[axis]
 		}

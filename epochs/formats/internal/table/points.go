@@ -104,14 +104,16 @@ func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
 	for axis, f := range fields {
 		var err error
 		p.columns[axis] = b.find(f, false)
-		if xyz[axis], given[axis], err = b.length(r, f); err != nil {
+		xyz[axis], given[axis], err = b.length(r, f)
+		if err != nil {
 			return p, err
 		}
 		sigma, hasSigma, err := d.sigma(b, r, f, 0)
 		if err != nil {
 			return p, err
 		}
-		if p.sigma[axis] = math.NaN(); hasSigma {
+		p.sigma[axis] = math.NaN()
+		if hasSigma {
 			p.sigma[axis] = sigma
 		}
 	}

@@ -40,12 +40,14 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	case o.Kind == epochs.ZenithAngle:
 		o.Value = b.fromZenith(r, i, o.Value)
 	case o.Kind == epochs.HeightDifference && b.columns[i].isNamed(foresightNames...):
-		if o.Value, err = b.rise(r, o.Value); err != nil {
+		o.Value, err = b.rise(r, o.Value)
+		if err != nil {
 			return err
 		}
 	}
 	var given bool
-	if o.Sigma, given, err = d.sigma(b, r, f, angles); err != nil {
+	o.Sigma, given, err = d.sigma(b, r, f, angles)
+	if err != nil {
 		return err
 	} else if given && o.Sigma == 0 {
 		return r.errorf("the standard deviation of the %s is 0; it must be above zero", o)
@@ -53,7 +55,8 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	length := o.Value
 	if o.Kind == epochs.HeightDifference {
 		o.FromHeight, o.ToHeight = 0, 0
-		if length, err = d.levelledLength(b, r); err != nil && !given {
+		length, err = d.levelledLength(b, r)
+		if err != nil && !given {
 			return err
 		}
 	}
@@ -100,7 +103,8 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 	case named.angle == 0:
 		err = r.errorf("the angles in column %q have no unit: head it as in \"%s [gon]\", or set --angle-unit to gon, deg or dms", c.heading, c.heading)
 	case named.packed:
-		if o.Value, err = unpack(v); err != nil {
+		o.Value, err = unpack(v)
+		if err != nil {
 			err = r.errorf("column %q: %w", c.heading, err)
 		}
 	case math.Abs(v*named.angle) > 2*math.Pi+precision.Degree:

@@ -29,7 +29,8 @@ func (s *sets) add(name string, row []epochs.Observation) {
 		}
 		run := &s.list[len(s.list)-1]
 		run.observations = append(run.observations, o)
-		if s.count++; o.Kind == epochs.Direction {
+		s.count++
+		if o.Kind == epochs.Direction {
 			run.directions++
 		}
 	}

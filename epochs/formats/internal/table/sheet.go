@@ -85,7 +85,8 @@ func mark(rows []row) numeral.Mark {
 	const sample = 2000
 	var cells []string
 	for _, r := range rows {
-		if cells = append(cells, r.cells[:min(len(r.cells), sample)]...); len(cells) > sample {
+		cells = append(cells, r.cells[:min(len(r.cells), sample)]...)
+		if len(cells) > sample {
 			break
 		}
 	}
@@ -157,7 +158,8 @@ func split(content string, delimiter rune) (sheet, error) {
 		if slices.ContainsFunc(record, func(cell string) bool { return cell != "" }) {
 			s.rows = append(s.rows, row{line: line, cells: record})
 		}
-		if cells += len(record); cells > maxCells || len(record) > maxColumns || len(s.rows) > maxRows {
+		cells += len(record)
+		if cells > maxCells || len(record) > maxColumns || len(s.rows) > maxRows {
 			return errManyCells
 		}
 		return nil

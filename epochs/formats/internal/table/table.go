@@ -43,15 +43,18 @@ type Reader struct {
 func NewReader(opts Options) (r *Reader, err error) {
 	r = &Reader{opts: opts, named: map[string]string{}, numbered: map[int]string{}}
 	if opts.Axes != "" {
-		if r.userAxes, err = epochs.ParseAxes(opts.Axes); err != nil {
+		r.userAxes, err = epochs.ParseAxes(opts.Axes)
+		if err != nil {
 			return nil, err
 		}
 	}
 	var ok bool
-	if r.angleUnit, ok = parseUnits(opts.AngleUnit); !ok || r.angleUnit.length != 0 {
+	r.angleUnit, ok = parseUnits(opts.AngleUnit)
+	if !ok || r.angleUnit.length != 0 {
 		return nil, fmt.Errorf("unknown angle unit %.40q: use gon, deg, dms or rad", opts.AngleUnit)
 	}
-	if r.sigmaUnits, ok = parseUnits(opts.SigmaUnit); !ok {
+	r.sigmaUnits, ok = parseUnits(opts.SigmaUnit)
+	if !ok {
 		return nil, fmt.Errorf("unknown unit of standard deviations %.40q: use m, mm, cc, mgon or arcsec, or two as in mm/cc", opts.SigmaUnit)
 	}
 	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {

@@ -96,7 +96,8 @@ func (v vocabulary) key(name string) string {
 	}
 	var words []string
 	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
-		if word = fold(word); !slices.Contains(qualifiers, word) {
+		word = fold(word)
+		if !slices.Contains(qualifiers, word) {
 			words = append(words, cmp.Or(abbreviations[word], word))
 		}
 	}
@@ -147,7 +148,8 @@ func (v vocabulary) quantity(key string) field {
 // fold keeps a heading's letters and digits, in lower case and without accents.
 func fold(s string) string {
 	return strings.Map(func(r rune) rune {
-		switch r = unicode.ToLower(r); {
+		r = unicode.ToLower(r)
+		switch {
 		case r == 'δ':
 			return 'd'
 		case unicode.IsLetter(r) || unicode.IsDigit(r):

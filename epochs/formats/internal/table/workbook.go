@@ -98,7 +98,8 @@ func readSheet(book *excelize.File, name string, budget *int) (sheet, error) {
 		if err := cmp.Or(valueErr, shownErr); err != nil {
 			return s, fmt.Errorf("row %d: %w", line, err)
 		}
-		if *budget -= 1 + len(cells); *budget < 0 || len(s.rows) > maxRows {
+		*budget -= 1 + len(cells)
+		if *budget < 0 || len(s.rows) > maxRows {
 			return s, errManyCells
 		}
 		r := row{sheet: name, line: line, cells: cells, shown: make([]string, len(cells))}
