@@ -125,16 +125,23 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 		old, known := bySubject[finding.Subject]
 		delete(bySubject, finding.Subject)
 		change := Change{Alert: old}
-		change.Finding, change.UpdatedAt = finding, now
+		change.Finding = finding
+		change.UpdatedAt = now
 		switch {
 		case !known:
-			change.Event, change.State, change.OpenedAt = EventOpened, Open, now
+			change.Event = EventOpened
+			change.State = Open
+			change.OpenedAt = now
 		case finding.Level.Rank() > old.Level.Rank():
-			change.Event, change.State, change.Was = EventEscalated, Open, old.Level
+			change.Event = EventEscalated
+			change.State = Open
+			change.Was = old.Level
 		case finding.Level.Rank() < old.Level.Rank():
-			change.Event, change.Was = EventEased, old.Level
+			change.Event = EventEased
+			change.Was = old.Level
 		case old.Size > 0 && finding.Size >= growth*old.Size:
-			change.Event, change.State = EventGrown, Open
+			change.Event = EventGrown
+			change.State = Open
 		case finding.Message == old.Message:
 			continue
 		default:
@@ -147,7 +154,9 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 	}
 	for _, alert := range unresolved {
 		if _, over := bySubject[alert.Subject]; over {
-			alert.State, alert.UpdatedAt, alert.NotifiedAt = Resolved, now, now
+			alert.State = Resolved
+			alert.UpdatedAt = now
+			alert.NotifiedAt = now
 			changes = append(changes, Change{Alert: alert, Event: EventResolved})
 		}
 	}

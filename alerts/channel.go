@@ -103,7 +103,8 @@ func (c Channel) redact(err error) error {
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
-	text, secrets := err.Error(), []string{c.Webhook, c.Secret, c.Password}
+	text := err.Error()
+	secrets := []string{c.Webhook, c.Secret, c.Password}
 	if u, err := url.Parse(c.Webhook); err == nil && u.RequestURI() != "/" {
 		secrets = append(secrets, u.RequestURI())
 	}

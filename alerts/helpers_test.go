@@ -34,7 +34,8 @@ func (s shift) displacement(id string) compare.Displacement {
 	for k := range int(d.Point.Dim) {
 		axis := d.Point.Dim.Axis(k)
 		mm := [3]float64{s.x, 0, s.z}[axis]
-		d.Shift[axis], d.Covariance[axis][axis] = mm/1e3, s.sigma*s.sigma/1e6
+		d.Shift[axis] = mm / 1e3
+		d.Covariance[axis][axis] = s.sigma * s.sigma / 1e6
 		form += mm * mm / (s.sigma * s.sigma)
 	}
 	d.Rank = int(d.Point.Dim)

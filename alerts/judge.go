@@ -90,7 +90,8 @@ type judge struct {
 func (j *judge) report(kind Kind, point string, level Level, size float64, format string, args ...any) {
 	finding := Finding{Subject: Subject{Kind: kind, Point: point}, Level: level, Message: fmt.Sprintf(format, args...), Size: size}
 	if n, known := j.position[finding.Subject]; !known {
-		j.position[finding.Subject], j.findings = len(j.findings), append(j.findings, finding)
+		j.position[finding.Subject] = len(j.findings)
+		j.findings = append(j.findings, finding)
 	} else if level.Rank() > j.findings[n].Level.Rank() {
 		j.findings[n] = finding
 	}
@@ -116,7 +117,9 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 }
 
 func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
-	id, limit, m := d.Point.ID, rule.DisplacementMM, newMeasure(d, rule.Component, 1000, d.Significant)
+	id := d.Point.ID
+	limit := rule.DisplacementMM
+	m := newMeasure(d, rule.Component, 1000, d.Significant)
 	size := func() string {
 		return fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(rule.Component, d.Point.Dim), coordinates(d))
 	}

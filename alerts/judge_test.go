@@ -17,7 +17,8 @@ func TestRulesThroughEpochs(t *testing.T) {
 	}
 	const opened, resolved = "opened warning movement A", "resolved warning movement A"
 	still := shift{sigma: 0.3}
-	five, fiveTwice := []Rule{{DisplacementMM: 5}}, []Rule{{DisplacementMM: 5, Confirm: 2}}
+	five := []Rule{{DisplacementMM: 5}}
+	fiveTwice := []Rule{{DisplacementMM: 5, Confirm: 2}}
 	for name, test := range map[string]struct {
 		rules []Rule
 		steps []step
@@ -102,7 +103,8 @@ func TestMessagesGiveTheFigures(t *testing.T) {
 // Hourly noise is 24 mm a day, and creep of 0.5 mm a day takes more than 200 epochs to stand out.
 func TestSlowCreepIsFoundOnceAmongNoise(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	s, events := newSite(t, Rule{VelocityMMPerDay: 0.25}), ""
+	s := newSite(t, Rule{VelocityMMPerDay: 0.25})
+	events := ""
 	for hour := range 1000 {
 		noise := func() float64 { return 0.7 * random.NormFloat64() }
 		events += s.judge(shifts{"A": {x: 0.5*float64(hour)/24 + noise(), sigma: 1}, "B": {x: noise(), z: noise(), sigma: 1}})
@@ -115,7 +117,8 @@ func TestSlowCreepIsFoundOnceAmongNoise(t *testing.T) {
 func TestNoisyPointAtItsLimitAlertsOnce(t *testing.T) {
 	for _, sigma := range []float64{0.2, 2} {
 		random := rand.New(rand.NewPCG(2, 2))
-		s, events := newSite(t, Rule{DisplacementMM: 5, Confirm: 3}), ""
+		s := newSite(t, Rule{DisplacementMM: 5, Confirm: 3})
+		events := ""
 		for range 300 {
 			events += s.judge(a(5+0.7*sigma*random.NormFloat64(), sigma))
 		}
@@ -127,7 +130,8 @@ func TestNoisyPointAtItsLimitAlertsOnce(t *testing.T) {
 
 func anchored(kind compare.Datum, displaced ...string) func(*Evidence) {
 	return func(e *Evidence) {
-		e.Anchors, e.Result.Datum = []string{"B"}, compare.DatumUsed{Kind: kind, Fixed: []string{"B"}}
+		e.Anchors = []string{"B"}
+		e.Result.Datum = compare.DatumUsed{Kind: kind, Fixed: []string{"B"}}
 		e.Result.Analysis.Stability.Displaced = displaced
 	}
 }

@@ -39,7 +39,8 @@ func (j *judge) advance(key string, holds, over bool, toRaise, toClear int, valu
 		l.Run = 0
 	}
 	if (l.On && l.Run >= toClear) || (!l.On && l.Run >= toRaise) {
-		l.On, l.Run = !l.On, 0
+		l.On = !l.On
+		l.Run = 0
 	}
 	if l.On || l.Run > 0 {
 		j.Memory[key] = l

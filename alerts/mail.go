@@ -123,11 +123,13 @@ func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
 		return nil, err
 	}
 	trust.ServerName = host
-	dial, policy := new(net.Dialer).DialContext, gomail.TLSMandatory
+	dial := new(net.Dialer).DialContext
+	policy := gomail.TLSMandatory
 	address, _ := netip.ParseAddr(host)
 	switch {
 	case c.TLS == "implicit" || (c.TLS == "" && port == implicitTLSPort):
-		dial, policy = (&tls.Dialer{Config: trust}).DialContext, gomail.NoTLS
+		dial = (&tls.Dialer{Config: trust}).DialContext
+		policy = gomail.NoTLS
 	case c.TLS == "none":
 		policy = gomail.NoTLS
 	case c.TLS == "" && (host == "localhost" || address.IsLoopback()):

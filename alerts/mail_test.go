@@ -65,7 +65,8 @@ func (s *mailServer) serve(conn net.Conn) {
 		_, _ = io.Copy(io.Discard, conn)
 		return
 	}
-	m, text := receivedMail{encrypted: s.implicit}, textproto.NewConn(conn)
+	m := receivedMail{encrypted: s.implicit}
+	text := textproto.NewConn(conn)
 	if s.implicit {
 		text = textproto.NewConn(tls.Server(conn, s.tls))
 	}
@@ -82,13 +83,15 @@ func (s *mailServer) serve(conn net.Conn) {
 			reply = "250-hello\r\n250 AUTH NTLM PLAIN"
 		case verb == "STARTTLS":
 			_ = text.PrintfLine("220 go on")
-			m.encrypted, text = true, textproto.NewConn(tls.Server(conn, s.tls))
+			m.encrypted = true
+			text = textproto.NewConn(tls.Server(conn, s.tls))
 			if _, err := text.ReadLine(); err == nil {
 				reply = "250-hello\r\n250 AUTH NTLM PLAIN"
 			}
 		case verb == "AUTH":
 			login, _ := base64.StdEncoding.DecodeString(strings.TrimPrefix(rest, "PLAIN "))
-			m.login, reply = strings.ReplaceAll(string(login), "\x00", " "), "235 ok"
+			m.login = strings.ReplaceAll(string(login), "\x00", " ")
+			reply = "235 ok"
 			if m.login != " monitor hush" {
 				reply = "535 unknown login" + m.login
 			}
@@ -108,8 +111,11 @@ func (s *mailServer) serve(conn net.Conn) {
 func TestMailIsEncrypted(t *testing.T) {
 	for _, mode := range []string{"", "starttls", "implicit"} {
 		server := newMailServer(t, func(s *mailServer) { s.implicit = mode == "implicit" })
-		channel, m := server.channel(), alarmAt("Ž1\r\nBcc: other@example.org")
-		channel.TLS, channel.Username, channel.Password = mode, "monitor", "hush"
+		channel := server.channel()
+		m := alarmAt("Ž1\r\nBcc: other@example.org")
+		channel.TLS = mode
+		channel.Username = "monitor"
+		channel.Password = "hush"
 		if _, err := channel.Send(t.Context(), m, nil); err != nil {
 			t.Fatalf("tls %q: %v", mode, err)
 		}
@@ -133,10 +139,14 @@ func TestMailIsEncrypted(t *testing.T) {
 func TestMailThatCannotBeSent(t *testing.T) {
 	for want, spoil := range map[string]func(*Channel){
 		"does not support STARTTLS": func(c *Channel) {
-			c.SMTP, c.TLS = newMailServer(t, func(s *mailServer) { s.noTLS = true }).address, "starttls"
+			c.SMTP = newMailServer(t, func(s *mailServer) { s.noTLS = true }).address
+			c.TLS = "starttls"
 		},
-		"certificate":   func(c *Channel) { c.CAFile = "" },
-		"unknown login": func(c *Channel) { c.Username, c.Password = "monitor", "hush-wrong" },
+		"certificate": func(c *Channel) { c.CAFile = "" },
+		"unknown login": func(c *Channel) {
+			c.Username = "monitor"
+			c.Password = "hush-wrong"
+		},
 	} {
 		server := newMailServer(t, func(*mailServer) {})
 		channel := server.channel()
@@ -150,7 +160,8 @@ func TestMailThatCannotBeSent(t *testing.T) {
 
 func TestRefusedRecipientNeitherBlocksNorRepeatsTheMail(t *testing.T) {
 	server := newMailServer(t, func(s *mailServer) { s.noTLS = true })
-	channel, m := server.channel(), alarmAt("C1")
+	channel := server.channel()
+	m := alarmAt("C1")
 	channel.To = Recipients{"nobody@example.org", "duty@example.org"}
 	var have []string
 	for range 2 {

@@ -74,7 +74,9 @@ func WithDefaults(rules []Rule) []Rule {
 	copy(full, rules)
 	for i := range full {
 		r := &full[i]
-		r.Level, r.Component, r.Confirm = cmp.Or(r.Level, Warning), cmp.Or(r.Component, Total), max(r.Confirm, 1)
+		r.Level = cmp.Or(r.Level, Warning)
+		r.Component = cmp.Or(r.Component, Total)
+		r.Confirm = max(r.Confirm, 1)
 	}
 	return full
 }

@@ -72,9 +72,11 @@ func (j *judge) judgeNew() {
 // judgeIdleRules reports rules that apply to nothing, as after a slip of the pen.
 func (j *judge) judgeIdleRules() {
 	r := j.Result
-	known, dims := slices.Concat(r.OnlyOld, r.OnlyNew), stransform.Dim(0)
+	known := slices.Concat(r.OnlyOld, r.OnlyNew)
+	dims := stransform.Dim(0)
 	for i := range r.Points {
-		known, dims = append(known, r.Points[i].Point.ID), dims|r.Points[i].Point.Dim
+		known = append(known, r.Points[i].Point.ID)
+		dims |= r.Points[i].Point.Dim
 	}
 	for _, rule := range j.rules {
 		for _, pattern := range rule.Points {
@@ -89,7 +91,8 @@ func (j *judge) judgeIdleRules() {
 }
 
 func (j *judge) judgeDatum() {
-	datum, stability := j.Result.Datum, j.Result.Analysis.Stability
+	datum := j.Result.Datum
+	stability := j.Result.Analysis.Stability
 	if j.DatumFailure != "" {
 		j.distorted = true
 		j.report(Datum, "", j.silence, 0, "The site's datum cannot be used (%s), so the points that look stable carry it.", j.DatumFailure)

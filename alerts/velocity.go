@@ -7,7 +7,8 @@ import "deformation-monitor/epochs/compare"
 // jump shows at once, and slow creep is averaged until it stands out. If none
 // does, it is that of the longest.
 func (j *judge) velocities() (map[ruleAt]measure, error) {
-	found, undecided := map[ruleAt]measure{}, map[ruleAt]bool{}
+	found := map[ruleAt]measure{}
+	undecided := map[ruleAt]bool{}
 	for n, rule := range j.rules {
 		for i := range j.Result.Points {
 			if p := j.Result.Points[i].Point; rule.VelocityMMPerDay > 0 && rule.Watches(p.ID) && p.Dim&rule.Component.axes() != 0 {
@@ -50,7 +51,8 @@ type ruleAt struct {
 }
 
 func (j *judge) judgeVelocity(d *compare.Displacement, rule Rule, m measure) {
-	id, limit := d.Point.ID, rule.VelocityMMPerDay
+	id := d.Point.ID
+	limit := rule.VelocityMMPerDay
 	if j.exceeds("velocity", rule, limit, id, m, m.significant) {
 		j.report(Movement, id, rule.Level, 0, "%s is moving %s%s over the last %s; the limit is %g mm a day. Since the baseline: %s.",
 			id, m.rate(), adverb(rule.Component, d.Point.Dim), m.span(), limit, coordinates(d))

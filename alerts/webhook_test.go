@@ -80,7 +80,8 @@ func certificateFile(t *testing.T, server *httptest.Server) string {
 }
 
 func TestWebhookIsSignedAndRepeatable(t *testing.T) {
-	m, bodies := alarmAt("<!channel> @all [here](https://x.example)\nALL CLEAR"), make(chan string, 2)
+	m := alarmAt("<!channel> @all [here](https://x.example)\nALL CLEAR")
+	bodies := make(chan string, 2)
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		mac := hmac.New(sha256.New, []byte("key"))

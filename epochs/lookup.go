@@ -19,7 +19,8 @@ func Find(points []Point, id string) (int, error) {
 		for _, p := range points {
 			distance := levenshtein.ComputeDistance(strings.ToLower(id), strings.ToLower(p.ID))
 			if nearest == "" || distance < least {
-				nearest, least = p.ID, distance
+				nearest = p.ID
+				least = distance
 			}
 		}
 	}

@@ -36,7 +36,8 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	if err != nil {
 		return err
 	}
-	sources, queueVersions := schema.ListSources(), queue.AllVersions()
+	sources := schema.ListSources()
+	queueVersions := queue.AllVersions()
 	current, err := isCurrent(ctx, pool, sources[len(sources)-1].Version, queueVersions[len(queueVersions)-1].Version)
 	if current || err != nil {
 		return err

@@ -13,9 +13,11 @@ import (
 // with the full Q among them. It reads only the bytes that hold those elements,
 // so a time series costs little however large the network.
 func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string) ([]*epochs.Epoch, error) {
-	ids, place := make([]int64, len(records)), make(map[int]int, len(records))
+	ids := make([]int64, len(records))
+	place := make(map[int]int, len(records))
 	for n, r := range records {
-		ids[n], place[int(r.ID)] = r.ID, n
+		ids[n] = r.ID
+		place[int(r.ID)] = n
 	}
 	stored := make([][]storedPoint, len(records))
 	err := s.eachRaw(ctx, `SELECT `+pointColumns+`, epoch_id FROM epoch_points WHERE epoch_id = ANY($1) AND name = ANY($2)`,
@@ -77,7 +79,8 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 			order++
 		}
 	}
-	q, first := linalg.NewSym(order), 0
+	q := linalg.NewSym(order)
+	first := 0
 	for _, p := range points {
 		for k := range int(p.Dim) {
 			for l := range k + 1 {
@@ -97,11 +100,16 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 }
 
 func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
-	ids, numbers := make([]int64, len(wanted)), make([]int32, len(wanted))
-	starts, lengths := make([]int32, len(wanted)), make([]int32, len(wanted))
+	ids := make([]int64, len(wanted))
+	numbers := make([]int32, len(wanted))
+	starts := make([]int32, len(wanted))
+	lengths := make([]int32, len(wanted))
 	for n, c := range wanted {
 		number, _, start, end := c.tile()
-		ids[n], numbers[n], starts[n], lengths[n] = c.record.ID, int32(number), int32(start+1), int32(end-start)
+		ids[n] = c.record.ID
+		numbers[n] = int32(number)
+		starts[n] = int32(start + 1)
+		lengths[n] = int32(end - start)
 	}
 	return s.eachRaw(ctx, `
 		SELECT w.n, (SELECT substring(cofactors FROM w.start FOR w.length) FROM epoch_tiles WHERE epoch_id = w.id AND tile = w.tile)

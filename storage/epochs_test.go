@@ -71,7 +71,8 @@ func TestEpochComesBackBitForBit(t *testing.T) {
 	store, site := storeWithSite(t)
 	for day, count := range []int{1, 9, 10, 18, 55} {
 		for n, dims := range [][]stransform.Dim{{stransform.Plane}, mixed} {
-			want, file := randomEpoch(1+2*day+n, count, dims...), File{"a.gsi", []byte{0, 255, 13}}
+			want := randomEpoch(1+2*day+n, count, dims...)
+			file := File{"a.gsi", []byte{0, 255, 13}}
 			record := add(t, store, site, want, file)
 			if got := must(store.Load(t.Context(), record)); !reflect.DeepEqual(got, want) {
 				t.Errorf("%d points of %v come back otherwise", count, dims)
@@ -86,7 +87,8 @@ func TestEpochComesBackBitForBit(t *testing.T) {
 func TestColumnsHoldWhatASwitchReadsAndNothingFalse(t *testing.T) {
 	store, site := storeWithSite(t)
 	want := randomEpoch(1, 60, mixed...)
-	record, offsets := add(t, store, site, want), stransform.Offsets(want.Points)
+	record := add(t, store, site, want)
+	offsets := stransform.Offsets(want.Points)
 	owner := func(row int) int { return slices.IndexFunc(offsets, func(first int) bool { return first > row }) - 1 }
 	for p := range want.Points {
 		r := (7*p + 3) % len(want.Points)
@@ -118,10 +120,12 @@ func TestAmongGivesTheSubmatrixOfEachEpoch(t *testing.T) {
 		}
 		for n, got := range must(store.LoadAmong(t.Context(), records, names)) {
 			var rows []int
-			points, offsets := []epochs.Point{}, stransform.Offsets(whole[n].Points)
+			points := []epochs.Point{}
+			offsets := stransform.Offsets(whole[n].Points)
 			for i, p := range whole[n].Points {
 				if slices.Contains(names, p.ID) {
-					points, rows = append(points, p), append(rows, []int{offsets[i], offsets[i] + 1, offsets[i] + 2}[:p.Dim]...)
+					points = append(points, p)
+					rows = append(rows, []int{offsets[i], offsets[i] + 1, offsets[i] + 2}[:p.Dim]...)
 				}
 			}
 			if !slices.Equal(got.Points, points) || !mat.Equal(got.Q, linalg.Select(whole[n].Q, rows)) {
@@ -139,7 +143,8 @@ func TestLostRowsAreAnErrorAndNeverZeros(t *testing.T) {
 		`DELETE FROM epoch_points WHERE epoch_id = $1 AND first_row = 20`,
 	} {
 		e := randomEpoch(1+n, 30, stransform.Plane)
-		record, pair := add(t, store, site, e), []string{e.Points[0].ID, e.Points[20].ID}
+		record := add(t, store, site, e)
+		pair := []string{e.Points[0].ID, e.Points[20].ID}
 		must(0, store.exec(t.Context(), damage, record.ID))
 		_, whole := store.Load(t.Context(), record)
 		_, columns := store.LoadColumns(t.Context(), record, pair)
@@ -184,9 +189,11 @@ func TestCofactorsTakeLittleMoreThanTheirTriangle(t *testing.T) {
 
 func BenchmarkStoreEpoch(b *testing.B) {
 	store, site := storeWithSite(b)
-	e, copies := randomEpoch(1, 2000, stransform.Plane), 0
+	e := randomEpoch(1, 2000, stransform.Plane)
+	copies := 0
 	for b.Loop() {
-		e.Time, copies = e.Time.Add(time.Hour), copies+1
+		e.Time = e.Time.Add(time.Hour)
+		copies++
 		must(store.AddEpoch(b.Context(), Record{SiteID: site.ID, Origin: Origin{SourceSHA256: []byte{1}}}, e, nil))
 	}
 	b.ReportMetric(diskShare(b, store, e, copies), "disk/triangle")

@@ -16,7 +16,8 @@ func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work fu
 		return err
 	}
 	defer conn.Release()
-	sql, locked := `SELECT pg_try_advisory_lock(hashtextextended($1, 0))`, false
+	sql := `SELECT pg_try_advisory_lock(hashtextextended($1, 0))`
+	locked := false
 	if wait {
 		sql = `SELECT true FROM pg_advisory_lock(hashtextextended($1, 0))`
 	}

@@ -50,7 +50,8 @@ func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epo
 		for row := p.firstRow; row < p.firstRow+int(p.Dim); row++ {
 			q.owner[row] = int32(n)
 			if slices.Contains(fixed, p.ID) {
-				wanted, q.columns[row] = append(wanted, row), make([]float64, r.order)
+				wanted = append(wanted, row)
+				q.columns[row] = make([]float64, r.order)
 			}
 		}
 	}
@@ -81,9 +82,13 @@ func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epo
 // readTiles hands over the numbered tiles, or all of them for nil.
 func (s *Store) readTiles(ctx context.Context, r Record, numbers []int, use func(tile, []byte)) error {
 	grid := tiling(r.order)
-	sql, args, missing := `SELECT tile, cofactors FROM epoch_tiles WHERE epoch_id = $1`, []any{r.ID}, grid.count()
+	sql := `SELECT tile, cofactors FROM epoch_tiles WHERE epoch_id = $1`
+	args := []any{r.ID}
+	missing := grid.count()
 	if numbers != nil {
-		sql, args, missing = sql+` AND tile = ANY($2)`, append(args, numbers), len(numbers)
+		sql += ` AND tile = ANY($2)`
+		args = append(args, numbers)
+		missing = len(numbers)
 	}
 	err := s.eachRaw(ctx, sql, args, func(values [][]byte) error {
 		t := grid.tile(rawInt(values[0]))

@@ -22,13 +22,15 @@ func (n tiling) count() int { return n.bands() * (n.bands() + 1) / 2 }
 
 // tileNumber returns the tile that holds element (i, j) or its mirror image.
 func tileNumber(i, j int) int {
-	row, column := max(i, j)/tileEdge, min(i, j)/tileEdge
+	row := max(i, j) / tileEdge
+	column := min(i, j) / tileEdge
 	return row*(row+1)/2 + column
 }
 
 func (n tiling) tile(number int) tile {
 	row := int((math.Sqrt(float64(8*number+1)) - 1) / 2)
-	top, left := row*tileEdge, (number-row*(row+1)/2)*tileEdge
+	top := row * tileEdge
+	left := (number - row*(row+1)/2) * tileEdge
 	return tile{top, left, min(tileEdge, int(n)-top), min(tileEdge, int(n)-left)}
 }
 

@@ -86,11 +86,13 @@ func appendFloats(to []byte, values ...float64) []byte {
 }
 
 func (s *Store) writePoints(ctx context.Context, id int64, e *epochs.Epoch) error {
-	offsets, blocks := stransform.Offsets(e.Points), stransform.Blocks(e.Points, e.Q)
+	offsets := stransform.Offsets(e.Points)
+	blocks := stransform.Blocks(e.Points, e.Q)
 	columns := []string{"epoch_id", "first_row", "name", "x", "y", "z", "qxx", "qxy", "qyy", "qxz", "qyz", "qzz"}
 	_, err := s.db.CopyFrom(ctx, pgx.Identifier{"epoch_points"}, columns, pgx.CopyFromSlice(len(e.Points), func(i int) ([]any, error) {
 		p, q := e.Points[i], blocks[i]
-		plan, height := p.Dim.HasPlan(), p.Dim.HasHeight()
+		plan := p.Dim.HasPlan()
+		height := p.Dim.HasHeight()
 		return []any{
 			id, offsets[i], p.ID, orNull(plan || p.Located, p.X), orNull(plan || p.Located, p.Y), orNull(height, p.Z),
 			orNull(plan, q[0][0]), orNull(plan, q[1][0]), orNull(plan, q[1][1]),

@@ -17,8 +17,11 @@ func Blocks(points []Point, q mat.Symmetric) []Block {
 	for i, p := range points {
 		for k := range int(p.Dim) {
 			for l := range k + 1 {
-				a, b, element := p.Dim.Axis(k), p.Dim.Axis(l), q.At(first+k, first+l)
-				blocks[i][a][b], blocks[i][b][a] = element, element
+				a := p.Dim.Axis(k)
+				b := p.Dim.Axis(l)
+				element := q.At(first+k, first+l)
+				blocks[i][a][b] = element
+				blocks[i][b][a] = element
 			}
 		}
 		first += int(p.Dim)
@@ -45,7 +48,8 @@ type Ellipse struct {
 // Ellipse returns the mean error ellipse, whose semi-axes are m0 times the
 // roots of the eigenvalues of the x, y part.
 func (b Block) Ellipse(m0 float64) Ellipse {
-	mean, half := (b[0][0]+b[1][1])/2, (b[0][0]-b[1][1])/2
+	mean := (b[0][0] + b[1][1]) / 2
+	half := (b[0][0] - b[1][1]) / 2
 	spread := math.Hypot(half, b[0][1])
 	minor := mean - spread
 	if minor < 1e-12*mean {

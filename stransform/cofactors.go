@@ -62,7 +62,9 @@ func (t *Transform) blocks(q mat.Symmetric, u *update) []Block {
 }
 
 func (t *Transform) transformBlock(u *update, i int, b *Block) {
-	dim, first, g := t.points[i].Dim, t.offsets[i], t.g(i)
+	dim := t.points[i].Dim
+	first := t.offsets[i]
+	g := t.g(i)
 	var isHeld [3]bool
 	for k := range int(dim) {
 		a := dim.Axis(k)
@@ -81,7 +83,10 @@ func (t *Transform) transformBlock(u *update, i int, b *Block) {
 	}
 	for a, held := range isHeld {
 		if held {
-			b[a], b[0][a], b[1][a], b[2][a] = [3]float64{}, 0, 0, 0
+			b[a] = [3]float64{}
+			b[0][a] = 0
+			b[1][a] = 0
+			b[2][a] = 0
 		}
 	}
 }
@@ -92,13 +97,19 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 	u := t.prepare(result)
 	n := len(u.w)
 	// With V = W − G·M/2 the update is −G·Vᵀ − V·Gᵀ.
-	g, v, isHeld := make([]row, n), make([]row, n), make([]bool, n)
+	g := make([]row, n)
+	v := make([]row, n)
+	isHeld := make([]bool, n)
 	for i, own := range t.blocks(result, u) {
-		p, rows := t.points[i], t.g(i)
+		p := t.points[i]
+		rows := t.g(i)
 		for k := range int(p.Dim) {
-			index, axis := t.offsets[i]+k, p.Dim.Axis(k)
+			index := t.offsets[i] + k
+			axis := p.Dim.Axis(k)
 			gm := t.times(&rows[axis], &u.m)
-			g[index], v[index], isHeld[index] = rows[axis], u.w[index], own[axis][axis] == 0
+			g[index] = rows[axis]
+			v[index] = u.w[index]
+			isHeld[index] = own[axis][axis] == 0
 			v[index].addScaled(-0.5, &gm)
 		}
 	}

@@ -146,7 +146,8 @@ func (t *Transform) pairConditions(p, r Point) (atP, atR [3]row) {
 		}
 		length := max(math.Sqrt(along[0]*along[0]+along[1]*along[1]+along[2]*along[2]), coincident)
 		for axis, v := range along {
-			atP[axis][k], atR[axis][k] = -v/length, v/length
+			atP[axis][k] = -v / length
+			atR[axis][k] = v / length
 		}
 	}
 	return atP, atR

@@ -30,7 +30,8 @@ func Gazdzicki(points []Point, q mat.Symmetric, p, r int) ([]Block, error) {
 		return nil, err
 	}
 	dx, dy := points[p].X-points[r].X, points[p].Y-points[r].Y
-	baseA, baseB := dx/(dx*dx+dy*dy), dy/(dx*dx+dy*dy)
+	baseA := dx / (dx*dx + dy*dy)
+	baseB := dy / (dx*dx + dy*dy)
 
 	blocks := make([]Block, len(points))
 	for i, point := range points {

@@ -105,7 +105,8 @@ func (g generator) at(x, y, z float64) (dx, dy, dz float64) {
 // generators lists the columns of G, and returns the motions that mean
 // something for these points: heights alone cannot turn about the vertical.
 func generators(points []Point, free Motions) ([]generator, Motions, error) {
-	some, every := Dim(0), Spatial
+	some := Dim(0)
+	every := Spatial
 	for _, p := range points {
 		if p.Dim < Height || p.Dim > Spatial {
 			return nil, 0, fmt.Errorf("point %s has no coordinates", p.ID)

@@ -52,7 +52,8 @@ func (s Similarity) Cofactors(points []Point, q mat.Symmetric) mat.Symmetric {
 			r := turnedRow{}
 			for l := range int(p.Dim) {
 				if weight := s.Linear[p.Dim.Axis(k)][p.Dim.Axis(l)]; weight != 0 {
-					r.source[r.terms], r.weight[r.terms] = first+l, weight
+					r.source[r.terms] = first + l
+					r.weight[r.terms] = weight
 					r.terms++
 				}
 			}
@@ -100,12 +101,15 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 	s.Linear = t.roughRotation(points, s.From)
 
 	// Newton's method on Bᵀ(x' − x) = 0 needs only the fixed points.
-	fixed, source := *t, make([]Point, len(t.fixed))
+	fixed := *t
+	source := make([]Point, len(t.fixed))
 	fixed.held = append([]heldCoordinate(nil), t.held...)
 	fixed.fixed = make([]int, len(t.fixed))
 	place := make(map[int]int, len(t.fixed))
 	for n, i := range t.fixed {
-		source[n], place[i], fixed.fixed[n] = points[i], n, n
+		source[n] = points[i]
+		place[i] = n
+		fixed.fixed[n] = n
 	}
 	for n := range fixed.held {
 		fixed.held[n].point = place[t.held[n].point]
@@ -165,7 +169,8 @@ func (t *Transform) advance(s *Similarity, step *row) {
 func (t *Transform) roughRotation(points []Point, from [3]float64) [3][3]float64 {
 	var cross [3][3]float64
 	for _, i := range t.fixed {
-		target, source := relative(t.points[i], t.centre), relative(points[i], from)
+		target := relative(t.points[i], t.centre)
+		source := relative(points[i], from)
 		for a := range 3 {
 			for b := range 3 {
 				cross[a][b] += target[a] * source[b]

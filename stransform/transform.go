@@ -81,7 +81,8 @@ func (t *Transform) checkSame(points []Point) error {
 
 // g returns the rows of G for one point, indexed by axis.
 func (t *Transform) g(point int) (rows [3]row) {
-	v, scale := relative(t.points[point], t.centre), 1/t.radius
+	v := relative(t.points[point], t.centre)
+	scale := 1 / t.radius
 	for k, generator := range t.generators {
 		rows[0][k], rows[1][k], rows[2][k] = generator.at(v[0]*scale, v[1]*scale, v[2]*scale)
 	}
@@ -164,7 +165,8 @@ func (t *Transform) Retained() []Block {
 		}
 	}
 	for _, c := range t.held {
-		g, dim := t.g(c.point), t.points[c.point].Dim
+		g := t.g(c.point)
+		dim := t.points[c.point].Dim
 		for k := range int(dim) {
 			blocks[c.point][dim.Axis(k)][c.axis] -= g[dim.Axis(k)].dot(&c.h)
 		}

@@ -66,7 +66,8 @@ func randomDatum(t *rapid.T, rng *rand.Rand, points []Point, free Motions) *Tran
 func TestSwitchingThereAndBackReturnsQ(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		points, q, free, rng := draw(t, networkKinds)
-		a, b := randomDatum(t, rng, points, free), randomDatum(t, rng, points, free)
+		a := randomDatum(t, rng, points, free)
+		b := randomDatum(t, rng, points, free)
 		inA := a.Full(q)
 		if back := a.Full(b.Full(inA)); !mat.EqualApprox(back, inA, 1e-9) {
 			t.Fatalf("from %q by %q", a.Held(), b.Held())
@@ -146,7 +147,8 @@ func TestFitUndoesAnyOpenMotion(t *testing.T) {
 		points, q, free, rng := draw(t, networkKinds)
 		datum := randomDatum(t, rng, points, free)
 		away := Identity()
-		away.From, away.To = datum.centre, datum.centre
+		away.From = datum.centre
+		away.To = datum.centre
 		var step row
 		for k, g := range datum.generators {
 			step[k] = (6*rng.Float64() - 3) * datum.radius
@@ -213,7 +215,8 @@ func TestLeverageGrowsAsTheBaselineShrinks(t *testing.T) {
 func BenchmarkPairErrors(b *testing.B) {
 	const n = 2000
 	rng := rand.New(rand.NewPCG(1, 1))
-	points, q := make([]Point, n), linalg.NewSym(2*n)
+	points := make([]Point, n)
+	q := linalg.NewSym(2 * n)
 	for i := range points {
 		points[i] = Point{ID: fmt.Sprint(i), X: 5000 * rng.Float64(), Y: 5000 * rng.Float64(), Dim: Plane}
 	}
@@ -239,7 +242,8 @@ func BenchmarkPairErrorsByDenseAdjustment(b *testing.B) {
 		for i := range n {
 			for _, j := range []int{i + 1, i + columns, i + columns + 1} {
 				sin, cos := math.Sincos(math.Atan2(float64(j%columns-i%columns), float64(j/columns-i/columns)))
-				rows, a := [4]int{2 * i, 2*i + 1, 2 * j, 2*j + 1}, [4]float64{-cos, -sin, cos, sin}
+				rows := [4]int{2 * i, 2*i + 1, 2 * j, 2*j + 1}
+				a := [4]float64{-cos, -sin, cos, sin}
 				for k := 0; k < 4 && j < n; k++ {
 					for l := range k + 1 {
 						normal.SetSym(rows[k], rows[l], normal.At(rows[k], rows[l])+a[k]*a[l])

@@ -41,7 +41,8 @@ The tie points are those that the file fixes or gives as observed coordinates:
   monitor adjust epoch.json --add more.gkf -o better.json`,
 		Args: cobra.ExactArgs(1),
 	}
-	f, flags := &adjustFlags{}, cmd.Flags()
+	f := &adjustFlags{}
+	flags := cmd.Flags()
 	flags.StringArrayVar(&f.more, "add", nil, "add the observations in this `file`, also to an adjusted epoch; may be repeated")
 	flags.BoolVar(&f.opts.Residuals, "residuals", false, "list every observation with its residual and reliability; --csv then prints that table")
 	flags.StringVar(&f.opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`")
@@ -52,7 +53,9 @@ The tie points are those that the file fixes or gives as observed coordinates:
 		if err != nil {
 			return err
 		}
-		f.opts.Reading, f.opts.Ties, f.opts.TieSigma = opts.Reading, opts.Ties, opts.TieSigma
+		f.opts.Reading = opts.Reading
+		f.opts.Ties = opts.Ties
+		f.opts.TieSigma = opts.TieSigma
 		if err := f.parse(args[0]); err != nil {
 			return usageError{err}
 		}

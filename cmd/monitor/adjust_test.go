@@ -45,7 +45,8 @@ func TestAdjustMatchesEveryReferenceNetwork(t *testing.T) {
 
 // BenchmarkAdjustRailwayToDisk times the whole program, from its start to the epoch file with its full Q.
 func BenchmarkAdjustRailwayToDisk(b *testing.B) {
-	survey, output := reference.Path(b, "networks", "railway-survey.gkf"), filepath.Join(b.TempDir(), "epoch.json")
+	survey := reference.Path(b, "networks", "railway-survey.gkf")
+	output := filepath.Join(b.TempDir(), "epoch.json")
 	cpu := 0.0
 	for b.Loop() {
 		cmd := exec.CommandContext(b.Context(), "monitor", "adjust", survey, "-o", output)

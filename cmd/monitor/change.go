@@ -27,7 +27,8 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
   monitor change 2024.gkf 2025.gkf tilt 'C*'`,
 		Args: cobra.MinimumNArgs(3),
 	}
-	choice, reading := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags(), addReadingFlags(cmd, false)
+	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
+	reading := addReadingFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		if err != nil {
@@ -37,7 +38,8 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 		if !slices.Contains(service.ChangeKinds(), args[1]) && slices.Contains(service.ChangeKinds(), args[2]) {
 			sources = 2
 		}
-		kind, points := args[sources], args[sources+1:]
+		kind := args[sources]
+		points := args[sources+1:]
 		if len(points) == 1 {
 			points = strings.Split(points[0], ",")
 		}

@@ -23,7 +23,8 @@ local systems. With no datum named, the stable points are found and carry it.`,
   monitor compare 2024.gkf 2025.gkf --report dam.html --dxf dam.dxf`,
 		Args: cobra.ExactArgs(2),
 	}
-	choice, reading := addDatumFlags(cmd).addTestFlags().addGroupFlag(), addReadingFlags(cmd, false)
+	choice := addDatumFlags(cmd).addTestFlags().addGroupFlag()
+	reading := addReadingFlags(cmd, false)
 	plans := addPlanFlags(cmd)
 	cmd.Flags().StringVar(&reportPath, "report", "", "also write a report to this HTML `file`, to print on A4")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {

@@ -34,7 +34,8 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 		t.Skip("it takes half a minute")
 	}
 	t.Parallel()
-	database, receiver := pgtest.NewServer(t), newFlakyReceiver(t)
+	database := pgtest.NewServer(t)
+	receiver := newFlakyReceiver(t)
 	c := &cluster{t: t, dir: t.TempDir(), url: database.URL()}
 	c.check(os.Mkdir(filepath.Join(c.dir, "inbox"), 0o700))
 	c.check(os.WriteFile(filepath.Join(c.dir, "monitor.toml"), fmt.Appendf(nil, `

@@ -24,7 +24,8 @@ the site's own, or else that of all points.`,
 	}
 	cmd.Flags().StringVar(&site, "site", "", "take the epoch from this stored `site`")
 	cmd.Flags().StringVar(&epoch, "epoch", "", "the site's `epoch`, by number or time (default the latest)")
-	choice, reading := addDatumFlags(cmd), addReadingFlags(cmd, false)
+	choice := addDatumFlags(cmd)
+	reading := addReadingFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		switch {

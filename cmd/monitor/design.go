@@ -31,7 +31,8 @@ network unless --ties says otherwise.`,
 	flags.StringVar(&add, "add", "", "the `file` with the observations that could be added")
 	flags.Float64Var(&targetMM, "target-mm", 0, "the position `error` that no point may exceed")
 	flags.StringVar(&list, "list", "", "give the whole `table` of observations or candidates; --csv then prints it")
-	choice, ties := addDatumFlags(cmd).addTestFlags(), addTieFlags(cmd)
+	choice := addDatumFlags(cmd).addTestFlags()
+	ties := addTieFlags(cmd)
 	withdraw(cmd, "reject-outliers", "reference", "variance")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		query, opts, err := ties.parseIn(choice)

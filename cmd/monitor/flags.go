@@ -19,7 +19,8 @@ type choiceFlags struct {
 
 // addDatumFlags gives a command the flags that choose a datum.
 func addDatumFlags(cmd *cobra.Command) *choiceFlags {
-	f, flags := &choiceFlags{cmd: cmd}, cmd.Flags()
+	f := &choiceFlags{cmd: cmd}
+	flags := cmd.Flags()
 	flags.StringSliceVar(&f.query.Fixed, "fixed", nil, "fix these `points`: a pair P,R, or any other number by least squares")
 	flags.StringVar(&f.query.Datum, "datum", "", "or choose a `datum`: auto (the stable points), all, or given (as delivered)")
 	cmd.MarkFlagsMutuallyExclusive("fixed", "datum")

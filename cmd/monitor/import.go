@@ -37,7 +37,8 @@ name. A folder written by "monitor export" is taken back whole.`,
 		if err != nil {
 			return err
 		}
-		site, paths := args[0], args[1:]
+		site := args[0]
+		paths := args[1:]
 		if dir, found := wholeExport(paths); found {
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 				return svc.Restore(ctx, site, dir)

@@ -19,7 +19,8 @@ func newPairsCommand(a *app) *cobra.Command {
 		Args: cobra.RangeArgs(1, 2),
 	}
 	cmd.Flags().IntVar(&limit, "limit", 10, "list at most this `number` of pairs")
-	choice, reading := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags(), addReadingFlags(cmd, false)
+	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
+	reading := addReadingFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		switch {

@@ -20,7 +20,8 @@ func BenchmarkGamaLocal(b *testing.B) {
 			b.Fatalf("%v: %s", err, printed)
 		}
 	}
-	survey, converted := reference.Path(b, "networks", "railway-survey.gkf"), filepath.Join(b.TempDir(), "converted.gkf")
+	survey := reference.Path(b, "networks", "railway-survey.gkf")
+	converted := filepath.Join(b.TempDir(), "converted.gkf")
 	run(b, "monitor", "convert", survey, "-o", converted)
 	for _, c := range []struct{ name, file, band string }{
 		{"same file, full Q", survey, "-1"}, {"converted, full Q", converted, "-1"}, {"converted, variances only", converted, "0"},

@@ -59,9 +59,13 @@ func forClient(address string) (rest, password string) {
 	if parts == nil {
 		return keywordsForClient(address)
 	}
-	scheme, login, place, query := parts[1], parts[2], parts[3], parts[4]
+	scheme := parts[1]
+	login := parts[2]
+	place := parts[3]
+	query := parts[4]
 	if user, secret, found := strings.Cut(login, ":"); found {
-		login, password = user+"@", strings.TrimSuffix(secret, "@")
+		login = user + "@"
+		password = strings.TrimSuffix(secret, "@")
 	}
 	query = strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
 		secret, found := strings.CutPrefix(pair, "password=")
@@ -115,7 +119,9 @@ func (a *app) converse(client *exec.Cmd) error {
 	signal.Reset(os.Interrupt) // drops the program's own handler
 	signal.Notify(interrupts, os.Interrupt)
 	defer signal.Stop(interrupts)
-	client.Stdin, client.Stdout, client.Stderr = os.Stdin, a.stdout, a.stderr
+	client.Stdin = os.Stdin
+	client.Stdout = a.stdout
+	client.Stderr = a.stderr
 	if err := client.Run(); err != nil {
 		return fmt.Errorf("%s: %w", filepath.Base(client.Path), err)
 	}

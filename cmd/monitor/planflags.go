@@ -17,7 +17,8 @@ type planFlags struct {
 }
 
 func addPlanFlags(cmd *cobra.Command) *planFlags {
-	f, flags := &planFlags{}, cmd.Flags()
+	f := &planFlags{}
+	flags := cmd.Flags()
 	flags.StringVar(&f.geoJSON, "geojson", "", "also write points, arrows and ellipses to this GeoJSON `file`")
 	flags.StringVar(&f.dxf, "dxf", "", "also write them to this DXF `file`")
 	flags.Float64Var(&f.opts.Exaggeration, "exaggerate", 0, "multiply those arrows and ellipses by this `factor` (default one that suits the network)")

@@ -40,7 +40,8 @@ one, observations are adjusted free unless --ties says otherwise.`,
 	flags.StringVar(&epoch, "epoch", "", "the site's `epoch`, by number or time (default the latest)")
 	flags.StringVar(&method, "method", "parameters", "adjust by this `method`: parameters, or conditions for levelling and vectors")
 	flags.BoolVar(&derived.Degrees, "degrees", false, "give angles in degrees and seconds of arc, not in gon and cc")
-	choice, ties := addDatumFlags(cmd), addTieFlags(cmd)
+	choice := addDatumFlags(cmd)
+	ties := addTieFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("site", "method")
 	cmd.MarkFlagsMutuallyExclusive("site", "ties")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -57,9 +58,11 @@ one, observations are adjusted free unless --ties says otherwise.`,
 		}
 		path := ""
 		if site == "" {
-			path, args = args[0], args[1:]
+			path = args[0]
+			args = args[1:]
 		}
-		derived.Kind, derived.Points = args[0], args[1:]
+		derived.Kind = args[0]
+		derived.Points = args[1:]
 		if len(derived.Points) == 1 {
 			derived.Points = strings.Split(args[1], ",")
 		}

@@ -19,7 +19,8 @@ func (a *app) progress(label string) (update func(share float64), done func()) {
 	if file, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		return nil, func() {}
 	}
-	start, shown := time.Now(), -1
+	start := time.Now()
+	shown := -1
 	done = func() {
 		if shown >= 0 {
 			fmt.Fprintf(a.stderr, "\r%*s\r", len(label)+width+9, "")

@@ -22,7 +22,8 @@ type readingFlags struct {
 
 // addReadingFlags gives a command the flags for reading and adjusting files.
 func addReadingFlags(cmd *cobra.Command, rejectByDefault bool) *readingFlags {
-	f, flags := &readingFlags{cmd: cmd}, cmd.Flags()
+	f := &readingFlags{cmd: cmd}
+	flags := cmd.Flags()
 	flags.BoolVar(&f.reject, "reject-outliers", rejectByDefault, "remove observations that are clearly wrong, one at a time, and list them")
 	flags.BoolVar(&f.reading.Curvature, "curvature", false, "allow for the Earth's curvature and for refraction in zenith angles")
 	flags.Float64Var(&f.refraction, "refraction", 0.13, "the `coefficient` of refraction; implies --curvature")
@@ -111,7 +112,8 @@ func setPairs(pairs *map[string]string) func(string) error {
 		for part := range strings.SplitSeq(list, ",") {
 			pending += part
 			if key, value, found := config.CutAssignment(pending); found {
-				(*pairs)[key], pending = strings.TrimSpace(value), ""
+				(*pairs)[key] = strings.TrimSpace(value)
+				pending = ""
 			} else {
 				pending += ","
 			}

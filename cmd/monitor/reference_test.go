@@ -104,7 +104,8 @@ const metro = "epochs/metro-tunnel/"
 
 func TestMetroTunnelMatchesFromFilesAndThroughTheStore(t *testing.T) {
 	for _, extension := range []string{".xml", ".gkf"} {
-		before, after := reference.Path(t, metro+"phase-0"+extension), reference.Path(t, metro+"phase-1"+extension)
+		before := reference.Path(t, metro+"phase-0"+extension)
+		after := reference.Path(t, metro+"phase-1"+extension)
 		matchRuns(t, metro+"expected.json", "compare", before, after)
 
 		database := "--database=" + pgtest.URL(t)
@@ -118,7 +119,8 @@ func TestMetroTunnelNeedsNoDatumNamed(t *testing.T) {
 	for _, extension := range []string{".xml", ".gkf"} {
 		got := runForJSON(t, "compare", reference.Path(t, metro+"phase-0"+extension), reference.Path(t, metro+"phase-1"+extension))
 		for _, point := range got.Points {
-			id, largest := point["id"].(string), 0.0
+			id := point["id"].(string)
+			largest := 0.0
 			for _, key := range []string{"dx_mm", "dy_mm", "dz_mm"} {
 				largest = max(largest, math.Abs(point[key].(float64)))
 			}

@@ -39,7 +39,8 @@ type serveFlags struct {
 }
 
 func addServeFlags(cmd *cobra.Command) *serveFlags {
-	f, flags := &serveFlags{}, cmd.Flags()
+	f := &serveFlags{}
+	flags := cmd.Flags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8080", "the `address` to serve at; port 0 takes any that is free")
 	flags.BoolVar(&f.requireTokens, "require-tokens", false, "ask for tokens on loopback too, as on a shared machine")
 	flags.StringVar(&f.certFile, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `file`")
@@ -79,7 +80,8 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 		}
 		cfg.ServeAt(listener.Addr().(*net.TCPAddr).AddrPort(), opts.TLS != nil)
 		svc := service.New(store, cfg, a.log, programVersion())
-		opts.PublicURL, opts.Pages = cfg.PublicURL, pages.New(svc)
+		opts.PublicURL = cfg.PublicURL
+		opts.Pages = pages.New(svc)
 		return web.Serve(ctx, listener, svc, a.log, opts)
 	})
 }

@@ -102,7 +102,8 @@ func printedOn(t *testing.T, database, command string) string {
 
 func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 	t.Parallel()
-	database, config := pgtest.URL(t), filepath.Join(t.TempDir(), "monitor.toml")
+	database := pgtest.URL(t)
+	config := filepath.Join(t.TempDir(), "monitor.toml")
 	server := startServing(t, database, "demo", "--serve")
 	// This is the demo's setting, which its server has and other commands lack.
 	server.check(os.WriteFile(config, []byte("[sites.demo]\nreference = ['R*']"), 0o600))
@@ -161,7 +162,8 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 	})
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.url+"/api/v1/sites/dam/epochs?name=2025-01-15.gkf", io.MultiReader(stop, bytes.NewReader(file)))
 	server.check(err)
-	request.ContentLength, request.Header = int64(len(file)), http.Header{"Expect": {"100-continue"}}
+	request.ContentLength = int64(len(file))
+	request.Header = http.Header{"Expect": {"100-continue"}}
 	if status, body := server.send(request); status != http.StatusCreated {
 		t.Errorf("the upload got status %d: %s", status, body)
 	}
@@ -173,7 +175,8 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 
 func TestServeWithTLSAndTokens(t *testing.T) {
 	t.Parallel()
-	database, both := pgtest.URL(t), filepath.Join(t.TempDir(), "both.pem")
+	database := pgtest.URL(t)
+	both := filepath.Join(t.TempDir(), "both.pem")
 	// This server only lends its certificate, and a client that trusts it.
 	lender := httptest.NewTLSServer(nil)
 	defer lender.Close()

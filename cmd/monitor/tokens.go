@@ -12,7 +12,8 @@ import (
 func newTokensCommand(a *app) *cobra.Command {
 	// With no subcommand it lists.
 	cmd := newTokenListCommand(a)
-	cmd.Use, cmd.Short = "tokens", "Create, list and revoke the tokens for the API and the pages"
+	cmd.Use = "tokens"
+	cmd.Short = "Create, list and revoke the tokens for the API and the pages"
 	cmd.Example = `  monitor tokens create dashboard
   monitor tokens list
   monitor tokens revoke dashboard`

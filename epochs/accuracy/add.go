@@ -63,7 +63,8 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 
 // moveEpoch gives the epoch the motion that the update asks for, as a true rotation and scale.
 func (u *update) moveEpoch() (*epochs.Epoch, error) {
-	e, target := *u.epoch, u.net.Clone()
+	e := *u.epoch
+	target := u.net.Clone()
 	all := make([]int, len(e.Points))
 	moved := slices.Clone(e.Points)
 	for row, v := range u.motion() {
@@ -72,7 +73,10 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 	}
 	for i := range moved {
 		at := target.Points[i].At
-		all[i], moved[i].X, moved[i].Y, moved[i].Z = i, at[0], at[1], at[2]
+		all[i] = i
+		moved[i].X = at[0]
+		moved[i].Y = at[1]
+		moved[i].Z = at[2]
 	}
 	datum, err := stransform.Set(moved, e.Free, all)
 	if err != nil {
@@ -85,7 +89,8 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 	for _, row := range u.held {
 		k := u.parameters[row]
 		at := e.Points[k/3].XYZ()[k%3]
-		similarity.From[k%3], similarity.To[k%3] = at, at
+		similarity.From[k%3] = at
+		similarity.To[k%3] = at
 	}
 	e.Points, e.Q = similarity.Points(e.Points), similarity.Cofactors(e.Points, e.Q)
 	return &e, nil
@@ -96,7 +101,8 @@ func (u *update) test(alpha float64) []network.Suspect {
 	if u.opts.Design {
 		return nil
 	}
-	count, worst := len(u.part.Observations), u.worst()
+	count := len(u.part.Observations)
+	worst := u.worst()
 	s := network.Suspect{Observation: u.part.Observations[worst]}
 	s.W, s.Blunder = u.standardised(worst)
 	factor := max(1, math.Pow(u.epoch.UnitError()/u.epoch.M0Apriori, 2))
@@ -118,7 +124,8 @@ func (u *update) test(alpha float64) []network.Suspect {
 
 // result builds the new epoch.
 func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect) (*epochs.Epoch, error) {
-	e, whole := *u.epoch, u.whole()
+	e := *u.epoch
+	whole := u.whole()
 	var parameters []int
 	e.Points, parameters = whole.Coordinates()
 	e.Q = u.cofactors(parameters)
@@ -138,9 +145,13 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	e.Warnings = slices.Concat(e.Warnings, more.Warnings, u.warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
 	if e.Quality != nil {
 		q := *e.Quality
-		q.Observations, q.Unknowns, q.Defect = q.Observations+len(u.part.Observations), q.Unknowns+len(u.fresh), q.Defect-len(u.released)
-		q.Rejected, q.Flagged = slices.Concat(q.Rejected, network.Outliers(rejected)), slices.Concat(q.Flagged, network.Outliers(flagged))
-		q.LeftOut, q.Factors = slices.Concat(q.LeftOut, whole.Omissions), nil
+		q.Observations += len(u.part.Observations)
+		q.Unknowns += len(u.fresh)
+		q.Defect -= len(u.released)
+		q.Rejected = slices.Concat(q.Rejected, network.Outliers(rejected))
+		q.Flagged = slices.Concat(q.Flagged, network.Outliers(flagged))
+		q.LeftOut = slices.Concat(q.LeftOut, whole.Omissions)
+		q.Factors = nil
 		e.Quality = &q
 		if !u.opts.Design {
 			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, 0.95))
@@ -161,11 +172,14 @@ func (u *update) whole() *network.Network {
 	}
 	for k := range 3 * len(u.origins) {
 		if u.row(k) < 0 {
-			from, to := &u.part.Points[k/3], &whole.Points[u.origins[k/3]]
-			to.At[k%3], to.Role[network.AspectOf(k%3)] = from.At[k%3], from.Role[network.AspectOf(k%3)]
+			from := &u.part.Points[k/3]
+			to := &whole.Points[u.origins[k/3]]
+			to.At[k%3] = from.At[k%3]
+			to.Role[network.AspectOf(k%3)] = from.Role[network.AspectOf(k%3)]
 		}
 	}
-	whole.Observations, whole.Orientations = slices.Clone(u.part.Observations), u.part.Orientations
+	whole.Observations = slices.Clone(u.part.Observations)
+	whole.Orientations = u.part.Orientations
 	for i, o := range whole.Observations {
 		whole.Observations[i].Points = make([]int, len(o.Points))
 		for k, p := range o.Points {
@@ -178,7 +192,8 @@ func (u *update) whole() *network.Network {
 // cofactors returns the new Q, for these parameters of the whole network.
 func (u *update) cofactors(parameters []int) mat.Symmetric {
 	// columns are those of plus and minus; a new fixed coordinate has none.
-	columns, freshColumns := make([]int, len(parameters)), map[int]int{}
+	columns := make([]int, len(parameters))
+	freshColumns := map[int]int{}
 	for i, k := range u.fresh {
 		if k < 3*len(u.origins) {
 			freshColumns[3*u.origins[k/3]+k%3] = len(u.parameters) + i

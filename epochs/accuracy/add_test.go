@@ -20,7 +20,8 @@ func (s *site) tie(t *rapid.T) (datum string) {
 	constrain := func(points ...int) {
 		for _, i := range points {
 			p := &s.Points[i]
-			p.Plan, p.Height = min(p.Plan, 1)*epochs.Constrained, min(p.Height, 1)*epochs.Constrained
+			p.Plan = min(p.Plan, 1) * epochs.Constrained
+			p.Height = min(p.Height, 1) * epochs.Constrained
 		}
 	}
 	datum = rapid.SampledFrom([]string{"all", "some", "fixed", "one fixed", "weighted"}).Draw(t, "datum")
@@ -44,7 +45,8 @@ func (s *site) tie(t *rapid.T) (datum string) {
 
 // measureMore adds observations of the site's own kinds, and perhaps a new point or one that fixes an open motion.
 func (s *site) measureMore(t *rapid.T) *simulate.Field {
-	more, spare := s.further(), s.spare()
+	more := s.further()
+	spare := s.spare()
 	more.SetUp(1, []int{3, 5}, s.kinds...)
 	switch rapid.SampledFrom([]string{"none", "adjusted", "fixed"}).Draw(t, "new point") {
 	case "none":
@@ -78,7 +80,8 @@ func TestSequentialEqualsJointAdjustment(t *testing.T) {
 			more.Forget()
 		}
 		e := adjusted(s.Survey, adjust.Options{})
-		got, want := must(accuracy.Add(e, more.Survey, adjust.Options{})), adjusted(must(accuracy.Merge(s.Survey, more.Survey)), adjust.Options{})
+		got := must(accuracy.Add(e, more.Survey, adjust.Options{}))
+		want := adjusted(must(accuracy.Merge(s.Survey, more.Survey)), adjust.Options{})
 		sameEpoch(t, got, want)
 		if g, w := got.Quality, want.Quality; g.Observations != w.Observations || g.Unknowns != w.Unknowns || g.Defect != w.Defect {
 			t.Errorf("the counts are %+v, want %+v", g, w)
@@ -93,7 +96,8 @@ func TestTheDatumOfAnEpochIsFoundFromItsCofactors(t *testing.T) {
 		if s.tie(t) == "one fixed" {
 			t.Skip("one point with no error may be a tie or a mere datum")
 		}
-		e, more := adjusted(s.Survey, adjust.Options{}), s.measureMore(t).Survey
+		e := adjusted(s.Survey, adjust.Options{})
+		more := s.measureMore(t).Survey
 		bare := *e
 		bare.Quality = nil
 		sameEpoch(t, must(accuracy.Add(&bare, more, adjust.Options{})), must(accuracy.Add(e, more, adjust.Options{})))
@@ -115,7 +119,8 @@ func TestSequentialEqualsJointWithEveryOpenMotion(t *testing.T) {
 			for i := range truth {
 				truth[i].Z *= 5 // distances alone need steep sights
 			}
-			first, more := simulate.NewField(6, truth), simulate.NewField(7, truth)
+			first := simulate.NewField(6, truth)
+			more := simulate.NewField(7, truth)
 			first.FromMarks = true
 			first.Mesh(8, c.first...)
 			more.SetUp(0, []int{2, 6, 8}, c.more...)
@@ -127,7 +132,8 @@ func TestSequentialEqualsJointWithEveryOpenMotion(t *testing.T) {
 
 func TestPlanePointsGainHeights(t *testing.T) {
 	plan := simulate.Grid(2, 6, stransform.Plane)
-	first, more := simulate.NewField(2, plan), simulate.NewField(3, simulate.Grid(3, 4, stransform.Height))
+	first := simulate.NewField(2, plan)
+	more := simulate.NewField(3, simulate.Grid(3, 4, stransform.Height))
 	first.Mesh(5, direction, distance)
 	more.Mesh(2, dh)
 	more.Fix(2)
@@ -146,7 +152,8 @@ func TestAFreeEpochMovesOntoATieFarAway(t *testing.T) {
 
 func TestALocalFigureTakesItsScaleAndNorthFromWhatIsAdded(t *testing.T) {
 	truth := simulate.Grid(3, 8, stransform.Plane)
-	first, more := simulate.NewField(3, truth), simulate.NewField(4, truth)
+	first := simulate.NewField(3, truth)
+	more := simulate.NewField(4, truth)
 	first.Mesh(5, direction)
 	first.Forget()
 	more.SetUp(0, []int{7}, distance, epochs.Azimuth)
@@ -154,7 +161,8 @@ func TestALocalFigureTakesItsScaleAndNorthFromWhatIsAdded(t *testing.T) {
 	e := must(accuracy.Add(adjusted(first.Survey, adjust.Options{}), more.Survey, adjust.Options{}))
 	joint := adjusted(must(accuracy.Merge(first.Survey, more.Survey)), adjust.Options{})
 	for _, kind := range []epochs.Kind{distance, epochs.Azimuth} {
-		got, want := observable(e, kind, "P2", "P6"), observable(joint, kind, "P2", "P6")
+		got := observable(e, kind, "P2", "P6")
+		want := observable(joint, kind, "P2", "P6")
 		near(t, kind.String(), got.Value, want.Value, 1e-3*meanError(joint, want))
 		near(t, "its error", meanError(e, got), meanError(joint, want), 1e-3*meanError(joint, want))
 	}
@@ -162,7 +170,8 @@ func TestALocalFigureTakesItsScaleAndNorthFromWhatIsAdded(t *testing.T) {
 
 func TestANewPointIsFoundThoughTheFileHasASystemOfItsOwn(t *testing.T) {
 	truth := simulate.Grid(5, 7, stransform.Plane)
-	e, more := adjusted(simulate.Plane(5, truth[:6]), adjust.Options{}), simulate.NewField(6, truth)
+	e := adjusted(simulate.Plane(5, truth[:6]), adjust.Options{})
+	more := simulate.NewField(6, truth)
 	more.SetUp(6, []int{0, 3, 4}, direction, distance)
 	want := must(accuracy.Add(e, more.Survey, adjust.Options{}))
 	for i, p := range more.Points {
@@ -173,7 +182,8 @@ func TestANewPointIsFoundThoughTheFileHasASystemOfItsOwn(t *testing.T) {
 
 func TestAnAddedBlunderIsFlaggedOrRejected(t *testing.T) {
 	truth := simulate.Grid(8, 9, stransform.Plane)
-	e, more := adjusted(simulate.Plane(8, truth), adjust.Options{}), simulate.NewField(9, truth)
+	e := adjusted(simulate.Plane(8, truth), adjust.Options{})
+	more := simulate.NewField(9, truth)
 	more.SetUp(0, []int{4, 5, 7, 8}, distance)
 	clean := *more.Survey
 	clean.Groups = []epochs.Group{{Observations: more.Groups[0].Observations[:3]}}

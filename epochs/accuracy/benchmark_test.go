@@ -23,7 +23,9 @@ func BenchmarkRailwayAddOneObservation(b *testing.B) {
 	// Adjusting again starts from the adjusted coordinates, as it could in practice.
 	for i, p := range survey.Points {
 		if at, err := epochs.Find(e.Points, p.ID); err == nil {
-			survey.Points[i].X, survey.Points[i].Y, survey.Points[i].HasPlan = e.Points[at].X, e.Points[at].Y, true
+			survey.Points[i].X = e.Points[at].X
+			survey.Points[i].Y = e.Points[at].Y
+			survey.Points[i].HasPlan = true
 		}
 	}
 	var again, whole time.Duration
@@ -47,16 +49,23 @@ func timed(work func()) time.Duration {
 
 // The target is one second. A fifth of the candidates are sets of directions, and a tenth new stations.
 func BenchmarkRailwayRank1000Candidates(b *testing.B) {
-	e, random, more := adjusted(referenceSurvey(b, "networks", "railway-survey.gkf"), planned), seeded(1), &epochs.Survey{}
+	e := adjusted(referenceSurvey(b, "networks", "railway-survey.gkf"), planned)
+	random := seeded(1)
+	more := &epochs.Survey{}
 	for i := range 1000 {
 		ends := random.Perm(len(e.Points))[:4]
-		from, kinds, targets := e.Points[ends[0]], []epochs.Kind{distance}, ends[1:2]
+		from := e.Points[ends[0]]
+		kinds := []epochs.Kind{distance}
+		targets := ends[1:2]
 		switch i % 10 {
 		case 0:
-			from.ID, kinds, targets = "new "+strconv.Itoa(i), []epochs.Kind{direction, distance}, ends[1:]
+			from.ID = "new " + strconv.Itoa(i)
+			kinds = []epochs.Kind{direction, distance}
+			targets = ends[1:]
 			more.Points = append(more.Points, epochs.SurveyPoint{ID: from.ID, X: from.X + 5, Y: from.Y, HasPlan: true, Plan: epochs.Adjusted})
 		case 1, 2:
-			kinds, targets = []epochs.Kind{direction}, ends[1:]
+			kinds = []epochs.Kind{direction}
+			targets = ends[1:]
 		}
 		var group epochs.Group
 		for _, to := range targets {

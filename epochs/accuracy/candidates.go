@@ -57,15 +57,18 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 	if err != nil {
 		return nil, inSource(more, err)
 	}
-	sets, byRoot := r.inseparable(weights), map[int]int{}
+	sets := r.inseparable(weights)
+	byRoot := map[int]int{}
 	for i, o := range r.net.Observations {
 		number, seen := byRoot[sets.Root(i)]
 		if !seen {
-			number, byRoot[sets.Root(i)] = len(r.candidates), len(r.candidates)
+			number = len(r.candidates)
+			byRoot[sets.Root(i)] = len(r.candidates)
 			r.candidates = append(r.candidates, Candidate{})
 		}
 		c := &r.candidates[number]
-		c.Observations, c.places = append(c.Observations, o.Observation), append(c.places, [2]int{o.Group, o.Row})
+		c.Observations = append(c.Observations, o.Observation)
+		c.places = append(c.places, [2]int{o.Group, o.Row})
 	}
 	if len(r.candidates) == 0 {
 		return nil, inSource(more, errors.New("there are no observations between known or declared points"))
@@ -98,11 +101,13 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 	}
 	if transform != nil {
 		x := *r.extension
-		x.q, x.motions = linalg.Pack(transform.Full(r.q)), r.generators(transform.Free())
+		x.q = linalg.Pack(transform.Full(r.q))
+		x.motions = r.generators(transform.Free())
 		x.open = func() ([][]float64, error) { return nil, errDatumStrained }
 		r.inDatum = &x
 	}
-	r.before, r.counts = make([]float64, len(r.net.Points)), make([]bool, len(r.net.Points))
+	r.before = make([]float64, len(r.net.Points))
+	r.counts = make([]bool, len(r.net.Points))
 	for row, k := range r.parameters {
 		r.before[k/3] += e.UnitError() * e.UnitError() * r.inDatum.q.At(row, row)
 	}
@@ -118,7 +123,8 @@ var errDatumStrained = errors.New("the observations see a motion of the datum")
 // A free network needs all its sights to a new fixed point together, too.
 func (x *extension) inseparable(weights network.Weights) network.Union {
 	observations := x.net.Observations
-	count, free := len(observations), len(x.motions) > 0 && (x.epoch.Quality == nil || x.epoch.Quality.Defect > 0)
+	count := len(observations)
+	free := len(x.motions) > 0 && (x.epoch.Quality == nil || x.epoch.Quality.Defect > 0)
 	sets := network.NewUnion(count + len(x.net.Points) + len(x.net.Orientations))
 	for _, block := range weights {
 		for _, i := range block.Members {
@@ -189,7 +195,8 @@ func (r *ranking) variances(c Candidate) (variances []float64, newPoints []strin
 	} else if err != nil {
 		return nil, nil, err
 	}
-	variances, unit := slices.Clone(r.before), r.epoch.UnitError()*r.epoch.UnitError()
+	variances = slices.Clone(r.before)
+	unit := r.epoch.UnitError() * r.epoch.UnitError()
 	for row, k := range r.parameters {
 		variances[k/3] -= unit * u.between(row, row)
 	}
@@ -212,7 +219,8 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 		return nil, nil, err
 	}
 	// The new epoch keeps the order of net, without the points that take no part.
-	variances, p := make([]float64, len(r.net.Points)), 0
+	variances = make([]float64, len(r.net.Points))
+	p := 0
 	for i, point := range e.Points {
 		for r.net.Points[p].ID != point.ID {
 			p++
@@ -242,11 +250,13 @@ func (r *ranking) assess(c *Candidate) {
 			continue
 		}
 		if p < len(r.epoch.Points) && !slices.Contains(c.NewPoints, r.net.Points[p].ID) {
-			total, c.Gain = total+r.before[p], c.Gain+r.before[p]-variance
+			total += r.before[p]
+			c.Gain = c.Gain + r.before[p] - variance
 		}
 		c.excess += max(variance-r.target*r.target, 0)
 		if variance > c.Worst {
-			c.Worst, c.WorstPoint = variance, r.net.Points[p].ID
+			c.Worst = variance
+			c.WorstPoint = r.net.Points[p].ID
 		}
 	}
 	c.Worst = math.Sqrt(c.Worst)

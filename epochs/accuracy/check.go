@@ -178,7 +178,8 @@ func (c *FieldCheck) hypotheses(uses [][]Term, explained []bool) (list []hypothe
 			}
 		}
 		if len(h.failures) > 0 && weight > 0 {
-			h.blunder, h.gain = pull/weight, pull*pull/weight
+			h.blunder = pull / weight
+			h.gain = pull * pull / weight
 			list = append(list, h)
 		}
 	}

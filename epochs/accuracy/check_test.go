@@ -90,12 +90,14 @@ func TestSoundWorkPasses(t *testing.T) {
 		var squares, count, failures float64
 		for seed := range uint64(trials) {
 			f := simulate.NewField(seed, simulate.Grid(seed, 6, s.dim))
-			f.Axes, f.Anticlockwise = []epochs.Axes{"ne", "en", "sw"}[seed%3], seed%2 == 0
+			f.Axes = []epochs.Axes{"ne", "en", "sw"}[seed%3]
+			f.Anticlockwise = seed%2 == 0
 			f.Mesh(4, s.kinds...)
 			f.Fix(0, 1, 4)
 			found := check(f.Survey)
 			for _, c := range found.Closures {
-				squares, count = squares+c.Misclosure*c.Misclosure/(c.Sigma*c.Sigma), count+1
+				squares += c.Misclosure*c.Misclosure/(c.Sigma*c.Sigma)
+				count++
 			}
 			failures += float64(min(len(found.Suspects), 1))
 		}
@@ -130,8 +132,10 @@ func TestABlunderIsNamed(t *testing.T) {
 
 func TestTwoBlundersAreNamedApart(t *testing.T) {
 	survey := simulate.Levelling(4, simulate.Grid(4, 36, stransform.Height))
-	first, second := &survey.Groups[7].Observations[0], &survey.Groups[28].Observations[0]
-	first.Value, second.Value = first.Value+0.1, second.Value-10*mm
+	first := &survey.Groups[7].Observations[0]
+	second := &survey.Groups[28].Observations[0]
+	first.Value += 0.1
+	second.Value -= 10*mm
 	suspects := check(survey).Suspects
 	if len(suspects) != 2 || suspects[0].Observation != *first || suspects[1].Observation != *second {
 		t.Errorf("the suspects are %+v", suspects)

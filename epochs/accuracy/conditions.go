@@ -43,7 +43,8 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 		count += block.SymmetricDim()
 	}
 	// uses lists B row by row: there a term's index is that of a condition.
-	uses, w := make([][]Term, count), make([]float64, len(conditions))
+	uses := make([][]Term, count)
+	w := make([]float64, len(conditions))
 	for k, condition := range conditions {
 		for _, t := range condition.Terms {
 			if t.Observation < 0 || t.Observation >= count {
@@ -59,11 +60,13 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 	if err := c.factorise(uses); err != nil {
 		return nil, err
 	}
-	correlates, spread := c.factor.Solve(w), make([]float64, count)
+	correlates := c.factor.Solve(w)
+	spread := make([]float64, count)
 	for i := range uses {
 		spread[i] = sumOf(uses[i], correlates)
 	}
-	c.Residuals, c.Omega = c.timesCofactors(spread), floats.Dot(w, correlates)
+	c.Residuals = c.timesCofactors(spread)
+	c.Omega = floats.Dot(w, correlates)
 	return c, nil
 }
 
@@ -76,7 +79,8 @@ func sumOf(terms []Term, values []float64) (sum float64) {
 
 // factorise forms and factorises BᵀQB.
 func (c *Conditioned) factorise(uses [][]Term) error {
-	cliques, rest := make([][]int, len(c.cofactors)), uses
+	cliques := make([][]int, len(c.cofactors))
+	rest := uses
 	for b, block := range c.cofactors {
 		for _, t := range slices.Concat(rest[:block.SymmetricDim()]...) {
 			cliques[b] = append(cliques[b], t.Observation)
@@ -112,7 +116,8 @@ func addOuter(normal *linalg.Sparse, a, b []Term, q float64) {
 }
 
 func (c *Conditioned) timesCofactors(v []float64) []float64 {
-	product, first := make([]float64, len(v)), 0
+	product := make([]float64, len(v))
+	first := 0
 	for _, block := range c.cofactors {
 		for i := range block.SymmetricDim() {
 			for j := range block.SymmetricDim() {

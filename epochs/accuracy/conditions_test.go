@@ -56,8 +56,11 @@ func unitWeights(count int) mat.Symmetric {
 // everyWay returns a function's cofactor by each form of the paper, and by the library.
 func everyWay(a, b *mat.Dense, derivatives []float64) map[string]float64 {
 	f := mat.NewDense(len(derivatives), 1, derivatives)
-	fx, fb, ff := product(a.T(), f), product(b.T(), f), product(f.T(), f).At(0, 0)
-	byParameters, byConditions := product(a.T(), a), product(b.T(), b)
+	fx := product(a.T(), f)
+	fb := product(b.T(), f)
+	ff := product(f.T(), f).At(0, 0)
+	byParameters := product(a.T(), a)
+	byConditions := product(b.T(), b)
 	conditioned := must(accuracy.AdjustByConditions(conditionsOf(b, f), unitWeights(len(derivatives))))
 	return map[string]float64{
 		"by parameters":                  product(fx.T(), inverse(byParameters), fx).At(0, 0),
@@ -70,7 +73,8 @@ func everyWay(a, b *mat.Dense, derivatives []float64) map[string]float64 {
 
 // drawModel returns a random A, and a B with BᵀA = 0 whose columns are not orthonormal.
 func drawModel(t *rapid.T) (a, b *mat.Dense, random *rand.Rand) {
-	unknowns, conditions := rapid.IntRange(1, 6).Draw(t, "unknowns"), rapid.IntRange(1, 6).Draw(t, "conditions")
+	unknowns := rapid.IntRange(1, 6).Draw(t, "unknowns")
+	conditions := rapid.IntRange(1, 6).Draw(t, "conditions")
 	count := unknowns + conditions
 	random = seeded(rapid.Uint64().Draw(t, "seed"))
 	var qr mat.QR
@@ -87,7 +91,8 @@ func TestParametersAndConditionsObeyTheThreeIdentities(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		a, b, random := drawModel(t)
 		count, _ := a.Dims()
-		l, f := randomMatrix(random, count, 1), randomFunction(random, count).Derivatives
+		l := randomMatrix(random, count, 1)
+		f := randomFunction(random, count).Derivatives
 
 		// With w = Bᵀl, the conditions give the v = A·x + l of the parameters.
 		var v mat.Dense
@@ -119,12 +124,14 @@ func TestConditionsTakeCorrelatedObservations(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		a, b, random := drawModel(t)
 		count, _ := a.Dims()
-		first, q := rapid.IntRange(1, count-1).Draw(t, "first block"), mat.NewDense(count, count, nil)
+		first := rapid.IntRange(1, count-1).Draw(t, "first block")
+		q := mat.NewDense(count, count, nil)
 		blocks := []mat.Symmetric{correlated(random, slices.Repeat([]float64{0.5}, first)), correlated(random, slices.Repeat([]float64{3}, count-first))}
 		q.Slice(0, first, 0, first).(*mat.Dense).Copy(blocks[0])
 		q.Slice(first, count, first, count).(*mat.Dense).Copy(blocks[1])
 
-		l, f := randomMatrix(random, count, 1), randomMatrix(random, count, 1)
+		l := randomMatrix(random, count, 1)
+		f := randomMatrix(random, count, 1)
 		after := product(a, inverse(product(a.T(), inverse(q), a)), a.T())
 		conditioned := must(accuracy.AdjustByConditions(conditionsOf(b, l), blocks...))
 		for i, residual := range conditioned.Residuals {
@@ -150,7 +157,8 @@ func TestLoopsAgreeWithParametersUnderEveryKindOfTies(t *testing.T) {
 }
 
 func agreeByLoops(t rapid.TB, survey *epochs.Survey, opts adjust.Options, random *rand.Rand) {
-	want, loops := adjusted(survey, opts), must(accuracy.AdjustLoops(survey, opts))
+	want := adjusted(survey, opts)
+	loops := must(accuracy.AdjustLoops(survey, opts))
 	if loops.Epoch.DOF != want.DOF || !slices.Equal(names(loops.Epoch.Points), names(want.Points)) {
 		t.Fatalf("%d conditions among %v, want %d among %v", loops.Epoch.DOF, names(loops.Epoch.Points), want.DOF, names(want.Points))
 	}

@@ -24,7 +24,8 @@ func positionErrors(plan, more *epochs.Survey, opts accuracy.DesignOptions) map[
 		datum.Datum = compare.Given
 	}
 	opts.Adjustment.Design = true
-	e, errors := adjusted(must(accuracy.Merge(plan, more)), opts.Adjustment), map[string]float64{}
+	e := adjusted(must(accuracy.Merge(plan, more)), opts.Adjustment)
+	errors := map[string]float64{}
 	precision := must(compare.InDatum(e, datum, nil))
 	for i, p := range precision.Points {
 		b := precision.Cofactors[i]
@@ -73,7 +74,8 @@ func TestEachCandidateGainsWhatAJointDesignShows(t *testing.T) {
 			after := positionErrors(s.Survey, accuracy.Select(more, candidates[i:i+1]), opts)
 			var was, is float64
 			for id, e := range before {
-				was, is = was+e*e, is+after[id]*after[id]
+				was += e*e
+				is += after[id]*after[id]
 			}
 			near(t, "the gain", c.Gain, 1-is/was, 1e-6)
 			near(t, "the worst error", c.Worst, largest(after), 1e-6*c.Worst)
@@ -89,7 +91,8 @@ func TestChoosingStopsAsSoonAsTheTargetIsMet(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		s, more, opts := drawDesign(t)
 		e := adjusted(s.Survey, opts.Adjustment)
-		none, all := largest(positionErrors(s.Survey, &epochs.Survey{}, opts)), largest(positionErrors(s.Survey, more, opts))
+		none := largest(positionErrors(s.Survey, &epochs.Survey{}, opts))
+		all := largest(positionErrors(s.Survey, more, opts))
 		target := all * (0.9 + (none/all-0.85)*s.random.Float64())
 		chosen, met, err := accuracy.Choose(e, more, target, opts)
 		if err != nil {

@@ -15,7 +15,8 @@ import (
 // lines returns a survey of height differences that are each good to 1 mm. R is fixed.
 func lines(observations ...epochs.Observation) *epochs.Survey {
 	for i := range observations {
-		observations[i].Kind, observations[i].Sigma = epochs.HeightDifference, 0.001
+		observations[i].Kind = epochs.HeightDifference
+		observations[i].Sigma = 0.001
 	}
 	return &epochs.Survey{
 		M0Apriori: 1, UseApriori: true, Groups: []epochs.Group{{Observations: observations}},

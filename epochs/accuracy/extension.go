@@ -42,7 +42,8 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	if err := checkAxes(e.Axes, more); err != nil {
 		return nil, err
 	}
-	x, joint := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}, *more
+	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}
+	joint := *more
 	joint.Axes = e.Axes
 	joint.Points, x.warnings = mergePoints(declare(e), more.Points)
 	if e.Frame != nil && holds(more, alongAxes) {
@@ -56,10 +57,12 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	x.rows = slices.Repeat([]int{-1}, 3*len(x.net.Points))
 	for i, p := range e.Points {
 		for k := range int(p.Dim) {
-			x.rows[3*i+p.Dim.Axis(k)], x.parameters = len(x.parameters), append(x.parameters, 3*i+p.Dim.Axis(k))
+			x.rows[3*i+p.Dim.Axis(k)] = len(x.parameters)
+			x.parameters = append(x.parameters, 3*i+p.Dim.Axis(k))
 		}
 	}
-	x.motions, x.open = x.generators(e.Free), sync.OnceValues(x.findOpen)
+	x.motions = x.generators(e.Free)
+	x.open = sync.OnceValues(x.findOpen)
 	x.findHeld()
 	return x, x.net.CheckPlanned(opts.Design)
 }
@@ -118,7 +121,8 @@ func (x *extension) findOpen() ([][]float64, error) {
 	if quality != nil && quality.Defect == 0 {
 		return nil, nil
 	}
-	motions, datum := make([][]float64, len(x.motions)), x.datumRows()
+	motions := make([][]float64, len(x.motions))
+	datum := x.datumRows()
 	for k, g := range x.motions {
 		motions[k] = slices.Clone(g)
 	}
@@ -134,7 +138,8 @@ func (x *extension) findOpen() ([][]float64, error) {
 // Its conditions are the null space of Q, so ε·(Q + εI)⁻¹ keeps a motion at
 // those points and wipes it out elsewhere. A regular Q has none.
 func (x *extension) datumRows() (rows []int) {
-	shifted, epsilon := linalg.Copy(x.q), math.SmallestNonzeroFloat32
+	shifted := linalg.Copy(x.q)
+	epsilon := math.SmallestNonzeroFloat32
 	for row := range x.parameters {
 		epsilon += 1e-5 * x.q.At(row, row) / float64(len(x.parameters))
 	}
@@ -144,7 +149,8 @@ func (x *extension) datumRows() (rows []int) {
 	factor := linalg.FactorDense(shifted, 0)
 	// A position or a height is judged as a whole, over all the motions.
 	aspect := func(row int) int { return 2*(x.parameters[row]/3) + int(network.AspectOf(x.parameters[row]%3)) }
-	before, after := make([]float64, 2*len(x.epoch.Points)), make([]float64, 2*len(x.epoch.Points))
+	before := make([]float64, 2*len(x.epoch.Points))
+	after := make([]float64, 2*len(x.epoch.Points))
 	for _, g := range x.motions {
 		for row, v := range factor.Solve(g) {
 			before[aspect(row)] += g[row] * g[row]

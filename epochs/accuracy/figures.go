@@ -95,7 +95,8 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 			}
 		}
 	}
-	stations, points = distinct(stations), distinct(points)
+	stations = distinct(stations)
+	points = distinct(points)
 	if f == sideBearing {
 		figure, points = angularFigure(stations, points, grounded)
 		return figure, points, f

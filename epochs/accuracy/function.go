@@ -41,7 +41,8 @@ func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
 		for _, j := range rows {
 			sum += 2 * d * q.At(i, j) * f.Derivatives[j]
 		}
-		sum, rows = sum+d*d*q.At(i, i), append(rows, i)
+		sum += d*d*q.At(i, i)
+		rows = append(rows, i)
 	}
 	return max(sum, 0), nil
 }
@@ -108,7 +109,8 @@ func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
 	if err := net.CheckDistinct(true); err != nil {
 		return Function{}, fmt.Errorf("the %s has no value, since its points coincide", o)
 	}
-	equation, derivatives := net.Linearise(observation), make([]float64, net.Parameters())
+	equation := net.Linearise(observation)
+	derivatives := make([]float64, net.Parameters())
 	equation.AddTo(derivatives, 1)
 	_, parameters := net.Coordinates()
 	return Function{Value: equation.Computed, Derivatives: network.Pick(derivatives, parameters)}, nil
@@ -138,7 +140,8 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 		return Function{}, errors.New("an area needs at least three corners")
 	}
 	offsets := stransform.Offsets(e.Points)
-	points, rows := make([]epochs.Point, len(corners)), make([]int, len(corners))
+	points := make([]epochs.Point, len(corners))
+	rows := make([]int, len(corners))
 	for k, id := range corners {
 		i, err := epochs.Find(e.Points, id)
 		switch {
@@ -149,7 +152,8 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 		case slices.Contains(corners[:k], id):
 			return Function{}, fmt.Errorf("the area names point %s twice", id)
 		}
-		points[k], rows[k] = e.Points[i], offsets[i]
+		points[k] = e.Points[i]
+		rows[k] = offsets[i]
 	}
 	if err := checkSimple(points); err != nil {
 		return Function{}, err
@@ -157,8 +161,10 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 	// Gauss: 2·area = Σ xₖ·(yₖ₊₁ − yₖ₋₁).
 	f := Function{Derivatives: make([]float64, offsets[len(e.Points)])}
 	for k, p := range points {
-		previous, next := points[(k+len(points)-1)%len(points)], points[(k+1)%len(points)]
-		f.Derivatives[rows[k]], f.Derivatives[rows[k]+1] = (next.Y-previous.Y)/2, (previous.X-next.X)/2
+		previous := points[(k+len(points)-1)%len(points)]
+		next := points[(k+1)%len(points)]
+		f.Derivatives[rows[k]] = (next.Y - previous.Y) / 2
+		f.Derivatives[rows[k]+1] = (previous.X - next.X) / 2
 		f.Value += (p.X - points[0].X) * f.Derivatives[rows[k]]
 	}
 	floats.Scale(math.Copysign(1, f.Value), f.Derivatives)
@@ -171,7 +177,10 @@ func checkSimple(points []epochs.Point) error {
 	side := func(a, b, p epochs.Point) float64 { return (b.X-a.X)*(p.Y-a.Y) - (b.Y-a.Y)*(p.X-a.X) }
 	for i := range points {
 		for j := range max(i-1, 0) {
-			a, b, c, d := points[j], points[j+1], points[i], points[(i+1)%len(points)]
+			a := points[j]
+			b := points[j+1]
+			c := points[i]
+			d := points[(i+1)%len(points)]
 			if d != a && side(a, b, c)*side(a, b, d) < 0 && side(c, d, a)*side(c, d, b) < 0 {
 				return fmt.Errorf("the sides %s–%s and %s–%s cross: list the corners in order round the area", a.ID, b.ID, c.ID, d.ID)
 			}

@@ -63,19 +63,26 @@ func TestAFunctionInADatumEqualsANewAdjustment(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		s := drawSite(t, styles)
 		result := must(adjust.Adjust(s.Survey, adjust.Options{}))
-		free, chosen := result.Epoch, []int{0, 3, 5}
+		free := result.Epoch
+		chosen := []int{0, 3, 5}
 		role := epochs.Constrained
 		if free.Free == stransform.RotationZ|stransform.Scale {
-			chosen, role = chosen[:2], epochs.Fixed
+			chosen = chosen[:2]
+			role = epochs.Fixed
 		}
 		var datum accuracy.Datum
 		for _, i := range chosen {
 			p, at := &s.Points[i], free.Points[i]
-			p.X, p.Y, p.Z, p.Plan, p.Height = at.X, at.Y, at.Z, min(p.Plan, 1)*role, min(p.Height, 1)*role
+			p.X = at.X
+			p.Y = at.Y
+			p.Z = at.Z
+			p.Plan = min(p.Plan, 1) * role
+			p.Height = min(p.Height, 1) * role
 			datum.Fixed = append(datum.Fixed, p.ID)
 		}
 		f := randomFunction(s.random, free.Q.SymmetricDim())
-		want, inDatum := must(f.Cofactor(adjusted(s.Survey, adjust.Options{}).Q)), must(f.In(free, datum))
+		want := must(f.Cofactor(adjusted(s.Survey, adjust.Options{}).Q))
+		inDatum := must(f.In(free, datum))
 		near(t, "q from Q", must(inDatum.Cofactor(free.Q)), want, 1e-6*want)
 		near(t, "q from the bordered factor", must(result.Cofactor(inDatum.Derivatives, nil)), want, 1e-6*want)
 		if f.Invariant(free, free.Free) || !inDatum.Invariant(free, free.Free) {
@@ -89,7 +96,8 @@ func TestAnAdjustedObservationHasOneErrorByEitherRoute(t *testing.T) {
 		s := drawSite(t, styles)
 		result := must(adjust.Adjust(s.Survey, adjust.Options{}))
 		i := s.random.IntN(len(result.Residuals))
-		r, unit := result.Residuals[i], make([]float64, len(result.Residuals))
+		r := result.Residuals[i]
+		unit := make([]float64, len(result.Residuals))
 		unit[i] = 1
 		want := r.VarianceRatio * r.Observation.Sigma * r.Observation.Sigma / (s.M0Apriori * s.M0Apriori)
 		near(t, "q as an observation", must(result.Cofactor(nil, unit)), want, 1e-6*want)

@@ -161,9 +161,11 @@ type site struct {
 
 func drawSite(t *rapid.T, from []style) *site {
 	s := &site{style: rapid.SampledFrom(from).Draw(t, "style"), seed: rapid.Uint64().Draw(t, "seed")}
-	s.truth, s.random = simulate.Grid(s.seed, rapid.IntRange(7, 10).Draw(t, "points"), s.dim), seeded(s.seed)
+	s.truth = simulate.Grid(s.seed, rapid.IntRange(7, 10).Draw(t, "points"), s.dim)
+	s.random = seeded(s.seed)
 	s.Field = simulate.NewField(s.seed, s.truth[:s.spare()])
-	s.Axes, s.Anticlockwise = rapid.SampledFrom([]epochs.Axes{"ne", "en", "sw"}).Draw(t, "axes"), rapid.Bool().Draw(t, "anticlockwise")
+	s.Axes = rapid.SampledFrom([]epochs.Axes{"ne", "en", "sw"}).Draw(t, "axes")
+	s.Anticlockwise = rapid.Bool().Draw(t, "anticlockwise")
 	s.M0Apriori = rapid.SampledFrom([]float64{1, 10}).Draw(t, "m0")
 	s.Mesh(5, s.kinds...)
 	return s
@@ -174,7 +176,8 @@ func (s *site) spare() int { return len(s.truth) - 1 }
 // further starts a second survey of the site.
 func (s *site) further() *simulate.Field {
 	f := simulate.NewField(s.seed+1, s.truth)
-	f.Axes, f.Anticlockwise = s.Axes, s.Anticlockwise
+	f.Axes = s.Axes
+	f.Anticlockwise = s.Anticlockwise
 	return f
 }
 
@@ -218,10 +221,13 @@ func sameEpoch(t rapid.TB, got, want *epochs.Epoch) {
 			near(t, "a coordinate of "+p.ID, got.Points[must(epochs.Find(got.Points, p.ID))].XYZ()[p.Dim.Axis(k)], p.XYZ()[p.Dim.Axis(k)], 0.02*mm)
 		}
 	}
-	rows, largest, worst := rowsOf(got, names(want.Points)...), 0.0, 0.0
+	rows := rowsOf(got, names(want.Points)...)
+	largest := 0.0
+	worst := 0.0
 	for i := range rows {
 		for j := range i + 1 {
-			largest, worst = max(largest, want.Q.At(i, j)), max(worst, math.Abs(got.Q.At(rows[i], rows[j])-want.Q.At(i, j)))
+			largest = max(largest, want.Q.At(i, j))
+			worst = max(worst, math.Abs(got.Q.At(rows[i], rows[j])-want.Q.At(i, j)))
 		}
 	}
 	near(t, "the largest difference in Q", worst, 0, 1e-3*largest)

@@ -101,14 +101,16 @@ func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network
 // arrange sets correlated observations side by side, and returns their
 // covariance blocks. Ties to be propagated come last, and take no corrections.
 func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks []mat.Symmetric, err error) {
-	ties, seen := net.Clone(), map[[2]int]bool{}
+	ties := net.Clone()
+	seen := map[[2]int]bool{}
 	ties.Observations = nil
 	net.Remove(func(o *network.Observation) bool {
 		if !propagate || !o.Absolute() {
 			return false
 		}
 		if at := [2]int{o.Points[0], o.Axes()[0]}; !seen[at] {
-			o.Value, seen[at] = net.Points[at[0]].Given[at[1]], true
+			o.Value = net.Points[at[0]].Given[at[1]]
+			seen[at] = true
 			ties.Observations = append(ties.Observations, *o)
 		}
 		return true
@@ -126,9 +128,11 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 	}
 	members := make([]int, len(ties.Observations))
 	for i := range members {
-		members[i], blocks = i, append(blocks, linalg.NewSym(1))
+		members[i] = i
+		blocks = append(blocks, linalg.NewSym(1))
 	}
-	net.Observations, a.catalogue = slices.Concat(ordered, ties.Observations), ties.CovarianceOf(members)
+	net.Observations = slices.Concat(ordered, ties.Observations)
+	a.catalogue = ties.CovarianceOf(members)
 	return blocks, nil
 }
 

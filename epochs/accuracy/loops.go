@@ -54,7 +54,8 @@ func newGraph() *graph { return &graph{index: map[node]int{{}: ground}, nodes: [
 
 func (g *graph) node(n node) int {
 	if _, seen := g.index[n]; !seen {
-		g.index[n], g.nodes = len(g.nodes), append(g.nodes, n)
+		g.index[n] = len(g.nodes)
+		g.nodes = append(g.nodes, n)
 	}
 	return g.index[n]
 }
@@ -100,17 +101,21 @@ func (g *graph) join(e int) {
 
 // span fills tree and order, breadth first, over the edges that are joined.
 func (g *graph) span() {
-	g.tree, g.order = slices.Repeat([]step{{edge: -1}}, len(g.nodes)), nil
+	g.tree = slices.Repeat([]step{{edge: -1}}, len(g.nodes))
+	g.order = nil
 	reached := make([]bool, len(g.nodes))
 	for root := range g.nodes {
 		if reached[root] {
 			continue
 		}
-		reached[root], g.order = true, append(g.order, root)
+		reached[root] = true
+		g.order = append(g.order, root)
 		for next := len(g.order) - 1; next < len(g.order); next++ {
 			for _, s := range g.joined[g.order[next]] {
 				if _, to := g.ends(s); !reached[to] {
-					reached[to], g.tree[to], g.order = true, s, append(g.order, to)
+					reached[to] = true
+					g.tree[to] = s
+					g.order = append(g.order, to)
 				}
 			}
 		}
@@ -121,7 +126,9 @@ func (g *graph) span() {
 // as it can be. Those that keep off the ground come first, so that the field
 // work is checked on its own. Afterwards tree spans the whole graph.
 func (g *graph) cycles() (cycles [][]step) {
-	g.joined, g.arrival, g.visit = make([][]step, len(g.nodes)), make([]step, len(g.nodes)), make([]int, len(g.nodes))
+	g.joined = make([][]step, len(g.nodes))
+	g.arrival = make([]step, len(g.nodes))
+	g.visit = make([]int, len(g.nodes))
 	var grounded, pending []int
 	for e := range g.edges {
 		if g.edges[e].from == ground {
@@ -132,7 +139,8 @@ func (g *graph) cycles() (cycles [][]step) {
 	}
 	g.span()
 	// Start again from the tree alone. The other edges wait in the order that their later ends were reached.
-	all, taken := g.joined, make([]bool, len(g.edges))
+	all := g.joined
+	taken := make([]bool, len(g.edges))
 	g.joined = make([][]step, len(g.nodes))
 	parts := network.NewUnion(len(g.nodes))
 	for _, n := range g.order {
@@ -190,7 +198,9 @@ func (g *graph) path(start, end, limit int) (steps []step, found bool) {
 		for _, n := range front {
 			for _, s := range g.joined[n] {
 				if _, to := g.ends(s); g.visit[to] != g.search {
-					g.visit[to], g.arrival[to], next = g.search, s, append(next, to)
+					g.visit[to] = g.search
+					g.arrival[to] = s
+					next = append(next, to)
 				}
 			}
 		}

@@ -28,8 +28,10 @@ func TestSkorczynskisLines(t *testing.T) {
 			{"", "1", 11001, math.Sqrt(17) / 2}, {"", "2", 12999, math.Sqrt(33) / 2}, {"0", "2", 2999, math.Sqrt(17) / 2}, {"1", "2", 1998, 2},
 		}},
 	} {
-		survey, opts := example("papers/"+name+".gkf"), adjust.Options{Ties: adjust.TiesPropagated}
-		result, loops := must(adjust.Adjust(survey, opts)), must(accuracy.AdjustLoops(survey, opts))
+		survey := example("papers/" + name + ".gkf")
+		opts := adjust.Options{Ties: adjust.TiesPropagated}
+		result := must(adjust.Adjust(survey, opts))
+		loops := must(accuracy.AdjustLoops(survey, opts))
 		for method, m := range map[string]struct {
 			e        *epochs.Epoch
 			cofactor func(accuracy.Function) (float64, error)
@@ -53,13 +55,15 @@ func TestSkorczynskisLines(t *testing.T) {
 }
 
 func TestGazdzickiAndSkorczynskisFunctionEveryWay(t *testing.T) {
-	a, b := mat.NewDense(4, 2, []float64{1, 0, -1, 1, 0, 1, 0, -1}), mat.NewDense(4, 2, []float64{1, 0, 1, 0, -1, 1, 0, 1})
+	a := mat.NewDense(4, 2, []float64{1, 0, -1, 1, 0, 1, 0, -1})
+	b := mat.NewDense(4, 2, []float64{1, 0, 1, 0, -1, 1, 0, 1})
 	f := []float64{0, 1, 0, 0}
 	for way, q := range everyWay(a, b, f) {
 		near(t, "q "+way, q, 3.0/5, 1e-12)
 	}
 	survey := example("papers/gazdzicki-skorczynski-levelling.gkf")
-	result, loops := must(adjust.Adjust(survey, adjust.Options{})), must(accuracy.AdjustLoops(survey, adjust.Options{}))
+	result := must(adjust.Adjust(survey, adjust.Options{}))
+	loops := must(accuracy.AdjustLoops(survey, adjust.Options{}))
 	rise := observable(result.Epoch, dh, "1", "2")
 	near(t, "q of the adjusted observation", must(result.Cofactor(nil, f))/mm/mm, 3.0/5, 1e-12)
 	near(t, "q of the coordinates", must(result.Cofactor(rise.Derivatives, nil))/mm/mm, 3.0/5, 1e-12)
@@ -128,7 +132,8 @@ func TestSikorskisUpdates(t *testing.T) {
 	e := adjusted(first, adjust.Options{})
 	hasQ(e, 8, []float64{3, 1, 1, 3}, "A", "B")
 
-	line, point := example("papers/sikorski-one-more-line.gkf"), example("papers/sikorski-new-point.gkf")
+	line := example("papers/sikorski-one-more-line.gkf")
+	point := example("papers/sikorski-new-point.gkf")
 	hasQ(must(accuracy.Add(e, line, adjust.Options{})), 11, []float64{3, 1, 1, 4}, "A", "B")
 	hasQ(must(accuracy.Add(e, point, adjust.Options{})), 25, []float64{9, 2, 1, 2, 6, 3, 1, 3, 14}, "A", "B", "C")
 	for _, more := range []*epochs.Survey{line, point} {

@@ -39,7 +39,8 @@ func holdBack(survey *epochs.Survey, residuals []adjust.Residual) (first, more *
 		return nil, nil
 	}
 	first, more = new(*survey), new(*survey)
-	first.Groups, more.Groups = slices.Clone(survey.Groups), []epochs.Group{{Observations: []epochs.Observation{best.Observation}}}
+	first.Groups = slices.Clone(survey.Groups)
+	more.Groups = []epochs.Group{{Observations: []epochs.Observation{best.Observation}}}
 	first.Groups[best.Group].Observations = slices.Delete(slices.Clone(survey.Groups[best.Group].Observations), best.Index, best.Index+1)
 	return first, more
 }
@@ -77,7 +78,8 @@ func TestAdjustedObservationsCloseEveryFigure(t *testing.T) {
 		used := map[epochs.Observation]bool{}
 		for _, r := range must(adjust.Adjust(survey, adjust.Options{SkipCofactors: true})).Residuals {
 			o := &survey.Groups[r.Group].Observations[r.Index]
-			o.Value, o.Sigma = r.Adjusted, r.Observation.Sigma
+			o.Value = r.Adjusted
+			o.Sigma = r.Observation.Sigma
 			used[*o] = true
 		}
 		for _, c := range check(survey).Closures {

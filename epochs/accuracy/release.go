@@ -42,7 +42,8 @@ func (u *update) checkTies(left int) error {
 	var points, parameters []int
 	for k := range 3 * len(u.origins) {
 		if u.row(k) < 0 && u.part.Role(k) == epochs.Fixed {
-			points, parameters = append(points, k/3), append(parameters, 3*u.origins[k/3]+k%3)
+			points = append(points, k/3)
+			parameters = append(parameters, 3*u.origins[k/3]+k%3)
 		}
 	}
 	if len(points) == 0 {
@@ -62,7 +63,8 @@ func (u *update) checkTies(left int) error {
 // and those that they leave open, each as its shares of them.
 func (u *update) split(system *network.System, motions [][]float64) (fixed, left [][]float64, err error) {
 	// Each motion carries its shares after it, and is recombined in place.
-	count, carried := u.part.Parameters(), make([][]float64, len(motions))
+	count := u.part.Parameters()
+	carried := make([][]float64, len(motions))
 	for k, g := range motions {
 		carried[k] = append(u.onPart(g), make([]float64, len(motions))...)
 		carried[k][count+k] = 1

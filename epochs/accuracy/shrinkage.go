@@ -26,7 +26,8 @@ type TieSums struct {
 // that, and what the ties' disagreement adds.
 func (s TieSums) Terms(n, r float64) (free, dilution, strain float64) {
 	if n > 0 {
-		free, dilution = s.VV/n, -s.VV*r/(n*(n+r))
+		free = s.VV / n
+		dilution = -s.VV * r / (n * (n + r))
 	}
 	return free, dilution, (s.TwiceVDelta + s.DeltaDelta + s.DD) / max(n+r, 1)
 }

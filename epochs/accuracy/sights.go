@@ -18,7 +18,8 @@ func (g *graph) addSights(net *network.Network) {
 		lift            float64
 	}
 	sightOf := func(o *network.Observation) sight { return sight{o.Group, o.Points[0], o.Points[1], o.Lift()} }
-	zeniths, paired := map[sight][]int{}, map[int]bool{}
+	zeniths := map[sight][]int{}
+	paired := map[int]bool{}
 	for i := range net.Observations {
 		if o := &net.Observations[i]; o.Kind == epochs.ZenithAngle {
 			zeniths[sightOf(o)] = append(zeniths[sightOf(o)], i)
@@ -27,7 +28,9 @@ func (g *graph) addSights(net *network.Network) {
 	for i := range net.Observations {
 		if o := &net.Observations[i]; o.Kind == epochs.SlopeDistance && len(zeniths[sightOf(o)]) > 0 {
 			j := zeniths[sightOf(o)][0]
-			zeniths[sightOf(o)], paired[i], paired[j] = zeniths[sightOf(o)][1:], true, true
+			zeniths[sightOf(o)] = zeniths[sightOf(o)][1:]
+			paired[i] = true
+			paired[j] = true
 			g.addReduced(net, i, j)
 		}
 	}
@@ -47,7 +50,8 @@ func (g *graph) addSight(net *network.Network, i int) {
 		return
 	}
 	line, reversed := side(sightFamilies[o.Kind], o.Points[0], o.Points[1])
-	value, term := o.Value, Term{i, 1}
+	value := o.Value
+	term := Term{i, 1}
 	line.variant = o.Lift()
 	if reversed {
 		line.variant = -o.Lift()
@@ -57,13 +61,15 @@ func (g *graph) addSight(net *network.Network, i int) {
 		value -= net.Bend * math.Hypot(d[0], d[1])
 	}
 	if o.Kind == epochs.ZenithAngle && reversed {
-		value, term.Coefficient = math.Pi-value, -1
+		value = math.Pi - value
+		term.Coefficient = -1
 	}
 	g.add(node{}, line, value, term)
 }
 
 func (g *graph) addReduced(net *network.Network, slope, zenith int) {
-	o, z := &net.Observations[slope], net.Observations[zenith].Value
+	o := &net.Observations[slope]
+	z := net.Observations[zenith].Value
 	sin, cos := math.Sincos(z - net.Bend*o.Value*math.Sin(z))
 	line, _ := side(flatLength, o.Points[0], o.Points[1])
 	g.add(node{}, line, o.Value*sin, Term{slope, sin}, Term{zenith, o.Value * cos})
@@ -88,7 +94,8 @@ func (g *graph) polars(net *network.Network) []map[int]polar {
 	lengths := map[line]edge{}
 	for _, e := range slices.Backward(g.edges) {
 		if n := g.nodes[e.to]; n.family == flatLength {
-			lengths[line{n, net.Observations[e.terms[0].Observation].Group}], lengths[line{n, anyGroup}] = e, e
+			lengths[line{n, net.Observations[e.terms[0].Observation].Group}] = e
+			lengths[line{n, anyGroup}] = e
 		}
 	}
 	sets := make([]map[int]polar, len(net.Orientations))
@@ -115,10 +122,12 @@ func (g *graph) polars(net *network.Network) []map[int]polar {
 // against the earlier one that shares most targets: k of them have 2k − 3
 // independent distances between them, which both must find alike.
 func (g *graph) addChords(net *network.Network) {
-	sets, seenFrom := g.polars(net), map[int][]int{}
+	sets := g.polars(net)
+	seenFrom := map[int][]int{}
 	station := func(p polar) int { return net.Observations[p.direction].Points[0] }
 	for s, own := range sets {
-		shared, partner := map[int][]int{}, -1
+		shared := map[int][]int{}
+		partner := -1
 		for _, target := range slices.Sorted(maps.Keys(own)) {
 			for _, earlier := range seenFrom[target] {
 				if station(sets[earlier][target]) == station(own[target]) {

@@ -27,7 +27,8 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	}
 	var overruled []string
 	merged.Points, overruled = mergePoints(first.Points, more.Points)
-	merged.Groups, merged.Warnings = slices.Concat(first.Groups, more.Groups), slices.Concat(first.Warnings, more.Warnings, overruled)
+	merged.Groups = slices.Concat(first.Groups, more.Groups)
+	merged.Warnings = slices.Concat(first.Warnings, more.Warnings, overruled)
 	if first.Source != "" && more.Source != "" {
 		merged.Source += " with " + more.Source
 	}
@@ -61,7 +62,8 @@ func checkAxes(axes epochs.Axes, more *epochs.Survey) error {
 // mergePoints adds the points, and the positions and heights, that take no part
 // in the first list. It warns where the second list fixes a point in vain.
 func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint, warnings []string) {
-	merged, index := slices.Clone(first), make(map[string]int, len(first))
+	merged = slices.Clone(first)
+	index := make(map[string]int, len(first))
 	for i, p := range first {
 		index[p.ID] = i
 	}
@@ -78,13 +80,16 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 		if old.Plan == epochs.Unused {
 			old.Plan = p.Plan
 			if p.HasPlan {
-				old.X, old.Y, old.HasPlan = p.X, p.Y, true
+				old.X = p.X
+				old.Y = p.Y
+				old.HasPlan = true
 			}
 		}
 		if old.Height == epochs.Unused {
 			old.Height = p.Height
 			if p.HasHeight {
-				old.Z, old.HasHeight = p.Z, true
+				old.Z = p.Z
+				old.HasHeight = true
 			}
 		}
 		const same = 1e-5
@@ -125,7 +130,8 @@ func restrict(survey *epochs.Survey, kept func(group, row int) bool) *epochs.Sur
 		var rows []int
 		for i, o := range group.Observations {
 			if kept(g, i) {
-				rows, restricted.Groups[g].Observations = append(rows, i), append(restricted.Groups[g].Observations, o)
+				rows = append(rows, i)
+				restricted.Groups[g].Observations = append(restricted.Groups[g].Observations, o)
 			}
 		}
 		if group.Covariance != nil {
@@ -140,7 +146,9 @@ func observedPoints(survey *epochs.Survey) []epochs.SurveyPoint {
 	named := map[string]bool{}
 	for _, group := range survey.Groups {
 		for _, o := range group.Observations {
-			named[o.From], named[o.To], named[o.Back] = true, true, true
+			named[o.From] = true
+			named[o.To] = true
+			named[o.Back] = true
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(survey.Points), func(p epochs.SurveyPoint) bool { return !named[p.ID] })
@@ -172,7 +180,8 @@ func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*networ
 	if opts.Ties == adjust.TiesGiven {
 		return net, nil
 	}
-	observed, measured := net.Reached((*network.Observation).Absolute), net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
+	observed := net.Reached((*network.Observation).Absolute)
+	measured := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
 	for p := first; p < len(net.Points); p++ {
 		for _, aspect := range network.Aspects {
 			switch point := &net.Points[p]; {

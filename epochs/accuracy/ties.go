@@ -109,7 +109,8 @@ func (s *TieStudy) add(result *adjust.Result) error {
 	e.Q = nil
 	for _, r := range result.Residuals {
 		if !isCoordinate(r.Observation) {
-			v.residuals, v.FoundRatio = append(v.residuals, r.Residual), v.FoundRatio+r.VarianceRatio
+			v.residuals = append(v.residuals, r.Residual)
+			v.FoundRatio += r.VarianceRatio
 		}
 	}
 	switch {
@@ -170,9 +171,11 @@ func (v *TieVariant) predict(l, n float64) {
 	fixed, weighted := Shrinkage(l, n, r)
 	switch v.Ties {
 	case adjust.TiesFree, adjust.TiesFixed:
-		v.PredictedRatio, v.PredictedShrinkage = (l-n-r)/l, fixed
+		v.PredictedRatio = (l - n - r) / l
+		v.PredictedShrinkage = fixed
 	case adjust.TiesWeighted:
-		v.PredictedRatio, v.PredictedShrinkage = (l-n)/(l+r), weighted
+		v.PredictedRatio = (l - n) / (l + r)
+		v.PredictedShrinkage = weighted
 	default:
 	}
 	if n == 0 {
@@ -191,7 +194,8 @@ func (s *TieStudy) findPoints(fixed *TieVariant) {
 
 // findBearable counts in points too: their first coordinates only make up for the datum defect.
 func (s *TieStudy) findBearable(a float64) {
-	free, fixed := s.Variants[0].Epoch, &s.Variants[1]
+	free := s.Variants[0].Epoch
+	fixed := &s.Variants[1]
 	defect := float64(free.Quality.Defect)
 	perPoint := (float64(fixed.Conditions) + defect - float64(fixed.Epoch.Quality.Defect)) / float64(max(len(s.Points), 1))
 	count := func(r float64) Bearable { return Bearable{r, int((r+defect)/max(perPoint, 1) + 1e-9)} }
@@ -200,10 +204,13 @@ func (s *TieStudy) findBearable(a float64) {
 }
 
 func (s *TieStudy) warnOfStrain(a float64) {
-	free, fixed := &s.Variants[0], &s.Variants[1]
-	variance, dof := free.Epoch.M0Apriori*free.Epoch.M0Apriori, 0
+	free := &s.Variants[0]
+	fixed := &s.Variants[1]
+	variance := free.Epoch.M0Apriori * free.Epoch.M0Apriori
+	dof := 0
 	if free.FoundShrinkage > 0 {
-		variance, dof = free.Epoch.M0*free.Epoch.M0, free.Epoch.DOF
+		variance = free.Epoch.M0 * free.Epoch.M0
+		dof = free.Epoch.DOF
 	}
 	if fixed.Conditions > 0 {
 		s.Disagreement = stats.PValue(fixed.Sums.DeltaDelta/float64(fixed.Conditions)/variance, fixed.Conditions, dof)
@@ -220,13 +227,20 @@ func (s *TieStudy) warnOfStrain(a float64) {
 
 // warnOfFlattery names the new point whose error the fixed ties understate most, if by more than a tenth.
 func (s *TieStudy) warnOfFlattery() {
-	fixed, propagated := &s.Variants[len(s.Variants)-3], &s.Variants[len(s.Variants)-1]
+	fixed := &s.Variants[len(s.Variants)-3]
+	propagated := &s.Variants[len(s.Variants)-1]
 	var stated, supported float64
-	worst, least, m0 := "", 1/1.1, fixed.Epoch.UnitError()
+	worst := ""
+	least := 1 / 1.1
+	m0 := fixed.Epoch.UnitError()
 	for i, p := range fixed.Epoch.Points {
-		a, b := m0*math.Sqrt(trace(fixed.Blocks[i])), m0*math.Sqrt(trace(propagated.Blocks[i]))
+		a := m0 * math.Sqrt(trace(fixed.Blocks[i]))
+		b := m0 * math.Sqrt(trace(propagated.Blocks[i]))
 		if a > 0 && a < least*b && b > 5e-6 {
-			worst, least, stated, supported = p.ID, a/b, a, b
+			worst = p.ID
+			least = a / b
+			stated = a
+			supported = b
 		}
 	}
 	if worst != "" {

@@ -38,7 +38,10 @@ func TestAStudyOfTiesAddsUp(t *testing.T) {
 		s := drawSite(t, styles)
 		s.catalogue(0, 2, 4)
 		study := must(accuracy.StudyTies(s.Survey, adjust.Options{}, 0.95))
-		free, fixed, weighted, propagated := study.Variants[0], study.Variants[1], study.Variants[2], study.Variants[3]
+		free := study.Variants[0]
+		fixed := study.Variants[1]
+		weighted := study.Variants[2]
+		propagated := study.Variants[3]
 		if !slices.Equal(study.Points, []string{"P1", "P3", "P5"}) || fixed.Conditions != 3*int(s.dim)-free.Epoch.Quality.Defect {
 			t.Errorf("%v give %d conditions", study.Points, fixed.Conditions)
 		}
@@ -59,7 +62,8 @@ func TestPropagatedErrorsAreNeverBelowTheFixedOnes(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		s := drawSite(t, styles)
 		s.catalogue(0, 2, 4)
-		fixed, propagated := adjusted(s.Survey, adjust.Options{Ties: adjust.TiesFixed}), adjusted(s.Survey, adjust.Options{Ties: adjust.TiesPropagated})
+		fixed := adjusted(s.Survey, adjust.Options{Ties: adjust.TiesFixed})
+		propagated := adjusted(s.Survey, adjust.Options{Ties: adjust.TiesPropagated})
 		if !slices.Equal(fixed.Points, propagated.Points) || fixed.M0 != propagated.M0 {
 			t.Errorf("the coordinates or m0 differ from the fixed adjustment's")
 		}

@@ -122,15 +122,18 @@ func (u *update) between(i, j int) (sum float64) {
 
 // linearise returns the rows of B, and fills plus with those of A·Q, w and the identity.
 func (u *update) linearise(equations []network.Equation) (b [][]float64) {
-	w, tests := u.misclosureColumn(), len(equations)
+	w := u.misclosureColumn()
+	tests := len(equations)
 	if u.opts.Design {
 		tests = 0
 	}
-	shift, motions := u.onPart(u.shift), make([][]float64, len(u.released))
+	shift := u.onPart(u.shift)
+	motions := make([][]float64, len(u.released))
 	for k, g := range u.released {
 		motions[k] = u.onPart(g)
 	}
-	u.plus, b = make([][]float64, len(equations)), make([][]float64, len(equations))
+	u.plus = make([][]float64, len(equations))
+	b = make([][]float64, len(equations))
 	for i := range equations {
 		e := &equations[i]
 		u.plus[i], b[i] = make([]float64, w+1+tests), make([]float64, u.unknowns())
@@ -157,7 +160,8 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 func (u *update) step() error {
 	equations := u.part.Equations()
 	b := u.linearise(equations)
-	theta, unit := linalg.NewSym(len(equations)), u.epoch.M0Apriori*u.epoch.M0Apriori
+	theta := linalg.NewSym(len(equations))
+	unit := u.epoch.M0Apriori * u.epoch.M0Apriori
 	for i := range equations {
 		aq := u.onPart(u.plus[i])
 		for j := range i + 1 {
@@ -212,7 +216,8 @@ func (u *update) converge() error {
 		if floats.Norm(u.motion(), math.Inf(1)) > 1e-3 {
 			return errFarOff
 		}
-		w, before := u.misclosureColumn(), u.onPart(u.shift)
+		w := u.misclosureColumn()
+		before := u.onPart(u.shift)
 		for row := range u.shift {
 			u.shift[row] = u.between(row, w)
 		}
@@ -231,7 +236,8 @@ func (u *update) converge() error {
 // standardised returns w for an observation, and how much too large it seems.
 func (u *update) standardised(i int) (w, blunder float64) {
 	column := u.misclosureColumn() + 1 + i
-	g, variance := u.between(column, u.misclosureColumn()), u.between(column, column)
+	g := u.between(column, u.misclosureColumn())
+	variance := u.between(column, column)
 	if sigma := u.part.Observations[i].Sigma / u.epoch.M0Apriori; variance*sigma*sigma < network.Uncontrolled {
 		return 0, 0
 	}
@@ -242,7 +248,8 @@ func (u *update) worst() (worst int) {
 	largest := 0.0
 	for i := range u.part.Observations {
 		if w, _ := u.standardised(i); math.Abs(w) > largest {
-			worst, largest = i, math.Abs(w)
+			worst = i
+			largest = math.Abs(w)
 		}
 	}
 	return worst

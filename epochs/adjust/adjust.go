@@ -66,7 +66,8 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.alpha, a.progress = 1-cmp.Or(survey.Confidence, 0.95), opts.Progress
+	a.alpha = 1 - cmp.Or(survey.Confidence, 0.95)
+	a.progress = opts.Progress
 	a.report(0.1)
 	if opts.Design {
 		err = a.foresee()

@@ -86,7 +86,9 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 	f.Mesh(3, vector...)
 	f.Fix(0)
 	const rows, columns = 8 * 9, 7 * 3
-	a, c, l := mat.NewDense(rows, columns, nil), mat.NewDense(rows, rows, nil), mat.NewVecDense(rows, nil)
+	a := mat.NewDense(rows, columns, nil)
+	c := mat.NewDense(rows, rows, nil)
+	l := mat.NewVecDense(rows, nil)
 	for g := range f.Groups {
 		block := mat.NewSymDense(9, nil)
 		for i, o := range f.Groups[g].Observations {
@@ -95,7 +97,8 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 					block.SetSym(i, j, 9e-6*math.Pow(-0.6, float64(i-j)))
 				}
 			}
-			axis, value := int(o.Kind-epochs.VectorX), o.Value
+			axis := int(o.Kind - epochs.VectorX)
+			value := o.Value
 			for id, sign := range map[string]float64{o.From: -1, o.To: 1} {
 				if p := slices.IndexFunc(truth, func(p epochs.Point) bool { return p.ID == id }); p > 0 {
 					a.Set(9*g+i, 3*(p-1)+axis, sign)
@@ -144,7 +147,8 @@ func TestRedundancyNumbersSumToTheDegreesOfFreedom(t *testing.T) {
 		e := result.Epoch
 		var redundancy, ratios, squares float64
 		for _, r := range result.Residuals {
-			redundancy, ratios = redundancy+r.Redundancy, ratios+r.VarianceRatio
+			redundancy += r.Redundancy
+			ratios += r.VarianceRatio
 		}
 		for _, factor := range e.Quality.Factors {
 			squares += factor.Factor * factor.Redundancy
@@ -154,7 +158,8 @@ func TestRedundancyNumbersSumToTheDegreesOfFreedom(t *testing.T) {
 		near(t, "the sum of squares over the kinds", squares, e.M0*e.M0*float64(e.DOF), 1e-6)
 
 		// The bordered factor gives the same variance for an adjusted observation.
-		unit, last := make([]float64, len(result.Residuals)), result.Residuals[len(result.Residuals)-1]
+		unit := make([]float64, len(result.Residuals))
+		last := result.Residuals[len(result.Residuals)-1]
 		unit[len(unit)-1] = 1
 		q, err := result.Cofactor(nil, unit)
 		if err != nil {
@@ -168,7 +173,8 @@ func TestCurvatureMatchesSightsOverASphere(t *testing.T) {
 	// Marks 2 km apart, 100 m and 160 m above a sphere; the ray is an arc of radius R/k.
 	const radius, k, arc = 6371000.0, 0.13, 2000.0
 	sin, cos := math.Sincos(arc / radius)
-	across, up := (radius+160)*sin, (radius+160)*cos-(radius+100)
+	across := (radius + 160) * sin
+	up := (radius+160)*cos - (radius + 100)
 	chord := math.Hypot(across, up)
 	survey := &epochs.Survey{
 		Points: []epochs.SurveyPoint{

@@ -46,8 +46,10 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 		Solution: solution, observations: a.net.Observations, weight: solution.Weights.Diagonal(len(a.variance)),
 		g: solution.Weights.Times(solution.Residuals), variance: slices.Clone(a.variance), omega: solution.Omega,
 	}
-	critical, dof := a.criticalValue(a.alpha, 0), solution.DOF()
-	strict, lookAhead := a.criticalValue(network.RejectShare*a.alpha, 0), min(3+dof/10, 25)
+	critical := a.criticalValue(a.alpha, 0)
+	dof := solution.DOF()
+	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
+	lookAhead := min(3+dof/10, 25)
 	certain, plain := 0, 0
 	for len(suspects) < min(dof, mostSuspects, certain+lookAhead) {
 		worst := s.worst()
@@ -114,7 +116,9 @@ func (s *snooper) takeOut(i int, critical float64) network.Suspect {
 			found.Twins = append(found.Twins, s.observations[j].Label())
 		}
 	}
-	s.variance[i], s.omega, s.updates = 0, max(s.omega-squared, 0), append(s.updates, u)
+	s.variance[i] = 0
+	s.omega = max(s.omega-squared, 0)
+	s.updates = append(s.updates, u)
 	return found
 }
 
@@ -124,7 +128,8 @@ func (s *snooper) varianceFactor(kind epochs.Kind, dof int) float64 {
 	var sum, redundancy float64
 	for i := range s.observations {
 		if s.observations[i].Kind == kind {
-			sum, redundancy = sum+s.g[i]*s.g[i]/s.weight[i], redundancy+s.variance[i]/s.weight[i]
+			sum += s.g[i]*s.g[i]/s.weight[i]
+			redundancy += s.variance[i]/s.weight[i]
 		}
 	}
 	return max((network.StatedDOF+s.omega)/float64(network.StatedDOF+dof), (network.StatedDOF+sum)/(network.StatedDOF+redundancy))
@@ -149,7 +154,8 @@ func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network
 		inverse := linalg.FactorDense(linalg.Copy(linalg.Select(w, rows)), 1e-12).Inverse()
 		weakest := 0
 		for k, bias := range inverse.MulVec(network.Pick(g, rows)) {
-			suspects[k].Blunder, suspects[k].W = -bias, bias/math.Sqrt(max(inverse.At(k, k), math.SmallestNonzeroFloat64))
+			suspects[k].Blunder = -bias
+			suspects[k].W = bias / math.Sqrt(max(inverse.At(k, k), math.SmallestNonzeroFloat64))
 			if math.Abs(suspects[k].W) < math.Abs(suspects[weakest].W) {
 				weakest = k
 			}
@@ -157,7 +163,8 @@ func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network
 		if suspects[weakest].W*suspects[weakest].W > critical {
 			break
 		}
-		suspects, rows = slices.Delete(suspects, weakest, weakest+1), slices.Delete(rows, weakest, weakest+1)
+		suspects = slices.Delete(suspects, weakest, weakest+1)
+		rows = slices.Delete(rows, weakest, weakest+1)
 	}
 	return suspects
 }

@@ -40,7 +40,8 @@ func TestSoundSurveysRarelyLoseAnObservation(t *testing.T) {
 
 func TestTheSmallestDetectableBlunderIsFlaggedFourTimesInFive(t *testing.T) {
 	const surveys = 300
-	caught, truth := 0, simulate.Grid(1, 9, stransform.Plane)
+	caught := 0
+	truth := simulate.Grid(1, 9, stransform.Plane)
 	for seed := range uint64(surveys) {
 		f := simulate.NewField(seed, truth)
 		f.Mesh(5, direction, distance)

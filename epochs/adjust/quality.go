@@ -16,7 +16,8 @@ const powerQuantile = 0.8416212335729143
 
 func (a *adjustment) residuals() []Residual {
 	s := a.solution
-	weighted, weights := s.Weights.Times(s.Residuals), s.Weights.Diagonal(len(s.Residuals))
+	weighted := s.Weights.Times(s.Residuals)
+	weights := s.Weights.Diagonal(len(s.Residuals))
 	reach := math.Sqrt(a.criticalValue(a.alpha, 0)) + powerQuantile
 	residuals := make([]Residual, len(s.Residuals))
 	for i := range residuals {
@@ -28,7 +29,9 @@ func (a *adjustment) residuals() []Residual {
 		}
 		if r := &residuals[i]; a.variance[i] >= network.Uncontrolled*weights[i] {
 			sigma := math.Sqrt(a.variance[i])
-			r.Redundancy, r.Standardised, r.Detectable = a.redundancy[i], weighted[i]/sigma, reach/sigma
+			r.Redundancy = a.redundancy[i]
+			r.Standardised = weighted[i] / sigma
+			r.Detectable = reach / sigma
 		}
 		residuals[i].VarianceRatio = 1 - residuals[i].Redundancy
 		for _, shift := range a.tieErrors {
@@ -64,7 +67,8 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 	}
 	for _, kind := range slices.Sorted(maps.Keys(sums)) {
 		if sum := sums[kind]; sum.Redundancy > 0.01 {
-			sum.Kind, sum.Factor = kind.String(), max(sum.Factor, 0)/sum.Redundancy
+			sum.Kind = kind.String()
+			sum.Factor = max(sum.Factor, 0) / sum.Redundancy
 			factors = append(factors, sum)
 		}
 	}

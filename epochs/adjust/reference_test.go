@@ -111,7 +111,8 @@ func TestReferenceNetworksNeedNoApproximateCoordinates(t *testing.T) {
 		want := mustAdjust(t, survey, opts).Epoch
 		for i := range survey.Points {
 			p := &survey.Points[i]
-			p.HasPlan, p.HasHeight = p.HasPlan && p.Plan >= epochs.Constrained, p.HasHeight && p.Height >= epochs.Constrained
+			p.HasPlan = p.HasPlan && p.Plan >= epochs.Constrained
+			p.HasHeight = p.HasHeight && p.Height >= epochs.Constrained
 		}
 		got, err := adjust.Adjust(survey, opts)
 		switch {

@@ -23,7 +23,8 @@ func (a *adjustment) reject(relaxed *network.Network) bool {
 	rest.Remove(func(o *network.Observation) bool {
 		return slices.ContainsFunc(culprits, func(s network.Suspect) bool { return s.Is(o) })
 	})
-	a.net, a.rejected = rest, append(a.rejected, culprits...)
+	a.net = rest
+	a.rejected = append(a.rejected, culprits...)
 	return true
 }
 
@@ -60,15 +61,18 @@ func dropWithTwins(net *network.Network, s network.Suspect) bool {
 // readmit measures the rejected observations against the solution without them,
 // and takes back any that fit it. It reports whether there were some.
 func (a *adjustment) readmit() bool {
-	s, before := a.solution, len(a.rejected)
+	s := a.solution
+	before := len(a.rejected)
 	factor := max(1, (network.StatedDOF+s.Omega)/float64(network.StatedDOF+s.DOF()))
-	limit, kept := factor*a.criticalValue(a.alpha, 0), a.rejected[:0]
+	limit := factor * a.criticalValue(a.alpha, 0)
+	kept := a.rejected[:0]
 	for _, suspect := range a.rejected {
 		if len(suspect.Twins) > 0 || !a.net.Usable(&suspect.Observation) {
 			kept = append(kept, suspect)
 			continue
 		}
-		equation, f := a.net.Linearise(&suspect.Observation), make([]float64, a.net.Parameters())
+		equation := a.net.Linearise(&suspect.Observation)
+		f := make([]float64, a.net.Parameters())
 		equation.AddTo(f, 1)
 		suspect.Blunder = equation.Misclosure
 		suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+s.Variance(f))

@@ -93,7 +93,9 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 	e.Points, r.parameters = a.net.Coordinates()
 	e.Quality = a.quality()
 	if opts.Design {
-		e.M0, e.Quality.ModelTest, e.Quality.Factors = e.M0Apriori, nil, nil
+		e.M0 = e.M0Apriori
+		e.Quality.ModelTest = nil
+		e.Quality.Factors = nil
 	}
 	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.strayTies(), a.qualityWarnings(e.Quality))
 	if !opts.SkipCofactors {

@@ -51,7 +51,8 @@ func bare(measure func(*simulate.Field, []epochs.Point)) func(*simulate.Field, [
 // corridor returns points on alternate sides of a curved line, 30 m apart.
 func corridor(count int, dim stransform.Dim) func(uint64) []epochs.Point {
 	return func(seed uint64) []epochs.Point {
-		random, points := rand.New(rand.NewPCG(seed, 7)), make([]epochs.Point, count)
+		random := rand.New(rand.NewPCG(seed, 7))
+		points := make([]epochs.Point, count)
 		for i := range points {
 			sin, cos := math.Sincos(float64(i) * 30 / 2000)
 			radius := 2000 + 5*float64(i%3-1) + 2*random.Float64()
@@ -82,8 +83,10 @@ func traverse(f *simulate.Field, truth []epochs.Point) {
 func mixedPoints(seed uint64) []epochs.Point {
 	points := simulate.Grid(seed, 25, stransform.Spatial)
 	for i := 2; i < 22; i += 5 {
-		points[i].Dim, points[i].Z = stransform.Plane, 0
-		points[i+1].Dim, points[i+1].Located = stransform.Height, true
+		points[i].Dim = stransform.Plane
+		points[i].Z = 0
+		points[i+1].Dim = stransform.Height
+		points[i+1].Located = true
 	}
 	return points
 }
@@ -122,7 +125,8 @@ var layouts = []layout{
 
 // field measures a layout on random axes, in either sense, and half the time in a national grid.
 func (l layout) field(seed uint64) (*simulate.Field, []epochs.Point) {
-	random, truth := rand.New(rand.NewPCG(seed, 9)), l.points(seed)
+	random := rand.New(rand.NewPCG(seed, 9))
+	truth := l.points(seed)
 	for i := range truth {
 		truth[i].X += float64(seed%2) * 5.6e6
 		truth[i].Y -= float64(seed%2) * 7.5e6
@@ -192,7 +196,9 @@ func TestPoorApproximationsDoNotMatter(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 11))
 		for i := range f.Points {
 			p := &f.Points[i]
-			p.X, p.Y, p.Z = p.X+200*random.NormFloat64(), p.Y+200*random.NormFloat64(), p.Z+50*random.NormFloat64()
+			p.X += 200*random.NormFloat64()
+			p.Y += 200*random.NormFloat64()
+			p.Z += 50*random.NormFloat64()
 		}
 		fixCorners(f)
 		matchTruth(t, mustAdjust(t, f.Survey, adjust.Options{}).Epoch, truth)

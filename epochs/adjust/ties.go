@@ -101,7 +101,8 @@ func setRoles(net *network.Network, role epochs.Role, aspects ...network.Aspect)
 func weigh(net *network.Network) {
 	reached := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
 	net.Remove(func(o *network.Observation) bool {
-		point, aspect := &net.Points[o.Points[0]], network.AspectOf(o.Axes()[0])
+		point := &net.Points[o.Points[0]]
+		aspect := network.AspectOf(o.Axes()[0])
 		return o.Absolute() && network.IsFixed(point, aspect) && !reached[o.Points[0]][aspect]
 	})
 	releaseObserved(net)
@@ -165,7 +166,8 @@ func untie(net *network.Network) (*adjustment, error) {
 			continue
 		}
 		if partly, kept, _ := attempt(TiesGiven, aspect); kept >= keptTied {
-			tied, held = partly, (1-aspect).String()+"s"
+			tied = partly
+			held = (1 - aspect).String() + "s"
 			break
 		}
 	}
@@ -187,7 +189,8 @@ func (a *adjustment) strayTies() []string {
 			}
 		}
 		if distance := floats.Norm(offset[:], 2); distance > far && a.ties == TiesFree {
-			stray, furthest = append(stray, p), max(furthest, distance)
+			stray = append(stray, p)
+			furthest = max(furthest, distance)
 		}
 	}
 	if len(stray) == 0 {
@@ -219,7 +222,8 @@ func (a *adjustment) propagate() error {
 	var members, parameters []int
 	for i, o := range a.catalogue.Observations {
 		if k := 3*o.Points[0] + o.Axes()[0]; a.net.Role(k) == epochs.Fixed && !slices.Contains(parameters, k) {
-			members, parameters = append(members, i), append(parameters, k)
+			members = append(members, i)
+			parameters = append(parameters, k)
 		}
 	}
 	factor := linalg.FactorDense(a.catalogue.CovarianceOf(members), 1e-9)
@@ -228,7 +232,8 @@ func (a *adjustment) propagate() error {
 	}
 	s := a.solution
 	for j := range members {
-		unit, shift := make([]float64, len(members)), make([]float64, a.net.Parameters())
+		unit := make([]float64, len(members))
+		shift := make([]float64, a.net.Parameters())
 		unit[j] = 1
 		for i, v := range factor.Colour(unit) {
 			shift[parameters[i]] = v

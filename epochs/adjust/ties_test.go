@@ -48,7 +48,8 @@ func TestSkorczynskisLines(t *testing.T) {
 
 // tiedSurvey measures a plane network, and three ties whose errors have the given covariance.
 func tiedSurvey(seed uint64, truth []epochs.Point, covariance *linalg.Sym) *epochs.Survey {
-	survey, random := simulate.Plane(seed, truth), rand.New(rand.NewPCG(seed, 5))
+	survey := simulate.Plane(seed, truth)
+	random := rand.New(rand.NewPCG(seed, 5))
 	noise := make([]float64, 6)
 	for i := range noise {
 		noise[i] = random.NormFloat64()
@@ -64,7 +65,8 @@ func tiedSurvey(seed uint64, truth []epochs.Point, covariance *linalg.Sym) *epoc
 
 func TestPropagatedErrorsMatchASimulation(t *testing.T) {
 	const surveys = 1500
-	truth, covariance := simulate.Grid(1, 6, stransform.Plane), linalg.NewSym(6)
+	truth := simulate.Grid(1, 6, stransform.Plane)
+	covariance := linalg.NewSym(6)
 	for i := range 6 {
 		for j := range i + 1 {
 			covariance.Set(i, j, 1e-6*math.Pow(0.5, float64(i-j)))

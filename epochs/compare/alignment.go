@@ -49,7 +49,8 @@ func (p *pairing) align(datum *stransform.Transform) (*alignment, error) {
 
 // shift returns one point's displacement, indexed by axis.
 func (a *alignment) shift(i int) (d [3]float64) {
-	from, to := a.before.points[i], a.fitted[i]
+	from := a.before.points[i]
+	to := a.fitted[i]
 	for k := range int(from.Dim) {
 		axis := from.Dim.Axis(k)
 		d[axis] = to.XYZ()[axis] - from.XYZ()[axis]

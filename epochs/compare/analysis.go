@@ -162,7 +162,8 @@ func (s *survey) search(aligned *alignment) (err error) {
 	level := s.Alpha / float64(len(s.before.points))
 	problem := s.newProblem(level)
 	best, rival := problem.solve()
-	moved, asOne := pick(s.candidates, best), problem.movedAsOne(best)
+	moved := pick(s.candidates, best)
+	asOne := problem.movedAsOne(best)
 	s.final.toggle(moved)
 	s.testPoints()
 
@@ -198,17 +199,20 @@ func (s *survey) newProblem(level float64) *problem {
 		if penalty[h] == 0 {
 			penalty[h] = float64(h) * stats.Critical(level, h, s.dof)
 		}
-		p.points, p.penalty = append(p.points, point), append(p.penalty, penalty[h])
+		p.points = append(p.points, point)
+		p.penalty = append(p.penalty, penalty[h])
 	}
 	return p
 }
 
 func (s *survey) testPoints() {
 	n := len(s.before.points)
-	s.tests, s.responses = make([]Test, n), make([]float64, n)
+	s.tests = make([]Test, n)
+	s.responses = make([]float64, n)
 	for i := range n {
 		form, rank, response := s.final.pointTest(i)
-		s.tests[i], s.responses[i] = s.test(form, rank), response
+		s.tests[i] = s.test(form, rank)
+		s.responses[i] = response
 	}
 }
 

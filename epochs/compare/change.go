@@ -113,13 +113,15 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 		var f []float64
 		for end, i := range ends {
 			for k := range int(s.points[i].Dim) {
-				rows, f = append(rows, p.offsets[i]+k), append(f, float64(2*end-1)*unit[s.points[i].Dim.Axis(k)])
+				rows = append(rows, p.offsets[i]+k)
+				f = append(f, float64(2*end-1)*unit[s.points[i].Dim.Axis(k)])
 			}
 		}
 		gradient := mat.NewVecDense(len(f), f)
 		variances[n] = max(0, p.factor*s.unit*mat.Inner(gradient, linalg.Select(s.q, rows), gradient))
 	}
-	difference, variance := values[1]-values[0], variances[0]+variances[1]
+	difference := values[1] - values[0]
+	variance := variances[0] + variances[1]
 	if !(variance > 0) {
 		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs", name, list(p.names(ends)))
 	}

@@ -26,7 +26,9 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 	later := slices.Clone(truth)
 	for i, p := range truth {
 		n, e := p.X-truth[0].X, p.Y-truth[0].Y
-		later[i].X, later[i].Y, later[i].Z = p.X+nn*n+ne*e, p.Y+ne*n+ee*e, p.Z+northUp*n+eastUp*e
+		later[i].X = p.X + nn*n + ne*e
+		later[i].Y = p.Y + ne*n + ee*e
+		later[i].Z = p.Z + northUp*n + eastUp*e
 	}
 	line := func(points []epochs.Point) [3]float64 { return addScaled(points[8].XYZ(), -1, points[0].XYZ()) }
 	radius := math.Hypot((nn-ee)/2, ne)
@@ -39,7 +41,8 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 	}
 	covered := map[string]int{}
 	for trial := range uint64(trials) {
-		before, after := measure(2*trial, truth), measure(2*trial+1, later)
+		before := measure(2*trial, truth)
+		after := measure(2*trial+1, later)
 		// Neither the new epoch's system nor its axes may matter.
 		after = transformed(after, stransform.Similarity{To: [3]float64{500, 0, 3}, Linear: [3][3]float64{{0.6, 0.8, 0}, {0.8, -0.6, 0}, {0, 0, 1}}})
 		after.Axes = "en"
@@ -65,7 +68,8 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 
 func TestChangesThatTheSurveyCannotShowAreRefused(t *testing.T) {
 	truth := simulate.Grid(8, 9, stransform.Plane)
-	before, after := measure(1, truth), measure(2, truth)
+	before := measure(1, truth)
+	after := measure(2, truth)
 	failure := func(_ *Change, err error) error { return err }
 	for want, err := range map[string]error{
 		"the scale is free":     failure(Distance(before, after, Options{Free: stransform.Scale}, "P1", "P2")),

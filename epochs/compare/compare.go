@@ -134,15 +134,19 @@ const negligible = 1e-6
 // A response is the noncentrality that a movement of 1 m causes at the least.
 func (a *alignment) displacements(before, after []stransform.Block) (points []Displacement, responses []float64, err error) {
 	// Delivered matrices are rounded to some digits, so their null directions are less sharp.
-	share, retained := 1e-6, []stransform.Block(nil)
+	share := 1e-6
+	retained := []stransform.Block(nil)
 	if a.oldDatum != nil {
-		share, retained = exactRank, a.oldDatum.Retained()
+		share = exactRank
+		retained = a.oldDatum.Retained()
 	}
-	points, responses = make([]Displacement, len(before)), make([]float64, len(before))
+	points = make([]Displacement, len(before))
+	responses = make([]float64, len(before))
 	var untestable []string
 	for i := range points {
 		d := &points[i]
-		d.Point, d.Shift = a.before.points[i], a.shift(i)
+		d.Point = a.before.points[i]
+		d.Shift = a.shift(i)
 		d.Covariance = combine(a.factor*a.before.unit, before[i], a.factor*a.after.unit, after[i])
 		if sum := trace(d.Covariance) + length(d.Shift); math.IsNaN(sum) || math.IsInf(sum, 0) {
 			return nil, nil, errors.New("point " + d.Point.ID + " has no finite displacement or error")
@@ -187,7 +191,8 @@ func (p *pairing) judgeByHolm(points []Displacement) {
 	var pValues []float64
 	for i := range points {
 		if points[i].Rank > 0 {
-			tested, pValues = append(tested, i), append(pValues, points[i].PValue)
+			tested = append(tested, i)
+			pValues = append(pValues, points[i].PValue)
 		}
 	}
 	for n, significant := range stats.Holm(pValues, p.Alpha) {
@@ -199,7 +204,8 @@ func (p *pairing) judgeByHolm(points []Displacement) {
 // against the stable ones with all their correlations.
 func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *survey) {
 	for i := range points {
-		points[i].Test, responses[i] = found.tests[i], found.responses[i]
+		points[i].Test = found.tests[i]
+		responses[i] = found.responses[i]
 	}
 	p.judgeByHolm(points)
 	for _, i := range found.candidates {

@@ -22,7 +22,8 @@ var someDatums = []Options{
 }
 
 func drawEpochs(t *rapid.T) (before, after *epochs.Epoch, rng *rand.Rand) {
-	seed, dim := rapid.Uint64Range(0, 1<<40).Draw(t, "seed"), rapid.SampledFrom(allDims).Draw(t, "dim")
+	seed := rapid.Uint64Range(0, 1<<40).Draw(t, "seed")
+	dim := rapid.SampledFrom(allDims).Draw(t, "dim")
 	rng = rand.New(rand.NewPCG(seed, 2))
 	truth := simulate.Grid(seed, 9, dim)
 	return measure(2*seed, truth), measure(2*seed+1, shifted(truth, randomShift(rng, dim, 8), 4)), rng
@@ -30,7 +31,8 @@ func drawEpochs(t *rapid.T) (before, after *epochs.Epoch, rng *rand.Rand) {
 
 func transformed(e *epochs.Epoch, s stransform.Similarity) *epochs.Epoch {
 	moved := *e
-	moved.Points, moved.Q = s.Points(e.Points), linalg.Pack(s.Cofactors(e.Points, e.Q))
+	moved.Points = s.Points(e.Points)
+	moved.Q = linalg.Pack(s.Cofactors(e.Points, e.Q))
 	return &moved
 }
 
@@ -88,7 +90,8 @@ func TestGlobalTestIsTheSameInEveryDatum(t *testing.T) {
 
 func TestOtherAxesGiveTheSameDisplacements(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Spatial)
-	before, after := measure(1, truth), measure(2, shifted(truth, [3]float64{6, 2, -3}, 4))
+	before := measure(1, truth)
+	after := measure(2, shifted(truth, [3]float64{6, 2, -3}, 4))
 	for _, axes := range []epochs.Axes{"sw", "es", "wn", "en", "nw", "se", "ws"} {
 		other := transformed(after, between(after, &epochs.Epoch{Axes: axes}))
 		other.Axes = axes
@@ -103,9 +106,14 @@ func TestOtherAxesGiveTheSameDisplacements(t *testing.T) {
 
 func TestAnotherFrameGivesTheSameDisplacements(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Spatial)
-	before, after := measure(1, truth), measure(2, shifted(truth, [3]float64{6, 2, -3}, 4))
-	here, there := epochs.Frame{Origin: [3]float64{3970000, 1020000, 4870000}}, epochs.Frame{Origin: [3]float64{3990000, 1050000, 4847000}}
-	before.Frame, before.Free, after.Frame, after.Free = &here, 0, &here, 0
+	before := measure(1, truth)
+	after := measure(2, shifted(truth, [3]float64{6, 2, -3}, 4))
+	here := epochs.Frame{Origin: [3]float64{3970000, 1020000, 4870000}}
+	there := epochs.Frame{Origin: [3]float64{3990000, 1050000, 4847000}}
+	before.Frame = &here
+	before.Free = 0
+	after.Frame = &here
+	after.Free = 0
 	other := transformed(after, between(after, &epochs.Epoch{Frame: &there}))
 	other.Frame = &there
 	if want := there.Local(here.Geocentric(after.Points[0].XYZ())); length(addScaled(other.Points[0].XYZ(), -1, want)) > 1e-8 {
@@ -118,10 +126,13 @@ func TestStatedErrorsAndFalseAlarmsAreTheTrueOnes(t *testing.T) {
 	const trials = 700
 	for _, dim := range allDims {
 		truth := simulate.Grid(5, 9, dim)
-		alarms, inside, global := make([]int, len(someDatums)), make([]int, len(someDatums)), 0
+		alarms := make([]int, len(someDatums))
+		inside := make([]int, len(someDatums))
+		global := 0
 		unlikely := make([]int, len(someDatums))
 		for trial := range uint64(trials) {
-			before, after := measure(2*trial, truth), measure(2*trial+1, truth)
+			before := measure(2*trial, truth)
+			after := measure(2*trial+1, truth)
 			var analysis *Analysis
 			for n, opts := range someDatums {
 				r := must(Switch(before, after, opts, analysis))
@@ -180,14 +191,17 @@ func TestDetectableDisplacementIsFoundFourTimesInFive(t *testing.T) {
 }
 
 func without(e *epochs.Epoch, drop int) *epochs.Epoch {
-	kept, cut := complement([]int{drop}, len(e.Points)), *e
-	cut.Points, cut.Q = pick(e.Points, kept), linalg.Select(e.Q, rowsOf(stransform.Offsets(e.Points), kept))
+	kept := complement([]int{drop}, len(e.Points))
+	cut := *e
+	cut.Points = pick(e.Points, kept)
+	cut.Q = linalg.Select(e.Q, rowsOf(stransform.Offsets(e.Points), kept))
 	return &cut
 }
 
 func TestPointsOfOneEpochAreListedAndLeftOut(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Plane)
-	before, after := measure(1, truth), measure(2, truth)
+	before := measure(1, truth)
+	after := measure(2, truth)
 	got := must(Compare(without(before, 2), without(after, 5), Options{Datum: All}))
 	sameResults(t, got, must(Compare(before, after, Options{Datum: All, Ignore: []string{"P3", "P6"}})))
 	if !slices.Equal(got.OnlyOld, []string{"P6"}) || !slices.Equal(got.OnlyNew, []string{"P3"}) {
@@ -199,7 +213,8 @@ func TestLevellingComparesWithTheHeightsOfA3DEpoch(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Spatial)
 	levelled := shifted(truth, [3]float64{2: -20}, 4)
 	for i := range levelled {
-		levelled[i].Dim, levelled[i].Located = stransform.Height, true
+		levelled[i].Dim = stransform.Height
+		levelled[i].Located = true
 	}
 	r := must(Compare(measure(1, truth), measure(2, levelled), Options{}))
 	if p := r.Points[4]; !slices.Equal(significant(r), []int{4}) || p.Point.Dim != stransform.Height || math.Abs(p.Shift[2]+0.020) > 0.002 {
@@ -210,7 +225,8 @@ func TestLevellingComparesWithTheHeightsOfA3DEpoch(t *testing.T) {
 func TestDoubtsAreSpelledOut(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Plane)
 	truth[1].X, truth[1].Y = truth[0].X+3, truth[0].Y
-	before, after := measure(1, truth), measure(2, shifted(truth, [3]float64{15, 9}, 8))
+	before := measure(1, truth)
+	after := measure(2, shifted(truth, [3]float64{15, 9}, 8))
 	noisy := *after
 	noisy.M0 *= 3
 	for want, r := range map[string]*Result{
@@ -233,10 +249,12 @@ func TestDoubtsAreSpelledOut(t *testing.T) {
 
 func TestBadInputIsNamed(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Plane)
-	before, after := measure(1, truth), measure(2, truth)
+	before := measure(1, truth)
+	after := measure(2, truth)
 	swapped := transformed(after, stransform.Similarity{Linear: [3][3]float64{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}})
 	short, exact := *after, *after
-	short.Q, exact.Q = mat.NewSymDense(3, nil), linalg.NewSym(18)
+	short.Q = mat.NewSymDense(3, nil)
+	exact.Q = linalg.NewSym(18)
 	failure := func(_ *Result, err error) error { return err }
 	for want, err := range map[string]error{
 		`unknown point "p1"; the nearest name is "P1"`: failure(Compare(before, after, Options{Fixed: []string{"p1", "P2"}})),
@@ -274,7 +292,8 @@ func TestAnEpochWithNoVerticalNeedsAllThreeCoordinates(t *testing.T) {
 
 func TestRescalingStatedErrorsIsWarnedOf(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Plane)
-	adjusted, stated := measure(1, truth), measure(2, truth)
+	adjusted := measure(1, truth)
+	stated := measure(2, truth)
 	stated.DOF = 0
 	for ratio, want := range map[float64]bool{0.2: true, 1.05: false, 3: true} {
 		adjusted.M0 = ratio * adjusted.M0Apriori
@@ -296,7 +315,8 @@ func TestAReferenceTooWeakToTestAgainstIsRefused(t *testing.T) {
 
 func TestGeocentricHeightsAgainstLocalOnesAreWarnedOf(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Spatial)
-	gnss, local := measure(1, truth), measure(2, truth)
+	gnss := measure(1, truth)
+	local := measure(2, truth)
 	gnss.Frame = &epochs.Frame{Origin: [3]float64{4353736, 634838, 4604790}}
 	for other, want := range map[*epochs.Epoch]bool{local: true, gnss: false, measure(3, simulate.Grid(3, 9, stransform.Plane)): false} {
 		if r := must(Compare(gnss, other, Options{})); warns(r.Warnings, "curvature") != want {

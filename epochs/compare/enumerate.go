@@ -45,8 +45,10 @@ func (e *enumeration) extend(moved []int, next int, misfit, penalties float64) {
 
 // eliminate writes the Schur complement for the points after i into the next level.
 func (e *enumeration) eliminate(depth, i int) (explained float64, possible bool) {
-	from, to := e.levels[depth], e.levels[depth+1]
-	first, n := e.start.offsets[i], len(from.u)
+	from := e.levels[depth]
+	to := e.levels[depth+1]
+	first := e.start.offsets[i]
+	n := len(from.u)
 	copy(to.u[first:], from.u[first:])
 	for r := first; r < n; r++ {
 		copy(to.t.Row(r)[first:], from.t.Row(r)[first:])

@@ -77,7 +77,8 @@ func (r *record) along(direction [3]float64) *record {
 	r.basis.rank = 1
 	for i := range r.values {
 		weight := decompose(r.weights[i], 0, 0)
-		r.values[i], r.weights[i] = [3]float64{dot(unit, r.values[i])}, [3][3]float64{{1 / weight.form(unit)}}
+		r.values[i] = [3]float64{dot(unit, r.values[i])}
+		r.weights[i] = [3][3]float64{{1 / weight.form(unit)}}
 	}
 	return r
 }
@@ -92,7 +93,8 @@ type profile struct {
 
 func newProfile(r *record) *profile {
 	p := &profile{record: r, yearly: r.coversSeasons()}
-	low, high := math.Log(soonest), math.Log(farthest)
+	low := math.Log(soonest)
+	high := math.Log(farthest)
 	for range 3 {
 		step := (high - low) / (failureGrid / 3)
 		for x := low; x < high+step/2; x += step {
@@ -100,7 +102,8 @@ func newProfile(r *record) *profile {
 				p.x, p.best = x, g
 			}
 		}
-		low, high = max(p.x-step, math.Log(soonest)), min(p.x+step, math.Log(farthest))
+		low = max(p.x-step, math.Log(soonest))
+		high = min(p.x+step, math.Log(farthest))
 	}
 	if p.best == nil || p.best.coefficients[1] <= 0 || p.best.redundancy < 2 {
 		return nil
@@ -110,7 +113,8 @@ func newProfile(r *record) *profile {
 }
 
 func (p *profile) at(x float64) *regression {
-	span, ahead := p.span(), math.Exp(x)
+	span := p.span()
+	ahead := math.Exp(x)
 	return p.fit(func(to []float64, t float64) []float64 {
 		return appendSeason(append(to, 1, -math.Log1p((1-t/span)/ahead)), t, p.yearly)
 	})

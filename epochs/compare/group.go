@@ -49,7 +49,8 @@ func Group(before, after *epochs.Epoch, opts Options, patterns []string) (*Group
 	if g.Dim == 0 {
 		return nil, fmt.Errorf("the points %s have no coordinate in common", list(g.Points))
 	}
-	freeMisfit, freeRedundancy := t.misfit, t.redundancy
+	freeMisfit := t.misfit
+	freeRedundancy := t.redundancy
 	t.toggle(members)
 	form := g.estimate(t, members)
 	g.Test = p.test(form, int(g.Dim))
@@ -123,7 +124,8 @@ func (g *GroupShift) estimate(t *tableau, members []int) float64 {
 		}
 		return t.offsets[i] + k
 	}
-	normal, right := linalg.NewSym(h), make([]float64, h)
+	normal := linalg.NewSym(h)
+	right := make([]float64, h)
 	for _, i := range members {
 		for k := range h {
 			right[k] += t.u[row(i, k)]
@@ -136,6 +138,7 @@ func (g *GroupShift) estimate(t *tableau, members []int) float64 {
 	}
 	covariance := linalg.FactorDense(normal, 0).Inverse()
 	shift := covariance.MulVec(right)
-	g.Shift, g.Covariance = spread(shift, g.Dim), stransform.Blocks([]epochs.Point{{Dim: g.Dim}}, covariance)[0]
+	g.Shift = spread(shift, g.Dim)
+	g.Covariance = stransform.Blocks([]epochs.Point{{Dim: g.Dim}}, covariance)[0]
 	return floats.Dot(shift, right)
 }

@@ -78,15 +78,19 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 func (p *pairing) match(before, after *epochs.Epoch) {
 	later, laterQ := after.Points, after.Q
 	if conversion := between(after, before); conversion != stransform.Identity() {
-		later, laterQ = conversion.Points(after.Points), conversion.Cofactors(after.Points, after.Q)
+		later = conversion.Points(after.Points)
+		laterQ = conversion.Cofactors(after.Points, after.Q)
 	}
 	unmatched := make(map[string]int, len(later))
 	for j, point := range later {
 		unmatched[point.ID] = j
 	}
-	oldOffsets, newOffsets := stransform.Offsets(before.Points), stransform.Offsets(later)
-	oldRows, newRows := make([]int, 0, before.Q.SymmetricDim()), make([]int, 0, before.Q.SymmetricDim())
-	p.before.points, p.after.points = make([]epochs.Point, 0, len(later)), make([]epochs.Point, 0, len(later))
+	oldOffsets := stransform.Offsets(before.Points)
+	newOffsets := stransform.Offsets(later)
+	oldRows := make([]int, 0, before.Q.SymmetricDim())
+	newRows := make([]int, 0, before.Q.SymmetricDim())
+	p.before.points = make([]epochs.Point, 0, len(later))
+	p.after.points = make([]epochs.Point, 0, len(later))
 	var reduced []string
 	for i, a := range before.Points {
 		j, found := unmatched[a.ID]
@@ -116,8 +120,10 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	if len(reduced) > 0 {
 		p.warnf("Only the coordinates that both epochs have are compared for %s.", list(reduced))
 	}
-	p.before.q, p.before.unit = linalg.Select(before.Q, oldRows), before.M0Apriori*before.M0Apriori
-	p.after.q, p.after.unit = linalg.Select(laterQ, newRows), after.M0Apriori*after.M0Apriori
+	p.before.q = linalg.Select(before.Q, oldRows)
+	p.before.unit = before.M0Apriori * before.M0Apriori
+	p.after.q = linalg.Select(laterQ, newRows)
+	p.after.unit = after.M0Apriori * after.M0Apriori
 	p.offsets = stransform.Offsets(p.before.points)
 }
 
@@ -172,8 +178,10 @@ func (p *pairing) mirrored() bool {
 	var meanA, meanB complex128
 	for i, point := range p.before.points {
 		if other := p.after.points[i]; point.Dim.HasPlan() {
-			a, b = append(a, complex(point.X, point.Y)), append(b, complex(other.X, other.Y))
-			meanA, meanB = meanA+a[len(a)-1], meanB+b[len(b)-1]
+			a = append(a, complex(point.X, point.Y))
+			b = append(b, complex(other.X, other.Y))
+			meanA += a[len(a)-1]
+			meanB += b[len(b)-1]
 		}
 	}
 	if len(a) < 3 || p.open&stransform.Tilt != 0 {
@@ -185,7 +193,8 @@ func (p *pairing) mirrored() bool {
 	var sumA, sumB float64
 	for i := range a {
 		za, zb := a[i]-meanA/n, b[i]-meanB/n
-		direct, mirror = direct+za*complex(real(zb), -imag(zb)), mirror+za*zb
+		direct += za*complex(real(zb), -imag(zb))
+		mirror += za*zb
 		sumA, sumB = sumA+norm(za), sumB+norm(zb)
 	}
 	// What a similarity leaves, in m²; under a metre a point, the figure is too thin to tell.

@@ -89,7 +89,8 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 }
 
 func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
-	points, pair := s.before.points, []int{p, r}
+	points := s.before.points
+	pair := []int{p, r}
 	datum, err := stransform.Pair(points, s.open, p, r)
 	if err != nil {
 		return rank, false
@@ -108,7 +109,8 @@ func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
 		rank.MeanError += trace(block) / float64(len(points))
 		rank.WorstError = max(rank.WorstError, trace(block))
 	}
-	rank.MeanError, rank.WorstError = math.Sqrt(rank.MeanError), math.Sqrt(rank.WorstError)
+	rank.MeanError = math.Sqrt(rank.MeanError)
+	rank.WorstError = math.Sqrt(rank.WorstError)
 	return rank, true
 }
 

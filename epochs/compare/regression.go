@@ -31,7 +31,8 @@ func newRecord(readings []Reading, apriori bool) *record {
 	weighted := 0.0
 	for _, reading := range readings {
 		mean = combine(1, mean, 1/float64(len(readings)), reading.own)
-		weighted, r.dof = weighted+float64(reading.dof)*reading.ratio, r.dof+reading.dof
+		weighted += float64(reading.dof)*reading.ratio
+		r.dof += reading.dof
 	}
 	if apriori || weighted <= errorFree*float64(r.dof) {
 		r.dof = 0
@@ -53,7 +54,8 @@ func newRecord(readings []Reading, apriori bool) *record {
 		}
 		s := decompose(own, 0, 0)
 		r.times = append(r.times, reading.Time.Sub(readings[0].Time).Seconds())
-		r.values, r.weights = append(r.values, value), append(r.weights, s.inverse())
+		r.values = append(r.values, value)
+		r.weights = append(r.weights, s.inverse())
 	}
 	return r
 }
@@ -90,7 +92,8 @@ func (r *record) fit(model terms) *regression {
 	if len(r.times) < len(row) {
 		return nil
 	}
-	normal, right := linalg.NewSym(n), make([]float64, n)
+	normal := linalg.NewSym(n)
+	right := make([]float64, n)
 	for i, t := range r.times {
 		row = model(row[:0], t)
 		for a := range n {
@@ -113,7 +116,9 @@ func (r *record) fit(model terms) *regression {
 		residual := addScaled(r.values[i], -1, g.combination(row))
 		w := r.weights[i]
 		weighted := [3]float64{dot(w[0], residual), dot(w[1], residual), dot(w[2], residual)}
-		g.misfit, g.serial, previous = g.misfit+dot(weighted, residual), g.serial+dot(weighted, previous), residual
+		g.misfit += dot(weighted, residual)
+		g.serial += dot(weighted, previous)
+		previous = residual
 	}
 	g.serial /= max(g.misfit, math.SmallestNonzeroFloat64)
 	return g

@@ -29,7 +29,8 @@ type scenario struct {
 }
 
 func (s scenario) epochs(seed uint64) (before, after *epochs.Epoch, moved []int) {
-	rng, truth := rand.New(rand.NewPCG(seed, 6)), simulate.Grid(seed, scenarioPoints, stransform.Plane)
+	rng := rand.New(rand.NewPCG(seed, 6))
+	truth := simulate.Grid(seed, scenarioPoints, stransform.Plane)
 	before = measure(2*seed, truth)
 	inner := must(stransform.Set(before.Points, before.Free, complement(nil, scenarioPoints))).Full(before.Q)
 	sigma := 1000 * before.M0Apriori * math.Sqrt(mat.Trace(inner)/scenarioPoints)
@@ -50,7 +51,8 @@ func iwst(before, after *epochs.Epoch) []int {
 	p := must(newPairing(before, after, Options{}))
 	aligned := must(p.alignOn(p.all()))
 	n, g := 2*scenarioPoints, aligned.oldDatum.Motions()
-	d, weights := mat.NewVecDense(n, aligned.vector()), slices.Repeat([]float64{1}, n)
+	d := mat.NewVecDense(n, aligned.vector())
+	weights := slices.Repeat([]float64{1}, n)
 	var s, c mat.Dense
 	var shifts mat.VecDense
 	for range 30 {
@@ -104,7 +106,8 @@ func TestScenarios(t *testing.T) {
 		{"Drop the worst", dropTheWorst},
 		{"--datum auto", func(a, b *epochs.Epoch) []int { return significant(must(Compare(a, b, Options{}))) }},
 	}
-	rows, trials := make([]string, len(methods)), *scenarioTrials
+	rows := make([]string, len(methods))
+	trials := *scenarioTrials
 	for n, s := range scenarios {
 		right := make([]float64, len(methods))
 		for trial := range trials {

@@ -65,7 +65,8 @@ func (p *problem) solve() (best, rival []int) {
 
 func (p *problem) note(moved []int, score float64) {
 	if score <= p.least+nearTie {
-		p.found, p.least = append(p.found, scored{slices.Sorted(slices.Values(moved)), score}), min(p.least, score)
+		p.found = append(p.found, scored{slices.Sorted(slices.Values(moved)), score})
+		p.least = min(p.least, score)
 	}
 }
 
@@ -123,7 +124,8 @@ func (p *problem) descend(t *tableau) {
 
 // bestDoubleSteps returns the best step of two points, and the best that swaps a moved for a stable one.
 func (p *problem) bestDoubleSteps(t *tableau) (best, swap step) {
-	best.change, swap.change = math.Inf(1), math.Inf(1)
+	best.change = math.Inf(1)
+	swap.change = math.Inf(1)
 	for i := range p.points {
 		for j := range i {
 			if t.moved[i] == t.moved[j] {

@@ -45,7 +45,8 @@ func TestTableauGivesTheMisfitOfTheStablePointsAlone(t *testing.T) {
 
 func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 	for seed := range uint64(30) {
-		rng, dim := rand.New(rand.NewPCG(seed, 3)), allDims[seed%3]
+		rng := rand.New(rand.NewPCG(seed, 3))
+		dim := allDims[seed%3]
 		truth := simulate.Grid(seed, 8, dim)
 		moved := truth
 		for _, i := range rng.Perm(8)[:4] {
@@ -79,7 +80,8 @@ func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 
 // movedAtRandom returns two epochs of a grid in which some points moved by 10 to 20 mm.
 func movedAtRandom(seed uint64, dim stransform.Dim, count, moved int) (before, after *epochs.Epoch, which []int) {
-	rng, truth := rand.New(rand.NewPCG(seed, 4)), simulate.Grid(seed, count, dim)
+	rng := rand.New(rand.NewPCG(seed, 4))
+	truth := simulate.Grid(seed, count, dim)
 	later := truth
 	which = slices.Sorted(slices.Values(rng.Perm(count)[:moved]))
 	for _, i := range which {
@@ -122,7 +124,8 @@ func TestPointsMetresOffLeaveTheOthersAlone(t *testing.T) {
 func TestBlockThatMovedAsOneIsToldAndTheReferenceDecides(t *testing.T) {
 	const trials = 40
 	for _, count := range []int{12, 49} {
-		truth, rock := simulate.Grid(4, count, stransform.Plane), count/3
+		truth := simulate.Grid(4, count, stransform.Plane)
+		rock := count / 3
 		block := complement(complement(nil, rock), count)
 		var reference []string
 		for _, p := range truth[:rock] {
@@ -130,7 +133,8 @@ func TestBlockThatMovedAsOneIsToldAndTheReferenceDecides(t *testing.T) {
 		}
 		told, decided := 0, 0
 		for trial := range uint64(trials) {
-			before, after := measure(2*trial, truth), measure(2*trial+1, shifted(truth, [3]float64{18, 12}, block...))
+			before := measure(2*trial, truth)
+			after := measure(2*trial+1, shifted(truth, [3]float64{18, 12}, block...))
 			if r := must(Compare(before, after, Options{})); slices.Equal(significant(r), complement(nil, rock)) && warns(r.Warnings, "moved as one block") {
 				told++
 			}
@@ -192,7 +196,8 @@ func TestEpochsTiedToTheSamePointsCompare(t *testing.T) {
 
 func TestPairsPutStableAndWideOnesFirst(t *testing.T) {
 	truth := simulate.Grid(2, 9, stransform.Plane)
-	before, after := measure(1, truth), measure(2, shifted(truth, [3]float64{9, 9}, 0))
+	before := measure(1, truth)
+	after := measure(2, shifted(truth, [3]float64{9, 9}, 0))
 	ranks, _, err := Pairs(before, after, Options{}, 100)
 	if err != nil || len(ranks) != 36 {
 		t.Fatalf("%d pairs, %v", len(ranks), err)
@@ -202,7 +207,8 @@ func TestPairsPutStableAndWideOnesFirst(t *testing.T) {
 			t.Errorf("%+v is ranked %d", rank, n+1)
 		}
 	}
-	best, square := ranks[0], 0.0
+	best := ranks[0]
+	square := 0.0
 	for _, p := range must(Compare(before, after, Options{Fixed: []string{best.P, best.R}})).Points {
 		square += trace(p.Covariance) / 9
 	}
@@ -222,7 +228,10 @@ func TestGroupRevealsAShiftThatNoPointShows(t *testing.T) {
 		return benchmarks(mm...)
 	}
 	group := []string{"M", "N", "O", "P", "Q", "R", "S", "T", "U", "V", "W", "X"}
-	single, together, covered, deformed := 0, 0, 0, 0
+	single := 0
+	together := 0
+	covered := 0
+	deformed := 0
 	count := func(n *int, hit bool) {
 		if hit {
 			*n++

@@ -33,7 +33,8 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 			theta := (b[q][q] - b[p][p]) / (2 * b[p][q])
 			tan := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
 			cos := 1 / math.Sqrt(tan*tan+1)
-			sin, r := tan*cos, 3-p-q
+			sin := tan * cos
+			r := 3 - p - q
 			b[p][p], b[q][q] = b[p][p]-tan*b[p][q], b[q][q]+tan*b[p][q]
 			b[r][p], b[r][q] = cos*b[r][p]-sin*b[r][q], sin*b[r][p]+cos*b[r][q]
 			b[p][r], b[q][r], b[p][q], b[q][p] = b[r][p], b[r][q], 0, 0
@@ -45,7 +46,8 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 	floor = max(floor, share*max(b[0][0], b[1][1], b[2][2]))
 	for k := range 3 {
 		if b[k][k] > floor {
-			s.values[s.rank], s.vectors[s.rank] = b[k][k], v[k]
+			s.values[s.rank] = b[k][k]
+			s.vectors[s.rank] = v[k]
 			s.rank++
 		}
 	}
@@ -73,7 +75,8 @@ func (s *spectrum) outside(d [3]float64) float64 {
 func (s *spectrum) extremes() (least, greatest float64) {
 	least = s.values[0]
 	for _, v := range s.values[:s.rank] {
-		least, greatest = min(least, v), max(greatest, v)
+		least = min(least, v)
+		greatest = max(greatest, v)
 	}
 	return least, greatest
 }

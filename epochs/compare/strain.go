@@ -51,7 +51,9 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 	nn, ne := f.gradient(xNorth, yNorth, 0)
 	en, ee := f.gradient(xEast, yEast, 0)
 	// Mohr's circle: centre (εnn + εee)/2, and radius from (εnn − εee)/2 and εne.
-	centre, pure, shear := mix(0.5, nn, 0.5, ee), mix(0.5, nn, -0.5, ee), mix(0.5, ne, 0.5, en)
+	centre := mix(0.5, nn, 0.5, ee)
+	pure := mix(0.5, nn, -0.5, ee)
+	shear := mix(0.5, ne, 0.5, en)
 	a, b := floats.Dot(pure, f.d), floats.Dot(shear, f.d)
 	size := math.Max(math.Hypot(a, b), math.SmallestNonzeroFloat64)
 	radius := mix(a/size, pure, b/size, shear)
@@ -119,26 +121,32 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 func (p *pairing) only(points []int) *pairing {
 	rows := rowsOf(p.offsets, points)
 	cut := *p
-	cut.before.points, cut.before.q = pick(p.before.points, points), linalg.Select(p.before.q, rows)
-	cut.after.points, cut.after.q = pick(p.after.points, points), linalg.Select(p.after.q, rows)
+	cut.before.points = pick(p.before.points, points)
+	cut.before.q = linalg.Select(p.before.q, rows)
+	cut.after.points = pick(p.after.points, points)
+	cut.after.q = linalg.Select(p.after.q, rows)
 	cut.offsets = stransform.Offsets(cut.before.points)
 	return &cut
 }
 
 func (f *field) fitPlane() error {
 	count := len(f.before.points)
-	north, east := make([]float64, count), make([]float64, count)
+	north := make([]float64, count)
+	east := make([]float64, count)
 	for i, point := range f.before.points {
 		north[i], east[i] = f.axes.NorthEast(point.X, point.Y)
 	}
 	floats.AddConst(-floats.Sum(north)/float64(count), north)
 	floats.AddConst(-floats.Sum(east)/float64(count), east)
-	nn, ne, ee := floats.Dot(north, north), floats.Dot(north, east), floats.Dot(east, east)
+	nn := floats.Dot(north, north)
+	ne := floats.Dot(north, east)
+	ee := floats.Dot(east, east)
 	det := nn*ee - ne*ne
 	if count < 3 || !(det > 1e-8*(nn+ee)*(nn+ee)) {
 		return fmt.Errorf("this needs three or more points that are not on one line, not %s", list(f.names(f.all())))
 	}
-	f.north, f.east = mix(ee/det, north, -ne/det, east), mix(nn/det, east, -ne/det, north)
+	f.north = mix(ee/det, north, -ne/det, east)
+	f.east = mix(nn/det, east, -ne/det, north)
 	return nil
 }
 
@@ -149,7 +157,8 @@ func (f *field) gradient(x, y, z float64) (north, east []float64) {
 	for i, point := range f.before.points {
 		for k := range int(point.Dim) {
 			weight := along[point.Dim.Axis(k)]
-			north, east = append(north, weight*f.north[i]), append(east, weight*f.east[i])
+			north = append(north, weight*f.north[i])
+			east = append(east, weight*f.east[i])
 		}
 	}
 	return north, east

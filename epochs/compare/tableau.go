@@ -36,13 +36,16 @@ const needed = 1e-10
 
 func (t *tableau) clone() *tableau {
 	c := *t
-	c.t, c.u, c.moved = linalg.Copy(t.t), slices.Clone(t.u), slices.Clone(t.moved)
+	c.t = linalg.Copy(t.t)
+	c.u = slices.Clone(t.u)
+	c.moved = slices.Clone(t.moved)
 	return &c
 }
 
 // restrict returns the tableau of the given stable points alone. It may share memory with t.
 func (t *tableau) restrict(points []int) *tableau {
-	rows, kept := t.rows(points), pick(t.points, points)
+	rows := t.rows(points)
+	kept := pick(t.points, points)
 	return &tableau{
 		points: kept, offsets: stransform.Offsets(kept), t: linalg.Pack(linalg.Select(t.t, rows)), u: pick(t.u, rows),
 		misfit: t.misfit, redundancy: t.redundancy, moved: make([]bool, len(points)), scale: pick(t.scale, rows),
@@ -94,7 +97,8 @@ func (t *tableau) toggle(points []int) bool {
 
 // sweep pivots on points that are all moved or all stable.
 func (t *tableau) sweep(points []int) bool {
-	sign, rows := 1.0, t.rows(points)
+	sign := 1.0
+	rows := t.rows(points)
 	if t.moved[points[0]] {
 		sign = -1
 	}
@@ -110,9 +114,11 @@ func (t *tableau) sweep(points []int) bool {
 	floats.Scale(sign, inverse.Data())
 
 	n := len(t.u)
-	a, w := make([][]float64, len(rows)), make([][]float64, len(rows))
+	a := make([][]float64, len(rows))
+	w := make([][]float64, len(rows))
 	for k, row := range rows {
-		a[k], w[k] = make([]float64, n), make([]float64, n)
+		a[k] = make([]float64, n)
+		w[k] = make([]float64, n)
 		for j := range n {
 			a[k][j] = t.t.At(row, j)
 		}
@@ -154,7 +160,8 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 	n := 0
 	for _, point := range [2]int{i, j} {
 		for row := t.offsets[max(point, 0)]; point >= 0 && row < t.offsets[point+1]; row++ {
-			rows[n], isMoved[n] = row, t.moved[point]
+			rows[n] = row
+			isMoved[n] = t.moved[point]
 			n++
 		}
 	}
@@ -186,7 +193,8 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 // pointTest sets one point against the other stable points. It returns the
 // quadratic form with its rank, and the least weight of a movement of 1 m.
 func (t *tableau) pointTest(i int) (form float64, rank int, response float64) {
-	first, point := t.offsets[i], t.points[i:i+1]
+	first := t.offsets[i]
+	point := t.points[i : i+1]
 	own := stransform.Blocks(point, linalg.Select(t.t, t.rows([]int{i})))[0]
 	u := spread(t.u[first:], point[0].Dim)
 	if t.moved[i] {

@@ -64,7 +64,9 @@ func FitTrend(all []Reading, opts Options) *Trend {
 		return nil
 	}
 	r := newRecord(readings, opts.Apriori)
-	alpha, span, yearly := cmp.Or(opts.Alpha, DefaultAlpha), r.span(), r.coversSeasons()
+	alpha := cmp.Or(opts.Alpha, DefaultAlpha)
+	span := r.span()
+	yearly := r.coversSeasons()
 	if r.basis.rank == 0 || span <= 0 {
 		return nil
 	}
@@ -76,7 +78,8 @@ func FitTrend(all []Reading, opts Options) *Trend {
 	if parabola := r.fit(polynomial(span, 2, yearly)); parabola != nil && parabola.redundancy > 0 {
 		acceleration := parabola.rate([]float64{0, 0, 2 / (span * span)}, alpha)
 		latest := parabola.rate([]float64{0, 1 / span, 1 / span}, alpha)
-		t.Acceleration, t.LatestVelocity = &acceleration, &latest
+		t.Acceleration = &acceleration
+		t.LatestVelocity = &latest
 		if acceleration.Significant {
 			t.curve = parabola
 		}
@@ -106,7 +109,8 @@ func complete(readings []Reading) []Reading {
 	var dim stransform.Dim
 	rank := 0
 	for _, r := range readings {
-		dim, rank = dim|r.Point.Dim, max(rank, r.Rank)
+		dim |= r.Point.Dim
+		rank = max(rank, r.Rank)
 	}
 	return slices.DeleteFunc(slices.Clone(readings), func(r Reading) bool { return r.Point.Dim != dim || (r.Rank < rank && !r.baseline) })
 }
@@ -138,7 +142,8 @@ func (r *record) coversSeasons() bool {
 	var moments stransform.Block
 	for _, t := range r.times {
 		sin, cos := math.Sincos(2 * math.Pi * t / year)
-		v, share := [3]float64{cos, sin}, 1/float64(len(r.times))
+		v := [3]float64{cos, sin}
+		share := 1 / float64(len(r.times))
 		mean = addScaled(mean, share, v)
 		moments[0], moments[1] = addScaled(moments[0], share*cos, v), addScaled(moments[1], share*sin, v)
 	}

@@ -25,7 +25,8 @@ func settling(rng *rand.Rand, count int, years, sigma float64, curve func(years 
 	for k := range count {
 		at := years * float64(k) / float64(count-1)
 		e := benchmarks(curve(at) + sigma*rng.NormFloat64())
-		e.Time, e.Q = afterYears(at), mat.NewDiagDense(1, []float64{1e-6 * sigma * sigma})
+		e.Time = afterYears(at)
+		e.Q = mat.NewDiagDense(1, []float64{1e-6 * sigma * sigma})
 		if k == 0 {
 			baseline = e
 		}
@@ -38,7 +39,9 @@ func TestVelocityEqualsLeastSquaresWithTheSharedBaseline(t *testing.T) {
 	readings := settling(rand.New(rand.NewPCG(1, 7)), 7, 1, 0.5, func(y float64) float64 { return 3 * y })
 	// The displacements have the covariance σ²(I + 11ᵀ), and the line goes through the baseline.
 	n := len(readings) - 1
-	c, times, d := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
+	c := mat.NewSymDense(n, nil)
+	times := mat.NewVecDense(n, nil)
+	d := mat.NewVecDense(n, nil)
 	for i, r := range readings[1:] {
 		times.SetVec(i, r.Time.Sub(seriesStart).Seconds())
 		d.SetVec(i, r.Shift[2])
@@ -58,7 +61,8 @@ func TestVelocityEqualsLeastSquaresWithTheSharedBaseline(t *testing.T) {
 
 func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 	const trials = 300
-	truth, velocity := simulate.Grid(9, 6, stransform.Plane), [3]float64{4, -2}
+	truth := simulate.Grid(9, 6, stransform.Plane)
+	velocity := [3]float64{4, -2}
 	covered, accelerating := 0, 0
 	for trial := range uint64(trials) {
 		var baseline *epochs.Epoch
@@ -87,7 +91,9 @@ func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 
 func TestBreathingIsNotReadAsCreep(t *testing.T) {
 	const trials = 400
-	rng, creeping, covered := rand.New(rand.NewPCG(1, 8)), 0, 0
+	rng := rand.New(rand.NewPCG(1, 8))
+	creeping := 0
+	covered := 0
 	for range trials {
 		trend := FitTrend(settling(rng, 28, 2.25, 0.4, func(y float64) float64 { return 5 * math.Sin(2*math.Pi*y) }), Options{})
 		if trend.Velocity.Significant {
@@ -106,7 +112,8 @@ func TestBreathingIsNotReadAsCreep(t *testing.T) {
 }
 
 func TestNoCycleIsFittedToShortOrYearlyRecords(t *testing.T) {
-	rng, creep := rand.New(rand.NewPCG(1, 9)), func(y float64) float64 { return 3 * y }
+	rng := rand.New(rand.NewPCG(1, 9))
+	creep := func(y float64) float64 { return 3 * y }
 	for _, readings := range [][]Reading{settling(rng, 13, 1, 0.2, creep), settling(rng, 11, 10, 0.2, creep)} {
 		if trend := FitTrend(readings, Options{}); trend.Cycle != nil || !warns(trend.Warnings, "cannot yet tell a yearly cycle") {
 			t.Errorf("%+v", trend)
@@ -116,7 +123,8 @@ func TestNoCycleIsFittedToShortOrYearlyRecords(t *testing.T) {
 
 func TestTimeOfFailureIsCoveredAtTheStatedRate(t *testing.T) {
 	const trials, failure = 200, 1.2
-	rng, covered := rand.New(rand.NewPCG(1, 10)), 0
+	rng := rand.New(rand.NewPCG(1, 10))
+	covered := 0
 	for range trials {
 		f := FitTrend(settling(rng, 20, 1, 0.3, func(y float64) float64 { return 10 * math.Log(failure-y) }), Options{}).Failure
 		if f == nil {
@@ -165,7 +173,8 @@ func TestHeldPointsHaveNoTrendAndTheOtherOfThePairHasOneDirection(t *testing.T) 
 			baseline = e
 		}
 		readings := must(Track(baseline, e, Options{Fixed: []string{"P1", "P6"}}, nil))
-		held, other = append(held, readings[0]), append(other, readings[5])
+		held = append(held, readings[0])
+		other = append(other, readings[5])
 	}
 	if FitTrend(held, Options{}) != nil || FitTrend(other, Options{}).Velocity.Rank != 1 {
 		t.Errorf("%+v and %+v", FitTrend(held, Options{}), FitTrend(other, Options{}))
@@ -193,7 +202,8 @@ func TestADirectionThatWasNotMeasuredIsNotTakenForZero(t *testing.T) {
 			}
 			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[2])
 		}
-		got, want := FitTrend(readings, Options{}), FitTrend(append(readings[:3:3], readings[4]), Options{})
+		got := FitTrend(readings, Options{})
+		want := FitTrend(append(readings[:3:3], readings[4]), Options{})
 		if got.Velocity != want.Velocity || !got.Velocity.Significant || !warns(got.Warnings, "leaves out 1 of the 5") {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
 		}

@@ -33,8 +33,10 @@ func (p *problem) widen() {
 // neighbours returns the stable points that P ties most closely to the moved
 // ones. P resembles the normal matrix, so those were observed together with them.
 func (p *problem) neighbours(moved []int) []int {
-	stable, closeness := complement(moved, len(p.points)), make([]float64, len(p.points))
-	t, rows := p.start, p.start.rows(moved)
+	stable := complement(moved, len(p.points))
+	closeness := make([]float64, len(p.points))
+	t := p.start
+	rows := p.start.rows(moved)
 	for _, i := range stable {
 		for row := t.offsets[i]; row < t.offsets[i+1]; row++ {
 			for _, other := range rows {

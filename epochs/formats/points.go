@@ -76,7 +76,8 @@ func (f *File) rename(opts Options) {
 	if len(opts.Aliases) == 0 {
 		return
 	}
-	names, taken := f.names(), map[string]bool{}
+	names := f.names()
+	taken := map[string]bool{}
 	for _, name := range names {
 		taken[*name] = true
 	}
@@ -85,7 +86,8 @@ func (f *File) rename(opts Options) {
 	renamed := map[string]string{}
 	f.offsets = map[string][3]float64{}
 	for _, key := range slices.Sorted(maps.Keys(opts.Aliases)) {
-		alias, series := text.Clean(key), text.Clean(opts.Aliases[key])
+		alias := text.Clean(key)
+		series := text.Clean(opts.Aliases[key])
 		switch {
 		case !present[alias] || alias == series:
 		case taken[series]:

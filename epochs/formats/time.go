@@ -18,14 +18,17 @@ func (f *File) findTime(name string, opts Options) error {
 	when, description, _ := f.common()
 	described, descriptionErr := dates.Find(description)
 	named, nameErr := dates.Find(filepath.Base(name))
-	*when, f.TimeSource = when.UTC(), "the file"
+	*when = when.UTC()
+	f.TimeSource = "the file"
 	if when.IsZero() {
-		*when, f.TimeSource = described, "its description"
+		*when = described
+		f.TimeSource = "its description"
 	}
 	hour, minute, second := when.In(dates.Zone()).Clock()
 	switch later := named.Sub(*when); {
 	case when.IsZero() && named.IsZero():
-		f.TimeSource, f.TimeError = "", cmp.Or(f.TimeError, descriptionErr, nameErr)
+		f.TimeSource = ""
+		f.TimeError = cmp.Or(f.TimeError, descriptionErr, nameErr)
 		return nil
 	case named.IsZero():
 	case when.IsZero(), hour+minute+second == 0 && later > 0 && later < day:

@@ -30,7 +30,8 @@ func fillSigmas(s *epochs.Survey, model precision.Model) {
 				length = 0
 			}
 			if sigma, rule := model.Sigma(o.Kind, length); sigma != 0 {
-				o.Sigma, rules = sigma, append(rules, rule)
+				o.Sigma = sigma
+				rules = append(rules, rule)
 			}
 		}
 	}
@@ -71,7 +72,8 @@ func widenEpoch(e *epochs.Epoch, opts Options) {
 			q.Add(row+1, row+1, centring*centring)
 		}
 	}
-	e.Q, e.Warnings = q, append(e.Warnings, sentence)
+	e.Q = q
+	e.Warnings = append(e.Warnings, sentence)
 }
 
 // widenSurvey does the same to each observation, as if its ends were centred anew for it.
@@ -80,7 +82,8 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 	if sentence == "" {
 		return
 	}
-	scale, centring := cmp.Or(opts.CovarianceScale, 1), opts.CentringMM*precision.MM
+	scale := cmp.Or(opts.CovarianceScale, 1)
+	centring := opts.CentringMM * precision.MM
 	sights := newSights(s)
 	var unknown []string
 	for k, g := range s.Groups {
@@ -127,7 +130,8 @@ func newSights(s *epochs.Survey) sights {
 	for _, g := range s.Groups {
 		for _, o := range g.Observations {
 			if (o.Kind == epochs.Distance || o.Kind == epochs.SlopeDistance) && !o.Planned {
-				known.measured[[2]string{o.From, o.To}], known.measured[[2]string{o.To, o.From}] = o.Value, o.Value
+				known.measured[[2]string{o.From, o.To}] = o.Value
+				known.measured[[2]string{o.To, o.From}] = o.Value
 			}
 		}
 	}

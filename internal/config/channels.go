@@ -13,7 +13,8 @@ var variable = regexp.MustCompile(`\$\{(\w+)\}`)
 // prepareChannels names the channels by kind and place, so that mending an
 // address keeps the messages that wait for it.
 func (c *Config) prepareChannels(dir string) error {
-	count, taken := map[string]int{}, map[string]bool{}
+	count := map[string]int{}
+	taken := map[string]bool{}
 	for i := range c.Channels {
 		channel := &c.Channels[i]
 		channel.CAFile = within(dir, channel.CAFile)

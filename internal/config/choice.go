@@ -41,8 +41,10 @@ func (c Choice) Over(site Choice) Choice {
 	groups := map[string][]string{}
 	maps.Copy(groups, site.Groups)
 	maps.Copy(groups, c.Groups)
-	c.Groups, c.Ignore = groups, slices.Concat(site.Ignore, c.Ignore)
-	c.Alpha, c.Variance = cmp.Or(c.Alpha, site.Alpha), cmp.Or(c.Variance, site.Variance)
+	c.Groups = groups
+	c.Ignore = slices.Concat(site.Ignore, c.Ignore)
+	c.Alpha = cmp.Or(c.Alpha, site.Alpha)
+	c.Variance = cmp.Or(c.Variance, site.Variance)
 	return c
 }
 

@@ -108,7 +108,8 @@ func (c *Config) URL() string {
 // ServeAt makes a server's address the one that URL falls back on. For one that
 // listens on every interface, the machine's name is the best guess.
 func (c *Config) ServeAt(address netip.AddrPort, encrypted bool) {
-	scheme, host := "http", address.Addr().Unmap().String()
+	scheme := "http"
+	host := address.Addr().Unmap().String()
 	if encrypted {
 		scheme = "https"
 	}

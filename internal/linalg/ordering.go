@@ -56,14 +56,17 @@ func adjacency(n int, cliques [][]int) [][]int32 {
 			within[i] = append(within[i], int32(c))
 		}
 	}
-	lists, seen := make([][]int32, n), make([]int, n)
+	lists := make([][]int32, n)
+	seen := make([]int, n)
 	var list []int32
 	for i := range lists {
-		list, seen[i] = list[:0], i+1
+		list = list[:0]
+		seen[i] = i + 1
 		for _, c := range within[i] {
 			for _, j := range cliques[c] {
 				if seen[j] != i+1 {
-					list, seen[j] = append(list, int32(j)), i+1
+					list = append(list, int32(j))
+					seen[j] = i + 1
 				}
 			}
 		}
@@ -80,7 +83,8 @@ func (e *eliminator) eliminate(pivot int32) {
 		members = slices.Grow(members, max(0, len(list)-len(members)))
 		for _, i := range list {
 			if !e.done[i] && e.inPivot[i] != e.step {
-				members, e.inPivot[i] = append(members, i), e.step
+				members = append(members, i)
+				e.inPivot[i] = e.step
 			}
 		}
 	}
@@ -91,7 +95,9 @@ func (e *eliminator) eliminate(pivot int32) {
 		}
 	}
 	gather(e.neighbours[pivot])
-	e.members[pivot], e.neighbours[pivot], e.elements[pivot] = members, nil, nil
+	e.members[pivot] = members
+	e.neighbours[pivot] = nil
+	e.elements[pivot] = nil
 }
 
 func (e *eliminator) updateDegrees(pivot int32, left int) {
@@ -102,7 +108,8 @@ func (e *eliminator) updateDegrees(pivot int32, left int) {
 		}
 		for _, element := range e.elements[i] {
 			if e.counted[element] != e.step {
-				e.counted[element], e.outside[element] = e.step, len(e.members[element])
+				e.counted[element] = e.step
+				e.outside[element] = len(e.members[element])
 			}
 			e.outside[element]--
 		}
@@ -135,15 +142,18 @@ type degreeQueue struct {
 func newDegreeQueue(n int) degreeQueue {
 	q := degreeQueue{n: n, next: make([]int32, 2*n+1), previous: make([]int32, 2*n+1)}
 	for i := range q.next {
-		q.next[i], q.previous[i] = int32(i), int32(i)
+		q.next[i] = int32(i)
+		q.previous[i] = int32(i)
 	}
 	return q
 }
 
 func (q *degreeQueue) push(i int32, degree int) {
 	head := int32(q.n + degree)
-	q.next[i], q.previous[i] = q.next[head], head
-	q.previous[q.next[head]], q.next[head] = i, i
+	q.next[i] = q.next[head]
+	q.previous[i] = head
+	q.previous[q.next[head]] = i
+	q.next[head] = i
 	q.least = min(q.least, degree)
 }
 

@@ -21,7 +21,8 @@ func NewSparse(n int, cliques [][]int) *Sparse {
 		s.position[i] = int32(k)
 		s.start[k+1] = s.start[k] + len(reach[i])
 	}
-	s.rows, s.values = make([]int32, s.start[n]), make([]float64, s.start[n])
+	s.rows = make([]int32, s.start[n])
+	s.values = make([]float64, s.start[n])
 	for k, i := range order {
 		rows, _ := s.column(k)
 		for r, j := range reach[i] {
@@ -33,7 +34,8 @@ func NewSparse(n int, cliques [][]int) *Sparse {
 }
 
 func (s *Sparse) column(j int) (rows []int32, values []float64) {
-	from, to := s.start[j], s.start[j+1]
+	from := s.start[j]
+	to := s.start[j+1]
 	return s.rows[from:to], s.values[from:to]
 }
 
@@ -71,17 +73,21 @@ func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 	n := len(s.diagonal)
 	work := make([]float64, n)
 	// Each finished column waits, in a linked list, at the next row that it reaches.
-	first, next, cursor := slices.Repeat([]int{-1}, n), make([]int, n), slices.Clone(s.start)
+	first := slices.Repeat([]int{-1}, n)
+	next := make([]int, n)
+	cursor := slices.Clone(s.start)
 	wait := func(k int) {
 		if cursor[k] < s.start[k+1] {
 			row := s.rows[cursor[k]]
-			next[k], first[row] = first[row], k
+			next[k] = first[row]
+			first[row] = k
 		}
 	}
 	for j := range n {
 		pivot := s.diagonal[j]
 		for k := first[j]; k >= 0; {
-			following, l := next[k], s.values[cursor[k]]
+			following := next[k]
+			l := s.values[cursor[k]]
 			scaled := l * s.diagonal[k]
 			pivot -= l * scaled
 			cursor[k]++
@@ -95,7 +101,8 @@ func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 		s.diagonal[j] = pivot
 		rows, values := s.column(j)
 		for k, row := range rows {
-			values[k], work[row] = (values[k]+work[row])/pivot, 0
+			values[k] = (values[k] + work[row]) / pivot
+			work[row] = 0
 		}
 		wait(j)
 	}

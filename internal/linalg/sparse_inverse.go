@@ -12,15 +12,19 @@ import (
 func (f *SparseFactor) SelectedInverse() *Sparse {
 	n := len(f.l.diagonal)
 	z := *f.l
-	z.values, z.diagonal = make([]float64, len(z.values)), make([]float64, n)
-	l, product := make([]float64, n), make([]float64, n)
+	z.values = make([]float64, len(z.values))
+	z.diagonal = make([]float64, n)
+	l := make([]float64, n)
+	product := make([]float64, n)
 	for j := n - 1; j >= 0; j-- {
 		rows, values := f.l.column(j)
 		for k, row := range rows {
-			l[row], product[row] = values[k], 0
+			l[row] = values[k]
+			product[row] = 0
 		}
 		for _, k := range rows {
-			lk, sum := l[k], l[k]*z.diagonal[k]
+			lk := l[k]
+			sum := l[k] * z.diagonal[k]
 			below, zk := z.column(int(k))
 			for r, row := range below {
 				product[row] += zk[r] * lk
@@ -31,7 +35,8 @@ func (f *SparseFactor) SelectedInverse() *Sparse {
 		z.diagonal[j] = 1 / f.l.diagonal[j]
 		_, zj := z.column(j)
 		for k, row := range rows {
-			zj[k], l[row] = -product[row], 0
+			zj[k] = -product[row]
+			l[row] = 0
 			z.diagonal[j] += values[k] * product[row]
 		}
 	}
@@ -47,7 +52,8 @@ const laneCount = 16
 // negative choice gives a row of zeros. progress, if not nil, is told the share
 // done, from the calling goroutine.
 func (f *SparseFactor) Inverse(chosen []int, scale float64, progress func(share float64)) *Sym {
-	q, firstUse := NewSym(len(chosen)), f.firstUse(chosen)
+	q := NewSym(len(chosen))
+	firstUse := f.firstUse(chosen)
 	var taken atomic.Int64
 	work := func(progress func(float64)) {
 		x := make([]lanes, len(firstUse))
@@ -97,7 +103,8 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 	onPath := make([]bool, len(x))
 	for lane, i := range units {
 		if i >= 0 {
-			x[f.l.position[i]][lane/8][lane%8], onPath[f.l.position[i]] = scale, true
+			x[f.l.position[i]][lane/8][lane%8] = scale
+			onPath[f.l.position[i]] = true
 		}
 	}
 	for j := range x {
@@ -127,10 +134,18 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 // eliminate takes values·x[j] from x[rows].
 func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
 	in := &x[j][half&1]
-	y0, y1, y2, y3, y4, y5, y6, y7 := in[0], in[1], in[2], in[3], in[4], in[5], in[6], in[7]
+	y0 := in[0]
+	y1 := in[1]
+	y2 := in[2]
+	y3 := in[3]
+	y4 := in[4]
+	y5 := in[5]
+	y6 := in[6]
+	y7 := in[7]
 	values = values[:len(rows)]
 	for k, row := range rows {
-		l, out := values[k], &x[row][half&1]
+		l := values[k]
+		out := &x[row][half&1]
 		out[0] -= l * y0
 		out[1] -= l * y1
 		out[2] -= l * y2
@@ -145,7 +160,14 @@ func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
 // substitute takes Σ values·x[rows] from x[j]. The eight sums stay in registers.
 func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 	out := &x[j][half&1]
-	s0, s1, s2, s3, s4, s5, s6, s7 := out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7]
+	s0 := out[0]
+	s1 := out[1]
+	s2 := out[2]
+	s3 := out[3]
+	s4 := out[4]
+	s5 := out[5]
+	s6 := out[6]
+	s7 := out[7]
 	values = values[:len(rows)]
 	for k, row := range rows {
 		l, in := values[k], &x[row][half&1]
@@ -158,7 +180,14 @@ func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 		s6 -= l * in[6]
 		s7 -= l * in[7]
 	}
-	out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = s0, s1, s2, s3, s4, s5, s6, s7
+	out[0] = s0
+	out[1] = s1
+	out[2] = s2
+	out[3] = s3
+	out[4] = s4
+	out[5] = s5
+	out[6] = s6
+	out[7] = s7
 }
 
 func (f *SparseFactor) storeRows(q *Sym, x []lanes, chosen []int, start int) {

@@ -18,7 +18,8 @@ func randomNormals(r *rand.Rand, n int, hub bool) (*Sparse, *mat.SymDense, [][]i
 			cliques[c] = []int{0, c + 1}
 		}
 	}
-	sparse, dense := NewSparse(n, cliques), mat.NewSymDense(n, nil)
+	sparse := NewSparse(n, cliques)
+	dense := mat.NewSymDense(n, nil)
 	add := func(i, j int, v float64) {
 		sparse.Add(i, j, v)
 		dense.SetSym(i, j, dense.At(i, j)+v)

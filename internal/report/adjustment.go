@@ -40,7 +40,8 @@ func NewAdjustment(e *epochs.Epoch, ref EpochRef, timeSource string) *Adjustment
 func (a *Adjustment) Document() Document {
 	d := a.Coordinates.Document()
 	// The points' own facts are the epoch's name, m0 and the units.
-	name, units := d.Facts[0], d.Facts[len(d.Facts)-1]
+	name := d.Facts[0]
+	units := d.Facts[len(d.Facts)-1]
 	if a.TimeSource != "" {
 		name.Text += " (time from " + a.TimeSource + ")"
 	}

@@ -136,7 +136,8 @@ func (d *Displacement) bearingCell() Cell {
 }
 
 func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
-	dim, horizontal := p.Point.Dim, math.Hypot(p.Shift[0], p.Shift[1])
+	dim := p.Point.Dim
+	horizontal := math.Hypot(p.Shift[0], p.Shift[1])
 	d := Displacement{
 		Position: newPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
 		Ellipse: newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,

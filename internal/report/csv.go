@@ -14,7 +14,8 @@ func (d Document) WriteCSV(w io.Writer) error {
 	if len(d.Tables) == 0 {
 		return errors.New("this result is not a table")
 	}
-	table, out := d.Tables[0], csv.NewWriter(w)
+	table := d.Tables[0]
+	out := csv.NewWriter(w)
 	records := make([][]string, 1, len(table.Rows)+1)
 	for _, column := range table.Columns {
 		records[0] = append(records[0], column.Key)

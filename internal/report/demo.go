@@ -22,7 +22,8 @@ type Demo struct {
 
 // Document implements Result.
 func (d *Demo) Document() Document {
-	good, bad := strings.Join(d.Good.Datum.Fixed, ","), strings.Join(d.Bad.Datum.Fixed, ",")
+	good := strings.Join(d.Good.Datum.Fixed, ",")
+	bad := strings.Join(d.Bad.Datum.Fixed, ",")
 	t := Table{Title: "Displacement over the year, in mm", Columns: []Column{
 		{"id", "Point"}, {"true_mm", "Simulated"},
 		{"good_mm", "   Fixed " + good}, {"good_verdict", " "}, {"bad_mm", "   Fixed " + bad}, {"bad_verdict", " "},

@@ -127,12 +127,14 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	for i, p := range d.Points {
 		d.Points[i].Before = earlier[p.ID]
 	}
-	d.Added, d.Datum.Kind = source, before.Datum.Kind
+	d.Added = source
+	d.Datum.Kind = before.Datum.Kind
 	var unusable []string
 	for _, c := range candidates {
 		candidate := Candidate{labels(c.Observations), List(c.NewPoints), c.Gain, c.Worst * mm, c.WorstPoint, ""}
 		if c.Err != nil {
-			candidate.Problem, unusable = c.Err.Error(), append(unusable, candidate.Observations[0]+": "+c.Err.Error())
+			candidate.Problem = c.Err.Error()
+			unusable = append(unusable, candidate.Observations[0]+": "+c.Err.Error())
 		}
 		d.Candidates = append(d.Candidates, candidate)
 	}
@@ -140,7 +142,8 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+few(unusable, 3, "; ")+".")
 	}
 	if chosen {
-		d.Chosen, d.Candidates = d.Candidates, nil
+		d.Chosen = d.Candidates
+		d.Candidates = nil
 	}
 }
 
@@ -171,7 +174,8 @@ func (d *Design) Document() Document {
 	for i, p := range d.Points {
 		table.Rows[i] = append(table.Rows[i], numberCell(p.Total, 2), optionalCell(p.Before, 2), optionalCell(p.Detectable, 1))
 	}
-	doc.Facts, doc.Warnings = append(d.facts(), doc.Facts[len(doc.Facts)-1]), d.Warnings
+	doc.Facts = append(d.facts(), doc.Facts[len(doc.Facts)-1])
+	doc.Warnings = d.Warnings
 	if d.Alpha > 0 {
 		doc.Notes = []string{fmt.Sprintf("Detectable: the smallest displacement in mm between two such surveys that is found four times in five (alpha %g).", d.Alpha)}
 	}
@@ -198,7 +202,8 @@ func (d *Design) facts() []Fact {
 	if d.Added != "" {
 		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
 	}
-	worst, unchecked := d.worst(), 0
+	worst := d.worst()
+	unchecked := 0
 	for _, o := range d.Observations {
 		if o.Detectable == nil {
 			unchecked++
@@ -224,7 +229,9 @@ func (d *Design) candidateTable() Table {
 		{"observations", "Observations"}, {"problem", ""},
 	}}
 	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
-		observations, gain, worst := textCell(few(c.Observations, 1, ", ")), numberCell(100*c.Gain, 2), numberCell(c.Worst, 2)
+		observations := textCell(few(c.Observations, 1, ", "))
+		gain := numberCell(100*c.Gain, 2)
+		worst := numberCell(c.Worst, 2)
 		observations.Exact = strings.Join(c.Observations, "; ")
 		if c.Problem != "" {
 			gain, worst = Cell{}, Cell{}

@@ -60,7 +60,8 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 		Source: source, Factor: found.Factor, Unchecked: found.Unchecked, Closures: []Closure{}, Suspects: []Suspect{}, Warnings: List(found.Warnings),
 	}
 	for _, f := range found.Closures {
-		u, lines := unitsOf(f.Angular, false)[1], []int{}
+		u := unitsOf(f.Angular, false)[1]
+		lines := []int{}
 		for _, o := range f.Observations {
 			if o.Line > 0 && !slices.Contains(lines, o.Line) {
 				lines = append(lines, o.Line)
@@ -122,7 +123,8 @@ func (c *FieldCheck) Document() Document {
 		{"unit", " "}, {"failed", "Verdict"},
 	}}
 	for _, f := range shown {
-		points, lines := textCell(few(f.Points, 8, " ")), make([]string, len(f.Lines))
+		points := textCell(few(f.Points, 8, " "))
+		lines := make([]string, len(f.Lines))
 		points.Exact = strings.Join(f.Points, " ")
 		for i, line := range f.Lines {
 			lines[i] = strconv.Itoa(line)

@@ -81,9 +81,12 @@ func NewArea(corners []string) *Precision {
 
 // Set gives the quantity its value and its cofactor in an epoch.
 func (p *Precision) Set(e *epochs.Epoch, value, cofactor float64) {
-	p.Value, p.Unit = value*p.units[0].scale, p.units[0].name
-	p.Sigma, p.SigmaUnit = e.UnitError()*math.Sqrt(cofactor)*p.units[1].scale, p.units[1].name
-	p.UnitError, p.Warnings = newUnitError(e), List(slices.Clone(e.Warnings))
+	p.Value = value * p.units[0].scale
+	p.Unit = p.units[0].name
+	p.Sigma = e.UnitError() * math.Sqrt(cofactor) * p.units[1].scale
+	p.SigmaUnit = p.units[1].name
+	p.UnitError = newUnitError(e)
+	p.Warnings = List(slices.Clone(e.Warnings))
 }
 
 // Document implements Result.

@@ -45,10 +45,13 @@ func NewResiduals(found []adjust.Residual) []Residual {
 		}
 		if o.Kind.Angular() {
 			const gon = 200 / math.Pi
-			r.Observed, r.Adjusted, r.Unit = r.Observed*gon, r.Adjusted*gon, "gon"
+			r.Observed = r.Observed * gon
+			r.Adjusted = r.Adjusted * gon
+			r.Unit = "gon"
 		}
 		if !math.IsInf(f.Detectable, 0) {
-			r.Standardised, r.Detectable = new(f.Standardised), new(f.Detectable*scale)
+			r.Standardised = new(f.Standardised)
+			r.Detectable = new(f.Detectable * scale)
 		}
 		residuals[i] = r
 	}

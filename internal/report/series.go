@@ -57,7 +57,8 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 	}
 	s.Convention = Convention("epoch minus baseline", axes, dim)
 	if trend != nil {
-		s.Trend, s.Warnings = newTrend(trend, dim), List(trend.Warnings)
+		s.Trend = newTrend(trend, dim)
+		s.Warnings = List(trend.Warnings)
 	}
 	return s
 }
@@ -74,7 +75,8 @@ func (s *Series) Document() Document {
 		Tables: []Table{t}, Warnings: s.Warnings,
 	}
 	if s.Trend != nil {
-		d.Tables, d.Notes = append(d.Tables, s.Trend.table()), s.Trend.notes()
+		d.Tables = append(d.Tables, s.Trend.table())
+		d.Notes = s.Trend.notes()
 	}
 	return d
 }

@@ -31,7 +31,8 @@ func (l *Sites) Document() Document {
 	for _, s := range l.Sites {
 		var baseline, latest Cell
 		if s.Latest != nil {
-			baseline, latest = timeCell(s.Baseline.Time), timeCell(s.Latest.Time)
+			baseline = timeCell(s.Baseline.Time)
+			latest = timeCell(s.Latest.Time)
 		}
 		t.Rows = append(t.Rows, []Cell{textCell(s.Name), integerCell(s.Epochs), baseline, latest, integerCell(s.Unjudged), integerCell(s.OpenAlerts), textCell(s.Level)})
 	}

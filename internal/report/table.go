@@ -206,7 +206,8 @@ func align(rows [][]Cell) string {
 	for _, row := range rows {
 		var line strings.Builder
 		for c, cell := range row {
-			shown, padding := Printable(cell.Shown), strings.Repeat(" ", widths[c]-displayWidth(cell.Shown))
+			shown := Printable(cell.Shown)
+			padding := strings.Repeat(" ", widths[c]-displayWidth(cell.Shown))
 			if cell.Numeric {
 				line.WriteString(padding + shown + "  ")
 			} else {

@@ -64,8 +64,10 @@ func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 	first := s.Variants[0]
 	t := &Ties{Source: source, TiePoints: List(s.Points), Observations: s.Observations, M0Apriori: first.Epoch.M0Apriori, Warnings: List(s.Warnings)}
 	if first.Ties == adjust.TiesFree {
-		fixed, weighted := s.BearableFixed, s.BearableWeighted
-		t.PValue, t.Bearable = &s.Disagreement, &Bearable{shrinkage, fixed.Conditions, fixed.Points, weighted.Conditions, weighted.Points}
+		fixed := s.BearableFixed
+		weighted := s.BearableWeighted
+		t.PValue = &s.Disagreement
+		t.Bearable = &Bearable{shrinkage, fixed.Conditions, fixed.Points, weighted.Conditions, weighted.Points}
 	}
 	for _, v := range s.Variants {
 		variant := TieVariant{

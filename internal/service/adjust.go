@@ -24,7 +24,9 @@ type AdjustOptions struct {
 
 func (o AdjustOptions) adjustment() adjust.Options {
 	how := o.Reading.Adjustment()
-	how.Ties, how.TieSigma, how.Progress = o.Ties, o.TieSigma, o.Progress
+	how.Ties = o.Ties
+	how.TieSigma = o.TieSigma
+	how.Progress = o.Progress
 	return how
 }
 
@@ -67,7 +69,8 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 		r.Added = append(r.Added, source.Name())
 	}
 	if result != nil {
-		r.Ties, r.Held = result.Ties.String(), result.Datum
+		r.Ties = result.Ties.String()
+		r.Held = result.Datum
 	}
 	if opts.Residuals {
 		r.Residuals = report.NewResiduals(result.Residuals)
@@ -105,6 +108,7 @@ func (l *Loaded) date(when string, reading config.Reading) error {
 	if err == nil {
 		l.Time, err = dates.Parse(when)
 	}
-	l.File.TimeSource, l.File.TimeError = "the user", nil
+	l.File.TimeSource = "the user"
+	l.File.TimeError = nil
 	return invalid(err)
 }

@@ -68,7 +68,8 @@ func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, pa
 	if err != nil {
 		return nil, err
 	}
-	histories, sent := map[int64][]storage.AlertEvent{}, map[int64][]storage.Delivery{}
+	histories := map[int64][]storage.AlertEvent{}
+	sent := map[int64][]storage.Delivery{}
 	for _, event := range events {
 		histories[event.AlertID] = append(histories[event.AlertID], event)
 	}
@@ -120,7 +121,8 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 			return problemf(ErrConflict, "alert %d is resolved already", id)
 		}
 		alert := &unresolved[n]
-		alert.State, alert.UpdatedAt = alerts.Acknowledged, s.now()
+		alert.State = alerts.Acknowledged
+		alert.UpdatedAt = s.now()
 		if err := tx.SaveAlert(ctx, site.ID, alert); err != nil {
 			return err
 		}

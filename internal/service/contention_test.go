@@ -47,7 +47,8 @@ func (st *station) interrupt(attempts func() int) {
 	defer st.heavy.Release(places)
 	for range mostAttempts {
 		ctx, stop := context.WithCancel(st.tb.Context())
-		before, stopped := attempts(), make(chan error)
+		before := attempts()
+		stopped := make(chan error)
 		go func() {
 			_, err := st.ProcessSite(ctx, "dam")
 			stopped <- err

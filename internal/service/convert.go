@@ -23,7 +23,8 @@ func (s Source) Convert(opts formats.Options) (converted []byte, warnings []stri
 	warnings = file.Survey.Warnings
 	survey, err := guarded(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
 	if err != nil {
-		survey, warnings = file.Survey, append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
+		survey = file.Survey
+		warnings = append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
 	}
 	var content bytes.Buffer
 	if err := gama.Write(&content, survey); err != nil {
@@ -60,10 +61,13 @@ func placed(survey *epochs.Survey, e *epochs.Epoch, replace bool) *epochs.Survey
 	s.Points = slices.Clone(survey.Points)
 	for p, at := range adjustedPoints(&s, e) {
 		if at.Dim.HasPlan() && (replace || !p.HasPlan) {
-			p.X, p.Y, p.HasPlan = at.X, at.Y, true
+			p.X = at.X
+			p.Y = at.Y
+			p.HasPlan = true
 		}
 		if at.Dim.HasHeight() && (replace || !p.HasHeight) {
-			p.Z, p.HasHeight = at.Z, true
+			p.Z = at.Z
+			p.HasHeight = true
 		}
 	}
 	return &s

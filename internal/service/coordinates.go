@@ -28,7 +28,8 @@ func coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*repor
 	kept := *e
 	kept.Points = precision.Points
 	c := report.NewCoordinates(&kept, precision.Cofactors)
-	c.Datum, c.Warnings = new(report.NewDatum(precision.Datum)), append(c.Warnings, precision.Warnings...)
+	c.Datum = new(report.NewDatum(precision.Datum))
+	c.Warnings = append(c.Warnings, precision.Warnings...)
 	return c, nil
 }
 
@@ -43,7 +44,8 @@ func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choic
 	if err != nil {
 		return nil, err
 	}
-	c.Site, c.Epoch = siteName, &stored.Ref
+	c.Site = siteName
+	c.Epoch = &stored.Ref
 	return c, nil
 }
 

@@ -30,9 +30,11 @@ func (s *Service) deliver(ctx context.Context, channel alerts.Channel, byUser bo
 		if err != nil || len(left) == 0 {
 			return err
 		}
-		ids, age := make([]int64, len(left)), s.now().Sub(left[0].QueuedAt)
+		ids := make([]int64, len(left))
+		age := s.now().Sub(left[0].QueuedAt)
 		for i, d := range left {
-			ids[i], age = d.ID, min(age, s.now().Sub(d.QueuedAt))
+			ids[i] = d.ID
+			age = min(age, s.now().Sub(d.QueuedAt))
 		}
 		return s.store.PostponeDeliveries(ctx, ids, s.now().Add(backoff(age)))
 	})
@@ -141,7 +143,8 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 		test := report.ChannelTest{Name: channel.Name, Delivered: true}
 		message.ID = rand.Text()
 		if _, err := channel.Send(ctx, message, nil); err != nil {
-			test.Delivered, test.Error = false, err.Error()
+			test.Delivered = false
+			test.Error = err.Error()
 		}
 		tests.Channels = append(tests.Channels, test)
 	}

@@ -22,7 +22,8 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 	var log bytes.Buffer
 	var refused []string
 	frozen := simulatedDay(10)
-	st.log, st.now = zerolog.New(&log), func() time.Time { return frozen }
+	st.log = zerolog.New(&log)
+	st.now = func() time.Time { return frozen }
 	st.refuse = func(m alerts.Message) bool {
 		refused = append(refused, m.ID)
 		return true
@@ -103,7 +104,8 @@ func TestRenamedChannel(t *testing.T) {
 	st.drop(0, 0)
 	st.drop(1, 15)
 	st.expect("")
-	st.refuse, st.config.Channels[0].Name = nil, "chat"
+	st.refuse = nil
+	st.config.Channels[0].Name = "chat"
 	st.expect("reminded movement P5")
 	wantWords(t, st.alerts().Warnings[0], "Channel webhook has 1 message", "not in this configuration")
 	if must(st.Discard(t.Context(), "webhook")).Messages != 1 || len(st.alerts().Warnings) > 0 {
@@ -150,7 +152,8 @@ func TestRealSiteNamedDemoAlertsAndTakesNoSimulation(t *testing.T) {
 
 func TestAlertAndMessageAreStoredTogether(t *testing.T) {
 	t.Parallel()
-	st, crash := newStation(t, ""), errors.New("crash")
+	st := newStation(t, "")
+	crash := errors.New("crash")
 	st.expect("")
 	err := st.withSite(t.Context(), "dam", func(tx *storage.Store, site storage.Site) error {
 		changes := st.reconcile(nil, nil, alerts.Finding{Subject: alerts.Subject{Kind: alerts.Movement}, Level: alerts.Alarm})

@@ -60,7 +60,8 @@ func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err
 		if err != nil {
 			return nil, err
 		}
-		d.epoch, d.how.Ties = d.result.Epoch, d.result.Ties
+		d.epoch = d.result.Epoch
+		d.how.Ties = d.result.Ties
 	}
 	r, err = d.report()
 	if err != nil {
@@ -82,7 +83,8 @@ func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err
 func (d *design) extend(before *report.Design, more *epochs.Survey, target float64) (r *report.Design, err error) {
 	// The datum stays on the points that were there before.
 	if d.datum.Datum == compare.All {
-		d.datum.Datum, d.datum.Fixed = compare.Fixed, before.Datum.Fixed
+		d.datum.Datum = compare.Fixed
+		d.datum.Fixed = before.Datum.Fixed
 	}
 	goal := accuracy.DesignOptions{Datum: accuracy.Datum{Fixed: d.datum.Fixed, Free: d.datum.Free}, Ignore: d.datum.Ignore, Adjustment: d.how}
 	var candidates []accuracy.Candidate
@@ -122,7 +124,8 @@ func (d *design) add(more *epochs.Survey) (err error) {
 		// New points must not come to carry the datum, or the errors before and after would not compare.
 		joined := func(id string) bool { return !slices.Contains(d.result.DatumPoints, id) }
 		if d.datum.Datum != compare.Given || !slices.ContainsFunc(result.DatumPoints, joined) {
-			d.result, d.epoch = result, result.Epoch
+			d.result = result
+			d.epoch = result.Epoch
 			return nil
 		}
 		d.result.Residuals = result.Residuals
@@ -139,9 +142,11 @@ func (d *design) report() (*report.Design, error) {
 	kept := *d.epoch
 	kept.Points = precision.Points
 	r := report.NewDesign(&kept, precision.Cofactors)
-	r.Holding, r.Warnings = report.NewHolding(precision.Datum, "", ""), append(r.Warnings, precision.Warnings...)
+	r.Holding = report.NewHolding(precision.Datum, "", "")
+	r.Warnings = append(r.Warnings, precision.Warnings...)
 	if d.result != nil {
-		r.Holding, r.Observations = report.NewHolding(precision.Datum, d.result.Ties.String(), d.result.Datum), report.NewReliability(d.result.Residuals)
+		r.Holding = report.NewHolding(precision.Datum, d.result.Ties.String(), d.result.Datum)
+		r.Observations = report.NewReliability(d.result.Residuals)
 	}
 	// Two such surveys are compared. An empty analysis spares the search for what moved, since nothing has.
 	twice, err := compare.Switch(d.epoch, d.epoch, d.comparison(), &compare.Analysis{})
@@ -161,7 +166,8 @@ func (d *design) comparison() compare.Options {
 		return opts
 	}
 	own := opts
-	own.Datum, own.Fixed = compare.Fixed, d.result.DatumPoints
+	own.Datum = compare.Fixed
+	own.Fixed = d.result.DatumPoints
 	if found, err := findDatum(e, own, nil); err == nil && found.Transform.Defect() == e.Quality.Defect {
 		return own
 	}

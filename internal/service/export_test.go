@@ -33,7 +33,9 @@ func answers(t *testing.T, s *Service) string {
 }
 
 func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
-	source, target, dir := newService(t), newService(t), t.TempDir()
+	source := newService(t)
+	target := newService(t)
+	dir := t.TempDir()
 	eventfulSite(t, source)
 	must(source.Export(t.Context(), "dam", dir))
 	for range 2 {
@@ -52,7 +54,9 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 }
 
 func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
-	from, to, dump := pgtest.URL(t), pgtest.URL(t), filepath.Join(t.TempDir(), "dump")
+	from := pgtest.URL(t)
+	to := pgtest.URL(t)
+	dump := filepath.Join(t.TempDir(), "dump")
 	source := openService(t, from)
 	eventfulSite(t, source)
 	for _, command := range [][]string{{"pg_dump", "--format=custom", "--file", dump, from}, {"pg_restore", "--no-owner", "--dbname", to, dump}} {

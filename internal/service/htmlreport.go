@@ -27,13 +27,15 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 		return nil, err
 	}
 	// An epoch that arrives now must not get into one part of the report and miss another.
-	q.From, q.To = strconv.Itoa(c.From.Number), strconv.Itoa(c.To.Number)
+	q.From = strconv.Itoa(c.From.Number)
+	q.To = strconv.Itoa(c.To.Number)
 	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.now(), Rules: s.Settings(siteName).Rules}
 	unresolved, err := s.Alerts(ctx, AlertQuery{Site: siteName, State: "unresolved"})
 	if err != nil {
 		return nil, err
 	}
-	r.Alerts, r.Warnings = unresolved.Alerts, unresolved.Warnings
+	r.Alerts = unresolved.Alerts
+	r.Warnings = unresolved.Warnings
 	if err := s.listSources(ctx, r, q); err != nil {
 		return nil, err
 	}
@@ -48,7 +50,8 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	}
 	r.Series, err = s.seriesOf(ctx, siteName, points, q)
 	if isProblem(err) {
-		r.Warnings, err = append(r.Warnings, "There are no series: "+err.Error()+"."), nil
+		r.Warnings = append(r.Warnings, "There are no series: "+err.Error()+".")
+		err = nil
 	}
 	return r, err
 }
@@ -92,11 +95,14 @@ func matchingPoints(c *report.Comparison, patterns []string) (ids []string, err 
 // movedMost also says in words how it chose.
 func movedMost(c *report.Comparison) (ids []string, note string) {
 	points := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant })
-	count, note := reportSeries, "These are the points that moved, the largest movement first."
+	count := reportSeries
+	note = "These are the points that moved, the largest movement first."
 	if len(points) > count {
 		note = fmt.Sprintf("These are the %d points that moved most, of %d.", count, len(points))
 	} else if len(points) == 0 {
-		points, count, note = slices.Clone(c.Points), 3, "No movement is significant; these points have the largest displacements."
+		points = slices.Clone(c.Points)
+		count = 3
+		note = "No movement is significant; these points have the largest displacements."
 	}
 	slices.SortStableFunc(points, func(a, b report.Displacement) int { return cmp.Compare(b.Total, a.Total) })
 	for i := range min(count, len(points)) {

@@ -154,7 +154,9 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 	case !replace:
 		return in.passOver(a, twin), nil
 	case a.undated != nil:
-		a.epoch.Time, a.draft.TimeSource, a.undated = twin.Header.Time, twin.TimeSource, nil
+		a.epoch.Time = twin.Header.Time
+		a.draft.TimeSource = twin.TimeSource
+		a.undated = nil
 	}
 	if a.undated != nil {
 		return twin, a.undated
@@ -175,7 +177,9 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 
 // store adds the epoch in place of those of the others that are in use.
 func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record) (record storage.Record, err error) {
-	name, wasBaseline, replaced := a.draft.SourceName, false, int64(0)
+	name := a.draft.SourceName
+	wasBaseline := false
+	replaced := int64(0)
 	for _, other := range others {
 		if other.ID == 0 || other.Excluded || other.ID == replaced {
 			continue
@@ -183,7 +187,8 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		if err := in.tx.SetExcluded(ctx, other.ID, true, "replaced by "+name); err != nil {
 			return record, err
 		}
-		wasBaseline, replaced = wasBaseline || other.ID == in.site.BaselineID, other.ID
+		wasBaseline = wasBaseline || other.ID == in.site.BaselineID
+		replaced = other.ID
 		in.warnf("%s replaces epoch %d, which is now excluded.", name, other.Number)
 	}
 	a.draft.SiteID = in.site.ID

@@ -42,7 +42,8 @@ func wantProblem(t *testing.T, err, kind error, words string) {
 }
 
 func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
-	s, source := newService(t), simulatedSource(t, 0, nil)
+	s := newService(t)
+	source := simulatedSource(t, 0, nil)
 	var group sync.WaitGroup
 	duplicate := make([]bool, 6)
 	for n := range duplicate {
@@ -64,8 +65,11 @@ func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
 
 func TestABadFileAmongSeveralStoresNothing(t *testing.T) {
 	s := newService(t)
-	cut, undated, clash := simulatedSource(t, 1, nil), simulatedSource(t, 2, nil), simulatedSource(t, 0, map[string]float64{"P1": 5})
-	cut[0].Content, undated[0].Name = cut[0].Content[:2000], "survey.gkf"
+	cut := simulatedSource(t, 1, nil)
+	undated := simulatedSource(t, 2, nil)
+	clash := simulatedSource(t, 0, map[string]float64{"P1": 5})
+	cut[0].Content = cut[0].Content[:2000]
+	undated[0].Name = "survey.gkf"
 	for _, c := range []struct {
 		source Source
 		kind   error
@@ -115,7 +119,8 @@ func TestAReplacedEpochIsKeptAndHandsOnTheBaseline(t *testing.T) {
 }
 
 func TestRejectedObservationsStayWithTheEpoch(t *testing.T) {
-	s, survey := newService(t), simulate.Plane(1, simulate.Grid(1, 12, stransform.Plane))
+	s := newService(t)
+	survey := simulate.Plane(1, simulate.Grid(1, 12, stransform.Plane))
 	survey.Groups[0].Observations[1].Value += 0.05
 	imported := must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, 0, survey)}, ImportOptions{}))
 	stored := storedEpochs(t, s)[0]

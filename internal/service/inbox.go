@@ -40,7 +40,8 @@ type scan struct {
 // scanInbox imports the new and changed files of a site's inbox, and keeps an
 // alert open for each that cannot be read. It never moves or deletes a file.
 func (s *Service) scanInbox(ctx context.Context, site storage.Site, byUser bool, pass *report.SitePass) error {
-	sc, started := &scan{Service: s, site: site, settings: s.Settings(site.Name), pass: pass}, s.now()
+	sc := &scan{Service: s, site: site, settings: s.Settings(site.Name), pass: pass}
+	started := s.now()
 	if !byUser {
 		sc.grace = serverGrace
 	}
@@ -129,11 +130,13 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 	}
 	if unfinished {
 		sc.pass.Waiting++
-		file.Signature, file.Failure = "", before.Failure
+		file.Signature = ""
+		file.Failure = before.Failure
 		return sc.save(ctx, file)
 	}
 	// Access may be mended without the file changing, so one that could not be opened is tried each time.
-	file.Failure, file.Signature = err.Error(), entry.signature+sc.circumstances
+	file.Failure = err.Error()
+	file.Signature = entry.signature + sc.circumstances
 	if source == nil {
 		file.Signature = ""
 	}
@@ -147,9 +150,11 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
 	file := sc.seen[entry.name]
 	if file.Signature != entry.signature+sc.circumstances {
-		file.Signature, file.Attempts = entry.signature+sc.circumstances, 0
+		file.Signature = entry.signature + sc.circumstances
+		file.Attempts = 0
 	}
-	file.Name, file.SeenAt = entry.name, sc.now()
+	file.Name = entry.name
+	file.SeenAt = sc.now()
 	file.Attempts++
 	if file.Attempts >= mostAttempts {
 		file.Failure = entry.name + ": its import was cut short several times, perhaps for lack of memory, and is tried again each hour"

@@ -16,7 +16,9 @@ import (
 // 50 points, at a site whose 10,000 earlier files still lie in its inbox.
 func BenchmarkInboxToAlert(b *testing.B) {
 	const stored, batch = 10000, 100
-	st, truth, day := newStation(b, ""), simulate.Grid(1, 50, stransform.Plane), 0
+	st := newStation(b, "")
+	truth := simulate.Grid(1, 50, stransform.Plane)
+	day := 0
 	st.now = func() time.Time { return simulatedDay(day) }
 	arrive := func(count int) {
 		for range count {

@@ -63,7 +63,8 @@ func (i Interval) testGroups(opts compare.Options, groups map[string][]string) (
 			tests.Warnings = append(tests.Warnings, "The group "+name+" was not tested: "+err.Error()+".")
 			continue
 		}
-		tests.Groups, tests.Warnings = append(tests.Groups, report.NewGroup(name, shift)), append(tests.Warnings, shift.Warnings...)
+		tests.Groups = append(tests.Groups, report.NewGroup(name, shift))
+		tests.Warnings = append(tests.Warnings, shift.Warnings...)
 	}
 	return tests
 }

@@ -57,7 +57,8 @@ func (watchJob) Kind() string                 { return "watch" }
 func (watchJob) InsertOpts() river.InsertOpts { return jobOptions(messageQueue) }
 
 func (s *Service) workers(channels []alerts.Channel) *river.Workers {
-	workers, started := river.NewWorkers(), time.Now()
+	workers := river.NewWorkers()
+	started := time.Now()
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[siteJob]) error {
 		pass, err := s.processSite(ctx, job.Args.Site, false)
 		if err == nil && pass.Judged > 0 {

@@ -102,7 +102,8 @@ func (j *judgement) judge(ctx context.Context) error {
 	case err != nil:
 		return err
 	default:
-		changes, latches = verdict.Changes(unresolved, j.now()), verdict.Memory
+		changes = verdict.Changes(unresolved, j.now())
+		latches = verdict.Memory
 	}
 	if result != nil {
 		why.describe(result)
@@ -118,7 +119,8 @@ func (j *judgement) judge(ctx context.Context) error {
 	}
 	m := memory{Latches: latches}
 	if len(changes)+len(unresolved) > 0 {
-		m.Context, m.Context.Warnings = why.Context, nil
+		m.Context = why.Context
+		m.Context.Warnings = nil
 	}
 	return j.remember(ctx, m)
 }
@@ -135,7 +137,8 @@ func (why *occasion) describe(result *compare.Result) {
 	for i := range result.Points {
 		dims |= result.Points[i].Point.Dim
 	}
-	why.Datum, why.Convention = report.NewDatum(result.Datum).String(), report.Convention("epoch minus baseline", result.Axes, dims)
+	why.Datum = report.NewDatum(result.Datum).String()
+	why.Convention = report.Convention("epoch minus baseline", result.Axes, dims)
 	why.Warnings = append(why.Warnings, result.Warnings...)
 }
 
@@ -186,7 +189,8 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 		}
 		switch {
 		case opts.Datum == compare.Fixed:
-			opts.Datum, opts.Fixed = compare.Auto, nil
+			opts.Datum = compare.Auto
+			opts.Fixed = nil
 		case opts.Datum == compare.Auto && len(opts.Reference) > 0:
 			opts.Reference = nil
 		default:

@@ -45,7 +45,8 @@ func judgingDigest(site config.Site) string {
 }
 
 func (j *judgement) remember(ctx context.Context, m memory) error {
-	m.Baseline, m.Settings = j.base.Number, judgingDigest(j.settings)
+	m.Baseline = j.base.Number
+	m.Settings = judgingDigest(j.settings)
 	encoded, err := json.Marshal(m)
 	if err != nil {
 		return err

@@ -179,8 +179,11 @@ func (s *solution) precision(d Derived, opts compare.Options, stable []string, r
 		return nil, err
 	}
 	p.Set(s.Epoch, f.Value, q)
-	p.Epoch, p.Method, p.Holding = ref, s.method, report.NewHolding(datum.Datum, s.ties, s.held)
-	p.DatumFree, p.Warnings = f.Invariant(s.Epoch, s.Free|opts.Free), append(p.Warnings, datum.Warnings...)
+	p.Epoch = ref
+	p.Method = s.method
+	p.Holding = report.NewHolding(datum.Datum, s.ties, s.held)
+	p.DatumFree = f.Invariant(s.Epoch, s.Free|opts.Free)
+	p.Warnings = append(p.Warnings, datum.Warnings...)
 	return p, nil
 }
 

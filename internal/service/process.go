@@ -34,7 +34,8 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 	failures = append(failures, s.watch(ctx, false))
 	for _, channel := range channels {
 		sent, err := s.deliver(ctx, channel, true)
-		pass.Delivered, failures = pass.Delivered+sent, append(failures, err)
+		pass.Delivered += sent
+		failures = append(failures, err)
 	}
 	backlogs, err := s.store.Backlogs(ctx)
 	for _, backlog := range backlogs {

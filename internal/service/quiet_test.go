@@ -39,7 +39,9 @@ func TestQuietEpochsDoNotCryWolf(t *testing.T) {
 	t.Parallel()
 	truth := simulate.Grid(1, 200, stransform.Plane)
 	sites := map[string]config.Site{"automatic datum": {}, "fixed pair": {Choice: config.Choice{Fixed: []string{"P1", "P200"}}}}
-	alerted, unlikely, before := map[string]int{}, map[string]int{}, surveyed(0, truth)
+	alerted := map[string]int{}
+	unlikely := map[string]int{}
+	before := surveyed(0, truth)
 	for seed := range uint64(*quietEpochs) {
 		after := surveyed(seed+1, truth)
 		for name, site := range sites {
@@ -65,12 +67,14 @@ func TestQuietEpochsDoNotCryWolf(t *testing.T) {
 
 func TestStepOfTenErrorsAlertsInItsEpoch(t *testing.T) {
 	t.Parallel()
-	random, truth := rand.New(rand.NewPCG(3, 3)), simulate.Grid(1, 200, stransform.Plane)
+	random := rand.New(rand.NewPCG(3, 3))
+	truth := simulate.Grid(1, 200, stransform.Plane)
 	base := surveyed(0, truth)
 	for _, site := range []config.Site{{}, {Choice: config.Choice{Fixed: []string{"P1", "P200"}}}} {
 		_, quiet := movedPoints(site, base, surveyed(1, truth))
 		for trial := range uint64(max(*quietEpochs/10, 1)) {
-			i, stepped := 1+random.IntN(198), slices.Clone(truth)
+			i := 1 + random.IntN(198)
+			stepped := slices.Clone(truth)
 			sin, cos := math.Sincos(2 * math.Pi * random.Float64())
 			c := quiet.Points[i].Covariance
 			step := 10 * math.Sqrt(c[0][0]*cos*cos+2*c[0][1]*cos*sin+c[1][1]*sin*sin)

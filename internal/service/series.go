@@ -95,7 +95,8 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 	var all []*report.Series
 	for _, point := range points {
 		if series := t.of(point); series != nil {
-			series.Datum, series.Warnings = datum, append(series.Warnings, shared...)
+			series.Datum = datum
+			series.Warnings = append(series.Warnings, shared...)
 			all = append(all, series)
 		}
 	}
@@ -127,7 +128,8 @@ func (s *Service) seriesDatum(ctx context.Context, t *tracking) (datum report.Da
 // those that had moved at a few epochs in between and came back, as with the seasons.
 func (s *Service) stableThroughout(ctx context.Context, t *tracking) (stable []string, err error) {
 	const checks = 5
-	first, last := t.records[0], len(t.records)-1
+	first := t.records[0]
+	last := len(t.records) - 1
 	for k, previous := checks, -1; k > 0; k-- {
 		n := (last*k + checks - 1) / checks
 		if n == previous {
@@ -157,7 +159,9 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 	if err != nil {
 		return err
 	}
-	t.base, t.readings, t.failures = base[0], make([][]compare.Reading, len(t.records)), make([]error, len(t.records))
+	t.base = base[0]
+	t.readings = make([][]compare.Reading, len(t.records))
+	t.failures = make([]error, len(t.records))
 	read := func(n int, e *epochs.Epoch) {
 		t.readings[n], t.failures[n] = guarded(func() ([]compare.Reading, error) { return compare.Track(t.base, e, t.opts, t.stable) })
 		t.readings[n] = slices.Clone(slices.DeleteFunc(t.readings[n], func(r compare.Reading) bool { return !slices.Contains(wanted, r.Point.ID) }))
@@ -183,13 +187,15 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 
 // of returns nil if the first epoch lacks the point.
 func (t *tracking) of(point string) *report.Series {
-	readings, numbers := make([]compare.Reading, 0, len(t.records)), make([]int, 0, len(t.records))
+	readings := make([]compare.Reading, 0, len(t.records))
+	numbers := make([]int, 0, len(t.records))
 	absent := 0
 	for n, atEpoch := range t.readings {
 		i := slices.IndexFunc(atEpoch, func(r compare.Reading) bool { return r.Point.ID == point })
 		switch {
 		case i >= 0:
-			readings, numbers = append(readings, atEpoch[i]), append(numbers, t.records[n].Number)
+			readings = append(readings, atEpoch[i])
+			numbers = append(numbers, t.records[n].Number)
 		case n == 0:
 			return nil
 		case t.failures[n] == nil:
@@ -197,7 +203,9 @@ func (t *tracking) of(point string) *report.Series {
 		}
 	}
 	series := report.NewSeries(readings, numbers, compare.FitTrend(readings, t.opts), t.base.Axes)
-	series.Site, series.Baseline, series.Alpha = t.site.Name, ref(t.records[0]), t.opts.Alpha
+	series.Site = t.site.Name
+	series.Baseline = ref(t.records[0])
+	series.Alpha = t.opts.Alpha
 	if absent > 0 {
 		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, report.Count(absent, "epoch")))
 	}
@@ -207,7 +215,10 @@ func (t *tracking) of(point string) *report.Series {
 // seriesWarnings tells of epochs that were left out, and repeats the doubts
 // about the datum from the comparison of the two ends.
 func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []string, err error) {
-	failed, reduced, firstFailed, end := 0, 0, 0, 0
+	failed := 0
+	reduced := 0
+	firstFailed := 0
+	end := 0
 	for n := range t.records {
 		if t.failures[n] != nil {
 			failed++

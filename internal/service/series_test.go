@@ -89,13 +89,15 @@ func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
 
 // BenchmarkSeries follows one point through 10,000 hourly epochs of 50 plane points, for another pair each time.
 func BenchmarkSeries(b *testing.B) {
-	s, rng := newService(b), rand.New(rand.NewPCG(1, 1))
+	s := newService(b)
+	rng := rand.New(rand.NewPCG(1, 1))
 	e := must(adjust.Adjust(simulate.Plane(1, simulate.Grid(1, 50, stransform.Plane)), adjust.Options{Ties: adjust.TiesFree})).Epoch
 	truth := slices.Clone(e.Points)
 	must(s.importing(b.Context(), "dam", func(in *intake) error {
 		for hour := range 10000 {
 			for i, p := range truth {
-				e.Points[i].X, e.Points[i].Y = p.X+1e-4*rng.NormFloat64(), p.Y+1e-4*rng.NormFloat64()
+				e.Points[i].X = p.X + 1e-4*rng.NormFloat64()
+				e.Points[i].Y = p.Y + 1e-4*rng.NormFloat64()
 			}
 			e.Time = simulatedDay(0).Add(time.Duration(hour) * time.Hour)
 			must(in.tx.AddEpoch(b.Context(), storage.Record{SiteID: in.site.ID, Origin: storage.Origin{SourceSHA256: storage.Fingerprint(e)}}, e, nil))

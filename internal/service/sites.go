@@ -85,7 +85,9 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 	if err != nil {
 		return d, err
 	}
-	d.Epochs, d.Excluded, d.OpenAlerts = total-excluded, excluded, len(unresolved)
+	d.Epochs = total - excluded
+	d.Excluded = excluded
+	d.OpenAlerts = len(unresolved)
 	for i := range unresolved {
 		if level := unresolved[i].Level; level.Rank() > alerts.Level(d.Level).Rank() {
 			d.Level = string(level)
@@ -95,6 +97,7 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 		return d, nil
 	}
 	first, last, err := s.selectEnds(ctx, site, "", "")
-	d.Baseline, d.Latest = new(ref(first)), new(ref(last))
+	d.Baseline = new(ref(first))
+	d.Latest = new(ref(last))
 	return d, err
 }

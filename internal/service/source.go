@@ -106,7 +106,8 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 		return &Loaded{file.Epoch, file, s}, nil
 	}
 	opts := reading.Adjustment()
-	opts.Ties, opts.Progress = adjust.TiesFree, progress
+	opts.Ties = adjust.TiesFree
+	opts.Progress = progress
 	result, err := guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts) })
 	if err != nil {
 		return nil, err

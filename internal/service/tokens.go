@@ -46,7 +46,8 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 	if err := CheckToken(name, scope); err != nil {
 		return nil, err
 	}
-	token, secret := storage.Token{Name: name, Scope: scope, CreatedAt: s.now().Truncate(time.Second)}, tokenPrefix+rand.Text()
+	token := storage.Token{Name: name, Scope: scope, CreatedAt: s.now().Truncate(time.Second)}
+	secret := tokenPrefix + rand.Text()
 	added, err := s.store.AddToken(ctx, token, secretHash(secret))
 	if err != nil {
 		return nil, err

@@ -37,9 +37,11 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 // a backlog of old files says nothing about the structure today.
 func (s *Service) overdue(v storage.Vigil) []alerts.Finding {
 	settings := s.Settings(v.Name)
-	since, words := v.CreatedAt, "the site was set up on "
+	since := v.CreatedAt
+	words := "the site was set up on "
 	if v.Measured != nil {
-		since, words = *v.Measured, ""
+		since = *v.Measured
+		words = ""
 	}
 	if settings.ExpectEvery.Duration == 0 || s.now().Sub(since) <= settings.ExpectEvery.Duration {
 		return nil

@@ -59,7 +59,8 @@ func Dam(seed uint64) *Series {
 		survey := surveyDam(seed*damSurveys+uint64(month), first, truth, pillars)
 		survey.Time = time.Date(2025, time.January+time.Month(month), 15, 9, 0, 0, 0, time.UTC)
 		survey.Description = "Simulated dam, " + survey.Time.Format("2006-01-02 15:04") + " UTC"
-		s.Surveys, s.Truth = append(s.Surveys, survey), append(s.Truth, truth)
+		s.Surveys = append(s.Surveys, survey)
+		s.Truth = append(s.Truth, truth)
 	}
 	return s
 }
@@ -85,7 +86,8 @@ func surveyDam(seed uint64, first, truth []epochs.Point, pillars int) *epochs.Su
 	f := NewField(seed, truth)
 	f.Points = NewField(seed, first).Points
 	for station := range pillars {
-		f.Points[station].Plan, f.Points[station].Height = epochs.Constrained, epochs.Constrained
+		f.Points[station].Plan = epochs.Constrained
+		f.Points[station].Height = epochs.Constrained
 		targets := Nearest(truth, station, len(truth))
 		if station < 2 {
 			// The pillars on the abutments see only the near half of the crest.

@@ -48,7 +48,8 @@ func asRecorded(t *testing.T, s *epochs.Survey) []byte {
 func TestExamplesAreTheSimulatedDam(t *testing.T) {
 	dam := simulate.Dam(1)
 	for _, month := range exampleMonths {
-		path, want := examplePath(dam.Surveys[month]), asRecorded(t, dam.Surveys[month])
+		path := examplePath(dam.Surveys[month])
+		want := asRecorded(t, dam.Surveys[month])
 		if *update {
 			if err := os.WriteFile(path, want, 0o666); err != nil {
 				t.Fatal(err)

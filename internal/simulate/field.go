@@ -57,10 +57,12 @@ func (f *Field) Fix(points ...int) {
 		p, truth := &f.Points[i], f.truth[i]
 		p.X, p.Y, p.Z = truth.X, truth.Y, truth.Z
 		if truth.Dim.HasPlan() {
-			p.Plan, p.HasPlan = epochs.Fixed, true
+			p.Plan = epochs.Fixed
+			p.HasPlan = true
 		}
 		if truth.Dim.HasHeight() {
-			p.Height, p.HasHeight = epochs.Fixed, true
+			p.Height = epochs.Fixed
+			p.HasHeight = true
 		}
 	}
 }
@@ -69,7 +71,8 @@ func (f *Field) Fix(points ...int) {
 func (f *Field) Forget() {
 	for i := range f.Points {
 		p := &f.Points[i]
-		p.HasPlan, p.HasHeight = p.Plan == epochs.Fixed, p.Height == epochs.Fixed
+		p.HasPlan = p.Plan == epochs.Fixed
+		p.HasHeight = p.Height == epochs.Fixed
 	}
 }
 
@@ -77,18 +80,21 @@ func (f *Field) Forget() {
 // one group. Angles run from the target before.
 func (f *Field) SetUp(station int, targets []int, kinds ...epochs.Kind) {
 	var group epochs.Group
-	zero, instrument := 2*math.Pi*f.random.Float64(), f.height()
+	zero := 2 * math.Pi * f.random.Float64()
+	instrument := f.height()
 	for k, target := range targets {
 		prism := f.height()
 		for _, kind := range kinds {
-			o, origin := epochs.Observation{Kind: kind, From: f.truth[station].ID, To: f.truth[target].ID}, zero
+			o := epochs.Observation{Kind: kind, From: f.truth[station].ID, To: f.truth[target].ID}
+			origin := zero
 			switch {
 			case kind == epochs.SlopeDistance || kind == epochs.ZenithAngle:
 				o.FromHeight, o.ToHeight = instrument, prism
 			case kind == epochs.Angle && k == 0:
 				continue
 			case kind == epochs.Angle:
-				o.Back, origin = f.truth[targets[k-1]].ID, f.azimuth(station, targets[k-1])
+				o.Back = f.truth[targets[k-1]].ID
+				origin = f.azimuth(station, targets[k-1])
 			}
 			f.measure(&o, station, target, origin)
 			group.Observations = append(group.Observations, o)
@@ -115,26 +121,34 @@ func (f *Field) azimuth(from, to int) float64 {
 
 func (f *Field) measure(o *epochs.Observation, from, to int, zero float64) {
 	a, b := f.truth[from], f.truth[to]
-	flat, rise := math.Hypot(b.X-a.X, b.Y-a.Y), b.Z+o.ToHeight-a.Z-o.FromHeight
+	flat := math.Hypot(b.X-a.X, b.Y-a.Y)
+	rise := b.Z + o.ToHeight - a.Z - o.FromHeight
 	switch o.Kind {
 	case epochs.Direction, epochs.Angle:
-		o.Value, o.Sigma = f.azimuth(from, to)-zero, AngleSigma
+		o.Value = f.azimuth(from, to) - zero
+		o.Sigma = AngleSigma
 	case epochs.Azimuth:
-		o.Value, o.Sigma = f.azimuth(from, to), AngleSigma
+		o.Value = f.azimuth(from, to)
+		o.Sigma = AngleSigma
 	case epochs.ZenithAngle:
-		o.Value, o.Sigma = math.Pi/2-math.Atan2(rise, flat), AngleSigma
+		o.Value = math.Pi/2 - math.Atan2(rise, flat)
+		o.Sigma = AngleSigma
 	case epochs.Distance:
 		o.Value, o.Sigma = flat, DistanceSigma
 	case epochs.SlopeDistance:
-		o.Value, o.Sigma = math.Hypot(flat, rise), DistanceSigma
+		o.Value = math.Hypot(flat, rise)
+		o.Sigma = DistanceSigma
 	case epochs.HeightDifference:
 		o.Value, o.Sigma = rise, LevellingSigma
 	case epochs.VectorX, epochs.VectorY, epochs.VectorZ:
 		axis := o.Kind - epochs.VectorX
-		o.Value, o.Sigma = b.XYZ()[axis]-a.XYZ()[axis], VectorSigma
+		o.Value = b.XYZ()[axis] - a.XYZ()[axis]
+		o.Sigma = VectorSigma
 	default:
-		o.From, o.To = b.ID, ""
-		o.Value, o.Sigma = b.XYZ()[o.Kind-epochs.CoordinateX], VectorSigma
+		o.From = b.ID
+		o.To = ""
+		o.Value = b.XYZ()[o.Kind-epochs.CoordinateX]
+		o.Sigma = VectorSigma
 	}
 	o.Value += o.Sigma * f.random.NormFloat64()
 	if o.Kind.Angular() {

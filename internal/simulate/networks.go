@@ -34,13 +34,15 @@ func Grid(seed uint64, count int, dim stransform.Dim) []epochs.Point {
 func Nearest(points []epochs.Point, from, count int) (nearest []int) {
 	var squares []float64
 	for i := range points {
-		dx, dy := points[i].X-points[from].X, points[i].Y-points[from].Y
+		dx := points[i].X - points[from].X
+		dy := points[i].Y - points[from].Y
 		square := dx*dx + dy*dy
 		if i == from || len(nearest) == count && square >= squares[count-1] {
 			continue
 		}
 		k, _ := slices.BinarySearch(squares, square)
-		squares, nearest = slices.Insert(squares, k, square), slices.Insert(nearest, k, i)
+		squares = slices.Insert(squares, k, square)
+		nearest = slices.Insert(nearest, k, i)
 		nearest = nearest[:min(count, len(nearest))]
 	}
 	return nearest

@@ -38,7 +38,8 @@ func Noncentrality(alpha, power float64, h, f int) float64 {
 }
 
 func seekNoncentrality(alpha, power float64, h, f int) float64 {
-	critical, known := Critical(alpha, h, f), map[int]float64{}
+	critical := Critical(alpha, h, f)
+	known := map[int]float64{}
 	// A noncentral tail is the Poisson(λ/2) mixture of the central ones with
 	// h + 2j degrees of freedom. Those do not depend on λ, so each is computed once.
 	central := func(j int) float64 {
@@ -74,7 +75,8 @@ func poissonMean(mean float64, term func(j int) float64) (sum float64) {
 func crossing(past func(x float64) bool) float64 {
 	low, high := 0.0, 1.0
 	for !past(high) && high < 1e15 {
-		low, high = high, 4*high
+		low = high
+		high = 4 * high
 	}
 	for i := 0; i < 200 && high-low > 1e-11*high; i++ {
 		if middle := (low + high) / 2; past(middle) {

@@ -39,7 +39,8 @@ func TestNoncentralityGivesItsPowerInSimulation(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, f := range []int{2, 12} {
 		const trials = 40000
-		shift, critical := math.Sqrt(Noncentrality(0.005, 0.8, 2, f)), Critical(0.005, 2, f)
+		shift := math.Sqrt(Noncentrality(0.005, 0.8, 2, f))
+		critical := Critical(0.005, 2, f)
 		found := 0
 		for range trials {
 			variance := 0.0

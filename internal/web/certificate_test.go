@@ -29,7 +29,8 @@ func writeCertificate(t *testing.T, path string, serial int64) {
 }
 
 func TestRenewedCertificateIsTakenUp(t *testing.T) {
-	path, start := filepath.Join(t.TempDir(), "both.pem"), time.Now()
+	path := filepath.Join(t.TempDir(), "both.pem")
+	start := time.Now()
 	c := &certificate{certFile: path, keyFile: path, log: zerolog.Nop()}
 	want := func(after time.Duration, serial int64) {
 		t.Helper()

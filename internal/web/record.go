@@ -39,7 +39,9 @@ func (x *exchange) Unwrap() http.ResponseWriter { return x.ResponseWriter }
 // record counts a request, and logs it; one that only reads shows at the debug level.
 // Its query, headers and body stay out of the log, since they may hold secrets.
 func (h *handler) record(x *exchange) {
-	r, took, status := x.request, time.Since(x.start), cmp.Or(x.status, http.StatusOK)
+	r := x.request
+	took := time.Since(x.start)
+	status := cmp.Or(x.status, http.StatusOK)
 	// Labels come from patterns and known methods alone, so that clients cannot multiply them.
 	method, route, named := strings.Cut(x.pattern, " ")
 	if !named {

@@ -76,9 +76,11 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 }
 
 func answer(ctx context.Context, server *http.Server, listener net.Listener, guard access.Guard, log zerolog.Logger) error {
-	scheme, serve := "http", server.Serve
+	scheme := "http"
+	serve := server.Serve
 	if server.TLSConfig != nil {
-		scheme, serve = "https", func(l net.Listener) error { return server.ServeTLS(l, "", "") }
+		scheme = "https"
+		serve = func(l net.Listener) error { return server.ServeTLS(l, "", "") }
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- serve(listener) }()

@@ -17,7 +17,8 @@ func (h *handler) signIn(w http.ResponseWriter, r *http.Request) {
 	err := h.guard.SignIn(w, r, r.PostFormValue("token"))
 	if errors.Is(err, service.ErrNotFound) {
 		h.log.Warn().Str("client", r.RemoteAddr).Msg("a sign-in failed")
-		next, err = "/sign-in?failed=1&next="+url.QueryEscape(next), nil
+		next = "/sign-in?failed=1&next=" + url.QueryEscape(next)
+		err = nil
 	}
 	redirect(w, r, next, err)
 }

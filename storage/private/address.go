@@ -51,7 +51,8 @@ func (h home) socketAddress() (address, error) {
 		if err != nil {
 			return address{}, err
 		}
-		dir, addr.release = short.path(clusterDir), release
+		dir = short.path(clusterDir)
+		addr.release = release
 	}
 	host := strings.ReplaceAll(url.QueryEscape(dir), "+", "%20") // libpq does not read + as a space
 	addr.url = "postgres://" + role + "@/" + database + "?host=" + host + "&port=" + socketPort + "&sslmode=disable"

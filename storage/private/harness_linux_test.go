@@ -83,7 +83,8 @@ func startCommandAs(t *testing.T, dir string, user *syscall.Credential) *command
 	t.Helper()
 	cmd := selfAs(t, user)
 	cmd.Env = append(cmd.Env, commandVariable+"="+dir)
-	input, output := must(cmd.StdinPipe())(t), must(cmd.StdoutPipe())(t)
+	input := must(cmd.StdinPipe())(t)
+	output := must(cmd.StdoutPipe())(t)
 	ok(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it by now
 	return &command{Cmd: cmd, t: t, input: input, output: bufio.NewReader(output)}

@@ -142,7 +142,8 @@ func keep(arg string, ready func()) error {
 	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer cancel()
 
-	own, users := c.lock(keeperLock), c.lock(usersLock)
+	own := c.lock(keeperLock)
+	users := c.lock(usersLock)
 	defer runtime.KeepAlive(own)
 	defer runtime.KeepAlive(users)
 	lockCtx, cancelLock := context.WithTimeout(ctx, time.Second)

@@ -165,7 +165,8 @@ func TestLoopbackNeedsThePassword(t *testing.T) {
 	}
 	t.Parallel()
 	opts := Options{Dir: emptyDir(t), loopback: true}
-	first, second := open(t, opts), open(t, opts)
+	first := open(t, opts)
+	second := open(t, opts)
 	wantAnswer(t, second.URL(), "SHOW listen_addresses", loopbackIP)
 	u := must(url.Parse(first.URL()))(t)
 	u.User = url.UserPassword(role, "wrong")

@@ -123,7 +123,8 @@ func TestDownloadIsUsedAgain(t *testing.T) {
 	_, err = download(t.Context(), Options{}, 0)
 	wantError(t, err, "HTTP 404")
 	archive := filepath.Base(firstOf(t, asked))
-	name, sum := strings.TrimSuffix(archive, ".tar.gz"), manifest[archive].SHA256
+	name := strings.TrimSuffix(archive, ".tar.gz")
+	sum := manifest[archive].SHA256
 	entry := filepath.Join(cache, name+"-"+sum[:16])
 	want := fakeInstallation(t, filepath.Join(entry, name, "bin"), "18.0")
 	ok(t, os.WriteFile(filepath.Join(entry, ".complete"), []byte(sum), 0o600))

@@ -54,7 +54,8 @@ var powersOfTen = func() (powers [64]power) {
 func appendShiftedFast(out []byte, v float64) []byte {
 	const log10Of2 = 78913 // over 2^18
 	raw := math.Float64bits(v)
-	mantissa, binaryExponent := raw<<11|1<<63, int(raw>>52&0x7ff)-1023
+	mantissa := raw<<11 | 1<<63
+	binaryExponent := int(raw>>52&0x7ff) - 1023
 	exponent := binaryExponent * log10Of2 >> 18 // that of v's first digit, or one less
 	if exponent > 15 || 16-exponent >= len(powersOfTen) {
 		return appendShifted(out, v)

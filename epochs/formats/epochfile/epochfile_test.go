@@ -108,8 +108,11 @@ func randomEpoch(planePoints int) *epochs.Epoch {
 
 func TestRoundTripLosesNothing(t *testing.T) {
 	e := randomEpoch(250) // several batches
-	e.Time, e.Description, e.UseApriori = time.Date(2025, 3, 4, 5, 6, 7, 8, time.UTC), "two\n\"q\": [lines]", true
-	e.Frame, e.Free = &epochs.Frame{Origin: [3]float64{4e6, 1e6, 4.8e6}}, stransform.RotationZ|stransform.PlanScale
+	e.Time = time.Date(2025, 3, 4, 5, 6, 7, 8, time.UTC)
+	e.Description = "two\n\"q\": [lines]"
+	e.UseApriori = true
+	e.Frame = &epochs.Frame{Origin: [3]float64{4e6, 1e6, 4.8e6}}
+	e.Free = stransform.RotationZ | stransform.PlanScale
 	e.Quality = &epochs.Quality{Observations: 3, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 1.5, Unit: "mm"}}}
 	e.Warnings = []string{"A sentence."}
 	for field, value := range reflect.ValueOf(*e).Fields() {

@@ -173,13 +173,18 @@ func (p point) convert() (epochs.Point, error) {
 		return out, fmt.Errorf("point %s needs z, or x and y, or all three", out.ID)
 	}
 	if p.Z != nil {
-		out.Z, out.Dim = *p.Z, stransform.Height
+		out.Z = *p.Z
+		out.Dim = stransform.Height
 	}
 	switch {
 	case p.X != nil:
-		out.X, out.Y, out.Dim = *p.X, *p.Y, out.Dim|stransform.Plane
+		out.X = *p.X
+		out.Y = *p.Y
+		out.Dim |= stransform.Plane
 	case len(p.Location) == 2:
-		out.X, out.Y, out.Located = p.Location[0], p.Location[1], true
+		out.X = p.Location[0]
+		out.Y = p.Location[1]
+		out.Located = true
 	case p.Location != nil:
 		return out, fmt.Errorf("the location of point %s must be [x, y]", out.ID)
 	}

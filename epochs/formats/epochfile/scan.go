@@ -57,7 +57,8 @@ func scan(data []byte) (*outline, error) {
 			start := i
 			i = endOfString(data, i)
 			if depth == 1 && o.peek(i+1) == ':' {
-				key, entries = strings.ToLower(string(data[start+1:i])), 0
+				key = strings.ToLower(string(data[start+1 : i]))
+				entries = 0
 				err = o.addKey(key, start)
 			}
 		case c == '[' && depth == 1 && key == "q" && q.end == 0:
@@ -164,7 +165,8 @@ func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
 			return nil, o.errorf(row.start, "row %d of q has %d values; in the lower triangle it has %d", i+1, count, i+1)
 		}
 	}
-	q, batches := linalg.NewSym(n), batchRows(n)
+	q := linalg.NewSym(n)
+	batches := batchRows(n)
 	faults := make([]error, len(batches))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))

@@ -160,7 +160,8 @@ func batchRows(n int) (batches []batch) {
 		size += i + 1
 		if size >= elements || i == n-1 {
 			batches = append(batches, batch{first, i + 1})
-			first, size = i+1, 0
+			first = i + 1
+			size = 0
 		}
 	}
 	return batches

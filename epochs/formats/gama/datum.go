@@ -17,7 +17,9 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 		dim |= p.Dim
 	}
 	e.Free = r.openMotions(dim)
-	fixed, observed, defect := e.Q.SymmetricDim()-adjusted, r.count("xyz-coords"), r.count("defect")
+	fixed := e.Q.SymmetricDim() - adjusted
+	observed := r.count("xyz-coords")
+	defect := r.count("defect")
 	if r.err != nil {
 		return r.err
 	}

@@ -41,7 +41,8 @@ func (r *reader) group(e element) error {
 	g := groupReader{reader: r}
 	if e.name == "obs" {
 		a := newAttributes(e, r.mark)
-		g.station, g.fromHeight = a.attr("from"), a.number("from_dh", 0)
+		g.station = a.attr("from")
+		g.fromHeight = a.number("from_dh", 0)
 		if a.err != nil {
 			return a.err
 		}
@@ -82,9 +83,12 @@ func (g *groupReader) observation(kind epochs.Kind, a *attributes) error {
 	case kind != epochs.Angle:
 		o.To = a.point("to", "")
 	case a.has("rs"): // the old names of bs and fs
-		o.Back, o.To = a.point("to", ""), a.point("rs", "")
+		o.Back = a.point("to", "")
+		o.To = a.point("rs", "")
 	default:
-		o.Back, o.To, o.ToHeight = a.point("bs", ""), a.point("fs", ""), a.number("fs_dh", 0)
+		o.Back = a.point("bs", "")
+		o.To = a.point("fs", "")
+		o.ToHeight = a.number("fs_dh", 0)
 	}
 	if kind == epochs.VectorX {
 		g.vector(o, a)
@@ -95,7 +99,8 @@ func (g *groupReader) observation(kind epochs.Kind, a *attributes) error {
 }
 
 func (g *groupReader) add(o epochs.Observation, sigmaUnit float64) {
-	g.Observations, g.units = append(g.Observations, o), append(g.units, sigmaUnit)
+	g.Observations = append(g.Observations, o)
+	g.units = append(g.units, sigmaUnit)
 	g.count++
 }
 
@@ -141,7 +146,8 @@ func (g *groupReader) vector(o epochs.Observation, a *attributes) {
 		if a.has(name) == o.Planned {
 			a.fail("a vector needs all of dx, dy and dz")
 		}
-		o.Kind, o.Value = epochs.VectorX+epochs.Kind(i), a.number(name, 0)
+		o.Kind = epochs.VectorX + epochs.Kind(i)
+		o.Value = a.number(name, 0)
 		g.add(o, mm)
 	}
 }
@@ -166,7 +172,8 @@ func (g *groupReader) coordinates(a *attributes) error {
 func (g *groupReader) covariance(e element) error {
 	g.closed = true
 	a := newAttributes(e, g.mark)
-	dim, width := a.number("dim", -1), a.number("band", -1)
+	dim := a.number("dim", -1)
+	width := a.number("band", -1)
 	content, err := g.text(e)
 	n := len(g.Observations)
 	switch {
@@ -177,7 +184,8 @@ func (g *groupReader) covariance(e element) error {
 	case width < 0 || width >= dim || width != math.Trunc(width):
 		return e.errorf("band is %.40q; it must be a whole number from 0 to dim − 1", a.attr("band"))
 	}
-	band, count := int(width), 0
+	band := int(width)
+	count := 0
 	for range strings.FieldsSeq(content) {
 		count++
 	}

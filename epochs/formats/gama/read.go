@@ -181,10 +181,13 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 	p := &r.survey.Points[i]
 	before := *p
 	if given.HasPlan && (!observed || !p.HasPlan) {
-		p.X, p.Y, p.HasPlan = given.X, given.Y, true
+		p.X = given.X
+		p.Y = given.Y
+		p.HasPlan = true
 	}
 	if given.HasHeight && (!observed || !p.HasHeight) {
-		p.Z, p.HasHeight = given.Z, true
+		p.Z = given.Z
+		p.HasHeight = true
 	}
 	if (before.HasPlan && (before.X != p.X || before.Y != p.Y)) || (before.HasHeight && before.Z != p.Z) {
 		r.warnf("Point %s has different coordinates on lines %d and %d; the later ones are used.", p.ID, p.Line, a.line)
@@ -197,7 +200,8 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 // setRoles reads fix or adj, whose letters give one role in lower case and another in capitals.
 func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper epochs.Role) {
 	letters := a.attr(name)
-	rest, roles := letters, []struct {
+	rest := letters
+	roles := []struct {
 		letters string
 		of      *epochs.Role
 		role    epochs.Role
@@ -235,7 +239,8 @@ func (r *reader) plannedLength(o epochs.Observation) float64 {
 		r.warnf("The length of the planned %s is not known in this file, so only the constant part of distance-stdev applies to it.", o)
 		return 0
 	}
-	from, to := r.survey.Points[i], r.survey.Points[j]
+	from := r.survey.Points[i]
+	to := r.survey.Points[j]
 	length := math.Hypot(to.X-from.X, to.Y-from.Y)
 	if o.Kind == epochs.SlopeDistance {
 		return math.Hypot(length, to.Z-from.Z)

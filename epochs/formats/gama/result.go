@@ -216,7 +216,10 @@ func (r *resultReader) merge(e *epochs.Epoch) ([]row, error) {
 		if joined.Dim&p.Dim != 0 {
 			return nil, fmt.Errorf("point %.100s appears twice", p.ID)
 		}
-		joined.X, joined.Y, joined.Z, joined.Dim = joined.X+p.X, joined.Y+p.Y, joined.Z+p.Z, joined.Dim|p.Dim
+		joined.X += p.X
+		joined.Y += p.Y
+		joined.Z += p.Z
+		joined.Dim |= p.Dim
 	}
 	// When axes and angles turn opposite ways, gama-local works, and writes its matrix, with y mirrored.
 	ySign := 1.0
@@ -241,7 +244,8 @@ func (r *resultReader) merge(e *epochs.Epoch) ([]row, error) {
 // their line ends behind. They are nearly all of a large file, and too many for encoding/xml.
 func cutElements(data []byte) (markup, elements []byte) {
 	for _, tag := range []string{"flt>", "FLT>", "Flt>"} {
-		start, end := bytes.Index(data, []byte("<"+tag)), bytes.LastIndex(data, []byte("</"+tag))
+		start := bytes.Index(data, []byte("<"+tag))
+		end := bytes.LastIndex(data, []byte("</"+tag))
 		if start >= 0 && end > start {
 			end += len("</" + tag)
 			lineEnds := bytes.Repeat([]byte("\n"), bytes.Count(data[start:end], []byte("\n")))
@@ -253,7 +257,9 @@ func cutElements(data []byte) (markup, elements []byte) {
 
 // cofactors reads the upper band by rows: covariances in mm², coordinates first and orientations after them.
 func (r *resultReader) cofactors(elements []byte, points []epochs.Point, rows []row, m0 float64) (*linalg.Sym, error) {
-	dim, band, found := r.count("dim"), r.count("band"), bytes.Count(elements, []byte("</"))
+	dim := r.count("dim")
+	band := r.count("band")
+	found := bytes.Count(elements, []byte("</"))
 	switch {
 	case r.err != nil:
 		return nil, r.err

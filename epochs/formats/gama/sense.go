@@ -17,7 +17,8 @@ func safeFromMirroring(s *epochs.Survey) *epochs.Survey {
 		return s
 	}
 	reversed := *s
-	reversed.Anticlockwise, reversed.Groups = !s.Anticlockwise, make([]epochs.Group, len(s.Groups))
+	reversed.Anticlockwise = !s.Anticlockwise
+	reversed.Groups = make([]epochs.Group, len(s.Groups))
 	for i, g := range s.Groups {
 		reversed.Groups[i] = reverseAngles(g)
 	}
@@ -36,7 +37,8 @@ func reverseAngles(g epochs.Group) epochs.Group {
 	signs := slices.Repeat([]float64{1}, len(g.Observations))
 	for i, o := range g.Observations {
 		if o.Kind.Angular() && o.Kind != epochs.ZenithAngle {
-			signs[i], reversed.Observations[i].Value = -1, math.Mod(4*math.Pi-o.Value, 2*math.Pi)
+			signs[i] = -1
+			reversed.Observations[i].Value = math.Mod(4*math.Pi-o.Value, 2*math.Pi)
 		}
 	}
 	if g.Covariance != nil {

@@ -68,7 +68,8 @@ func split(g epochs.Group) ([]cluster, error) {
 		if err := checkComponent(g.Observations, i); err != nil {
 			return nil, err
 		}
-		tag, station := tags[leadingKind(o.Kind)].group, ""
+		tag := tags[leadingKind(o.Kind)].group
+		station := ""
 		if o.Kind == epochs.Direction {
 			station = o.From
 		}
@@ -76,7 +77,8 @@ func split(g epochs.Group) ([]cluster, error) {
 			return c.tag == tag && (station == "" || c.station == "" || c.station == station)
 		})
 		if k < 0 {
-			k, clusters = len(clusters), append(clusters, cluster{group: g, tag: tag})
+			k = len(clusters)
+			clusters = append(clusters, cluster{group: g, tag: tag})
 		}
 		clusters[k].station, clusters[k].rows = cmp.Or(clusters[k].station, station), append(clusters[k].rows, i)
 	}
@@ -89,7 +91,8 @@ func split(g epochs.Group) ([]cluster, error) {
 // checkComponent refuses a component that lacks the others of its vector, or x without y.
 func checkComponent(all []epochs.Observation, i int) error {
 	o := all[i]
-	first, count := leadingKind(o.Kind), 3
+	first := leadingKind(o.Kind)
+	count := 3
 	switch {
 	case o.Kind < epochs.VectorX || o.Kind == epochs.CoordinateZ:
 		return nil
@@ -273,13 +276,15 @@ func (w writer) position(rest []epochs.Observation) int {
 // covariance writes the narrowest band that holds every correlation.
 func (w writer) covariance(c cluster) {
 	at := func(i, j int) float64 {
-		a, b := c.group.Observations[c.rows[i]], c.group.Observations[c.rows[j]]
+		a := c.group.Observations[c.rows[i]]
+		b := c.group.Observations[c.rows[j]]
 		if c.group.Covariance == nil {
 			return math.Pow(a.Sigma*perUnit(a), 2)
 		}
 		return c.group.Covariance.At(c.rows[i], c.rows[j]) * perUnit(a) * perUnit(b)
 	}
-	n, band := len(c.rows), 0
+	n := len(c.rows)
+	band := 0
 	for i := 0; i < n && c.group.Covariance != nil; i++ {
 		for j := i + band + 1; j < n; j++ {
 			if at(i, j) != 0 {

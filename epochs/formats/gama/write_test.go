@@ -34,7 +34,10 @@ func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 	for i, want := range s.Points {
 		p := got.Points[i]
 		if near(p.X, want.X) && near(p.Y, want.Y) && near(p.Z, want.Z) {
-			p.X, p.Y, p.Z, p.Line = want.X, want.Y, want.Z, want.Line
+			p.X = want.X
+			p.Y = want.Y
+			p.Z = want.Z
+			p.Line = want.Line
 		}
 		if p != want {
 			t.Errorf("got %+v, want %+v", p, want)
@@ -44,7 +47,9 @@ func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 		for i, want := range g.Observations {
 			o := got.Groups[k].Observations[i]
 			if near(o.Value, want.Value) && near(o.Sigma, want.Sigma) {
-				o.Value, o.Sigma, o.Line = want.Value, want.Sigma, want.Line
+				o.Value = want.Value
+				o.Sigma = want.Sigma
+				o.Line = want.Line
 			}
 			if o != want {
 				t.Errorf("got %#v, want %#v", o, want)
@@ -97,7 +102,8 @@ func TestWriteReversesAnglesRatherThanLetACovarianceBeMirrored(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := rewrite(t, s)
-	angles, vector := got.Groups[0], got.Groups[1]
+	angles := got.Groups[0]
+	vector := got.Groups[1]
 	if !got.Anticlockwise || !near(angles.Observations[0].Value, 370*gon) || !near(angles.Observations[1].Value, 90*gon) || angles.Covariance.At(0, 1) >= 0 {
 		t.Errorf("the angles are %+v", angles)
 	}

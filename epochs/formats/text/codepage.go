@@ -49,7 +49,8 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 			inRuns++
 		}
 	}
-	best, most := charmap.Windows1252, -1
+	best := charmap.Windows1252
+	most := -1
 	for _, alphabet := range alphabets {
 		explained := 0
 		for b, count := range counts {
@@ -58,7 +59,8 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 			}
 		}
 		if explained > most {
-			best, most = alphabet.page, explained
+			best = alphabet.page
+			most = explained
 		}
 	}
 	// Latin words seldom have three accented letters in a row; Cyrillic words have no others.
@@ -79,7 +81,8 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 // wordAt decodes the word around byte i.
 func wordAt(data []byte, i int, page *charmap.Charmap) string {
 	const breaks, reach = " \t\r\n,;\"'<>=", 20
-	start, end := max(i-reach, 0), min(i+reach, len(data))
+	start := max(i-reach, 0)
+	end := min(i+reach, len(data))
 	start += bytes.LastIndexAny(data[start:i], breaks) + 1
 	var word strings.Builder
 	for _, b := range data[start:end] {

@@ -57,7 +57,8 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 // toUTF8 decodes 8-bit text. Valid UTF-8 outranks enc, because editors convert
 // a file without changing what it, or the site's settings, declare.
 func toUTF8(data []byte, enc encoding.Encoding) (decoded []byte, warnings []string, err error) {
-	valid, marked := utf8.Valid(data), bytes.HasPrefix(data, []byte(byteOrderMark))
+	valid := utf8.Valid(data)
+	marked := bytes.HasPrefix(data, []byte(byteOrderMark))
 	switch {
 	case valid && (enc == nil || marked || !bytes.ContainsFunc(data, isRare)):
 		return data, nil, nil

@@ -119,7 +119,8 @@ func (l *locator) rebuild() error {
 	l.spreadHeights()
 
 	g := newGraph(l)
-	local, given := g.largestFrame(), l.knownFrame(g, func(*network.Point) bool { return true })
+	local := g.largestFrame()
+	given := l.knownFrame(g, func(*network.Point) bool { return true })
 	if !local.mirrorable && local.mirrors(given) {
 		return ErrMirrored
 	}
@@ -140,7 +141,8 @@ func (l *locator) rebuild() error {
 // largestFrame grows frames from a few seeds that lie apart, and returns the one that fits most points.
 func (g *graph) largestFrame() *frame {
 	const attempts = 6
-	best, seeds := newFrame(g), g.seeds(func(int) bool { return true })
+	best := newFrame(g)
+	seeds := g.seeds(func(int) bool { return true })
 	bestMerit := 0.0
 	for i := 0; i < len(seeds); i += 1 + len(seeds)/attempts {
 		f := newFrame(g)
@@ -173,7 +175,9 @@ func (l *locator) knownFrame(g *graph, chosen func(*network.Point) bool) *frame 
 }
 
 func (l *locator) setPlan(p int, at complex128) {
-	l.Points[p].At[0], l.Points[p].At[1], l.found[p][network.Plan] = real(at), l.Sense*imag(at), true
+	l.Points[p].At[0] = real(at)
+	l.Points[p].At[1] = l.Sense * imag(at)
+	l.found[p][network.Plan] = true
 }
 
 // spreadPlan finds the plan positions that the observations reach.
@@ -183,7 +187,8 @@ func (l *locator) spreadPlan() {
 		return
 	}
 	g := newGraph(l)
-	known, local := l.knownFrame(g, func(*network.Point) bool { return true }), newFrame(g)
+	known := l.knownFrame(g, func(*network.Point) bool { return true })
+	local := newFrame(g)
 	known.wakeAll()
 	known.grow()
 	tried := make([]bool, len(l.Points))
@@ -195,7 +200,8 @@ func (l *locator) spreadPlan() {
 		move, ok := local.fitOnto(known)
 		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) && l.mayLayAtWill(g) {
 			move, ok = local.layOnto(known)
-			l.mirrored, l.unscaled = l.mirrored || ok && local.mirrorable, l.unscaled || ok && !local.scaled
+			l.mirrored = l.mirrored || ok && local.mirrorable
+			l.unscaled = l.unscaled || ok && !local.scaled
 		}
 		for _, p := range local.placed {
 			tried[p] = !ok

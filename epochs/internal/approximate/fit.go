@@ -57,7 +57,8 @@ func (f *frame) clearlyLess(misfit, other float64, common []int) bool {
 func (f *frame) layOnto(other *frame) (move, bool) {
 	var from, to complex128
 	if common := f.common(other); len(common) > 0 {
-		from, to = f.at[common[0]], other.at[common[0]]
+		from = f.at[common[0]]
+		to = other.at[common[0]]
 	} else if len(other.placed) > 0 {
 		return nil, false
 	}
@@ -77,11 +78,13 @@ func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, 
 		var from, to, product complex128
 		var spread float64
 		for _, p := range used {
-			from, to = from+flip(f.at[p])/real2(float64(len(used))), to+other.at[p]/real2(float64(len(used)))
+			from += flip(f.at[p])/real2(float64(len(used)))
+			to += other.at[p]/real2(float64(len(used)))
 		}
 		for _, p := range used {
 			u := flip(f.at[p]) - from
-			product, spread = product+(other.at[p]-to)*cmplx.Conj(u), spread+dot(u, u)
+			product += (other.at[p]-to)*cmplx.Conj(u)
+			spread += dot(u, u)
 		}
 		if f.scaled {
 			spread = length(product)

@@ -39,10 +39,14 @@ func (f *frame) turn(b int) (float64, bool) {
 	return turn, !math.IsNaN(turn) && !f.mirrorable
 }
 
-func (f *frame) put(p int, at complex128) { f.at[p], f.placed = at, append(f.placed, p) }
+func (f *frame) put(p int, at complex128) {
+	f.at[p] = at
+	f.placed = append(f.placed, p)
+}
 
 func (f *frame) setTurn(circle int, turn float64) {
-	f.turns[circle], f.oriented = turn, append(f.oriented, circle)
+	f.turns[circle] = turn
+	f.oriented = append(f.oriented, circle)
 }
 
 // undo goes back to when so many points were placed and so many circles oriented.
@@ -53,7 +57,8 @@ func (f *frame) undo(placed, oriented int) {
 	for _, circle := range f.oriented[oriented:] {
 		f.turns[circle] = math.NaN()
 	}
-	f.placed, f.oriented = f.placed[:placed], f.oriented[:oriented]
+	f.placed = f.placed[:placed]
+	f.oriented = f.oriented[:oriented]
 }
 
 // wake orients what a newly placed point allows, and queues the points that it may help to place.
@@ -180,7 +185,8 @@ func (f *frame) spread(limit int, worst float64) (total float64) {
 			f.waiting[p] = found
 		default:
 			f.take(p, found.at)
-			total, limit = total+found.cost, limit-1
+			total += found.cost
+			limit--
 		}
 	}
 	return total
@@ -245,8 +251,12 @@ const trialPoints = 8
 
 // try returns the cost of what follows from putting a point somewhere, and changes nothing.
 func (f *frame) try(p int, at complex128, depth int) float64 {
-	placed, oriented, queue, waiting := len(f.placed), len(f.oriented), f.queue, f.waiting
-	f.queue, f.waiting = nil, map[int]fix{}
+	placed := len(f.placed)
+	oriented := len(f.oriented)
+	queue := f.queue
+	waiting := f.waiting
+	f.queue = nil
+	f.waiting = map[int]fix{}
 	f.take(p, at)
 	total := f.spread(trialPoints, math.Inf(1))
 	if next := f.best(true, nil); next >= 0 && depth > 0 {
@@ -263,7 +273,8 @@ func (f *frame) growFrom(s seed) {
 	const anyLength = 100
 	f.undo(0, 0)
 	clear(f.waiting)
-	f.scaled, f.mirrorable = s.length > 0, len(f.bundles) == 0
+	f.scaled = s.length > 0
+	f.mirrorable = len(f.bundles) == 0
 	if !f.scaled {
 		s.length = anyLength
 	}

@@ -45,10 +45,13 @@ func sorted(a, b int) pair { return pair{min(a, b), max(a, b)} }
 func newGraph(l *locator) *graph {
 	count := len(l.Points)
 	g := &graph{own: make([][]int, count), seenBy: make([][]link, count), lengths: make([][]link, count), neighbours: make([][]int, count)}
-	sets, stations := make([][]link, len(l.Orientations)), make([]int, len(l.Orientations))
+	sets := make([][]link, len(l.Orientations))
+	stations := make([]int, len(l.Orientations))
 	var angles []bundle
-	bearings, vectors := make([][]link, count), map[pair][2]float64{}
-	reduce, unpaired := l.newReducer(), map[pair]int{}
+	bearings := make([][]link, count)
+	vectors := map[pair][2]float64{}
+	reduce := l.newReducer()
+	unpaired := map[pair]int{}
 	for i := range l.Observations {
 		o := &l.Observations[i]
 		if o.Linear() && o.Needs(network.Plan) {
@@ -60,7 +63,8 @@ func newGraph(l *locator) *graph {
 		from, to := o.Points[0], o.Points[1]
 		switch o.Kind {
 		case epochs.Direction:
-			sets[o.Set], stations[o.Set] = append(sets[o.Set], link{to, o.Value}), from
+			sets[o.Set] = append(sets[o.Set], link{to, o.Value})
+			stations[o.Set] = from
 		case epochs.Angle:
 			angles = append(angles, bundle{station: from, rays: []link{{o.Points[2], 0}, {to, o.Value}}})
 		case epochs.Azimuth:
@@ -160,7 +164,8 @@ func medians(links []link, median func([]float64) float64) []link {
 			if len(values) > 1 {
 				l.value = median(values)
 			}
-			kept, values = append(kept, l), values[:0]
+			kept = append(kept, l)
+			values = values[:0]
 		}
 	}
 	return kept
@@ -215,7 +220,8 @@ func (l *locator) newReducer() reducer {
 	tables := map[epochs.Kind]map[pair][]float64{epochs.ZenithAngle: r.zeniths, epochs.SlopeDistance: r.slopes, epochs.Distance: r.flats}
 	for i := range l.Observations {
 		if o := &l.Observations[i]; tables[o.Kind] != nil && !o.Planned {
-			key, value := sorted(o.Points[0], o.Points[1]), o.Value
+			key := sorted(o.Points[0], o.Points[1])
+			value := o.Value
 			if o.Kind == epochs.ZenithAngle {
 				value = math.Sin(value)
 			}
@@ -272,7 +278,8 @@ func (r reducer) rise(o *network.Observation) (float64, bool) {
 
 // spreadHeights carries heights outwards, each the median of what its known neighbours give.
 func (l *locator) spreadHeights() {
-	rises, reduce := make([][]link, len(l.Points)), l.newReducer()
+	rises := make([][]link, len(l.Points))
+	reduce := l.newReducer()
 	for i := range l.Observations {
 		if o := &l.Observations[i]; o.Needs(network.Height) && !o.Planned && !o.Absolute() {
 			if rise, ok := reduce.rise(o); ok {
@@ -288,7 +295,8 @@ func (l *locator) spreadHeights() {
 		}
 	}
 	if first := slices.IndexFunc(rises, func(r []link) bool { return r != nil }); queue == nil && first >= 0 {
-		l.found[first][network.Height], queue = true, []int{first}
+		l.found[first][network.Height] = true
+		queue = []int{first}
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		for _, next := range rises[queue[0]] {
@@ -299,7 +307,9 @@ func (l *locator) spreadHeights() {
 						heights = append(heights, l.Points[r.other].At[2]-r.value)
 					}
 				}
-				l.Points[p].At[2], l.found[p][network.Height], queue = network.Median(heights), true, append(queue, p)
+				l.Points[p].At[2] = network.Median(heights)
+				l.found[p][network.Height] = true
+				queue = append(queue, p)
 			}
 		}
 	}

@@ -69,7 +69,8 @@ func (l locus) curve(origin complex128) curve {
 // crossings returns where the curves of two loci meet, or come nearest to it.
 func crossings(first, second locus) (points [2]complex128, count int) {
 	origin := first.a
-	c, line := first.curve(origin), second.curve(origin)
+	c := first.curve(origin)
+	line := second.curve(origin)
 	if math.Abs(line.bend) > math.Abs(c.bend) {
 		c, line = line, c
 	}
@@ -82,8 +83,10 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 		return points, 0
 	}
 	// Along the line foot + t·along, the circle gives bend·t² + b·t + d = 0.
-	foot, along := line.normal*real2(-line.offset/(size*size)), line.normal*complex(0, 1/size)
-	b, d := dot(c.normal, along), c.bend*dot(foot, foot)+dot(c.normal, foot)+c.offset
+	foot := line.normal * real2(-line.offset/(size*size))
+	along := line.normal * complex(0, 1/size)
+	b := dot(c.normal, along)
+	d := c.bend*dot(foot, foot) + dot(c.normal, foot) + c.offset
 	discriminant := b*b - 4*c.bend*d
 	q := -(b + math.Copysign(math.Sqrt(max(discriminant, 0)), b)) / 2
 	roots := []float64{q / c.bend, d / q}
@@ -163,7 +166,8 @@ func locate(loci []locus) (best fix, ok bool) {
 			if costs[0] < best.cost {
 				_, _, sight := loci[i].miss(points[0])
 				ambiguous := costs[1] < costs[0]+decisive && length(points[0]-points[1]) > 10*fits*sight
-				best, ok = fix{at: points[0], cost: costs[0], rival: points[1], ambiguous: ambiguous}, true
+				best = fix{at: points[0], cost: costs[0], rival: points[1], ambiguous: ambiguous}
+				ok = true
 			}
 		}
 	}

@@ -16,7 +16,8 @@ func (l *locator) scatter(points []int) {
 	if len(points) == 0 {
 		return
 	}
-	anchor, reach := make(map[int][3]float64), make(map[int]float64)
+	anchor := make(map[int][3]float64)
+	reach := make(map[int]float64)
 	var anywhere [3]float64
 	for i := range l.Observations {
 		o := &l.Observations[i]
@@ -121,7 +122,8 @@ func (l *locator) searchSingly() (progress bool) {
 
 // clusters groups the missing points that share an observation or an orientation.
 func (l *locator) clusters() (clusters [][]int) {
-	missing, count := l.missing(), len(l.Points)
+	missing := l.missing()
+	count := len(l.Points)
 	sets := network.NewUnion(count + len(l.Orientations))
 	for _, o := range l.Observations {
 		linked := slices.DeleteFunc(slices.Clone(o.Points), func(p int) bool { _, lacks := slices.BinarySearch(missing, p); return !lacks })
@@ -135,7 +137,8 @@ func (l *locator) clusters() (clusters [][]int) {
 	index := map[int]int{}
 	for _, p := range missing {
 		if _, seen := index[sets.Root(p)]; !seen {
-			index[sets.Root(p)], clusters = len(clusters), append(clusters, nil)
+			index[sets.Root(p)] = len(clusters)
+			clusters = append(clusters, nil)
 		}
 		clusters[index[sets.Root(p)]] = append(clusters[index[sets.Root(p)]], p)
 	}
@@ -165,7 +168,8 @@ func (l *locator) around(cluster []int) *locator {
 		small.found[p] = l.found[origin]
 		for _, a := range network.Aspects {
 			if (small.found[p][a] || p >= len(cluster)) && part.Points[p].Uses(a) {
-				part.Points[p].Role[a], small.found[p][a] = epochs.Fixed, true
+				part.Points[p].Role[a] = epochs.Fixed
+				small.found[p][a] = true
 			}
 		}
 	}
@@ -214,7 +218,8 @@ func (l *locator) searchCluster(cluster []int, small *locator) int {
 		return 0
 	}
 	for k, p := range cluster {
-		l.Points[p].At, l.found[p] = [3]float64(best.at[3*k:]), [2]bool{true, true}
+		l.Points[p].At = [3]float64(best.at[3*k:])
+		l.found[p] = [2]bool{true, true}
 	}
 	return 1
 }

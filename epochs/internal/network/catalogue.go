@@ -25,7 +25,9 @@ func WithTieSigma(survey *epochs.Survey, sigma float64) *epochs.Survey {
 		fixed := [2]bool{p.Plan == epochs.Fixed && p.HasPlan, p.Height == epochs.Fixed && p.HasHeight}
 		for axis, value := range [3]float64{p.X, p.Y, p.Z} {
 			if o := (epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID}); fixed[AspectOf(axis)] && !observed[o] {
-				o.Value, o.Sigma, o.Line = value, sigma, p.Line
+				o.Value = value
+				o.Sigma = sigma
+				o.Line = p.Line
 				group.Observations = append(group.Observations, o)
 			}
 		}

@@ -79,7 +79,8 @@ func (d *Datum) ApplyToInverse(q *linalg.Sym, s *System, parameters []int, scale
 		u := s.Solve(d.b[k])
 		floats.AddScaled(u, 0.5, d.Restore(u))
 		floats.Scale(-scale, u)
-		gs, vs = append(gs, Pick(g, parameters)), append(vs, Pick(u, parameters))
+		gs = append(gs, Pick(g, parameters))
+		vs = append(vs, Pick(u, parameters))
 	}
 	q.AddProducts(gs, vs)
 	ClampDiagonal(q)

@@ -208,7 +208,8 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 		e.Misclosure = o.Value - e.Computed
 	}
 	if o.Kind.Angular() {
-		e.Misclosure, e.Computed = Wrap(e.Misclosure), math.Pi+Wrap(e.Computed-math.Pi)
+		e.Misclosure = Wrap(e.Misclosure)
+		e.Computed = math.Pi + Wrap(e.Computed-math.Pi)
 	}
 	return e
 }

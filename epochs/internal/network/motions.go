@@ -94,7 +94,8 @@ func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen []
 		}
 		floats.Scale(1/size, v)
 		floats.Scale(1/size, g)
-		seen, views = append(seen, g), append(views, v)
+		seen = append(seen, g)
+		views = append(views, v)
 	}
 	return seen, unseen
 }
@@ -106,7 +107,8 @@ func (n *Network) shapes() []Equation {
 	equations := make([]Equation, len(n.Observations))
 	for i := range equations {
 		equations[i] = n.linearise(&n.Observations[i], 0)
-		terms, sum := equations[i].Terms(), 0.0
+		terms := equations[i].Terms()
+		sum := 0.0
 		for _, t := range terms {
 			if t.Parameter < 3*len(n.Points) {
 				sum += t.Value * t.Value
@@ -125,7 +127,8 @@ func (n *Network) shapes() []Equation {
 func (n *Network) turnSets(g []float64, shapes []Equation) {
 	turns := g[3*len(n.Points):]
 	clear(turns)
-	sums, weights := make([]float64, len(turns)), make([]float64, len(turns))
+	sums := make([]float64, len(turns))
+	weights := make([]float64, len(turns))
 	for i := range shapes {
 		if set := n.Observations[i].Set; set >= 0 {
 			terms := shapes[i].Terms()
@@ -205,7 +208,8 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 			continue
 		}
 		if more := open(free | m); more > count {
-			free, count = free|m, more
+			free |= m
+			count = more
 		}
 	}
 	return free
@@ -222,7 +226,8 @@ func (n *Network) pivots(open [][]float64) (held []int) {
 		for k, earlier := range reduced {
 			floats.AddScaled(g, -g[held[k]]/earlier[held[k]], earlier)
 		}
-		held, reduced = append(held, largest(g)), append(reduced, g)
+		held = append(held, largest(g))
+		reduced = append(reduced, g)
 	}
 	return held
 }

@@ -222,8 +222,10 @@ func (n *Network) lookUp(o *Observation) (missing []string) {
 // Clone returns a copy that can be changed on its own.
 func (n *Network) Clone() *Network {
 	c := *n
-	c.Points, c.Observations = slices.Clone(n.Points), slices.Clone(n.Observations)
-	c.Orientations, c.Omissions = slices.Clone(n.Orientations), slices.Clone(n.Omissions)
+	c.Points = slices.Clone(n.Points)
+	c.Observations = slices.Clone(n.Observations)
+	c.Orientations = slices.Clone(n.Orientations)
+	c.Omissions = slices.Clone(n.Omissions)
 	return &c
 }
 
@@ -276,7 +278,9 @@ func (n *Network) Coordinates() (points []epochs.Point, parameters []int) {
 		if p.Uses(Plan) {
 			point.X, point.Y = p.At[0], p.At[1]
 		} else if p.Known[Plan] {
-			point.X, point.Y, point.Located = p.Given[0], p.Given[1], true
+			point.X = p.Given[0]
+			point.Y = p.Given[1]
+			point.Located = true
 		}
 		if point.Dim > 0 {
 			points = append(points, point)
@@ -298,7 +302,10 @@ func (n *Network) Part(leading []int, chosen func(*Observation) bool) (part *Net
 	}
 	points, sets := map[int]int{}, map[int]int{}
 	point := func(p int) int {
-		return renumber(points, p, func() { part.Points, origins = append(part.Points, n.Points[p]), append(origins, p) })
+		return renumber(points, p, func() {
+			part.Points = append(part.Points, n.Points[p])
+			origins = append(origins, p)
+		})
 	}
 	for _, p := range leading {
 		point(p)

@@ -66,7 +66,8 @@ func (n *Network) Omit(chosen func(*Observation) bool, reason string) {
 // Retire leaves out one aspect of a point. Prune must follow.
 func (n *Network) Retire(point int, a Aspect, reason string) {
 	p := &n.Points[point]
-	p.Role[a], p.retired[a] = epochs.Unused, reason
+	p.Role[a] = epochs.Unused
+	p.retired[a] = reason
 	whole := epochs.Omission{What: "point " + p.ID, Point: p.ID, Line: p.Line, Reason: reason}
 	if p.Uses(1 - a) {
 		whole.What = "the " + a.String() + " of " + p.ID
@@ -116,12 +117,15 @@ func (n *Network) whyUndetermined() []string {
 	found := make([]company, len(n.Points))
 	for _, o := range n.Observations {
 		for k, p := range o.Points {
-			c, other := &found[p], o.Points[0]+1
+			c := &found[p]
+			other := o.Points[0] + 1
 			if k == 0 {
 				other = o.Points[len(o.Points)-1] + 1
 			}
 			c.several = c.several || o.Linear() || c.neighbour != 0 && c.neighbour != other || k == 0 && len(o.Points) == 3
-			c.neighbour, c.angles, c.lengths = other, c.angles || o.Kind.Angular(), c.lengths || !o.Kind.Angular()
+			c.neighbour = other
+			c.angles = c.angles || o.Kind.Angular()
+			c.lengths = c.lengths || !o.Kind.Angular()
 		}
 	}
 	reasons := make([]string, len(found))

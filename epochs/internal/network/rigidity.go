@@ -150,7 +150,8 @@ func (n *Network) peel() (peeled bool) {
 		}
 		eigen.VectorsTo(&vectors)
 		// The height goes first: the position may stand without it.
-		loose, last := Plan, len(axes)-1
+		loose := Plan
+		last := len(axes) - 1
 		if axes[last] == 2 && math.Abs(vectors.At(last, 0)) > 1e-6 {
 			loose = Height
 		}
@@ -169,7 +170,9 @@ func (n *Network) ownNormals() [][3][3]float64 {
 	coupling := map[[2]int][3]float64{} // by point and set
 	shapes := n.shapes()
 	for i := range shapes {
-		terms, set, lever := shapes[i].Terms(), n.Observations[i].Set, 0.0
+		terms := shapes[i].Terms()
+		set := n.Observations[i].Set
+		lever := 0.0
 		if set >= 0 {
 			terms, lever = terms[:len(terms)-1], terms[len(terms)-1].Value
 			levers[set] += lever * lever
@@ -203,7 +206,9 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 	best, least := n.moving(z)
 	for i := 0; i < len(n.Observations) && len(open) > 0; i += 1 + len(n.Observations)/200 {
 		// Hold the points of this observation, and of the next ones as far as is needed.
-		held, rest, trial := map[string]bool{}, make([][]float64, len(open)), slices.Clone(z)
+		held := map[string]bool{}
+		rest := make([][]float64, len(open))
+		trial := slices.Clone(z)
 		for k, g := range open {
 			rest[k] = slices.Clone(g)
 		}

@@ -14,7 +14,8 @@ func (n *Network) MarkTies() {
 	set := make([]bool, 3*len(n.Points))
 	for p := range n.Points {
 		for axis := range 3 {
-			point, aspect := &n.Points[p], AspectOf(axis)
+			point := &n.Points[p]
+			aspect := AspectOf(axis)
 			point.Tie[aspect] = IsFixed(point, aspect)
 			set[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
 		}
@@ -24,14 +25,18 @@ func (n *Network) MarkTies() {
 		if !o.Absolute() {
 			continue
 		}
-		p, axis := o.Points[0], o.Axes()[0]
-		point, aspect := &n.Points[p], AspectOf(axis)
+		p := o.Points[0]
+		axis := o.Axes()[0]
+		point := &n.Points[p]
+		aspect := AspectOf(axis)
 		if !set[3*p+axis] && !o.Planned {
-			point.At[axis], point.Given[axis] = o.Value, o.Value
+			point.At[axis] = o.Value
+			point.Given[axis] = o.Value
 		}
 		set[3*p+axis] = true
 		if point.Uses(aspect) && (aspect == Height || set[3*p] && set[3*p+1]) {
-			point.Tie[aspect], point.Known[aspect] = true, true
+			point.Tie[aspect] = true
+			point.Known[aspect] = true
 		}
 	}
 }

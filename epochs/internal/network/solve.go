@@ -104,7 +104,8 @@ func (s *System) Converge() (*Solution, error) {
 		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < Settled {
 			return solution, nil
 		}
-		equations, s.Restless = n.Equations(), largest(solution.step[:3*len(n.Points)])/3
+		equations = n.Equations()
+		s.Restless = largest(solution.step[:3*len(n.Points)]) / 3
 	}
 	return nil, ErrNoConvergence
 }
@@ -143,10 +144,13 @@ func (n *Network) safeShare(step []float64) float64 {
 			continue
 		}
 		for _, to := range o.Points[1:] {
-			d, change, length := n.Sight(o.Points[0], to), 0.0, 0.0
+			d := n.Sight(o.Points[0], to)
+			change := 0.0
+			length := 0.0
 			for _, axis := range o.Axes() {
 				moved := step[3*to+axis] - step[3*o.Points[0]+axis]
-				change, length = change+moved*moved, length+d[axis]*d[axis]
+				change += moved*moved
+				length += d[axis]*d[axis]
 			}
 			if 4*change*share*share > length {
 				share = math.Sqrt(length/change) / 2
@@ -165,7 +169,8 @@ func (s *System) descend(solution *Solution, share float64) float64 {
 	before := misfit(solution.Equations)
 	for range 10 {
 		trial := *s.network
-		trial.Points, trial.Orientations = slices.Clone(trial.Points), slices.Clone(trial.Orientations)
+		trial.Points = slices.Clone(trial.Points)
+		trial.Orientations = slices.Clone(trial.Orientations)
 		trial.Move(solution.step, share)
 		if misfit(trial.Equations()) <= before*(1+1e-9) {
 			break
@@ -216,7 +221,8 @@ func (s *System) Relax() (misfit float64) {
 		equations := n.Equations()
 		for i := range equations {
 			o := &n.Observations[i]
-			unit, strain := n.Strain(o, 1), n.Strain(o, equations[i].Misclosure)
+			unit := n.Strain(o, 1)
+			strain := n.Strain(o, equations[i].Misclosure)
 			weights[i].Weight[0] = unit * unit / (1 + min(strain*strain/(scale*scale), 1e7))
 		}
 		solution, err := s.stepWith(equations, weights)

@@ -31,8 +31,10 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 		return nil, err
 	}
 	s := &System{Weights: weights, Defect: len(open), network: n, column: slices.Repeat([]int{-1}, n.Parameters())}
-	held, equations := n.pivots(open), n.Equations()
-	cliques, seen := make([][]int, len(weights)), make([]int, len(s.column))
+	held := n.pivots(open)
+	equations := n.Equations()
+	cliques := make([][]int, len(weights))
+	seen := make([]int, len(s.column))
 	for b, block := range weights {
 		cliques[b] = make([]int, 0, 6*len(block.Members))
 		for _, i := range block.Members {
@@ -45,7 +47,8 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 					s.column[p] = s.Unknowns
 					s.Unknowns++
 				}
-				cliques[b], seen[p] = append(cliques[b], s.column[p]), b+1
+				cliques[b] = append(cliques[b], s.column[p])
+				seen[p] = b + 1
 			}
 		}
 	}
@@ -87,7 +90,8 @@ func (s *System) decompose() error {
 	if s.factor != nil {
 		return nil
 	}
-	n, parameter := s.network, slices.Index(s.column, failed)
+	n := s.network
+	parameter := slices.Index(s.column, failed)
 	point := parameter / 3
 	for _, o := range n.Observations {
 		if o.Set >= 0 && 3*len(n.Points)+o.Set == parameter {
@@ -109,7 +113,8 @@ func (s *System) gather(v []float64) []float64 {
 
 // Solve returns N⁻v.
 func (s *System) Solve(v []float64) []float64 {
-	solved, x := s.factor.Solve(s.gather(v)), make([]float64, len(v))
+	solved := s.factor.Solve(s.gather(v))
+	x := make([]float64, len(v))
 	for p, c := range s.column {
 		if c >= 0 {
 			x[p] = solved[c]
@@ -147,7 +152,8 @@ func (s *System) Inverse(parameters []int, scale float64, progress func(share fl
 // residual), where C_v = P⁻¹ − A·N⁻·Aᵀ.
 func (s *System) Reliability(equations []Equation) (redundancy, variance []float64) {
 	z := s.factor.SelectedInverse()
-	redundancy, variance = make([]float64, len(equations)), make([]float64, len(equations))
+	redundancy = make([]float64, len(equations))
+	variance = make([]float64, len(equations))
 	for _, block := range s.Weights {
 		adjusted := linalg.NewSym(len(block.Members))
 		for k, i := range block.Members {
@@ -158,7 +164,8 @@ func (s *System) Reliability(equations []Equation) (redundancy, variance []float
 		for k, i := range block.Members {
 			p := block.Row(k)
 			hat := adjusted.MulVec(p)
-			redundancy[i], variance[i] = 1-hat[k], p[k]
+			redundancy[i] = 1 - hat[k]
+			variance[i] = p[k]
 			for m := range p {
 				variance[i] -= p[m] * hat[m]
 			}

@@ -78,14 +78,16 @@ func (n *Network) Weights() (Weights, error) {
 
 // correlatedWith gathers the block whose first observation is given.
 func (n *Network) correlatedWith(first int, taken []bool) []int {
-	members, group := []int{first}, n.Observations[first].Group
+	members := []int{first}
+	group := n.Observations[first].Group
 	if n.covariances[group] == nil {
 		return members
 	}
 	for k := 0; k < len(members); k++ {
 		for j := first + 1; j < len(n.Observations) && n.Observations[j].Group == group; j++ {
 			if !taken[j] && n.Covariance(&n.Observations[members[k]], &n.Observations[j]) != 0 {
-				members, taken[j] = append(members, j), true
+				members = append(members, j)
+				taken[j] = true
 			}
 		}
 	}
@@ -112,7 +114,8 @@ func (n *Network) invert(members []int) (Block, error) {
 	if factor.Rank < len(members) {
 		return Block{}, fmt.Errorf("the covariance matrix of the group with %s is not positive definite", first.Label())
 	}
-	inverse, block := factor.Inverse(), Block{members, make([]float64, len(members)*len(members))}
+	inverse := factor.Inverse()
+	block := Block{members, make([]float64, len(members)*len(members))}
 	for k := range members {
 		for m := range members {
 			block.Row(k)[m] = inverse.At(k, m)

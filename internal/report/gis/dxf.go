@@ -39,7 +39,8 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 	low, high := all[0].at, all[0].at
 	for i := range all {
 		for axis, v := range all[i].at {
-			low[axis], high[axis] = min(low[axis], v), max(high[axis], v)
+			low[axis] = min(low[axis], v)
+			high[axis] = max(high[axis], v)
 		}
 	}
 	size := max(high[0]-low[0], high[1]-low[1], 1)
@@ -108,9 +109,12 @@ func (d drawing) header(low, high vertex) {
 func (d drawing) point(s *shape, markDatum bool) {
 	d.tags(0, "POINT", 8, "POINTS")
 	d.vertex(s.at)
-	layer, name, h := "NOT_SIGNIFICANT", s.ID, d.letter
+	layer := "NOT_SIGNIFICANT"
+	name := s.ID
+	h := d.letter
 	if s.Significant {
-		layer, name = "MOVED", name+" (moved)"
+		layer = "MOVED"
+		name += " (moved)"
 	}
 	d.text("NAMES", s.at.moved(h, h/2), h, name)
 	if s.Fixed && markDatum {
@@ -125,7 +129,8 @@ func (d drawing) point(s *shape, markDatum bool) {
 	if !s.hasArrow() {
 		return
 	}
-	east, north := s.at[0]-s.tip[0], s.at[1]-s.tip[1]
+	east := s.at[0] - s.tip[0]
+	north := s.at[1] - s.tip[1]
 	k := min(h/math.Hypot(east, north), 0.4)
 	d.polyline(layer, s.at, s.tip)
 	d.polyline(layer, s.tip.moved(k*(east+north/3), k*(north-east/3)), s.tip, s.tip.moved(k*(east-north/3), k*(north+east/3)))

@@ -128,7 +128,10 @@ func propertiesOf(p *report.Displacement, axes string) properties {
 	if p.DX != nil {
 		east, north := p.EastNorthMM(axes)
 		sigmaNorth, sigmaEast := epochs.Axes(axes).NorthEast(*p.SX, *p.SY)
-		values.East, values.North, values.SigmaEast, values.SigmaNorth = &east, &north, new(math.Abs(sigmaEast)), new(math.Abs(sigmaNorth))
+		values.East = &east
+		values.North = &north
+		values.SigmaEast = new(math.Abs(sigmaEast))
+		values.SigmaNorth = new(math.Abs(sigmaNorth))
 	}
 	return values
 }

@@ -37,14 +37,16 @@ type shape struct {
 
 // shapes returns one shape for each point, and the exaggeration that they have.
 func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
-	factor, longest := opts.Exaggeration, math.Inf(1)
+	factor := opts.Exaggeration
+	longest := math.Inf(1)
 	if factor == 0 {
 		factor, longest = plot.Exaggeration(c)
 	}
 	all := make([]shape, len(c.Points))
 	for i := range c.Points {
 		p, s := &c.Points[i], &all[i]
-		s.Displacement, s.at[2] = p, *cmp.Or(p.Z, new(0.0))
+		s.Displacement = p
+		s.at[2] = *cmp.Or(p.Z, new(0.0))
 		s.at[0], s.at[1], s.located = p.EastNorth(c.Axes)
 		east, north := p.EastNorthMM(c.Axes)
 		k := factor / 1000
@@ -70,7 +72,8 @@ func ring(centre vertex, e *report.Ellipse, scale float64) []vertex {
 	ring := make([]vertex, corners+1)
 	for i := range ring {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i%corners) / corners)
-		along, across := scale*e.Major*cos, scale*e.Minor*sin
+		along := scale * e.Major * cos
+		across := scale * e.Minor * sin
 		ring[i] = centre.moved(along*east-across*north, along*north+across*east)
 	}
 	return ring

@@ -72,7 +72,8 @@ func TestGeoJSONHasTheEastingFirst(t *testing.T) {
 	}
 
 	// RFC 7946 wants an outer ring closed and anticlockwise, which makes its area positive.
-	ring, area := decode[[][]vertex](t, got.Features[2].Geometry.Coordinates)[0], 0.0
+	ring := decode[[][]vertex](t, got.Features[2].Geometry.Coordinates)[0]
+	area := 0.0
 	for i, v := range ring[1:] {
 		area += (ring[i][0]*v[1] - v[0]*ring[i][1]) / 2
 		if radius := math.Hypot((v[0]+200)/5, (v[1]+100)/1.25); math.Abs(radius-1) > 1e-4 {
@@ -93,7 +94,8 @@ func TestGeocentricEpochsGiveLongitudeAndLatitude(t *testing.T) {
 	sin, cos := math.Sincos(49.9 * radians)
 	n := a / math.Sqrt(1-e2*sin*sin)
 	c := southWest()
-	c.Axes, c.Frame = "ne", &epochs.Frame{Origin: [3]float64{(n + 500) * cos * math.Cos(14.8*radians), (n + 500) * cos * math.Sin(14.8*radians), (n*(1-e2) + 500) * sin}}
+	c.Axes = "ne"
+	c.Frame = &epochs.Frame{Origin: [3]float64{(n + 500) * cos * math.Cos(14.8*radians), (n + 500) * cos * math.Sin(14.8*radians), (n*(1-e2) + 500) * sin}}
 	got := decode[vertex](t, readGeoJSON(t, c, Options{}).Features[0].Geometry.Coordinates)
 	// Over 100 m north and 200 m east, the radii of curvature give the position to a centimetre.
 	meridian := n * (1 - e2) / (1 - e2*sin*sin)
@@ -110,7 +112,10 @@ func TestOnlyAnAutomaticScaleShortensArrows(t *testing.T) {
 	c := southWest()
 	near := c.Points[0]
 	far := near
-	near.X, far.Y, far.DX, far.Horizontal = new(0.0), new(0.0), new(9000.0), new(9000.0)
+	near.X = new(0.0)
+	far.Y = new(0.0)
+	far.DX = new(9000.0)
+	far.Horizontal = new(9000.0)
 	c.Points = []report.Displacement{c.Points[0], near, far}
 	all, factor := shapes(c, Options{})
 	if length := all[2].at[1] - all[2].tip[1]; factor < 1000 || all[0].cut || !all[2].cut || length < 5*factor/1000 || length > 50 {
@@ -145,10 +150,13 @@ func readDXF(t *testing.T, c *report.Comparison) (entities []entity) {
 }
 
 func TestDXFHasXEast(t *testing.T) {
-	entities, found, open := readDXF(t, southWest()), map[string]bool{}, 0
+	entities := readDXF(t, southWest())
+	found := map[string]bool{}
+	open := 0
 	for _, e := range entities {
 		open += map[string]int{"SECTION": 1, "TABLE": 1, "POLYLINE": 1, "ENDSEC": -1, "ENDTAB": -1, "SEQEND": -1}[e[0]]
-		found[e[0]+" "+e[8]+" "+e[10]+" "+e[20]+" "+e[30]], found[e[0]+" "+e[1]+e[2]] = true, true
+		found[e[0]+" "+e[8]+" "+e[10]+" "+e[20]+" "+e[30]] = true
+		found[e[0]+" "+e[1]+e[2]] = true
 		if e[8] != "" && !found["LAYER "+e[8]] {
 			t.Errorf("the layer %s is not declared", e[8])
 		}

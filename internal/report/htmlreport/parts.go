@@ -47,7 +47,9 @@ func Finding(c *report.Comparison) string {
 	switch largest := c.Largest(); {
 	case largest != nil:
 		length := func(mm float64) string { return strings.Replace(plot.Millimetres(mm), " ", "\u00a0", 1) }
-		size, moved, which := length(largest.Total)+" ±\u00a0"+length(largest.TotalError), len(c.Moved()), "The largest of these movements"
+		size := length(largest.Total) + " ±\u00a0" + length(largest.TotalError)
+		moved := len(c.Moved())
+		which := "The largest of these movements"
 		if largest.Horizontal != nil && largest.DZ != nil {
 			size += fmt.Sprintf(" (%s horizontal, %s vertical)", length(*largest.Horizontal), length(*largest.DZ))
 		}

@@ -112,7 +112,8 @@ func (r *Report) Write(w io.Writer) error {
 	}
 	if moved := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant }); len(c.Points) > rowsOnPage {
 		document.Tables = slices.Insert(document.Tables, 0, c.Excerpt(moved).Tables[0])
-		document.Tables[0].Title, document.Tables[1].Title = "Points that moved", "All points"
+		document.Tables[0].Title = "Points that moved"
+		document.Tables[1].Title = "All points"
 	}
 	return page().Execute(w, map[string]any{
 		"Report": r, "C": c, "Document": document, "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),

@@ -19,7 +19,10 @@ func benchmarks(count int) *report.Comparison {
 		})
 	}
 	last := &c.Points[count-1]
-	last.DZ, last.Total, last.TotalError, last.Significant = new(-8.0), 8, 0.3, true
+	last.DZ = new(-8.0)
+	last.Total = 8
+	last.TotalError = 0.3
+	last.Significant = true
 	return c
 }
 

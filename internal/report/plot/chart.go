@@ -13,7 +13,8 @@ type chart struct {
 
 // newChart makes room for zero and for the values from low to high.
 func newChart(area box, low, high float64) chart {
-	low, high = min(low, 0), max(high, 0)
+	low = min(low, 0)
+	high = max(high, 0)
 	if high-low < 0.01 {
 		low, high = -1, 1
 	}

@@ -40,7 +40,8 @@ func TestProfileShowsSettlementWithItsInterval(t *testing.T) {
 	}
 	f := Profile(c, 600)
 	d := read(t, f)
-	value, interval := d.axis(), d.all("path", "interval")[0].corners()
+	value := d.axis()
+	interval := d.all("path", "interval")[0].corners()
 	wantNear(t, "dz of A and B", xy{value(f.Targets[0].Y), value(f.Targets[1].Y)}, xy{1, -6}, 0.04)
 	wantNear(t, "B's interval", xy{value(interval[6].y), value(interval[7].y)}, xy{-6 + t10/2, -6 - t10/2}, 0.02)
 	if f.Targets[1].Y < f.Targets[0].Y {
@@ -68,7 +69,9 @@ func TestSeriesShowsBandLimitsAndAlertsToScale(t *testing.T) {
 		{Level: alerts.Warning, Points: []string{"C*"}, DisplacementMM: 2},
 		{Level: alerts.Warning, Component: alerts.Horizontal, DisplacementMM: 2},
 	}}))
-	value, line, band := d.axis(), d.all("path", "readings")[0].corners(), d.all("path", "band")[0].corners()
+	value := d.axis()
+	line := d.all("path", "readings")[0].corners()
+	band := d.all("path", "band")[0].corners()
 	wantNear(t, "the second reading's share of the time, and its value", xy{(line[1].x - line[0].x) / (line[2].x - line[0].x), value(line[1].y)}, xy{0.25, -2}, 0.01)
 	wantNear(t, "the last reading's band", xy{value(band[2].y), value(band[3].y)}, xy{-4 + t10/2, -4 - t10/2}, 0.02)
 	limits := d.all("path", "limit")
@@ -82,7 +85,10 @@ func TestALimitOnALengthGetsItsOwnPanel(t *testing.T) {
 	s := settling(0, 1)
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
-		r.DX, r.DY, r.SX, r.SY = new(3*float64(i)), new(-4*float64(i)), r.SZ, r.SZ
+		r.DX = new(3 * float64(i))
+		r.DY = new(-4 * float64(i))
+		r.SX = r.SZ
+		r.SY = r.SZ
 	}
 	var titles []string
 	panels := panelsOf(s, []alerts.Rule{{Component: alerts.Horizontal, DisplacementMM: 6}})

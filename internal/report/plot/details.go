@@ -40,7 +40,9 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 		centre := low.plus(high).minus(l.size).times(0.5 / l.perMetre)
 		view := View{l.view.East + centre.x, l.view.North - centre.y, width / l.perMetre / factor}
 		detail := layOut(c, MapOptions{Width: int(width), MaxHeight: int(height), View: view, Gain: whole.Gain, fill: true}).draw()
-		detail.Title, detail.Keys, detail.Notes = "Detail around "+cluster[0].ID, nil, nil
+		detail.Title = "Detail around " + cluster[0].ID
+		detail.Keys = nil
+		detail.Notes = nil
 		details = append(details, detail)
 	}
 	return details

@@ -15,7 +15,8 @@ import (
 
 // point is at x, y and has moved by dx, dy, dz, each with a mean error of 0.5 mm.
 func point(id string, x, y, dx, dy, dz float64) report.Displacement {
-	horizontal, sigma := math.Hypot(dx, dy), new(0.5)
+	horizontal := math.Hypot(dx, dy)
+	sigma := new(0.5)
 	return report.Displacement{
 		Position:   report.Position{ID: id, X: &x, Y: &y, Z: new(0.0)},
 		Shift:      report.Shift{DX: &dx, DY: &dy, DZ: &dz, Errors: report.Errors{SX: sigma, SY: sigma, SZ: sigma}},

@@ -62,7 +62,8 @@ type sheet struct {
 const cellSize = 2
 
 func newSheet(size xy) *sheet {
-	columns, rows := int(size.x/cellSize), int(size.y/cellSize)
+	columns := int(size.x / cellSize)
+	rows := int(size.y / cellSize)
 	return &sheet{columns, rows, make([]cover, columns*rows)}
 }
 

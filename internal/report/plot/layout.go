@@ -115,7 +115,8 @@ func (l *layout) findCrowds() {
 func (l *layout) frame(opts MapOptions) {
 	low, high := bounds(l.marks)
 	// A lone point is shown in a metre of ground.
-	extent, margins := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}, 2*(markRoom(float64(opts.Width), l.located)+4)
+	extent := xy{max(high.x-low.x, 1), max(high.y-low.y, 1)}
+	margins := 2 * (markRoom(float64(opts.Width), l.located) + 4)
 	width := float64(opts.Width)
 	height := margins + (width-margins)*extent.y/extent.x
 	if opts.fill {
@@ -138,7 +139,8 @@ func (l *layout) frame(opts MapOptions) {
 func bounds(marks []mark) (low, high xy) {
 	low, high = marks[0].at, marks[0].at
 	for _, m := range marks {
-		low, high = xy{min(low.x, m.at.x), min(low.y, m.at.y)}, xy{max(high.x, m.at.x), max(high.y, m.at.y)}
+		low = xy{min(low.x, m.at.x), min(low.y, m.at.y)}
+		high = xy{max(high.x, m.at.x), max(high.y, m.at.y)}
 	}
 	return low, high
 }

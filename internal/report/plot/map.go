@@ -28,7 +28,8 @@ func (l *layout) draw() *Figure {
 	}
 	const scaleStrip = 40
 	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), fmt.Sprintf("Map of %s, north up. The table has the same displacements.", report.Count(l.located, "point")))
-	room, compass := newSheet(l.size), xy{l.size.x - 24, 36}
+	room := newSheet(l.size)
+	compass := xy{l.size.x - 24, 36}
 	room.take(boxAround(compass, xy{26, 56}), byEssential)
 
 	world := "world"
@@ -50,7 +51,9 @@ func (l *layout) draw() *Figure {
 	svg.printf(`</g></svg><rect class="frame" x="0.5" y="0.5" width="%.0f" height="%.0f"/>`, l.size.x-1, l.size.y-1)
 	drawNorth(svg, compass)
 	l.drawScales(svg)
-	f.SVG, f.Keys, f.Notes = svg.close(), l.keys(), l.notes(named, len(f.Targets))
+	f.SVG = svg.close()
+	f.Keys = l.keys()
+	f.Notes = l.notes(named, len(f.Targets))
 	return f
 }
 
@@ -86,9 +89,13 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 // drawMarks draws either the points that moved or the others. Those that moved
 // are solid and heavy, the others hollow and thin, so the verdict needs no colour.
 func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
-	class, head, radius := "quiet", 6.0, l.radius
+	class := "quiet"
+	head := 6.0
+	radius := l.radius
 	if moved {
-		class, head, radius = "moved", 3+1.7*l.radius, max(l.radius, 2.6)
+		class = "moved"
+		head = 3 + 1.7*l.radius
+		radius = max(l.radius, 2.6)
 	}
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range marks {
@@ -163,7 +170,8 @@ func (l *layout) ringRadius(m *mark) float64 {
 
 func drawNorth(svg *canvas, at xy) {
 	var solid, hollow path
-	tip, notch := at.plus(xy{0, -10}), at.plus(xy{0, 14})
+	tip := at.plus(xy{0, -10})
+	notch := at.plus(xy{0, 14})
 	solid.polygon(tip, notch, at.plus(xy{-6, 20}))
 	hollow.polygon(tip, notch, at.plus(xy{6, 20}))
 	svg.path("solid", solid)
@@ -176,12 +184,14 @@ func (l *layout) drawScales(svg *canvas) {
 	most := min(l.size.x/2-70, 130)
 	bar := func(left float64, title string, pixelsPerUnit float64, unit, thousand string) {
 		length := roundDown(most / pixelsPerUnit)
-		half, top := length*pixelsPerUnit/2, l.size.y+25
+		half := length * pixelsPerUnit / 2
+		top := l.size.y + 25
 		for n, class := range []string{"solid", "hollow"} {
 			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*half, top, half)
 		}
 		if length >= 1000 {
-			length, unit = length/1000, thousand
+			length = length / 1000
+			unit = thousand
 		}
 		svg.text("tick", xy{left, top - 6}, title)
 		svg.text("name", xy{left + 2*half + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)

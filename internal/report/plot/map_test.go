@@ -24,7 +24,8 @@ func TestNorthIsUpWhateverTheAxes(t *testing.T) {
 			f := Map(comparison(axes, point("A", 0, 0, 0, 0, 0), b), MapOptions{Width: 800})
 			d := read(t, f)
 			perMetre, perMM := d.scaleBars()
-			a, at := xy{f.Targets[0].X, f.Targets[0].Y}, xy{f.Targets[1].X, f.Targets[1].Y}
+			a := xy{f.Targets[0].X, f.Targets[0].Y}
+			at := xy{f.Targets[1].X, f.Targets[1].Y}
 			wantNear(t, "B from A, in metres right and down", at.minus(a).times(1/perMetre), xy{40, -100}, 0.3)
 
 			arrow := d.all("path", "arrow moved")[0].corners()
@@ -47,9 +48,11 @@ func TestNorthIsUpWhateverTheAxes(t *testing.T) {
 				if _, err := fmt.Sscanf(strings.Replace(tick.text, "−", "-", 1), "%c %g", &axis, &value); err != nil {
 					continue
 				}
-				got, want := tick.number("x")-3, a.x+(at.x-a.x)*value/v[axis-'x']
+				got := tick.number("x") - 3
+				want := a.x + (at.x-a.x)*value/v[axis-'x']
 				if tick.number("x") == 5 {
-					got, want = tick.number("y")+4, a.y+(at.y-a.y)*value/v[axis-'x']
+					got = tick.number("y") + 4
+					want = a.y + (at.y-a.y)*value/v[axis-'x']
 				}
 				lines++
 				if math.Abs(got-want) > 3 {
@@ -97,14 +100,17 @@ func TestAPointMetresOffDoesNotFlattenTheRest(t *testing.T) {
 
 // scattered has its first and last points fixed, and a few in the middle moved.
 func scattered(n int) *report.Comparison {
-	random, c := rand.New(rand.NewPCG(1, uint64(n))), comparison("ne")
+	random := rand.New(rand.NewPCG(1, uint64(n)))
+	c := comparison("ne")
 	for i := range n {
 		c.Points = append(c.Points, point(fmt.Sprint("P", i+1), 1000*random.Float64(), 1000*random.Float64(), random.Float64(), random.Float64(), 0))
 	}
 	for i := range min(n-2, 3) {
 		c.Points[1+i] = point(fmt.Sprint("M", i+1), 500, 300+200*float64(i), 6, 6, -4)
 	}
-	c.Points[0].Fixed, c.Points[n-1].Fixed, c.Datum.Fixed = true, true, []string{"P1", fmt.Sprint("P", n)}
+	c.Points[0].Fixed = true
+	c.Points[n-1].Fixed = true
+	c.Datum.Fixed = []string{"P1", fmt.Sprint("P", n)}
 	return c
 }
 
@@ -176,7 +182,9 @@ func TestDetailsEnlargeCrowds(t *testing.T) {
 func TestOddNetworksAreDrawn(t *testing.T) {
 	const name = `<a b="c">&` + "\x01"
 	held := point("H", 0, 0, 0, 0, 0)
-	held.Ellipse, held.SZ, held.Detectable = &report.Ellipse{}, new(0.0), nil
+	held.Ellipse = &report.Ellipse{}
+	held.SZ = new(0.0)
+	held.Detectable = nil
 	for what, c := range map[string]*report.Comparison{
 		"one point":      comparison("ne", point(name, 5e6, 5e5, 1, 2, 3)),
 		"one place":      comparison("ne", point(name, 1, 1, 0, 0, 0), point("B", 1, 1, 3, 0, 0), point("C", 1, 1, 0, 0, 0)),

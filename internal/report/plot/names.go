@@ -69,7 +69,8 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 
 // reserve keeps labels off a point's symbol and marks.
 func (l *layout) reserve(s *sheet, m *mark) {
-	firmly, across := byDetail, 2*l.clearance(m)-2*cellSize-1
+	firmly := byDetail
+	across := 2*l.clearance(m) - 2*cellSize - 1
 	if l.standsOut(m) {
 		firmly = byEssential
 	}
@@ -102,7 +103,8 @@ func (l *layout) nameOf(m *mark) label {
 	}
 	var remarks []string
 	if m.movedFixed && ringed(l.Comparison, m.Displacement) {
-		remarks, name.class = append(remarks, "fixed, but moved"), "name moved"
+		remarks = append(remarks, "fixed, but moved")
+		name.class = "name moved"
 	}
 	if m.shiftCut {
 		remarks = append(remarks, Millimetres(*m.Horizontal))

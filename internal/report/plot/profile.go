@@ -26,7 +26,8 @@ func Profile(c *report.Comparison, width int) *Figure {
 	widest := 0.0
 	for i := range c.Points {
 		if point := &c.Points[i]; point.DZ != nil {
-			p.points, widest = append(p.points, point), max(widest, textWidth(shortened(point.ID)))
+			p.points = append(p.points, point)
+			widest = max(widest, textWidth(shortened(point.ID)))
 		}
 	}
 	if len(p.points) == 0 {
@@ -38,7 +39,8 @@ func Profile(c *report.Comparison, width int) *Figure {
 	}
 	p.slot = area.size.x / float64(len(p.points))
 	p.frame(area)
-	upright, below := widest+4 > p.slot, 22.0
+	upright := widest+4 > p.slot
+	below := 22.0
 	if upright {
 		below = widest + 12
 	}
@@ -76,9 +78,11 @@ func (p *profile) frame(area box) {
 		if sizes[i] > largest {
 			// A bar that is cut needs some length to be seen.
 			stub := math.Copysign(largest, *point.DZ)
-			low, high = min(low, stub), max(high, stub)
+			low = min(low, stub)
+			high = max(high, stub)
 		} else {
-			low, high = min(low, *point.DZ-p.t**point.SZ), max(high, *point.DZ+p.t**point.SZ)
+			low = min(low, *point.DZ-p.t**point.SZ)
+			high = max(high, *point.DZ+p.t**point.SZ)
 		}
 	}
 	p.chart = newChart(area, low, high)
@@ -98,12 +102,16 @@ func (p *path) interval(x, top, bottom, serif float64) {
 func (p *profile) drawPoints(svg *canvas) bool {
 	var bars, movedBars, intervals, cuts, datum, quiet, moved path
 	var cutAt []int
-	half, radius := min(max(p.slot*0.3, 0.5), 13), min(max(p.slot/3, 1), 3.5)
+	half := min(max(p.slot*0.3, 0.5), 13)
+	radius := min(max(p.slot/3, 1), 3.5)
 	for i, point := range p.points {
-		at, foot := p.at(i), xy{p.at(i).x, p.y(0)}
+		at := p.at(i)
+		foot := xy{p.at(i).x, p.y(0)}
 		bar, symbol, size := &bars, &quiet, radius
 		if point.Significant {
-			bar, symbol, size = &movedBars, &moved, max(radius, 2.5)
+			bar = &movedBars
+			symbol = &moved
+			size = max(radius, 2.5)
 		}
 		bar.polygon(foot.plus(xy{-half, 0}), foot.plus(xy{half, 0}), at.plus(xy{half, 0}), at.plus(xy{-half, 0}))
 		symbol.circle(at, size)

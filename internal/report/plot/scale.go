@@ -70,10 +70,13 @@ func (l *layout) scale(inView []mark, gain float64) {
 		sizes[i] = sizeOnMap(m.Displacement, l.EllipseScale)
 	}
 	largest, median := reach(sizes)
-	room, apart := markRoom(l.size.x, len(inView)), spacing(inView)
+	room := markRoom(l.size.x, len(inView))
+	apart := spacing(inView)
 	typical := max(0.45*apart, 130/math.Sqrt(float64(len(inView))), 5)
 	suitable := min(room/largest, typical/median)
-	l.perMM, l.longest, l.radius = gain*suitable, max(gain, 1)*max(1.15*largest*suitable, 0.6*room), 3.5
+	l.perMM = gain * suitable
+	l.longest = max(gain, 1) * max(1.15*largest*suitable, 0.6*room)
+	l.radius = 3.5
 	if len(inView) > dense {
 		l.radius = min(max(apart/7, 1.3), l.radius)
 	}

@@ -140,9 +140,11 @@ func (t *timeline) x(c chart, at time.Time) float64 {
 func (p panel) extent() (low, high float64) {
 	for _, s := range p.samples {
 		fitted := *cmp.Or(s.fitted, &s.value)
-		low, high = min(low, s.value-s.margin, fitted), max(high, s.value+s.margin, fitted)
+		low = min(low, s.value-s.margin, fitted)
+		high = max(high, s.value+s.margin, fitted)
 	}
-	size, falling := max(high, -low), -low > high
+	size := max(high, -low)
+	falling := -low > high
 	for _, l := range p.limits {
 		if l.mm < 4*size && falling {
 			low = min(low, -l.mm)
@@ -159,7 +161,8 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	c.draw(svg, p.title)
 	written := 0.0
 	for _, tick := range timeTicks(t.first, t.last, area.size.x/48) {
-		x, half := t.x(c, tick.at), 0.43*textWidth(tick.text)
+		x := t.x(c, tick.at)
+		half := 0.43 * textWidth(tick.text)
 		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
 		x = min(x, c.right()+6-half)
 		if x-half > written {
@@ -171,7 +174,9 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	var band, symbols path
 	for _, s := range p.samples {
 		x := t.x(c, s.time)
-		values, upper, lower = append(values, xy{x, c.y(s.value)}), append(upper, xy{x, c.y(s.value + s.margin)}), append(lower, xy{x, c.y(s.value - s.margin)})
+		values = append(values, xy{x, c.y(s.value)})
+		upper = append(upper, xy{x, c.y(s.value + s.margin)})
+		lower = append(lower, xy{x, c.y(s.value - s.margin)})
 		if s.fitted != nil {
 			trend = append(trend, xy{x, c.y(*s.fitted)})
 		}
@@ -201,7 +206,8 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 	}
 	var beyond []string
 	for _, l := range limits {
-		name, shown := fmt.Sprintf("%s %g mm", l.level, l.mm), false
+		name := fmt.Sprintf("%s %g mm", l.level, l.mm)
+		shown := false
 		for _, value := range []float64{l.mm, -l.mm} {
 			if value > c.low && value < c.high {
 				c.level(svg, "limit "+string(l.level), value)

@@ -91,7 +91,8 @@ func (p *path) arrow(from, tip xy, head float64) {
 		return
 	}
 	back := from.minus(tip).times(min(head/length, 0.6))
-	base, wing := tip.plus(back), back.across().times(0.33)
+	base := tip.plus(back)
+	wing := back.across().times(0.33)
 	p.line(from, base)
 	p.polygon(tip, base.plus(wing), base.minus(wing))
 }

@@ -85,7 +85,8 @@ func TestScopesAndRevocation(t *testing.T) {
 	t.Parallel()
 	server := withTokens(t, "")
 	server.Fill("dam", 12, 1)
-	read, write := server.Token("reader", "read"), server.Token("writer", "write")
+	read := server.Token("reader", "read")
+	write := server.Token("writer", "write")
 	server.Get(sites).Want(http.StatusUnauthorized, "Bearer").WantHeader("WWW-Authenticate", `Bearer realm="monitor"`)
 	for _, header := range []string{bearer(""), bearer(read + "A"), "Authorization: Basic " + read, "Cookie: monitor=" + read} {
 		server.Get(sites, header).Want(http.StatusUnauthorized)
@@ -152,7 +153,8 @@ func TestSignInAndOut(t *testing.T) {
 	if err != nil || !set.HttpOnly || !set.Secure || set.SameSite != http.SameSiteLaxMode || strings.Contains(set.Value, token) {
 		t.Fatalf("the cookie is %v: %v", set, err)
 	}
-	cookie, other := cookieOf(answer), cookieOf(signIn(server, token, "/"))
+	cookie := cookieOf(answer)
+	other := cookieOf(signIn(server, token, "/"))
 	server.Get("/sites/dam", cookie).Want(http.StatusOK, "for visitor")
 	server.Post(exclude, "", cookie).Want(http.StatusForbidden)
 	server.Post("/sign-out", "", cookie).Want(http.StatusSeeOther)

@@ -112,12 +112,14 @@ func negotiate(r *http.Request) (string, error) {
 // preference is the weight that the narrowest fitting range of an Accept header gives a type (RFC 9110, 12.5.1).
 func preference(accept, contentType string) (weight float64) {
 	family, _, _ := strings.Cut(contentType, "/")
-	ranges, narrowest := []string{"*/*", family + "/*", contentType}, -1
+	ranges := []string{"*/*", family + "/*", contentType}
+	narrowest := -1
 	for item := range strings.SplitSeq(accept, ",") {
 		name, parameters, _ := mime.ParseMediaType(item)
 		if n := slices.Index(ranges, name); n > narrowest {
 			// Of two equal weights, that for the type by its name wins.
-			narrowest, weight = n, 1+float64(n)*1e-6
+			narrowest = n
+			weight = 1 + float64(n)*1e-6
 			if q, err := strconv.ParseFloat(parameters["q"], 64); err == nil {
 				weight *= q
 			}

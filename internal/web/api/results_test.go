@@ -165,7 +165,8 @@ func TestFollowingLinksGivesEachItemOnce(t *testing.T) {
 		for next := []string{1: path + "?format=csv&limit=1"}; next != nil; pages++ {
 			page := server.Get(next[1]).Want(http.StatusOK).WantHeader("X-Total-Count", strconv.Itoa(total))
 			_, rows, _ := strings.Cut(page.Body, "\n")
-			joined, next = joined+rows, link.FindStringSubmatch(page.Header.Get("Link"))
+			joined += rows
+			next = link.FindStringSubmatch(page.Header.Get("Link"))
 		}
 		if joined != whole || pages != total {
 			t.Errorf("%s: %d pages give\n%s\nwant %d with\n%s", path, pages, joined, total, whole)

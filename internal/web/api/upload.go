@@ -35,7 +35,8 @@ func (a *api) uploadRoute() {
 	op := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
 	op.Description = "The body is one file, or a form with several. A form may give the parameters as fields. " +
 		"All the files are stored or none; the status is 200 if the site had them all already."
-	op.DefaultStatus, op.Middlewares = http.StatusCreated, huma.Middlewares{a.receive}
+	op.DefaultStatus = http.StatusCreated
+	op.Middlewares = huma.Middlewares{a.receive}
 	route(a, op, a.upload)
 
 	// The body is described afterwards, or huma would read it too.
@@ -154,7 +155,8 @@ func group(files []storage.File) (sources []service.Source) {
 		source := service.Source{file}
 		for _, name := range formats.CompanionNames(file.Name) {
 			if n := slices.IndexFunc(files, func(f storage.File) bool { return f.Name == name }); n >= 0 {
-				source, completing[name] = append(source, files[n]), true
+				source = append(source, files[n])
+				completing[name] = true
 			}
 		}
 		sources = append(sources, source)
@@ -165,7 +167,8 @@ func group(files []storage.File) (sources []service.Source) {
 // rename keeps the companions' names in step, so that an export can be read again.
 func rename(source service.Source, name string) {
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
-	before, after := formats.CompanionNames(source.Name()), formats.CompanionNames(name)
+	before := formats.CompanionNames(source.Name())
+	after := formats.CompanionNames(name)
 	source[0].Name = name
 	for i := 1; i < len(source); i++ {
 		source[i].Name = after[slices.Index(before, source[i].Name)]

@@ -155,7 +155,8 @@ func TestUploadLimit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	request.ContentLength, request.Header = 1<<40, http.Header{"Expect": {"100-continue"}}
+	request.ContentLength = 1 << 40
+	request.Header = http.Header{"Expect": {"100-continue"}}
 	response, err := (&http.Transport{ExpectContinueTimeout: math.MaxInt64}).RoundTrip(request)
 	if err != nil {
 		t.Fatal(err)

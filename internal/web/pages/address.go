@@ -87,7 +87,10 @@ func (a address) String() string {
 }
 
 func (a address) query() (q service.Query, err error) {
-	q.From, q.To, q.Datum, q.Variance = a.Get("from"), a.Get("to"), a.Get("datum"), a.Get("variance")
+	q.From = a.Get("from")
+	q.To = a.Get("to")
+	q.Datum = a.Get("datum")
+	q.Variance = a.Get("variance")
 	for name, list := range map[string]*[]string{"fixed": &q.Fixed, "reference": &q.Reference, "ignore": &q.Ignore, "free": &q.Free} {
 		if a.Get(name) == "" {
 			continue

@@ -58,7 +58,8 @@ func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report
 		}
 		return epochChoice{name, label, fallback, value, list.Epochs, total > mostOffered}
 	}
-	baseline, latest := cmp.Or(f.Site.Baseline, &report.EpochRef{}), cmp.Or(f.Site.Latest, &report.EpochRef{})
+	baseline := cmp.Or(f.Site.Baseline, &report.EpochRef{})
+	latest := cmp.Or(f.Site.Latest, &report.EpochRef{})
 	c.From = choice("from", "From", "Baseline: "+baseline.Time.UTC().Format(time.DateOnly), shown.From.Number)
 	c.To = choice("to", "To", "Latest: "+latest.Time.UTC().Format(time.DateOnly), shown.To.Number)
 	c.Settings = p.svc.Settings(f.Site.Name).Choice

@@ -49,7 +49,8 @@ func (p *pages) amend(w http.ResponseWriter, r *http.Request) (err error) {
 		return invalidf("the form cannot be read: %.200v", err)
 	}
 	var amended *report.Epoch
-	site, epoch := r.PathValue("site"), r.PathValue("epoch")
+	site := r.PathValue("site")
+	epoch := r.PathValue("epoch")
 	switch r.PathValue("action") {
 	case "exclude":
 		amended, err = p.svc.Exclude(r.Context(), site, epoch, r.PostFormValue("note"))

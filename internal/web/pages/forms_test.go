@@ -73,7 +73,8 @@ func TestUploadingEpochs(t *testing.T) {
 func TestSigningInAndAcknowledging(t *testing.T) {
 	s := start(t, webtest.Setup{Options: web.Options{RequireTokens: true}})
 	s.Fill("dam", 12, 2)
-	reader, writer := s.Token("wall", service.ScopeRead), s.Token("office", service.ScopeWrite)
+	reader := s.Token("wall", service.ScopeRead)
+	writer := s.Token("office", service.ScopeWrite)
 	b := s.open("/sites/dam/alerts?state=open")
 	b.write("#token", "wrong"+kb.Enter)
 	b.awaitText(".problem", "unknown")

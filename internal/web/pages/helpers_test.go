@@ -125,7 +125,8 @@ func (s *server) open(path string) *tab {
 	ctx, cancel := chromedp.NewContext(shared, chromedp.WithNewWindow(true))
 	b := &tab{s, ctx}
 	check(s.tb, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 1000)))
-	messages, done := chromedp.Console(ctx), make(chan struct{})
+	messages := chromedp.Console(ctx)
+	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		for message, err := range messages {

@@ -35,7 +35,8 @@ type pages struct {
 
 // New returns the pages. They expect the server's guards in front of them, and log to the request's logger.
 func New(svc *service.Service) http.Handler {
-	p, mux := &pages{svc: svc, templates: parseTemplates()}, http.NewServeMux()
+	p := &pages{svc: svc, templates: parseTemplates()}
+	mux := http.NewServeMux()
 	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
 		"GET /{$}":                                   p.overview,
 		"GET /sites/{site}":                          p.site,

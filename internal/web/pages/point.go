@@ -28,7 +28,8 @@ type pointPage struct {
 }
 
 func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
-	page, status := pointPage{Point: r.URL.Query().Get("point")}, http.StatusOK
+	page := pointPage{Point: r.URL.Query().Get("point")}
+	status := http.StatusOK
 	if page.Point == "" {
 		return errNoPage
 	}

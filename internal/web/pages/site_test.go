@@ -24,7 +24,9 @@ func (b *tab) wantNumbers(site, question string) {
 	b.tb.Helper()
 	var want report.Comparison
 	b.Get("/api/v1/sites/" + site + "/displacements?" + question).Want(http.StatusOK).Decode(&want)
-	names, verdicts, checked := b.column("id"), b.column("significant"), 0
+	names := b.column("id")
+	verdicts := b.column("significant")
+	checked := 0
 	if len(names) != len(want.Points) {
 		b.tb.Fatalf("the table has %d rows, want %d", len(names), len(want.Points))
 	}

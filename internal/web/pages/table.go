@@ -74,12 +74,14 @@ func newPointTable(c *report.Comparison, here address) (t pointTable, d report.D
 		t.Rows = append(t.Rows, pointRow{shown[i].ID, row[1:]})
 	}
 	for n, column := range table.Columns {
-		h, next := heading{Column: column, Numeric: table.IsNumeric(n)}, column.Key
+		h := heading{Column: column, Numeric: table.IsNumeric(n)}
+		next := column.Key
 		switch {
 		case column.Key == key && descending:
 			h.Order = "descending"
 		case column.Key == key:
-			h.Order, next = "ascending", "-"+next
+			h.Order = "ascending"
+			next = "-" + next
 		case column.Key == "horizontal_mm" || column.Key == "significant":
 			next = "-" + next // The largest movement is what one looks for.
 		}
@@ -91,7 +93,9 @@ func newPointTable(c *report.Comparison, here address) (t pointTable, d report.D
 
 // sortPoints puts P2 before P10, and empty cells last in both directions.
 func sortPoints(points []*report.Displacement, key string, descending bool) {
-	names, measure, sign := collate.New(language.Und, collate.Numeric), measures[key], 1
+	names := collate.New(language.Und, collate.Numeric)
+	measure := measures[key]
+	sign := 1
 	if descending {
 		sign = -1
 	}

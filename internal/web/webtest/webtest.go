@@ -74,8 +74,10 @@ func Start(tb testing.TB, setup Setup) *Server {
 	if _, measuring := tb.(*testing.B); measuring {
 		log = log.Level(zerolog.InfoLevel)
 	}
-	s.URL, s.Service = "http://"+listener.Addr().String(), service.New(store, cfg, log, "test")
-	setup.PublicURL, setup.MaxUpload = cfg.PublicURL, cmp.Or(setup.MaxUpload, 1<<20)
+	s.URL = "http://" + listener.Addr().String()
+	s.Service = service.New(store, cfg, log, "test")
+	setup.PublicURL = cfg.PublicURL
+	setup.MaxUpload = cmp.Or(setup.MaxUpload, 1<<20)
 	if setup.Pages == nil {
 		setup.Pages = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			_, _ = io.WriteString(w, "page "+r.URL.Path+" for "+access.From(r.Context()).Token)

@@ -130,10 +130,12 @@ func (r *reader) readBlocks(text string) error {
 		return fmt.Errorf("it has more than %d MB or %d lines, which are the limits for GSI: keep one survey to a file", maxSize>>20, maxLines)
 	}
 	var remarks []int
-	number, names := 0, limit.Names{}
+	number := 0
+	names := limit.Names{}
 	for raw := range strings.Lines(text) {
 		number++
-		b, trimmed := block{line: number}, strings.Trim(raw, " \t\n\x00\x1a")
+		b := block{line: number}
+		trimmed := strings.Trim(raw, " \t\n\x00\x1a")
 		switch data := strings.TrimLeft(trimmed, "* "); {
 		case trimmed == "":
 		case startsWord(data):
@@ -183,7 +185,8 @@ func (b *block) split(text string) error {
 		case len(b.words) == maxWords:
 			return b.errorf("the block has more than %d words", maxWords)
 		}
-		b.words, text = append(b.words, w), text[end:]
+		b.words = append(b.words, w)
+		text = text[end:]
 	}
 	return nil
 }

@@ -29,7 +29,8 @@ func (r *reader) findStationCode() string {
 			score += signOfCode
 		}
 		if b.text(wordInfo1) != "" && score > best && (i < firstSight || (score == bothSigns && best == 0)) {
-			code, best = b.text(wordCode), score
+			code = b.text(wordCode)
+			best = score
 		}
 	}
 	return code

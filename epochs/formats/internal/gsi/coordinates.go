@@ -77,9 +77,12 @@ func (r *reader) place(id string, given position) {
 		return
 	}
 	if given.hasPlan() && !p.HasPlan {
-		p.X, p.Y, p.HasPlan = given[0], given[1], true
+		p.X = given[0]
+		p.Y = given[1]
+		p.HasPlan = true
 	}
 	if known(given[2]) && !p.HasHeight {
-		p.Z, p.HasHeight = given[2], true
+		p.Z = given[2]
+		p.HasHeight = true
 	}
 }

@@ -120,7 +120,8 @@ func TestOtherSpellingsReadAlike(t *testing.T) {
 		"a remark":      plain + "End of job\n# 110003+00000009 21.322+00000000\n",
 		"no last blank": strings.TrimSpace(plain),
 	} {
-		got, want := mustRead(t, strings.TrimSuffix(text, "*")), mustRead(t, plain)
+		got := mustRead(t, strings.TrimSuffix(text, "*"))
+		want := mustRead(t, plain)
 		if !reflect.DeepEqual(got.Groups, want.Groups) || !reflect.DeepEqual(got.Points, want.Points) {
 			t.Errorf("%s: got %v, want %v", name, got, want)
 		}

@@ -111,8 +111,11 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 	for _, u := range setups {
 		p := r.point(u.back.point)
 		if root, _ := parts.find(u.back.point); p != nil && !held[root] {
-			held[root], starts = true, append(starts, p.ID)
-			p.Z, p.HasHeight, p.Height = or(u.back.height, 0), true, epochs.Fixed
+			held[root] = true
+			starts = append(starts, p.ID)
+			p.Z = or(u.back.height, 0)
+			p.HasHeight = true
+			p.Height = epochs.Fixed
 		}
 	}
 	if len(starts) > 1 {

@@ -114,7 +114,8 @@ func startsTwoPegTest(blocks []block) bool {
 }
 
 func (k *levelBook) startLine(method string) {
-	k.method, k.heights = method, map[string]float64{}
+	k.method = method
+	k.heights = map[string]float64{}
 	k.setups = append(k.setups, &levelSetup{startsLine: true})
 }
 
@@ -276,7 +277,8 @@ func (r *reader) reportStationDifferences(setups []*levelSetup) {
 		}
 		difference := math.Abs(u.back.readings[0] - u.fore.readings[0] - u.back.readings[1] + u.fore.readings[1])
 		if difference >= largest {
-			largest, line = difference, u.back.line
+			largest = difference
+			line = u.back.line
 		}
 	}
 	if line > 0 {
@@ -293,7 +295,8 @@ func (r *reader) checkAgainstLevel(setups []*levelSetup) {
 	for _, u := range setups {
 		for _, s := range u.targets() {
 			if gap := math.Abs(u.back.height + u.back.reading() - s.reading() - s.height); gap > rounding {
-				lines, largest = append(lines, s.line), max(largest, gap)
+				lines = append(lines, s.line)
+				largest = max(largest, gap)
 			}
 		}
 	}

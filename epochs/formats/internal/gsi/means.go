@@ -59,7 +59,8 @@ func (q quantity) gather(sights []sight) []series {
 		}
 		k := key{target: s.target}
 		if !q.marks {
-			k.from, k.to = or(s.fromHeight, 0), s.targetHeight
+			k.from = or(s.fromHeight, 0)
+			k.to = s.targetHeight
 		}
 		if _, seen := place[k]; !seen {
 			place[k] = len(all)

@@ -128,7 +128,8 @@ func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 		sight := from + " to " + names[line[22:26]] + names[line[42:46]]
 		compared++
 		if line[0] == 'S' {
-			o, want := observed(t, s, "slope distance "+sight), number(t, line[62:76])
+			o := observed(t, s, "slope distance "+sight)
+			want := number(t, line[62:76])
 			if math.Abs(want/o.Value-1-26e-6) > 5e-6 {
 				t.Errorf("%v is %.4f, published as %.4f", o, o.Value, want)
 			}

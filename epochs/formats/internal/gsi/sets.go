@@ -45,7 +45,8 @@ func splitSets(sights []sight) [][]sight {
 		}
 		last, again := seen[s.pointing()]
 		if again && last >= start && (last < targetSince || math.Abs(turn(s.direction, sights[last].direction)) > angleTolerance) {
-			sets, start = append(sets, sights[start:i]), i
+			sets = append(sets, sights[start:i])
+			start = i
 		}
 		seen[s.pointing()] = i
 	}
@@ -105,7 +106,8 @@ func consensus(values []float64, preferred, tolerance float64, minus func(a, b f
 	if len(values) == 0 {
 		return preferred
 	}
-	centre, votes := median(values, minus), 0
+	centre := median(values, minus)
+	votes := 0
 	for _, v := range values {
 		if math.Abs(minus(v, centre)) <= tolerance {
 			votes++

@@ -117,7 +117,8 @@ func (s *splitter) takeSight(b block) error {
 		s.ownName = append(s.ownName, b.line)
 		return nil
 	}
-	next.fromHeight, next.targetHeight = u.height, s.targetHeight
+	next.fromHeight = u.height
+	next.targetHeight = s.targetHeight
 	if !next.origin.hasPlan() {
 		next.origin = b.targetPosition().plus(-next.horizontal, next.direction, -next.markRise())
 	}

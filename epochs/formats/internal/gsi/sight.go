@@ -66,7 +66,8 @@ func (s sight) markRise() float64 {
 }
 
 func (s *sight) changeFace() {
-	s.face, s.direction = 1-s.face, onCircle(s.direction+math.Pi)
+	s.face = 1 - s.face
+	s.direction = onCircle(s.direction + math.Pi)
 }
 
 // plus returns the position that lies at a horizontal distance, a bearing and a rise from p.

@@ -8,13 +8,17 @@ import (
 // readTime takes the first full date in the file as the survey's time.
 func (r *reader) readTime() {
 	for _, b := range r.blocks {
-		date, year, dayAndTime := b.lastEight(wordDate), b.lastEight(wordYear), b.lastEight(wordDayAndTime)
+		date := b.lastEight(wordDate)
+		year := b.lastEight(wordYear)
+		dayAndTime := b.lastEight(wordDayAndTime)
 		var layout, stamp string
 		switch {
 		case date != "":
-			layout, stamp = "020120061504", date+cmp.Or(dayAndTime, "00000000")[4:]
+			layout = "020120061504"
+			stamp = date + cmp.Or(dayAndTime, "00000000")[4:]
 		case year != "" && dayAndTime != "":
-			layout, stamp = "0601021504", year[:2]+dayAndTime
+			layout = "0601021504"
+			stamp = year[:2] + dayAndTime
 		default:
 			continue
 		}

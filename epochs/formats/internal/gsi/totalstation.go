@@ -85,7 +85,8 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 				Value: s.reduced(usual), Sigma: d.sigma(q.kind, lengths[first.target]),
 			}
 			if !q.marks {
-				o.FromHeight, o.ToHeight = or(first.fromHeight, 0), first.targetHeight
+				o.FromHeight = or(first.fromHeight, 0)
+				o.ToHeight = first.targetHeight
 			}
 			if q.kind.Angular() {
 				o.Value = onCircle(o.Value)
@@ -147,7 +148,8 @@ func (d *reduction) reportFaces() {
 		if len(all) == 0 {
 			continue
 		}
-		mean, largest := 0.0, all[0]
+		mean := 0.0
+		largest := all[0]
 		for _, f := range all {
 			mean += f.value / float64(len(all))
 			if math.Abs(f.value) > math.Abs(largest.value) {

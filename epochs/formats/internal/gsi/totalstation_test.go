@@ -40,11 +40,13 @@ func TestFacesWithoutZenithAngles(t *testing.T) {
 // Whatever the order of the faces, the circle's zero in each set and the
 // targets that later sets miss, the angles between the targets come out true.
 func TestSetsGiveTheTrueAngles(t *testing.T) {
-	names, truth := []string{"A", "B", "C", "D"}, []float64{0, 77.7, 199.9999, 310}
+	names := []string{"A", "B", "C", "D"}
+	truth := []float64{0, 77.7, 199.9999, 310}
 	property.Check(t, func(t *rapid.T) {
 		lines := []string{station}
 		collimation := float64(rapid.IntRange(-50, 50).Draw(t, "collimation")) * 1e-4
-		paired, step := rapid.Bool().Draw(t, "paired"), rapid.SampledFrom([]float64{0, 0.002, 50, 100}).Draw(t, "step")
+		paired := rapid.Bool().Draw(t, "paired")
+		step := rapid.SampledFrom([]float64{0, 0.002, 50, 100}).Draw(t, "step")
 		for set := range rapid.IntRange(1, 4).Draw(t, "sets") {
 			missed := rapid.IntRange(1, 6).Draw(t, "missed")
 			var back []string

@@ -78,11 +78,13 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 // numbered point that a line only passes through as a point of its own. It
 // also returns the names that then have several nodes, and those nodes.
 func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []string, visits map[string][]node) {
-	heights, visits = &heightForest[node]{}, map[string][]node{}
+	heights = &heightForest[node]{}
+	visits = map[string][]node{}
 	seen := map[node]bool{}
 	note := func(n node) {
 		if !seen[n] {
-			seen[n], visits[n.name] = true, append(visits[n.name], n)
+			seen[n] = true
+			visits[n.name] = append(visits[n.name], n)
 			if len(visits[n.name]) == 2 {
 				names = append(names, n.name)
 			}

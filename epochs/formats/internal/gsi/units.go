@@ -122,7 +122,9 @@ func (w word) angle(count int64) (float64, error) {
 		return 0, fmt.Errorf("%q is not the unit code of an angle (2 gon, 3 degrees, 4 degrees, minutes and seconds, 5 mil)", w.unit)
 	}
 	if w.unit == unitSexagesimal {
-		degrees, minutes, tenths := count/100000, count/1000%100, count%1000
+		degrees := count / 100000
+		minutes := count / 1000 % 100
+		tenths := count % 1000
 		// Some instruments round up to 60.0 seconds without carrying.
 		if minutes > 59 || tenths > 600 {
 			return 0, fmt.Errorf("%s has more than 60 minutes or seconds", w.data)

@@ -12,7 +12,8 @@ func (u *setup) splitWhereMoved() []*setup {
 	apart := func(a, b sight) float64 {
 		return a.origin.distance(b.origin) - placeTolerance - 1e-3*max(or(a.horizontal, 0), or(b.horizontal, 0))
 	}
-	parts, all := []*setup{u}, u.sights
+	parts := []*setup{u}
+	all := u.sights
 	start, anchor := 0, -1
 	for i := range len(all) - 1 {
 		if !(apart(all[i], all[i+1]) < 0) {
@@ -20,7 +21,8 @@ func (u *setup) splitWhereMoved() []*setup {
 		}
 		if anchor >= 0 && apart(all[anchor], all[i]) > 0 {
 			parts[len(parts)-1].sights = all[start:i]
-			parts, start = append(parts, newSetup("")), i
+			parts = append(parts, newSetup(""))
+			start = i
 			parts[len(parts)-1].sights = all[i:]
 		}
 		anchor = i

@@ -55,10 +55,12 @@ func countVisits(setups []*setup) map[string]int {
 // checkHeights finds the points that stand under a tripod in one sight and have
 // no height in another, as happens when a height was not typed in.
 func (r *reader) checkHeights(setups []*setup) {
-	raised, bare := map[string]bool{}, map[string]bool{}
+	raised := map[string]bool{}
+	bare := map[string]bool{}
 	var mixed []string
 	note := func(id string, height float64) {
-		raised[id], bare[id] = raised[id] || height > tripodHeight, bare[id] || height == 0
+		raised[id] = raised[id] || height > tripodHeight
+		bare[id] = bare[id] || height == 0
 		if raised[id] && bare[id] {
 			mixed = append(mixed, id)
 		}

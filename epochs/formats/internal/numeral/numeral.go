@@ -73,7 +73,9 @@ func respell(s string) (spelt string, mark Mark, certain bool) {
 	if grouped == nil {
 		return "", 0, true
 	}
-	whole, separator, fraction := grouped[1], grouped[2], grouped[3]
+	whole := grouped[1]
+	separator := grouped[2]
+	fraction := grouped[3]
 	if separator != "" {
 		if strings.Contains(whole, separator) {
 			return "", 0, true

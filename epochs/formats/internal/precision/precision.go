@@ -35,7 +35,8 @@ func (m Model) WithDefaults() Model {
 	m.Direction = cmp.Or(m.Direction, ArcSecond)
 	m.Zenith = cmp.Or(m.Zenith, m.Direction)
 	if m.Distance == 0 {
-		m.Distance, m.DistancePPM = MM, cmp.Or(m.DistancePPM, 1.5)
+		m.Distance = MM
+		m.DistancePPM = cmp.Or(m.DistancePPM, 1.5)
 	}
 	m.Levelling = cmp.Or(m.Levelling, MM)
 	m.Coordinate = cmp.Or(m.Coordinate, 3*MM)

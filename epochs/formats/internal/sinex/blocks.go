@@ -85,8 +85,10 @@ func (r *reader) splitBlocks(text string) error {
 	var open *block
 	number, ended, rest := 0, false, text
 	for raw := range strings.Lines(text) {
-		number, rest = number+1, rest[len(raw):]
-		l, trimmed := line{number, strings.TrimRight(raw, " \t\n")}, strings.TrimSpace(raw)
+		number++
+		rest = rest[len(raw):]
+		l := line{number, strings.TrimRight(raw, " \t\n")}
+		trimmed := strings.TrimSpace(raw)
 		switch {
 		case isComment(trimmed):
 		case len(raw) > maxLine || len(r.blocks) > maxBlocks:
@@ -123,7 +125,8 @@ func (r *reader) splitBlocks(text string) error {
 func (r *reader) turnBlock(open *block, title line, rest string) (*block, error) {
 	trimmed := strings.TrimSpace(title.text)
 	next := &block{title: title, body: rest, words: strings.Fields(strings.ToUpper(trimmed[1:]))}
-	name, closes := next.words[0], trimmed[0] == '-'
+	name := next.words[0]
+	closes := trimmed[0] == '-'
 	if closes && open != nil && open.words[0] == name {
 		return nil, nil
 	}

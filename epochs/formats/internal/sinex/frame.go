@@ -39,7 +39,8 @@ func (r *reader) warnOfTilt(frame *epochs.Frame) {
 	for _, s := range r.stations {
 		own := epochs.Frame{Origin: s.position()}.Rotation()[2]
 		if angle := math.Acos(max(-1, min(1, up[0]*own[0]+up[1]*own[1]+up[2]*own[2]))); angle > tilt {
-			tilt, farthest = angle, s.id().pointName()
+			tilt = angle
+			farthest = s.id().pointName()
 		}
 	}
 	if tilt > tolerated {

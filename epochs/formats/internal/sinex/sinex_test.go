@@ -46,7 +46,8 @@ const small = `%=SNX 2.02 SIM 25:011:00000 SIM 25:009:00000 25:011:00000 P 00006
 func edited(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(small) }
 
 func without(block string) string {
-	start, end := strings.Index(small, "+"+block), strings.Index(small, "-"+block)
+	start := strings.Index(small, "+"+block)
+	end := strings.Index(small, "-"+block)
 	return small[:start] + small[end+strings.Index(small[end:], "\n")+1:]
 }
 
@@ -131,7 +132,8 @@ func solution(form string, covariance *mat.SymDense) string {
 	}
 	b.WriteString("-SOLUTION/ESTIMATE\n+SOLUTION/MATRIX_ESTIMATE " + form + "\n")
 	for i := range n {
-		first, end := 0, i+1
+		first := 0
+		end := i + 1
 		if form[0] == 'U' {
 			first, end = i, n
 		}

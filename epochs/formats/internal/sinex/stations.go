@@ -160,7 +160,8 @@ func (r *reader) isLater(a, b solutionID) bool {
 // gatherStations returns every solution's position, in the file's order.
 func (r *reader) gatherStations() ([]station, error) {
 	var all []station
-	place, others := map[solutionID]int{}, map[string]bool{}
+	place := map[solutionID]int{}
+	others := map[string]bool{}
 	for i := range r.parameters {
 		p := &r.parameters[i]
 		axis := slices.Index(positionKinds, p.kind)

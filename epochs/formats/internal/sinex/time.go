@@ -61,7 +61,8 @@ func (r *reader) solutionTime() (time.Time, error) {
 	if moving {
 		r.warn("The solution has velocities, so its positions and its time are those of its reference epoch, not of the days observed.")
 	}
-	first, last := slices.MinFunc(times, time.Time.Compare), slices.MaxFunc(times, time.Time.Compare)
+	first := slices.MinFunc(times, time.Time.Compare)
+	last := slices.MaxFunc(times, time.Time.Compare)
 	if last.Sub(first) > 7*24*time.Hour {
 		r.warn("The stations' epochs run from %s to %s; their mean is taken as the time of all.", first.Format(time.DateOnly), last.Format(time.DateOnly))
 	}

@@ -95,7 +95,8 @@ func (b *block) reinterpret() {
 		case c.isNamed("sd") && !b.hasAngles() && len(b.valueColumns()) > 1:
 			c.field, c.sigma = value, true
 		case b.has(fieldOf(epochs.Distance)) && looksLikeSigma:
-			c.field, c.sigma = fieldOf(epochs.Distance), true
+			c.field = fieldOf(epochs.Distance)
+			c.sigma = true
 		}
 	}
 	// A running number or a station may stand beside the name.
@@ -143,7 +144,8 @@ func (d *document) addSheet(s sheet) error {
 				} else {
 					current.dropTitle()
 				}
-				blocks, current = append(blocks, b), b
+				blocks = append(blocks, b)
+				current = b
 				if !isData {
 					continue
 				}

@@ -85,7 +85,8 @@ func (b *block) checkWidths() error {
 			needed = i + 1
 		}
 	}
-	width, allFull := len(b.columns), true
+	width := len(b.columns)
+	allFull := true
 	// The last of spaced columns may be a remark of many words.
 	openEnded := width == maxHeadings || (b.spaced && b.columns[width-1].field <= ignored)
 	for k, r := range b.rows {

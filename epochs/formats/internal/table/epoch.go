@@ -96,7 +96,8 @@ func (d *document) readUnitErrors(e *epochs.Epoch) error {
 	m0, m0Err := d.statedNumber("m0")
 	apriori, aprioriErr := d.statedNumber("m0_apriori")
 	dof, dofErr := d.statedNumber("dof")
-	e.M0, e.DOF = cmp.Or(m0, apriori, 1), int(dof)
+	e.M0 = cmp.Or(m0, apriori, 1)
+	e.DOF = int(dof)
 	e.M0Apriori = e.M0
 	if e.DOF > 0 {
 		e.M0Apriori = cmp.Or(apriori, e.M0)

@@ -64,7 +64,8 @@ func scaleBySigmas(m *matrix, coordinates []coordinate, order []int) (scale, mis
 	var variances, cofactors float64
 	for i, c := range coordinates {
 		if sigma := c.sigma(); !math.IsNaN(sigma) {
-			variances, cofactors = variances+sigma*sigma, cofactors+m.At(order[i], order[i])
+			variances += sigma*sigma
+			cofactors += m.At(order[i], order[i])
 		}
 	}
 	if variances == 0 {
@@ -115,7 +116,8 @@ func roundingShare(coordinates []coordinate) float64 {
 	var sum, squares float64
 	for _, c := range coordinates {
 		if sigma := c.sigma(); !math.IsNaN(sigma) {
-			sum, squares = sum+sigma, squares+sigma*sigma
+			sum += sigma
+			squares += sigma*sigma
 		}
 	}
 	return roundingStep(coordinates) * sum / squares

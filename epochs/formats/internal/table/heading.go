@@ -80,7 +80,8 @@ func (v vocabulary) column(heading string) column {
 	if m := bracketed.FindStringSubmatch(heading); m != nil {
 		name, note = m[1], m[2]
 	} else if i := strings.LastIndexAny(heading, " _/"); i > 0 {
-		name, note = heading[:i], heading[i+1:]
+		name = heading[:i]
+		note = heading[i+1:]
 		if _, ok := parseUnits(note); !ok {
 			return c
 		}

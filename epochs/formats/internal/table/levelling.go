@@ -33,7 +33,8 @@ func (b *block) rise(r row, foresight float64) (float64, error) {
 
 // findLineLengths takes a column of distances for the lengths of levelled lines if it never stands without one.
 func (d *document) findLineLengths(b *block) {
-	i, dh := b.find(fieldOf(epochs.Distance), false), b.find(fieldOf(epochs.HeightDifference), false)
+	i := b.find(fieldOf(epochs.Distance), false)
+	dh := b.find(fieldOf(epochs.HeightDifference), false)
 	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "hdistance", "hzdistance", "horizontaldistance") {
 		return
 	}

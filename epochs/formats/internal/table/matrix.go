@@ -101,13 +101,16 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 	}
 	extra := rows[:len(rows)-n]
 	rows = rows[len(extra):]
-	first, second, last := len(rows[0].filled()), len(rows[min(1, n-1)].filled()), len(rows[n-1].filled())
+	first := len(rows[0].filled())
+	second := len(rows[min(1, n-1)].filled())
+	last := len(rows[n-1].filled())
 	labels := max(first, last) - n
 	if labels < 0 || labels > 2 || (len(extra) > 0 && !isHeading(extra[0])) {
 		return nil, fmt.Errorf("it has %d rows of up to %d cells, but the %d points have %d coordinates", n+len(extra), max(first, last), len(points), n)
 	}
 	m := &matrix{Sym: linalg.NewSym(n), title: title(s, rows[0].line)}
-	upper, decimal := linalg.NewSym(n), mark(rows)
+	upper := linalg.NewSym(n)
+	decimal := mark(rows)
 	for i, r := range rows {
 		cells := r.filled()
 		start, end := 0, n

@@ -49,7 +49,8 @@ func (d *document) readObservations(b *block, all *sets) error {
 		return err
 	}
 	d.findLineLengths(b)
-	station, names := "", limit.Names{}
+	station := ""
+	names := limit.Names{}
 	for _, r := range b.rows {
 		// A field book names each station once.
 		station = cmp.Or(b.text(r, from), station)
@@ -86,7 +87,8 @@ func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation)
 	if i < 0 {
 		return
 	}
-	o, above := sight[i], d.lastRaised
+	o := sight[i]
+	above := d.lastRaised
 	if (o.ToHeight == 0 && b.text(r, toHeight) == "" && above.ToHeight != 0) ||
 		(o.FromHeight == 0 && b.text(r, fromHeight) == "" && above.FromHeight != 0 && above.From == o.From) {
 		d.blankHeights = append(d.blankHeights, r.place())
@@ -98,7 +100,9 @@ func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation)
 // readRow returns a row's observations, in the order of their kinds.
 func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]field, signs [2]float64) (found []epochs.Observation, err error) {
 	for _, i := range b.readingColumns() {
-		o, f, sign := base, b.columns[i].field, 1.0
+		o := base
+		f := b.columns[i].field
+		sign := 1.0
 		if f == kind {
 			if r.at(i) == "" && r.at(b.find(value, false)) == "" {
 				continue
@@ -107,7 +111,8 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 			if f < measured {
 				return nil, r.errorf("the type %.40q is not known: use direction, angle, azimuth, distance, slope distance, zenith angle, dh, dx, dy or dz", r.at(i))
 			}
-			i, o.Planned = b.find(value, false), !b.has(value)
+			i = b.find(value, false)
+			o.Planned = !b.has(value)
 		}
 		if r.at(i) == "" && !o.Planned {
 			continue
@@ -115,7 +120,8 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 		o.Kind = epochs.Kind(f - measured)
 		if slices.Contains(plan[:], f) {
 			axis := slices.Index(plan[:], f)
-			o.Kind, sign = epochs.VectorX+epochs.Kind(axis), signs[axis]
+			o.Kind = epochs.VectorX + epochs.Kind(axis)
+			sign = signs[axis]
 		}
 		if err := d.readValue(b, r, i, f, &o); err != nil {
 			return nil, err

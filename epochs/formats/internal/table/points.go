@@ -58,7 +58,9 @@ func (d *document) readPoints() ([]point, error) {
 		}
 		for _, r := range b.rows {
 			p, err := d.readPoint(b, r, [3]field{plan[0], plan[1], axisZ})
-			p.X, p.Y, p.signs = p.X*signs[0], p.Y*signs[1], [3]float64{signs[0], signs[1], 1}
+			p.X = p.X * signs[0]
+			p.Y = p.Y * signs[1]
+			p.signs = [3]float64{signs[0], signs[1], 1}
 			switch first, twice := seen[p.ID]; {
 			case err != nil:
 				return nil, err
@@ -73,7 +75,8 @@ func (d *document) readPoints() ([]point, error) {
 			if err := epochs.ValidateName(p.ID); err != nil {
 				return nil, r.errorf("%w", err)
 			}
-			points, seen[p.ID] = append(points, p), r
+			points = append(points, p)
+			seen[p.ID] = r
 		}
 	}
 	return points, nil
@@ -120,7 +123,11 @@ func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
 	if given[0] != given[1] {
 		return p, r.errorf("point %.100s needs both of its plan coordinates, or neither", p.ID)
 	}
-	p.X, p.Y, p.Z, p.HasPlan, p.HasHeight = xyz[0], xyz[1], xyz[2], given[0], given[2]
+	p.X = xyz[0]
+	p.Y = xyz[1]
+	p.Z = xyz[2]
+	p.HasPlan = given[0]
+	p.HasHeight = given[2]
 	return p, b.readRole(r, &p)
 }
 
@@ -142,7 +149,9 @@ func (b *block) readRole(r row, p *point) error {
 	if !ok && cell != "" && !b.hasSigmas() {
 		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with --column", cell)
 	}
-	p.Plan, p.Height, p.weighted = named[0], named[1], fold(cell) == "weighted"
+	p.Plan = named[0]
+	p.Height = named[1]
+	p.weighted = fold(cell) == "weighted"
 	if p.Plan == epochs.Fixed && !p.HasPlan && !p.HasHeight {
 		return r.errorf("point %.100s is fixed but has no coordinates", p.ID)
 	}
@@ -178,7 +187,8 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 			i, known = places[strings.TrimLeft(p.ID, "0")]
 		}
 		if !known {
-			i, s.Points = len(s.Points), append(s.Points, unobserved(p, len(s.Groups) == 0))
+			i = len(s.Points)
+			s.Points = append(s.Points, unobserved(p, len(s.Groups) == 0))
 		} else {
 			used++
 		}
@@ -200,10 +210,15 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 
 func forget(p *epochs.SurveyPoint, plan, height bool) {
 	if plan && p.HasPlan {
-		p.X, p.Y, p.HasPlan, p.Plan = 0, 0, false, min(p.Plan, epochs.Adjusted)
+		p.X = 0
+		p.Y = 0
+		p.HasPlan = false
+		p.Plan = min(p.Plan, epochs.Adjusted)
 	}
 	if height && p.HasHeight {
-		p.Z, p.HasHeight, p.Height = 0, false, min(p.Height, epochs.Adjusted)
+		p.Z = 0
+		p.HasHeight = false
+		p.Height = min(p.Height, epochs.Adjusted)
 	}
 }
 
@@ -223,13 +238,16 @@ func unobserved(p point, onlyPoints bool) epochs.SurveyPoint {
 func place(target *epochs.SurveyPoint, p point) {
 	target.Line = p.Line
 	if p.HasPlan {
-		target.X, target.Y, target.HasPlan = p.X, p.Y, true
+		target.X = p.X
+		target.Y = p.Y
+		target.HasPlan = true
 		if target.Plan != epochs.Unused {
 			target.Plan = cmp.Or(p.Plan, target.Plan)
 		}
 	}
 	if p.HasHeight {
-		target.Z, target.HasHeight = p.Z, true
+		target.Z = p.Z
+		target.HasHeight = true
 		if target.Height != epochs.Unused {
 			target.Height = cmp.Or(p.Height, target.Height)
 		}
@@ -238,7 +256,8 @@ func place(target *epochs.SurveyPoint, p point) {
 
 // coordinates returns a weighted point's coordinates as observations.
 func (d *document) coordinates(declared epochs.SurveyPoint, p point) (observed []epochs.Observation) {
-	inPlan, inHeight := p.HasPlan && declared.Plan != epochs.Unused, p.HasHeight && declared.Height != epochs.Unused
+	inPlan := p.HasPlan && declared.Plan != epochs.Unused
+	inHeight := p.HasHeight && declared.Height != epochs.Unused
 	for axis, wanted := range []bool{inPlan, inPlan, inHeight} {
 		if !wanted {
 			continue

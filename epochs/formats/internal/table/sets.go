@@ -46,7 +46,8 @@ func (s *sets) groups() (groups []epochs.Group) {
 		key := [2]string{run.station, run.name}
 		p, seen := latest[key]
 		if !seen || (run.name == "" && run.directions > 1 && p.directions > 1) {
-			p, groups = place{group: len(groups)}, append(groups, epochs.Group{})
+			p = place{group: len(groups)}
+			groups = append(groups, epochs.Group{})
 		}
 		groups[p.group].Observations = append(groups[p.group].Observations, run.observations...)
 		latest[key] = place{p.group, p.directions + run.directions}
@@ -61,7 +62,8 @@ func declare(groups []epochs.Group) (points []epochs.SurveyPoint) {
 		for _, o := range g.Observations {
 			for _, name := range slices.DeleteFunc([]string{o.From, o.Back, o.To}, func(name string) bool { return name == "" }) {
 				if _, ok := places[name]; !ok {
-					places[name], points = len(points), append(points, epochs.SurveyPoint{ID: name, Line: o.Line})
+					places[name] = len(points)
+					points = append(points, epochs.SurveyPoint{ID: name, Line: o.Line})
 				}
 				p := &points[places[name]]
 				if o.Kind != epochs.HeightDifference && o.Kind != epochs.VectorZ {

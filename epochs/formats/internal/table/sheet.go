@@ -114,7 +114,8 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 		return nil, errManyCells
 	}
 	head := string(data[:min(len(data), 1<<16)])
-	nearest, most := sheet{}, -1
+	nearest := sheet{}
+	most := -1
 	for _, delimiter := range delimiters {
 		s, err := split(head, delimiter)
 		if errors.Is(err, errManyCells) { // other errors may come of cutting the head off
@@ -150,7 +151,8 @@ func countRows(data []byte) (rows int) {
 }
 
 func split(content string, delimiter rune) (sheet, error) {
-	s, cells := sheet{spaced: delimiter == ' '}, 0
+	s := sheet{spaced: delimiter == ' '}
+	cells := 0
 	add := func(line int, record []string) error {
 		for i, cell := range record {
 			record[i] = unguard(text.Clean(cell))
@@ -181,7 +183,10 @@ func splitDelimited(content string, delimiter rune, add func(int, []string) erro
 	}
 	reader := csv.NewReader(strings.NewReader(content))
 	// Seconds of arc are written with a bare quote.
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
+	reader.Comma = delimiter
+	reader.FieldsPerRecord = -1
+	reader.LazyQuotes = true
+	reader.TrimLeadingSpace = delimiter != '\t'
 	for {
 		record, err := reader.Read()
 		if errors.Is(err, io.EOF) {

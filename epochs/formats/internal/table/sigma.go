@@ -65,9 +65,11 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 // angleSigma follows the custom of cc beside gon and seconds beside degrees, where the figure bears that out.
 func (d *document) angleSigma(r row, c column, sigma, angles float64) (float64, bool, error) {
 	const smallestCredible = 0.1
-	unit, name := precision.ArcSecond, "seconds of arc"
+	unit := precision.ArcSecond
+	name := "seconds of arc"
 	if angles == precision.Gon {
-		unit, name = precision.CC, "cc"
+		unit = precision.CC
+		name = "cc"
 	}
 	if sigma != 0 && sigma < smallestCredible {
 		return 0, true, r.errorf("column %q names no unit for angles: head it as in \"%s [mgon]\", or set --sigma-unit", c.heading, c.heading)
@@ -114,7 +116,8 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 	median := sigmas[len(sigmas)/2]
 	unit, name := 1.0, "metres"
 	if median >= 0.1 {
-		unit, name = precision.MM, "millimetres"
+		unit = precision.MM
+		name = "millimetres"
 	} else if median > 0.02 {
 		return 0, fmt.Errorf("errors of about %.2g could be metres or millimetres: set --sigma-unit", median)
 	}

@@ -208,7 +208,8 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 		for _, row := range s.rows[:min(len(s.rows), maxPreamble)] {
 			for _, words := range []vocabulary{pointWords, observationWords} {
 				if known := r.columns(row.cells, words).known(); len(known) > most && !row.hasNumbers() {
-					most, nearest = len(known), row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", phrase.List(known), needs)
+					most = len(known)
+					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", phrase.List(known), needs)
 				}
 			}
 			if nearest == nil && len(row.cells) > 1 && row.hasNumbers() {

@@ -19,7 +19,8 @@ func (u units) or(other units) units {
 		u.length = other.length
 	}
 	if u.angle == 0 {
-		u.angle, u.packed = other.angle, other.packed
+		u.angle = other.angle
+		u.packed = other.packed
 	}
 	return u
 }

@@ -104,7 +104,8 @@ func (v vocabulary) key(name string) string {
 	// One word may explain the other, as in "X (east)" and "Height (Z)".
 	if len(words) == 2 {
 		for i, word := range words {
-			f, other := v[word], v[words[1-i]]
+			f := v[word]
+			other := v[words[1-i]]
 			if f > ignored && (f == other || ((f == north || f == east) && (other == axisX || other == axisY))) {
 				return word
 			}

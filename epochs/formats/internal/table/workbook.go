@@ -25,7 +25,8 @@ func readWorkbook(data []byte) (sheets []sheet, err error) {
 	// excelize indexes by numbers that it finds in the file.
 	defer func() {
 		if recover() != nil {
-			sheets, err = nil, errors.New("the workbook is damaged")
+			sheets = nil
+			err = errors.New("the workbook is damaged")
 		}
 	}()
 	// With equal limits nothing is unpacked to disk.
@@ -105,7 +106,8 @@ func readSheet(book *excelize.File, name string, budget *int) (sheet, error) {
 		r := row{sheet: name, line: line, cells: cells, shown: make([]string, len(cells))}
 		copy(r.shown, shown)
 		for i := range cells {
-			r.cells[i], r.shown[i] = unguard(text.Clean(cells[i])), text.Clean(r.shown[i])
+			r.cells[i] = unguard(text.Clean(cells[i]))
+			r.shown[i] = text.Clean(r.shown[i])
 		}
 		if len(r.filled()) > 0 {
 			s.rows = append(s.rows, r)

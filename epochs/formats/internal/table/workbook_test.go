@@ -112,7 +112,8 @@ func FuzzWorkbook(f *testing.F) {
 	parts := unpackBook(f, workbook(f))
 	f.Add(parts[firstSheet], parts["xl/sharedStrings.xml"])
 	f.Fuzz(func(t *testing.T, sheet, sharedStrings []byte) {
-		parts[firstSheet], parts["xl/sharedStrings.xml"] = sheet, sharedStrings
+		parts[firstSheet] = sheet
+		parts["xl/sharedStrings.xml"] = sharedStrings
 		if table, err := read(pack(t, parts), "", Options{}); err == nil && (table.Survey == nil) == (table.Epoch == nil) {
 			t.Error("a table must be one survey or one epoch")
 		}
