@@ -121,6 +121,7 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 	for _, alert := range unresolved {
 		bySubject[alert.Subject] = alert
 	}
+
 	for _, finding := range findings {
 		old, known := bySubject[finding.Subject]
 		delete(bySubject, finding.Subject)
@@ -147,11 +148,14 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 		default:
 			change.Size = cmp.Or(old.Size, finding.Size)
 		}
+
 		if change.Event != "" {
 			change.NotifiedAt = now
 		}
+
 		changes = append(changes, change)
 	}
+
 	for _, alert := range unresolved {
 		if _, over := bySubject[alert.Subject]; over {
 			alert.State = Resolved
@@ -160,6 +164,7 @@ func Reconcile(unresolved []Alert, findings []Finding, now time.Time) (changes [
 			changes = append(changes, Change{Alert: alert, Event: EventResolved})
 		}
 	}
+
 	return changes
 }
 

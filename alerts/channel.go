@@ -48,10 +48,12 @@ func (r *Recipients) UnmarshalText(text []byte) error {
 	if err != nil {
 		return fmt.Errorf("%q is not a list of mail addresses", text)
 	}
+
 	*r = nil
 	for _, address := range addresses {
 		*r = append(*r, address.String())
 	}
+
 	return nil
 }
 
@@ -65,6 +67,7 @@ func (c Channel) Validate() error {
 	if err := c.MinLevel.Validate(); err != nil {
 		return err
 	}
+
 	switch {
 	case (c.Webhook == "") == (c.SMTP == ""):
 		return errors.New("give either webhook or smtp")
@@ -73,9 +76,11 @@ func (c Channel) Validate() error {
 	case c.From+c.TLS+c.Username+c.Password != "" || len(c.To) > 0:
 		return errors.New("from, to, tls, username and password are for smtp, not for a webhook")
 	}
+
 	if u, err := url.Parse(c.Webhook); err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
 		return errors.New("webhook must be an address that starts with https:// or http://")
 	}
+
 	return nil
 }
 
@@ -99,19 +104,23 @@ func (c Channel) redact(err error) error {
 	if err == nil {
 		return nil
 	}
+
 	// A chat service's webhook address is itself the secret.
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
+
 	text := err.Error()
 	secrets := []string{c.Webhook, c.Secret, c.Password}
 	if u, err := url.Parse(c.Webhook); err == nil && u.RequestURI() != "/" {
 		secrets = append(secrets, u.RequestURI())
 	}
+
 	for _, secret := range secrets {
 		if secret != "" {
 			text = strings.ReplaceAll(text, secret, "[secret]")
 		}
 	}
+
 	return errors.New(text)
 }

@@ -50,22 +50,25 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 	square, form, largest := 0.0, 0.0, 0.0
 	for k := range int(dim) {
 		a := dim.Axis(k)
-		square += d.Shift[a]*d.Shift[a]
+		square += d.Shift[a] * d.Shift[a]
 		largest = max(largest, d.Covariance[a][a])
 		for l := range int(dim) {
 			form += d.Shift[a] * d.Covariance[a][dim.Axis(l)] * d.Shift[dim.Axis(l)]
 		}
 	}
+
 	m.sigma = scale * math.Sqrt(largest)
 	if square > 0 {
 		m.value = scale * math.Sqrt(square)
 		m.sigma = scale * math.Sqrt(max(form, 0)/square)
 	}
+
 	// The test covers all of a point's coordinates, so a part of them has to stand out by itself too.
 	if dim != d.Point.Dim {
 		m.significant = m.significant && m.value > 3.5*m.sigma
 		m.quiet = m.quiet || m.value < 2*m.sigma
 	}
+
 	return m
 }
 

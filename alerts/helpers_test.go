@@ -30,6 +30,7 @@ func (s shift) displacement(id string) compare.Displacement {
 	if s.dim == 0 {
 		d.Point.Dim = stransform.Spatial
 	}
+
 	form := 0.0
 	for k := range int(d.Point.Dim) {
 		axis := d.Point.Dim.Axis(k)
@@ -38,6 +39,7 @@ func (s shift) displacement(id string) compare.Displacement {
 		d.Covariance[axis][axis] = s.sigma * s.sigma / 1e6
 		form += mm * mm / (s.sigma * s.sigma)
 	}
+
 	d.Rank = int(d.Point.Dim)
 	d.PValue = stats.PValue(form/float64(d.Rank), d.Rank, 0)
 	d.Significant = d.PValue < 1e-4
@@ -69,6 +71,7 @@ func (s *site) evidence(epoch shifts) *Evidence {
 			result.OnlyOld = append(result.OnlyOld, id)
 		}
 	}
+
 	for _, id := range slices.Sorted(maps.Keys(epoch)) {
 		if id == "A" || id == "B" {
 			result.Points = append(result.Points, epoch[id].displacement(id))
@@ -76,6 +79,7 @@ func (s *site) evidence(epoch shifts) *Evidence {
 			result.OnlyNew = append(result.OnlyNew, id)
 		}
 	}
+
 	e.Earlier = func(back int) (Window, error) {
 		back = min(back, len(s.history))
 		w := Window{Days: float64(back) / 24, Longest: back == len(s.history)}
@@ -86,6 +90,7 @@ func (s *site) evidence(epoch shifts) *Evidence {
 		}
 		return w, nil
 	}
+
 	return e
 }
 
@@ -96,15 +101,18 @@ func (s *site) judge(epoch shifts, amend ...func(*Evidence)) string {
 	for _, change := range amend {
 		change(evidence)
 	}
+
 	verdict, err := Judge(s.rules, Warning, evidence, s.memory)
 	if err != nil {
 		s.t.Fatal(err)
 	}
+
 	stored, err := json.Marshal(verdict.Memory)
 	s.memory = nil
 	if err != nil || json.Unmarshal(stored, &s.memory) != nil {
 		s.t.Fatalf("the memory cannot be stored: %v", err)
 	}
+
 	s.history = append(s.history, epoch)
 	var events []string
 	for _, c := range verdict.Changes(s.unresolved, s.now()) {
@@ -116,6 +124,7 @@ func (s *site) judge(epoch shifts, amend ...func(*Evidence)) string {
 			events = append(events, strings.TrimSpace(fmt.Sprintf("%s %s %s %s", c.Event, c.Level, c.Kind, c.Point)))
 		}
 	}
+
 	slices.Sort(events)
 	return strings.Join(events, "; ")
 }

@@ -29,17 +29,21 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 		Evidence: evidence, rules: WithDefaults(rules), silence: silence, before: before,
 		measured: make(map[string]stransform.Dim, len(evidence.Baseline)), position: map[Subject]int{},
 	}
+
 	for _, p := range evidence.Baseline {
 		j.measured[p.ID] = p.Dim
 	}
+
 	velocities, err := j.velocities()
 	if err != nil {
 		return Verdict{}, err
 	}
+
 	j.judgeDatum()
 	for i := range evidence.Result.Points {
 		j.judgePoint(&evidence.Result.Points[i], velocities)
 	}
+
 	j.judgeAbsent()
 	j.judgeNew()
 	j.judgeIdleRules()
@@ -57,6 +61,7 @@ func (v Verdict) Changes(unresolved []Alert, now time.Time) []Change {
 			moved[f.Point] = f.Level
 		}
 	}
+
 	// A movement alert says all that a milder unconfirmed one would.
 	confirmed := func(f Finding) bool { return f.Kind == Unconfirmed && moved[f.Point].Rank() >= f.Level.Rank() }
 	return slices.DeleteFunc(Reconcile(unresolved, slices.DeleteFunc(slices.Clone(v.findings), confirmed), now), func(c Change) bool {
@@ -107,6 +112,7 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 		if rule.DisplacementMM > 0 || rule.VelocityMMPerDay == 0 {
 			j.judgeDisplacement(d, rule)
 		}
+
 		if m, known := velocities[ruleAt{n, id}]; known {
 			j.judgeVelocity(d, rule, m)
 		} else if rule.VelocityMMPerDay > 0 {
@@ -123,6 +129,7 @@ func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
 	size := func() string {
 		return fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(rule.Component, d.Point.Dim), coordinates(d))
 	}
+
 	moved := j.exceeds("displacement", rule, limit, id, m, m.significant)
 	switch {
 	case moved && limit == 0:
@@ -130,6 +137,7 @@ func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
 	case moved:
 		j.report(Movement, id, rule.Level, m.value, "%s has moved %s; the limit is %g mm.", id, size(), limit)
 	}
+
 	// Significant or not, an epoch past the limit counts towards this run, so
 	// that good and poor epochs in turn cannot keep both alerts silent.
 	if limit > 0 && j.exceeds("unconfirmed", rule, limit, id, m, true) && !moved {

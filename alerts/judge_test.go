@@ -15,10 +15,12 @@ func TestRulesThroughEpochs(t *testing.T) {
 		epoch shifts
 		want  string
 	}
+
 	const opened, resolved = "opened warning movement A", "resolved warning movement A"
 	still := shift{sigma: 0.3}
 	five := []Rule{{DisplacementMM: 5}}
 	fiveTwice := []Rule{{DisplacementMM: 5, Confirm: 2}}
+
 	for name, test := range map[string]struct {
 		rules []Rule
 		steps []step
@@ -109,6 +111,7 @@ func TestSlowCreepIsFoundOnceAmongNoise(t *testing.T) {
 		noise := func() float64 { return 0.7 * random.NormFloat64() }
 		events += s.judge(shifts{"A": {x: 0.5*float64(hour)/24 + noise(), sigma: 1}, "B": {x: noise(), z: noise(), sigma: 1}})
 	}
+
 	if events != "opened warning movement A" {
 		t.Errorf("got %q", events)
 	}
@@ -122,6 +125,7 @@ func TestNoisyPointAtItsLimitAlertsOnce(t *testing.T) {
 		for range 300 {
 			events += s.judge(a(5+0.7*sigma*random.NormFloat64(), sigma))
 		}
+
 		if strings.Count(events, "opened") != 1 || strings.Contains(events, "resolved") {
 			t.Errorf("with errors of %g mm: %q", sigma, events)
 		}
@@ -171,16 +175,19 @@ func TestAcknowledgementAndReminders(t *testing.T) {
 	if reminders(24*time.Hour) != 0 {
 		t.Error("a warning is sent again")
 	}
+
 	s.unresolved[0].State = Acknowledged
 	s.expect(a(7, 0.3), "")
 	if s.unresolved[0].State != Acknowledged {
 		t.Error("new figures undo an acknowledgement")
 	}
+
 	contains(t, s.unresolved[0].Message, "7.0 ± 0.3 mm")
 	s.expect(a(11, 0.3), "escalated alarm movement A")
 	if s.unresolved[0].State != Open || reminders(59*time.Minute) != 0 || reminders(time.Hour) != 1 {
 		t.Error("an escalated alarm must need acknowledging, and be sent again after an hour")
 	}
+
 	s.unresolved[0].State = Acknowledged
 	if reminders(24*time.Hour) != 0 {
 		t.Error("an acknowledged alarm is sent again")

@@ -33,18 +33,22 @@ func (j *judge) advance(key string, holds, over bool, toRaise, toClear int, valu
 	if holds {
 		l.Value = value
 	}
+
 	if (l.On && over) || (!l.On && holds) {
 		l.Run++
 	} else {
 		l.Run = 0
 	}
+
 	if (l.On && l.Run >= toClear) || (!l.On && l.Run >= toRaise) {
 		l.On = !l.On
 		l.Run = 0
 	}
+
 	if l.On || l.Run > 0 {
 		j.Memory[key] = l
 	}
+
 	return l.On
 }
 

@@ -25,6 +25,7 @@ func (c Channel) validateMail() error {
 	if _, _, err := c.server(); err != nil {
 		return err
 	}
+
 	if !slices.Contains([]string{"", "starttls", "implicit", "none"}, c.TLS) {
 		return fmt.Errorf("unknown tls %q: use starttls, implicit or none", c.TLS)
 	}
@@ -34,11 +35,13 @@ func (c Channel) validateMail() error {
 	if c.From == "" || len(c.To) == 0 {
 		return errors.New("mail needs from and to")
 	}
+
 	for _, address := range append([]string{c.From}, c.To...) {
 		if _, err := mail.ParseAddress(address); err != nil {
 			return fmt.Errorf("%q is not a mail address", address)
 		}
 	}
+
 	return nil
 }
 
@@ -46,6 +49,7 @@ func (c Channel) server() (host string, port int, err error) {
 	if !strings.ContainsAny(c.SMTP, ":/@") {
 		return c.SMTP, submissionPort, nil
 	}
+
 	host, portText, err := net.SplitHostPort(c.SMTP)
 	if err == nil {
 		port, err = strconv.Atoi(portText)
@@ -53,6 +57,7 @@ func (c Channel) server() (host string, port int, err error) {
 	if err != nil || strings.ContainsAny(host, "/@") || port < 1 || port > 65535 {
 		return "", 0, errors.New("smtp must be host:port, as in mail.example.org:587")
 	}
+
 	return host, port, nil
 }
 
@@ -63,6 +68,7 @@ func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []s
 	if err != nil {
 		return nil, err
 	}
+
 	// Both are set, or newMail would have failed.
 	from, _ := msg.GetSender(false)
 	recipients, _ := msg.GetRecipients()
@@ -70,14 +76,17 @@ func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []s
 	if len(recipients) == 0 {
 		return nil, nil
 	}
+
 	session, err := c.dialMail(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer session.Quit() //nolint:errcheck // By then the server has taken the mail, or not.
+
 	if err := session.Mail(from); err != nil {
 		return nil, fmt.Errorf("the server refused the sender %s: %w", from, err)
 	}
+
 	var refusal error
 	for _, to := range recipients {
 		if err := session.Rcpt(to); err != nil {
@@ -86,9 +95,11 @@ func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []s
 			reached = append(reached, to)
 		}
 	}
+
 	if len(reached) == 0 {
 		return nil, refusal
 	}
+
 	body, err := session.Data()
 	if err == nil {
 		_, err = msg.WriteTo(body)
@@ -99,6 +110,7 @@ func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []s
 	if err != nil {
 		return nil, fmt.Errorf("the server did not take the mail: %w", err)
 	}
+
 	return reached, refusal
 }
 
@@ -118,10 +130,12 @@ func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	trust, err := c.trust()
 	if err != nil {
 		return nil, err
 	}
+
 	trust.ServerName = host
 	dial := new(net.Dialer).DialContext
 	policy := gomail.TLSMandatory
@@ -135,6 +149,7 @@ func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
 	case c.TLS == "" && (host == "localhost" || address.IsLoopback()):
 		policy = gomail.TLSOpportunistic
 	}
+
 	options := []gomail.Option{
 		gomail.WithTimeout(sendTimeout), gomail.WithTLSConfig(trust), gomail.WithTLSPolicy(policy),
 		// go-mail heeds the context only while it dials, and leaves the connection open if signing in fails.
@@ -146,14 +161,17 @@ func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
 			return conn, err
 		}),
 	}
+
 	if c.Username != "" {
 		// The first two refuse to send a password unencrypted to another machine.
 		options = append(options, gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlain, gomail.SMTPAuthLogin),
 			gomail.WithUsername(c.Username), gomail.WithPassword(c.Password))
 	}
+
 	client, err := gomail.NewClient(host, options...)
 	if err != nil {
 		return nil, err
 	}
+
 	return client.DialToSMTPClientWithContext(ctx)
 }

@@ -40,17 +40,20 @@ func newMailServer(t *testing.T, setUp func(*mailServer)) *mailServer {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	t.Cleanup(func() { listener.Close() })
 	s := &mailServer{
 		address: listener.Addr().String(), caFile: certificateFile(t, certified),
 		tls: &tls.Config{Certificates: certified.TLS.Certificates}, received: make(chan receivedMail, 10),
 	}
+
 	setUp(s)
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
 			go s.serve(conn)
 		}
 	}()
+
 	return s
 }
 
@@ -60,16 +63,19 @@ func (s *mailServer) channel() Channel {
 
 func (s *mailServer) serve(conn net.Conn) {
 	defer conn.Close()
+
 	if s.silent != nil {
 		s.silent()
 		_, _ = io.Copy(io.Discard, conn)
 		return
 	}
+
 	m := receivedMail{encrypted: s.implicit}
 	text := textproto.NewConn(conn)
 	if s.implicit {
 		text = textproto.NewConn(tls.Server(conn, s.tls))
 	}
+
 	for reply := "220 ready"; text.PrintfLine("%s", reply) == nil; {
 		line, err := text.ReadLine()
 		verb, rest, _ := strings.Cut(line, " ")
@@ -119,19 +125,23 @@ func TestMailIsEncrypted(t *testing.T) {
 		if _, err := channel.Send(t.Context(), m, nil); err != nil {
 			t.Fatalf("tls %q: %v", mode, err)
 		}
+
 		got := <-server.received
 		if !got.encrypted || got.login == "" || !slices.Equal(got.recipients, []string{"<duty@example.org>"}) {
 			t.Errorf("tls %q: got %+v", mode, got)
 		}
+
 		parsed, err := mail.ReadMessage(strings.NewReader(got.content))
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		subject, _ := new(mime.WordDecoder).DecodeHeader(parsed.Header.Get("Subject"))
 		body, _ := io.ReadAll(quotedprintable.NewReader(parsed.Body))
 		if subject != "[ALARM] dam: movement at Ž1 Bcc: other@example.org" || parsed.Header.Get("Bcc") != "" || strings.TrimSpace(string(body)) != m.Text {
 			t.Errorf("got %s", got.content)
 		}
+
 		contains(t, parsed.Header.Get("Message-Id"), m.ID)
 	}
 }
@@ -164,6 +174,7 @@ func TestRefusedRecipientNeitherBlocksNorRepeatsTheMail(t *testing.T) {
 	m := alarmAt("C1")
 	channel.To = Recipients{"nobody@example.org", "duty@example.org"}
 	var have []string
+
 	for range 2 {
 		var err error
 		have, err = channel.Send(t.Context(), m, have)
@@ -171,6 +182,7 @@ func TestRefusedRecipientNeitherBlocksNorRepeatsTheMail(t *testing.T) {
 			t.Fatalf("got %v", err)
 		}
 	}
+
 	channel.To[0] = "chief@example.org"
 	if _, err := channel.Send(t.Context(), m, have); err != nil || len(server.received) != 2 {
 		t.Fatalf("%d mails, and %v", len(server.received), err)

@@ -50,9 +50,11 @@ func (c Channel) Compose(site string, now time.Time, changes []Change, context C
 			m.Alerts = append(m.Alerts, change)
 		}
 	}
+
 	if len(m.Alerts) == 0 {
 		return m, false
 	}
+
 	slices.SortStableFunc(m.Alerts, func(a, b Change) int { return b.urgency() - a.urgency() })
 	m.Level, m.Title = m.Alerts[0].Level, m.title()
 	m.Text = m.text()
@@ -87,12 +89,14 @@ func (m *Message) title() string {
 		Movement: "movement", Unconfirmed: "possible movement", Datum: "datum in doubt", Missing: "point not checked",
 		Failed: "failed epoch", Overdue: "no new epoch",
 	}[first.Kind]
+
 	if first.Point != "" {
 		what += " at " + first.Point
 	}
 	if len(m.Alerts) > 1 {
 		what += fmt.Sprintf(", and %d more", len(m.Alerts)-1)
 	}
+
 	return oneLine(fmt.Sprintf("[%s] %s: %s", first.heading(), m.Site, what))
 }
 
@@ -104,21 +108,26 @@ func (m *Message) text() string {
 		}
 		lines = append(lines, fmt.Sprintf("• Alert %d (%s): %s", c.ID, c.heading(), c.Message))
 	}
+
 	if len(m.Alerts) > mostLines {
 		lines = append(lines, fmt.Sprintf("• and %d more", len(m.Alerts)-mostLines))
 	}
+
 	lines = append(lines, "")
 	for _, fact := range [][2]string{{"Measured", m.Epoch}, {"Baseline", m.Baseline}, {"Datum", m.Datum}, {"Signs", m.Convention}} {
 		if fact[1] != "" {
 			lines = append(lines, fact[0]+": "+fact[1])
 		}
 	}
+
 	for _, warning := range m.Warnings[:min(len(m.Warnings), mostLines/4)] {
 		lines = append(lines, "Note: "+warning)
 	}
+
 	for i := range lines {
 		lines[i] = oneLine(lines[i])
 	}
+
 	return strings.Join(append(lines, m.Link), "\n")
 }
 

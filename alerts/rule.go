@@ -53,12 +53,14 @@ func (r Rule) Validate() error {
 			return fmt.Errorf("the limit %g must be above zero; it applies in both directions", limit)
 		}
 	}
+
 	if r.Confirm < 0 {
 		return errors.New("confirm must be 1 or more")
 	}
 	if !slices.Contains([]Component{"", Total, Horizontal, Vertical}, r.Component) {
 		return fmt.Errorf("unknown component %q: use total, horizontal or vertical", r.Component)
 	}
+
 	return r.Level.Validate()
 }
 
@@ -78,5 +80,6 @@ func WithDefaults(rules []Rule) []Rule {
 		r.Component = cmp.Or(r.Component, Total)
 		r.Confirm = max(r.Confirm, 1)
 	}
+
 	return full
 }

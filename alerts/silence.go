@@ -44,6 +44,7 @@ func (j *judge) judgeAbsent() {
 				waits = append(waits, rule.Confirm)
 			}
 		}
+
 		if epochs.Matches(j.Anchors, id) {
 			waits = append(waits, 1)
 		}
@@ -78,6 +79,7 @@ func (j *judge) judgeIdleRules() {
 		known = append(known, r.Points[i].Point.ID)
 		dims |= r.Points[i].Point.Dim
 	}
+
 	for _, rule := range j.rules {
 		for _, pattern := range rule.Points {
 			if !slices.ContainsFunc(known, func(id string) bool { return epochs.Matches([]string{pattern}, id) }) {
@@ -97,17 +99,20 @@ func (j *judge) judgeDatum() {
 		j.distorted = true
 		j.report(Datum, "", j.silence, 0, "The site's datum cannot be used (%s), so the points that look stable carry it.", j.DatumFailure)
 	}
+
 	shapeless := !stability.Found && len(stability.Stable) > 0 && datum.Kind != compare.Given
 	if j.advance("datum\n", shapeless, !shapeless, 1, datumRecovery, 0) {
 		j.distorted = j.distorted || datum.Kind != compare.Fixed
 		j.report(Datum, "", j.silence, 0, "No group of reference points kept its shape, so no displacement can be trusted.")
 	}
+
 	for i := range j.Result.Points {
 		d := &j.Result.Points[i]
 		id := d.Point.ID
 		if !epochs.Matches(j.Anchors, id) {
 			continue
 		}
+
 		moved := slices.Contains(stability.Displaced, id)
 		switch {
 		case !j.advance("datum\n"+id, moved, stability.Found && !moved, 1, datumRecovery, 0):

@@ -16,11 +16,13 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 			}
 		}
 	}
+
 	for k := 0; len(undecided) > 0; k++ {
 		window, err := j.Earlier(1 << k)
 		if err != nil {
 			return nil, err
 		}
+
 		// The windows share alpha as 1/2, 1/6, 1/12…, which add up to one.
 		level := j.Result.Alpha / float64(len(j.Result.Points)*(k+1)*(k+2))
 		for n, rule := range j.rules {
@@ -29,6 +31,7 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 				if !undecided[ruleAt{n, d.Point.ID}] || j.lost(d.Point, rule.Component) != 0 {
 					continue
 				}
+
 				m := newMeasure(d, rule.Component, 1000/window.Days, d.PValue <= level)
 				m.days = window.Days
 				found[ruleAt{n, d.Point.ID}] = m
@@ -37,10 +40,12 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 				}
 			}
 		}
+
 		if window.Longest {
 			break
 		}
 	}
+
 	return found, nil
 }
 

@@ -24,10 +24,12 @@ func (c Channel) post(ctx context.Context, m Message) error {
 	if err != nil {
 		return err
 	}
+
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, c.Webhook, bytes.NewReader(body))
 	if err != nil {
 		return err
 	}
+
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "monitor")
 	request.Header.Set("X-Monitor-Id", m.ID)
@@ -36,23 +38,28 @@ func (c Channel) post(ctx context.Context, m Message) error {
 		signature.Write(body)
 		request.Header.Set("X-Monitor-Signature", "sha256="+hex.EncodeToString(signature.Sum(nil)))
 	}
+
 	trust, err := c.trust()
 	if err != nil {
 		return err
 	}
+
 	client := http.Client{
 		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: trust, DisableKeepAlives: true},
 		// Following a redirect would turn the POST into a GET, and lose the message with a 200.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
+
 	response, err := client.Do(request)
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
+
 	if response.StatusCode/100 != 2 {
 		return fmt.Errorf("the receiver answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	}
+
 	return nil
 }
 
@@ -62,13 +69,16 @@ func (c Channel) trust() (*tls.Config, error) {
 	if c.CAFile == "" {
 		return config, nil
 	}
+
 	pem, err := os.ReadFile(c.CAFile)
 	if err != nil {
 		return nil, err
 	}
+
 	config.RootCAs = x509.NewCertPool()
 	if !config.RootCAs.AppendCertsFromPEM(pem) {
 		return nil, fmt.Errorf("%s holds no PEM certificate", c.CAFile)
 	}
+
 	return config, nil
 }

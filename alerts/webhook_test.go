@@ -40,6 +40,7 @@ func TestCompose(t *testing.T) {
 		change(EventResolved, Alarm, Unconfirmed, "C2"), change(EventOpened, Notice, Movement, "C1"), change(EventOpened, Warning, Movement, "C2"),
 		eased, change("", Alarm, Movement, "C4"),
 	}
+
 	m, _ := Channel{MinLevel: Warning}.Compose("dam", start, changes, Context{Epoch: "3", Datum: "R1 and R4 fixed", Link: link})
 	if want := `[WARNING] dam: movement at C2, and 2 more
 
@@ -52,6 +53,7 @@ Datum: R1 and R4 fixed
 ` + link; m.Text != want {
 		t.Errorf("got\n%s\nwant\n%s", m.Text, want)
 	}
+
 	if _, concerned := (Channel{Sites: []string{"tunnel"}}).Compose("dam", start, changes, Context{}); concerned {
 		t.Error("a channel hears of another site")
 	}
@@ -62,6 +64,7 @@ func TestLongMessageKeepsTheWorstInItsText(t *testing.T) {
 	for i := range 200 {
 		changes = append(changes, change(EventOpened, Notice, Movement, fmt.Sprint("P", i)))
 	}
+
 	changes[199].Level = Alarm
 	m, _ := Channel{}.Compose("dam", start, changes, Context{})
 	contains(t, m.Text, "(ALARM): P199", "and 180 more")
@@ -91,6 +94,7 @@ func TestWebhookIsSignedAndRepeatable(t *testing.T) {
 		}
 		bodies <- string(body)
 	}))
+
 	server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	server.StartTLS()
 	defer server.Close()
@@ -99,20 +103,24 @@ func TestWebhookIsSignedAndRepeatable(t *testing.T) {
 	if _, err := channel.Send(t.Context(), m, nil); err == nil || !strings.Contains(err.Error(), "certificate") {
 		t.Errorf("an unknown certificate gave %v", err)
 	}
+
 	channel.CAFile = certificateFile(t, server)
 	for range 2 {
 		if _, err := channel.Send(t.Context(), m, nil); err != nil {
 			t.Fatal(err)
 		}
 	}
+
 	first := <-bodies
 	if first != <-bodies {
 		t.Error("the second attempt differs from the first")
 	}
+
 	var got Message
 	if err := json.Unmarshal([]byte(first), &got); err != nil || got.ID != m.ID || got.Alerts[0].Point != m.Alerts[0].Point {
 		t.Fatalf("got %s: %v", first, err)
 	}
+
 	words, linked := strings.CutSuffix(got.Text, "\n"+link)
 	for _, markup := range []string{"<!", "@all", "](", "://", "\nALL CLEAR"} {
 		if !linked || strings.Contains(words, markup) {
@@ -139,10 +147,12 @@ func TestWebhookFailuresKeepTheSecret(t *testing.T) {
 		if handler == nil {
 			server.Close()
 		}
+
 		_, err := Channel{Webhook: server.URL + "/hooks/hush?token=hush"}.Send(t.Context(), alarmAt("C1"), nil)
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hush") {
 			t.Errorf("%s: got %v", want, err)
 		}
+
 		server.Close()
 	}
 }

@@ -69,6 +69,7 @@ func TestFrameStandsOnTheEllipsoidsNormal(t *testing.T) {
 		if math.Hypot(up[0], up[1])+math.Abs(up[2]-100) > 1e-7 || north[0] < 0.63 || math.Hypot(north[1], north[2]) > 1e-6 || east[1] < 0.1 {
 			t.Errorf("%v: up is %v, north %v, east %v", place, up, north, east)
 		}
+
 		if back := frame.Local(frame.Geocentric([3]float64{1, 2, 3})); math.Abs(back[0]-1)+math.Abs(back[1]-2)+math.Abs(back[2]-3) > 1e-8 {
 			t.Errorf("%v: (1, 2, 3) comes back as %v", place, back)
 		}

@@ -20,12 +20,14 @@ func (f Frame) LatLon() (lat, lon float64) {
 	x, y, z := f.Origin[0], f.Origin[1], f.Origin[2]
 	p := math.Hypot(x, y)
 	lat = math.Atan2(z, p*(1-eccentricity2))
+
 	// tan φ = (z + e²N sin φ) / p gains two digits a round.
 	for range 8 {
 		sin := math.Sin(lat)
 		n := semiMajorAxis / math.Sqrt(1-eccentricity2*sin*sin)
 		lat = math.Atan2(z+eccentricity2*n*sin, p)
 	}
+
 	return lat, math.Atan2(y, x)
 }
 

@@ -14,6 +14,7 @@ func Find(points []Point, id string) (int, error) {
 			return i, nil
 		}
 	}
+
 	nearest, least := "", 0
 	if len(id) <= maxNameLength {
 		for _, p := range points {
@@ -24,9 +25,11 @@ func Find(points []Point, id string) (int, error) {
 			}
 		}
 	}
+
 	if nearest == "" {
 		return 0, fmt.Errorf("unknown point %.100q", id)
 	}
+
 	return 0, fmt.Errorf("unknown point %q; the nearest name is %q", id, nearest)
 }
 
@@ -59,5 +62,6 @@ func wildcard(pattern, name []rune) bool {
 			return false
 		}
 	}
+
 	return strings.Trim(string(pattern[p:]), "*") == ""
 }

@@ -28,6 +28,7 @@ func (e *Epoch) Validate() error {
 	if _, err := ParseAxes(string(e.Axes)); err != nil {
 		return err
 	}
+
 	switch {
 	case !(e.M0Apriori > 0) || math.IsInf(e.M0Apriori, 0):
 		return fmt.Errorf("the a priori m0 is %g; it must be above zero", e.M0Apriori)
@@ -36,9 +37,11 @@ func (e *Epoch) Validate() error {
 	case e.DOF < 0:
 		return fmt.Errorf("the degrees of freedom are %d; they must be zero or more", e.DOF)
 	}
+
 	if err := validatePoints(e.Points); err != nil {
 		return err
 	}
+
 	return e.validateCofactors()
 }
 
@@ -62,24 +65,29 @@ func validatePoints(points []Point) error {
 	if len(points) > MaxPoints {
 		return fmt.Errorf("there are %d points; the limit is %d", len(points), MaxPoints)
 	}
+
 	seen := make(map[string]bool, len(points))
 	for _, p := range points {
 		if err := ValidateName(p.ID); err != nil {
 			return err
 		}
+
 		if seen[p.ID] {
 			return fmt.Errorf("point %s appears twice", p.ID)
 		}
+
 		seen[p.ID] = true
 		if p.Dim < stransform.Height || p.Dim > stransform.Spatial {
 			return fmt.Errorf("point %s needs z, or x and y, or all three", p.ID)
 		}
+
 		for _, v := range p.XYZ() {
 			if !(math.Abs(v) < maxCoordinate) {
 				return fmt.Errorf("point %s has the coordinate %g, which is not a position in metres", p.ID, v)
 			}
 		}
 	}
+
 	return nil
 }
 
@@ -89,9 +97,11 @@ func (e *Epoch) validateCofactors() error {
 	if e.Q == nil {
 		return errors.New("there is no cofactor matrix")
 	}
+
 	if got := e.Q.SymmetricDim(); got != n {
 		return fmt.Errorf("the cofactor matrix has %d rows, but the %d points have %d coordinates", got, len(e.Points), n)
 	}
+
 	name := func(row int) string {
 		i := sort.SearchInts(offsets, row+1) - 1
 		return fmt.Sprintf("%c of point %s", "xyz"[e.Points[i].Dim.Axis(row-offsets[i])], e.Points[i].ID)
@@ -108,6 +118,7 @@ func (e *Epoch) validateCofactors() error {
 		}
 		largest = max(largest, q.At(i, i))
 	}
+
 	// The floor lets a fixed coordinate's row hold rounding noise.
 	floor := 1e-9*largest + math.SmallestNonzeroFloat64
 	for i := range n {
@@ -116,11 +127,14 @@ func (e *Epoch) validateCofactors() error {
 		}
 		q.Add(i, i, roundingShare*q.At(i, i)+2*floor)
 	}
+
 	if !correlated {
 		return nil
 	}
+
 	if row := linalg.FactorDense(q, 0).Negative; row >= 0 {
 		return fmt.Errorf("the cofactor matrix is not positive semi-definite: it fails at %s; check the order of its rows and that it has enough digits", name(row))
 	}
+
 	return nil
 }

@@ -28,14 +28,17 @@ const lockKey = 0x6d6f6e69746f72
 func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	db := stdlib.OpenDBFromPool(pool)
 	defer db.Close()
+
 	schema, err := goose.NewProvider(goose.DialectPostgres, db, files, goose.WithTableName("schema_version"))
 	if err != nil {
 		return err
 	}
+
 	queue, err := rivermigrate.New(riverpgxv5.New(pool), nil)
 	if err != nil {
 		return err
 	}
+
 	sources := schema.ListSources()
 	queueVersions := queue.AllVersions()
 	current, err := isCurrent(ctx, pool, sources[len(sources)-1].Version, queueVersions[len(queueVersions)-1].Version)
@@ -49,6 +52,7 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 		return err
 	}
 	defer holder.Close(context.WithoutCancel(ctx))
+
 	if _, err := holder.Exec(ctx, `SELECT pg_advisory_lock($1)`, lockKey); err != nil {
 		return err
 	}
@@ -58,6 +62,7 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	if _, err := queue.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
 		return fmt.Errorf("updating the job queue's schema: %w", err)
 	}
+
 	return nil
 }
 
@@ -68,12 +73,15 @@ func isCurrent(ctx context.Context, pool *pgxpool.Pool, wantSchema int64, wantQu
 	err := pool.QueryRow(ctx, `
 		SELECT (SELECT coalesce(max(version_id), 0) FROM schema_version),
 		       (SELECT coalesce(max(version), 0) FROM river_migration)`).Scan(&schema, &queue)
+
 	const undefinedTable = "42P01"
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == undefinedTable {
 		return false, nil
 	}
+
 	if schema > wantSchema {
 		return false, fmt.Errorf("the database has schema version %d, but this program knows only up to %d: use a later monitor", schema, wantSchema)
 	}
+
 	return schema == wantSchema && queue >= wantQueue, err
 }

@@ -19,6 +19,7 @@ func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string)
 		ids[n] = r.ID
 		place[int(r.ID)] = n
 	}
+
 	stored := make([][]storedPoint, len(records))
 	err := s.eachRaw(ctx, `SELECT `+pointColumns+`, epoch_id FROM epoch_points WHERE epoch_id = ANY($1) AND name = ANY($2)`,
 		[]any{ids, names}, func(values [][]byte) error {
@@ -29,6 +30,7 @@ func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string)
 	if err != nil {
 		return nil, err
 	}
+
 	loaded := make([]*epochs.Epoch, len(records))
 	var wanted []slice
 	for n, r := range records {
@@ -36,6 +38,7 @@ func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string)
 		loaded[n] = r.withPoints(stored[n])
 		loaded[n].Q, wanted = planSlices(&records[n], stored[n], wanted)
 	}
+
 	return loaded, s.readSlices(ctx, wanted)
 }
 
@@ -71,14 +74,17 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 			if len(runs) == 0 || runs[len(runs)-1].rows[0]/tileEdge != row/tileEdge {
 				runs = append(runs, run{first: order, points: min(k, 1)})
 			}
+
 			last := &runs[len(runs)-1]
 			last.rows = append(last.rows, row)
 			if k == 0 {
 				last.points++
 			}
+
 			order++
 		}
 	}
+
 	q := linalg.NewSym(order)
 	first := 0
 	for _, p := range points {
@@ -89,6 +95,7 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 		}
 		first += int(p.Dim)
 	}
+
 	for a, rows := range runs {
 		for b, columns := range runs[:a+1] {
 			if a != b || rows.points > 1 {
@@ -96,6 +103,7 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 			}
 		}
 	}
+
 	return q, wanted
 }
 
@@ -104,6 +112,7 @@ func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
 	numbers := make([]int32, len(wanted))
 	starts := make([]int32, len(wanted))
 	lengths := make([]int32, len(wanted))
+
 	for n, c := range wanted {
 		number, _, start, end := c.tile()
 		ids[n] = c.record.ID
@@ -111,6 +120,7 @@ func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
 		starts[n] = int32(start + 1)
 		lengths[n] = int32(end - start)
 	}
+
 	return s.eachRaw(ctx, `
 		SELECT w.n, (SELECT substring(cofactors FROM w.start FOR w.length) FROM epoch_tiles WHERE epoch_id = w.id AND tile = w.tile)
 		FROM unnest($1::bigint[], $2::integer[], $3::integer[], $4::integer[]) WITH ORDINALITY AS w (id, tile, start, length, n)`,
@@ -120,11 +130,13 @@ func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
 			if len(values[1]) != end-start {
 				return c.record.damaged()
 			}
+
 			for a, i := range c.rows.rows {
 				for b, j := range c.columns.rows {
 					c.q.Set(c.rows.first+a, c.columns.first+b, floatAt(values[1], t.offset(i, j)-start))
 				}
 			}
+
 			return nil
 		})
 }

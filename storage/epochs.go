@@ -58,6 +58,7 @@ func scanRecord(row pgx.CollectableRow) (r Record, err error) {
 	if err != nil {
 		return r, err
 	}
+
 	e.Free, err = stransform.ParseMotions(free...)
 	return r, err
 }

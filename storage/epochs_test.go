@@ -41,6 +41,7 @@ func randomEpoch(day, count int, dims ...stransform.Dim) *epochs.Epoch {
 		Frame: &epochs.Frame{Origin: [3]float64{1, 2, 3}}, Free: stransform.RotationZ, M0Apriori: 10, M0: 9.1, DOF: 7, UseApriori: true,
 		Quality: &epochs.Quality{Observations: 5, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 12}}}, Warnings: []string{"Mind."},
 	}
+
 	for i := range count {
 		p := epochs.Point{ID: fmt.Sprint("Č'", i), Dim: dims[rng.IntN(len(dims))]}
 		p.Located = p.Dim == stransform.Height && i%2 == 0
@@ -50,12 +51,15 @@ func randomEpoch(day, count int, dims ...stransform.Dim) *epochs.Epoch {
 		if p.Dim.HasHeight() {
 			p.Z = rng.NormFloat64()
 		}
+
 		e.Points = append(e.Points, p)
 	}
+
 	q := linalg.NewSym(stransform.Offsets(e.Points)[count])
 	for i := range q.Data() {
 		q.Data()[i] = rng.NormFloat64()
 	}
+
 	e.Q = q
 	return e
 }
@@ -90,6 +94,7 @@ func TestColumnsHoldWhatASwitchReadsAndNothingFalse(t *testing.T) {
 	record := add(t, store, site, want)
 	offsets := stransform.Offsets(want.Points)
 	owner := func(row int) int { return slices.IndexFunc(offsets, func(first int) bool { return first > row }) - 1 }
+
 	for p := range want.Points {
 		r := (7*p + 3) % len(want.Points)
 		got := must(store.LoadColumns(t.Context(), record, []string{want.Points[p].ID, want.Points[r].ID, "absent"}))
@@ -112,12 +117,14 @@ func TestAmongGivesTheSubmatrixOfEachEpoch(t *testing.T) {
 	for _, e := range whole {
 		records = append(records, add(t, store, site, e))
 	}
+
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 60 {
 		var names []string
 		for _, i := range rng.Perm(60)[:1+trial%20] {
 			names = append(names, whole[0].Points[i].ID)
 		}
+
 		for n, got := range must(store.LoadAmong(t.Context(), records, names)) {
 			var rows []int
 			points := []epochs.Point{}
@@ -128,6 +135,7 @@ func TestAmongGivesTheSubmatrixOfEachEpoch(t *testing.T) {
 					rows = append(rows, []int{offsets[i], offsets[i] + 1, offsets[i] + 2}[:p.Dim]...)
 				}
 			}
+
 			if !slices.Equal(got.Points, points) || !mat.Equal(got.Q, linalg.Select(whole[n].Q, rows)) {
 				t.Fatalf("epoch %d differs among %v", n+1, names)
 			}
@@ -162,6 +170,7 @@ func TestFailedEpochLeavesNothingBehind(t *testing.T) {
 	if _, err := store.AddEpoch(t.Context(), Record{SiteID: site.ID, Origin: Origin{SourceSHA256: []byte{1}}}, e, []File{{"a", []byte("a")}}); err == nil {
 		t.Fatal("two points of one name were stored")
 	}
+
 	var left int
 	must(0, store.db.QueryRow(t.Context(), `SELECT (SELECT count(*) FROM epochs) + (SELECT count(*) FROM epoch_files)`).Scan(&left))
 	if left != 0 {
@@ -196,5 +205,6 @@ func BenchmarkStoreEpoch(b *testing.B) {
 		copies++
 		must(store.AddEpoch(b.Context(), Record{SiteID: site.ID, Origin: Origin{SourceSHA256: []byte{1}}}, e, nil))
 	}
+
 	b.ReportMetric(diskShare(b, store, e, copies), "disk/triangle")
 }

@@ -20,10 +20,12 @@ func IsUnavailable(err error) bool {
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return true
 	}
+
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// A broken connection, or a server that is shutting down or starting.
 		return strings.HasPrefix(pgErr.Code, "08") || strings.HasPrefix(pgErr.Code, "57P")
 	}
+
 	_, broken := errors.AsType[*net.OpError](err)
 	return broken || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
 }

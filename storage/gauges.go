@@ -44,11 +44,13 @@ func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
 	if err != nil {
 		return g, err
 	}
+
 	g.Alerts, err = all(ctx, s, pgx.RowToStructByPos[AlertGauge], `
 		SELECT s.name, level, state, count(*) FROM alerts JOIN sites s ON s.id = site_id WHERE state <> 'resolved' GROUP BY 1, 2, 3`)
 	if err != nil {
 		return g, err
 	}
+
 	g.Backlogs, err = s.Backlogs(ctx)
 	return g, err
 }

@@ -19,10 +19,12 @@ func (s *Store) KeepResult(ctx context.Context, key, result []byte) error {
 	if err := s.exec(ctx, `INSERT INTO kept_results (key, result) VALUES ($1, $2) ON CONFLICT DO NOTHING`, key, result); err != nil {
 		return err
 	}
+
 	// Keys are hashes, so this prunes about once in 64 calls.
 	if key[0]%64 != 0 {
 		return nil
 	}
+
 	return s.exec(ctx, `
 		DELETE FROM kept_results WHERE key IN (
 			SELECT key FROM kept_results

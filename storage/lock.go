@@ -16,21 +16,26 @@ func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work fu
 		return err
 	}
 	defer conn.Release()
+
 	sql := `SELECT pg_try_advisory_lock(hashtextextended($1, 0))`
 	locked := false
 	if wait {
 		sql = `SELECT true FROM pg_advisory_lock(hashtextextended($1, 0))`
 	}
+
 	if err := conn.QueryRow(ctx, sql, name).Scan(&locked); err != nil {
 		return err
 	}
+
 	if !locked {
 		return ErrBusy
 	}
+
 	defer func() {
 		if _, err := conn.Exec(ctx, `SELECT pg_advisory_unlock(hashtextextended($1, 0))`, name); err != nil {
 			_ = conn.Conn().Close(ctx) // That releases the lock just as well.
 		}
 	}()
+
 	return work()
 }

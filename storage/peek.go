@@ -16,16 +16,19 @@ func HasSites(ctx context.Context, url string) (bool, error) {
 	if err != nil {
 		return false, err
 	}
+
 	conn, err := pgx.ConnectConfig(ctx, config.ConnConfig)
 	if err != nil {
 		return false, fmt.Errorf("the database cannot be reached: %w", err)
 	}
 	defer conn.Close(ctx)
+
 	var found bool
 	err = conn.QueryRow(ctx, `SELECT EXISTS (SELECT FROM sites)`).Scan(&found)
 	const undefinedTable = "42P01"
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == undefinedTable {
 		return false, nil
 	}
+
 	return found, err
 }

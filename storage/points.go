@@ -26,19 +26,23 @@ func rawPoint(values [][]byte) storedPoint {
 			v[k] = math.Float64frombits(binary.BigEndian.Uint64(raw))
 		}
 	}
+
 	p := storedPoint{
 		Point:    epochs.Point{ID: string(values[1]), X: v[0], Y: v[1], Z: v[2]},
 		firstRow: rawInt(values[0]),
 		own:      stransform.Block{{v[3], v[4], v[6]}, {v[4], v[5], v[7]}, {v[6], v[7], v[8]}},
 	}
+
 	if values[4] != nil {
 		p.Dim = stransform.Height
 	}
+
 	if values[5] != nil {
 		p.Dim |= stransform.Plane
 	} else {
 		p.Located = values[2] != nil
 	}
+
 	return p
 }
 
@@ -59,6 +63,7 @@ func (s *Store) loadPoints(ctx context.Context, r Record) (*epochs.Epoch, []stor
 	if err == nil && len(stored) != r.PointCount {
 		err = r.damaged()
 	}
+
 	// The rows mostly come in order, and sorting them in SQL takes a quarter of the query.
 	slices.SortFunc(stored, func(a, b storedPoint) int { return a.firstRow - b.firstRow })
 	return r.withPoints(stored), stored, err

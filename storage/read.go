@@ -20,6 +20,7 @@ func (s *Store) Load(ctx context.Context, r Record) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	q := linalg.NewSym(r.order)
 	e.Q = q
 	return e, s.readTiles(ctx, r, nil, func(t tile, data []byte) {
@@ -39,10 +40,12 @@ func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epo
 	if 4*len(fixed) > r.PointCount {
 		return s.Load(ctx, r)
 	}
+
 	e, stored, err := s.loadPoints(ctx, r)
 	if err != nil {
 		return nil, err
 	}
+
 	q := &partial{points: stored, owner: make([]int32, r.order), columns: make([][]float64, r.order)}
 	e.Q = q
 	var wanted, numbers []int
@@ -55,14 +58,17 @@ func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epo
 			}
 		}
 	}
+
 	for _, row := range wanted {
 		for band := range tiling(r.order).bands() {
 			numbers = append(numbers, tileNumber(row, band*tileEdge))
 		}
 	}
+
 	if numbers == nil {
 		return e, nil
 	}
+
 	slices.Sort(numbers)
 	return e, s.readTiles(ctx, r, slices.Compact(numbers), func(t tile, data []byte) {
 		for _, row := range wanted {
@@ -90,6 +96,7 @@ func (s *Store) readTiles(ctx context.Context, r Record, numbers []int, use func
 		args = append(args, numbers)
 		missing = len(numbers)
 	}
+
 	err := s.eachRaw(ctx, sql, args, func(values [][]byte) error {
 		t := grid.tile(rawInt(values[0]))
 		if len(values[1]) != t.size() || t.height <= 0 {
@@ -102,6 +109,7 @@ func (s *Store) readTiles(ctx context.Context, r Record, numbers []int, use func
 	if err == nil && missing != 0 {
 		return r.damaged()
 	}
+
 	return err
 }
 
@@ -113,11 +121,13 @@ func (s *Store) eachRaw(ctx context.Context, sql string, args []any, use func(va
 		return err
 	}
 	defer rows.Close()
+
 	for rows.Next() {
 		if err := use(rows.RawValues()); err != nil {
 			return err
 		}
 	}
+
 	return rows.Err()
 }
 

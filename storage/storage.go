@@ -44,28 +44,34 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	config.MaxConns = max(config.MaxConns, leastConnections)
 	// Compiling a plan takes longer than any of these queries.
 	config.ConnConfig.RuntimeParams["jit"] = "off"
 	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
+
 	// A machine that loses power gives up its locks after a minute, not after two hours.
 	maps.Copy(config.ConnConfig.RuntimeParams, map[string]string{"tcp_keepalives_idle": "30", "tcp_keepalives_interval": "10", "tcp_keepalives_count": "3"})
 	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
 		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC}})
 		return nil
 	}
+
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("the database cannot be reached: %w", err)
 	}
+
 	if err := migrations.Apply(ctx, pool); err != nil {
 		pool.Close()
 		return nil, err
 	}
+
 	return &Store{pool: pool, db: pool}, nil
 }
 
@@ -75,9 +81,11 @@ func parseAddress(url string) (*pgxpool.Config, error) {
 		// pgx's message can quote a password that it failed to recognise.
 		return nil, errors.New("the database address cannot be read; it looks like postgres://user:password@host:5432/name")
 	}
+
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
+
 	return config, nil
 }
 
@@ -111,6 +119,7 @@ func one[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string
 		var zero T
 		return zero, err
 	}
+
 	return found[0], nil
 }
 

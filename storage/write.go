@@ -23,9 +23,11 @@ func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, fil
 	for i, w := range e.Warnings {
 		warnings[i] = storable(w)
 	}
+
 	if origin.Settings == nil {
 		origin.Settings = []byte("{}")
 	}
+
 	err = s.Transact(ctx, func(tx *Store) error {
 		var id int64
 		err := tx.db.QueryRow(ctx, `
@@ -42,20 +44,24 @@ func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, fil
 		if err != nil {
 			return err
 		}
+
 		for position, file := range files {
 			if err := tx.exec(ctx, `INSERT INTO epoch_files VALUES ($1, $2, $3, $4)`, id, position, storable(file.Name), file.Content); err != nil {
 				return err
 			}
 		}
+
 		if err := tx.writePoints(ctx, id, e); err != nil {
 			return err
 		}
 		if err := tx.writeTiles(ctx, id, linalg.Pack(e.Q)); err != nil {
 			return err
 		}
+
 		record, err = one(ctx, tx, scanRecord, selectRecords+`WHERE id = $1`, id)
 		return err
 	})
+
 	return record, err
 }
 
@@ -70,11 +76,13 @@ func Fingerprint(e *epochs.Epoch) []byte {
 		}
 		hash.Write(buffer)
 	}
+
 	q := linalg.Pack(e.Q)
 	for i := range q.SymmetricDim() {
 		buffer = appendFloats(buffer[:0], q.Row(i)...)
 		hash.Write(buffer)
 	}
+
 	return hash.Sum(nil)
 }
 
@@ -99,6 +107,7 @@ func (s *Store) writePoints(ctx context.Context, id int64, e *epochs.Epoch) erro
 			orNull(plan && height, q[2][0]), orNull(plan && height, q[2][1]), orNull(height, q[2][2]),
 		}, nil
 	}))
+
 	return err
 }
 
@@ -122,5 +131,6 @@ func (s *Store) writeTiles(ctx context.Context, id int64, q *linalg.Sym) error {
 			}
 			return []any{id, number, data}, nil
 		}))
+
 	return err
 }

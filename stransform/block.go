@@ -26,6 +26,7 @@ func Blocks(points []Point, q mat.Symmetric) []Block {
 		}
 		first += int(p.Dim)
 	}
+
 	return blocks
 }
 
@@ -55,6 +56,7 @@ func (b Block) Ellipse(m0 float64) Ellipse {
 	if minor < 1e-12*mean {
 		minor = 0
 	}
+
 	return Ellipse{
 		Major: m0 * math.Sqrt(max(mean+spread, 0)),
 		Minor: m0 * math.Sqrt(max(minor, 0)),

@@ -24,6 +24,7 @@ type update struct {
 func (t *Transform) prepare(q mat.Symmetric) *update {
 	t.mustHaveOrder(q.SymmetricDim())
 	u := &update{w: make([]row, q.SymmetricDim())}
+
 	// A column's elements lie far apart in memory. Fetching a stretch of it
 	// before any arithmetic lets the waits overlap, and keeps its rows cached for the next column.
 	var column [128]float64
@@ -37,12 +38,14 @@ func (t *Transform) prepare(q mat.Symmetric) *update {
 			}
 		}
 	}
+
 	for _, c := range t.held {
 		for k := range t.generators {
 			u.m[k].addScaled(c.h[k], &u.w[c.index])
 		}
 		u.size += c.h.dot(&c.h) * math.Abs(q.At(c.index, c.index))
 	}
+
 	return u
 }
 
@@ -66,6 +69,7 @@ func (t *Transform) transformBlock(u *update, i int, b *Block) {
 	first := t.offsets[i]
 	g := t.g(i)
 	var isHeld [3]bool
+
 	for k := range int(dim) {
 		a := dim.Axis(k)
 		// v = (G·M − W)ₖ, so that the element is Qₖₗ + v·Gₗ − Gₖ·Wₗ.
@@ -81,6 +85,7 @@ func (t *Transform) transformBlock(u *update, i int, b *Block) {
 			}
 		}
 	}
+
 	for a, held := range isHeld {
 		if held {
 			b[a] = [3]float64{}
@@ -96,6 +101,7 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 	result := linalg.Copy(q)
 	u := t.prepare(result)
 	n := len(u.w)
+
 	// With V = W − G·M/2 the update is −G·Vᵀ − V·Gᵀ.
 	g := make([]row, n)
 	v := make([]row, n)
@@ -113,6 +119,7 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 			v[index].addScaled(-0.5, &gm)
 		}
 	}
+
 	for i := range n {
 		elements := result.Row(i)
 		for j := range elements {
@@ -123,5 +130,6 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 			}
 		}
 	}
+
 	return result
 }

@@ -18,6 +18,7 @@ func Set(points []Point, free Motions, fixed []int) (*Transform, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	for _, i := range fixed {
 		g := t.g(i)
 		for k := range int(points[i].Dim) {
@@ -25,6 +26,7 @@ func Set(points []Point, free Motions, fixed []int) (*Transform, error) {
 			t.held = append(t.held, heldCoordinate{point: i, axis: axis, index: t.offsets[i] + k, b: g[axis]})
 		}
 	}
+
 	switch {
 	case len(fixed) == 1:
 		t.words = points[fixed[0]].ID
@@ -33,9 +35,11 @@ func Set(points []Point, free Motions, fixed []int) (*Transform, error) {
 	default:
 		t.words = "the least sum of squares over " + t.fixedNames()
 	}
+
 	if err := t.solve(); err != nil {
 		return nil, err
 	}
+
 	return t, nil
 }
 
@@ -53,12 +57,15 @@ func Pair(points []Point, free Motions, p, r int) (*Transform, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	if err := t.checkPair(points[p], points[r]); err != nil {
 		return nil, err
 	}
+
 	if t.free == 0 {
 		return Set(points, free, []int{p, r})
 	}
+
 	atP, atR := t.pairConditions(points[p], points[r])
 	for n, b := range [][3]row{atP, atR} {
 		i := t.fixed[n]
@@ -67,10 +74,12 @@ func Pair(points []Point, free Motions, p, r int) (*Transform, error) {
 			t.held = append(t.held, heldCoordinate{point: i, axis: axis, index: t.offsets[i] + k, b: b[axis]})
 		}
 	}
+
 	t.words = pairWords(points[p], points[r], t.free)
 	if err := t.solve(); err != nil {
 		return nil, err
 	}
+
 	return t, nil
 }
 
@@ -78,6 +87,7 @@ func newTransform(points []Point, free Motions, fixed []int) (*Transform, error)
 	if len(fixed) == 0 {
 		return nil, errors.New("a datum needs at least one fixed point")
 	}
+
 	seen := make(map[int]bool, len(fixed))
 	for _, i := range fixed {
 		if i < 0 || i >= len(points) {
@@ -88,18 +98,22 @@ func newTransform(points []Point, free Motions, fixed []int) (*Transform, error)
 		}
 		seen[i] = true
 	}
+
 	list, free, err := generators(points, free)
 	if err != nil {
 		return nil, err
 	}
+
 	t := &Transform{
 		points: points, offsets: Offsets(points), free: free, generators: list,
 		fixed: fixed, centre: centroid(points, fixed),
 	}
+
 	for _, i := range fixed {
 		v := relative(points[i], t.centre)
 		t.radius += v[0]*v[0] + v[1]*v[1] + v[2]*v[2]
 	}
+
 	t.radius = math.Sqrt(t.radius / float64(len(fixed)))
 	t.radius = max(t.radius, coincident/2)
 	return t, nil
@@ -114,14 +128,17 @@ func (t *Transform) checkPair(p, r Point) error {
 	if t.free == 0 || t.generators[0] != shiftX {
 		return nil
 	}
+
 	for _, point := range []Point{p, r} {
 		if !point.Dim.HasPlan() {
 			return fmt.Errorf("point %s has only a height, but this fixed pair needs x and y", point.ID)
 		}
 	}
+
 	if t.free&(RotationZ|PlanScale) != 0 && !t.fixedCoincide() && math.Hypot(r.X-p.X, r.Y-p.Y) < coincident {
 		return fmt.Errorf("points %s and %s coincide in plan, so they give no bearing", p.ID, r.ID)
 	}
+
 	return nil
 }
 
@@ -144,12 +161,14 @@ func (t *Transform) pairConditions(p, r Point) (atP, atR [3]row) {
 		default:
 			along[0], along[1], along[2] = g.at(line[0], line[1], line[2])
 		}
+
 		length := max(math.Sqrt(along[0]*along[0]+along[1]*along[1]+along[2]*along[2]), coincident)
 		for axis, v := range along {
 			atP[axis][k] = -v / length
 			atR[axis][k] = v / length
 		}
 	}
+
 	return atP, atR
 }
 
@@ -166,9 +185,11 @@ func pairWords(p, r Point, free Motions) string {
 	case free&RotationZ != 0:
 		words = p.ID + ", and the bearing to " + r.ID
 	}
+
 	if !p.Dim.HasHeight() && r.Dim.HasHeight() {
 		words += " and its height"
 	}
+
 	return words
 }
 
@@ -180,14 +201,17 @@ func (t *Transform) fixedNames() string {
 	if len(t.fixed) > mostNamed {
 		return fmt.Sprintf("%d points", len(t.fixed))
 	}
+
 	names := make([]string, len(t.fixed))
 	for n, i := range t.fixed {
 		names[n] = t.points[i].ID
 	}
+
 	last := len(names) - 1
 	if last == 0 {
 		return names[0]
 	}
+
 	return strings.Join(names[:last], ", ") + " and " + names[last]
 }
 
@@ -197,6 +221,7 @@ func (t *Transform) weakDatumError() error {
 	for _, i := range t.fixed {
 		has |= t.points[i].Dim
 	}
+
 	cause := "they coincide or lie on one line"
 	for _, p := range t.points {
 		if missing := p.Dim &^ has; missing.HasHeight() {
@@ -205,10 +230,12 @@ func (t *Transform) weakDatumError() error {
 			return fmt.Errorf("fixing %s holds no plan position, but %s has one: fix points with x and y too", t.fixedNames(), p.ID)
 		}
 	}
+
 	if len(t.fixed) == 1 {
 		cause = "one point is too few"
 	} else if t.fixedCoincide() {
 		cause = "they coincide"
 	}
+
 	return fmt.Errorf("fixing %s cannot hold the open motions (%s): %s", t.fixedNames(), t.free, cause)
 }

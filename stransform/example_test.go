@@ -18,6 +18,7 @@ func paper() ([]stransform.Point, *mat.SymDense) {
 		{ID: "4", X: 2600, Y: 2700, Dim: stransform.Plane},
 		{ID: "5", X: 800, Y: 3400, Dim: stransform.Plane},
 	}
+
 	q := mat.NewSymDense(10, nil)
 	for i, row := range [][]float64{
 		{2.367},
@@ -31,6 +32,7 @@ func paper() ([]stransform.Point, *mat.SymDense) {
 			q.SetSym(4+i, 4+j, v)
 		}
 	}
+
 	return points, q
 }
 
@@ -43,6 +45,7 @@ func ExamplePair() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	fmt.Println("held:", datum.Held())
 	for i, block := range datum.Blocks(q) {
 		m := block.Errors(paperM0)
@@ -63,6 +66,7 @@ func ExampleGazdzicki() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	for _, i := range []int{0, 2, 3} {
 		m := blocks[i].Errors(paperM0)
 		fmt.Printf("%s: %.2f %.2f mm\n", points[i].ID, m[0], m[1])
@@ -96,19 +100,23 @@ func ExampleTransform_Fit() {
 		{ID: "2", X: 100, Y: 300, Dim: stransform.Plane},
 		{ID: "3", Dim: stransform.Plane},
 	}
+
 	local := []stransform.Point{
 		{ID: "1", X: 0, Y: 0, Dim: stransform.Plane},
 		{ID: "2", X: 100, Y: 0, Dim: stransform.Plane},
 		{ID: "3", X: 50, Y: 20, Dim: stransform.Plane},
 	}
+
 	datum, err := stransform.Pair(known, stransform.RotationZ|stransform.Scale, 0, 1)
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	similarity, err := datum.Fit(local)
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	p := similarity.Points(local)[2]
 	fmt.Printf("%.3f %.3f\n", p.X, p.Y)
 	// Output: 60.000 200.000

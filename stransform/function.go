@@ -14,9 +14,11 @@ func (t *Transform) Function(f []float64) []float64 {
 			response.addScaled(f[t.offsets[i]+k], &g[p.Dim.Axis(k)])
 		}
 	}
+
 	result := slices.Clone(f)
 	for _, c := range t.held {
 		result[c.index] -= c.h.dot(&response)
 	}
+
 	return result
 }

@@ -23,12 +23,15 @@ func Gazdzicki(points []Point, q mat.Symmetric, p, r int) ([]Block, error) {
 			return nil, errors.New("point " + point.ID + " is not a plane point")
 		}
 	}
+
 	if q.SymmetricDim() != 2*len(points) {
 		return nil, errors.New("the cofactor matrix needs two rows for each point")
 	}
+
 	if _, err := Pair(points, RotationZ|Scale, p, r); err != nil {
 		return nil, err
 	}
+
 	dx, dy := points[p].X-points[r].X, points[p].Y-points[r].Y
 	baseA := dx / (dx*dx + dy*dy)
 	baseB := dy / (dx*dx + dy*dy)
@@ -38,12 +41,14 @@ func Gazdzicki(points []Point, q mat.Symmetric, p, r int) ([]Block, error) {
 		if i == p || i == r {
 			continue
 		}
+
 		x, y := point.X-points[p].X, point.Y-points[p].Y
 		a, b := -x*baseA-y*baseB, x*baseB-y*baseA
 		fx := [6]float64{1, 0, a - 1, -b, -a, b}
 		fy := [6]float64{0, 1, b, a - 1, -b, -a}
 		rows := [6]int{2 * i, 2*i + 1, 2 * p, 2*p + 1, 2 * r, 2*r + 1}
 		block := &blocks[i]
+
 		for k, rowK := range rows {
 			for l, rowL := range rows {
 				v := q.At(rowK, rowL)
@@ -52,7 +57,9 @@ func Gazdzicki(points []Point, q mat.Symmetric, p, r int) ([]Block, error) {
 				block[1][1] += fy[k] * v * fy[l]
 			}
 		}
+
 		block[1][0] = block[0][1]
 	}
+
 	return blocks, nil
 }

@@ -34,6 +34,7 @@ next:
 		}
 		return 0, fmt.Errorf("unknown motion %q: use %s", name, strings.Join(motionNames, ", "))
 	}
+
 	return m, nil
 }
 
@@ -113,12 +114,14 @@ func generators(points []Point, free Motions) ([]generator, Motions, error) {
 		}
 		some, every = some|p.Dim, every&p.Dim
 	}
+
 	var list []generator
 	if some.HasPlan() {
 		list = append(list, shiftX, shiftY)
 	} else {
 		free &^= RotationZ | PlanScale | Tilt
 	}
+
 	if some.HasHeight() {
 		list = append(list, shiftZ)
 	} else {
@@ -127,20 +130,24 @@ func generators(points []Point, free Motions) ([]generator, Motions, error) {
 		}
 		free &^= Tilt | PlanScale
 	}
+
 	if free&RotationZ != 0 {
 		list = append(list, turnZ)
 	}
+
 	if free&Tilt != 0 {
 		if every != Spatial {
 			return nil, 0, errors.New("the tilt can be free only when every point has x, y and z")
 		}
 		list = append(list, turnX, turnY)
 	}
+
 	if free&Scale != 0 {
 		list = append(list, stretch)
 	}
 	if free&PlanScale != 0 {
 		list = append(list, stretchPlan)
 	}
+
 	return list, free, nil
 }

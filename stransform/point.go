@@ -68,9 +68,11 @@ func centroid(points []Point, chosen []int) (centre [3]float64) {
 			count[axis]++
 		}
 	}
+
 	for axis, n := range count {
 		centre[axis] /= max(n, 1)
 	}
+
 	return centre
 }
 

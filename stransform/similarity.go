@@ -27,6 +27,7 @@ func (s Similarity) Points(points []Point) []Point {
 		if p.Located {
 			source.Dim = Spatial
 		}
+
 		v := apply(s.Linear, relative(source, s.From))
 		if source.Dim.HasPlan() {
 			p.X, p.Y = s.To[0]+v[0], s.To[1]+v[1]
@@ -34,8 +35,10 @@ func (s Similarity) Points(points []Point) []Point {
 		if p.Dim.HasHeight() {
 			p.Z = s.To[2] + v[2]
 		}
+
 		result[i] = p
 	}
+
 	return result
 }
 
@@ -45,6 +48,7 @@ func (s Similarity) Cofactors(points []Point, q mat.Symmetric) mat.Symmetric {
 	if s.Linear == Identity().Linear {
 		return q
 	}
+
 	view := &turned{q: q, rows: make([]turnedRow, 0, q.SymmetricDim())}
 	for _, p := range points {
 		first := len(view.rows)
@@ -57,9 +61,11 @@ func (s Similarity) Cofactors(points []Point, q mat.Symmetric) mat.Symmetric {
 					r.terms++
 				}
 			}
+
 			view.rows = append(view.rows, r)
 		}
 	}
+
 	return view
 }
 
@@ -97,6 +103,7 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 	if err := t.checkSame(points); err != nil {
 		return Similarity{}, err
 	}
+
 	s := Similarity{From: centroid(points, t.fixed), To: t.centre}
 	s.Linear = t.roughRotation(points, s.From)
 
@@ -106,29 +113,35 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 	fixed.held = append([]heldCoordinate(nil), t.held...)
 	fixed.fixed = make([]int, len(t.fixed))
 	place := make(map[int]int, len(t.fixed))
+
 	for n, i := range t.fixed {
 		source[n] = points[i]
 		place[i] = n
 		fixed.fixed[n] = n
 	}
+
 	for n := range fixed.held {
 		fixed.held[n].point = place[t.held[n].point]
 	}
+
 	for range 50 {
 		fixed.points = s.Points(source)
 		if err := fixed.solve(); err != nil {
 			return Similarity{}, err
 		}
+
 		var step row
 		for n, c := range fixed.held {
 			step.addScaled(t.points[t.held[n].point].XYZ()[c.axis]-fixed.points[c.point].XYZ()[c.axis], &c.h)
 		}
+
 		t.advance(&s, &step)
 		// The step just taken leaves an error of its square over the radius.
 		if step.dot(&step) < 1e-12*t.radius {
 			return s, nil
 		}
 	}
+
 	return Similarity{}, errors.New("the fixed points form quite different figures in the two systems")
 }
 
@@ -153,14 +166,17 @@ func (t *Transform) advance(s *Similarity, step *row) {
 			scale = [3]float64{scale[0] + v, scale[1] + v, scale[2]}
 		}
 	}
+
 	m := rotation(turn)
 	for i := range m {
 		m[i] = [3]float64{scale[i] * m[i][0], scale[i] * m[i][1], scale[i] * m[i][2]}
 	}
+
 	offset := apply(m, [3]float64{s.To[0] - t.centre[0], s.To[1] - t.centre[1], s.To[2] - t.centre[2]})
 	for i := range offset {
 		s.To[i] = t.centre[i] + offset[i] + shift[i]
 	}
+
 	s.Linear = product(m, s.Linear)
 }
 
@@ -177,12 +193,14 @@ func (t *Transform) roughRotation(points []Point, from [3]float64) [3][3]float64
 			}
 		}
 	}
+
 	switch {
 	case t.free&Tilt != 0 && t.free&RotationZ != 0:
 		return nearestRotation(cross)
 	case t.free&RotationZ != 0:
 		return rotation([3]float64{2: math.Atan2(cross[1][0]-cross[0][1], cross[0][0]+cross[1][1])})
 	}
+
 	return Identity().Linear
 }
 
@@ -192,15 +210,18 @@ func nearestRotation(m [3][3]float64) (r [3][3]float64) {
 	if !svd.Factorize(mat.NewDense(3, 3, append(append(m[0][:], m[1][:]...), m[2][:]...)), mat.SVDFull) {
 		return Identity().Linear
 	}
+
 	var u, v mat.Dense
 	svd.UTo(&u)
 	svd.VTo(&v)
 	sign := math.Copysign(1, mat.Det(&u)*mat.Det(&v))
+
 	for i := range 3 {
 		for j := range 3 {
 			r[i][j] = u.At(i, 0)*v.At(j, 0) + u.At(i, 1)*v.At(j, 1) + sign*u.At(i, 2)*v.At(j, 2)
 		}
 	}
+
 	return r
 }
 
@@ -211,6 +232,7 @@ func rotation(v [3]float64) (m [3][3]float64) {
 		sin, cos := math.Sincos(v[2])
 		return [3][3]float64{{cos, -sin, 0}, {sin, cos, 0}, {0, 0, 1}}
 	}
+
 	axis := r3.Vec{X: v[0], Y: v[1], Z: v[2]}
 	turn := r3.NewRotation(r3.Norm(axis), axis).Mat()
 	for i := range 3 {
@@ -218,6 +240,7 @@ func rotation(v [3]float64) (m [3][3]float64) {
 			m[i][j] = turn.At(i, j)
 		}
 	}
+
 	return m
 }
 

@@ -71,11 +71,13 @@ func (t *Transform) checkSame(points []Point) error {
 	if len(points) != len(t.points) {
 		return errors.New("the two lists of points differ in length")
 	}
+
 	for i, p := range points {
 		if p.Dim != t.points[i].Dim {
 			return errors.New("point " + p.ID + " has other coordinates in the two lists")
 		}
 	}
+
 	return nil
 }
 
@@ -98,6 +100,7 @@ func (t *Transform) solve() error {
 	if t.free != 0 && t.fixedCoincide() {
 		return t.weakDatumError()
 	}
+
 	d := len(t.generators)
 	bg := mat.NewDense(d, d, nil)
 	for _, c := range t.held {
@@ -108,10 +111,12 @@ func (t *Transform) solve() error {
 			}
 		}
 	}
+
 	var inverse mat.Dense
 	if err := inverse.Inverse(bg); err != nil || !(mat.Norm(bg, 1)*mat.Norm(&inverse, 1) < worstCondition) {
 		return t.weakDatumError()
 	}
+
 	for n := range t.held {
 		c := &t.held[n]
 		c.h = row{}
@@ -121,6 +126,7 @@ func (t *Transform) solve() error {
 			}
 		}
 	}
+
 	return nil
 }
 
@@ -132,6 +138,7 @@ func (t *Transform) Vector(d []float64) []float64 {
 	for _, c := range t.held {
 		motion.addScaled(d[c.index], &c.h)
 	}
+
 	result := make([]float64, len(d))
 	for i, p := range t.points {
 		g := t.g(i)
@@ -140,6 +147,7 @@ func (t *Transform) Vector(d []float64) []float64 {
 			result[index] = d[index] - g[p.Dim.Axis(k)].dot(&motion)
 		}
 	}
+
 	return result
 }
 
@@ -164,6 +172,7 @@ func (t *Transform) Retained() []Block {
 			blocks[i][p.Dim.Axis(k)][p.Dim.Axis(k)] = 1
 		}
 	}
+
 	for _, c := range t.held {
 		g := t.g(c.point)
 		dim := t.points[c.point].Dim
@@ -171,6 +180,7 @@ func (t *Transform) Retained() []Block {
 			blocks[c.point][dim.Axis(k)][c.axis] -= g[dim.Axis(k)].dot(&c.h)
 		}
 	}
+
 	return blocks
 }
 
@@ -183,6 +193,7 @@ func (t *Transform) Leverage() float64 {
 			hh[i].addScaled(c.h[i], &c.h)
 		}
 	}
+
 	largest := 0.0
 	for i, p := range t.points {
 		g := t.g(i)
@@ -192,6 +203,7 @@ func (t *Transform) Leverage() float64 {
 			largest = max(largest, ghh.dot(gk))
 		}
 	}
+
 	return math.Sqrt(largest)
 }
 

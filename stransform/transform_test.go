@@ -36,6 +36,7 @@ func randomNetwork(rng *rand.Rand, n int, dims []Dim) ([]Point, *mat.SymDense) {
 		radius := 200 + 100*rng.Float64()
 		points[i] = Point{ID: fmt.Sprint(i), X: 5.6e6 + radius*cos, Y: 7.4e5 + radius*sin, Z: 300 + 80*rng.Float64(), Dim: dims[i%len(dims)]}
 	}
+
 	order := Offsets(points)[n]
 	root := mat.NewDense(order, order, nil)
 	root.Apply(func(int, int, float64) float64 { return rng.NormFloat64() / math.Sqrt(float64(order)) }, root)
@@ -60,6 +61,7 @@ func randomDatum(t *rapid.T, rng *rand.Rand, points []Point, free Motions) *Tran
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	return datum
 }
 
@@ -81,20 +83,24 @@ func TestLowRankUpdateEqualsTheExplicitProduct(t *testing.T) {
 		datum := randomDatum(t, rng, points, free)
 		n := q.SymmetricDim()
 		s := mat.NewDense(n, n, nil)
+
 		for j := range n {
 			unit := make([]float64, n)
 			unit[j] = 1
 			s.SetCol(j, datum.Vector(unit))
 		}
+
 		var want, sg mat.Dense
 		want.Product(s, q, s.T())
 		if !mat.EqualApprox(datum.Full(q), &want, 1e-10) {
 			t.Fatal("Full differs from S·Q·Sᵀ")
 		}
+
 		sg.Mul(s, datum.Motions())
 		if mat.Norm(&sg, 2) > 1e-10 {
 			t.Fatal("S does not remove the open motions")
 		}
+
 		sameBlocks(t, datum.Blocks(q), Blocks(points, datum.Full(q)))
 	})
 }
@@ -117,10 +123,12 @@ func TestGazdzickiEqualsTheGeneralForm(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		datum, err := Pair(points, free, pair[0], pair[1])
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		want := datum.Blocks(q)
 		sameBlocks(t, got, want)
 		if want[pair[0]] != (Block{}) || want[pair[1]] != (Block{}) {
@@ -150,12 +158,14 @@ func TestFitUndoesAnyOpenMotion(t *testing.T) {
 		away.From = datum.centre
 		away.To = datum.centre
 		var step row
+
 		for k, g := range datum.generators {
 			step[k] = (6*rng.Float64() - 3) * datum.radius
 			if g >= stretch {
 				step[k] /= 8
 			}
 		}
+
 		datum.advance(&away, &step)
 		local := away.Points(points)
 
@@ -163,11 +173,13 @@ func TestFitUndoesAnyOpenMotion(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		for i, p := range back.Points(local) {
 			if got, want := p.XYZ(), points[i].XYZ(); floats.Distance(got[:], want[:], 2) > 1e-7 {
 				t.Fatalf("point %d came back to %v, not %v", i, got, want)
 			}
 		}
+
 		if !mat.EqualApprox(back.Cofactors(local, away.Cofactors(points, q)), q, 1e-8) {
 			t.Fatal("the cofactors did not turn back")
 		}
@@ -179,6 +191,7 @@ func TestUnusableDatumsAreNamed(t *testing.T) {
 		{ID: "A", Dim: Spatial}, {ID: "B", X: 10, Dim: Spatial}, {ID: "C", X: 20, Dim: Spatial},
 		{ID: "above", Z: 5, Dim: Spatial}, {ID: "twin", X: 0.0002, Dim: Spatial},
 	}
+
 	mixed := []Point{{ID: "A", Dim: Plane}, {ID: "B", X: 10, Dim: Plane}, {ID: "BM", Dim: Height}}
 	second := func(_ *Transform, err error) error { return err }
 	for want, err := range map[string]error{
@@ -205,6 +218,7 @@ func TestLeverageGrowsAsTheBaselineShrinks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	// y(far) = 100·y(R) − 99·y(P)
 	if got := datum.Leverage(); math.Abs(got-math.Hypot(100, 99)) > 1e-6 {
 		t.Errorf("got %g", got)
@@ -217,12 +231,15 @@ func BenchmarkPairErrors(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	points := make([]Point, n)
 	q := linalg.NewSym(2 * n)
+
 	for i := range points {
 		points[i] = Point{ID: fmt.Sprint(i), X: 5000 * rng.Float64(), Y: 5000 * rng.Float64(), Dim: Plane}
 	}
+
 	for i := range q.Data() {
 		q.Data()[i] = 1e-3 * rng.Float64()
 	}
+
 	for b.Loop() {
 		p := rng.IntN(n)
 		datum, err := Pair(points, RotationZ|Scale, p, (p+1+rng.IntN(n-1))%n)
@@ -251,6 +268,7 @@ func BenchmarkPairErrorsByDenseAdjustment(b *testing.B) {
 				}
 			}
 		}
+
 		var factor mat.Cholesky
 		var q mat.SymDense
 		if !factor.Factorize(normal.SliceSym(held, 2*n)) || factor.InverseTo(&q) != nil {

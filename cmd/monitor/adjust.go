@@ -41,6 +41,7 @@ The tie points are those that the file fixes or gives as observed coordinates:
   monitor adjust epoch.json --add more.gkf -o better.json`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	f := &adjustFlags{}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.more, "add", nil, "add the observations in this `file`, also to an adjusted epoch; may be repeated")
@@ -53,14 +54,17 @@ The tie points are those that the file fixes or gives as observed coordinates:
 		if err != nil {
 			return err
 		}
+
 		f.opts.Reading = opts.Reading
 		f.opts.Ties = opts.Ties
 		f.opts.TieSigma = opts.TieSigma
 		if err := f.parse(args[0]); err != nil {
 			return usageError{err}
 		}
+
 		return a.adjust(args[0], f)
 	}
+
 	return a.addOutputFlags(cmd)
 }
 
@@ -83,6 +87,7 @@ func (a *app) adjust(path string, f *adjustFlags) error {
 		}
 		sources = append(sources, source)
 	}
+
 	var done func()
 	f.opts.Progress, done = a.progress("Adjusting")
 	result, epoch, err := sources[0].Adjust(sources[1:], f.opts)
@@ -90,12 +95,15 @@ func (a *app) adjust(path string, f *adjustFlags) error {
 	if err != nil || f.output == "" {
 		return a.print(result, err)
 	}
+
 	if err := writeWhole(f.output, func(w io.Writer) error { return epochfile.Write(w, epoch) }); err != nil {
 		return err
 	}
+
 	if info, err := os.Stat(f.output); err == nil && info.Size() > formats.MaxFileSize {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
 			f.output, formats.MaxFileSize>>20))
 	}
+
 	return a.print(result, nil)
 }

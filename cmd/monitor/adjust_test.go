@@ -17,16 +17,19 @@ func TestAdjustMatchesEveryReferenceNetwork(t *testing.T) {
 	if len(paths) < 63 {
 		t.Fatalf("found %d networks", len(paths))
 	}
+
 	for _, path := range paths {
 		name := strings.TrimSuffix(filepath.Base(path), ".gkf")
 		var want printed
 		if err := json.Unmarshal(reference.Read(t, "networks", name+".expected.json"), &want); err != nil {
 			t.Fatal(err)
 		}
+
 		got := runForJSON(t, "adjust", path)
 		if got.DOF != want.DOF || math.Abs(got.M0-want.M0) > max(0.002*want.M0, 1e-4) {
 			t.Errorf("%s: m0 %g from %d degrees of freedom, want %g from %d", name, got.M0, got.DOF, want.M0, want.DOF)
 		}
+
 		for _, point := range want.Points {
 			found := got.point(point["id"])
 			for key, value := range point {
@@ -55,10 +58,12 @@ func BenchmarkAdjustRailwayToDisk(b *testing.B) {
 		}
 		cpu += (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 	}
+
 	info, err := os.Stat(output)
 	if err != nil {
 		b.Fatal(err)
 	}
+
 	b.ReportMetric(1000*cpu/float64(b.N), "cpu-ms/op")
 	b.ReportMetric(float64(info.Size())/1e6, "file-MB")
 }

@@ -30,11 +30,13 @@ func newAlertsCommand(a *app) *cobra.Command {
 			if query.Page.Limit < 0 {
 				return usagef("--limit must be 0 or more")
 			}
+
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 				return svc.Alerts(ctx, query)
 			})
 		},
 	}
+
 	cmd.Flags().StringVar(&query.State, "state", "", "only alerts in this `state`: open, acknowledged, unresolved or resolved")
 	cmd.Flags().StringVar(&query.Point, "point", "", "only alerts on this `point`")
 	cmd.Flags().IntVar(&query.Page.Limit, "limit", 1000, "list at most this `number`; 0 lists all")
@@ -80,6 +82,7 @@ func newAlertAckCommand(a *app) *cobra.Command {
 			})
 		},
 	}
+
 	cmd.Flags().StringVar(&by, "by", "", "the `name` of who acknowledges it (default your login)")
 	cmd.Flags().StringVar(&note, "note", "", "a `note` for its history")
 	return a.addOutputFlags(cmd)
@@ -96,13 +99,16 @@ func newAlertTestCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
+
 			tests, err := service.TestChannels(cmd.Context(), cfg)
 			if err := a.print(tests, err); err != nil {
 				return err
 			}
+
 			if slices.ContainsFunc(tests.Channels, func(t report.ChannelTest) bool { return !t.Delivered }) {
 				return errors.New("not every channel took the message")
 			}
+
 			return nil
 		},
 	})

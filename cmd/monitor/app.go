@@ -61,18 +61,22 @@ func (a *app) withDatabase(ctx context.Context, work func(url string) error) err
 	if url := a.namedDatabase(); url != "" {
 		return work(url)
 	}
+
 	opts, err := a.privateOptions()
 	if err != nil {
 		return err
 	}
+
 	server, err := private.Open(ctx, opts)
 	if err != nil {
 		return err
 	}
+
 	err = work(server.URL())
 	if closing := server.Close(); closing != nil {
 		a.log.Warn().Err(closing).Msg("the private database did not stop cleanly")
 	}
+
 	return err
 }
 
@@ -82,6 +86,7 @@ func (a *app) withStore(ctx context.Context, work func(*storage.Store, *config.C
 	if err != nil {
 		return err
 	}
+
 	return a.withDatabase(ctx, func(url string) error {
 		store, err := storage.Open(ctx, url)
 		if err != nil {

@@ -27,6 +27,7 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
   monitor change 2024.gkf 2025.gkf tilt 'C*'`,
 		Args: cobra.MinimumNArgs(3),
 	}
+
 	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
 	reading := addReadingFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -34,28 +35,35 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 		if err != nil {
 			return err
 		}
+
 		sources := 1
 		if !slices.Contains(service.ChangeKinds(), args[1]) && slices.Contains(service.ChangeKinds(), args[2]) {
 			sources = 2
 		}
+
 		kind := args[sources]
 		points := args[sources+1:]
 		if len(points) == 1 {
 			points = strings.Split(points[0], ",")
 		}
+
 		if err := service.CheckChange(kind, points); err != nil {
 			return usageError{err}
 		}
+
 		if sources == 1 {
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 				return svc.Change(ctx, args[0], query, kind, points)
 			})
 		}
+
 		interval, err := a.loadInterval(args[0], args[1], reading)
 		if err != nil {
 			return err
 		}
+
 		return a.print(interval.Change(query.Choice, kind, points))
 	}
+
 	return a.addOutputFlags(cmd)
 }

@@ -24,6 +24,7 @@ at least 19 times in 20. The exit status is 0 whatever is found.`,
   monitor check survey.gkf --factor 2.5 --csv`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	cmd.Flags().Float64Var(&factor, "factor", 0, "make each tolerance this `multiple` of the misclosure's mean error")
 	cmd.Flags().BoolVar(&all, "all", false, "list every closure, however many there are")
 	flags := addReadingFlags(cmd, false)
@@ -36,15 +37,19 @@ at least 19 times in 20. The exit status is 0 whatever is found.`,
 		if cmd.Flags().Changed("factor") && !(factor > 0 && factor < 1e6) {
 			return usagef("--factor must be above zero, and is usually 2 to 4")
 		}
+
 		source, err := service.ReadSource(args[0])
 		if err != nil {
 			return err
 		}
+
 		result, err := source.Check(reading, factor)
 		if err == nil {
 			result.All = all || a.csv
 		}
+
 		return a.print(result, err)
 	}
+
 	return a.addOutputFlags(cmd)
 }

@@ -23,6 +23,7 @@ local systems. With no datum named, the stable points are found and carry it.`,
   monitor compare 2024.gkf 2025.gkf --report dam.html --dxf dam.dxf`,
 		Args: cobra.ExactArgs(2),
 	}
+
 	choice := addDatumFlags(cmd).addTestFlags().addGroupFlag()
 	reading := addReadingFlags(cmd, false)
 	plans := addPlanFlags(cmd)
@@ -32,16 +33,20 @@ local systems. With no datum named, the stable points are found and carry it.`,
 		if err != nil {
 			return err
 		}
+
 		interval, err := a.loadInterval(args[0], args[1], reading)
 		if err != nil {
 			return err
 		}
+
 		comparison, err := interval.Compare(query.Choice)
 		if err != nil {
 			return err
 		}
+
 		page := htmlreport.Report{Comparison: comparison, Version: programVersion(), Written: time.Now()}
 		return errors.Join(a.print(comparison, nil), a.save(reportPath, page.Write), plans.save(a, comparison))
 	}
+
 	return a.addOutputFlags(cmd)
 }

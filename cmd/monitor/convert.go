@@ -22,19 +22,23 @@ Missing approximate coordinates are added, and a datum if the survey names none.
   monitor convert observations.csv --angle-unit gon --sigma-distance-mm 0.6`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write to this `file`, not to standard output")
 	addReadFlags(cmd, &opts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := opts.Validate(); err != nil {
 			return usageError{err}
 		}
+
 		if sameFile(args[0], output) {
 			return usagef("-o would overwrite %s itself", args[0])
 		}
+
 		source, err := service.ReadSource(args[0])
 		if err != nil {
 			return err
 		}
+
 		converted, warnings, err := source.Convert(opts)
 		for _, warning := range warnings {
 			a.log.Warn().Msg(warning)
@@ -42,11 +46,14 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 		if err != nil {
 			return err
 		}
+
 		write := func(w io.Writer) error { _, err := w.Write(converted); return err }
 		if output != "" {
 			return writeWhole(output, write)
 		}
+
 		return write(a.stdout)
 	}
+
 	return cmd
 }

@@ -33,6 +33,7 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it takes half a minute")
 	}
+
 	t.Parallel()
 	database := pgtest.NewServer(t)
 	receiver := newFlakyReceiver(t)
@@ -45,6 +46,7 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 		rules = [{displacement_mm = 10, confirm = 2}]
 		[[channels]]
 		webhook = %q`, receiver.URL), 0o600))
+
 	t.Cleanup(c.stop)
 
 	seed := rand.Uint64()
@@ -54,6 +56,7 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 		for day := 10 * round; day < 10*round+10; day++ {
 			c.drop(day)
 		}
+
 		// The trigger is the progress made, so that a slow machine is hit in mid-work too.
 		progress := []string{"true", "judged_at IS NOT NULL"}[round%2]
 		c.await(fmt.Sprintf("SELECT count(*) > %d FROM epochs WHERE %s", 10*round+random.IntN(8), progress))
@@ -71,10 +74,12 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 			c.await("SELECT count(*) > 0 FROM deliveries WHERE last_error <> ''")
 			receiver.down.Store(false)
 		}
+
 		for _, n := range [][]int{{0}, {1}, {0, 1}}[random.IntN(3)] {
 			c.kill(n)
 		}
 	}
+
 	c.await("SELECT count(*) >= 100 AND every(judged_at IS NOT NULL) AND NOT EXISTS (SELECT FROM deliveries WHERE delivered_at IS NULL) FROM epochs")
 
 	if !c.holds("SELECT count(*) = 100 AND count(DISTINCT time) = 100 AND NOT bool_or(excluded) FROM epochs") {
@@ -83,11 +88,14 @@ func TestTwoServersSurviveBeingKilled(t *testing.T) {
 	if !c.holds("SELECT count(*) = 10 AND every(kind = 'movement' AND point = 'P5') FROM alerts") {
 		t.Error("the alerts are not the ten steps")
 	}
+
 	receiver.mu.Lock()
 	defer receiver.mu.Unlock()
+
 	if len(receiver.ids) != 19 {
 		t.Errorf("want ten openings and nine resolutions, got %v", receiver.ids)
 	}
+
 	for event, ids := range receiver.ids {
 		if len(ids) != 1 {
 			t.Errorf("%s came under the ids %v", event, ids)
@@ -111,6 +119,7 @@ func newFlakyReceiver(t *testing.T) *flakyReceiver {
 		down := json.NewDecoder(request.Body).Decode(&m) != nil || r.down.Load()
 		r.mu.Lock()
 		defer r.mu.Unlock()
+
 		for _, change := range m.Alerts {
 			event := fmt.Sprintf("alert %d %s", change.ID, change.Event)
 			if r.tried[event] == nil {
@@ -121,10 +130,12 @@ func newFlakyReceiver(t *testing.T) *flakyReceiver {
 				r.ids[event] = r.tried[event]
 			}
 		}
+
 		if down {
 			w.WriteHeader(http.StatusServiceUnavailable)
 		}
 	}))
+
 	t.Cleanup(r.Close)
 	return r
 }
@@ -168,6 +179,7 @@ func (c *cluster) await(query string) {
 			c.servers[n] = server
 		}
 	}
+
 	c.until(query, func() bool { return c.holds(query) })
 }
 

@@ -26,6 +26,7 @@ The private database is started for as long as they need it.`,
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return usagef("say what to do: backup, restore or psql") },
 	}
+
 	cmd.AddCommand(newBackupCommand(a), newRestoreCommand(a), newPsqlCommand(a))
 	return cmd
 }
@@ -48,6 +49,7 @@ func newBackupCommand(a *app) *cobra.Command {
 			return a.backup(cmd.Context(), args[0])
 		},
 	}
+
 	cmd.Flags().BoolVar(&replace, "replace", false, "replace the file if it exists, once the new backup is complete")
 	return cmd
 }
@@ -59,6 +61,7 @@ func (a *app) backup(ctx context.Context, path string) error {
 		return fmt.Errorf("%s cannot be written: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(draft.Name())
+
 	err = a.withDatabase(ctx, func(address string) error {
 		// The wrong user or folder leads to an empty database, whose backup would look like any other.
 		if found, err := storage.HasSites(ctx, address); err != nil || !found {
@@ -69,12 +72,14 @@ func (a *app) backup(ctx context.Context, path string) error {
 			return runQuietly(client)
 		})
 	})
+
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err
 	}
 	if err := os.Rename(draft.Name(), path); err != nil {
 		return err
 	}
+
 	a.log.Info().Str("file", path).Msg("backed up")
 	return nil
 }
@@ -96,10 +101,12 @@ func (a *app) restore(ctx context.Context, path string) error {
 		return err
 	}
 	defer file.Close()
+
 	const magic = "PGDMP"
 	if head, _ := io.ReadAll(io.NewSectionReader(file, 0, int64(len(magic)))); string(head) != magic {
 		return fmt.Errorf(`%s is not a backup from "monitor database backup" or "pg_dump --format=custom"`, path)
 	}
+
 	args := []string{"--single-transaction", "--no-owner", "--no-privileges"}
 	err = a.withDatabase(ctx, func(address string) error {
 		return a.runClient(ctx, address, "pg_restore", args, func(client *exec.Cmd) error {
@@ -113,6 +120,7 @@ func (a *app) restore(ctx context.Context, path string) error {
 	if err == nil {
 		a.log.Info().Str("file", path).Msg("restored")
 	}
+
 	return err
 }
 

@@ -22,6 +22,7 @@ the site's own, or else that of all points.`,
   monitor datum --site dam --epoch 3 --fixed R1,R6`,
 		Args: cobra.MaximumNArgs(1),
 	}
+
 	cmd.Flags().StringVar(&site, "site", "", "take the epoch from this stored `site`")
 	cmd.Flags().StringVar(&epoch, "epoch", "", "the site's `epoch`, by number or time (default the latest)")
 	choice := addDatumFlags(cmd)
@@ -38,11 +39,14 @@ the site's own, or else that of all points.`,
 				return svc.Coordinates(ctx, site, epoch, query.Choice)
 			})
 		}
+
 		loaded, err := a.load(args[0], reading)
 		if err != nil {
 			return err
 		}
+
 		return a.print(service.InDatum(loaded.Epoch, query.Choice))
 	}
+
 	return a.addOutputFlags(cmd)
 }

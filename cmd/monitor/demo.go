@@ -23,6 +23,7 @@ compares a good fixed pair with one that holds the slipped pillar.`,
   monitor demo --serve`,
 		Args: cobra.NoArgs,
 	}
+
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the `number` that the simulated noise is drawn from; another makes the site demo-NUMBER")
 	cmd.Flags().BoolVar(&serve, "serve", false, `then run "monitor serve", to look at it in a browser`)
 	flags := addServeFlags(cmd)
@@ -37,13 +38,16 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 			cfg.Sites = sites
 			return a.print(service.New(store, cfg, a.log, programVersion()).Demo(cmd.Context(), seed))
 		}
+
 		if serve {
 			return a.serve(cmd.Context(), flags, demo)
 		}
 		if *flags != defaults {
 			return usagef("the flags of a server, such as --listen, need --serve")
 		}
+
 		return a.withStore(cmd.Context(), demo)
 	}
+
 	return a.addOutputFlags(cmd)
 }

@@ -27,6 +27,7 @@ network unless --ties says otherwise.`,
   monitor design plan.gkf --add candidates.gkf --target-mm 1 --ignore 'S*'`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	flags := cmd.Flags()
 	flags.StringVar(&add, "add", "", "the `file` with the observations that could be added")
 	flags.Float64Var(&targetMM, "target-mm", 0, "the position `error` that no point may exceed")
@@ -46,6 +47,7 @@ network unless --ties says otherwise.`,
 		case list == "candidates" && add == "":
 			return usagef("--list candidates needs --add")
 		}
+
 		var more service.Source
 		source, err := service.ReadSource(args[0])
 		if err == nil && add != "" {
@@ -54,11 +56,14 @@ network unless --ties says otherwise.`,
 		if err != nil {
 			return err
 		}
+
 		result, err := source.Design(more, targetMM/1000, query.Choice, opts)
 		if err == nil {
 			result.Listed = list
 		}
+
 		return a.print(result, err)
 	}
+
 	return a.addOutputFlags(cmd)
 }

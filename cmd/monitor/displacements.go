@@ -21,6 +21,7 @@ of the points that are found to be stable.`,
   monitor displacements dam --geojson dam.geojson --epsg 5514`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	choice := addDatumFlags(cmd).addTestFlags().addGroupFlag().addEpochFlags()
 	plans := addPlanFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -28,6 +29,7 @@ of the points that are found to be stable.`,
 		if err != nil {
 			return err
 		}
+
 		return a.withService(cmd.Context(), func(svc *service.Service) error {
 			comparison, err := svc.Displacements(cmd.Context(), args[0], query)
 			if err != nil {
@@ -36,5 +38,6 @@ of the points that are found to be stable.`,
 			return errors.Join(a.print(comparison, nil), plans.save(a, comparison))
 		})
 	}
+
 	return a.addOutputFlags(cmd)
 }

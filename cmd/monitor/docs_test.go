@@ -28,6 +28,7 @@ func manual(t *testing.T) map[string]string {
 		}
 		pages[filepath.Clean(path)] = string(content)
 	}
+
 	return pages
 }
 
@@ -61,9 +62,11 @@ func TestManual(t *testing.T) {
 					}
 				}
 			}
+
 			if strings.TrimSpace(script) == "" {
 				return
 			}
+
 			printed := strings.Join(strings.Fields(runInShell(t, script)), " ")
 			for line := range strings.Lines(strings.ReplaceAll(shown, "…", "\n")) {
 				if !strings.Contains(printed, strings.Join(strings.Fields(line), " ")) {
@@ -82,10 +85,12 @@ func runInShell(t *testing.T, script string) string {
 			t.Skipf("the manual's commands need %s", tool)
 		}
 	}
+
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	address := listener.Addr().String()
 	_ = listener.Close()
 	script = serving.ReplaceAllString(strings.ReplaceAll(script, "127.0.0.1:8080", address), fmt.Sprintf(`$1 --listen %[1]s & server=$$!
@@ -99,10 +104,12 @@ curl --silent --fail --retry 60 --retry-connrefused --retry-delay 1 %[1]s/health
 	if err := os.CopyFS(filepath.Join(cmd.Dir, "examples"), os.DirFS(repository+"/examples")); err != nil {
 		t.Fatal(err)
 	}
+
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v, after:\n%s", err, output[max(0, len(output)-3000):])
 	}
+
 	return string(output)
 }
 
@@ -120,9 +127,11 @@ func TestManualsLinksLeadSomewhere(t *testing.T) {
 			if found[1] != "" {
 				target = filepath.Join(filepath.Dir(path), found[1])
 			}
+
 			anchored := slices.ContainsFunc(heading.FindAllStringSubmatch(pages[target], -1), func(h []string) bool {
 				return strings.ReplaceAll(notSlug.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == found[2]
 			})
+
 			if _, err := os.Stat(target); err != nil || (found[2] != "" && !anchored) {
 				t.Errorf("%s: %s leads nowhere", path, found[0])
 			}

@@ -24,6 +24,7 @@ func newExcludeCommand(a *app) *cobra.Command {
 			})
 		},
 	}
+
 	cmd.Flags().StringVar(&note, "note", "", "the `reason`, kept with the epoch")
 	return a.addOutputFlags(cmd)
 }

@@ -15,10 +15,12 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 		draft = path // a link, a pipe or a device is written through
 	}
+
 	file, err := os.Create(draft)
 	if err == nil {
 		err = errors.Join(write(file), file.Close())
 	}
+
 	if draft != path {
 		if err == nil {
 			err = os.Rename(draft, path)
@@ -27,12 +29,14 @@ func writeWhole(path string, write func(io.Writer) error) error {
 			_ = os.Remove(draft) // it may never have been made
 		}
 	}
+
 	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if err != nil {
 		return fmt.Errorf("%s cannot be written: %w", path, err)
 	}
+
 	return nil
 }
 

@@ -67,5 +67,6 @@ func (f *choiceFlags) parse() (service.Query, error) {
 	if err != nil {
 		return f.query, usageError{err}
 	}
+
 	return f.query, nil
 }

@@ -29,6 +29,7 @@ name. A folder written by "monitor export" is taken back whole.`,
   monitor import dam exported/`,
 		Args: cobra.MinimumNArgs(2),
 	}
+
 	cmd.Flags().StringVar(&opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`; for one file")
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
 	reading := addReadingFlags(cmd, true)
@@ -37,6 +38,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 		if err != nil {
 			return err
 		}
+
 		site := args[0]
 		paths := args[1:]
 		if dir, found := wholeExport(paths); found {
@@ -44,6 +46,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 				return svc.Restore(ctx, site, dir)
 			})
 		}
+
 		sources, err := readSources(paths)
 		if err != nil {
 			return err
@@ -51,6 +54,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 		if opts.Time != "" && len(sources) > 1 {
 			return usagef("one --time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
 		}
+
 		return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 			var done func()
 			opts.Progress, done = a.progress("Adjusting")
@@ -58,6 +62,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 			return svc.Import(ctx, site, sources, opts)
 		})
 	}
+
 	return a.addOutputFlags(cmd)
 }
 
@@ -81,13 +86,16 @@ func readSources(paths []string) (sources []service.Source, err error) {
 		if formats.IsCompanion(path) && slices.ContainsFunc(paths, func(main string) bool { return slices.Contains(formats.CompanionNames(main), path) }) {
 			continue
 		}
+
 		if info, err := os.Stat(path); err == nil && info.IsDir() {
 			return nil, usagef("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*"))
 		}
+
 		source, err := service.ReadSource(path)
 		if err != nil {
 			return nil, err
 		}
+
 		sources = append(sources, source)
 	}
 	return sources, nil

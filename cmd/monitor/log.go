@@ -16,6 +16,7 @@ func (a *app) startLog(cmd *cobra.Command) error {
 	if err != nil || a.logLevel == "" {
 		return usagef("unknown log level %q: use debug, info, warn or error", a.logLevel)
 	}
+
 	out := a.stderr
 	switch a.logFormat {
 	case "json":
@@ -27,13 +28,16 @@ func (a *app) startLog(cmd *cobra.Command) error {
 			},
 			FormatMessage: func(message any) string { return report.Printable(fmt.Sprint(message)) },
 		}
+
 		if cmd.Name() != "serve" && cmd.Name() != "process" {
 			console.PartsExclude = []string{zerolog.TimestampFieldName}
 		}
+
 		out = console
 	default:
 		return usagef("unknown log format %q: use text or json", a.logFormat)
 	}
+
 	a.log = zerolog.New(zerolog.SyncWriter(out)).Level(level).With().Timestamp().Logger()
 	return nil
 }

@@ -20,6 +20,7 @@ func main() { os.Exit(run()) }
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
+
 	// The first signal asks politely; a second one then ends the program at once.
 	context.AfterFunc(ctx, stop)
 
@@ -31,10 +32,12 @@ func run() int {
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		err = failure{errors.New("interrupted")}
 	}
+
 	if _, failed := errors.AsType[failure](err); failed {
 		fmt.Fprintln(a.stderr, "error:", report.Printable(err.Error()))
 		return 1
 	}
+
 	fmt.Fprintf(a.stderr, "error: %v\nUsage: %s\nSee %q for more.\n", err, cmd.UseLine(), cmd.CommandPath()+" --help")
 	return 2
 }

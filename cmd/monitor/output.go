@@ -27,6 +27,7 @@ func (a *app) print(result report.Result, err error) error {
 	if err != nil {
 		return err
 	}
+
 	document := result.Document()
 	switch {
 	case a.json:
@@ -39,9 +40,11 @@ func (a *app) print(result report.Result, err error) error {
 	default:
 		err = document.WriteText(a.stdout)
 	}
+
 	// Warnings come last, so that a long table does not scroll them away.
 	for _, warning := range document.Warnings {
 		a.log.Warn().Msg(warning)
 	}
+
 	return err
 }

@@ -18,6 +18,7 @@ func newPairsCommand(a *app) *cobra.Command {
   monitor pairs 2024.gkf 2025.gkf --reference 'R*' --limit 30`,
 		Args: cobra.RangeArgs(1, 2),
 	}
+
 	cmd.Flags().IntVar(&limit, "limit", 10, "list at most this `number` of pairs")
 	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
 	reading := addReadingFlags(cmd, false)
@@ -33,11 +34,14 @@ func newPairsCommand(a *app) *cobra.Command {
 				return svc.Pairs(ctx, args[0], query, limit)
 			})
 		}
+
 		interval, err := a.loadInterval(args[0], args[1], reading)
 		if err != nil {
 			return err
 		}
+
 		return a.print(interval.Pairs(query.Choice, limit))
 	}
+
 	return a.addOutputFlags(cmd)
 }

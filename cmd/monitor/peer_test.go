@@ -14,12 +14,14 @@ func BenchmarkGamaLocal(b *testing.B) {
 	if _, err := exec.LookPath("gama-local"); err != nil {
 		b.Skip("gama-local is not on PATH")
 	}
+
 	run := func(b *testing.B, program string, args ...string) {
 		b.Helper()
 		if printed, err := exec.CommandContext(b.Context(), program, args...).CombinedOutput(); err != nil {
 			b.Fatalf("%v: %s", err, printed)
 		}
 	}
+
 	survey := reference.Path(b, "networks", "railway-survey.gkf")
 	converted := filepath.Join(b.TempDir(), "converted.gkf")
 	run(b, "monitor", "convert", survey, "-o", converted)

@@ -23,14 +23,17 @@ func (a *app) runClient(ctx context.Context, address, name string, args []string
 	if err != nil {
 		return err
 	}
+
 	address, password := forClient(address)
 	client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + address}, args...)...)
 	if password != "" {
 		client.Env = append(os.Environ(), "PGPASSWORD="+password)
 	}
+
 	if err = run(client); err != nil && ctx.Err() != nil {
 		return ctx.Err()
 	}
+
 	return err
 }
 
@@ -45,10 +48,12 @@ func (a *app) findClient(ctx context.Context, name string) (string, error) {
 		}
 		return private.Program(ctx, private.Options{Log: a.log}, name)
 	}
+
 	opts, err := a.privateOptions()
 	if err != nil {
 		return "", err
 	}
+
 	return private.Program(ctx, opts, name)
 }
 
@@ -59,6 +64,7 @@ func forClient(address string) (rest, password string) {
 	if parts == nil {
 		return keywordsForClient(address)
 	}
+
 	scheme := parts[1]
 	login := parts[2]
 	place := parts[3]
@@ -67,6 +73,7 @@ func forClient(address string) (rest, password string) {
 		login = user + "@"
 		password = strings.TrimSuffix(secret, "@")
 	}
+
 	query = strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
 		secret, found := strings.CutPrefix(pair, "password=")
 		if found {
@@ -74,9 +81,11 @@ func forClient(address string) (rest, password string) {
 		}
 		return found || strings.HasPrefix(pair, "pool_")
 	}), "&")
+
 	if decoded, err := url.PathUnescape(password); err == nil {
 		password = decoded
 	}
+
 	return strings.TrimSuffix(scheme+login+place+"?"+query, "?"), password
 }
 
@@ -119,11 +128,13 @@ func (a *app) converse(client *exec.Cmd) error {
 	signal.Reset(os.Interrupt) // drops the program's own handler
 	signal.Notify(interrupts, os.Interrupt)
 	defer signal.Stop(interrupts)
+
 	client.Stdin = os.Stdin
 	client.Stdout = a.stdout
 	client.Stderr = a.stderr
 	if err := client.Run(); err != nil {
 		return fmt.Errorf("%s: %w", filepath.Base(client.Path), err)
 	}
+
 	return nil
 }

@@ -34,6 +34,7 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 		}
 		return nil
 	}
+
 	return f
 }
 

@@ -35,6 +35,7 @@ one, observations are adjusted free unless --ties says otherwise.`,
   monitor precision --site dam --epoch 3 area C1 C9 R6 R1`,
 		Args: cobra.MinimumNArgs(2),
 	}
+
 	flags := cmd.Flags()
 	flags.StringVar(&site, "site", "", "take the epoch from this stored `site`")
 	flags.StringVar(&epoch, "epoch", "", "the site's `epoch`, by number or time (default the latest)")
@@ -56,29 +57,36 @@ one, observations are adjusted free unless --ties says otherwise.`,
 		case method == "conditions" && opts.Reading.Adjustment().RejectOutliers:
 			return usagef("--reject-outliers needs the method of parameters")
 		}
+
 		path := ""
 		if site == "" {
 			path = args[0]
 			args = args[1:]
 		}
+
 		derived.Kind = args[0]
 		derived.Points = args[1:]
 		if len(derived.Points) == 1 {
 			derived.Points = strings.Split(args[1], ",")
 		}
+
 		if err := derived.Check(); err != nil {
 			return usageError{err}
 		}
+
 		if site != "" {
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 				return svc.Precision(ctx, site, epoch, derived, query.Choice)
 			})
 		}
+
 		source, err := service.ReadSource(path)
 		if err != nil {
 			return err
 		}
+
 		return a.print(source.Precision(derived, query.Choice, method == "conditions", opts))
 	}
+
 	return a.addOutputFlags(cmd)
 }

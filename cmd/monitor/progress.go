@@ -16,9 +16,11 @@ func (a *app) progress(label string) (update func(share float64), done func()) {
 		width    = 30
 		patience = 700 * time.Millisecond
 	)
+
 	if file, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		return nil, func() {}
 	}
+
 	start := time.Now()
 	shown := -1
 	done = func() {
@@ -27,6 +29,7 @@ func (a *app) progress(label string) (update func(share float64), done func()) {
 		}
 		shown = -1
 	}
+
 	return func(share float64) {
 		percent := int(100 * min(max(share, 0), 1))
 		if percent == 100 {

@@ -39,9 +39,11 @@ func (f *readingFlags) parse() (config.Reading, error) {
 	if f.cmd.Flags().Changed("refraction") {
 		f.reading.Refraction = &f.refraction
 	}
+
 	if err := f.reading.Validate(); err != nil {
 		return f.reading, usageError{err}
 	}
+
 	return f.reading, nil
 }
 
@@ -51,12 +53,15 @@ func (a *app) load(path string, flags *readingFlags) (*service.Loaded, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	source, err := service.ReadSource(path)
 	if err != nil {
 		return nil, err
 	}
+
 	update, done := a.progress("Adjusting")
 	defer done()
+
 	return source.Load(reading, update)
 }
 
@@ -65,10 +70,12 @@ func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (servic
 	if err != nil {
 		return service.Interval{}, err
 	}
+
 	after, err := a.load(newPath, flags)
 	if err != nil {
 		return service.Interval{}, err
 	}
+
 	return service.NewInterval(before, after), nil
 }
 
@@ -108,6 +115,7 @@ func setPairs(pairs *map[string]string) func(string) error {
 		if *pairs == nil {
 			*pairs = map[string]string{}
 		}
+
 		pending := ""
 		for part := range strings.SplitSeq(list, ",") {
 			pending += part
@@ -118,9 +126,11 @@ func setPairs(pairs *map[string]string) func(string) error {
 				pending += ","
 			}
 		}
+
 		if pending != "" {
 			return errors.New("write each pair with an equals sign, as in Bod=id")
 		}
+
 		return nil
 	}
 }
@@ -131,6 +141,7 @@ func setOffset(offsets *map[string][]float64) func(string) error {
 		if !found {
 			return errors.New("write it as in P7B=0,0,12.5")
 		}
+
 		offset, err := formats.ParseOffset(vector)
 		if err != nil {
 			return err
@@ -138,6 +149,7 @@ func setOffset(offsets *map[string][]float64) func(string) error {
 		if *offsets == nil {
 			*offsets = map[string][]float64{}
 		}
+
 		(*offsets)[point] = offset
 		return nil
 	}

@@ -43,6 +43,7 @@ func runForJSON(t *testing.T, args ...string) (result printed) {
 	if err := json.Unmarshal(stdout.Bytes(), &result); err != nil {
 		t.Fatal(err)
 	}
+
 	return result
 }
 
@@ -54,11 +55,13 @@ func matchRuns(t *testing.T, expectedFile string, command ...string) {
 	if err := json.Unmarshal(reference.Read(t, expectedFile), &runs); err != nil || len(runs) == 0 {
 		t.Fatalf("%s: %d runs, %v", expectedFile, len(runs), err)
 	}
+
 	for _, run := range runs {
 		got := runForJSON(t, slices.Concat(command, strings.Fields(run.Flags))...)
 		if len(got.Points) != len(run.Points) {
 			t.Errorf("%v %s: %d points, want %d", command, run.Flags, len(got.Points), len(run.Points))
 		}
+
 		for _, want := range run.Points {
 			for key, value := range want {
 				if have := got.point(want["id"])[key]; !agrees(key, have, value) {
@@ -80,6 +83,7 @@ func agrees(key string, got, want any) bool {
 	case key[0] == 's':
 		return math.Abs(g-w) <= max(0.01, 0.005*w)
 	}
+
 	return math.Abs(g-w) <= 0.01
 }
 
@@ -88,6 +92,7 @@ func TestPointErrorsMatchTheReferenceInEveryDatum(t *testing.T) {
 	if len(expected) == 0 {
 		t.Fatal("there are no expected results")
 	}
+
 	for _, path := range expected {
 		stem := strings.TrimSuffix(path, "expected.json")
 		files, _ := filepath.Glob(stem + "*")
@@ -124,6 +129,7 @@ func TestMetroTunnelNeedsNoDatumNamed(t *testing.T) {
 			for _, key := range []string{"dx_mm", "dy_mm", "dz_mm"} {
 				largest = max(largest, math.Abs(point[key].(float64)))
 			}
+
 			switch {
 			case id == "4901" || id == "4902":
 				if largest < 1000 || point["significant"] != true {

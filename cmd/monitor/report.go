@@ -19,6 +19,7 @@ browser for a PDF. With no -o it goes to standard output.`,
   monitor report dam --fixed R1,R6 --from 3 --series 'C*' -o dam.html`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	cmd.Flags().StringVarP(&path, "output", "o", "", "the HTML `file` to write")
 	cmd.Flags().StringSliceVar(&points, "series", nil, "plot these `points` over time; * and ? match any text (default the 12 that moved most)")
 	choice := addDatumFlags(cmd).addTestFlags().addGroupFlag().addEpochFlags()
@@ -27,19 +28,24 @@ browser for a PDF. With no -o it goes to standard output.`,
 		if err != nil {
 			return err
 		}
+
 		return a.withService(cmd.Context(), func(svc *service.Service) error {
 			page, err := svc.Report(cmd.Context(), args[0], query, points)
 			if err != nil {
 				return err
 			}
+
 			for _, warning := range page.AllWarnings() {
 				a.log.Warn().Msg(warning)
 			}
+
 			if path == "" {
 				return page.Write(a.stdout)
 			}
+
 			return a.save(path, page.Write)
 		})
 	}
+
 	return cmd
 }

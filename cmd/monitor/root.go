@@ -22,6 +22,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		SilenceErrors:     true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.startLog(cmd) },
 	}
+
 	a.addFlags(root.PersistentFlags())
 	for _, group := range []struct {
 		title    string
@@ -45,6 +46,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		root.SetHelpCommandGroupID(group.title)
 		root.SetCompletionCommandGroupID(group.title)
 	}
+
 	markFailures(root)
 	root.Version = programVersion()
 	return root

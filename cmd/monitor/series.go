@@ -20,6 +20,7 @@ for a point that speeds up, the inverse-velocity estimate of when it fails.`,
   monitor series dam C5 --fixed R1,R6 --from 2025-06-15 --csv`,
 		Args: cobra.ExactArgs(2),
 	}
+
 	choice := addDatumFlags(cmd).addTestFlags().addEpochFlags()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
@@ -30,5 +31,6 @@ for a point that speeds up, the inverse-velocity estimate of when it fails.`,
 			return svc.Series(ctx, args[0], args[1], query)
 		})
 	}
+
 	return a.addOutputFlags(cmd)
 }

@@ -27,6 +27,7 @@ another host, every request needs one: see "monitor tokens".`,
   monitor serve --listen :8443 --tls-cert fullchain.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 	}
+
 	flags := addServeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return a.serve(cmd.Context(), flags, nil) }
 	return cmd
@@ -55,9 +56,11 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 	if _, _, err := net.SplitHostPort(f.listen); err != nil {
 		return usagef("--listen takes a host and a port, as in 127.0.0.1:8080, not %q", f.listen)
 	}
+
 	if f.maxUploadMB < 1 || f.maxUploadMB > formats.MaxFileSize>>20 {
 		return usagef("--max-upload-mb must be from 1 to %d", formats.MaxFileSize>>20)
 	}
+
 	opts := web.Options{RequireTokens: f.requireTokens, MaxUpload: f.maxUploadMB << 20}
 	if f.certFile != "" || f.keyFile != "" {
 		var err error
@@ -66,18 +69,21 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 			return err
 		}
 	}
+
 	// The port is taken first, so that a clash shows before the database has to start.
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
+
 	return a.withStore(ctx, func(store *storage.Store, cfg *config.Config) error {
 		if prepare != nil {
 			if err := prepare(store, cfg); err != nil {
 				return err
 			}
 		}
+
 		cfg.ServeAt(listener.Addr().(*net.TCPAddr).AddrPort(), opts.TLS != nil)
 		svc := service.New(store, cfg, a.log, programVersion())
 		opts.PublicURL = cfg.PublicURL

@@ -44,6 +44,7 @@ func startServing(t *testing.T, database string, args ...string) *served {
 		watchdog.Stop()
 		_ = s.process.Wait() // The test's context has ended it, if the test did not.
 	})
+
 	s.log = bufio.NewScanner(log)
 	s.url = s.awaitLog("serving")
 	return s
@@ -66,6 +67,7 @@ func (s *served) awaitLog(message string) string {
 			return entry.URL
 		}
 	}
+
 	s.t.Fatalf("the server ended without logging %q", message)
 	return ""
 }
@@ -105,6 +107,7 @@ func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 	database := pgtest.URL(t)
 	config := filepath.Join(t.TempDir(), "monitor.toml")
 	server := startServing(t, database, "demo", "--serve")
+
 	// This is the demo's setting, which its server has and other commands lack.
 	server.check(os.WriteFile(config, []byte("[sites.demo]\nreference = ['R*']"), 0o600))
 	for command, path := range map[string]string{
@@ -128,6 +131,7 @@ func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 			t.Errorf("%s gives\n%s\nbut monitor %s prints\n%s", path, got, command, &want)
 		}
 	}
+
 	if _, got := server.get("/api/v1/sites/demo/displacements?fixed=R1,R6&format=csv", ""); got != printedOn(t, database, "displacements demo --fixed R1,R6 --csv") {
 		t.Errorf("the command prints another table than\n%s", got)
 	}
@@ -148,6 +152,7 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 	if status, body := server.get("/healthz", ""); status != http.StatusOK {
 		t.Fatalf("a server that is ready answers %d: %s", status, body)
 	}
+
 	clash, err := exec.CommandContext(t.Context(), "monitor", "serve", "--database", database, "--listen", strings.TrimPrefix(server.url, "http://")).CombinedOutput()
 	if err == nil || !strings.Contains(string(clash), "--listen") {
 		t.Errorf("a second server on the port says %s", clash)
@@ -155,11 +160,13 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 
 	file, err := os.ReadFile("../../examples/dam/2025-01-15.gkf")
 	server.check(err)
+
 	// The client holds the body back until the route asks for it, so the signal comes in mid-request.
 	stop := onRead(func() {
 		server.check(server.process.Process.Signal(syscall.SIGTERM))
 		server.awaitLog("stopping")
 	})
+
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.url+"/api/v1/sites/dam/epochs?name=2025-01-15.gkf", io.MultiReader(stop, bytes.NewReader(file)))
 	server.check(err)
 	request.ContentLength = int64(len(file))
@@ -167,6 +174,7 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 	if status, body := server.send(request); status != http.StatusCreated {
 		t.Errorf("the upload got status %d: %s", status, body)
 	}
+
 	server.check(server.process.Wait())
 	if epochs := printedOn(t, database, "epochs dam"); !strings.Contains(epochs, "2025-01-15.gkf") {
 		t.Errorf("the upload was lost: %s", epochs)
@@ -177,17 +185,21 @@ func TestServeWithTLSAndTokens(t *testing.T) {
 	t.Parallel()
 	database := pgtest.URL(t)
 	both := filepath.Join(t.TempDir(), "both.pem")
+
 	// This server only lends its certificate, and a client that trusts it.
 	lender := httptest.NewTLSServer(nil)
 	defer lender.Close()
+
 	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
 	if err == nil {
 		err = os.WriteFile(both, append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}),
 			pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...), 0o600)
 	}
+
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	server := startServing(t, database, "serve", "--require-tokens", "--tls-cert", both, "--tls-key", both)
 	server.client = lender.Client()
 	want := func(token string, status int) {
@@ -196,12 +208,14 @@ func TestServeWithTLSAndTokens(t *testing.T) {
 			t.Errorf("%s answers %d, want %d: %s", server.url, got, status, body)
 		}
 	}
+
 	want("", http.StatusUnauthorized)
 	token := strings.TrimSpace(printedOn(t, database, "tokens create dashboard"))
 	want(token, http.StatusOK)
 	if list := printedOn(t, database, "tokens list --json"); !strings.Contains(list, "last_used_at") {
 		t.Errorf("the token's use is not shown: %s", list)
 	}
+
 	printedOn(t, database, "tokens revoke dashboard")
 	want(token, http.StatusUnauthorized)
 }

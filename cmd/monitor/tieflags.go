@@ -29,6 +29,7 @@ func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
 	if err != nil {
 		return opts, err
 	}
+
 	opts.TieSigma = f.sigmaMM / 1000
 	opts.Ties, err = adjust.ParseTies(f.mode)
 	switch {
@@ -39,6 +40,7 @@ func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
 	case f.sigmaMM > 0 && opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated:
 		return opts, usagef("--tie-sigma-mm needs --ties weighted or --ties propagated")
 	}
+
 	return opts, nil
 }
 
@@ -48,10 +50,12 @@ func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts servic
 	if err != nil {
 		return query, opts, err
 	}
+
 	named := len(query.Fixed)+len(query.Free) > 0 || query.Datum != "" && !strings.EqualFold(query.Datum, "given")
 	if named && !datum.cmd.Flags().Changed("ties") {
 		f.mode = adjust.TiesFree.String()
 	}
+
 	opts, err = f.parse()
 	return query, opts, err
 }

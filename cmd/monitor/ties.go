@@ -23,6 +23,7 @@ Fixed points have no errors of their own until --tie-sigma-mm gives them some.`,
   monitor ties survey.gkf --tie-sigma-mm 5 --shrinkage 0.9 --json`,
 		Args: cobra.ExactArgs(1),
 	}
+
 	cmd.Flags().Float64Var(&shrinkage, "shrinkage", 0.95, "the `share` of the free errors below which ties flatter the result")
 	ties := addTieFlags(cmd)
 	withdraw(cmd, "ties", "reject-outliers")
@@ -35,11 +36,14 @@ Fixed points have no errors of their own until --tie-sigma-mm gives them some.`,
 		if !(shrinkage > 0 && shrinkage < 1) {
 			return usagef("--shrinkage must lie between 0 and 1, such as 0.95")
 		}
+
 		source, err := service.ReadSource(args[0])
 		if err != nil {
 			return err
 		}
+
 		return a.print(source.Ties(opts, shrinkage))
 	}
+
 	return a.addOutputFlags(cmd)
 }

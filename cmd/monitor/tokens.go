@@ -40,6 +40,7 @@ A program sends it as "Authorization: Bearer TOKEN"; a person signs in with it.`
 			})
 		},
 	}
+
 	cmd.Flags().StringVar(&scope, "scope", service.ScopeRead, "its `scope`: read, or write to upload, exclude and acknowledge too")
 	return a.addJSONFlag(cmd)
 }

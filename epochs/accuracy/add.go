@@ -34,15 +34,18 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 	kept := func(o *network.Observation) bool {
 		return !slices.ContainsFunc(rejected, func(s network.Suspect) bool { return s.Is(o) })
 	}
+
 	for moves := 0; ; {
 		x, err := newExtension(e, more, opts)
 		if err != nil {
 			return nil, err
 		}
+
 		u, err := x.newUpdate(kept)
 		if err != nil {
 			return nil, err
 		}
+
 		if err = u.converge(); errors.Is(err, errFarOff) && moves < mostMoves {
 			e, err = u.moveEpoch()
 			if err == nil {
@@ -50,13 +53,16 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 				continue
 			}
 		}
+
 		if err != nil {
 			return nil, err
 		}
+
 		flagged := u.test(1 - cmp.Or(more.Confidence, 0.95))
 		if !opts.RejectOutliers || len(flagged) == 0 || !flagged[0].Removable() {
 			return u.result(more, rejected, flagged)
 		}
+
 		rejected = append(rejected, flagged...)
 	}
 }
@@ -67,10 +73,12 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 	target := u.net.Clone()
 	all := make([]int, len(e.Points))
 	moved := slices.Clone(e.Points)
+
 	for row, v := range u.motion() {
 		k := u.parameters[row]
 		target.Points[k/3].At[k%3] += v
 	}
+
 	for i := range moved {
 		at := target.Points[i].At
 		all[i] = i
@@ -78,20 +86,24 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 		moved[i].Y = at[1]
 		moved[i].Z = at[2]
 	}
+
 	datum, err := stransform.Set(moved, e.Free, all)
 	if err != nil {
 		return nil, err
 	}
+
 	similarity, err := datum.Fit(e.Points)
 	if err != nil {
 		return nil, err
 	}
+
 	for _, row := range u.held {
 		k := u.parameters[row]
 		at := e.Points[k/3].XYZ()[k%3]
 		similarity.From[k%3] = at
 		similarity.To[k%3] = at
 	}
+
 	e.Points, e.Q = similarity.Points(e.Points), similarity.Cofactors(e.Points, e.Q)
 	return &e, nil
 }
@@ -101,6 +113,7 @@ func (u *update) test(alpha float64) []network.Suspect {
 	if u.opts.Design {
 		return nil
 	}
+
 	count := len(u.part.Observations)
 	worst := u.worst()
 	s := network.Suspect{Observation: u.part.Observations[worst]}
@@ -109,6 +122,7 @@ func (u *update) test(alpha float64) []network.Suspect {
 	if s.W*s.W <= factor*stats.Critical(alpha/float64(count), 1, 0) {
 		return nil
 	}
+
 	s.Certain = s.W*s.W > factor*stats.Critical(network.RejectShare*alpha/float64(count), 1, network.StatedDOF+u.epoch.DOF)
 	column := func(i int) int { return u.misclosureColumn() + 1 + i }
 	for i := range count {
@@ -119,6 +133,7 @@ func (u *update) test(alpha float64) []network.Suspect {
 			s.Twins = append(s.Twins, u.part.Observations[i].Label())
 		}
 	}
+
 	return []network.Suspect{s}
 }
 
@@ -135,12 +150,14 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	if e.Free != 0 {
 		e.Free = whole.Free(e.Free)
 	}
+
 	added := len(u.part.Observations) - u.unknowns()
 	omega := e.M0*e.M0*float64(e.DOF) + max(u.between(u.misclosureColumn(), u.misclosureColumn()), 0)
 	e.DOF += added
 	if e.DOF > 0 && !u.opts.Design {
 		e.M0 = math.Sqrt(omega / float64(e.DOF))
 	}
+
 	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
 	e.Warnings = slices.Concat(e.Warnings, more.Warnings, u.warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
 	if e.Quality != nil {
@@ -157,6 +174,7 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, 0.95))
 		}
 	}
+
 	return &e, nil
 }
 
@@ -170,6 +188,7 @@ func (u *update) whole() *network.Network {
 			point.Role[network.AspectOf(k%3)] = epochs.Unused
 		}
 	}
+
 	for k := range 3 * len(u.origins) {
 		if u.row(k) < 0 {
 			from := &u.part.Points[k/3]
@@ -178,6 +197,7 @@ func (u *update) whole() *network.Network {
 			to.Role[network.AspectOf(k%3)] = from.Role[network.AspectOf(k%3)]
 		}
 	}
+
 	whole.Observations = slices.Clone(u.part.Observations)
 	whole.Orientations = u.part.Orientations
 	for i, o := range whole.Observations {
@@ -186,6 +206,7 @@ func (u *update) whole() *network.Network {
 			whole.Observations[i].Points[k] = u.origins[p]
 		}
 	}
+
 	return whole
 }
 
@@ -199,6 +220,7 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 			freshColumns[3*u.origins[k/3]+k%3] = len(u.parameters) + i
 		}
 	}
+
 	for i, k := range parameters {
 		column, isFresh := freshColumns[k]
 		columns[i] = u.rows[k]
@@ -206,6 +228,7 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 			columns[i] = column
 		}
 	}
+
 	pick := func(rows [][]float64) (picked [][]float64) {
 		for _, row := range rows {
 			values := make([]float64, len(columns))
@@ -218,11 +241,13 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 		}
 		return picked
 	}
+
 	// With so few terms, reading through a view costs less than writing n² elements.
 	const fewTerms = 8
 	if len(parameters) == len(u.parameters) && len(u.released) == 0 && len(u.plus)+len(u.minus) <= fewTerms {
 		return linalg.LowRank(u.q, pick(u.minus), pick(u.plus))
 	}
+
 	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, parameters, i) })
 	network.ClampDiagonal(q)
 	return q
@@ -233,11 +258,13 @@ func (u *update) copyRow(to []float64, parameters []int, i int) {
 	if u.rows[parameters[i]] < 0 {
 		return
 	}
+
 	from := u.q.Row(u.rows[parameters[i]])
 	if len(from) == len(to) { // nothing new stands before it
 		copy(to, from)
 		return
 	}
+
 	for j := range to {
 		if row := u.rows[parameters[j]]; row >= 0 {
 			to[j] = from[row]

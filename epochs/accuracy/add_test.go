@@ -24,6 +24,7 @@ func (s *site) tie(t *rapid.T) (datum string) {
 			p.Height = min(p.Height, 1) * epochs.Constrained
 		}
 	}
+
 	datum = rapid.SampledFrom([]string{"all", "some", "fixed", "one fixed", "weighted"}).Draw(t, "datum")
 	switch datum {
 	case "all":
@@ -40,6 +41,7 @@ func (s *site) tie(t *rapid.T) (datum string) {
 	default:
 		s.catalogue(0, 2, 4)
 	}
+
 	return datum
 }
 
@@ -59,6 +61,7 @@ func (s *site) measureMore(t *rapid.T) *simulate.Field {
 		more.SetUp(2, []int{0, spare}, s.kinds...)
 		more.SetUp(3, []int{0, spare}, s.kinds...)
 	}
+
 	if s.dim.HasPlan() && rapid.Bool().Draw(t, "distance") {
 		more.SetUp(0, []int{5}, distance)
 	}
@@ -68,6 +71,7 @@ func (s *site) measureMore(t *rapid.T) *simulate.Field {
 	if rapid.Bool().Draw(t, "correlated") {
 		s.correlate(more.Groups)
 	}
+
 	return more
 }
 
@@ -79,6 +83,7 @@ func TestSequentialEqualsJointAdjustment(t *testing.T) {
 		if rapid.Bool().Draw(t, "no approximate coordinates") {
 			more.Forget()
 		}
+
 		e := adjusted(s.Survey, adjust.Options{})
 		got := must(accuracy.Add(e, more.Survey, adjust.Options{}))
 		want := adjusted(must(accuracy.Merge(s.Survey, more.Survey)), adjust.Options{})
@@ -96,6 +101,7 @@ func TestTheDatumOfAnEpochIsFoundFromItsCofactors(t *testing.T) {
 		if s.tie(t) == "one fixed" {
 			t.Skip("one point with no error may be a tie or a mere datum")
 		}
+
 		e := adjusted(s.Survey, adjust.Options{})
 		more := s.measureMore(t).Survey
 		bare := *e
@@ -119,6 +125,7 @@ func TestSequentialEqualsJointWithEveryOpenMotion(t *testing.T) {
 			for i := range truth {
 				truth[i].Z *= 5 // distances alone need steep sights
 			}
+
 			first := simulate.NewField(6, truth)
 			more := simulate.NewField(7, truth)
 			first.FromMarks = true
@@ -160,6 +167,7 @@ func TestALocalFigureTakesItsScaleAndNorthFromWhatIsAdded(t *testing.T) {
 	more.Forget()
 	e := must(accuracy.Add(adjusted(first.Survey, adjust.Options{}), more.Survey, adjust.Options{}))
 	joint := adjusted(must(accuracy.Merge(first.Survey, more.Survey)), adjust.Options{})
+
 	for _, kind := range []epochs.Kind{distance, epochs.Azimuth} {
 		got := observable(e, kind, "P2", "P6")
 		want := observable(joint, kind, "P2", "P6")
@@ -174,9 +182,11 @@ func TestANewPointIsFoundThoughTheFileHasASystemOfItsOwn(t *testing.T) {
 	more := simulate.NewField(6, truth)
 	more.SetUp(6, []int{0, 3, 4}, direction, distance)
 	want := must(accuracy.Add(e, more.Survey, adjust.Options{}))
+
 	for i, p := range more.Points {
 		more.Points[i].X, more.Points[i].Y = p.Y+7000, -p.X
 	}
+
 	sameEpoch(t, must(accuracy.Add(e, more.Survey, adjust.Options{})), want)
 }
 
@@ -209,6 +219,7 @@ func TestWhatCannotBeAddedIsExplained(t *testing.T) {
 		_, err := accuracy.Add(quay, parse(body), adjust.Options{})
 		refused(t, err, "site.gkf", cause)
 	}
+
 	swapped := parse(`<point id="N" x="1" y="2" adj="xy"/>`)
 	swapped.Axes = "en"
 	_, err := accuracy.Add(quay, swapped, adjust.Options{})

@@ -20,6 +20,7 @@ func BenchmarkRailwayAddOneObservation(b *testing.B) {
 	first, more := holdBack(survey, joint.Residuals)
 	more.Points = nil
 	e := adjusted(first, adjust.Options{})
+
 	// Adjusting again starts from the adjusted coordinates, as it could in practice.
 	for i, p := range survey.Points {
 		if at, err := epochs.Find(e.Points, p.ID); err == nil {
@@ -28,6 +29,7 @@ func BenchmarkRailwayAddOneObservation(b *testing.B) {
 			survey.Points[i].HasPlan = true
 		}
 	}
+
 	var again, whole time.Duration
 	for b.Loop() {
 		added := must(accuracy.Add(e, more, adjust.Options{}))
@@ -37,6 +39,7 @@ func BenchmarkRailwayAddOneObservation(b *testing.B) {
 		again += timed(func() { adjusted(survey, adjust.Options{}) })
 		b.StartTimer()
 	}
+
 	b.ReportMetric(again.Seconds()/b.Elapsed().Seconds(), "times-faster")
 	b.ReportMetric(again.Seconds()/(b.Elapsed()+whole).Seconds(), "times-faster-with-whole-Q")
 }
@@ -67,6 +70,7 @@ func BenchmarkRailwayRank1000Candidates(b *testing.B) {
 			kinds = []epochs.Kind{direction}
 			targets = ends[1:]
 		}
+
 		var group epochs.Group
 		for _, to := range targets {
 			for _, kind := range kinds {
@@ -74,8 +78,10 @@ func BenchmarkRailwayRank1000Candidates(b *testing.B) {
 				group.Observations = append(group.Observations, epochs.Observation{Kind: kind, From: from.ID, To: e.Points[to].ID, Sigma: 3 / scale, Planned: true})
 			}
 		}
+
 		more.Groups = append(more.Groups, group)
 	}
+
 	more.Axes = e.Axes
 	for name, fixed := range map[string][]string{"own datum": nil, "pair": {e.Points[0].ID, e.Points[400].ID}, "all points": names(e.Points)} {
 		b.Run(name, func(b *testing.B) {

@@ -53,10 +53,12 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 	if err := r.startFrom(e); err != nil {
 		return nil, err
 	}
+
 	weights, err := r.net.Weights()
 	if err != nil {
 		return nil, inSource(more, err)
 	}
+
 	sets := r.inseparable(weights)
 	byRoot := map[int]int{}
 	for i, o := range r.net.Observations {
@@ -66,13 +68,16 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 			byRoot[sets.Root(i)] = len(r.candidates)
 			r.candidates = append(r.candidates, Candidate{})
 		}
+
 		c := &r.candidates[number]
 		c.Observations = append(c.Observations, o.Observation)
 		c.places = append(c.places, [2]int{o.Group, o.Row})
 	}
+
 	if len(r.candidates) == 0 {
 		return nil, inSource(more, errors.New("there are no observations between known or declared points"))
 	}
+
 	taken := among(r.candidates...)
 	for g, group := range more.Groups {
 		for row, o := range group.Observations {
@@ -81,6 +86,7 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 			}
 		}
 	}
+
 	return r, nil
 }
 
@@ -94,11 +100,13 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 	if err != nil {
 		return inSource(r.more, err)
 	}
+
 	transform, err := r.goal.Datum.on(e)
 	r.inDatum = r.extension
 	if err != nil {
 		return err
 	}
+
 	if transform != nil {
 		x := *r.extension
 		x.q = linalg.Pack(transform.Full(r.q))
@@ -106,14 +114,17 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 		x.open = func() ([][]float64, error) { return nil, errDatumStrained }
 		r.inDatum = &x
 	}
+
 	r.before = make([]float64, len(r.net.Points))
 	r.counts = make([]bool, len(r.net.Points))
 	for row, k := range r.parameters {
 		r.before[k/3] += e.UnitError() * e.UnitError() * r.inDatum.q.At(row, row)
 	}
+
 	for p, point := range r.net.Points {
 		r.counts[p] = !epochs.Matches(r.goal.Ignore, point.ID)
 	}
+
 	return nil
 }
 
@@ -126,11 +137,13 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 	count := len(observations)
 	free := len(x.motions) > 0 && (x.epoch.Quality == nil || x.epoch.Quality.Defect > 0)
 	sets := network.NewUnion(count + len(x.net.Points) + len(x.net.Orientations))
+
 	for _, block := range weights {
 		for _, i := range block.Members {
 			sets.Join(i, block.Members[0])
 		}
 	}
+
 	for i, o := range observations {
 		for _, p := range o.Points {
 			for _, axis := range o.Axes() {
@@ -139,13 +152,16 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 				}
 			}
 		}
+
 		if o.Set >= 0 {
 			sets.Join(i, count+len(x.net.Points)+o.Set)
 		}
+
 		if before := observations[max(i-1, 0)]; alongAxes(before.Observation) && o.Kind == before.Kind+1 && slices.Equal(o.Points, before.Points) {
 			sets.Join(i, i-1)
 		}
 	}
+
 	return sets
 }
 
@@ -175,14 +191,17 @@ func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
 	if len(candidates) == 0 {
 		return r.epoch, nil
 	}
+
 	u, err := r.try(candidates...)
 	if err != nil {
 		return nil, err
 	}
+
 	e, err := u.result(r.more, nil, nil)
 	if err == nil {
 		e.Warnings = r.epoch.Warnings
 	}
+
 	return e, err
 }
 
@@ -195,17 +214,20 @@ func (r *ranking) variances(c Candidate) (variances []float64, newPoints []strin
 	} else if err != nil {
 		return nil, nil, err
 	}
+
 	variances = slices.Clone(r.before)
 	unit := r.epoch.UnitError() * r.epoch.UnitError()
 	for row, k := range r.parameters {
 		variances[k/3] -= unit * u.between(row, row)
 	}
+
 	for i, k := range u.fresh {
 		if column := len(r.parameters) + i; k < 3*len(u.origins) {
 			variances[u.origins[k/3]] -= unit * u.between(column, column)
 			newPoints = append(newPoints, u.part.Points[k/3].ID)
 		}
 	}
+
 	return variances, slices.Compact(newPoints), nil
 }
 
@@ -214,10 +236,12 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 	if err != nil {
 		return nil, nil, err
 	}
+
 	own, err := r.goal.Datum.variances(e)
 	if err != nil {
 		return nil, nil, err
 	}
+
 	// The new epoch keeps the order of net, without the points that take no part.
 	variances = make([]float64, len(r.net.Points))
 	p := 0
@@ -230,6 +254,7 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 			newPoints = append(newPoints, point.ID)
 		}
 	}
+
 	return variances, newPoints, nil
 }
 
@@ -238,27 +263,32 @@ func (r *ranking) assess(c *Candidate) {
 	if c.places == nil {
 		return
 	}
+
 	*c = Candidate{Observations: c.Observations, places: c.places}
 	var variances []float64
 	variances, c.NewPoints, c.Err = r.variances(*c)
 	if c.Err != nil {
 		return
 	}
+
 	total := 0.0
 	for p, variance := range variances {
 		if !r.counts[p] {
 			continue
 		}
+
 		if p < len(r.epoch.Points) && !slices.Contains(c.NewPoints, r.net.Points[p].ID) {
 			total += r.before[p]
 			c.Gain = c.Gain + r.before[p] - variance
 		}
+
 		c.excess += max(variance-r.target*r.target, 0)
 		if variance > c.Worst {
 			c.Worst = variance
 			c.WorstPoint = r.net.Points[p].ID
 		}
 	}
+
 	c.Worst = math.Sqrt(c.Worst)
 	if total > 0 {
 		c.Gain /= total
@@ -275,5 +305,6 @@ func (r *ranking) assessAll(candidates []Candidate) {
 			return nil
 		})
 	}
+
 	_ = workers.Wait() // a candidate keeps its own error
 }

@@ -71,14 +71,17 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 	if !(opts.Factor >= 0) || math.IsInf(opts.Factor, 0) {
 		return nil, errors.New("the tolerance factor must be above zero")
 	}
+
 	net, err := network.New(survey)
 	if err != nil {
 		return nil, err
 	}
+
 	net.Bend = network.Bend(opts.Curvature, opts.Refraction)
 	if err := cmp.Or(net.CheckPlanned(false), net.CheckSigmas()); err != nil {
 		return nil, err
 	}
+
 	c := &FieldCheck{Factor: opts.Factor, Warnings: slices.Concat(survey.Warnings, net.Warnings())}
 	for _, add := range []func(*graph, *network.Network){(*graph).addLinear, (*graph).addAngles, (*graph).addSights} {
 		g := newGraph()
@@ -87,13 +90,16 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 			c.Closures = append(c.Closures, newClosure(net, g, cycle))
 		}
 	}
+
 	if c.Factor == 0 {
 		alpha := 1 - cmp.Or(survey.Confidence, 0.95)
 		c.Factor = math.Sqrt(stats.Critical(alpha/float64(max(len(c.Closures), 1)), 1, 0))
 	}
+
 	for i := range c.Closures {
 		c.Closures[i].Tolerance = c.Factor * c.Closures[i].Sigma
 	}
+
 	c.blame(net)
 	return c, nil
 }
@@ -105,15 +111,18 @@ func newClosure(net *network.Network, g *graph, cycle []step) Closure {
 	if c.Angular {
 		c.Misclosure = network.Wrap(c.Misclosure)
 	}
+
 	for _, p := range points {
 		c.Points = append(c.Points, net.Points[p].ID)
 	}
+
 	for _, u := range c.terms {
 		c.Observations = append(c.Observations, net.Observations[u.Observation].Observation)
 		for _, v := range c.terms {
 			c.Sigma += u.Coefficient * v.Coefficient * net.Covariance(&net.Observations[u.Observation], &net.Observations[v.Observation])
 		}
 	}
+
 	c.Sigma = math.Sqrt(max(c.Sigma, 1e-30))
 	return c
 }
@@ -135,11 +144,13 @@ func (c *FieldCheck) blame(net *network.Network) {
 			uses[t.Observation] = append(uses[t.Observation], Term{k, t.Coefficient})
 		}
 	}
+
 	for _, closures := range uses {
 		if len(closures) == 0 {
 			c.Unchecked++
 		}
 	}
+
 	const mostSuspects = 50
 	explained := make([]bool, len(c.Closures))
 	for len(c.Suspects) < mostSuspects {
@@ -147,6 +158,7 @@ func (c *FieldCheck) blame(net *network.Network) {
 		if len(hypotheses) == 0 {
 			return
 		}
+
 		best := hypotheses[0]
 		suspect := Suspect{Observation: net.Observations[best.observation].Observation, Blunder: best.blunder, Failures: len(best.failures)}
 		for _, h := range hypotheses[1:] {
@@ -154,9 +166,11 @@ func (c *FieldCheck) blame(net *network.Network) {
 				suspect.Alternatives = append(suspect.Alternatives, net.Observations[h.observation].Observation)
 			}
 		}
+
 		for _, use := range uses[best.observation] {
 			explained[use.Observation] = true
 		}
+
 		c.Suspects = append(c.Suspects, suspect)
 	}
 }
@@ -171,18 +185,21 @@ func (c *FieldCheck) hypotheses(uses [][]Term, explained []bool) (list []hypothe
 			if explained[use.Observation] {
 				continue
 			}
+
 			pull += use.Coefficient * closure.Misclosure / (closure.Sigma * closure.Sigma)
 			weight += use.Coefficient * use.Coefficient / (closure.Sigma * closure.Sigma)
 			if closure.Failed() {
 				h.failures = append(h.failures, use.Observation)
 			}
 		}
+
 		if len(h.failures) > 0 && weight > 0 {
 			h.blunder = pull / weight
 			h.gain = pull * pull / weight
 			list = append(list, h)
 		}
 	}
+
 	slices.SortStableFunc(list, func(a, b hypothesis) int { return cmp.Compare(b.gain, a.gain) })
 	return list
 }

@@ -28,6 +28,7 @@ func TestEachFigureHasItsMisclosure(t *testing.T) {
 	level := func(from, to string, prism float64) string {
 		return fmt.Sprintf(`<obs from=%q><s-distance to=%[2]q val="100" to_dh="%[3]g"/><z-angle to=%[2]q val="100" to_dh="%[3]g"/></obs>`, from, to, prism)
 	}
+
 	for _, c := range []struct {
 		figure, body      string
 		misclosure, sigma float64
@@ -74,6 +75,7 @@ func TestLoopsAreAsManyAsTheDegreesOfFreedomAndShort(t *testing.T) {
 			f.SetUp(i-side, []int{i}, dh)
 		}
 	}
+
 	closures := check(f.Survey).Closures
 	near(t, "the number of loops", float64(len(closures)), float64(adjusted(f.Survey, adjust.Options{}).DOF), 0)
 	for _, c := range closures {
@@ -95,12 +97,15 @@ func TestSoundWorkPasses(t *testing.T) {
 			f.Mesh(4, s.kinds...)
 			f.Fix(0, 1, 4)
 			found := check(f.Survey)
+
 			for _, c := range found.Closures {
-				squares += c.Misclosure*c.Misclosure/(c.Sigma*c.Sigma)
+				squares += c.Misclosure * c.Misclosure / (c.Sigma * c.Sigma)
 				count++
 			}
+
 			failures += float64(min(len(found.Suspects), 1))
 		}
+
 		// Closures share observations, which leaves this mean uncertain by 0.05.
 		near(t, s.name+": the mean of (misclosure/σ)²", squares/count, 1, 0.15)
 		if share := failures / trials; share > 0.05+3*math.Sqrt(0.05*0.95/trials) {
@@ -115,12 +120,14 @@ func TestABlunderIsNamed(t *testing.T) {
 		closures := check(s.Survey).Closures
 		members := closures[s.random.IntN(len(closures))].Observations
 		culprit := members[s.random.IntN(len(members))]
+
 		for _, group := range s.Groups {
 			if i := slices.Index(group.Observations, culprit); i >= 0 {
 				culprit.Value += 200 * culprit.Sigma
 				group.Observations[i] = culprit
 			}
 		}
+
 		first := check(s.Survey).Suspects[0]
 		if first.Observation == culprit {
 			near(t, "the blunder in standard deviations", first.Blunder/culprit.Sigma, 200, 25)
@@ -135,7 +142,7 @@ func TestTwoBlundersAreNamedApart(t *testing.T) {
 	first := &survey.Groups[7].Observations[0]
 	second := &survey.Groups[28].Observations[0]
 	first.Value += 0.1
-	second.Value -= 10*mm
+	second.Value -= 10 * mm
 	suspects := check(survey).Suspects
 	if len(suspects) != 2 || suspects[0].Observation != *first || suspects[1].Observation != *second {
 		t.Errorf("the suspects are %+v", suspects)

@@ -42,6 +42,7 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 	for _, block := range cofactors {
 		count += block.SymmetricDim()
 	}
+
 	// uses lists B row by row: there a term's index is that of a condition.
 	uses := make([][]Term, count)
 	w := make([]float64, len(conditions))
@@ -52,19 +53,23 @@ func AdjustByConditions(conditions []Condition, cofactors ...mat.Symmetric) (*Co
 			}
 			uses[t.Observation] = append(uses[t.Observation], Term{k, t.Coefficient})
 		}
+
 		w[k] = condition.Misclosure
 		if math.IsNaN(w[k]) || math.IsInf(w[k], 0) {
 			return nil, fmt.Errorf("the misclosure of condition %d is not a usable number", k)
 		}
 	}
+
 	if err := c.factorise(uses); err != nil {
 		return nil, err
 	}
+
 	correlates := c.factor.Solve(w)
 	spread := make([]float64, count)
 	for i := range uses {
 		spread[i] = sumOf(uses[i], correlates)
 	}
+
 	c.Residuals = c.timesCofactors(spread)
 	c.Omega = floats.Dot(w, correlates)
 	return c, nil
@@ -87,6 +92,7 @@ func (c *Conditioned) factorise(uses [][]Term) error {
 		}
 		rest = rest[block.SymmetricDim():]
 	}
+
 	normal := linalg.NewSparse(len(c.conditions), cliques)
 	for _, block := range c.cofactors {
 		for i := range block.SymmetricDim() {
@@ -96,11 +102,13 @@ func (c *Conditioned) factorise(uses [][]Term) error {
 		}
 		uses = uses[block.SymmetricDim():]
 	}
+
 	var failed int
 	c.factor, failed = normal.Factor(1e-11)
 	if c.factor == nil {
 		return fmt.Errorf("condition %d follows from the others, or binds only observations that have no error", failed)
 	}
+
 	return nil
 }
 
@@ -126,6 +134,7 @@ func (c *Conditioned) timesCofactors(v []float64) []float64 {
 		}
 		first += block.SymmetricDim()
 	}
+
 	return product
 }
 

@@ -84,6 +84,7 @@ func drawModel(t *rapid.T) (a, b *mat.Dense, random *rand.Rand) {
 	mixed := func(from, to int) *mat.Dense {
 		return product(q.Slice(0, count, from, to), correlated(random, slices.Repeat([]float64{2}, to-from)))
 	}
+
 	return mixed(0, unknowns), mixed(unknowns, count), random
 }
 
@@ -101,6 +102,7 @@ func TestParametersAndConditionsObeyTheThreeIdentities(t *testing.T) {
 		for i, residual := range conditioned.Residuals {
 			near(t, "a residual", residual, v.At(i, 0), 1e-8)
 		}
+
 		near(t, "[vv]", conditioned.Omega, product(v.T(), &v).At(0, 0), 1e-8)
 
 		// A(AᵀA)⁻¹Aᵀ = I − B(BᵀB)⁻¹Bᵀ, column by column.
@@ -134,9 +136,11 @@ func TestConditionsTakeCorrelatedObservations(t *testing.T) {
 		f := randomMatrix(random, count, 1)
 		after := product(a, inverse(product(a.T(), inverse(q), a)), a.T())
 		conditioned := must(accuracy.AdjustByConditions(conditionsOf(b, l), blocks...))
+
 		for i, residual := range conditioned.Residuals {
 			near(t, "a residual", residual, l.At(i, 0)-product(after, inverse(q), l).At(i, 0), 1e-7)
 		}
+
 		near(t, "q", must(conditioned.Cofactor(f.RawMatrix().Data)), product(f.T(), after, f).At(0, 0), 1e-7)
 	})
 }
@@ -147,10 +151,12 @@ func TestLoopsAgreeWithParametersUnderEveryKindOfTies(t *testing.T) {
 		if rapid.Bool().Draw(t, "correlated") {
 			s.correlate(s.Groups)
 		}
+
 		s.Fix(rapid.SliceOfN(rapid.IntRange(0, 3), 1, 3).Draw(t, "fixed")...)
 		if rapid.Bool().Draw(t, "catalogue") {
 			s.catalogue(3, 4, 5)
 		}
+
 		opts := adjust.Options{Ties: adjust.Ties(rapid.IntRange(0, 4).Draw(t, "ties")), TieSigma: mm * float64(rapid.IntRange(0, 1).Draw(t, "sigma"))}
 		agreeByLoops(t, s.Survey, opts, s.random)
 	})
@@ -162,11 +168,13 @@ func agreeByLoops(t rapid.TB, survey *epochs.Survey, opts adjust.Options, random
 	if loops.Epoch.DOF != want.DOF || !slices.Equal(names(loops.Epoch.Points), names(want.Points)) {
 		t.Fatalf("%d conditions among %v, want %d among %v", loops.Epoch.DOF, names(loops.Epoch.Points), want.DOF, names(want.Points))
 	}
+
 	near(t, "m0", loops.Epoch.M0, want.M0, 1e-6*want.M0Apriori)
 	f := randomFunction(random, want.Q.SymmetricDim())
 	if want.Quality.Defect > 0 {
 		f = must(f.In(want, accuracy.Datum{Fixed: names(want.Points)}))
 	}
+
 	q := must(f.Cofactor(want.Q))
 	near(t, "q", must(loops.Cofactor(f)), q, 1e-8*q)
 	near(t, "the function", valueOf(f, loops.Epoch), valueOf(f, want), 1e-7)
@@ -191,6 +199,7 @@ func TestBadConditionsAreRefused(t *testing.T) {
 		_, err := accuracy.AdjustByConditions(conditions, unitWeights(2))
 		refused(t, err, cause)
 	}
+
 	_, err := must(accuracy.AdjustByConditions([]accuracy.Condition{loop}, unitWeights(2))).Cofactor([]float64{1})
 	refused(t, err, "1 derivatives", "2 observations")
 

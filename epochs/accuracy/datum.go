@@ -18,6 +18,7 @@ func (d Datum) on(e *epochs.Epoch) (*stransform.Transform, error) {
 	if len(d.Fixed) == 0 {
 		return nil, nil
 	}
+
 	fixed := make([]int, len(d.Fixed))
 	for k, id := range d.Fixed {
 		var err error
@@ -26,9 +27,11 @@ func (d Datum) on(e *epochs.Epoch) (*stransform.Transform, error) {
 			return nil, err
 		}
 	}
+
 	if len(fixed) == 2 {
 		return stransform.Pair(e.Points, e.Free|d.Free, fixed[0], fixed[1])
 	}
+
 	return stransform.Set(e.Points, e.Free|d.Free, fixed)
 }
 
@@ -38,14 +41,17 @@ func (d Datum) variances(e *epochs.Epoch) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	blocks := stransform.Blocks(e.Points, e.Q)
 	if transform != nil {
 		blocks = transform.Blocks(e.Q)
 	}
+
 	variances := make([]float64, len(blocks))
 	for i, b := range blocks {
 		variances[i] = e.UnitError() * e.UnitError() * trace(b)
 	}
+
 	return variances, nil
 }
 

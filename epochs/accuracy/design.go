@@ -28,6 +28,7 @@ func Rank(e *epochs.Epoch, more *epochs.Survey, opts DesignOptions) ([]Candidate
 	if err != nil {
 		return nil, err
 	}
+
 	r.assessAll(r.candidates)
 	slices.SortStableFunc(r.candidates, func(a, b Candidate) int {
 		switch {
@@ -38,6 +39,7 @@ func Rank(e *epochs.Epoch, more *epochs.Survey, opts DesignOptions) ([]Candidate
 		}
 		return cmp.Compare(b.Gain, a.Gain)
 	})
+
 	return r.candidates, nil
 }
 
@@ -49,29 +51,36 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 	if !(target > 0) || math.IsInf(target, 0) {
 		return nil, false, fmt.Errorf("the target is %g m; it must be above zero", target)
 	}
+
 	r, err := newRanking(e, more, opts, target)
 	if err != nil || r.meets() {
 		return nil, err == nil, err
 	}
+
 	rest, reachable, err := r.withinReach(r.usable(r.candidates))
 	if err != nil || !reachable {
 		return nil, false, inSource(more, err)
 	}
+
 	for len(rest) > 0 {
 		slices.SortStableFunc(rest, func(a, b Candidate) int { return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain)) })
 		e, err = r.with(rest[0])
 		if err != nil {
 			return nil, false, inSource(more, err)
 		}
+
 		if err := r.startFrom(e); err != nil {
 			return nil, false, err
 		}
+
 		chosen = append(chosen, rest[0])
 		if r.meets() {
 			return chosen, true, nil
 		}
+
 		rest = r.usable(rest[1:])
 	}
+
 	return nil, false, nil
 }
 
@@ -99,20 +108,24 @@ func (r *ranking) withinReach(candidates []Candidate) (rest []Candidate, reachab
 		if err != nil {
 			return nil, false, err
 		}
+
 		variances, err := r.goal.Datum.variances(e)
 		if err != nil {
 			return nil, false, err
 		}
+
 		missed := map[string]bool{}
 		for i, p := range e.Points {
 			if variances[i] > r.target*r.target && !epochs.Matches(r.goal.Ignore, p.ID) {
 				missed[p.ID] = true
 			}
 		}
+
 		count := len(candidates)
 		candidates = slices.DeleteFunc(candidates, func(c Candidate) bool {
 			return slices.ContainsFunc(c.NewPoints, func(id string) bool { return missed[id] })
 		})
+
 		if len(candidates) == count {
 			return candidates, len(missed) == 0, nil
 		}

@@ -23,14 +23,17 @@ func positionErrors(plan, more *epochs.Survey, opts accuracy.DesignOptions) map[
 	if datum.Fixed == nil {
 		datum.Datum = compare.Given
 	}
+
 	opts.Adjustment.Design = true
 	e := adjusted(must(accuracy.Merge(plan, more)), opts.Adjustment)
 	errors := map[string]float64{}
 	precision := must(compare.InDatum(e, datum, nil))
+
 	for i, p := range precision.Points {
 		b := precision.Cofactors[i]
 		errors[p.ID] = e.UnitError() * math.Sqrt(b[0][0]+b[1][1]+b[2][2])
 	}
+
 	return errors
 }
 
@@ -52,12 +55,14 @@ func drawDesign(t *rapid.T) (s *site, more *epochs.Survey, opts accuracy.DesignO
 	if opts.Datum.Fixed != nil && rapid.Bool().Draw(t, "untied") {
 		opts.Adjustment.Ties = adjust.TiesFree
 	}
+
 	if datum == "fixed" && rapid.Bool().Draw(t, "weighted") {
 		opts.Adjustment = adjust.Options{Ties: adjust.TiesWeighted, TieSigma: mm}
 	}
 	if opts.Datum.Fixed == nil && rapid.Bool().Draw(t, "ignore") {
 		opts.Ignore = []string{"P2", "P4"}
 	}
+
 	opts.Adjustment.Design = true
 	return s, more, opts
 }
@@ -71,12 +76,14 @@ func TestEachCandidateGainsWhatAJointDesignShows(t *testing.T) {
 			if c.Err != nil {
 				t.Fatalf("%v: %v", c.Observations, c.Err)
 			}
+
 			after := positionErrors(s.Survey, accuracy.Select(more, candidates[i:i+1]), opts)
 			var was, is float64
 			for id, e := range before {
-				was += e*e
-				is += after[id]*after[id]
+				was += e * e
+				is += after[id] * after[id]
 			}
+
 			near(t, "the gain", c.Gain, 1-is/was, 1e-6)
 			near(t, "the worst error", c.Worst, largest(after), 1e-6*c.Worst)
 			near(t, "the error at the worst point", after[c.WorstPoint], c.Worst, 1e-6*c.Worst)
@@ -98,12 +105,14 @@ func TestChoosingStopsAsSoonAsTheTargetIsMet(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		if !met {
 			if target >= min(none, all) || chosen != nil {
 				t.Errorf("%d are chosen and %g is not met, though none give %g and all %g", len(chosen), target, none, all)
 			}
 			return
 		}
+
 		for count := range len(chosen) + 1 {
 			worst := largest(positionErrors(s.Survey, accuracy.Select(more, chosen[:count]), opts))
 			if (worst <= target) != (count == len(chosen)) {
@@ -133,6 +142,7 @@ func TestANewPointThatMustMissTheTargetIsPassedOver(t *testing.T) {
 	more := parse(`<point id="N" adj="z"/><point id="M" adj="z"/><height-differences>
 		<dh from="R" to="N" stdev="0.1"/><dh from="N" to="B" stdev="0.1"/><dh from="N" to="M" stdev="1.6"/>
 		<dh from="R" to="B" stdev="2.5"/><dh from="R" to="B" stdev="2.5"/></height-differences>`)
+
 	e := adjusted(parse(spur), planned)
 	for ignored, want := range map[string][]string{"": nil, "M": {"N", "M"}} {
 		chosen, met, err := accuracy.Choose(e, more, 1.5*mm, accuracy.DesignOptions{Ignore: []string{ignored}})

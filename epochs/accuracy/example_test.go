@@ -40,14 +40,17 @@ func ExampleObservable() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	f, err := accuracy.Observable(result.Epoch, epochs.Observation{Kind: epochs.HeightDifference, From: "A", To: "B"})
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	q, err := result.Cofactor(f.Derivatives, nil)
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	fmt.Printf("%.4f m ± %.2f mm\n", f.Value, 1000*result.Epoch.UnitError()*math.Sqrt(q))
 	// Output: 0.8160 m ± 0.82 mm
 }
@@ -58,14 +61,17 @@ func ExampleAdjustByConditions() {
 	for i := range 3 {
 		sum.Terms = append(sum.Terms, accuracy.Term{Observation: i, Coefficient: 1})
 	}
+
 	triangle, err := accuracy.AdjustByConditions([]accuracy.Condition{sum}, mat.NewDiagDense(3, []float64{1, 1, 2}))
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	q, err := triangle.Cofactor([]float64{1, 0, 0})
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	fmt.Printf("residuals %.0f; the first angle has q = %.2f\n", triangle.Residuals, q)
 	// Output: residuals [-3 -3 -6]; the first angle has q = 0.75
 }
@@ -92,10 +98,12 @@ func ExampleAdd() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	e, err := accuracy.Add(result.Epoch, lines(epochs.Observation{From: "R", To: "B", Value: 2.020}), adjust.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	fmt.Printf("B is at %.4f m ± %.2f mm\n", e.Points[2].Z, 1000*e.UnitError()*math.Sqrt(e.Q.At(2, 2)))
 	// Output: B is at 102.0194 m ± 0.63 mm
 }
@@ -105,11 +113,13 @@ func ExampleChoose() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	candidates := lines(epochs.Observation{From: "A", To: "B"}, epochs.Observation{From: "R", To: "B"})
 	chosen, met, err := accuracy.Choose(plan.Epoch, candidates, 0.0009, accuracy.DesignOptions{})
 	if err != nil || !met {
 		log.Fatal(met, err)
 	}
+
 	for _, c := range chosen {
 		fmt.Printf("%s leaves %.2f mm at worst\n", c.Observations[0], 1000*c.Worst)
 	}

@@ -39,9 +39,11 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	if e.Q == nil || e.Q.SymmetricDim() != stransform.Offsets(e.Points)[len(e.Points)] {
 		return nil, errors.New("the epoch has no cofactor matrix for its points")
 	}
+
 	if err := checkAxes(e.Axes, more); err != nil {
 		return nil, err
 	}
+
 	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}
 	joint := *more
 	joint.Axes = e.Axes
@@ -49,11 +51,13 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	if e.Frame != nil && holds(more, alongAxes) {
 		x.warnings = append(x.warnings, "The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric.")
 	}
+
 	var err error
 	x.net, err = tiedNetwork(&joint, opts, len(e.Points))
 	if err != nil {
 		return nil, err
 	}
+
 	x.rows = slices.Repeat([]int{-1}, 3*len(x.net.Points))
 	for i, p := range e.Points {
 		for k := range int(p.Dim) {
@@ -61,6 +65,7 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 			x.parameters = append(x.parameters, 3*i+p.Dim.Axis(k))
 		}
 	}
+
 	x.motions = x.generators(e.Free)
 	x.open = sync.OnceValues(x.findOpen)
 	x.findHeld()
@@ -75,9 +80,11 @@ func (x *extension) generators(free stransform.Motions) (motions [][]float64) {
 			own.Points[k/3].Role[network.AspectOf(k%3)] = epochs.Unused
 		}
 	}
+
 	for _, g := range own.Generators(free) {
 		motions = append(motions, network.Pick(g, x.parameters))
 	}
+
 	return motions
 }
 
@@ -90,14 +97,17 @@ func (x *extension) findHeld() {
 			x.held = append(x.held, row)
 		}
 	}
+
 	tied := len(x.held) > len(x.motions) || x.bringsTies()
 	if quality := x.epoch.Quality; quality != nil {
 		tied = quality.Defect < len(x.motions)
 	}
+
 	if !tied {
 		x.held = nil
 		return
 	}
+
 	_, x.motions = network.Split(x.motions, func(g []float64) []float64 { return network.Pick(g, x.held) })
 	for _, g := range x.motions {
 		for _, row := range x.held {
@@ -121,16 +131,19 @@ func (x *extension) findOpen() ([][]float64, error) {
 	if quality != nil && quality.Defect == 0 {
 		return nil, nil
 	}
+
 	motions := make([][]float64, len(x.motions))
 	datum := x.datumRows()
 	for k, g := range x.motions {
 		motions[k] = slices.Clone(g)
 	}
+
 	motions, _ = network.Split(motions, func(g []float64) []float64 { return network.Pick(g, datum) })
 	if quality != nil && len(motions) != quality.Defect {
 		return nil, errors.New("the epoch rests partly on weighted ties and partly on a free datum, which these observations would change: " +
 			"add them to its observations instead")
 	}
+
 	return motions, nil
 }
 
@@ -143,25 +156,30 @@ func (x *extension) datumRows() (rows []int) {
 	for row := range x.parameters {
 		epsilon += 1e-5 * x.q.At(row, row) / float64(len(x.parameters))
 	}
+
 	for row := range x.parameters {
 		shifted.Add(row, row, epsilon)
 	}
+
 	factor := linalg.FactorDense(shifted, 0)
 	// A position or a height is judged as a whole, over all the motions.
 	aspect := func(row int) int { return 2*(x.parameters[row]/3) + int(network.AspectOf(x.parameters[row]%3)) }
 	before := make([]float64, 2*len(x.epoch.Points))
 	after := make([]float64, 2*len(x.epoch.Points))
+
 	for _, g := range x.motions {
 		for row, v := range factor.Solve(g) {
 			before[aspect(row)] += g[row] * g[row]
 			after[aspect(row)] += epsilon * v * epsilon * v
 		}
 	}
+
 	for row := range x.parameters {
 		// A matrix printed with few digits is singular too, but no longer shows where.
 		if after[aspect(row)] > 0.1*before[aspect(row)] || factor.Rank < len(x.parameters) {
 			rows = append(rows, row)
 		}
 	}
+
 	return rows
 }

@@ -46,6 +46,7 @@ func (g *graph) addAngles(net *network.Network) {
 		if !o.Kind.Angular() || o.Needs(network.Height) {
 			continue
 		}
+
 		var from node
 		to, turn := bearingOf(o.Points[0], o.Points[1])
 		if o.Set >= 0 {
@@ -55,11 +56,14 @@ func (g *graph) addAngles(net *network.Network) {
 			from, backTurn = bearingOf(o.Points[0], o.Points[2])
 			turn -= backTurn
 		}
+
 		g.add(from, to, o.Value-turn, Term{i, 1})
 	}
+
 	isGiven := func(p int) bool {
 		return network.IsFixed(&net.Points[p], network.Plan) && net.Points[p].Known[network.Plan]
 	}
+
 	for _, n := range g.nodes {
 		if n.family == sideBearing && isGiven(n.a) && isGiven(n.b) {
 			sight := network.Observation{Observation: epochs.Observation{Kind: epochs.Azimuth}, Points: []int{n.a, n.b}, Set: -1}
@@ -87,6 +91,7 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 		} else if n.family != circleZero {
 			points = append(points, n.a, n.b)
 		}
+
 		for _, t := range g.edges[s.edge].terms {
 			o := &net.Observations[t.Observation]
 			levelled = levelled && o.Kind != epochs.VectorZ
@@ -95,21 +100,25 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 			}
 		}
 	}
+
 	stations = distinct(stations)
 	points = distinct(points)
 	if f == sideBearing {
 		figure, points = angularFigure(stations, points, grounded)
 		return figure, points, f
 	}
+
 	if f == chord {
 		return "distance from two stations", append(points, stations...), f
 	}
+
 	name := familyNames[f]
 	if levelled && f == alongZ {
 		name = "levelling"
 	} else if f <= alongZ {
 		name = "vector " + name
 	}
+
 	switch {
 	case f <= alongZ && grounded:
 		return name + " line", points, f
@@ -118,6 +127,7 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 	case len(stations) == 1:
 		return name + " repeated", points, f
 	}
+
 	return name + " forward and back", points, f
 }
 

@@ -32,6 +32,7 @@ func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
 	if q.SymmetricDim() != len(f.Derivatives) {
 		return 0, errMismatch(len(f.Derivatives), q.SymmetricDim(), "coordinates")
 	}
+
 	var rows []int
 	sum := 0.0
 	for i, d := range f.Derivatives {
@@ -41,9 +42,10 @@ func (f Function) Cofactor(q mat.Symmetric) (float64, error) {
 		for _, j := range rows {
 			sum += 2 * d * q.At(i, j) * f.Derivatives[j]
 		}
-		sum += d*d*q.At(i, i)
+		sum += d * d * q.At(i, i)
 		rows = append(rows, i)
 	}
+
 	return max(sum, 0), nil
 }
 
@@ -67,10 +69,12 @@ func (f Function) Invariant(e *epochs.Epoch, free stransform.Motions) bool {
 	for i := range all {
 		all[i] = i
 	}
+
 	inner, err := stransform.Set(e.Points, free, all)
 	if err != nil || len(f.Derivatives) != stransform.Offsets(e.Points)[len(e.Points)] {
 		return false
 	}
+
 	return floats.Distance(f.Derivatives, inner.Function(f.Derivatives), 2) <= 1e-9*floats.Norm(f.Derivatives, 2)
 }
 
@@ -85,11 +89,13 @@ func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
 	if o.Kind == epochs.Direction {
 		return Function{}, errors.New("a direction has no value without its orientation: ask for an azimuth or an angle")
 	}
+
 	for _, id := range []string{o.From, o.To, o.Back} {
 		if _, err := epochs.Find(e.Points, id); id != "" && err != nil {
 			return Function{}, err
 		}
 	}
+
 	o.Planned = true
 	net, err := network.New(&epochs.Survey{Axes: e.Axes, Points: declare(e), Groups: []epochs.Group{{Observations: []epochs.Observation{o}}}})
 	if err != nil {
@@ -98,6 +104,7 @@ func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
 	if len(net.Observations) == 0 {
 		return Function{}, fmt.Errorf("the %s lacks a point", o.Kind)
 	}
+
 	observation := &net.Observations[0]
 	for _, p := range observation.Points {
 		for _, aspect := range network.Aspects {
@@ -106,9 +113,11 @@ func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
 			}
 		}
 	}
+
 	if err := net.CheckDistinct(true); err != nil {
 		return Function{}, fmt.Errorf("the %s has no value, since its points coincide", o)
 	}
+
 	equation := net.Linearise(observation)
 	derivatives := make([]float64, net.Parameters())
 	equation.AddTo(derivatives, 1)
@@ -128,6 +137,7 @@ func declare(e *epochs.Epoch) []epochs.SurveyPoint {
 			points[i].Height = epochs.Fixed
 		}
 	}
+
 	return points
 }
 
@@ -136,9 +146,11 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 	if count := len(corners); count > 3 && corners[0] == corners[count-1] {
 		corners = corners[:count-1]
 	}
+
 	if len(corners) < 3 {
 		return Function{}, errors.New("an area needs at least three corners")
 	}
+
 	offsets := stransform.Offsets(e.Points)
 	points := make([]epochs.Point, len(corners))
 	rows := make([]int, len(corners))
@@ -152,12 +164,15 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 		case slices.Contains(corners[:k], id):
 			return Function{}, fmt.Errorf("the area names point %s twice", id)
 		}
+
 		points[k] = e.Points[i]
 		rows[k] = offsets[i]
 	}
+
 	if err := checkSimple(points); err != nil {
 		return Function{}, err
 	}
+
 	// Gauss: 2·area = Σ xₖ·(yₖ₊₁ − yₖ₋₁).
 	f := Function{Derivatives: make([]float64, offsets[len(e.Points)])}
 	for k, p := range points {
@@ -167,6 +182,7 @@ func Area(e *epochs.Epoch, corners ...string) (Function, error) {
 		f.Derivatives[rows[k]+1] = (previous.X - next.X) / 2
 		f.Value += (p.X - points[0].X) * f.Derivatives[rows[k]]
 	}
+
 	floats.Scale(math.Copysign(1, f.Value), f.Derivatives)
 	f.Value = math.Abs(f.Value)
 	return f, nil
@@ -186,5 +202,6 @@ func checkSimple(points []epochs.Point) error {
 			}
 		}
 	}
+
 	return nil
 }

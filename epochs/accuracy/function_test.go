@@ -26,9 +26,11 @@ func TestFunctionsHaveTheirValuesAndTheSlopesOfThose(t *testing.T) {
 	of := func(o epochs.Observation) func(*epochs.Epoch) (accuracy.Function, error) {
 		return func(e *epochs.Epoch) (accuracy.Function, error) { return accuracy.Observable(e, o) }
 	}
+
 	area := func(corners ...string) func(*epochs.Epoch) (accuracy.Function, error) {
 		return func(e *epochs.Epoch) (accuracy.Function, error) { return accuracy.Area(e, corners...) }
 	}
+
 	for name, c := range map[string]struct {
 		function func(*epochs.Epoch) (accuracy.Function, error)
 		value    float64
@@ -70,6 +72,7 @@ func TestAFunctionInADatumEqualsANewAdjustment(t *testing.T) {
 			chosen = chosen[:2]
 			role = epochs.Fixed
 		}
+
 		var datum accuracy.Datum
 		for _, i := range chosen {
 			p, at := &s.Points[i], free.Points[i]
@@ -80,6 +83,7 @@ func TestAFunctionInADatumEqualsANewAdjustment(t *testing.T) {
 			p.Height = min(p.Height, 1) * role
 			datum.Fixed = append(datum.Fixed, p.ID)
 		}
+
 		f := randomFunction(s.random, free.Q.SymmetricDim())
 		want := must(f.Cofactor(adjusted(s.Survey, adjust.Options{}).Q))
 		inDatum := must(f.In(free, datum))
@@ -120,6 +124,7 @@ func TestFunctionsThatMeanNothingAreRefused(t *testing.T) {
 		_, err := accuracy.Observable(figure(), o)
 		refused(t, err, cause)
 	}
+
 	for cause, corners := range map[string][]string{
 		"at least three": {"A", "B"}, "cross": {"A", "B", "C", "D"}, "names point B twice": {"A", "B", "C", "B"},
 		"no adjusted position": {"A", "B", "H"}, "unknown point": {"A", "B", "E"},
@@ -127,6 +132,7 @@ func TestFunctionsThatMeanNothingAreRefused(t *testing.T) {
 		_, err := accuracy.Area(figure(), corners...)
 		refused(t, err, cause)
 	}
+
 	_, err := accuracy.Function{Derivatives: []float64{1}}.In(figure(), accuracy.Datum{})
 	refused(t, err, "1 derivatives", "13 coordinates")
 	_, err = observable(figure(), dh, "A", "B").In(figure(), accuracy.Datum{Fixed: []string{"Z"}})

@@ -129,6 +129,7 @@ func correlated(random *rand.Rand, sigmas []float64) *mat.SymDense {
 			c.SetSym(i, j, sigmas[i]*sigmas[j]*gram.At(i, j)/math.Sqrt(gram.At(i, i)*gram.At(j, j)))
 		}
 	}
+
 	return c
 }
 
@@ -192,6 +193,7 @@ func (s *site) catalogue(points ...int) {
 			})
 		}
 	}
+
 	group.Covariance = correlated(s.random, slices.Repeat([]float64{2 * mm}, len(group.Observations)))
 	s.Groups = append(s.Groups, group)
 }
@@ -215,12 +217,14 @@ func sameEpoch(t rapid.TB, got, want *epochs.Epoch) {
 	if got.DOF != want.DOF || got.Free != want.Free || len(got.Points) != len(want.Points) {
 		t.Fatalf("%d degrees of freedom, %d points and open %s; want %d, %d and %s", got.DOF, len(got.Points), got.Free, want.DOF, len(want.Points), want.Free)
 	}
+
 	near(t, "m0", got.M0, want.M0, 1e-3*want.M0+1e-4*want.M0Apriori)
 	for _, p := range want.Points {
 		for k := range int(p.Dim) {
 			near(t, "a coordinate of "+p.ID, got.Points[must(epochs.Find(got.Points, p.ID))].XYZ()[p.Dim.Axis(k)], p.XYZ()[p.Dim.Axis(k)], 0.02*mm)
 		}
 	}
+
 	rows := rowsOf(got, names(want.Points)...)
 	largest := 0.0
 	worst := 0.0
@@ -230,6 +234,7 @@ func sameEpoch(t rapid.TB, got, want *epochs.Epoch) {
 			worst = max(worst, math.Abs(got.Q.At(rows[i], rows[j])-want.Q.At(i, j)))
 		}
 	}
+
 	near(t, "the largest difference in Q", worst, 0, 1e-3*largest)
 }
 

@@ -40,29 +40,35 @@ func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, e
 	if err != nil {
 		return nil, err
 	}
+
 	a := &LoopAdjustment{graph: newGraph()}
 	cofactors, err := a.arrange(net, opts.Ties == adjust.TiesPropagated)
 	if err != nil {
 		return nil, err
 	}
+
 	a.graph.addLinear(net)
 	var conditions []Condition
 	for _, cycle := range a.graph.cycles() {
 		misclosure, terms := a.graph.sum(cycle)
 		conditions = append(conditions, Condition{terms, -misclosure})
 	}
+
 	a.conditioned, err = AdjustByConditions(conditions, cofactors...)
 	if err != nil {
 		return nil, err
 	}
+
 	a.place(net)
 	a.Epoch = &epochs.Epoch{
 		Time: survey.Time, Description: survey.Description, Axes: survey.Axes, UseApriori: survey.UseApriori,
 		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: len(conditions), Warnings: slices.Concat(survey.Warnings, net.Warnings()),
 	}
+
 	if a.Epoch.DOF > 0 {
 		a.Epoch.M0 = a.Epoch.M0Apriori * math.Sqrt(a.conditioned.Omega/float64(a.Epoch.DOF))
 	}
+
 	var parameters []int
 	a.Epoch.Points, parameters = net.Coordinates()
 	for _, k := range parameters {
@@ -72,6 +78,7 @@ func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, e
 		}
 		a.nodes = append(a.nodes, n)
 	}
+
 	return a, nil
 }
 
@@ -79,22 +86,28 @@ func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network
 	if !holds(survey, func(o epochs.Observation) bool { return !isCoordinate(o) }) {
 		return nil, errors.New("there are no height differences or vectors to form conditions")
 	}
+
 	net, err := tiedNetwork(withTieErrors(survey, opts, nil), opts, 0)
 	if err != nil {
 		return nil, err
 	}
+
 	if i := slices.IndexFunc(net.Observations, func(o network.Observation) bool { return !o.Linear() }); i >= 0 {
 		return nil, fmt.Errorf("the method of conditions takes levelling, vectors and coordinates, but not %s", net.Observations[i].Label())
 	}
+
 	if opts.Ties > adjust.TiesFree && !slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} }) {
 		return nil, fmt.Errorf("the ties cannot be %s, since no point is fixed or has observed coordinates", opts.Ties)
 	}
+
 	if err := cmp.Or(net.CheckPlanned(false), net.Screen()); err != nil {
 		return nil, err
 	}
+
 	if len(net.Observations) == 0 {
 		return nil, errors.New("no observation can be used")
 	}
+
 	return net, nil
 }
 
@@ -108,17 +121,21 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 		if !propagate || !o.Absolute() {
 			return false
 		}
+
 		if at := [2]int{o.Points[0], o.Axes()[0]}; !seen[at] {
 			o.Value = net.Points[at[0]].Given[at[1]]
 			seen[at] = true
 			ties.Observations = append(ties.Observations, *o)
 		}
+
 		return true
 	})
+
 	weights, err := net.Weights()
 	if err != nil {
 		return nil, err
 	}
+
 	var ordered []network.Observation
 	for _, block := range weights {
 		for _, i := range block.Members {
@@ -126,11 +143,13 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 		}
 		blocks = append(blocks, net.CovarianceOf(block.Members))
 	}
+
 	members := make([]int, len(ties.Observations))
 	for i := range members {
 		members[i] = i
 		blocks = append(blocks, linalg.NewSym(1))
 	}
+
 	net.Observations = slices.Concat(ordered, ties.Observations)
 	a.catalogue = ties.CovarianceOf(members)
 	return blocks, nil
@@ -156,6 +175,7 @@ func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 	if len(f.Derivatives) != len(a.nodes) {
 		return 0, errMismatch(len(f.Derivatives), len(a.nodes), "coordinates")
 	}
+
 	byObservation := make([]float64, len(a.conditioned.Residuals))
 	for i, d := range f.Derivatives {
 		for n := a.nodes[i]; d != 0 && a.graph.tree[n].edge >= 0; n, _ = a.graph.ends(a.graph.tree[n]) {
@@ -165,10 +185,12 @@ func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 			}
 		}
 	}
+
 	variance, err := a.conditioned.Cofactor(byObservation)
 	if err != nil {
 		return 0, err
 	}
+
 	byTie := Function{Derivatives: a.conditioned.byObserved(byObservation)[len(byObservation)-a.catalogue.SymmetricDim():]}
 	carried, err := byTie.Cofactor(a.catalogue)
 	return (variance + carried) / (a.Epoch.M0Apriori * a.Epoch.M0Apriori), err

@@ -108,6 +108,7 @@ func (g *graph) span() {
 		if reached[root] {
 			continue
 		}
+
 		reached[root] = true
 		g.order = append(g.order, root)
 		for next := len(g.order) - 1; next < len(g.order); next++ {
@@ -130,6 +131,7 @@ func (g *graph) cycles() (cycles [][]step) {
 	g.arrival = make([]step, len(g.nodes))
 	g.visit = make([]int, len(g.nodes))
 	var grounded, pending []int
+
 	for e := range g.edges {
 		if g.edges[e].from == ground {
 			grounded = append(grounded, e)
@@ -137,12 +139,14 @@ func (g *graph) cycles() (cycles [][]step) {
 			g.join(e)
 		}
 	}
+
 	g.span()
 	// Start again from the tree alone. The other edges wait in the order that their later ends were reached.
 	all := g.joined
 	taken := make([]bool, len(g.edges))
 	g.joined = make([][]step, len(g.nodes))
 	parts := network.NewUnion(len(g.nodes))
+
 	for _, n := range g.order {
 		if s := g.tree[n]; s.edge >= 0 {
 			g.join(s.edge)
@@ -155,6 +159,7 @@ func (g *graph) cycles() (cycles [][]step) {
 			taken[s.edge] = true
 		}
 	}
+
 	cycles = g.close(pending)
 	grounded = slices.DeleteFunc(grounded, func(e int) bool {
 		first := parts.Root(g.edges[e].to) != parts.Root(ground)
@@ -164,6 +169,7 @@ func (g *graph) cycles() (cycles [][]step) {
 		}
 		return first
 	})
+
 	cycles = append(cycles, g.close(grounded)...)
 	g.span()
 	return cycles
@@ -182,6 +188,7 @@ func (g *graph) close(pending []int) (cycles [][]step) {
 			}
 			return found
 		})
+
 		if len(pending) == before {
 			limit += 1 + limit/6
 		}
@@ -204,14 +211,18 @@ func (g *graph) path(start, end, limit int) (steps []step, found bool) {
 				}
 			}
 		}
+
 		front = next
 	}
+
 	if g.visit[end] != g.search {
 		return nil, false
 	}
+
 	for n := end; n != start; n, _ = g.ends(g.arrival[n]) {
 		steps = append(steps, g.arrival[n])
 	}
+
 	slices.Reverse(steps)
 	return steps, true
 }

@@ -32,6 +32,7 @@ func TestSkorczynskisLines(t *testing.T) {
 		opts := adjust.Options{Ties: adjust.TiesPropagated}
 		result := must(adjust.Adjust(survey, opts))
 		loops := must(accuracy.AdjustLoops(survey, opts))
+
 		for method, m := range map[string]struct {
 			e        *epochs.Epoch
 			cofactor func(accuracy.Function) (float64, error)
@@ -61,6 +62,7 @@ func TestGazdzickiAndSkorczynskisFunctionEveryWay(t *testing.T) {
 	for way, q := range everyWay(a, b, f) {
 		near(t, "q "+way, q, 3.0/5, 1e-12)
 	}
+
 	survey := example("papers/gazdzicki-skorczynski-levelling.gkf")
 	result := must(adjust.Adjust(survey, adjust.Options{}))
 	loops := must(accuracy.AdjustLoops(survey, adjust.Options{}))
@@ -92,9 +94,11 @@ func TestHermanowskisLargeNetwork(t *testing.T) {
 		for line := range 400 {
 			f.SetUp(line%161, []int{(line + 1 + 6*(line/161)) % 161}, dh)
 		}
+
 		for tie := range r + 1 {
 			f.Fix(2 * tie)
 		}
+
 		study := must(accuracy.StudyTies(f.Survey, adjust.Options{TieSigma: simulate.LevellingSigma}, 0.95))
 		near(t, "√t", study.Variants[1].PredictedShrinkage, want, 5e-4)
 		near(t, "the bearable conditions", study.BearableFixed.Conditions, 9.74, 5e-3)
@@ -128,6 +132,7 @@ func TestSikorskisUpdates(t *testing.T) {
 			near(t, fmt.Sprintf("element %d of Q over %g", k, divisor), e.Q.At(rows[k/len(ids)], rows[k%len(ids)])/mm/mm, v/divisor, 1e-12)
 		}
 	}
+
 	first := example("papers/sikorski-network.gkf")
 	e := adjusted(first, adjust.Options{})
 	hasQ(e, 8, []float64{3, 1, 1, 3}, "A", "B")
@@ -136,8 +141,10 @@ func TestSikorskisUpdates(t *testing.T) {
 	point := example("papers/sikorski-new-point.gkf")
 	hasQ(must(accuracy.Add(e, line, adjust.Options{})), 11, []float64{3, 1, 1, 4}, "A", "B")
 	hasQ(must(accuracy.Add(e, point, adjust.Options{})), 25, []float64{9, 2, 1, 2, 6, 3, 1, 3, 14}, "A", "B", "C")
+
 	for _, more := range []*epochs.Survey{line, point} {
 		sameEpoch(t, must(accuracy.Add(e, more, adjust.Options{})), adjusted(must(accuracy.Merge(first, more)), adjust.Options{}))
 	}
+
 	hasQ(e, 8, []float64{3, 1, 1, 3}, "A", "B") // Add left it alone
 }

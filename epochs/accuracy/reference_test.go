@@ -35,9 +35,11 @@ func holdBack(survey *epochs.Survey, residuals []adjust.Residual) (first, more *
 			best = r
 		}
 	}
+
 	if best.Observation.From == "" {
 		return nil, nil
 	}
+
 	first, more = new(*survey), new(*survey)
 	first.Groups = slices.Clone(survey.Groups)
 	more.Groups = []epochs.Group{{Observations: []epochs.Observation{best.Observation}}}
@@ -67,6 +69,7 @@ func TestLoopsAgreeWithParametersOnRealNetworks(t *testing.T) {
 		agreeByLoops(t, survey, adjust.Options{}, seeded(1))
 		agreeByLoops(t, survey, adjust.Options{Ties: adjust.TiesFree}, seeded(2))
 	})
+
 	if linear < 7 {
 		t.Errorf("only %d networks were adjusted by loops", linear)
 	}
@@ -82,6 +85,7 @@ func TestAdjustedObservationsCloseEveryFigure(t *testing.T) {
 			o.Sigma = r.Observation.Sigma
 			used[*o] = true
 		}
+
 		for _, c := range check(survey).Closures {
 			if !slices.ContainsFunc(c.Observations, func(o epochs.Observation) bool { return !used[o] }) {
 				near(t, c.Figure, c.Misclosure, 0, 1e-3*c.Sigma)
@@ -97,6 +101,7 @@ func TestEveryStudyOfTiesHasNumbers(t *testing.T) {
 			refused(t, err, "the ties")
 			return
 		}
+
 		for _, v := range study.Variants {
 			near(t, "the sum of its figures, times zero", 0*(v.PredictedRatio+v.FoundRatio+v.PredictedShrinkage+v.FoundShrinkage+study.Disagreement), 0, 0)
 			if first := study.Variants[0]; first.Ties == adjust.TiesFree {
@@ -112,6 +117,7 @@ func TestTheRealBlundersAreNamed(t *testing.T) {
 	if len(paths) != 2 {
 		t.Fatalf("found %v", paths)
 	}
+
 	for _, path := range paths {
 		suspects := check(referenceSurvey(t, "blunders", filepath.Base(path))).Suspects
 		if len(suspects) == 0 || suspects[0].Observation.String() != "height difference 1 to 2" {

@@ -17,14 +17,17 @@ func (u *update) release(system *network.System) error {
 	if fixed, _, err := u.split(system, u.motions); err != nil || len(fixed) == 0 {
 		return err
 	}
+
 	open, err := u.open()
 	if err != nil {
 		return err
 	}
+
 	fixed, left, err := u.split(system, open)
 	if err != nil {
 		return err
 	}
+
 	basis, _ := network.Split(append(left, fixed...), func(shares []float64) []float64 { return shares })
 	for _, shares := range basis[len(left):] {
 		g := make([]float64, len(u.parameters))
@@ -33,6 +36,7 @@ func (u *update) release(system *network.System) error {
 		}
 		u.released = append(u.released, g)
 	}
+
 	return u.checkTies(len(left))
 }
 
@@ -46,16 +50,20 @@ func (u *update) checkTies(left int) error {
 			parameters = append(parameters, 3*u.origins[k/3]+k%3)
 		}
 	}
+
 	if len(points) == 0 {
 		return nil
 	}
+
 	for _, row := range u.held {
 		parameters = append(parameters, u.parameters[row])
 	}
+
 	_, still := network.Split(u.whole().Generators(u.epoch.Free), func(g []float64) []float64 { return network.Pick(g, parameters) })
 	if left > len(still) {
 		return fmt.Errorf("the observations are too few to tie the free network to fixed %s", u.part.Name(slices.Compact(points)))
 	}
+
 	return nil
 }
 
@@ -69,6 +77,7 @@ func (u *update) split(system *network.System, motions [][]float64) (fixed, left
 		carried[k] = append(u.onPart(g), make([]float64, len(motions))...)
 		carried[k][count+k] = 1
 	}
+
 	straining, err := system.Straining(carried)
 	for _, g := range carried {
 		shares := g[count:]
@@ -79,6 +88,7 @@ func (u *update) split(system *network.System, motions [][]float64) (fixed, left
 			left = append(left, shares)
 		}
 	}
+
 	return fixed, left, err
 }
 
@@ -88,13 +98,16 @@ func (u *update) checkMotions() error {
 	if u.part.Free(u.epoch.Free) == u.epoch.Free {
 		return nil
 	}
+
 	lost := u.epoch.Free &^ u.whole().Free(u.epoch.Free)
 	if len(lost.Names()) <= len(u.released) || len(u.held) > 0 {
 		return nil
 	}
+
 	if open, err := u.open(); err != nil || len(open) == 0 {
 		return err
 	}
+
 	return fmt.Errorf("the observations fix the open motion %s for the new points alone: measure it between points already adjusted too",
 		strings.Join(lost.Names(), " and "))
 }

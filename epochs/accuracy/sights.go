@@ -17,6 +17,7 @@ func (g *graph) addSights(net *network.Network) {
 		group, from, to int
 		lift            float64
 	}
+
 	sightOf := func(o *network.Observation) sight { return sight{o.Group, o.Points[0], o.Points[1], o.Lift()} }
 	zeniths := map[sight][]int{}
 	paired := map[int]bool{}
@@ -25,6 +26,7 @@ func (g *graph) addSights(net *network.Network) {
 			zeniths[sightOf(o)] = append(zeniths[sightOf(o)], i)
 		}
 	}
+
 	for i := range net.Observations {
 		if o := &net.Observations[i]; o.Kind == epochs.SlopeDistance && len(zeniths[sightOf(o)]) > 0 {
 			j := zeniths[sightOf(o)][0]
@@ -34,11 +36,13 @@ func (g *graph) addSights(net *network.Network) {
 			g.addReduced(net, i, j)
 		}
 	}
+
 	for i := range net.Observations {
 		if !paired[i] {
 			g.addSight(net, i)
 		}
 	}
+
 	g.addChords(net)
 }
 
@@ -49,6 +53,7 @@ func (g *graph) addSight(net *network.Network, i int) {
 	if sightFamilies[o.Kind] == 0 {
 		return
 	}
+
 	line, reversed := side(sightFamilies[o.Kind], o.Points[0], o.Points[1])
 	value := o.Value
 	term := Term{i, 1}
@@ -56,14 +61,17 @@ func (g *graph) addSight(net *network.Network, i int) {
 	if reversed {
 		line.variant = -o.Lift()
 	}
+
 	if o.Kind == epochs.ZenithAngle && net.Points[line.a].Known[network.Plan] && net.Points[line.b].Known[network.Plan] {
 		d := net.Sight(line.a, line.b)
 		value -= net.Bend * math.Hypot(d[0], d[1])
 	}
+
 	if o.Kind == epochs.ZenithAngle && reversed {
 		value = math.Pi - value
 		term.Coefficient = -1
 	}
+
 	g.add(node{}, line, value, term)
 }
 
@@ -89,6 +97,7 @@ func (g *graph) polars(net *network.Network) []map[int]polar {
 		node
 		group int
 	}
+
 	// The set-up's own distance is taken if it has one, and otherwise any along that line.
 	const anyGroup = -1
 	lengths := map[line]edge{}
@@ -98,11 +107,13 @@ func (g *graph) polars(net *network.Network) []map[int]polar {
 			lengths[line{n, anyGroup}] = e
 		}
 	}
+
 	sets := make([]map[int]polar, len(net.Orientations))
 	for i, o := range slices.Backward(net.Observations) {
 		if o.Set < 0 {
 			continue
 		}
+
 		sight, _ := side(flatLength, o.Points[0], o.Points[1])
 		length, measured := lengths[line{sight, o.Group}]
 		if !measured {
@@ -115,6 +126,7 @@ func (g *graph) polars(net *network.Network) []map[int]polar {
 			sets[o.Set][o.Points[1]] = polar{i, length}
 		}
 	}
+
 	return sets
 }
 
@@ -140,6 +152,7 @@ func (g *graph) addChords(net *network.Network) {
 			}
 			seenFrom[target] = append(seenFrom[target], s)
 		}
+
 		for k, b := range shared[partner] {
 			for _, a := range shared[partner][max(k-2, 0):k] {
 				for _, from := range []map[int]polar{sets[partner], own} {
@@ -158,6 +171,7 @@ func (g *graph) addChord(net *network.Network, n node, first, second polar) {
 	if c == 0 {
 		return
 	}
+
 	terms := []Term{{first.direction, -a * b * sin / c}, {second.direction, a * b * sin / c}}
 	terms = slices.Concat(terms, scaled(first.length.terms, (a-b*cos)/c), scaled(second.length.terms, (b-a*cos)/c))
 	g.add(node{}, n, c, terms...)

@@ -18,6 +18,7 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	if err := checkAxes(first.Axes, more); err != nil {
 		return nil, inSource(more, err)
 	}
+
 	merged := *first
 	if !holds(first, turns) {
 		merged.Anticlockwise = more.Anticlockwise
@@ -25,6 +26,7 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	if merged.Anticlockwise != more.Anticlockwise && holds(more, turns) {
 		return nil, inSource(more, errors.New("its angles run the other way from those that it is added to"))
 	}
+
 	var overruled []string
 	merged.Points, overruled = mergePoints(first.Points, more.Points)
 	merged.Groups = slices.Concat(first.Groups, more.Groups)
@@ -32,6 +34,7 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	if first.Source != "" && more.Source != "" {
 		merged.Source += " with " + more.Source
 	}
+
 	return &merged, nil
 }
 
@@ -67,6 +70,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 	for i, p := range first {
 		index[p.ID] = i
 	}
+
 	var overruled []string
 	foreign := inAnotherSystem(first, more, index)
 	for _, p := range more {
@@ -76,6 +80,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 			merged = append(merged, p)
 			continue
 		}
+
 		old := &merged[i]
 		if old.Plan == epochs.Unused {
 			old.Plan = p.Plan
@@ -85,6 +90,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 				old.HasPlan = true
 			}
 		}
+
 		if old.Height == epochs.Unused {
 			old.Height = p.Height
 			if p.HasHeight {
@@ -92,6 +98,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 				old.HasHeight = true
 			}
 		}
+
 		const same = 1e-5
 		if p.Plan == epochs.Fixed && (old.Plan != p.Plan || p.HasPlan && apart(*old, p) > same) ||
 			p.Height == epochs.Fixed && (old.Height != p.Height || p.HasHeight && math.Abs(old.Z-p.Z) > same) {
@@ -101,6 +108,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 	if len(overruled) > 0 {
 		warnings = append(warnings, fmt.Sprintf("The added file fixes %s, but the coordinates that are there already are used instead.", network.List(overruled)))
 	}
+
 	return merged, warnings
 }
 
@@ -119,6 +127,7 @@ func inAnotherSystem(first, more []epochs.SurveyPoint, index map[string]int) boo
 			}
 		}
 	}
+
 	return votes > 0
 }
 
@@ -134,10 +143,12 @@ func restrict(survey *epochs.Survey, kept func(group, row int) bool) *epochs.Sur
 				restricted.Groups[g].Observations = append(restricted.Groups[g].Observations, o)
 			}
 		}
+
 		if group.Covariance != nil {
 			restricted.Groups[g].Covariance = linalg.Select(group.Covariance, rows)
 		}
 	}
+
 	return &restricted
 }
 
@@ -151,6 +162,7 @@ func observedPoints(survey *epochs.Survey) []epochs.SurveyPoint {
 			named[o.Back] = true
 		}
 	}
+
 	return slices.DeleteFunc(slices.Clone(survey.Points), func(p epochs.SurveyPoint) bool { return !named[p.ID] })
 }
 
@@ -160,10 +172,12 @@ func withTieErrors(survey *epochs.Survey, opts adjust.Options, known []epochs.Po
 	if opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated {
 		return survey
 	}
+
 	ties, extended := *survey, *survey
 	ties.Points = slices.DeleteFunc(observedPoints(survey), func(p epochs.SurveyPoint) bool {
 		return max(p.Plan, p.Height) == epochs.Fixed && slices.ContainsFunc(known, func(k epochs.Point) bool { return k.ID == p.ID })
 	})
+
 	extended.Groups = network.WithTieSigma(&ties, opts.TieSigma).Groups
 	return &extended
 }
@@ -175,11 +189,13 @@ func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*networ
 	if err != nil {
 		return nil, err
 	}
+
 	net.Bend = network.Bend(opts.Curvature, opts.Refraction)
 	net.MarkTies()
 	if opts.Ties == adjust.TiesGiven {
 		return net, nil
 	}
+
 	observed := net.Reached((*network.Observation).Absolute)
 	measured := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
 	for p := first; p < len(net.Points); p++ {
@@ -195,8 +211,10 @@ func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*networ
 			}
 		}
 	}
+
 	net.Remove(func(o *network.Observation) bool {
 		return o.Absolute() && (opts.Ties == adjust.TiesFree || opts.Ties == adjust.TiesFixed && o.Points[0] >= first)
 	})
+
 	return net, nil
 }

@@ -64,6 +64,7 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 	if !(a > 0 && a < 1) {
 		return nil, fmt.Errorf("the shrinkage is %g; it must lie between 0 and 1", a)
 	}
+
 	opts = adjust.Options{TieSigma: opts.TieSigma, Curvature: opts.Curvature, Refraction: opts.Refraction}
 	s := &TieStudy{Disagreement: 1}
 	for _, opts.Ties = range []adjust.Ties{adjust.TiesFree, adjust.TiesFixed, adjust.TiesWeighted, adjust.TiesPropagated} {
@@ -71,23 +72,28 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 		if err != nil {
 			return nil, err
 		}
+
 		if result.Ties != opts.Ties {
 			s.Warnings = append(s.Warnings, "The network falls apart without its ties, so there is no free adjustment to compare with.")
 			continue
 		}
+
 		if len(s.Variants) == 0 {
 			// All must adjust the same observations, and a free network may not use them all.
 			survey = asUsed(survey, result.Residuals)
 		}
+
 		if err := s.add(result); err != nil {
 			return nil, inSource(survey, err)
 		}
 	}
+
 	if s.Variants[0].Ties == adjust.TiesFree {
 		if err := s.compareWithFree(survey, a); err != nil {
 			return nil, inSource(survey, err)
 		}
 	}
+
 	s.warnOfFlattery()
 	return s, nil
 }
@@ -113,23 +119,27 @@ func (s *TieStudy) add(result *adjust.Result) error {
 			v.FoundRatio += r.VarianceRatio
 		}
 	}
+
 	switch {
 	case len(v.residuals) == 0:
 		return errors.New("there are no observations between points for the ties to act on")
 	case len(s.Variants) > 0 && len(v.residuals) != s.Observations:
 		return fmt.Errorf("with %s ties, other observations can be used than with %s ones", v.Ties, s.Variants[0].Ties)
 	}
+
 	s.Observations = len(v.residuals)
 	v.FoundRatio /= float64(s.Observations)
 	if v.Ties == adjust.TiesFixed {
 		s.findPoints(&v)
 	}
+
 	for _, warning := range e.Warnings {
 		// The other variants would say again, with other numbers, what the first says of the observations.
 		if (len(s.Variants) == 0 || v.Ties == adjust.TiesPropagated) && !slices.Contains(s.Warnings, warning) {
 			s.Warnings = append(s.Warnings, warning)
 		}
 	}
+
 	s.Variants = append(s.Variants, v)
 	return nil
 }
@@ -139,15 +149,18 @@ func (s *TieStudy) compareWithFree(survey *epochs.Survey, a float64) error {
 	if err != nil {
 		return err
 	}
+
 	net.Remove((*network.Observation).Absolute)
 	weights, err := net.Weights()
 	if err != nil {
 		return err
 	}
+
 	free := &s.Variants[0]
 	unit := free.Epoch.M0Apriori * free.Epoch.M0Apriori
 	sum := func(u, v []float64) float64 { return unit * floats.Dot(u, weights.Times(v)) }
 	l, n := float64(s.Observations), float64(free.Epoch.DOF)
+
 	for i := range s.Variants {
 		v := &s.Variants[i]
 		delta := floats.SubTo(make([]float64, s.Observations), v.residuals, free.residuals)
@@ -156,11 +169,13 @@ func (s *TieStudy) compareWithFree(survey *epochs.Survey, a float64) error {
 		if v.Ties == adjust.TiesWeighted {
 			v.Sums.DD = max(v.Epoch.M0*v.Epoch.M0*float64(v.Epoch.DOF)-sum(v.residuals, v.residuals), 0)
 		}
+
 		v.predict(l, n)
 		if n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
 			v.FoundShrinkage = v.Epoch.M0 / free.Epoch.M0 * math.Sqrt(v.FoundRatio/free.FoundRatio)
 		}
 	}
+
 	s.findBearable(a)
 	s.warnOfStrain(a)
 	return nil
@@ -178,6 +193,7 @@ func (v *TieVariant) predict(l, n float64) {
 		v.PredictedShrinkage = weighted
 	default:
 	}
+
 	if n == 0 {
 		v.PredictedShrinkage = 0
 	}
@@ -212,13 +228,16 @@ func (s *TieStudy) warnOfStrain(a float64) {
 		variance = free.Epoch.M0 * free.Epoch.M0
 		dof = free.Epoch.DOF
 	}
+
 	if fixed.Conditions > 0 {
 		s.Disagreement = stats.PValue(fixed.Sums.DeltaDelta/float64(fixed.Conditions)/variance, fixed.Conditions, dof)
 	}
+
 	if s.Disagreement < 0.05 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("Taken as exact, the ties disagree with the observations by more than chance allows: "+
 			"fixing them bends the network, and takes m0 from %.3g to %.3g.", math.Sqrt(variance), fixed.Epoch.M0))
 	}
+
 	if fixed.FoundShrinkage > 0 && fixed.FoundShrinkage < a {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("Fixed ties shrink the stated errors of the adjusted observations to %.0f %% of the free ones, "+
 			"although nothing was measured better.", 100*fixed.FoundShrinkage))
@@ -233,6 +252,7 @@ func (s *TieStudy) warnOfFlattery() {
 	worst := ""
 	least := 1 / 1.1
 	m0 := fixed.Epoch.UnitError()
+
 	for i, p := range fixed.Epoch.Points {
 		a := m0 * math.Sqrt(trace(fixed.Blocks[i]))
 		b := m0 * math.Sqrt(trace(propagated.Blocks[i]))
@@ -243,6 +263,7 @@ func (s *TieStudy) warnOfFlattery() {
 			supported = b
 		}
 	}
+
 	if worst != "" {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("With fixed ties the stated accuracy is better than the ties can support: "+
 			"point %s shows %.2f mm, but has %.2f mm once their errors are carried into it.", worst, 1000*stated, 1000*supported))

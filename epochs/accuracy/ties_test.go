@@ -24,11 +24,13 @@ func TestVarianceRatiosSumToTheUnknowns(t *testing.T) {
 		s.Fix(0, 2, 4)
 		result := must(adjust.Adjust(s.Survey, adjust.Options{Ties: adjust.Ties(rapid.IntRange(1, 3).Draw(t, "ties")), TieSigma: mm, SkipCofactors: true}))
 		sum := 0.0
+
 		for i, r := range result.Residuals {
 			unit := make([]float64, len(result.Residuals))
 			unit[i] = s.M0Apriori / r.Observation.Sigma
 			sum += must(result.Cofactor(nil, unit))
 		}
+
 		near(t, "the sum of the ratios", sum, float64(result.Epoch.Quality.Unknowns-result.Epoch.Quality.Defect), 1e-6)
 	})
 }
@@ -45,11 +47,13 @@ func TestAStudyOfTiesAddsUp(t *testing.T) {
 		if !slices.Equal(study.Points, []string{"P1", "P3", "P5"}) || fixed.Conditions != 3*int(s.dim)-free.Epoch.Quality.Defect {
 			t.Errorf("%v give %d conditions", study.Points, fixed.Conditions)
 		}
+
 		for _, v := range study.Variants {
 			a, b, c := v.Sums.Terms(float64(free.Epoch.DOF), float64(v.Conditions))
 			near(t, "the terms of m0² when "+v.Ties.String(), a+b+c, v.Epoch.M0*v.Epoch.M0, 1e-6*v.Epoch.M0*v.Epoch.M0)
 			near(t, "[vδ]", v.Sums.TwiceVDelta, 0, 2e-3*math.Sqrt(v.Sums.VV*v.Sums.DeltaDelta)+1e-9)
 		}
+
 		near(t, "the free ratio", free.FoundRatio, free.PredictedRatio, 1e-9)
 		near(t, "the fixed ratio", fixed.FoundRatio, fixed.PredictedRatio, 1e-9)
 		if !(fixed.FoundRatio < weighted.FoundRatio && weighted.FoundRatio < min(free.FoundRatio, propagated.FoundRatio)) {
@@ -67,6 +71,7 @@ func TestPropagatedErrorsAreNeverBelowTheFixedOnes(t *testing.T) {
 		if !slices.Equal(fixed.Points, propagated.Points) || fixed.M0 != propagated.M0 {
 			t.Errorf("the coordinates or m0 differ from the fixed adjustment's")
 		}
+
 		// No function has a smaller error if the difference has no negative eigenvalue.
 		n := fixed.Q.SymmetricDim()
 		var difference mat.Dense
@@ -96,21 +101,25 @@ func TestPropagatedErrorsMatchASimulation(t *testing.T) {
 		for _, row := range rowsOf(e, "P3", "P4") {
 			functions = append(functions, accuracy.Function{Derivatives: mat.Row(nil, row, unitWeights(e.Q.SymmetricDim()))})
 		}
+
 		squares := make([]float64, len(functions))
 		for trial := range uint64(trials) {
 			f := simulate.NewField(100+trial, truth)
 			f.Mesh(3, s.kinds...)
 			f.Fix(0, 1, 4)
 			noise := product(cholesky.RawU().T(), randomMatrix(s.random, len(ties.Observations), 1))
+
 			for i, o := range ties.Observations {
 				p := &f.Points[must(epochs.Find(truth, o.From))]
 				*[]*float64{&p.X, &p.Y, &p.Z}[o.Kind-epochs.CoordinateX] += noise.At(i, 0)
 			}
+
 			found := adjusted(f.Survey, adjust.Options{SkipCofactors: true})
 			for k, function := range functions {
 				squares[k] += math.Pow(valueOf(function, found)-valueOf(function, &epochs.Epoch{Points: truth}), 2)
 			}
 		}
+
 		for k, f := range functions {
 			// A simulated error is itself uncertain by 1/√(2·trials); this allows 3.5 times that.
 			near(t, style.name+": the simulated error over the stated", math.Sqrt(squares[k]/trials)/meanError(e, f), 1, 3.5/math.Sqrt(2*trials))
@@ -126,9 +135,11 @@ func TestTiesEarnTheirWarnings(t *testing.T) {
 		f.Points[5].X += slip
 		return strings.Join(must(accuracy.StudyTies(f.Survey, adjust.Options{TieSigma: sigma}, 0.9)).Warnings, " ")
 	}
+
 	if got := warnings(0.1*mm, 0); got != "" {
 		t.Errorf("sound ties earn: %s", got)
 	}
+
 	mention(t, warnings(0, 0), "No errors are given for fixed points P1, P6 and P28")
 	mention(t, warnings(5*mm, 0), "better than the ties can support")
 	mention(t, warnings(0.1*mm, 20*mm), "the ties disagree with the observations")

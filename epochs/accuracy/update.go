@@ -48,13 +48,16 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 	} else if count == 0 {
 		u.part.Omissions = x.net.Omissions // the error then says why
 	}
+
 	if err := u.part.Screen(); err != nil {
 		return nil, err
 	}
+
 	system, _, err := approximate.Start(u.part, false)
 	if err != nil {
 		return nil, err
 	}
+
 	var newPoints []int
 	for k := range u.part.Parameters() {
 		if !system.Adjusts(k) {
@@ -65,9 +68,11 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 			newPoints = append(newPoints, k/3)
 		}
 	}
+
 	if system.Defect > 0 {
 		return nil, fmt.Errorf("the observations do not tie %s firmly to the points already adjusted", u.part.Name(slices.Compact(newPoints)))
 	}
+
 	u.part.Orient()
 	if len(newPoints) > 0 && !x.opts.Design {
 		// Its damped steps bring in a new point from further off than the update's would.
@@ -76,12 +81,15 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 			*u.part = *start
 		}
 	}
+
 	for i := range u.part.Observations {
 		u.part.Observations[i].Planned = x.opts.Design
 	}
+
 	if err := u.release(system); err != nil || len(newPoints) == 0 {
 		return u, err
 	}
+
 	return u, u.checkMotions()
 }
 
@@ -127,11 +135,13 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 	if u.opts.Design {
 		tests = 0
 	}
+
 	shift := u.onPart(u.shift)
 	motions := make([][]float64, len(u.released))
 	for k, g := range u.released {
 		motions[k] = u.onPart(g)
 	}
+
 	u.plus = make([][]float64, len(equations))
 	b = make([][]float64, len(equations))
 	for i := range equations {
@@ -144,14 +154,17 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 				b[i][k] = t.Value
 			}
 		}
+
 		for k, g := range motions {
 			b[i][len(u.fresh)+k] = e.Dot(g)
 		}
+
 		u.plus[i][w] = e.Misclosure + e.Dot(shift)
 		if tests > 0 {
 			u.plus[i][w+1+i] = 1
 		}
 	}
+
 	return b
 }
 
@@ -162,21 +175,25 @@ func (u *update) step() error {
 	b := u.linearise(equations)
 	theta := linalg.NewSym(len(equations))
 	unit := u.epoch.M0Apriori * u.epoch.M0Apriori
+
 	for i := range equations {
 		aq := u.onPart(u.plus[i])
 		for j := range i + 1 {
 			theta.Set(i, j, u.part.Covariance(&u.part.Observations[i], &u.part.Observations[j])/unit+equations[j].Dot(aq))
 		}
 	}
+
 	l := linalg.FactorDense(theta, 1e-15)
 	if l.Rank < len(equations) {
 		return errors.New("the epoch's cofactors are not precise enough to take these observations")
 	}
+
 	l.WhitenRows(u.plus)
 	l.WhitenRows(b)
 	phi := linalg.NewSym(u.unknowns())
 	phi.AddSquares(1, b)
 	u.minus = make([][]float64, u.unknowns())
+
 	for k := range u.minus {
 		u.minus[k] = make([]float64, len(u.plus[0]))
 		for i, row := range u.plus {
@@ -187,10 +204,12 @@ func (u *update) step() error {
 			floats.Sub(u.minus[k][:len(u.parameters)], u.released[k-len(u.fresh)])
 		}
 	}
+
 	r := linalg.FactorDense(phi, 1e-15)
 	if r.Rank < u.unknowns() {
 		return errors.New("the observations determine the new points too weakly to compute")
 	}
+
 	r.WhitenRows(u.minus)
 	return nil
 }
@@ -213,18 +232,22 @@ func (u *update) converge() error {
 		if err := u.step(); err != nil {
 			return err
 		}
+
 		if floats.Norm(u.motion(), math.Inf(1)) > 1e-3 {
 			return errFarOff
 		}
+
 		w := u.misclosureColumn()
 		before := u.onPart(u.shift)
 		for row := range u.shift {
 			u.shift[row] = u.between(row, w)
 		}
+
 		move := floats.SubTo(before, u.onPart(u.shift), before)
 		for k, parameter := range u.fresh {
 			move[parameter] = u.between(len(u.parameters)+k, w)
 		}
+
 		u.part.Move(move, 1)
 		if floats.Norm(move[:3*len(u.origins)], math.Inf(1)) < network.Settled {
 			return nil

@@ -50,22 +50,27 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	if err := check(survey, opts); err != nil {
 		return nil, err
 	}
+
 	if opts.Ties.usesErrors() {
 		survey = network.WithTieSigma(survey, opts.TieSigma)
 	}
+
 	net, err := network.New(survey)
 	if err != nil {
 		return nil, err
 	}
+
 	net.Bend = network.Bend(opts.Curvature, opts.Refraction)
 	forgetPlaceholders(net)
 	if err := net.CheckPlanned(opts.Design); err != nil {
 		return nil, err
 	}
+
 	a, err := tie(net, opts.Ties)
 	if err != nil {
 		return nil, err
 	}
+
 	a.alpha = 1 - cmp.Or(survey.Confidence, 0.95)
 	a.progress = opts.Progress
 	a.report(0.1)
@@ -74,9 +79,11 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	} else {
 		err = a.solve(opts.RejectOutliers)
 	}
+
 	if err != nil {
 		return nil, err
 	}
+
 	return a.result(survey, opts), nil
 }
 
@@ -104,6 +111,7 @@ func forgetPlaceholders(net *network.Network) {
 			atOrigin = append(atOrigin, p)
 		}
 	}
+
 	for _, p := range atOrigin {
 		if len(atOrigin) >= 3 {
 			p.Known = [2]bool{network.Height: p.Known[network.Height] && network.IsFixed(p, network.Height)}
@@ -158,13 +166,16 @@ func (a *adjustment) foresee() (err error) {
 			return err
 		}
 	}
+
 	for i := range a.net.Observations {
 		a.net.Observations[i].Planned = true
 	}
+
 	a.solution, err = a.system.Step()
 	if err != nil {
 		return err
 	}
+
 	a.flagged = nil
 	a.redundancy, a.variance = a.solution.Reliability(a.solution.Equations)
 	return a.propagate()

@@ -25,10 +25,12 @@ func Benchmark5000PointsFileToQInMemory(b *testing.B) {
 	if err := gama.Write(&file, f.Survey); err != nil {
 		b.Fatal(err)
 	}
+
 	for b.Loop() {
 		runtime.GC() // the last Q is not this run's memory
 		mustAdjust(b, read(b, "grid.gkf", file.Bytes()), adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true})
 	}
+
 	// All that the process has ever taken from the system bounds its peak.
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)

@@ -31,10 +31,12 @@ func inDatum(t *testing.T, e, onto *epochs.Epoch, fixed []int) ([]epochs.Point, 
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	similarity, err := datum.Fit(e.Points)
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	return similarity.Points(e.Points), datum.Full(similarity.Cofactors(e.Points, e.Q))
 }
 
@@ -48,10 +50,12 @@ func TestSTransformingEqualsAdjustingAgain(t *testing.T) {
 				*role = map[epochs.Role]epochs.Role{epochs.Adjusted: epochs.Constrained}[*role]
 			}
 		}
+
 		again := mustAdjust(t, f.Survey, adjust.Options{}).Epoch
 		if first.Free != l.free {
 			t.Fatalf("free motions are %v, want %v", first.Free, l.free)
 		}
+
 		points, q := inDatum(t, first, again, datum)
 		for i, p := range points {
 			if p.Located {
@@ -59,8 +63,10 @@ func TestSTransformingEqualsAdjustingAgain(t *testing.T) {
 			}
 			near(t, "the offset of "+p.ID, math.Hypot(math.Hypot(p.X-again.Points[i].X, p.Y-again.Points[i].Y), p.Z-again.Points[i].Z), 0, 1e-7)
 		}
+
 		sameMatrix(t, q, again.Q, 1e-6)
 	}
+
 	eachLayout(t, 2, test)
 	test(t, layout{"3D distances", rz | stransform.Tilt, grid(18, stransform.Spatial), bare(mesh(12, slope))}, 1)
 }
@@ -70,6 +76,7 @@ func TestTwelveAnglesGiveThePapersCofactors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	e := mustAdjust(t, exampleSurvey(t, "papers", "gazdzicki-angles.gkf"), adjust.Options{}).Epoch
 	near(t, "m0", e.M0, 2.456, 0.001)
 	for i := range 10 {
@@ -89,6 +96,7 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 	a := mat.NewDense(rows, columns, nil)
 	c := mat.NewDense(rows, rows, nil)
 	l := mat.NewVecDense(rows, nil)
+
 	for g := range f.Groups {
 		block := mat.NewSymDense(9, nil)
 		for i, o := range f.Groups[g].Observations {
@@ -97,6 +105,7 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 					block.SetSym(i, j, 9e-6*math.Pow(-0.6, float64(i-j)))
 				}
 			}
+
 			axis := int(o.Kind - epochs.VectorX)
 			value := o.Value
 			for id, sign := range map[string]float64{o.From: -1, o.To: 1} {
@@ -106,19 +115,24 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 					value -= sign * truth[0].XYZ()[axis]
 				}
 			}
+
 			l.SetVec(9*g+i, value)
 		}
+
 		f.Groups[g].Covariance = block
 		c.Slice(9*g, 9*g+9, 9*g, 9*g+9).(*mat.Dense).Copy(block)
 	}
+
 	var p, normal, q, gain, hat, w mat.Dense
 	if err := p.Inverse(c); err != nil {
 		t.Fatal(err)
 	}
+
 	normal.Product(a.T(), &p, a)
 	if err := q.Inverse(&normal); err != nil {
 		t.Fatal(err)
 	}
+
 	gain.Product(&q, a.T(), &p)
 	hat.Mul(a, &gain)
 	w.Mul(&p, &hat)
@@ -134,6 +148,7 @@ func TestCorrelatedVectorsAgreeWithADenseSolution(t *testing.T) {
 			near(t, "a cofactor", result.Epoch.Q.At(3+k, 3+m), q.At(k, m), 1e-15)
 		}
 	}
+
 	for i, r := range result.Residuals {
 		near(t, "a redundancy number", r.Redundancy, 1-hat.At(i, i), 1e-9)
 		near(t, "a standardised residual", r.Standardised, -g.AtVec(i)/math.Sqrt(w.At(i, i)), 1e-6)
@@ -146,13 +161,16 @@ func TestRedundancyNumbersSumToTheDegreesOfFreedom(t *testing.T) {
 		result := mustAdjust(t, f.Survey, adjust.Options{})
 		e := result.Epoch
 		var redundancy, ratios, squares float64
+
 		for _, r := range result.Residuals {
 			redundancy += r.Redundancy
 			ratios += r.VarianceRatio
 		}
+
 		for _, factor := range e.Quality.Factors {
 			squares += factor.Factor * factor.Redundancy
 		}
+
 		near(t, "the sum of the redundancy numbers", redundancy, float64(e.DOF), 1e-4)
 		near(t, "the sum of the variance ratios", ratios, float64(e.Quality.Unknowns-e.Quality.Defect), 1e-4)
 		near(t, "the sum of squares over the kinds", squares, e.M0*e.M0*float64(e.DOF), 1e-6)
@@ -165,6 +183,7 @@ func TestRedundancyNumbersSumToTheDegreesOfFreedom(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		near(t, "a variance ratio", q/last.Observation.Sigma/last.Observation.Sigma, last.VarianceRatio, 1e-6)
 	})
 }
@@ -187,6 +206,7 @@ func TestCurvatureMatchesSightsOverASphere(t *testing.T) {
 			{Kind: zenith, From: "A", To: "B", Value: math.Atan2(across, up) - k*chord/(2*radius), Sigma: 1e-5},
 		}}},
 	}
+
 	near(t, "the height", mustAdjust(t, survey, adjust.Options{Curvature: true, Refraction: k}).Epoch.Points[1].Z, 160, 1e-4)
 	near(t, "the height on a flat Earth", mustAdjust(t, survey, adjust.Options{}).Epoch.Points[1].Z, 160-0.273, 1e-3)
 }

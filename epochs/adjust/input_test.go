@@ -114,11 +114,13 @@ func TestAHingeIsFoundInAFreeNetwork(t *testing.T) {
 	for station := range 24 {
 		f.SetUp(station, simulate.Nearest(truth[:24], station, 5), direction, distance)
 	}
+
 	f.SetUp(23, []int{24, 25, 26, 27, 28, 29}, direction, distance)
 	_, err := adjust.Adjust(f.Survey, adjust.Options{})
 	if err == nil {
 		t.Fatal("no error")
 	}
+
 	mention(t, err.Error(), "points P25, P26, P27, P28, P29 and P30 are not determined", "at point P24;")
 }
 
@@ -158,12 +160,14 @@ func TestAnglesOfTheWrongHandOrUnitAreRefused(t *testing.T) {
 		if _, err := adjust.Adjust(f.Survey, adjust.Options{Ties: ties}); err == nil || !strings.Contains(err.Error(), "mirror image") {
 			t.Errorf("%v ties, wrong hand: got %v", ties, err)
 		}
+
 		f.Anticlockwise = false
 		for _, group := range f.Groups {
 			for i := 0; i < len(group.Observations); i += 2 {
 				group.Observations[i].Value *= 0.9
 			}
 		}
+
 		if _, err := adjust.Adjust(f.Survey, adjust.Options{Ties: ties, RejectOutliers: true}); err == nil || !strings.Contains(err.Error(), "units of the angles") {
 			t.Errorf("%v ties, degrees for gon: got %v", ties, err)
 		}

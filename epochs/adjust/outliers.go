@@ -46,16 +46,19 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 		Solution: solution, observations: a.net.Observations, weight: solution.Weights.Diagonal(len(a.variance)),
 		g: solution.Weights.Times(solution.Residuals), variance: slices.Clone(a.variance), omega: solution.Omega,
 	}
+
 	critical := a.criticalValue(a.alpha, 0)
 	dof := solution.DOF()
 	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
 	lookAhead := min(3+dof/10, 25)
 	certain, plain := 0, 0
+
 	for len(suspects) < min(dof, mostSuspects, certain+lookAhead) {
 		worst := s.worst()
 		if s.squared(worst) <= critical {
 			break
 		}
+
 		found := s.takeOut(worst, critical)
 		suspects = append(suspects, found)
 		left := dof - len(suspects)
@@ -67,9 +70,11 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 			plain = len(suspects)
 		}
 	}
+
 	for k := range certain {
 		suspects[k].Certain = true
 	}
+
 	return s.acquit(suspects[:plain], critical)
 }
 
@@ -97,9 +102,11 @@ func (s *snooper) column(i int) []float64 {
 	step := s.Solve(s.Transposed(s.Equations, s.Weights.Times(unit)))
 	floats.Sub(unit, network.Times(s.Equations, step))
 	column := s.Weights.Times(unit)
+
 	for _, u := range s.updates {
 		floats.AddScaled(column, -u[i], u)
 	}
+
 	return column
 }
 
@@ -108,6 +115,7 @@ func (s *snooper) takeOut(i int, critical float64) network.Suspect {
 	u := s.column(i)
 	floats.Scale(1/math.Sqrt(s.variance[i]), u)
 	squared := found.W * found.W
+
 	for j := range u {
 		before := s.squared(j)
 		s.g[j] -= u[j] * found.W
@@ -116,6 +124,7 @@ func (s *snooper) takeOut(i int, critical float64) network.Suspect {
 			found.Twins = append(found.Twins, s.observations[j].Label())
 		}
 	}
+
 	s.variance[i] = 0
 	s.omega = max(s.omega-squared, 0)
 	s.updates = append(s.updates, u)
@@ -128,8 +137,8 @@ func (s *snooper) varianceFactor(kind epochs.Kind, dof int) float64 {
 	var sum, redundancy float64
 	for i := range s.observations {
 		if s.observations[i].Kind == kind {
-			sum += s.g[i]*s.g[i]/s.weight[i]
-			redundancy += s.variance[i]/s.weight[i]
+			sum += s.g[i] * s.g[i] / s.weight[i]
+			redundancy += s.variance[i] / s.weight[i]
 		}
 	}
 	return max((network.StatedDOF+s.omega)/float64(network.StatedDOF+dof), (network.StatedDOF+sum)/(network.StatedDOF+redundancy))
@@ -150,6 +159,7 @@ func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network
 			}
 		}
 	}
+
 	for len(rows) > 0 {
 		inverse := linalg.FactorDense(linalg.Copy(linalg.Select(w, rows)), 1e-12).Inverse()
 		weakest := 0
@@ -160,11 +170,14 @@ func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network
 				weakest = k
 			}
 		}
+
 		if suspects[weakest].W*suspects[weakest].W > critical {
 			break
 		}
+
 		suspects = slices.Delete(suspects, weakest, weakest+1)
 		rows = slices.Delete(rows, weakest, weakest+1)
 	}
+
 	return suspects
 }

@@ -31,6 +31,7 @@ func TestSoundSurveysRarelyLoseAnObservation(t *testing.T) {
 			}
 			losses += min(1, len(mustAdjust(t, survey, rejecting).Epoch.Quality.Rejected))
 		}
+
 		t.Logf("%s: %d of %d surveys lost an observation", name, losses, surveys)
 		if losses > surveys/20 {
 			t.Errorf("%s: %d of %d surveys lost an observation", name, losses, surveys)
@@ -52,6 +53,7 @@ func TestTheSmallestDetectableBlunderIsFlaggedFourTimesInFive(t *testing.T) {
 			caught++
 		}
 	}
+
 	near(t, "the share caught", float64(caught)/surveys, 0.8, 0.08)
 }
 
@@ -62,16 +64,19 @@ func TestEqualBlundersDoNotHideEachOther(t *testing.T) {
 		o := &survey.Groups[g].Observations[3]
 		o.Value, want = o.Value+0.03, append(want, o.String())
 	}
+
 	e := mustAdjust(t, survey, rejecting).Epoch
 	var got []string
 	for _, o := range e.Quality.Rejected {
 		got = append(got, o.Observation)
 		near(t, "the blunder in "+o.Observation, o.Blunder, 30, 4)
 	}
+
 	slices.Sort(got)
 	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("rejected %q, want %q", got, want)
 	}
+
 	mention(t, strings.Join(e.Warnings, " "), want...)
 }
 
@@ -80,10 +85,12 @@ func TestABlunderThatCannotBeLocatedIsKeptAndSaidSo(t *testing.T) {
 		<height-differences><dh from="A" to="B" val="1" stdev="1"/>
 		<dh from="B" to="C" val="1" stdev="1"/>
 		<dh from="C" to="A" val="-2.1" stdev="1"/></height-differences>`)
+
 	e := mustAdjust(t, survey, rejecting).Epoch
 	if q := e.Quality; len(q.Rejected) != 0 || len(q.Flagged) != 1 || len(q.Flagged[0].Alternatives) != 2 || math.Abs(q.Flagged[0].Blunder+100) > 1e-6 {
 		t.Errorf("rejected %+v, flagged %+v", q.Rejected, q.Flagged)
 	}
+
 	mention(t, strings.Join(e.Warnings, " "), "A to B (line 2)", "B to C (line 3)", "C to A (line 4)", "cannot be told")
 }
 
@@ -93,6 +100,7 @@ func TestATargetThatTwoStationsDisagreeOnIsLeftOut(t *testing.T) {
 	for station := range 9 {
 		f.SetUp(station, simulate.Nearest(truth[:9], station, 5), direction, distance)
 	}
+
 	f.SetUp(6, []int{7, 9}, direction)
 	f.SetUp(6, []int{9}, distance)
 	f.SetUp(7, []int{9}, distance)
@@ -101,6 +109,7 @@ func TestATargetThatTwoStationsDisagreeOnIsLeftOut(t *testing.T) {
 	if len(e.Points) != 9 || e.M0 > 1.3 || len(e.Quality.Rejected) != 1 {
 		t.Errorf("%d points, m0 %g, rejected %v", len(e.Points), e.M0, e.Quality.Rejected)
 	}
+
 	mention(t, strings.Join(e.Warnings, " "), "point P10", "distance P8 to P10", "may lie here instead")
 }
 
@@ -118,16 +127,19 @@ func TestSoundObservationsRejectedBesideAGrossErrorAreTakenBack(t *testing.T) {
 		f.Fix(p.fixed...)
 		f.Forget()
 		var scale float64
+
 		for _, group := range f.Groups {
 			if i := slices.IndexFunc(group.Observations, func(o epochs.Observation) bool { return o.String() == c.wrong }); i >= 0 {
 				group.Observations[i].Value += c.size
 				scale, _ = group.Observations[i].Kind.ErrorUnit()
 			}
 		}
+
 		e := mustAdjust(t, f.Survey, adjust.Options{RejectOutliers: true}).Epoch
 		if rejected := e.Quality.Rejected; len(rejected) != 1 || rejected[0].Observation != c.wrong {
 			t.Fatalf("%s: rejected %+v", c.puzzle, rejected)
 		}
+
 		near(t, "the blunder", e.Quality.Rejected[0].Blunder/scale, c.size, 1e-4*c.size)
 		matchTruth(t, e, truth)
 	}
@@ -145,6 +157,7 @@ func TestSoundSurveysRarelyCarryAWarning(t *testing.T) {
 			t.Errorf("seed %d: %s", seed, warnings)
 		}
 	}
+
 	near(t, "the share that fails the model test", float64(failed)/300, 0.05, 0.03)
 	near(t, "the share with a warning", float64(warned)/300, 0.01, 0.01)
 
@@ -154,6 +167,7 @@ func TestSoundSurveysRarelyCarryAWarning(t *testing.T) {
 			group.Observations[i].Sigma /= 2
 		}
 	}
+
 	mention(t, strings.Join(mustAdjust(t, survey, rejecting).Epoch.Warnings, " "), "times its a priori value")
 }
 
@@ -165,9 +179,11 @@ func TestSwappedTargetsAreRejected(t *testing.T) {
 		fixCorners(f)
 		f.Forget()
 		sights := f.Groups[seed].Observations
+
 		for k := range 3 {
 			sights[k].To, sights[3+k].To = sights[3+k].To, sights[k].To
 		}
+
 		matchTruth(t, mustAdjust(t, f.Survey, adjust.Options{RejectOutliers: true}).Epoch, truth)
 	}
 }

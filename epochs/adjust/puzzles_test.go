@@ -109,6 +109,7 @@ func sameSolution(t *testing.T, got, want *epochs.Epoch) {
 	if got.DOF != want.DOF || len(got.Points) != len(want.Points) {
 		t.Fatalf("%d points and %d degrees of freedom, want %d and %d: %q", len(got.Points), got.DOF, len(want.Points), want.DOF, got.Warnings)
 	}
+
 	near(t, "m0", got.M0, want.M0, 1e-4*want.M0Apriori)
 	for i, p := range want.Points {
 		for k := 0; k < int(p.Dim) && want.Quality.Defect == 0; k++ {
@@ -128,11 +129,13 @@ func TestPuzzlesAreSolvedWithMissingOrWrongCoordinates(t *testing.T) {
 				if seed < 2 {
 					f.Forget()
 				}
+
 				for i := 3; i < len(f.Points); i += 7 {
 					if point := &f.Points[i]; point.Plan != epochs.Fixed {
 						point.X, point.Y = point.X-400, point.Y+300
 					}
 				}
+
 				sameSolution(t, mustAdjust(t, f.Survey, opts).Epoch, want)
 			})
 		}

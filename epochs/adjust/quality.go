@@ -20,6 +20,7 @@ func (a *adjustment) residuals() []Residual {
 	weights := s.Weights.Diagonal(len(s.Residuals))
 	reach := math.Sqrt(a.criticalValue(a.alpha, 0)) + powerQuantile
 	residuals := make([]Residual, len(s.Residuals))
+
 	for i := range residuals {
 		o, e := &a.net.Observations[i], &s.Equations[i]
 		residuals[i] = Residual{
@@ -27,20 +28,24 @@ func (a *adjustment) residuals() []Residual {
 			Adjusted: e.Computed + e.Misclosure + s.Residuals[i], Detectable: math.Inf(1),
 			Residual: s.Residuals[i],
 		}
+
 		if r := &residuals[i]; a.variance[i] >= network.Uncontrolled*weights[i] {
 			sigma := math.Sqrt(a.variance[i])
 			r.Redundancy = a.redundancy[i]
 			r.Standardised = weighted[i] / sigma
 			r.Detectable = reach / sigma
 		}
+
 		residuals[i].VarianceRatio = 1 - residuals[i].Redundancy
 		for _, shift := range a.tieErrors {
 			residuals[i].VarianceRatio += math.Pow(e.Dot(shift)/o.Sigma, 2)
 		}
 	}
+
 	for _, s := range a.flagged {
 		residuals[s.Index].Flagged = true
 	}
+
 	return residuals
 }
 
@@ -65,6 +70,7 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 		sum.Factor += weighted * s.Residuals[i]
 		sums[kind] = sum
 	}
+
 	for _, kind := range slices.Sorted(maps.Keys(sums)) {
 		if sum := sums[kind]; sum.Redundancy > 0.01 {
 			sum.Kind = kind.String()
@@ -72,6 +78,7 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 			factors = append(factors, sum)
 		}
 	}
+
 	return factors
 }
 

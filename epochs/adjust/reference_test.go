@@ -53,12 +53,15 @@ func matchExpected(t *testing.T, name string, e *epochs.Epoch) {
 		M0     float64
 		Points []map[string]any
 	}
+
 	if err := json.Unmarshal(reference.Read(t, "networks", name+".expected.json"), &want); err != nil {
 		t.Fatal(err)
 	}
+
 	if e.DOF != want.DOF {
 		t.Fatalf("%d degrees of freedom, want %d; warnings: %q", e.DOF, want.DOF, e.Warnings)
 	}
+
 	near(t, "m0", e.M0, want.M0, max(0.002*want.M0, 1e-4))
 	blocks := stransform.Blocks(e.Points, e.Q)
 	for _, point := range want.Points {
@@ -67,6 +70,7 @@ func matchExpected(t *testing.T, name string, e *epochs.Epoch) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		for axis, key := range []string{"x", "y", "z"} {
 			if value, ok := point[key].(float64); ok {
 				near(t, key+" of "+id, e.Points[i].XYZ()[axis], value, 2e-5)
@@ -99,6 +103,7 @@ func TestReferenceNetworksAdjustFree(t *testing.T) {
 		if before, after := given.M0*given.M0*float64(given.DOF), free.M0*free.M0*float64(free.DOF); after > before*(1+1e-6)+1e-9 {
 			t.Errorf("letting go of the ties raised the sum of squares from %g to %g", before, after)
 		}
+
 		if result.Ties != adjust.TiesFree && !strings.Contains(strings.Join(free.Warnings, " "), "not adjusted free") {
 			t.Errorf("the ties were kept without a warning: %q", free.Warnings)
 		}
@@ -114,6 +119,7 @@ func TestReferenceNetworksNeedNoApproximateCoordinates(t *testing.T) {
 			p.HasPlan = p.HasPlan && p.Plan >= epochs.Constrained
 			p.HasHeight = p.HasHeight && p.Height >= epochs.Constrained
 		}
+
 		got, err := adjust.Adjust(survey, opts)
 		switch {
 		case err == nil:
@@ -136,6 +142,7 @@ func TestGrossHeightDifferenceIsNamed(t *testing.T) {
 			if first.Observation != "height difference 1 to 2" || math.Abs(first.Blunder-1.5e6) > 100 {
 				t.Errorf("%s: rejected %+v first", name, first)
 			}
+
 			if kept, err := adjust.Adjust(survey, adjust.Options{Ties: ties}); err != nil {
 				t.Errorf("%s: %v", name, err)
 			} else if flagged := kept.Epoch.Quality.Flagged; flagged[0].Line != first.Line {

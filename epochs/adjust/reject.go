@@ -20,9 +20,11 @@ func (a *adjustment) reject(relaxed *network.Network) bool {
 		}
 		culprits = a.flagged[:1]
 	}
+
 	rest.Remove(func(o *network.Observation) bool {
 		return slices.ContainsFunc(culprits, func(s network.Suspect) bool { return s.Is(o) })
 	})
+
 	a.net = rest
 	a.rejected = append(a.rejected, culprits...)
 	return true
@@ -50,11 +52,13 @@ func dropWithTwins(net *network.Network, s network.Suspect) bool {
 	if err != nil || system.Defect != defect || len(net.Observations) <= system.Unknowns-defect {
 		return false
 	}
+
 	after, _ := net.Coordinates()
 	dims := map[string]int{}
 	for _, p := range after {
 		dims[p.ID] = int(p.Dim)
 	}
+
 	return len(slices.DeleteFunc(before, func(p epochs.Point) bool { return dims[p.ID] == int(p.Dim) })) <= 1
 }
 
@@ -66,11 +70,13 @@ func (a *adjustment) readmit() bool {
 	factor := max(1, (network.StatedDOF+s.Omega)/float64(network.StatedDOF+s.DOF()))
 	limit := factor * a.criticalValue(a.alpha, 0)
 	kept := a.rejected[:0]
+
 	for _, suspect := range a.rejected {
 		if len(suspect.Twins) > 0 || !a.net.Usable(&suspect.Observation) {
 			kept = append(kept, suspect)
 			continue
 		}
+
 		equation := a.net.Linearise(&suspect.Observation)
 		f := make([]float64, a.net.Parameters())
 		equation.AddTo(f, 1)
@@ -82,6 +88,7 @@ func (a *adjustment) readmit() bool {
 			a.net.Observations = append(a.net.Observations, suspect.Observation)
 		}
 	}
+
 	a.rejected = kept
 	slices.SortFunc(a.net.Observations, func(a, b network.Observation) int { return cmp.Or(a.Group-b.Group, a.Row-b.Row) })
 	return len(kept) < before

@@ -63,17 +63,21 @@ func (r *Result) Cofactor(coordinates, observations []float64) (float64, error) 
 		return 0, fmt.Errorf("the function has %d and %d derivatives, but there are %d coordinates and %d observations",
 			len(coordinates), len(observations), len(r.parameters), len(r.Residuals))
 	}
+
 	f := make([]float64, r.count)
 	for i, v := range coordinates {
 		f[r.parameters[i]] = v
 	}
+
 	for i, v := range observations {
 		r.solution.Equations[i].AddTo(f, v)
 	}
+
 	variance := 0.0
 	for _, shift := range r.tieErrors {
 		variance += math.Pow(floats.Dot(f, shift), 2)
 	}
+
 	r.solution.Datum.ApplyToFunction(f)
 	return (variance + r.solution.Variance(f)) / (r.Epoch.M0Apriori * r.Epoch.M0Apriori), nil
 }
@@ -83,13 +87,16 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 		Time: survey.Time, Description: survey.Description, Axes: survey.Axes, Free: a.free(),
 		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: a.solution.DOF(), UseApriori: survey.UseApriori || opts.Design,
 	}
+
 	if e.DOF > 0 {
 		e.M0 = e.M0Apriori * math.Sqrt(a.solution.Omega/float64(e.DOF))
 	}
+
 	r := &Result{
 		Epoch: e, Residuals: a.residuals(), Ties: a.ties, Datum: a.datumWords(), DatumPoints: a.datumPoints(),
 		solution: a.solution, count: a.net.Parameters(), tieErrors: a.tieErrors,
 	}
+
 	e.Points, r.parameters = a.net.Coordinates()
 	e.Quality = a.quality()
 	if opts.Design {
@@ -97,10 +104,12 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 		e.Quality.ModelTest = nil
 		e.Quality.Factors = nil
 	}
+
 	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.strayTies(), a.qualityWarnings(e.Quality))
 	if !opts.SkipCofactors {
 		e.Q = a.cofactors(r.parameters, e.M0Apriori)
 	}
+
 	a.report(1)
 	return r
 }
@@ -118,9 +127,11 @@ func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
 	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(0.3 + 0.6*share) })
 	a.solution.Datum.ApplyToInverse(q, a.solution.System, parameters, scale)
 	shifts := make([][]float64, len(a.tieErrors))
+
 	for k, shift := range a.tieErrors {
 		shifts[k] = network.Pick(shift, parameters)
 	}
+
 	q.AddSquares(scale, shifts)
 	return q
 }
@@ -141,6 +152,7 @@ func (a *adjustment) datumWords() string {
 			weighted = append(weighted, point.ID)
 		}
 	}
+
 	words := ""
 	add := func(names []string, format string) {
 		if len(names) > 0 && words != "" {
@@ -150,11 +162,13 @@ func (a *adjustment) datumWords() string {
 			words += fmt.Sprintf(format, network.List(names))
 		}
 	}
+
 	if a.ties == TiesPropagated {
 		add(fixed, "%s fixed, with errors propagated")
 	} else {
 		add(fixed, "%s fixed")
 	}
+
 	add(weighted, "the observed coordinates of %s")
 	add(a.datumPoints(), "the least sum of squares over %s")
 	return words

@@ -25,10 +25,12 @@ func scrap(seed uint64) (*epochs.Survey, []epochs.Point, adjust.Options) {
 		kinds := []epochs.Kind{epochs.Kind(random.IntN(7)), epochs.Kind(random.IntN(13))}
 		f.SetUp(order[0], order[1:1+random.IntN(len(truth))], kinds[:1+random.IntN(2)]...)
 	}
+
 	f.Fix(random.Perm(len(truth))[:random.IntN(len(truth))]...)
 	if random.IntN(2) == 0 {
 		f.Forget()
 	}
+
 	ties := []adjust.Ties{adjust.TiesGiven, adjust.TiesFree, adjust.TiesWeighted}
 	return f.Survey, truth, adjust.Options{Ties: ties[random.IntN(len(ties))], RejectOutliers: true}
 }
@@ -38,9 +40,11 @@ func misleads(e *epochs.Epoch, truth []epochs.Point) error {
 	if err := e.Validate(); err != nil {
 		return err
 	}
+
 	if e.M0 > 6 || len(e.Quality.Rejected) > 1 {
 		return fmt.Errorf("m0 is %g: %q", e.M0, e.Warnings)
 	}
+
 	for i, block := range stransform.Blocks(e.Points, e.Q) {
 		p := e.Points[i]
 		k, _ := epochs.Find(truth, p.ID)
@@ -51,6 +55,7 @@ func misleads(e *epochs.Epoch, truth []epochs.Point) error {
 			}
 		}
 	}
+
 	return nil
 }
 

@@ -61,6 +61,7 @@ func corridor(count int, dim stransform.Dim) func(uint64) []epochs.Point {
 				points[i].Z = 100 + 4*random.Float64()
 			}
 		}
+
 		return points
 	}
 }
@@ -131,6 +132,7 @@ func (l layout) field(seed uint64) (*simulate.Field, []epochs.Point) {
 		truth[i].X += float64(seed%2) * 5.6e6
 		truth[i].Y -= float64(seed%2) * 7.5e6
 	}
+
 	f := simulate.NewField(seed, truth)
 	f.Axes = []epochs.Axes{"ne", "sw", "es", "wn", "en", "nw", "se", "ws"}[random.IntN(8)]
 	f.Anticlockwise = random.IntN(2) == 0
@@ -152,6 +154,7 @@ func matchTruth(t *testing.T, e *epochs.Epoch, truth []epochs.Point) {
 	if len(e.Points) != len(truth) {
 		t.Fatalf("%d of %d points are left: %q", len(e.Points), len(truth), e.Warnings)
 	}
+
 	for i, block := range stransform.Blocks(e.Points, e.Q) {
 		for axis, sigma := range block.Errors(e.M0Apriori) {
 			if got, want := e.Points[i].XYZ()[axis], truth[i].XYZ()[axis]; !truth[i].Located && !(math.Abs(got-want) <= 5*sigma+1e-8) {
@@ -196,10 +199,11 @@ func TestPoorApproximationsDoNotMatter(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 11))
 		for i := range f.Points {
 			p := &f.Points[i]
-			p.X += 200*random.NormFloat64()
-			p.Y += 200*random.NormFloat64()
-			p.Z += 50*random.NormFloat64()
+			p.X += 200 * random.NormFloat64()
+			p.Y += 200 * random.NormFloat64()
+			p.Z += 50 * random.NormFloat64()
 		}
+
 		fixCorners(f)
 		matchTruth(t, mustAdjust(t, f.Survey, adjust.Options{}).Epoch, truth)
 	})
@@ -212,6 +216,7 @@ func spoil(t *testing.T, f *simulate.Field, seed uint64, size func(adjust.Residu
 	if len(checked) == 0 {
 		t.Skip("nothing is well checked in this layout")
 	}
+
 	r := checked[rand.New(rand.NewPCG(seed, 13)).IntN(len(checked))]
 	o := &f.Groups[r.Group].Observations[r.Index]
 	o.Value += size(r)
@@ -229,9 +234,11 @@ func TestABlunderOfAnySizeIsNamed(t *testing.T) {
 			}
 			return []float64{2 * r.Detectable, gross / 100, gross}[seed%3]
 		})
+
 		if seed%2 == 0 {
 			f.Forget()
 		}
+
 		e := mustAdjust(t, f.Survey, adjust.Options{RejectOutliers: true}).Epoch
 		if slices.ContainsFunc(e.Quality.Rejected, func(o epochs.Outlier) bool { return o.Observation == wrong.String() }) {
 			matchTruth(t, e, truth)

@@ -26,6 +26,7 @@ func (a *adjustment) solve(reject bool) error {
 		default:
 			return a.propagate()
 		}
+
 		a.system, err = a.net.NewSystem(a.net.Open())
 		if err != nil {
 			return err
@@ -42,11 +43,13 @@ func (a *adjustment) converge() (relaxed *network.Network, err error) {
 		a.flagged = a.snoop(a.solution)
 		return nil, nil
 	}
+
 	*a.net = *start
 	a.flagged = nil
 	if err := a.relax(); err != nil {
 		return nil, err
 	}
+
 	relaxed = a.net.Clone()
 	if step, err := a.system.Step(); err == nil {
 		a.flagged = a.snoop(step)
@@ -54,10 +57,12 @@ func (a *adjustment) converge() (relaxed *network.Network, err error) {
 	if err := a.attempt(); err != nil {
 		return relaxed, err
 	}
+
 	if !a.solution.Strained() {
 		a.flagged = a.snoop(a.solution)
 		return nil, nil
 	}
+
 	a.redundancy, a.variance = a.solution.Reliability(a.solution.Equations)
 	return relaxed, nil
 }
@@ -75,6 +80,7 @@ func (a *adjustment) relax() error {
 	if len(a.rejected) > 0 {
 		return nil
 	}
+
 	fresh := a.unplaced.Clone()
 	system, _, err := approximate.Start(fresh, true)
 	if errors.Is(err, approximate.ErrMirrored) {
@@ -83,11 +89,13 @@ func (a *adjustment) relax() error {
 	if err == nil && len(fresh.Observations) == len(a.net.Observations) && system.Relax() < misfit-1 {
 		a.net, a.system = fresh, system
 	}
+
 	// A few blunders can be found, but not gross errors that are the rule.
 	if gross, dof := farOut(a.net), len(a.net.Observations)-a.system.Unknowns+a.system.Defect; len(gross) > max(3, dof/3) {
 		return fmt.Errorf("the observations do not fit together: check the units of the angles, the points' names and the given coordinates; far out are %s",
 			network.List(gross))
 	}
+
 	return nil
 }
 
@@ -106,6 +114,7 @@ func (a *adjustment) explain(err error, relaxed *network.Network) error {
 	if relaxed == nil {
 		return err
 	}
+
 	switch gross := farOut(relaxed); {
 	case len(a.flagged) > 0 && slices.Contains(gross, a.flagged[0].Label()):
 		return fmt.Errorf("%w: check %s", network.ErrNoConvergence, a.flagged[0].Words())
@@ -115,5 +124,6 @@ func (a *adjustment) explain(err error, relaxed *network.Network) error {
 	case errors.Is(err, network.ErrNoConvergence):
 		return fmt.Errorf("%w at %s: the observations barely determine it, or its approximate coordinates are far out", err, a.net.Name([]int{a.system.Restless}))
 	}
+
 	return err
 }

@@ -65,6 +65,7 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	case !someTies:
 		return nil, fmt.Errorf("the ties cannot be %s, since no point is fixed or has observed coordinates", ties)
 	}
+
 	catalogue := net.Clone()
 	catalogue.Remove(func(o *network.Observation) bool { return !o.Absolute() })
 	if ties == TiesWeighted {
@@ -72,6 +73,7 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	} else {
 		setRoles(net, epochs.Fixed, network.Aspects[:]...)
 	}
+
 	a, err := prepare(net, ties)
 	if err != nil {
 		return nil, err
@@ -82,6 +84,7 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	if ties.usesErrors() {
 		a.warnOfExactTies(catalogue)
 	}
+
 	return a, nil
 }
 
@@ -127,6 +130,7 @@ func (a *adjustment) warnOfExactTies(catalogue *network.Network) {
 			exact = append(exact, p)
 		}
 	}
+
 	if len(exact) > 0 {
 		a.warnings = append(a.warnings, fmt.Sprintf("No errors are given for fixed %s, so the result takes none from there.", a.net.Name(exact)))
 	}
@@ -139,6 +143,7 @@ func untie(net *network.Network) (*adjustment, error) {
 		releaseObserved(net)
 		return prepare(net, TiesFree)
 	}
+
 	attempt := func(ties Ties, released ...network.Aspect) (a *adjustment, kept int, err error) {
 		trial := net.Clone()
 		setRoles(trial, epochs.Adjusted, released...)
@@ -146,20 +151,25 @@ func untie(net *network.Network) (*adjustment, error) {
 		if err != nil {
 			return nil, -1, err
 		}
+
 		// A figure with no more coordinates than open motions has no shape, as two points joined by a direction.
 		if _, used := trial.Coordinates(); len(used) > a.system.Defect {
 			kept = newCoordinates(trial)
 		}
+
 		return a, kept, nil
 	}
+
 	free, keptFree, freeErr := attempt(TiesFree, network.Plan, network.Height)
 	if 4*keptFree > 3*newCoordinates(net) {
 		return free, nil
 	}
+
 	tied, keptTied, err := attempt(TiesGiven)
 	if err != nil || 4*keptFree > 3*keptTied || keptFree == keptTied {
 		return free, freeErr
 	}
+
 	held := "coordinates"
 	for _, aspect := range network.Aspects {
 		if !slices.ContainsFunc(tied.net.Points, func(p network.Point) bool { return p.Tie[aspect] && p.Uses(aspect) }) {
@@ -171,6 +181,7 @@ func untie(net *network.Network) (*adjustment, error) {
 			break
 		}
 	}
+
 	tied.warnings = append(tied.warnings, fmt.Sprintf("The observations do not hold this network together without its tie points, "+
 		"so it is not adjusted free: their given %s are used and cannot be tested, and a movement of theirs shows in the other points.", held))
 	return tied, nil
@@ -188,14 +199,17 @@ func (a *adjustment) strayTies() []string {
 				offset[axis] = point.At[axis] - point.Given[axis]
 			}
 		}
+
 		if distance := floats.Norm(offset[:], 2); distance > far && a.ties == TiesFree {
 			stray = append(stray, p)
 			furthest = max(furthest, distance)
 		}
 	}
+
 	if len(stray) == 0 {
 		return nil
 	}
+
 	return []string{fmt.Sprintf("The observations put %s up to %.2f m from the given coordinates: check the names and the coordinates.",
 		a.net.Name(stray), furthest)}
 }
@@ -219,6 +233,7 @@ func (a *adjustment) propagate() error {
 	if a.catalogue == nil {
 		return nil
 	}
+
 	var members, parameters []int
 	for i, o := range a.catalogue.Observations {
 		if k := 3*o.Points[0] + o.Axes()[0]; a.net.Role(k) == epochs.Fixed && !slices.Contains(parameters, k) {
@@ -226,10 +241,12 @@ func (a *adjustment) propagate() error {
 			parameters = append(parameters, k)
 		}
 	}
+
 	factor := linalg.FactorDense(a.catalogue.CovarianceOf(members), 1e-9)
 	if factor.Negative >= 0 {
 		return errors.New("the covariance matrix of the ties is not positive semi-definite at " + a.catalogue.Observations[members[factor.Negative]].Label())
 	}
+
 	s := a.solution
 	for j := range members {
 		unit := make([]float64, len(members))
@@ -238,9 +255,11 @@ func (a *adjustment) propagate() error {
 		for i, v := range factor.Colour(unit) {
 			shift[parameters[i]] = v
 		}
+
 		floats.Sub(shift, s.Solve(s.Transposed(s.Equations, s.Weights.Times(network.Times(s.Equations, shift)))))
 		s.Datum.Apply(shift)
 		a.tieErrors = append(a.tieErrors, shift)
 	}
+
 	return nil
 }

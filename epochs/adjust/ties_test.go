@@ -38,6 +38,7 @@ func TestSkorczynskisLines(t *testing.T) {
 			near(t, "the error by the bordered factor", 1000*e.UnitError()*math.Sqrt(q), c.want, 5e-5)
 			near(t, "the error from Q", 1000*e.UnitError()*math.Sqrt(mat.Inner(f, e.Q, f)), c.want, 5e-5)
 		}
+
 		if e.DOF > 0 {
 			near(t, "m0", e.M0, 0.9428, 5e-5)
 			near(t, "Z1", e.Points[1].Z, 11.001111, 5e-7)
@@ -54,11 +55,13 @@ func tiedSurvey(seed uint64, truth []epochs.Point, covariance *linalg.Sym) *epoc
 	for i := range noise {
 		noise[i] = random.NormFloat64()
 	}
+
 	ties := epochs.Group{Covariance: covariance}
 	for i, v := range linalg.FactorDense(linalg.Copy(covariance), 0).Colour(noise) {
 		p := truth[2*(i/2)]
 		ties.Observations = append(ties.Observations, epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(i%2), From: p.ID, Value: p.XYZ()[i%2] + v})
 	}
+
 	survey.Groups = append(survey.Groups, ties)
 	return survey
 }
@@ -72,6 +75,7 @@ func TestPropagatedErrorsMatchASimulation(t *testing.T) {
 			covariance.Set(i, j, 1e-6*math.Pow(0.5, float64(i-j)))
 		}
 	}
+
 	samples := mat.NewDense(surveys, 12, nil)
 	var e *epochs.Epoch
 	for seed := range surveys {
@@ -80,6 +84,7 @@ func TestPropagatedErrorsMatchASimulation(t *testing.T) {
 			samples.Set(seed, k, e.Points[k/2].XYZ()[k%2])
 		}
 	}
+
 	var found mat.SymDense
 	stat.CovarianceMatrix(&found, samples, nil)
 	for i := range 12 {
@@ -96,11 +101,13 @@ func TestPropagatedTiesKeepTheFixedCoordinatesAndNeverLowerAnError(t *testing.T)
 		fixCorners(f)
 		fixed := mustAdjust(t, f.Survey, adjust.Options{Ties: adjust.TiesFixed}).Epoch
 		propagated := mustAdjust(t, f.Survey, adjust.Options{Ties: adjust.TiesPropagated, TieSigma: 0.004}).Epoch
+
 		for i, p := range fixed.Points {
 			if p != propagated.Points[i] {
 				t.Fatalf("%v became %v", p, propagated.Points[i])
 			}
 		}
+
 		near(t, "a tie's error", math.Sqrt(propagated.Q.At(0, 0)), 0.004, 1e-12)
 		// No function's error falls if the difference is positive semi-definite.
 		gain := mat.NewSymDense(fixed.Q.SymmetricDim(), nil)
@@ -118,6 +125,7 @@ func TestWeightedTiesLieBetweenFixedAndFree(t *testing.T) {
 	f.Mesh(5, direction, distance)
 	fixCorners(f)
 	f.Points[0].X += 0.01
+
 	for ties, sigma := range map[adjust.Ties]float64{adjust.TiesFixed: 1e-7, adjust.TiesFree: 10} {
 		want := mustAdjust(t, f.Survey, adjust.Options{Ties: ties}).Epoch
 		got := mustAdjust(t, f.Survey, adjust.Options{Ties: adjust.TiesWeighted, TieSigma: sigma}).Epoch
@@ -125,6 +133,7 @@ func TestWeightedTiesLieBetweenFixedAndFree(t *testing.T) {
 			near(t, "the offset of "+p.ID, math.Hypot(p.X-want.Points[i].X, p.Y-want.Points[i].Y), 0, 1e-6)
 		}
 	}
+
 	mention(t, strings.Join(mustAdjust(t, f.Survey, adjust.Options{Ties: adjust.TiesWeighted}).Epoch.Warnings, " "), "No errors are given for fixed points P1")
 }
 
@@ -139,6 +148,7 @@ func TestAFreeAdjustmentDropsABacksightAndStaysInItsSystem(t *testing.T) {
 	if result.Ties != adjust.TiesFree || len(result.Epoch.Points) != 8 {
 		t.Fatalf("%v ties, %d points", result.Ties, len(result.Epoch.Points))
 	}
+
 	mention(t, strings.Join(result.Epoch.Warnings, " "), "point P9")
 	for i, p := range result.Epoch.Points {
 		near(t, "the offset of "+p.ID, math.Hypot(p.X-truth[i].X, p.Y-truth[i].Y), 0, 0.01)

@@ -37,11 +37,13 @@ func (p *pairing) align(datum *stransform.Transform) (*alignment, error) {
 	if datum == nil {
 		return a, nil
 	}
+
 	var err error
 	a.fit, err = datum.Fit(p.after.points)
 	if err != nil {
 		return nil, err
 	}
+
 	a.fitted, a.fittedQ = a.fit.Points(p.after.points), a.fit.Cofactors(p.after.points, p.after.q)
 	a.newDatum, err = datum.At(a.fitted)
 	return a, err

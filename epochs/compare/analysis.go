@@ -73,18 +73,22 @@ func (p *pairing) analyse(except []int) (*survey, error) {
 		// Too few points for a shape can still be compared as given.
 		return s, nil
 	}
+
 	if err := s.chooseCandidates(except); err != nil {
 		return nil, err
 	}
+
 	aligned, err := p.alignRoughly(s.candidates)
 	if err != nil {
 		return nil, err
 	}
+
 	// The covariances turn with the fit, so search again if the stable points turn it noticeably.
 	for range 3 {
 		if err := s.search(aligned); err != nil {
 			return nil, err
 		}
+
 		better, err := p.alignOn(s.datumPoints)
 		if err != nil {
 			return nil, err
@@ -92,8 +96,10 @@ func (p *pairing) analyse(except []int) (*survey, error) {
 		if turnBetween(aligned.fit, better.fit) < 1e-3 {
 			break
 		}
+
 		aligned = better
 	}
+
 	s.Pairs = s.rankPairs(suggestedPairs, suggestionPoints)
 	return s, nil
 }
@@ -103,6 +109,7 @@ func (s *survey) chooseCandidates(except []int) error {
 	if len(s.Reference) > 0 {
 		s.candidates = s.matching(s.Reference)
 	}
+
 	s.candidates = slices.DeleteFunc(s.candidates, func(i int) bool { return slices.Contains(except, i) })
 	_, err := stransform.Set(s.before.points, s.open, s.candidates)
 	switch {
@@ -114,6 +121,7 @@ func (s *survey) chooseCandidates(except []int) error {
 	case len(s.candidates) == 0:
 		return fmt.Errorf("no reference point is left for the datum among the common points %s", list(s.names(s.all())))
 	}
+
 	return fmt.Errorf("too few reference points: %w", err)
 }
 
@@ -125,18 +133,22 @@ func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
 		for n, i := range candidates {
 			lengths[n] = length(aligned.shift(i))
 		}
+
 		slices.Sort(lengths)
 		limit := max(3*lengths[len(lengths)/2], 0.05)
 		kept := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return length(aligned.shift(i)) > limit })
 		if len(kept) == len(candidates) {
 			break
 		}
+
 		trimmed, tooFew := p.alignOn(kept)
 		if tooFew != nil {
 			break
 		}
+
 		aligned, candidates = trimmed, kept
 	}
+
 	return aligned, err
 }
 
@@ -154,6 +166,7 @@ func (s *survey) search(aligned *alignment) (err error) {
 	if err != nil {
 		return err
 	}
+
 	s.Global = s.test(s.final.misfit, s.final.redundancy)
 	if !s.final.toggle(complement(s.candidates, len(s.before.points))) {
 		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others", list(s.names(s.candidates)))
@@ -169,22 +182,26 @@ func (s *survey) search(aligned *alignment) (err error) {
 
 	s.datumPoints = pick(s.candidates, complement(best, len(s.candidates)))
 	s.Stability = Stability{Split: s.split(best), Congruence: s.test(s.final.misfit, s.final.redundancy)}
+
 	// A point that the datum cannot spare stays in the set however badly it fits.
 	misfits := slices.ContainsFunc(s.datumPoints, func(i int) bool { return s.tests[i].PValue < level/2 })
 	if misfits || (len(moved) > 0 && s.final.redundancy <= 0) {
 		s.datumPoints, s.Stability.Split = s.candidates, s.split(nil)
 		return nil
 	}
+
 	s.Stability.Found = true
 	for i, test := range s.tests {
 		if s.final.moved[i] && (test.PValue <= level || slices.Contains(moved, i)) {
 			s.Stability.Displaced = append(s.Stability.Displaced, s.before.points[i].ID)
 		}
 	}
+
 	if rival != nil {
 		other := s.split(rival)
 		s.Stability.Rival = &other
 	}
+
 	s.Stability.MovedAsOne = asOne
 	return nil
 }
@@ -202,6 +219,7 @@ func (s *survey) newProblem(level float64) *problem {
 		p.points = append(p.points, point)
 		p.penalty = append(p.penalty, penalty[h])
 	}
+
 	return p
 }
 
@@ -230,11 +248,13 @@ func complement(set []int, n int) (rest []int) {
 	for _, i := range set {
 		member[i] = true
 	}
+
 	for i := range n {
 		if !member[i] {
 			rest = append(rest, i)
 		}
 	}
+
 	return rest
 }
 

@@ -50,10 +50,12 @@ func Distance(before, after *epochs.Epoch, opts Options, from, to string) (*Chan
 	if p.open&(stransform.Scale|stransform.PlanScale) != 0 {
 		return nil, errors.New("the scale is free, so a change of distance cannot be found")
 	}
+
 	dim := p.before.points[ends[0]].Dim & p.before.points[ends[1]].Dim
 	if !dim.HasPlan() || (dim == stransform.Plane && p.open&stransform.Tilt != 0) {
 		return nil, fmt.Errorf("a distance needs x and y at both %s and %s", from, to)
 	}
+
 	return p.lineChange(ends, dim, "distance")
 }
 
@@ -67,18 +69,22 @@ func Settlement(before, after *epochs.Epoch, opts Options, from, to string) (*Ch
 	if p.open&(stransform.Tilt|stransform.Scale) != 0 {
 		return nil, fmt.Errorf("the open motions (%s) leave a change of height difference undetermined", p.open)
 	}
+
 	a, b := p.before.points[ends[0]], p.before.points[ends[1]]
 	if !(a.Dim & b.Dim).HasHeight() {
 		return nil, fmt.Errorf("a height difference needs z at both %s and %s", from, to)
 	}
+
 	change, err := p.lineChange(ends, stransform.Height, "height difference")
 	if err != nil {
 		return nil, err
 	}
+
 	if span := planDistance(a, b); span > 0.01 {
 		settlement := change.Quantities[2]
 		change.Quantities = append(change.Quantities, Quantity{"tilt", Slope, settlement.Value / span, settlement.Sigma / span})
 	}
+
 	return change, nil
 }
 
@@ -86,10 +92,12 @@ func pairingOfTwo(before, after *epochs.Epoch, opts Options, from, to string) (*
 	if from == to {
 		return nil, nil, fmt.Errorf("point %s is named twice", from)
 	}
+
 	p, err := newPairing(before, after, opts)
 	if err != nil {
 		return nil, nil, err
 	}
+
 	ends, err := p.find([]string{from, to})
 	return p, ends, err
 }
@@ -103,12 +111,14 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 			axis := dim.Axis(k)
 			line[axis] = s.points[ends[1]].XYZ()[axis] - s.points[ends[0]].XYZ()[axis]
 		}
+
 		unit := [3]float64{2: 1}
 		values[n] = line[2]
 		if dim.HasPlan() {
 			values[n] = length(line)
 			unit = addScaled([3]float64{}, 1/values[n], line)
 		}
+
 		var rows []int
 		var f []float64
 		for end, i := range ends {
@@ -117,14 +127,17 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 				f = append(f, float64(2*end-1)*unit[s.points[i].Dim.Axis(k)])
 			}
 		}
+
 		gradient := mat.NewVecDense(len(f), f)
 		variances[n] = max(0, p.factor*s.unit*mat.Inner(gradient, linalg.Select(s.q, rows), gradient))
 	}
+
 	difference := values[1] - values[0]
 	variance := variances[0] + variances[1]
 	if !(variance > 0) {
 		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs", name, list(p.names(ends)))
 	}
+
 	return &Change{
 		Points: p.names(ends), Test: p.test(difference*difference/variance, 1), Warnings: p.warnings,
 		Quantities: []Quantity{

@@ -22,6 +22,7 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 		northUp, eastUp = 30e-6, -40e-6
 		quantile        = 1.975 // Student's t for the 170 or so degrees of freedom
 	)
+
 	truth := simulate.Grid(8, 9, stransform.Spatial)
 	later := slices.Clone(truth)
 	for i, p := range truth {
@@ -30,6 +31,7 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 		later[i].Y = p.Y + ne*n + ee*e
 		later[i].Z = p.Z + northUp*n + eastUp*e
 	}
+
 	line := func(points []epochs.Point) [3]float64 { return addScaled(points[8].XYZ(), -1, points[0].XYZ()) }
 	radius := math.Hypot((nn-ee)/2, ne)
 	want := map[string]float64{
@@ -39,10 +41,12 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 		"tilt/rise to the north":         northUp, "tilt/tilt": 50e-6, "tilt/sinks towards": math.Atan2(-eastUp, -northUp),
 		"distance/change": length(line(later)) - length(line(truth)), "dh/change": line(later)[2] - line(truth)[2],
 	}
+
 	covered := map[string]int{}
 	for trial := range uint64(trials) {
 		before := measure(2*trial, truth)
 		after := measure(2*trial+1, later)
+
 		// Neither the new epoch's system nor its axes may matter.
 		after = transformed(after, stransform.Similarity{To: [3]float64{500, 0, 3}, Linear: [3][3]float64{{0.6, 0.8, 0}, {0.8, -0.6, 0}, {0, 0, 1}}})
 		after.Axes = "en"
@@ -52,6 +56,7 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 			"distance": must(Distance(before, after, Options{}, "P1", "P9")),
 			"dh":       must(Settlement(before, after, Options{}, "P1", "P9")),
 		}
+
 		for key, value := range want {
 			kind, name, _ := strings.Cut(key, "/")
 			if q := quantity(changes[kind], name); math.Abs(q.Value-value) < quantile*q.Sigma {
@@ -59,6 +64,7 @@ func TestChangesAreRecoveredAndCoveredAtTheStatedRate(t *testing.T) {
 			}
 		}
 	}
+
 	for key := range want {
 		if !withinChance(covered[key], trials, 0.95) {
 			t.Errorf("%s: %d of %d intervals cover the truth", key, covered[key], trials)
@@ -71,6 +77,7 @@ func TestChangesThatTheSurveyCannotShowAreRefused(t *testing.T) {
 	before := measure(1, truth)
 	after := measure(2, truth)
 	failure := func(_ *Change, err error) error { return err }
+
 	for want, err := range map[string]error{
 		"the scale is free":     failure(Distance(before, after, Options{Free: stransform.Scale}, "P1", "P2")),
 		"P1 is named twice":     failure(Distance(before, after, Options{}, "P1", "P1")),
@@ -83,6 +90,7 @@ func TestChangesThatTheSurveyCannotShowAreRefused(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+
 	shear := must(PlaneStrain(before, after, Options{Free: stransform.Scale}, []string{"P*"}))
 	if shear.Rank != 2 || slices.ContainsFunc(shear.Quantities, func(q Quantity) bool { return q.Name == "dilatation" }) {
 		t.Errorf("with a free scale: %+v", shear)

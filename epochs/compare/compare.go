@@ -78,10 +78,12 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	if err != nil {
 		return nil, err
 	}
+
 	datum, used, err := p.testableDatum()
 	if err != nil {
 		return nil, err
 	}
+
 	var found *survey
 	if analysis == nil || p.Datum == Auto {
 		found, err = p.analyse(nil)
@@ -90,26 +92,31 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 		}
 		analysis = found.Analysis
 	}
+
 	if p.Datum == Auto {
 		datum, used, err = p.setDatum(Auto, found.datumPoints)
 		if err != nil {
 			return nil, err
 		}
 	}
+
 	aligned, err := p.align(datum)
 	if err != nil {
 		return nil, err
 	}
+
 	oldBlocks, newBlocks := aligned.blocks()
 	points, responses, err := aligned.displacements(oldBlocks, newBlocks)
 	if err != nil {
 		return nil, err
 	}
+
 	if p.Datum == Auto && analysis.Stability.Found {
 		p.judgeBySearch(points, responses, found)
 	} else {
 		p.judgeByHolm(points)
 	}
+
 	p.setDetectable(points, responses)
 	p.warnAboutDatum(datum, used, analysis)
 	return &Result{
@@ -140,6 +147,7 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 		share = exactRank
 		retained = a.oldDatum.Retained()
 	}
+
 	points = make([]Displacement, len(before))
 	responses = make([]float64, len(before))
 	var untestable []string
@@ -151,25 +159,30 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 		if sum := trace(d.Covariance) + length(d.Shift); math.IsNaN(sum) || math.IsInf(sum, 0) {
 			return nil, nil, errors.New("point " + d.Point.ID + " has no finite displacement or error")
 		}
+
 		for axis, v := range d.Shift {
 			if d.Covariance[axis][axis] == 0 && math.Abs(v) < negligible {
 				d.Shift[axis] = 0
 			}
 		}
+
 		s := decompose(d.Covariance, share, 0)
 		d.Test = a.test(s.form(d.Shift), s.rank)
 		if s.outside(d.Shift) > 50*negligible {
 			untestable = append(untestable, d.Point.ID)
 		}
+
 		if _, greatest := s.extremes(); s.rank > 0 && retained == nil {
 			responses[i] = 1 / greatest
 		} else if s.rank > 0 {
 			responses[i] = s.weakestResponse(retained[i])
 		}
 	}
+
 	if len(untestable) > 0 {
 		a.warnf("The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", list(untestable))
 	}
+
 	return points, responses, nil
 }
 
@@ -195,6 +208,7 @@ func (p *pairing) judgeByHolm(points []Displacement) {
 			pValues = append(pValues, points[i].PValue)
 		}
 	}
+
 	for n, significant := range stats.Holm(pValues, p.Alpha) {
 		points[tested[n]].Significant = significant
 	}
@@ -221,6 +235,7 @@ func (p *pairing) setDetectable(points []Displacement, responses []float64) {
 			tested++
 		}
 	}
+
 	var lambda [4]float64
 	for i := range points {
 		rank := points[i].Rank

@@ -119,6 +119,7 @@ func TestAnotherFrameGivesTheSameDisplacements(t *testing.T) {
 	if want := there.Local(here.Geocentric(after.Points[0].XYZ())); length(addScaled(other.Points[0].XYZ(), -1, want)) > 1e-8 {
 		t.Fatalf("the point is at %v, want %v", other.Points[0].XYZ(), want)
 	}
+
 	sameResults(t, must(Compare(before, other, Options{Datum: Given})), must(Compare(before, after, Options{Datum: Given})))
 }
 
@@ -130,6 +131,7 @@ func TestStatedErrorsAndFalseAlarmsAreTheTrueOnes(t *testing.T) {
 		inside := make([]int, len(someDatums))
 		global := 0
 		unlikely := make([]int, len(someDatums))
+
 		for trial := range uint64(trials) {
 			before := measure(2*trial, truth)
 			after := measure(2*trial+1, truth)
@@ -140,20 +142,25 @@ func TestStatedErrorsAndFalseAlarmsAreTheTrueOnes(t *testing.T) {
 				if len(significant(r)) > 0 {
 					alarms[n]++
 				}
+
 				if p, axis := r.Points[5], dim.Axis(0); math.Abs(p.Shift[axis]) < p.Covariance.Errors(1)[axis] {
 					inside[n]++
 				}
+
 				if r.Points[5].PValue < 0.05 {
 					unlikely[n]++
 				}
 			}
+
 			if analysis.Global.Significant {
 				global++
 			}
 		}
+
 		if !withinChance(global, trials, 0.05) {
 			t.Errorf("dim %d: the global test failed %d of %d quiet trials", dim, global, trials)
 		}
+
 		for n, opts := range someDatums {
 			// Alpha is a bound, which is not reached when the points' errors are strongly correlated.
 			if float64(alarms[n]) > 0.05*trials && !withinChance(alarms[n], trials, 0.05) {
@@ -172,6 +179,7 @@ func TestStatedErrorsAndFalseAlarmsAreTheTrueOnes(t *testing.T) {
 func TestDetectableDisplacementIsFoundFourTimesInFive(t *testing.T) {
 	const trials = 600
 	truth := simulate.Grid(7, 9, stransform.Height)
+
 	// P2 is in the last datum, so only part of its movement shows.
 	for _, opts := range []Options{{Fixed: []string{"P9"}}, {Fixed: []string{"P2", "P5", "P9"}}} {
 		opts.Apriori = true
@@ -184,6 +192,7 @@ func TestDetectableDisplacementIsFoundFourTimesInFive(t *testing.T) {
 				found++
 			}
 		}
+
 		if !withinChance(found, trials, power) {
 			t.Errorf("%v: %.2f mm was found in %d of %d trials", opts.Fixed, 1000*detectable, found, trials)
 		}
@@ -216,6 +225,7 @@ func TestLevellingComparesWithTheHeightsOfA3DEpoch(t *testing.T) {
 		levelled[i].Dim = stransform.Height
 		levelled[i].Located = true
 	}
+
 	r := must(Compare(measure(1, truth), measure(2, levelled), Options{}))
 	if p := r.Points[4]; !slices.Equal(significant(r), []int{4}) || p.Point.Dim != stransform.Height || math.Abs(p.Shift[2]+0.020) > 0.002 {
 		t.Errorf("moved %v; %+v", significant(r), p)
@@ -229,6 +239,7 @@ func TestDoubtsAreSpelledOut(t *testing.T) {
 	after := measure(2, shifted(truth, [3]float64{15, 9}, 8))
 	noisy := *after
 	noisy.M0 *= 3
+
 	for want, r := range map[string]*Result{
 		"baseline is very short":      must(Compare(before, after, Options{Fixed: []string{"P1", "P2"}})),
 		"Fixed point P9 has moved":    must(Compare(before, after, Options{Fixed: []string{"P9", "P1"}})),
@@ -242,6 +253,7 @@ func TestDoubtsAreSpelledOut(t *testing.T) {
 			t.Errorf("%q lacks %q", r.Warnings, want)
 		}
 	}
+
 	if r := must(Compare(before, after, Options{Fixed: []string{"P3", "P7"}})); len(r.Warnings) > 0 {
 		t.Errorf("a good pair got %q", r.Warnings)
 	}
@@ -256,6 +268,7 @@ func TestBadInputIsNamed(t *testing.T) {
 	short.Q = mat.NewSymDense(3, nil)
 	exact.Q = linalg.NewSym(18)
 	failure := func(_ *Result, err error) error { return err }
+
 	for want, err := range map[string]error{
 		`unknown point "p1"; the nearest name is "P1"`: failure(Compare(before, after, Options{Fixed: []string{"p1", "P2"}})),
 		"P1 is named twice":                            failure(Compare(before, after, Options{Fixed: []string{"P1", "P1"}})),
@@ -295,6 +308,7 @@ func TestRescalingStatedErrorsIsWarnedOf(t *testing.T) {
 	adjusted := measure(1, truth)
 	stated := measure(2, truth)
 	stated.DOF = 0
+
 	for ratio, want := range map[float64]bool{0.2: true, 1.05: false, 3: true} {
 		adjusted.M0 = ratio * adjusted.M0Apriori
 		if r := must(Compare(adjusted, stated, Options{})); warns(r.Warnings, "no degrees of freedom") != want {
@@ -318,6 +332,7 @@ func TestGeocentricHeightsAgainstLocalOnesAreWarnedOf(t *testing.T) {
 	gnss := measure(1, truth)
 	local := measure(2, truth)
 	gnss.Frame = &epochs.Frame{Origin: [3]float64{4353736, 634838, 4604790}}
+
 	for other, want := range map[*epochs.Epoch]bool{local: true, gnss: false, measure(3, simulate.Grid(3, 9, stransform.Plane)): false} {
 		if r := must(Compare(gnss, other, Options{})); warns(r.Warnings, "curvature") != want {
 			t.Errorf("got %q", r.Warnings)

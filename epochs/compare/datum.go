@@ -27,10 +27,12 @@ func (p *pairing) namedDatum() (*stransform.Transform, DatumUsed, error) {
 		if err != nil {
 			return nil, DatumUsed{}, err
 		}
+
 		datum, err := datumOn(p.before.points, p.open, fixed)
 		if err != nil {
 			return nil, DatumUsed{}, err
 		}
+
 		return datum, DatumUsed{Kind: Fixed, Fixed: p.Fixed, Free: datum.Free(), Held: datum.Held()}, nil
 	default:
 		datum, used, err := p.setDatum(p.Datum, p.all())

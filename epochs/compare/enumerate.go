@@ -50,15 +50,18 @@ func (e *enumeration) eliminate(depth, i int) (explained float64, possible bool)
 	first := e.start.offsets[i]
 	n := len(from.u)
 	copy(to.u[first:], from.u[first:])
+
 	for r := first; r < n; r++ {
 		copy(to.t.Row(r)[first:], from.t.Row(r)[first:])
 	}
+
 	var column [3 * exactLimit]float64
 	for k := first; k < e.start.offsets[i+1]; k++ {
 		pivot := to.t.At(k, k)
 		if pivot <= 10*needed*e.start.scale[k] {
 			return 0, false
 		}
+
 		explained += to.u[k] * to.u[k] / pivot
 		for r := k + 1; r < n; r++ {
 			row := to.t.Row(r)
@@ -67,5 +70,6 @@ func (e *enumeration) eliminate(depth, i int) (explained float64, possible bool)
 			floats.AddScaled(row[k+1:], -row[k]/pivot, column[k+1:r+1])
 		}
 	}
+
 	return explained, true
 }

@@ -20,6 +20,7 @@ func ExampleCompare() {
 		}
 		return e
 	}
+
 	result, err := compare.Compare(
 		levelled(100.0000, 101.2500, 99.8700, 100.4400),
 		levelled(0.0001, 1.2499, -0.1352, 0.4400),
@@ -27,6 +28,7 @@ func ExampleCompare() {
 	if err != nil {
 		log.Fatal(err)
 	}
+
 	fmt.Println("held:", result.Datum.Held)
 	for _, p := range result.Points {
 		if p.Significant {

@@ -36,6 +36,7 @@ func forecast(readings []Reading, direction [3]float64, apriori bool) *Failure {
 	if len(readings) < leastForFailure {
 		return nil
 	}
+
 	var chosen *profile
 	first := 0
 	for start := 0; len(readings)-start >= leastForFailure; start += max(1, (len(readings)-start)/4) {
@@ -47,9 +48,11 @@ func forecast(readings []Reading, direction [3]float64, apriori bool) *Failure {
 			break
 		}
 	}
+
 	if chosen == nil {
 		return nil
 	}
+
 	last := readings[len(readings)-1].Time
 	at := func(x float64) time.Time {
 		ahead := math.Exp(x) * chosen.span()
@@ -58,6 +61,7 @@ func forecast(readings []Reading, direction [3]float64, apriori bool) *Failure {
 		}
 		return last.Add(time.Duration(ahead * float64(time.Second))).Round(time.Second)
 	}
+
 	early, late := chosen.interval()
 	f := &Failure{Earliest: at(early), Latest: at(late), Since: readings[first].Time, Readings: len(readings) - first}
 	if !f.Latest.IsZero() {
@@ -65,6 +69,7 @@ func forecast(readings []Reading, direction [3]float64, apriori bool) *Failure {
 	} else if f.Earliest.IsZero() || early <= math.Log(soonest)+1e-6 {
 		return nil
 	}
+
 	return f
 }
 
@@ -74,12 +79,14 @@ func (r *record) along(direction [3]float64) *record {
 	for k, u := range r.basis.vectors[:r.basis.rank] {
 		unit[k] = dot(u, direction) / length(direction)
 	}
+
 	r.basis.rank = 1
 	for i := range r.values {
 		weight := decompose(r.weights[i], 0, 0)
 		r.values[i] = [3]float64{dot(unit, r.values[i])}
 		r.weights[i] = [3][3]float64{{1 / weight.form(unit)}}
 	}
+
 	return r
 }
 
@@ -105,9 +112,11 @@ func newProfile(r *record) *profile {
 		low = max(p.x-step, math.Log(soonest))
 		high = min(p.x+step, math.Log(farthest))
 	}
+
 	if p.best == nil || p.best.coefficients[1] <= 0 || p.best.redundancy < 2 {
 		return nil
 	}
+
 	p.best.redundancy--
 	return p
 }
@@ -133,7 +142,9 @@ func (p *profile) interval() (early, late float64) {
 				outside = (inside + outside) / 2
 			}
 		}
+
 		return outside
 	}
+
 	return edge(math.Log(soonest)), edge(math.Log(farthest))
 }

@@ -34,21 +34,26 @@ func Group(before, after *epochs.Epoch, opts Options, patterns []string) (*Group
 	if err != nil {
 		return nil, err
 	}
+
 	members, err := p.members(patterns)
 	if err != nil {
 		return nil, err
 	}
+
 	t, stable, err := p.stableOutside(members)
 	if err != nil {
 		return nil, err
 	}
+
 	g := &GroupShift{Points: p.names(members), Against: p.names(stable), Axes: p.axes, Dim: stransform.Spatial, Warnings: p.warnings}
 	for _, i := range members {
 		g.Dim &= p.before.points[i].Dim
 	}
+
 	if g.Dim == 0 {
 		return nil, fmt.Errorf("the points %s have no coordinate in common", list(g.Points))
 	}
+
 	freeMisfit := t.misfit
 	freeRedundancy := t.redundancy
 	t.toggle(members)
@@ -66,9 +71,11 @@ func (p *pairing) members(patterns []string) ([]int, error) {
 			return nil, err
 		}
 	}
+
 	if len(patterns) == 0 {
 		return nil, fmt.Errorf("name some of the points %s", list(p.names(p.all())))
 	}
+
 	return p.matching(patterns), nil
 }
 
@@ -82,10 +89,12 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 		if err != nil {
 			return nil, nil, err
 		}
+
 		p.warnAboutSearch(&s.Stability)
 		if s.Stability.Found {
 			return s.final, s.datumPoints, nil
 		}
+
 		stable = s.datumPoints
 	case All:
 		stable = complement(members, len(p.before.points))
@@ -98,10 +107,12 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 			return nil, nil, fmt.Errorf("point %s is both fixed and in the group", p.Fixed[n])
 		}
 	}
+
 	aligned, err := p.alignOn(stable)
 	if err != nil {
 		return nil, nil, err
 	}
+
 	t, err = aligned.weigh(aligned.covariance(), aligned.vector())
 	if err != nil {
 		return nil, nil, err
@@ -112,6 +123,7 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 	if p.Datum != Auto && p.test(t.misfit, t.redundancy).Significant {
 		p.warnf("The fixed points %s moved relative to each other, which distorts the group's shift.", list(p.names(stable)))
 	}
+
 	return t, stable, nil
 }
 
@@ -124,6 +136,7 @@ func (g *GroupShift) estimate(t *tableau, members []int) float64 {
 		}
 		return t.offsets[i] + k
 	}
+
 	normal := linalg.NewSym(h)
 	right := make([]float64, h)
 	for _, i := range members {
@@ -136,6 +149,7 @@ func (g *GroupShift) estimate(t *tableau, members []int) float64 {
 			}
 		}
 	}
+
 	covariance := linalg.FactorDense(normal, 0).Inverse()
 	shift := covariance.MulVec(right)
 	g.Shift = spread(shift, g.Dim)

@@ -57,9 +57,11 @@ func (o Options) Normalised() (Options, error) {
 			o.Datum = Fixed
 		}
 	}
+
 	if o.Alpha == 0 {
 		o.Alpha = DefaultAlpha
 	}
+
 	switch {
 	case o.Datum != Auto && o.Datum != All && o.Datum != Given && o.Datum != Fixed:
 		return o, fmt.Errorf("unknown datum %q: use auto, all or given, or name the fixed points", o.Datum)
@@ -72,5 +74,6 @@ func (o Options) Normalised() (Options, error) {
 	case !(o.Alpha > 0 && o.Alpha <= 0.5):
 		return o, fmt.Errorf("alpha is %g; it must be above 0 and at most 0.5", o.Alpha)
 	}
+
 	return o, nil
 }

@@ -44,14 +44,17 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	for _, e := range []*epochs.Epoch{before, after} {
 		if e.Q == nil || e.Q.SymmetricDim() != stransform.Offsets(e.Points)[len(e.Points)] {
 			return nil, errors.New("an epoch's cofactor matrix does not match its points")
 		}
 	}
+
 	if opts.Datum == Given && (before.Frame == nil) != (after.Frame == nil) {
 		return nil, errors.New("one epoch is geocentric and the other local, so they cannot be compared as given")
 	}
+
 	p := &pairing{Options: opts, axes: before.Axes, open: before.Free | after.Free | opts.Free}
 	p.match(before, after)
 	if len(p.before.points) == 0 && len(p.ignored) > 0 {
@@ -59,17 +62,21 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	} else if len(p.before.points) == 0 {
 		return nil, errors.New("the two epochs have no points in common")
 	}
+
 	if p.mirrored() {
 		return nil, errors.New("one epoch is the mirror image of the other: x and y are probably swapped in one of them, so check their axes; " +
 			"a survey with no horizontal angles needs approximate coordinates to tell left from right")
 	}
+
 	if err := p.checkTilt(before, after); err != nil {
 		return nil, err
 	}
+
 	if (before.Frame == nil) != (after.Frame == nil) && slices.ContainsFunc(p.before.points, func(point epochs.Point) bool { return point.Dim.HasHeight() }) {
 		p.warnf("One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt " +
 			"between their verticals are not allowed for, and show as changes of height: 1 mm at 100 m, 80 mm at 1 km.")
 	}
+
 	p.poolVariances(before, after)
 	return p, nil
 }
@@ -81,10 +88,12 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 		later = conversion.Points(after.Points)
 		laterQ = conversion.Cofactors(after.Points, after.Q)
 	}
+
 	unmatched := make(map[string]int, len(later))
 	for j, point := range later {
 		unmatched[point.ID] = j
 	}
+
 	oldOffsets := stransform.Offsets(before.Points)
 	newOffsets := stransform.Offsets(later)
 	oldRows := make([]int, 0, before.Q.SymmetricDim())
@@ -92,6 +101,7 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	p.before.points = make([]epochs.Point, 0, len(later))
 	p.after.points = make([]epochs.Point, 0, len(later))
 	var reduced []string
+
 	for i, a := range before.Points {
 		j, found := unmatched[a.ID]
 		switch {
@@ -110,6 +120,7 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 			p.after.points, newRows = appendShared(p.after.points, newRows, b, newOffsets[j], a.Dim)
 		}
 	}
+
 	for _, b := range later {
 		if _, left := unmatched[b.ID]; left && epochs.Matches(p.Ignore, b.ID) {
 			p.ignored = append(p.ignored, b.ID)
@@ -117,9 +128,11 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 			p.onlyNew = append(p.onlyNew, b.ID)
 		}
 	}
+
 	if len(reduced) > 0 {
 		p.warnf("Only the coordinates that both epochs have are compared for %s.", list(reduced))
 	}
+
 	p.before.q = linalg.Select(before.Q, oldRows)
 	p.before.unit = before.M0Apriori * before.M0Apriori
 	p.after.q = linalg.Select(laterQ, newRows)
@@ -136,6 +149,7 @@ func appendShared(points []epochs.Point, rows []int, point epochs.Point, first i
 	if shared.HasHeight() {
 		rows = append(rows, first+int(point.Dim)-1)
 	}
+
 	point.Located = shared == stransform.Height && (point.Located || point.Dim.HasPlan())
 	point.Dim = shared
 	return append(points, point), rows
@@ -154,10 +168,12 @@ func between(from, to *epochs.Epoch) (s stransform.Similarity) {
 		s.Linear[0][axis], s.Linear[1][axis] = to.Axes.XY(v[0], v[1])
 		s.Linear[2][axis] = v[2]
 	}
+
 	if reframe {
 		s.To = to.Frame.Local(from.Frame.Origin)
 		s.To[0], s.To[1] = to.Axes.XY(s.To[0], s.To[1])
 	}
+
 	return s
 }
 
@@ -184,19 +200,23 @@ func (p *pairing) mirrored() bool {
 			meanB += b[len(b)-1]
 		}
 	}
+
 	if len(a) < 3 || p.open&stransform.Tilt != 0 {
 		return false
 	}
+
 	norm := func(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 	n := complex(float64(len(a)), 0)
 	var direct, mirror complex128
 	var sumA, sumB float64
+
 	for i := range a {
 		za, zb := a[i]-meanA/n, b[i]-meanB/n
-		direct += za*complex(real(zb), -imag(zb))
-		mirror += za*zb
+		direct += za * complex(real(zb), -imag(zb))
+		mirror += za * zb
 		sumA, sumB = sumA+norm(za), sumB+norm(zb)
 	}
+
 	// What a similarity leaves, in m²; under a metre a point, the figure is too thin to tell.
 	leftDirect, leftMirror := sumA-norm(direct)/sumB, sumA-norm(mirror)/sumB
 	return leftDirect > float64(len(a)) && leftMirror < leftDirect/100
@@ -209,11 +229,13 @@ func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
 	if p.Datum == Given || p.open&stransform.Tilt == 0 || slices.ContainsFunc(p.before.points, spatial) {
 		return nil
 	}
+
 	for _, e := range []*epochs.Epoch{before, after} {
 		if e.Free&stransform.Tilt != 0 && slices.ContainsFunc(e.Points, spatial) {
 			return errors.New("nothing in one epoch fixes the vertical, as with slope distances alone, so it can be compared only with an epoch that has x, y and z")
 		}
 	}
+
 	p.warnf("The tilt was not freed: that needs points with x, y and z.")
 	p.open &^= stransform.Tilt
 	return nil
@@ -232,12 +254,14 @@ func (p *pairing) poolVariances(before, after *epochs.Epoch) {
 	if p.Apriori || dof == 0 {
 		return
 	}
+
 	k0, k1 := varianceRatio(before), varianceRatio(after)
 	pooled := (float64(before.DOF)*k0 + float64(after.DOF)*k1) / float64(dof)
 	if pooled < errorFree {
 		p.warnf("Both adjustments have an m0 of about zero, so the a priori precision is used.")
 		return
 	}
+
 	p.factor, p.dof = pooled, dof
 	differs := func(tail float64) bool { return 2*min(tail, 1-tail) < p.Alpha }
 	if before.DOF == 0 || after.DOF == 0 {
@@ -265,6 +289,7 @@ func (p *pairing) find(ids []string) ([]int, error) {
 		}
 		indices[n] = i
 	}
+
 	return indices, nil
 }
 

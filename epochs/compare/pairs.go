@@ -43,17 +43,21 @@ func Pairs(before, after *epochs.Epoch, opts Options, limit int) ([]PairRank, []
 	if err != nil {
 		return nil, nil, err
 	}
+
 	if _, _, err := p.testableDatum(); err != nil {
 		return nil, nil, err
 	}
+
 	s, err := p.analyse(nil)
 	if err != nil {
 		return nil, nil, err
 	}
+
 	ranks := s.rankPairs(limit, int(math.Sqrt(2*rankingWork/float64(len(p.before.points)))))
 	if len(ranks) == 0 {
 		return nil, nil, errors.New("no two points can hold this network's open motions (" + p.open.String() + "): fix three or more")
 	}
+
 	p.warnAboutSearch(&s.Stability)
 	return ranks, p.warnings, nil
 }
@@ -63,6 +67,7 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 	if len(points) > mostPoints {
 		points = s.promising(mostPoints)
 	}
+
 	for n, r := range points {
 		for _, p := range points[:n] {
 			if rank, usable := s.rankPair(p, r); usable {
@@ -70,6 +75,7 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 			}
 		}
 	}
+
 	// A point can escape blame among many and still fail a test of its own.
 	standing := func(rank PairRank) (class int, within float64) {
 		switch {
@@ -80,11 +86,13 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 		}
 		return 0, rank.MeanError
 	}
+
 	slices.SortStableFunc(ranks, func(a, b PairRank) int {
 		classA, withinA := standing(a)
 		classB, withinB := standing(b)
 		return cmp.Or(cmp.Compare(classA, classB), cmp.Compare(withinA, withinB))
 	})
+
 	return ranks[:min(max(limit, 0), len(ranks))]
 }
 
@@ -95,20 +103,24 @@ func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
 	if err != nil {
 		return rank, false
 	}
+
 	rows := s.final.rows(pair)
 	mutual, err := s.congruence(pick(points, pair), pick(s.d, rows), linalg.Select(s.c, rows))
 	if err != nil {
 		return rank, false
 	}
+
 	rank = PairRank{
 		P: points[p].ID, R: points[r].ID, Length: planDistance(points[p], points[r]),
 		Stable: s.Stability.Found && !s.final.moved[p] && !s.final.moved[r] && !mutual.Significant,
 		PValue: min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
 	}
+
 	for _, block := range datum.Blocks(s.c) {
 		rank.MeanError += trace(block) / float64(len(points))
 		rank.WorstError = max(rank.WorstError, trace(block))
 	}
+
 	rank.MeanError = math.Sqrt(rank.MeanError)
 	rank.WorstError = math.Sqrt(rank.WorstError)
 	return rank, true
@@ -120,6 +132,7 @@ func (s *survey) promising(count int) []int {
 	points := slices.Clone(s.datumPoints)
 	slices.SortStableFunc(points, func(a, b int) int { return cmp.Compare(trace(blocks[a]), trace(blocks[b])) })
 	count = min(count, len(points))
+
 	for n := count / 3; n < count; n++ {
 		farthest, most := n, 0.0
 		for k := n; k < len(points); k++ {
@@ -131,8 +144,10 @@ func (s *survey) promising(count int) []int {
 				farthest, most = k, nearest
 			}
 		}
+
 		points[n], points[farthest] = points[farthest], points[n]
 	}
+
 	return slices.Sorted(slices.Values(points[:count]))
 }
 

@@ -31,7 +31,7 @@ func newRecord(readings []Reading, apriori bool) *record {
 	weighted := 0.0
 	for _, reading := range readings {
 		mean = combine(1, mean, 1/float64(len(readings)), reading.own)
-		weighted += float64(reading.dof)*reading.ratio
+		weighted += float64(reading.dof) * reading.ratio
 		r.dof += reading.dof
 	}
 	if apriori || weighted <= errorFree*float64(r.dof) {
@@ -39,6 +39,7 @@ func newRecord(readings []Reading, apriori bool) *record {
 	} else {
 		r.factor = weighted / float64(r.dof)
 	}
+
 	// A direction held by a pair wavers with the line, by far less than this.
 	r.basis = decompose(mean, 1e-6, 0)
 	for _, reading := range readings {
@@ -52,11 +53,13 @@ func newRecord(readings []Reading, apriori bool) *record {
 			// An epoch in which the point was tied has no error at all.
 			own[k][k] += 1e-6 * r.basis.values[k]
 		}
+
 		s := decompose(own, 0, 0)
 		r.times = append(r.times, reading.Time.Sub(readings[0].Time).Seconds())
 		r.values = append(r.values, value)
 		r.weights = append(r.weights, s.inverse())
 	}
+
 	return r
 }
 
@@ -92,6 +95,7 @@ func (r *record) fit(model terms) *regression {
 	if len(r.times) < len(row) {
 		return nil
 	}
+
 	normal := linalg.NewSym(n)
 	right := make([]float64, n)
 	for i, t := range r.times {
@@ -104,10 +108,12 @@ func (r *record) fit(model terms) *regression {
 			}
 		}
 	}
+
 	factor := linalg.FactorDense(normal, 1e-12)
 	if factor.Rank < n {
 		return nil
 	}
+
 	g := &regression{record: r, terms: model, cofactors: factor.Inverse(), redundancy: h*len(r.times) - n}
 	g.coefficients = g.cofactors.MulVec(right)
 	var previous [3]float64
@@ -120,6 +126,7 @@ func (r *record) fit(model terms) *regression {
 		g.serial += dot(weighted, previous)
 		previous = residual
 	}
+
 	g.serial /= max(g.misfit, math.SmallestNonzeroFloat64)
 	return g
 }
@@ -174,6 +181,7 @@ func (g *regression) rate(weights []float64, alpha float64) Rate {
 			}
 		}
 	}
+
 	s := decompose(rate.Covariance, 1e-14, 0)
 	rate.Test = newTest(s.form(rate.Value), h, dof, alpha)
 	return rate

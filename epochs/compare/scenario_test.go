@@ -36,12 +36,14 @@ func (s scenario) epochs(seed uint64) (before, after *epochs.Epoch, moved []int)
 	sigma := 1000 * before.M0Apriori * math.Sqrt(mat.Trace(inner)/scenarioPoints)
 	moved = slices.Sorted(slices.Values(rng.Perm(scenarioPoints)[:s.moved]))
 	var shift [3]float64
+
 	for n, i := range moved {
 		if n == 0 || !s.oneWay {
 			shift = randomShift(rng, stransform.Plane, sigma*(4+4*rng.Float64()))
 		}
 		truth = shifted(truth, shift, i)
 	}
+
 	return before, measure(2*seed+1, truth), moved
 }
 
@@ -55,6 +57,7 @@ func iwst(before, after *epochs.Epoch) []int {
 	weights := slices.Repeat([]float64{1}, n)
 	var s, c mat.Dense
 	var shifts mat.VecDense
+
 	for range 30 {
 		var gw, normal, h mat.Dense
 		gw.Mul(g.T(), mat.NewDiagDense(n, weights))
@@ -63,16 +66,19 @@ func iwst(before, after *epochs.Epoch) []int {
 		s.Mul(g, &h)
 		s.Sub(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)), &s)
 		shifts.MulVec(&s, d)
+
 		for i := range weights {
 			weights[i] = 1 / (math.Abs(shifts.AtVec(i)) + 1e-5)
 		}
 	}
+
 	c.Product(&s, aligned.covariance(), s.T())
 	points := make([]Displacement, scenarioPoints)
 	for i := range points {
 		block := decompose(stransform.Block{{c.At(2*i, 2*i), c.At(2*i, 2*i+1)}, {c.At(2*i, 2*i+1), c.At(2*i+1, 2*i+1)}}, exactRank, 0)
 		points[i].Test = p.test(block.form([3]float64{shifts.AtVec(2 * i), shifts.AtVec(2*i + 1)}), block.rank)
 	}
+
 	p.judgeByHolm(points)
 	return significant(&Result{Points: points})
 }
@@ -87,10 +93,12 @@ func dropTheWorst(before, after *epochs.Epoch) []int {
 				worst, least = i, change
 			}
 		}
+
 		if worst < 0 || !t.toggle([]int{worst}) {
 			break
 		}
 	}
+
 	return t.movedPoints()
 }
 
@@ -106,6 +114,7 @@ func TestScenarios(t *testing.T) {
 		{"Drop the worst", dropTheWorst},
 		{"--datum auto", func(a, b *epochs.Epoch) []int { return significant(must(Compare(a, b, Options{}))) }},
 	}
+
 	rows := make([]string, len(methods))
 	trials := *scenarioTrials
 	for n, s := range scenarios {
@@ -118,16 +127,20 @@ func TestScenarios(t *testing.T) {
 				}
 			}
 		}
+
 		for m := range methods {
 			rows[m] += fmt.Sprintf(" %.0f |", 100*right[m])
 		}
+
 		samplingError := math.Sqrt(s.target * (1 - s.target) * (1.0/300 + 1/float64(trials)))
 		if got := right[len(methods)-1]; got < s.target-2*samplingError {
 			t.Errorf("%+v: %.2f of the answers are exactly right", s, got)
 		}
 	}
+
 	for m, method := range methods {
 		rows[m] = "| " + method.name + " |" + rows[m]
 	}
+
 	t.Log("\n| Moved | 0 | 1 | 3 | 5 | 7 | 4, all one way |\n" + strings.Join(rows, "\n"))
 }

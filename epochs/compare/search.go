@@ -53,6 +53,7 @@ func (p *problem) solve() (best, rival []int) {
 		p.restart()
 		p.widen()
 	}
+
 	slices.SortStableFunc(p.found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
 	best = p.found[0].moved
 	for _, other := range p.found[1:] {
@@ -60,6 +61,7 @@ func (p *problem) solve() (best, rival []int) {
 			return best, other.moved
 		}
 	}
+
 	return best, nil
 }
 
@@ -92,6 +94,7 @@ func (p *problem) tryStep(t *tableau, i, j int, best *step) {
 			change += p.penalty[point]
 		}
 	}
+
 	if possible && change < best.change {
 		*best = step{i, j, change}
 	}
@@ -106,14 +109,17 @@ func (p *problem) descend(t *tableau) {
 		for i := range p.points {
 			p.tryStep(t, i, -1, &best)
 		}
+
 		if best.change == gain {
 			best, swap = p.bestDoubleSteps(t)
 		}
 		if best.change >= gain || !t.toggle(slices.DeleteFunc([]int{best.i, best.j}, func(i int) bool { return i < 0 })) {
 			break
 		}
+
 		swap.change = math.Inf(1)
 	}
+
 	moved := t.movedPoints()
 	score := t.misfit + p.penalties(moved)
 	p.note(moved, score)
@@ -135,9 +141,11 @@ func (p *problem) bestDoubleSteps(t *tableau) (best, swap step) {
 			}
 		}
 	}
+
 	if swap.change < best.change {
 		best = swap
 	}
+
 	return best, swap
 }
 
@@ -154,9 +162,11 @@ func (p *problem) restart() {
 			slices.ContainsFunc(p.found, func(s scored) bool { return near(s.moved) }) {
 			continue
 		}
+
 		if t := p.start.clone(); t.toggle(moved) {
 			p.descend(t)
 		}
+
 		tried = append(tried, moved)
 		if len(tried) == starts {
 			return

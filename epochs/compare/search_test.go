@@ -36,6 +36,7 @@ func TestTableauGivesTheMisfitOfTheStablePointsAlone(t *testing.T) {
 				t.Fatalf("the misfit went from %g to %g, not by %g", was, tab.misfit, predicted)
 			}
 		}
+
 		alone := must(Compare(before, after, Options{Datum: All, Ignore: p.names(tab.movedPoints())})).Analysis.Global
 		if want := alone.Statistic * float64(alone.Rank); alone.Rank != tab.redundancy || math.Abs(tab.misfit-want) > 1e-3*(1+want) {
 			t.Fatalf("misfit %g on %d, want %g on %d", tab.misfit, tab.redundancy, want, alone.Rank)
@@ -49,9 +50,11 @@ func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 		dim := allDims[seed%3]
 		truth := simulate.Grid(seed, 8, dim)
 		moved := truth
+
 		for _, i := range rng.Perm(8)[:4] {
 			moved = shifted(moved, randomShift(rng, dim, 1+3*rng.Float64()), i)
 		}
+
 		p, start := startingTableau(measure(2*seed, truth), measure(2*seed+1, moved))
 		s := &survey{pairing: p, candidates: p.all(), final: start, c: linalg.NewSym(len(start.u)), d: start.u}
 		problem := s.newProblem(DefaultAlpha / 8)
@@ -68,10 +71,12 @@ func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 			if len(rows) > start.redundancy || !factor.Factorize(linalg.Select(start.t, rows)) || factor.SolveVecTo(&x, u) != nil {
 				continue
 			}
+
 			if score := start.misfit - mat.Dot(u, &x) + problem.penalties(set); score < least {
 				want, least = set, score
 			}
 		}
+
 		if !slices.Equal(got, want) {
 			t.Errorf("seed %d: %v moved, want %v", seed, got, want)
 		}
@@ -113,6 +118,7 @@ func TestPointsMetresOffLeaveTheOthersAlone(t *testing.T) {
 		if !slices.Equal(significant(r), []int{0, 5}) || math.Abs(r.Points[0].Shift[0]-40) > 0.004 {
 			t.Fatalf("moved %v, P1 by %v", significant(r), r.Points[0].Shift)
 		}
+
 		// The others show what they would with those two left out.
 		rest := must(Compare(before, after, Options{Datum: All, Ignore: []string{"P1", "P6"}}))
 		if got := r.Points[1].Shift; length(addScaled(got, -1, rest.Points[0].Shift)) > 1e-8 {
@@ -128,9 +134,11 @@ func TestBlockThatMovedAsOneIsToldAndTheReferenceDecides(t *testing.T) {
 		rock := count / 3
 		block := complement(complement(nil, rock), count)
 		var reference []string
+
 		for _, p := range truth[:rock] {
 			reference = append(reference, p.ID)
 		}
+
 		told, decided := 0, 0
 		for trial := range uint64(trials) {
 			before := measure(2*trial, truth)
@@ -142,6 +150,7 @@ func TestBlockThatMovedAsOneIsToldAndTheReferenceDecides(t *testing.T) {
 				decided++
 			}
 		}
+
 		// Each search may blame one point too many, at the rate alpha.
 		if !withinChance(told, trials, 1-DefaultAlpha) || !withinChance(decided, trials, 1-DefaultAlpha) {
 			t.Errorf("%d points: of %d trials, the block was told in %d, and the reference decided %d", count, trials, told, decided)
@@ -170,6 +179,7 @@ func TestNoStableSetIsSaidSo(t *testing.T) {
 	if r.Analysis.Stability.Found || len(r.Datum.Fixed) != 4 || !warns(r.Warnings, "No stable set") || len(significant(r)) == 0 {
 		t.Errorf("%+v, warnings %q", r.Analysis.Stability, r.Warnings)
 	}
+
 	// Two reference points whose distance changed cannot both be stable, though neither can be spared.
 	truth := simulate.Grid(2, 9, stransform.Plane)
 	r = must(Compare(measure(1, truth), measure(2, shifted(truth, [3]float64{20, 20}, 8)), Options{Reference: []string{"P1", "P9"}}))
@@ -185,6 +195,7 @@ func TestEpochsTiedToTheSamePointsCompare(t *testing.T) {
 		field.Mesh(5, epochs.Direction, epochs.Distance)
 		return must(adjust.Adjust(field.Survey, adjust.Options{})).Epoch
 	}
+
 	truth := simulate.Grid(2, 9, stransform.Plane)
 	before, after := tied(1, truth), tied(2, shifted(truth, [3]float64{7, -4}, 4))
 	for _, opts := range []Options{{}, {Datum: Given}, {Fixed: []string{"P1", "P9"}}} {
@@ -202,16 +213,19 @@ func TestPairsPutStableAndWideOnesFirst(t *testing.T) {
 	if err != nil || len(ranks) != 36 {
 		t.Fatalf("%d pairs, %v", len(ranks), err)
 	}
+
 	for n, rank := range ranks {
 		if rank.P == "P1" && (rank.Stable || n < 20) {
 			t.Errorf("%+v is ranked %d", rank, n+1)
 		}
 	}
+
 	best := ranks[0]
 	square := 0.0
 	for _, p := range must(Compare(before, after, Options{Fixed: []string{best.P, best.R}})).Points {
 		square += trace(p.Covariance) / 9
 	}
+
 	if !best.Stable || best.Length < 200 || math.Abs(math.Sqrt(square)/best.MeanError-1) > 1e-3 {
 		t.Errorf("the best is %+v; its errors are really %g", best, math.Sqrt(square))
 	}
@@ -227,6 +241,7 @@ func TestGroupRevealsAShiftThatNoPointShows(t *testing.T) {
 		}
 		return benchmarks(mm...)
 	}
+
 	group := []string{"M", "N", "O", "P", "Q", "R", "S", "T", "U", "V", "W", "X"}
 	single := 0
 	together := 0
@@ -237,6 +252,7 @@ func TestGroupRevealsAShiftThatNoPointShows(t *testing.T) {
 			*n++
 		}
 	}
+
 	for range trials {
 		before, after := noise(0), noise(0.2)
 		g := must(Group(before, after, Options{Datum: All}, group))
@@ -245,6 +261,7 @@ func TestGroupRevealsAShiftThatNoPointShows(t *testing.T) {
 		count(&deformed, g.Deformation.Significant)
 		count(&covered, math.Abs(g.Shift[2]-0.0002) < 1.96*g.Covariance.Errors(1)[2])
 	}
+
 	// The shift is 3.46 times its error, which has a power of 93 %.
 	if !withinChance(together, trials, 0.934) || single > trials/3 || !withinChance(covered, trials, 0.95) || !withinChance(deformed, trials, 0.05) {
 		t.Errorf("of %d trials: group %d, single point %d, covered %d, deformed %d", trials, together, single, covered, deformed)

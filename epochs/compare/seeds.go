@@ -26,6 +26,7 @@ func (p *problem) seeds() [][]int {
 	if p.open&stransform.Tilt != 0 {
 		size = 3
 	}
+
 	// A fixed seed: the same epochs always give the same answer.
 	rng := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // Sampling, not secrecy.
 	usual := stransform.Blocks(p.points, p.c)
@@ -35,20 +36,24 @@ func (p *problem) seeds() [][]int {
 		for k := range fixed {
 			fixed[k] = rng.IntN(len(p.points))
 		}
+
 		rows := p.start.rows(fixed)
 		test, err := p.congruence(pick(p.points, fixed), pick(p.d, rows), linalg.Select(p.c, rows))
 		if err != nil || test.PValue < agrees {
 			continue
 		}
+
 		if datum, err := datumOn(p.points, p.open, fixed); err == nil {
 			found = append(found, p.consensus(datum, usual))
 		}
 	}
+
 	slices.SortStableFunc(found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
 	sets := make([][]int, len(found))
 	for n, seed := range found {
 		sets[n] = seed.moved
 	}
+
 	return sets
 }
 
@@ -66,6 +71,7 @@ func (p *problem) consensus(datum *stransform.Transform, usual []stransform.Bloc
 			seed.score += min(p.penalty[i], form+float64(s.rank)*math.Log(trace(block)/trace(usual[i])))
 		}
 	}
+
 	return seed
 }
 
@@ -78,10 +84,12 @@ func (p *pairing) congruence(points []epochs.Point, d []float64, c mat.Symmetric
 	if datum.Defect() >= len(d) {
 		return p.test(0, 0), nil
 	}
+
 	whitened := linalg.FactorDense(linalg.Pack(datum.Full(c)), 1e-8).Whiten(datum.Vector(d))
 	form := 0.0
 	for _, v := range whitened {
 		form += v * v
 	}
+
 	return p.test(form, len(d)-datum.Defect()), nil
 }

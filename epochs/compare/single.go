@@ -26,6 +26,7 @@ func InDatum(e *epochs.Epoch, opts Options, stable []string) (*Precision, error)
 	if err != nil {
 		return nil, err
 	}
+
 	p.warnings = nil
 	result := &Precision{Points: p.before.points}
 	switch {
@@ -39,11 +40,13 @@ func InDatum(e *epochs.Epoch, opts Options, stable []string) (*Precision, error)
 	if err != nil {
 		return nil, err
 	}
+
 	if result.Transform == nil {
 		result.Cofactors = stransform.Blocks(p.before.points, p.before.q)
 	} else {
 		result.Cofactors = result.Transform.Blocks(p.before.q)
 	}
+
 	p.warnAboutChoice(result.Transform)
 	result.Warnings = p.warnings
 	return result, nil

@@ -29,6 +29,7 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 			if b[p][q]*b[p][q] <= 1e-32*(b[p][p]*b[p][p]+b[q][q]*b[q][q]) {
 				continue
 			}
+
 			rotated = true
 			theta := (b[q][q] - b[p][p]) / (2 * b[p][q])
 			tan := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
@@ -38,11 +39,13 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 			b[p][p], b[q][q] = b[p][p]-tan*b[p][q], b[q][q]+tan*b[p][q]
 			b[r][p], b[r][q] = cos*b[r][p]-sin*b[r][q], sin*b[r][p]+cos*b[r][q]
 			b[p][r], b[q][r], b[p][q], b[q][p] = b[r][p], b[r][q], 0, 0
+
 			for k := range 3 {
 				v[p][k], v[q][k] = cos*v[p][k]-sin*v[q][k], sin*v[p][k]+cos*v[q][k]
 			}
 		}
 	}
+
 	floor = max(floor, share*max(b[0][0], b[1][1], b[2][2]))
 	for k := range 3 {
 		if b[k][k] > floor {
@@ -51,6 +54,7 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 			s.rank++
 		}
 	}
+
 	return s
 }
 
@@ -88,6 +92,7 @@ func (s *spectrum) weakestResponse(retained stransform.Block) float64 {
 		_, greatest := s.extremes()
 		return 1 / greatest
 	}
+
 	var response stransform.Block
 	for k := range s.rank {
 		var row [3]float64
@@ -98,6 +103,7 @@ func (s *spectrum) weakestResponse(retained stransform.Block) float64 {
 			response[axis] = addScaled(response[axis], row[axis]/s.values[k], row)
 		}
 	}
+
 	inner := decompose(response, exactRank, 0)
 	least, _ := inner.extremes()
 	return least

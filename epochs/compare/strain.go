@@ -23,6 +23,7 @@ func Tilt(before, after *epochs.Epoch, opts Options, patterns []string) (*Change
 	if f.open&(stransform.Tilt|stransform.Scale) != 0 {
 		return nil, fmt.Errorf("the open motions (%s) leave a tilt undetermined", f.open)
 	}
+
 	north, east := f.gradient(0, 0, 1)
 	n, e := floats.Dot(north, f.d), floats.Dot(east, f.d)
 	slope := math.Hypot(n, e)
@@ -33,6 +34,7 @@ func Tilt(before, after *epochs.Epoch, opts Options, patterns []string) (*Change
 			f.quantity("tilt", Slope, mix(n/slope, north, e/slope, east)),
 			Quantity{"sinks towards", Bearing, downhill, f.sigma(mix(-e, north, n, east)) / (slope * slope)})
 	}
+
 	return f.change(quantities, north, east), nil
 }
 
@@ -46,10 +48,12 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 	if f.open&stransform.Tilt != 0 {
 		return nil, errors.New("the tilt is free, so a horizontal strain is undetermined")
 	}
+
 	xNorth, yNorth := f.axes.XY(1, 0)
 	xEast, yEast := f.axes.XY(0, 1)
 	nn, ne := f.gradient(xNorth, yNorth, 0)
 	en, ee := f.gradient(xEast, yEast, 0)
+
 	// Mohr's circle: centre (εnn + εee)/2, and radius from (εnn − εee)/2 and εne.
 	centre := mix(0.5, nn, 0.5, ee)
 	pure := mix(0.5, nn, -0.5, ee)
@@ -70,11 +74,13 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 	} else {
 		f.warnf("The scale is free, so only the shear can be found.")
 	}
+
 	if a != 0 || b != 0 {
 		quantities = append(quantities, Quantity{
 			"axis of greatest strain", Bearing, math.Mod(math.Atan2(b, a)/2+math.Pi, math.Pi), f.sigma(mix(-b, pure, a, shear)) / (2 * size * size),
 		})
 	}
+
 	return f.change(quantities, tested...), nil
 }
 
@@ -93,27 +99,33 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 	if err != nil {
 		return nil, err
 	}
+
 	members, err := whole.members(patterns)
 	if err != nil {
 		return nil, err
 	}
+
 	f := &field{pairing: whole.only(members)}
 	for _, point := range f.before.points {
 		if point.Dim&need == 0 || !placed(point) {
 			return nil, fmt.Errorf("point %s lacks a coordinate that this needs", point.ID)
 		}
 	}
+
 	if err := f.fitPlane(); err != nil {
 		return nil, err
 	}
+
 	aligned, err := f.alignOn(f.all())
 	if err != nil {
 		return nil, err
 	}
+
 	f.d, f.c = aligned.vector(), aligned.covariance()
 	if !(mat.Trace(f.c) > 0) {
 		return nil, fmt.Errorf("the points %s are fixed in both epochs", list(f.names(f.all())))
 	}
+
 	return f, nil
 }
 
@@ -136,6 +148,7 @@ func (f *field) fitPlane() error {
 	for i, point := range f.before.points {
 		north[i], east[i] = f.axes.NorthEast(point.X, point.Y)
 	}
+
 	floats.AddConst(-floats.Sum(north)/float64(count), north)
 	floats.AddConst(-floats.Sum(east)/float64(count), east)
 	nn := floats.Dot(north, north)
@@ -145,6 +158,7 @@ func (f *field) fitPlane() error {
 	if count < 3 || !(det > 1e-8*(nn+ee)*(nn+ee)) {
 		return fmt.Errorf("this needs three or more points that are not on one line, not %s", list(f.names(f.all())))
 	}
+
 	f.north = mix(ee/det, north, -ne/det, east)
 	f.east = mix(nn/det, east, -ne/det, north)
 	return nil
@@ -161,6 +175,7 @@ func (f *field) gradient(x, y, z float64) (north, east []float64) {
 			east = append(east, weight*f.east[i])
 		}
 	}
+
 	return north, east
 }
 
@@ -182,6 +197,7 @@ func (f *field) change(quantities []Quantity, tested ...[]float64) *Change {
 			covariance[k][l] = floats.Dot(a, f.c.MulVec(b))
 		}
 	}
+
 	s := decompose(covariance, exactRank, 0)
 	return &Change{Points: f.names(f.all()), Quantities: quantities, Test: f.test(s.form(values), s.rank), Warnings: f.warnings}
 }

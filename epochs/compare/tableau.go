@@ -85,6 +85,7 @@ func (t *tableau) toggle(points []int) bool {
 			release = append(release, i)
 		}
 	}
+
 	for _, group := range [][]int{back, release} {
 		for some := range slices.Chunk(group, batch) {
 			if !t.sweep(some) {
@@ -92,6 +93,7 @@ func (t *tableau) toggle(points []int) bool {
 			}
 		}
 	}
+
 	return true
 }
 
@@ -102,15 +104,18 @@ func (t *tableau) sweep(points []int) bool {
 	if t.moved[points[0]] {
 		sign = -1
 	}
+
 	pivot := linalg.Copy(linalg.Select(t.t, rows))
 	floats.Scale(sign, pivot.Data())
 	factor := linalg.FactorDense(pivot, 1e-13)
 	inverse := factor.Inverse()
+
 	for k, row := range rows {
 		if factor.Rank < len(rows) || (sign > 0 && inverse.At(k, k)*t.scale[row]*needed > 1) {
 			return false
 		}
 	}
+
 	floats.Scale(sign, inverse.Data())
 
 	n := len(t.u)
@@ -123,6 +128,7 @@ func (t *tableau) sweep(points []int) bool {
 			a[k][j] = t.t.At(row, j)
 		}
 	}
+
 	own := pick(t.u, rows)
 	solved := inverse.MulVec(own)
 	t.misfit -= floats.Dot(own, solved)
@@ -132,6 +138,7 @@ func (t *tableau) sweep(points []int) bool {
 			floats.AddScaled(w[k], inverse.At(k, l), a[l])
 		}
 	}
+
 	t.t.SubtractProducts(a, w)
 	for k, row := range rows {
 		for j := range n {
@@ -142,10 +149,12 @@ func (t *tableau) sweep(points []int) bool {
 		}
 		t.u[row] = sign * solved[k]
 	}
+
 	t.redundancy -= int(sign) * len(rows)
 	for _, i := range points {
 		t.moved[i] = sign > 0
 	}
+
 	return true
 }
 
@@ -155,6 +164,7 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 	if j >= 0 && t.moved[j] {
 		i, j = j, i
 	}
+
 	var rows [6]int
 	var isMoved [6]bool
 	n := 0
@@ -165,6 +175,7 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 			n++
 		}
 	}
+
 	var m [6][6]float64
 	var u [6]float64
 	for k := range n {
@@ -173,11 +184,13 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 			m[k][l] = t.t.At(rows[k], rows[l])
 		}
 	}
+
 	for k := range n {
 		pivot := m[k][k]
 		if (isMoved[k] && pivot >= 0) || (!isMoved[k] && pivot <= 10*needed*t.scale[rows[k]]) {
 			return 0, false
 		}
+
 		change -= u[k] * u[k] / pivot
 		for r := k + 1; r < n; r++ {
 			multiple := m[r][k] / pivot
@@ -187,6 +200,7 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 			}
 		}
 	}
+
 	return change, true
 }
 
@@ -202,6 +216,7 @@ func (t *tableau) pointTest(i int) (form float64, rank int, response float64) {
 		_, greatest := s.extremes()
 		return s.form(u), s.rank, 1 / greatest
 	}
+
 	s := decompose(own, exactRank, 10*needed*slices.Max(t.scale[first:t.offsets[i+1]]))
 	least, _ := s.extremes()
 	return s.form(u), s.rank, least

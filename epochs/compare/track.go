@@ -38,19 +38,23 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 	if err != nil {
 		return nil, err
 	}
+
 	datum, reduced, err := p.seriesDatum(stable)
 	if err != nil {
 		return nil, err
 	}
+
 	aligned, err := p.align(datum)
 	if err != nil {
 		return nil, err
 	}
+
 	before, after := aligned.blocks()
 	points, _, err := aligned.displacements(before, after)
 	if err != nil {
 		return nil, err
 	}
+
 	readings := make([]Reading, len(points))
 	for i, d := range points {
 		if epoch == baseline {
@@ -61,6 +65,7 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF, baseline: epoch == baseline,
 		}
 	}
+
 	return readings, nil
 }
 
@@ -81,6 +86,7 @@ func (p *pairing) seriesDatum(stable []string) (datum *stransform.Transform, red
 	case p.Datum == Fixed:
 		stable = p.Fixed
 	}
+
 	present := p.among(stable)
 	datum, err = stransform.Set(p.before.points, p.open, present)
 	return datum, len(present) < len(stable), err

@@ -63,6 +63,7 @@ func FitTrend(all []Reading, opts Options) *Trend {
 	if len(readings) < 2 {
 		return nil
 	}
+
 	r := newRecord(readings, opts.Apriori)
 	alpha := cmp.Or(opts.Alpha, DefaultAlpha)
 	span := r.span()
@@ -70,10 +71,12 @@ func FitTrend(all []Reading, opts Options) *Trend {
 	if r.basis.rank == 0 || span <= 0 {
 		return nil
 	}
+
 	line := r.fit(polynomial(span, 1, yearly))
 	if line == nil {
 		return nil
 	}
+
 	t := &Trend{start: readings[0].Time, curve: line, Velocity: line.rate([]float64{0, 1 / span}, alpha)}
 	if parabola := r.fit(polynomial(span, 2, yearly)); parabola != nil && parabola.redundancy > 0 {
 		acceleration := parabola.rate([]float64{0, 0, 2 / (span * span)}, alpha)
@@ -83,22 +86,27 @@ func FitTrend(all []Reading, opts Options) *Trend {
 		if acceleration.Significant {
 			t.curve = parabola
 		}
+
 		// The speed is greater at the end than at the start if v·a > 0; a point that only turned back is no faster.
 		if acceleration.Significant && latest.Significant && dot(acceleration.Value, t.Velocity.Value) > 0 {
 			t.Failure = forecast(readings, latest.Value, opts.Apriori)
 		}
 	}
+
 	if yearly {
 		t.Cycle = t.curve.cycle(t.start, alpha)
 	} else if t.Velocity.Significant && span > year/12 {
 		t.Warnings = append(t.Warnings, "The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons.")
 	}
+
 	if left := len(all) - len(readings); left > 0 {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(all)))
 	}
+
 	if !t.curve.fits() {
 		t.Warnings = append(t.Warnings, "The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match.")
 	}
+
 	return t
 }
 
@@ -138,6 +146,7 @@ func (r *record) coversSeasons() bool {
 	if r.span() < cycleSpan || len(r.times) < cycleReadings {
 		return false
 	}
+
 	var mean [3]float64
 	var moments stransform.Block
 	for _, t := range r.times {
@@ -147,6 +156,7 @@ func (r *record) coversSeasons() bool {
 		mean = addScaled(mean, share, v)
 		moments[0], moments[1] = addScaled(moments[0], share*cos, v), addScaled(moments[1], share*sin, v)
 	}
+
 	moments[0], moments[1] = addScaled(moments[0], -mean[0], mean), addScaled(moments[1], -mean[1], mean)
 	// Readings spread evenly give a variance of ½ in every direction.
 	return moments.Ellipse(1).Minor > 0.15
@@ -157,6 +167,7 @@ func (g *regression) cycle(start time.Time, alpha float64) *Cycle {
 	part := func(cos, sin float64) Rate {
 		return g.rate(append(make([]float64, count-2), cos, sin), alpha)
 	}
+
 	cos, sin := part(1, 0).Value, part(0, 1).Value
 	c := &Cycle{}
 	for axis := range 3 {
@@ -167,6 +178,7 @@ func (g *regression) cycle(start time.Time, alpha float64) *Cycle {
 			c.PeakDay[axis] = start.Add(time.Duration(peak * float64(time.Second))).YearDay()
 		}
 	}
+
 	factor, dof := g.variance()
 	without := g.fit(polynomial(g.span(), count-3, false))
 	c.Test = newTest((without.misfit-g.misfit)/factor, 2*g.basis.rank, dof, alpha)

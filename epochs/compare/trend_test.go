@@ -32,6 +32,7 @@ func settling(rng *rand.Rand, count int, years, sigma float64, curve func(years 
 		}
 		readings = append(readings, must(Track(baseline, e, Options{Datum: Given}, nil))...)
 	}
+
 	return readings
 }
 
@@ -42,6 +43,7 @@ func TestVelocityEqualsLeastSquaresWithTheSharedBaseline(t *testing.T) {
 	c := mat.NewSymDense(n, nil)
 	times := mat.NewVecDense(n, nil)
 	d := mat.NewVecDense(n, nil)
+
 	for i, r := range readings[1:] {
 		times.SetVec(i, r.Time.Sub(seriesStart).Seconds())
 		d.SetVec(i, r.Shift[2])
@@ -50,6 +52,7 @@ func TestVelocityEqualsLeastSquaresWithTheSharedBaseline(t *testing.T) {
 		}
 		c.SetSym(i, i, r.Covariance[2][2])
 	}
+
 	var weighted mat.VecDense
 	must(0, weighted.SolveVec(c, times))
 	variance := 1 / mat.Dot(&weighted, times)
@@ -64,6 +67,7 @@ func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 	truth := simulate.Grid(9, 6, stransform.Plane)
 	velocity := [3]float64{4, -2}
 	covered, accelerating := 0, 0
+
 	for trial := range uint64(trials) {
 		var baseline *epochs.Epoch
 		var readings []Reading
@@ -75,6 +79,7 @@ func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 			}
 			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[4])
 		}
+
 		trend := FitTrend(readings, Options{})
 		errors := decompose(trend.Velocity.Covariance, exactRank, 0)
 		if newTest(errors.form(addScaled(trend.Velocity.Value, -1/(1000*year), velocity)), 2, 250, 0.05).PValue > 0.05 {
@@ -84,6 +89,7 @@ func TestVelocityOfASurveyedPointIsCoveredAtTheStatedRate(t *testing.T) {
 			accelerating++
 		}
 	}
+
 	if !withinChance(covered, trials, 0.95) || !withinChance(accelerating, trials, 0.05) {
 		t.Errorf("of %d trials, %d cover the velocity and %d accelerate", trials, covered, accelerating)
 	}
@@ -94,6 +100,7 @@ func TestBreathingIsNotReadAsCreep(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 8))
 	creeping := 0
 	covered := 0
+
 	for range trials {
 		trend := FitTrend(settling(rng, 28, 2.25, 0.4, func(y float64) float64 { return 5 * math.Sin(2*math.Pi*y) }), Options{})
 		if trend.Velocity.Significant {
@@ -102,10 +109,12 @@ func TestBreathingIsNotReadAsCreep(t *testing.T) {
 		if math.Abs(trend.Cycle.Amplitude[2]-0.005) < 1.96*trend.Cycle.Sigma[2] {
 			covered++
 		}
+
 		if day := trend.Cycle.PeakDay[2]; !trend.Cycle.Significant || day < 86 || day > 98 {
 			t.Fatalf("%+v", trend.Cycle)
 		}
 	}
+
 	if !withinChance(creeping, trials, 0.05) || !withinChance(covered, trials, 0.95) {
 		t.Errorf("of %d trials, %d creep and %d cover the amplitude", trials, creeping, covered)
 	}
@@ -134,6 +143,7 @@ func TestTimeOfFailureIsCoveredAtTheStatedRate(t *testing.T) {
 			covered++
 		}
 	}
+
 	if !withinChance(covered, trials, 0.95) {
 		t.Errorf("%d of %d intervals cover the truth", covered, trials)
 	}
@@ -176,6 +186,7 @@ func TestHeldPointsHaveNoTrendAndTheOtherOfThePairHasOneDirection(t *testing.T) 
 		held = append(held, readings[0])
 		other = append(other, readings[5])
 	}
+
 	if FitTrend(held, Options{}) != nil || FitTrend(other, Options{}).Velocity.Rank != 1 {
 		t.Errorf("%+v and %+v", FitTrend(held, Options{}), FitTrend(other, Options{}))
 	}
@@ -196,12 +207,15 @@ func TestADirectionThatWasNotMeasuredIsNotTakenForZero(t *testing.T) {
 			if k == 3 {
 				spoil(e)
 			}
+
 			e.Time = afterYears(float64(k) / 5)
 			if k == 0 {
 				baseline = e
 			}
+
 			readings = append(readings, must(Track(baseline, e, Options{Fixed: []string{"P1", "P3"}}, nil))[2])
 		}
+
 		got := FitTrend(readings, Options{})
 		want := FitTrend(append(readings[:3:3], readings[4]), Options{})
 		if got.Velocity != want.Velocity || !got.Velocity.Significant || !warns(got.Warnings, "leaves out 1 of the 5") {

@@ -22,6 +22,7 @@ func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, an
 		p.warnAboutMovedDatum(used, analysis)
 	case Given:
 	}
+
 	p.warnAboutChoice(datum)
 }
 
@@ -33,11 +34,13 @@ func (p *pairing) warnAboutChoice(datum *stransform.Transform) {
 				"Fix points that lie further apart.", leverage)
 		}
 	}
+
 	for _, pattern := range p.Reference {
 		if len(p.matching([]string{pattern})) == 0 {
 			p.warnf("The reference %q matches no point that is compared.", pattern)
 		}
 	}
+
 	for _, pattern := range p.Ignore {
 		matches := func(id string) bool { return epochs.Matches([]string{pattern}, id) }
 		if !strings.ContainsAny(pattern, "*?") && !slices.ContainsFunc(p.ignored, matches) {
@@ -60,10 +63,12 @@ func (p *pairing) warnAboutSearch(s *Stability) {
 		p.warnf("Taken together the stable points changed more than their errors explain (p = %.2g): "+
 			"small movements may remain among them, or the stated precision is too good.", s.Congruence.PValue)
 	}
+
 	if s.Rival != nil {
 		p.warnf("Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
 			"Name the points that are founded safely as the reference.", list(s.Stable), list(s.Moved), list(s.Rival.Stable), list(s.Rival.Moved))
 	}
+
 	if s.MovedAsOne {
 		p.warnf("%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
 			"name the points that are founded safely as the reference.", list(s.Moved), list(s.Stable))
@@ -74,21 +79,26 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 	if len(analysis.Stability.Stable) == 0 {
 		return
 	}
+
 	if !analysis.Stability.Found {
 		p.warnf("No group of points kept its shape, so nothing confirms that the fixed points stayed put.")
 		return
 	}
+
 	moved := analysis.MovedAmong(used.Fixed)
 	if len(moved) == 0 {
 		return
 	}
+
 	advice := "Use the automatic datum."
 	if len(analysis.Pairs) > 0 && analysis.Pairs[0].Stable {
 		advice = fmt.Sprintf("A better pair is %s,%s; or use the automatic datum.", analysis.Pairs[0].P, analysis.Pairs[0].R)
 	}
+
 	subject := "Fixed point " + moved[0] + " has"
 	if len(moved) > 1 {
 		subject = "Fixed points " + list(moved) + " have"
 	}
+
 	p.warnf("%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
 }

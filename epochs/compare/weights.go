@@ -23,30 +23,36 @@ func (a *alignment) weigh(c *linalg.Sym, d []float64) (*tableau, error) {
 		shift := a.shift(i)
 		halfway[i].X, halfway[i].Y, halfway[i].Z = halfway[i].X+shift[0]/2, halfway[i].Y+shift[1]/2, halfway[i].Z+shift[2]/2
 	}
+
 	inner, err := stransform.Set(halfway, a.open, a.all())
 	if err != nil {
 		return nil, err
 	}
+
 	g := columns(inner.Motions())
 	factor, rank, err := factorWithMotions(c, g)
 	if err != nil {
 		return nil, err
 	}
+
 	p := factor.Inverse()
 	// Each rank-one step takes one motion out of P.
 	for _, motion := range g {
 		pg := p.MulVec(motion)
 		p.SubtractProducts([][]float64{pg}, [][]float64{scaled(1/floats.Dot(pg, motion), pg)})
 	}
+
 	t := &tableau{
 		points: a.before.points, offsets: a.offsets, t: p, u: p.MulVec(d),
 		redundancy: rank - len(g), moved: make([]bool, len(halfway)), scale: make([]float64, len(d)),
 	}
+
 	t.misfit = floats.Dot(d, t.u)
 	typical := float64(len(d)) / mat.Trace(c)
 	for i := range d {
 		t.scale[i] = max(p.At(i, i), typical)
 	}
+
 	return t, nil
 }
 
@@ -59,10 +65,12 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 	if !(variance > 0) {
 		return nil, 0, errors.New("neither epoch gives the common points any error, so nothing can be tested")
 	}
+
 	negated := make([][]float64, len(g))
 	for k, motion := range g {
 		negated[k] = scaled(-variance/floats.Dot(motion, motion), motion)
 	}
+
 	rank := 0
 	for _, ridge := range []float64{0, 1e-5, 1e-3} {
 		a := linalg.Copy(c)
@@ -70,6 +78,7 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 		for i := range n {
 			a.Add(i, i, ridge*variance)
 		}
+
 		factor := linalg.FactorDense(a, 1e-9)
 		if ridge == 0 {
 			rank = factor.Rank
@@ -78,6 +87,7 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 			return factor, rank, nil
 		}
 	}
+
 	return nil, 0, errors.New("the covariance of the displacements is not positive semi-definite: a cofactor matrix has too few digits")
 }
 

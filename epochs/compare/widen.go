@@ -21,9 +21,11 @@ func (p *problem) widen() {
 			}
 			wider = slices.Concat(wider, p.neighbours(wider))
 		}
+
 		if t := p.start.clone(); t.toggle(wider) {
 			p.descend(t)
 		}
+
 		if p.least > best.score-1 {
 			rings++
 		}
@@ -37,6 +39,7 @@ func (p *problem) neighbours(moved []int) []int {
 	closeness := make([]float64, len(p.points))
 	t := p.start
 	rows := p.start.rows(moved)
+
 	for _, i := range stable {
 		for row := t.offsets[i]; row < t.offsets[i+1]; row++ {
 			for _, other := range rows {
@@ -45,6 +48,7 @@ func (p *problem) neighbours(moved []int) []int {
 			}
 		}
 	}
+
 	slices.SortStableFunc(stable, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })
 	// Enough must stay to give the others a firm datum.
 	return stable[:min(len(stable)/2, 2*len(moved)+8)]

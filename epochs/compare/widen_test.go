@@ -19,12 +19,14 @@ func TestStretchOfRailwayIsNotBlamedOnItsStations(t *testing.T) {
 	after := *before
 	centre := before.Points[must(epochs.Find(before.Points, "14TV225"))]
 	var want []int
+
 	for i, p := range before.Points {
 		if distance := math.Hypot(p.X-centre.X, p.Y-centre.Y); distance < 200 && strings.Contains(p.ID, "TV") {
 			after.Points = shifted(after.Points, [3]float64{1: 60 - 30*distance/200}, i)
 			want = append(want, i)
 		}
 	}
+
 	if got := significant(must(Compare(before, &after, Options{}))); !slices.Equal(got, want) {
 		t.Errorf("%v moved, want %v", got, want)
 	}

@@ -47,6 +47,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
+
 	f, err := parse(data, opts)
 	if err == nil {
 		err = f.complete(name, opts)
@@ -54,6 +55,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+
 	return f, nil
 }
 
@@ -64,17 +66,21 @@ func parse(data []byte, opts Options) (*File, error) {
 	if table.IsWorkbook(data) {
 		return parseTable(data, opts)
 	}
+
 	if hint := foreignFormat(data); hint != "" {
 		return nil, errors.New(hint)
 	}
+
 	decoded, warnings, err := text.Decode(data, opts.Encoding)
 	if err != nil {
 		return nil, err
 	}
+
 	f, err := parseText(decoded, opts)
 	if err != nil {
 		return nil, err
 	}
+
 	f.warn(warnings...)
 	return f, nil
 }
@@ -103,6 +109,7 @@ func parseText(data []byte, opts Options) (f *File, err error) {
 	if err != nil {
 		return nil, err
 	}
+
 	f = &File{}
 	trimmed := bytes.TrimSpace(data)
 	switch head := string(trimmed[:min(len(trimmed), 1<<16)]); {
@@ -131,6 +138,7 @@ func parseText(data []byte, opts Options) (f *File, err error) {
 	default:
 		return parseTable(data, opts)
 	}
+
 	return f, err
 }
 
@@ -139,10 +147,12 @@ func parseTable(data []byte, opts Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	t, err := reader.Read(data, opts.Cofactors)
 	if err != nil {
 		return nil, err
 	}
+
 	return &File{Format: "table", Survey: t.Survey, Epoch: t.Epoch, TimeError: t.TimeError}, nil
 }
 
@@ -151,12 +161,14 @@ func (f *File) complete(name string, opts Options) error {
 	if opts.Cofactors != nil && (f.Format != "table" || f.Epoch == nil) {
 		f.warn("The cofactor matrix given with this file was not used: only a table of coordinates takes one.")
 	}
+
 	if err := f.addPoints(opts); err != nil {
 		return err
 	}
 	if err := f.findTime(name, opts); err != nil {
 		return err
 	}
+
 	f.rename(opts)
 	if f.Epoch != nil {
 		f.ApplyOffsets(f.Epoch)
@@ -167,10 +179,12 @@ func (f *File) complete(name string, opts Options) error {
 		widenEpoch(f.Epoch, opts)
 		return nil
 	}
+
 	f.Survey.Source = name
 	if f.Format != "gama-input" {
 		f.warnOfOrientation()
 	}
+
 	fillSigmas(f.Survey, opts.precision())
 	widenSurvey(f.Survey, opts)
 	return nil

@@ -53,10 +53,12 @@ func TestEveryFormatHoweverSaved(t *testing.T) {
 		if want.Format != format || (want.Survey == nil) == (want.Epoch == nil) {
 			t.Errorf("%s: got %+v", name, want)
 		}
+
 		wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, "\n", "\r\n"))
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		for _, saved := range []string{wide, "\uFEFF" + clean, strings.ReplaceAll(clean, "\n", "\r") + "\x1a"} {
 			if got := mustRead(t, "file", saved, formats.Options{}); !reflect.DeepEqual(got, want) {
 				t.Errorf("%s saved as %.20q reads differently", name, saved)
@@ -119,6 +121,7 @@ func TestTime(t *testing.T) {
 			t.Errorf("%+v: got %v from %q, %v", c, f.Epoch.Time, f.TimeSource, f.TimeError)
 		}
 	}
+
 	if e := mustRead(t, "2020-01-01.csv", "2025-03-04"+rows, formats.Options{}).Epoch; !strings.Contains(strings.Join(e.Warnings, ""), "its name says 2020-01-01") {
 		t.Errorf("dates that disagree: %q", e.Warnings)
 	}
@@ -134,6 +137,7 @@ func TestWidenedEpochIsWidenedOnce(t *testing.T) {
 	if err := epochfile.Write(&exported, e); err != nil {
 		t.Fatal(err)
 	}
+
 	for _, e := range []*epochs.Epoch{e, mustRead(t, "b", exported.String(), opts).Epoch} {
 		for i, want := range []float64{0.005, 0.005, 0.004} {
 			if got := e.UnitError() * math.Sqrt(e.Q.At(i, i)); !near(got, want) {
@@ -152,6 +156,7 @@ func TestCentringFollowsTheDerivatives(t *testing.T) {
 		func() float64 { return bearing(2) - bearing(1) },
 		func() float64 { return math.Hypot(xy[2]-xy[0], xy[3]-xy[1]) },
 	}
+
 	content := fmt.Sprintf("id,n,e\nS,0,0\nA,30,40\nB,-20,90\nfrom,bs,to,type,value [rad],sigma [m/rad]\n"+
 		"S,,A,direction,0,1e-5\nS,A,B,angle,%g,1e-5\nS,,A,distance,50,1e-5\n", functions[1]())
 	s := mustRead(t, "a", content, formats.Options{CovarianceScale: 4, CentringMM: 2}).Survey
@@ -165,6 +170,7 @@ func TestCentringFollowsTheDerivatives(t *testing.T) {
 			want += math.Pow(0.002*(ahead-f())/(2*step), 2)
 			xy[i] += step
 		}
+
 		if o := s.Groups[0].Observations[k]; math.Abs(o.Sigma*o.Sigma/want-1) > 1e-7 {
 			t.Errorf("%s: variance %g, want %g", o, o.Sigma*o.Sigma, want)
 		}
@@ -186,9 +192,11 @@ func TestAliases(t *testing.T) {
 	if f.Epoch.Points[0].ID != "7" || f.Epoch.Points[0].Z != 1 {
 		t.Errorf("a rebuilt point: %+v", f.Epoch.Points)
 	}
+
 	if e := mustRead(t, "a", "id,z\n7b,1.25\n7,1\n", opts).Epoch; e.Points[0].ID != "7b" || e.Points[0].Z != 1.25 {
 		t.Errorf("old and new together: %+v", e.Points)
 	}
+
 	survey := mustRead(t, "a", "from,to,dh\n8,7b,1\n", opts)
 	survey.ApplyOffsets(f.Epoch)
 	if survey.Survey.Points[1].ID != "7" || survey.Survey.Groups[0].Observations[0].To != "7" || f.Epoch.Points[0].Z != 0.75 {
@@ -204,10 +212,12 @@ func TestCompanions(t *testing.T) {
 	if formats.IsCompanion("points.csv") || formats.IsCompanion("dam_points.csv") {
 		t.Error("an ordinary file would be passed over")
 	}
+
 	opts := formats.Options{}.WithCompanion("a.cofactors.csv", example(t, "coordinates.cofactors.csv"))
 	if e := mustRead(t, "a.csv", string(example(t, "coordinates.csv")), opts).Epoch; !near(e.Q.At(5, 4), 0.06e-6) || len(e.Warnings) > 0 {
 		t.Errorf("got %g, %q", e.Q.At(5, 4), e.Warnings)
 	}
+
 	// The survey's axes are x south, y west.
 	opts = formats.Options{}.WithCompanion("a.points.txt", []byte("id north east role\nC 100 5 fixed"))
 	s := mustRead(t, "a.gkf", strings.Replace(string(example(t, "triangle.gkf")), `"ne"`, `"sw"`, 1), opts).Survey
@@ -245,14 +255,17 @@ func TestOver(t *testing.T) {
 	if err := json.Unmarshal([]byte(everyOption), &base); err != nil || base.Validate() != nil {
 		t.Fatal(err, base.Validate())
 	}
+
 	for field, value := range reflect.ValueOf(base).Fields() {
 		if value.IsZero() || field.Tag.Get("json") != field.Tag.Get("toml") {
 			t.Fatalf("%s is unset, or its tags differ", field.Name)
 		}
 	}
+
 	if got := (formats.Options{}).Over(base); !reflect.DeepEqual(got, base) {
 		t.Errorf("a field was lost: %+v", got)
 	}
+
 	got := formats.Options{Axes: "sw", CentringMM: 1, Aliases: map[string]string{"d": "c"}}.Over(base)
 	if got.Axes != "sw" || got.CentringMM != 1 || len(got.Aliases) != 2 || len(base.Aliases) != 1 {
 		t.Errorf("got %+v over %+v", got, base)
@@ -275,6 +288,7 @@ func FuzzRead(f *testing.F) {
 	for name := range examples {
 		f.Add(example(f, name))
 	}
+
 	opts := formats.Options{CentringMM: 1, CovarianceScale: 2, SigmaDistanceMM: 1, Aliases: map[string]string{"A": "Z"}}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if file, err := formats.Read("file", data, opts); err == nil && (file.Survey == nil) == (file.Epoch == nil) {
@@ -290,6 +304,7 @@ func ExampleRead() {
 		fmt.Println(err)
 		return
 	}
+
 	p := file.Epoch.Points[0]
 	fmt.Println(file.Format, file.Epoch.Time.Format(time.DateOnly), "from", file.TimeSource)
 	fmt.Println(p.ID, p.X, p.Y)

@@ -36,6 +36,7 @@ func TestLimitsRefuseBeforeMemoryIsTaken(t *testing.T) {
 		end       = "-SOLUTION/ESTIMATE\n%ENDSNX\n"
 		sight     = " 21.322+09295617 31..06+00905632 \n"
 	)
+
 	station := " %[1]d1 STAX %[1]d A 1 25:010:00000 m 2 3.68E6 1\n %[1]d2 STAY %[1]d A 1 25:010:00000 m 2 3.68E6 1\n %[1]d3 STAZ %[1]d A 1 25:010:00000 m 2 3.68E6 1\n"
 	for name, c := range map[string]struct{ content, want string }{
 		"points in a table":      {"id,z\n" + numbered("P%d,1\n", many), "line 10002: there are more than 10000 points"},
@@ -60,6 +61,7 @@ func TestLimitsRefuseBeforeMemoryIsTaken(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
+
 		if taken := after.TotalAlloc - before.TotalAlloc; taken > allowance && !racing() {
 			t.Errorf("%s: took %d MB", name, taken>>20)
 		}

@@ -66,6 +66,7 @@ func (o Options) Over(base Options) Options {
 	for key, v := range o.numbers() {
 		*v = cmp.Or(*v, *base.numbers()[key])
 	}
+
 	o.Encoding = cmp.Or(o.Encoding, base.Encoding)
 	o.DateOrder = cmp.Or(o.DateOrder, base.DateOrder)
 	o.TimeZone = cmp.Or(o.TimeZone, base.TimeZone)
@@ -78,9 +79,11 @@ func (o Options) Over(base Options) Options {
 	if o.Cofactors == nil {
 		o.Cofactors = base.Cofactors
 	}
+
 	if o.Points == nil {
 		o.Points = base.Points
 	}
+
 	return o
 }
 
@@ -116,6 +119,7 @@ func (o Options) Validate() error {
 			return fmt.Errorf("%s is %g; it must be above zero and at most a million", key, v)
 		}
 	}
+
 	if _, _, err := text.Decode(nil, o.Encoding); err != nil {
 		return err
 	}
@@ -125,6 +129,7 @@ func (o Options) Validate() error {
 	if _, err := o.table(); err != nil {
 		return err
 	}
+
 	return o.validateAliases()
 }
 
@@ -134,6 +139,7 @@ func (o Options) validateAliases() error {
 			return fmt.Errorf("the alias %.40q: %w", alias, err)
 		}
 	}
+
 	for _, alias := range slices.Sorted(maps.Keys(o.OffsetsMM)) {
 		offset := o.OffsetsMM[alias]
 		if _, ok := o.Aliases[alias]; !ok {
@@ -143,6 +149,7 @@ func (o Options) validateAliases() error {
 			return fmt.Errorf("the offset of %.40q must be three numbers: x, y and z in mm", alias)
 		}
 	}
+
 	return nil
 }
 

@@ -16,20 +16,25 @@ func (f *File) addPoints(opts Options) error {
 	if opts.Points == nil {
 		return nil
 	}
+
 	if f.Survey == nil {
 		f.warn("The points given with this file were not used: it holds adjusted coordinates, not observations.")
 		return nil
 	}
+
 	if f.Format == "gama-input" && opts.Axes == "" {
 		opts.Axes = f.Survey.Axes.String()
 	}
+
 	reader, err := opts.table()
 	if err != nil {
 		return err
 	}
+
 	if err := reader.AddPoints(f.Survey, opts.Points, f.Format == "gsi"); err != nil {
 		return fmt.Errorf("its table of points: %w", err)
 	}
+
 	return nil
 }
 
@@ -42,9 +47,11 @@ func (f *File) warnOfOrientation() {
 			placed++
 		}
 	}
+
 	orients := func(o epochs.Observation) bool {
 		return o.Kind == epochs.Azimuth || o.Kind == epochs.VectorX || o.Kind == epochs.CoordinateX
 	}
+
 	if inPlan && placed < 2 && !slices.ContainsFunc(f.Survey.Groups, func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, orients) }) {
 		f.warn("The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it.")
 	}
@@ -58,15 +65,18 @@ func (f *File) names() (names []*string) {
 		}
 		return names
 	}
+
 	for i := range f.Survey.Points {
 		names = append(names, &f.Survey.Points[i].ID)
 	}
+
 	for _, g := range f.Survey.Groups {
 		for i := range g.Observations {
 			o := &g.Observations[i]
 			names = append(names, &o.From, &o.To, &o.Back)
 		}
 	}
+
 	return names
 }
 
@@ -76,15 +86,18 @@ func (f *File) rename(opts Options) {
 	if len(opts.Aliases) == 0 {
 		return
 	}
+
 	names := f.names()
 	taken := map[string]bool{}
 	for _, name := range names {
 		taken[*name] = true
 	}
+
 	present := maps.Clone(taken)
 	var done, waiting []string
 	renamed := map[string]string{}
 	f.offsets = map[string][3]float64{}
+
 	for _, key := range slices.Sorted(maps.Keys(opts.Aliases)) {
 		alias := text.Clean(key)
 		series := text.Clean(opts.Aliases[key])
@@ -101,11 +114,13 @@ func (f *File) rename(opts Options) {
 			done = append(done, alias+" as "+series)
 		}
 	}
+
 	for _, name := range names {
 		if series, ok := renamed[*name]; ok {
 			*name = series
 		}
 	}
+
 	if len(done) > 0 {
 		f.warn("Aliases were applied: " + phrase.List(done) + ".")
 	}

@@ -16,10 +16,12 @@ func warnOfTies(e *epochs.Epoch) {
 			fixed++
 		}
 	}
+
 	all := make([]int, len(e.Points))
 	for i := range all {
 		all[i] = i
 	}
+
 	datum, err := stransform.Set(e.Points, e.Free, all)
 	if err == nil && fixed > datum.Defect() && !slices.ContainsFunc(e.Warnings, phrase.IsBent) {
 		e.Warnings = append(e.Warnings, phrase.Bent(fixed, datum.Defect()))

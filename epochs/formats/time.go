@@ -15,6 +15,7 @@ func (f *File) findTime(name string, opts Options) error {
 	if err != nil {
 		return err
 	}
+
 	when, description, _ := f.common()
 	described, descriptionErr := dates.Find(description)
 	named, nameErr := dates.Find(filepath.Base(name))
@@ -24,6 +25,7 @@ func (f *File) findTime(name string, opts Options) error {
 		*when = described
 		f.TimeSource = "its description"
 	}
+
 	hour, minute, second := when.In(dates.Zone()).Clock()
 	switch later := named.Sub(*when); {
 	case when.IsZero() && named.IsZero():
@@ -36,6 +38,7 @@ func (f *File) findTime(name string, opts Options) error {
 	case later.Abs() > 2*day:
 		f.warn(fmt.Sprintf("The file is dated %s, though its name says %s.", when.Format(time.DateOnly), named.Format(time.DateOnly)))
 	}
+
 	f.TimeError = nil
 	return nil
 }

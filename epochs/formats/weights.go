@@ -25,16 +25,19 @@ func fillSigmas(s *epochs.Survey, model precision.Model) {
 			if o.Sigma != 0 || g.Covariance != nil {
 				continue
 			}
+
 			length := o.Value
 			if o.Kind == epochs.HeightDifference {
 				length = 0
 			}
+
 			if sigma, rule := model.Sigma(o.Kind, length); sigma != 0 {
 				o.Sigma = sigma
 				rules = append(rules, rule)
 			}
 		}
 	}
+
 	if len(rules) > 0 {
 		s.Warnings = append(s.Warnings, precision.Assumed(rules))
 	}
@@ -52,6 +55,7 @@ func (o Options) widening() string {
 	if len(steps) == 0 {
 		return ""
 	}
+
 	return "The file's variances were " + phrase.List(steps) + "."
 }
 
@@ -62,8 +66,10 @@ func widenEpoch(e *epochs.Epoch, opts Options) {
 	if sentence == "" || slices.Contains(e.Warnings, sentence) {
 		return
 	}
+
 	q := linalg.Pack(e.Q)
 	floats.Scale(cmp.Or(opts.CovarianceScale, 1), q.Data())
+
 	// A perfect fit leaves an m0 of zero.
 	centring := opts.CentringMM * precision.MM / cmp.Or(e.UnitError(), e.M0Apriori)
 	for i, row := range stransform.Offsets(e.Points)[:len(e.Points)] {
@@ -72,6 +78,7 @@ func widenEpoch(e *epochs.Epoch, opts Options) {
 			q.Add(row+1, row+1, centring*centring)
 		}
 	}
+
 	e.Q = q
 	e.Warnings = append(e.Warnings, sentence)
 }
@@ -82,10 +89,12 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 	if sentence == "" {
 		return
 	}
+
 	scale := cmp.Or(opts.CovarianceScale, 1)
 	centring := opts.CentringMM * precision.MM
 	sights := newSights(s)
 	var unknown []string
+
 	for k, g := range s.Groups {
 		var covariance *linalg.Sym
 		if g.Covariance != nil {
@@ -93,6 +102,7 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 			floats.Scale(scale, covariance.Data())
 			s.Groups[k].Covariance = covariance
 		}
+
 		for i := range g.Observations {
 			o := &g.Observations[i]
 			added := centring * centring * sights.centringFactor(*o)
@@ -102,6 +112,7 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 					unknown = append(unknown, o.String())
 				}
 			}
+
 			if o.Sigma != 0 {
 				o.Sigma = math.Sqrt(scale*o.Sigma*o.Sigma + added)
 			}
@@ -110,6 +121,7 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 			}
 		}
 	}
+
 	s.Warnings = append(s.Warnings, sentence)
 	if len(unknown) > 0 {
 		s.Warnings = append(s.Warnings, "No centring error was added where no distance or coordinates give the length of the sight: "+phrase.List(unknown)+".")
@@ -127,6 +139,7 @@ func newSights(s *epochs.Survey) sights {
 	for _, p := range s.Points {
 		known.placed[p.ID] = p
 	}
+
 	for _, g := range s.Groups {
 		for _, o := range g.Observations {
 			if (o.Kind == epochs.Distance || o.Kind == epochs.SlopeDistance) && !o.Planned {
@@ -135,6 +148,7 @@ func newSights(s *epochs.Survey) sights {
 			}
 		}
 	}
+
 	return known
 }
 

@@ -28,9 +28,11 @@ func (c *Config) prepareChannels(dir string) error {
 				channel.Name = fmt.Sprintf("%s-%d", channel.Name, count[channel.Name])
 			}
 		}
+
 		if taken[channel.Name] {
 			return fmt.Errorf("two channels are named %s", channel.Name)
 		}
+
 		taken[channel.Name] = true
 		for _, site := range channel.Sites {
 			if _, known := c.Sites[site]; !known {
@@ -43,6 +45,7 @@ func (c *Config) prepareChannels(dir string) error {
 			}
 		}
 	}
+
 	return nil
 }
 
@@ -61,13 +64,17 @@ func (c *Config) ChannelsWithSecrets() ([]alerts.Channel, error) {
 				return os.Getenv(name)
 			})
 		}
+
 		if unset != nil {
 			return nil, unset
 		}
+
 		if err := channel.Validate(); err != nil {
 			return nil, fmt.Errorf("channel %s: %w", channel.Name, err)
 		}
+
 		channels[i] = channel
 	}
+
 	return channels, nil
 }

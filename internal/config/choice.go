@@ -38,6 +38,7 @@ func (c Choice) Over(site Choice) Choice {
 	if len(c.Free) == 0 && !strings.EqualFold(c.Datum, string(compare.Given)) {
 		c.Free = site.Free
 	}
+
 	groups := map[string][]string{}
 	maps.Copy(groups, site.Groups)
 	maps.Copy(groups, c.Groups)
@@ -62,10 +63,12 @@ func (c Choice) Comparison() (compare.Options, error) {
 	if err != nil {
 		return compare.Options{}, err
 	}
+
 	variance := strings.ToLower(c.Variance)
 	if variance != "" && variance != "pooled" && variance != "apriori" {
 		return compare.Options{}, fmt.Errorf("unknown variance %q: use pooled or apriori", c.Variance)
 	}
+
 	return compare.Options{
 		Datum: compare.Datum(strings.ToLower(c.Datum)), Fixed: trimmed(c.Fixed), Reference: trimmed(c.Reference), Ignore: trimmed(c.Ignore),
 		Free: free, Alpha: c.Alpha, Apriori: variance == "apriori",
@@ -82,6 +85,7 @@ func ParseGroups(texts []string) map[string][]string {
 		}
 		groups[strings.TrimSpace(name)] = trimmed(strings.Split(points, ","))
 	}
+
 	return groups
 }
 

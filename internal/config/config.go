@@ -42,14 +42,17 @@ func Load(path string) (*Config, error) {
 	if info, err := os.Stat(path); err == nil && info.Size() > maxFileSize {
 		return nil, fmt.Errorf("%s: it is larger than %d MB, which is the limit", path, maxFileSize>>20)
 	}
+
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+
 	c, err := Parse(data, filepath.Dir(path))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+
 	return c, nil
 }
 
@@ -59,6 +62,7 @@ func Parse(data []byte, dir string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	c := &Config{}
 	if err := toml.NewDecoder(strings.NewReader(string(data))).DisallowUnknownFields().Decode(c); err != nil {
 		return nil, explain(err, string(data))
@@ -66,6 +70,7 @@ func Parse(data []byte, dir string) (*Config, error) {
 	if u, err := url.Parse(c.PublicURL); c.PublicURL != "" && (err != nil || u.Host == "" || !strings.HasPrefix(u.Scheme, "http")) {
 		return nil, errors.New("public_url must start with https:// or http://")
 	}
+
 	for _, name := range c.SiteNames() {
 		site := c.Sites[name]
 		if err := cmp.Or(ValidateSiteName(name), site.prepare(dir)); err != nil {
@@ -73,9 +78,11 @@ func Parse(data []byte, dir string) (*Config, error) {
 		}
 		c.Sites[name] = site
 	}
+
 	if err := cmp.Or(c.checkInboxes(), c.prepareChannels(dir)); err != nil {
 		return nil, err
 	}
+
 	return c, nil
 }
 
@@ -87,6 +94,7 @@ func (c *Config) checkInboxes() error {
 			owners[filepath.Clean(site.Inbox)] = name
 		}
 	}
+
 	for _, inbox := range slices.Sorted(maps.Keys(owners)) {
 		for below, above := inbox, filepath.Dir(inbox); above != below && filepath.Base(below) != ".."; below, above = above, filepath.Dir(above) {
 			if outer, nested := owners[above]; nested {
@@ -94,6 +102,7 @@ func (c *Config) checkInboxes() error {
 			}
 		}
 	}
+
 	return nil
 }
 
@@ -113,9 +122,11 @@ func (c *Config) ServeAt(address netip.AddrPort, encrypted bool) {
 	if encrypted {
 		scheme = "https"
 	}
+
 	if name, err := os.Hostname(); err == nil && address.Addr().Unmap().IsUnspecified() {
 		host = name
 	}
+
 	c.served = scheme + "://" + net.JoinHostPort(host, strconv.Itoa(int(address.Port())))
 }
 

@@ -53,10 +53,12 @@ func TestExampleHoweverItIsSaved(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, "monitor.toml"), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
+
 		c, err := Load(filepath.Join(dir, "monitor.toml"))
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
+
 		dam := c.Sites["dam"]
 		rules := []alerts.Rule{{Level: alerts.Warning, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 5, Confirm: 2}}
 		channels := []alerts.Channel{{Name: "webhook", Webhook: "http://127.0.0.1:9000/hook", MinLevel: alerts.Notice}}
@@ -135,10 +137,12 @@ func TestSecretsComeFromTheEnvironment(t *testing.T) {
 		password = "${TEST_PASSWORD}"
 		[[channels]]
 		webhook = "https://other.example"`)
+
 	t.Setenv("TEST_HOOK", "hush")
 	if _, err := c.ChannelsWithSecrets(); err == nil || err.Error() != "channel mail: the environment variable TEST_PASSWORD is not set" {
 		t.Errorf("got %v", err)
 	}
+
 	t.Setenv("TEST_PASSWORD", "a${b}")
 	channels, err := c.ChannelsWithSecrets()
 	if err != nil {
@@ -190,14 +194,17 @@ func keys(table reflect.Type) (names []string) {
 	for table.Kind() == reflect.Slice || table.Kind() == reflect.Map {
 		table = table.Elem()
 	}
+
 	if table.Kind() != reflect.Struct {
 		return nil
 	}
+
 	for _, field := range reflect.VisibleFields(table) {
 		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" && name != "-" {
 			names = slices.Concat(names, []string{name}, keys(field.Type))
 		}
 	}
+
 	return names
 }
 
@@ -206,10 +213,12 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	all := keys(reflect.TypeFor[Config]())
 	if !slices.Contains(all, "centring_mm") || !slices.Contains(all, "confirm") {
 		t.Fatalf("only these keys were found: %v", all)
 	}
+
 	for _, key := range all {
 		if !strings.Contains(string(page), "`"+key+"`") {
 			t.Errorf("%s is not in docs/configuration.md", key)
@@ -222,6 +231,7 @@ func TestLinksLeadToWhereTheServerListens(t *testing.T) {
 	if err != nil {
 		t.Skip(err)
 	}
+
 	for _, c := range []struct {
 		public, address string
 		encrypted       bool

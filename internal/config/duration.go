@@ -28,6 +28,7 @@ func (d *Duration) UnmarshalText(text []byte) (err error) {
 	if err != nil || d.Duration <= 0 {
 		return fmt.Errorf("%q is not a length of time such as \"90m\", \"6h\" or \"7d\"", text)
 	}
+
 	return nil
 }
 
@@ -36,11 +37,13 @@ func (d Duration) String() string {
 	if days := d.Hours() / 24; days >= 1 && days == float64(int(days)) {
 		return fmt.Sprintf("%.0fd", days)
 	}
+
 	s := d.Duration.String()
 	for _, zero := range []string{"m0s", "h0m"} {
 		if strings.HasSuffix(s, zero) {
 			s = s[:len(s)-2]
 		}
 	}
+
 	return s
 }

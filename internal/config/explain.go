@@ -15,15 +15,18 @@ func explain(err error, content string) error {
 		line, _ := unknown.Errors[0].Position()
 		return fmt.Errorf("line %d: unknown key %s", line, strings.Join(unknown.Errors[0].Key(), "."))
 	}
+
 	bad, ok := errors.AsType[*toml.DecodeError](err)
 	if !ok {
 		return err
 	}
+
 	line, column := bad.Position()
 	rest := ""
 	if lines := strings.Split(content, "\n"); line <= len(lines) {
 		rest = lines[line-1][min(column-1, len(lines[line-1])):]
 	}
+
 	cause := strings.TrimPrefix(bad.Error(), "toml: ")
 	found, wanted, wrongType := strings.Cut(strings.TrimPrefix(cause, "cannot decode TOML "), " into ")
 	switch {
@@ -36,6 +39,7 @@ func explain(err error, content string) error {
 	case strings.Contains(cause, "escape"):
 		cause += `; put a Windows path in single quotes, as in 'D:\inbox'`
 	}
+
 	return fmt.Errorf("line %d: %s", line, cause)
 }
 

@@ -18,14 +18,17 @@ type timetable struct {
 func newTimetable(spec string, zone *time.Location) (*timetable, error) {
 	parser := cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor)
 	spec = strings.TrimSpace(spec)
+
 	// The parser panics on a zone with nothing after it.
 	if strings.Contains(spec, "TZ=") && !strings.Contains(spec, " ") {
 		return nil, fmt.Errorf("the schedule %q names only a time zone", spec)
 	}
+
 	schedule, err := parser.Parse(spec)
 	if err != nil {
 		return nil, fmt.Errorf("the schedule %q is not a cron expression such as \"*/10 * * * *\": %w", spec, err)
 	}
+
 	t := &timetable{schedule: schedule}
 	if fields, ok := schedule.(*cron.SpecSchedule); ok {
 		if !strings.Contains(spec, "TZ=") {
@@ -33,9 +36,11 @@ func newTimetable(spec string, zone *time.Location) (*timetable, error) {
 		}
 		t.zone = fields.Location
 	}
+
 	if t.next(time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)).IsZero() {
 		return nil, fmt.Errorf("the schedule %q never comes round", spec)
 	}
+
 	return t, nil
 }
 
@@ -47,17 +52,20 @@ func (t *timetable) next(after time.Time) time.Time {
 	if t.zone == nil || next.IsZero() {
 		return next
 	}
+
 	_, offset := after.In(t.zone).Zone()
 	_, change := after.In(t.zone).ZoneBounds()
 	if change.IsZero() || !change.Before(next) {
 		return next
 	}
+
 	unchanged := *t.schedule.(*cron.SpecSchedule)
 	unchanged.Location = time.FixedZone("", offset)
 	_, later := change.In(t.zone).Zone()
 	if unchanged.Next(after).Before(change.Add(time.Duration(later-offset) * time.Second)) {
 		return change
 	}
+
 	return next
 }
 

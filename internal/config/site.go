@@ -76,6 +76,7 @@ func (s *Site) prepare(dir string) (err error) {
 	if s.Schedule != "" && s.Inbox == "" {
 		return errors.New("a schedule needs an inbox")
 	}
+
 	s.Inbox = within(dir, s.Inbox)
 	if err := cmp.Or(s.Validate(), s.SilenceLevel.Validate()); err != nil {
 		return err
@@ -83,18 +84,22 @@ func (s *Site) prepare(dir string) (err error) {
 	if _, err := s.Comparison(); err != nil {
 		return err
 	}
+
 	if !(s.AlertAlpha >= 0 && s.AlertAlpha <= 0.5) {
 		return fmt.Errorf("alert_alpha is %g; it must be above 0 and at most 0.5", s.AlertAlpha)
 	}
+
 	for i, rule := range s.Rules {
 		if err := rule.Validate(); err != nil {
 			return fmt.Errorf("rule %d: %w", i+1, err)
 		}
 	}
+
 	dates, err := s.Dates()
 	if err != nil {
 		return err
 	}
+
 	s.timetable, err = newTimetable(cmp.Or(s.Schedule, "* * * * *"), dates.Zone())
 	return err
 }

@@ -35,6 +35,7 @@ func FactorDense(a *Sym, tol float64) *DenseFactor {
 				}
 			}
 		})
+
 		for i := start; i < end; i++ {
 			for j := start; j < i; j++ {
 				f.eliminate(i, j)
@@ -42,6 +43,7 @@ func FactorDense(a *Sym, tol float64) *DenseFactor {
 			f.finishRow(i, tol)
 		}
 	}
+
 	return f
 }
 
@@ -64,9 +66,11 @@ func (f *DenseFactor) finishRow(i int, tol float64) {
 		f.Rank++
 		return
 	}
+
 	if !(pivot >= -limit) && f.Negative < 0 {
 		f.Negative = i
 	}
+
 	row[i] = 0
 }
 
@@ -104,14 +108,17 @@ func (f *DenseFactor) Inverse() *Sym {
 			if row[i] == 0 {
 				continue
 			}
+
 			for j := start; j < min(end, i); j++ {
 				columns[j][i-j] = -floats.Dot(row[j:i], columns[j][:i-j]) / row[i]
 			}
+
 			if i < end {
 				columns[i][0] = 1 / row[i]
 			}
 		}
 	})
+
 	inverse := NewSym(n)
 	eachPanel(n, func(start, end int) {
 		for j := range end {
@@ -120,6 +127,7 @@ func (f *DenseFactor) Inverse() *Sym {
 			}
 		}
 	})
+
 	return inverse
 }
 
@@ -140,11 +148,13 @@ func inParallel(start, end int, work func(from, to int)) {
 		work(start, end)
 		return
 	}
+
 	step := max(4, (end-start+runtime.GOMAXPROCS(0)-1)/runtime.GOMAXPROCS(0))
 	var wg sync.WaitGroup
 	for from := start; from < end; from += step {
 		wg.Go(func() { work(from, min(from+step, end)) })
 	}
+
 	wg.Wait()
 }
 
@@ -160,5 +170,6 @@ func eachPanel(n int, work func(start, end int)) {
 			}
 		})
 	}
+
 	wg.Wait()
 }

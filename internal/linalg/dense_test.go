@@ -25,10 +25,12 @@ func TestDenseInverseMatchesGonum(t *testing.T) {
 		if err := want.Inverse(a); err != nil {
 			t.Fatal(err)
 		}
+
 		factor := FactorDense(Copy(a), 1e-10)
 		if !mat.EqualApprox(factor.Inverse(), &want, 1e-9) {
 			t.Errorf("order %d: the inverses differ", n)
 		}
+
 		b := mat.Col(nil, 0, a)
 		if y := factor.Whiten(b); math.Abs(floats.Dot(y, y)-a.At(0, 0)) > 1e-9 || !floats.EqualApprox(factor.Colour(y), b, 1e-9) {
 			t.Errorf("order %d: whitening is wrong", n)

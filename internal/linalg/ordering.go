@@ -32,6 +32,7 @@ func minimumDegree(n int, cliques [][]int) (order []int32, reach [][]int32) {
 		done: make([]bool, n), absorbed: make([]bool, n), hub: make([]bool, n),
 		queue: newDegreeQueue(n), inPivot: make([]int32, n), counted: make([]int32, n), outside: make([]int, n),
 	}
+
 	for i := n - 1; i >= 0; i-- {
 		degree := len(e.neighbours[i])
 		if float64(degree) > 16+10*math.Sqrt(float64(n)) {
@@ -39,12 +40,14 @@ func minimumDegree(n int, cliques [][]int) (order []int32, reach [][]int32) {
 		}
 		e.queue.push(int32(i), degree)
 	}
+
 	order = make([]int32, n)
 	for k := range order {
 		order[k] = e.queue.pop()
 		e.eliminate(order[k])
 		e.updateDegrees(order[k], n-k-1)
 	}
+
 	return order, e.members
 }
 
@@ -56,6 +59,7 @@ func adjacency(n int, cliques [][]int) [][]int32 {
 			within[i] = append(within[i], int32(c))
 		}
 	}
+
 	lists := make([][]int32, n)
 	seen := make([]int, n)
 	var list []int32
@@ -70,8 +74,10 @@ func adjacency(n int, cliques [][]int) [][]int32 {
 				}
 			}
 		}
+
 		lists[i] = slices.Clone(list)
 	}
+
 	return lists
 }
 
@@ -88,12 +94,14 @@ func (e *eliminator) eliminate(pivot int32) {
 			}
 		}
 	}
+
 	for _, element := range e.elements[pivot] {
 		if !e.absorbed[element] {
 			gather(e.members[element])
 			e.absorbed[element] = true
 		}
 	}
+
 	gather(e.neighbours[pivot])
 	e.members[pivot] = members
 	e.neighbours[pivot] = nil
@@ -114,6 +122,7 @@ func (e *eliminator) updateDegrees(pivot int32, left int) {
 			e.outside[element]--
 		}
 	}
+
 	for _, i := range members {
 		if !e.hub[i] {
 			e.neighbours[i] = slices.DeleteFunc(e.neighbours[i], func(j int32) bool { return e.done[j] || e.inPivot[j] == e.step })
@@ -122,9 +131,11 @@ func (e *eliminator) updateDegrees(pivot int32, left int) {
 				e.absorbed[element] = e.absorbed[element] || e.outside[element] == 0
 				return e.absorbed[element]
 			})
+
 			for _, element := range e.elements[i] {
 				degree += e.outside[element]
 			}
+
 			e.queue.remove(i)
 			e.queue.push(i, min(degree, left))
 		}

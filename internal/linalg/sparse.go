@@ -21,6 +21,7 @@ func NewSparse(n int, cliques [][]int) *Sparse {
 		s.position[i] = int32(k)
 		s.start[k+1] = s.start[k] + len(reach[i])
 	}
+
 	s.rows = make([]int32, s.start[n])
 	s.values = make([]float64, s.start[n])
 	for k, i := range order {
@@ -30,6 +31,7 @@ func NewSparse(n int, cliques [][]int) *Sparse {
 		}
 		slices.Sort(rows)
 	}
+
 	return s
 }
 
@@ -44,11 +46,13 @@ func (s *Sparse) element(i, j int) *float64 {
 	if row == column {
 		return &s.diagonal[row]
 	}
+
 	rows, values := s.column(int(min(row, column)))
 	k, found := slices.BinarySearch(rows, max(row, column))
 	if !found {
 		panic("linalg: element outside the sparse pattern")
 	}
+
 	return &values[k]
 }
 
@@ -72,6 +76,7 @@ type SparseFactor struct{ l *Sparse }
 func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 	n := len(s.diagonal)
 	work := make([]float64, n)
+
 	// Each finished column waits, in a linked list, at the next row that it reaches.
 	first := slices.Repeat([]int{-1}, n)
 	next := make([]int, n)
@@ -83,6 +88,7 @@ func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 			first[row] = k
 		}
 	}
+
 	for j := range n {
 		pivot := s.diagonal[j]
 		for k := first[j]; k >= 0; {
@@ -95,17 +101,21 @@ func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
 			wait(k)
 			k = following
 		}
+
 		if !(pivot > tol*s.diagonal[j]) {
 			return nil, slices.Index(s.position, int32(j))
 		}
+
 		s.diagonal[j] = pivot
 		rows, values := s.column(j)
 		for k, row := range rows {
 			values[k] = (values[k] + work[row]) / pivot
 			work[row] = 0
 		}
+
 		wait(j)
 	}
+
 	return &SparseFactor{s}, -1
 }
 
@@ -123,12 +133,14 @@ func (f *SparseFactor) forward(b []float64) []float64 {
 	for i, v := range b {
 		y[f.l.position[i]] = v
 	}
+
 	for j := range y {
 		if y[j] != 0 {
 			rows, values := f.l.column(j)
 			scatter(y, rows, values, -y[j])
 		}
 	}
+
 	return y
 }
 
@@ -143,10 +155,12 @@ func (f *SparseFactor) Solve(b []float64) []float64 {
 		}
 		y[j] = sum
 	}
+
 	x := make([]float64, len(b))
 	for i := range x {
 		x[i] = y[f.l.position[i]]
 	}
+
 	return x
 }
 

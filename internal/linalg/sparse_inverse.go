@@ -16,12 +16,14 @@ func (f *SparseFactor) SelectedInverse() *Sparse {
 	z.diagonal = make([]float64, n)
 	l := make([]float64, n)
 	product := make([]float64, n)
+
 	for j := n - 1; j >= 0; j-- {
 		rows, values := f.l.column(j)
 		for k, row := range rows {
 			l[row] = values[k]
 			product[row] = 0
 		}
+
 		for _, k := range rows {
 			lk := l[k]
 			sum := l[k] * z.diagonal[k]
@@ -32,6 +34,7 @@ func (f *SparseFactor) SelectedInverse() *Sparse {
 			}
 			product[k] += sum
 		}
+
 		z.diagonal[j] = 1 / f.l.diagonal[j]
 		_, zj := z.column(j)
 		for k, row := range rows {
@@ -40,6 +43,7 @@ func (f *SparseFactor) SelectedInverse() *Sparse {
 			z.diagonal[j] += values[k] * product[row]
 		}
 	}
+
 	return &z
 }
 
@@ -62,6 +66,7 @@ func (f *SparseFactor) Inverse(chosen []int, scale float64, progress func(share 
 			if start >= len(chosen) {
 				return
 			}
+
 			end := min(start+laneCount, len(chosen))
 			f.solveUnits(x, chosen[start:end], scale, firstUse, end)
 			f.storeRows(q, x, chosen[:end], start)
@@ -70,10 +75,12 @@ func (f *SparseFactor) Inverse(chosen []int, scale float64, progress func(share 
 			}
 		}
 	}
+
 	var wg sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0)-1, len(chosen)/panel) {
 		wg.Go(func() { work(nil) })
 	}
+
 	work(progress)
 	wg.Wait()
 	return q
@@ -88,11 +95,13 @@ func (f *SparseFactor) firstUse(chosen []int) []int {
 			first[f.l.position[i]] = row
 		}
 	}
+
 	for j := range first {
 		if rows, _ := f.l.column(j); len(rows) > 0 {
 			first[rows[0]] = min(first[rows[0]], first[j])
 		}
 	}
+
 	return first
 }
 
@@ -107,14 +116,17 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 			onPath[f.l.position[i]] = true
 		}
 	}
+
 	for j := range x {
 		if !onPath[j] {
 			continue
 		}
+
 		rows, values := f.l.column(j)
 		if len(rows) > 0 {
 			onPath[rows[0]] = true
 		}
+
 		for half := range x[j] {
 			eliminate(x, j, half, rows, values)
 			for k := range x[j][half] {
@@ -122,6 +134,7 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 			}
 		}
 	}
+
 	for j, first := range slices.Backward(firstUse) {
 		if first < end {
 			rows, values := f.l.column(j)
@@ -143,6 +156,7 @@ func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
 	y6 := in[6]
 	y7 := in[7]
 	values = values[:len(rows)]
+
 	for k, row := range rows {
 		l := values[k]
 		out := &x[row][half&1]
@@ -169,6 +183,7 @@ func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 	s6 := out[6]
 	s7 := out[7]
 	values = values[:len(rows)]
+
 	for k, row := range rows {
 		l, in := values[k], &x[row][half&1]
 		s0 -= l * in[0]
@@ -180,6 +195,7 @@ func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 		s6 -= l * in[6]
 		s7 -= l * in[7]
 	}
+
 	out[0] = s0
 	out[1] = s1
 	out[2] = s2
@@ -195,10 +211,12 @@ func (f *SparseFactor) storeRows(q *Sym, x []lanes, chosen []int, start int) {
 	for i := start; i < len(chosen); i++ {
 		rows[i-start] = q.Row(i)
 	}
+
 	for j, unknown := range chosen {
 		if unknown < 0 {
 			continue
 		}
+
 		values := &x[f.l.position[unknown]]
 		for lane := range rows {
 			if row := rows[lane]; j < len(row) {

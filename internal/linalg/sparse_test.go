@@ -18,15 +18,18 @@ func randomNormals(r *rand.Rand, n int, hub bool) (*Sparse, *mat.SymDense, [][]i
 			cliques[c] = []int{0, c + 1}
 		}
 	}
+
 	sparse := NewSparse(n, cliques)
 	dense := mat.NewSymDense(n, nil)
 	add := func(i, j int, v float64) {
 		sparse.Add(i, j, v)
 		dense.SetSym(i, j, dense.At(i, j)+v)
 	}
+
 	for i := range n {
 		add(i, i, 0.1)
 	}
+
 	for _, clique := range cliques {
 		row := []float64{r.NormFloat64(), r.NormFloat64(), r.NormFloat64()}
 		for a, i := range clique {
@@ -35,6 +38,7 @@ func randomNormals(r *rand.Rand, n int, hub bool) (*Sparse, *mat.SymDense, [][]i
 			}
 		}
 	}
+
 	return sparse, dense, cliques
 }
 
@@ -48,10 +52,12 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 		if !cholesky.Factorize(dense) || cholesky.InverseTo(&inverse) != nil {
 			t.Fatal("gonum cannot invert the matrix")
 		}
+
 		factor, failed := sparse.Factor(0)
 		if factor == nil {
 			t.Fatalf("failed at unknown %d", failed)
 		}
+
 		near := func(what string, got, want float64) {
 			if !(math.Abs(got-want) < 1e-10*(1+math.Abs(want))) {
 				t.Fatalf("%s: got %g, want %g", what, got, want)
@@ -62,9 +68,11 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 		for i := range n {
 			b.SetVec(i, r.NormFloat64())
 		}
+
 		for i, x := range factor.Solve(b.RawVector().Data) {
 			near("solution", x, mat.Dot(mat.NewVecDense(n, mat.Row(nil, i, &inverse)), b))
 		}
+
 		near("border", factor.Border(b.RawVector().Data), mat.Inner(b, &inverse, b))
 
 		selected := factor.SelectedInverse()
@@ -77,6 +85,7 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 		for k := range chosen {
 			chosen[k]--
 		}
+
 		q := factor.Inverse(chosen, 3, nil)
 		for a, i := range chosen {
 			for b, j := range chosen {
@@ -111,6 +120,7 @@ func TestOrderingLimitsFillOnAGrid(t *testing.T) {
 			edges = append(edges, []int{i, i - side})
 		}
 	}
+
 	// Row by row, the factor would fill the whole band of side³ elements.
 	if got := len(NewSparse(side*side, edges).values); got > side*side*side/3 {
 		t.Errorf("the factor has %d elements", got)

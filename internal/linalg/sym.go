@@ -36,6 +36,7 @@ func Copy(q mat.Symmetric) *Sym {
 	if l, ok := q.(*lowRank); ok {
 		return l.packed()
 	}
+
 	s := NewSym(q.SymmetricDim())
 	for i := range s.n {
 		row := s.Row(i)
@@ -43,6 +44,7 @@ func Copy(q mat.Symmetric) *Sym {
 			row[j] = q.At(i, j)
 		}
 	}
+
 	return s
 }
 

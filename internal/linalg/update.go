@@ -33,6 +33,7 @@ func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym 
 			floats.AddScaled(row, -down[k-len(up)][i], down[k-len(up)][:len(row)])
 		}
 	})
+
 	return s
 }
 

@@ -43,10 +43,12 @@ func URL(tb testing.TB) string {
 		check(tb, err)
 		admin = server.URL()
 	}
+
 	u, err := url.Parse(admin)
 	if err != nil || u.Scheme == "" {
 		tb.Fatal("MONITOR_TEST_DATABASE_URL must look like postgres://user@host/database")
 	}
+
 	name := "monitor_test_" + strings.ToLower(rand.Text())
 	check(tb, execute(admin, "CREATE DATABASE "+name+" TEMPLATE template0 ENCODING 'UTF8'"))
 	tb.Cleanup(func() { check(tb, execute(admin, "DROP DATABASE IF EXISTS "+name+" WITH (FORCE)")) })
@@ -77,11 +79,13 @@ var binFolder = sync.OnceValue(func() string {
 func execute(url, sql string) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
+
 	conn, err := pgx.Connect(ctx, url)
 	if err != nil {
 		return err
 	}
 	defer conn.Close(ctx)
+
 	_, err = conn.Exec(ctx, sql)
 	return err
 }

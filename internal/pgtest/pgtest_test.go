@@ -14,9 +14,11 @@ func TestDatabasesAreSeparateAndDropped(t *testing.T) {
 			check(t, execute(u, "CREATE TABLE points (id text)"))
 		}
 	})
+
 	if url == "" {
 		t.Skip("no database was made")
 	}
+
 	if err := execute(url, "SELECT 1"); err == nil || !strings.Contains(err.Error(), "does not exist") {
 		t.Errorf("after the test, connecting gave %v; want no such database", err)
 	}
@@ -39,6 +41,7 @@ func TestServerStopsAndStarts(t *testing.T) {
 	if execute(url, "SELECT 1") == nil {
 		t.Error("a stopped server answered")
 	}
+
 	s.Start()
 	check(t, execute(url, "SELECT FROM points"))
 }

@@ -26,6 +26,7 @@ func NewServer(tb testing.TB) *Server {
 		s.Stop()
 		check(tb, os.RemoveAll(dir))
 	})
+
 	s.Start()
 	return s
 }

@@ -45,6 +45,7 @@ func (a *Adjustment) Document() Document {
 	if a.TimeSource != "" {
 		name.Text += " (time from " + a.TimeSource + ")"
 	}
+
 	facts := []Fact{name}
 	if len(a.Added) > 0 {
 		facts = append(facts, Fact{"Added", strings.Join(a.Added, ", ")})
@@ -52,6 +53,7 @@ func (a *Adjustment) Document() Document {
 	if a.Held != "" {
 		facts = append(facts, Fact{"Datum", a.Held + " (ties " + a.Ties + ")"})
 	}
+
 	d.Facts = slices.Concat(facts, d.Facts[1:len(d.Facts)-1], qualityFacts(a.Quality), []Fact{units})
 	if len(a.Residuals) > 0 {
 		d.Tables = slices.Insert(d.Tables, 0, residualTable(a.Residuals))
@@ -59,6 +61,7 @@ func (a *Adjustment) Document() Document {
 	if a.Quality != nil {
 		d.Tables = append(d.Tables, factorTable(a.Quality.Factors), outlierTable(a.Quality), omissionTable(a.Quality.LeftOut))
 	}
+
 	return d
 }
 
@@ -66,19 +69,23 @@ func qualityFacts(q *epochs.Quality) []Fact {
 	if q == nil {
 		return nil
 	}
+
 	size := Fact{"Network", fmt.Sprintf("%s, %s, datum defect %d", Count(q.Observations, "observation"), Count(q.Unknowns, "unknown"), q.Defect)}
 	t := q.ModelTest
 	if t == nil {
 		return []Fact{size, {"Model test", "none, since no observation is checked by another"}}
 	}
+
 	verdict := "passed"
 	if !t.Passed {
 		verdict = either(t.Ratio > t.Upper, "failed, worse than stated", "failed, better than stated")
 	}
+
 	outliers := "none found"
 	if len(q.Rejected)+len(q.Flagged) > 0 {
 		outliers = fmt.Sprintf("%d rejected, %d suspected but kept", len(q.Rejected), len(q.Flagged))
 	}
+
 	return []Fact{
 		size,
 		{"Model test", fmt.Sprintf("%s: m0 is %.3f times its a priori value; %.4g %% interval %.3f to %.3f", verdict, t.Ratio, 100*t.Confidence, t.Lower, t.Upper)},
@@ -101,12 +108,14 @@ func outlierTable(q *epochs.Quality) Table {
 		{"observation", "Observation"}, {"line", "Line"}, {"blunder", "Out by"}, {"unit", "Unit"}, {"standardised", "w"},
 		{"verdict", "Verdict"}, {"alternatives", "Or else"},
 	}}
+
 	for i, o := range slices.Concat(q.Rejected, q.Flagged) {
 		t.Rows = append(t.Rows, []Cell{
 			textCell(o.Observation), lineCell(o.Line), numberCell(o.Blunder, 1), textCell(o.Unit), numberCell(o.Standardised, 1),
 			textCell(either(i < len(q.Rejected), "rejected", "kept")), textCell(Names(o.Alternatives)),
 		})
 	}
+
 	return t
 }
 

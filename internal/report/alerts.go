@@ -42,6 +42,7 @@ func (l *Alerts) Document() Document {
 		{"id", "Alert"}, {"site", "Site"}, {"opened_at", "Opened"}, {"level", "Level"}, {"state", "State"}, {"kind", "Kind"},
 		{"point", ""}, {"delivery", "Delivery"}, {"message", "Message"},
 	}}
+
 	for i := range l.Alerts {
 		a := &l.Alerts[i]
 		t.Rows = append(t.Rows, []Cell{
@@ -49,12 +50,14 @@ func (l *Alerts) Document() Document {
 			textCell(string(a.Kind)), textCell(a.Point), textCell(a.Delivery), textCell(a.Message),
 		})
 	}
+
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if l.Total == 0 {
 		d.Notes = []string{"There are no alerts."}
 	} else if l.Total > len(l.Alerts) {
 		d.Notes = []string{fmt.Sprintf("%d of %d alerts are shown.", len(l.Alerts), l.Total)}
 	}
+
 	return d
 }
 
@@ -70,9 +73,11 @@ func (a *AlertDetail) Document() Document {
 	for _, e := range a.History {
 		history.Rows = append(history.Rows, []Cell{timeCell(e.Time), textCell(string(e.Event)), textCell(string(e.Level)), textCell(e.By), textCell(e.Note)})
 	}
+
 	deliveries := Table{Columns: []Column{
 		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"}, {"delivered_at", "Delivered"}, {"last_error", "Last error"},
 	}}
+
 	for _, d := range a.Deliveries {
 		var delivered Cell
 		if d.DeliveredAt != nil {
@@ -80,6 +85,7 @@ func (a *AlertDetail) Document() Document {
 		}
 		deliveries.Rows = append(deliveries.Rows, []Cell{timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError)})
 	}
+
 	return Document{
 		Facts:  []Fact{{"Alert", fmt.Sprintf("%d at %s, %s, %s", a.ID, a.Site, a.Level, a.State)}, {"Message", a.Message}},
 		Tables: []Table{history, deliveries}, Warnings: a.Warnings,
@@ -114,9 +120,11 @@ func (p *Pass) Document() Document {
 		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"}, {"judged", "Judged"},
 		{"late", "Late"}, {"open_alerts", "Open alerts"},
 	}}
+
 	for _, s := range p.Sites {
 		t.Rows = append(t.Rows, []Cell{textCell(s.Site), integerCell(s.Imported), integerCell(s.Failed), integerCell(s.Waiting), integerCell(s.Judged), integerCell(s.Late), integerCell(s.OpenAlerts)})
 	}
+
 	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{
 		fmt.Sprintf("%s delivered, %d still to deliver.", Count(p.Delivered, "message"), p.Undelivered),
 	}}

@@ -66,6 +66,7 @@ func (c *Change) Document() Document {
 	for _, q := range c.Quantities {
 		t.Rows = append(t.Rows, []Cell{textCell(q.Name), inUnit(q.Value, q.Unit), textCell(q.Unit), inUnit(q.Sigma, q.SigmaUnit), textCell(q.SigmaUnit)})
 	}
+
 	return Document{
 		Facts:  append(c.facts(), Fact{"Points", Names(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
 		Tables: []Table{t}, Warnings: c.Warnings,

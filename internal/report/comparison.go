@@ -97,9 +97,11 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		OnlyOld:   List(r.OnlyOld), OnlyNew: List(r.OnlyNew), Ignored: List(r.Ignored), Warnings: List(r.Warnings),
 		Points: make([]Displacement, len(r.Points)),
 	}
+
 	if stability.Rival != nil {
 		c.Stability.Rival = stability.Rival.Stable
 	}
+
 	fixed := slices.Sorted(slices.Values(r.Datum.Fixed))
 	var dims stransform.Dim
 	for i := range r.Points {
@@ -107,6 +109,7 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		_, c.Points[i].Fixed = slices.BinarySearch(fixed, r.Points[i].Point.ID)
 		dims |= r.Points[i].Point.Dim
 	}
+
 	c.Convention = Convention("new minus old", r.Axes, dims)
 	return c
 }
@@ -142,12 +145,14 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 		Position: newPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
 		Ellipse: newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
 	}
+
 	if dim.HasPlan() {
 		d.Horizontal = new(horizontal * mm)
 	}
 	if horizontal > 0 {
 		d.Bearing = new(axes.Bearing(p.Shift[0], p.Shift[1]) * degrees)
 	}
+
 	if d.Total > 0 {
 		form := 0.0
 		for i, row := range p.Covariance {
@@ -155,9 +160,11 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 		}
 		d.TotalError = math.Sqrt(max(form, 0)) * mm * mm / d.Total
 	}
+
 	if p.Rank > 0 {
 		d.Detectable = new(p.Detectable * mm)
 	}
+
 	return d
 }
 
@@ -178,10 +185,12 @@ func (c *Comparison) Document() Document {
 	if c.DOF > 0 {
 		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), Count(c.DOF, "degree"))
 	}
+
 	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
 	if len(c.Groups) > 0 {
 		d.Tables = append(d.Tables, groupTable(c.Groups))
 	}
+
 	d.Notes = c.conclusions()
 	return d
 }
@@ -191,17 +200,20 @@ func (c *Comparison) table() Table {
 		{"horizontal_mm", "Horizontal"}, {"bearing_deg", "Bearing°"}, {"total_mm", ""}, {"detectable_mm", "Detectable"},
 		{"p_value", "p"}, {"significant", "Verdict"}, {"fixed", ""},
 	})}
+
 	for i := range c.Points {
 		p := &c.Points[i]
 		verdict := either(p.Significant, "MOVED", p.Verdict())
 		if p.Fixed && !p.Held() && c.Datum.Kind != string(compare.All) {
 			verdict += ", in datum"
 		}
+
 		t.Rows = append(t.Rows, slices.Concat([]Cell{textCell(p.ID)}, p.cells(), []Cell{
 			optionalCell(p.Horizontal, 2), p.bearingCell(), numberCell(p.Total, 2), optionalCell(p.Detectable, 2),
 			probabilityCell(p.PValue), flagCell(p.Significant, verdict), flagCell(p.Fixed, ""),
 		}))
 	}
+
 	return t
 }
 
@@ -211,14 +223,17 @@ func (c *Comparison) conclusions() []string {
 	if len(moved) > 0 {
 		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.", len(moved), len(c.Points), c.Alpha, Names(moved))
 	}
+
 	if g := c.GlobalTest; g.Rank > 0 {
 		notes = append(notes, fmt.Sprintf("Global test: %s; F = %.2f on %d and %s degrees of freedom, %s.",
 			either(g.Significant, "the network changed its shape", "no change of shape shows"),
 			g.Statistic, g.Rank, either(c.DOF > 0, fmt.Sprint(c.DOF), "infinite"), pIs(g.PValue)))
 	}
+
 	if c.Datum.Kind == string(compare.Auto) && c.Stability.Found {
 		notes = append(notes, "Each p sets a point against the stable ones with all correlations, so it can be sharper than ± suggests.")
 	}
+
 	for _, left := range []Fact{
 		{"Only in the old epoch", Names(c.OnlyOld)}, {"Only in the new epoch", Names(c.OnlyNew)}, {"Ignored", Names(c.Ignored)},
 	} {
@@ -226,5 +241,6 @@ func (c *Comparison) conclusions() []string {
 			notes = append(notes, left.Label+": "+left.Text+".")
 		}
 	}
+
 	return notes
 }

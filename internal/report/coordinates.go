@@ -78,19 +78,23 @@ func (c *Coordinates) Document() Document {
 	if c.Datum != nil {
 		d.Facts = append(d.Facts, Fact{"Datum", c.Datum.String()})
 	}
+
 	units := "coordinates in m, mean errors in mm"
 	table := Table{Columns: []Column{
 		{"id", "Point"}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx_mm", "±x"}, {"sy_mm", "±y"}, {"sz_mm", "±z"},
 		{"major_mm", "Major"}, {"minor_mm", "Minor"}, {"bearing_deg", "Bearing°"},
 	}}
+
 	for _, p := range c.Points {
 		table.Rows = append(table.Rows, append([]Cell{
 			textCell(p.ID), optionalCell(p.X, 4), optionalCell(p.Y, 4), optionalCell(p.Z, 4), optionalCell(p.SX, 2), optionalCell(p.SY, 2), optionalCell(p.SZ, 2),
 		}, p.Ellipse.cells()...))
 	}
+
 	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {
 		units += "; " + epochs.Axes(c.Axes).Words() + "; error ellipses with bearings from north"
 	}
+
 	d.Facts = append(d.Facts, c.fact(), Fact{"Units", units})
 	d.Tables = []Table{table}
 	return d

@@ -14,12 +14,14 @@ func (d Document) WriteCSV(w io.Writer) error {
 	if len(d.Tables) == 0 {
 		return errors.New("this result is not a table")
 	}
+
 	table := d.Tables[0]
 	out := csv.NewWriter(w)
 	records := make([][]string, 1, len(table.Rows)+1)
 	for _, column := range table.Columns {
 		records[0] = append(records[0], column.Key)
 	}
+
 	for _, row := range table.Rows {
 		record := make([]string, len(row))
 		for c, cell := range row {
@@ -30,6 +32,7 @@ func (d Document) WriteCSV(w io.Writer) error {
 		}
 		records = append(records, record)
 	}
+
 	return out.WriteAll(records)
 }
 

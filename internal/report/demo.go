@@ -29,6 +29,7 @@ func (d *Demo) Document() Document {
 		{"good_mm", "   Fixed " + good}, {"good_verdict", " "}, {"bad_mm", "   Fixed " + bad}, {"bad_verdict", " "},
 		{"auto_mm", "   Automatic"}, {"auto_verdict", " "},
 	}}
+
 	for i := range d.Good.Points {
 		id := d.Good.Points[i].ID
 		truth := d.Truth[id]
@@ -39,6 +40,7 @@ func (d *Demo) Document() Document {
 		}
 		t.Rows = append(t.Rows, row)
 	}
+
 	objection, _, _ := strings.Cut(strings.Join(d.Bad.Warnings, " "), ". ")
 	return Document{
 		Facts: []Fact{

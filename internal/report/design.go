@@ -124,9 +124,11 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	for _, p := range before.Points {
 		earlier[p.ID] = &p.Total
 	}
+
 	for i, p := range d.Points {
 		d.Points[i].Before = earlier[p.ID]
 	}
+
 	d.Added = source
 	d.Datum.Kind = before.Datum.Kind
 	var unusable []string
@@ -138,9 +140,11 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 		}
 		d.Candidates = append(d.Candidates, candidate)
 	}
+
 	if len(unusable) > 0 {
 		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+few(unusable, 3, "; ")+".")
 	}
+
 	if chosen {
 		d.Chosen = d.Candidates
 		d.Candidates = nil
@@ -168,17 +172,20 @@ func (d *Design) Document() Document {
 	for _, p := range d.Points {
 		points.Points = append(points.Points, p.PointError)
 	}
+
 	doc := points.Document()
 	table := &doc.Tables[0]
 	table.Columns = append(table.Columns, Column{"sp_mm", "±position"}, Column{"sp_before_mm", "before"}, Column{"detectable_mm", "Detectable"})
 	for i, p := range d.Points {
 		table.Rows[i] = append(table.Rows[i], numberCell(p.Total, 2), optionalCell(p.Before, 2), optionalCell(p.Detectable, 1))
 	}
+
 	doc.Facts = append(d.facts(), doc.Facts[len(doc.Facts)-1])
 	doc.Warnings = d.Warnings
 	if d.Alpha > 0 {
 		doc.Notes = []string{fmt.Sprintf("Detectable: the smallest displacement in mm between two such surveys that is found four times in five (alpha %g).", d.Alpha)}
 	}
+
 	for _, list := range []struct {
 		name  string
 		table Table
@@ -188,12 +195,15 @@ func (d *Design) Document() Document {
 			doc.Tables = slices.Insert(doc.Tables, 0, list.table)
 			continue
 		}
+
 		if count := len(list.table.Rows); count > most && !list.whole {
 			list.table.Rows = list.table.Rows[:most]
 			doc.Notes = append(doc.Notes, fmt.Sprintf("%d of %d %s are shown; --list %[3]s gives them all.", most, count, list.name))
 		}
+
 		doc.Tables = append(doc.Tables, list.table)
 	}
+
 	return doc
 }
 
@@ -202,6 +212,7 @@ func (d *Design) facts() []Fact {
 	if d.Added != "" {
 		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
 	}
+
 	worst := d.worst()
 	unchecked := 0
 	for _, o := range d.Observations {
@@ -209,6 +220,7 @@ func (d *Design) facts() []Fact {
 			unchecked++
 		}
 	}
+
 	facts = append(facts, d.Holding.fact())
 	if d.Observations == nil {
 		facts = append(facts, d.UnitError.fact())
@@ -216,10 +228,12 @@ func (d *Design) facts() []Fact {
 		facts = append(facts, Fact{"Network", fmt.Sprintf("%s, %d of them checked by no other; redundancy %d, or %.2f each",
 			Count(len(d.Observations), "observation"), unchecked, d.DOF, float64(d.DOF)/float64(len(d.Observations)))})
 	}
+
 	facts = append(facts, Fact{"Worst", fmt.Sprintf("point %s, with a position error of %.2f mm", worst.ID, worst.Total)})
 	if d.Target != nil {
 		facts = append(facts, Fact{"Target", fmt.Sprintf("%.4g mm, %s", d.Target.Position, either(d.Target.Met, "met", "NOT MET"))})
 	}
+
 	return facts
 }
 
@@ -228,6 +242,7 @@ func (d *Design) candidateTable() Table {
 		{"rank", "Rank"}, {"gain_percent", "Gain %"}, {"worst_mm", "Worst ± mm"}, {"worst_point", "at"}, {"new_points", "New points"},
 		{"observations", "Observations"}, {"problem", ""},
 	}}
+
 	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
 		observations := textCell(few(c.Observations, 1, ", "))
 		gain := numberCell(100*c.Gain, 2)
@@ -238,6 +253,7 @@ func (d *Design) candidateTable() Table {
 		}
 		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), textCell(Names(c.NewPoints)), observations, textCell(c.Problem)})
 	}
+
 	return t
 }
 

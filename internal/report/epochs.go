@@ -103,10 +103,12 @@ func (l *Epochs) Document() Document {
 	for i := range l.Epochs {
 		t.Rows = append(t.Rows, append(l.Epochs[i].cells(), textCell(l.Epochs[i].Status())))
 	}
+
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Epochs) == 0 {
 		d.Notes = []string{"There are no epochs yet. Add some with: monitor import SITE FILE"}
 	}
+
 	return d
 }
 

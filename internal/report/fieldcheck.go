@@ -59,6 +59,7 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	c := &FieldCheck{
 		Source: source, Factor: found.Factor, Unchecked: found.Unchecked, Closures: []Closure{}, Suspects: []Suspect{}, Warnings: List(found.Warnings),
 	}
+
 	for _, f := range found.Closures {
 		u := unitsOf(f.Angular, false)[1]
 		lines := []int{}
@@ -67,20 +68,24 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 				lines = append(lines, o.Line)
 			}
 		}
+
 		c.Closures = append(c.Closures, Closure{f.Figure, f.Points, lines, f.Misclosure * u.scale, f.Sigma * u.scale, f.Tolerance * u.scale, u.name, f.Failed()})
 		if f.Failed() {
 			c.Failed++
 		}
 	}
+
 	for _, s := range found.Suspects {
 		scale, name := s.Observation.Kind.ErrorUnit()
 		c.Suspects = append(c.Suspects, Suspect{s.Observation.String(), s.Observation.Line, s.Blunder * scale, name, s.Failures, labels(s.Alternatives)})
 	}
+
 	if c.Failed > 0 {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("The tolerance is exceeded by %d of %s.", c.Failed, Count(len(c.Closures), "misclosure")))
 	} else if len(c.Closures) == 0 {
 		c.Warnings = append(c.Warnings, "Nothing closes in a simple figure, so nothing was checked: use monitor adjust, which tests all observations together.")
 	}
+
 	return c
 }
 
@@ -112,16 +117,19 @@ func (c *FieldCheck) Document() Document {
 		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none", len(c.Closures), c.Failed, Count(c.Unchecked, "observation"))},
 		{"Tolerance", fmt.Sprintf("%.3g times a misclosure's mean error", c.Factor)},
 	}}
+
 	shown := c.Closures
 	if !c.All && len(shown) > most {
 		share := func(f Closure) float64 { return math.Abs(f.Misclosure) / f.Tolerance }
 		shown = slices.SortedStableFunc(slices.Values(shown), func(a, b Closure) int { return cmp.Compare(share(b), share(a)) })[:most/2]
 		d.Notes = append(d.Notes, fmt.Sprintf("The %d worst closures are shown; --all lists every one.", len(shown)))
 	}
+
 	closures := Table{Columns: []Column{
 		{"figure", "Figure"}, {"points", "Points"}, {"lines", ""}, {"misclosure", "Misclosure"}, {"sigma", "±"}, {"tolerance", "Tolerance"},
 		{"unit", " "}, {"failed", "Verdict"},
 	}}
+
 	for _, f := range shown {
 		points := textCell(few(f.Points, 8, " "))
 		lines := make([]string, len(f.Lines))
@@ -129,19 +137,23 @@ func (c *FieldCheck) Document() Document {
 		for i, line := range f.Lines {
 			lines[i] = strconv.Itoa(line)
 		}
+
 		closures.Rows = append(closures.Rows, []Cell{
 			textCell(f.Figure), points, textCell(strings.Join(lines, " ")), numberCell(f.Misclosure, 2), numberCell(f.Sigma, 2), numberCell(f.Tolerance, 2),
 			textCell(f.Unit), flagCell(f.Failed, either(f.Failed, "FAILS", "ok")),
 		})
 	}
+
 	suspects := Table{Title: "What the failing closures share", Columns: []Column{
 		{"observation", "Observation"}, {"line", "Line"}, {"blunder", "Out by"}, {"unit", " "}, {"failures", "Closures"}, {"alternatives", "Or else"},
 	}}
+
 	for _, s := range c.Suspects {
 		suspects.Rows = append(suspects.Rows, []Cell{
 			textCell(s.Observation), lineCell(s.Line), numberCell(s.Blunder, 1), textCell(s.Unit), integerCell(s.Failures), textCell(few(s.Alternatives, 2, ", ")),
 		})
 	}
+
 	d.Tables = []Table{closures, suspects}
 	return d
 }

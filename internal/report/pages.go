@@ -61,6 +61,7 @@ func (e *Epoch) Adjustment() Document {
 		d.Notes = []string{"This epoch came already adjusted, so nothing is known of its observations."}
 		return d
 	}
+
 	d.Facts = append(d.Facts, qualityFacts(e.Quality)...)
 	d.Tables = []Table{factorTable(e.Quality.Factors), outlierTable(e.Quality), omissionTable(e.Quality.LeftOut)}
 	return d

@@ -56,6 +56,7 @@ func (p *Pairs) Document() Document {
 		{"p", "P"}, {"r", "R"}, {"length_m", "Length m"}, {"mean_error_mm", "Mean ± mm"}, {"worst_error_mm", "Worst ± mm"},
 		{"p_value", "p"}, {"stable", "Verdict"},
 	}}
+
 	for _, pair := range p.Pairs {
 		length := Cell{}
 		if pair.Length > 0 {
@@ -66,6 +67,7 @@ func (p *Pairs) Document() Document {
 			probabilityCell(pair.PValue), flagCell(pair.Stable, either(pair.Stable, "stable", "NOT STABLE")),
 		})
 	}
+
 	return Document{
 		Facts: p.facts(), Tables: []Table{t}, Warnings: p.Warnings,
 		Notes: []string{"Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."},

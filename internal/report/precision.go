@@ -95,6 +95,7 @@ func (p *Precision) Document() Document {
 		"parameters": "by parameters, from the bordered factor", "conditions": "by " + Count(p.DOF, "condition equation"),
 		"cofactors": "from the epoch's cofactor matrix",
 	}
+
 	d := Document{
 		Facts: []Fact{{"Site", p.Site}, {"Epoch", p.Epoch.String()}, p.Holding.fact(), p.UnitError.fact(), {"Method", methods[p.Method]}},
 		Tables: []Table{{
@@ -103,6 +104,7 @@ func (p *Precision) Document() Document {
 		}},
 		Warnings: p.Warnings,
 	}
+
 	if p.Site == "" {
 		d.Facts = d.Facts[1:]
 	}
@@ -112,5 +114,6 @@ func (p *Precision) Document() Document {
 	if p.Sigma < 1e-6 && p.M0 > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("The %s has no error only because it is held.", p.Name))
 	}
+
 	return d
 }

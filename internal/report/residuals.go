@@ -43,18 +43,22 @@ func NewResiduals(found []adjust.Residual) []Residual {
 			Observed: o.Value, Adjusted: o.Value + f.Residual, Unit: "m",
 			Sigma: o.Sigma * scale, Residual: f.Residual * scale, SigmaUnit: sigmaUnit, Redundancy: f.Redundancy, Flagged: f.Flagged,
 		}
+
 		if o.Kind.Angular() {
 			const gon = 200 / math.Pi
 			r.Observed = r.Observed * gon
 			r.Adjusted = r.Adjusted * gon
 			r.Unit = "gon"
 		}
+
 		if !math.IsInf(f.Detectable, 0) {
 			r.Standardised = new(f.Standardised)
 			r.Detectable = new(f.Detectable * scale)
 		}
+
 		residuals[i] = r
 	}
+
 	return residuals
 }
 
@@ -64,6 +68,7 @@ func residualTable(residuals []Residual) Table {
 		{"observed", "Observed"}, {"adjusted", "Adjusted"}, {"unit", ""}, {"sigma", "Stated ±"}, {"residual", "Residual"}, {"sigma_unit", ""},
 		{"redundancy", "r"}, {"standardised", "w"}, {"detectable", "Detectable"}, {"flagged", "Verdict"},
 	}}
+
 	for _, r := range residuals {
 		verdict := either(r.Flagged, "outlier", either(r.Detectable == nil, "unchecked", ""))
 		t.Rows = append(t.Rows, []Cell{
@@ -72,5 +77,6 @@ func residualTable(residuals []Residual) Table {
 			numberCell(r.Redundancy, 2), optionalCell(r.Standardised, 2), optionalCell(r.Detectable, 1), flagCell(r.Flagged, verdict),
 		})
 	}
+
 	return t
 }

@@ -49,17 +49,20 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim),
 			DOF: r.DOF, PValue: r.PValue, Significant: r.Significant,
 		}
+
 		dim |= r.Point.Dim
 		if trend != nil {
 			fitted := trend.At(r.Time)
 			s.Epochs[i].Fitted = &[3]float64{fitted[0] * mm, fitted[1] * mm, fitted[2] * mm}
 		}
 	}
+
 	s.Convention = Convention("epoch minus baseline", axes, dim)
 	if trend != nil {
 		s.Trend = newTrend(trend, dim)
 		s.Warnings = List(trend.Warnings)
 	}
+
 	return s
 }
 
@@ -70,13 +73,16 @@ func (s *Series) Document() Document {
 		r := &s.Epochs[i]
 		t.Rows = append(t.Rows, slices.Concat([]Cell{integerCell(r.Number), timeCell(r.Time)}, r.cells(), []Cell{probabilityCell(r.PValue), flagCell(r.Significant, "")}))
 	}
+
 	d := Document{
 		Facts:  []Fact{{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()}, {"Signs", s.Convention}},
 		Tables: []Table{t}, Warnings: s.Warnings,
 	}
+
 	if s.Trend != nil {
 		d.Tables = append(d.Tables, s.Trend.table())
 		d.Notes = s.Trend.notes()
 	}
+
 	return d
 }

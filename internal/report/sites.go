@@ -28,6 +28,7 @@ func (l *Sites) Document() Document {
 		{"name", "Site"}, {"epochs", "Epochs"}, {"baseline", "Baseline"}, {"latest", "Latest"},
 		{"unjudged", "Not yet judged"}, {"open_alerts", "Open alerts"}, {"level", "Level"},
 	}}
+
 	for _, s := range l.Sites {
 		var baseline, latest Cell
 		if s.Latest != nil {
@@ -36,9 +37,11 @@ func (l *Sites) Document() Document {
 		}
 		t.Rows = append(t.Rows, []Cell{textCell(s.Name), integerCell(s.Epochs), baseline, latest, integerCell(s.Unjudged), integerCell(s.OpenAlerts), textCell(s.Level)})
 	}
+
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Sites) == 0 {
 		d.Notes = []string{"There are no sites yet. Make one with: monitor import SITE FILE, or try: monitor demo"}
 	}
+
 	return d
 }

@@ -152,6 +152,7 @@ func (t Table) keep(wanted func(column int) bool) Table {
 			kept.Rows[r] = append(kept.Rows[r], row[c])
 		}
 	}
+
 	return kept
 }
 
@@ -165,11 +166,13 @@ func (d Document) WriteText(w io.Writer) error {
 		}
 		sections = append(sections, align(lines))
 	}
+
 	for _, table := range d.Tables {
 		if len(table.Rows) > 0 {
 			sections = append(sections, table.Visible().text())
 		}
 	}
+
 	if len(d.Notes) > 0 {
 		var notes strings.Builder
 		for _, note := range d.Notes {
@@ -177,6 +180,7 @@ func (d Document) WriteText(w io.Writer) error {
 		}
 		sections = append(sections, notes.String())
 	}
+
 	out := bufio.NewWriter(w)
 	_, _ = out.WriteString(strings.Join(sections, "\n")) // Flush reports the error.
 	return out.Flush()
@@ -187,10 +191,12 @@ func (t Table) text() string {
 	for c, column := range t.Columns {
 		headings[c] = Cell{Shown: column.Heading, Numeric: t.IsNumeric(c)}
 	}
+
 	body := align(append([][]Cell{headings}, t.Rows...))
 	if t.Title != "" {
 		return Printable(t.Title) + "\n" + body
 	}
+
 	return body
 }
 
@@ -202,6 +208,7 @@ func align(rows [][]Cell) string {
 			widths[c] = max(widths[c], displayWidth(cell.Shown))
 		}
 	}
+
 	var out strings.Builder
 	for _, row := range rows {
 		var line strings.Builder
@@ -214,8 +221,10 @@ func align(rows [][]Cell) string {
 				line.WriteString(shown + padding + "  ")
 			}
 		}
+
 		out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
 	}
+
 	return out.String()
 }
 

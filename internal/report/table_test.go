@@ -17,6 +17,7 @@ func TestTextIsAlignedAndCannotSteerATerminal(t *testing.T) {
 		}},
 		Notes: []string{"Done."}, Warnings: []string{"These go to standard error."},
 	}
+
 	var text, csv strings.Builder
 	if err := d.WriteText(&text); err != nil || text.String() != `Site:   dam
 Datum:  R1 [2J
@@ -29,6 +30,7 @@ Done.
 ` {
 		t.Errorf("%v:\n%s", err, &text)
 	}
+
 	if err := d.WriteCSV(&csv); err != nil || csv.String() != "id,dx_mm,dz_mm,fixed\n大坝1,-0.0040,,true\nČ2,-12.3457,,false\n" {
 		t.Errorf("%v:\n%s", err, &csv)
 	}

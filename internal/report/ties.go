@@ -69,17 +69,21 @@ func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 		t.PValue = &s.Disagreement
 		t.Bearable = &Bearable{shrinkage, fixed.Conditions, fixed.Points, weighted.Conditions, weighted.Points}
 	}
+
 	for _, v := range s.Variants {
 		variant := TieVariant{
 			Ties: v.Ties.String(), M0: v.Epoch.M0, DOF: v.Epoch.DOF, Conditions: v.Conditions, PredictedRatio: positive(v.PredictedRatio), FoundRatio: v.FoundRatio,
 			PredictedShrinkage: positive(v.PredictedShrinkage), FoundShrinkage: positive(v.FoundShrinkage), Points: NewCoordinates(v.Epoch, v.Blocks).Points,
 		}
+
 		if t.Bearable != nil && v.Epoch.DOF > 0 {
 			variant.Terms = &TieTerms{VV: v.Sums.VV, TwiceVDelta: v.Sums.TwiceVDelta, DeltaDelta: v.Sums.DeltaDelta, DD: v.Sums.DD}
 			variant.Terms.Free, variant.Terms.Dilution, variant.Terms.Strain = v.Sums.Terms(float64(first.Epoch.DOF), float64(v.Conditions))
 		}
+
 		t.Variants = append(t.Variants, variant)
 	}
+
 	return t
 }
 
@@ -103,13 +107,16 @@ func (t *Ties) Document() Document {
 			"Shrinkage: the stated error of an adjusted observation over that in the free network.",
 		},
 	}
+
 	if b := t.Bearable; b != nil {
 		d.Facts = append(d.Facts, Fact{"Bears", fmt.Sprintf("%.2f fixed tie conditions (%s) or %.2f weighted (%s) before its errors shrink to %.4g %%",
 			b.FixedConditions, Count(b.FixedPoints, "point"), b.WeightedConditions, Count(b.WeightedPoints, "point"), 100*b.Shrinkage)})
 	}
+
 	if t.PValue != nil && t.Variants[1].Conditions > 0 {
 		d.Facts = append(d.Facts, Fact{"Fixed ties", either(*t.PValue < 0.05, "DISAGREE", "agree") + " with the observations (" + pIs(*t.PValue) + ")"})
 	}
+
 	return d
 }
 
@@ -118,6 +125,7 @@ func (t *Ties) variantTable() Table {
 		{"ties", "Ties"}, {"conditions", "Conditions"}, {"dof", "Freedom"}, {"m0", "m0"}, {"predicted_ratio", "Ratio predicted"}, {"found_ratio", "found"},
 		{"predicted_shrinkage", "Shrinkage predicted"}, {"found_shrinkage", "found"},
 	}}
+
 	for _, v := range t.Variants {
 		var conditions, m0 Cell
 		if t.Bearable != nil {
@@ -126,11 +134,13 @@ func (t *Ties) variantTable() Table {
 		if v.DOF > 0 {
 			m0 = numberCell(v.M0, 4)
 		}
+
 		table.Rows = append(table.Rows, []Cell{
 			textCell(v.Ties), conditions, integerCell(v.DOF), m0, optionalCell(v.PredictedRatio, 3), numberCell(v.FoundRatio, 3),
 			optionalCell(v.PredictedShrinkage, 3), optionalCell(v.FoundShrinkage, 3),
 		})
 	}
+
 	return table
 }
 
@@ -139,6 +149,7 @@ func (t *Ties) termTable() Table {
 		{"ties", "Ties"}, {"vv", "[vv]"}, {"twice_v_delta", "2[vδ]"}, {"delta_delta", "[δδ]"}, {"dd", "[dd]"},
 		{"free", "Free"}, {"dilution", "Dilution"}, {"strain", "Strain"}, {"m0_squared", "m0²"},
 	}}
+
 	for _, v := range t.Variants {
 		if s := v.Terms; s != nil {
 			row := []Cell{textCell(v.Ties)}
@@ -148,6 +159,7 @@ func (t *Ties) termTable() Table {
 			table.Rows = append(table.Rows, row)
 		}
 	}
+
 	return table
 }
 
@@ -157,6 +169,7 @@ func (t *Ties) pointTable() Table {
 	for _, p := range t.Variants[0].Points {
 		table.Rows = append(table.Rows, []Cell{textCell(p.ID)})
 	}
+
 	for _, v := range t.Variants {
 		errors := make(map[string]Cell, len(v.Points))
 		for _, p := range v.Points {
@@ -167,5 +180,6 @@ func (t *Ties) pointTable() Table {
 		}
 		table.Columns = append(table.Columns, Column{v.Ties, v.Ties})
 	}
+
 	return table
 }

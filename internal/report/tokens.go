@@ -17,13 +17,16 @@ func (l *Tokens) Document() Document {
 	t := Table{Columns: []Column{
 		{"name", "Token"}, {"scope", "Scope"}, {"created_at", "Created"}, {"last_used_at", "Last used"}, {"revoked_at", "Revoked"},
 	}}
+
 	for _, token := range l.Tokens {
 		t.Rows = append(t.Rows, []Cell{textCell(token.Name), textCell(token.Scope), minute(&token.CreatedAt), minute(token.LastUsedAt), minute(token.RevokedAt)})
 	}
+
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
 	if len(l.Tokens) == 0 {
 		d.Notes = []string{"There are no tokens. Make one with: monitor tokens create NAME"}
 	}
+
 	return d
 }
 

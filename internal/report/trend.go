@@ -71,17 +71,20 @@ func newTrend(t *compare.Trend, dim stransform.Dim) *Trend {
 		}
 		return newRate(r.Value, r.Covariance.Errors(1), r.Test, dim, scale, unit)
 	}
+
 	trend := &Trend{
 		Velocity:       *rate(&t.Velocity, mm*year, "mm/year"),
 		Acceleration:   rate(t.Acceleration, mm*year*year, "mm/year²"),
 		LatestVelocity: rate(t.LatestVelocity, mm*year, "mm/year"),
 	}
+
 	if c := t.Cycle; c != nil {
 		trend.Cycle = &Cycle{*newRate(c.Amplitude, c.Sigma, c.Test, dim, mm, "mm"), c.PeakDay}
 	}
 	if f := t.Failure; f != nil {
 		trend.Failure = &Failure{f.Time, f.Earliest, f.Latest, f.Since, f.Readings, failureLimits}
 	}
+
 	return trend
 }
 
@@ -90,12 +93,14 @@ func (t *Trend) table() Table {
 		{"name", "Trend"}, {"unit", "Unit"}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx", "±x"}, {"sy", "±y"}, {"sz", "±z"},
 		{"p_value", "p"}, {"significant", "Verdict"},
 	}}
+
 	add := func(name string, r *Rate) {
 		table.Rows = append(table.Rows, []Cell{
 			textCell(name), textCell(r.Unit), optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2), optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
 			probabilityCell(r.PValue), flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant")),
 		})
 	}
+
 	add("mean velocity", &t.Velocity)
 	if t.Acceleration != nil {
 		add("acceleration", t.Acceleration)
@@ -103,9 +108,11 @@ func (t *Trend) table() Table {
 			add("latest velocity", t.LatestVelocity)
 		}
 	}
+
 	if t.Cycle != nil {
 		add("yearly amplitude", &t.Cycle.Rate)
 	}
+
 	return table
 }
 
@@ -114,16 +121,19 @@ func (t *Trend) notes() []string {
 	if f == nil {
 		return nil
 	}
+
 	round := func(t time.Time) string {
 		if f.Earliest.Sub(f.Since) > 60*24*time.Hour {
 			return t.Format(time.DateOnly)
 		}
 		return When(t.Truncate(time.Minute))
 	}
+
 	estimate, interval := "no definite time of failure", round(f.Earliest)+" at the earliest"
 	if !f.Time.IsZero() {
 		estimate, interval = "failure at about "+round(f.Time), round(f.Earliest)+" to "+round(f.Latest)
 	}
+
 	return []string{
 		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).", Count(f.Epochs, "epoch"), estimate, interval),
 		f.Limits,

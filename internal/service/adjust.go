@@ -41,10 +41,12 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	if err != nil {
 		return nil, nil, err
 	}
+
 	loaded := &Loaded{file.Epoch, file, s}
 	if err := loaded.add(more, opts.Reading); err != nil {
 		return nil, nil, err
 	}
+
 	var result *adjust.Result
 	switch {
 	case file.Survey != nil:
@@ -61,23 +63,28 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	case opts.Residuals:
 		return nil, nil, problemf(ErrInvalid, "%s is adjusted already, so it has no residuals to list", s.Name())
 	}
+
 	if err := loaded.date(opts.Time, opts.Reading); err != nil {
 		return nil, nil, err
 	}
+
 	r := report.NewAdjustment(loaded.Epoch, loaded.ref(), file.TimeSource)
 	for _, source := range more {
 		r.Added = append(r.Added, source.Name())
 	}
+
 	if result != nil {
 		r.Ties = result.Ties.String()
 		r.Held = result.Datum
 	}
+
 	if opts.Residuals {
 		r.Residuals = report.NewResiduals(result.Residuals)
 	}
 	if file.TimeError != nil {
 		r.Warnings = append(r.Warnings, "The epoch has no time: "+file.TimeError.Error()+".")
 	}
+
 	return r, loaded.Epoch, nil
 }
 
@@ -104,10 +111,12 @@ func (l *Loaded) date(when string, reading config.Reading) error {
 	if when == "" {
 		return nil
 	}
+
 	dates, err := reading.Dates()
 	if err == nil {
 		l.Time, err = dates.Parse(when)
 	}
+
 	l.File.TimeSource = "the user"
 	l.File.TimeError = nil
 	return invalid(err)

@@ -30,6 +30,7 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 	default:
 		return nil, problemf(ErrInvalid, "unknown state %q: use open, acknowledged, resolved or unresolved", q.State)
 	}
+
 	if q.Site != "" {
 		site, err := s.site(ctx, q.Site)
 		if err != nil {
@@ -37,10 +38,12 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 		}
 		filter.SiteID = site.ID
 	}
+
 	list, err := s.listAlerts(ctx, filter, q.Page)
 	if err != nil {
 		return nil, err
 	}
+
 	unjudged, err := s.store.UnjudgedSites(ctx)
 	for _, u := range unjudged {
 		if q.Site == "" || q.Site == u.Site {
@@ -48,6 +51,7 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 				"Site "+u.Site+" has "+report.Count(u.Count, "epoch")+" not yet checked for alerts; monitor process and monitor serve do that.")
 		}
 	}
+
 	return list, err
 }
 
@@ -56,32 +60,39 @@ func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, pa
 	if err != nil {
 		return nil, err
 	}
+
 	ids := make([]int64, len(found))
 	for i := range found {
 		ids[i] = found[i].ID
 	}
+
 	events, err := s.store.AlertEvents(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
+
 	deliveries, err := s.store.DeliveriesOf(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
+
 	histories := map[int64][]storage.AlertEvent{}
 	sent := map[int64][]storage.Delivery{}
 	for _, event := range events {
 		histories[event.AlertID] = append(histories[event.AlertID], event)
 	}
+
 	for _, delivery := range deliveries {
 		for _, id := range delivery.AlertIDs {
 			sent[id] = append(sent[id], delivery)
 		}
 	}
+
 	list := &report.Alerts{Total: total, Alerts: make([]report.Alert, len(found))}
 	for i, id := range ids {
 		list.Alerts[i] = report.NewAlert(found[i], histories[id], sent[id])
 	}
+
 	list.Warnings, err = s.deliveryWarnings(ctx)
 	return list, err
 }
@@ -107,25 +118,30 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 	if by == "" || len(by) > 200 || len(note) > maxNoteLength {
 		return nil, problemf(ErrInvalid, "an acknowledgement needs a name of up to 200 characters, and a note of up to %d", maxNoteLength)
 	}
+
 	known, err := s.Alert(ctx, id)
 	if err != nil {
 		return nil, err
 	}
+
 	err = s.withSite(ctx, known.Site, func(tx *storage.Store, site storage.Site) error {
 		unresolved, err := tx.UnresolvedAlerts(ctx, site.ID)
 		if err != nil {
 			return err
 		}
+
 		n := slices.IndexFunc(unresolved, func(a alerts.Alert) bool { return a.ID == id })
 		if n < 0 {
 			return problemf(ErrConflict, "alert %d is resolved already", id)
 		}
+
 		alert := &unresolved[n]
 		alert.State = alerts.Acknowledged
 		alert.UpdatedAt = s.now()
 		if err := tx.SaveAlert(ctx, site.ID, alert); err != nil {
 			return err
 		}
+
 		return tx.AddAlertEvent(ctx, storage.AlertEvent{
 			AlertID: id, Time: alert.UpdatedAt, Event: alerts.EventAcknowledged, Level: alert.Level, By: by, Note: note,
 		})
@@ -133,5 +149,6 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 	if err != nil {
 		return nil, err
 	}
+
 	return s.Alert(ctx, id)
 }

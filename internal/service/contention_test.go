@@ -14,12 +14,14 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	st := newStation(t, "")
 	st.drop(0, 0)
 	st.drop(1, 15)
+
 	// Each query takes 100 ms until the alert is out, so that the crowd would last for minutes.
 	const crowd = 5000
 	ctx, disperse := context.WithCancel(t.Context())
 	var queries, queued sync.WaitGroup
 	var answered atomic.Int64
 	queued.Add(crowd)
+
 	for range crowd {
 		queries.Go(func() {
 			queued.Done()
@@ -29,6 +31,7 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 			})
 		})
 	}
+
 	queued.Wait()
 	st.expect(opened)
 	disperse()
@@ -45,6 +48,7 @@ func (st *station) interrupt(attempts func() int) {
 		places++
 	}
 	defer st.heavy.Release(places)
+
 	for range mostAttempts {
 		ctx, stop := context.WithCancel(st.tb.Context())
 		before := attempts()
@@ -53,9 +57,11 @@ func (st *station) interrupt(attempts func() int) {
 			_, err := st.ProcessSite(ctx, "dam")
 			stopped <- err
 		}()
+
 		for attempts() == before {
 			time.Sleep(5 * time.Millisecond)
 		}
+
 		// The count shows a moment before its statement returns.
 		time.Sleep(20 * time.Millisecond)
 		stop()
@@ -88,5 +94,6 @@ func TestStoppingTheServerDoesNotCountAgainstAFile(t *testing.T) {
 		}
 		return attempts
 	})
+
 	st.expect(opened)
 }

@@ -20,16 +20,19 @@ func (s Source) Convert(opts formats.Options) (converted []byte, warnings []stri
 	if file.Survey == nil {
 		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be converted", s.Name())
 	}
+
 	warnings = file.Survey.Warnings
 	survey, err := guarded(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
 	if err != nil {
 		survey = file.Survey
 		warnings = append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
 	}
+
 	var content bytes.Buffer
 	if err := gama.Write(&content, survey); err != nil {
 		return nil, warnings, problemf(ErrInvalid, "%s: %w", s.Name(), err)
 	}
+
 	return content.Bytes(), warnings, nil
 }
 
@@ -40,8 +43,10 @@ func speltOut(survey *epochs.Survey) (*epochs.Survey, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	hasDatum := slices.ContainsFunc(survey.Points, func(p epochs.SurveyPoint) bool { return max(p.Plan, p.Height) > epochs.Adjusted })
 	s := placed(survey, result.Epoch, !hasDatum)
+
 	// With nothing to spare, gama-local would scale every error by an m0 of zero.
 	s.UseApriori = s.UseApriori || result.Epoch.DOF == 0
 	for p, at := range adjustedPoints(s, result.Epoch) {
@@ -52,6 +57,7 @@ func speltOut(survey *epochs.Survey) (*epochs.Survey, error) {
 			p.Height = epochs.Constrained
 		}
 	}
+
 	return s, nil
 }
 
@@ -70,6 +76,7 @@ func placed(survey *epochs.Survey, e *epochs.Epoch, replace bool) *epochs.Survey
 			p.HasHeight = true
 		}
 	}
+
 	return &s
 }
 
@@ -79,6 +86,7 @@ func adjustedPoints(s *epochs.Survey, e *epochs.Epoch) iter.Seq2[*epochs.SurveyP
 	for _, p := range e.Points {
 		found[p.ID] = p
 	}
+
 	return func(yield func(*epochs.SurveyPoint, epochs.Point) bool) {
 		for i := range s.Points {
 			if !yield(&s.Points[i], found[s.Points[i].ID]) {

@@ -25,6 +25,7 @@ func coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*repor
 	if err != nil {
 		return nil, err
 	}
+
 	kept := *e
 	kept.Points = precision.Points
 	c := report.NewCoordinates(&kept, precision.Cofactors)
@@ -40,10 +41,12 @@ func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choic
 	if err != nil {
 		return nil, err
 	}
+
 	c, err := coordinates(stored.Epoch, stored.Options, stored.Stable)
 	if err != nil {
 		return nil, err
 	}
+
 	c.Site = siteName
 	c.Epoch = &stored.Ref
 	return c, nil
@@ -64,22 +67,26 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 	if err != nil {
 		return nil, err
 	}
+
 	stored := &storedEpoch{Ref: ref(record)}
 	stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll())
 	if err != nil {
 		return nil, err
 	}
+
 	if stored.Options.Datum == compare.Auto {
 		stored.Stable, err = s.stableAt(ctx, site, record, stored.Options)
 		if err != nil {
 			return nil, err
 		}
 	}
+
 	if isLight(stored.Options) {
 		stored.Epoch, err = s.store.LoadColumns(ctx, record, slices.Concat(others, stored.Options.Fixed))
 	} else {
 		stored.Epoch, err = heavily(ctx, s, func() (*epochs.Epoch, error) { return s.store.Load(ctx, record) })
 	}
+
 	return stored, err
 }
 
@@ -91,9 +98,11 @@ func (s *Service) stableAt(ctx context.Context, site storage.Site, record storag
 	if err != nil || other.ID == record.ID {
 		return nil, err
 	}
+
 	result, err := s.compare(ctx, other, record, opts)
 	if err != nil {
 		return nil, err
 	}
+
 	return result.Datum.Fixed, nil
 }

@@ -25,17 +25,20 @@ func (s *Service) deliver(ctx context.Context, channel alerts.Channel, byUser bo
 		if err != nil || !slices.ContainsFunc(waiting, func(d storage.Delivery) bool { return byUser || !d.DueAt.After(s.now()) }) {
 			return err
 		}
+
 		left, err := s.sendRound(ctx, channel, slices.Clone(waiting))
 		sent = len(waiting) - len(left)
 		if err != nil || len(left) == 0 {
 			return err
 		}
+
 		ids := make([]int64, len(left))
 		age := s.now().Sub(left[0].QueuedAt)
 		for i, d := range left {
 			ids[i] = d.ID
 			age = min(age, s.now().Sub(d.QueuedAt))
 		}
+
 		return s.store.PostponeDeliveries(ctx, ids, s.now().Add(backoff(age)))
 	})
 	return sent, err
@@ -52,6 +55,7 @@ func (s *Service) sendRound(ctx context.Context, channel alerts.Channel, untried
 				next = i
 			}
 		}
+
 		delivery := untried[next]
 		untried = slices.Delete(untried, next, next+1)
 		var some, all bool
@@ -59,6 +63,7 @@ func (s *Service) sendRound(ctx context.Context, channel alerts.Channel, untried
 		if !all {
 			left = append(left, delivery)
 		}
+
 		failures++
 		if some {
 			failures = 0
@@ -74,11 +79,13 @@ func (s *Service) attempt(ctx context.Context, channel alerts.Channel, delivery 
 	if err != nil {
 		return false, false, err
 	}
+
 	reached, failure := channel.Send(ctx, message, delivery.Reached)
 	if failure == nil {
 		s.log.Info().Str("channel", channel.Name).Str("id", message.ID).Msg("message delivered")
 		return true, true, s.store.MarkDelivered(ctx, delivery.ID, s.now())
 	}
+
 	s.log.Warn().Str("channel", channel.Name).Str("id", message.ID).Int("attempt", delivery.Attempts+1).Err(failure).Msg("a message could not be delivered")
 	return len(reached) > len(delivery.Reached), false, s.store.MarkUndelivered(ctx, delivery.ID, failure.Error(), reached)
 }
@@ -93,6 +100,7 @@ func (s *Service) Discard(ctx context.Context, channel string) (*report.Discarde
 		}
 		return err
 	})
+
 	return discarded, err
 }
 
@@ -120,6 +128,7 @@ func (s *Service) deliveryWarnings(ctx context.Context) ([]string, error) {
 			warnings = append(warnings, waiting+"; is monitor serve running?")
 		}
 	}
+
 	return warnings, err
 }
 
@@ -132,12 +141,14 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 	if len(channels) == 0 {
 		return nil, problemf(ErrInvalid, "no channel is configured: add [[channels]] to the configuration")
 	}
+
 	link := cfg.URL()
 	const title = "[TEST] monitor can reach this channel"
 	message := alerts.Message{
 		Time: time.Now().UTC(), Level: alerts.Notice, Alerts: []alerts.Change{}, Context: alerts.Context{Link: link},
 		Title: title, Text: title + "\n\nThis is only a test. Nothing has moved.\n" + link,
 	}
+
 	tests := &report.ChannelTests{Warnings: []string{}}
 	for _, channel := range channels {
 		test := report.ChannelTest{Name: channel.Name, Delivered: true}
@@ -148,5 +159,6 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 		}
 		tests.Channels = append(tests.Channels, test)
 	}
+
 	return tests, nil
 }

@@ -28,9 +28,11 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 		refused = append(refused, m.ID)
 		return true
 	}
+
 	for day, mm := range []float64{0, 15, 0, 15} {
 		st.drop(day, mm)
 	}
+
 	st.expect("")
 	list := st.alerts()
 	wantWords(t, list.Warnings[0], "Channel webhook has 3 messages undelivered", "503")
@@ -43,15 +45,18 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 		st.advance(time.Minute / 6)
 		must(st.deliver(t.Context(), st.config.Channels[0], false))
 	}
+
 	if rounds := len(refused) / 2; rounds < 8 || rounds > 12 {
 		t.Errorf("%d rounds in ten minutes", rounds)
 	}
+
 	st.refuse = nil
 	st.advance(5 * time.Minute)
 	must(st.deliver(t.Context(), st.config.Channels[0], false))
 	if st.heard[0].ID != refused[0] {
 		t.Error("a message changed its id")
 	}
+
 	st.expect(opened + " | " + resolved + " | " + opened)
 	if len(st.alerts().Warnings) > 0 || strings.Contains(log.String(), "hush") || !strings.Contains(log.String(), "503") {
 		t.Errorf("warnings %v, and the log:\n%s", st.alerts().Warnings, &log)
@@ -66,6 +71,7 @@ func TestRefusedMessagesHoldUpNoOthers(t *testing.T) {
 		st.write(name, []byte("nonsense"))
 		st.expect("")
 	}
+
 	st.drop(0, 0)
 	st.drop(1, 15)
 	st.drop(2, 0)
@@ -78,6 +84,7 @@ func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {
 	st.check(st.store.QueueDelivery(t.Context(), "mail", alerts.Message{ID: "one", Time: st.now()}))
 	waiting := must(st.store.WaitingDeliveries(t.Context(), "mail"))
 	st.check(st.store.MarkUndelivered(t.Context(), waiting[0].ID, "another was refused", []string{"<duty@example.org>"}))
+
 	// No server is needed once the refused address has been taken off the list.
 	channel := alerts.Channel{Name: "mail", From: "monitor@example.org", To: alerts.Recipients{"duty@example.org"}, SMTP: strings.TrimPrefix(strings.TrimSuffix(st.hook, "/hush"), "http://")}
 	if sent := must(st.deliver(t.Context(), channel, true)); sent != 1 {
@@ -121,9 +128,11 @@ func TestDemoWakesNobody(t *testing.T) {
 	if st.alerts().Total == 0 {
 		t.Error("the demonstration raises no alert")
 	}
+
 	// A configuration that knows nothing of the site ends its alerts.
 	must(st.SetBaseline(t.Context(), "demo", latest))
 	st.expect("")
+
 	// One that names it opens alarms, and would remind of them.
 	must(st.SetBaseline(t.Context(), "demo", "1"))
 	st.config.Sites["demo"] = config.Site{Rules: []alerts.Rule{{Level: alerts.Alarm}}}
@@ -133,6 +142,7 @@ func TestDemoWakesNobody(t *testing.T) {
 	if st.alerts().Alerts[0].Level != alerts.Alarm {
 		t.Errorf("no alarm is open: %+v", st.alerts().Alerts[0])
 	}
+
 	added := must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
 	wantWords(t, strings.Join(added.Warnings, " "), "its alerts are sent to nobody")
 	st.expect("")
@@ -143,10 +153,12 @@ func TestRealSiteNamedDemoAlertsAndTakesNoSimulation(t *testing.T) {
 	st := newStation(t, "[sites.demo-2]\ninbox = 'inbox-2'")
 	st.check(os.Mkdir(st.path("../inbox-2"), 0o700))
 	must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+
 	for _, seed := range []uint64{1, 2} {
 		_, err := st.Demo(t.Context(), seed)
 		wantProblem(t, err, ErrConflict, "is in use for real surveys")
 	}
+
 	st.expect(opened)
 }
 
@@ -163,6 +175,7 @@ func TestAlertAndMessageAreStoredTogether(t *testing.T) {
 		}
 		return crash
 	})
+
 	st.expect("")
 	if !errors.Is(err, crash) || st.alerts().Total != 0 {
 		t.Errorf("%v left %d alerts", err, st.alerts().Total)
@@ -177,6 +190,7 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 	if _, due := st.scanDue(st.stored()); due {
 		t.Error("a run is due straight after one")
 	}
+
 	st.drop(0, 0)
 	st.drop(1, 15)
 	st.advance(366 * 24 * time.Hour)
@@ -193,6 +207,7 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 			t.Errorf("the receiver heard %q, want %q", got, want)
 		}
 	}
+
 	await(opened)
 	importDays(t, st.Service, 2)
 	await(resolved)

@@ -42,6 +42,7 @@ func isSimulated(ctx context.Context, store *storage.Store, site storage.Site) (
 	} else if err != nil {
 		return false, err
 	}
+
 	var settings storedSettings
 	// An export's settings may be any JSON. What is not understood must not silence a site.
 	return json.Unmarshal(first.Settings, &settings) == nil && settings.Simulated, nil
@@ -53,18 +54,21 @@ func (s *Service) checkFreeForDemo(ctx context.Context, name string) error {
 	if s.Settings(name).Inbox != "" {
 		return taken
 	}
+
 	site, err := s.store.Site(ctx, name)
 	if errors.Is(err, storage.ErrNotFound) {
 		return nil
 	} else if err != nil {
 		return err
 	}
+
 	if simulated, err := isSimulated(ctx, s.store, site); err != nil || simulated {
 		return err
 	}
 	if total, _, err := s.store.CountEpochs(ctx, site.ID); err != nil || total == 0 {
 		return err
 	}
+
 	return taken
 }
 
@@ -74,6 +78,7 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 	if err := s.checkFreeForDemo(ctx, site); err != nil {
 		return nil, err
 	}
+
 	dam := simulate.Dam(seed)
 	sources := make([]Source, len(dam.Surveys))
 	for i, survey := range dam.Surveys {
@@ -83,12 +88,14 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 		}
 		sources[i] = Source{{Name: "simulated-" + survey.Time.Format("2006-01-02") + ".gkf", Content: content.Bytes()}}
 	}
+
 	// The user's settings are left out, so that it shows the same everywhere.
 	quiet := New(s.store, &config.Config{Sites: map[string]config.Site{site: settings}}, zerolog.Nop(), s.version)
 	imported, err := quiet.Import(ctx, site, sources, ImportOptions{simulated: true})
 	if err != nil {
 		return nil, err
 	}
+
 	if _, err := quiet.ProcessSite(ctx, site); err != nil {
 		return nil, err
 	}
@@ -97,23 +104,28 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 	compared := func(choice config.Choice) (*report.Comparison, error) {
 		return quiet.Displacements(ctx, site, Query{fmt.Sprint(imported.Epochs[0].Number), fmt.Sprint(imported.Epochs[last].Number), choice})
 	}
+
 	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}, Warnings: []string{}}
 	demo.Automatic, err = compared(config.Choice{Reference: []string{"*"}})
 	if err != nil {
 		return nil, err
 	}
+
 	sound := slices.DeleteFunc(slices.Clone(dam.Reference), func(id string) bool { return id == dam.Slipped })
 	demo.Good, err = compared(config.Choice{Fixed: sound[:2]})
 	if err != nil {
 		return nil, err
 	}
+
 	demo.Bad, err = compared(config.Choice{Fixed: []string{dam.Slipped, sound[0]}})
 	if err != nil {
 		return nil, err
 	}
+
 	for i, point := range dam.Truth[0] {
 		d := dam.Displacement(i, 0, last)
 		demo.Truth[point.ID] = [3]float64{1000 * d[0], 1000 * d[1], 1000 * d[2]}
 	}
+
 	return demo, nil
 }

@@ -30,6 +30,7 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 	if err != nil {
 		return nil, err
 	}
+
 	file, err := s.Parse(opts.Reading.Options)
 	if err != nil {
 		return nil, err
@@ -37,6 +38,7 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 	if file.Survey == nil && opts.Ties > adjust.TiesFree {
 		return nil, s.errAdjusted(opts.Ties)
 	}
+
 	var candidates *epochs.Survey
 	if more != nil {
 		candidates, err = more.survey(opts.Reading.Options, "added")
@@ -44,12 +46,14 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 			return nil, err
 		}
 	}
+
 	d := &design{survey: file.Survey, epoch: file.Epoch, how: opts.adjustment(), datum: datum}
 	d.how.Design = true
 	r, err := guarded(func() (*report.Design, error) { return d.run(candidates, target) })
 	if err != nil {
 		return nil, err
 	}
+
 	r.Source = filepath.Base(s.Name())
 	return r, nil
 }
@@ -63,19 +67,23 @@ func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err
 		d.epoch = d.result.Epoch
 		d.how.Ties = d.result.Ties
 	}
+
 	r, err = d.report()
 	if err != nil {
 		return nil, err
 	}
+
 	if more != nil {
 		r, err = d.extend(r, more, target)
 		if err != nil {
 			return nil, err
 		}
 	}
+
 	if target > 0 {
 		r.Judge(target)
 	}
+
 	return r, nil
 }
 
@@ -86,6 +94,7 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 		d.datum.Datum = compare.Fixed
 		d.datum.Fixed = before.Datum.Fixed
 	}
+
 	goal := accuracy.DesignOptions{Datum: accuracy.Datum{Fixed: d.datum.Fixed, Free: d.datum.Free}, Ignore: d.datum.Ignore, Adjustment: d.how}
 	var candidates []accuracy.Candidate
 	met := false
@@ -101,10 +110,12 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 	if err != nil {
 		return nil, err
 	}
+
 	r, err = d.report()
 	if err != nil {
 		return nil, err
 	}
+
 	r.Extend(before, filepath.Base(more.Source), candidates, met)
 	return r, nil
 }
@@ -117,10 +128,12 @@ func (d *design) add(more *epochs.Survey) (err error) {
 		if err != nil {
 			return err
 		}
+
 		result, err := adjust.Adjust(joint, d.how)
 		if err != nil {
 			return err
 		}
+
 		// New points must not come to carry the datum, or the errors before and after would not compare.
 		joined := func(id string) bool { return !slices.Contains(d.result.DatumPoints, id) }
 		if d.datum.Datum != compare.Given || !slices.ContainsFunc(result.DatumPoints, joined) {
@@ -128,8 +141,10 @@ func (d *design) add(more *epochs.Survey) (err error) {
 			d.epoch = result.Epoch
 			return nil
 		}
+
 		d.result.Residuals = result.Residuals
 	}
+
 	d.epoch, err = accuracy.Add(d.epoch, more, d.how)
 	return err
 }
@@ -139,6 +154,7 @@ func (d *design) report() (*report.Design, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	kept := *d.epoch
 	kept.Points = precision.Points
 	r := report.NewDesign(&kept, precision.Cofactors)
@@ -148,6 +164,7 @@ func (d *design) report() (*report.Design, error) {
 		r.Holding = report.NewHolding(precision.Datum, d.result.Ties.String(), d.result.Datum)
 		r.Observations = report.NewReliability(d.result.Residuals)
 	}
+
 	// Two such surveys are compared. An empty analysis spares the search for what moved, since nothing has.
 	twice, err := compare.Switch(d.epoch, d.epoch, d.comparison(), &compare.Analysis{})
 	if err != nil {
@@ -155,6 +172,7 @@ func (d *design) report() (*report.Design, error) {
 	} else {
 		r.SetDetectable(twice)
 	}
+
 	return r, nil
 }
 
@@ -165,11 +183,13 @@ func (d *design) comparison() compare.Options {
 	if opts.Datum != compare.Given || d.result == nil || e.Quality.Defect == 0 {
 		return opts
 	}
+
 	own := opts
 	own.Datum = compare.Fixed
 	own.Fixed = d.result.DatumPoints
 	if found, err := findDatum(e, own, nil); err == nil && found.Transform.Defect() == e.Quality.Defect {
 		return own
 	}
+
 	return opts
 }

@@ -39,10 +39,12 @@ func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *st
 	if err != nil {
 		return nil, err
 	}
+
 	st.site, err = s.site(ctx, siteName)
 	if err != nil {
 		return nil, err
 	}
+
 	st.first, st.last, err = s.selectEnds(ctx, st.site, q.From, q.To)
 	return st, err
 }
@@ -65,16 +67,19 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	if err != nil {
 		return nil, err
 	}
+
 	result, err := s.compare(ctx, st.first, st.last, st.opts)
 	if err != nil {
 		return nil, err
 	}
+
 	comparison := newComparison(st.span(), result)
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
 			comparison.Warnings = append(comparison.Warnings, fmt.Sprintf("Epoch %d is excluded, and is used here only because it was named.", r.Number))
 		}
 	}
+
 	if len(st.choice.Groups) > 0 {
 		groups, err := keep(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i Interval) (groupTests, error) {
 			return i.testGroups(st.opts, st.choice.Groups), nil
@@ -84,6 +89,7 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		}
 		groups.addTo(comparison)
 	}
+
 	return comparison, nil
 }
 
@@ -102,10 +108,12 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 			return compare.Compare(i.Old, i.New, opts)
 		})
 	}
+
 	analysis, err := s.analysis(ctx, first, last, opts)
 	if err != nil {
 		return nil, err
 	}
+
 	return holding(ctx, s.switching, func() (*compare.Result, error) { return s.switchDatum(ctx, first, last, opts, analysis) })
 }
 
@@ -116,10 +124,12 @@ func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, o
 		before, err = s.store.LoadColumns(ctx, first, opts.Fixed)
 		return err
 	})
+
 	after, err := s.store.LoadColumns(ctx, last, opts.Fixed)
 	if err := cmp.Or(loading.Wait(), err); err != nil {
 		return nil, err
 	}
+
 	return guarded(func() (*compare.Result, error) { return compare.Switch(before, after, opts, analysis) })
 }
 
@@ -129,12 +139,14 @@ func (s *Service) Pairs(ctx context.Context, siteName string, q Query, limit int
 	if err != nil {
 		return nil, err
 	}
+
 	pairs, err := keep(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i Interval) (*report.Pairs, error) {
 		return i.Pairs(st.choice, limit)
 	})
 	if err != nil {
 		return nil, err
 	}
+
 	pairs.Span = st.span()
 	return pairs, nil
 }
@@ -145,6 +157,7 @@ func (s *Service) Change(ctx context.Context, siteName string, q Query, kind str
 	if err != nil {
 		return nil, err
 	}
+
 	return heavily(ctx, s, func() (*report.Change, error) {
 		interval, err := loadInterval(ctx, s.store, st.first, st.last)
 		if err != nil {

@@ -41,18 +41,22 @@ func (s *Service) Epochs(ctx context.Context, siteName string, page storage.Page
 	if err != nil {
 		return nil, err
 	}
+
 	records, err := s.store.Epochs(ctx, site.ID, page)
 	if err != nil {
 		return nil, err
 	}
+
 	base, err := baselineID(ctx, s.store, site)
 	if err != nil {
 		return nil, err
 	}
+
 	list := &report.Epochs{Site: siteName, Epochs: make([]report.Epoch, len(records)), Warnings: []string{}}
 	for i := range records {
 		list.Epochs[i] = describe(records[i], base)
 	}
+
 	list.Total, _, err = s.store.CountEpochs(ctx, site.ID)
 	return list, err
 }
@@ -131,28 +135,34 @@ func (s *Service) amend(ctx context.Context, siteName, epoch string, change func
 	if err != nil {
 		return nil, err
 	}
+
 	var before int64
 	err = s.withSite(ctx, siteName, func(tx *storage.Store, site storage.Site) error {
 		record, err = tx.EpochByNumber(ctx, site.ID, record.Number)
 		if err != nil {
 			return err
 		}
+
 		before, err = baselineID(ctx, tx, site)
 		if err != nil {
 			return err
 		}
+
 		if err := change(tx, site, record); err != nil {
 			return err
 		}
+
 		return tx.JudgeLatestAgain(ctx, site.ID)
 	})
 	if err != nil {
 		return nil, err
 	}
+
 	amended, err := s.Epoch(ctx, siteName, fmt.Sprint(record.Number))
 	if err == nil && amended.Excluded && before == record.ID {
 		amended.Warnings = append(amended.Warnings, "This was the baseline. Displacements now start from the earliest epoch left.")
 	}
+
 	return amended, err
 }
 

@@ -55,15 +55,18 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	if err != nil {
 		return nil, err
 	}
+
 	records, err := s.store.Epochs(ctx, site.ID, storage.Page{})
 	if err != nil {
 		return nil, err
 	}
+
 	if old, err := readManifest(dir); err == nil && old.Site != siteName {
 		return nil, problemf(ErrConflict, "%s holds an export of site %s: choose another folder", dir, old.Site)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
+
 	slices.SortFunc(records, func(a, b storage.Record) int { return a.Number - b.Number })
 	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records), Warnings: []string{}}}
 	m := manifest{Format: manifestFormat, Site: siteName}
@@ -77,10 +80,12 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 			m.Baseline = r.Number
 		}
 	}
+
 	content, err := toml.Marshal(m)
 	if err != nil {
 		return nil, err
 	}
+
 	return &out.Export, out.write(manifestName, content)
 }
 
@@ -105,17 +110,21 @@ func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Re
 		SourceFormat: r.SourceFormat, TimeSource: r.TimeSource, Settings: string(r.Settings), ProgramVersion: r.ProgramVersion,
 		ImportedAt: r.ImportedAt, Excluded: r.Excluded, ExclusionNote: r.ExclusionNote,
 	}
+
 	stale := path.Join("excluded", name)
 	if r.Excluded {
 		entry.File, stale = stale, name
 	}
+
 	if err := os.Remove(filepath.Join(x.Folder, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return entry, err
 	}
+
 	e, err := store.Load(ctx, r)
 	if err != nil {
 		return entry, err
 	}
+
 	var content bytes.Buffer
 	if err := epochfile.Write(&content, e); err != nil {
 		return entry, err
@@ -123,6 +132,7 @@ func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Re
 	if err := x.write(entry.File, content.Bytes()); err != nil {
 		return entry, err
 	}
+
 	files, err := store.Files(ctx, r.ID)
 	for n, file := range files {
 		base := filepath.Base(file.Name)
@@ -134,5 +144,6 @@ func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Re
 			return entry, err
 		}
 	}
+
 	return entry, err
 }

@@ -38,6 +38,7 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	dir := t.TempDir()
 	eventfulSite(t, source)
 	must(source.Export(t.Context(), "dam", dir))
+
 	for range 2 {
 		must(target.Restore(t.Context(), "dam", dir))
 		if got, want := answers(t, target), answers(t, source); got != want {
@@ -59,15 +60,18 @@ func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	dump := filepath.Join(t.TempDir(), "dump")
 	source := openService(t, from)
 	eventfulSite(t, source)
+
 	for _, command := range [][]string{{"pg_dump", "--format=custom", "--file", dump, from}, {"pg_restore", "--no-owner", "--dbname", to, dump}} {
 		if output, err := exec.CommandContext(t.Context(), pgtest.Program(t, command[0]), command[1:]...).CombinedOutput(); err != nil {
 			t.Fatalf("%s: %v: %s", command[0], err, output)
 		}
 	}
+
 	target := openService(t, to)
 	if got, want := answers(t, target), answers(t, source); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
+
 	importDays(t, target, 20)
 	wantSpan(t, target, Query{}, 1, 7)
 }

@@ -28,6 +28,7 @@ func (s Source) Check(reading config.Reading, factor float64) (*report.FieldChec
 	if err != nil {
 		return nil, err
 	}
+
 	return guarded(func() (*report.FieldCheck, error) {
 		how := reading.Adjustment()
 		found, err := accuracy.Check(survey, accuracy.CheckOptions{Factor: factor, Curvature: how.Curvature, Refraction: how.Refraction})
@@ -44,6 +45,7 @@ func (s Source) Ties(opts AdjustOptions, shrinkage float64) (*report.Ties, error
 	if err != nil {
 		return nil, err
 	}
+
 	return guarded(func() (*report.Ties, error) {
 		study, err := accuracy.StudyTies(survey, opts.adjustment(), shrinkage)
 		if err != nil {

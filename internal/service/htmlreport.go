@@ -26,6 +26,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	if err != nil {
 		return nil, err
 	}
+
 	// An epoch that arrives now must not get into one part of the report and miss another.
 	q.From = strconv.Itoa(c.From.Number)
 	q.To = strconv.Itoa(c.To.Number)
@@ -34,11 +35,13 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	if err != nil {
 		return nil, err
 	}
+
 	r.Alerts = unresolved.Alerts
 	r.Warnings = unresolved.Warnings
 	if err := s.listSources(ctx, r, q); err != nil {
 		return nil, err
 	}
+
 	points, err := matchingPoints(c, patterns)
 	switch {
 	case err != nil:
@@ -48,11 +51,13 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	case len(points) == 0:
 		points, r.SeriesNote = movedMost(c)
 	}
+
 	r.Series, err = s.seriesOf(ctx, siteName, points, q)
 	if isProblem(err) {
 		r.Warnings = append(r.Warnings, "There are no series: "+err.Error()+".")
 		err = nil
 	}
+
 	return r, err
 }
 
@@ -62,10 +67,12 @@ func (s *Service) listSources(ctx context.Context, r *htmlreport.Report, q Query
 	if err != nil {
 		return err
 	}
+
 	between, err := s.store.EpochsBetween(ctx, st.site.ID, st.first.Header.Time, st.last.Header.Time, 0)
 	if err != nil {
 		return err
 	}
+
 	between = slices.DeleteFunc(between, func(e storage.Record) bool { return e.ID == st.first.ID || e.ID == st.last.ID })
 	r.MoreEpochs = max(0, len(between)+2-reportEpochs)
 	for _, record := range slices.Concat([]storage.Record{st.first}, between[r.MoreEpochs:], []storage.Record{st.last}) {
@@ -75,6 +82,7 @@ func (s *Service) listSources(ctx context.Context, r *htmlreport.Report, q Query
 		}
 		r.Epochs = append(r.Epochs, *epoch)
 	}
+
 	return nil
 }
 
@@ -84,11 +92,13 @@ func matchingPoints(c *report.Comparison, patterns []string) (ids []string, err 
 			ids = append(ids, c.Points[i].ID)
 		}
 	}
+
 	for _, pattern := range patterns {
 		if !slices.ContainsFunc(ids, func(id string) bool { return epochs.Matches([]string{pattern}, id) }) {
 			return nil, problemf(ErrInvalid, "%q matches no point that is compared, so it has no series", pattern)
 		}
 	}
+
 	return ids, nil
 }
 
@@ -104,9 +114,11 @@ func movedMost(c *report.Comparison) (ids []string, note string) {
 		count = 3
 		note = "No movement is significant; these points have the largest displacements."
 	}
+
 	slices.SortStableFunc(points, func(a, b report.Displacement) int { return cmp.Compare(b.Total, a.Total) })
 	for i := range min(count, len(points)) {
 		ids = append(ids, points[i].ID)
 	}
+
 	return ids, note
 }

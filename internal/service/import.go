@@ -51,6 +51,7 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []Source,
 	if opts.Time != "" && len(sources) > 1 {
 		return nil, problemf(ErrInvalid, "one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
 	}
+
 	arrivals := make([]*arrival, len(sources))
 	for i, source := range sources {
 		var err error
@@ -59,6 +60,7 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []Source,
 			return nil, err
 		}
 	}
+
 	slices.SortStableFunc(arrivals, func(a, b *arrival) int { return a.epoch.Time.Compare(b.epoch.Time) })
 	return s.importing(ctx, siteName, func(in *intake) error {
 		for _, a := range arrivals {
@@ -78,18 +80,22 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 	if err != nil {
 		return nil, err
 	}
+
 	a := &arrival{epoch: loaded.Epoch, files: slices.Clone(source)}
 	for i := range a.files {
 		a.files[i].Name = filepath.Base(a.files[i].Name)
 	}
+
 	a.draft.Origin = storage.Origin{
 		SourceName: a.files[0].Name, SourceSHA256: source.sum(), SourceFormat: loaded.File.Format,
 		TimeSource: loaded.File.TimeSource, ProgramVersion: s.version, ImportedAt: s.now(),
 	}
+
 	a.draft.Settings, err = json.Marshal(storedSettings{reading, opts.simulated})
 	if err != nil {
 		return nil, err
 	}
+
 	if opts.Time != "" {
 		dates, _ := reading.Dates() // Load has validated them.
 		a.epoch.Time, err = dates.Parse(opts.Time)
@@ -98,11 +104,13 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 		}
 		a.draft.TimeSource = "the user"
 	}
+
 	a.epoch.Time = a.epoch.Time.Truncate(time.Microsecond)
 	if a.epoch.Time.IsZero() {
 		cause := cmp.Or(loaded.File.TimeError, errors.New("it has no time: give one with --time, or put a date such as 2025-06-30 in its name"))
 		a.undated = problemf(ErrInvalid, "%s: %w", source.Name(), cause)
 	}
+
 	return a, nil
 }
 
@@ -118,29 +126,35 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 	if err := config.ValidateSiteName(siteName); err != nil {
 		return nil, invalid(err)
 	}
+
 	in := &intake{now: s.now(), result: &report.Import{Site: siteName, Epochs: []report.Imported{}, Warnings: []string{}}}
 	err := s.store.Transact(ctx, func(tx *storage.Store) (err error) {
 		if err := tx.AddSite(ctx, siteName, in.now); err != nil {
 			return err
 		}
+
 		in.tx = tx
 		in.site, err = tx.LockSite(ctx, siteName)
 		if err != nil {
 			return err
 		}
+
 		if err := work(in); err != nil {
 			return err
 		}
+
 		if simulated, err := isSimulated(ctx, tx, in.site); err != nil {
 			return err
 		} else if simulated {
 			in.warnf(simulatedNote, siteName)
 		}
+
 		return in.markBaseline(ctx)
 	})
 	if err != nil {
 		return nil, err
 	}
+
 	return in.result, nil
 }
 
@@ -158,13 +172,16 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 		a.draft.TimeSource = twin.TimeSource
 		a.undated = nil
 	}
+
 	if a.undated != nil {
 		return twin, a.undated
 	}
+
 	same, err := in.tx.EpochsAt(ctx, in.site.ID, a.epoch.Time)
 	if err != nil {
 		return twin, err
 	}
+
 	if len(same) > 0 && !same[0].Excluded && !replace {
 		if bytes.Equal(same[0].Fingerprint, storage.Fingerprint(a.epoch)) {
 			return in.passOver(a, same[0]), nil
@@ -172,6 +189,7 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 		return twin, problemf(ErrConflict, "%s: its time, %s, is already that of epoch %d (%s); give it its own time, or use --replace",
 			name, report.When(a.epoch.Time), same[0].Number, same[0].SourceName)
 	}
+
 	return in.store(ctx, a, append(same, twin))
 }
 
@@ -184,22 +202,27 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		if other.ID == 0 || other.Excluded || other.ID == replaced {
 			continue
 		}
+
 		if err := in.tx.SetExcluded(ctx, other.ID, true, "replaced by "+name); err != nil {
 			return record, err
 		}
+
 		wasBaseline = wasBaseline || other.ID == in.site.BaselineID
 		replaced = other.ID
 		in.warnf("%s replaces epoch %d, which is now excluded.", name, other.Number)
 	}
+
 	a.draft.SiteID = in.site.ID
 	record, err = in.tx.AddEpoch(ctx, a.draft, a.epoch, a.files)
 	if err != nil {
 		return record, err
 	}
+
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(record, 0)})
 	for _, warning := range a.epoch.Warnings {
 		in.warnf("%s: %s", name, warning)
 	}
+
 	if a.epoch.Time.After(in.now.Add(24 * time.Hour)) {
 		in.warnf("%s is dated %s, which is in the future.", name, report.When(a.epoch.Time))
 	}
@@ -209,6 +232,7 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 	if err == nil && replaced != 0 {
 		err = in.tx.JudgeLatestAgain(ctx, in.site.ID)
 	}
+
 	return record, err
 }
 

@@ -46,11 +46,13 @@ func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
 	source := simulatedSource(t, 0, nil)
 	var group sync.WaitGroup
 	duplicate := make([]bool, 6)
+
 	for n := range duplicate {
 		group.Go(func() {
 			duplicate[n] = must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{})).Epochs[0].Duplicate
 		})
 	}
+
 	group.Wait()
 	if stored := slices.DeleteFunc(duplicate, func(d bool) bool { return d }); len(stored) != 1 || len(storedEpochs(t, s)) != 1 {
 		t.Errorf("%d imports stored it, as %d epochs", len(stored), len(storedEpochs(t, s)))
@@ -70,6 +72,7 @@ func TestABadFileAmongSeveralStoresNothing(t *testing.T) {
 	clash := simulatedSource(t, 0, map[string]float64{"P1": 5})
 	cut[0].Content = cut[0].Content[:2000]
 	undated[0].Name = "survey.gkf"
+
 	for _, c := range []struct {
 		source Source
 		kind   error
@@ -99,6 +102,7 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 	if excluded := must(s.Exclude(t.Context(), "dam", "baseline", "")); len(excluded.Warnings) != 1 {
 		t.Errorf("excluding the baseline warns %q", excluded.Warnings)
 	}
+
 	wantSpan(t, s, Query{}, 3, 2)
 
 	for selector, words := range map[string]string{"9": "no epoch 9", "2025-03-01": "no epoch at 2025-03-01"} {
@@ -127,6 +131,7 @@ func TestRejectedObservationsStayWithTheEpoch(t *testing.T) {
 	if len(stored.Quality.Rejected) != 1 || !reflect.DeepEqual(stored.Quality, imported.Epochs[0].Quality) {
 		t.Fatalf("stored %+v, imported %+v", stored.Quality, imported.Epochs[0].Quality)
 	}
+
 	importDays(t, s, 1)
 	if warnings := must(s.Displacements(t.Context(), "dam", Query{})).Warnings; !strings.Contains(strings.Join(warnings, ""), stored.Quality.Rejected[0].Observation) {
 		t.Errorf("the comparison hides it: %q", warnings)

@@ -45,9 +45,11 @@ func (s *Service) scanInbox(ctx context.Context, site storage.Site, byUser bool,
 	if !byUser {
 		sc.grace = serverGrace
 	}
+
 	if err := sc.recall(ctx); err != nil {
 		return err
 	}
+
 	entries, unreadable := listInbox(sc.settings.Inbox)
 	if err := sc.importNew(ctx, entries); err != nil {
 		return err
@@ -55,6 +57,7 @@ func (s *Service) scanInbox(ctx context.Context, site storage.Site, byUser bool,
 	if err := s.alertFailures(ctx, site, sc.failures(entries, unreadable), unreadable == nil); err != nil || pass.Waiting > 0 {
 		return err
 	}
+
 	return s.store.MarkScanned(ctx, site.ID, started)
 }
 
@@ -64,12 +67,14 @@ func (sc *scan) recall(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	sc.circumstances = digest(sc.version, sc.settings.Reading, excluded)
 	files, err := sc.store.InboxFiles(ctx, sc.site.ID)
 	sc.seen = make(map[string]storage.InboxFile, len(files))
 	for _, file := range files {
 		sc.seen[file.Name] = file
 	}
+
 	return err
 }
 
@@ -95,11 +100,13 @@ func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
 			wait = max(wait, time.Until(entry.modified.Add(sc.settings.SettleTime())))
 		}
 	}
+
 	select {
 	case <-ctx.Done():
 		return ctx.Err()
 	case <-time.After(min(wait, longestWait)):
 	}
+
 	for _, entry := range fresh {
 		if entry.beingWritten(sc.settings.SettleTime()) || entry.changed() {
 			sc.pass.Waiting++
@@ -107,6 +114,7 @@ func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
 			return fmt.Errorf("%s: %w", entry.name, err)
 		}
 	}
+
 	return nil
 }
 
@@ -115,6 +123,7 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 	if err := sc.countAttempt(ctx, entry); err != nil {
 		return err
 	}
+
 	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.now()}
 	source, err := ReadSource(entry.paths[0])
 	unfinished := entry.changed()
@@ -128,18 +137,21 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 		}
 		unfinished = entry.age() < sc.grace
 	}
+
 	if unfinished {
 		sc.pass.Waiting++
 		file.Signature = ""
 		file.Failure = before.Failure
 		return sc.save(ctx, file)
 	}
+
 	// Access may be mended without the file changing, so one that could not be opened is tried each time.
 	file.Failure = err.Error()
 	file.Signature = entry.signature + sc.circumstances
 	if source == nil {
 		file.Signature = ""
 	}
+
 	sc.pass.Failed++
 	sc.log.Warn().Str("site", sc.site.Name).Msg(file.Failure)
 	return sc.save(ctx, file)
@@ -153,12 +165,14 @@ func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
 		file.Signature = entry.signature + sc.circumstances
 		file.Attempts = 0
 	}
+
 	file.Name = entry.name
 	file.SeenAt = sc.now()
 	file.Attempts++
 	if file.Attempts >= mostAttempts {
 		file.Failure = entry.name + ": its import was cut short several times, perhaps for lack of memory, and is tried again each hour"
 	}
+
 	return sc.save(ctx, file)
 }
 
@@ -173,29 +187,35 @@ func (sc *scan) importSource(ctx context.Context, source Source, file storage.In
 	if err != nil {
 		return err
 	}
+
 	result, err := sc.importing(ctx, sc.site.Name, func(in *intake) error {
 		replace, err := in.corrects(ctx, a, file.Epoch)
 		if err != nil {
 			return err
 		}
+
 		record, err := in.add(ctx, a, replace)
 		if err != nil {
 			return err
 		}
+
 		file.Epoch = record.Number
 		return in.tx.SaveInboxFile(ctx, sc.site.ID, file)
 	})
 	if err != nil {
 		return err
 	}
+
 	sc.seen[file.Name] = file
 	for _, warning := range result.Warnings {
 		sc.log.Warn().Str("site", sc.site.Name).Msg(warning)
 	}
+
 	if !result.Epochs[0].Duplicate {
 		sc.pass.Imported++
 		sc.log.Info().Str("site", sc.site.Name).Str("file", file.Name).Int("epoch", file.Epoch).Msg("epoch stored")
 	}
+
 	return nil
 }
 
@@ -205,14 +225,17 @@ func (in *intake) corrects(ctx context.Context, a *arrival, made int) (bool, err
 	if made == 0 {
 		return false, nil
 	}
+
 	earlier, err := in.tx.EpochByNumber(ctx, in.site.ID, made)
 	if err != nil || earlier.Excluded || !earlier.Header.Time.Equal(a.epoch.Time) || bytes.Equal(earlier.Fingerprint, storage.Fingerprint(a.epoch)) {
 		return false, err
 	}
+
 	twin, err := in.tx.EpochBySource(ctx, in.site.ID, a.draft.SourceSHA256)
 	if errors.Is(err, storage.ErrNotFound) {
 		return true, nil
 	}
+
 	return twin.Excluded, err
 }
 
@@ -225,15 +248,18 @@ func (sc *scan) failures(entries []inboxEntry, unreadable error) (findings []ale
 			Subject: alerts.Subject{Kind: alerts.Failed, File: file}, Level: sc.settings.Silence(), Message: strings.ToValidUTF8(message, "\uFFFD"),
 		})
 	}
+
 	for _, entry := range entries {
 		if failure := sc.seen[entry.name].Failure; failure != "" {
 			fail(entry.name, fmt.Sprintf("A file in the inbox could not be imported: %s.", failure))
 		}
 	}
+
 	if unreadable != nil {
 		fail(wholeInbox, fmt.Sprintf("The inbox cannot be read: %v.", unreadable))
 		sc.log.Warn().Str("site", sc.site.Name).Err(unreadable).Msg("the inbox cannot be read")
 	}
+
 	return findings
 }
 

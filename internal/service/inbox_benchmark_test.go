@@ -27,6 +27,7 @@ func BenchmarkInboxToAlert(b *testing.B) {
 			day++
 		}
 	}
+
 	arrive(1)
 	st.expect("")
 	st.repeatFirstEpoch(stored)
@@ -63,17 +64,21 @@ func (st *station) repeatFirstEpoch(count int) {
 	ctx := st.tb.Context()
 	conn := must(pgx.Connect(ctx, st.database))
 	defer conn.Close(ctx)
+
 	must(conn.Exec(ctx, fmt.Sprintf(`
 		INSERT INTO epochs OVERRIDING SYSTEM VALUE
 		SELECT (jsonb_populate_record(e, jsonb_build_object('id', -n, 'number', n + 1, 'source_sha256', sha256(n::text::bytea),
 		        'time', time + n * interval '24 hours', 'imported_at', imported_at + n * interval '24 hours'))).*
 		FROM epochs e, generate_series(1, %d) n`, count-1)))
+
 	must(conn.Exec(ctx, `
 		INSERT INTO epoch_points SELECT e.id, first_row, name, x, y, z, qxx, qxy, qyy, qxz, qyz, qzz FROM epochs e, epoch_points WHERE e.id < 0;
 		INSERT INTO epoch_tiles SELECT e.id, tile, cofactors FROM epochs e, epoch_tiles WHERE e.id < 0;`))
+
 	for day := 1; day < count; day++ {
 		st.write(fmt.Sprintf("earlier-%d.gkf", day), []byte("imported before"))
 	}
+
 	entries, err := listInbox(st.path(""))
 	st.check(err)
 	site := st.stored()
@@ -83,5 +88,6 @@ func (st *station) repeatFirstEpoch(count int) {
 		}
 		return nil
 	}))
+
 	must(conn.Exec(ctx, `VACUUM ANALYZE`))
 }

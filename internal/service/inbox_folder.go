@@ -39,6 +39,7 @@ func isScratch(name string) bool {
 func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 	var files []string
 	companions := map[string]bool{}
+
 	// The separator makes WalkDir follow an inbox that is itself a link.
 	root := dir + string(filepath.Separator)
 	_ = filepath.WalkDir(root, func(path string, d fs.DirEntry, err error) error {
@@ -56,6 +57,7 @@ func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 		}
 		return nil
 	})
+
 	for _, path := range files {
 		name, _ := filepath.Rel(dir, path)
 		entry := inboxEntry{name: strings.ToValidUTF8(filepath.ToSlash(name), "\uFFFD"), paths: []string{path}}
@@ -66,6 +68,7 @@ func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 			entries = append(entries, entry)
 		}
 	}
+
 	return entries, unreadable
 }
 
@@ -79,15 +82,18 @@ func (e *inboxEntry) look() bool {
 			_, err = os.Lstat(path)
 			return !errors.Is(err, fs.ErrNotExist)
 		}
+
 		if !info.Mode().IsRegular() {
 			return false
 		}
+
 		e.signature += fmt.Sprintf("%d@%d;", info.Size(), info.ModTime().UnixMicro())
 		e.empty = e.empty || info.Size() == 0
 		if info.ModTime().After(e.modified) {
 			e.modified = info.ModTime()
 		}
 	}
+
 	return true
 }
 

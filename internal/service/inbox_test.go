@@ -24,9 +24,11 @@ func TestBadFileAlertsOnceAndBlocksNothing(t *testing.T) {
 	st.write(whole.Name(), whole[0].Content[:500])
 	st.write("undated.gkf", simulatedSource(t, 5, nil)[0].Content)
 	st.drop(2, 15)
+
 	for _, scratch := range []string{".hidden", "next.gkf.part", "~$book.xlsx", "Thumbs.db", ".sync/state"} {
 		st.write(scratch, []byte("not a survey"))
 	}
+
 	wantPass(t, st.expect("opened failed 2025-01-02.gkf, opened failed undated.gkf | "+opened), 2, 2, 0)
 	wantWords(t, st.alerts().Alerts[1].Message, "undated.gkf: it has no time")
 	wantWords(t, st.alerts().Alerts[2].Message, "2025-01-02.gkf", "line ")
@@ -56,6 +58,7 @@ func TestFileThatIsCopiedOrRewritten(t *testing.T) {
 	if stored := storedEpochs(t, st.Service); len(stored) != 3 || !stored[1].Excluded || stored[2].Excluded {
 		t.Errorf("got %+v", stored)
 	}
+
 	st.drop(1, 15)
 	wantPass(t, st.expect(opened), 1, 0, 0)
 
@@ -71,6 +74,7 @@ func TestLoggerThatOverwritesOneFile(t *testing.T) {
 		st.write("latest.csv", []byte("date: 2025-01-"+day+"\nid,z,sz [mm]\nA,10,1\nB,11,1\nC,12,1\n"))
 		wantPass(t, st.expect(""), 1, 0, 0)
 	}
+
 	if site := must(st.Site(t.Context(), "dam")); site.Epochs != 3 {
 		t.Errorf("got %+v", site)
 	}
@@ -98,6 +102,7 @@ func TestFileStillBeingWrittenIsLeftForLater(t *testing.T) {
 	if _, due := st.scanDue(st.stored()); !due {
 		t.Error("the file has to wait for the next scheduled run")
 	}
+
 	st.configure("")
 	st.write("2025-01-02.gkf", nil)
 	wantPass(t, st.expect(""), 1, 0, 1)
@@ -126,9 +131,11 @@ func TestFileOpenForWritingIsLeftForLater(t *testing.T) {
 	st.drop(0, 0)
 	writer := must(os.OpenFile(st.path("2025-01-01.gkf"), os.O_WRONLY, 0))
 	defer writer.Close()
+
 	if runtime.GOOS != "linux" || !openForWriting(writer.Name()) {
 		t.Skip("this file system has no leases")
 	}
+
 	wantPass(t, st.expect(""), 0, 0, 1)
 	st.check(writer.Close())
 	wantPass(t, st.expect(""), 1, 0, 0)
@@ -174,6 +181,7 @@ func TestFileThatKillsTheProcessIsSetAside(t *testing.T) {
 			st.check(sc.countAttempt(t.Context(), entries[len(entries)-1]))
 		}
 	}
+
 	st.drop(0, 0)
 	crash(mostAttempts - 1)
 	wantPass(t, st.expect(""), 1, 0, 0)

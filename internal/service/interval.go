@@ -32,10 +32,12 @@ func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	result, err := guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
 	if err != nil {
 		return nil, err
 	}
+
 	comparison := newComparison(i.Span, result)
 	groups := i.testGroups(opts, choice.Groups)
 	groups.addTo(comparison)
@@ -98,9 +100,11 @@ func (i Interval) Change(choice config.Choice, kind string, points []string) (*r
 	if err != nil {
 		return nil, err
 	}
+
 	if err := CheckChange(kind, points); err != nil {
 		return nil, err
 	}
+
 	change, err := guarded(func() (*compare.Change, error) {
 		switch kind {
 		case "distance":
@@ -119,6 +123,7 @@ func (i Interval) Change(choice config.Choice, kind string, points []string) (*r
 	if err != nil {
 		return nil, err
 	}
+
 	return report.NewChange(i.Span, kind, change), nil
 }
 

@@ -66,6 +66,7 @@ func (s *Service) workers(channels []alerts.Channel) *river.Workers {
 		}
 		return s.outcome(ctx, job.Args, err)
 	}))
+
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[deliverJob]) error {
 		n := slices.IndexFunc(channels, func(c alerts.Channel) bool { return c.Name == job.Args.Channel })
 		if n < 0 {
@@ -74,11 +75,13 @@ func (s *Service) workers(channels []alerts.Channel) *river.Workers {
 		_, err := s.deliver(ctx, channels[n], false)
 		return s.outcome(ctx, job.Args, err)
 	}))
+
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[watchJob]) error {
 		return s.outcome(ctx, job.Args, s.store.Exclusively(ctx, "watch", false, func() error {
 			return s.watch(ctx, time.Since(started) < catchUpTime)
 		}))
 	}))
+
 	return workers
 }
 
@@ -100,13 +103,16 @@ func (s *Service) prepareQueries(ctx context.Context, site string) {
 	// The worker is soon wanted for other sites. A computation that has been asked for goes on without it.
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 	defer cancel()
+
 	if newest, err := s.Epoch(ctx, site, latest); err != nil || newest.Points < largeNetwork {
 		return
 	}
+
 	comparison, err := s.Displacements(ctx, site, Query{})
 	if err == nil && len(comparison.SuggestedPairs) > 0 {
 		pair := comparison.SuggestedPairs[0]
 		_, err = s.Displacements(ctx, site, Query{Choice: config.Choice{Fixed: []string{pair.P, pair.R}}})
 	}
+
 	s.log.Debug().Str("site", site).Err(err).Msg("queries prepared")
 }

@@ -23,6 +23,7 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 		} else if err != nil {
 			return err
 		}
+
 		j := &judgement{Service: s, settings: s.Settings(site.Name)}
 		late, err := urgently(ctx, s, func() (late bool, err error) {
 			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) (err error) {
@@ -32,6 +33,7 @@ func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.
 			})
 			return late, err
 		})
+
 		switch {
 		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
 			return nil
@@ -62,10 +64,12 @@ func (j *judgement) next(ctx context.Context) (late bool, err error) {
 	if err != nil {
 		return false, err
 	}
+
 	j.base, err = j.tx.Baseline(ctx, j.site)
 	if err != nil {
 		return false, err
 	}
+
 	j.turn, err = j.tx.TurnOf(ctx, j.record.ID)
 	if err != nil {
 		return false, err
@@ -73,10 +77,12 @@ func (j *judgement) next(ctx context.Context) (late bool, err error) {
 	if !j.turn.Late && !j.record.Header.Time.Before(j.base.Header.Time) {
 		return false, j.judge(ctx)
 	}
+
 	// An older epoch says nothing about the present, unless it is the first to give that a baseline.
 	if err := j.tx.MarkJudged(ctx, j.record.ID, nil, j.now()); err != nil || j.record.ID != j.base.ID {
 		return true, err
 	}
+
 	return false, j.tx.JudgeLatestAgain(ctx, j.site.ID)
 }
 
@@ -85,15 +91,18 @@ func (j *judgement) judge(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
 	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: ref(j.record).String(), Baseline: ref(j.base).String()}}
 	if j.turn.Again {
 		why.resolution = "The epoch was judged again, because the epochs in use, the baseline or the settings changed."
 		why.Warnings = []string{why.resolution}
 	}
+
 	latches, err := j.recall(ctx)
 	if err != nil {
 		return err
 	}
+
 	verdict, result, err := j.examine(ctx, j.record, latches)
 	var changes []alerts.Change
 	switch {
@@ -105,6 +114,7 @@ func (j *judgement) judge(ctx context.Context) error {
 		changes = verdict.Changes(unresolved, j.now())
 		latches = verdict.Memory
 	}
+
 	if result != nil {
 		why.describe(result)
 		// From now on an older epoch that arrives must not become the baseline.
@@ -114,14 +124,17 @@ func (j *judgement) judge(ctx context.Context) error {
 			}
 		}
 	}
+
 	if err := j.apply(ctx, j.tx, j.site, changes, why); err != nil {
 		return err
 	}
+
 	m := memory{Latches: latches}
 	if len(changes)+len(unresolved) > 0 {
 		m.Context = why.Context
 		m.Context.Warnings = nil
 	}
+
 	return j.remember(ctx, m)
 }
 
@@ -151,21 +164,26 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	if j.turn.Attempts > mostAttempts {
 		return verdict, nil, problemf(ErrInvalid, "the work was cut short %d times, perhaps for lack of memory", mostAttempts)
 	}
+
 	interval, err := loadInterval(ctx, j.tx, j.base, record)
 	if err != nil {
 		return verdict, nil, err
 	}
+
 	evidence, opts, err := interval.evidence(j.settings)
 	if err != nil {
 		return verdict, nil, err
 	}
+
 	evidence.Earlier = func(back int) (alerts.Window, error) {
 		return j.window(ctx, record, back, interval, opts, evidence.Result.Datum.Fixed)
 	}
+
 	verdict, err = alerts.Judge(j.settings.Rules, j.settings.Silence(), evidence, latches)
 	if err != nil {
 		return verdict, nil, err
 	}
+
 	return verdict, evidence.Result, nil
 }
 
@@ -177,6 +195,7 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 	if err != nil {
 		return nil, opts, err
 	}
+
 	opts.Alpha = site.AlphaForAlerts()
 	evidence := &alerts.Evidence{Baseline: i.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
 	for {
@@ -187,6 +206,7 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 		if evidence.DatumFailure == "" {
 			evidence.DatumFailure = err.Error()
 		}
+
 		switch {
 		case opts.Datum == compare.Fixed:
 			opts.Datum = compare.Auto
@@ -210,12 +230,15 @@ func (j *judgement) window(ctx context.Context, record storage.Record, back int,
 	} else if err == nil {
 		start, err = j.tx.LoadColumns(ctx, earlier, stable)
 	}
+
 	if err == nil {
 		w.Days = whole.New.Time.Sub(start.Time).Hours() / 24
 		w.Readings, err = guarded(func() ([]compare.Reading, error) { return compare.Track(start, whole.New, opts, stable) })
 	}
+
 	if isProblem(err) {
 		return w, nil
 	}
+
 	return w, err
 }

@@ -66,15 +66,18 @@ func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
 	if err != nil || run == 0 || (m.Settings == judgingDigest(j.settings) && !j.turn.Again) {
 		return m.Latches, err
 	}
+
 	const instant = time.Microsecond
 	earlier, err := j.tx.EpochsBetween(ctx, j.site.ID, j.base.Header.Time.Add(instant), j.record.Header.Time.Add(-instant), run)
 	if err != nil || len(earlier) == 0 {
 		return nil, err
 	}
+
 	m, err = j.memoryBefore(ctx, earlier[0].Header.Time)
 	if err != nil {
 		return nil, err
 	}
+
 	for _, record := range earlier {
 		if verdict, _, err := j.examine(ctx, record, m.Latches); err == nil {
 			m.Latches = verdict.Memory
@@ -82,6 +85,7 @@ func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
 			return nil, err
 		}
 	}
+
 	return m.Latches, nil
 }
 

@@ -60,10 +60,12 @@ func TestAlertFromOpeningToResolution(t *testing.T) {
 	for _, event := range alert.History {
 		history = append(history, event.Event)
 	}
+
 	if !slices.Equal(history, []alerts.Event{"opened", "acknowledged", "escalated", "reminded", "acknowledged", "resolved"}) ||
 		alert.History[4].By != "duty engineer" || alert.History[4].Note != "resurvey ordered" || alert.Delivery != "delivered" {
 		t.Errorf("got %+v", alert)
 	}
+
 	_, err := st.Acknowledge(t.Context(), id, "duty engineer", "")
 	wantProblem(t, err, ErrConflict, "resolved already")
 }
@@ -71,6 +73,7 @@ func TestAlertFromOpeningToResolution(t *testing.T) {
 func TestLateEpochChangesNothing(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
+
 	// Their names run against their times.
 	st.write("z/2025-01-11.gkf", simulatedSource(t, 10, nil)[0].Content)
 	st.write("a/2025-01-21.gkf", simulatedSource(t, 20, map[string]float64{"P5": 15})[0].Content)
@@ -113,6 +116,7 @@ func TestExclusionAndBaselineAreJudgedAtOnce(t *testing.T) {
 	for day, mm := range []float64{0, 0, 15, 15} {
 		st.drop(day, mm)
 	}
+
 	st.expect(opened)
 	must(st.SetBaseline(t.Context(), "dam", "2"))
 	st.expect("")
@@ -135,6 +139,7 @@ func TestChangedRulesCountAtOnce(t *testing.T) {
 	for day, mm := range []float64{0, 15, 15, 15} {
 		st.drop(day, mm)
 	}
+
 	st.expect("")
 	st.configure(tenMM + "confirm = 3")
 	st.expect(opened)
@@ -143,6 +148,7 @@ func TestChangedRulesCountAtOnce(t *testing.T) {
 	if pass := st.expect(""); pass.Judged != 0 {
 		t.Errorf("unchanged settings had %d epochs judged", pass.Judged)
 	}
+
 	st.configure("ignore = ['P5']")
 	st.expect(resolved)
 }
@@ -217,9 +223,11 @@ func TestEpochThatKillsTheProcessIsSteppedOver(t *testing.T) {
 	importDays(t, st.Service, 0)
 	st.expect("")
 	importDays(t, st.Service, 1)
+
 	for range mostAttempts {
 		must(st.store.CountAttemptToJudge(t.Context(), st.stored().ID))
 	}
+
 	st.expect("opened failed")
 	st.drop(2, 15)
 	st.expect(opened + ", resolved failed")

@@ -37,15 +37,18 @@ func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts
 	if opts.Datum == compare.Fixed {
 		opts.Datum = compare.All
 	}
+
 	question := []any{"analysis", opts}
 	key, err := s.keptKey(first, last, question)
 	if err != nil {
 		return nil, err
 	}
+
 	slot := &s.analyses[int(key[0])%len(s.analyses)]
 	if recent := slot.Load(); recent != nil && recent.key == key {
 		return recent.Analysis, nil
 	}
+
 	analysis, err := keep(ctx, s, first, last, question, func(i Interval) (*compare.Analysis, error) {
 		result, err := compare.Compare(i.Old, i.New, opts)
 		if err != nil {
@@ -56,6 +59,7 @@ func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts
 	if err == nil {
 		slot.Store(&recentAnalysis{key, analysis})
 	}
+
 	return analysis, err
 }
 
@@ -66,6 +70,7 @@ func keep[T any](ctx context.Context, s *Service, first, last storage.Record, qu
 	if err != nil {
 		return result, err
 	}
+
 	// Others may be waiting for the same result, so one caller's leaving does not stop it.
 	shared := context.WithoutCancel(ctx)
 	produce := func() ([]byte, error) {
@@ -73,19 +78,24 @@ func keep[T any](ctx context.Context, s *Service, first, last storage.Record, qu
 		if err != nil {
 			return nil, err
 		}
+
 		computed, err := guarded(func() (T, error) { return compute(interval) })
 		if err != nil {
 			return nil, err
 		}
+
 		encoded, err := json.Marshal(computed)
 		if err != nil {
 			return nil, err
 		}
+
 		if err := s.store.KeepResult(shared, key[:], encoded); err != nil {
 			s.log.Warn().Err(err).Msg("a result could not be kept, and will be computed again")
 		}
+
 		return encoded, nil
 	}
+
 	encoded, err := s.store.KeptResult(ctx, key[:])
 	if errors.Is(err, storage.ErrNotFound) {
 		select {
@@ -96,9 +106,11 @@ func keep[T any](ctx context.Context, s *Service, first, last storage.Record, qu
 			err = done.Err
 		}
 	}
+
 	if err != nil {
 		return result, err
 	}
+
 	err = json.Unmarshal(encoded, &result)
 	return result, err
 }

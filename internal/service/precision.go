@@ -42,6 +42,7 @@ func (d Derived) Check() error {
 	case known && d.Kind != "angle" && count != 2:
 		return problemf(ErrInvalid, "%s takes two points, not %d", d.Kind, count)
 	}
+
 	return nil
 }
 
@@ -52,10 +53,12 @@ func (d Derived) function(e *epochs.Epoch) (accuracy.Function, *report.Precision
 			return accuracy.Function{}, nil, err
 		}
 	}
+
 	if d.Kind == "area" {
 		f, err := accuracy.Area(e, d.Points...)
 		return f, report.NewArea(d.Points), err
 	}
+
 	o := epochs.Observation{Kind: derivedKinds[d.Kind], From: d.Points[0], To: d.Points[len(d.Points)-1]}
 	flat := func(p epochs.Point) bool { return slices.Contains(d.Points, p.ID) && !p.Dim.HasHeight() }
 	if o.Kind == epochs.Angle {
@@ -63,6 +66,7 @@ func (d Derived) function(e *epochs.Epoch) (accuracy.Function, *report.Precision
 	} else if o.Kind == epochs.SlopeDistance && slices.ContainsFunc(e.Points, flat) {
 		o.Kind = epochs.Distance
 	}
+
 	f, err := accuracy.Observable(e, o)
 	return f, report.NewObservable(o, d.Points, d.Degrees), err
 }
@@ -105,6 +109,7 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 	if err != nil {
 		return nil, err
 	}
+
 	file, err := s.Parse(opts.Reading.Options)
 	switch {
 	case err != nil:
@@ -114,6 +119,7 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 	case file.Survey == nil && opts.Ties > adjust.TiesFree:
 		return nil, s.errAdjusted(opts.Ties)
 	}
+
 	return guarded(func() (*report.Precision, error) {
 		var solved *solution
 		switch {
@@ -127,9 +133,11 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 		if err != nil {
 			return nil, err
 		}
+
 		if file.Survey != nil {
 			file.ApplyOffsets(solved.Epoch)
 		}
+
 		return solved.precision(d, datum, nil, (&Loaded{solved.Epoch, file, s}).ref())
 	})
 }
@@ -148,12 +156,14 @@ func (s *Service) Precision(ctx context.Context, siteName, epoch string, d Deriv
 	if err != nil {
 		return nil, err
 	}
+
 	p, err := guarded(func() (*report.Precision, error) {
 		return delivered(stored.Epoch).precision(d, stored.Options, stored.Stable, stored.Ref)
 	})
 	if err != nil {
 		return nil, err
 	}
+
 	p.Site = siteName
 	return p, nil
 }
@@ -162,22 +172,27 @@ func (s *solution) precision(d Derived, opts compare.Options, stable []string, r
 	if err := d.Check(); err != nil {
 		return nil, err
 	}
+
 	f, p, err := d.function(s.Epoch)
 	if err != nil {
 		return nil, err
 	}
+
 	datum, err := findDatum(s.Epoch, opts, stable)
 	if err != nil {
 		return nil, err
 	}
+
 	inDatum, err := f.In(s.Epoch, accuracy.Datum{Fixed: datum.Datum.Fixed, Free: opts.Free})
 	if err != nil {
 		return nil, err
 	}
+
 	q, err := s.cofactor(inDatum)
 	if err != nil {
 		return nil, err
 	}
+
 	p.Set(s.Epoch, f.Value, q)
 	p.Epoch = ref
 	p.Method = s.method

@@ -18,10 +18,12 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	sites, err := s.store.Sites(ctx)
 	if err != nil {
 		return nil, err
 	}
+
 	pass := &report.Pass{Sites: make([]report.SitePass, len(sites))}
 	// One site's trouble must not keep another's alerts from going out.
 	var failures []error
@@ -31,19 +33,23 @@ func (s *Service) Process(ctx context.Context) (*report.Pass, error) {
 			failures = append(failures, fmt.Errorf("site %s: %w", site.Name, err))
 		}
 	}
+
 	failures = append(failures, s.watch(ctx, false))
 	for _, channel := range channels {
 		sent, err := s.deliver(ctx, channel, true)
 		pass.Delivered += sent
 		failures = append(failures, err)
 	}
+
 	backlogs, err := s.store.Backlogs(ctx)
 	for _, backlog := range backlogs {
 		pass.Undelivered += backlog.Waiting
 	}
+
 	if err := errors.Join(append(failures, err)...); err != nil {
 		return nil, err
 	}
+
 	pass.Warnings, err = s.deliveryWarnings(ctx)
 	return pass, err
 }
@@ -57,11 +63,13 @@ func (s *Service) begin(ctx context.Context) ([]alerts.Channel, error) {
 	if len(channels) == 0 {
 		s.log.Warn().Msg("No channel is configured, so alerts are recorded but sent to nobody.")
 	}
+
 	for _, name := range s.config.SiteNames() {
 		if err := s.beginSite(ctx, name); err != nil {
 			return nil, err
 		}
 	}
+
 	return channels, nil
 }
 
@@ -69,10 +77,12 @@ func (s *Service) beginSite(ctx context.Context, name string) error {
 	if err := s.store.AddSite(ctx, name, s.now()); err != nil {
 		return err
 	}
+
 	site, err := s.store.Site(ctx, name)
 	if err != nil {
 		return err
 	}
+
 	var simulated bool
 	if s.Settings(name).Inbox == "" {
 		// Files in an inbox that has been given up can fail no longer.
@@ -80,9 +90,11 @@ func (s *Service) beginSite(ctx context.Context, name string) error {
 	} else if simulated, err = isSimulated(ctx, s.store, site); simulated {
 		s.log.Warn().Msgf(simulatedNote, name)
 	}
+
 	if err != nil {
 		return err
 	}
+
 	return s.adoptSettings(ctx, site, true)
 }
 
@@ -100,12 +112,14 @@ func (s *Service) processSite(ctx context.Context, name string, byUser bool) (re
 		if err != nil {
 			return err
 		}
+
 		settings, configured := s.config.Sites[name]
 		if configured {
 			if err := s.adoptSettings(ctx, site, false); err != nil {
 				return err
 			}
 		}
+
 		var scanErr error
 		if _, due := s.scanDue(site); due || (byUser && settings.Inbox != "") {
 			scanErr = s.scanInbox(ctx, site, byUser, &pass)
@@ -113,15 +127,18 @@ func (s *Service) processSite(ctx context.Context, name string, byUser bool) (re
 		if err := errors.Join(scanErr, s.judgeAll(ctx, site, &pass)); err != nil {
 			return err
 		}
+
 		if configured {
 			if err := s.checkOverdue(ctx, site); err != nil {
 				return err
 			}
 		}
+
 		unresolved, err := s.store.UnresolvedAlerts(ctx, site.ID)
 		pass.OpenAlerts = len(unresolved)
 		return err
 	})
+
 	return pass, err
 }
 

@@ -42,6 +42,7 @@ func TestQuietEpochsDoNotCryWolf(t *testing.T) {
 	alerted := map[string]int{}
 	unlikely := map[string]int{}
 	before := surveyed(0, truth)
+
 	for seed := range uint64(*quietEpochs) {
 		after := surveyed(seed+1, truth)
 		for name, site := range sites {
@@ -53,8 +54,10 @@ func TestQuietEpochsDoNotCryWolf(t *testing.T) {
 				unlikely[name]++
 			}
 		}
+
 		before = after
 	}
+
 	trials := float64(*quietEpochs)
 	for name := range sites {
 		t.Logf("%s: %d of %d quiet epochs raised a movement alert, and %d would at alpha 0.1", name, alerted[name], *quietEpochs, unlikely[name])
@@ -70,6 +73,7 @@ func TestStepOfTenErrorsAlertsInItsEpoch(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	truth := simulate.Grid(1, 200, stransform.Plane)
 	base := surveyed(0, truth)
+
 	for _, site := range []config.Site{{}, {Choice: config.Choice{Fixed: []string{"P1", "P200"}}}} {
 		_, quiet := movedPoints(site, base, surveyed(1, truth))
 		for trial := range uint64(max(*quietEpochs/10, 1)) {

@@ -27,26 +27,33 @@ func (s *Service) apply(ctx context.Context, tx *storage.Store, site storage.Sit
 		if why.epoch > 0 && c.State != alerts.Resolved && c.Event != alerts.EventReminded {
 			c.Epoch = why.epoch
 		}
+
 		if err := tx.SaveAlert(ctx, site.ID, &c.Alert); err != nil {
 			return err
 		}
+
 		if c.Event == "" {
 			continue
 		}
+
 		event := storage.AlertEvent{AlertID: c.ID, Time: c.NotifiedAt, Event: c.Event, Level: c.Level, Note: c.Message, Epoch: why.epoch}
 		if c.Event == alerts.EventResolved {
 			event.Note = why.resolution
 		}
+
 		if err := tx.AddAlertEvent(ctx, event); err != nil {
 			return err
 		}
+
 		s.log.Info().Str("site", site.Name).Int64("alert", c.ID).Str("severity", string(c.Level)).Str("text", c.Message).Msg("alert " + string(c.Event))
 	}
+
 	for _, channel := range s.config.Channels {
 		if err := s.tell(ctx, tx, channel, site, changes, why); err != nil {
 			return err
 		}
 	}
+
 	return nil
 }
 
@@ -56,6 +63,7 @@ func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Ch
 	if why.epoch > 0 {
 		why.Link += fmt.Sprintf("?to=%d", why.epoch)
 	}
+
 	// A message must not predate its changes, whatever the clocks say, or they would count as untold.
 	now := s.now()
 	for i := range changes {
@@ -63,13 +71,16 @@ func (s *Service) tell(ctx context.Context, tx *storage.Store, channel alerts.Ch
 			now = changes[i].NotifiedAt
 		}
 	}
+
 	message, concerned := channel.Compose(site.Name, now, changes, why.Context)
 	if !concerned {
 		return nil
 	}
+
 	if simulated, err := isSimulated(ctx, tx, site); err != nil || simulated {
 		return err
 	}
+
 	return tx.QueueDelivery(ctx, channel.Name, message)
 }
 
@@ -83,18 +94,22 @@ func (s *Service) revise(ctx context.Context, site storage.Site, decide func(*st
 		}
 		return decide(store, unresolved)
 	}
+
 	if changes, err := ask(s.store); err != nil || len(changes) == 0 {
 		return err
 	}
+
 	return s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error {
 		changes, err := ask(tx)
 		if err != nil {
 			return err
 		}
+
 		why, err := recallOccasion(ctx, tx, site, changes)
 		if err != nil {
 			return err
 		}
+
 		return s.apply(ctx, tx, site, changes, why)
 	})
 }
@@ -108,6 +123,7 @@ func recallOccasion(ctx context.Context, tx *storage.Store, site storage.Site, c
 		}
 		epoch = max(epoch, changes[i].Epoch)
 	}
+
 	m, err := readMemory(tx.MemoryOf(ctx, site.ID, epoch))
 	return occasion{Context: m.Context, epoch: epoch}, err
 }

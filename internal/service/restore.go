@@ -26,6 +26,7 @@ func readManifest(dir string) (m manifest, err error) {
 	if err != nil {
 		return m, err
 	}
+
 	content, _, err = text.Decode(content, "")
 	if err == nil {
 		err = toml.Unmarshal(content, &m)
@@ -36,6 +37,7 @@ func readManifest(dir string) (m manifest, err error) {
 	if m.Format != manifestFormat {
 		return m, problemf(ErrInvalid, "%s: the format is %q, not %q", name, m.Format, manifestFormat)
 	}
+
 	return m, nil
 }
 
@@ -55,17 +57,20 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 	if err != nil {
 		return nil, err
 	}
+
 	root, err := os.OpenRoot(dir)
 	if err != nil {
 		return nil, err
 	}
 	defer root.Close()
+
 	return s.importing(ctx, siteName, func(in *intake) error {
 		for _, entry := range m.Epochs {
 			a, err := guarded(func() (*arrival, error) { return entry.read(root) })
 			if err != nil {
 				return fmt.Errorf("%s: %w", filepath.Join(dir, entry.File), err)
 			}
+
 			record, err := in.restore(ctx, a)
 			if err == nil && entry.Number == m.Baseline && in.site.BaselineID == 0 && !record.Excluded {
 				err = in.setBaseline(ctx, record.ID)
@@ -83,6 +88,7 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 		SourceName: entry.SourceName, SourceFormat: entry.SourceFormat, TimeSource: entry.TimeSource,
 		Settings: json.RawMessage(entry.Settings), ProgramVersion: entry.ProgramVersion, ImportedAt: entry.ImportedAt,
 	}}}
+
 	for _, name := range entry.Sources {
 		content, err := root.ReadFile(name)
 		if err != nil {
@@ -90,10 +96,12 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 		}
 		a.files = append(a.files, storage.File{Name: path.Base(name), Content: content})
 	}
+
 	a.draft.SourceSHA256 = Source(a.files).sum()
 	if hex.EncodeToString(a.draft.SourceSHA256) != entry.SourceSHA256 {
 		return nil, fmt.Errorf("its source %s has changed since the export", entry.SourceName)
 	}
+
 	content, err := root.ReadFile(entry.File)
 	if err == nil {
 		content, _, err = text.Decode(content, "")
@@ -104,6 +112,7 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 	if err == nil && (a.epoch.Time.IsZero() || !json.Valid(a.draft.Settings)) {
 		err = errors.New("its time or its settings are missing")
 	}
+
 	return a, err
 }
 
@@ -113,14 +122,17 @@ func (in *intake) restore(ctx context.Context, a *arrival) (storage.Record, erro
 	if err != nil {
 		return storage.Record{}, err
 	}
+
 	fingerprint := storage.Fingerprint(a.epoch)
 	if n := slices.IndexFunc(same, func(r storage.Record) bool {
 		return bytes.Equal(r.Fingerprint, fingerprint) && r.ImportedAt.Equal(a.draft.ImportedAt)
 	}); n >= 0 {
 		return in.passOver(a, same[n]), nil
 	}
+
 	if !a.draft.Excluded && len(same) > 0 && !same[0].Excluded {
 		return in.add(ctx, a, false)
 	}
+
 	return in.store(ctx, a, nil)
 }

@@ -28,6 +28,7 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 	if err != nil {
 		return err
 	}
+
 	queue, err := s.store.NewQueue(&river.Config{
 		Queues: map[string]river.QueueConfig{
 			siteQueue: {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
@@ -44,9 +45,11 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 	if err != nil {
 		return err
 	}
+
 	if err := queue.Start(ctx); err != nil {
 		return err
 	}
+
 	started()
 	(&scheduler{Service: s, queue: queue}).run(ctx)
 	<-queue.Stopped()
@@ -70,6 +73,7 @@ func (s *scheduler) run(ctx context.Context) {
 	failing := false
 	ticker := time.NewTicker(tickEvery)
 	defer ticker.Stop()
+
 	for {
 		err := s.tick(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
@@ -77,6 +81,7 @@ func (s *scheduler) run(ctx context.Context) {
 		} else if err == nil && failing {
 			s.log.Info().Msg("work is scheduled again")
 		}
+
 		failing = err != nil
 		select {
 		case <-ctx.Done():
@@ -90,10 +95,12 @@ func (s *scheduler) tick(ctx context.Context) error {
 	// A connection that died silently must not hold up the loop for good.
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
+
 	jobs, err := s.dueJobs(ctx)
 	if err != nil {
 		return err
 	}
+
 	asked := make(map[river.JobArgs]request, len(jobs))
 	for _, job := range jobs {
 		asked[job], err = s.ask(ctx, job, s.asked[job])
@@ -101,6 +108,7 @@ func (s *scheduler) tick(ctx context.Context) error {
 			return err
 		}
 	}
+
 	s.asked = asked
 	return nil
 }
@@ -110,15 +118,18 @@ func (s *scheduler) ask(ctx context.Context, job river.JobArgs, last request) (r
 	if time.Since(last.at) < requeueAfter {
 		return last, nil
 	}
+
 	if last.jobID != 0 {
 		if row, err := s.queue.JobGet(ctx, last.jobID); err == nil && row.State == rivertype.JobStateAvailable {
 			return request{last.jobID, time.Now()}, nil
 		}
 	}
+
 	inserted, err := s.queue.Insert(ctx, job, nil)
 	if err != nil {
 		return last, err
 	}
+
 	return request{inserted.Job.ID, time.Now()}, nil
 }
 
@@ -128,23 +139,28 @@ func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	for _, site := range sites {
 		if run, due := s.scanDue(site); due {
 			jobs = append(jobs, siteJob{site.Name, run})
 		}
 	}
+
 	unjudged, err := s.store.UnjudgedSites(ctx)
 	if err != nil {
 		return nil, err
 	}
+
 	for _, u := range unjudged {
 		jobs = append(jobs, siteJob{u.Site, fmt.Sprint("epoch ", u.LastID)})
 	}
+
 	backlogs, err := s.store.Backlogs(ctx)
 	for _, b := range backlogs {
 		if !b.DueAt.After(s.now()) && s.hasChannel(b.Channel) {
 			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
 		}
 	}
+
 	return jobs, err
 }

@@ -24,6 +24,7 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 	if selector == "" {
 		selector = fallback
 	}
+
 	number, notNumber := strconv.Atoi(selector)
 	switch {
 	case selector == baseline:
@@ -41,6 +42,7 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 	if errors.Is(err, storage.ErrNotFound) {
 		err = problemf(ErrNotFound, "site %s has no epochs in use; import one", site.Name)
 	}
+
 	return record, err
 }
 
@@ -49,23 +51,28 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 	if err != nil {
 		return record, err
 	}
+
 	when, err := dates.Parse(selector)
 	if err != nil {
 		return record, problemf(ErrInvalid, "an epoch is named by its number, its time, \"baseline\" or \"latest\": %w", err)
 	}
+
 	found, err := s.store.EpochsAt(ctx, site.ID, when)
 	if err == nil && len(found) > 0 {
 		return found[0], nil
 	}
+
 	width := time.Second
 	if !strings.Contains(selector, ":") {
 		width = 24 * time.Hour
 	} else if when.Second() == 0 {
 		width = time.Minute
 	}
+
 	if err == nil {
 		found, err = s.store.EpochsBetween(ctx, site.ID, when, when.Add(width-time.Microsecond), 2)
 	}
+
 	switch {
 	case err != nil:
 		return record, err
@@ -74,6 +81,7 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 	case len(found) > 1:
 		return record, problemf(ErrInvalid, "site %s has several epochs at %s: give a number or the exact time", site.Name, selector)
 	}
+
 	return s.store.EpochByNumber(ctx, site.ID, found[0].Number)
 }
 

@@ -22,21 +22,26 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 	if err != nil {
 		return nil, err
 	}
+
 	start, err := s.store.FirstEpochWith(ctx, st.site.ID, point, st.first.Header.Time)
 	if errors.Is(err, storage.ErrNotFound) {
 		points, err := s.store.Points(ctx, st.last)
 		if err != nil {
 			return nil, err
 		}
+
 		_, err = epochs.Find(points, point)
 		if err != nil {
 			return nil, problem{err, ErrNotFound}
 		}
+
 		return nil, problemf(ErrNotFound, "point %s is in none of the chosen epochs that are in use", point)
 	}
+
 	if err != nil {
 		return nil, err
 	}
+
 	late := start.Header.Time.After(st.first.Header.Time)
 	st.first = start
 	all, err := s.series(ctx, st, []string{point})
@@ -46,9 +51,11 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 	if len(all) == 0 {
 		return nil, problemf(ErrInvalid, "point %s is ignored", point)
 	}
+
 	if late {
 		all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("%s first appears in epoch %d, so its series starts there.", point, start.Number))
 	}
+
 	return all[0], nil
 }
 
@@ -81,17 +88,21 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 	if len(t.records) == 0 {
 		return nil, problemf(ErrInvalid, "no epoch in use lies from epoch %d to epoch %d", st.first.Number, st.last.Number)
 	}
+
 	datum, names, err := s.seriesDatum(ctx, t)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := s.track(ctx, t, slices.Concat(points, names), points); err != nil {
 		return nil, err
 	}
+
 	shared, err := s.seriesWarnings(ctx, t)
 	if err != nil {
 		return nil, err
 	}
+
 	var all []*report.Series
 	for _, point := range points {
 		if series := t.of(point); series != nil {
@@ -100,6 +111,7 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 			all = append(all, series)
 		}
 	}
+
 	return all, nil
 }
 
@@ -112,15 +124,18 @@ func (s *Service) seriesDatum(ctx context.Context, t *tracking) (datum report.Da
 			return datum, nil, err
 		}
 	}
+
 	// Only the datum is wanted here, and for that the diagonal blocks are more than enough.
 	base, err := s.store.LoadColumns(ctx, first, nil)
 	if err != nil {
 		return datum, nil, err
 	}
+
 	precision, err := guarded(func() (*compare.Precision, error) { return compare.InDatum(base, t.opts, t.stable) })
 	if err != nil {
 		return datum, nil, err
 	}
+
 	return report.NewDatum(precision.Datum), precision.Datum.Fixed, nil
 }
 
@@ -135,6 +150,7 @@ func (s *Service) stableThroughout(ctx context.Context, t *tracking) (stable []s
 		if n == previous {
 			continue
 		}
+
 		previous = n
 		result, err := s.compare(ctx, first, t.records[n], t.opts)
 		switch {
@@ -150,6 +166,7 @@ func (s *Service) stableThroughout(ctx context.Context, t *tracking) (stable []s
 			}
 		}
 	}
+
 	return stable, nil
 }
 
@@ -159,6 +176,7 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 	if err != nil {
 		return err
 	}
+
 	t.base = base[0]
 	t.readings = make([][]compare.Reading, len(t.records))
 	t.failures = make([]error, len(t.records))
@@ -166,9 +184,11 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 		t.readings[n], t.failures[n] = guarded(func() ([]compare.Reading, error) { return compare.Track(t.base, e, t.opts, t.stable) })
 		t.readings[n] = slices.Clone(slices.DeleteFunc(t.readings[n], func(r compare.Reading) bool { return !slices.Contains(wanted, r.Point.ID) }))
 	}
+
 	read(0, t.base)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0)+1, 4))
+
 	// A batch holds about a million cofactors at most.
 	batch := min(max(200000/(len(names)*len(names)), 1), 500)
 	for start := 1; start < len(t.records); start += batch {
@@ -182,6 +202,7 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 			return err
 		})
 	}
+
 	return group.Wait()
 }
 
@@ -202,6 +223,7 @@ func (t *tracking) of(point string) *report.Series {
 			absent++
 		}
 	}
+
 	series := report.NewSeries(readings, numbers, compare.FitTrend(readings, t.opts), t.base.Axes)
 	series.Site = t.site.Name
 	series.Baseline = ref(t.records[0])
@@ -209,6 +231,7 @@ func (t *tracking) of(point string) *report.Series {
 	if absent > 0 {
 		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, report.Count(absent, "epoch")))
 	}
+
 	return series
 }
 
@@ -219,6 +242,7 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	reduced := 0
 	firstFailed := 0
 	end := 0
+
 	for n := range t.records {
 		if t.failures[n] != nil {
 			failed++
@@ -229,16 +253,19 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 			reduced++
 		}
 	}
+
 	if failed > 0 {
 		warnings = append(warnings, fmt.Sprintf("The series leaves out %s that could not be compared; in epoch %d, %v.",
 			report.Count(failed, "epoch"), t.records[firstFailed].Number, t.failures[firstFailed]))
 	}
+
 	if reduced > 0 {
 		warnings = append(warnings, fmt.Sprintf("In %s some of the datum's points are missing, and the others carry it.", report.Count(reduced, "epoch")))
 	}
 	if end == 0 {
 		return warnings, nil
 	}
+
 	result, err := s.compare(ctx, t.records[0], t.records[end], t.opts)
 	if isProblem(err) {
 		return append(warnings, "The datum could not be checked: "+err.Error()+"."), nil
@@ -246,8 +273,10 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	if err != nil {
 		return nil, err
 	}
+
 	for _, warning := range result.Warnings {
 		warnings = append(warnings, fmt.Sprintf("Epoch %d against epoch %d: %s", t.records[end].Number, t.records[0].Number, warning))
 	}
+
 	return warnings, nil
 }

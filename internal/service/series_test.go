@@ -31,6 +31,7 @@ func TestFilesStoreAndSeriesAgree(t *testing.T) {
 		loaded = append(loaded, must(source.Load(config.Reading{RejectOutliers: new(true)}, nil)))
 		must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{}))
 	}
+
 	for _, choice := range []config.Choice{
 		{Fixed: []string{"P12", "P1"}}, {Fixed: []string{"P2", "P11"}, Free: []string{"scale"}}, {Fixed: []string{"P1", "P4", "P9"}},
 		{Datum: "all", Ignore: []string{"P1?"}}, {Reference: []string{"P1", "P4", "P9", "P12"}, Alpha: 0.001},
@@ -48,6 +49,7 @@ func TestFilesStoreAndSeriesAgree(t *testing.T) {
 				}
 			}
 		}
+
 		if v, want := series.Trend.Velocity, 4*365.25/30; choice.Datum != "all" && math.Abs(*v.X-want) > 3**v.SX {
 			t.Errorf("%+v: the velocity is %.1f ± %.1f, want %.1f", choice, *v.X, *v.SX, want)
 		}
@@ -60,15 +62,18 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 		truth := slices.DeleteFunc(simulate.Grid(1, 12, stransform.Plane), func(p epochs.Point) bool { return p.ID == absent })
 		must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
 	}
+
 	series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: config.Choice{Fixed: []string{"P1", "P12"}}}))
 	if len(series.Epochs) != 2 || series.Epochs[0].Number != 2 || series.Epochs[1].Number != 5 {
 		t.Errorf("the series is %+v", series.Epochs)
 	}
+
 	for _, words := range []string{"P5 is missing from 1 epoch", "in epoch 3, point P1 is missing from the new epoch", "first appears in epoch 2"} {
 		if !strings.Contains(strings.Join(series.Warnings, " "), words) {
 			t.Errorf("%q lacks %q", series.Warnings, words)
 		}
 	}
+
 	_, err := s.Series(t.Context(), "dam", "p55", Query{})
 	wantProblem(t, err, ErrNotFound, `the nearest name is "P5"`)
 }
@@ -104,6 +109,7 @@ func BenchmarkSeries(b *testing.B) {
 		}
 		return nil
 	}))
+
 	for b.Loop() {
 		pair := []string{truth[rng.IntN(20)].ID, truth[30+rng.IntN(20)].ID}
 		if series := must(s.Series(b.Context(), "dam", "P25", Query{Choice: config.Choice{Fixed: pair}})); len(series.Epochs) != 10000 {

@@ -15,6 +15,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 	if !errors.Is(err, storage.ErrNotFound) {
 		return site, err
 	}
+
 	sites, err := s.store.Sites(ctx)
 	if err != nil {
 		return site, err
@@ -22,10 +23,12 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 	if len(sites) == 0 {
 		return site, problemf(ErrNotFound, "unknown site %.100q: there are no sites yet; importing an epoch makes one", name)
 	}
+
 	names := make([]string, len(sites))
 	for i, known := range sites {
 		names[i] = known.Name
 	}
+
 	return site, problemf(ErrNotFound, "unknown site %.100q; the sites are %s", name, report.Names(names))
 }
 
@@ -35,11 +38,13 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	list := &report.Sites{}
 	list.Sites, err = s.describeSites(ctx, sites)
 	if err != nil {
 		return nil, err
 	}
+
 	list.Warnings, err = s.deliveryWarnings(ctx)
 	return list, err
 }
@@ -50,10 +55,12 @@ func (s *Service) Site(ctx context.Context, name string) (*report.Site, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	described, err := s.describeSites(ctx, []storage.Site{site})
 	if err != nil {
 		return nil, err
 	}
+
 	return &described[0], nil
 }
 
@@ -62,6 +69,7 @@ func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]re
 	if err != nil {
 		return nil, err
 	}
+
 	described := make([]report.Site, len(sites))
 	for i, site := range sites {
 		described[i], err = s.describeSite(ctx, site)
@@ -72,6 +80,7 @@ func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]re
 			described[i].Unjudged = unjudged[n].Count
 		}
 	}
+
 	return described, nil
 }
 
@@ -81,10 +90,12 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 	if err != nil {
 		return d, err
 	}
+
 	unresolved, err := s.store.UnresolvedAlerts(ctx, site.ID)
 	if err != nil {
 		return d, err
 	}
+
 	d.Epochs = total - excluded
 	d.Excluded = excluded
 	d.OpenAlerts = len(unresolved)
@@ -93,9 +104,11 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 			d.Level = string(level)
 		}
 	}
+
 	if d.Epochs == 0 {
 		return d, nil
 	}
+
 	first, last, err := s.selectEnds(ctx, site, "", "")
 	d.Baseline = new(ref(first))
 	d.Latest = new(ref(last))

@@ -30,6 +30,7 @@ func ReadSource(path string) (Source, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	source := Source{{Name: path, Content: content}}
 	for _, name := range formats.CompanionNames(path) {
 		if _, err := os.Stat(name); err != nil {
@@ -41,6 +42,7 @@ func ReadSource(path string) (Source, error) {
 		}
 		source = append(source, storage.File{Name: name, Content: content})
 	}
+
 	return source, nil
 }
 
@@ -54,6 +56,7 @@ func ReadFile(path string) (content []byte, err error) {
 			err = problemf(ErrInvalid, "%s: %w", path, err)
 		}
 	}()
+
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -63,11 +66,13 @@ func ReadFile(path string) (content []byte, err error) {
 	case info.Mode().IsRegular():
 		return os.ReadFile(path)
 	}
+
 	pipe, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer pipe.Close()
+
 	return io.ReadAll(io.LimitReader(pipe, formats.MaxFileSize+1))
 }
 
@@ -105,6 +110,7 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 	if file.Epoch != nil {
 		return &Loaded{file.Epoch, file, s}, nil
 	}
+
 	opts := reading.Adjustment()
 	opts.Ties = adjust.TiesFree
 	opts.Progress = progress
@@ -112,6 +118,7 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 	if err != nil {
 		return nil, err
 	}
+
 	file.ApplyOffsets(result.Epoch)
 	return &Loaded{result.Epoch, file, s}, nil
 }

@@ -46,6 +46,7 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 	if err := CheckToken(name, scope); err != nil {
 		return nil, err
 	}
+
 	token := storage.Token{Name: name, Scope: scope, CreatedAt: s.now().Truncate(time.Second)}
 	secret := tokenPrefix + rand.Text()
 	added, err := s.store.AddToken(ctx, token, secretHash(secret))
@@ -55,6 +56,7 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 	if !added {
 		return nil, problemf(ErrConflict, "there is a token %q already: revoke it, or choose another name", name)
 	}
+
 	return &report.NewToken{Token: token, Secret: secret, Warnings: []string{}}, nil
 }
 

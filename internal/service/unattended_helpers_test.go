@@ -48,6 +48,7 @@ func newStation(tb testing.TB, settings string) *station {
 		}
 		st.heard = append(st.heard, m)
 	}))
+
 	tb.Cleanup(receiver.Close)
 	st.hook = receiver.URL + "/hush"
 	st.check(os.Mkdir(st.path(""), 0o700))
@@ -94,6 +95,7 @@ func (st *station) advance(by time.Duration) {
 func (st *station) news() string {
 	st.mu.Lock()
 	defer st.mu.Unlock()
+
 	var messages []string
 	for _, m := range st.heard {
 		var events []string
@@ -103,6 +105,7 @@ func (st *station) news() string {
 		slices.Sort(events)
 		messages = append(messages, strings.Join(events, ", "))
 	}
+
 	st.heard = nil
 	return strings.Join(messages, " | ")
 }

@@ -23,6 +23,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 		if late := len(s.overdue(v)) > 0; configured && late != v.Overdue && (!catchingUp || !unread) {
 			failures = append(failures, s.checkOverdue(ctx, v.Site))
 		}
+
 		if v.Unacknowledged {
 			failures = append(failures, s.remind(ctx, v.Site))
 		}
@@ -30,6 +31,7 @@ func (s *Service) watch(ctx context.Context, catchingUp bool) error {
 			failures = append(failures, s.tellUntold(ctx, v.Site))
 		}
 	}
+
 	return errors.Join(failures...)
 }
 
@@ -43,9 +45,11 @@ func (s *Service) overdue(v storage.Vigil) []alerts.Finding {
 		since = *v.Measured
 		words = ""
 	}
+
 	if settings.ExpectEvery.Duration == 0 || s.now().Sub(since) <= settings.ExpectEvery.Duration {
 		return nil
 	}
+
 	return []alerts.Finding{{
 		Subject: alerts.Subject{Kind: alerts.Overdue}, Level: settings.Silence(),
 		Message: fmt.Sprintf("No epoch since %s%s, although one is expected every %s.", words, report.When(since), settings.ExpectEvery),
@@ -74,6 +78,7 @@ func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
 	if simulated, err := isSimulated(ctx, s.store, site); err != nil || simulated {
 		return err
 	}
+
 	for _, channel := range s.config.Channels {
 		untold := func(store *storage.Store) (changes []alerts.Change, err error) {
 			found, err := store.UntoldAlerts(ctx, site.ID, channel.Name)
@@ -84,6 +89,7 @@ func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
 			}
 			return changes, err
 		}
+
 		changes, err := untold(s.store)
 		if err == nil && len(changes) > 0 {
 			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error {
@@ -91,16 +97,20 @@ func (s *Service) tellUntold(ctx context.Context, site storage.Site) error {
 				if err != nil {
 					return err
 				}
+
 				why, err := recallOccasion(ctx, tx, site, changes)
 				if err != nil {
 					return err
 				}
+
 				return s.tell(ctx, tx, channel, site, changes, why)
 			})
 		}
+
 		if err != nil {
 			return err
 		}
 	}
+
 	return nil
 }

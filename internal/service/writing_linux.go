@@ -16,14 +16,17 @@ func openForWriting(path string) bool {
 		return false
 	}
 	defer file.Close()
+
 	var system unix.Statfs_t
 	if unix.Fstatfs(int(file.Fd()), &system) != nil {
 		return false
 	}
+
 	switch uint32(system.Type) {
 	case unix.NFS_SUPER_MAGIC, unix.CIFS_SUPER_MAGIC, unix.SMB2_SUPER_MAGIC, unix.SMB_SUPER_MAGIC:
 		return false
 	}
+
 	_, err = unix.FcntlInt(file.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
 	return errors.Is(err, unix.EAGAIN)
 }

@@ -44,6 +44,7 @@ func Dam(seed uint64) *Series {
 	for _, p := range first[:pillars] {
 		s.Reference = append(s.Reference, p.ID)
 	}
+
 	for month := range damSurveys {
 		truth := slices.Clone(first)
 		for k := range crestPoints {
@@ -52,16 +53,19 @@ func Dam(seed uint64) *Series {
 			truth[pillars+k].X -= 0.009 * share
 			truth[pillars+k].Z -= 0.005 * share
 		}
+
 		if month >= s.SlippedAt {
 			p := &truth[slices.Index(s.Reference, s.Slipped)]
 			p.X, p.Y, p.Z = p.X-0.004, p.Y-0.006, p.Z-0.0035
 		}
+
 		survey := surveyDam(seed*damSurveys+uint64(month), first, truth, pillars)
 		survey.Time = time.Date(2025, time.January+time.Month(month), 15, 9, 0, 0, 0, time.UTC)
 		survey.Description = "Simulated dam, " + survey.Time.Format("2006-01-02 15:04") + " UTC"
 		s.Surveys = append(s.Surveys, survey)
 		s.Truth = append(s.Truth, truth)
 	}
+
 	return s
 }
 
@@ -72,12 +76,14 @@ func damPoints() (points []epochs.Point) {
 	} {
 		points = append(points, epochs.Point{ID: "R" + strconv.Itoa(i+1), X: at[0], Y: at[1], Z: at[2], Dim: stransform.Spatial})
 	}
+
 	for k := range crestPoints {
 		across := float64(k-crestPoints/2) * 28
 		points = append(points, epochs.Point{
 			ID: "C" + strconv.Itoa(k+1), X: 5020 - math.Round(across*across/35)/10, Y: 2000 + across, Z: 420, Dim: stransform.Spatial,
 		})
 	}
+
 	return points
 }
 
@@ -93,8 +99,10 @@ func surveyDam(seed uint64, first, truth []epochs.Point, pillars int) *epochs.Su
 			// The pillars on the abutments see only the near half of the crest.
 			targets = slices.DeleteFunc(targets, func(p int) bool { return p >= pillars && math.Abs(truth[p].Y-truth[station].Y) > 180 })
 		}
+
 		slices.Sort(targets)
 		f.SetUp(station, targets, epochs.Direction, epochs.SlopeDistance, epochs.ZenithAngle)
 	}
+
 	return f.Survey
 }

@@ -31,6 +31,7 @@ func asRecorded(t *testing.T, s *epochs.Survey) []byte {
 	s.Description += "\nPillars R1 to R6 measure to each other and to the crest points C1 to C9." +
 		"\nx is north, towards the reservoir. Lengths are in m with errors in mm, angles in gon with errors in cc." +
 		"\nCapital letters in adj mark the points that carry the datum."
+
 	for _, group := range s.Groups {
 		for i := range group.Observations {
 			o := &group.Observations[i]
@@ -38,10 +39,12 @@ func asRecorded(t *testing.T, s *epochs.Survey) []byte {
 			o.Value = math.Round(o.Value*scale*10) / (scale * 10)
 		}
 	}
+
 	var file bytes.Buffer
 	if err := gama.Write(&file, s); err != nil {
 		t.Fatal(err)
 	}
+
 	return file.Bytes()
 }
 
@@ -55,6 +58,7 @@ func TestExamplesAreTheSimulatedDam(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
+
 		if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
 			t.Errorf("%s is not what the simulation gives (%v); write it again with -update", path, err)
 		}
@@ -70,27 +74,34 @@ func TestExamplesShowWhatMoved(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		file, err := formats.Read(path, content, formats.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		result, err := adjust.Adjust(file.Survey, adjust.Options{Ties: adjust.TiesFree})
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		if e := result.Epoch; len(e.Warnings) > 0 || !e.Quality.ModelTest.Passed || !e.Time.Equal(dam.Surveys[month].Time) {
 			t.Errorf("%s: time %v, model test %+v, warnings %q", path, e.Time, e.Quality.ModelTest, e.Warnings)
 		}
+
 		adjusted = append(adjusted, result.Epoch)
 	}
+
 	for i, month := range exampleMonths[1:] {
 		result, err := compare.Compare(adjusted[0], adjusted[i+1], compare.Options{Datum: compare.Auto, Reference: dam.Reference})
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		if slipped := !slices.Contains(result.Datum.Fixed, dam.Slipped); slipped != (month >= dam.SlippedAt) || len(result.Datum.Fixed) < 5 {
 			t.Errorf("month %d: the stable pillars are %v", month, result.Datum.Fixed)
 		}
+
 		for k, p := range result.Points {
 			truth := dam.Displacement(k, 0, month)
 			if size := math.Hypot(truth[0], math.Hypot(truth[1], truth[2])); size > 0.004 && !p.Significant || size == 0 && p.Significant {

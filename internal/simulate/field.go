@@ -34,20 +34,24 @@ func NewField(seed uint64, truth []epochs.Point) *Field {
 		Survey: &epochs.Survey{Description: "Simulated survey", M0Apriori: 1},
 		truth:  truth, random: rand.New(rand.NewPCG(seed, 1)),
 	}
+
 	rough := func(v float64) float64 { return math.Round(10*v) / 10 }
 	for _, p := range truth {
 		point := epochs.SurveyPoint{
 			ID: p.ID, X: rough(p.X), Y: rough(p.Y), Z: rough(p.Z),
 			HasPlan: p.Dim.HasPlan() || p.Located, HasHeight: p.Dim.HasHeight(),
 		}
+
 		if p.Dim.HasPlan() {
 			point.Plan = epochs.Adjusted
 		}
 		if p.Dim.HasHeight() {
 			point.Height = epochs.Adjusted
 		}
+
 		f.Points = append(f.Points, point)
 	}
+
 	return f
 }
 
@@ -60,6 +64,7 @@ func (f *Field) Fix(points ...int) {
 			p.Plan = epochs.Fixed
 			p.HasPlan = true
 		}
+
 		if truth.Dim.HasHeight() {
 			p.Height = epochs.Fixed
 			p.HasHeight = true
@@ -96,10 +101,12 @@ func (f *Field) SetUp(station int, targets []int, kinds ...epochs.Kind) {
 				o.Back = f.truth[targets[k-1]].ID
 				origin = f.azimuth(station, targets[k-1])
 			}
+
 			f.measure(&o, station, target, origin)
 			group.Observations = append(group.Observations, o)
 		}
 	}
+
 	f.Groups = append(f.Groups, group)
 }
 
@@ -150,6 +157,7 @@ func (f *Field) measure(o *epochs.Observation, from, to int, zero float64) {
 		o.Value = b.XYZ()[o.Kind-epochs.CoordinateX]
 		o.Sigma = VectorSigma
 	}
+
 	o.Value += o.Sigma * f.random.NormFloat64()
 	if o.Kind.Angular() {
 		o.Value = math.Mod(o.Value+4*math.Pi, 2*math.Pi)

@@ -17,6 +17,7 @@ func Grid(seed uint64, count int, dim stransform.Dim) []epochs.Point {
 	random := rand.New(rand.NewPCG(seed, 2))
 	columns := int(math.Ceil(math.Sqrt(float64(count))))
 	points := make([]epochs.Point, count)
+
 	for i := range points {
 		points[i] = epochs.Point{
 			ID: "P" + strconv.Itoa(i+1), Dim: dim, Located: dim == stransform.Height,
@@ -27,6 +28,7 @@ func Grid(seed uint64, count int, dim stransform.Dim) []epochs.Point {
 			points[i].Z = 280 + 40*random.Float64()
 		}
 	}
+
 	return points
 }
 
@@ -40,11 +42,13 @@ func Nearest(points []epochs.Point, from, count int) (nearest []int) {
 		if i == from || len(nearest) == count && square >= squares[count-1] {
 			continue
 		}
+
 		k, _ := slices.BinarySearch(squares, square)
 		squares = slices.Insert(squares, k, square)
 		nearest = slices.Insert(nearest, k, i)
 		nearest = nearest[:min(count, len(nearest))]
 	}
+
 	return nearest
 }
 

@@ -24,14 +24,17 @@ func TestDamSurveysGiveBackTheirTruth(t *testing.T) {
 	if size := math.Hypot(math.Hypot(slip[0], slip[1]), slip[2]); math.Abs(size-0.008) > 0.0001 {
 		t.Errorf("the pillar slips %g m", size)
 	}
+
 	for i, survey := range dam.Surveys {
 		result, err := adjust.Adjust(survey, adjust.Options{Ties: adjust.TiesFree, RejectOutliers: true})
 		if err != nil {
 			t.Fatal(err)
 		}
+
 		if e := result.Epoch; len(e.Warnings) > 0 || math.Abs(e.M0-1) > 0.2 {
 			t.Errorf("survey %d: m0 %g, warnings %q", i, e.M0, e.Warnings)
 		}
+
 		for k, p := range result.Epoch.Points {
 			// The datum spreads the pillar's slip over all six.
 			if truth := dam.Truth[i][k]; math.Abs(p.X-truth.X)+math.Abs(p.Y-truth.Y)+math.Abs(p.Z-truth.Z) > 0.006 {

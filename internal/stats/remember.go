@@ -24,12 +24,15 @@ func remember(q question, search func() float64) float64 {
 	if known {
 		return answer
 	}
+
 	answer = search()
 	remembered.Lock()
 	defer remembered.Unlock()
+
 	if len(remembered.answers) >= mostRemembered {
 		clear(remembered.answers)
 	}
+
 	remembered.answers[q] = answer
 	return answer
 }

@@ -40,6 +40,7 @@ func Noncentrality(alpha, power float64, h, f int) float64 {
 func seekNoncentrality(alpha, power float64, h, f int) float64 {
 	critical := Critical(alpha, h, f)
 	known := map[int]float64{}
+
 	// A noncentral tail is the Poisson(λ/2) mixture of the central ones with
 	// h + 2j degrees of freedom. Those do not depend on λ, so each is computed once.
 	central := func(j int) float64 {
@@ -50,6 +51,7 @@ func seekNoncentrality(alpha, power float64, h, f int) float64 {
 		}
 		return tail
 	}
+
 	return crossing(func(lambda float64) bool { return poissonMean(lambda/2, central) >= power })
 }
 
@@ -68,6 +70,7 @@ func poissonMean(mean float64, term func(j int) float64) (sum float64) {
 		}
 		sum += float64(step) * weight * term(j)
 	}
+
 	return sum
 }
 
@@ -78,6 +81,7 @@ func crossing(past func(x float64) bool) float64 {
 		low = high
 		high = 4 * high
 	}
+
 	for i := 0; i < 200 && high-low > 1e-11*high; i++ {
 		if middle := (low + high) / 2; past(middle) {
 			high = middle
@@ -85,6 +89,7 @@ func crossing(past func(x float64) bool) float64 {
 			low = middle
 		}
 	}
+
 	return high
 }
 
@@ -95,6 +100,7 @@ func Holm(pValues []float64, alpha float64) []bool {
 	for i := range order {
 		order[i] = i
 	}
+
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(pValues[a], pValues[b]) })
 	significant := make([]bool, len(pValues))
 	for rank, i := range order {
@@ -103,5 +109,6 @@ func Holm(pValues []float64, alpha float64) []bool {
 		}
 		significant[i] = true
 	}
+
 	return significant
 }

@@ -42,6 +42,7 @@ func TestNoncentralityGivesItsPowerInSimulation(t *testing.T) {
 		shift := math.Sqrt(Noncentrality(0.005, 0.8, 2, f))
 		critical := Critical(0.005, 2, f)
 		found := 0
+
 		for range trials {
 			variance := 0.0
 			for range f {
@@ -51,6 +52,7 @@ func TestNoncentralityGivesItsPowerInSimulation(t *testing.T) {
 				found++
 			}
 		}
+
 		if power := float64(found) / trials; math.Abs(power-0.8) > 0.006 {
 			t.Errorf("f = %d: power %.3f, want 0.8", f, power)
 		}

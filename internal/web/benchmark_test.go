@@ -25,6 +25,7 @@ func bytesRead(tb testing.TB, database string, points int) int64 {
 	tb.Helper()
 	line := newRelay(tb, database)
 	server := webtest.Start(tb, webtest.Setup{Database: line.url})
+
 	// The least of several leaves out what connecting and the scheduler read.
 	var sizes []int64
 	for n := range 10 {
@@ -32,9 +33,11 @@ func bytesRead(tb testing.TB, database string, points int) int64 {
 		server.Get(fmt.Sprintf("/api/v1/sites/grid/displacements?fixed=P%d,P%d", n%8+1, points/2-n%8)).Want(http.StatusOK)
 		sizes = append(sizes, line.read.Load()-before)
 	}
+
 	if err := server.Stop(); err != nil {
 		tb.Fatal(err)
 	}
+
 	return slices.Min(sizes)
 }
 
@@ -45,6 +48,7 @@ func TestNewPairReadsLinearly(t *testing.T) {
 		server.Fill("grid", points, 2)
 		return float64(bytesRead(t, server.Database, points)) / float64(points)
 	}
+
 	// The whole of Q would take four times as much for each point.
 	if small, large := perPoint(54), perPoint(216); large > 1.1*small {
 		t.Errorf("a pair reads %.0f bytes a point at 54 points, but %.0f at 216", small, large)
@@ -65,11 +69,13 @@ func BenchmarkNewPairOverHTTP(b *testing.B) {
 			answer := server.Get(pairPath(points, 0)).Want(http.StatusOK)
 			first := time.Since(start)
 			var times []time.Duration
+
 			for b.Loop() {
 				start := time.Now()
 				server.Get(pairPath(points, len(times)+1)).Want(http.StatusOK)
 				times = append(times, time.Since(start))
 			}
+
 			slices.Sort(times)
 			b.ReportMetric(milliseconds(times[len(times)/2]), "median-ms")
 			b.ReportMetric(milliseconds(times[0]), "least-ms")
@@ -96,15 +102,19 @@ func Benchmark32ClientsOverHTTP(b *testing.B) {
 			return err
 		}
 		defer response.Body.Close()
+
 		_, err = io.Copy(io.Discard, response.Body)
 		if err == nil && response.StatusCode != http.StatusOK {
 			err = fmt.Errorf("status %d", response.StatusCode)
 		}
+
 		return err
 	}
+
 	if err := ask(0); err != nil {
 		b.Fatal(err)
 	}
+
 	var times []time.Duration
 	for b.Loop() {
 		var next atomic.Int64
@@ -122,9 +132,11 @@ func Benchmark32ClientsOverHTTP(b *testing.B) {
 				}
 			})
 		}
+
 		group.Wait()
 		times = append(times, round...)
 	}
+
 	slices.Sort(times)
 	b.ReportMetric(float64(len(times))/b.Elapsed().Seconds(), "requests/s")
 	b.ReportMetric(milliseconds(times[len(times)/2]), "median-ms")

@@ -38,6 +38,7 @@ func TestRenewedCertificateIsTakenUp(t *testing.T) {
 			t.Errorf("after %v certificate %d is used, want %d", after, got, serial)
 		}
 	}
+
 	writeCertificate(t, path, 1)
 	want(0, 1)
 	writeCertificate(t, path, 2)
@@ -46,5 +47,6 @@ func TestRenewedCertificateIsTakenUp(t *testing.T) {
 	if err := os.WriteFile(path, []byte("half written"), 0o600); err != nil {
 		t.Fatal(err)
 	}
+
 	want(time.Hour, 2)
 }

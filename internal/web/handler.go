@@ -60,6 +60,7 @@ func newHandler(guard access.Guard, log zerolog.Logger, opts Options) *handler {
 	api.Register(h.routes, guard.Service, opts.MaxUpload)
 	h.routes.Handle("GET /metrics", h.metrics.handler)
 	h.routes.Handle("/", opts.Pages)
+
 	for pattern, route := range map[string]http.HandlerFunc{
 		"GET /healthz": h.health, "POST /sign-in": h.signIn, "POST /sign-out": h.signOut,
 		"GET /sign-in": opts.Pages.ServeHTTP, "GET /static/": opts.Pages.ServeHTTP, "GET /favicon.ico": opts.Pages.ServeHTTP,
@@ -67,6 +68,7 @@ func newHandler(guard access.Guard, log zerolog.Logger, opts Options) *handler {
 		h.routes.Handle(pattern, route)
 		h.public[pattern] = true
 	}
+
 	return h
 }
 
@@ -74,6 +76,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	for name, value := range securityHeaders {
 		w.Header().Set(name, value)
 	}
+
 	_, pattern := h.routes.Handler(r)
 	x := &exchange{ResponseWriter: w, request: r, pattern: pattern, start: time.Now()}
 	defer x.linger()
@@ -84,6 +87,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	limit.setDeadlines(x)
 	ctx, cancel := context.WithTimeout(h.log.WithContext(r.Context()), limit.total)
 	defer cancel()
+
 	err := h.guard.CheckOrigin(r)
 	if err == nil && !h.public[pattern] {
 		x.caller, err = h.guard.Admit(r.WithContext(ctx))
@@ -92,17 +96,20 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		refuse(x, r.WithContext(ctx), err)
 		return
 	}
+
 	if pattern == api.UploadPattern {
 		limit = h.upload
 		limit.setDeadlines(x)
 		ctx, cancel = context.WithTimeout(h.log.WithContext(r.Context()), limit.total)
 		defer cancel()
 	}
+
 	r = r.WithContext(access.With(ctx, x.caller))
 	if r.ContentLength > limit.bytes {
 		api.WriteProblem(x, r, &http.MaxBytesError{Limit: limit.bytes})
 		return
 	}
+
 	r.Body = http.MaxBytesReader(w, r.Body, limit.bytes)
 	h.routes.ServeHTTP(x, r)
 }
@@ -157,15 +164,18 @@ func (h *handler) health(w http.ResponseWriter, r *http.Request) {
 // finish records a request, and turns a panic into an answer.
 func (h *handler) finish(x *exchange) {
 	defer h.record(x)
+
 	cause := recover()
 	if cause == nil {
 		return
 	}
+
 	err := fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 	if x.status == 0 {
 		api.WriteProblem(x, x.request.WithContext(h.log.WithContext(x.request.Context())), err)
 		return
 	}
+
 	h.log.Error().Err(err).Msg("an answer was cut short")
 	panic(http.ErrAbortHandler)
 }

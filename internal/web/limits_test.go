@@ -23,15 +23,18 @@ func TestStalledUploadIsRefused(t *testing.T) {
 
 	body, sender := io.Pipe()
 	defer sender.Close()
+
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.URL+"/api/v1/sites/dam/epochs", body)
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	response, err := server.Client().Do(request)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
+
 	if response.StatusCode != http.StatusRequestTimeout {
 		t.Errorf("status %d", response.StatusCode)
 	}

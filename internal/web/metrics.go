@@ -30,6 +30,7 @@ func newMetrics(svc *service.Service, log zerolog.Logger) *metrics {
 	factory.NewGauge(prometheus.GaugeOpts{
 		Name: "monitor_build_info", Help: "The program's version.", ConstLabels: prometheus.Labels{"version": svc.Version()},
 	}).Set(1)
+
 	return &metrics{
 		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		requests: factory.NewCounterVec(prometheus.CounterOpts{
@@ -74,32 +75,38 @@ func (c stateCollector) Collect(out chan<- prometheus.Metric) {
 	gauge := func(desc *prometheus.Desc, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
 	}
+
 	ctx, cancel := context.WithTimeout(context.Background(), scrapeTimeout)
 	defer cancel()
+
 	state, err := c.svc.Gauges(ctx)
 	if err != nil {
 		c.log.Warn().Err(err).Msg("the sites' metrics cannot be read")
 		gauge(databaseUp, 0)
 		return
 	}
+
 	gauge(databaseUp, 1)
 	// Each site has all its series, zero or not, so that a rule sees the step from none to one.
 	counts := map[storage.AlertGauge]int{}
 	for _, a := range state.Alerts {
 		counts[storage.AlertGauge{Site: a.Site, Level: a.Level, State: a.State}] = a.Count
 	}
+
 	for _, s := range state.Sites {
 		gauge(epochsInUse, float64(s.Epochs), s.Site)
 		gauge(unjudgedEpochs, float64(s.Unjudged), s.Site)
 		if s.Latest != nil {
 			gauge(latestAge, time.Since(*s.Latest).Seconds(), s.Site)
 		}
+
 		for _, level := range []alerts.Level{alerts.Notice, alerts.Warning, alerts.Alarm} {
 			for _, standing := range []alerts.State{alerts.Open, alerts.Acknowledged} {
 				gauge(openAlerts, float64(counts[storage.AlertGauge{Site: s.Site, Level: level, State: standing}]), s.Site, string(level), string(standing))
 			}
 		}
 	}
+
 	for _, b := range state.Backlogs {
 		gauge(undelivered, float64(b.Waiting), b.Channel)
 		gauge(undeliveredAge, time.Since(b.Since).Seconds(), b.Channel)

@@ -42,6 +42,7 @@ func (h *handler) record(x *exchange) {
 	r := x.request
 	took := time.Since(x.start)
 	status := cmp.Or(x.status, http.StatusOK)
+
 	// Labels come from patterns and known methods alone, so that clients cannot multiply them.
 	method, route, named := strings.Cut(x.pattern, " ")
 	if !named {
@@ -53,6 +54,7 @@ func (h *handler) record(x *exchange) {
 			method = r.Method
 		}
 	}
+
 	h.metrics.requests.WithLabelValues(method, route, strconv.Itoa(status)).Inc()
 	h.metrics.durations.WithLabelValues(method, route).Observe(took.Seconds())
 
@@ -60,6 +62,7 @@ func (h *handler) record(x *exchange) {
 	if !access.IsReading(r) && status < http.StatusBadRequest {
 		level = zerolog.InfoLevel
 	}
+
 	h.log.WithLevel(level).Str("method", r.Method).Str("path", r.URL.EscapedPath()).Int("status", status).
 		Str("token_name", cmp.Or(x.caller.Token, "-")).Str("client", r.RemoteAddr).Int64("ms", took.Milliseconds()).Msg("request")
 }

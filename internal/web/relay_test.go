@@ -32,26 +32,31 @@ func newRelay(tb testing.TB, database string) *relay {
 		_ = listener.Close()
 		r.setDown(true)
 	})
+
 	go func() {
 		for near, err := listener.Accept(); err == nil; near, err = listener.Accept() {
 			far, _ := new(net.Dialer).DialContext(tb.Context(), network, address)
 			r.join(near, far)
 		}
 	}()
+
 	return r
 }
 
 func (r *relay) join(near, far net.Conn) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+
 	if far == nil {
 		_ = near.Close()
 		return
 	}
+
 	pass := func(to net.Conn, from io.Reader) {
 		_, _ = io.Copy(to, from)
 		_ = to.Close()
 	}
+
 	go pass(far, near)
 	go pass(near, io.TeeReader(far, r))
 	r.lines = append(r.lines, near)

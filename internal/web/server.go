@@ -60,18 +60,21 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 	if err := warnOfSetUp(ctx, listener.Addr(), guard, log); err != nil {
 		return err
 	}
+
 	server := &http.Server{
 		Handler: newHandler(guard, log, opts), TLSConfig: opts.TLS,
 		ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeader,
 		// These are mostly the failed handshakes of scanners.
 		ErrorLog: slog.NewLogLogger(zerolog.NewSlogHandler(log), slog.LevelDebug),
 	}
+
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return svc.Run(ctx, func() {
 			group.Go(func() error { return answer(ctx, server, listener, guard, log) })
 		})
 	})
+
 	return group.Wait()
 }
 
@@ -82,6 +85,7 @@ func answer(ctx context.Context, server *http.Server, listener net.Listener, gua
 		scheme = "https"
 		serve = func(l net.Listener) error { return server.ServeTLS(l, "", "") }
 	}
+
 	failed := make(chan error, 1)
 	go func() { failed <- serve(listener) }()
 	log.Info().Str("url", scheme+"://"+listener.Addr().String()).Bool("tokens_required", guard.TokensRequired).Msg("serving")
@@ -90,13 +94,16 @@ func answer(ctx context.Context, server *http.Server, listener net.Listener, gua
 		return err
 	case <-ctx.Done():
 	}
+
 	log.Info().Msg("stopping")
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
 	defer cancel()
+
 	if server.Shutdown(grace) != nil {
 		log.Warn().Msg("some requests took too long to finish, and were cut off")
 		return server.Close()
 	}
+
 	return nil
 }
 
@@ -108,9 +115,11 @@ func warnOfSetUp(ctx context.Context, address net.Addr, guard access.Guard, log 
 	if !guard.HTTPS && !access.IsLoopback(address.String()) {
 		log.Warn().Msg("Tokens will cross the network unencrypted. Use --tls-cert and --tls-key, or a TLS proxy and public_url.")
 	}
+
 	list, err := guard.Service.Tokens(ctx)
 	if err == nil && !slices.ContainsFunc(list.Tokens, func(t storage.Token) bool { return t.RevokedAt == nil }) {
 		log.Warn().Msg("This server requires tokens and there is none, so it refuses everyone. Make one with: monitor tokens create NAME")
 	}
+
 	return err
 }

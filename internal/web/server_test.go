@@ -29,9 +29,11 @@ func TestMetrics(t *testing.T) {
 	receiver := webtest.Start(t, webtest.Setup{})
 	server := webtest.Start(t, webtest.Setup{Config: "[sites.empty]\n[[channels]]\nname = 'chat'\nwebhook = '" + receiver.URL + "/api/secret-path'"})
 	server.Fill("dam", 12, 2)
+
 	for _, path := range []string{"/api/v1/sites/dam/epochs", "/api/v1/sites/weir/epochs", "/api/v1/sites/pier/epochs", "/some/page"} {
 		server.Get(path)
 	}
+
 	server.Do("BREW", "/api/pot", nil)
 	body := server.Get("/metrics").Want(http.StatusOK,
 		`monitor_http_requests_total{code="200",method="GET",route="/api/v1/sites/{site}/epochs"} 1`,
@@ -43,11 +45,13 @@ func TestMetrics(t *testing.T) {
 		`monitor_open_alerts{level="warning",site="dam",state="open"} 1`, `monitor_open_alerts{level="alarm",site="dam",state="open"} 0`,
 		`monitor_undelivered_messages{channel="chat"} 1`, `monitor_oldest_undelivered_age_seconds{channel="chat"}`,
 	).Body
+
 	_, line, _ := strings.Cut(body, `monitor_latest_epoch_age_seconds{site="dam"} `)
 	line, _, _ = strings.Cut(line, "\n")
 	if off := time.Since(time.Date(2025, 2, 1, 0, 0, 0, 0, time.UTC)).Seconds() - must(strconv.ParseFloat(line, 64)); off < 0 || off > 600 {
 		t.Errorf("the latest epoch's age, %s s, is off by %g", line, off)
 	}
+
 	if strings.Contains(body, "secret-path") {
 		t.Error("the metrics show a webhook's address")
 	}
@@ -71,9 +75,11 @@ func TestOwnFailuresGoOnlyToTheLog(t *testing.T) {
 	server := webtest.Start(t, webtest.Setup{Options: web.Options{
 		Pages: http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic("a faulty page") }),
 	}})
+
 	server.Fill("dam", 12, 2)
 	conn := must(pgx.Connect(t.Context(), server.Database))
 	defer conn.Close(t.Context())
+
 	must(conn.Exec(t.Context(), `DELETE FROM epoch_tiles; ALTER TABLE alert_events RENAME TO gone`))
 
 	server.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "epoch 1")

@@ -45,6 +45,7 @@ func (h home) socketAddress() (address, error) {
 	const longestPath = 103 // sun_path on macOS and the BSDs; Linux allows 107
 	var addr address
 	dir := h.path(clusterDir)
+
 	// Clients read a comma as the start of another host.
 	if len(h.path(clusterDir, socketName)) > longestPath || strings.Contains(dir, ",") {
 		short, release, err := h.alias()
@@ -54,6 +55,7 @@ func (h home) socketAddress() (address, error) {
 		dir = short.path(clusterDir)
 		addr.release = release
 	}
+
 	host := strings.ReplaceAll(url.QueryEscape(dir), "+", "%20") // libpq does not read + as a space
 	addr.url = "postgres://" + role + "@/" + database + "?host=" + host + "&port=" + socketPort + "&sslmode=disable"
 	return addr, nil
@@ -65,16 +67,19 @@ func (h home) loopbackAddress(ctx context.Context) (address, error) {
 	if err != nil {
 		return address{}, err
 	}
+
 	port, err := h.remembered(portFile, func() (string, error) { return freePort(ctx, "0") })
 	if err != nil {
 		return address{}, err
 	}
+
 	if !kept {
 		port, err = h.replaceIfTaken(ctx, port)
 		if err != nil {
 			return address{}, err
 		}
 	}
+
 	password, err := h.remembered(passwordFile, func() (string, error) { return rand.Text(), nil })
 	u := url.URL{
 		Scheme:   "postgres",
@@ -83,6 +88,7 @@ func (h home) loopbackAddress(ctx context.Context) (address, error) {
 		Path:     database,
 		RawQuery: "sslmode=disable",
 	}
+
 	return address{url: u.String()}, err
 }
 
@@ -104,10 +110,12 @@ func (h home) remembered(name string, newValue func() (string, error)) (string, 
 	if len(text) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return strings.TrimSpace(string(text)), err
 	}
+
 	value, err := newValue()
 	if err != nil {
 		return "", err
 	}
+
 	return value, h.write(name, os.O_TRUNC, value)
 }
 

@@ -52,13 +52,16 @@ func (c cluster) run(ctx context.Context, ready func()) (err error) {
 		return err
 	}
 	defer c.log.Close()
+
 	start, err := c.log.Seek(0, io.SeekEnd)
 	if err != nil {
 		return err
 	}
+
 	if err := c.serve(ctx, ready); err != nil {
 		return fmt.Errorf("%w%s", err, c.logSince(start))
 	}
+
 	return nil
 }
 
@@ -67,6 +70,7 @@ func (c cluster) serve(ctx context.Context, ready func()) error {
 	if err != nil {
 		return err
 	}
+
 	if c.Temporary {
 		// One that is still here has been through a crash, without being flushed.
 		if err := os.RemoveAll(c.path(clusterDir)); err != nil {
@@ -80,20 +84,24 @@ func (c cluster) serve(ctx context.Context, ready func()) error {
 	if err := c.ensureCreated(ctx, l); err != nil {
 		return err
 	}
+
 	args, err := c.listenArgs()
 	if err != nil {
 		return err
 	}
+
 	srv, err := l.start(ctx, args)
 	if err != nil {
 		return fmt.Errorf("PostgreSQL did not start: %w", err)
 	}
+
 	ready()
 	select {
 	case <-srv.exited:
 	case <-ctx.Done():
 		srv.stop()
 	}
+
 	return nil
 }
 
@@ -102,10 +110,12 @@ func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
 	if major, err := c.major(); major != 0 || err != nil {
 		return err
 	}
+
 	draft := c.path(draftDir)
 	if err := errors.Join(os.RemoveAll(draft), os.Mkdir(draft, 0o700)); err != nil {
 		return err
 	}
+
 	// The C locale sorts the same on every system, so no upgrade of one can spoil an index.
 	args := []string{"--username=" + role, "--encoding=UTF8", "--locale=C", "--no-instructions"}
 	if c.Loopback {
@@ -113,6 +123,7 @@ func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
 	} else {
 		args = append(args, "--auth-local=trust", "--auth-host=reject")
 	}
+
 	settings := tuning
 	if c.Temporary {
 		args = append(args, "--no-sync")
@@ -120,6 +131,7 @@ func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
 	} else {
 		args = append(args, "--data-checksums")
 	}
+
 	if err := l.initdb(ctx, draft, args); err != nil {
 		return fmt.Errorf("initdb failed: %w", err)
 	}
@@ -129,6 +141,7 @@ func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
 	if err := os.Rename(draft, c.path(clusterDir)); err != nil {
 		return err
 	}
+
 	return c.sync()
 }
 

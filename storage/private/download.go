@@ -28,6 +28,7 @@ func download(ctx context.Context, opts Options, major int) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("there is no folder to download it into: %w", err)
 	}
+
 	dir := downloaded(cache, major)
 	if dir == "" {
 		dir, err = fetch(ctx, opts, cache, major)
@@ -35,13 +36,16 @@ func download(ctx context.Context, opts Options, major int) (string, error) {
 			return "", err
 		}
 	}
+
 	if err := publish(dir); err != nil {
 		return "", err
 	}
+
 	bin := filepath.Join(dir, "bin")
 	if _, err := majorOf(ctx, bin); err != nil {
 		return "", fmt.Errorf("the download does not run on this system: %w", err)
 	}
+
 	return bin, nil
 }
 
@@ -53,10 +57,12 @@ func downloaded(cache string, major int) string {
 	if major != 0 {
 		pattern = fmt.Sprintf("postgresql-%d.*/postgresql-*", major)
 	}
+
 	found, _ := fs.Glob(os.DirFS(cache), pattern) // the pattern is well formed
 	if len(found) == 0 {
 		return ""
 	}
+
 	return filepath.Join(cache, slices.Max(found))
 }
 
@@ -66,22 +72,26 @@ func fetch(ctx context.Context, opts Options, cache string, major int) (string, 
 	i := slices.IndexFunc(all, func(release embedded.PostgresVersion) bool {
 		return major == 0 || strings.HasPrefix(string(release), strconv.Itoa(major)+".")
 	})
+
 	if i < 0 {
 		return "", errors.New("that version cannot be downloaded")
 	}
 	if opts.Offline {
 		return "", errors.New("it has not been downloaded")
 	}
+
 	opts.Log.Info().Str("version", string(all[i])).Str("into", cache).Msg("PostgreSQL is not installed; downloading it, once")
 	provider := embedded.DownloadProvider{
 		CacheDir: cache,
 		BaseURL:  os.Getenv(mirrorVariable),
 		Client:   &http.Client{Timeout: 30 * time.Minute}, // a site office may have a slow line
 	}
+
 	installation, err := provider.Acquire(ctx, embedded.BinaryRequest{Version: all[i], GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
 	if err != nil {
 		return "", fmt.Errorf("downloading it failed: %w", err)
 	}
+
 	// The lease only keeps the cache from being pruned, which nothing here does.
 	return installation.Dir, installation.Release()
 }
@@ -91,13 +101,16 @@ func cacheDir() (string, error) {
 	if dir := os.Getenv("XDG_CACHE_HOME"); filepath.IsAbs(dir) {
 		return filepath.Join(dir, "monitor-postgres"), nil
 	}
+
 	if os.Geteuid() != 0 {
 		dir, err := os.UserCacheDir()
 		return filepath.Join(dir, "monitor-postgres"), err
 	}
+
 	if runtime.GOOS == "darwin" {
 		return "/Library/Application Support/monitor-postgres", nil
 	}
+
 	return "/var/cache/monitor-postgres", nil
 }
 
@@ -107,11 +120,13 @@ func publish(dir string) error {
 	if os.Geteuid() != 0 {
 		return nil
 	}
+
 	const public = 0o755
 	entry := filepath.Dir(dir)
 	if info, err := os.Stat(entry); err != nil || info.Mode().Perm() == public {
 		return err
 	}
+
 	err := filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
 		if err != nil || d.Type() == fs.ModeSymlink {
 			return err
@@ -121,9 +136,11 @@ func publish(dir string) error {
 	if err != nil {
 		return err
 	}
+
 	// The entry comes last, as the mark that all is done.
 	if err := os.Chmod(filepath.Dir(entry), public); err != nil {
 		return err
 	}
+
 	return os.Chmod(entry, public)
 }

@@ -36,16 +36,19 @@ func TestMain(m *testing.M) {
 		}
 		return
 	}
+
 	var err error
 	scratch, err = os.MkdirTemp("", "private")
 	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(scratch)
+
 	// The race detector would otherwise hold up each keeper's exit for a second.
 	if err := errors.Join(os.Chmod(scratch, 0o755), os.Setenv("GORACE", "atexit_sleep_ms=0")); err != nil {
 		panic(err)
 	}
+
 	m.Run()
 }
 
@@ -53,15 +56,18 @@ func TestMain(m *testing.M) {
 func beCommand(dir string) error {
 	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer cancel()
+
 	s, err := Open(ctx, Options{Dir: dir, Offline: true})
 	if err != nil {
 		return err
 	}
+
 	fmt.Println(s.URL())
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		cancel()
 	}()
+
 	<-ctx.Done()
 	return s.Close()
 }
@@ -177,15 +183,18 @@ func open(t *testing.T, opts Options) *Server {
 func ask(url, sql string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
+
 	conn, err := pgx.Connect(ctx, url)
 	if err != nil {
 		return "", err
 	}
 	defer conn.Close(ctx)
+
 	results, err := conn.PgConn().Exec(ctx, sql).ReadAll()
 	if err != nil || len(results[0].Rows) == 0 {
 		return "", err
 	}
+
 	return string(results[0].Rows[0][0]), nil
 }
 

@@ -33,6 +33,7 @@ func DefaultDir() (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("no default data folder: %w", err)
 	}
+
 	return filepath.Join(base, "monitor"), nil
 }
 
@@ -75,10 +76,12 @@ func (h home) write(name string, flag int, text string) error {
 		return err
 	}
 	defer root.Close()
+
 	f, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|flag, 0o600)
 	if err != nil {
 		return err
 	}
+
 	_, err = f.WriteString(text)
 	return errors.Join(err, f.Sync(), f.Close())
 }
@@ -106,14 +109,17 @@ func (h home) major() (int, error) {
 	if _, err := os.Lstat(h.path(clusterDir)); errors.Is(err, fs.ErrNotExist) {
 		return 0, nil
 	}
+
 	text, err := os.ReadFile(h.path(clusterDir, "PG_VERSION"))
 	if err != nil {
 		return 0, fmt.Errorf("%s is not a readable PostgreSQL data directory: %w", h.path(clusterDir), err)
 	}
+
 	major, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	if err != nil || major <= 0 {
 		return 0, fmt.Errorf("%s is damaged: %q is not a version", h.path(clusterDir, "PG_VERSION"), text)
 	}
+
 	return major, nil
 }
 

@@ -29,13 +29,16 @@ func (h home) create(temporary bool) error {
 	if byPath {
 		mode = 0o711
 	}
+
 	if err := os.MkdirAll(dir, mode); err != nil {
 		return err
 	}
+
 	// A temporary folder tends to have a known name in /tmp, where anyone could have made it first.
 	if info, err := os.Lstat(dir); temporary && (err != nil || int(ownerOf(info).Uid) != os.Geteuid()) {
 		return errors.New("a temporary database needs a folder of this user's own")
 	}
+
 	if err := os.Mkdir(string(h), 0o700); err == nil {
 		if err := inheritOwner(string(h)); err != nil {
 			return err
@@ -43,9 +46,11 @@ func (h home) create(temporary bool) error {
 	} else if !errors.Is(err, fs.ErrExist) {
 		return err
 	}
+
 	if err := h.guard(byPath); err != nil {
 		return err
 	}
+
 	for _, name := range []string{gateLock, usersLock, keeperLock} {
 		f, err := h.openFile(name, os.O_RDONLY)
 		if err != nil {
@@ -53,6 +58,7 @@ func (h home) create(temporary bool) error {
 		}
 		f.Close()
 	}
+
 	return nil
 }
 
@@ -65,9 +71,11 @@ func (h home) guard(byPath bool) error {
 	if !info.IsDir() {
 		return fmt.Errorf("%s is not a folder", h)
 	}
+
 	if uid := ownerOf(info).Uid; os.Geteuid() != 0 && int(uid) != os.Geteuid() {
 		return fmt.Errorf("it belongs to user %s: run as that user, or choose another data folder", userName(uid))
 	}
+
 	if byPath {
 		account, err := h.account()
 		if err != nil {
@@ -77,9 +85,11 @@ func (h home) guard(byPath bool) error {
 			return err
 		}
 	}
+
 	if info.Mode().Perm() == 0o700 {
 		return nil
 	}
+
 	return os.Chmod(string(h), 0o700)
 }
 
@@ -89,10 +99,12 @@ func (h home) openFile(name string, flag int) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	if err := inheritOwner(h.path(name)); err != nil {
 		f.Close()
 		return nil, err
 	}
+
 	return f, nil
 }
 
@@ -102,10 +114,12 @@ func inheritOwner(path string) error {
 	if os.Geteuid() != 0 {
 		return nil
 	}
+
 	info, err := os.Stat(filepath.Dir(path))
 	if err != nil {
 		return err
 	}
+
 	owner := ownerOf(info)
 	return os.Lchown(path, int(owner.Uid), int(owner.Gid))
 }
@@ -116,13 +130,16 @@ func (h home) account() (*syscall.Credential, error) {
 	if os.Geteuid() != 0 {
 		return nil, nil
 	}
+
 	info, err := os.Stat(string(h))
 	if err != nil {
 		return nil, err
 	}
+
 	if owner := ownerOf(info); owner.Uid != 0 {
 		return owner, nil
 	}
+
 	for _, name := range []string{"postgres", "nobody"} {
 		if u, err := user.Lookup(name); err == nil {
 			uid, uidErr := strconv.ParseInt(u.Uid, 10, 64) // nobody is -2 on macOS
@@ -130,6 +147,7 @@ func (h home) account() (*syscall.Credential, error) {
 			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, errors.Join(uidErr, gidErr)
 		}
 	}
+
 	return nil, errors.New("PostgreSQL refuses to run as root, and there is no user postgres or nobody: add one, or run as an ordinary user")
 }
 
@@ -140,20 +158,24 @@ func handOver(dir string, account *syscall.Credential) error {
 	if err != nil {
 		return err
 	}
+
 	root, err := os.OpenRoot(filepath.Dir(dir))
 	if err != nil {
 		return err
 	}
 	defer root.Close()
+
 	top := filepath.Base(dir)
 	if info.Mode().Perm() != 0o700 {
 		if err := root.Chmod(top, 0o700); err != nil {
 			return err
 		}
 	}
+
 	if account == nil || ownerOf(info).Uid == account.Uid {
 		return nil
 	}
+
 	// The top comes last, as the mark that all below it is done.
 	chown := func(name string) error { return root.Lchown(name, int(account.Uid), int(account.Gid)) }
 	err = fs.WalkDir(root.FS(), top, func(name string, _ fs.DirEntry, err error) error {
@@ -165,6 +187,7 @@ func handOver(dir string, account *syscall.Credential) error {
 	if err != nil {
 		return err
 	}
+
 	return chown(top)
 }
 
@@ -199,11 +222,13 @@ func (h home) link() (short home, release func() error, err error) {
 	if err != nil {
 		return "", nil, err
 	}
+
 	release = func() error { return os.RemoveAll(dir) }
 	link := filepath.Join(dir, "postgres")
 	if err := os.Symlink(string(h), link); err != nil {
 		return "", nil, errors.Join(err, release())
 	}
+
 	return home(link), release, nil
 }
 

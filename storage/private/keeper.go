@@ -50,6 +50,7 @@ func (s *Server) startKeeper(ctx context.Context) error {
 	if s.opts.Temporary {
 		major = 0
 	}
+
 	bin, err := findPrograms(ctx, s.opts, major)
 	if err != nil {
 		return err
@@ -57,22 +58,27 @@ func (s *Server) startKeeper(ctx context.Context) error {
 	if major == 0 {
 		s.opts.Log.Info().Str("folder", s.opts.Dir).Msg("creating a private PostgreSQL database")
 	}
+
 	cmd, err := keeperCommand(s.home, orders{Bin: bin, Temporary: s.opts.Temporary, Loopback: s.opts.loopback})
 	if err != nil {
 		return err
 	}
+
 	answer, err := cmd.StdoutPipe()
 	if err != nil {
 		return err
 	}
+
 	if err := cmd.Start(); err != nil {
 		return err
 	}
+
 	result := make(chan error, 1)
 	s.keepers.Go(func() {
 		result <- readOutcome(answer)
 		_ = cmd.Wait() // a keeper's failures are in its answer and its log
 	})
+
 	select {
 	case err := <-result:
 		return err
@@ -90,10 +96,12 @@ func keeperCommand(h home, o orders) (*exec.Cmd, error) {
 			return nil, err
 		}
 	}
+
 	arg, err := json.Marshal(o)
 	if err != nil {
 		return nil, err
 	}
+
 	// The user's PGDATA, PGPORT and so on are meant for some other server.
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PG") })
 	return &exec.Cmd{
@@ -135,10 +143,12 @@ func keep(arg string, ready func()) error {
 	if err != nil {
 		return err
 	}
+
 	c := cluster{home: home(dir)}
 	if err := json.Unmarshal([]byte(arg), &c.orders); err != nil {
 		return fmt.Errorf("reading the keeper's orders: %w", err)
 	}
+
 	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer cancel()
 
@@ -146,16 +156,20 @@ func keep(arg string, ready func()) error {
 	users := c.lock(usersLock)
 	defer runtime.KeepAlive(own)
 	defer runtime.KeepAlive(users)
+
 	lockCtx, cancelLock := context.WithTimeout(ctx, time.Second)
 	defer cancelLock()
+
 	if _, err := own.TryLockContext(lockCtx, pollInterval); errors.Is(err, context.DeadlineExceeded) {
 		return nil // another keeper came first, started by a user that was then killed
 	} else if err != nil {
 		return err
 	}
+
 	go func() {
 		defer cancel()
 		_ = users.Lock() // without the lock there is no knowing when to stop, so a failure stops it too
 	}()
+
 	return c.run(ctx, ready)
 }

@@ -32,10 +32,12 @@ func newLauncher(ctx context.Context, c cluster) (*launcher, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	l := &launcher{cluster: c, account: account}
 	if err := l.claim(ctx); err != nil {
 		return nil, err
 	}
+
 	return l, c.removeStaleFiles()
 }
 
@@ -45,8 +47,10 @@ func (l *launcher) claim(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, errors.New("processes of an earlier server are still running"))
 	defer cancel()
+
 	asked := false
 	return poll(ctx, func() (bool, error) {
 		err := syscall.Flock(int(l.inherited.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
@@ -76,11 +80,13 @@ func (h home) removeStaleFiles() error {
 	if file, err := h.pidFile(); err == nil && filepath.IsAbs(file.socketDir) {
 		return nil // that server was started by hand: PostgreSQL must judge whether it is alive
 	}
+
 	for _, name := range []string{"postmaster.pid", socketName + ".lock"} {
 		if err := os.Remove(h.path(clusterDir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
+
 	return nil
 }
 
@@ -96,6 +102,7 @@ func (l *launcher) spawn(ctx context.Context, program, dir string, args []string
 	if err := handOver(dir, l.account); err != nil {
 		return nil, err
 	}
+
 	files := []*os.File{l.inherited}
 	if l.account != nil && hasProc() {
 		// The account may be barred from the folders above. An open descriptor lets this one
@@ -108,6 +115,7 @@ func (l *launcher) spawn(ctx context.Context, program, dir string, args []string
 		dir = fmt.Sprintf("/proc/self/fd/%d", 3+len(files))
 		files = append(files, f)
 	}
+
 	cmd := exec.CommandContext(ctx, filepath.Join(l.Bin, program), append([]string{"-D", dir}, args...)...)
 	cmd.Dir = "/"
 	cmd.Stderr = l.log
@@ -120,6 +128,7 @@ func (l *launcher) spawn(ctx context.Context, program, dir string, args []string
 	if err != nil && l.account != nil {
 		err = fmt.Errorf("as user %s, since PostgreSQL refuses to run as root: %w", userName(l.account.Uid), err)
 	}
+
 	return cmd, err
 }
 
@@ -139,15 +148,18 @@ func (l *launcher) start(ctx context.Context, args []string) (server, error) {
 		end()
 		return server{}, err
 	}
+
 	exited := make(chan struct{})
 	go func() {
 		defer close(exited)
 		_ = cmd.Wait() // the log says why
 	}()
+
 	srv := server{exited: exited, stop: func() {
 		end()
 		<-exited
 	}}
+
 	for {
 		select {
 		case <-exited:

@@ -57,6 +57,7 @@ func Open(ctx context.Context, opts Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	s := &Server{opts: opts, home: h, users: h.lock(usersLock)}
 	if err := s.join(ctx); err != nil {
 		return nil, fmt.Errorf("private database in %s: %w", opts.Dir, err)
@@ -69,6 +70,7 @@ func Open(ctx context.Context, opts Options) (*Server, error) {
 		cancel()
 		watcher.Wait()
 	}
+
 	return s, nil
 }
 
@@ -97,11 +99,13 @@ func (s *Server) watch(ctx context.Context) {
 			pause = shortest
 			continue
 		}
+
 		s.opts.Log.Warn().Str("log", s.home.path(logFile)).Msg("the private database has stopped; starting it again")
 		err := s.atGate(ctx, func() error { return s.ensureRunning(ctx) })
 		if err != nil && ctx.Err() == nil {
 			s.opts.Log.Error().Err(err).Msg("the private database did not start")
 		}
+
 		pause = min(2*pause, longest)
 	}
 }

@@ -33,30 +33,36 @@ func TestFirstStartIsShared(t *testing.T) {
 	for range 8 {
 		commands = append(commands, startCommand(t, dir))
 	}
+
 	url := commands[0].url()
 	started := must(ask(url, "SELECT pg_postmaster_start_time()"))(t)
 	for _, c := range commands[1:] {
 		wantAnswer(t, c.url(), "SELECT pg_postmaster_start_time()", started)
 	}
+
 	for setting, want := range map[string]string{
 		"fsync": "on", "synchronous_commit": "on", "full_page_writes": "on", "data_checksums": "on",
 		"server_encoding": "UTF8", "listen_addresses": "", "jit": "off", "max_connections": "100",
 	} {
 		wantAnswer(t, url, "SHOW "+setting, want)
 	}
+
 	for _, path := range []string{filepath.Dir(dir), dir, string(homeOf(t, dir))} {
 		if mode := must(os.Stat(path))(t).Mode().Perm(); mode != 0o700 {
 			t.Errorf("%s has mode %o", path, mode)
 		}
 	}
+
 	for _, c := range commands {
 		ok(t, c.input.Close())
 	}
+
 	for _, c := range commands {
 		if said, err := c.rest(), c.Wait(); err != nil {
 			t.Errorf("%v: %s", err, said)
 		}
 	}
+
 	wantNoProcess(t, dir)
 }
 
@@ -75,6 +81,7 @@ func TestLastToLeaveStopsTheServer(t *testing.T) {
 	if serverPID(t, dir) != pid {
 		t.Error("the server was restarted while in use")
 	}
+
 	long.finish()
 	wantNoProcess(t, dir)
 }
@@ -84,6 +91,7 @@ func TestUsersComeAndGo(t *testing.T) {
 	dir := filledDir(t)
 	var users errgroup.Group
 	users.SetLimit(2)
+
 	for range 10 {
 		users.Go(func() error {
 			s, err := Open(t.Context(), Options{Dir: dir, Offline: true})
@@ -94,6 +102,7 @@ func TestUsersComeAndGo(t *testing.T) {
 			return errors.Join(err, s.Close())
 		})
 	}
+
 	ok(t, users.Wait())
 	wantNoProcess(t, dir)
 	wantAnswer(t, open(t, Options{Dir: dir}).URL(), "SELECT count(*) FROM points", "11")
@@ -130,6 +139,7 @@ func TestLinkLeadsToTheHome(t *testing.T) {
 	if !exists(short.path(logFile)) {
 		t.Error("the link leads elsewhere")
 	}
+
 	ok(t, release())
 	if exists(filepath.Dir(string(short))) || !exists(h.path(logFile)) {
 		t.Error("release must remove the link and nothing else")
@@ -163,6 +173,7 @@ func TestLoopbackNeedsThePassword(t *testing.T) {
 	if os.Geteuid() == 0 {
 		t.Skip("the server's account cannot read root's password file")
 	}
+
 	t.Parallel()
 	opts := Options{Dir: emptyDir(t), loopback: true}
 	first := open(t, opts)
@@ -175,6 +186,7 @@ func TestLoopbackNeedsThePassword(t *testing.T) {
 
 	squatter := must(new(net.ListenConfig).Listen(t.Context(), "tcp", u.Host))(t)
 	defer squatter.Close()
+
 	wantAnswer(t, open(t, opts).URL(), "SELECT 1", "1")
 }
 
@@ -185,6 +197,7 @@ func TestRootLeavesAUsersDatabaseTheirs(t *testing.T) {
 	dir := filepath.Join(scratch, "lent")
 	ok(t, errors.Join(os.Mkdir(dir, 0o700), os.Chown(dir, nobody, nobody)))
 	defer os.RemoveAll(dir)
+
 	s := open(t, Options{Dir: dir})
 	must(ask(s.URL(), "CREATE TABLE points AS SELECT 'C1' AS id"))(t)
 	ok(t, s.Close())
@@ -204,6 +217,7 @@ func TestRootsDatabaseIsClosedToOthers(t *testing.T) {
 	dir := filepath.Join(scratch, "public")
 	ok(t, os.CopyFS(dir, os.DirFS(must(model())(t))))
 	defer os.RemoveAll(dir)
+
 	s := open(t, Options{Dir: dir})
 	defer s.Close()
 
@@ -231,6 +245,7 @@ func TestFailuresNameTheCauseAndKeepTheData(t *testing.T) {
 		wantNoProcess(t, dir)
 		ok(t, h.write(name, os.O_TRUNC, string(good)))
 	}
+
 	wantAnswer(t, open(t, Options{Dir: dir}).URL(), "SELECT id FROM points", "C1")
 }
 

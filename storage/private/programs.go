@@ -39,10 +39,12 @@ func Program(ctx context.Context, opts Options, name string) (string, error) {
 			return "", err
 		}
 	}
+
 	bin, err := findPrograms(ctx, opts, major)
 	if err != nil {
 		return "", err
 	}
+
 	return exec.LookPath(filepath.Join(bin, name))
 }
 
@@ -64,6 +66,7 @@ func checkNamed(ctx context.Context, bin string, major int) (string, error) {
 	case found < oldestMajor:
 		return "", fmt.Errorf("%s names PostgreSQL %d, but %d or later is needed", binVariable, found, oldestMajor)
 	}
+
 	return filepath.Abs(bin)
 }
 
@@ -78,19 +81,24 @@ func installedOrDownloaded(ctx context.Context, opts Options, folders []string, 
 		if found == major {
 			return bin, nil
 		}
+
 		installed[found] = cmp.Or(installed[found], bin)
 		newest = max(newest, found)
 	}
+
 	if err := ctx.Err(); err != nil {
 		return "", err
 	}
+
 	if major == 0 && newest >= oldestMajor {
 		return installed[newest], nil
 	}
+
 	bin, err := download(ctx, opts, major)
 	if err == nil || ctx.Err() != nil {
 		return bin, err
 	}
+
 	need := fmt.Sprintf("%d or later", oldestMajor)
 	if major != 0 {
 		need = fmt.Sprintf("%d, which made this database", major)
@@ -98,6 +106,7 @@ func installedOrDownloaded(ctx context.Context, opts Options, folders []string, 
 	if newest != 0 {
 		need += fmt.Sprintf(" (found %d in %s)", newest, installed[newest])
 	}
+
 	return "", fmt.Errorf("%w in version %s, and %w. Install it with the system's package manager or from postgresql.org, "+
 		"or set %s to its bin folder", ErrNoPrograms, need, err, binVariable)
 }
@@ -112,6 +121,7 @@ func candidates() []string {
 		"/usr/bin",                  // Red Hat, Fedora, Arch
 		"/usr/local/pgsql/bin",      // built from source
 	}
+
 	switch runtime.GOOS {
 	case "darwin":
 		patterns = []string{
@@ -124,6 +134,7 @@ func candidates() []string {
 	case "windows":
 		patterns = []string{filepath.Join(cmp.Or(os.Getenv("ProgramFiles"), `C:\Program Files`), "PostgreSQL", "*", "bin")}
 	}
+
 	var folders []string
 	if path, err := exec.LookPath("postgres"); err == nil {
 		path, err = filepath.EvalSymlinks(path)
@@ -131,6 +142,7 @@ func candidates() []string {
 			folders = append(folders, filepath.Dir(path))
 		}
 	}
+
 	for _, pattern := range patterns {
 		matches, _ := filepath.Glob(pattern) // the patterns are well formed
 		for _, match := range matches {
@@ -139,6 +151,7 @@ func candidates() []string {
 			}
 		}
 	}
+
 	return folders
 }
 
@@ -150,20 +163,24 @@ func majorOf(ctx context.Context, bin string) (int, error) {
 	if err != nil {
 		return 0, err
 	}
+
 	for _, name := range []string{"initdb", "postgres"} {
 		if _, err := exec.LookPath(filepath.Join(bin, name)); err != nil {
 			return 0, err
 		}
 	}
+
 	// Of the programs that could answer, this one loads the fewest libraries.
 	cmd := exec.CommandContext(ctx, filepath.Join(bin, "pg_ctl"), "--version")
 	out, err := cmd.CombinedOutput()
 	if err != nil {
 		return 0, fmt.Errorf("%s: %w %s", cmd, err, bytes.TrimSpace(out))
 	}
+
 	match := versionLine.FindSubmatch(out)
 	if match == nil {
 		return 0, fmt.Errorf("%s gave %q, which is not a version", cmd, out)
 	}
+
 	return strconv.Atoi(string(match[1]))
 }

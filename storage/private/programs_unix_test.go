@@ -34,6 +34,7 @@ func mirror(t *testing.T, handler http.HandlerFunc) (cache string, asked <-chan 
 		paths <- r.URL.Path
 		handler(w, r)
 	}))
+
 	t.Cleanup(server.Close)
 	t.Setenv(mirrorVariable, server.URL)
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
@@ -63,6 +64,7 @@ func TestChoiceOfVersion(t *testing.T) {
 			t.Errorf("for version %d got %s; want %s", major, got, want)
 		}
 	}
+
 	_, err := installedOrDownloaded(t.Context(), offline, all, 16)
 	wantError(t, err, "version 16, which made this database", "found 17 in "+v17, binVariable)
 	_, err = installedOrDownloaded(t.Context(), offline, []string{old}, 0)
@@ -83,6 +85,7 @@ func TestProgramsOnPathAndByName(t *testing.T) {
 			t.Errorf("got %s; want %s", got, want)
 		}
 	}
+
 	_, err := findPrograms(t.Context(), offline, 15)
 	wantError(t, err, "made by PostgreSQL 15", "names version 99")
 	t.Setenv(binVariable, t.TempDir())
@@ -101,6 +104,7 @@ func TestBadDownloadIsRefused(t *testing.T) {
 		if path := firstOf(t, asked); !strings.HasPrefix(path, "/16.") {
 			t.Errorf("asked for %s; want version 16", path)
 		}
+
 		for _, entry := range must(os.ReadDir(cache))(t) {
 			if filepath.Ext(entry.Name()) != ".lock" {
 				t.Errorf("%s was kept", entry.Name())
@@ -115,6 +119,7 @@ func TestDownloadIsUsedAgain(t *testing.T) {
 	if err != nil {
 		t.Skipf("needs the source of the download library: %v", err)
 	}
+
 	var manifest map[string]struct{ SHA256 string }
 	text := must(os.ReadFile(filepath.Join(strings.TrimSpace(string(module)), "internal", "binaries", "manifest.json")))(t)
 	ok(t, json.Unmarshal(text, &manifest))
@@ -132,13 +137,16 @@ func TestDownloadIsUsedAgain(t *testing.T) {
 	if got := must(installedOrDownloaded(t.Context(), Options{}, nil, 0))(t); got != want || len(asked) > 0 {
 		t.Errorf("got %s after %d requests; want %s after none", got, len(asked), want)
 	}
+
 	earlier := fakeInstallation(t, filepath.Join(cache, "postgresql-16.1.0-system-0123", "postgresql-16.1.0-system", "bin"), "16.1")
 	if got := must(installedOrDownloaded(t.Context(), Options{}, nil, 16))(t); got != earlier || len(asked) > 0 {
 		t.Errorf("got %s after %d requests; want the minor version that an earlier monitor downloaded", got, len(asked))
 	}
+
 	if os.Geteuid() != 0 {
 		return
 	}
+
 	for path := filepath.Join(want, "postgres"); path != filepath.Dir(cache); path = filepath.Dir(path) {
 		if mode := must(os.Stat(path))(t).Mode().Perm(); mode != 0o755 {
 			t.Errorf("%s has mode %o, which bars the server's account", path, mode)

@@ -24,6 +24,7 @@ func TestCtrlCStopsTheServerOnlyForTheLastUser(t *testing.T) {
 	if serverPID(t, dir) != pid {
 		t.Error("Ctrl-C reached the server")
 	}
+
 	other.signal(syscall.SIGINT)
 	ok(t, other.Wait())
 	wantNoProcess(t, dir)
@@ -47,6 +48,7 @@ func TestKillingLeavesNoProcessAndLosesNothing(t *testing.T) {
 		c.signal(syscall.SIGKILL)
 		eventually(t, "all processes end", func() bool { return len(processesIn(dir)) == 0 })
 	}
+
 	wantAnswer(t, open(t, Options{Dir: dir}).URL(), "SELECT string_agg(id, ' ' ORDER BY id) FROM points", "0 1 2 3 C1")
 }
 
@@ -62,6 +64,7 @@ func TestUserGetsItsServerBack(t *testing.T) {
 			return err == nil && again != started
 		})
 	}
+
 	ok(t, s.Close())
 	wantNoProcess(t, dir)
 }
@@ -82,6 +85,7 @@ func TestInterruptedFirstStart(t *testing.T) {
 	if c.Wait() == nil {
 		t.Error("an interrupted command succeeded")
 	}
+
 	wantNoProcess(t, dir)
 
 	midway().signal(syscall.SIGKILL)
@@ -98,6 +102,7 @@ func TestStaleFilesAfterAReboot(t *testing.T) {
 	t.Parallel()
 	dir := filledDir(t)
 	h := homeOf(t, dir)
+
 	// By now the old process id belongs to a bystander, who runs as the server's user.
 	bystander := exec.CommandContext(t.Context(), "sleep", "600")
 	bystander.SysProcAttr = &syscall.SysProcAttr{Credential: must(h.account())(t)}
@@ -113,6 +118,7 @@ func TestStaleFilesAfterAReboot(t *testing.T) {
 		wantAnswer(t, s.URL(), "SELECT id FROM points", "C1")
 		ok(t, s.Close())
 	}
+
 	if !exists(fmt.Sprintf("/proc/%d/cwd/.", bystander.Process.Pid)) {
 		t.Error("the bystander was killed")
 	}
@@ -155,5 +161,6 @@ func startWithoutKeeper(t *testing.T, dir, sockets string) (*launcher, server) {
 		srv.stop()
 		c.log.Close()
 	})
+
 	return l, srv
 }

@@ -32,6 +32,7 @@ func (s *Server) join(ctx context.Context) error {
 	if err := s.home.create(s.opts.Temporary); err != nil {
 		return err
 	}
+
 	slow := time.AfterFunc(10*time.Second, func() {
 		s.opts.Log.Info().Str("log", s.home.path(logFile)).Msg("waiting for the private database to start")
 	})
@@ -42,6 +43,7 @@ func (s *Server) join(ctx context.Context) error {
 		if _, err := s.users.TryRLockContext(ctx, pollInterval); err != nil {
 			return err
 		}
+
 		s.addr, err = s.address(ctx)
 		if err == nil {
 			err = s.ensureRunning(ctx)
@@ -51,6 +53,7 @@ func (s *Server) join(ctx context.Context) error {
 			defer cancel()
 			return errors.Join(err, s.leave(leaveCtx), s.addr.close())
 		}
+
 		return nil
 	})
 }
@@ -63,6 +66,7 @@ func (s *Server) leave(ctx context.Context) error {
 	if inUse, err := s.home.inUse(); err != nil || inUse {
 		return err
 	}
+
 	err := poll(ctx, func() (bool, error) {
 		kept, err := s.home.kept()
 		return !kept, err
@@ -70,6 +74,7 @@ func (s *Server) leave(ctx context.Context) error {
 	if err == nil {
 		s.keepers.Wait()
 	}
+
 	return err
 }
 
@@ -83,6 +88,7 @@ func (s *Server) ensureRunning(ctx context.Context) error {
 		if err != nil {
 			return false, err
 		}
+
 		if !kept {
 			err := s.startKeeper(ctx)
 			vanished++
@@ -91,10 +97,12 @@ func (s *Server) ensureRunning(ctx context.Context) error {
 			}
 			return true, err
 		}
+
 		err = ping(ctx, s.addr.url)
 		if notReady(err) || notListening(err) && time.Now().Before(deadline) {
 			return false, sleep(ctx, 5*pollInterval)
 		}
+
 		return true, err
 	})
 }

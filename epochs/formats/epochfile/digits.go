@@ -60,19 +60,23 @@ func appendShiftedFast(out []byte, v float64) []byte {
 	if exponent > 15 || 16-exponent >= len(powersOfTen) {
 		return appendShifted(out, v)
 	}
+
 	scaled := func(exponent int) uint64 {
 		p := powersOfTen[16-exponent]
 		high, _ := bits.Mul64(mantissa, p.mantissa)
 		return (high>>(-binaryExponent-p.exponent-2) + 1) / 2
 	}
+
 	digits := scaled(exponent)
 	if digits >= 1e17 {
 		exponent++
 		digits = scaled(exponent)
 	}
+
 	if v < 0 {
 		out = append(out, '-')
 	}
+
 	out = append(out, byte('0'+digits/1e16), '.')
 	out = binary.LittleEndian.AppendUint64(out, eightDigits(digits/1e8%1e8))
 	out = binary.LittleEndian.AppendUint64(out, eightDigits(digits%1e8))

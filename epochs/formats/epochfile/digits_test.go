@@ -13,6 +13,7 @@ func TestSeventeenDigitsComeBackBitForBit(t *testing.T) {
 			t.Fatalf("%g was written as %s and read as %g", v, written, got)
 		}
 	}
+
 	check(0)
 	// The margin is narrowest beside the powers of ten and of two.
 	for k := -200; k < 70; k++ {
@@ -22,6 +23,7 @@ func TestSeventeenDigitsComeBackBitForBit(t *testing.T) {
 			}
 		}
 	}
+
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 200000 {
 		check(math.Ldexp(random.NormFloat64(), random.IntN(240)-180))

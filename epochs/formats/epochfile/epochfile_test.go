@@ -44,6 +44,7 @@ func TestRead(t *testing.T) {
 	if e.Points[0].ID != "007" || e.Points[1] != (epochs.Point{ID: "8", Z: 3, Dim: stransform.Height}) {
 		t.Errorf("points: %+v", e.Points)
 	}
+
 	if got, want := linalg.Pack(e.Q).Data(), []float64{4e-6, 1e-6, 9e-6, 0, 0, 0.25e-6}; !reflect.DeepEqual(got, want) {
 		t.Errorf("q: got %v, want %v", got, want)
 	}
@@ -92,9 +93,11 @@ func randomEpoch(planePoints int) *epochs.Epoch {
 		{ID: `"Pilíř" <1>`, X: 1, Y: 2, Z: 3, Dim: stransform.Height, Located: true},
 		{ID: "q", X: 0.1, Z: 1e-7, Dim: stransform.Spatial},
 	}
+
 	for i := range planePoints {
 		e.Points = append(e.Points, epochs.Point{ID: fmt.Sprint(i), X: 1e6 * random.Float64(), Y: random.Float64(), Dim: stransform.Plane})
 	}
+
 	q := linalg.NewSym(4 + 2*planePoints)
 	for i := range q.SymmetricDim() {
 		for j := range i {
@@ -102,6 +105,7 @@ func randomEpoch(planePoints int) *epochs.Epoch {
 		}
 		q.Set(i, i, 1e-6*(1+random.Float64()))
 	}
+
 	e.Q = q
 	return e
 }
@@ -115,11 +119,13 @@ func TestRoundTripLosesNothing(t *testing.T) {
 	e.Free = stransform.RotationZ | stransform.PlanScale
 	e.Quality = &epochs.Quality{Observations: 3, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 1.5, Unit: "mm"}}}
 	e.Warnings = []string{"A sentence."}
+
 	for field, value := range reflect.ValueOf(*e).Fields() {
 		if value.IsZero() {
 			t.Fatalf("the test leaves %s unset", field.Name)
 		}
 	}
+
 	var file bytes.Buffer
 	if err := Write(&file, e); err != nil || !json.Valid(file.Bytes()) {
 		t.Fatalf("no JSON was written: %v", err)
@@ -157,6 +163,7 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
+
 		var file bytes.Buffer
 		if err := Write(&file, e); err != nil {
 			t.Fatal(err)
@@ -181,6 +188,7 @@ func BenchmarkRead833Points(b *testing.B) {
 	if err := Write(&file, randomEpoch(831)); err != nil {
 		b.Fatal(err)
 	}
+
 	for b.Loop() {
 		if _, err := Read(file.Bytes(), text.Dates{}); err != nil {
 			b.Fatal(err)

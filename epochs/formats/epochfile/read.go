@@ -28,32 +28,39 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	var h header
 	if err := json.Unmarshal(o.header, &h); err != nil {
 		return nil, explain(err, o.header)
 	}
+
 	e, err := h.epoch()
 	if err != nil {
 		return nil, err
 	}
+
 	for _, key := range o.keys {
 		if !slices.Contains(knownKeys, key) {
 			e.Warnings = append(e.Warnings, fmt.Sprintf("The epoch file's key %.40q is not known and was ignored.", key))
 		}
 	}
+
 	e.Q, err = o.cofactors(e.Points)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
+
 	if h.Time != "" {
 		e.Time, err = dates.Parse(h.Time)
 		if err != nil && !errors.Is(err, text.ErrAmbiguousDate) {
 			return nil, fmt.Errorf("time: %w", err)
 		}
 	}
+
 	return e, err
 }
 
@@ -64,11 +71,13 @@ func explain(err error, data []byte) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		return fmt.Errorf("line %d: the JSON is malformed: %w", lineAt(data, int(syntax.Offset)-1), err)
 	}
+
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field == "free" {
 		return errors.New(`free must be a list such as ["rz", "scale"]`)
 	} else if ok {
 		return fmt.Errorf("line %d: %s must be %s, not a JSON %.40s", lineAt(data, int(mismatch.Offset)-1), mismatch.Field, wanted(mismatch.Type), mismatch.Value)
 	}
+
 	return err
 }
 
@@ -114,14 +123,17 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	if !strings.EqualFold(strings.TrimSpace(h.Format), formatName) {
 		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q", h.Format, formatName)
 	}
+
 	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: int(h.DOF), Quality: h.Quality, Warnings: h.Warnings}
 	e.Axes, err = epochs.ParseAxes(h.Axes)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := h.unitErrors(e); err != nil {
 		return nil, err
 	}
+
 	for _, p := range h.Points {
 		converted, err := p.convert()
 		if err != nil {
@@ -129,11 +141,13 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 		}
 		e.Points = append(e.Points, converted)
 	}
+
 	if h.Free != nil {
 		e.Free = *h.Free
 	} else if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
 		e.Warnings = append(e.Warnings, `The epoch file has no "free", so only shifts are taken as open; a network of directions and distances needs "free": ["rz"].`)
 	}
+
 	return e, nil
 }
 
@@ -142,6 +156,7 @@ func (h header) unitErrors(e *epochs.Epoch) error {
 	if h.DOF != float64(int32(h.DOF)) {
 		return fmt.Errorf("dof is %g; it must be a whole number", h.DOF)
 	}
+
 	e.M0Apriori = 1
 	if h.M0 != nil && *h.M0 > 0 {
 		e.M0Apriori = *h.M0
@@ -149,11 +164,13 @@ func (h header) unitErrors(e *epochs.Epoch) error {
 	if h.M0Apriori != nil {
 		e.M0Apriori = *h.M0Apriori
 	}
+
 	if h.M0 != nil {
 		e.M0 = *h.M0
 	} else if h.DOF > 0 {
 		return errors.New("dof is above zero, so m0 must be given")
 	}
+
 	switch strings.ToLower(strings.TrimSpace(h.M0Used)) {
 	case "apriori":
 		e.UseApriori = true
@@ -161,6 +178,7 @@ func (h header) unitErrors(e *epochs.Epoch) error {
 	default:
 		return fmt.Errorf(`m0_used is %.40q; it must be "apriori" or "aposteriori"`, h.M0Used)
 	}
+
 	return nil
 }
 
@@ -169,13 +187,16 @@ func (p point) convert() (epochs.Point, error) {
 	if err := epochs.ValidateName(out.ID); err != nil {
 		return out, err
 	}
+
 	if (p.X == nil) != (p.Y == nil) || (p.X == nil && p.Z == nil) {
 		return out, fmt.Errorf("point %s needs z, or x and y, or all three", out.ID)
 	}
+
 	if p.Z != nil {
 		out.Z = *p.Z
 		out.Dim = stransform.Height
 	}
+
 	switch {
 	case p.X != nil:
 		out.X = *p.X
@@ -188,5 +209,6 @@ func (p point) convert() (epochs.Point, error) {
 	case p.Location != nil:
 		return out, fmt.Errorf("the location of point %s must be [x, y]", out.ID)
 	}
+
 	return out, nil
 }

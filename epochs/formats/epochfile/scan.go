@@ -78,6 +78,7 @@ func scan(data []byte) (*outline, error) {
 				err = o.errorf(i, "%w", limit.ErrPoints)
 			}
 		}
+
 		if i-(q.end-q.start) > maxHeaderSize {
 			return nil, cmp.Or(err, fmt.Errorf("it holds more than %d MB besides q, which is the limit", maxHeaderSize>>20))
 		}
@@ -85,9 +86,11 @@ func scan(data []byte) (*outline, error) {
 			return nil, err
 		}
 	}
+
 	if depth > 0 {
 		return nil, o.cutOff()
 	}
+
 	lineEnds := bytes.Repeat([]byte("\n"), bytes.Count(data[q.start:q.end], []byte("\n")))
 	o.header = slices.Concat(data[:q.start], lineEnds, data[q.end:])
 	return o, nil
@@ -138,19 +141,23 @@ func (o *outline) findRows(i int) (int, error) {
 		if length < 0 {
 			return i, o.cutOff()
 		}
+
 		o.rows = append(o.rows, span{start, start + length})
 		i = start + length + 1
 		if o.peek(i) != ',' {
 			break
 		}
+
 		i = skipSpace(o.data, i) + 1
 	}
+
 	switch o.peek(i) {
 	case ']':
 		return skipSpace(o.data, i), nil
 	case 0:
 		return i, o.cutOff()
 	}
+
 	return i, o.errorf(skipSpace(o.data, i), "q must be the lower triangle as a list of rows, one for each coordinate: [[q11], [q21, q22], …]")
 }
 
@@ -160,16 +167,19 @@ func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
 	if len(o.rows) != n {
 		return nil, fmt.Errorf("the cofactor matrix q has %d rows, but the %d points have %d coordinates", len(o.rows), len(points), n)
 	}
+
 	for i, row := range o.rows {
 		if count := 1 + bytes.Count(o.data[row.start:row.end], []byte(",")); count != i+1 {
 			return nil, o.errorf(row.start, "row %d of q has %d values; in the lower triangle it has %d", i+1, count, i+1)
 		}
 	}
+
 	q := linalg.NewSym(n)
 	batches := batchRows(n)
 	faults := make([]error, len(batches))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
+
 	for k, b := range batches {
 		group.Go(func() error {
 			for i := b.first; i < b.end && faults[k] == nil; i++ {
@@ -178,9 +188,11 @@ func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
 			return faults[k]
 		})
 	}
+
 	if group.Wait() != nil {
 		return nil, cmp.Or(faults...) // the first in the file, whichever was met first
 	}
+
 	return q, nil
 }
 
@@ -197,6 +209,7 @@ func (o *outline) parseRow(i int, values []float64) error {
 			return o.errorf(skipSpace(o.data, offset), "row %d of q holds %.40q, which is not a finite number", i+1, field)
 		}
 	}
+
 	return nil
 }
 
@@ -215,6 +228,7 @@ func parseShifted(field []byte) (float64, bool) {
 			break
 		}
 	}
+
 	var buffer [32]byte
 	shifted := strconv.AppendInt(append(append(buffer[:0], field...), 'e'), int64(exponent-unitShift), 10)
 	v, err := strconv.ParseFloat(string(shifted), 64)

@@ -58,16 +58,19 @@ func Write(w io.Writer, e *epochs.Epoch) error {
 	if e.Q == nil {
 		return errors.New("the epoch has no cofactor matrix")
 	}
+
 	head, err := marshalHeader(e)
 	if err != nil {
 		return fmt.Errorf("the epoch cannot be written as JSON: %w", err)
 	}
+
 	if _, err := w.Write(head); err != nil {
 		return err
 	}
 	if err := writeRows(w, linalg.Pack(e.Q)); err != nil {
 		return err
 	}
+
 	_, err = io.WriteString(w, "\n  ]\n}\n")
 	return err
 }
@@ -78,18 +81,22 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
 		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality, Warnings: e.Warnings,
 	}
+
 	if !e.Time.IsZero() {
 		h.Time = e.Time.UTC().Format(time.RFC3339Nano)
 	}
+
 	if e.UseApriori {
 		h.M0Used = "apriori"
 	} else if e.DOF > 0 {
 		h.M0Used = "aposteriori"
 	}
+
 	out, err := json.MarshalIndent(h, "", "  ")
 	if err != nil {
 		return nil, err
 	}
+
 	out = append(bytes.TrimSuffix(out, []byte("\n}")), ",\n  \"points\": ["...)
 	for i, p := range e.Points {
 		written := point{ID: name(p.ID)}
@@ -98,15 +105,19 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 		} else if p.Located {
 			written.Location = []float64{p.X, p.Y}
 		}
+
 		if p.Dim.HasHeight() {
 			written.Z = &p.Z
 		}
+
 		line, err := json.Marshal(written)
 		if err != nil {
 			return nil, err
 		}
+
 		out = append(appendLineStart(out, i), line...)
 	}
+
 	return append(out, "\n  ],\n  \"q\": ["...), nil
 }
 
@@ -122,11 +133,13 @@ func appendLineStart(out []byte, index int) []byte {
 func writeRows(w io.Writer, q *linalg.Sym) error {
 	batches := batchRows(q.SymmetricDim())
 	workers := min(runtime.GOMAXPROCS(0)+1, len(batches))
+
 	// turn[k] is closed when batch k may be written, and failed is then safe to use.
 	turn := make([]chan struct{}, len(batches)+1)
 	for k := range turn {
 		turn[k] = make(chan struct{})
 	}
+
 	close(turn[0])
 	var failed error
 	var group sync.WaitGroup
@@ -145,6 +158,7 @@ func writeRows(w io.Writer, q *linalg.Sym) error {
 			}
 		})
 	}
+
 	group.Wait()
 	return failed
 }
@@ -164,6 +178,7 @@ func batchRows(n int) (batches []batch) {
 			size = 0
 		}
 	}
+
 	return batches
 }
 
@@ -173,6 +188,7 @@ func appendRows(out []byte, q *linalg.Sym, b batch) ([]byte, error) {
 	if q.SymmetricDim() > 200 {
 		appendNumber = appendShiftedFast
 	}
+
 	for i := b.first; i < b.end; i++ {
 		out = append(appendLineStart(out, i), '[')
 		for _, v := range q.Row(i) {
@@ -183,5 +199,6 @@ func appendRows(out []byte, q *linalg.Sym, b batch) ([]byte, error) {
 		}
 		out[len(out)-1] = ']'
 	}
+
 	return out, nil
 }

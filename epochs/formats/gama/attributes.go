@@ -57,6 +57,7 @@ func newAttributes(e element, mark numeral.Mark) *attributes {
 			return a
 		}
 	}
+
 	return a
 }
 

@@ -16,6 +16,7 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 	for _, p := range e.Points {
 		dim |= p.Dim
 	}
+
 	e.Free = r.openMotions(dim)
 	fixed := e.Q.SymmetricDim() - adjusted
 	observed := r.count("xyz-coords")
@@ -23,17 +24,21 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 	if r.err != nil {
 		return r.err
 	}
+
 	needed := int(dim) + parameters(e.Free)
 	if fixed+observed == 0 && defect == needed-1 {
 		// Instrument and target heights gave a network of angles its scale.
 		e.Free &^= stransform.Scale
 	}
+
 	if defect > needed {
 		return fmt.Errorf("its datum defect is %d, but its kinds of observation explain only %d (%s): a part of the network is loose", defect, needed, e.Free)
 	}
+
 	if ties := fixed + observed; ties > needed-defect && r.has(relativeKinds...) {
 		e.Warnings = append(e.Warnings, phrase.Bent(ties, needed-defect))
 	}
+
 	return nil
 }
 
@@ -54,9 +59,11 @@ func (r *resultReader) openMotions(dim stransform.Dim) (free stransform.Motions)
 	case !r.has("azimuths"):
 		free = stransform.RotationZ
 	}
+
 	if dim.HasHeight() && !r.has("distances", "directions", "angles", "h-diffs", "z-angles", "azimuths") {
 		free |= stransform.Tilt
 	}
+
 	switch {
 	case r.has("distances", "s-dists"):
 	case !dim.HasHeight() || !r.has("h-diffs"):
@@ -64,6 +71,7 @@ func (r *resultReader) openMotions(dim stransform.Dim) (free stransform.Motions)
 	case !r.has("z-angles"):
 		free |= stransform.PlanScale
 	}
+
 	return free
 }
 

@@ -47,6 +47,7 @@ func (r *reader) group(e element) error {
 			return a.err
 		}
 	}
+
 	err := r.children(e, func(child element) error {
 		if g.closed {
 			return child.errorf("<cov-mat> must come last in <%s>", e.name)
@@ -54,17 +55,21 @@ func (r *reader) group(e element) error {
 		if child.name == "cov-mat" {
 			return g.covariance(child)
 		}
+
 		for kind, tag := range tags {
 			// Old files keep <dh> inside <obs>.
 			if tag.name == child.name && (tag.group == e.name || (tag.name == "dh" && e.name == "obs")) {
 				return g.observation(kind, r.leaf(child))
 			}
 		}
+
 		return misplaced(child, e)
 	})
+
 	if len(g.Observations) > 0 {
 		r.survey.Groups = append(r.survey.Groups, g.Group)
 	}
+
 	return err
 }
 
@@ -75,10 +80,12 @@ func (g *groupReader) observation(kind epochs.Kind, a *attributes) error {
 	if kind == epochs.CoordinateX {
 		return g.coordinates(a)
 	}
+
 	o := epochs.Observation{
 		Kind: kind, From: a.point("from", g.station), Line: a.line,
 		FromHeight: a.number("from_dh", g.fromHeight), ToHeight: a.number("to_dh", 0),
 	}
+
 	switch {
 	case kind != epochs.Angle:
 		o.To = a.point("to", "")
@@ -90,11 +97,13 @@ func (g *groupReader) observation(kind epochs.Kind, a *attributes) error {
 		o.To = a.point("fs", "")
 		o.ToHeight = a.number("fs_dh", 0)
 	}
+
 	if kind == epochs.VectorX {
 		g.vector(o, a)
 	} else {
 		g.scalar(o, a)
 	}
+
 	return a.err
 }
 
@@ -117,6 +126,7 @@ func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 	} else {
 		o.Value = a.number("val", 0)
 	}
+
 	r, defaults := g.reader, g.defaults
 	switch {
 	case a.has("stdev"):
@@ -134,9 +144,11 @@ func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 	default:
 		o.Sigma = defaults.distanceSigma(o.Value)
 	}
+
 	if o.Kind == epochs.HeightDifference {
 		o.FromHeight = 0
 	}
+
 	g.add(o, unit)
 }
 
@@ -160,11 +172,13 @@ func (g *groupReader) coordinates(a *attributes) error {
 	if !p.HasPlan && !p.HasHeight {
 		return a.errorf("the observed point %s has no coordinates", p.ID)
 	}
+
 	for i, has := range []bool{p.HasPlan, p.HasPlan, p.HasHeight} {
 		if has {
 			g.add(epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(i), From: p.ID, Value: [3]float64{p.X, p.Y, p.Z}[i], Line: a.line}, mm)
 		}
 	}
+
 	return nil
 }
 
@@ -184,17 +198,20 @@ func (g *groupReader) covariance(e element) error {
 	case width < 0 || width >= dim || width != math.Trunc(width):
 		return e.errorf("band is %.40q; it must be a whole number from 0 to dim − 1", a.attr("band"))
 	}
+
 	band := int(width)
 	count := 0
 	for range strings.FieldsSeq(content) {
 		count++
 	}
+
 	if want := bandSize(n, band); count != want {
 		return e.errorf("it holds %d numbers, but dim %d and band %d need %d", count, n, band, want)
 	}
 	if err := g.fillBand(content, band); err != nil {
 		return e.errorf("%w", err)
 	}
+
 	return nil
 }
 
@@ -210,12 +227,14 @@ func (g *groupReader) fillBand(content string, band int) error {
 		if err != nil {
 			return err
 		}
+
 		if i == j {
 			if v <= 0 {
 				return fmt.Errorf("the variance of the %s is %g; it must be above zero", g.Observations[i], v)
 			}
 			g.Observations[i].Sigma = math.Sqrt(v) * g.units[i]
 		}
+
 		correlated = correlated || (i != j && v != 0)
 		covariance.SetSymBand(i, j, v*g.units[i]*g.units[j])
 		j++
@@ -223,12 +242,14 @@ func (g *groupReader) fillBand(content string, band int) error {
 			i, j = i+1, i+1
 		}
 	}
+
 	if !correlated {
 		return nil
 	}
 	if n > limit.Correlated {
 		return fmt.Errorf("it correlates %d observations; the limit is %d to a group", n, limit.Correlated)
 	}
+
 	g.Covariance = covariance
 	return nil
 }

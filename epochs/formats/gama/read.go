@@ -22,6 +22,7 @@ func Read(data []byte) (*epochs.Survey, error) {
 		survey:  &epochs.Survey{Axes: "ne", M0Apriori: 10},
 		index:   map[string]int{},
 	}
+
 	networks := 0
 	err := r.document(func(e element) error {
 		networks++
@@ -33,9 +34,11 @@ func Read(data []byte) (*epochs.Survey, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	if len(r.survey.Points) == 0 && len(r.survey.Groups) == 0 {
 		return nil, errors.New("it holds no points and no observations")
 	}
+
 	r.finish()
 	return r.survey, nil
 }
@@ -89,10 +92,12 @@ func (r *reader) network(e element) (err error) {
 	if err := newAttributes(e, r.mark).err; err != nil {
 		return err
 	}
+
 	r.survey.Axes, r.survey.Anticlockwise, err = orientation(e)
 	if err != nil {
 		return err
 	}
+
 	var description []string
 	err = r.children(e, func(child element) error {
 		switch child.name {
@@ -107,6 +112,7 @@ func (r *reader) network(e element) (err error) {
 		}
 		return misplaced(child, e)
 	})
+
 	r.survey.Description = strings.Join(description, "\n")
 	return err
 }
@@ -118,6 +124,7 @@ func (r *reader) parameters(a *attributes) error {
 	if s.Confidence >= 1 {
 		a.fail("conf-pr is %g; it must be below 1", s.Confidence)
 	}
+
 	switch used := strings.ToLower(a.attr("sigma-act")); used {
 	case "":
 	case "apriori", "aposteriori":
@@ -125,6 +132,7 @@ func (r *reader) parameters(a *attributes) error {
 	default:
 		a.fail("sigma-act is %.40q; it must be apriori or aposteriori", used)
 	}
+
 	r.ellipsoid = r.ellipsoid || a.has("latitude") || a.has("ellipsoid")
 	return a.err
 }
@@ -137,6 +145,7 @@ func (r *reader) pointsAndObservations(e element) error {
 		epochs.ZenithAngle: a.number("zenith-angle-stdev", 0),
 		epochs.Azimuth:     a.number("azimuth-stdev", 0),
 	}}
+
 	for i, term := range strings.Fields(a.attr("distance-stdev")) {
 		if i == len(r.defaults.distance) {
 			return e.errorf("distance-stdev takes at most three numbers, for a + b·D^c")
@@ -146,6 +155,7 @@ func (r *reader) pointsAndObservations(e element) error {
 	if a.err != nil {
 		return a.err
 	}
+
 	return r.children(e, func(child element) error {
 		switch child.name {
 		case "point":
@@ -166,9 +176,11 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 		ID: a.point("id", ""), X: a.number("x", 0), Y: a.number("y", 0), Z: a.number("z", 0),
 		HasPlan: a.has("x"), HasHeight: a.has("z"),
 	}
+
 	if a.has("x") != a.has("y") {
 		a.fail("point %s needs both x and y, or neither", given.ID)
 	}
+
 	i, seen := r.index[given.ID]
 	if !seen {
 		i = len(r.survey.Points)
@@ -178,6 +190,7 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 		r.index[given.ID] = i
 		r.survey.Points = append(r.survey.Points, epochs.SurveyPoint{ID: given.ID, Line: a.line})
 	}
+
 	p := &r.survey.Points[i]
 	before := *p
 	if given.HasPlan && (!observed || !p.HasPlan) {
@@ -185,13 +198,16 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 		p.Y = given.Y
 		p.HasPlan = true
 	}
+
 	if given.HasHeight && (!observed || !p.HasHeight) {
 		p.Z = given.Z
 		p.HasHeight = true
 	}
+
 	if (before.HasPlan && (before.X != p.X || before.Y != p.Y)) || (before.HasHeight && before.Z != p.Z) {
 		r.warnf("Point %s has different coordinates on lines %d and %d; the later ones are used.", p.ID, p.Line, a.line)
 	}
+
 	setRoles(p, a, "adj", epochs.Adjusted, epochs.Constrained)
 	setRoles(p, a, "fix", epochs.Fixed, epochs.Fixed)
 	return given, a.err
@@ -206,6 +222,7 @@ func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper ep
 		of      *epochs.Role
 		role    epochs.Role
 	}{{"xy", &p.Plan, lower}, {"XY", &p.Plan, upper}, {"z", &p.Height, lower}, {"Z", &p.Height, upper}}
+
 	for _, r := range roles {
 		var found bool
 		rest, found = strings.CutPrefix(rest, r.letters)
@@ -213,6 +230,7 @@ func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper ep
 			*r.of = r.role
 		}
 	}
+
 	if rest != "" {
 		a.fail("%s is %.40q; it must be xy, z or xyz, or those in capitals", name, letters)
 	}
@@ -224,6 +242,7 @@ func (r *reader) finish() {
 			o.Sigma = l.sigma(*o)
 		}
 	}
+
 	isZenith := func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle }
 	hasZenith := func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, isZenith) }
 	if r.ellipsoid && slices.ContainsFunc(r.survey.Groups, hasZenith) {
@@ -239,11 +258,13 @@ func (r *reader) plannedLength(o epochs.Observation) float64 {
 		r.warnf("The length of the planned %s is not known in this file, so only the constant part of distance-stdev applies to it.", o)
 		return 0
 	}
+
 	from := r.survey.Points[i]
 	to := r.survey.Points[j]
 	length := math.Hypot(to.X-from.X, to.Y-from.Y)
 	if o.Kind == epochs.SlopeDistance {
 		return math.Hypot(length, to.Z-from.Z)
 	}
+
 	return length
 }

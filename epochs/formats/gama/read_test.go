@@ -54,6 +54,7 @@ func TestRead(t *testing.T) {
 	if s.Axes != "en" || !s.Anticlockwise || s.M0Apriori != 4 || !s.UseApriori || s.Confidence != 0.99 || s.Description != "Weir & lock" {
 		t.Errorf("settings: %+v", s)
 	}
+
 	for i, want := range []epochs.SurveyPoint{
 		{ID: "0101", Z: 10, HasPlan: true, HasHeight: true, Plan: epochs.Fixed, Height: epochs.Constrained, Line: 6},
 		{ID: "101", X: 2000, Z: 12, HasPlan: true, HasHeight: true, Plan: epochs.Constrained, Height: epochs.Adjusted, Line: 7},
@@ -63,6 +64,7 @@ func TestRead(t *testing.T) {
 			t.Errorf("got %+v, want %+v", s.Points[i], want)
 		}
 	}
+
 	const second, centiCentigon = math.Pi / 648000, math.Pi / 2e6
 	all := observations(s)
 	for i, want := range []struct {
@@ -87,12 +89,14 @@ func TestRead(t *testing.T) {
 			t.Errorf("got %s: %#v, want %+v", o, o, want)
 		}
 	}
+
 	if o := all[3]; o.FromHeight != 1.5 || o.ToHeight != 0.2 || o.Line != 13 {
 		t.Errorf("heights and line: %#v", o)
 	}
 	if got := s.Groups[1].Covariance.At(1, 0); !near(got, second*centiCentigon) {
 		t.Errorf("covariance of mixed units: %g", got)
 	}
+
 	if s.Groups[3].Covariance != nil {
 		t.Error("a band of zeros correlates nothing")
 	}
@@ -129,6 +133,7 @@ func referenceSurveys(t *testing.T) map[string]*epochs.Survey {
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no networks: %v", err)
 	}
+
 	surveys := map[string]*epochs.Survey{}
 	for _, path := range paths {
 		data, err := os.ReadFile(path)
@@ -140,6 +145,7 @@ func referenceSurveys(t *testing.T) map[string]*epochs.Survey {
 			t.Fatalf("%s: %v", path, err)
 		}
 	}
+
 	return surveys
 }
 
@@ -150,6 +156,7 @@ func TestReadReferenceNetworks(t *testing.T) {
 			t.Errorf("%s: %q", name, s.Warnings)
 		}
 	}
+
 	if railway := surveys["railway-survey.gkf"]; len(railway.Points) != 833 || len(observations(railway)) != 3694 {
 		t.Errorf("railway: %d points, %d observations", len(railway.Points), len(observations(railway)))
 	}

@@ -25,13 +25,16 @@ func ReadResult(data []byte) (*epochs.Epoch, error) {
 	if err := r.document(r.section, resultRoot); err != nil {
 		return nil, err
 	}
+
 	e, err := r.epoch(elements)
 	if err != nil {
 		return nil, err
 	}
+
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
+
 	return e, nil
 }
 
@@ -100,6 +103,7 @@ func (r *resultReader) points(list element, points *[]epochs.Point) error {
 		if len(*points) == epochs.MaxPoints {
 			return e.errorf("%w", limit.ErrPoints)
 		}
+
 		var p epochs.Point
 		var given string
 		err := r.children(e, func(field element) error {
@@ -113,12 +117,15 @@ func (r *resultReader) points(list element, points *[]epochs.Point) error {
 			} else if field.name == "id" {
 				p.ID = text.Clean(content)
 			}
+
 			return err
 		})
+
 		p.Dim = map[string]stransform.Dim{"z": stransform.Height, "xy": stransform.Plane, "xyz": stransform.Spatial}[given]
 		if err == nil && p.Dim == 0 {
 			return e.errorf("point %.40q needs z, or x and y, or all three, in that order", p.ID)
 		}
+
 		*points = append(*points, p)
 		return err
 	})
@@ -155,10 +162,12 @@ func (r *resultReader) epoch(elements []byte) (*epochs.Epoch, error) {
 		M0Apriori: r.number("apriori"), M0: r.number("aposteriori"), DOF: r.count("degrees-of-freedom"),
 		UseApriori: strings.EqualFold(r.values["used"], "apriori"),
 	}
+
 	used := e.M0
 	if e.UseApriori {
 		used = e.M0Apriori
 	}
+
 	switch {
 	case r.err != nil:
 		return nil, r.err
@@ -167,15 +176,18 @@ func (r *resultReader) epoch(elements []byte) (*epochs.Epoch, error) {
 	case used <= 0:
 		return nil, errors.New(`its covariances are scaled by an m0 of zero: run gama-local again with sigma-act="apriori"`)
 	}
+
 	r.dropUnobserved(e)
 	rows, err := r.merge(e)
 	if err != nil {
 		return nil, err
 	}
+
 	e.Q, err = r.cofactors(elements, e.Points, rows, used)
 	if err != nil {
 		return nil, err
 	}
+
 	return e, r.deduceDatum(e, len(rows))
 }
 
@@ -190,6 +202,7 @@ func (r *resultReader) dropUnobserved(e *epochs.Epoch) {
 		}
 		return unobserved
 	})
+
 	if len(names) > 0 {
 		e.Warnings = append(e.Warnings, fmt.Sprintf("Fixed points with no observations were left out: %.200s.", strings.Join(names, ", ")))
 	}
@@ -212,20 +225,24 @@ func (r *resultReader) merge(e *epochs.Epoch) ([]row, error) {
 			e.Points = append(e.Points, p)
 			continue
 		}
+
 		joined := &e.Points[i]
 		if joined.Dim&p.Dim != 0 {
 			return nil, fmt.Errorf("point %.100s appears twice", p.ID)
 		}
+
 		joined.X += p.X
 		joined.Y += p.Y
 		joined.Z += p.Z
 		joined.Dim |= p.Dim
 	}
+
 	// When axes and angles turn opposite ways, gama-local works, and writes its matrix, with y mirrored.
 	ySign := 1.0
 	if r.axes.Clockwise() == r.anticlockwise {
 		ySign = -1
 	}
+
 	offsets := stransform.Offsets(e.Points)
 	var rows []row
 	for _, p := range r.adjusted {
@@ -237,6 +254,7 @@ func (r *resultReader) merge(e *epochs.Epoch) ([]row, error) {
 			rows = append(rows, row{offsets[i+1] - 1, 1})
 		}
 	}
+
 	return rows, nil
 }
 
@@ -270,6 +288,7 @@ func (r *resultReader) cofactors(elements []byte, points []epochs.Point, rows []
 	case band >= dim || found != bandSize(dim, band):
 		return nil, fmt.Errorf("<cov-mat> holds %d numbers, which does not fit dim %d and band %d", found, dim, band)
 	}
+
 	q := linalg.NewSym(stransform.Offsets(points)[len(points)])
 	scale := mm * mm / (m0 * m0)
 	for i, a := range rows {
@@ -279,12 +298,15 @@ func (r *resultReader) cofactors(elements []byte, points []epochs.Point, rows []
 			if j >= len(rows) {
 				continue
 			}
+
 			v, err := parseMachineNumber(string(content[bytes.LastIndexByte(content, '>')+1:]))
 			if err != nil {
 				return nil, fmt.Errorf("<cov-mat>, row %d, column %d: %w", i+1, j+1, err)
 			}
+
 			q.Set(a.index, rows[j].index, v*scale*a.sign*rows[j].sign)
 		}
 	}
+
 	return q, nil
 }

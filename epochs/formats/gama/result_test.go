@@ -43,6 +43,7 @@ func TestReadResult(t *testing.T) {
 	if e.Free != stransform.RotationZ || len(e.Warnings) != 1 || !strings.Contains(e.Warnings[0], "far") {
 		t.Errorf("free %s, warnings %q", e.Free, e.Warnings)
 	}
+
 	for i, row := range [][]float64{{0}, {0, 0}, {0, 0, 2}, {0, 0, 0.5, 4}, {0, 0, -0.25, -1, 9}} {
 		for j, want := range row {
 			if got := e.Q.At(i, j) * 1e6; !near(got, want) {

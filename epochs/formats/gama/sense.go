@@ -16,12 +16,14 @@ func safeFromMirroring(s *epochs.Survey) *epochs.Survey {
 	if s.Axes.Clockwise() != s.Anticlockwise || !slices.ContainsFunc(s.Groups, correlatesY) {
 		return s
 	}
+
 	reversed := *s
 	reversed.Anticlockwise = !s.Anticlockwise
 	reversed.Groups = make([]epochs.Group, len(s.Groups))
 	for i, g := range s.Groups {
 		reversed.Groups[i] = reverseAngles(g)
 	}
+
 	return &reversed
 }
 
@@ -41,6 +43,7 @@ func reverseAngles(g epochs.Group) epochs.Group {
 			reversed.Observations[i].Value = math.Mod(4*math.Pi-o.Value, 2*math.Pi)
 		}
 	}
+
 	if g.Covariance != nil {
 		covariance := mat.NewSymDense(len(signs), nil)
 		for i := range signs {
@@ -50,5 +53,6 @@ func reverseAngles(g epochs.Group) epochs.Group {
 		}
 		reversed.Covariance = covariance
 	}
+
 	return reversed
 }

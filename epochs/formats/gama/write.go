@@ -30,14 +30,17 @@ func Write(w io.Writer, s *epochs.Survey) error {
 		}
 		clusters = append(clusters, parts...)
 	}
+
 	out := writer{bufio.NewWriter(w)}
 	out.header(s)
 	for _, p := range s.Points {
 		out.point(p)
 	}
+
 	for _, c := range clusters {
 		out.cluster(c)
 	}
+
 	out.printf("\n</points-observations>\n</network>\n</gama-local>\n")
 	return out.buffer.Flush()
 }
@@ -68,23 +71,29 @@ func split(g epochs.Group) ([]cluster, error) {
 		if err := checkComponent(g.Observations, i); err != nil {
 			return nil, err
 		}
+
 		tag := tags[leadingKind(o.Kind)].group
 		station := ""
 		if o.Kind == epochs.Direction {
 			station = o.From
 		}
+
 		k := slices.IndexFunc(clusters, func(c cluster) bool {
 			return c.tag == tag && (station == "" || c.station == "" || c.station == station)
 		})
+
 		if k < 0 {
 			k = len(clusters)
 			clusters = append(clusters, cluster{group: g, tag: tag})
 		}
+
 		clusters[k].station, clusters[k].rows = cmp.Or(clusters[k].station, station), append(clusters[k].rows, i)
 	}
+
 	if g.Covariance != nil && len(clusters) > 1 {
 		return nil, fmt.Errorf("gama-local cannot correlate the %s with the %s", g.Observations[0], g.Observations[clusters[1].rows[0]])
 	}
+
 	return clusters, nil
 }
 
@@ -99,12 +108,14 @@ func checkComponent(all []epochs.Observation, i int) error {
 	case first == epochs.CoordinateX:
 		count = 2
 	}
+
 	for k := range count {
 		j := i - int(o.Kind-first) + k
 		if j < 0 || j >= len(all) || all[j].Kind != first+epochs.Kind(k) || all[j].From != o.From || all[j].To != o.To {
 			return fmt.Errorf("gama-local cannot take the %s without its other components", o)
 		}
 	}
+
 	return nil
 }
 
@@ -146,15 +157,18 @@ func (w writer) header(s *epochs.Survey) {
 	if s.UseApriori {
 		used = "apriori"
 	}
+
 	w.printf("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<gama-local xmlns=\"http://www.gnu.org/software/gama/gama-local\">\n")
 	w.printf("<network axes-xy=\"%s\" angles=\"%s\">\n\n", s.Axes, angles)
 	description := s.Description
 	if stated, _ := (text.Dates{}).Find(description); !s.Time.IsZero() && !stated.Equal(s.Time) {
 		description = strings.TrimSpace(s.Time.UTC().Format(time.RFC3339Nano) + "\n" + description)
 	}
+
 	if description != "" {
 		w.printf("<description>\n%s\n</description>\n\n", escape(description))
 	}
+
 	w.printf("<parameters")
 	w.attr("sigma-apr", unlessZero(s.M0Apriori))
 	w.attr("conf-pr", unlessZero(s.Confidence))
@@ -169,9 +183,11 @@ func (w writer) point(p epochs.SurveyPoint) {
 		w.attr("x", decimal(p.X))
 		w.attr("y", decimal(p.Y))
 	}
+
 	if p.HasHeight {
 		w.attr("z", decimal(p.Z))
 	}
+
 	var fix, adj string
 	for i, role := range []epochs.Role{p.Plan, p.Height} {
 		switch letters := []string{"xy", "z"}[i]; role {
@@ -184,6 +200,7 @@ func (w writer) point(p epochs.SurveyPoint) {
 		case epochs.Unused:
 		}
 	}
+
 	w.attr("fix", fix)
 	w.attr("adj", adj)
 	w.printf("/>\n")
@@ -194,6 +211,7 @@ func (w writer) cluster(c cluster) {
 	w.attr("from", c.station)
 	w.printf(">\n")
 	all := c.group.Observations
+
 	for k := 0; k < len(c.rows); {
 		switch rest := all[c.rows[k]:]; leadingKind(rest[0].Kind) {
 		case epochs.VectorX:
@@ -207,9 +225,11 @@ func (w writer) cluster(c cluster) {
 		}
 		w.printf("/>\n")
 	}
+
 	if c.group.Covariance != nil || c.tag == "vectors" || c.tag == "coordinates" {
 		w.covariance(c)
 	}
+
 	w.printf("</%s>\n", c.tag)
 }
 
@@ -224,11 +244,13 @@ func (w writer) scalar(o epochs.Observation, c cluster) {
 	if o.From != c.station {
 		w.attr("from", o.From)
 	}
+
 	target := "to"
 	if o.Kind == epochs.Angle {
 		w.attr("bs", o.Back)
 		target = "fs"
 	}
+
 	w.attr(target, o.To)
 	switch {
 	case o.Planned:
@@ -237,9 +259,11 @@ func (w writer) scalar(o epochs.Observation, c cluster) {
 	default:
 		w.attr("val", decimal(o.Value))
 	}
+
 	if c.group.Covariance == nil {
 		w.attr("stdev", unlessZero(o.Sigma*perUnit(o)))
 	}
+
 	if o.Kind != epochs.HeightDifference {
 		w.attr("from_dh", unlessZero(o.FromHeight))
 		w.attr(target+"_dh", unlessZero(o.ToHeight))
@@ -251,11 +275,13 @@ func (w writer) vector(components []epochs.Observation) {
 	w.printf("  <vec")
 	w.attr("from", up.From)
 	w.attr("to", up.To)
+
 	for i, name := range []string{"dx", "dy", "dz"} {
 		if !up.Planned {
 			w.attr(name, decimal(components[i].Value))
 		}
 	}
+
 	w.attr("from_dh", unlessZero(up.FromHeight))
 	w.attr("to_dh", unlessZero(up.ToHeight))
 }
@@ -270,6 +296,7 @@ func (w writer) position(rest []epochs.Observation) int {
 		}
 		w.attr([]string{"x", "y", "z"}[o.Kind-epochs.CoordinateX], decimal(o.Value))
 	}
+
 	return len(rest)
 }
 
@@ -283,6 +310,7 @@ func (w writer) covariance(c cluster) {
 		}
 		return c.group.Covariance.At(c.rows[i], c.rows[j]) * perUnit(a) * perUnit(b)
 	}
+
 	n := len(c.rows)
 	band := 0
 	for i := 0; i < n && c.group.Covariance != nil; i++ {
@@ -292,6 +320,7 @@ func (w writer) covariance(c cluster) {
 			}
 		}
 	}
+
 	w.printf("  <cov-mat dim=\"%d\" band=\"%d\">\n", n, band)
 	for i := range n {
 		w.printf("   ")
@@ -300,5 +329,6 @@ func (w writer) covariance(c cluster) {
 		}
 		w.printf("\n")
 	}
+
 	w.printf("  </cov-mat>\n")
 }

@@ -16,10 +16,12 @@ func rewrite(t *testing.T, s *epochs.Survey) *epochs.Survey {
 	if err := Write(&file, s); err != nil {
 		t.Fatal(err)
 	}
+
 	again, err := Read(file.Bytes())
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, &file)
 	}
+
 	return again
 }
 
@@ -31,6 +33,7 @@ func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 		got.Confidence != s.Confidence || got.Description != s.Description || len(got.Points) != len(s.Points) || len(got.Groups) != len(s.Groups) {
 		t.Fatalf("got %+v, want %+v", got, s)
 	}
+
 	for i, want := range s.Points {
 		p := got.Points[i]
 		if near(p.X, want.X) && near(p.Y, want.Y) && near(p.Z, want.Z) {
@@ -39,10 +42,12 @@ func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 			p.Z = want.Z
 			p.Line = want.Line
 		}
+
 		if p != want {
 			t.Errorf("got %+v, want %+v", p, want)
 		}
 	}
+
 	for k, g := range s.Groups {
 		for i, want := range g.Observations {
 			o := got.Groups[k].Observations[i]
@@ -51,9 +56,11 @@ func checkRoundTrip(t *testing.T, s *epochs.Survey) {
 				o.Sigma = want.Sigma
 				o.Line = want.Line
 			}
+
 			if o != want {
 				t.Errorf("got %#v, want %#v", o, want)
 			}
+
 			for j := 0; j < i && g.Covariance != nil; j++ {
 				if !near(got.Groups[k].Covariance.At(i, j), g.Covariance.At(i, j)) {
 					t.Errorf("the covariance of %s and %s changed", want, g.Observations[j])
@@ -83,10 +90,12 @@ func TestWriteSplitsAGroupByStationAndElement(t *testing.T) {
 		{Kind: epochs.HeightDifference, From: "A", To: "B"},
 		{Kind: epochs.Direction, From: "B", To: "C"},
 	}}}}
+
 	got := rewrite(t, s)
 	if len(got.Groups) != 3 || got.Groups[0].Observations[0].From != `"A" & <1>` || got.Description != "2025-03-04T06:00:00Z" {
 		t.Errorf("got %+v", got)
 	}
+
 	s.Groups[0].Observations[1].Kind = epochs.VectorY
 	if err := Write(io.Discard, s); err == nil || !strings.Contains(err.Error(), "vector dy A to B") {
 		t.Errorf("a lone component: %v", err)
@@ -101,6 +110,7 @@ func TestWriteReversesAnglesRatherThanLetACovarianceBeMirrored(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	got := rewrite(t, s)
 	angles := got.Groups[0]
 	vector := got.Groups[1]
@@ -110,6 +120,7 @@ func TestWriteReversesAnglesRatherThanLetACovarianceBeMirrored(t *testing.T) {
 	if vector.Observations[1].Value != 2 || !near(vector.Covariance.At(0, 1), 1e-6) {
 		t.Errorf("the vector is %+v", vector)
 	}
+
 	s.Groups = s.Groups[:1]
 	if rewrite(t, s).Anticlockwise {
 		t.Error("angles were reversed with no need")

@@ -83,19 +83,23 @@ func (s *scanner) next() (any, error) {
 	if s.atOversizeTag() {
 		return nil, fmt.Errorf("line %d: a tag is longer than %d kB, which is the limit", line, maxTag>>10)
 	}
+
 	token, err := s.decoder.RawToken()
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok && !strings.Contains(syntax.Msg, "EOF") {
 		return nil, fmt.Errorf("line %d: the XML is malformed: %.200s", syntax.Line, syntax.Msg)
 	} else if ok || errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("line %d: the file is cut off: its XML is not closed", s.line())
 	}
+
 	start, ok := token.(xml.StartElement)
 	if !ok {
 		return token, err
 	}
+
 	for i := range start.Attr {
 		start.Attr[i].Name.Local = strings.ToLower(start.Attr[i].Name.Local)
 	}
+
 	return element{strings.ToLower(start.Name.Local), start.Attr, line}, nil
 }
 
@@ -123,12 +127,14 @@ func (s *scanner) document(child func(element) error, rootNames ...string) error
 	if !slices.Contains(rootNames, root.name) {
 		return fmt.Errorf("it is XML, but begins with <%.40s> and not with <%s>", root.name, rootNames[0])
 	}
+
 	if err := s.children(root, child); err != nil {
 		return err
 	}
 	if extra, err := s.root(); err == nil {
 		return extra.errorf("it follows the end of <%.40s>; keep one network to a file", root.name)
 	}
+
 	return nil
 }
 
@@ -139,6 +145,7 @@ func (s *scanner) content(e element, child func(element) error) (string, error) 
 	if s.depth > maxDepth {
 		return "", e.errorf("elements are nested more than %d deep", maxDepth)
 	}
+
 	var content []byte
 	for {
 		token, err := s.next()
@@ -195,6 +202,7 @@ func orientation(e element) (axes epochs.Axes, anticlockwise bool, err error) {
 	if err != nil {
 		return "", false, e.errorf("%w", err)
 	}
+
 	switch angles := strings.ToLower(e.attr("angles")); angles {
 	case "", "left-handed", "right-handed":
 		return axes, angles == "right-handed", nil

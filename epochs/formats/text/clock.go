@@ -32,11 +32,13 @@ func matchClock(s string) (c clock, length int) {
 	if secondDate.MatchString(s) {
 		return clock{}, 0
 	}
+
 	for _, form := range clockForms {
 		m := form.FindStringSubmatch(s)
 		if m == nil || (len(m[0]) < len(s) && isDigit(s[len(m[0])])) {
 			continue
 		}
+
 		c = clock{atoi(m[1]), atoi(m[2]), atoi(m[3]), atoi((m[4] + "000000000")[:9]), fixedZone(m[6])}
 		if m[5] != "" && c.hour <= 12 {
 			c.hour = c.hour%12 + 12*strings.Count(m[5], "p")
@@ -45,6 +47,7 @@ func matchClock(s string) (c clock, length int) {
 			return c, len(m[0])
 		}
 	}
+
 	return clock{}, 0
 }
 
@@ -53,13 +56,16 @@ func fixedZone(s string) *time.Location {
 	if hours, ok := zoneHours[s]; ok {
 		return time.FixedZone(s, hours*3600)
 	}
+
 	m := zoneOffset.FindStringSubmatch(s)
 	if m == nil || atoi(m[2]) > 14 || atoi(m[3]) > 59 {
 		return nil
 	}
+
 	seconds := atoi(m[2])*3600 + atoi(m[3])*60
 	if m[1] == "-" {
 		seconds = -seconds
 	}
+
 	return time.FixedZone(s, seconds)
 }

@@ -49,6 +49,7 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 			inRuns++
 		}
 	}
+
 	best := charmap.Windows1252
 	most := -1
 	for _, alphabet := range alphabets {
@@ -58,15 +59,18 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 				explained += count
 			}
 		}
+
 		if explained > most {
 			best = alphabet.page
 			most = explained
 		}
 	}
+
 	// Latin words seldom have three accented letters in a row; Cyrillic words have no others.
 	if 3*inRuns > high {
 		best = charmap.Windows1251
 	}
+
 	for i, b := range data {
 		if r := best.DecodeByte(b); r != charmap.Windows1250.DecodeByte(b) || r != charmap.Windows1252.DecodeByte(b) {
 			name := strings.ToLower(strings.ReplaceAll(best.String(), " ", "-"))
@@ -75,6 +79,7 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 				name, wordAt(data, i, best))}
 		}
 	}
+
 	return best, nil
 }
 
@@ -85,11 +90,13 @@ func wordAt(data []byte, i int, page *charmap.Charmap) string {
 	end := min(i+reach, len(data))
 	start += bytes.LastIndexAny(data[start:i], breaks) + 1
 	var word strings.Builder
+
 	for _, b := range data[start:end] {
 		if strings.IndexByte(breaks, b) >= 0 {
 			break
 		}
 		word.WriteRune(page.DecodeByte(b))
 	}
+
 	return word.String()
 }

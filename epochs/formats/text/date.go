@@ -28,6 +28,7 @@ func NewDates(order, zone string) (Dates, error) {
 	if !slices.Contains([]string{"", "dmy", "mdy", "ymd"}, d.order) {
 		return Dates{}, fmt.Errorf("unknown date order %.40q: use dmy, mdy or ymd", order)
 	}
+
 	zone = strings.TrimSpace(zone)
 	d.zone = fixedZone(strings.ToLower(zone))
 	if d.zone == nil {
@@ -37,6 +38,7 @@ func NewDates(order, zone string) (Dates, error) {
 			return Dates{}, fmt.Errorf("unknown time zone %.40q: use a name such as Europe/Prague, or an offset such as +01:00", zone)
 		}
 	}
+
 	return d, nil
 }
 
@@ -93,6 +95,7 @@ func (d Dates) Find(s string) (time.Time, error) {
 		if !startsWord(s, i) {
 			continue
 		}
+
 		t, length, err := d.match(s[i:], false)
 		switch {
 		case length == 0:
@@ -104,8 +107,10 @@ func (d Dates) Find(s string) (time.Time, error) {
 		case t.Sub(first).Abs() > longestSurvey:
 			return time.Time{}, fmt.Errorf("%w: both %s and %s are named", ErrAmbiguousDate, first.Format(time.DateOnly), t.Format(time.DateOnly))
 		}
+
 		i += length - 1
 	}
+
 	return first, nil
 }
 
@@ -132,16 +137,19 @@ func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) 
 		if m == nil || (form.alone && !alone) {
 			continue
 		}
+
 		days := d.readings(m[1:], form.orders, form.open)
 		clock, clockLength := matchClock(s[len(m[0]):])
 		length = len(m[0]) + clockLength
 		if len(days) == 0 || (length < len(s) && isDigit(s[length])) {
 			continue
 		}
+
 		if len(days) > 1 {
 			return time.Time{}, length, fmt.Errorf("%w: %q could be %s or %s; set --date-order to %s",
 				ErrAmbiguousDate, m[0], days[0].Format("2 January 2006"), days[1].Format("2 January 2006"), strings.Join(form.orders, " or "))
 		}
+
 		year, month, day := days[0].Date()
 		zone := cmp.Or(clock.zone, d.Zone())
 		return time.Date(year, month, day, clock.hour, clock.minute, clock.second, clock.nanosecond, zone).UTC(), length, nil
@@ -157,6 +165,7 @@ func (d Dates) readings(fields, orders []string, open bool) (days []time.Time) {
 	case !open:
 		orders = orders[:1]
 	}
+
 	for _, order := range orders {
 		field := func(letter byte) string { return fields[strings.IndexByte(order, letter)] }
 		year, month, day := atoi(field('y')), parseMonth(field('m')), atoi(field('d'))
@@ -166,11 +175,13 @@ func (d Dates) readings(fields, orders []string, open bool) (days []time.Time) {
 				year += 100
 			}
 		}
+
 		t := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 		if year >= 1800 && year < 2200 && t.Month() == month && t.Day() == day && !slices.Contains(days, t) {
 			days = append(days, t)
 		}
 	}
+
 	return days
 }
 
@@ -201,6 +212,7 @@ func parseMonth(s string) (month time.Month) {
 	if isDigit(s[0]) {
 		return time.Month(atoi(s))
 	}
+
 	for i, names := range monthNames {
 		if strings.Contains(" "+names, " "+s) {
 			if month != 0 {
@@ -209,5 +221,6 @@ func parseMonth(s string) (month time.Month) {
 			month = time.Month(i + 1)
 		}
 	}
+
 	return month
 }

@@ -30,6 +30,7 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 	if err != nil {
 		return nil, nil, err
 	}
+
 	if wide := wideEncoding(data); wide != nil {
 		data, err = wide.NewDecoder().Bytes(data)
 		if err != nil {
@@ -39,11 +40,13 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 	} else if enc == nil {
 		enc = declaredEncoding(data)
 	}
+
 	// Loggers pad with NUL, and DOS ends a file with Ctrl-Z.
 	data = bytes.TrimRight(data, "\x00\x1a")
 	if i := bytes.IndexByte(data, 0); i >= 0 {
 		return nil, nil, fmt.Errorf("it is not a text file: line %d holds a zero byte", 1+bytes.Count(data[:i], []byte("\n")))
 	}
+
 	if !isASCII(data) {
 		data, warnings, err = toUTF8(data, enc)
 		if err != nil {
@@ -51,6 +54,7 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 		}
 		data = norm.NFC.Bytes(replace(data, byteOrderMark, ""))
 	}
+
 	return replace(replace(data, "\r\n", "\n"), "\r", "\n"), warnings, nil
 }
 
@@ -67,6 +71,7 @@ func toUTF8(data []byte, enc encoding.Encoding) (decoded []byte, warnings []stri
 	case enc == nil:
 		enc, warnings = guessCodePage(data)
 	}
+
 	decoded, err = enc.NewDecoder().Bytes(data)
 	return decoded, warnings, err
 }
@@ -83,6 +88,7 @@ func mostlyUTF8(data []byte) bool {
 		}
 		data = data[size:]
 	}
+
 	return balance > 0
 }
 
@@ -98,18 +104,22 @@ func lookUpEncoding(name string) (encoding.Encoding, error) {
 	if label == "" {
 		return nil, nil
 	}
+
 	if m := codePageNumber.FindStringSubmatch(label); m != nil {
 		label = "cp" + m[1]
 	}
+
 	if strings.HasPrefix(label, "utf-16") || strings.HasPrefix(label, "utf-32") {
 		return nil, nil // recognised from the data
 	}
+
 	if enc, err := htmlindex.Get(label); err == nil {
 		return enc, nil
 	}
 	if enc, err := ianaindex.IANA.Encoding(label); err == nil && enc != nil {
 		return enc, nil
 	}
+
 	return nil, fmt.Errorf("unknown encoding %.40q: use a name such as utf-8, windows-1250 or iso-8859-2", name)
 }
 
@@ -121,10 +131,12 @@ func declaredEncoding(data []byte) encoding.Encoding {
 	if m == nil {
 		return nil
 	}
+
 	// A declaration that is unknown or untrue leaves the matter to the guess.
 	if enc, err := lookUpEncoding(string(m[1])); err == nil && enc != unicode.UTF8 {
 		return enc
 	}
+
 	return nil
 }
 
@@ -138,6 +150,7 @@ func wideEncoding(data []byte) encoding.Encoding {
 			zeros[i%2]++
 		}
 	}
+
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	mostly := func(side int) bool { return zeros[side] > len(head)/5 && zeros[1-side] <= zeros[side]/10 }
 	switch {
@@ -148,6 +161,7 @@ func wideEncoding(data []byte) encoding.Encoding {
 	case mostly(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
+
 	return nil
 }
 
@@ -184,11 +198,13 @@ func Clean(s string) string {
 	if !strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
 		return s
 	}
+
 	s = strings.Map(func(r rune) rune {
 		if strings.ContainsRune("\u00ad\u200b\u200e\u200f\u2060\ufeff", r) {
 			return -1
 		}
 		return r
 	}, s)
+
 	return norm.NFC.String(strings.Join(strings.Fields(s), " "))
 }

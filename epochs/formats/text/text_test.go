@@ -66,6 +66,7 @@ func TestDecodeRefuses(t *testing.T) {
 	if _, _, err := Decode([]byte("Pilíř, Věž\n\xff"), ""); err == nil || !strings.Contains(err.Error(), "line 2") {
 		t.Errorf("UTF-8 with a stray byte: %v", err)
 	}
+
 	if _, _, err := Decode(nil, "klingon"); err == nil {
 		t.Error("an unknown encoding was accepted")
 	}
@@ -99,10 +100,12 @@ func TestAmbiguousDateNamesItsFlag(t *testing.T) {
 	if _, err := (Dates{}).Parse("03/04/2025"); err == nil || !strings.Contains(err.Error(), "--date-order") {
 		t.Errorf("got %v", err)
 	}
+
 	dates, err := NewDates("DMY", "+02:00")
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	if got, err := dates.Parse("03/04/2025 12:00"); err != nil || got.Format(time.RFC3339) != "2025-04-03T10:00:00Z" {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -124,6 +127,7 @@ func TestFind(t *testing.T) {
 			t.Errorf("%q: got %v, %v", s, got, err)
 		}
 	}
+
 	for _, s := range []string{"M_09012019.GSI", "2024-01-01 against 2025-01-01"} {
 		if got, err := (Dates{}).Find(s); err == nil {
 			t.Errorf("%q was read as %v", s, got)
@@ -139,6 +143,7 @@ func FuzzText(f *testing.F) {
 		if got, _, err := Decode(data, ""); err == nil && !utf8.Valid(got) {
 			t.Errorf("decoded to %q", got)
 		}
+
 		s := string(data)
 		if found, err := (Dates{}).Find(s); err == nil && found.Year() > 2200 {
 			t.Errorf("found %v", found)

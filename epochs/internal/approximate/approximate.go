@@ -36,11 +36,13 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 	for p, point := range n.Points {
 		l.found[p] = point.Known
 	}
+
 	if afresh {
 		if err := l.rebuild(); err != nil {
 			return nil, nil, err
 		}
 	}
+
 	l.construct()
 	l.scatter(l.missing())
 	s, err = n.MakeRigid()
@@ -48,12 +50,14 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 		l.search()
 		s, err = n.MakeRigid()
 	}
+
 	if err == nil {
 		err = n.CheckDistinct(true)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
+
 	for p := range n.Points {
 		for axis := range 3 {
 			if point := &n.Points[p]; !point.Known[network.AspectOf(axis)] {
@@ -61,6 +65,7 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 			}
 		}
 	}
+
 	warnings, err = l.doubts()
 	return s, warnings, err
 }
@@ -82,10 +87,12 @@ func (l *locator) doubts() (warnings []string, err error) {
 	if !l.unscaled || l.Free(stransform.Scale|stransform.PlanScale) == 0 {
 		return warnings, nil
 	}
+
 	const remedy = "measure a distance, or give approximate coordinates for two points"
 	if i := slices.IndexFunc(l.Observations, func(o network.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Lift() != 0 }); i >= 0 {
 		return nil, fmt.Errorf("nothing gives the network a size, so the instrument and target heights of %s cannot be applied: %s", l.Observations[i].Label(), remedy)
 	}
+
 	return append(warnings, "Nothing gives this network a size, so its coordinates and their errors are not in metres: "+remedy+"."), nil
 }
 
@@ -116,6 +123,7 @@ func (l *locator) rebuild() error {
 			anchored = true
 		}
 	}
+
 	l.spreadHeights()
 
 	g := newGraph(l)
@@ -124,10 +132,12 @@ func (l *locator) rebuild() error {
 	if !local.mirrorable && local.mirrors(given) {
 		return ErrMirrored
 	}
+
 	move, ok := local.fitOnto(l.knownFrame(g, func(p *network.Point) bool { return p.Tie[network.Plan] }))
 	if !ok && len(local.placed) > 2 {
 		move, ok = local.fitOnto(given)
 	}
+
 	for p, point := range l.Points {
 		if ok && local.isPlaced(p) && point.Role[network.Plan] != epochs.Fixed {
 			l.setPlan(p, move(local.at[p]))
@@ -135,6 +145,7 @@ func (l *locator) rebuild() error {
 			l.found[p][network.Plan] = point.Tie[network.Plan]
 		}
 	}
+
 	return nil
 }
 
@@ -144,6 +155,7 @@ func (g *graph) largestFrame() *frame {
 	best := newFrame(g)
 	seeds := g.seeds(func(int) bool { return true })
 	bestMerit := 0.0
+
 	for i := 0; i < len(seeds); i += 1 + len(seeds)/attempts {
 		f := newFrame(g)
 		f.growFrom(seeds[i])
@@ -151,6 +163,7 @@ func (g *graph) largestFrame() *frame {
 		for _, p := range f.placed {
 			merit += 1 / (1 + cost(f.lociOf(p), f.at[p])/decisive)
 		}
+
 		if merit > bestMerit {
 			best, bestMerit = f, merit
 		}
@@ -158,6 +171,7 @@ func (g *graph) largestFrame() *frame {
 			break
 		}
 	}
+
 	return best
 }
 
@@ -171,6 +185,7 @@ func (l *locator) knownFrame(g *graph, chosen func(*network.Point) bool) *frame 
 			f.put(p, complex(point.At[0], l.Sense*point.At[1]))
 		}
 	}
+
 	return f
 }
 
@@ -186,16 +201,19 @@ func (l *locator) spreadPlan() {
 	if !slices.ContainsFunc(l.missing(), lacks) {
 		return
 	}
+
 	g := newGraph(l)
 	known := l.knownFrame(g, func(*network.Point) bool { return true })
 	local := newFrame(g)
 	known.wakeAll()
 	known.grow()
 	tried := make([]bool, len(l.Points))
+
 	for _, seed := range g.seeds(func(p int) bool { return !known.isPlaced(p) }) {
 		if known.isPlaced(seed.from) && known.isPlaced(seed.to) || tried[seed.from] && tried[seed.to] {
 			continue
 		}
+
 		local.growFrom(seed)
 		move, ok := local.fitOnto(known)
 		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) && l.mayLayAtWill(g) {
@@ -203,6 +221,7 @@ func (l *locator) spreadPlan() {
 			l.mirrored = l.mirrored || ok && local.mirrorable
 			l.unscaled = l.unscaled || ok && !local.scaled
 		}
+
 		for _, p := range local.placed {
 			tried[p] = !ok
 			if ok && !known.isPlaced(p) {
@@ -215,6 +234,7 @@ func (l *locator) spreadPlan() {
 			known.grow()
 		}
 	}
+
 	for _, p := range known.placed {
 		if lacks(p) && (l.mirrored || !known.twoFaced(p)) {
 			l.setPlan(p, known.at[p])

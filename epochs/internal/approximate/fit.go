@@ -24,14 +24,17 @@ func (f *frame) fitOnto(other *frame) (move, bool) {
 		}
 		return f.layOnto(other)
 	}
+
 	direct, misfit := f.similarity(other, common, unflipped)
 	if !f.mirrorable {
 		return direct, !math.IsNaN(misfit)
 	}
+
 	mirror, mirrorMisfit := f.similarity(other, common, cmplx.Conj)
 	if f.mirrors(other) {
 		return mirror, true
 	}
+
 	return direct, f.clearlyLess(misfit, mirrorMisfit, common)
 }
 
@@ -62,10 +65,12 @@ func (f *frame) layOnto(other *frame) (move, bool) {
 	} else if len(other.placed) > 0 {
 		return nil, false
 	}
+
 	turn := complex128(1)
 	if !math.IsNaN(f.turns[north]) {
 		turn = cmplx.Rect(1, -f.turns[north])
 	}
+
 	return func(c complex128) complex128 { return to + turn*(c-from) }, true
 }
 
@@ -78,30 +83,37 @@ func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, 
 		var from, to, product complex128
 		var spread float64
 		for _, p := range used {
-			from += flip(f.at[p])/real2(float64(len(used)))
-			to += other.at[p]/real2(float64(len(used)))
+			from += flip(f.at[p]) / real2(float64(len(used)))
+			to += other.at[p] / real2(float64(len(used)))
 		}
+
 		for _, p := range used {
 			u := flip(f.at[p]) - from
-			product += (other.at[p]-to)*cmplx.Conj(u)
+			product += (other.at[p] - to) * cmplx.Conj(u)
 			spread += dot(u, u)
 		}
+
 		if f.scaled {
 			spread = length(product)
 		}
+
 		fitted = func(c complex128) complex128 { return to + product*real2(1/spread)*(flip(c)-from) }
 		if len(used) < 4 {
 			break
 		}
+
 		misses := make([]float64, len(used))
 		for i, p := range used {
 			misses[i] = miss(p)
 		}
+
 		limit := 2.5 * network.Median(misses)
 		used = slices.DeleteFunc(used, func(p int) bool { return miss(p) > limit })
 	}
+
 	for _, p := range common {
 		misfit += miss(p) / float64(len(common))
 	}
+
 	return fitted, misfit
 }

@@ -86,12 +86,14 @@ func (f *frame) orient(b int) {
 	if _, done := f.turn(b); done || f.mirrorable || !f.isPlaced(bundle.station) {
 		return
 	}
+
 	var all, reciprocal []float64
 	var sum complex128
 	for _, r := range bundle.rays {
 		if !f.isPlaced(r.other) {
 			continue
 		}
+
 		all = append(all, cmplx.Phase(f.at[r.other]-f.at[bundle.station])-r.value)
 		for _, back := range f.own[r.other] {
 			turn, oriented := f.turn(back)
@@ -100,9 +102,11 @@ func (f *frame) orient(b int) {
 			}
 		}
 	}
+
 	if len(all) == 0 {
 		return
 	}
+
 	turn := network.MedianAngle(all)
 	reciprocal = slices.DeleteFunc(reciprocal, func(t float64) bool { return math.Abs(network.Wrap(t-turn)) > 10*fits })
 	for _, r := range bundle.rays {
@@ -112,10 +116,12 @@ func (f *frame) orient(b int) {
 			sum += v * real2(real(v)) // a long sight orients better than a short one
 		}
 	}
+
 	turn += cmplx.Phase(sum)
 	if len(reciprocal) > 0 {
 		turn = network.MedianAngle(reciprocal)
 	}
+
 	f.setTurn(bundle.circle, turn)
 }
 
@@ -133,6 +139,7 @@ func (f *frame) lociOf(p int) []locus {
 		loci = f.appendRays(loci, other, p, f.at[other], 0)
 		loci = f.appendRays(loci, p, other, f.at[other], math.Pi)
 	}
+
 	for _, b := range f.own[p] {
 		previous := link{other: -1}
 		for _, r := range f.bundles[b].rays {
@@ -145,6 +152,7 @@ func (f *frame) lociOf(p int) []locus {
 			previous = r
 		}
 	}
+
 	f.loci = loci
 	return loci
 }
@@ -178,6 +186,7 @@ func (f *frame) spread(limit int, worst float64) (total float64) {
 		if f.isPlaced(p) {
 			continue
 		}
+
 		delete(f.waiting, p)
 		switch found, ok := locate(f.lociOf(p)); {
 		case !ok:
@@ -226,9 +235,11 @@ func (f *frame) takeWaiting() bool {
 		f.take(p, f.waiting[p].at)
 		return true
 	}
+
 	if len(f.placed) < 3 && len(f.bundles) == 0 {
 		return false // distances from two points fit either side alike
 	}
+
 	const depth = 3
 	undecided := map[int]bool{}
 	for p := f.best(true, undecided); p >= 0; p = f.best(true, undecided) {
@@ -241,8 +252,10 @@ func (f *frame) takeWaiting() bool {
 			f.take(p, found.rival)
 			return true
 		}
+
 		undecided[p] = true
 	}
+
 	return false
 }
 
@@ -263,6 +276,7 @@ func (f *frame) try(p int, at complex128, depth int) float64 {
 		found := f.waiting[next]
 		total += found.cost + min(f.try(next, found.at, depth-1), f.try(next, found.rival, depth-1))
 	}
+
 	f.undo(placed, oriented)
 	f.queue, f.waiting = queue, waiting
 	return total
@@ -278,6 +292,7 @@ func (f *frame) growFrom(s seed) {
 	if !f.scaled {
 		s.length = anyLength
 	}
+
 	f.put(s.from, 0)
 	f.put(s.to, real2(s.length))
 	f.wakeAll()
@@ -287,6 +302,7 @@ func (f *frame) growFrom(s seed) {
 		f.take(p, f.waiting[p].at)
 		f.grow()
 	}
+
 	if !f.scaled && f.rescale() {
 		f.wakeAll()
 		f.grow()
@@ -303,6 +319,7 @@ func (f *frame) rescale() bool {
 			}
 		}
 	}
+
 	f.scaled = len(ratios) > 0
 	if f.scaled {
 		scale := real2(network.Median(ratios))
@@ -310,5 +327,6 @@ func (f *frame) rescale() bool {
 			f.at[p] *= scale
 		}
 	}
+
 	return f.scaled
 }

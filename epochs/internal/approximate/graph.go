@@ -52,6 +52,7 @@ func newGraph(l *locator) *graph {
 	vectors := map[pair][2]float64{}
 	reduce := l.newReducer()
 	unpaired := map[pair]int{}
+
 	for i := range l.Observations {
 		o := &l.Observations[i]
 		if o.Linear() && o.Needs(network.Plan) {
@@ -60,6 +61,7 @@ func newGraph(l *locator) *graph {
 		if o.Planned || o.Absolute() {
 			continue
 		}
+
 		from, to := o.Points[0], o.Points[1]
 		switch o.Kind {
 		case epochs.Direction:
@@ -83,21 +85,26 @@ func newGraph(l *locator) *graph {
 			}
 		}
 	}
+
 	for i, rays := range sets {
 		g.addRays(stations[i], rays)
 	}
+
 	for _, angle := range angles {
 		g.addRays(angle.station, angle.rays)
 	}
+
 	for station, rays := range bearings {
 		if len(rays) > 0 {
 			g.own[station] = append(g.own[station], len(g.bundles))
 			g.bundles = append(g.bundles, bundle{station, north, rays})
 		}
 	}
+
 	for _, excess := range unpaired {
 		g.partial = g.partial || excess != 0
 	}
+
 	g.index()
 	return g
 }
@@ -111,6 +118,7 @@ func (g *graph) addRays(station int, rays []link) {
 	if len(rays) == 0 {
 		return
 	}
+
 	g.own[station] = slices.DeleteFunc(g.own[station], func(b int) bool {
 		var turns []float64
 		for _, earlier := range g.bundles[b].rays {
@@ -118,16 +126,20 @@ func (g *graph) addRays(station int, rays []link) {
 				turns = append(turns, rays[k].value-earlier.value)
 			}
 		}
+
 		if len(turns) == 0 {
 			return false
 		}
+
 		turn := network.MedianAngle(turns)
 		for _, earlier := range g.bundles[b].rays {
 			rays = append(rays, link{earlier.other, earlier.value + turn})
 		}
+
 		g.bundles[b].rays = nil
 		return true
 	})
+
 	g.own[station] = append(g.own[station], len(g.bundles))
 	g.bundles = append(g.bundles, bundle{station, len(g.bundles) + 1, rays})
 }
@@ -168,6 +180,7 @@ func medians(links []link, median func([]float64) float64) []link {
 			values = values[:0]
 		}
 	}
+
 	return kept
 }
 
@@ -195,6 +208,7 @@ func (g *graph) seeds(wanted func(int) bool) (list []seed) {
 			}
 		}
 	}
+
 	merit := func(s seed) float64 {
 		m := float64(len(g.neighbours[s.from]) * len(g.neighbours[s.to]))
 		if s.length == 0 {
@@ -202,6 +216,7 @@ func (g *graph) seeds(wanted func(int) bool) (list []seed) {
 		}
 		return m
 	}
+
 	slices.SortStableFunc(list, func(a, b seed) int { return cmp.Compare(merit(b), merit(a)) })
 	return list
 }
@@ -217,6 +232,7 @@ func (l *locator) newReducer() reducer {
 	if !slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Uses(network.Height) }) {
 		return r
 	}
+
 	tables := map[epochs.Kind]map[pair][]float64{epochs.ZenithAngle: r.zeniths, epochs.SlopeDistance: r.slopes, epochs.Distance: r.flats}
 	for i := range l.Observations {
 		if o := &l.Observations[i]; tables[o.Kind] != nil && !o.Planned {
@@ -228,6 +244,7 @@ func (l *locator) newReducer() reducer {
 			tables[o.Kind][key] = append(tables[o.Kind][key], value)
 		}
 	}
+
 	return r
 }
 
@@ -253,6 +270,7 @@ func (r reducer) horizontal(o *network.Observation) (float64, bool) {
 		length := rise * math.Tan(o.Value)
 		return length, length > 0 && math.Abs(math.Cos(o.Value)) > 0.1
 	}
+
 	return 0, false
 }
 
@@ -261,6 +279,7 @@ func (r reducer) rise(o *network.Observation) (float64, bool) {
 	if o.Linear() {
 		return o.Value - o.Lift(), true
 	}
+
 	from, to := o.Points[0], o.Points[1]
 	switch key := sorted(from, to); {
 	case o.Kind != epochs.ZenithAngle:
@@ -273,6 +292,7 @@ func (r reducer) rise(o *network.Observation) (float64, bool) {
 		d := r.Sight(from, to)
 		return math.Hypot(d[0], d[1])/math.Tan(o.Value) - o.Lift(), true
 	}
+
 	return 0, false
 }
 
@@ -288,16 +308,19 @@ func (l *locator) spreadHeights() {
 			}
 		}
 	}
+
 	var queue []int
 	for p := range l.Points {
 		if l.Points[p].Uses(network.Height) && l.found[p][network.Height] {
 			queue = append(queue, p)
 		}
 	}
+
 	if first := slices.IndexFunc(rises, func(r []link) bool { return r != nil }); queue == nil && first >= 0 {
 		l.found[first][network.Height] = true
 		queue = []int{first}
 	}
+
 	for ; len(queue) > 0; queue = queue[1:] {
 		for _, next := range rises[queue[0]] {
 			if p := next.other; !l.found[p][network.Height] {
@@ -307,6 +330,7 @@ func (l *locator) spreadHeights() {
 						heights = append(heights, l.Points[r.other].At[2]-r.value)
 					}
 				}
+
 				l.Points[p].At[2] = network.Median(heights)
 				l.found[p][network.Height] = true
 				queue = append(queue, p)

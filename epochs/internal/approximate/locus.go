@@ -39,6 +39,7 @@ func (l locus) miss(at complex128) (share float64, gradient complex128, sight fl
 	case ray:
 		return network.Wrap(cmplx.Phase(u) - l.value), 1i * u * real2(1/dot(u, u)), sight
 	}
+
 	v := at - l.b
 	gradient = 1i * (v*real2(1/dot(v, v)) - u*real2(1/dot(u, u)))
 	return network.Wrap(cmplx.Phase(v*cmplx.Conj(u)) - l.value), gradient, min(sight, length(v))
@@ -60,6 +61,7 @@ func (l locus) curve(origin complex128) curve {
 		normal := cmplx.Rect(1, l.value) * 1i
 		return curve{0, -dot(normal, a), normal}
 	}
+
 	// Im[(b − p)·conj(a − p)·w] = 0, with w turning back by the angle.
 	w := cmplx.Rect(1/length(b-a), -l.value)
 	u, v := b*w, cmplx.Conj(a)*w
@@ -74,14 +76,17 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 	if math.Abs(line.bend) > math.Abs(c.bend) {
 		c, line = line, c
 	}
+
 	if c.bend != 0 {
 		k := line.bend / c.bend
 		line = curve{0, line.offset - k*c.offset, line.normal - real2(k)*c.normal}
 	}
+
 	size := length(line.normal)
 	if !(size > 1e-9) {
 		return points, 0
 	}
+
 	// Along the line foot + t·along, the circle gives bend·t² + b·t + d = 0.
 	foot := line.normal * real2(-line.offset/(size*size))
 	along := line.normal * complex(0, 1/size)
@@ -93,12 +98,14 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 	if discriminant <= 0 {
 		roots = roots[:1]
 	}
+
 	for _, t := range roots {
 		if math.Abs(t) < 1e8 {
 			points[count] = origin + foot + real2(t)*along
 			count++
 		}
 	}
+
 	return points, count
 }
 
@@ -129,10 +136,12 @@ func refine(loci []locus, at complex128) (better complex128, dilution float64) {
 		xx, xy, yy = xx+weight*x*x, xy+weight*x*y, yy+weight*y*y
 		pull -= real2(weight*share) * gradient
 	}
+
 	determinant := xx*yy - xy*xy
 	if !(determinant > 1e-12*(xx+yy)*(xx+yy)) {
 		return at, math.Inf(1)
 	}
+
 	step := complex(yy*real(pull)-xy*imag(pull), xx*imag(pull)-xy*real(pull)) * real2(1/determinant)
 	return at + step, math.Sqrt((xx + yy) / determinant)
 }
@@ -160,9 +169,11 @@ func locate(loci []locus) (best fix, ok bool) {
 			for k := range count {
 				costs[k] = cost(loci, points[k])
 			}
+
 			if costs[1] < costs[0] {
 				points[0], points[1], costs[0], costs[1] = points[1], points[0], costs[1], costs[0]
 			}
+
 			if costs[0] < best.cost {
 				_, _, sight := loci[i].miss(points[0])
 				ambiguous := costs[1] < costs[0]+decisive && length(points[0]-points[1]) > 10*fits*sight
@@ -174,10 +185,12 @@ func locate(loci []locus) (best fix, ok bool) {
 	if !ok {
 		return best, false
 	}
+
 	better, dilution := refine(loci, best.at)
 	best.dilution = dilution
 	if len(loci) > 2 && cost(loci, better) < best.cost+0.5 {
 		best.at = better
 	}
+
 	return best, dilution < 1e4
 }

@@ -16,6 +16,7 @@ func (l *locator) scatter(points []int) {
 	if len(points) == 0 {
 		return
 	}
+
 	anchor := make(map[int][3]float64)
 	reach := make(map[int]float64)
 	var anywhere [3]float64
@@ -25,6 +26,7 @@ func (l *locator) scatter(points []int) {
 			if l.lacks(known, network.Plan) || l.lacks(known, network.Height) {
 				continue
 			}
+
 			anywhere = l.Points[known].At
 			for _, p := range o.Points {
 				if earlier, ok := anchor[p]; ok {
@@ -37,6 +39,7 @@ func (l *locator) scatter(points []int) {
 			}
 		}
 	}
+
 	for _, p := range points {
 		centre, ok := anchor[p]
 		if !ok {
@@ -45,6 +48,7 @@ func (l *locator) scatter(points []int) {
 		if reach[p] < 1 {
 			reach[p] = 100
 		}
+
 		// Some starts lie far out, since angles put no bound on a point's distance.
 		spread := reach[p] * math.Exp2(3*l.random.Float64()-2)
 		for axis := range 3 {
@@ -74,6 +78,7 @@ func (l *locator) search() {
 	for len(l.missing()) <= mostSearches && l.searchSingly() {
 		l.construct()
 	}
+
 	for i, cluster := range l.clusters() {
 		reason := "approximate coordinates could not be computed, and need to be given"
 		if len(cluster) <= largestSearch && i < mostSearches {
@@ -84,10 +89,12 @@ func (l *locator) search() {
 				reason = "more than one position fits, so approximate coordinates need to be given"
 			}
 		}
+
 		for _, p := range cluster {
 			l.giveUp(p, reason)
 		}
 	}
+
 	l.Prune()
 }
 
@@ -134,6 +141,7 @@ func (l *locator) clusters() (clusters [][]int) {
 			sets.Join(p, linked[0])
 		}
 	}
+
 	index := map[int]int{}
 	for _, p := range missing {
 		if _, seen := index[sets.Root(p)]; !seen {
@@ -142,6 +150,7 @@ func (l *locator) clusters() (clusters [][]int) {
 		}
 		clusters[index[sets.Root(p)]] = append(clusters[index[sets.Root(p)]], p)
 	}
+
 	return clusters
 }
 
@@ -152,16 +161,19 @@ func (l *locator) around(cluster []int) *locator {
 	touches := func(o *network.Observation) bool {
 		return slices.ContainsFunc(o.Points, func(p int) bool { return slices.Contains(cluster, p) })
 	}
+
 	usable := func(o *network.Observation) bool {
 		return !slices.ContainsFunc(o.Points, func(p int) bool {
 			return !slices.Contains(cluster, p) && slices.ContainsFunc(o.Axes(), func(axis int) bool { return l.lacks(p, network.AspectOf(axis)) })
 		})
 	}
+
 	for i := range l.Observations {
 		if o := &l.Observations[i]; o.Set >= 0 && touches(o) && usable(o) {
 			sets[o.Set] = true
 		}
 	}
+
 	part, origins := l.Part(cluster, func(o *network.Observation) bool { return (sets[o.Set] || touches(o)) && usable(o) })
 	small := &locator{Network: part, found: make([][2]bool, len(origins)), random: l.random}
 	for p, origin := range origins {
@@ -173,6 +185,7 @@ func (l *locator) around(cluster []int) *locator {
 			}
 		}
 	}
+
 	return small
 }
 
@@ -190,10 +203,12 @@ func (l *locator) searchCluster(cluster []int, small *locator) int {
 	if err != nil || system.Defect > 0 || l.spent > effort {
 		return 0
 	}
+
 	small.scatter(small.missing())
 	if !system.Rigid() {
 		return 0
 	}
+
 	var outcomes []outcome
 	var best outcome
 	hits, rivals := 0, 0
@@ -204,23 +219,28 @@ func (l *locator) searchCluster(cluster []int, small *locator) int {
 		if err != nil || solution.Strained() {
 			continue
 		}
+
 		found := outcome{omega: solution.Omega}
 		for p := range cluster {
 			found.at = append(found.at, small.Points[p].At[:]...)
 		}
+
 		outcomes = append(outcomes, found)
 		best, hits, rivals = tally(outcomes)
 	}
+
 	switch {
 	case rivals > 0:
 		return 2
 	case hits < 2:
 		return 0
 	}
+
 	for k, p := range cluster {
 		l.Points[p].At = [3]float64(best.at[3*k:])
 		l.found[p] = [2]bool{true, true}
 	}
+
 	return 1
 }
 
@@ -234,5 +254,6 @@ func tally(outcomes []outcome) (best outcome, hits, rivals int) {
 			rivals++
 		}
 	}
+
 	return best, hits, rivals
 }

@@ -12,6 +12,7 @@ func WithTieSigma(survey *epochs.Survey, sigma float64) *epochs.Survey {
 	if sigma == 0 {
 		return survey
 	}
+
 	observed := map[epochs.Observation]bool{}
 	for _, group := range survey.Groups {
 		for _, o := range group.Observations {
@@ -20,6 +21,7 @@ func WithTieSigma(survey *epochs.Survey, sigma float64) *epochs.Survey {
 			}
 		}
 	}
+
 	var group epochs.Group
 	for _, p := range survey.Points {
 		fixed := [2]bool{p.Plan == epochs.Fixed && p.HasPlan, p.Height == epochs.Fixed && p.HasHeight}
@@ -32,6 +34,7 @@ func WithTieSigma(survey *epochs.Survey, sigma float64) *epochs.Survey {
 			}
 		}
 	}
+
 	extended := *survey
 	extended.Groups = append(slices.Clip(survey.Groups), group)
 	return &extended

@@ -41,11 +41,13 @@ func (n *Network) NewDatum(open [][]float64) *Datum {
 			}
 		}
 	}
+
 	for p := range carries {
 		if carries[p] {
 			d.Points = append(d.Points, p)
 		}
 	}
+
 	return d
 }
 
@@ -82,6 +84,7 @@ func (d *Datum) ApplyToInverse(q *linalg.Sym, s *System, parameters []int, scale
 		gs = append(gs, Pick(g, parameters))
 		vs = append(vs, Pick(u, parameters))
 	}
+
 	q.AddProducts(gs, vs)
 	ClampDiagonal(q)
 }

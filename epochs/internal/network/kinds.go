@@ -184,6 +184,7 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 	if o.Absolute() {
 		e.Computed, slopes[0] = k.measure(n, n.Points[o.Points[0]].At)
 	}
+
 	// An angle is its sight to To less its sight to Back.
 	for i, sign := 1, 1.0; i < k.points; i, sign = i+1, -sign {
 		d := n.Sight(o.Points[0], o.Points[i])
@@ -195,22 +196,27 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 			slopes[0][axis] -= sign * v
 		}
 	}
+
 	for i, p := range o.Points {
 		for _, axis := range k.axes {
 			e.add(3*p+axis, slopes[i][axis])
 		}
 	}
+
 	if o.Set >= 0 {
 		e.Computed -= n.Orientations[o.Set]
 		e.add(3*len(n.Points)+o.Set, -1)
 	}
+
 	if !o.Planned {
 		e.Misclosure = o.Value - e.Computed
 	}
+
 	if o.Kind.Angular() {
 		e.Misclosure = Wrap(e.Misclosure)
 		e.Computed = math.Pi + Wrap(e.Computed-math.Pi)
 	}
+
 	return e
 }
 
@@ -232,6 +238,7 @@ func (n *Network) Orient() {
 			found[o.Set] = append(found[o.Set], -n.Linearise(o).Misclosure)
 		}
 	}
+
 	for set, angles := range found {
 		if len(angles) > 0 {
 			n.Orientations[set] = MedianAngle(angles)
@@ -252,9 +259,11 @@ func MedianAngle(angles []float64) float64 {
 		s, c := math.Sincos(a)
 		sin, cos = sin+s, cos+c
 	}
+
 	mean := math.Atan2(sin, cos)
 	for i, a := range angles {
 		angles[i] = Wrap(a - mean)
 	}
+
 	return mean + Median(angles)
 }

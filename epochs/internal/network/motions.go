@@ -31,6 +31,7 @@ func (n *Network) motions(free stransform.Motions) []motion {
 	if free&stransform.RotationZ != 0 {
 		list = append(list, turnZ)
 	}
+
 	spatial := !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) != p.Uses(Height) })
 	if free&stransform.Tilt != 0 && spatial {
 		list = append(list, turnX, turnY)
@@ -41,6 +42,7 @@ func (n *Network) motions(free stransform.Motions) []motion {
 	if free&stransform.PlanScale != 0 {
 		list = append(list, stretchPlan)
 	}
+
 	return list
 }
 
@@ -53,22 +55,26 @@ func (n *Network) Generators(free stransform.Motions) [][]float64 {
 		centre[k%3] += n.Points[k/3].At[k%3]
 		count[k%3]++
 	}
+
 	relative := make([][3]float64, len(n.Points))
 	for _, k := range used {
 		relative[k/3][k%3] = n.Points[k/3].At[k%3] - centre[k%3]/count[k%3]
 	}
+
 	var vectors [][]float64
 	for _, move := range n.motions(free) {
 		g := make([]float64, n.Parameters())
 		for _, k := range used {
 			g[k] = move(relative[k/3])[k%3]
 		}
+
 		// Below a micrometre, the figure has no extent for this motion to act on.
 		if size := floats.Norm(g, 2); size > shortest {
 			floats.Scale(1/size, g)
 			vectors = append(vectors, g)
 		}
 	}
+
 	basis, _ := Split(vectors, func(g []float64) []float64 { return g })
 	return basis
 }
@@ -87,16 +93,19 @@ func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen []
 				floats.AddScaled(g, -share, seen[k])
 			}
 		}
+
 		size := norm(v)
 		if size < negligible {
 			unseen = append(unseen, g)
 			continue
 		}
+
 		floats.Scale(1/size, v)
 		floats.Scale(1/size, g)
 		seen = append(seen, g)
 		views = append(views, v)
 	}
+
 	return seen, unseen
 }
 
@@ -114,12 +123,14 @@ func (n *Network) shapes() []Equation {
 				sum += t.Value * t.Value
 			}
 		}
+
 		if sum > 0 {
 			for k := range terms {
 				terms[k].Value /= math.Sqrt(sum)
 			}
 		}
 	}
+
 	return equations
 }
 
@@ -129,6 +140,7 @@ func (n *Network) turnSets(g []float64, shapes []Equation) {
 	clear(turns)
 	sums := make([]float64, len(turns))
 	weights := make([]float64, len(turns))
+
 	for i := range shapes {
 		if set := n.Observations[i].Set; set >= 0 {
 			terms := shapes[i].Terms()
@@ -137,6 +149,7 @@ func (n *Network) turnSets(g []float64, shapes []Equation) {
 			weights[set] += lever * lever
 		}
 	}
+
 	for set, weight := range weights {
 		if weight > 0 {
 			turns[set] = sums[set] / weight
@@ -178,10 +191,12 @@ func (n *Network) Open() [][]float64 {
 	if len(open) > 0 {
 		open = n.unseen(open, n.shapes())
 	}
+
 	open, _ = Split(open, n.only((*Point).Uses))
 	for _, g := range open {
 		floats.Sub(g, n.only(IsFixed)(g)) // exact zeros, not rounding noise
 	}
+
 	return open
 }
 
@@ -194,14 +209,17 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 			shapes[i] = Equation{}
 		}
 	}
+
 	open := func(m stransform.Motions) int { return len(n.unseen(n.Generators(m), shapes)) }
 	if !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) }) {
 		return 0
 	}
+
 	order := []stransform.Motions{stransform.RotationZ, stransform.Scale, stransform.PlanScale, stransform.Tilt}
 	if slices.ContainsFunc(n.Observations, func(o Observation) bool { return o.Linear() && !o.Absolute() && o.Needs(Height) }) {
 		order[1], order[2] = order[2], order[1] // the two scales coincide on level ground
 	}
+
 	count := open(0)
 	for _, m := range order {
 		if candidates&m == 0 {
@@ -212,6 +230,7 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 			count = more
 		}
 	}
+
 	return free
 }
 
@@ -229,5 +248,6 @@ func (n *Network) pivots(open [][]float64) (held []int) {
 		held = append(held, largest(g))
 		reduced = append(reduced, g)
 	}
+
 	return held
 }

@@ -103,6 +103,7 @@ func New(survey *epochs.Survey) (*Network, error) {
 	if len(survey.Points) > epochs.MaxPoints {
 		return nil, fmt.Errorf("there are %d points; the limit is %d", len(survey.Points), epochs.MaxPoints)
 	}
+
 	n := &Network{Sense: 1, AzimuthOfX: axes.Bearing(1, 0), index: make(map[string]int, len(survey.Points))}
 	if axes.Clockwise() == survey.Anticlockwise {
 		n.Sense = -1
@@ -110,21 +111,25 @@ func New(survey *epochs.Survey) (*Network, error) {
 	if survey.Anticlockwise {
 		n.AzimuthOfX = -n.AzimuthOfX
 	}
+
 	for _, p := range survey.Points {
 		if err := n.addPoint(p); err != nil {
 			return nil, err
 		}
 	}
+
 	count := 0
 	for _, group := range survey.Groups {
 		count += len(group.Observations)
 	}
+
 	n.Observations = make([]Observation, 0, count)
 	for _, group := range survey.Groups {
 		if err := n.addGroup(group); err != nil {
 			return nil, err
 		}
 	}
+
 	return n, nil
 }
 
@@ -135,6 +140,7 @@ func (n *Network) addPoint(p epochs.SurveyPoint) error {
 	if _, twice := n.index[p.ID]; twice {
 		return fmt.Errorf("point %s is declared twice", withLine(p.ID, p.Line))
 	}
+
 	point := Point{ID: p.ID, Line: p.Line, Known: [2]bool{p.HasPlan, p.HasHeight}, Role: [2]epochs.Role{p.Plan, p.Height}}
 	for axis, v := range [3]float64{p.X, p.Y, p.Z} {
 		if !point.Known[AspectOf(axis)] {
@@ -145,6 +151,7 @@ func (n *Network) addPoint(p epochs.SurveyPoint) error {
 		}
 		point.At[axis], point.Given[axis] = v, v
 	}
+
 	n.index[p.ID] = len(n.Points)
 	n.Points = append(n.Points, point)
 	return nil
@@ -154,19 +161,23 @@ func (n *Network) addGroup(group epochs.Group) error {
 	if c := group.Covariance; c != nil && c.SymmetricDim() != len(group.Observations) {
 		return fmt.Errorf("a group of %d observations has a covariance matrix of %d rows", len(group.Observations), c.SymmetricDim())
 	}
+
 	sets := map[string]int{}
 	for row, given := range group.Observations {
 		o := Observation{Observation: given, Set: -1, Group: len(n.covariances), Row: row}
 		if err := o.normalise(); err != nil {
 			return err
 		}
+
 		if group.Covariance != nil {
 			o.Sigma = math.Sqrt(group.Covariance.At(row, row))
 		}
+
 		if missing := n.lookUp(&o); missing != nil {
 			n.omit(&o, "point "+missing[0]+" is not declared")
 			continue
 		}
+
 		if o.Kind == epochs.Direction {
 			if _, seen := sets[o.From]; !seen {
 				sets[o.From] = len(n.Orientations)
@@ -174,8 +185,10 @@ func (n *Network) addGroup(group epochs.Group) error {
 			}
 			o.Set = sets[o.From]
 		}
+
 		n.Observations = append(n.Observations, o)
 	}
+
 	n.covariances = append(n.covariances, group.Covariance)
 	return nil
 }
@@ -191,15 +204,18 @@ func (o *Observation) normalise() error {
 	if kinds[o.Kind].positive && !o.Planned && o.Value <= 0 {
 		return fmt.Errorf("%s is %g m; it must be above zero", o.Label(), o.Value)
 	}
+
 	if o.Kind == epochs.ZenithAngle {
 		o.Value = math.Abs(Wrap(o.Value))
 	}
+
 	names := []string{o.From, o.To, o.Back}[:kinds[o.Kind].points]
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			return fmt.Errorf("%s names point %s twice", o.Label(), name)
 		}
 	}
+
 	return nil
 }
 
@@ -216,6 +232,7 @@ func (n *Network) lookUp(o *Observation) (missing []string) {
 			}
 		}
 	}
+
 	return missing
 }
 
@@ -272,9 +289,11 @@ func (n *Network) Coordinates() (points []epochs.Point, parameters []int) {
 				parameters = append(parameters, 3*i+axis)
 			}
 		}
+
 		if p.Uses(Height) {
 			point.Z = p.At[2]
 		}
+
 		if p.Uses(Plan) {
 			point.X, point.Y = p.At[0], p.At[1]
 		} else if p.Known[Plan] {
@@ -282,6 +301,7 @@ func (n *Network) Coordinates() (points []epochs.Point, parameters []int) {
 			point.Y = p.Given[1]
 			point.Located = true
 		}
+
 		if point.Dim > 0 {
 			points = append(points, point)
 		}
@@ -300,6 +320,7 @@ func (n *Network) Part(leading []int, chosen func(*Observation) bool) (part *Net
 		}
 		return numbers[old]
 	}
+
 	points, sets := map[int]int{}, map[int]int{}
 	point := func(p int) int {
 		return renumber(points, p, func() {
@@ -307,22 +328,28 @@ func (n *Network) Part(leading []int, chosen func(*Observation) bool) (part *Net
 			origins = append(origins, p)
 		})
 	}
+
 	for _, p := range leading {
 		point(p)
 	}
+
 	for i := range n.Observations {
 		if !chosen(&n.Observations[i]) {
 			continue
 		}
+
 		o := n.Observations[i]
 		o.Points = slices.Clone(o.Points)
 		for k, p := range o.Points {
 			o.Points[k] = point(p)
 		}
+
 		if o.Set >= 0 {
 			o.Set = renumber(sets, o.Set, func() { part.Orientations = append(part.Orientations, n.Orientations[o.Set]) })
 		}
+
 		part.Observations = append(part.Observations, o)
 	}
+
 	return part, origins
 }

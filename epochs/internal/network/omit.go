@@ -75,6 +75,7 @@ func (n *Network) Retire(point int, a Aspect, reason string) {
 		n.Omissions[i].What = whole.What
 		return
 	}
+
 	n.Omissions = append(n.Omissions, whole)
 }
 
@@ -114,6 +115,7 @@ func (n *Network) whyUndetermined() []string {
 		neighbour                int // plus one
 		several, angles, lengths bool
 	}
+
 	found := make([]company, len(n.Points))
 	for _, o := range n.Observations {
 		for k, p := range o.Points {
@@ -122,12 +124,14 @@ func (n *Network) whyUndetermined() []string {
 			if k == 0 {
 				other = o.Points[len(o.Points)-1] + 1
 			}
+
 			c.several = c.several || o.Linear() || c.neighbour != 0 && c.neighbour != other || k == 0 && len(o.Points) == 3
 			c.neighbour = other
 			c.angles = c.angles || o.Kind.Angular()
 			c.lengths = c.lengths || !o.Kind.Angular()
 		}
 	}
+
 	reasons := make([]string, len(found))
 	for p, c := range found {
 		switch {
@@ -139,6 +143,7 @@ func (n *Network) whyUndetermined() []string {
 			reasons[p] = undetermined
 		}
 	}
+
 	return reasons
 }
 
@@ -154,6 +159,7 @@ func (n *Network) Reached(chosen func(*Observation) bool) [][2]bool {
 			}
 		}
 	}
+
 	return reached
 }
 
@@ -193,8 +199,10 @@ func (n *Network) Warnings() (warnings []string) {
 		}
 		names[o.Reason] = append(names[o.Reason], withLine(o.What, o.Line))
 	}
+
 	for _, reason := range reasons {
 		warnings = append(warnings, fmt.Sprintf("Left out because %s: %s.", reason, List(names[reason])))
 	}
+
 	return warnings
 }

@@ -25,9 +25,11 @@ func (s *System) factoriseShapes() ([]Equation, error) {
 	for i := range shapes {
 		s.addProduct(&shapes[i], &shapes[i], 1)
 	}
+
 	for c := range s.columns() {
 		s.matrix.Add(c, c, slack*max(1, s.matrix.At(c, c)))
 	}
+
 	return shapes, s.decompose()
 }
 
@@ -39,6 +41,7 @@ func (s *System) mechanism() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	random := rand.New(rand.NewPCG(1, 2))
 	z := make([]float64, len(s.column))
 	coordinates := z[:3*len(s.network.Points)]
@@ -47,12 +50,14 @@ func (s *System) mechanism() ([]float64, error) {
 			z[k] = random.NormFloat64()
 		}
 	}
+
 	for range 30 {
 		floats.Sub(z, s.Solve(s.Transposed(shapes, Times(shapes, z))))
 		if norm(coordinates) < 1e-7 {
 			return nil, nil
 		}
 	}
+
 	floats.Scale(1/norm(coordinates), z)
 	return z, nil
 }
@@ -71,6 +76,7 @@ func (s *System) Straining(motions [][]float64) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	straining, _ := Split(motions, func(g []float64) []float64 {
 		strain := Times(shapes, g)
 		for range 3 {
@@ -78,6 +84,7 @@ func (s *System) Straining(motions [][]float64) ([][]float64, error) {
 		}
 		return strain
 	})
+
 	return straining, nil
 }
 
@@ -90,11 +97,13 @@ func (n *Network) MakeRigid() (*System, error) {
 		if len(n.Observations) == 0 {
 			return nil, n.nothingLeft()
 		}
+
 		open := n.Open()
 		s, err := n.NewSystem(open)
 		if err != nil {
 			return nil, err
 		}
+
 		z, err := s.mechanism()
 		switch {
 		case err != nil:
@@ -134,20 +143,24 @@ func (n *Network) peel() (peeled bool) {
 				axes = append(axes, axis)
 			}
 		}
+
 		if len(axes) < 2 && (len(axes) == 0 || normal[2][2] > slack) {
 			continue
 		}
+
 		block := mat.NewSymDense(len(axes), nil)
 		for i, a := range axes {
 			for j, b := range axes {
 				block.SetSym(i, j, normal[a][b])
 			}
 		}
+
 		var eigen mat.EigenSym
 		var vectors mat.Dense
 		if !eigen.Factorize(block, true) || eigen.Values(nil)[0] > 100*slack {
 			continue
 		}
+
 		eigen.VectorsTo(&vectors)
 		// The height goes first: the position may stand without it.
 		loose := Plan
@@ -155,9 +168,11 @@ func (n *Network) peel() (peeled bool) {
 		if axes[last] == 2 && math.Abs(vectors.At(last, 0)) > 1e-6 {
 			loose = Height
 		}
+
 		n.Retire(p, loose, reasons[p])
 		peeled = true
 	}
+
 	n.Prune()
 	return peeled
 }
@@ -169,6 +184,7 @@ func (n *Network) ownNormals() [][3][3]float64 {
 	levers := make([]float64, len(n.Orientations))
 	coupling := map[[2]int][3]float64{} // by point and set
 	shapes := n.shapes()
+
 	for i := range shapes {
 		terms := shapes[i].Terms()
 		set := n.Observations[i].Set
@@ -177,6 +193,7 @@ func (n *Network) ownNormals() [][3][3]float64 {
 			terms, lever = terms[:len(terms)-1], terms[len(terms)-1].Value
 			levers[set] += lever * lever
 		}
+
 		for _, u := range terms {
 			for _, v := range terms {
 				if u.Parameter/3 == v.Parameter/3 {
@@ -190,6 +207,7 @@ func (n *Network) ownNormals() [][3][3]float64 {
 			}
 		}
 	}
+
 	for key, c := range coupling {
 		for a := range 2 {
 			for b := range 2 {
@@ -197,6 +215,7 @@ func (n *Network) ownNormals() [][3][3]float64 {
 			}
 		}
 	}
+
 	return normals
 }
 
@@ -212,10 +231,12 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 		for k, g := range open {
 			rest[k] = slices.Clone(g)
 		}
+
 		for j := 0; j < min(len(n.Observations), 20) && len(rest) > 0; j++ {
 			for _, p := range n.Observations[(i+j)%len(n.Observations)].Points {
 				held[n.Points[p].ID] = true
 			}
+
 			view := n.only(func(p *Point, _ Aspect) bool { return held[p.ID] })
 			var seen [][]float64
 			seen, rest = Split(rest, view)
@@ -223,10 +244,12 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 				floats.AddScaled(trial, -floats.Dot(view(g), trial), g)
 			}
 		}
+
 		if moves, count := n.moving(trial); count < least && count > 0 {
 			best, least = moves, count
 		}
 	}
+
 	return best
 }
 
@@ -252,9 +275,11 @@ func (n *Network) dropMoving(moves [][2]bool) error {
 			onlyTies = onlyTies && n.Points[p].Tie != [2]bool{}
 		}
 	}
+
 	if len(points) > 1 && !onlyTies {
 		return n.hingeError(points, moves)
 	}
+
 	for _, p := range points {
 		loose := Plan
 		if moves[p][Height] {
@@ -262,6 +287,7 @@ func (n *Network) dropMoving(moves [][2]bool) error {
 		}
 		n.Retire(p, loose, undetermined)
 	}
+
 	n.Prune()
 	return nil
 }
@@ -274,11 +300,13 @@ func (n *Network) hingeError(points []int, moves [][2]bool) error {
 			joints = append(joints, slices.DeleteFunc(slices.Clone(o.Points), isMoving)...)
 		}
 	}
+
 	slices.Sort(joints)
 	where := ""
 	if len(joints) > 0 {
 		where = ", which they hinge on at " + n.Name(slices.Compact(joints))
 	}
+
 	return fmt.Errorf("%s are not determined: without changing any observation they can move against the rest of the network%s; add an observation that ties them in",
 		n.Name(points), where)
 }

@@ -20,11 +20,13 @@ func (n *Network) MarkTies() {
 			set[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
 		}
 	}
+
 	for i := range n.Observations {
 		o := &n.Observations[i]
 		if !o.Absolute() {
 			continue
 		}
+
 		p := o.Points[0]
 		axis := o.Axes()[0]
 		point := &n.Points[p]
@@ -33,6 +35,7 @@ func (n *Network) MarkTies() {
 			point.At[axis] = o.Value
 			point.Given[axis] = o.Value
 		}
+
 		set[3*p+axis] = true
 		if point.Uses(aspect) && (aspect == Height || set[3*p] && set[3*p+1]) {
 			point.Tie[aspect] = true
@@ -48,6 +51,7 @@ func (n *Network) CheckPlanned(design bool) error {
 		if o.Planned && !design {
 			return fmt.Errorf("%s has no measured value; a planned survey can be designed, but not adjusted", o.Label())
 		}
+
 		for _, p := range o.Points {
 			for _, aspect := range Aspects {
 				if point := &n.Points[p]; o.Planned && !o.Linear() && o.Needs(aspect) && point.Uses(aspect) && !point.Known[aspect] {
@@ -56,6 +60,7 @@ func (n *Network) CheckPlanned(design bool) error {
 			}
 		}
 	}
+
 	// The accuracy of levelling and vectors is the same wherever their points lie.
 	for _, o := range n.Observations {
 		for _, p := range o.Points {
@@ -64,6 +69,7 @@ func (n *Network) CheckPlanned(design bool) error {
 			}
 		}
 	}
+
 	return nil
 }
 
@@ -77,6 +83,7 @@ func (n *Network) Screen() error {
 			}
 		}
 	}
+
 	return cmp.Or(n.CheckSigmas(), n.checkConnected(), n.CheckDistinct(false))
 }
 
@@ -91,16 +98,19 @@ func (n *Network) checkConnected() error {
 				size[parts[p]]++
 			}
 		}
+
 		main := parts[len(n.Points)]
 		if size[main] == 0 {
 			main = slices.Index(size, slices.Max(size))
 		}
+
 		var apart []int
 		for p := range n.Points {
 			if n.Points[p].Uses(a) && parts[p] != main {
 				apart = append(apart, p)
 			}
 		}
+
 		if len(apart) > 0 {
 			return fmt.Errorf("the %s of %s is not connected to the rest of the network: add an observation between the parts, or adjust them apart",
 				a, n.Name(apart))
@@ -118,6 +128,7 @@ func (n *Network) parts(a Aspect) []int {
 			sets.Join(p, ground)
 		}
 	}
+
 	for i := range n.Observations {
 		if o := &n.Observations[i]; o.Needs(a) {
 			for _, p := range o.Points {
@@ -128,9 +139,11 @@ func (n *Network) parts(a Aspect) []int {
 			}
 		}
 	}
+
 	for p := range sets {
 		sets[p] = sets.Root(p)
 	}
+
 	return sets
 }
 
@@ -167,6 +180,7 @@ func (n *Network) CheckDistinct(placed bool) error {
 		if o.Linear() {
 			continue
 		}
+
 		from := o.Points[0]
 		for _, to := range o.Points[1:] {
 			d := n.Sight(from, to)
@@ -179,5 +193,6 @@ func (n *Network) CheckDistinct(placed bool) error {
 			}
 		}
 	}
+
 	return nil
 }

@@ -33,16 +33,19 @@ func (s *System) stepWith(equations []Equation, weights Weights) (*Solution, err
 	if err := s.factorise(equations, weights); err != nil {
 		return nil, err
 	}
+
 	solution := &Solution{System: s, Datum: &Datum{}, Equations: equations, Residuals: misclosures(equations)}
 	solution.step = s.Solve(s.Transposed(equations, weights.Times(solution.Residuals)))
 	for i := range equations {
 		solution.Residuals[i] = equations[i].Dot(solution.step) - equations[i].Misclosure
 	}
+
 	solution.Omega = floats.Dot(solution.Residuals, weights.Times(solution.Residuals))
 	if s.Defect > 0 {
 		solution.Datum = s.network.NewDatum(s.network.Open())
 		solution.Datum.Apply(solution.step)
 	}
+
 	return solution, nil
 }
 
@@ -60,11 +63,13 @@ func TestModel(omega float64, dof int, confidence float64) *epochs.ModelTest {
 	if dof == 0 {
 		return nil
 	}
+
 	tail := (1 - confidence) / 2
 	t := &epochs.ModelTest{
 		Ratio: math.Sqrt(omega / float64(dof)), Confidence: confidence,
 		Lower: math.Sqrt(stats.Critical(1-tail, dof, 0)), Upper: math.Sqrt(stats.Critical(tail, dof, 0)),
 	}
+
 	t.Passed = t.Lower <= t.Ratio && t.Ratio <= t.Upper
 	return t
 }
@@ -87,6 +92,7 @@ func (s *System) Converge() (*Solution, error) {
 	n.Orient()
 	equations := n.Equations()
 	linear := !slices.ContainsFunc(n.Observations, func(o Observation) bool { return !o.Linear() })
+
 	for iteration := range maxIterations {
 		solution, err := s.stepWith(equations, s.Weights)
 		if err != nil && iteration == 0 {
@@ -94,19 +100,23 @@ func (s *System) Converge() (*Solution, error) {
 		} else if err != nil {
 			break
 		}
+
 		share := n.safeShare(solution.step)
 		if iteration >= freeIterations {
 			share = s.descend(solution, share)
 		}
+
 		n.Move(solution.step, share)
 		back := solution.Datum.Restore(n.offsets())
 		n.Move(back, n.safeShare(back))
 		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < Settled {
 			return solution, nil
 		}
+
 		equations = n.Equations()
 		s.Restless = largest(solution.step[:3*len(n.Points)]) / 3
 	}
+
 	return nil, ErrNoConvergence
 }
 
@@ -143,20 +153,23 @@ func (n *Network) safeShare(step []float64) float64 {
 		if o.Linear() {
 			continue
 		}
+
 		for _, to := range o.Points[1:] {
 			d := n.Sight(o.Points[0], to)
 			change := 0.0
 			length := 0.0
 			for _, axis := range o.Axes() {
 				moved := step[3*to+axis] - step[3*o.Points[0]+axis]
-				change += moved*moved
-				length += d[axis]*d[axis]
+				change += moved * moved
+				length += d[axis] * d[axis]
 			}
+
 			if 4*change*share*share > length {
 				share = math.Sqrt(length/change) / 2
 			}
 		}
 	}
+
 	return share
 }
 
@@ -166,6 +179,7 @@ func (s *System) descend(solution *Solution, share float64) float64 {
 		w := misclosures(equations)
 		return floats.Dot(w, s.Weights.Times(w))
 	}
+
 	before := misfit(solution.Equations)
 	for range 10 {
 		trial := *s.network
@@ -177,6 +191,7 @@ func (s *System) descend(solution *Solution, share float64) float64 {
 		}
 		share /= 2
 	}
+
 	return share
 }
 
@@ -217,6 +232,7 @@ func (s *System) Relax() (misfit float64) {
 	for i := range weights {
 		weights[i] = Block{Members: []int{i}, Weight: []float64{0}}
 	}
+
 	for scale := 0.1; scale > grossShare/20; scale *= 0.7 {
 		equations := n.Equations()
 		for i := range equations {
@@ -225,14 +241,18 @@ func (s *System) Relax() (misfit float64) {
 			strain := n.Strain(o, equations[i].Misclosure)
 			weights[i].Weight[0] = unit * unit / (1 + min(strain*strain/(scale*scale), 1e7))
 		}
+
 		solution, err := s.stepWith(equations, weights)
 		if err != nil {
 			break
 		}
+
 		n.Move(solution.step, n.safeShare(solution.step))
 	}
+
 	for i, e := range n.Equations() {
 		misfit += math.Log1p(n.Strain(&n.Observations[i], e.Misclosure) / grossShare)
 	}
+
 	return misfit
 }

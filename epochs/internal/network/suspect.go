@@ -68,6 +68,7 @@ func SuspectWarnings(rejected, flagged []Suspect) (warnings []string) {
 		for _, s := range suspects[:min(len(suspects), most)] {
 			items = append(items, s.Words())
 		}
+
 		if len(suspects) > most {
 			items = append(items, fmt.Sprintf("and %d more", len(suspects)-most))
 		}
@@ -75,6 +76,7 @@ func SuspectWarnings(rejected, flagged []Suspect) (warnings []string) {
 			warnings = append(warnings, lead+strings.Join(items, "; ")+".")
 		}
 	}
+
 	list("Rejected as outliers: ", rejected)
 	list("Suspected as outliers, but kept: ", flagged)
 	return warnings

@@ -30,11 +30,13 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	s := &System{Weights: weights, Defect: len(open), network: n, column: slices.Repeat([]int{-1}, n.Parameters())}
 	held := n.pivots(open)
 	equations := n.Equations()
 	cliques := make([][]int, len(weights))
 	seen := make([]int, len(s.column))
+
 	for b, block := range weights {
 		cliques[b] = make([]int, 0, 6*len(block.Members))
 		for _, i := range block.Members {
@@ -43,15 +45,18 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 				if seen[p] == b+1 || slices.Contains(held, p) || p < 3*len(n.Points) && n.Role(p) == epochs.Fixed {
 					continue
 				}
+
 				if seen[p] == 0 {
 					s.column[p] = s.Unknowns
 					s.Unknowns++
 				}
+
 				cliques[b] = append(cliques[b], s.column[p])
 				seen[p] = b + 1
 			}
 		}
 	}
+
 	s.matrix = linalg.NewSparse(s.Unknowns, cliques)
 	s.Unknowns += s.Defect
 	return s, nil
@@ -69,6 +74,7 @@ func (s *System) factorise(equations []Equation, weights Weights) error {
 			}
 		}
 	}
+
 	return s.decompose()
 }
 
@@ -90,6 +96,7 @@ func (s *System) decompose() error {
 	if s.factor != nil {
 		return nil
 	}
+
 	n := s.network
 	parameter := slices.Index(s.column, failed)
 	point := parameter / 3
@@ -98,6 +105,7 @@ func (s *System) decompose() error {
 			point = o.Points[0]
 		}
 	}
+
 	return fmt.Errorf("%s is too weakly determined to compute: check the geometry and the standard deviations there", n.Name([]int{point}))
 }
 
@@ -161,6 +169,7 @@ func (s *System) Reliability(equations []Equation) (redundancy, variance []float
 				adjusted.Set(k, m, s.between(z, &equations[i], &equations[j]))
 			}
 		}
+
 		for k, i := range block.Members {
 			p := block.Row(k)
 			hat := adjusted.MulVec(p)
@@ -171,6 +180,7 @@ func (s *System) Reliability(equations []Equation) (redundancy, variance []float
 			}
 		}
 	}
+
 	return redundancy, variance
 }
 

@@ -29,6 +29,7 @@ func (w Weights) Times(v []float64) []float64 {
 			}
 		}
 	}
+
 	return product
 }
 
@@ -61,6 +62,7 @@ func (n *Network) Weights() (Weights, error) {
 	if err := n.CheckSigmas(); err != nil {
 		return nil, err
 	}
+
 	weights := make(Weights, 0, len(n.Observations))
 	taken := make([]bool, len(n.Observations))
 	for i := range n.Observations {
@@ -73,6 +75,7 @@ func (n *Network) Weights() (Weights, error) {
 		}
 		weights = append(weights, block)
 	}
+
 	return weights, nil
 }
 
@@ -83,6 +86,7 @@ func (n *Network) correlatedWith(first int, taken []bool) []int {
 	if n.covariances[group] == nil {
 		return members
 	}
+
 	for k := 0; k < len(members); k++ {
 		for j := first + 1; j < len(n.Observations) && n.Observations[j].Group == group; j++ {
 			if !taken[j] && n.Covariance(&n.Observations[members[k]], &n.Observations[j]) != 0 {
@@ -91,6 +95,7 @@ func (n *Network) correlatedWith(first int, taken []bool) []int {
 			}
 		}
 	}
+
 	return members
 }
 
@@ -110,10 +115,12 @@ func (n *Network) invert(members []int) (Block, error) {
 	if len(members) == 1 {
 		return Block{members, []float64{1 / (first.Sigma * first.Sigma)}}, nil
 	}
+
 	factor := linalg.FactorDense(n.CovarianceOf(members), 1e-12)
 	if factor.Rank < len(members) {
 		return Block{}, fmt.Errorf("the covariance matrix of the group with %s is not positive definite", first.Label())
 	}
+
 	inverse := factor.Inverse()
 	block := Block{members, make([]float64, len(members)*len(members))}
 	for k := range members {
@@ -121,5 +128,6 @@ func (n *Network) invert(members []int) (Block, error) {
 			block.Row(k)[m] = inverse.At(k, m)
 		}
 	}
+
 	return block, nil
 }

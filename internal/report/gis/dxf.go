@@ -36,6 +36,7 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 	if len(all) == 0 {
 		return errors.New("no point has plan coordinates, so there is no plan to write as DXF")
 	}
+
 	low, high := all[0].at, all[0].at
 	for i := range all {
 		for axis, v := range all[i].at {
@@ -43,6 +44,7 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 			high[axis] = max(high[axis], v)
 		}
 	}
+
 	size := max(high[0]-low[0], high[1]-low[1], 1)
 	d := drawing{bufio.NewWriter(w), size / max(100, 15*math.Sqrt(float64(len(all))))}
 
@@ -51,6 +53,7 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 	for i := range all {
 		d.point(&all[i], len(c.Datum.Fixed) < len(c.Points))
 	}
+
 	at := low.moved(0, -size/6)
 	for _, note := range notes(c, factor, len(c.Points)-len(all)) {
 		for line := range slices.Chunk(strings.Fields(note), 18) {
@@ -58,6 +61,7 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 			at = at.moved(0, -size/60)
 		}
 	}
+
 	d.tags(0, "ENDSEC", 0, "EOF")
 	return d.Flush()
 }
@@ -69,12 +73,15 @@ func notes(c *report.Comparison, factor float64, unlocated int) []string {
 		"X is east and Y north, in metres. Figures are new minus old, in mm; settlement is negative.",
 		fmt.Sprintf("Arrows and %s confidence ellipses are exaggerated %g times: 1 mm is drawn as %g m.", plot.Confidence(c.Alpha), factor, factor/1000),
 	}
+
 	if unlocated > 0 {
 		notes = append(notes, "Left out for want of plan coordinates: "+report.Count(unlocated, "point")+".")
 	}
+
 	for _, warning := range c.Warnings {
 		notes = append(notes, "WARNING: "+warning)
 	}
+
 	return notes
 }
 
@@ -100,9 +107,11 @@ func (d drawing) header(low, high vertex) {
 	d.tags(0, "SECTION", 2, "TABLES", 0, "TABLE", 2, "LTYPE", 70, 1)
 	d.tags(0, "LTYPE", 2, "CONTINUOUS", 70, 0, 3, "Solid line", 72, 65, 73, 0, 40, 0.0, 0, "ENDTAB")
 	d.tags(0, "TABLE", 2, "LAYER", 70, len(layers))
+
 	for _, layer := range layers {
 		d.tags(0, "LAYER", 2, layer.name, 70, 0, 62, layer.colour, 6, "CONTINUOUS")
 	}
+
 	d.tags(0, "ENDTAB", 0, "ENDSEC")
 }
 
@@ -116,6 +125,7 @@ func (d drawing) point(s *shape, markDatum bool) {
 		layer = "MOVED"
 		name += " (moved)"
 	}
+
 	d.text("NAMES", s.at.moved(h, h/2), h, name)
 	if s.Fixed && markDatum {
 		d.polyline("DATUM", s.at.moved(0, h), s.at.moved(-0.866*h, -h/2), s.at.moved(0.866*h, -h/2), s.at.moved(0, h))
@@ -126,14 +136,17 @@ func (d drawing) point(s *shape, markDatum bool) {
 	if s.DZ != nil {
 		d.text("VERTICAL", s.at.moved(h, -1.2*h), 0.8*h, fmt.Sprintf("dz %+.1f", *s.DZ))
 	}
+
 	if !s.hasArrow() {
 		return
 	}
+
 	east := s.at[0] - s.tip[0]
 	north := s.at[1] - s.tip[1]
 	k := min(h/math.Hypot(east, north), 0.4)
 	d.polyline(layer, s.at, s.tip)
 	d.polyline(layer, s.tip.moved(k*(east+north/3), k*(north-east/3)), s.tip, s.tip.moved(k*(east-north/3), k*(north+east/3)))
+
 	// The figure is centred a little beyond the tip.
 	beyond := -1.5 * h / math.Hypot(east, north)
 	at := s.tip.moved(beyond*east-h, beyond*north-0.4*h)
@@ -182,10 +195,13 @@ func dxfText(text string) string {
 		default:
 			next = string(rune(unit))
 		}
+
 		if out.Len()+len(next) > most {
 			break
 		}
+
 		out.WriteString(next)
 	}
+
 	return out.String()
 }

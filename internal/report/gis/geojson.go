@@ -77,10 +77,12 @@ func WriteGeoJSON(w io.Writer, c *report.Comparison, opts Options) error {
 	default:
 		out.Description = "Coordinates are easting, northing and height in metres, in the network's own system. They are NOT WGS 84: assign that system to the layer."
 	}
+
 	out.Description += fmt.Sprintf(" Displacements are new minus old. Arrows and confidence ellipses are exaggerated %g times.", factor)
 	for i := range all {
 		out.Features = append(out.Features, features(c, &all[i])...)
 	}
+
 	return json.NewEncoder(w).Encode(out)
 }
 
@@ -90,6 +92,7 @@ func features(c *report.Comparison, s *shape) (list []feature) {
 		values.Shape = name
 		list = append(list, feature{"Feature", g, values})
 	}
+
 	positions := func(vertices ...vertex) (list [][]float64) {
 		for _, v := range vertices {
 			v = position(v, c.Frame)
@@ -101,22 +104,26 @@ func features(c *report.Comparison, s *shape) (list []feature) {
 		}
 		return list
 	}
+
 	if !s.located {
 		add("point", nil)
 		return list
 	}
+
 	add("point", &geometry{"Point", positions(s.at)[0]})
 	if arrow := (&geometry{"LineString", positions(s.at, s.tip)}); s.cut {
 		add("shortened arrow", arrow)
 	} else if s.hasArrow() {
 		add("arrow", arrow)
 	}
+
 	// An ellipse with no width, as at the second point of a pair, is no valid polygon.
 	if s.ellipse != nil && s.Ellipse.Minor < 1e-3*s.Ellipse.Major {
 		add("ellipse", &geometry{"LineString", positions(s.ellipse[0], s.ellipse[len(s.ellipse)/2])})
 	} else if s.ellipse != nil {
 		add("ellipse", &geometry{"Polygon", [][][]float64{positions(s.ellipse...)}})
 	}
+
 	return list
 }
 
@@ -125,6 +132,7 @@ func propertiesOf(p *report.Displacement, axes string) properties {
 		Point: p.ID, Verdict: p.Verdict(), Up: p.DZ, SigmaUp: p.SZ, Horizontal: p.Horizontal, Bearing: p.Bearing, Total: p.Total,
 		PValue: p.PValue, Significant: p.Significant, Fixed: p.Fixed,
 	}
+
 	if p.DX != nil {
 		east, north := p.EastNorthMM(axes)
 		sigmaNorth, sigmaEast := epochs.Axes(axes).NorthEast(*p.SX, *p.SY)
@@ -133,6 +141,7 @@ func propertiesOf(p *report.Displacement, axes string) properties {
 		values.SigmaEast = new(math.Abs(sigmaEast))
 		values.SigmaNorth = new(math.Abs(sigmaNorth))
 	}
+
 	return values
 }
 
@@ -142,8 +151,10 @@ func position(v vertex, frame *epochs.Frame) vertex {
 	if frame == nil {
 		return vertex{round(v[0], 1e5), round(v[1], 1e5), round(v[2], 1e5)}
 	}
+
 	geocentric := frame.Geocentric([3]float64{v[1], v[0], v[2]})
 	lat, lon := epochs.Frame{Origin: geocentric}.LatLon()
+
 	// On GRS80, h = p cos φ + z sin φ − a √(1 − e² sin² φ), which holds at the poles too.
 	const a, e2 = 6378137.0, 0.00669438002290
 	sin, cos := math.Sincos(lat)

@@ -42,6 +42,7 @@ func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
 	if factor == 0 {
 		factor, longest = plot.Exaggeration(c)
 	}
+
 	all := make([]shape, len(c.Points))
 	for i := range c.Points {
 		p, s := &c.Points[i], &all[i]
@@ -54,11 +55,13 @@ func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
 		if s.cut {
 			k *= longest / math.Hypot(east, north)
 		}
+
 		s.tip = s.at.moved(k*east, k*north)
 		if p.Ellipse != nil && p.Ellipse.Major > 0 {
 			s.ellipse = ring(s.at, p.Ellipse, c.EllipseScale*factor/1000)
 		}
 	}
+
 	return all, factor
 }
 
@@ -76,5 +79,6 @@ func ring(centre vertex, e *report.Ellipse, scale float64) []vertex {
 		across := scale * e.Minor * sin
 		ring[i] = centre.moved(along*east-across*north, along*north+across*east)
 	}
+
 	return ring
 }

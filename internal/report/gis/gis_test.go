@@ -60,11 +60,13 @@ func TestGeoJSONHasTheEastingFirst(t *testing.T) {
 	if len(got.Features) != 4 || len(got.Warnings) != 1 || !strings.Contains(got.Description, "NOT WGS 84") || got.Features[3].Geometry != nil {
 		t.Fatalf("got %+v", got)
 	}
+
 	for n, want := range []string{"[-200,-100,50]", "[[-200,-100,50],[-196,-103,50]]"} {
 		if coordinates := string(got.Features[n].Geometry.Coordinates); coordinates != want {
 			t.Errorf("the %s is at %s, want %s", got.Features[n].Properties["shape"], coordinates, want)
 		}
 	}
+
 	for key, want := range map[string]any{"point": "Věž", "verdict": "moved", "east_mm": 4.0, "north_mm": -3.0, "up_mm": -2.0, "sigma_east_mm": 2.0, "sigma_north_mm": 0.5} {
 		if value := got.Features[0].Properties[key]; value != want {
 			t.Errorf("%s is %v, want %v", key, value, want)
@@ -80,6 +82,7 @@ func TestGeoJSONHasTheEastingFirst(t *testing.T) {
 			t.Errorf("%v is not on the ellipse", v)
 		}
 	}
+
 	if want := math.Pi * 5 * 1.25; ring[0] != ring[len(ring)-1] || math.Abs(area/want-1) > 0.01 {
 		t.Errorf("the ring's area is %g, want %g", area, want)
 	}
@@ -97,6 +100,7 @@ func TestGeocentricEpochsGiveLongitudeAndLatitude(t *testing.T) {
 	c.Axes = "ne"
 	c.Frame = &epochs.Frame{Origin: [3]float64{(n + 500) * cos * math.Cos(14.8*radians), (n + 500) * cos * math.Sin(14.8*radians), (n*(1-e2) + 500) * sin}}
 	got := decode[vertex](t, readGeoJSON(t, c, Options{}).Features[0].Geometry.Coordinates)
+
 	// Over 100 m north and 200 m east, the radii of curvature give the position to a centimetre.
 	meridian := n * (1 - e2) / (1 - e2*sin*sin)
 	want := vertex{14.8 + 200/((n+550)*cos)/radians, 49.9 + 100/(meridian+550)/radians, 550}
@@ -121,6 +125,7 @@ func TestOnlyAnAutomaticScaleShortensArrows(t *testing.T) {
 	if length := all[2].at[1] - all[2].tip[1]; factor < 1000 || all[0].cut || !all[2].cut || length < 5*factor/1000 || length > 50 {
 		t.Errorf("at %g times, the far arrow is %g m long: %+v", factor, length, all)
 	}
+
 	all, _ = shapes(c, Options{Exaggeration: 100})
 	if all[2].cut || all[2].at[1]-all[2].tip[1] != 900 {
 		t.Errorf("at 100 times, the far arrow is %+v", all[2])
@@ -136,6 +141,7 @@ func readDXF(t *testing.T, c *report.Comparison) (entities []entity) {
 	if err := WriteDXF(&out, c, Options{Exaggeration: 1000}); err != nil {
 		t.Fatal(err)
 	}
+
 	for pair := range slices.Chunk(strings.Split(strings.TrimSuffix(out.String(), "\r\n"), "\r\n"), 2) {
 		code, err := strconv.Atoi(strings.TrimSpace(pair[0]))
 		if err != nil || len(pair) < 2 || len(pair[1]) > 255 || strings.ContainsFunc(pair[1], func(r rune) bool { return r < ' ' || r > '~' }) {
@@ -146,6 +152,7 @@ func readDXF(t *testing.T, c *report.Comparison) (entities []entity) {
 		}
 		entities[len(entities)-1][code] = pair[1]
 	}
+
 	return entities
 }
 
@@ -161,6 +168,7 @@ func TestDXFHasXEast(t *testing.T) {
 			t.Errorf("the layer %s is not declared", e[8])
 		}
 	}
+
 	for _, want := range []string{
 		"POINT POINTS -200.00000 -100.00000 50.00000", "VERTEX MOVED -196.00000 -103.00000 50.00000", "VERTEX ELLIPSES -195.00000 -100.00000 50.00000",
 		`TEXT V\U+011B\U+017E (moved)`, "TEXT dz -2.0", "TEXT WARNING: Fixed point A has moved.", "TEXT Left out for want of plan coordinates: 1 point.",
@@ -169,6 +177,7 @@ func TestDXFHasXEast(t *testing.T) {
 			t.Errorf("there is no %s", want)
 		}
 	}
+
 	if open != 0 || entities[len(entities)-1][0] != "EOF" {
 		t.Error("the file is not closed")
 	}

@@ -56,6 +56,7 @@ func Finding(c *report.Comparison) string {
 		if moved == 1 {
 			which = "The movement"
 		}
+
 		return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, report.Count(len(c.Points), "point"), which, largest.ID, size)
 	case c.GlobalTest.Significant:
 		return "No single point's movement is significant, but the network as a whole changed its shape."

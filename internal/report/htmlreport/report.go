@@ -69,6 +69,7 @@ func (r *Report) AllWarnings() []string {
 		if s.Trend != nil && s.Trend.Failure != nil {
 			warnings = append(slices.Clone(warnings), "It is speeding up: see the estimate of failure under its figure.")
 		}
+
 		for _, warning := range warnings {
 			// A series repeats the comparison's warnings, after the epochs' numbers.
 			repeats := slices.ContainsFunc(general, func(w string) bool { return strings.HasSuffix(warning, w) })
@@ -78,9 +79,11 @@ func (r *Report) AllWarnings() []string {
 			points[warning] = append(points[warning], s.Point)
 		}
 	}
+
 	for _, warning := range own {
 		general = append(general, "Series of "+report.Names(points[warning])+": "+warning)
 	}
+
 	return general
 }
 
@@ -101,20 +104,24 @@ func (r *Report) Write(w io.Writer) error {
 		figure := plot.Series(s, plot.SeriesOptions{Width: textWidth, Height: 132, SideBySide: true, Rules: r.Rules, Alerts: r.Alerts})
 		histories[i] = history{figure, document.Tables[1:], document.Notes}
 	}
+
 	sources := []report.Epoch{{EpochRef: c.From}, {EpochRef: c.To}}
 	if len(r.Epochs) > 0 {
 		sources = r.Epochs
 	}
+
 	document := c.Document()
 	if len(r.Alerts) > 0 {
 		worst := slices.MaxFunc(r.Alerts, func(a, b report.Alert) int { return a.Level.Rank() - b.Level.Rank() })
 		document.Facts = append(document.Facts, report.Fact{Label: "Alerts", Text: fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worst.Level)})
 	}
+
 	if moved := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant }); len(c.Points) > rowsOnPage {
 		document.Tables = slices.Insert(document.Tables, 0, c.Excerpt(moved).Tables[0])
 		document.Tables[0].Title = "Points that moved"
 		document.Tables[1].Title = "All points"
 	}
+
 	return page().Execute(w, map[string]any{
 		"Report": r, "C": c, "Document": document, "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
 		"Title": cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
@@ -134,8 +141,10 @@ func mapHeight(r *Report) int {
 			height -= 3 * line
 		}
 	}
+
 	if height < 340 {
 		return 600
 	}
+
 	return height
 }

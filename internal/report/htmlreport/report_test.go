@@ -18,6 +18,7 @@ func benchmarks(count int) *report.Comparison {
 			Shift: report.Shift{DZ: new(0.1), Errors: report.Errors{SZ: new(0.3)}},
 		})
 	}
+
 	last := &c.Points[count-1]
 	last.DZ = new(-8.0)
 	last.Total = 8
@@ -33,10 +34,12 @@ func TestFindingNeverCallsAPointStable(t *testing.T) {
 	if got, want := Finding(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+
 	c.Points[2].Significant = false
 	if got := Finding(c); got != "No movement is significant at any of the 3 points." {
 		t.Errorf("got %q", got)
 	}
+
 	c.GlobalTest.Significant = true
 	if !strings.Contains(Finding(c), "changed its shape") {
 		t.Errorf("a failed global test gives %q", Finding(c))

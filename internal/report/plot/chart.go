@@ -62,6 +62,7 @@ func timeTicks(first, last time.Time, most float64) (ticks []tick) {
 		if span.Seconds()/step.Seconds() >= most {
 			continue
 		}
+
 		for at := first.Truncate(step); !at.After(last); at = at.Add(step) {
 			layout := "2 Jan"
 			if step < day && len(ticks) == 0 {
@@ -69,18 +70,22 @@ func timeTicks(first, last time.Time, most float64) (ticks []tick) {
 			} else if !at.Equal(at.Truncate(day)) {
 				layout = "15:04"
 			}
+
 			if !at.Before(first) {
 				ticks = append(ticks, tick{at, at.Format(layout)})
 			}
 		}
+
 		return ticks
 	}
+
 	months := 1
 	for _, months = range []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200} {
 		if span.Hours()/24/30.44/float64(months) < most {
 			break
 		}
 	}
+
 	for n := 12 * first.Year() / months * months; ; n += months {
 		at := time.Date(n/12, time.Month(1+n%12), 1, 0, 0, 0, 0, time.UTC)
 		switch {

@@ -33,11 +33,13 @@ func TestProfileShowsSettlementWithItsInterval(t *testing.T) {
 			Position: report.Position{ID: id, Z: new(1.0)}, Shift: report.Shift{DZ: &dz, Errors: report.Errors{SZ: new(0.5)}}, Detectable: new(2.0),
 		}
 	}
+
 	c := comparison("ne", benchmark("A", 1), benchmark("B", -6))
 	c.DOF = 10
 	if Map(c, MapOptions{Width: 600}) != nil {
 		t.Error("benchmarks with no place have a map")
 	}
+
 	f := Profile(c, 600)
 	d := read(t, f)
 	value := d.axis()
@@ -69,6 +71,7 @@ func TestSeriesShowsBandLimitsAndAlertsToScale(t *testing.T) {
 		{Level: alerts.Warning, Points: []string{"C*"}, DisplacementMM: 2},
 		{Level: alerts.Warning, Component: alerts.Horizontal, DisplacementMM: 2},
 	}}))
+
 	value := d.axis()
 	line := d.all("path", "readings")[0].corners()
 	band := d.all("path", "band")[0].corners()
@@ -78,6 +81,7 @@ func TestSeriesShowsBandLimitsAndAlertsToScale(t *testing.T) {
 	if len(limits) != 1 || !d.says("notice 3 mm") || !d.says("off scale: alarm 500 mm") {
 		t.Fatalf("the limits drawn are %v", limits)
 	}
+
 	wantNear(t, "the alert's place and the limit", xy{d.all("path", "flag")[0].corners()[0].x, value(limits[0].corners()[0].y)}, xy{line[1].x, -3}, 0.02)
 }
 
@@ -90,14 +94,17 @@ func TestALimitOnALengthGetsItsOwnPanel(t *testing.T) {
 		r.SX = r.SZ
 		r.SY = r.SZ
 	}
+
 	var titles []string
 	panels := panelsOf(s, []alerts.Rule{{Component: alerts.Horizontal, DisplacementMM: 6}})
 	for _, p := range panels {
 		titles = append(titles, p.title)
 	}
+
 	if want := []string{"dx (south), mm", "dy (west), mm", "dz (up), mm", "Horizontal, mm"}; !slices.Equal(titles, want) || panels[3].samples[1].value != 5 {
 		t.Errorf("the panels are %+v", panels)
 	}
+
 	read(t, Series(settling(0), SeriesOptions{Width: 280, Height: 100, SideBySide: true}))
 }
 
@@ -112,9 +119,11 @@ func TestTimeTicksAreRound(t *testing.T) {
 		first, _ := time.Parse(time.DateTime, from)
 		last, _ := time.Parse(time.DateTime, to)
 		var got []string
+
 		for _, tick := range timeTicks(first, last, 5) {
 			got = append(got, tick.text)
 		}
+
 		if strings.Join(got, "|") != want {
 			t.Errorf("%s: %q, want %s", span, got, want)
 		}

@@ -15,10 +15,12 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 	if len(c.Points) > dense && c.Largest() == nil {
 		return nil
 	}
+
 	l := layOut(c, whole)
 	if l == nil {
 		return nil
 	}
+
 	// A detail is so many times larger than the map.
 	enlarge := func(cluster []mark, width float64) (factor, height float64) {
 		low, high := bounds(cluster)
@@ -26,14 +28,17 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 		factor = min((width-2*margin)/extent.x, (min(width, 440)-2*margin)/extent.y)
 		return factor, max(factor*(high.y-low.y)+2*margin, 190)
 	}
+
 	width := l.size.x
 	clusters := slices.DeleteFunc(l.clusters(), func(cluster []mark) bool {
 		factor, _ := enlarge(cluster, width)
 		return factor < leastEnlargement
 	})
+
 	if len(clusters) > 1 && width >= 600 {
 		width = (width - gutter) / 2
 	}
+
 	for _, cluster := range clusters[:min(len(clusters), most)] {
 		factor, height := enlarge(cluster, width)
 		low, high := bounds(cluster)
@@ -45,6 +50,7 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 		detail.Notes = nil
 		details = append(details, detail)
 	}
+
 	return details
 }
 
@@ -58,6 +64,7 @@ func (l *layout) clusters() (clusters [][]mark) {
 		}
 		return 0
 	}
+
 	slices.SortStableFunc(left, func(a, b mark) int { return cmp.Compare(moved(b), moved(a)) })
 	for len(left) > 0 {
 		cluster := []mark{left[0]}
@@ -71,9 +78,11 @@ func (l *layout) clusters() (clusters [][]mark) {
 				return joins
 			})
 		}
+
 		if len(cluster) >= 3 || l.located > dense {
 			clusters = append(clusters, cluster)
 		}
 	}
+
 	return clusters
 }

@@ -43,6 +43,7 @@ func read(t testing.TB, f *Figure) (d drawing) {
 	if bad := regexp.MustCompile(`NaN|Inf|\d{12}[ ."LM]`).FindString(regexp.MustCompile(`>[^<]+<`).ReplaceAllString(string(f.SVG), "><")); bad != "" {
 		t.Fatalf("the drawing holds %s: %.2000s", bad, f.SVG)
 	}
+
 	decoder := xml.NewDecoder(strings.NewReader(string(f.SVG)))
 	for {
 		token, err := decoder.Token()
@@ -51,6 +52,7 @@ func read(t testing.TB, f *Figure) (d drawing) {
 		} else if err != nil {
 			t.Fatal(err)
 		}
+
 		switch token := token.(type) {
 		case xml.StartElement:
 			d = append(d, element{name: token.Name.Local, attributes: map[string]string{}})
@@ -117,6 +119,7 @@ func (d drawing) scaleBars() (perMetre, perMM float64) {
 			scales = append(scales, 2*e.number("width")/length/map[string]float64{"mm": 0.001, "m": 1, "km": 1000}[unit])
 		}
 	}
+
 	return scales[0], scales[1] / 1000
 }
 

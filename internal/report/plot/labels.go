@@ -94,11 +94,13 @@ func (s *sheet) fits(b box, allowed cover) bool {
 	if left < 0 || top < 0 || right >= s.columns || bottom >= s.rows {
 		return false
 	}
+
 	for row := top; row <= bottom; row++ {
 		if slices.Max(s.cells[row*s.columns+left:row*s.columns+right+1]) > allowed {
 			return false
 		}
 	}
+
 	return true
 }
 
@@ -149,6 +151,7 @@ func (s *sheet) place(l label) (placed, bool) {
 	slices.SortStableFunc(sides, func(a, b xy) int {
 		return cmp.Compare(b.x*l.toward.x+b.y*l.toward.y, a.x*l.toward.x+a.y*l.toward.y)
 	})
+
 	passes := []cover{empty}
 	if l.oneSide {
 		sides = sides[:1]
@@ -156,6 +159,7 @@ func (s *sheet) place(l label) (placed, bool) {
 	if l.essential {
 		passes = append(passes, byDetail)
 	}
+
 	size := xy{textWidth(l.text) + 1, lineHeight}
 	for _, allowed := range passes {
 		for _, stray := range l.strays {
@@ -166,14 +170,17 @@ func (s *sheet) place(l label) (placed, bool) {
 				if !s.fits(b, allowed) || (stray > beside && s.crosses(l.anchor, foot)) {
 					continue
 				}
+
 				s.take(b, byLabel)
 				if stray > beside {
 					s.takeLine(l.anchor, foot, 0, byDetail)
 				}
+
 				return placed{l, b, foot, stray > beside}, true
 			}
 		}
 	}
+
 	return placed{}, false
 }
 
@@ -185,6 +192,7 @@ func (c *canvas) labels(labels []placed) {
 			leaders.line(l.anchor.plus(along.times(3.5/along.length())), l.foot)
 		}
 	}
+
 	c.path("leader", leaders)
 	for _, l := range labels {
 		c.text("middle halo "+l.class, l.corner.plus(xy{l.size.x / 2, lineHeight - 2}), l.text)

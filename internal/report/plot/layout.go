@@ -64,10 +64,12 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: slices.Contains(c.Stability.MovedFixed, p.ID)})
 		}
 	}
+
 	l.located = len(l.marks)
 	if l.located == 0 {
 		return nil
 	}
+
 	l.frame(opts)
 	var inView []mark
 	for i := range l.marks {
@@ -77,14 +79,17 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 			inView = append(inView, *m)
 		}
 	}
+
 	if len(inView) == 0 {
 		inView = l.marks
 	}
+
 	l.scale(inView, cmp.Or(opts.Gain, 1))
 	l.marks = slices.DeleteFunc(l.marks, func(m mark) bool { return !l.within(m.at, l.longest) })
 	for i := range l.marks {
 		l.measure(&l.marks[i])
 	}
+
 	l.findCrowds()
 	return l
 }
@@ -98,6 +103,7 @@ func (l *layout) findCrowds() {
 	for i := range l.marks {
 		order[i] = &l.marks[i]
 	}
+
 	slices.SortFunc(order, func(a, b *mark) int { return cmp.Compare(a.at.x, b.at.x) })
 	for i, a := range order {
 		for _, b := range order[i+1:] {
@@ -122,6 +128,7 @@ func (l *layout) frame(opts MapOptions) {
 	if opts.fill {
 		height = math.Inf(1)
 	}
+
 	l.size = xy{width, math.Round(min(max(height, 340), cmp.Or(float64(opts.MaxHeight), width)))}
 	whole := width / min((l.size.x-margins)/extent.x, (l.size.y-margins)/extent.y)
 
@@ -129,10 +136,12 @@ func (l *layout) frame(opts MapOptions) {
 	if l.view.Width == 0 {
 		l.view = View{(low.x + high.x) / 2, (low.y + high.y) / 2, whole}
 	}
+
 	l.view = View{
 		East: min(max(l.view.East, low.x-whole), high.x+whole), North: min(max(l.view.North, low.y-whole), high.y+whole),
 		Width: min(max(l.view.Width, 0.1), 4*whole),
 	}
+
 	l.perMetre = width / l.view.Width
 }
 
@@ -160,6 +169,7 @@ func (l *layout) measure(m *mark) {
 	if m.shiftCut {
 		m.shift = m.shift.times(l.longest / m.shift.length())
 	}
+
 	if m.DZ != nil {
 		m.rise = min(max(*m.DZ*l.perMM, -l.longest), l.longest)
 		m.riseCut = math.Abs(*m.DZ*l.perMM) > l.longest

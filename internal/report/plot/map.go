@@ -26,6 +26,7 @@ func (l *layout) draw() *Figure {
 			f.Targets = append(f.Targets, newTarget(m.Displacement, m.at, len(l.marks)))
 		}
 	}
+
 	const scaleStrip = 40
 	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), fmt.Sprintf("Map of %s, north up. The table has the same displacements.", report.Count(l.located, "point")))
 	room := newSheet(l.size)
@@ -36,14 +37,17 @@ func (l *layout) draw() *Figure {
 	if len(f.Targets) > dense {
 		world += " dense"
 	}
+
 	// The inner svg clips. A page moves the group "world" while it waits for the next view.
 	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`, l.size.x, l.size.y, world)
 	l.drawGrid(svg, room)
+
 	// In bands from top to bottom, a browser paints each tile with only the paths that touch it.
 	marks := slices.SortedFunc(slices.Values(l.marks), func(a, b mark) int { return cmp.Compare(a.at.y, b.at.y) })
 	for band := range slices.Chunk(marks, dense) {
 		l.drawMarks(svg, band, false)
 	}
+
 	l.drawMarks(svg, marks, true)
 	l.drawDatum(svg)
 	labels, named := l.label(room)
@@ -67,6 +71,7 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 		}
 		return "y " + decimal(y*value, decimalsOf(step))
 	}
+
 	half := l.size.times(0.5 / l.perMetre)
 	for _, north := range multiples(step, l.view.North-half.y, l.view.North+half.y) {
 		y, text := l.project(0, north).y, name(1, 0, north)
@@ -76,6 +81,7 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 			svg.text("tick", xy{5, y - 4}, text)
 		}
 	}
+
 	for _, east := range multiples(step, l.view.East-half.x, l.view.East+half.x) {
 		x, text := l.project(east, 0).x, name(0, 1, east)
 		svg.line("grid", xy{x, 0}, xy{x, l.size.y})
@@ -97,15 +103,18 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 		head = 3 + 1.7*l.radius
 		radius = max(l.radius, 2.6)
 	}
+
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range marks {
 		m := &marks[i]
 		if m.Significant != moved {
 			continue
 		}
+
 		if e, k := m.Ellipse, l.EllipseScale*l.perMM; e != nil && e.Major*k > radius {
 			ellipses.ellipse(m.at, e.Major*k, e.Minor*k, e.Bearing)
 		}
+
 		foot := l.riseFoot(m)
 		if math.Abs(m.rise) > 2 {
 			rises.wedge(foot, m.rise, l.wedgeWidth(m))
@@ -116,15 +125,18 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 		if m.shift.length() > radius {
 			arrows.arrow(m.at, m.at.plus(m.shift), head)
 		}
+
 		if m.shiftCut {
 			cuts.cut(m.at, m.at.plus(m.shift))
 		}
+
 		if radius < 2 {
 			symbols.speck(m.at, radius)
 		} else {
 			symbols.circle(m.at, radius)
 		}
 	}
+
 	svg.path("ellipse "+class, ellipses)
 	svg.path("rise "+class, rises)
 	svg.path("arrow "+class, arrows)
@@ -156,6 +168,7 @@ func (l *layout) drawDatum(svg *canvas) {
 			sound.triangle(m.at, l.ringRadius(m))
 		}
 	}
+
 	svg.path("datum", sound)
 	svg.path("datum moved", moved)
 }
@@ -189,13 +202,16 @@ func (l *layout) drawScales(svg *canvas) {
 		for n, class := range []string{"solid", "hollow"} {
 			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*half, top, half)
 		}
+
 		if length >= 1000 {
 			length = length / 1000
 			unit = thousand
 		}
+
 		svg.text("tick", xy{left, top - 6}, title)
 		svg.text("name", xy{left + 2*half + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
 	}
+
 	bar(1, "Positions", l.perMetre, "m", "km")
 	bar(min(l.size.x/2, 220), "Displacements, ellipses", l.perMM, "mm", "m")
 }
@@ -208,15 +224,18 @@ func (l *layout) keys() []Key {
 	if inPlan {
 		keys = append(keys, pathKey(Confidence(l.Alpha)+" confidence ellipse", "ellipse quiet", func(p *path) { p.ellipse(keyCentre, 11, 6, 70) }))
 	}
+
 	if l.any(func(m mark) bool { return m.DZ != nil }) {
 		keys = append(keys, pathKey("settlement, heave", "rise moved", func(p *path) {
 			p.wedge(xy{8, 2}, -14, 7)
 			p.wedge(xy{20, 16}, 14, 7)
 		}))
 	}
+
 	if l.any(func(m mark) bool { return m.shiftCut || m.riseCut }) {
 		keys = append(keys, cutKey())
 	}
+
 	return keys
 }
 
@@ -225,6 +244,7 @@ func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
 	if slices.ContainsFunc(c.Points, func(p report.Displacement) bool { return p.Held() }) {
 		quiet += ", or held"
 	}
+
 	for _, verdict := range [][2]string{{"moved", "moved"}, {quiet, "quiet"}} {
 		keys = append(keys, newKey(verdict[0], func(svg *canvas) {
 			var arrow, symbol path
@@ -233,14 +253,17 @@ func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
 				at.x = 5
 				arrow.arrow(at, xy{27, at.y}, 7)
 			}
+
 			symbol.circle(at, 3.5)
 			svg.path("arrow "+verdict[1], arrow)
 			svg.path("point "+verdict[1], symbol)
 		}))
 	}
+
 	if n := len(c.Datum.Fixed); n > 0 && n <= mostRinged {
 		keys = append(keys, pathKey("carries the datum", "datum", func(p *path) { p.triangle(xy{14, 11}, 9) }))
 	}
+
 	return keys
 }
 
@@ -258,9 +281,11 @@ func (l *layout) notes(named, inView int) (notes []string) {
 	if l.any(func(m mark) bool { return m.Significant }) {
 		notes = append(notes, "Figures are in mm.")
 	}
+
 	if n := len(l.Datum.Fixed); n > mostRinged {
 		notes = append(notes, fmt.Sprintf("The %d points that carry the datum are not marked.", n))
 	}
+
 	if inView < l.located {
 		hidden := 0
 		for i := range l.Points {
@@ -270,11 +295,13 @@ func (l *layout) notes(named, inView int) (notes []string) {
 		}
 		notes = append(notes, fmt.Sprintf("Out of view: %s, of which %d moved.", report.Count(l.located-inView, "point"), hidden))
 	}
+
 	if named < inView {
 		notes = append(notes, fmt.Sprintf("There is room to name %d of %d points.", named, inView))
 	}
 	if l.located < len(l.Points) {
 		notes = append(notes, fmt.Sprintf("Not on the map, for want of plan coordinates: %s.", report.Count(len(l.Points)-l.located, "point")))
 	}
+
 	return notes
 }

@@ -48,17 +48,20 @@ func TestNorthIsUpWhateverTheAxes(t *testing.T) {
 				if _, err := fmt.Sscanf(strings.Replace(tick.text, "−", "-", 1), "%c %g", &axis, &value); err != nil {
 					continue
 				}
+
 				got := tick.number("x") - 3
 				want := a.x + (at.x-a.x)*value/v[axis-'x']
 				if tick.number("x") == 5 {
 					got = tick.number("y") + 4
 					want = a.y + (at.y-a.y)*value/v[axis-'x']
 				}
+
 				lines++
 				if math.Abs(got-want) > 3 {
 					t.Errorf("the line %s is at %.0f px, want %.0f", tick.text, got, want)
 				}
 			}
+
 			if lines < 4 {
 				t.Errorf("only %d grid lines are labelled", lines)
 			}
@@ -91,6 +94,7 @@ func TestAPointMetresOffDoesNotFlattenTheRest(t *testing.T) {
 	if _, perMM := d.scaleBars(); 4*perMM < 50 {
 		t.Errorf("4 mm is drawn %.1f px long", 4*perMM)
 	}
+
 	for name, d := range map[string]drawing{"ST: 2.50 m, dz −100.0 mm": d, "−100.0 mm": read(t, Profile(c, 800))} {
 		if !d.says(name) || len(d.all("path", "cut")) == 0 {
 			t.Errorf("no mark is cut and labelled %q", name)
@@ -105,9 +109,11 @@ func scattered(n int) *report.Comparison {
 	for i := range n {
 		c.Points = append(c.Points, point(fmt.Sprint("P", i+1), 1000*random.Float64(), 1000*random.Float64(), random.Float64(), random.Float64(), 0))
 	}
+
 	for i := range min(n-2, 3) {
 		c.Points[1+i] = point(fmt.Sprint("M", i+1), 500, 300+200*float64(i), 6, 6, -4)
 	}
+
 	c.Points[0].Fixed = true
 	c.Points[n-1].Fixed = true
 	c.Datum.Fixed = []string{"P1", fmt.Sprint("P", n)}
@@ -131,11 +137,13 @@ func TestLabelsNeverOverlapAndNameWhatMatters(t *testing.T) {
 					}
 				}
 			}
+
 			for _, id := range append(c.Moved(), c.Datum.Fixed...) {
 				if !slices.ContainsFunc(labels, func(p placed) bool { return p.text == id }) {
 					t.Errorf("%d points in %d px: %s has no name", n, width, id)
 				}
 			}
+
 			if n <= 20 && named < n {
 				t.Errorf("%d points in %d px: only %d are named", n, width, named)
 			}
@@ -151,6 +159,7 @@ func TestZoomingNamesEveryPointAndOwnsUpToTheRest(t *testing.T) {
 			t.Errorf("%s has no name", target.ID)
 		}
 	}
+
 	if perMetre, _ := d.scaleBars(); math.Abs(perMetre-880.0/120) > 0.02 || !strings.Contains(strings.Join(f.Notes, " "), "of which 2 moved") {
 		t.Errorf("a metre is %.3f px, and the notes are %q", perMetre, f.Notes)
 	}
@@ -163,17 +172,20 @@ func TestDetailsEnlargeCrowds(t *testing.T) {
 			c.Points = append(c.Points, point(fmt.Sprint(section, "-", i), 50*float64(section), float64(i), 0, 0, 0))
 		}
 	}
+
 	c.Points[6] = point("1-2", 50, 2, 0, 0, -3)
 	details := Details(c, MapOptions{Width: 680, MaxHeight: 500})
 	if len(details) != 3 || details[0].Title != "Detail around 1-2" {
 		t.Fatalf("there are %d details; the moved point's must be the first", len(details))
 	}
+
 	for _, detail := range details {
 		read(t, detail)
 		if len(detail.Targets) != 4 || detail.Targets[0].X-detail.Targets[1].X < 40 {
 			t.Errorf("%s shows %+v", detail.Title, detail.Targets)
 		}
 	}
+
 	if details := Details(scattered(5), MapOptions{Width: 680}); len(details) > 0 {
 		t.Errorf("an open network has %d details", len(details))
 	}
@@ -185,6 +197,7 @@ func TestOddNetworksAreDrawn(t *testing.T) {
 	held.Ellipse = &report.Ellipse{}
 	held.SZ = new(0.0)
 	held.Detectable = nil
+
 	for what, c := range map[string]*report.Comparison{
 		"one point":      comparison("ne", point(name, 5e6, 5e5, 1, 2, 3)),
 		"one place":      comparison("ne", point(name, 1, 1, 0, 0, 0), point("B", 1, 1, 3, 0, 0), point("C", 1, 1, 0, 0, 0)),

@@ -25,6 +25,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 			order = append(order, m)
 		}
 	}
+
 	rank := func(m *mark) float64 {
 		switch {
 		case l.anchors(m):
@@ -34,6 +35,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 		}
 		return -1
 	}
+
 	slices.SortStableFunc(order, func(a, b *mark) int { return cmp.Compare(rank(b), rank(a)) })
 
 	const mostEssential = 40
@@ -43,6 +45,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 		if name.essential || len(order) <= dense {
 			name.strays = append(name.strays, 26, 40, 56)
 		}
+
 		// A dense map names a sample, spread evenly.
 		if apart := 56.0; len(order) > dense && !l.anchors(m) {
 			if l.standsOut(m) {
@@ -52,10 +55,12 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 				continue
 			}
 		}
+
 		if found, ok := s.place(name); ok {
 			labels = append(labels, found)
 		}
 	}
+
 	named = len(labels)
 	for _, m := range order[:min(len(order), mostEssential)] {
 		for _, figure := range l.figuresOf(m) {
@@ -64,6 +69,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 			}
 		}
 	}
+
 	return labels, named
 }
 
@@ -74,6 +80,7 @@ func (l *layout) reserve(s *sheet, m *mark) {
 	if l.standsOut(m) {
 		firmly = byEssential
 	}
+
 	s.take(boxAround(m.at, xy{across, across}), firmly)
 	s.takeLine(m.at, m.at.plus(m.shift), 1, byDetail)
 	if foot := l.riseFoot(m); math.Abs(m.rise) > 3 {
@@ -95,17 +102,20 @@ func (l *layout) nameOf(m *mark) label {
 	if !m.crowded {
 		name.strays = slices.Concat(near, name.strays)
 	}
+
 	switch {
 	case m.DX == nil && math.Abs(m.rise) > 2:
 		name.toward = xy{0, m.rise}
 	case m.shift.length() < 4:
 		name.toward = xy{}
 	}
+
 	var remarks []string
 	if m.movedFixed && ringed(l.Comparison, m.Displacement) {
 		remarks = append(remarks, "fixed, but moved")
 		name.class = "name moved"
 	}
+
 	if m.shiftCut {
 		remarks = append(remarks, Millimetres(*m.Horizontal))
 	}
@@ -115,9 +125,11 @@ func (l *layout) nameOf(m *mark) label {
 	if len(remarks) > 0 {
 		name.text += ": " + strings.Join(remarks, ", ")
 	}
+
 	if m.Significant {
 		name.class = "name moved"
 	}
+
 	return name
 }
 
@@ -130,6 +142,7 @@ func (l *layout) figuresOf(m *mark) (figures []label) {
 			figures = append(figures, label{text: strings.TrimSuffix(text, " mm"), class: class, anchor: end, toward: along, gap: 3, oneSide: true, strays: near})
 		}
 	}
+
 	shortest := 0.0
 	if m.Horizontal != nil {
 		shortest = 12
@@ -140,5 +153,6 @@ func (l *layout) figuresOf(m *mark) (figures []label) {
 	if m.DZ != nil && !m.riseCut {
 		add(signed(*m.DZ), "figure vertical", l.riseFoot(m), xy{0, -m.rise}, shortest)
 	}
+
 	return figures
 }

@@ -62,6 +62,7 @@ func newTarget(p *report.Displacement, at xy, among int) Target {
 	if p.DZ != nil {
 		target.Summary += "vertical " + signed(*p.DZ) + ", "
 	}
+
 	target.Summary += p.Verdict()
 	return target
 }

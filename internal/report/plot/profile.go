@@ -30,13 +30,16 @@ func Profile(c *report.Comparison, width int) *Figure {
 			widest = max(widest, textWidth(shortened(point.ID)))
 		}
 	}
+
 	if len(p.points) == 0 {
 		return nil
 	}
+
 	area := box{xy{44, 22}, xy{float64(width) - 45, 190}}
 	if !slices.ContainsFunc(p.points, located) {
 		area.size.y = 300
 	}
+
 	p.slot = area.size.x / float64(len(p.points))
 	p.frame(area)
 	upright := widest+4 > p.slot
@@ -52,15 +55,19 @@ func Profile(c *report.Comparison, width int) *Figure {
 	if cut := p.drawPoints(svg); cut {
 		f.Keys = append(f.Keys, cutKey())
 	}
+
 	if slices.ContainsFunc(p.points, func(d *report.Displacement) bool { return d.DX != nil }) {
 		f.Notes = append(f.Notes, "A verdict is for all of a point's coordinates, not for its height alone.")
 	}
+
 	if named := p.drawNames(svg, upright); named < len(p.points) {
 		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
 	}
+
 	for i, point := range p.points {
 		f.Targets = append(f.Targets, newTarget(point, p.at(i), len(p.points)))
 	}
+
 	f.SVG = svg.close()
 	return f
 }
@@ -72,6 +79,7 @@ func (p *profile) frame(area box) {
 	for i, point := range p.points {
 		sizes[i] = math.Abs(*point.DZ) + p.t**point.SZ
 	}
+
 	largest, _ := reach(sizes)
 	var low, high float64
 	for i, point := range p.points {
@@ -85,6 +93,7 @@ func (p *profile) frame(area box) {
 			high = max(high, *point.DZ+p.t**point.SZ)
 		}
 	}
+
 	p.chart = newChart(area, low, high)
 }
 
@@ -104,6 +113,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	var cutAt []int
 	half := min(max(p.slot*0.3, 0.5), 13)
 	radius := min(max(p.slot/3, 1), 3.5)
+
 	for i, point := range p.points {
 		at := p.at(i)
 		foot := xy{p.at(i).x, p.y(0)}
@@ -113,11 +123,13 @@ func (p *profile) drawPoints(svg *canvas) bool {
 			symbol = &moved
 			size = max(radius, 2.5)
 		}
+
 		bar.polygon(foot.plus(xy{-half, 0}), foot.plus(xy{half, 0}), at.plus(xy{half, 0}), at.plus(xy{-half, 0}))
 		symbol.circle(at, size)
 		if ringed(p.Comparison, point) {
 			datum.triangle(xy{at.x, p.corner.y + 8}, 5)
 		}
+
 		if *point.DZ < p.low || *point.DZ > p.high {
 			cuts.cut(foot.plus(at).times(0.5), at)
 			cutAt = append(cutAt, i)
@@ -125,6 +137,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 			intervals.interval(at.x, p.y(*point.DZ+p.t**point.SZ), p.y(*point.DZ-p.t**point.SZ), min(half/2, 3))
 		}
 	}
+
 	svg.path("bar quiet", bars)
 	svg.path("bar moved", movedBars)
 	if p.slot < 3 {
@@ -132,15 +145,18 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	} else {
 		svg.path("interval", intervals)
 	}
+
 	svg.path("cut", cuts)
 	svg.path("point quiet", quiet)
 	svg.path("point moved", moved)
 	svg.path("datum", datum)
+
 	for n, i := range cutAt {
 		if at := p.at(i); n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
 			svg.upright("name middle", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
 		}
 	}
+
 	return len(cuts) > 0
 }
 
@@ -158,12 +174,14 @@ func (p *profile) drawNames(svg *canvas, upright bool) int {
 			if !wanted(point) || slices.ContainsFunc(taken, func(other float64) bool { return math.Abs(other-x) < lineHeight }) {
 				continue
 			}
+
 			taken = append(taken, x)
 			ticks.line(xy{x, p.bottom()}, xy{x, p.bottom() + 4})
 			class := "name"
 			if point.Significant {
 				class = "name moved"
 			}
+
 			if upright {
 				svg.upright(class+" end", xy{min(x+4, p.right()-2), p.bottom() + 7}, shortened(point.ID))
 			} else {
@@ -171,6 +189,7 @@ func (p *profile) drawNames(svg *canvas, upright bool) int {
 			}
 		}
 	}
+
 	svg.path("leader", ticks)
 	return len(taken)
 }

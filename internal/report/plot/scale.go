@@ -16,6 +16,7 @@ func reach(sizes []float64) (largest, median float64) {
 	if len(sizes) == 0 {
 		return 1, 1
 	}
+
 	slices.Sort(sizes)
 	n := len(sizes)
 	for few := min(max(2, n/5), (n-1)/2); few > 0; few-- {
@@ -23,6 +24,7 @@ func reach(sizes []float64) (largest, median float64) {
 			return sizes[n-few-1], sizes[(n-few)/2]
 		}
 	}
+
 	return sizes[n-1], sizes[n/2]
 }
 
@@ -49,6 +51,7 @@ func spacing(marks []mark) float64 {
 		}
 		distances = append(distances, nearest)
 	}
+
 	slices.Sort(distances)
 	return distances[len(distances)/2]
 }
@@ -69,6 +72,7 @@ func (l *layout) scale(inView []mark, gain float64) {
 	for i, m := range inView {
 		sizes[i] = sizeOnMap(m.Displacement, l.EllipseScale)
 	}
+
 	largest, median := reach(sizes)
 	room := markRoom(l.size.x, len(inView))
 	apart := spacing(inView)

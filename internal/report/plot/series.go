@@ -52,15 +52,18 @@ func Series(s *report.Series, opts SeriesOptions) *Figure {
 	if opts.SideBySide {
 		columns = []int{1, 1, 2, 3, 2, 3}[len(panels)]
 	}
+
 	cell := xy{float64(opts.Width) / float64(columns), float64(opts.Height)}
 	rows := (len(panels) + columns - 1) / columns
 	svg := newCanvas(xy{float64(opts.Width), cell.y * float64(rows)}, "Displacement of "+s.Point+" over time.")
 	t := timeline{first: s.Epochs[0].Time, last: s.Epochs[len(s.Epochs)-1].Time}
 	t.findAlerts(s, opts.Alerts)
+
 	for n, p := range panels {
 		corner := xy{cell.x * float64(n%columns), cell.y * float64(n/columns)}
 		t.draw(svg, p, box{corner.plus(xy{38, 22}), cell.minus(xy{44, 46})})
 	}
+
 	return &Figure{Title: "Point " + s.Point + " over time", SVG: svg.close(), Keys: seriesKeys(s, panels, len(t.flags) > 0)}
 }
 
@@ -70,11 +73,13 @@ func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
 	all := map[alerts.Component]*panel{alerts.Horizontal: {title: "Horizontal, mm"}, alerts.Total: {title: "Total, mm"}}
 	var axes [3]panel
 	halfWidths := map[int]float64{}
+
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
 		if halfWidths[r.DOF] == 0 {
 			halfWidths[r.DOF] = halfWidth(s.Alpha, r.DOF)
 		}
+
 		var d [3]float64
 		for axis, pair := range [3][2]*float64{{r.DX, r.SX}, {r.DY, r.SY}, {r.DZ, r.SZ}} {
 			if pair[0] == nil {
@@ -86,27 +91,33 @@ func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
 			}
 			d[axis], axes[axis].title, axes[axis].samples = at.value, titles[axis], append(axes[axis].samples, at)
 		}
+
 		horizontal := math.Hypot(d[0], d[1])
 		if r.DX != nil {
 			all[alerts.Horizontal].samples = append(all[alerts.Horizontal].samples, sample{time: r.Time, value: horizontal})
 		}
+
 		all[alerts.Total].samples = append(all[alerts.Total].samples, sample{time: r.Time, value: math.Hypot(horizontal, d[2])})
 	}
+
 	all[alerts.Vertical] = &axes[2]
 	if len(axes[0].samples) == 0 {
 		all[alerts.Total] = &axes[2]
 	}
+
 	for _, rule := range alerts.WithDefaults(rules) {
 		if p := all[rule.Component]; rule.DisplacementMM > 0 && rule.Watches(s.Point) {
 			p.limits = append(p.limits, limit{rule.Level, rule.DisplacementMM})
 		}
 	}
+
 	panels = axes[:]
 	for _, length := range []*panel{all[alerts.Horizontal], all[alerts.Total]} {
 		if len(length.limits) > 0 && length != &axes[2] {
 			panels = append(panels, *length)
 		}
 	}
+
 	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.samples) == 0 })
 }
 
@@ -143,6 +154,7 @@ func (p panel) extent() (low, high float64) {
 		low = min(low, s.value-s.margin, fitted)
 		high = max(high, s.value+s.margin, fitted)
 	}
+
 	size := max(high, -low)
 	falling := -low > high
 	for _, l := range p.limits {
@@ -152,6 +164,7 @@ func (p panel) extent() (low, high float64) {
 			high = max(high, l.mm)
 		}
 	}
+
 	return low, high
 }
 
@@ -160,6 +173,7 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	c := newChart(area, low, high)
 	c.draw(svg, p.title)
 	written := 0.0
+
 	for _, tick := range timeTicks(t.first, t.last, area.size.x/48) {
 		x := t.x(c, tick.at)
 		half := 0.43 * textWidth(tick.text)
@@ -170,6 +184,7 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 			written = x + half + 2
 		}
 	}
+
 	var values, upper, lower, trend []xy
 	var band, symbols path
 	for _, s := range p.samples {
@@ -184,6 +199,7 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 			symbols.circle(xy{x, c.y(s.value)}, 2.2)
 		}
 	}
+
 	slices.Reverse(lower)
 	band.polygon(append(upper, lower...)...)
 	svg.path("band", band)
@@ -204,6 +220,7 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 			labels = append(labels, found)
 		}
 	}
+
 	var beyond []string
 	for _, l := range limits {
 		name := fmt.Sprintf("%s %g mm", l.level, l.mm)
@@ -215,19 +232,24 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 				if c.y(value) < c.corner.y+lineHeight+4 {
 					side.y = 1
 				}
+
 				put(label{
 					text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, strays: near,
 				})
+
 				shown = true
 			}
 		}
+
 		if !shown {
 			beyond = append(beyond, name)
 		}
 	}
+
 	if len(beyond) > 0 {
 		svg.text("tick end", xy{c.right(), c.corner.y - 7}, "off scale: "+beyond[0])
 	}
+
 	for _, flag := range t.flags {
 		var pennant path
 		foot := xy{t.x(c, flag.at), c.bottom()}
@@ -238,6 +260,7 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 			put(label{text: flag.text, class: "figure " + flag.text, anchor: foot.plus(xy{0, -9}), toward: xy{1, 0}, gap: 6, strays: near})
 		}
 	}
+
 	svg.labels(labels)
 }
 
@@ -247,6 +270,7 @@ func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {
 		pathKey("epoch minus baseline", "readings", stroke),
 		pathKey(Confidence(s.Alpha)+" confidence band", "band", func(p *path) { p.polygon(xy{2, 4}, xy{26, 4}, xy{26, 14}, xy{2, 14}) }),
 	}
+
 	if s.Trend != nil {
 		keys = append(keys, pathKey("trend", "trend", stroke))
 	}
@@ -256,5 +280,6 @@ func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {
 	if flagged {
 		keys = append(keys, pathKey("an alert opened or rose", "pennant warning", func(p *path) { p.triangle(xy{14, 11}, 6) }))
 	}
+
 	return keys
 }

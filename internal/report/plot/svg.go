@@ -31,10 +31,12 @@ func (p *path) add(command byte, numbers ...float64) {
 		if i > 0 {
 			*p = append(*p, ' ')
 		}
+
 		tenths := int64(math.Round(10 * math.Abs(v)))
 		if v < 0 && tenths > 0 {
 			*p = append(*p, '-')
 		}
+
 		*p = strconv.AppendInt(*p, tenths/10, 10)
 		if tenths%10 != 0 {
 			*p = append(*p, '.', byte('0'+tenths%10))
@@ -61,10 +63,12 @@ func (p *path) ellipse(centre xy, major, minor, bearing float64) {
 	half := xy{sin, -cos}.times(major)
 	a, b := centre.plus(half), centre.minus(half)
 	p.line(a)
+
 	// The radii are a little short, so that SVG stretches them to an exact half whatever the rounding.
 	for _, to := range []xy{b, a} {
 		p.add('A', major*0.9, minor*0.9, bearing-90, 0, 1, to.x, to.y)
 	}
+
 	p.add('Z')
 }
 
@@ -90,6 +94,7 @@ func (p *path) arrow(from, tip xy, head float64) {
 	if length < 1 {
 		return
 	}
+
 	back := from.minus(tip).times(min(head/length, 0.6))
 	base := tip.plus(back)
 	wing := back.across().times(0.33)

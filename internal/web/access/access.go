@@ -78,9 +78,11 @@ func (g Guard) identify(r *http.Request) (Caller, error) {
 	if !g.TokensRequired {
 		return Caller{Write: true}, nil
 	}
+
 	if cookie, err := r.Cookie(g.cookieName()); err == nil {
 		return holder(g.Service.SignedIn(r.Context(), cookie.Value))
 	}
+
 	return Caller{}, Refusal{http.StatusUnauthorized, `this server needs a token: make one with "monitor tokens create", and send it as "Authorization: Bearer TOKEN"`}
 }
 

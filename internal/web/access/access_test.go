@@ -69,9 +69,11 @@ func TestWhereTokensAreRequired(t *testing.T) {
 		for _, path := range []string{sites, "/api/v1/openapi.json", "/metrics", "/", "/sites/dam", "/static%2F..%2Fsites"} {
 			server.Get(path).Want(c.status)
 		}
+
 		for _, path := range []string{"/healthz", "/sign-in", "/static/style.css"} {
 			server.Get(path).Want(http.StatusOK)
 		}
+
 		if log := server.Log(); strings.Contains(log, "monitor tokens create") != (c.status != http.StatusOK) || strings.Contains(log, "unencrypted") != (c.setup.Claim != nil) {
 			t.Errorf("%+v logs %s", c.setup, log)
 		}
@@ -88,15 +90,18 @@ func TestScopesAndRevocation(t *testing.T) {
 	read := server.Token("reader", "read")
 	write := server.Token("writer", "write")
 	server.Get(sites).Want(http.StatusUnauthorized, "Bearer").WantHeader("WWW-Authenticate", `Bearer realm="monitor"`)
+
 	for _, header := range []string{bearer(""), bearer(read + "A"), "Authorization: Basic " + read, "Cookie: monitor=" + read} {
 		server.Get(sites, header).Want(http.StatusUnauthorized)
 	}
+
 	server.Get(sites + "?token=" + read).Want(http.StatusUnauthorized)
 	server.Get(sites, "Authorization: bearer "+read, "Host: monitor.example", "X-Forwarded-For: 192.0.2.7").Want(http.StatusOK, "dam")
 	for _, path := range []string{exclude, sites + "/dam/epochs", "/api/v1/alerts/1/ack", "/alerts/1/ack"} {
 		server.Post(path, "").Want(http.StatusUnauthorized)
 		server.Post(path, "", bearer(read)).Want(http.StatusForbidden, "--scope write")
 	}
+
 	server.Get(sites+"/dam", bearer(write)).Want(http.StatusOK, `"excluded":0`)
 	server.Post(exclude, "", bearer(write)).Want(http.StatusOK)
 
@@ -105,6 +110,7 @@ func TestScopesAndRevocation(t *testing.T) {
 	if _, err := server.Service.RevokeToken(t.Context(), "writer"); err != nil {
 		t.Fatal(err)
 	}
+
 	server.Token("writer", "write")
 	server.Get(sites, bearer(write)).Want(http.StatusUnauthorized, "revoked")
 	server.Get(sites, cookie).Want(http.StatusUnauthorized)
@@ -129,9 +135,11 @@ func query(t *testing.T, server *webtest.Server, sql string) (text string) {
 		t.Fatal(err)
 	}
 	defer conn.Close(t.Context())
+
 	if err := conn.QueryRow(t.Context(), sql).Scan(&text); err != nil {
 		t.Fatal(err)
 	}
+
 	return text
 }
 
@@ -141,6 +149,7 @@ func TestSignInAndOut(t *testing.T) {
 	token := server.Token("visitor", "read")
 	server.Get("/sites/dam?fixed=A,B", browser).Want(http.StatusSeeOther).WantHeader("Location", "/sign-in?next=%2Fsites%2Fdam%3Ffixed%3DA%2CB")
 	signIn(server, "wrong", "/sites").WantHeader("Location", "/sign-in?failed=1&next=%2Fsites").WantHeader("Set-Cookie", "")
+
 	for next, want := range map[string]string{
 		"/sites/dam?fixed=A,B": "/sites/dam?fixed=A,B", "/sites/a%20b/points/1%2F2": "/sites/a%20b/points/1%2F2", "": "/",
 		"https://other.example/": "/", "//other.example": "/", "///other.example": "/other.example", "/./\\other.example": "/%5Cother.example", "/\t/other.example": "/",
@@ -153,6 +162,7 @@ func TestSignInAndOut(t *testing.T) {
 	if err != nil || !set.HttpOnly || !set.Secure || set.SameSite != http.SameSiteLaxMode || strings.Contains(set.Value, token) {
 		t.Fatalf("the cookie is %v: %v", set, err)
 	}
+
 	cookie := cookieOf(answer)
 	other := cookieOf(signIn(server, token, "/"))
 	server.Get("/sites/dam", cookie).Want(http.StatusOK, "for visitor")
@@ -174,6 +184,7 @@ func TestServerWithoutTokensAnswersOnlyThisMachine(t *testing.T) {
 		}
 		server.Post(exclude, "", header).Want(http.StatusForbidden)
 	}
+
 	// A token that is sent counts, needed or not.
 	server.Get(sites, bearer("wrong")).Want(http.StatusUnauthorized)
 	server.Post(exclude, "", bearer(server.Token("reader", "read"))).Want(http.StatusForbidden)
@@ -186,6 +197,7 @@ func TestOtherWebSitesAreRefused(t *testing.T) {
 		token := server.Token("writer", "write")
 		cookie := cookieOf(signIn(server, token, "/"))
 		const navigate, document = "Sec-Fetch-Mode: navigate", "Sec-Fetch-Dest: document"
+
 		for _, from := range []string{
 			"Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site", "Origin: https://other.example", "Origin: http://127.0.0.1:1", "Origin: null",
 		} {
@@ -198,12 +210,14 @@ func TestOtherWebSitesAreRefused(t *testing.T) {
 			// The link in an alert still opens.
 			server.Get("/", cookie, from, navigate, document).Want(http.StatusOK)
 		}
+
 		for _, path := range []string{"/", sites, "/api/none", "/metrics"} {
 			answer := server.Get(path, cookie).WantHeader("X-Content-Type-Options", "nosniff").WantHeader("Cross-Origin-Resource-Policy", "same-origin")
 			if policy := answer.Header.Get("Content-Security-Policy"); !strings.Contains(policy, "frame-ancestors 'none'") {
 				t.Errorf("%s may be framed: %s", path, policy)
 			}
 		}
+
 		server.Get(sites, cookie).Want(http.StatusOK, `"excluded":0`)
 		server.Post(exclude, "", cookie, "Origin: "+server.URL).Want(http.StatusOK)
 	}

@@ -29,15 +29,18 @@ func (g Guard) CheckOrigin(r *http.Request) error {
 		return Refusal{http.StatusForbidden, "this server asks for no token, so it answers only direct requests to localhost or 127.0.0.1; " +
 			"to reach it by another name or through a proxy, set public_url or start it with --require-tokens"}
 	}
+
 	// Following a link is harmless. Any other reading is held to the rule for
 	// writing, which keeps a site from timing answers or loading the server.
 	destination := r.Header.Get("Sec-Fetch-Dest")
 	if IsReading(r) && r.Header.Get("Sec-Fetch-Mode") == "navigate" && destination == "document" {
 		return nil
 	}
+
 	var protection http.CrossOriginProtection
 	if protection.Check(&http.Request{Method: http.MethodPost, Host: r.Host, Header: r.Header}) != nil {
 		return Refusal{http.StatusForbidden, "requests from other web sites are refused"}
 	}
+
 	return nil
 }

@@ -52,6 +52,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 		}},
 		Security: []map[string][]string{{"token": {}}, {}},
 	}}
+
 	a := &api{huma: humago.New(mux, config), mux: mux, svc: svc, uploading: semaphore.NewWeighted(2 * maxUpload), maxUpload: maxUpload}
 	a.siteRoutes()
 	a.epochRoutes()
@@ -70,6 +71,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 			send(w, http.StatusOK, jsonType, body)
 		})
 	}
+
 	mux.HandleFunc("/api/", a.noRoute)
 }
 
@@ -92,10 +94,12 @@ func (a *api) noRoute(w http.ResponseWriter, r *http.Request) {
 			allowed = append(allowed, method)
 		}
 	}
+
 	if allowed == nil {
 		WriteProblem(w, r, refusef(http.StatusNotFound, "there is no such route; %s lists them", specPath))
 		return
 	}
+
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
 	WriteProblem(w, r, refusef(http.StatusMethodNotAllowed, "this route takes %s", strings.Join(allowed, ", ")))
 }
@@ -116,18 +120,22 @@ func route[In any, R report.Result](a *api, op huma.Operation, answer func(conte
 		jsonType: {Schema: schemas.Schema(reflect.TypeFor[R](), true, "")},
 		csvType:  {Schema: &huma.Schema{Type: huma.TypeString}},
 	}
+
 	op.Responses = map[string]*huma.Response{
 		"200": {Description: "The result", Content: result},
 		"default": {Description: "Why there is none", Content: map[string]*huma.MediaType{
 			problemType: {Schema: schemas.Schema(reflect.TypeFor[huma.ErrorModel](), true, "")},
 		}},
 	}
+
 	if op.DefaultStatus != 0 {
 		op.Responses[strconv.Itoa(op.DefaultStatus)] = &huma.Response{Description: http.StatusText(op.DefaultStatus), Content: result}
 	}
+
 	op.Parameters = append(op.Parameters, &huma.Param{
 		Name: "format", In: "query", Description: "Overrides the Accept header.", Schema: &huma.Schema{Type: huma.TypeString, Enum: []any{"json", "csv"}},
 	})
+
 	op.Middlewares = append(huma.Middlewares{checkRequest}, op.Middlewares...)
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*huma.StreamResponse, error) {
 		result, err := answer(ctx, in)

@@ -19,6 +19,7 @@ func TestExcludeIncludeAndBaseline(t *testing.T) {
 			t.Errorf("epochs %d to %d are compared, want %d to %d", got.From.Number, got.To.Number, from, to)
 		}
 	}
+
 	server.Post(dam+"/epochs/4/exclude", `{"nte":"ice"}`, asJSON).Want(http.StatusUnprocessableEntity, "body.nte")
 	server.Post(dam+"/epochs/4/exclude", `{"note":`, asJSON).Want(http.StatusBadRequest)
 	server.Post(dam+"/epochs/4/exclude", `note=ice`, "Content-Type: application/x-www-form-urlencoded").Want(http.StatusUnsupportedMediaType, "application/json")
@@ -53,6 +54,7 @@ func TestAcknowledgementRecordsWho(t *testing.T) {
 			t.Errorf("%s was recorded as %+v", c.body, last)
 		}
 	}
+
 	server.Get("/api/v1/alerts?state=open").Want(http.StatusOK, `"total":0`)
 	server.Post("/api/v1/alerts/9/ack", "").Want(http.StatusNotFound)
 }

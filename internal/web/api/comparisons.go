@@ -68,9 +68,11 @@ func (a *api) change(ctx context.Context, in *struct {
 	if err != nil {
 		return nil, err
 	}
+
 	points, err := SplitNames(in.Points)
 	if err != nil {
 		return nil, err
 	}
+
 	return a.svc.Change(ctx, in.Site, query, in.Kind, points)
 }

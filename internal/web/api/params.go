@@ -51,16 +51,19 @@ func newQuery(datum DatumParams, search SearchParams, span SpanParams) (q servic
 	if len(datum.Fixed) > 0 && datum.Datum != "" {
 		return q, invalidf("give either fixed or datum, not both")
 	}
+
 	q = service.Query{From: span.From, To: span.To, Choice: config.Choice{
 		Fixed: datum.Fixed, Datum: datum.Datum, Reference: search.Reference, Ignore: search.Ignore, Free: search.Free,
 		Alpha: span.Alpha, Variance: span.Variance,
 	}}
+
 	for _, list := range []*[]string{&q.Fixed, &q.Reference, &q.Ignore, &q.Free} {
 		*list, err = SplitNames(*list)
 		if err != nil {
 			return q, err
 		}
 	}
+
 	return q, nil
 }
 
@@ -71,6 +74,7 @@ func SplitNames(lists []string) (names []string, err error) {
 		if err != nil || len(records) != 1 {
 			return nil, invalidf(`%.100q is not a list of names, such as A,B or "A,1",B`, list)
 		}
+
 		for _, name := range records[0] {
 			name = strings.TrimSpace(name)
 			if name == "" {

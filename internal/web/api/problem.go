@@ -46,10 +46,12 @@ func WriteProblem(w http.ResponseWriter, r *http.Request, err error) {
 	if status == http.StatusServiceUnavailable {
 		w.Header().Set("Retry-After", "10")
 	}
+
 	// Else the server would read some of a refused body before it answers.
 	if r.ContentLength != 0 && r.ProtoMajor == 1 {
 		w.Header().Set("Connection", "close")
 	}
+
 	body, _ := json.Marshal(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail}) // Text and a number cannot fail.
 	send(w, status, problemType, append(body, '\n'))
 }
@@ -58,6 +60,7 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 	if refusal, ok := errors.AsType[access.Refusal](err); ok {
 		return refusal.Status, refusal.Reason
 	}
+
 	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		limit := fmt.Sprintf("%d kB", large.Limit>>10)
 		if large.Limit >= 1<<20 {
@@ -65,6 +68,7 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 		}
 		return http.StatusRequestEntityTooLarge, "the request is larger than the limit of " + limit
 	}
+
 	switch {
 	case errors.Is(err, service.ErrNotFound):
 		return http.StatusNotFound, err.Error()
@@ -81,6 +85,7 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 	case errors.Is(err, storage.ErrDamaged):
 		return http.StatusInternalServerError, "the stored data is damaged: " + err.Error()
 	}
+
 	return http.StatusInternalServerError, "the server failed; its log says why"
 }
 
@@ -93,6 +98,7 @@ func spellOut(_ huma.Context, _ string, body any) (any, error) {
 			// The value may be one that JSON cannot hold, such as infinity.
 			cause.Value = nil
 		}
+
 		problem.Detail = strings.Join(causes, "; ")
 		if problem.Status == http.StatusUnsupportedMediaType {
 			problem.Detail += "; send JSON with Content-Type: " + jsonType

@@ -31,6 +31,7 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 	if err != nil {
 		return refusef(http.StatusBadRequest, "the query cannot be read: %.200v", err)
 	}
+
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		n := slices.IndexFunc(op.Parameters, func(p *huma.Param) bool { return p.In == "query" && p.Name == name })
 		switch values := query[name]; {
@@ -46,6 +47,7 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 			values[0] = lostPlus.ReplaceAllString(values[0], "$1+$2")
 		}
 	}
+
 	// From here on huma sees exactly what was checked.
 	r.URL.RawQuery = query.Encode()
 	_, err = negotiate(r)

@@ -42,15 +42,18 @@ func (p *ReadingParams) reading() (r config.Reading, err error) {
 		SigmaDirectionArcsec: p.SigmaDirection, SigmaZenithArcsec: p.SigmaZenith, SigmaDistanceMM: p.SigmaDistance, SigmaDistancePPM: p.SigmaDistancePPM,
 		SigmaLevellingMM: p.SigmaLevelling, SigmaCoordinateMM: p.SigmaCoordinate, CovarianceScale: p.CovarianceScale, CentringMM: p.Centring,
 	}}
+
 	asIs := func(value string) (string, error) { return value, nil }
 	r.Columns, err = assignments("column", p.Columns, asIs)
 	if err != nil {
 		return r, err
 	}
+
 	r.Aliases, err = assignments("alias", p.Aliases, asIs)
 	if err != nil {
 		return r, err
 	}
+
 	r.OffsetsMM, err = assignments("offset_mm", p.Offsets, formats.ParseOffset)
 	return r, err
 }
@@ -68,6 +71,7 @@ func assignments[V any](parameter string, items []string, parse func(string) (V,
 			return nil, invalidf("%s: %v", parameter, err)
 		}
 	}
+
 	return values, nil
 }
 

@@ -35,8 +35,10 @@ func writeResult(w http.ResponseWriter, r *http.Request, input any, result repor
 	if err != nil {
 		return err
 	}
+
 	body := buffers.Get().(*bytes.Buffer)
 	defer buffers.Put(body)
+
 	body.Reset()
 	if contentType == csvType {
 		contentType += "; charset=utf-8"
@@ -46,12 +48,15 @@ func writeResult(w http.ResponseWriter, r *http.Request, input any, result repor
 		encoder.SetEscapeHTML(false)
 		err = encoder.Encode(result)
 	}
+
 	if err != nil {
 		return err
 	}
+
 	if list, ok := input.(pager); ok {
 		list.setPageHeaders(w.Header(), r.URL)
 	}
+
 	w.Header().Set("Vary", "Accept")
 	send(w, statusOf(result), contentType, body.Bytes())
 	return nil
@@ -73,6 +78,7 @@ func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document 
 	if err := document.WriteCSV(body); err != nil {
 		return err
 	}
+
 	name := strings.TrimPrefix(r.PathValue("site")+"-"+path.Base(r.URL.Path)+".csv", "-")
 	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 	room := warningRoom
@@ -85,6 +91,7 @@ func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document 
 		}
 		header.Add("Monitor-Warning", quoted)
 	}
+
 	return nil
 }
 
@@ -99,6 +106,7 @@ func negotiate(r *http.Request) (string, error) {
 	default:
 		return "", invalidf("unknown format %.20q: use json or csv", format)
 	}
+
 	accept := strings.Join(r.Header.Values("Accept"), ",")
 	switch asJSON, asCSV := preference(accept, jsonType), preference(accept, csvType); {
 	case asCSV > asJSON:
@@ -106,6 +114,7 @@ func negotiate(r *http.Request) (string, error) {
 	case asJSON > 0 || accept == "":
 		return jsonType, nil
 	}
+
 	return "", refusef(http.StatusNotAcceptable, "results come as %s or %s", jsonType, csvType)
 }
 
@@ -125,5 +134,6 @@ func preference(accept, contentType string) (weight float64) {
 			}
 		}
 	}
+
 	return weight
 }

@@ -93,6 +93,7 @@ func TestNothingInAQueryIsIgnored(t *testing.T) {
 	} {
 		server.Get(dam+path).Want(http.StatusUnprocessableEntity, cause)
 	}
+
 	server.Get(dam+"/displacements?fixed=P1;P2").Want(http.StatusBadRequest, "semicolon")
 	server.Get(dam+"/displacements?fixed=P1,%zz").Want(http.StatusBadRequest, "%zz")
 }
@@ -111,6 +112,7 @@ func TestWhatIsMissingIsAProblem(t *testing.T) {
 	} {
 		server.Get(path, "Accept: text/csv").Want(http.StatusNotFound, cause)
 	}
+
 	server.Do(http.MethodDelete, dam+"/epochs/1", nil).Want(http.StatusMethodNotAllowed).WantHeader("Allow", "GET, HEAD")
 	server.Get(dam+"/epochs/1/exclude").Want(http.StatusMethodNotAllowed).WantHeader("Allow", "POST")
 	server.Fill("new", 12, 1)
@@ -126,6 +128,7 @@ func TestCSV(t *testing.T) {
 	} {
 		server.Get(path, "Accept: "+accept).Want(http.StatusOK).WantHeader("Content-Type", want)
 	}
+
 	server.Get(path, "Accept: image/png").Want(http.StatusNotAcceptable)
 
 	table := server.Get(path+"&format=csv", "Accept: application/json").WantHeader("Content-Disposition", "attachment; filename=dam-displacements.csv")
@@ -134,21 +137,25 @@ func TestCSV(t *testing.T) {
 	if err != nil || len(rows) != 13 {
 		t.Fatalf("%d rows, %v", len(rows), err)
 	}
+
 	for i, p := range result.Points {
 		dx, _ := strconv.ParseFloat(rows[i+1][slices.Index(rows[0], "dx_mm")], 64)
 		if rows[i+1][0] != p.ID || math.Abs(dx-*p.DX) > 1e-4 {
 			t.Errorf("the row %v is not %s with dx %g", rows[i+1], p.ID, *p.DX)
 		}
 	}
+
 	// P7 moved, and whoever takes the table must hear of it too.
 	var warnings []string
 	for _, quoted := range table.Header.Values("Monitor-Warning") {
 		warning, _ := strconv.Unquote(quoted)
 		warnings = append(warnings, warning)
 	}
+
 	if !slices.Equal(warnings, result.Warnings) || !strings.Contains(strings.Join(warnings, ""), "P7") {
 		t.Errorf("the headers warn %q, and the JSON %q", warnings, result.Warnings)
 	}
+
 	many := server.Get(path + "&format=csv&ignore=" + strings.Repeat("unknown,", 200) + "last").Header.Values("Monitor-Warning")
 	if len(strings.Join(many, "")) > 3000 || !strings.Contains(many[len(many)-1], "more: ask for JSON") {
 		t.Errorf("many warnings are not cut short: %q", many)
@@ -168,9 +175,11 @@ func TestFollowingLinksGivesEachItemOnce(t *testing.T) {
 			joined += rows
 			next = link.FindStringSubmatch(page.Header.Get("Link"))
 		}
+
 		if joined != whole || pages != total {
 			t.Errorf("%s: %d pages give\n%s\nwant %d with\n%s", path, pages, joined, total, whole)
 		}
+
 		server.Get(path+"?offset=50").Want(http.StatusOK, `s":[],"`).WantHeader("Link", "")
 	}
 }
@@ -181,6 +190,7 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 	if address := regexp.MustCompile(`"(\$ref|url)":"[^#]`).FindString(document.Body); address != "" {
 		t.Errorf("the document leads elsewhere: %s", address)
 	}
+
 	spec := decode[struct {
 		Paths map[string]map[string]struct {
 			Responses map[string]struct {
@@ -189,9 +199,11 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		}
 		Components struct{ Schemas map[string]map[string]any }
 	}](document)
+
 	fill := strings.NewReplacer("{site}", "dam", "{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{kind}", "distance?points=P1,P7")
 	_, file := server.Survey(12, 4)
 	routes := 0
+
 	// Reading comes first, while the site is as it was filled.
 	for _, method := range []string{"get", "post"} {
 		for path, operations := range spec.Paths {
@@ -199,22 +211,27 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 			if !found {
 				continue
 			}
+
 			body := ""
 			if method == "post" && strings.HasSuffix(path, "/epochs") {
 				body = file
 			}
+
 			ask := func(accept string) *webtest.Answer {
 				return server.Do(strings.ToUpper(method), fill.Replace(path), strings.NewReader(body), "Accept: "+accept).Want(http.StatusOK)
 			}
+
 			ask("text/csv").WantHeader("Content-Type", "text/csv; charset=utf-8")
 			var result map[string]any
 			if err := json.Unmarshal([]byte(ask("application/json").Body), &result); err != nil || result["warnings"] == nil {
 				t.Errorf("%s has no list of warnings: %v", path, err)
 			}
+
 			conform(t, path, result, op.Responses["200"].Content["application/json"].Schema, spec.Components.Schemas)
 			routes++
 		}
 	}
+
 	if routes < 17 {
 		t.Errorf("only %d routes are described", routes)
 	}
@@ -226,6 +243,7 @@ func conform(t *testing.T, where string, value any, schema map[string]any, named
 	if ref, ok := schema["$ref"].(string); ok {
 		schema = named[strings.TrimPrefix(ref, "#/components/schemas/")]
 	}
+
 	kind := "null"
 	switch value := value.(type) {
 	case string:
@@ -250,6 +268,7 @@ func conform(t *testing.T, where string, value any, schema map[string]any, named
 			property, _ := properties[key].(map[string]any)
 			conform(t, where+"."+key, item, property, named)
 		}
+
 		required, _ := schema["required"].([]any)
 		for _, key := range required {
 			if value[key.(string)] == nil {
@@ -257,6 +276,7 @@ func conform(t *testing.T, where string, value any, schema map[string]any, named
 			}
 		}
 	}
+
 	if kinds, _ := schema["type"].([]any); schema["type"] != kind && !slices.Contains(kinds, any(kind)) {
 		t.Errorf("%s is of type %s, but described as %v", where, kind, schema["type"])
 	}

@@ -60,11 +60,13 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 	if size < 0 {
 		size = a.maxUpload
 	}
+
 	if err := a.uploading.Acquire(r.Context(), size); err != nil {
 		WriteProblem(w, r, err)
 		return
 	}
 	defer a.uploading.Release(size)
+
 	files, err := readFiles(r)
 	if err == nil {
 		err = checkQuery(ctx.Operation(), r)
@@ -73,6 +75,7 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 		WriteProblem(w, r, err)
 		return
 	}
+
 	next(huma.WithValue(ctx, filesKey{}, files))
 }
 
@@ -80,6 +83,7 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
 		return nil, refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
 	}
+
 	contentType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	if contentType != formType {
 		content, err := io.ReadAll(r.Body)
@@ -89,6 +93,7 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 		_, disposition, _ := mime.ParseMediaType(r.Header.Get("Content-Disposition"))
 		return []storage.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
 	}
+
 	// A form that stops within a part's headers would pass for whole. The blank line turns that into a part with no end.
 	form := multipart.NewReader(io.MultiReader(r.Body, strings.NewReader("\r\n\r\n")), parameters["boundary"])
 	query := r.URL.Query()
@@ -96,6 +101,7 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 	if err != nil {
 		return nil, unreadable(err)
 	}
+
 	r.URL.RawQuery = query.Encode()
 	return files, nil
 }
@@ -110,6 +116,7 @@ func readForm(form *multipart.Reader, fields url.Values) (files []storage.File, 
 		if err != nil {
 			return nil, err
 		}
+
 		content, err := io.ReadAll(part)
 		switch {
 		case err != nil:
@@ -136,6 +143,7 @@ func (a *api) upload(ctx context.Context, in *struct {
 	if err != nil {
 		return nil, err
 	}
+
 	sources := group(ctx.Value(filesKey{}).([]storage.File))
 	switch {
 	case len(sources) == 0:
@@ -145,6 +153,7 @@ func (a *api) upload(ctx context.Context, in *struct {
 	case in.Name != "":
 		rename(sources[0], in.Name)
 	}
+
 	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{Time: in.Time, Replace: in.Replace, Reading: reading})
 }
 
@@ -161,6 +170,7 @@ func group(files []storage.File) (sources []service.Source) {
 		}
 		sources = append(sources, source)
 	}
+
 	return slices.DeleteFunc(sources, func(s service.Source) bool { return completing[s.Name()] })
 }
 

@@ -29,6 +29,7 @@ func form(parts ...string) (body, contentType string) {
 		file, _ := writer.CreateFormFile("file", parts[i])
 		_, _ = io.WriteString(file, parts[i+1])
 	}
+
 	_ = writer.Close()
 	return out.String(), "Content-Type: " + writer.FormDataContentType()
 }
@@ -69,6 +70,7 @@ func TestUploadAForm(t *testing.T) {
 	server := webtest.Start(t, webtest.Setup{})
 	name1, first := server.Survey(12, 1)
 	name2, second := server.Survey(12, 2)
+
 	for cause, parts := range map[string][]string{
 		"notes.txt":               {name1, first, "notes.txt", "not a survey"},
 		`unknown parameter "tme"`: {name1, first, "tme", "2025-05-01"},
@@ -78,13 +80,16 @@ func TestUploadAForm(t *testing.T) {
 	} {
 		postForm(server, dam+"/epochs", parts...).Want(http.StatusUnprocessableEntity, cause)
 	}
+
 	postForm(server, dam+"/epochs?time=2025-04-01", name1, first, "time", "2025-05-01").Want(http.StatusUnprocessableEntity, "given 2 times")
 	postForm(server, dam+"/epochs", "survey", first).Want(http.StatusBadRequest, "needs a filename")
 	body, contentType := form(name1, first, name2, second)
+
 	// The second cut falls between the files, where the first one is whole.
 	for _, end := range []int{len(body) - 100, strings.Index(body, name2), strings.LastIndex(body, "Content-Disposition")} {
 		server.Post(dam+"/epochs", body[:end], contentType).Want(http.StatusBadRequest, "cannot be read")
 	}
+
 	server.Get("/api/v1/sites").Want(http.StatusOK, `"sites":[]`)
 
 	stored := decode[report.Import](postForm(server, dam+"/epochs", name2, second, name1, first).Want(http.StatusCreated))
@@ -100,11 +105,13 @@ func TestUploadWithCompanionAndReadingOptions(t *testing.T) {
 		"levels.cofactors.csv", "1\n0.5,9\n", "levels.csv", "Marke,z\nA,100.000\nB2,101.512\n",
 		"time", "03/04/2025", "date_order", "mdy", "alias", "B2=B", "offset_mm", "B2=0,0,12", "name", "march.csv",
 	).Want(http.StatusCreated, `"time":"2025-03-04T00:00:00Z","source":"march.csv"`)
+
 	b := decode[report.Coordinates](server.Get(dam + "/epochs/latest/points?fixed=A").Want(http.StatusOK)).Points[1]
 	// The height difference has the variance 4 · (1 + 9 − 2 · 0.5) mm².
 	if b.ID != "B" || math.Abs(*b.Z-101.5) > 1e-9 || math.Abs(*b.SZ-6) > 1e-9 {
 		t.Errorf("%s is at %g m ± %g mm, want B at 101.5 ± 6", b.ID, *b.Z, *b.SZ)
 	}
+
 	server.Post(dam+"/epochs?alias=B2", "x").Want(http.StatusUnprocessableEntity, "equals sign")
 	server.Post(dam+"/epochs?offset_mm=B2=0,0,high", "x").Want(http.StatusUnprocessableEntity, "high")
 }
@@ -126,6 +133,7 @@ func TestEveryReadingOptionHasAParameter(t *testing.T) {
 	for field := range reflect.TypeFor[api.ReadingParams]().Fields() {
 		parameters[strings.TrimSuffix(field.Tag.Get("query"), ",explode")] = true
 	}
+
 	singular := strings.NewReplacer("columns", "column", "aliases", "alias", "offsets", "offset")
 	for field := range reflect.TypeFor[formats.Options]().Fields() {
 		if key, _, _ := strings.Cut(field.Tag.Get("toml"), ","); key != "-" && !parameters[singular.Replace(key)] {
@@ -147,6 +155,7 @@ func TestUploadLimit(t *testing.T) {
 	server := webtest.Start(t, webtest.Setup{})
 	large := strings.Repeat("1 2 3\n", 1<<20/6+1)
 	body, contentType := form("large.txt", large)
+
 	// A MultiReader hides the length, so the limit is met only in reading.
 	server.Do(http.MethodPost, dam+"/epochs", io.MultiReader(strings.NewReader(large))).Want(http.StatusRequestEntityTooLarge, "limit of 1 MB")
 	server.Do(http.MethodPost, dam+"/epochs", io.MultiReader(strings.NewReader(body)), contentType).Want(http.StatusRequestEntityTooLarge, "limit of 1 MB")
@@ -155,6 +164,7 @@ func TestUploadLimit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	request.ContentLength = 1 << 40
 	request.Header = http.Header{"Expect": {"100-continue"}}
 	response, err := (&http.Transport{ExpectContinueTimeout: math.MaxInt64}).RoundTrip(request)
@@ -162,6 +172,7 @@ func TestUploadLimit(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
+
 	if response.StatusCode != http.StatusRequestEntityTooLarge {
 		t.Errorf("a declared terabyte gets status %d", response.StatusCode)
 	}
@@ -172,6 +183,7 @@ func TestUploadLimit(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer conn.Close()
+
 	const size = 16 << 20
 	_, err = fmt.Fprintf(conn, "POST %s/epochs HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s", dam, size, make([]byte, size))
 	if refusal, _ := io.ReadAll(conn); err != nil || !strings.Contains(string(refusal), "limit of 1 MB") {

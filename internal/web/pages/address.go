@@ -37,16 +37,19 @@ func addressOf(r *http.Request) (address, error) {
 	if err != nil {
 		return a, invalidf("the address cannot be read: %.200v", err)
 	}
+
 	for name, values := range query {
 		values = slices.DeleteFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" })
 		if len(values) > 0 {
 			a.values[name] = strings.Join(values, ",")
 		}
 	}
+
 	// The form keeps the datum that was chosen before points were typed into it.
 	if a.Get("fixed") != "" {
 		delete(a.values, "datum")
 	}
+
 	return a, nil
 }
 
@@ -91,6 +94,7 @@ func (a address) query() (q service.Query, err error) {
 	q.To = a.Get("to")
 	q.Datum = a.Get("datum")
 	q.Variance = a.Get("variance")
+
 	for name, list := range map[string]*[]string{"fixed": &q.Fixed, "reference": &q.Reference, "ignore": &q.Ignore, "free": &q.Free} {
 		if a.Get(name) == "" {
 			continue
@@ -100,6 +104,7 @@ func (a address) query() (q service.Query, err error) {
 			return q, err
 		}
 	}
+
 	q.Alpha, err = a.number("alpha", 1e-12, 0.5)
 	return q, err
 }

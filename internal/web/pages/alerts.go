@@ -18,6 +18,7 @@ func (p *pages) alerts(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	// The total comes with the list.
 	page := newPager(f.Here, math.MaxInt32)
 	list, err := p.svc.Alerts(r.Context(), service.AlertQuery{
@@ -26,15 +27,18 @@ func (p *pages) alerts(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	page.Total = list.Total
 	if len(list.Alerts) == 0 && page.Number > 1 {
 		http.Redirect(w, r, f.Here.With("page", "").String(), http.StatusSeeOther)
 		return nil
 	}
+
 	shown := make([]shownAlert, len(list.Alerts))
 	for i, alert := range list.Alerts {
 		shown[i] = shownAlert{alert, (&report.AlertDetail{Alert: alert}).Document().Tables}
 	}
+
 	return p.render(w, r, http.StatusOK, "alerts", struct {
 		frame
 		Alerts           []shownAlert
@@ -54,13 +58,16 @@ func (p *pages) acknowledge(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return errNoPage
 	}
+
 	if err := r.ParseForm(); err != nil {
 		return invalidf("the form cannot be read: %.200v", err)
 	}
+
 	alert, err := p.svc.Acknowledge(r.Context(), id, access.From(r.Context()).Signature(r.PostFormValue("by")), r.PostFormValue("note"))
 	if err != nil {
 		return err
 	}
+
 	// The form's address carries the list's own parameters, so the reader returns to the same place.
 	back, err := addressOf(r)
 	back.Path = "/alerts"
@@ -70,5 +77,6 @@ func (p *pages) acknowledge(w http.ResponseWriter, r *http.Request) error {
 	if err == nil {
 		http.Redirect(w, r, fmt.Sprint(back, "#alert-", id), http.StatusSeeOther)
 	}
+
 	return err
 }

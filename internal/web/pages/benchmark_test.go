@@ -33,6 +33,7 @@ func eachNetwork(b *testing.B, run func(b *testing.B, s *server, pair func(n int
 			s.Get("/api/v1/sites/network/displacements?datum=all").Want(http.StatusOK).Decode(&c)
 			count := len(c.Points)
 			pair := func(n int) (p, r string) { return c.Points[7*n%count].ID, c.Points[(7*n+count/2)%count].ID }
+
 			// The first pair of two epochs pays for what holds in every datum.
 			p, r := pair(0)
 			s.page(fmt.Sprintf("/sites/network?fixed=%s,%s", p, r), http.StatusOK)
@@ -60,11 +61,13 @@ func BenchmarkClick(b *testing.B) {
 			window.took = new Promise((resolve) => view.addEventListener("settled",
 				() => requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp))), {once: true}));
 		}, {capture: true}), true`)
+
 		var times []float64
 		for n := 1; b.Loop(); n++ {
 			window.clickPoints(pair(n))
 			times = append(times, eval[float64](window, `took`))
 		}
+
 		slices.Sort(times)
 		b.ReportMetric(0, "ns/op")
 		b.ReportMetric(times[len(times)/2], "median-ms")

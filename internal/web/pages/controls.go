@@ -50,6 +50,7 @@ func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report
 	if err != nil {
 		return err
 	}
+
 	slices.Reverse(list.Epochs)
 	choice := func(name, label, fallback string, chosen int) epochChoice {
 		value := f.Here.Get(name)
@@ -58,6 +59,7 @@ func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report
 		}
 		return epochChoice{name, label, fallback, value, list.Epochs, total > mostOffered}
 	}
+
 	baseline := cmp.Or(f.Site.Baseline, &report.EpochRef{})
 	latest := cmp.Or(f.Site.Latest, &report.EpochRef{})
 	c.From = choice("from", "From", "Baseline: "+baseline.Time.UTC().Format(time.DateOnly), shown.From.Number)

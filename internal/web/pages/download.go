@@ -32,14 +32,17 @@ func (p *pages) report(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	page, err := p.svc.Report(r.Context(), r.PathValue("site"), query, nil)
 	if err != nil {
 		return err
 	}
+
 	var body bytes.Buffer
 	if err := page.Write(&body); err != nil {
 		return err
 	}
+
 	w.Header().Set("Content-Security-Policy", htmlreport.Policy()+"; frame-ancestors 'none'")
 	nameFile(w, "inline", page.Comparison, "html")
 	send(w, http.StatusOK, "text/html; charset=utf-8", body.Bytes())
@@ -59,14 +62,17 @@ func (p *pages) export(w http.ResponseWriter, r *http.Request, extension, conten
 	if err != nil {
 		return err
 	}
+
 	c, err := p.svc.Displacements(r.Context(), r.PathValue("site"), query)
 	if err != nil {
 		return err
 	}
+
 	var body bytes.Buffer
 	if err := write(&body, c, gis.Options{}); err != nil {
 		return invalidf("%v", err)
 	}
+
 	nameFile(w, "attachment", c, extension)
 	send(w, http.StatusOK, contentType, body.Bytes())
 	return nil

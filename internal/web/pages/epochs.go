@@ -13,11 +13,13 @@ func (p *pages) epochs(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	page := newPager(f.Here, f.Site.Epochs+f.Site.Excluded)
 	list, err := p.svc.Epochs(r.Context(), f.Site.Name, page.fromEnd())
 	if err != nil {
 		return err
 	}
+
 	slices.Reverse(list.Epochs)
 	return p.render(w, r, http.StatusOK, "epochs", struct {
 		frame
@@ -31,10 +33,12 @@ func (p *pages) epoch(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	epoch, err := p.svc.Epoch(r.Context(), f.Site.Name, r.PathValue("epoch"))
 	if err != nil {
 		return err
 	}
+
 	f.Title = fmt.Sprint("Epoch ", epoch.Number)
 	return p.render(w, r, http.StatusOK, "epoch", struct {
 		frame
@@ -48,6 +52,7 @@ func (p *pages) amend(w http.ResponseWriter, r *http.Request) (err error) {
 	if err := r.ParseForm(); err != nil {
 		return invalidf("the form cannot be read: %.200v", err)
 	}
+
 	var amended *report.Epoch
 	site := r.PathValue("site")
 	epoch := r.PathValue("epoch")
@@ -64,6 +69,7 @@ func (p *pages) amend(w http.ResponseWriter, r *http.Request) (err error) {
 	if err != nil {
 		return err
 	}
+
 	http.Redirect(w, r, fmt.Sprint(sitePath(site), "/epochs/", amended.Number), http.StatusSeeOther)
 	return nil
 }

@@ -83,6 +83,7 @@ func TestSigningInAndAcknowledging(t *testing.T) {
 	if eval[bool](b, `!!document.querySelector(".alert form")`) {
 		t.Error("a token that only reads is offered a form")
 	}
+
 	b.click(".top button")
 	b.await(`document.getElementById("token")`)
 	b.write("#token", writer+kb.Enter)
@@ -115,11 +116,13 @@ func TestNamesStayText(t *testing.T) {
 		content = strings.NewReplacer(`"P7"`, `"`+html.EscapeString(markup)+`"`, `"P1"`, `"`+html.EscapeString(awkward)+`"`).Replace(content)
 		s.store(site, "<img src=z> "+name, content)
 	}
+
 	home := "/sites/" + url.PathEscape(site)
 	policy := s.Get(home).Header.Get("Content-Security-Policy")
 	if !strings.Contains(policy, "default-src 'self'") || strings.Contains(policy, "unsafe") {
 		t.Errorf("the policy is %q", policy)
 	}
+
 	b := s.open("/")
 	wantText := func(selector, text string) {
 		t.Helper()
@@ -128,6 +131,7 @@ func TestNamesStayText(t *testing.T) {
 			t.Errorf("a name became markup on %s", eval[string](b, `location.href`))
 		}
 	}
+
 	for path, text := range map[string]string{
 		"/": markup, "/alerts": markup, home + "/report": markup, home + "/series?point=" + url.QueryEscape(markup): markup,
 		home + "/epochs": "<img src=z>", home + "/epochs/1": "<img src=z>", home + "?fixed=" + url.QueryEscape("<img src=w>,P2"): "<img src=w>",

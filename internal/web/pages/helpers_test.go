@@ -33,6 +33,7 @@ func start(tb testing.TB, setup webtest.Setup) *server {
 	setup.Pages = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		handler.Load().(http.Handler).ServeHTTP(w, r)
 	})
+
 	s.Server = webtest.Start(tb, setup)
 	handler.Store(pages.New(s.Service))
 	return s
@@ -62,11 +63,13 @@ func (s *server) page(path string, status int, texts ...string) string {
 	if answer.Status != status || !strings.HasPrefix(answer.Header.Get("Content-Type"), "text/html") {
 		s.tb.Fatalf("%s: status %d and %s, want a page of status %d: %.3000s", path, answer.Status, answer.Header.Get("Content-Type"), status, body)
 	}
+
 	for _, text := range texts {
 		if !strings.Contains(body, text) {
 			s.tb.Errorf("%s does not say %q", path, text)
 		}
 	}
+
 	return body
 }
 
@@ -91,10 +94,12 @@ var browser = sync.OnceValues(func() (context.Context, error) {
 		if err != nil {
 			continue
 		}
+
 		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WSURLReadTimeout(patience))
 		if os.Geteuid() == 0 {
 			options = append(options, chromedp.NoSandbox)
 		}
+
 		allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
 		ctx, cancel := chromedp.NewContext(allocator)
 		stopBrowser = func() { cancel(); release() }
@@ -122,6 +127,7 @@ func (s *server) open(path string) *tab {
 	} else if shared == nil {
 		s.tb.Skip("needs Chromium or Chrome")
 	}
+
 	ctx, cancel := chromedp.NewContext(shared, chromedp.WithNewWindow(true))
 	b := &tab{s, ctx}
 	check(s.tb, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 1000)))
@@ -136,6 +142,7 @@ func (s *server) open(path string) *tab {
 			}
 		}
 	}()
+
 	s.tb.Cleanup(func() { cancel(); <-done })
 	b.visit(path)
 	return b
@@ -168,12 +175,14 @@ func (b *tab) await(format string, args ...any) {
 	condition := fmt.Sprintf(format, args...)
 	ctx, cancel := context.WithTimeout(b.ctx, patience)
 	defer cancel()
+
 	for ctx.Err() == nil {
 		if holds, _ := chromedp.Run(ctx, chromedp.Evaluate[bool](`document.readyState === "complete" && Boolean(`+condition+`)`)); holds {
 			return
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
+
 	b.tb.Fatalf("never true: %s; the page says:\n%.3000s", condition, b.text("body"))
 }
 

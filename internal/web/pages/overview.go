@@ -32,8 +32,10 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+
 	ctx, cancel := context.WithTimeout(r.Context(), overviewPatience)
 	defer cancel()
+
 	var group errgroup.Group
 	group.SetLimit(4)
 	states := make([]siteState, len(sites.Sites))
@@ -42,6 +44,7 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		if site.Latest == nil || site.Latest.Number == site.Baseline.Number {
 			continue
 		}
+
 		group.Go(func() (err error) {
 			states[i].Comparison, err = p.svc.Displacements(ctx, site.Name, service.Query{})
 			if err != nil && ctx.Err() != nil {
@@ -53,10 +56,12 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 			return nil
 		})
 	}
+
 	_ = group.Wait() // Each site shows its own problem.
 	slices.SortStableFunc(states, func(a, b siteState) int {
 		return cmp.Compare(alerts.Level(b.Level).Rank(), alerts.Level(a.Level).Rank())
 	})
+
 	return p.render(w, r, http.StatusOK, "overview", struct {
 		frame
 		Sites    []siteState

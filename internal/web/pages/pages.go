@@ -59,6 +59,7 @@ func New(svc *service.Service) http.Handler {
 			}
 		})
 	}
+
 	serveStatic(mux)
 	return mux
 }
@@ -70,11 +71,13 @@ func parseTemplates() map[string]*template.Template {
 		"sitePath": sitePath, "seriesPath": seriesPath, "segment": url.PathEscape, "pair": joinNames, "mm": plot.Millimetres,
 		"minute": func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
 	}).ParseFS(files, "templates/shared/*.html"))
+
 	names, _ := fs.Glob(files, "templates/*.html") // The pattern is well formed.
 	templates := map[string]*template.Template{}
 	for _, name := range names {
 		templates[strings.TrimSuffix(path.Base(name), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(files, name))
 	}
+
 	return templates
 }
 
@@ -124,9 +127,11 @@ func (p *pages) render(w http.ResponseWriter, r *http.Request, status int, name 
 	if wantsView(r) {
 		part = "view"
 	}
+
 	if err := p.templates[name].ExecuteTemplate(&body, part, data); err != nil {
 		return err
 	}
+
 	w.Header().Set("Vary", widthHeader)
 	send(w, status, "text/html; charset=utf-8", body.Bytes())
 	return nil

@@ -20,6 +20,7 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 		points = ["P7"]
 		component = "horizontal"
 		displacement_mm = 30`})
+
 	s.Fill("dam", 12, 3)
 	s.Fill("young", 12, 1)
 	for _, c := range []struct {
@@ -63,6 +64,7 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 			t.Errorf("%s has %q, which its policy forbids", c.path, inline)
 		}
 	}
+
 	if answer := s.Post("/alerts/1/acknowledge", "note=seen", "Content-Type: application/x-www-form-urlencoded"); answer.Status != http.StatusUnprocessableEntity {
 		t.Errorf("an acknowledgement with no name gets %d", answer.Status)
 	}
@@ -77,18 +79,22 @@ func TestALongTableIsSortedAndPaged(t *testing.T) {
 		}
 		return names
 	}
+
 	var all []string
 	for n := range 60 {
 		all = append(all, fmt.Sprint("P", n+1))
 	}
+
 	if got := slices.Concat(rows("sort=id"), rows("sort=id&page=2")); !slices.Equal(got, all) {
 		t.Errorf("by name, the pages hold %v", got)
 	}
+
 	for query, first := range map[string]string{"": "P7", "sort=-id": "P60", "sort=-dx_mm": "P7", "sort=p_value": "P7", "find=p42": "P42"} {
 		if got := rows(query); got[0] != first {
 			t.Errorf("%q begins with %s, want %s", query, got[0], first)
 		}
 	}
+
 	// The held point has no bearing, so it comes last in both directions.
 	for _, order := range []string{"bearing_deg", "-bearing_deg"} {
 		if got := rows("fixed=P1,P60&page=2&sort=" + order); got[len(got)-1] != "P1" {
@@ -104,6 +110,7 @@ func TestEveryEpochOfALongRecordCanBeReached(t *testing.T) {
 		name, content := s.Survey(7, n+1)
 		sources = append(sources, service.Source{{Name: name, Content: []byte(content)}})
 	}
+
 	_, err := s.Service.Import(t.Context(), "dam", sources, service.ImportOptions{})
 	check(t, err)
 	s.page("/sites/dam?from=2025-02-01", http.StatusOK, `<input id="from" name="from" value="2"`, "epoch 2, 2025-02-01")
@@ -111,6 +118,7 @@ func TestEveryEpochOfALongRecordCanBeReached(t *testing.T) {
 	if last := s.page("/sites/dam/epochs?page=3", http.StatusOK, ">Epoch 2<", ">Epoch 1<"); strings.Contains(last, ">Epoch 3<") {
 		t.Error("the last page repeats an epoch")
 	}
+
 	s.page("/sites/dam/series?point=P7&fixed=P1,P2&page=3", http.StatusOK, "101 to 102 of 102", "2025-01-01")
 	s.page("/sites/dam/report?fixed=P1,P2", http.StatusOK, "Not listed: 42 epochs")
 }

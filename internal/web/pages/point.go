@@ -33,19 +33,23 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 	if page.Point == "" {
 		return errNoPage
 	}
+
 	page.frame, err = p.newFrame(r, "displacements", "Point "+page.Point)
 	if err != nil {
 		return err
 	}
+
 	if err := p.follow(r, &page); err != nil {
 		status, err = page.explain(r, err)
 		if err != nil {
 			return err
 		}
 	}
+
 	if err := p.fillControls(r, &page.controls, page.frame, report.Span{}); err != nil {
 		return err
 	}
+
 	return p.render(w, r, status, "point", page)
 }
 
@@ -55,14 +59,17 @@ func (p *pages) follow(r *http.Request, page *pointPage) error {
 	if err != nil {
 		return err
 	}
+
 	raised, err := p.svc.Alerts(r.Context(), service.AlertQuery{Site: site, Point: page.Point, Page: storage.Page{Limit: pageSize}})
 	if err != nil {
 		return err
 	}
+
 	page.Series, err = p.svc.Series(r.Context(), site, page.Point, query)
 	if err != nil {
 		return err
 	}
+
 	page.Alerts, page.Document = raised.Alerts, page.Series.Document()
 	page.Rules = slices.DeleteFunc(alerts.WithDefaults(p.svc.Settings(site).Rules), func(rule alerts.Rule) bool { return !rule.Watches(page.Point) })
 	page.Figure = plot.Series(page.Series, plot.SeriesOptions{Width: page.Width, Height: 180, Rules: p.svc.Settings(site).Rules, Alerts: page.Alerts})

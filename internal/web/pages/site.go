@@ -38,10 +38,12 @@ func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 	if err != nil {
 		return err
 	}
+
 	site, status := page.Site, http.StatusOK
 	if site.Epochs < 2 && page.Here.Get("from") == "" && page.Here.Get("to") == "" {
 		return p.render(w, r, status, "site", page)
 	}
+
 	var span report.Span
 	page.results, err = p.compare(r, page.frame)
 	if err == nil {
@@ -49,9 +51,11 @@ func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 	} else if status, err = page.explain(r, err); err != nil {
 		return err
 	}
+
 	if err := p.fillControls(r, &page.controls, page.frame, span); err != nil {
 		return err
 	}
+
 	return p.render(w, r, status, "site", page)
 }
 
@@ -60,28 +64,34 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(620, f.Width*5/4)}
 	opts.View, err = f.Here.view()
 	if err != nil {
 		return nil, err
 	}
+
 	opts.Gain, err = f.Here.number("arrows", leastGain, mostGain)
 	if err != nil {
 		return nil, err
 	}
+
 	c, err := p.svc.Displacements(r.Context(), f.Site.Name, query)
 	if err != nil {
 		return nil, err
 	}
+
 	out := &results{C: c, Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
 	out.Map = plot.Map(c, opts)
 	if opts.View.Width == 0 {
 		out.Details = plot.Details(c, opts)
 	}
+
 	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
 	if len(c.Points) <= mostInProfile || slices.ContainsFunc(c.Points, offMap) {
 		out.Profile = plot.Profile(c, f.Width)
 	}
+
 	out.Table, out.Document = newPointTable(c, f.Here)
 	return out, nil
 }

@@ -30,6 +30,7 @@ func (b *tab) wantNumbers(site, question string) {
 	if len(names) != len(want.Points) {
 		b.tb.Fatalf("the table has %d rows, want %d", len(names), len(want.Points))
 	}
+
 	for key, of := range map[string]func(*report.Displacement) *float64{
 		"dx_mm": func(p *report.Displacement) *float64 { return p.DX }, "sx_mm": func(p *report.Displacement) *float64 { return p.SX },
 		"dy_mm": func(p *report.Displacement) *float64 { return p.DY }, "sy_mm": func(p *report.Displacement) *float64 { return p.SY },
@@ -47,6 +48,7 @@ func (b *tab) wantNumbers(site, question string) {
 			}
 		}
 	}
+
 	if checked == 0 {
 		b.tb.Error("no number was checked")
 	}
@@ -88,6 +90,7 @@ func TestClickingTwoPointsFixesThePair(t *testing.T) {
 func TestLateAnswersAndFailuresLeaveTheRightDatum(t *testing.T) {
 	s := startDam(t)
 	b := s.open("/sites/dam")
+
 	// This browser cannot call a request off, so only the page's own check stands between a late answer and the screen.
 	eval[bool](b, `{
 		const send = fetch;
@@ -98,6 +101,7 @@ func TestLateAnswersAndFailuresLeaveTheRightDatum(t *testing.T) {
 			return address.search.includes("P7") ? new Promise((resolve) => held.push(() => resolve(copy))) : copy;
 		});
 		true }`)
+
 	b.clickPoints("P7", "P1")
 	b.await(`held.length === 1`)
 	b.clickPoints("P2", "P11")
@@ -138,6 +142,7 @@ func TestKeyboardAndMouseWorkTheMap(t *testing.T) {
 		x7, y7 := b.place("P7")
 		return math.Hypot(x7-x6, y7-y6)
 	}
+
 	before := apart()
 	b.write("#map", "+")
 	b.await(`location.search.includes("map=")`)
@@ -153,6 +158,7 @@ func TestKeyboardAndMouseWorkTheMap(t *testing.T) {
 	if toX, toY := b.place("P6"); math.Hypot(toX-x-60, toY-y+40) > 2 || b.text("#notice") != "" {
 		t.Errorf("P6 went from %.0f, %.0f to %.0f, %.0f; the notice is %q", x, y, toX, toY, b.text("#notice"))
 	}
+
 	b.clickPoints("P6", "P7")
 	b.awaitText("#datum", "holds P6, and the bearing to P7")
 }
@@ -166,10 +172,12 @@ func TestLevellingOnAPhone(t *testing.T) {
 		for i := range survey.Points {
 			survey.Points[i].HasPlan = false
 		}
+
 		var file strings.Builder
 		check(t, gama.Write(&file, survey))
 		s.store("hall", fmt.Sprintf("2025-0%d-01.gkf", month), file.String())
 	}
+
 	b := s.open("/")
 	b.do(chromedp.EmulateViewport(360, 740, chromedp.EmulateMobile, chromedp.EmulateTouch))
 	for _, path := range []string{"/", "/alerts", "/sites/hall/epochs", "/sites/hall/epochs/2", "/sites/hall/series?point=P4", "/sites/hall"} {
@@ -179,6 +187,7 @@ func TestLevellingOnAPhone(t *testing.T) {
 			t.Errorf("%s is %g px wide on a screen of 360", path, width)
 		}
 	}
+
 	b.awaitText("#profile", "Settlement profile")
 	b.do(chromedp.TapXY(b.place("P1")))
 	b.awaitText("#notice", "P1 is picked")

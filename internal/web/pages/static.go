@@ -21,6 +21,7 @@ func serveStatic(mux *http.ServeMux) {
 	for _, name := range names {
 		contents[name], _ = files.ReadFile(name)
 	}
+
 	for name, content := range contents {
 		tag := fmt.Sprintf(`"%.8x"`, sha256.Sum256(content))
 		mux.HandleFunc("GET /"+name, func(w http.ResponseWriter, r *http.Request) {
@@ -30,5 +31,6 @@ func serveStatic(mux *http.ServeMux) {
 			http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 		})
 	}
+
 	mux.Handle("GET /favicon.ico", http.RedirectHandler("/static/icon.svg", http.StatusFound))
 }

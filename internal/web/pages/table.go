@@ -55,11 +55,13 @@ func newPointTable(c *report.Comparison, here address) (t pointTable, d report.D
 			found = append(found, &c.Points[i])
 		}
 	}
+
 	// A point that moved must not hide on a later page.
 	order := here.Get("sort")
 	if order == "" && len(found) > pageSize {
 		order = "-significant"
 	}
+
 	key, descending := strings.CutPrefix(order, "-")
 	sortPoints(found, key, descending)
 
@@ -68,11 +70,13 @@ func newPointTable(c *report.Comparison, here address) (t pointTable, d report.D
 	for _, p := range found[t.Pager.First()-1 : t.Pager.Last()] {
 		shown = append(shown, *p)
 	}
+
 	d = c.Excerpt(shown)
 	table := d.Tables[0].Visible()
 	for i, row := range table.Rows {
 		t.Rows = append(t.Rows, pointRow{shown[i].ID, row[1:]})
 	}
+
 	for n, column := range table.Columns {
 		h := heading{Column: column, Numeric: table.IsNumeric(n)}
 		next := column.Key
@@ -85,9 +89,11 @@ func newPointTable(c *report.Comparison, here address) (t pointTable, d report.D
 		case column.Key == "horizontal_mm" || column.Key == "significant":
 			next = "-" + next // The largest movement is what one looks for.
 		}
+
 		h.Link = here.With("sort", next, "page", "")
 		t.Headings = append(t.Headings, h)
 	}
+
 	return t, d
 }
 
@@ -99,12 +105,14 @@ func sortPoints(points []*report.Displacement, key string, descending bool) {
 	if descending {
 		sign = -1
 	}
+
 	rank := func(condition bool) int {
 		if condition {
 			return 1
 		}
 		return 0
 	}
+
 	slices.SortStableFunc(points, func(a, b *report.Displacement) int {
 		switch {
 		case key == "id":

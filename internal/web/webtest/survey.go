@@ -29,6 +29,7 @@ func (s *Server) Fill(site string, points, months int) {
 		name, content := s.Survey(points, i+1)
 		sources[i] = service.Source{{Name: name, Content: []byte(content)}}
 	}
+
 	_, err := s.Service.Import(s.tb.Context(), site, sources, service.ImportOptions{})
 	s.check(err)
 	_, err = s.Service.ProcessSite(s.tb.Context(), site)

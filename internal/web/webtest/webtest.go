@@ -62,6 +62,7 @@ func Start(tb testing.TB, setup Setup) *Server {
 	if s.Database == "" {
 		s.Database = pgtest.URL(tb)
 	}
+
 	cfg, err := config.Parse([]byte(setup.Config), tb.TempDir())
 	s.check(err)
 	store, err := storage.Open(tb.Context(), s.Database)
@@ -74,6 +75,7 @@ func Start(tb testing.TB, setup Setup) *Server {
 	if _, measuring := tb.(*testing.B); measuring {
 		log = log.Level(zerolog.InfoLevel)
 	}
+
 	s.URL = "http://" + listener.Addr().String()
 	s.Service = service.New(store, cfg, log, "test")
 	setup.PublicURL = cfg.PublicURL
@@ -83,21 +85,25 @@ func Start(tb testing.TB, setup Setup) *Server {
 			_, _ = io.WriteString(w, "page "+r.URL.Path+" for "+access.From(r.Context()).Token)
 		})
 	}
+
 	ctx, cancel := context.WithCancel(context.WithoutCancel(tb.Context()))
 	done := make(chan error, 1)
 	go func() {
 		done <- web.Serve(ctx, claiming{listener, cmp.Or(setup.Claim, listener.Addr())}, s.Service, log, setup.Options)
 		_ = listener.Close() // If the server never started, this ends the wait below.
 	}()
+
 	s.Client = &http.Client{
 		Transport:     &http.Transport{MaxIdleConnsPerHost: 64},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
+
 	s.Stop = sync.OnceValue(func() error {
 		s.Client.CloseIdleConnections()
 		cancel()
 		return <-done
 	})
+
 	tb.Cleanup(func() { s.check(s.Stop()) })
 	s.Get("/healthz")
 	return s
@@ -153,10 +159,12 @@ func (s *Server) Do(method, path string, body io.Reader, headers ...string) *Ans
 		name, value, _ := strings.Cut(header, ": ")
 		request.Header.Add(name, value)
 	}
+
 	request.Host = request.Header.Get("Host")
 	response, err := s.Client.Do(request)
 	s.check(err)
 	defer response.Body.Close()
+
 	content := bytes.NewBuffer(make([]byte, 0, max(response.ContentLength, 0)+bytes.MinRead))
 	_, err = content.ReadFrom(response.Body)
 	s.check(err)
@@ -179,23 +187,28 @@ func (a *Answer) Want(status int, texts ...string) *Answer {
 	if a.Status != status {
 		a.tb.Fatalf("%s: status %d, want %d: %.500s", a.asked, a.Status, status, a.Body)
 	}
+
 	body := a.Body
 	if status >= http.StatusBadRequest {
 		var problem struct {
 			Status        int
 			Title, Detail string
 		}
+
 		a.Decode(&problem)
 		if a.Header.Get("Content-Type") != "application/problem+json" || problem.Status != status || problem.Title == "" {
 			a.tb.Errorf("%s: no problem of status %d, but %s: %s", a.asked, status, a.Header.Get("Content-Type"), a.Body)
 		}
+
 		body = problem.Detail
 	}
+
 	for _, text := range texts {
 		if !strings.Contains(body, text) {
 			a.tb.Errorf("%s: %q is not in %.2000s", a.asked, text, body)
 		}
 	}
+
 	return a
 }
 

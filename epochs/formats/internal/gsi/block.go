@@ -103,6 +103,7 @@ func (b block) text(index int) string {
 	case strings.Trim(text, "-") == "":
 		return ""
 	}
+
 	return text
 }
 
@@ -129,6 +130,7 @@ func (r *reader) readBlocks(text string) error {
 	if len(text) > maxSize || strings.Count(text, "\n") > maxLines {
 		return fmt.Errorf("it has more than %d MB or %d lines, which are the limits for GSI: keep one survey to a file", maxSize>>20, maxLines)
 	}
+
 	var remarks []int
 	number := 0
 	names := limit.Names{}
@@ -142,6 +144,7 @@ func (r *reader) readBlocks(text string) error {
 			if err := b.split(data); err != nil {
 				return err
 			}
+
 			// A cut through a word that is not read would lose those after it unnoticed.
 			if n := utf8.RuneCountInString(b.words[len(b.words)-1].data); strings.HasSuffix(raw, trimmed) && n != 8 && n < 16 {
 				return b.errorf("the file ends in the middle of a word: it is cut short")
@@ -149,6 +152,7 @@ func (r *reader) readBlocks(text string) error {
 			if err := names.Add(b.text(wordPoint)); err != nil {
 				return b.errorf("%v", err)
 			}
+
 			r.blocks = append(r.blocks, b)
 		case damagedBlock.MatchString(trimmed) && !strings.ContainsAny(trimmed[:1], "#!;"):
 			return b.errorf("%.24q is not the start of a GSI block", trimmed)
@@ -156,6 +160,7 @@ func (r *reader) readBlocks(text string) error {
 			remarks = append(remarks, number)
 		}
 	}
+
 	r.warnOfLines(remarks, "Text that is not GSI is left out (%s).")
 	return r.decodeBlocks()
 }
@@ -176,6 +181,7 @@ func (b *block) split(text string) error {
 		for end < len(text) && (text[end-1] > ' ' || !startsWord(text[end:])) {
 			end++
 		}
+
 		w := newWord(text[:headLength], strings.TrimSpace(text[headLength:end]))
 		switch {
 		case utf8.RuneCountInString(w.data) > maxData && strings.ContainsAny(w.data, " \t"):
@@ -185,9 +191,11 @@ func (b *block) split(text string) error {
 		case len(b.words) == maxWords:
 			return b.errorf("the block has more than %d words", maxWords)
 		}
+
 		b.words = append(b.words, w)
 		text = text[end:]
 	}
+
 	return nil
 }
 

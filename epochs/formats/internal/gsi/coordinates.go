@@ -32,9 +32,11 @@ func (r *reader) holdsOnlyCoordinates() bool {
 	}) {
 		return false
 	}
+
 	if !slices.ContainsFunc(r.blocks, block.isSight) {
 		return r.anyBlock(wordEast, wordNorth, wordHeight)
 	}
+
 	return slices.ContainsFunc(r.blocks, func(b block) bool { return b.isSight() && b.targetPosition().hasPlan() })
 }
 
@@ -47,13 +49,16 @@ func (r *reader) readCoordinates() error {
 			incomplete = append(incomplete, b.line)
 			continue
 		}
+
 		if !b.has(wordEast, wordHeight) {
 			continue
 		}
+
 		id, err := b.name(wordPoint)
 		if err != nil {
 			return err
 		}
+
 		var group epochs.Group
 		for axis, kind := range []epochs.Kind{epochs.CoordinateX, epochs.CoordinateY, epochs.CoordinateZ} {
 			if known(given[axis]) {
@@ -61,9 +66,11 @@ func (r *reader) readCoordinates() error {
 					epochs.Observation{Kind: kind, From: id, Value: given[axis], Sigma: r.precision.Coordinate, Line: b.line})
 			}
 		}
+
 		r.addGroup(group)
 		r.place(id, given)
 	}
+
 	r.warn("The file gives coordinates without the observations behind them, so the points are treated as uncorrelated.")
 	r.assume(epochs.CoordinateX)
 	r.warnOfLines(incomplete, "Blocks without both an easting and a northing are left out (%s).")
@@ -76,11 +83,13 @@ func (r *reader) place(id string, given position) {
 	if p == nil {
 		return
 	}
+
 	if given.hasPlan() && !p.HasPlan {
 		p.X = given[0]
 		p.Y = given[1]
 		p.HasPlan = true
 	}
+
 	if known(given[2]) && !p.HasHeight {
 		p.Z = given[2]
 		p.HasHeight = true

@@ -30,6 +30,7 @@ func Detect(text string) bool {
 			break
 		}
 	}
+
 	return false
 }
 
@@ -61,22 +62,27 @@ func (r *reader) read(text string) error {
 	if err := r.readBlocks(text); err != nil {
 		return err
 	}
+
 	steps := []func() error{r.readTotalStation, r.readLevel}
 	if r.holdsOnlyCoordinates() {
 		steps = []func() error{r.readCoordinates}
 	}
+
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
 		}
 	}
+
 	if len(r.survey.Groups) == 0 {
 		return errors.New("there is nothing to adjust: no angles or distances (words 21, 22, 31, 32), " +
 			"no backsight with its foresight (331, 332) and no coordinates (81 to 83)")
 	}
+
 	if len(r.survey.Points) > epochs.MaxPoints {
 		return limit.ErrPoints
 	}
+
 	r.readTime()
 	return nil
 }
@@ -112,6 +118,7 @@ func (r *reader) addGroup(group epochs.Group) {
 	if len(group.Observations) == 0 {
 		return
 	}
+
 	r.survey.Groups = append(r.survey.Groups, group)
 	for _, o := range group.Observations {
 		r.declare(o.From, o)

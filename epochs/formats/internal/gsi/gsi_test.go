@@ -30,6 +30,7 @@ func file(lines ...string) string {
 		}
 		b.WriteString("\n")
 	}
+
 	return b.String()
 }
 
@@ -45,10 +46,12 @@ func mustRead(t rapid.TB, text string) *epochs.Survey {
 	if !Detect(text) {
 		t.Fatal("not recognised as GSI")
 	}
+
 	s, err := Read(text, precision.Model{}, time.UTC)
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	return s
 }
 
@@ -63,9 +66,11 @@ func observed(t rapid.TB, s *epochs.Survey, name string) epochs.Observation {
 			}
 		}
 	}
+
 	if len(found) != 1 {
 		t.Fatalf("%s is there %d times in %v", name, len(found), s.Groups)
 	}
+
 	return found[0]
 }
 
@@ -126,6 +131,7 @@ func TestOtherSpellingsReadAlike(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", name, got, want)
 		}
 	}
+
 	wantWarning(t, mustRead(t, "Dam, spring\n"+plain), "not GSI is left out (line 1)")
 }
 
@@ -141,6 +147,7 @@ func TestCoordinatesOnly(t *testing.T) {
 	if s.Points[1].Height != epochs.Unused || s.Points[2].Plan != epochs.Unused {
 		t.Errorf("got %v", s.Points)
 	}
+
 	wantWarning(t, s, "uncorrelated")
 	wantWarning(t, s, "3 mm for a coordinate")
 	wantWarning(t, s, "left out (line 4)")
@@ -207,11 +214,13 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
+
 		for _, p := range s.Points {
 			if epochs.ValidateName(p.ID) != nil || !known(0*(p.X+p.Y+p.Z)) {
 				t.Errorf("bad point %#v", p)
 			}
 		}
+
 		for _, g := range s.Groups {
 			for _, o := range g.Observations {
 				if o.From == o.To || !(o.Sigma > 0) || !known(0*(o.Value+o.Sigma+o.FromHeight+o.ToHeight)) {

@@ -29,10 +29,12 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 	var c section
 	var loops []int
 	covariances, misclosure := 0, 0.0
+
 	for _, u := range setups {
 		if c.from == nil {
 			c.from = u.back
 		}
+
 		c.rise += u.back.reading()
 		c.variance += r.readingVariance(u.back)
 		for _, s := range u.targets() {
@@ -45,22 +47,27 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 				c.observe(s, r.readingVariance(s))
 			}
 		}
+
 		if turning[u.fore] {
 			c.rise -= u.fore.reading()
 			c.variance += r.readingVariance(u.fore)
 			continue
 		}
+
 		covariances += len(c.observations) * len(c.observations)
 		if covariances > maxCovariances {
 			return fmt.Errorf("line %d: too many intermediate sights share their backsights", c.from.line)
 		}
+
 		r.addGroup(c.group())
 		c = section{}
 	}
+
 	r.warnOfLines(loops, "Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
 	if alone {
 		r.holdStartHeights(setups)
 	}
+
 	return nil
 }
 
@@ -94,6 +101,7 @@ func (c *section) group() epochs.Group {
 		}
 		group.Covariance = covariance
 	}
+
 	return group
 }
 
@@ -106,6 +114,7 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 			parts.join(o.From, o.To, o.Value)
 		}
 	}
+
 	var starts []string
 	held := map[string]bool{}
 	for _, u := range setups {
@@ -118,6 +127,7 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 			p.Height = epochs.Fixed
 		}
 	}
+
 	if len(starts) > 1 {
 		r.warn("The lines form %d parts with no point in common; each takes its heights from its own start: %s.", len(starts), phrase.List(starts))
 	}

@@ -72,13 +72,16 @@ func (r *reader) readLevel() error {
 	if !r.anyBlock(staffWords...) {
 		return nil
 	}
+
 	book := levelBook{reader: r}
 	book.startLine("")
+
 	// What precedes the first line, and leads to no height, is the instrument's check.
 	firstLine := slices.IndexFunc(r.blocks, func(b block) bool { return b.method() != "" })
 	if firstLine > 0 && !slices.ContainsFunc(r.blocks[:firstLine], func(b block) bool { return b.has(wordHeight) }) {
 		book.method = methodCheck
 	}
+
 	for i := 0; i < len(r.blocks); i++ {
 		if rest := r.blocks[i:]; startsTwoPegTest(rest) {
 			book.checks = append(book.checks, rest[0].line, rest[1].line, rest[2].line, rest[3].line)
@@ -87,10 +90,12 @@ func (r *reader) readLevel() error {
 			return err
 		}
 	}
+
 	setups := book.finish()
 	if len(setups) == 0 {
 		return nil
 	}
+
 	r.assume(epochs.HeightDifference)
 	r.reportStationDifferences(setups)
 	r.checkAgainstLevel(setups)
@@ -104,12 +109,14 @@ func startsTwoPegTest(blocks []block) bool {
 	if len(blocks) <= len(order) || blocks[len(order)].method() == "" {
 		return false
 	}
+
 	names := map[string]bool{}
 	for i, index := range order {
 		if blocks[i].has(index) {
 			names[blocks[i].text(wordPoint)] = true
 		}
 	}
+
 	return len(names) == len(order)
 }
 
@@ -131,9 +138,11 @@ func (k *levelBook) take(b block) error {
 		k.startLine(method)
 		return nil
 	}
+
 	if b.has(wordHeight) && !b.isStaffReading() && k.method == methodCheck {
 		k.startLine("")
 	}
+
 	switch {
 	case !b.isStaffReading():
 	case k.method == methodCheck:
@@ -145,9 +154,11 @@ func (k *levelBook) take(b block) error {
 			return err
 		}
 	}
+
 	if b.has(wordHeight) && !b.isSight() {
 		k.takeHeight(b.text(wordPoint), b.value(wordHeight))
 	}
+
 	return nil
 }
 
@@ -159,12 +170,14 @@ func (k *levelBook) takeHeight(point string, height float64) {
 	if len(u.sides) > 0 {
 		recent = append(recent, u.sides[len(u.sides)-1])
 	}
+
 	var latest *staff
 	for _, s := range recent {
 		if s != nil && s.point == point && !known(s.height) && (latest == nil || s.line > latest.line) {
 			latest = s
 		}
 	}
+
 	if latest != nil {
 		latest.height = height
 	}
@@ -175,11 +188,13 @@ func (k *levelBook) takeReading(b block) error {
 	if err != nil {
 		return err
 	}
+
 	index := staffWords[slices.IndexFunc(staffWords, func(index int) bool { return b.has(index) })]
 	s := &staff{
 		line: b.line, point: point, readings: [2]float64{b.value(index), math.NaN()},
 		distance: math.Abs(b.value(wordHorizontal)), height: math.NaN(),
 	}
+
 	u := k.current()
 	switch index {
 	case wordBack:
@@ -193,6 +208,7 @@ func (k *levelBook) takeReading(b block) error {
 	default:
 		u.sides = append(u.sides, s)
 	}
+
 	return nil
 }
 
@@ -200,6 +216,7 @@ func (k *levelBook) takeBacksight(s *staff) {
 	if height, ok := k.heights[s.point]; ok {
 		s.height = height
 	}
+
 	u := k.current()
 	switch {
 	case u.back == nil:
@@ -212,6 +229,7 @@ func (k *levelBook) takeBacksight(s *staff) {
 	default:
 		u = k.next()
 	}
+
 	u.back = s
 }
 
@@ -232,6 +250,7 @@ func (k *levelBook) takeForesight(s *staff) {
 	default:
 		u.sides = append(u.sides, u.fore)
 	}
+
 	u.fore = s
 }
 
@@ -262,6 +281,7 @@ func (k *levelBook) finish() []*levelSetup {
 			}
 		}
 	}
+
 	k.warnOfLines(k.checks, "The readings of the instrument check are left out (%s).")
 	k.warnOfLines(k.lone, "Staff readings that give no height difference are left out (%s).")
 	k.warnOfLines(k.repeated, "Staff readings were repeated (%s); the last of each is used.")
@@ -281,6 +301,7 @@ func (r *reader) reportStationDifferences(setups []*levelSetup) {
 			line = u.back.line
 		}
 	}
+
 	if line > 0 {
 		r.warn("The two height differences of a set-up differ by at most %.2f mm (line %d).", 1000*largest, line)
 	}
@@ -300,5 +321,6 @@ func (r *reader) checkAgainstLevel(setups []*levelSetup) {
 			}
 		}
 	}
+
 	r.warnOfLines(lines, "The level's own heights differ from its readings (%s) by up to %.1f mm; the readings are used.", 1000*largest)
 }

@@ -55,6 +55,7 @@ func TestReadingsThatAreLeftOut(t *testing.T) {
 		"A1 331.06+15000", "B1 332.06+14000",
 		"41....+?......1", "A 83..16+0", "A 331.06+19000", "A 331.06+15000", "B 332.06+13000", "X 330.06+1", "B 331.06+10000",
 		"41....+?.....10", "A1 331.06+15000", "B1 332.06+14000"))
+
 	wantPoints(t, s, "A B")
 	wantValues(t, s, map[string]float64{"height difference A to B": 0.2})
 	wantWarning(t, s, "instrument check are left out (lines 1, 2, 11 and 12)")
@@ -79,6 +80,7 @@ func TestTurningPoints(t *testing.T) {
 			wantPoints(t, mustRead(t, file(slices.Concat(out, c.second)...)), c.points)
 		})
 	}
+
 	wantWarning(t, mustRead(t, file(out...)), "passes through once are kept (1 and 2)")
 }
 

@@ -51,23 +51,28 @@ func (q quantity) gather(sights []sight) []series {
 		target   string
 		from, to float64
 	}
+
 	var all []series
 	place := map[key]int{}
 	for _, s := range sights {
 		if !known(q.of(s)) {
 			continue
 		}
+
 		k := key{target: s.target}
 		if !q.marks {
 			k.from = or(s.fromHeight, 0)
 			k.to = s.targetHeight
 		}
+
 		if _, seen := place[k]; !seen {
 			place[k] = len(all)
 			all = append(all, series{quantity: q})
 		}
+
 		all[place[k]].sights = append(all[place[k]].sights, s)
 	}
+
 	return all
 }
 
@@ -90,10 +95,12 @@ func (s series) mean() float64 {
 	if len(values) == 0 {
 		return math.NaN()
 	}
+
 	first := values[0]
 	for i, v := range values {
 		values[i] = s.minus(v, first)
 	}
+
 	return first + stat.Mean(values, nil)
 }
 
@@ -124,10 +131,12 @@ func (q quantity) withoutStrays(sights []sight) (kept []sight, lines []int) {
 	if q.kind.Angular() {
 		tolerance = angleTolerance
 	}
+
 	for _, s := range q.gather(sights) {
 		values := s.values()
 		lines = append(lines, s.beyond(consensus(values, values[0], tolerance, q.minus), tolerance)...)
 	}
+
 	slices.Sort(lines)
 	return slices.DeleteFunc(sights, func(s sight) bool {
 		_, stray := slices.BinarySearch(lines, s.line)

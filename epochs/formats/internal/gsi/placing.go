@@ -15,6 +15,7 @@ func (r *reader) placeFirstSetup(setups []*setup) {
 	if i < 0 {
 		return
 	}
+
 	u := setups[i]
 	r.place(u.station, u.position)
 	for _, s := range u.sights {
@@ -32,6 +33,7 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 			parts.join(u.station, s.target, 0)
 		}
 	}
+
 	located := map[string]bool{}
 	var held []*setup
 	for _, u := range setups {
@@ -42,17 +44,20 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 			held = append(held, u)
 		}
 	}
+
 	for _, ok := range located {
 		if !ok || len(located) == 1 {
 			return false
 		}
 	}
+
 	var names []string
 	for _, u := range held {
 		origin, _ := u.recordedOrigin()
 		r.hold(u, origin)
 		names = append(names, u.station)
 	}
+
 	r.warn("The set-ups form %d parts with no point in common, so the stations are held where the instrument had them, with its orientation: %s.",
 		len(located), phrase.List(names))
 	return true
@@ -76,10 +81,12 @@ func (r *reader) hold(u *setup, origin position) {
 	if p == nil {
 		return
 	}
+
 	p.Plan = epochs.Fixed
 	if p.HasHeight && p.Height != epochs.Unused {
 		p.Height = epochs.Fixed
 	}
+
 	for i := range u.group.Observations {
 		if o := &u.group.Observations[i]; o.Kind == epochs.Direction {
 			o.Kind = epochs.Azimuth

@@ -45,6 +45,7 @@ func TestDetailSurveys(t *testing.T) {
 	s = mustRead(t, referenceText(t, "leica_gsi8_ertola.gsi"))
 	wantWarning(t, s, "STATION1 (from line 1), STATION2 (from line 494) and STATION3 (from line 624)")
 	wantValues(t, s, map[string]float64{"slope distance STATION1 to 1": 30.485, "slope distance STAZLIB3 to STAZ02": 20.555})
+
 	// The instrument's own coordinates, from three set-ups.
 	e := adjusted(t, s, adjust.Options{})
 	for id, want := range map[string][3]float64{"1": {525.871, 515.836, 3.079}, "850": {444.915, 449.720, 1.932}, "900": {442.776, 515.667, -1.589}} {
@@ -77,6 +78,7 @@ func TestNetworkAdjustsAsRecorded(t *testing.T) {
 	if len(e.Points) != 22 || e.Quality.Observations != 300 || e.DOF != 216 || e.M0 < 0.7 || e.M0 > 1.4 {
 		t.Errorf("got %d points, %d observations and m0 %.2f on %d degrees of freedom", len(e.Points), e.Quality.Observations, e.M0, e.DOF)
 	}
+
 	// Both faces read 29.462 m at a zenith angle of 99.560 gon.
 	a, b := point(t, e, "BP04"), point(t, e, "BP03")
 	if got := math.Hypot(a.X-b.X, a.Y-b.Y); math.Abs(got-29.4613) > 0.001 {
@@ -97,6 +99,7 @@ func TestAdjustedLevellingKeepsTheLevelsHeights(t *testing.T) {
 				t.Errorf("%s: %s is at %.5f, the level has %.5f", name, id, got, want)
 			}
 		}
+
 		if e.M0 < 0.3 || e.M0 > 1 {
 			t.Errorf("%s: m0 is %.2f", name, e.M0)
 		}
@@ -118,13 +121,16 @@ func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 	wantWarning(t, s, "others zero for the same point (8 and 9)")
 	var from string
 	compared := 0
+
 	for line := range strings.Lines(referenceText(t, "gsisample.msr")) {
 		if line[0] == '!' {
 			continue
 		}
+
 		if name, ok := names[line[2:6]]; ok {
 			from = name
 		}
+
 		sight := from + " to " + names[line[22:26]] + names[line[42:46]]
 		compared++
 		if line[0] == 'S' {
@@ -135,16 +141,19 @@ func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 			}
 			continue
 		}
+
 		fields := strings.Fields(line[70:])
 		o := observed(t, s, map[byte]string{'D': "direction ", 'V': "zenith angle "}[line[0]]+sight)
 		want := (3600*number(t, fields[0]) + 60*number(t, fields[1]) + number(t, fields[2])) * precision.ArcSecond
 		if off := turn(o.Value, want) / precision.ArcSecond; math.Abs(off) > 0.001 {
 			t.Errorf("%v is %.3f″ from the published mean", o, off)
 		}
+
 		if line[0] == 'V' && math.Abs(o.FromHeight-number(t, fields[4]))+math.Abs(o.ToHeight-number(t, fields[5])) > 1e-9 {
 			t.Errorf("%v has the heights %g and %g", o, o.FromHeight, o.ToHeight)
 		}
 	}
+
 	if compared != 39 {
 		t.Errorf("compared %d of 39 values", compared)
 	}
@@ -167,6 +176,7 @@ func TestLevellingGivesTheLevelsOwnHeights(t *testing.T) {
 				}
 			}
 		}
+
 		s := mustRead(t, content)
 		for _, g := range s.Groups {
 			for _, o := range g.Observations {
@@ -180,6 +190,7 @@ func TestLevellingGivesTheLevelsOwnHeights(t *testing.T) {
 				}
 			}
 		}
+
 		if count != 0 {
 			t.Errorf("%s: %d height differences are missing", name, count)
 		}

@@ -43,13 +43,16 @@ func splitSets(sights []sight) [][]sight {
 		if s.target != sights[targetSince].target {
 			targetSince = i
 		}
+
 		last, again := seen[s.pointing()]
 		if again && last >= start && (last < targetSince || math.Abs(turn(s.direction, sights[last].direction)) > angleTolerance) {
 			sets = append(sets, sights[start:i])
 			start = i
 		}
+
 		seen[s.pointing()] = i
 	}
+
 	return append(sets, sights[start:])
 }
 
@@ -67,6 +70,7 @@ func alignSets(sights []sight) (reset []int) {
 				shifts = append(shifts, offset+turn(s.direction-direction, offset))
 			}
 		}
+
 		shifts = agreeing(shifts, offset)
 		// One target alone cannot tell a small drift from its own error.
 		if moved := len(shifts) > 0 && math.Abs(shifts[0]-offset) > angleTolerance; moved || len(shifts) > 1 {
@@ -75,6 +79,7 @@ func alignSets(sights []sight) (reset []int) {
 				reset = append(reset, set[0].line)
 			}
 		}
+
 		offsets = append(offsets, offset)
 		for i := range set {
 			s := &set[i]
@@ -84,6 +89,7 @@ func alignSets(sights []sight) (reset []int) {
 			}
 		}
 	}
+
 	// On the sets' mean orientation, complete sets give the plain means of a field book.
 	if len(reset) == 0 {
 		mean := stat.Mean(offsets, nil)
@@ -91,6 +97,7 @@ func alignSets(sights []sight) (reset []int) {
 			sights[i].direction += mean
 		}
 	}
+
 	return reset
 }
 
@@ -106,6 +113,7 @@ func consensus(values []float64, preferred, tolerance float64, minus func(a, b f
 	if len(values) == 0 {
 		return preferred
 	}
+
 	centre := median(values, minus)
 	votes := 0
 	for _, v := range values {
@@ -116,9 +124,11 @@ func consensus(values []float64, preferred, tolerance float64, minus func(a, b f
 			votes--
 		}
 	}
+
 	if votes > 0 {
 		return centre
 	}
+
 	return preferred
 }
 

@@ -45,22 +45,26 @@ func (r *reader) readSetups() ([]*setup, error) {
 		reader: r, setups: []*setup{newSetup("")}, stationCode: r.findStationCode(),
 		listed: map[string]position{}, occupied: map[string]position{},
 	}
+
 	for _, b := range r.blocks {
 		if p := b.targetPosition(); p.hasPlan() && !b.isSight() {
 			s.listed[b.text(wordPoint)] = p
 		}
 	}
+
 	for _, b := range r.blocks {
 		if err := s.take(b); err != nil {
 			return nil, err
 		}
 	}
+
 	var setups []*setup
 	for _, u := range s.setups {
 		if len(u.sights) > 0 {
 			setups = append(setups, u.splitWhereMoved()...)
 		}
 	}
+
 	s.nameUnrecorded(setups)
 	s.report()
 	return setups, nil
@@ -72,6 +76,7 @@ func (s *splitter) take(b block) error {
 	if b.has(wordTargetHeight) {
 		s.targetHeight = b.value(wordTargetHeight)
 	}
+
 	switch code := b.text(wordCode); {
 	case b.isSight():
 		return s.takeSight(b)
@@ -84,6 +89,7 @@ func (s *splitter) take(b block) error {
 	case b.text(wordInfo1) != "":
 		s.otherCodes = append(s.otherCodes, b.line)
 	}
+
 	return nil
 }
 
@@ -97,12 +103,14 @@ func (s *splitter) takeSight(b block) error {
 	if err != nil {
 		return err
 	}
+
 	if station := b.text(wordStationName); station != "" && station != s.current().station {
 		if _, err := b.name(wordStationName); err != nil {
 			return err
 		}
 		s.begin(station)
 	}
+
 	u := s.current()
 	if known(next.fromHeight) {
 		switch changed := len(u.sights) > 0 && known(u.height) && next.fromHeight != u.height; {
@@ -113,15 +121,18 @@ func (s *splitter) takeSight(b block) error {
 		}
 		u.height = next.fromHeight
 	}
+
 	if next.target == u.station {
 		s.ownName = append(s.ownName, b.line)
 		return nil
 	}
+
 	next.fromHeight = u.height
 	next.targetHeight = s.targetHeight
 	if !next.origin.hasPlan() {
 		next.origin = b.targetPosition().plus(-next.horizontal, next.direction, -next.markRise())
 	}
+
 	u.sights = append(u.sights, next)
 	return nil
 }
@@ -139,10 +150,12 @@ func (s *splitter) takeStation(b block) error {
 	if b.text(wordStationName) != "" {
 		index = wordStationName
 	}
+
 	station, err := b.name(index)
 	if err != nil {
 		return err
 	}
+
 	before := s.current()
 	u := s.begin(station)
 	if p := b.stationPosition(); p.hasPlan() {
@@ -152,13 +165,16 @@ func (s *splitter) takeStation(b block) error {
 		}
 		u.position, s.occupied[station] = p, p
 	}
+
 	if b.has(wordInstrument) {
 		u.height = b.value(wordInstrument)
 	}
+
 	const computed = '4'
 	if u != before && b.word(wordStationEast).mode == computed {
 		s.claimResection(before, u, b.line)
 	}
+
 	return nil
 }
 
@@ -176,20 +192,24 @@ func (s *splitter) claimResection(before, free *setup, line int) {
 		target, listed := s.listed[o.target]
 		return before.station == "" || (listed && math.Abs(free.position.distance(target)-o.horizontal) < placeTolerance)
 	}
+
 	first := len(before.sights)
 	for first > 0 && belongs(before.sights[first-1]) {
 		first--
 	}
+
 	if first == len(before.sights) {
 		if first > 0 && !located && before.station != free.station {
 			s.unclear = append(s.unclear, line)
 		}
 		return
 	}
+
 	resection := &setup{station: free.station, position: newSetup("").position, sights: before.sights[first:]}
 	for i := range resection.sights {
 		resection.sights[i].fromHeight = free.height
 	}
+
 	before.sights = before.sights[:first]
 	s.setups = slices.Insert(s.setups, len(s.setups)-1, resection)
 }

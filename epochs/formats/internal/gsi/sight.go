@@ -34,27 +34,33 @@ func newSight(b block) (sight, error) {
 		}
 		return math.NaN()
 	}
+
 	s := sight{
 		line: b.line, direction: b.value(wordDirection), zenith: measured(wordZenith),
 		slope: measured(wordSlope), horizontal: measured(wordHorizontal), rise: b.value(wordRise),
 		fromHeight: b.value(wordInstrument), origin: b.stationPosition(),
 	}
+
 	if s.slope < 0 || s.horizontal < 0 {
 		return s, b.errorf("the distance is negative")
 	}
+
 	if s.zenith > math.Pi {
 		s.zenith = 2*math.Pi - s.zenith
 		s.changeFace()
 	}
+
 	switch {
 	case known(s.slope) && known(s.zenith):
 		s.horizontal = s.slope * math.Sin(s.zenith)
 	case known(s.horizontal):
 		s.slope = math.NaN()
 	}
+
 	if known(s.zenith) || !known(s.horizontal) {
 		s.rise = math.NaN()
 	}
+
 	var err error
 	s.target, err = b.name(wordPoint)
 	return s, err

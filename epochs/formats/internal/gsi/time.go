@@ -22,6 +22,7 @@ func (r *reader) readTime() {
 		default:
 			continue
 		}
+
 		if t, err := time.ParseInLocation(layout, stamp, r.zone); err == nil {
 			r.survey.Time = t
 			r.warn("The survey's time, %s, is from the instrument's clock on line %d.", t.Format("2006-01-02 15:04 MST"), b.line)

@@ -32,21 +32,25 @@ func (r *reader) readTotalStation() error {
 	if !slices.ContainsFunc(r.blocks, block.isSight) {
 		return nil
 	}
+
 	setups, err := r.readSetups()
 	if err != nil {
 		return err
 	}
+
 	d := reduction{reader: r, faces: map[epochs.Kind][]faceDifference{}, visits: countVisits(setups)}
 	for _, u := range setups {
 		d.clean(u)
 		u.group = d.reduce(u)
 		r.addGroup(u.group)
 	}
+
 	d.report()
 	r.checkHeights(setups)
 	if !r.holdSeparateSetups(setups) {
 		r.placeFirstSetup(setups)
 	}
+
 	return nil
 }
 
@@ -57,6 +61,7 @@ func (d *reduction) clean(u *setup) {
 		u.sights, lines = q.withoutStrays(u.sights)
 		d.strays = append(d.strays, lines...)
 	}
+
 	findFaces(u.sights)
 	dropStrays(horizontals)
 	dropStrays(zeniths)
@@ -74,6 +79,7 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 			lengths[s.target] = length
 		}
 	}
+
 	var group epochs.Group
 	for _, q := range []quantity{directions, zeniths, slopes, unsloped, rises} {
 		all := q.gather(u.sights)
@@ -84,10 +90,12 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 				Kind: q.kind, From: u.station, To: first.target, Line: first.line,
 				Value: s.reduced(usual), Sigma: d.sigma(q.kind, lengths[first.target]),
 			}
+
 			if !q.marks {
 				o.FromHeight = or(first.fromHeight, 0)
 				o.ToHeight = first.targetHeight
 			}
+
 			if q.kind.Angular() {
 				o.Value = onCircle(o.Value)
 				if !known(s.faceDifference()) {
@@ -95,11 +103,13 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 					d.singleFace = append(d.singleFace, first.line)
 				}
 			}
+
 			d.noteScatter(s, o.Sigma)
 			o.Sigma = math.Hypot(o.Sigma, d.tapeError(o, lengths[o.To]))
 			group.Observations = append(group.Observations, o)
 		}
 	}
+
 	return group
 }
 
@@ -112,9 +122,11 @@ func (d *reduction) noteFaces(all []series) float64 {
 			values = append(values, v)
 		}
 	}
+
 	if len(values) == 0 || !all[0].kind.Angular() {
 		return 0
 	}
+
 	return stat.Mean(values, nil)
 }
 
@@ -133,6 +145,7 @@ func (d *reduction) report() {
 	if d.taped {
 		d.warn("Instrument and target heights over %g m are taken as measured to %g mm, which adds to the zenith angles' errors.", tripodHeight, 1000*tapeSigma)
 	}
+
 	d.reportFaces()
 	d.warnOfLines(d.singleFace, "Angles read in one face only (%s) have √2 times the standard deviation.")
 	d.warnOfLines(d.noHeight, "No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")
@@ -148,6 +161,7 @@ func (d *reduction) reportFaces() {
 		if len(all) == 0 {
 			continue
 		}
+
 		mean := 0.0
 		largest := all[0]
 		for _, f := range all {
@@ -156,12 +170,15 @@ func (d *reduction) reportFaces() {
 				largest = f
 			}
 		}
+
 		show := d.smallAngle
 		if !kind.Angular() {
 			show = func(v float64) string { return fmt.Sprintf("%.1f mm", 1000*v) }
 		}
+
 		parts = append(parts, fmt.Sprintf("%ss %s on average and at most %s (line %d)", kind, show(mean), show(largest.value), largest.line))
 	}
+
 	if len(parts) > 0 {
 		d.warn("Face differences, face one minus face two: %s.", strings.Join(parts, "; "))
 	}

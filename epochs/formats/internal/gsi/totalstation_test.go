@@ -17,14 +17,17 @@ func TestTwoFaces(t *testing.T) {
 	s := mustRead(t, file(station,
 		polar("A", 0.0004, 99.0010, 50.0002)+" 87..10+1300", polar("B", 120.0005, 103.0010, 80),
 		polar("A", 199.9994, 301.0010, 50)))
+
 	wantValues(t, s, map[string]float64{
 		"direction S to A": 399.9999 * gon, "zenith angle S to A": 99 * gon, "slope distance S to A": 50.0001,
 		// B has one face, and takes A's collimation and index errors.
 		"direction S to B": 120 * gon, "zenith angle S to B": 103 * gon,
 	})
+
 	if o := observed(t, s, "zenith angle S to B"); o.FromHeight != 1.5 || o.ToHeight != 1.3 || o.Line != 3 {
 		t.Errorf("got %#v", o)
 	}
+
 	wantWarning(t, s, "directions 10.0 cc on average and at most 10.0 cc (line 2); zenith angles 20.0 cc")
 	wantWarning(t, s, "one face only (line 3)")
 }
@@ -47,6 +50,7 @@ func TestSetsGiveTheTrueAngles(t *testing.T) {
 		collimation := float64(rapid.IntRange(-50, 50).Draw(t, "collimation")) * 1e-4
 		paired := rapid.Bool().Draw(t, "paired")
 		step := rapid.SampledFrom([]float64{0, 0.002, 50, 100}).Draw(t, "step")
+
 		for set := range rapid.IntRange(1, 4).Draw(t, "sets") {
 			missed := rapid.IntRange(1, 6).Draw(t, "missed")
 			var back []string
@@ -54,6 +58,7 @@ func TestSetsGiveTheTrueAngles(t *testing.T) {
 				if set > 0 && i == missed {
 					continue
 				}
+
 				direction := 400 + truth[i] + float64(set)*step
 				lines = append(lines, polar(name, math.Mod(direction+collimation, 400), 99, 50))
 				if second := polar(name, math.Mod(direction+200-collimation, 400), 301, 50); paired {
@@ -62,8 +67,10 @@ func TestSetsGiveTheTrueAngles(t *testing.T) {
 					back = slices.Insert(back, 0, second)
 				}
 			}
+
 			lines = append(lines, back...)
 		}
+
 		s := mustRead(t, file(lines...))
 		for i, name := range names {
 			angle := observed(t, s, "direction S to "+name).Value - observed(t, s, "direction S to A").Value
@@ -85,6 +92,7 @@ func TestWrongTargetIsLeftOut(t *testing.T) {
 			wantWarning(t, s, "are left out (line 3)")
 		})
 	}
+
 	wantWarning(t, mustRead(t, file(station, b, b, polar("B", 20, 99, 60.03))), "kept in the means; check line 4")
 }
 
@@ -103,6 +111,7 @@ func TestStandardDeviations(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	for name, want := range map[string]float64{
 		"direction S to A": 1e-5, "direction B to C": 1e-5 * math.Sqrt2, "slope distance S to A": 0.003, "zenith angle S to A": 2e-5,
 		"zenith angle S to B": math.Hypot(2e-5, 0.001/50), "zenith angle B to A": math.Hypot(2e-5, 0.001/20),
@@ -111,6 +120,7 @@ func TestStandardDeviations(t *testing.T) {
 			t.Errorf("%s has the standard deviation %g, want %g", name, got, want)
 		}
 	}
+
 	wantWarning(t, s, "measured to 1 mm")
 }
 
@@ -157,6 +167,7 @@ func TestUnrecordedStations(t *testing.T) {
 	s = mustRead(t, file(station,
 		polar("A", 0, 100, 10)+" 81..00+2000000 82..00+1010000", polar("B", 100, 100, 10)+" 81..00+2010000 82..00+1000000",
 		polar("C", 0, 100, 10)+" 81..00+2050000 82..00+1010000", polar("D", 100, 100, 10)+" 81..00+2060000 82..00+1000000"))
+
 	wantPoints(t, s, "S A B STATION1 C D")
 	wantValues(t, s, map[string]float64{"azimuth STATION1 to D": 100 * gon})
 	if p := s.Points[3]; p.Plan != epochs.Fixed || math.Hypot(p.X-1000, p.Y-2050) > 1e-9 {

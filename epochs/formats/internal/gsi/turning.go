@@ -22,18 +22,22 @@ func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
 			turning[n.visit] = n.visit != nil
 		}
 	}
+
 	if len(reused) > 0 {
 		r.warn("Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.", phrase.List(reused))
 	}
+
 	var once []string
 	for _, u := range setups {
 		if nodes := visits[u.back.point]; len(nodes) == 1 && nodes[0].visit != nil {
 			once = append(once, u.back.point)
 		}
 	}
+
 	if len(once) > 0 {
 		r.warn("Numbered points that a line passes through once are kept (%s); ignore them in comparisons if they are turning points and not marks.", phrase.List(once))
 	}
+
 	return turning
 }
 
@@ -45,6 +49,7 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 		samePoint  = 0.005 // m
 		otherPoint = 0.1
 	)
+
 	spreads := make([]float64, len(names))
 	votes := 0
 	for i, name := range names {
@@ -55,6 +60,7 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 			votes--
 		}
 	}
+
 	// Names that alone join two parts are believed only if they fit each other, and the rest do.
 	for i, name := range names {
 		if !known(spreads[i]) && votes <= 0 {
@@ -66,11 +72,13 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 			}
 		}
 	}
+
 	for i, name := range names {
 		if spreads[i] > otherPoint || (votes > 0 && !(spreads[i] < samePoint)) {
 			reused = append(reused, name)
 		}
 	}
+
 	return reused
 }
 
@@ -90,6 +98,7 @@ func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []
 			}
 		}
 	}
+
 	var passed *staff
 	for i, u := range setups {
 		from := node{u.back.point, passed}
@@ -98,6 +107,7 @@ func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []
 		if u.fore != nil && isDigits(u.fore.point) && i+1 < len(setups) && setups[i+1].continues(u) {
 			passed = u.fore
 		}
+
 		for _, s := range u.targets() {
 			to := node{name: s.point}
 			if s == passed {
@@ -107,6 +117,7 @@ func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []
 			heights.join(from, to, u.back.reading()-s.reading())
 		}
 	}
+
 	return heights, names, visits
 }
 
@@ -126,6 +137,7 @@ func spread(heights *heightForest[node], nodes []node) float64 {
 			first[root] = height
 		}
 	}
+
 	return largest
 }
 

@@ -47,12 +47,14 @@ func (r *reader) decodeBlocks() error {
 			r.gon = r.gon || (w.isAngle() && w.unit == unitGon)
 		}
 	}
+
 	var unitless []int
 	for _, b := range r.blocks {
 		for i, w := range b.words {
 			if (!w.isAngle() && !w.isLength()) || w.isMissing() {
 				continue
 			}
+
 			value, err := r.decode(w)
 			if err != nil {
 				return b.errorf("word %d: %v", w.index, err)
@@ -60,12 +62,15 @@ func (r *reader) decodeBlocks() error {
 			if w.unit == unitNone {
 				unitless = append(unitless, b.line)
 			}
+
 			b.words[i].value = value
 		}
 	}
+
 	if r.feet {
 		r.warn("Feet are taken as international feet of %g m.", foot)
 	}
+
 	r.warnOfLines(unitless, "Lengths without a unit code are taken to have three decimals (%s).")
 	return nil
 }
@@ -75,6 +80,7 @@ func (r *reader) decode(w word) (float64, error) {
 	if !isDigits(w.data) || (len(w.data) != 8 && len(w.data) != 16) {
 		return 0, fmt.Errorf("%.24q is not a value of 8 or 16 digits", w.data)
 	}
+
 	count, err := strconv.ParseInt(w.data, 10, 64)
 	if err != nil {
 		return 0, err
@@ -82,10 +88,12 @@ func (r *reader) decode(w word) (float64, error) {
 	if w.isAngle() {
 		return w.angle(count)
 	}
+
 	step, ok := r.lengthStep(w.unit)
 	if !ok {
 		return 0, fmt.Errorf("%c is not the unit code of a length (0, 6 or 8 for metres, 1 or 7 for feet)", w.unit)
 	}
+
 	return w.signed(float64(count) * step), nil
 }
 
@@ -121,6 +129,7 @@ func (w word) angle(count int64) (float64, error) {
 	if !ok {
 		return 0, fmt.Errorf("%q is not the unit code of an angle (2 gon, 3 degrees, 4 degrees, minutes and seconds, 5 mil)", w.unit)
 	}
+
 	if w.unit == unitSexagesimal {
 		degrees := count / 100000
 		minutes := count / 1000 % 100
@@ -131,10 +140,12 @@ func (w word) angle(count int64) (float64, error) {
 		}
 		count = (degrees*60+minutes)*600 + tenths
 	}
+
 	angle := float64(count) * step
 	if angle > 2*math.Pi+step/2 {
 		return 0, errors.New("the angle is more than a full circle")
 	}
+
 	return onCircle(w.signed(angle)), nil
 }
 
@@ -156,6 +167,7 @@ func (r *reader) typedLength(w word) (float64, bool) {
 	if digits != w.data {
 		return w.signed(v * r.wholeUnit()), true
 	}
+
 	step, ok := r.lengthStep(w.unit)
 	return w.signed(v * step), ok
 }

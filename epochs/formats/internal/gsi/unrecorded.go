@@ -12,6 +12,7 @@ func (u *setup) splitWhereMoved() []*setup {
 	apart := func(a, b sight) float64 {
 		return a.origin.distance(b.origin) - placeTolerance - 1e-3*max(or(a.horizontal, 0), or(b.horizontal, 0))
 	}
+
 	parts := []*setup{u}
 	all := u.sights
 	start, anchor := 0, -1
@@ -19,14 +20,17 @@ func (u *setup) splitWhereMoved() []*setup {
 		if !(apart(all[i], all[i+1]) < 0) {
 			continue
 		}
+
 		if anchor >= 0 && apart(all[anchor], all[i]) > 0 {
 			parts[len(parts)-1].sights = all[start:i]
 			parts = append(parts, newSetup(""))
 			start = i
 			parts[len(parts)-1].sights = all[i:]
 		}
+
 		anchor = i
 	}
+
 	return parts
 }
 
@@ -39,21 +43,26 @@ func (r *reader) nameUnrecorded(setups []*setup) {
 			taken[o.target] = true
 		}
 	}
+
 	var named []string
 	number := 0
 	for _, u := range setups {
 		if u.station != "" {
 			continue
 		}
+
 		for u.station == "" || taken[u.station] {
 			number++
 			u.station = fmt.Sprintf("STATION%d", number)
 		}
+
 		if origin, ok := u.recordedOrigin(); ok {
 			u.position = origin
 		}
+
 		named = append(named, fmt.Sprintf("%s (from line %d)", u.station, u.sights[0].line))
 	}
+
 	if len(named) > 0 {
 		r.warn("Some sights have no station record (words 84 to 88, or a code block with the name in word 42); they are taken as made from %s.", phrase.List(named))
 	}

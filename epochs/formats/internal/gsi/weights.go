@@ -37,6 +37,7 @@ func (d *reduction) tapeError(o epochs.Observation, length float64) float64 {
 	if o.Kind != epochs.ZenithAngle || heights == 0 || length == 0 {
 		return 0
 	}
+
 	d.taped = true
 	return tapeSigma * math.Sqrt(heights) * math.Sin(o.Value) / length
 }
@@ -65,6 +66,7 @@ func (r *reader) checkHeights(setups []*setup) {
 			mixed = append(mixed, id)
 		}
 	}
+
 	for _, u := range setups {
 		for _, o := range u.group.Observations {
 			if o.Kind == epochs.ZenithAngle {
@@ -73,6 +75,7 @@ func (r *reader) checkHeights(setups []*setup) {
 			}
 		}
 	}
+
 	if len(mixed) > 0 {
 		r.warn("Some sights give a tripod's height and others zero for the same point (%s); check words 87 and 88.", phrase.List(mixed))
 	}

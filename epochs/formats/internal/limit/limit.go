@@ -30,8 +30,10 @@ func (n Names) Add(names ...string) error {
 			n[name] = true
 		}
 	}
+
 	if len(n) > epochs.MaxPoints {
 		return ErrPoints
 	}
+
 	return nil
 }

@@ -38,10 +38,12 @@ func Parse(s string, mark Mark) (float64, error) {
 	if !certain && found != mark {
 		return 0, fmt.Errorf("%.40q could be thousands or a decimal, since the file's decimal mark is %q: write it with that mark", s, rune(mark))
 	}
+
 	v, err := strconv.ParseFloat(spelt, 64)
 	if err != nil {
 		return 0, fmt.Errorf("%.40q is not a number", s)
 	}
+
 	return v, nil
 }
 
@@ -56,6 +58,7 @@ func isCommon(s string, mark Mark) bool {
 			return false
 		}
 	}
+
 	return points < 2
 }
 
@@ -70,9 +73,11 @@ func respell(s string) (spelt string, mark Mark, certain bool) {
 		}
 		return strings.Replace(s, ",", ".", 1), mark, grouped == nil
 	}
+
 	if grouped == nil {
 		return "", 0, true
 	}
+
 	whole := grouped[1]
 	separator := grouped[2]
 	fraction := grouped[3]
@@ -82,12 +87,14 @@ func respell(s string) (spelt string, mark Mark, certain bool) {
 		}
 		mark = Mark(separator[0])
 	}
+
 	whole = strings.Map(func(r rune) rune {
 		if strings.ContainsRune(" ',.", r) {
 			return -1
 		}
 		return r
 	}, whole)
+
 	return whole + "." + fraction, mark, true
 }
 
@@ -102,9 +109,11 @@ func FindMark(cells []string) Mark {
 			votes[mark]++
 		}
 	}
+
 	if votes[Comma] > votes[Point] {
 		return Comma
 	}
+
 	return Point
 }
 
@@ -117,10 +126,12 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 	if !strings.ContainsAny(strings.TrimLeft(s, " -"), "-: °ºd") {
 		return 0, false, nil
 	}
+
 	m := sexagesimal.FindStringSubmatch(text.Clean(s))
 	if m == nil {
 		return 0, false, nil
 	}
+
 	var part [3]float64
 	for i := range part {
 		part[i], err = strconv.ParseFloat(strings.Replace(m[2+i], ",", ".", 1), 64)
@@ -128,13 +139,16 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 			return 0, true, err
 		}
 	}
+
 	// Rounding can print 59.996 seconds as 60.00.
 	if part[1] >= 60 || part[2] > 60 {
 		return 0, true, fmt.Errorf("%.40q has 60 or more minutes or seconds", s)
 	}
+
 	radians = (part[0] + part[1]/60 + part[2]/3600) * math.Pi / 180
 	if m[1] != "" && m[1] != "+" {
 		radians = -radians
 	}
+
 	return radians, true, nil
 }

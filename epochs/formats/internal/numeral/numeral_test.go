@@ -16,11 +16,13 @@ func TestParse(t *testing.T) {
 			}
 		}
 	}
+
 	for _, s := range []string{"", "NaN", "inf", "1e999", "0x10", "1_000", "1.2.3", "12 5", "1,234", "1,234,5", "3 m"} {
 		if got, err := Parse(s, Point); err == nil {
 			t.Errorf("%q was read as %v", s, got)
 		}
 	}
+
 	if FindMark([]string{"101,234", "A.1"}) != Comma || FindMark([]string{"1,234", "5,678", "0.5"}) != Point {
 		t.Error("wrong decimal mark")
 	}
@@ -32,6 +34,7 @@ func TestParseDMS(t *testing.T) {
 			t.Errorf("%q: got %v, %v, %v", s, got, ok, err)
 		}
 	}
+
 	if _, ok, _ := ParseDMS("-1e-3"); ok {
 		t.Error("a number was taken for degrees")
 	}

@@ -19,12 +19,15 @@ func List(items []string) string {
 		}
 		seen[item] = true
 	}
+
 	if rest := len(seen) - len(names); rest > 0 {
 		names = append(names, fmt.Sprintf("%d more", rest))
 	}
+
 	if len(names) < 2 {
 		return strings.Join(names, "")
 	}
+
 	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }
 

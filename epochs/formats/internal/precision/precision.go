@@ -38,6 +38,7 @@ func (m Model) WithDefaults() Model {
 		m.Distance = MM
 		m.DistancePPM = cmp.Or(m.DistancePPM, 1.5)
 	}
+
 	m.Levelling = cmp.Or(m.Levelling, MM)
 	m.Coordinate = cmp.Or(m.Coordinate, 3*MM)
 	return m

@@ -39,6 +39,7 @@ func (l line) fields(ends ...int) []string {
 	if len(fields) == len(ends) {
 		return fields
 	}
+
 	fields, start := nil, 0
 	for _, end := range ends {
 		end = min(end, len(l.text))
@@ -48,6 +49,7 @@ func (l line) fields(ends ...int) []string {
 		fields = append(fields, strings.TrimSpace(l.text[start:end]))
 		start = end
 	}
+
 	return fields
 }
 
@@ -66,6 +68,7 @@ func (b *block) lines(yield func(line) bool) {
 	if b == nil {
 		return
 	}
+
 	number := b.title.number
 	for raw := range strings.Lines(b.body[:b.length]) {
 		number++
@@ -84,6 +87,7 @@ func (r *reader) splitBlocks(text string) error {
 	const maxLine, maxBlocks = 64 << 10, 1000
 	var open *block
 	number, ended, rest := 0, false, text
+
 	for raw := range strings.Lines(text) {
 		number++
 		rest = rest[len(raw):]
@@ -111,12 +115,14 @@ func (r *reader) splitBlocks(text string) error {
 			open.length = len(open.body) - len(rest)
 		}
 	}
+
 	switch {
 	case open != nil && (!ended || open.holdsResults()):
 		return open.title.errorf("the block %s never ends: the file is cut short", open.words[0])
 	case !ended:
 		r.warn("The file lacks its last line, %s, and may be cut short.", footerMark)
 	}
+
 	return nil
 }
 
@@ -130,6 +136,7 @@ func (r *reader) turnBlock(open *block, title line, rest string) (*block, error)
 	if closes && open != nil && open.words[0] == name {
 		return nil, nil
 	}
+
 	switch {
 	case open != nil && open.holdsResults():
 		return nil, title.errorf("the block %s of line %d has not ended", open.words[0], open.title.number)
@@ -140,6 +147,7 @@ func (r *reader) turnBlock(open *block, title line, rest string) (*block, error)
 	case r.blocks[name] != nil && next.holdsResults():
 		return nil, title.errorf("the block %s appears a second time", name)
 	}
+
 	r.blocks[name] = next
 	return next, nil
 }
@@ -167,10 +175,12 @@ func parseReal(s string) (float64, bool) {
 	if i := strings.IndexAny(s, "Dd"); i >= 0 {
 		s = s[:i] + "E" + s[i+1:]
 	}
+
 	// An exponent of three digits takes the place of its letter.
 	if i := len(s) - len("-100"); i > 1 && s[i] == '-' && s[i-1] >= '0' && s[i-1] <= '9' {
 		s = s[:i] + "E" + s[i:]
 	}
+
 	v, err := strconv.ParseFloat(s, 64)
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)
 }

@@ -20,13 +20,16 @@ func (r *reader) localFrame() *epochs.Frame {
 		}
 		radius += length(s.position()) / float64(len(r.stations))
 	}
+
 	if length(sum) < radius/2 { // The stations surround the Earth.
 		sum = r.stations[0].position()
 	}
+
 	frame := &epochs.Frame{}
 	for i, v := range sum {
 		frame.Origin[i] = grid * math.Round(v/length(sum)*radius/grid)
 	}
+
 	r.warnOfTilt(frame)
 	return frame
 }
@@ -43,6 +46,7 @@ func (r *reader) warnOfTilt(frame *epochs.Frame) {
 			farthest = s.id().pointName()
 		}
 	}
+
 	if tilt > tolerated {
 		r.warn("The stations lie far apart: the vertical at %s is %.1f° from the frame's, so north, east and up are not each station's own.",
 			farthest, tilt*180/math.Pi)
@@ -68,6 +72,7 @@ func rotate(c *linalg.Sym, r [3][3]float64) {
 					rb[i][j] = r[i][0]*c.At(row, column+j) + r[i][1]*c.At(row+1, column+j) + r[i][2]*c.At(row+2, column+j)
 				}
 			}
+
 			for i := range 3 {
 				for j := range 3 {
 					c.Set(row+i, column+j, rb[i][0]*r[j][0]+rb[i][1]*r[j][1]+rb[i][2]*r[j][2])

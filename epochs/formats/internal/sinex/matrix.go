@@ -15,6 +15,7 @@ func (r *reader) covariance() (*linalg.Sym, error) {
 	for _, s := range r.stations {
 		coordinates = append(coordinates, s[:]...)
 	}
+
 	b := r.blocks[matrixBlock]
 	if b == nil || b.length == 0 {
 		r.warn("The file has standard deviations but no %s, so the stations and their X, Y and Z are treated as uncorrelated.", matrixBlock)
@@ -36,10 +37,12 @@ func (r *reader) covariance() (*linalg.Sym, error) {
 	default:
 		return nil, b.title.errorf("the title of %s must end with the kind of matrix: COVA, CORR or INFO", matrixBlock)
 	}
+
 	c, err := read(b, coordinates)
 	if err != nil {
 		return nil, err
 	}
+
 	return c, r.reconcile(c, coordinates)
 }
 
@@ -51,15 +54,18 @@ func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) 
 	for _, p := range r.parameters {
 		rows[p.index] = unwanted
 	}
+
 	for i, p := range wanted {
 		rows[p.index] = i
 	}
+
 	m := linalg.NewSym(len(wanted))
 	for l := range b.lines {
 		row, first, values, err := parseMatrixLine(l)
 		if err != nil {
 			return nil, err
 		}
+
 		for k, v := range values {
 			i, hasRow := rows[row]
 			j, hasColumn := rows[first+k]
@@ -75,6 +81,7 @@ func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) 
 			}
 		}
 	}
+
 	return m, nil
 }
 
@@ -87,14 +94,17 @@ func parseMatrixLine(l line) (row, first int, values []float64, err error) {
 			fields = cut
 		}
 	}
+
 	if len(fields) < 3 {
 		return 0, 0, nil, l.errorf("a line of the matrix needs a row, a column and a value")
 	}
+
 	row, rowErr := strconv.Atoi(fields[0])
 	first, firstErr := strconv.Atoi(fields[1])
 	if rowErr != nil || firstErr != nil {
 		return 0, 0, nil, l.errorf("%.20q and %.20q are not a row and a column of the matrix", fields[0], fields[1])
 	}
+
 	for _, field := range fields[2:] {
 		v, ok := parseReal(field)
 		if !ok && !isBlank(field) {
@@ -102,6 +112,7 @@ func parseMatrixLine(l line) (row, first int, values []float64, err error) {
 		}
 		values = append(values, v)
 	}
+
 	return row, first, values, nil
 }
 
@@ -114,6 +125,7 @@ func (r *reader) readCorrelations(b *block, coordinates []*parameter) (*linalg.S
 	if err != nil {
 		return nil, err
 	}
+
 	sigmas := make([]float64, len(coordinates))
 	for i, p := range coordinates {
 		sigmas[i] = c.At(i, i)
@@ -123,12 +135,14 @@ func (r *reader) readCorrelations(b *block, coordinates []*parameter) (*linalg.S
 		if sigmas[i] < 0 {
 			return nil, b.title.errorf("the matrix gives %s of %s a negative standard deviation", p.kind, p.site)
 		}
+
 		c.Set(i, i, 1)
 		row := c.Row(i)
 		for j := range row {
 			row[j] *= sigmas[i] * sigmas[j]
 		}
 	}
+
 	return c, nil
 }
 
@@ -140,29 +154,35 @@ func (r *reader) readInformation(b *block, coordinates []*parameter) (*linalg.Sy
 		// smallestPivot is what is left of a zero pivot among values of 14 digits.
 		smallestPivot = 1e-12
 	)
+
 	if len(r.parameters) > maxInverted {
 		return nil, b.title.errorf("the INFO matrix has %d parameters and the limit is %d: export a COVA matrix", len(r.parameters), maxInverted)
 	}
+
 	all := slices.Clone(coordinates)
 	for i := range r.parameters {
 		if p := &r.parameters[i]; !slices.Contains(coordinates, p) {
 			all = append(all, p)
 		}
 	}
+
 	normals, err := r.readMatrix(b, all)
 	if err != nil {
 		return nil, err
 	}
+
 	// Another parameter with an empty row has no bearing on the stations.
 	for i := len(coordinates); i < len(all); i++ {
 		if normals.At(i, i) == 0 {
 			normals.Set(i, i, 1)
 		}
 	}
+
 	factor := linalg.FactorDense(normals, smallestPivot)
 	if factor.Rank < len(all) {
 		return nil, b.title.errorf("the INFO matrix is not positive definite, so it gives no covariance: export a solution with minimum or loose constraints")
 	}
+
 	c := linalg.NewSym(len(coordinates))
 	copy(c.Data(), factor.Inverse().Data()) // The leading rows of a packed triangle are its leading block.
 	return c, nil
@@ -181,9 +201,11 @@ func (r *reader) reconcile(c *linalg.Sym, coordinates []*parameter) error {
 		}
 		ratios = append(ratios, p.sigma*p.sigma/c.At(i, i))
 	}
+
 	if len(ratios) == 0 {
 		return nil
 	}
+
 	slices.Sort(ratios)
 	ratio := ratios[len(ratios)/2]
 	factor, stated := parseReal(r.labelled(statisticsBlock, "VARIANCE FACTOR"))
@@ -197,6 +219,7 @@ func (r *reader) reconcile(c *linalg.Sym, coordinates []*parameter) error {
 	case math.Abs(ratio-1) > 0.2:
 		r.warn("The standard deviations of the estimates are %.3g times those of the matrix; the matrix is used.", math.Sqrt(ratio))
 	}
+
 	return nil
 }
 

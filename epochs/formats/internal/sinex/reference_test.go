@@ -34,11 +34,13 @@ func TestReferenceFiles(t *testing.T) {
 		if len(e.Points) != c.stations || e.Points[0].ID != c.id || e.Time.Format(time.DateTime) != c.time {
 			t.Errorf("%s: got %d stations from %s at %v", c.file, len(e.Points), e.Points[0].ID, e.Time)
 		}
+
 		for i, v := range e.Frame.Geocentric(e.Points[0].XYZ()) {
 			if math.Abs(v-c.position[i]) > 1e-6 {
 				t.Errorf("%s: coordinate %d is %.6f, want %.6f", c.file, i, v, c.position[i])
 			}
 		}
+
 		total := 1000 * e.UnitError() * math.Sqrt(e.Q.At(0, 0)+e.Q.At(1, 1)+e.Q.At(2, 2))
 		if math.Abs(total/length(c.sigma)-1) > 1e-5 {
 			t.Errorf("%s: the point error is %g mm, want %g", c.file, total, length(c.sigma))

@@ -25,6 +25,7 @@ func Detect(text string) bool {
 			break
 		}
 	}
+
 	return false
 }
 
@@ -53,6 +54,7 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 			return nil, err
 		}
 	}
+
 	covariance, err := r.covariance()
 	if err != nil {
 		return nil, err
@@ -60,11 +62,13 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 	if !hasVariance(covariance) {
 		return nil, errors.New("every station's standard deviation is zero, so no movement could be tested")
 	}
+
 	epoch := &epochs.Epoch{Description: r.labelled(referenceBlock, "OUTPUT"), Axes: "ne", M0Apriori: 1, Q: covariance}
 	epoch.Time, err = r.solutionTime()
 	if err != nil {
 		return nil, err
 	}
+
 	epoch.Frame = r.localFrame()
 	epoch.Points = localPoints(epoch.Frame, r.stations)
 	rotate(covariance, epoch.Frame.Rotation())
@@ -72,6 +76,7 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 	if err := epoch.Validate(); err != nil {
 		return nil, err
 	}
+
 	return epoch, nil
 }
 

@@ -56,10 +56,12 @@ func mustRead(t rapid.TB, text string) *epochs.Epoch {
 	if !Detect(text) {
 		t.Fatal("not recognised as SINEX")
 	}
+
 	e, err := Read(text)
 	if err != nil {
 		t.Fatal(err)
 	}
+
 	return e
 }
 
@@ -85,10 +87,12 @@ func TestNorthEastUp(t *testing.T) {
 	if want := (epochs.Point{ID: "AAAA", X: 30, Y: 20, Z: 1, Dim: 3}); e.Points[0] != want {
 		t.Errorf("got %v, want %v", e.Points[0], want)
 	}
+
 	want := mat.NewSymDense(6, nil)
 	for at, v := range map[[2]int]float64{{0, 0}: 1, {1, 1}: 4, {2, 2}: 9, {3, 3}: 1, {4, 4}: 4, {5, 5}: 9, {1, 2}: 1, {1, 5}: 2} {
 		want.SetSym(at[0], at[1], v*1e-6)
 	}
+
 	if !mat.EqualApprox(e.Q, want, 1e-18) || e.UnitError() != 1 {
 		t.Errorf("got m0 %g and Q\n%v", e.UnitError(), mat.Formatted(e.Q))
 	}
@@ -123,13 +127,16 @@ func solution(form string, covariance *mat.SymDense) string {
 	var b strings.Builder
 	b.WriteString("%=SNX 2.02\n+SOLUTION/ESTIMATE\n")
 	values := []float64{4e6, 1e6, 4.85e6, 0.01, 4.0001e6, 1.0002e6, 4.8499e6}
+
 	for i, p := range []string{"STAX A", "STAY A", "STAZ A", "VELX A", "STAX B", "STAY B", "STAZ B"} {
 		fmt.Fprintf(&b, " %d %s A 1 25:010:00000 m 2 %.14E %.5E\n", i+1, p, values[i], sigma(i))
 	}
+
 	var inverse mat.Dense
 	if err := inverse.Inverse(covariance); err != nil {
 		panic(err)
 	}
+
 	b.WriteString("-SOLUTION/ESTIMATE\n+SOLUTION/MATRIX_ESTIMATE " + form + "\n")
 	for i := range n {
 		first := 0
@@ -137,6 +144,7 @@ func solution(form string, covariance *mat.SymDense) string {
 		if form[0] == 'U' {
 			first, end = i, n
 		}
+
 		for ; first < end; first += 3 {
 			fmt.Fprintf(&b, " %5d %5d", i+1, first+1)
 			for j := first; j < min(first+3, end); j++ {
@@ -146,9 +154,11 @@ func solution(form string, covariance *mat.SymDense) string {
 				}
 				fmt.Fprintf(&b, " %21.14E", v)
 			}
+
 			b.WriteString("\n")
 		}
 	}
+
 	return b.String() + "-SOLUTION/MATRIX_ESTIMATE " + form + "\n%ENDSNX\n"
 }
 
@@ -159,6 +169,7 @@ func TestEveryKindOfMatrixGivesTheMarginalCovariance(t *testing.T) {
 		for i := range 7 {
 			covariance.SetSym(i, i, covariance.At(i, i)+1e-7)
 		}
+
 		for _, form := range []string{"L COVA", "U COVA", "L CORR", "U CORR", "L INFO", "U INFO"} {
 			e := mustRead(t, solution(form, covariance))
 			// pick takes the stations from the parameters and turns them.
@@ -169,6 +180,7 @@ func TestEveryKindOfMatrixGivesTheMarginalCovariance(t *testing.T) {
 					pick.Set(3+i, 4+j, v)
 				}
 			}
+
 			var want mat.Dense
 			want.Product(pick, covariance, pick.T())
 			if !mat.EqualApprox(e.Q, &want, 1e-16) {
@@ -193,6 +205,7 @@ func TestVarianceFactor(t *testing.T) {
 	if got := e.Q.At(1, 5); math.Abs(got-8e-6) > 1e-18 {
 		t.Errorf("got %g, want 8e-6", got)
 	}
+
 	e = mustRead(t, edited(append(doubled, "  4.0", "  9.0")...))
 	wantWarning(t, e, "are 2 times those of the matrix")
 	wantSame(t, e, mustRead(t, small), 0)
@@ -211,6 +224,7 @@ func TestSeveralSolutionsAndMonuments(t *testing.T) {
 	if e.Points[0].ID != "AAAA" || e.Points[1].ID != "AAAA_B" {
 		t.Errorf("got %v", e.Points)
 	}
+
 	for name, c := range map[string]struct {
 		text  string
 		wantY float64
@@ -289,6 +303,7 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
+
 		for _, p := range e.Points {
 			if radius := length(e.Frame.Geocentric(p.XYZ())); !(radius > 6.3e6 && radius < 6.5e6) {
 				t.Errorf("%v is not on the Earth", p)

@@ -64,11 +64,13 @@ func (r *reader) readParameters() error {
 	case r.blocks[estimateBlock] == nil:
 		return fmt.Errorf("there is no %s block, and so no coordinates", estimateBlock)
 	}
+
 	seen := map[int]bool{}
 	for l := range r.blocks[estimateBlock].lines {
 		if len(r.parameters) == maxParameters {
 			return l.errorf("there are more than %d parameters, which is the limit", maxParameters)
 		}
+
 		p, err := parseParameter(l)
 		if err != nil {
 			return err
@@ -76,9 +78,11 @@ func (r *reader) readParameters() error {
 		if seen[p.index] {
 			return l.errorf("parameter %d appears twice", p.index)
 		}
+
 		seen[p.index] = true
 		r.parameters = append(r.parameters, p)
 	}
+
 	return nil
 }
 
@@ -87,6 +91,7 @@ func parseParameter(l line) (parameter, error) {
 	if f == nil || f[1] == "" {
 		return parameter{}, l.errorf("an estimate needs ten fields: index, type, site, point, solution, epoch, unit, constraint, value and standard deviation")
 	}
+
 	p := parameter{line: l, solutionID: newSolutionID(f[2], f[3], f[4]), kind: strings.ToUpper(f[1]), reference: f[5], unit: f[6]}
 	var err error
 	p.index, err = strconv.Atoi(f[0])
@@ -96,11 +101,13 @@ func parseParameter(l line) (parameter, error) {
 	if !slices.Contains(positionKinds, p.kind) {
 		return p, nil
 	}
+
 	var ok bool
 	p.value, ok = parseReal(f[8])
 	if !ok {
 		return p, l.errorf("%s of %s is %.30q, which is not a number", p.kind, p.site, f[8])
 	}
+
 	p.sigma, ok = parseReal(f[9])
 	if !ok || p.sigma < 0 {
 		return p, l.errorf("the standard deviation of %s of %s is %.30q; it must be a number, zero or more", p.kind, p.site, f[9])
@@ -108,6 +115,7 @@ func parseParameter(l line) (parameter, error) {
 	if !strings.EqualFold(p.unit, "m") {
 		return p, l.errorf("%s of %s has the unit %.10q; SINEX positions are in m", p.kind, p.site, p.unit)
 	}
+
 	return p, nil
 }
 
@@ -117,10 +125,12 @@ func (r *reader) chooseStations() error {
 	if err != nil {
 		return err
 	}
+
 	spans, err := r.readSpans()
 	if err != nil {
 		return err
 	}
+
 	r.spans = spans
 	place := map[string]int{}
 	var repeated []string
@@ -137,14 +147,17 @@ func (r *reader) chooseStations() error {
 		case r.isLater(s.id(), r.stations[i].id()):
 			r.stations[i] = s
 		}
+
 		repeated = append(repeated, name)
 	}
+
 	if len(r.stations) > maxStations {
 		return fmt.Errorf("there are %d stations; the limit for SINEX is %d", len(r.stations), maxStations)
 	}
 	if len(repeated) > 0 {
 		r.warn("The file has several solutions for %s; only the latest of each is used.", phrase.List(repeated))
 	}
+
 	return nil
 }
 
@@ -169,27 +182,34 @@ func (r *reader) gatherStations() ([]station, error) {
 			others[p.kind] = true
 			continue
 		}
+
 		if _, seen := place[p.solutionID]; !seen {
 			place[p.solutionID] = len(all)
 			all = append(all, station{})
 		}
+
 		s := &all[place[p.solutionID]]
 		if s[axis] != nil {
 			return nil, p.errorf("%s of %s is given twice for one solution; a series needs one file for each epoch", p.kind, p.site)
 		}
+
 		s[axis] = p
 	}
+
 	if len(all) == 0 {
 		return nil, errors.New("no station position (STAX, STAY, STAZ) is among the estimates")
 	}
+
 	for _, s := range all {
 		if err := s.validate(); err != nil {
 			return nil, err
 		}
 	}
+
 	if len(others) > 0 {
 		r.warn("Only station positions are used; the estimates of %s are left out.", phrase.List(slices.Sorted(maps.Keys(others))))
 	}
+
 	return all, nil
 }
 
@@ -198,10 +218,12 @@ func (s station) validate() error {
 	if axis := slices.Index(s[:], nil); axis >= 0 {
 		return known.errorf("site %s has no %s", known.site, positionKinds[axis])
 	}
+
 	const lowest, highest = 6.34e6, 6.40e6
 	if radius := length(s.position()); radius < lowest || radius > highest {
 		return known.errorf("site %s lies %.6g km from the Earth's centre; SINEX positions are geocentric", known.site, radius/1000)
 	}
+
 	return nil
 }
 

@@ -20,20 +20,25 @@ func (r *reader) readSpans() (map[solutionID]span, error) {
 		if len(spans) == maxParameters {
 			return nil, l.errorf("there are more than %d solutions, which is the limit", maxParameters)
 		}
+
 		f := l.fields(5, 8, 13, 15, 28, 41, len(l.text))
 		if f == nil {
 			return nil, l.errorf("a solution's epochs need seven fields: site, point, solution, technique, start, end and mean")
 		}
+
 		end, err := l.parseTime(f[5])
 		if err != nil {
 			return nil, err
 		}
+
 		mean, err := l.parseTime(f[6])
 		if err != nil {
 			return nil, err
 		}
+
 		spans[newSolutionID(f[0], f[1], f[2])] = span{end, mean}
 	}
+
 	return spans, nil
 }
 
@@ -51,21 +56,25 @@ func (r *reader) solutionTime() (time.Time, error) {
 			}
 			t = cmp.Or(reference, t)
 		}
+
 		if !t.IsZero() {
 			times = append(times, t)
 		}
 	}
+
 	if len(times) == 0 {
 		return meanTime(r.headerTimes()), nil
 	}
 	if moving {
 		r.warn("The solution has velocities, so its positions and its time are those of its reference epoch, not of the days observed.")
 	}
+
 	first := slices.MinFunc(times, time.Time.Compare)
 	last := slices.MaxFunc(times, time.Time.Compare)
 	if last.Sub(first) > 7*24*time.Hour {
 		r.warn("The stations' epochs run from %s to %s; their mean is taken as the time of all.", first.Format(time.DateOnly), last.Format(time.DateOnly))
 	}
+
 	return meanTime(times), nil
 }
 
@@ -73,12 +82,14 @@ func (r *reader) solutionTime() (time.Time, error) {
 func (r *reader) headerTimes() []time.Time {
 	stamps := slices.DeleteFunc(strings.Fields(r.header.text), func(s string) bool { return !timeStamp.MatchString(s) })
 	var times []time.Time
+
 	// The first stamp is when the file was made.
 	for _, stamp := range stamps[min(1, len(stamps)):] {
 		if t, err := r.header.parseTime(stamp); err == nil && !t.IsZero() {
 			times = append(times, t)
 		}
 	}
+
 	return times
 }
 
@@ -101,10 +112,12 @@ func (l line) parseTime(stamp string) (time.Time, error) {
 	if m == nil {
 		return time.Time{}, l.errorf("%.30q is not a time as year:day:second", stamp)
 	}
+
 	var n [3]int
 	for i := range n {
 		n[i], _ = strconv.Atoi(m[i+1]) // The pattern lets only a few digits through.
 	}
+
 	year, day, second := n[0], n[1], n[2]
 	switch {
 	case n == [3]int{}:
@@ -116,5 +129,6 @@ func (l line) parseTime(stamp string) (time.Time, error) {
 	case year < 100:
 		year += 1900
 	}
+
 	return time.Date(year, time.January, day, 0, 0, second, 0, time.UTC), nil
 }

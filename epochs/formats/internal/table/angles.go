@@ -19,9 +19,11 @@ func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.O
 	if i := slices.IndexFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle }); i >= 0 {
 		reversed = sight[i].Value > math.Pi
 	}
+
 	if !reversed {
 		return sight
 	}
+
 	for i, o := range sight {
 		switch o.Kind {
 		case epochs.ZenithAngle:
@@ -30,6 +32,7 @@ func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.O
 			sight[i].Value = math.Mod(o.Value+math.Pi, 2*math.Pi)
 		}
 	}
+
 	d.warnf("Readings in face two were turned to face one, and count as observations of their own.")
 	return sight
 }
@@ -59,6 +62,7 @@ func (b *block) fromZenith(r row, i int, angle float64) float64 {
 	if b.columns[i].field != value {
 		name = b.columns[i].name
 	}
+
 	switch {
 	case slices.Contains(strings.Fields(elevationWords), name):
 		return math.Mod(2.5*math.Pi-angle, 2*math.Pi)
@@ -67,6 +71,7 @@ func (b *block) fromZenith(r row, i int, angle float64) float64 {
 	case slices.Contains(strings.Fields(eitherAngleWords), name):
 		b.steepSights++
 	}
+
 	return angle
 }
 

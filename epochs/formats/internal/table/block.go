@@ -37,18 +37,21 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 	} else if isData = false; s.spaced {
 		headings = joinWords(headings)
 	}
+
 	for _, observations := range []bool{true, false} {
 		b := &block{header: first, observations: observations, spaced: s.spaced, from1904: s.from1904}
 		b.columns = r.columns(headings, pointWords)
 		if observations {
 			b.columns = r.columns(headings, observationWords)
 		}
+
 		b.findStaffReadings()
 		if b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
 			return b, isData
 		}
 	}
+
 	return nil, false
 }
 
@@ -63,6 +66,7 @@ func (r *Reader) fits(b *block, first row, isData bool) bool {
 	if len(r.numbered) == 0 {
 		return true
 	}
+
 	for i, c := range b.columns {
 		if isData && c.holdsValues() && (isNumber(first.cells[i]) || isDMS(first.cells[i])) {
 			return len(first.cells) > slices.Max(slices.Collect(maps.Keys(r.numbered)))
@@ -71,6 +75,7 @@ func (r *Reader) fits(b *block, first row, isData bool) bool {
 			return true
 		}
 	}
+
 	return false
 }
 
@@ -137,6 +142,7 @@ func (d *document) addSheet(s sheet) error {
 		} else if i == maxPreamble {
 			break
 		}
+
 		if current == nil || (!current.hasValues(r) && len(d.numbered) == 0) {
 			if b, isData := d.openBlock(s, r); b != nil {
 				if current == nil {
@@ -144,6 +150,7 @@ func (d *document) addSheet(s sheet) error {
 				} else {
 					current.dropTitle()
 				}
+
 				blocks = append(blocks, b)
 				current = b
 				if !isData {
@@ -151,6 +158,7 @@ func (d *document) addSheet(s sheet) error {
 				}
 			}
 		}
+
 		if current != nil && !current.takeUnits(r) {
 			current.rows = append(current.rows, r)
 		}
@@ -158,14 +166,17 @@ func (d *document) addSheet(s sheet) error {
 			return r.errorf("there are more than %d rows of headings, which is the limit", maxBlocks)
 		}
 	}
+
 	if len(blocks) == 0 {
 		d.others = append(d.others, s)
 	}
+
 	for _, b := range blocks {
 		if err := d.check(b); err != nil {
 			return err
 		}
 	}
+
 	d.blocks = append(d.blocks, blocks...)
 	return nil
 }
@@ -182,11 +193,13 @@ func (b *block) takeUnits(r row) bool {
 	if len(b.rows) > 0 {
 		return false
 	}
+
 	// Spaces leave no trace of the columns without a unit, which come first.
 	shift := 0
 	if b.spaced {
 		shift = len(b.columns) - len(r.cells)
 	}
+
 	found := map[int]units{}
 	for i, cell := range r.cells {
 		u, ok := parseUnits(strings.Trim(cell, "[]()-"))
@@ -197,8 +210,10 @@ func (b *block) takeUnits(r row) bool {
 			found[i] = u
 		}
 	}
+
 	for i, u := range found {
 		b.columns[i].units = b.columns[i].units.or(u)
 	}
+
 	return len(found) > 0
 }

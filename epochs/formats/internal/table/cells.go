@@ -40,6 +40,7 @@ func (b *block) text(r row, f field) string {
 	case r.shown != nil && isNumber(r.cells[i]) && strings.Contains(r.cells[i], "."):
 		return cmp.Or(r.shown[i], r.cells[i]) // 1.1 is stored as 1.1000000000000001
 	}
+
 	return r.cells[i]
 }
 
@@ -49,16 +50,19 @@ func (b *block) number(r row, i int) (v float64, given bool, err error) {
 	if cell == "" {
 		return 0, false, nil
 	}
+
 	// The heading's unit may be repeated in the cell.
 	if digits := strings.TrimRightFunc(cell, unicode.IsLetter); digits != cell {
 		if u, ok := parseUnits(cell[len(digits):]); ok && u == b.columns[i].units {
 			cell = digits
 		}
 	}
+
 	v, err = r.number(cell, b.mark)
 	if err != nil {
 		return 0, true, r.errorf("column %q: %w", b.columns[i].heading, err)
 	}
+
 	return v, true, nil
 }
 

@@ -26,12 +26,14 @@ func (d *document) check(b *block) error {
 			return b.header.errorf("the columns %q and %q mean the same: leave one out with --column '%s=ignore'", b.columns[first].heading, c.heading, which)
 		}
 	}
+
 	if len(unused) > 0 {
 		if err := b.checkUnknown(); err != nil {
 			return err
 		}
 		d.warnf("Columns that were not understood were ignored: %s. --column names them.", phrase.List(unused))
 	}
+
 	b.rows = slices.DeleteFunc(b.rows, func(r row) bool {
 		isComment := strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//") || strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
 		if isComment && b.hasValues(r) {
@@ -39,6 +41,7 @@ func (d *document) check(b *block) error {
 		}
 		return isComment
 	})
+
 	d.dropTotals(b)
 	b.mark = mark(b.rows)
 	return b.checkWidths()
@@ -49,6 +52,7 @@ func (b *block) checkUnknown() error {
 	lacks := func(names ...string) bool {
 		return slices.ContainsFunc(b.columns, func(c column) bool { return c.field == unknown && c.isNamed(names...) })
 	}
+
 	hasPlan := b.has(axisX, axisY, north, east)
 	switch {
 	case lacks("bs", "backsight") && lacks(foresightNames...):
@@ -57,6 +61,7 @@ func (b *block) checkUnknown() error {
 	case lacks("lat", "latitude") && !hasPlan && !b.observations:
 		return b.header.errorf("latitude and longitude cannot be read: export north and east, or take the heights alone with --column lat=ignore,latitude=ignore")
 	}
+
 	for _, c := range b.columns {
 		switch {
 		case c.sigma && c.field == axisZ && !b.has(axisZ), c.sigma && c.field >= axisX && c.field <= east && c.field != axisZ && !hasPlan:
@@ -65,6 +70,7 @@ func (b *block) checkUnknown() error {
 			return b.header.errorf("the angles in column %q are not understood: name them as in --column '%s=zenith'", c.heading, c.heading)
 		}
 	}
+
 	return nil
 }
 
@@ -85,14 +91,17 @@ func (b *block) checkWidths() error {
 			needed = i + 1
 		}
 	}
+
 	width := len(b.columns)
 	allFull := true
+
 	// The last of spaced columns may be a remark of many words.
 	openEnded := width == maxHeadings || (b.spaced && b.columns[width-1].field <= ignored)
 	for k, r := range b.rows {
 		if !r.hasNumbers() {
 			continue
 		}
+
 		extra := r.cells[min(width, len(r.cells)):]
 		switch short := len(r.cells) < needed; {
 		case r.sheet != "":
@@ -106,5 +115,6 @@ func (b *block) checkWidths() error {
 			allFull = false
 		}
 	}
+
 	return nil
 }

@@ -21,6 +21,7 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	e := &epochs.Epoch{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne")}
 	coordinates := d.addCoordinates(e, points)
 	if len(coordinates) == 0 {
@@ -28,9 +29,11 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	} else if len(coordinates) > maxCoordinates {
 		return nil, fmt.Errorf("it has %d coordinates; the limit for a table is %d", len(coordinates), maxCoordinates)
 	}
+
 	if err := cmp.Or(d.readUnitErrors(e), d.readFree(e)); err != nil {
 		return nil, err
 	}
+
 	m, err := d.findMatrix(cofactors, e.Points)
 	switch {
 	case err != nil:
@@ -43,6 +46,7 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	d.warnOfOthers()
 	e.Warnings = d.sentences()
 	return e, e.Validate()
@@ -73,21 +77,26 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 		if p.HasHeight {
 			out.Dim |= stransform.Height
 		}
+
 		if out.Dim == 0 {
 			d.skipped = append(d.skipped, p.row.place())
 			continue
 		}
+
 		if math.Abs(p.Z) > relief && math.Abs(math.Hypot(math.Hypot(p.X, p.Y), p.Z)-earthRadius) < relief {
 			d.warnf("The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file.")
 		}
 		if out.Located {
 			d.warnf("Only the heights have standard deviations, so the plan coordinates just place the points on the map.")
 		}
+
 		for k := range int(out.Dim) {
 			coordinates = append(coordinates, coordinate{p, out.Dim.Axis(k)})
 		}
+
 		e.Points = append(e.Points, out)
 	}
+
 	return coordinates
 }
 
@@ -102,6 +111,7 @@ func (d *document) readUnitErrors(e *epochs.Epoch) error {
 	if e.DOF > 0 {
 		e.M0Apriori = cmp.Or(apriori, e.M0)
 	}
+
 	return cmp.Or(m0Err, aprioriErr, dofErr)
 }
 
@@ -114,12 +124,14 @@ func (d *document) readFree(e *epochs.Epoch) (err error) {
 		}
 		return nil
 	}
+
 	names := strings.FieldsFunc(strings.ToLower(s.value), func(r rune) bool { return strings.ContainsRune(" ,;", r) })
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "none" || name == "shifts" })
 	e.Free, err = stransform.ParseMotions(names...)
 	if err != nil {
 		return s.errorf("%w", err)
 	}
+
 	return nil
 }
 
@@ -137,8 +149,10 @@ func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*lin
 		default:
 			sigma = d.assume(epochs.CoordinateX, 0)
 		}
+
 		q.Set(i, i, math.Pow(sigma/e.UnitError(), 2))
 	}
+
 	d.warnf("The table has no covariances, so its points are treated as uncorrelated, and errors in any other datum are only approximate.")
 	return q, nil
 }

@@ -57,6 +57,7 @@ func (d *document) readFacts() (err error) {
 			}
 		}
 	}
+
 	d.description = strings.Join(lines, "\n")
 	if s, ok := d.stated["axes"]; ok {
 		d.axes, err = epochs.ParseAxes(s.value)
@@ -64,17 +65,20 @@ func (d *document) readFacts() (err error) {
 			return s.errorf("%w", err)
 		}
 	}
+
 	// If this is no date, the description that holds it may still yield one.
 	stamp := d.stated["date"].value + " " + d.stated["clock"].value
 	d.time, err = d.opts.Dates.Parse(stamp)
 	if errors.Is(err, text.ErrAmbiguousDate) {
 		d.timeError = err
 	}
+
 	for _, b := range d.blocks {
 		if d.time.IsZero() && b.has(date, clock) {
 			d.readTimeColumn(b)
 		}
 	}
+
 	return nil
 }
 
@@ -86,9 +90,11 @@ func (d *document) readStatement(r row, from1904 bool) string {
 			words = append(words, r.dateAt(i, from1904))
 		}
 	}
+
 	if m := keyAndValue.FindStringSubmatch(strings.Join(words, "\t")); m != nil && factKeys[fold(m[1])] != "" {
 		d.stated[factKeys[fold(m[1])]] = statement{r, text.Clean(m[2])}
 	}
+
 	return strings.Join(words, " ")
 }
 
@@ -100,10 +106,12 @@ func (r row) dateAt(i int, from1904 bool) string {
 	if r.shown == nil || cell == "" || !shownAsDate.MatchString(r.shown[i]) {
 		return cell
 	}
+
 	days, err := numeral.Parse(cell, numeral.Point)
 	if err != nil || days < 0 || days > 1e5 {
 		return cell
 	}
+
 	whole, fraction := math.Modf(days)
 	day, err := excelize.ExcelDateToTime(whole, from1904)
 	sinceMidnight := time.Duration(fraction * float64(24*time.Hour)).Round(time.Second)
@@ -115,6 +123,7 @@ func (r row) dateAt(i int, from1904 bool) string {
 	case fraction == 0:
 		return day.Format(time.DateOnly)
 	}
+
 	return day.Add(sinceMidnight).Format(time.DateTime)
 }
 
@@ -130,12 +139,14 @@ func (d *document) readTimeColumn(b *block) {
 		if stamp == "" || stamp == previous || !b.hasValues(r) {
 			continue
 		}
+
 		t, err := d.opts.Dates.Parse(stamp)
 		previous = stamp
 		if err != nil {
 			d.timeError = cmp.Or(d.timeError, r.errorf("%w", err))
 			return
 		}
+
 		if first.IsZero() || t.Before(first) {
 			first = t
 		}
@@ -143,6 +154,7 @@ func (d *document) readTimeColumn(b *block) {
 			last = t
 		}
 	}
+
 	d.time, d.timeError = first, nil
 	if last.Sub(first) > longestSurvey {
 		d.warnf("The rows are dated from %s to %s, and are taken as one epoch at the first of these.", first.Format(time.DateOnly), last.Format(time.DateOnly))
@@ -155,11 +167,13 @@ func (d *document) statedNumber(key string) (float64, error) {
 	if !ok {
 		return 0, nil
 	}
+
 	// A decimal comma may have been taken for a delimiter.
 	v, err := numeral.Parse(strings.NewReplacer(",", ".", " ", ".").Replace(s.value), numeral.Point)
 	if err != nil || v < 0 || v > 1e9 {
 		return 0, s.errorf("%s is %.40q; it must be a number, zero or more", key, s.value)
 	}
+
 	return v, nil
 }
 

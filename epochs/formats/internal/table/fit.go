@@ -25,14 +25,17 @@ func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinat
 			d.warnf("Within each point, the rows of the cofactor matrix were taken in the order of the table's columns.")
 		}
 	}
+
 	if err == nil && scale == 0 {
 		scale, err = d.scaleByUnit(m, e.UnitError())
 	} else if err == nil {
 		scale = exactScale(scale, e.UnitError(), roundingShare(coordinates))
 	}
+
 	if err != nil {
 		return nil, err
 	}
+
 	scale /= e.UnitError() * e.UnitError()
 	q := linalg.NewSym(len(order))
 	for i, a := range coordinates {
@@ -40,6 +43,7 @@ func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinat
 			q.Set(i, j, scale*a.point.signs[a.axis]*b.point.signs[b.axis]*m.At(order[i], order[j]))
 		}
 	}
+
 	return q, nil
 }
 
@@ -55,6 +59,7 @@ func columnOrder(coordinates []coordinate) []int {
 			}
 		}
 	}
+
 	return order
 }
 
@@ -64,27 +69,32 @@ func scaleBySigmas(m *matrix, coordinates []coordinate, order []int) (scale, mis
 	var variances, cofactors float64
 	for i, c := range coordinates {
 		if sigma := c.sigma(); !math.IsNaN(sigma) {
-			variances += sigma*sigma
+			variances += sigma * sigma
 			cofactors += m.At(order[i], order[i])
 		}
 	}
+
 	if variances == 0 {
 		return 0, 0, nil
 	}
+
 	scale = variances / cofactors
 	step := roundingStep(coordinates)
 	for i, c := range coordinates {
 		if math.IsNaN(c.sigma()) {
 			continue
 		}
+
 		// The table's figures are rounded, and so is the scale that is drawn from them.
 		expected := math.Sqrt(math.Abs(scale * m.At(order[i], order[i])))
 		if !(math.Abs(expected-c.sigma()) <= step+0.02*expected) {
 			return 0, math.Inf(1), c.point.row.errorf("the cofactor matrix does not fit the table: it gives %s an error of %.3g mm, and the table %.3g mm; check the order of its rows",
 				c, expected*1e3, c.sigma()*1e3)
 		}
+
 		misfit += math.Pow(expected-c.sigma(), 2)
 	}
+
 	return scale, misfit, nil
 }
 
@@ -117,7 +127,7 @@ func roundingShare(coordinates []coordinate) float64 {
 	for _, c := range coordinates {
 		if sigma := c.sigma(); !math.IsNaN(sigma) {
 			sum += sigma
-			squares += sigma*sigma
+			squares += sigma * sigma
 		}
 	}
 	return roundingStep(coordinates) * sum / squares
@@ -131,19 +141,23 @@ func (d *document) scaleByUnit(m *matrix, m0 float64) (float64, error) {
 	if named := squaredUnit.FindStringSubmatch(m.title); named != nil {
 		unit = unitNames[named[1]].length
 	}
+
 	if unit == 0 {
 		sigmas := make([]float64, m.SymmetricDim())
 		for i := range sigmas {
 			sigmas[i] = m0 * math.Sqrt(m.At(i, i))
 		}
+
 		var err error
 		unit, err = d.unitBySize(sigmas, "The errors in the cofactor matrix")
 		if err != nil {
 			return 0, fmt.Errorf("its cofactor matrix: %w", err)
 		}
 	}
+
 	if _, stated := d.stated["m0"]; !stated {
 		d.warnf("The table gives neither standard deviations nor a line \"m0 = …\", so its matrix was taken as the covariance itself.")
 	}
+
 	return m0 * m0 * unit * unit, nil
 }

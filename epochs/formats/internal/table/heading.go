@@ -72,11 +72,13 @@ var bracketed = regexp.MustCompile(`^(.*?) ?[\[(]([^\])]*)[\])]$`)
 func (v vocabulary) column(heading string) column {
 	c := column{heading: heading, name: v.key(heading)}
 	name, note := heading, ""
+
 	// A heading may also end in brackets that hold no unit, as "sigma(x)" does.
 	c.field, c.sigma = v.lookUp(c.name)
 	if c.field != unknown && !endsInUnit(heading) {
 		return c
 	}
+
 	if m := bracketed.FindStringSubmatch(heading); m != nil {
 		name, note = m[1], m[2]
 	} else if i := strings.LastIndexAny(heading, " _/"); i > 0 {
@@ -86,6 +88,7 @@ func (v vocabulary) column(heading string) column {
 			return c
 		}
 	}
+
 	c.name = v.key(name)
 	c.field, c.sigma = v.lookUp(c.name)
 	var ok bool
@@ -96,6 +99,7 @@ func (v vocabulary) column(heading string) column {
 	if c.field.numeric() || (c.field >= fromHeight && c.field <= lineLength) {
 		c.badUnit = note
 	}
+
 	return c
 }
 
@@ -123,6 +127,7 @@ func (r *Reader) columns(headings []string, words vocabulary) columns {
 			all[i].heading, all[i].units = cmp.Or(heading, ours), all[i].units.or(stated)
 		}
 	}
+
 	return all
 }
 
@@ -133,10 +138,12 @@ func (r *Reader) mapped(i int, heading string) (ours string, stated units, ok bo
 		name = m[1]
 		stated, _ = parseUnits(m[2])
 	}
+
 	ours = r.numbered[i]
 	if ours == "" && heading != "" {
 		ours = cmp.Or(r.named[fold(heading)], r.named[fold(name)])
 	}
+
 	return ours, stated, ours != ""
 }
 
@@ -177,10 +184,13 @@ func joinWords(cells []string) (headings []string) {
 				continue
 			}
 		}
+
 		headings = append(headings, cell)
 	}
+
 	if len(headings) > 0 && fold(headings[0]) == "" {
 		return headings[1:] // a comment mark
 	}
+
 	return headings
 }

@@ -38,6 +38,7 @@ func (d *document) findLineLengths(b *block) {
 	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "hdistance", "hzdistance", "horizontaldistance") {
 		return
 	}
+
 	alone := func(r row) bool { return r.at(i) != "" && r.at(dh) == "" && b.text(r, kind) == "" }
 	if !slices.ContainsFunc(b.rows, alone) {
 		b.columns[i].field = lineLength

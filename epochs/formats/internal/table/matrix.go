@@ -36,6 +36,7 @@ func (d *document) findMatrix(data []byte, points []epochs.Point) (*matrix, erro
 		d.others = slices.Delete(d.others, i, i+1)
 		return readMatrix(s, points)
 	}
+
 	data, _, err := d.decode(data)
 	if err != nil {
 		return nil, err
@@ -47,13 +48,16 @@ func (d *document) findMatrix(data []byte, points []epochs.Point) (*matrix, erro
 		}
 		return readMatrix(sheets[0], points)
 	}
+
 	if len(data) > maxSize {
 		return nil, errTooLarge
 	}
+
 	s, err := split(string(data), matrixDelimiter(data))
 	if err != nil {
 		return nil, err
 	}
+
 	return readMatrix(s, points)
 }
 
@@ -63,12 +67,14 @@ func looksLikeMatrix(s sheet) bool {
 	if name == "q" || strings.HasPrefix(name, "qxx") || strings.HasPrefix(name, "cof") || strings.Contains(name, "cov") || strings.Contains(name, "kov") {
 		return true
 	}
+
 	var cells, numbers int
 	for _, r := range s.rows {
 		filled := r.filled()
 		cells += len(filled)
 		numbers += len(filled) - len(slices.DeleteFunc(filled, isNumber))
 	}
+
 	return 10*numbers >= 9*cells
 }
 
@@ -86,6 +92,7 @@ func matrixDelimiter(data []byte) rune {
 			return ' '
 		}
 	}
+
 	return ','
 }
 
@@ -95,10 +102,12 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 	offsets := stransform.Offsets(points)
 	n := offsets[len(points)]
 	rows := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return !r.hasNumbers() || strings.HasPrefix(r.cells[0], "#") })
+
 	// One row more may be a heading of numbered columns, or a title with a number in it.
 	if len(rows) < n || len(rows) > n+1 {
 		return nil, fmt.Errorf("it has %d rows, but the %d points have %d coordinates", len(rows), len(points), n)
 	}
+
 	extra := rows[:len(rows)-n]
 	rows = rows[len(extra):]
 	first := len(rows[0].filled())
@@ -108,6 +117,7 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 	if labels < 0 || labels > 2 || (len(extra) > 0 && !isHeading(extra[0])) {
 		return nil, fmt.Errorf("it has %d rows of up to %d cells, but the %d points have %d coordinates", n+len(extra), max(first, last), len(points), n)
 	}
+
 	m := &matrix{Sym: linalg.NewSym(n), title: title(s, rows[0].line)}
 	upper := linalg.NewSym(n)
 	decimal := mark(rows)
@@ -119,18 +129,22 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 		} else if second < first {
 			start = i
 		}
+
 		if len(cells) != labels+end-start {
 			return nil, r.errorf("it has %d cells, where %d were expected", len(cells), labels+end-start)
 		}
+
 		id := points[sort.SearchInts(offsets, i+1)-1].ID
 		if err := checkLabel(strings.Join(cells[:labels], " "), id, i); err != nil {
 			return nil, r.errorf("%w", err)
 		}
+
 		for k, cell := range cells[labels:] {
 			v, err := r.number(cell, decimal)
 			if err != nil {
 				return nil, r.errorf("%w", err)
 			}
+
 			if j := start + k; j > i {
 				upper.Set(i, j, v)
 			} else {
@@ -138,6 +152,7 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 			}
 		}
 	}
+
 	return m, joinTriangles(m.Sym, upper)
 }
 
@@ -178,9 +193,11 @@ func joinTriangles(q, upper *linalg.Sym) error {
 	for i := range q.SymmetricDim() {
 		hasLower = hasLower || floats.Norm(q.Row(i)[:i], 1) > 0
 	}
+
 	if floats.Norm(upper.Data(), 1) == 0 {
 		return nil
 	}
+
 	for i := range q.SymmetricDim() {
 		for j, v := range upper.Row(i)[:i] {
 			if hasLower && math.Abs(v-q.At(i, j)) > rounding*math.Sqrt(math.Abs(q.At(i, i)*q.At(j, j))) {
@@ -189,5 +206,6 @@ func joinTriangles(q, upper *linalg.Sym) error {
 			q.Set(i, j, v)
 		}
 	}
+
 	return nil
 }

@@ -21,6 +21,7 @@ func checkCovariance(t *testing.T, e *epochs.Epoch) {
 			}
 		}
 	}
+
 	if mentions(e.Warnings, "uncorrelated") {
 		t.Errorf("warnings: %q", e.Warnings)
 	}

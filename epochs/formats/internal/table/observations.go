@@ -18,17 +18,21 @@ func (d *document) survey() (*epochs.Survey, error) {
 			}
 		}
 	}
+
 	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: all.groups()}
 	if err := checkFaces(s.Groups); err != nil {
 		return nil, err
 	}
+
 	s.Points = declare(s.Groups)
 	if err := d.addPoints(s, false); err != nil {
 		return nil, err
 	}
+
 	if len(s.Points) == 0 {
 		return nil, errors.New("there are no rows of data under its headings")
 	}
+
 	d.warnOfOthers()
 	s.Warnings = d.sentences()
 	return s, nil
@@ -44,10 +48,12 @@ func (d *document) readObservations(b *block, all *sets) error {
 	if b.has(value) && !b.has(kind) {
 		return b.header.errorf("a column of values needs a column \"type\" that says what each is")
 	}
+
 	plan, signs, err := d.planFields(b, fieldOf(epochs.VectorX), fieldOf(epochs.VectorY), vectorNorth, vectorEast)
 	if err != nil {
 		return err
 	}
+
 	d.findLineLengths(b)
 	station := ""
 	names := limit.Names{}
@@ -58,26 +64,31 @@ func (d *document) readObservations(b *block, all *sets) error {
 		if err := names.Add(base.From, base.To); err != nil {
 			return r.errorf("%w", err)
 		}
+
 		var fromErr, toErr error
 		base.FromHeight, _, fromErr = b.length(r, fromHeight)
 		base.ToHeight, _, toErr = b.length(r, toHeight)
 		if last := all.last; b.text(r, from) == "" && r.at(b.find(fromHeight, false)) == "" && last.From == station {
 			base.FromHeight = last.FromHeight
 		}
+
 		all.last = base
 		found, err := d.readRow(b, r, base, plan, signs)
 		if err = cmp.Or(fromErr, toErr, err); err != nil {
 			return err
 		}
+
 		d.noteBlankHeights(b, r, found)
 		if len(found) == 0 && (base.To != "" || b.text(r, from) == "") {
 			d.skipped = append(d.skipped, r.place())
 		}
+
 		all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found), b.text(r, face)))
 		if all.count > limit.Observations {
 			return r.errorf("%w", limit.ErrObservations)
 		}
 	}
+
 	return b.checkVerticals()
 }
 
@@ -87,6 +98,7 @@ func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation)
 	if i < 0 {
 		return
 	}
+
 	o := sight[i]
 	above := d.lastRaised
 	if (o.ToHeight == 0 && b.text(r, toHeight) == "" && above.ToHeight != 0) ||
@@ -94,6 +106,7 @@ func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation)
 		d.blankHeights = append(d.blankHeights, r.place())
 		return
 	}
+
 	d.lastRaised = o
 }
 
@@ -107,28 +120,35 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 			if r.at(i) == "" && r.at(b.find(value, false)) == "" {
 				continue
 			}
+
 			f = observationWords[b.kindName(r)]
 			if f < measured {
 				return nil, r.errorf("the type %.40q is not known: use direction, angle, azimuth, distance, slope distance, zenith angle, dh, dx, dy or dz", r.at(i))
 			}
+
 			i = b.find(value, false)
 			o.Planned = !b.has(value)
 		}
+
 		if r.at(i) == "" && !o.Planned {
 			continue
 		}
+
 		o.Kind = epochs.Kind(f - measured)
 		if slices.Contains(plan[:], f) {
 			axis := slices.Index(plan[:], f)
 			o.Kind = epochs.VectorX + epochs.Kind(axis)
 			sign = signs[axis]
 		}
+
 		if err := d.readValue(b, r, i, f, &o); err != nil {
 			return nil, err
 		}
+
 		o.Value *= sign
 		found = append(found, o)
 	}
+
 	slices.SortStableFunc(found, func(a, b epochs.Observation) int { return cmp.Compare(a.Kind, b.Kind) })
 	return found, nil
 }
@@ -152,10 +172,12 @@ func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation 
 	is := func(kinds ...epochs.Kind) func(epochs.Observation) bool {
 		return func(o epochs.Observation) bool { return slices.Contains(kinds, o.Kind) }
 	}
+
 	derived := is(epochs.Distance, epochs.HeightDifference)
 	if slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle)) && slices.ContainsFunc(sight, derived) {
 		d.warnf("Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from.")
 		return slices.DeleteFunc(sight, derived)
 	}
+
 	return sight
 }

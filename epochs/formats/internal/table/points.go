@@ -35,12 +35,14 @@ func (d *document) planFields(b *block, x, y, n, e field) (fields [2]field, sign
 		d.fileAxes()
 		return [2]field{x, y}, [2]float64{1, 1}, nil
 	}
+
 	// Each of x and y is ± one of north and east.
 	xNorth, yNorth := d.axes.XY(1, 0)
 	xEast, yEast := d.axes.XY(0, 1)
 	if xNorth != 0 {
 		return [2]field{n, e}, [2]float64{xNorth, yEast}, nil
 	}
+
 	return [2]field{e, n}, [2]float64{xEast, yNorth}, nil
 }
 
@@ -52,10 +54,12 @@ func (d *document) readPoints() ([]point, error) {
 		if b.observations {
 			continue
 		}
+
 		plan, signs, err := d.planFields(b, axisX, axisY, north, east)
 		if err = cmp.Or(err, d.pairSigmas(b)); err != nil {
 			return nil, err
 		}
+
 		for _, r := range b.rows {
 			p, err := d.readPoint(b, r, [3]field{plan[0], plan[1], axisZ})
 			p.X = p.X * signs[0]
@@ -72,13 +76,16 @@ func (d *document) readPoints() ([]point, error) {
 			case len(points) == epochs.MaxPoints:
 				return nil, r.errorf("%w", limit.ErrPoints)
 			}
+
 			if err := epochs.ValidateName(p.ID); err != nil {
 				return nil, r.errorf("%w", err)
 			}
+
 			points = append(points, p)
 			seen[p.ID] = r
 		}
 	}
+
 	return points, nil
 }
 
@@ -88,6 +95,7 @@ func (d *document) pairSigmas(b *block) error {
 	if xNorth, _ := d.axes.XY(1, 0); xNorth == 0 {
 		other = map[field]field{axisX: east, axisY: north, north: axisY, east: axisX}
 	}
+
 	for i, c := range b.columns {
 		if !c.sigma || b.has(c.field) || !b.has(other[c.field]) || other[c.field] == unknown {
 			continue
@@ -97,6 +105,7 @@ func (d *document) pairSigmas(b *block) error {
 		}
 		b.columns[i].field = other[c.field]
 	}
+
 	return nil
 }
 
@@ -111,18 +120,22 @@ func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
 		if err != nil {
 			return p, err
 		}
+
 		sigma, hasSigma, err := d.sigma(b, r, f, 0)
 		if err != nil {
 			return p, err
 		}
+
 		p.sigma[axis] = math.NaN()
 		if hasSigma {
 			p.sigma[axis] = sigma
 		}
 	}
+
 	if given[0] != given[1] {
 		return p, r.errorf("point %.100s needs both of its plan coordinates, or neither", p.ID)
 	}
+
 	p.X = xyz[0]
 	p.Y = xyz[1]
 	p.Z = xyz[2]
@@ -149,12 +162,14 @@ func (b *block) readRole(r row, p *point) error {
 	if !ok && cell != "" && !b.hasSigmas() {
 		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with --column", cell)
 	}
+
 	p.Plan = named[0]
 	p.Height = named[1]
 	p.weighted = fold(cell) == "weighted"
 	if p.Plan == epochs.Fixed && !p.HasPlan && !p.HasHeight {
 		return r.errorf("point %.100s is fixed but has no coordinates", p.ID)
 	}
+
 	return nil
 }
 
@@ -165,6 +180,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 	if err != nil {
 		return err
 	}
+
 	places := map[string]int{}
 	givesPlan := slices.ContainsFunc(points, func(p point) bool { return p.HasPlan })
 	givesHeight := slices.ContainsFunc(points, func(p point) bool { return p.HasHeight })
@@ -175,6 +191,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 			forget(p, givesPlan, givesHeight)
 		}
 	}
+
 	var ties epochs.Group
 	used := 0
 	for _, p := range points {
@@ -182,21 +199,25 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 		if sameX, _ := s.Axes.XY(d.axes.NorthEast(1, 0)); sameX == 0 {
 			p.sigma[0], p.sigma[1] = p.sigma[1], p.sigma[0]
 		}
+
 		i, known := places[p.ID]
 		if !known && fromGSI {
 			i, known = places[strings.TrimLeft(p.ID, "0")]
 		}
+
 		if !known {
 			i = len(s.Points)
 			s.Points = append(s.Points, unobserved(p, len(s.Groups) == 0))
 		} else {
 			used++
 		}
+
 		place(&s.Points[i], p)
 		if p.weighted {
 			ties.Observations = append(ties.Observations, d.coordinates(s.Points[i], p)...)
 		}
 	}
+
 	switch {
 	case len(s.Points) > epochs.MaxPoints:
 		return limit.ErrPoints
@@ -205,6 +226,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 	case len(ties.Observations) > 0:
 		s.Groups = append(s.Groups, ties)
 	}
+
 	return nil
 }
 
@@ -245,6 +267,7 @@ func place(target *epochs.SurveyPoint, p point) {
 			target.Plan = cmp.Or(p.Plan, target.Plan)
 		}
 	}
+
 	if p.HasHeight {
 		target.Z = p.Z
 		target.HasHeight = true
@@ -268,5 +291,6 @@ func (d *document) coordinates(declared epochs.SurveyPoint, p point) (observed [
 		}
 		observed = append(observed, o)
 	}
+
 	return observed
 }

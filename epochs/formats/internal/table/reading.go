@@ -18,23 +18,28 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	if o.Kind == epochs.Direction && b.text(r, back) != "" && b.isAngleColumn(i) {
 		o.Kind = epochs.Angle
 	}
+
 	names := []string{o.From, o.To}
 	if o.Kind == epochs.Angle {
 		o.Back = b.text(r, back)
 		names = append(names, o.Back)
 	}
+
 	if slices.Contains(names, "") {
 		return r.errorf("the %s needs the names of its points: from and to, and for an angle also bs", o.Kind)
 	}
+
 	for _, name := range names {
 		if err := epochs.ValidateName(name); err != nil {
 			return r.errorf("%w", err)
 		}
 	}
+
 	angles, err := d.readReading(b, r, i, o)
 	if err != nil {
 		return err
 	}
+
 	switch {
 	case o.Planned:
 	case o.Kind == epochs.ZenithAngle:
@@ -45,6 +50,7 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 			return err
 		}
 	}
+
 	var given bool
 	o.Sigma, given, err = d.sigma(b, r, f, angles)
 	if err != nil {
@@ -52,6 +58,7 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	} else if given && o.Sigma == 0 {
 		return r.errorf("the standard deviation of the %s is 0; it must be above zero", o)
 	}
+
 	length := o.Value
 	if o.Kind == epochs.HeightDifference {
 		o.FromHeight, o.ToHeight = 0, 0
@@ -60,9 +67,11 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 			return err
 		}
 	}
+
 	if !given {
 		o.Sigma = d.assume(o.Kind, length)
 	}
+
 	return nil
 }
 
@@ -79,10 +88,12 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 		}
 		return angles, nil
 	}
+
 	own, ok := parseUnits(b.text(r, unit))
 	if !ok {
 		return 0, r.errorf("the unit %.40q is not known", b.text(r, unit))
 	}
+
 	c := b.columns[i]
 	named := own.or(c.units).or(d.angleUnit)
 	if o.Kind.Angular() {
@@ -94,6 +105,7 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 			return precision.Degree, nil
 		}
 	}
+
 	v, _, err := b.number(r, i)
 	switch {
 	case err != nil:
@@ -112,6 +124,7 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 	default:
 		o.Value = v * named.angle
 	}
+
 	return named.angle, err
 }
 

@@ -27,6 +27,7 @@ func (s *sets) add(name string, row []epochs.Observation) {
 		if n := len(s.list); n == 0 || s.list[n-1].station != o.From || s.list[n-1].name != name {
 			s.list = append(s.list, directionSet{station: o.From, name: name})
 		}
+
 		run := &s.list[len(s.list)-1]
 		run.observations = append(run.observations, o)
 		s.count++
@@ -52,6 +53,7 @@ func (s *sets) groups() (groups []epochs.Group) {
 		groups[p.group].Observations = append(groups[p.group].Observations, run.observations...)
 		latest[key] = place{p.group, p.directions + run.directions}
 	}
+
 	return groups
 }
 
@@ -65,6 +67,7 @@ func declare(groups []epochs.Group) (points []epochs.SurveyPoint) {
 					places[name] = len(points)
 					points = append(points, epochs.SurveyPoint{ID: name, Line: o.Line})
 				}
+
 				p := &points[places[name]]
 				if o.Kind != epochs.HeightDifference && o.Kind != epochs.VectorZ {
 					p.Plan = epochs.Adjusted
@@ -75,5 +78,6 @@ func declare(groups []epochs.Group) (points []epochs.SurveyPoint) {
 			}
 		}
 	}
+
 	return points
 }

@@ -90,6 +90,7 @@ func mark(rows []row) numeral.Mark {
 			break
 		}
 	}
+
 	return numeral.FindMark(cells)
 }
 
@@ -113,6 +114,7 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 	if countRows(data) > maxRows {
 		return nil, errManyCells
 	}
+
 	head := string(data[:min(len(data), 1<<16)])
 	nearest := sheet{}
 	most := -1
@@ -121,6 +123,7 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 		if errors.Is(err, errManyCells) { // other errors may come of cutting the head off
 			return nil, err
 		}
+
 		s.rows = s.rows[:min(len(s.rows), maxPreamble)]
 		score := 0
 		for _, row := range s.rows {
@@ -133,10 +136,12 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 				score = max(score, 1)
 			}
 		}
+
 		if score > most {
 			nearest, most = s, score
 		}
 	}
+
 	return []sheet{nearest}, nil
 }
 
@@ -157,21 +162,26 @@ func split(content string, delimiter rune) (sheet, error) {
 		for i, cell := range record {
 			record[i] = unguard(text.Clean(cell))
 		}
+
 		if slices.ContainsFunc(record, func(cell string) bool { return cell != "" }) {
 			s.rows = append(s.rows, row{line: line, cells: record})
 		}
+
 		cells += len(record)
 		if cells > maxCells || len(record) > maxColumns || len(s.rows) > maxRows {
 			return errManyCells
 		}
+
 		return nil
 	}
+
 	var err error
 	if s.spaced {
 		err = splitSpaced(content, add)
 	} else {
 		err = splitDelimited(content, delimiter, add)
 	}
+
 	return s, err
 }
 
@@ -181,12 +191,14 @@ func splitDelimited(content string, delimiter rune, add func(int, []string) erro
 			return errManyCells
 		}
 	}
+
 	reader := csv.NewReader(strings.NewReader(content))
 	// Seconds of arc are written with a bare quote.
 	reader.Comma = delimiter
 	reader.FieldsPerRecord = -1
 	reader.LazyQuotes = true
 	reader.TrimLeadingSpace = delimiter != '\t'
+
 	for {
 		record, err := reader.Read()
 		if errors.Is(err, io.EOF) {
@@ -194,10 +206,12 @@ func splitDelimited(content string, delimiter rune, add func(int, []string) erro
 		} else if err != nil {
 			return err
 		}
+
 		line, _ := reader.FieldPos(0)
 		if slices.ContainsFunc(record, func(cell string) bool { return swallowsRow(cell, delimiter) }) {
 			return fmt.Errorf("line %d: a quotation mark is not closed", line)
 		}
+
 		if err := add(line, record); err != nil {
 			return err
 		}
@@ -223,10 +237,12 @@ func splitSpaced(content string, add func(int, []string) error) error {
 				record[i] = cell[1 : len(cell)-1]
 			}
 		}
+
 		if err := add(number, record); err != nil {
 			return err
 		}
 	}
+
 	return nil
 }
 

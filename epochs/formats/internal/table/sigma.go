@@ -36,6 +36,7 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 	if !given || err != nil {
 		return 0, given, err
 	}
+
 	c := b.columns[i]
 	if sigma < 0 {
 		return 0, true, r.errorf("column %q: a standard deviation cannot be negative", c.heading)
@@ -43,10 +44,12 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 	if c.field == position {
 		sigma /= math.Sqrt2
 	}
+
 	own, ok := parseUnits(b.text(r, sigmaUnit))
 	if !ok {
 		return 0, true, r.errorf("the unit %.40q is not known", b.text(r, sigmaUnit))
 	}
+
 	named := own.or(c.units).or(d.sigmaUnits)
 	switch {
 	case angles == 0 && named.length == 0:
@@ -59,6 +62,7 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 	case named.angle != 0:
 		return sigma * named.angle, true, nil
 	}
+
 	return d.angleSigma(r, c, sigma, angles)
 }
 
@@ -71,9 +75,11 @@ func (d *document) angleSigma(r row, c column, sigma, angles float64) (float64, 
 		unit = precision.CC
 		name = "cc"
 	}
+
 	if sigma != 0 && sigma < smallestCredible {
 		return 0, true, r.errorf("column %q names no unit for angles: head it as in \"%s [mgon]\", or set --sigma-unit", c.heading, c.heading)
 	}
+
 	d.warnf("Column %q names no unit for angles and was read in %s; if that is wrong, set --sigma-unit.", c.heading, name)
 	return sigma * unit, true, nil
 }
@@ -83,6 +89,7 @@ func (d *document) lengthSigmaUnit(b *block) (float64, error) {
 	if b.lengthSigma != 0 {
 		return b.lengthSigma, nil
 	}
+
 	var sizes []float64
 	for _, r := range b.rows {
 		for i, c := range b.columns {
@@ -95,10 +102,12 @@ func (d *document) lengthSigmaUnit(b *block) (float64, error) {
 			}
 		}
 	}
+
 	unit, err := d.unitBySize(sizes, "The standard deviations")
 	if err != nil {
 		return 0, b.header.errorf("%w, or head the columns as in \"sx [mm]\"", err)
 	}
+
 	b.lengthSigma = unit
 	return unit, nil
 }
@@ -112,6 +121,7 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 	if len(sigmas) == 0 {
 		return precision.MM, nil
 	}
+
 	slices.Sort(sigmas)
 	median := sigmas[len(sigmas)/2]
 	unit, name := 1.0, "metres"
@@ -121,6 +131,7 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 	} else if median > 0.02 {
 		return 0, fmt.Errorf("errors of about %.2g could be metres or millimetres: set --sigma-unit", median)
 	}
+
 	d.warnf("%s name no unit and were read in %s, as their size suggests; if that is wrong, set --sigma-unit.", what, name)
 	return unit, nil
 }

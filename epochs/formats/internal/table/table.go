@@ -48,27 +48,32 @@ func NewReader(opts Options) (r *Reader, err error) {
 			return nil, err
 		}
 	}
+
 	var ok bool
 	r.angleUnit, ok = parseUnits(opts.AngleUnit)
 	if !ok || r.angleUnit.length != 0 {
 		return nil, fmt.Errorf("unknown angle unit %.40q: use gon, deg, dms or rad", opts.AngleUnit)
 	}
+
 	r.sigmaUnits, ok = parseUnits(opts.SigmaUnit)
 	if !ok {
 		return nil, fmt.Errorf("unknown unit of standard deviations %.40q: use m, mm, cc, mgon or arcsec, or two as in mm/cc", opts.SigmaUnit)
 	}
+
 	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {
 		ours := opts.Columns[theirs]
 		known := func(v vocabulary) bool { c := v.column(ours); return c.field != unknown && c.badUnit == "" }
 		if !known(pointWords) && !known(observationWords) {
 			return nil, fmt.Errorf("column %.40q is mapped to %.40q, which is not a known heading such as id, north, sx [mm], direction or ignore", theirs, ours)
 		}
+
 		if number, err := strconv.Atoi(theirs); err == nil && number >= 1 && number <= maxColumns {
 			r.numbered[number-1] = ours
 		} else {
 			r.named[fold(theirs)] = ours
 		}
 	}
+
 	return r, nil
 }
 
@@ -87,15 +92,18 @@ func (r *Reader) Read(data, cofactors []byte) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	t := &Table{}
 	if d.isSurvey() {
 		t.Survey, err = d.survey()
 	} else {
 		t.Epoch, err = d.epoch(cofactors)
 	}
+
 	if err != nil {
 		return nil, err
 	}
+
 	t.TimeError = d.timeError
 	return t, nil
 }
@@ -108,6 +116,7 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, fromGSI bool) error {
 	if err != nil {
 		return err
 	}
+
 	d, err := r.open(data)
 	if err != nil {
 		return err
@@ -115,9 +124,11 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, fromGSI bool) error {
 	if slices.ContainsFunc(d.blocks, func(b *block) bool { return b.observations }) {
 		return errors.New("it holds observations too, and should hold only points")
 	}
+
 	if err := d.addPoints(s, fromGSI); err != nil {
 		return err
 	}
+
 	s.Warnings = slices.Concat(s.Warnings, warnings, d.sentences())
 	return nil
 }
@@ -156,18 +167,22 @@ func (r *Reader) open(data []byte) (*document, error) {
 	} else {
 		sheets, err = r.readText(data)
 	}
+
 	if err != nil {
 		return nil, err
 	}
+
 	d := &document{Reader: r, facts: facts{axes: r.userAxes}}
 	for _, s := range sheets {
 		if err := d.addSheet(s); err != nil {
 			return nil, err
 		}
 	}
+
 	if len(d.blocks) == 0 {
 		return nil, r.notRecognised(sheets)
 	}
+
 	return d, d.readFacts()
 }
 
@@ -189,6 +204,7 @@ func (d *document) sentences() []string {
 	if len(d.assumed) > 0 {
 		all = append(all, precision.Assumed(d.assumed))
 	}
+
 	return all
 }
 
@@ -217,5 +233,6 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 			}
 		}
 	}
+
 	return cmp.Or(nearest, errors.New("its format is not recognised: it is not a table, gama-local XML, GSI, SINEX or an epoch file"))
 }

@@ -22,6 +22,7 @@ func read(content, cofactors string, opts Options) (*Table, error) {
 	if cofactors == "" {
 		return r.Read([]byte(content), nil)
 	}
+
 	return r.Read([]byte(content), []byte(cofactors))
 }
 
@@ -51,6 +52,7 @@ func describe(e *epochs.Epoch) string {
 		}
 		out = append(out, line)
 	}
+
 	return strings.Join(out, "; ")
 }
 
@@ -236,9 +238,11 @@ func TestPointsBesideObservations(t *testing.T) {
 		{ID: "C", Height: epochs.Adjusted, Line: 10},
 		{ID: "far", X: 1, Y: 1, Z: 1, HasPlan: true, HasHeight: true, Line: 5},
 	}
+
 	if !slices.Equal(s.Points, want) {
 		t.Errorf("got %+v", s.Points)
 	}
+
 	if all := observations(s); len(all) != 4 || all[3] != (epochs.Observation{Kind: epochs.CoordinateY, From: "B", Value: 40, Sigma: 0.004, Line: 4}) {
 		t.Errorf("got %#v", all)
 	}

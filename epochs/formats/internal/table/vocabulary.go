@@ -94,6 +94,7 @@ func (v vocabulary) key(name string) string {
 	if f, _ := v.lookUp(folded); f != unknown {
 		return folded
 	}
+
 	var words []string
 	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
 		word = fold(word)
@@ -101,6 +102,7 @@ func (v vocabulary) key(name string) string {
 			words = append(words, cmp.Or(abbreviations[word], word))
 		}
 	}
+
 	// One word may explain the other, as in "X (east)" and "Height (Z)".
 	if len(words) == 2 {
 		for i, word := range words {
@@ -111,6 +113,7 @@ func (v vocabulary) key(name string) string {
 			}
 		}
 	}
+
 	return strings.Join(words, "")
 }
 
@@ -118,10 +121,12 @@ func (v vocabulary) lookUp(key string) (f field, sigma bool) {
 	if f, ok := v[key]; ok {
 		return f, f == position
 	}
+
 	for _, word := range sigmaWords {
 		if key == word && (len(word) > 1 || word == "σ") {
 			return value, true
 		}
+
 		if rest, ok := strings.CutPrefix(key, word); ok && v.quantity(rest) != unknown {
 			return v.quantity(rest), true
 		}
@@ -129,6 +134,7 @@ func (v vocabulary) lookUp(key string) (f field, sigma bool) {
 			return v.quantity(rest), true
 		}
 	}
+
 	return unknown, false
 }
 
@@ -140,9 +146,11 @@ func (v vocabulary) quantity(key string) field {
 	if name, ok := errorNames[key]; ok {
 		return v[name]
 	}
+
 	if len(key) == 1 && strings.ContainsAny(key, "xyzneu") {
 		return v["d"+key]
 	}
+
 	return unknown
 }
 

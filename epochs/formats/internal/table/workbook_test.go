@@ -27,6 +27,7 @@ var measuredAt = time.Date(2025, 4, 3, 14, 30, 0, 0, time.UTC)
 func workbook(tb testing.TB) []byte {
 	book := excelize.NewFile()
 	defer book.Close()
+
 	_, err := book.NewSheet("Q")
 	check(tb, err)
 	for name, rows := range map[string][][]any{
@@ -37,10 +38,12 @@ func workbook(tb testing.TB) []byte {
 			check(tb, book.SetSheetRow(name, fmt.Sprint("B", i+1), &row))
 		}
 	}
+
 	for cell, format := range map[string]string{"B5": "000", "C5": "0.0"} {
 		style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
 		check(tb, err, book.SetCellStyle("Sheet1", cell, cell, style))
 	}
+
 	data, err := book.WriteToBuffer()
 	check(tb, err)
 	return data.Bytes()
@@ -67,6 +70,7 @@ func unpackBook(tb testing.TB, data []byte) map[string][]byte {
 		parts[part.Name], err = io.ReadAll(r)
 		check(tb, err)
 	}
+
 	return parts
 }
 
@@ -79,6 +83,7 @@ func pack(tb testing.TB, parts map[string][]byte) string {
 		_, err = w.Write(content)
 		check(tb, err)
 	}
+
 	check(tb, archive.Close())
 	return data.String()
 }
@@ -90,11 +95,13 @@ func TestWorkbookRefused(t *testing.T) {
 		parts[firstSheet] = content
 		return pack(t, parts)
 	}
+
 	var bomb strings.Builder
 	archive := zip.NewWriter(&bomb)
 	_, err := archive.CreateRaw(&zip.FileHeader{Name: firstSheet, Method: zip.Deflate, UncompressedSize64: 1 << 30})
 	check(t, err, archive.Close())
 	wide := "<worksheet><sheetData>" + strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 400) + "</sheetData></worksheet>"
+
 	for want, content := range map[string]string{
 		"unpacks to more than": bomb.String(),
 		"cut off":              string(good[:len(good)/2]),
