@@ -45,6 +45,8 @@ type Epoch struct {
 	Quality *Quality
 	// Warnings are sentences that every result drawn from this epoch repeats.
 	Warnings []string
+	// Findings give those sentences a code and a weight. See Note and Noted.
+	Findings Findings
 }
 
 // UnitError returns the m0 that scales this epoch's own point errors.

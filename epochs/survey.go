@@ -29,6 +29,8 @@ type Survey struct {
 	Groups []Group
 	// Warnings are sentences on what the reader assumed or left out.
 	Warnings []string
+	// Findings give those sentences a code and a weight. See Note and Noted.
+	Findings Findings
 }
 
 // Role is what an adjustment does with a point's plan position or its height.
