@@ -159,7 +159,7 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	}
 
 	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
-	e.Warnings = slices.Concat(e.Warnings, more.Warnings, u.warnings, whole.Warnings(), network.SuspectWarnings(rejected, flagged))
+	e.Note(slices.Concat(more.Noted(), u.findings, whole.Findings(), network.SuspectFindings(rejected, flagged))...)
 	if e.Quality != nil {
 		q := *e.Quality
 		q.Observations += len(u.part.Observations)

@@ -200,6 +200,7 @@ func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
 	e, err := u.result(r.more, nil, nil)
 	if err == nil {
 		e.Warnings = r.epoch.Warnings
+		e.Findings = r.epoch.Findings
 	}
 
 	return e, err

@@ -31,6 +31,8 @@ type FieldCheck struct {
 	// Unchecked counts the observations that are in no closure.
 	Unchecked int
 	Warnings  []string
+	// Findings give each of the Warnings a code and a weight.
+	Findings epochs.Findings
 }
 
 // Closure is a sum of observations whose true value is known.
@@ -82,7 +84,12 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 		return nil, err
 	}
 
-	c := &FieldCheck{Factor: opts.Factor, Warnings: slices.Concat(survey.Warnings, net.Warnings())}
+	c := &FieldCheck{Factor: opts.Factor, Findings: survey.Noted()}
+	c.Findings.Add(net.Findings()...)
+	for _, f := range c.Findings {
+		c.Warnings = append(c.Warnings, f.Text)
+	}
+
 	for _, add := range []func(*graph, *network.Network){(*graph).addLinear, (*graph).addAngles, (*graph).addSights} {
 		g := newGraph()
 		add(g, net)

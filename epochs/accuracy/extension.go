@@ -29,7 +29,7 @@ type extension struct {
 	open func() ([][]float64, error)
 
 	opts     adjust.Options
-	warnings []string
+	findings epochs.Findings
 }
 
 func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*extension, error) {
@@ -47,9 +47,10 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}
 	joint := *more
 	joint.Axes = e.Axes
-	joint.Points, x.warnings = mergePoints(declare(e), more.Points)
+	joint.Points, x.findings = mergePoints(declare(e), more.Points)
 	if e.Frame != nil && holds(more, alongAxes) {
-		x.warnings = append(x.warnings, "The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric.")
+		x.findings.Add(epochs.Remarkf("added-in-local-frame",
+			"The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric."))
 	}
 
 	var err error

@@ -62,8 +62,9 @@ func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, e
 	a.place(net)
 	a.Epoch = &epochs.Epoch{
 		Time: survey.Time, Description: survey.Description, Axes: survey.Axes, UseApriori: survey.UseApriori,
-		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: len(conditions), Warnings: slices.Concat(survey.Warnings, net.Warnings()),
+		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: len(conditions),
 	}
+	a.Epoch.Note(slices.Concat(survey.Noted(), net.Findings())...)
 
 	if a.Epoch.DOF > 0 {
 		a.Epoch.M0 = a.Epoch.M0Apriori * math.Sqrt(a.conditioned.Omega/float64(a.Epoch.DOF))

@@ -10,6 +10,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/internal/network"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 )
 
 // Merge returns one survey with the points and observations of both, for
@@ -27,10 +28,10 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 		return nil, inSource(more, errors.New("its angles run the other way from those that it is added to"))
 	}
 
-	var overruled []string
+	var overruled epochs.Findings
 	merged.Points, overruled = mergePoints(first.Points, more.Points)
 	merged.Groups = slices.Concat(first.Groups, more.Groups)
-	merged.Warnings = slices.Concat(first.Warnings, more.Warnings, overruled)
+	merged.Note(slices.Concat(more.Noted(), overruled)...)
 	if first.Source != "" && more.Source != "" {
 		merged.Source += " with " + more.Source
 	}
@@ -64,7 +65,7 @@ func checkAxes(axes epochs.Axes, more *epochs.Survey) error {
 
 // mergePoints adds the points, and the positions and heights, that take no part
 // in the first list. It warns where the second list fixes a point in vain.
-func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint, warnings []string) {
+func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint, findings epochs.Findings) {
 	merged = slices.Clone(first)
 	index := make(map[string]int, len(first))
 	for i, p := range first {
@@ -106,10 +107,11 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 		}
 	}
 	if len(overruled) > 0 {
-		warnings = append(warnings, fmt.Sprintf("The added file fixes %s, but the coordinates that are there already are used instead.", network.List(overruled)))
+		findings.Add(epochs.Doubtf("fixed-point-overruled",
+			"The added file fixes %s, but the coordinates that are there already are used instead.", prose.List(overruled)))
 	}
 
-	return merged, warnings
+	return merged, findings
 }
 
 func apart(a, b epochs.SurveyPoint) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }

@@ -29,6 +29,18 @@ type TieStudy struct {
 	// BearableFixed and BearableWeighted are the most ties that keep the predicted shrinkage above the chosen share.
 	BearableFixed, BearableWeighted Bearable
 	Warnings                        []string
+	// Findings give each of the Warnings a code and a weight.
+	Findings epochs.Findings
+}
+
+// note records findings in both Findings and Warnings.
+func (s *TieStudy) note(findings ...epochs.Finding) {
+	for _, f := range findings {
+		if !slices.Contains(s.Findings, f) {
+			s.Findings = append(s.Findings, f)
+			s.Warnings = append(s.Warnings, f.Text)
+		}
+	}
 }
 
 // Bearable is a number of ties, as conditions and as the whole points that give no more of them.
@@ -74,7 +86,8 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 		}
 
 		if result.Ties != opts.Ties {
-			s.Warnings = append(s.Warnings, "The network falls apart without its ties, so there is no free adjustment to compare with.")
+			s.note(epochs.Remarkf("no-free-variant",
+				"The network falls apart without its ties, so there is no free adjustment to compare with."))
 			continue
 		}
 
@@ -133,11 +146,9 @@ func (s *TieStudy) add(result *adjust.Result) error {
 		s.findPoints(&v)
 	}
 
-	for _, warning := range e.Warnings {
-		// The other variants would say again, with other numbers, what the first says of the observations.
-		if (len(s.Variants) == 0 || v.Ties == adjust.TiesPropagated) && !slices.Contains(s.Warnings, warning) {
-			s.Warnings = append(s.Warnings, warning)
-		}
+	// The other variants would say again, with other numbers, what the first says of the observations.
+	if len(s.Variants) == 0 || v.Ties == adjust.TiesPropagated {
+		s.note(e.Noted()...)
 	}
 
 	s.Variants = append(s.Variants, v)
@@ -234,12 +245,12 @@ func (s *TieStudy) warnOfStrain(a float64) {
 	}
 
 	if s.Disagreement < 0.05 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("Taken as exact, the ties disagree with the observations by more than chance allows: "+
+		s.note(epochs.Doubtf("ties-disagree", "Taken as exact, the ties disagree with the observations by more than chance allows: "+
 			"fixing them bends the network, and takes m0 from %.3g to %.3g.", math.Sqrt(variance), fixed.Epoch.M0))
 	}
 
 	if fixed.FoundShrinkage > 0 && fixed.FoundShrinkage < a {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("Fixed ties shrink the stated errors of the adjusted observations to %.0f %% of the free ones, "+
+		s.note(epochs.Doubtf("ties-shrink-errors", "Fixed ties shrink the stated errors of the adjusted observations to %.0f %% of the free ones, "+
 			"although nothing was measured better.", 100*fixed.FoundShrinkage))
 	}
 }
@@ -265,7 +276,7 @@ func (s *TieStudy) warnOfFlattery() {
 	}
 
 	if worst != "" {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("With fixed ties the stated accuracy is better than the ties can support: "+
+		s.note(epochs.Doubtf("ties-understate-errors", "With fixed ties the stated accuracy is better than the ties can support: "+
 			"point %s shows %.2f mm, but has %.2f mm once their errors are carried into it.", worst, 1000*stated, 1000*supported))
 	}
 }

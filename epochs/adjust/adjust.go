@@ -138,7 +138,7 @@ type adjustment struct {
 	redundancy, variance []float64
 	rejected, flagged    []network.Suspect
 
-	warnings []string
+	findings epochs.Findings
 	progress func(float64)
 }
 
@@ -149,7 +149,7 @@ func prepare(net *network.Network, ties Ties) (*adjustment, error) {
 	}
 	a := &adjustment{net: net, unplaced: net.Clone(), ties: ties}
 	var err error
-	a.system, a.warnings, err = approximate.Start(net, false)
+	a.system, a.findings, err = approximate.Start(net, false)
 	return a, err
 }
 

@@ -1,7 +1,6 @@
 package adjust
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -82,15 +81,15 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 	return factors
 }
 
-func (a *adjustment) qualityWarnings(q *epochs.Quality) (warnings []string) {
+func (a *adjustment) qualityFindings(q *epochs.Quality) (findings epochs.Findings) {
 	// One sound survey in twenty fails each test, and a warning is repeated with every
 	// result. So the narrow failures stay among the quality figures alone.
 	const large, chance = 1.5, 1e-4
 	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
-	warnings = network.SuspectWarnings(a.rejected, slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return s.W*s.W <= strict }))
+	findings = network.SuspectFindings(a.rejected, slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return s.W*s.W <= strict }))
 	if t := q.ModelTest; t != nil && t.Ratio > large && t.Ratio*t.Ratio > stats.Critical(chance, a.solution.DOF(), 0) {
-		warnings = append(warnings, fmt.Sprintf("m0 is %.1f times its a priori value: "+
+		findings.Add(epochs.Doubtf("m0-too-large", "m0 is %.1f times its a priori value: "+
 			"the observations are less precise than stated, or hold blunders, or disagree with the ties.", t.Ratio))
 	}
-	return warnings
+	return findings
 }

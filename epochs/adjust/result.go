@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -105,7 +106,7 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 		e.Quality.Factors = nil
 	}
 
-	e.Warnings = slices.Concat(survey.Warnings, a.warnings, a.net.Warnings(), a.strayTies(), a.qualityWarnings(e.Quality))
+	e.Note(slices.Concat(survey.Noted(), a.findings, a.net.Findings(), a.strayTies(), a.qualityFindings(e.Quality))...)
 	if !opts.SkipCofactors {
 		e.Q = a.cofactors(r.parameters, e.M0Apriori)
 	}
@@ -159,7 +160,7 @@ func (a *adjustment) datumWords() string {
 			words += "; "
 		}
 		if len(names) > 0 {
-			words += fmt.Sprintf(format, network.List(names))
+			words += fmt.Sprintf(format, prose.List(names))
 		}
 	}
 

@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/epochs/internal/approximate"
 	"deformation-monitor/epochs/internal/network"
+	"deformation-monitor/internal/prose"
 )
 
 // solve adjusts and tests, and with reject goes on until no observation is clearly wrong.
@@ -93,7 +94,7 @@ func (a *adjustment) relax() error {
 	// A few blunders can be found, but not gross errors that are the rule.
 	if gross, dof := farOut(a.net), len(a.net.Observations)-a.system.Unknowns+a.system.Defect; len(gross) > max(3, dof/3) {
 		return fmt.Errorf("the observations do not fit together: check the units of the angles, the points' names and the given coordinates; far out are %s",
-			network.List(gross))
+			prose.List(gross))
 	}
 
 	return nil
@@ -120,7 +121,7 @@ func (a *adjustment) explain(err error, relaxed *network.Network) error {
 		return fmt.Errorf("%w: check %s", network.ErrNoConvergence, a.flagged[0].Words())
 	case len(gross) > 0:
 		return fmt.Errorf("%w: the figure does not close at %s; check the observations, names and given coordinates there",
-			network.ErrNoConvergence, network.List(gross))
+			network.ErrNoConvergence, prose.List(gross))
 	case errors.Is(err, network.ErrNoConvergence):
 		return fmt.Errorf("%w at %s: the observations barely determine it, or its approximate coordinates are far out", err, a.net.Name([]int{a.system.Restless}))
 	}

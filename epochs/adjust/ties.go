@@ -132,7 +132,8 @@ func (a *adjustment) warnOfExactTies(catalogue *network.Network) {
 	}
 
 	if len(exact) > 0 {
-		a.warnings = append(a.warnings, fmt.Sprintf("No errors are given for fixed %s, so the result takes none from there.", a.net.Name(exact)))
+		a.findings.Add(epochs.Remarkf("ties-without-errors",
+			"No errors are given for fixed %s, so the result takes none from there.", a.net.Name(exact)))
 	}
 }
 
@@ -182,13 +183,13 @@ func untie(net *network.Network) (*adjustment, error) {
 		}
 	}
 
-	tied.warnings = append(tied.warnings, fmt.Sprintf("The observations do not hold this network together without its tie points, "+
+	tied.findings.Add(epochs.Doubtf("ties-kept", "The observations do not hold this network together without its tie points, "+
 		"so it is not adjusted free: their given %s are used and cannot be tested, and a movement of theirs shows in the other points.", held))
 	return tied, nil
 }
 
 // strayTies warns of tie points that were let go and have ended far from their given coordinates.
-func (a *adjustment) strayTies() []string {
+func (a *adjustment) strayTies() epochs.Findings {
 	const far = 0.25 // metres
 	var stray []int
 	furthest := 0.0
@@ -210,7 +211,8 @@ func (a *adjustment) strayTies() []string {
 		return nil
 	}
 
-	return []string{fmt.Sprintf("The observations put %s up to %.2f m from the given coordinates: check the names and the coordinates.",
+	return epochs.Findings{epochs.Doubtf("ties-far-off",
+		"The observations put %s up to %.2f m from the given coordinates: check the names and the coordinates.",
 		a.net.Name(stray), furthest)}
 }
 

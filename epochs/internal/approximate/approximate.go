@@ -31,7 +31,7 @@ type locator struct {
 // Start gives every point coordinates, leaves out those that the observations
 // do not determine, and returns the system of the rest. With afresh, given
 // coordinates that are not fixed serve only to place the figure as a whole.
-func Start(n *network.Network, afresh bool) (s *network.System, warnings []string, err error) {
+func Start(n *network.Network, afresh bool) (s *network.System, findings epochs.Findings, err error) {
 	l := &locator{Network: n, found: make([][2]bool, len(n.Points)), random: rand.New(rand.NewPCG(3, 4))}
 	for p, point := range n.Points {
 		l.found[p] = point.Known
@@ -66,8 +66,8 @@ func Start(n *network.Network, afresh bool) (s *network.System, warnings []strin
 		}
 	}
 
-	warnings, err = l.doubts()
-	return s, warnings, err
+	findings, err = l.doubts()
+	return s, findings, err
 }
 
 // construct finds all that geometry can. Heights reduce slope distances, and positions give heights from zenith angles.
@@ -80,12 +80,13 @@ func (l *locator) construct() {
 }
 
 // doubts words what had to be chosen at will, and cannot be told from the result.
-func (l *locator) doubts() (warnings []string, err error) {
+func (l *locator) doubts() (findings epochs.Findings, err error) {
 	if l.mirrored {
-		warnings = append(warnings, "Distances alone cannot tell this network from its mirror image: give approximate coordinates for three points.")
+		findings.Add(epochs.Doubtf("mirror-ambiguous",
+			"Distances alone cannot tell this network from its mirror image: give approximate coordinates for three points."))
 	}
 	if !l.unscaled || l.Free(stransform.Scale|stransform.PlanScale) == 0 {
-		return warnings, nil
+		return findings, nil
 	}
 
 	const remedy = "measure a distance, or give approximate coordinates for two points"
@@ -93,7 +94,9 @@ func (l *locator) doubts() (warnings []string, err error) {
 		return nil, fmt.Errorf("nothing gives the network a size, so the instrument and target heights of %s cannot be applied: %s", l.Observations[i].Label(), remedy)
 	}
 
-	return append(warnings, "Nothing gives this network a size, so its coordinates and their errors are not in metres: "+remedy+"."), nil
+	findings.Add(epochs.Doubtf("no-scale",
+		"Nothing gives this network a size, so its coordinates and their errors are not in metres: %s.", remedy))
+	return findings, nil
 }
 
 func (l *locator) lacks(p int, a network.Aspect) bool { return l.Points[p].Uses(a) && !l.found[p][a] }

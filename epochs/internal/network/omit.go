@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 func withLine(name string, line int) string {
@@ -19,19 +19,6 @@ func withLine(name string, line int) string {
 // Label names the point with its line.
 func (p *Point) Label() string { return withLine(p.ID, p.Line) }
 
-// List joins names for a sentence, and cuts a long list short.
-func List(names []string) string {
-	const most = 8
-	switch last := len(names) - 1; {
-	case last <= 0:
-		return strings.Join(names, "")
-	case last > most:
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	default:
-		return strings.Join(names[:last], ", ") + " and " + names[last]
-	}
-}
-
 // Name lists points for a sentence, as in "points A (line 3) and B (line 4)".
 func (n *Network) Name(points []int) string {
 	labels := make([]string, len(points))
@@ -41,7 +28,7 @@ func (n *Network) Name(points []int) string {
 	if len(points) == 1 {
 		return "point " + labels[0]
 	}
-	return "points " + List(labels)
+	return "points " + prose.List(labels)
 }
 
 func (n *Network) omit(o *Observation, reason string) {
@@ -188,8 +175,8 @@ func (n *Network) whyUnusable(o *Observation) string {
 	return ""
 }
 
-// Warnings words the omissions, one sentence for each reason.
-func (n *Network) Warnings() (warnings []string) {
+// Findings reports the omissions, in one sentence for each reason.
+func (n *Network) Findings() (findings epochs.Findings) {
 	var reasons []string
 	names := map[string][]string{}
 	pointsFirst := func(a, b epochs.Omission) int { return min(len(b.Point), 1) - min(len(a.Point), 1) }
@@ -201,8 +188,8 @@ func (n *Network) Warnings() (warnings []string) {
 	}
 
 	for _, reason := range reasons {
-		warnings = append(warnings, fmt.Sprintf("Left out because %s: %s.", reason, List(names[reason])))
+		findings.Add(epochs.Remarkf("left-out", "Left out because %s: %s.", reason, prose.List(names[reason])))
 	}
 
-	return warnings
+	return findings
 }

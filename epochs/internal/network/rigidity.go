@@ -129,7 +129,7 @@ func (n *Network) nothingLeft() error {
 	if len(n.Omissions) == 0 {
 		return errors.New("there are no observations")
 	}
-	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(strings.Join(n.Warnings(), " "), "."))
+	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(strings.Join(n.Findings().Texts(), " "), "."))
 }
 
 // peel leaves out each point that could move even if all the others were held.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // The terms on which observations are tested.
@@ -44,7 +45,7 @@ func (s Suspect) Words() string {
 	scale, unit := s.Kind.ErrorUnit()
 	words := fmt.Sprintf("%s, out by %.1f %s", s.Label(), s.Blunder*scale, unit)
 	if len(s.Twins) > 0 {
-		words += ", though the error cannot be told from one in " + List(s.Twins)
+		words += ", though the error cannot be told from one in " + prose.List(s.Twins)
 	}
 	return words
 }
@@ -60,24 +61,28 @@ func Outliers(suspects []Suspect) (outliers []epochs.Outlier) {
 	return outliers
 }
 
-// SuspectWarnings words what was removed and what was kept.
-func SuspectWarnings(rejected, flagged []Suspect) (warnings []string) {
-	list := func(lead string, suspects []Suspect) {
-		const most = 10
-		var items []string
-		for _, s := range suspects[:min(len(suspects), most)] {
-			items = append(items, s.Words())
-		}
+// SuspectFindings reports what was removed and what was kept. Only a blunder that is kept bends the result.
+func SuspectFindings(rejected, flagged []Suspect) (findings epochs.Findings) {
+	if len(rejected) > 0 {
+		findings.Add(epochs.Remarkf("outliers-rejected", "Rejected as outliers: %s.", describeSuspects(rejected)))
+	}
+	if len(flagged) > 0 {
+		findings.Add(epochs.Doubtf("outliers-kept", "Suspected as outliers, but kept: %s.", describeSuspects(flagged)))
+	}
+	return findings
+}
 
-		if len(suspects) > most {
-			items = append(items, fmt.Sprintf("and %d more", len(suspects)-most))
-		}
-		if len(items) > 0 {
-			warnings = append(warnings, lead+strings.Join(items, "; ")+".")
-		}
+// describeSuspects parts the suspects with semicolons, since each description holds commas.
+func describeSuspects(suspects []Suspect) string {
+	const most = 10
+
+	var items []string
+	for _, s := range suspects[:min(len(suspects), most)] {
+		items = append(items, s.Words())
+	}
+	if len(suspects) > most {
+		items = append(items, fmt.Sprintf("and %d more", len(suspects)-most))
 	}
 
-	list("Rejected as outliers: ", rejected)
-	list("Suspected as outliers, but kept: ", flagged)
-	return warnings
+	return strings.Join(items, "; ")
 }
