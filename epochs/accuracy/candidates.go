@@ -6,11 +6,10 @@ import (
 	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/parallel"
 )
 
 // Candidate is an observation that could be added to a design, or several that
@@ -298,14 +297,15 @@ func (r *ranking) assess(c *Candidate) {
 
 // assessAll tries each of the candidates, on all cores.
 func (r *ranking) assessAll(candidates []Candidate) {
-	var workers errgroup.Group
-	workers.SetLimit(runtime.GOMAXPROCS(0))
+	var workers parallel.Group
+	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i := range candidates {
-		workers.Go(func() error {
+		slots <- struct{}{}
+		workers.Go(func() {
+			defer func() { <-slots }()
 			r.assess(&candidates[i])
-			return nil
 		})
 	}
 
-	_ = workers.Wait() // a candidate keeps its own error
+	workers.Wait()
 }

@@ -3,9 +3,10 @@ package linalg
 import (
 	"math"
 	"runtime"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"deformation-monitor/internal/parallel"
 )
 
 // panel is how many rows are worked on together, so that each earlier row is
@@ -150,26 +151,26 @@ func inParallel(start, end int, work func(from, to int)) {
 	}
 
 	step := max(4, (end-start+runtime.GOMAXPROCS(0)-1)/runtime.GOMAXPROCS(0))
-	var wg sync.WaitGroup
+	var workers parallel.Group
 	for from := start; from < end; from += step {
-		wg.Go(func() { work(from, min(from+step, end)) })
+		workers.Go(func() { work(from, min(from+step, end)) })
 	}
 
-	wg.Wait()
+	workers.Wait()
 }
 
 // eachPanel deals the panels of [0, n) to the cores in turn.
 func eachPanel(n int, work func(start, end int)) {
 	const rows = panel / 4
-	workers := min(runtime.GOMAXPROCS(0), n/(4*panel)+1)
-	var wg sync.WaitGroup
-	for w := range workers {
-		wg.Go(func() {
-			for start := w * rows; start < n; start += workers * rows {
+	count := min(runtime.GOMAXPROCS(0), n/(4*panel)+1)
+	var workers parallel.Group
+	for w := range count {
+		workers.Go(func() {
+			for start := w * rows; start < n; start += count * rows {
 				work(start, min(start+rows, n))
 			}
 		})
 	}
 
-	wg.Wait()
+	workers.Wait()
 }

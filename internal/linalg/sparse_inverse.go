@@ -3,8 +3,9 @@ package linalg
 import (
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
+
+	"deformation-monitor/internal/parallel"
 )
 
 // SelectedInverse returns the elements of A⁻¹ that lie in the pattern of A, at
@@ -76,13 +77,13 @@ func (f *SparseFactor) Inverse(chosen []int, scale float64, progress func(share 
 		}
 	}
 
-	var wg sync.WaitGroup
+	var workers parallel.Group
 	for range min(runtime.GOMAXPROCS(0)-1, len(chosen)/panel) {
-		wg.Go(func() { work(nil) })
+		workers.Go(func() { work(nil) })
 	}
 
 	work(progress)
-	wg.Wait()
+	workers.Wait()
 	return q
 }
 
