@@ -26,7 +26,7 @@ func PValue(statistic float64, h, f int) float64 {
 
 // Critical returns the value that F(h, f) exceeds with chance alpha.
 func Critical(alpha float64, h, f int) float64 {
-	return remember(question{alpha: alpha, h: h, f: f}, func() float64 {
+	return cached(cacheKey{alpha: alpha, h: h, f: f}, func() float64 {
 		return crossing(func(x float64) bool { return PValue(x, h, f) <= alpha })
 	})
 }
@@ -34,7 +34,9 @@ func Critical(alpha float64, h, f int) float64 {
 // Noncentrality returns the λ at which the F(h, f) test of level alpha has the
 // given power. The smallest detectable shift is √λ times its mean error.
 func Noncentrality(alpha, power float64, h, f int) float64 {
-	return remember(question{alpha, power, h, f, true}, func() float64 { return seekNoncentrality(alpha, power, h, f) })
+	return cached(cacheKey{alpha: alpha, power: power, h: h, f: f, noncentral: true}, func() float64 {
+		return seekNoncentrality(alpha, power, h, f)
+	})
 }
 
 func seekNoncentrality(alpha, power float64, h, f int) float64 {
