@@ -22,6 +22,8 @@ type Finding struct {
 	Code   string `json:"code"`
 	Weight Weight `json:"weight"`
 	Text   string `json:"text"`
+	// Widening is set in a finding that tells of one. See Epoch.Widening.
+	Widening Widening `json:"widening,omitzero"`
 }
 
 // Remarkf returns a routine finding.
@@ -70,13 +72,15 @@ func (list Findings) Prefixed(prefix string) Findings {
 }
 
 // Classify returns a finding for each warning. A warning that is not among the
-// known findings came from an older file or from the caller. Nothing says that
-// it is harmless, so it is a doubt with the code "unclassified".
+// known findings may be a sentence of the first release, which had no codes.
+// Nothing says that any other is harmless, so it is a doubt with the code "unclassified".
 func Classify(warnings []string, known Findings) Findings {
 	var list Findings
 	for _, text := range warnings {
 		if i := slices.IndexFunc(known, func(f Finding) bool { return f.Text == text }); i >= 0 {
 			list.Add(known[i])
+		} else if f, ok := firstReleaseFinding(text); ok {
+			list.Add(f)
 		} else {
 			list.Add(Doubtf("unclassified", "%s", text))
 		}

@@ -176,7 +176,7 @@ func (f *File) complete(name string, opts Options) error {
 		if f.Format == "epoch" || f.Format == "table" {
 			warnOfTies(f.Epoch)
 		}
-		widenEpoch(f.Epoch, opts)
+		widenEpoch(f.Epoch, widening(opts))
 		return nil
 	}
 
@@ -186,7 +186,7 @@ func (f *File) complete(name string, opts Options) error {
 	}
 
 	fillSigmas(f.Survey, opts.precision())
-	widenSurvey(f.Survey, opts)
+	widenSurvey(f.Survey, widening(opts))
 	return nil
 }
 

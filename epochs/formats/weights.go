@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,35 +42,78 @@ func fillSigmas(s *epochs.Survey, model precision.Model) {
 	}
 }
 
-// widening is the sentence that tells of a covariance scale and a centring error, or "" if neither is set.
-func (o Options) widening() string {
+// widening returns what the options ask for. A scale of 1 asks for nothing.
+func widening(opts Options) epochs.Widening {
+	w := epochs.Widening{Scale: opts.CovarianceScale, CentringMM: opts.CentringMM}
+	if w.Scale == 1 {
+		w.Scale = 0
+	}
+	return w
+}
+
+// describe words a widening to follow "the variances were".
+func describe(w epochs.Widening) string {
 	var steps []string
-	if o.CovarianceScale != 0 && o.CovarianceScale != 1 {
-		steps = append(steps, fmt.Sprintf("multiplied by %g", o.CovarianceScale))
+	if w.Scale != 0 {
+		steps = append(steps, fmt.Sprintf("multiplied by %g", w.Scale))
 	}
-	if o.CentringMM != 0 {
-		steps = append(steps, fmt.Sprintf("increased by a centring error of %g mm", o.CentringMM))
-	}
-	if len(steps) == 0 {
-		return ""
+	if w.CentringMM != 0 {
+		steps = append(steps, fmt.Sprintf("increased by a centring error of %g mm", w.CentringMM))
 	}
 
-	return "The file's variances were " + phrase.List(steps) + "."
+	return phrase.List(steps)
+}
+
+// widened is the finding that records a widening, so that it is not applied a second time.
+func widened(w epochs.Widening) epochs.Finding {
+	finding := epochs.Remarkf("variances-widened", "The file's variances were %s.", describe(w))
+	finding.Widening = w
+	return finding
+}
+
+// remaining splits the wanted steps that an epoch lacks into those that can
+// still be taken and those that conflict with what was done. A step cannot be
+// undone, since it may have been applied to the observations before their
+// adjustment. A scale cannot follow a centring error, which it would multiply too.
+func remaining(wanted, done epochs.Widening) (missing, conflicting epochs.Widening) {
+	if wanted.Scale != done.Scale {
+		if done == (epochs.Widening{}) {
+			missing.Scale = wanted.Scale
+		} else {
+			conflicting.Scale = wanted.Scale
+		}
+	}
+
+	if wanted.CentringMM != done.CentringMM {
+		if done.CentringMM == 0 {
+			missing.CentringMM = wanted.CentringMM
+		} else {
+			conflicting.CentringMM = wanted.CentringMM
+		}
+	}
+
+	return missing, conflicting
 }
 
 // widenEpoch makes the covariance scale·C + centring² in x and y. An exported
-// epoch carries the sentence that says so, and is not widened a second time.
-func widenEpoch(e *epochs.Epoch, opts Options) {
-	sentence := opts.widening()
-	if sentence == "" || slices.Contains(e.Warnings, sentence) {
+// epoch may have had either step already, and gets only what it lacks.
+func widenEpoch(e *epochs.Epoch, wanted epochs.Widening) {
+	done := e.Widening()
+	missing, conflicting := remaining(wanted, done)
+	if conflicting != (epochs.Widening{}) {
+		e.Note(epochs.Doubtf("widening-conflict",
+			"The variances were not %s as the settings ask, because they had already been %s. To change that, read the original survey file again.",
+			describe(conflicting), describe(done)))
+	}
+	if missing == (epochs.Widening{}) {
 		return
 	}
 
 	q := linalg.Pack(e.Q)
-	floats.Scale(cmp.Or(opts.CovarianceScale, 1), q.Data())
+	floats.Scale(cmp.Or(missing.Scale, 1), q.Data())
 
 	// A perfect fit leaves an m0 of zero.
-	centring := opts.CentringMM * precision.MM / cmp.Or(e.UnitError(), e.M0Apriori)
+	centring := missing.CentringMM * precision.MM / cmp.Or(e.UnitError(), e.M0Apriori)
 	for i, row := range stransform.Offsets(e.Points)[:len(e.Points)] {
 		if e.Points[i].Dim.HasPlan() {
 			q.Add(row, row, centring*centring)
@@ -80,18 +122,17 @@ func widenEpoch(e *epochs.Epoch, opts Options) {
 	}
 
 	e.Q = q
-	e.Warnings = append(e.Warnings, sentence)
+	e.Note(widened(missing))
 }
 
 // widenSurvey does the same to each observation, as if its ends were centred anew for it.
-func widenSurvey(s *epochs.Survey, opts Options) {
-	sentence := opts.widening()
-	if sentence == "" {
+func widenSurvey(s *epochs.Survey, wanted epochs.Widening) {
+	if wanted == (epochs.Widening{}) {
 		return
 	}
 
-	scale := cmp.Or(opts.CovarianceScale, 1)
-	centring := opts.CentringMM * precision.MM
+	scale := cmp.Or(wanted.Scale, 1)
+	centring := wanted.CentringMM * precision.MM
 	sights := newSights(s)
 	var unknown []string
 
@@ -122,7 +163,7 @@ func widenSurvey(s *epochs.Survey, opts Options) {
 		}
 	}
 
-	s.Warnings = append(s.Warnings, sentence)
+	s.Note(widened(wanted))
 	if len(unknown) > 0 {
 		s.Warnings = append(s.Warnings, "No centring error was added where no distance or coordinates give the length of the sight: "+phrase.List(unknown)+".")
 	}

@@ -119,6 +119,7 @@ func TestRoundTripLosesNothing(t *testing.T) {
 	e.Free = stransform.RotationZ | stransform.PlanScale
 	e.Quality = &epochs.Quality{Observations: 3, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 1.5, Unit: "mm"}}}
 	e.Warnings = []string{"A sentence."}
+	e.Note(epochs.Finding{Code: "a-code", Weight: epochs.Doubt, Text: "Another.", Widening: epochs.Widening{Scale: 2, CentringMM: 0.1}})
 
 	for field, value := range reflect.ValueOf(*e).Fields() {
 		if value.IsZero() {
@@ -192,6 +193,29 @@ func BenchmarkRead833Points(b *testing.B) {
 	for b.Loop() {
 		if _, err := Read(file.Bytes(), text.Dates{}); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+func TestFindingsAreChecked(t *testing.T) {
+	read := func(findings string) (*epochs.Epoch, error) {
+		file := `{"format": "monitor-epoch/1", "findings": [` + findings + `], "points": [{"id": "A", "z": 1}], "q": [[1]]}`
+		return Read([]byte(file), text.Dates{})
+	}
+
+	const sound = `{"code": "a", "weight": "remark", "text": "B."}`
+	if e, err := read(sound); err != nil || !reflect.DeepEqual(e.Warnings, []string{"B."}) {
+		t.Errorf("a finding without its warning: got %+v, %v", e, err)
+	}
+
+	for findings, want := range map[string]string{
+		`{"weight": "remark", "text": "B."}`:                                                   "finding 1 needs a code",
+		`{"code": "a", "weight": "mild", "text": "B."}`:                                        `weight of finding 1 is "mild"`,
+		`{"code": "a", "weight": "doubt", "text": "B.", "widening": {"covariance_scale": -1}}`: "negative",
+		strings.Repeat(sound+",", maxWarnings) + sound:                                         "more than 10000 findings",
+	} {
+		if _, err := read(findings); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

@@ -64,7 +64,7 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 	return e, err
 }
 
-var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used quality warnings points q")
+var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used quality warnings findings points q")
 
 // explain gives a JSON error its line, and words that need no knowledge of Go.
 func explain(err error, data []byte) error {
@@ -134,6 +134,10 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 		return nil, err
 	}
 
+	if err := h.findings(e); err != nil {
+		return nil, err
+	}
+
 	for _, p := range h.Points {
 		converted, err := p.convert()
 		if err != nil {
@@ -149,6 +153,33 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	}
 
 	return e, nil
+}
+
+// findings gives the epoch its findings, and a warning for any that has none.
+func (h header) findings(e *epochs.Epoch) error {
+	warned := map[string]bool{}
+	for _, warning := range h.Warnings {
+		warned[warning] = true
+	}
+
+	for i, f := range h.Findings {
+		switch {
+		case f.Code == "" || f.Text == "":
+			return fmt.Errorf("finding %d needs a code and a text", i+1)
+		case f.Weight != epochs.Remark && f.Weight != epochs.Doubt:
+			return fmt.Errorf("the weight of finding %d is %.40q; it must be %q or %q", i+1, f.Weight, epochs.Remark, epochs.Doubt)
+		case f.Widening.Scale < 0 || f.Widening.CentringMM < 0:
+			return fmt.Errorf("the widening of finding %d is negative", i+1)
+		}
+
+		if !warned[f.Text] {
+			warned[f.Text] = true
+			e.Warnings = append(e.Warnings, f.Text)
+		}
+	}
+
+	e.Findings = h.Findings
+	return nil
 }
 
 // unitErrors lets either m0 stand in for the other; with neither, q is the covariance itself.

@@ -21,6 +21,8 @@ const (
 	maxDepth      = 32
 	maxKeys       = 100
 	maxHeaderSize = 32 << 20
+	// maxWarnings is far more than any survey gives. Each is compared with all the others.
+	maxWarnings = 10_000
 )
 
 // An outline is a file parted into the rows of q, which are too many for
@@ -72,6 +74,11 @@ func scan(data []byte) (*outline, error) {
 			}
 		case c == ']' || c == '}':
 			depth--
+		case c == ',' && depth == 2 && (key == "warnings" || key == "findings"):
+			entries++
+			if entries >= maxWarnings {
+				err = o.errorf(i, "there are more than %d %s, which is the limit", maxWarnings, key)
+			}
 		case c == ',' && depth == 2 && key == "points":
 			entries++
 			if entries >= epochs.MaxPoints {

@@ -41,6 +41,7 @@ type header struct {
 	M0Used      string              `json:"m0_used,omitempty"`
 	Quality     *epochs.Quality     `json:"quality,omitempty"`
 	Warnings    []string            `json:"warnings,omitempty"`
+	Findings    epochs.Findings     `json:"findings,omitempty"`
 	Points      []point             `json:"points,omitempty"`
 }
 
@@ -79,7 +80,8 @@ func Write(w io.Writer, e *epochs.Epoch) error {
 func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 	h := header{
 		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
-		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality, Warnings: e.Warnings,
+		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality,
+		Warnings: e.Warnings, Findings: e.Findings,
 	}
 
 	if !e.Time.IsZero() {
