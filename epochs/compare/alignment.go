@@ -1,6 +1,9 @@
 package compare
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -86,4 +89,38 @@ func (a *alignment) covariance() *linalg.Sym {
 	floats.Scale(a.factor*a.before.unit, c.Data())
 	floats.AddScaled(c.Data(), a.factor*a.after.unit, linalg.Pack(a.newDatum.Full(a.fittedQ)).Data())
 	return c
+}
+
+// alignRoughly aligns on the candidates, less those that are grossly off.
+func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
+	aligned, err := p.alignOn(candidates)
+	for round := 0; err == nil && round < 5; round++ {
+		lengths := make([]float64, len(candidates))
+		for n, i := range candidates {
+			lengths[n] = length(aligned.shift(i))
+		}
+
+		slices.Sort(lengths)
+		limit := max(3*lengths[len(lengths)/2], 0.05)
+		kept := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return length(aligned.shift(i)) > limit })
+		if len(kept) == len(candidates) {
+			break
+		}
+
+		trimmed, tooFew := p.alignOn(kept)
+		if tooFew != nil {
+			break
+		}
+
+		aligned, candidates = trimmed, kept
+	}
+
+	return aligned, err
+}
+
+func turnBetween(a, b stransform.Similarity) (largest float64) {
+	for i := range 3 {
+		largest = max(largest, length(addScaled(a.Linear[i], -1, b.Linear[i])))
+	}
+	return largest / math.Max(length(a.Linear[0]), 1e-9)
 }

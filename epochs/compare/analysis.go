@@ -2,7 +2,6 @@ package compare
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"deformation-monitor/internal/linalg"
@@ -125,40 +124,6 @@ func (s *survey) chooseCandidates(except []int) error {
 	return fmt.Errorf("too few reference points: %w", err)
 }
 
-// alignRoughly aligns on the candidates, less those that are grossly off.
-func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
-	aligned, err := p.alignOn(candidates)
-	for round := 0; err == nil && round < 5; round++ {
-		lengths := make([]float64, len(candidates))
-		for n, i := range candidates {
-			lengths[n] = length(aligned.shift(i))
-		}
-
-		slices.Sort(lengths)
-		limit := max(3*lengths[len(lengths)/2], 0.05)
-		kept := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return length(aligned.shift(i)) > limit })
-		if len(kept) == len(candidates) {
-			break
-		}
-
-		trimmed, tooFew := p.alignOn(kept)
-		if tooFew != nil {
-			break
-		}
-
-		aligned, candidates = trimmed, kept
-	}
-
-	return aligned, err
-}
-
-func turnBetween(a, b stransform.Similarity) (largest float64) {
-	for i := range 3 {
-		largest = max(largest, length(addScaled(a.Linear[i], -1, b.Linear[i])))
-	}
-	return largest / math.Max(length(a.Linear[0]), 1e-9)
-}
-
 // search fills in the analysis from one alignment.
 func (s *survey) search(aligned *alignment) (err error) {
 	s.c, s.d = aligned.covariance(), aligned.vector()
@@ -240,28 +205,4 @@ func (s *survey) split(moved []int) Split {
 		Stable: s.names(pick(s.candidates, complement(moved, len(s.candidates)))),
 		Moved:  s.names(pick(s.candidates, moved)),
 	}
-}
-
-// complement returns the numbers below n that are not in set.
-func complement(set []int, n int) (rest []int) {
-	member := make([]bool, n)
-	for _, i := range set {
-		member[i] = true
-	}
-
-	for i := range n {
-		if !member[i] {
-			rest = append(rest, i)
-		}
-	}
-
-	return rest
-}
-
-func pick[T any](from []T, positions []int) []T {
-	picked := make([]T, len(positions))
-	for n, i := range positions {
-		picked[n] = from[i]
-	}
-	return picked
 }

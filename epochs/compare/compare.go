@@ -1,12 +1,9 @@
 package compare
 
 import (
-	"errors"
-	"math"
 	"slices"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
 
@@ -132,119 +129,4 @@ func inherited(prefix string, e *epochs.Epoch) []string {
 		warnings[i] = prefix + w
 	}
 	return warnings
-}
-
-// negligible is the length below which a held coordinate's change is rounding.
-const negligible = 1e-6
-
-// displacements tests each point by dᵀC⁺d / h, h being the rank of its block.
-// A response is the noncentrality that a movement of 1 m causes at the least.
-func (a *alignment) displacements(before, after []stransform.Block) (points []Displacement, responses []float64, err error) {
-	// Delivered matrices are rounded to some digits, so their null directions are less sharp.
-	share := 1e-6
-	retained := []stransform.Block(nil)
-	if a.oldDatum != nil {
-		share = exactRank
-		retained = a.oldDatum.Retained()
-	}
-
-	points = make([]Displacement, len(before))
-	responses = make([]float64, len(before))
-	var untestable []string
-	for i := range points {
-		d := &points[i]
-		d.Point = a.before.points[i]
-		d.Shift = a.shift(i)
-		d.Covariance = combine(a.factor*a.before.unit, before[i], a.factor*a.after.unit, after[i])
-		if sum := trace(d.Covariance) + length(d.Shift); math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, nil, errors.New("point " + d.Point.ID + " has no finite displacement or error")
-		}
-
-		for axis, v := range d.Shift {
-			if d.Covariance[axis][axis] == 0 && math.Abs(v) < negligible {
-				d.Shift[axis] = 0
-			}
-		}
-
-		s := decompose(d.Covariance, share, 0)
-		d.Test = a.test(s.form(d.Shift), s.rank)
-		if s.outside(d.Shift) > 50*negligible {
-			untestable = append(untestable, d.Point.ID)
-		}
-
-		if _, greatest := s.extremes(); s.rank > 0 && retained == nil {
-			responses[i] = 1 / greatest
-		} else if s.rank > 0 {
-			responses[i] = s.weakestResponse(retained[i])
-		}
-	}
-
-	if len(untestable) > 0 {
-		a.warnf("The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", list(untestable))
-	}
-
-	return points, responses, nil
-}
-
-// test turns a quadratic form of the given rank into an F test at the comparison's alpha.
-func (p *pairing) test(form float64, rank int) Test { return newTest(form, rank, p.dof, p.Alpha) }
-
-func newTest(form float64, rank, dof int, alpha float64) Test {
-	if rank <= 0 {
-		return Test{PValue: 1}
-	}
-	statistic := max(form, 0) / float64(rank)
-	pValue := stats.PValue(statistic, rank, dof)
-	return Test{Statistic: statistic, Rank: rank, PValue: pValue, Significant: pValue <= alpha}
-}
-
-// judgeByHolm gives the verdicts, so that alpha bounds the chance of any false one.
-func (p *pairing) judgeByHolm(points []Displacement) {
-	var tested []int
-	var pValues []float64
-	for i := range points {
-		if points[i].Rank > 0 {
-			tested = append(tested, i)
-			pValues = append(pValues, points[i].PValue)
-		}
-	}
-
-	for n, significant := range stats.Holm(pValues, p.Alpha) {
-		points[tested[n]].Significant = significant
-	}
-}
-
-// judgeBySearch replaces each test by the search's own, which sets the point
-// against the stable ones with all their correlations.
-func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *survey) {
-	for i := range points {
-		points[i].Test = found.tests[i]
-		responses[i] = found.responses[i]
-	}
-	p.judgeByHolm(points)
-	for _, i := range found.candidates {
-		points[i].Significant = found.final.moved[i]
-	}
-}
-
-// setDetectable uses the level alpha/n that a lone moved point has to reach.
-func (p *pairing) setDetectable(points []Displacement, responses []float64) {
-	tested := 0
-	for i := range points {
-		if points[i].Rank > 0 {
-			tested++
-		}
-	}
-
-	var lambda [4]float64
-	for i := range points {
-		rank := points[i].Rank
-		if rank == 0 || responses[i] == 0 {
-			continue
-		}
-		if lambda[rank] == 0 {
-			lambda[rank] = stats.Noncentrality(p.Alpha/float64(tested), power, rank, p.dof)
-		}
-		points[i].Detectable = math.Sqrt(lambda[rank] / responses[i])
-	}
 }

@@ -27,9 +27,6 @@ const (
 // DefaultAlpha is the chance of any false movement in one comparison, unless Options say otherwise.
 const DefaultAlpha = 0.05
 
-// power is the chance with which a "detectable" displacement is found.
-const power = 0.8
-
 // Options steer a comparison. The zero value finds the stable points.
 // Reference and Ignore take patterns with * and ?.
 type Options struct {

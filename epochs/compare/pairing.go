@@ -3,15 +3,12 @@ package compare
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/internal/linalg"
-	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
 
@@ -81,147 +78,6 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	return p, nil
 }
 
-// match keeps the coordinates that both epochs have, in the old epoch's order.
-func (p *pairing) match(before, after *epochs.Epoch) {
-	later, laterQ := after.Points, after.Q
-	if conversion := between(after, before); conversion != stransform.Identity() {
-		later = conversion.Points(after.Points)
-		laterQ = conversion.Cofactors(after.Points, after.Q)
-	}
-
-	unmatched := make(map[string]int, len(later))
-	for j, point := range later {
-		unmatched[point.ID] = j
-	}
-
-	oldOffsets := stransform.Offsets(before.Points)
-	newOffsets := stransform.Offsets(later)
-	oldRows := make([]int, 0, before.Q.SymmetricDim())
-	newRows := make([]int, 0, before.Q.SymmetricDim())
-	p.before.points = make([]epochs.Point, 0, len(later))
-	p.after.points = make([]epochs.Point, 0, len(later))
-	var reduced []string
-
-	for i, a := range before.Points {
-		j, found := unmatched[a.ID]
-		switch {
-		case epochs.Matches(p.Ignore, a.ID):
-			p.ignored = append(p.ignored, a.ID)
-			delete(unmatched, a.ID)
-		case !found || a.Dim&later[j].Dim == 0:
-			p.onlyOld = append(p.onlyOld, a.ID)
-		default:
-			b := later[j]
-			delete(unmatched, a.ID)
-			if a.Dim != b.Dim {
-				reduced = append(reduced, a.ID)
-			}
-			p.before.points, oldRows = appendShared(p.before.points, oldRows, a, oldOffsets[i], b.Dim)
-			p.after.points, newRows = appendShared(p.after.points, newRows, b, newOffsets[j], a.Dim)
-		}
-	}
-
-	for _, b := range later {
-		if _, left := unmatched[b.ID]; left && epochs.Matches(p.Ignore, b.ID) {
-			p.ignored = append(p.ignored, b.ID)
-		} else if left {
-			p.onlyNew = append(p.onlyNew, b.ID)
-		}
-	}
-
-	if len(reduced) > 0 {
-		p.warnf("Only the coordinates that both epochs have are compared for %s.", list(reduced))
-	}
-
-	p.before.q = linalg.Select(before.Q, oldRows)
-	p.before.unit = before.M0Apriori * before.M0Apriori
-	p.after.q = linalg.Select(laterQ, newRows)
-	p.after.unit = after.M0Apriori * after.M0Apriori
-	p.offsets = stransform.Offsets(p.before.points)
-}
-
-// appendShared appends the point, and its rows in Q, cut to the coordinates in other.
-func appendShared(points []epochs.Point, rows []int, point epochs.Point, first int, other stransform.Dim) ([]epochs.Point, []int) {
-	shared := point.Dim & other
-	if shared.HasPlan() {
-		rows = append(rows, first, first+1)
-	}
-	if shared.HasHeight() {
-		rows = append(rows, first+int(point.Dim)-1)
-	}
-
-	point.Located = shared == stransform.Height && (point.Located || point.Dim.HasPlan())
-	point.Dim = shared
-	return append(points, point), rows
-}
-
-// between returns the exact conversion from one epoch's axes and frame to another's.
-func between(from, to *epochs.Epoch) (s stransform.Similarity) {
-	reframe := from.Frame != nil && to.Frame != nil && *from.Frame != *to.Frame
-	for axis := range 3 {
-		var v [3]float64
-		v[axis] = 1
-		v[0], v[1] = from.Axes.NorthEast(v[0], v[1])
-		if reframe {
-			v = turnFrame(v, from.Frame.Rotation(), to.Frame.Rotation())
-		}
-		s.Linear[0][axis], s.Linear[1][axis] = to.Axes.XY(v[0], v[1])
-		s.Linear[2][axis] = v[2]
-	}
-
-	if reframe {
-		s.To = to.Frame.Local(from.Frame.Origin)
-		s.To[0], s.To[1] = to.Axes.XY(s.To[0], s.To[1])
-	}
-
-	return s
-}
-
-// turnFrame returns to·fromᵀ·v.
-func turnFrame(v [3]float64, from, to [3][3]float64) (turned [3]float64) {
-	for i := range 3 {
-		for j := range 3 {
-			turned[i] += dot(to[i], from[j]) * v[j]
-		}
-	}
-	return turned
-}
-
-// mirrored reports whether a reflection fits the plan figures far better than
-// any rotation does, as it would if northing and easting had been swapped.
-func (p *pairing) mirrored() bool {
-	var a, b []complex128
-	var meanA, meanB complex128
-	for i, point := range p.before.points {
-		if other := p.after.points[i]; point.Dim.HasPlan() {
-			a = append(a, complex(point.X, point.Y))
-			b = append(b, complex(other.X, other.Y))
-			meanA += a[len(a)-1]
-			meanB += b[len(b)-1]
-		}
-	}
-
-	if len(a) < 3 || p.open&stransform.Tilt != 0 {
-		return false
-	}
-
-	norm := func(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-	n := complex(float64(len(a)), 0)
-	var direct, mirror complex128
-	var sumA, sumB float64
-
-	for i := range a {
-		za, zb := a[i]-meanA/n, b[i]-meanB/n
-		direct += za * complex(real(zb), -imag(zb))
-		mirror += za * zb
-		sumA, sumB = sumA+norm(za), sumB+norm(zb)
-	}
-
-	// What a similarity leaves, in m²; under a metre a point, the figure is too thin to tell.
-	leftDirect, leftMirror := sumA-norm(direct)/sumB, sumA-norm(mirror)/sumB
-	return leftDirect > float64(len(a)) && leftMirror < leftDirect/100
-}
-
 // checkTilt refuses to compare heights or plan positions alone when an epoch
 // has no vertical: its tilt is arbitrary, and would pass for movement.
 func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
@@ -239,40 +95,6 @@ func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
 	p.warnf("The tilt was not freed: that needs points with x, y and z.")
 	p.open &^= stransform.Tilt
 	return nil
-}
-
-// varianceRatio returns (m0 / m0_apriori)².
-func varianceRatio(e *epochs.Epoch) float64 { return e.M0 * e.M0 / (e.M0Apriori * e.M0Apriori) }
-
-// errorFree is the variance ratio below which m0 is rounding, as with made-up observations.
-const errorFree = 1e-6
-
-// poolVariances weighs the two variance ratios by their degrees of freedom.
-func (p *pairing) poolVariances(before, after *epochs.Epoch) {
-	p.factor = 1
-	dof := before.DOF + after.DOF
-	if p.Apriori || dof == 0 {
-		return
-	}
-
-	k0, k1 := varianceRatio(before), varianceRatio(after)
-	pooled := (float64(before.DOF)*k0 + float64(after.DOF)*k1) / float64(dof)
-	if pooled < errorFree {
-		p.warnf("Both adjustments have an m0 of about zero, so the a priori precision is used.")
-		return
-	}
-
-	p.factor, p.dof = pooled, dof
-	differs := func(tail float64) bool { return 2*min(tail, 1-tail) < p.Alpha }
-	if before.DOF == 0 || after.DOF == 0 {
-		if differs(stats.PValue(pooled, dof, 0)) {
-			p.warnf("One epoch has no degrees of freedom, so its errors are scaled like the other's, to %.2f times those stated. "+
-				"Use the a priori variance if they hold as they are.", math.Sqrt(pooled))
-		}
-	} else if differs(stats.PValue(k0/k1, before.DOF, after.DOF)) {
-		p.warnf("The epochs differ in precision: m0 is %.2f times its a priori value in the old and %.2f in the new. "+
-			"The errors pool the two, so look for a blunder or wrong weights in the worse one.", math.Sqrt(k0), math.Sqrt(k1))
-	}
 }
 
 func (p *pairing) warnf(format string, args ...any) {

@@ -183,23 +183,3 @@ func (p *problem) movedAsOne(moved []int) bool {
 	t := p.start.clone()
 	return t.toggle(complement(moved, len(p.points))) && t.redundancy >= 2 && p.test(t.misfit, t.redundancy).PValue > 0.01
 }
-
-// subset reports whether every member of a is in the sorted set b.
-func subset(a, b []int) bool {
-	return !slices.ContainsFunc(a, func(i int) bool {
-		_, found := slices.BinarySearch(b, i)
-		return !found
-	})
-}
-
-// symmetricDifference returns the members of just one of two sorted sets.
-func symmetricDifference(a, b []int) (only []int) {
-	for _, sets := range [2][2][]int{{a, b}, {b, a}} {
-		for _, i := range sets[0] {
-			if _, found := slices.BinarySearch(sets[1], i); !found {
-				only = append(only, i)
-			}
-		}
-	}
-	return only
-}

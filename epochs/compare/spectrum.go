@@ -108,29 +108,3 @@ func (s *spectrum) weakestResponse(retained stransform.Block) float64 {
 	least, _ := inner.extremes()
 	return least
 }
-
-func dot(a, b [3]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
-
-func length(a [3]float64) float64 { return math.Sqrt(dot(a, a)) }
-
-func addScaled(a [3]float64, factor float64, b [3]float64) [3]float64 {
-	return [3]float64{a[0] + factor*b[0], a[1] + factor*b[1], a[2] + factor*b[2]}
-}
-
-func trace(b stransform.Block) float64 { return b[0][0] + b[1][1] + b[2][2] }
-
-// combine returns s·a + t·b.
-func combine(s float64, a stransform.Block, t float64, b stransform.Block) (sum stransform.Block) {
-	for axis := range sum {
-		sum[axis] = addScaled(addScaled(sum[axis], s, a[axis]), t, b[axis])
-	}
-	return sum
-}
-
-// spread returns the coordinates of v, ordered as in a cofactor matrix, indexed by axis.
-func spread(v []float64, dim stransform.Dim) (byAxis [3]float64) {
-	for k := range int(dim) {
-		byAxis[dim.Axis(k)] = v[k]
-	}
-	return byAxis
-}

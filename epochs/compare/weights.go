@@ -90,16 +90,3 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 
 	return nil, 0, errors.New("the covariance of the displacements is not positive semi-definite: a cofactor matrix has too few digits")
 }
-
-func columns(m *mat.Dense) [][]float64 {
-	_, n := m.Dims()
-	result := make([][]float64, n)
-	for j := range result {
-		result[j] = mat.Col(nil, j, m)
-	}
-	return result
-}
-
-func scaled(factor float64, v []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(v)), factor, v)
-}

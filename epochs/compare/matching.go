@@ -1,0 +1,148 @@
+package compare
+
+import (
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
+)
+
+// match keeps the coordinates that both epochs have, in the old epoch's order.
+func (p *pairing) match(before, after *epochs.Epoch) {
+	later, laterQ := after.Points, after.Q
+	if conversion := between(after, before); conversion != stransform.Identity() {
+		later = conversion.Points(after.Points)
+		laterQ = conversion.Cofactors(after.Points, after.Q)
+	}
+
+	unmatched := make(map[string]int, len(later))
+	for j, point := range later {
+		unmatched[point.ID] = j
+	}
+
+	oldOffsets := stransform.Offsets(before.Points)
+	newOffsets := stransform.Offsets(later)
+	oldRows := make([]int, 0, before.Q.SymmetricDim())
+	newRows := make([]int, 0, before.Q.SymmetricDim())
+	p.before.points = make([]epochs.Point, 0, len(later))
+	p.after.points = make([]epochs.Point, 0, len(later))
+	var reduced []string
+
+	for i, a := range before.Points {
+		j, found := unmatched[a.ID]
+		switch {
+		case epochs.Matches(p.Ignore, a.ID):
+			p.ignored = append(p.ignored, a.ID)
+			delete(unmatched, a.ID)
+		case !found || a.Dim&later[j].Dim == 0:
+			p.onlyOld = append(p.onlyOld, a.ID)
+		default:
+			b := later[j]
+			delete(unmatched, a.ID)
+			if a.Dim != b.Dim {
+				reduced = append(reduced, a.ID)
+			}
+			p.before.points, oldRows = appendShared(p.before.points, oldRows, a, oldOffsets[i], b.Dim)
+			p.after.points, newRows = appendShared(p.after.points, newRows, b, newOffsets[j], a.Dim)
+		}
+	}
+
+	for _, b := range later {
+		if _, left := unmatched[b.ID]; left && epochs.Matches(p.Ignore, b.ID) {
+			p.ignored = append(p.ignored, b.ID)
+		} else if left {
+			p.onlyNew = append(p.onlyNew, b.ID)
+		}
+	}
+
+	if len(reduced) > 0 {
+		p.warnf("Only the coordinates that both epochs have are compared for %s.", list(reduced))
+	}
+
+	p.before.q = linalg.Select(before.Q, oldRows)
+	p.before.unit = before.M0Apriori * before.M0Apriori
+	p.after.q = linalg.Select(laterQ, newRows)
+	p.after.unit = after.M0Apriori * after.M0Apriori
+	p.offsets = stransform.Offsets(p.before.points)
+}
+
+// appendShared appends the point, and its rows in Q, cut to the coordinates in other.
+func appendShared(points []epochs.Point, rows []int, point epochs.Point, first int, other stransform.Dim) ([]epochs.Point, []int) {
+	shared := point.Dim & other
+	if shared.HasPlan() {
+		rows = append(rows, first, first+1)
+	}
+	if shared.HasHeight() {
+		rows = append(rows, first+int(point.Dim)-1)
+	}
+
+	point.Located = shared == stransform.Height && (point.Located || point.Dim.HasPlan())
+	point.Dim = shared
+	return append(points, point), rows
+}
+
+// between returns the exact conversion from one epoch's axes and frame to another's.
+func between(from, to *epochs.Epoch) (s stransform.Similarity) {
+	reframe := from.Frame != nil && to.Frame != nil && *from.Frame != *to.Frame
+	for axis := range 3 {
+		var v [3]float64
+		v[axis] = 1
+		v[0], v[1] = from.Axes.NorthEast(v[0], v[1])
+		if reframe {
+			v = turnFrame(v, from.Frame.Rotation(), to.Frame.Rotation())
+		}
+		s.Linear[0][axis], s.Linear[1][axis] = to.Axes.XY(v[0], v[1])
+		s.Linear[2][axis] = v[2]
+	}
+
+	if reframe {
+		s.To = to.Frame.Local(from.Frame.Origin)
+		s.To[0], s.To[1] = to.Axes.XY(s.To[0], s.To[1])
+	}
+
+	return s
+}
+
+// turnFrame returns to·fromᵀ·v.
+func turnFrame(v [3]float64, from, to [3][3]float64) (turned [3]float64) {
+	for i := range 3 {
+		for j := range 3 {
+			turned[i] += dot(to[i], from[j]) * v[j]
+		}
+	}
+	return turned
+}
+
+// mirrored reports whether a reflection fits the plan figures far better than
+// any rotation does, as it would if northing and easting had been swapped.
+func (p *pairing) mirrored() bool {
+	var a, b []complex128
+	var meanA, meanB complex128
+	for i, point := range p.before.points {
+		if other := p.after.points[i]; point.Dim.HasPlan() {
+			a = append(a, complex(point.X, point.Y))
+			b = append(b, complex(other.X, other.Y))
+			meanA += a[len(a)-1]
+			meanB += b[len(b)-1]
+		}
+	}
+
+	if len(a) < 3 || p.open&stransform.Tilt != 0 {
+		return false
+	}
+
+	norm := func(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+	n := complex(float64(len(a)), 0)
+	var direct, mirror complex128
+	var sumA, sumB float64
+
+	for i := range a {
+		za, zb := a[i]-meanA/n, b[i]-meanB/n
+		direct += za * complex(real(zb), -imag(zb))
+		mirror += za * zb
+		sumA, sumB = sumA+norm(za), sumB+norm(zb)
+	}
+
+	// What a similarity leaves, in m²; under a metre a point, the figure is too thin to tell.
+	leftDirect, leftMirror := sumA-norm(direct)/sumB, sumA-norm(mirror)/sumB
+	return leftDirect > float64(len(a)) && leftMirror < leftDirect/100
+}
