@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
@@ -118,7 +119,7 @@ func (s *survey) chooseCandidates(except []int) error {
 		s.candidates = s.all()
 		return nil
 	case len(s.candidates) == 0:
-		return fmt.Errorf("no reference point is left for the datum among the common points %s", list(s.names(s.all())))
+		return fmt.Errorf("no reference point is left for the datum among the common points %s", prose.List(s.names(s.all())))
 	}
 
 	return fmt.Errorf("too few reference points: %w", err)
@@ -134,7 +135,7 @@ func (s *survey) search(aligned *alignment) (err error) {
 
 	s.Global = s.test(s.final.misfit, s.final.redundancy)
 	if !s.final.toggle(complement(s.candidates, len(s.before.points))) {
-		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others", list(s.names(s.candidates)))
+		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others", prose.List(s.names(s.candidates)))
 	}
 
 	level := s.Alpha / float64(len(s.before.points))

@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -19,6 +20,8 @@ type Change struct {
 	// Test asks whether there was any such change.
 	Test
 	Warnings []string
+	// Findings are the Warnings, each with its code and weight.
+	Findings epochs.Findings
 }
 
 // Measure is what a Quantity is measured in.
@@ -135,11 +138,14 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 	difference := values[1] - values[0]
 	variance := variances[0] + variances[1]
 	if !(variance > 0) {
-		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs", name, list(p.names(ends)))
+		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs", name, prose.List(p.names(ends)))
 	}
 
 	return &Change{
-		Points: p.names(ends), Test: p.test(difference*difference/variance, 1), Warnings: p.warnings,
+		Points:   p.names(ends),
+		Test:     p.test(difference*difference/variance, 1),
+		Warnings: p.findings.Texts(),
+		Findings: p.findings,
 		Quantities: []Quantity{
 			{"old " + name, Extent, values[0], math.Sqrt(variances[0])},
 			{"new " + name, Extent, values[1], math.Sqrt(variances[1])},

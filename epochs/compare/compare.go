@@ -1,8 +1,6 @@
 package compare
 
 import (
-	"slices"
-
 	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
 )
@@ -26,6 +24,8 @@ type Result struct {
 	// Analysis is what holds in every datum.
 	Analysis *Analysis
 	Warnings []string
+	// Findings are the Warnings, each with its code and weight.
+	Findings epochs.Findings
 }
 
 // DatumUsed says what was held.
@@ -116,17 +116,22 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 
 	p.setDetectable(points, responses)
 	p.warnAboutDatum(datum, used, analysis)
-	return &Result{
-		Datum: used, Axes: p.axes, Frame: before.Frame, Points: points, OnlyOld: p.onlyOld, OnlyNew: p.onlyNew, Ignored: p.ignored,
-		Alpha: p.Alpha, VarianceFactor: p.factor, DOF: p.dof, Analysis: analysis,
-		Warnings: slices.Concat(p.warnings, inherited("Old epoch: ", before), inherited("New epoch: ", after)),
-	}, nil
-}
+	p.findings.Add(before.Noted().Prefixed("Old epoch: ")...)
+	p.findings.Add(after.Noted().Prefixed("New epoch: ")...)
 
-func inherited(prefix string, e *epochs.Epoch) []string {
-	warnings := make([]string, len(e.Warnings))
-	for i, w := range e.Warnings {
-		warnings[i] = prefix + w
-	}
-	return warnings
+	return &Result{
+		Datum:          used,
+		Axes:           p.axes,
+		Frame:          before.Frame,
+		Points:         points,
+		OnlyOld:        p.onlyOld,
+		OnlyNew:        p.onlyNew,
+		Ignored:        p.ignored,
+		Alpha:          p.Alpha,
+		VarianceFactor: p.factor,
+		DOF:            p.dof,
+		Analysis:       analysis,
+		Warnings:       p.findings.Texts(),
+		Findings:       p.findings,
+	}, nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -47,7 +48,7 @@ func (p *pairing) namedDatum() (*stransform.Transform, DatumUsed, error) {
 func (p *pairing) testableDatum() (*stransform.Transform, DatumUsed, error) {
 	datum, used, err := p.namedDatum()
 	if datum != nil && datum.Defect() >= p.offsets[len(p.before.points)] {
-		err = fmt.Errorf("too few common points: the datum takes up all of %s, and leaves nothing to test", list(p.names(p.all())))
+		err = fmt.Errorf("too few common points: the datum takes up all of %s, and leaves nothing to test", prose.List(p.names(p.all())))
 	}
 	return datum, used, err
 }

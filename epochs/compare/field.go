@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -51,7 +52,7 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 
 	f.d, f.c = aligned.vector(), aligned.covariance()
 	if !(mat.Trace(f.c) > 0) {
-		return nil, fmt.Errorf("the points %s are fixed in both epochs", list(f.names(f.all())))
+		return nil, fmt.Errorf("the points %s are fixed in both epochs", prose.List(f.names(f.all())))
 	}
 
 	return f, nil
@@ -84,7 +85,7 @@ func (f *field) fitPlane() error {
 	ee := floats.Dot(east, east)
 	det := nn*ee - ne*ne
 	if count < 3 || !(det > 1e-8*(nn+ee)*(nn+ee)) {
-		return fmt.Errorf("this needs three or more points that are not on one line, not %s", list(f.names(f.all())))
+		return fmt.Errorf("this needs three or more points that are not on one line, not %s", prose.List(f.names(f.all())))
 	}
 
 	f.north = mix(ee/det, north, -ne/det, east)
@@ -127,5 +128,11 @@ func (f *field) change(quantities []Quantity, tested ...[]float64) *Change {
 	}
 
 	s := decompose(covariance, exactRank, 0)
-	return &Change{Points: f.names(f.all()), Quantities: quantities, Test: f.test(s.form(values), s.rank), Warnings: f.warnings}
+	return &Change{
+		Points:     f.names(f.all()),
+		Quantities: quantities,
+		Test:       f.test(s.form(values), s.rank),
+		Warnings:   f.findings.Texts(),
+		Findings:   f.findings,
+	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -23,6 +24,8 @@ type GroupShift struct {
 	// Deformation asks whether a common shift fails to explain the group's movement.
 	Deformation Test
 	Warnings    []string
+	// Findings are the Warnings, each with its code and weight.
+	Findings epochs.Findings
 }
 
 // Group tests the points that fit the patterns as one block. The errors of its
@@ -45,13 +48,20 @@ func Group(before, after *epochs.Epoch, opts Options, patterns []string) (*Group
 		return nil, err
 	}
 
-	g := &GroupShift{Points: p.names(members), Against: p.names(stable), Axes: p.axes, Dim: stransform.Spatial, Warnings: p.warnings}
+	g := &GroupShift{
+		Points:   p.names(members),
+		Against:  p.names(stable),
+		Axes:     p.axes,
+		Dim:      stransform.Spatial,
+		Warnings: p.findings.Texts(),
+		Findings: p.findings,
+	}
 	for _, i := range members {
 		g.Dim &= p.before.points[i].Dim
 	}
 
 	if g.Dim == 0 {
-		return nil, fmt.Errorf("the points %s have no coordinate in common", list(g.Points))
+		return nil, fmt.Errorf("the points %s have no coordinate in common", prose.List(g.Points))
 	}
 
 	freeMisfit := t.misfit
@@ -73,7 +83,7 @@ func (p *pairing) members(patterns []string) ([]int, error) {
 	}
 
 	if len(patterns) == 0 {
-		return nil, fmt.Errorf("name some of the points %s", list(p.names(p.all())))
+		return nil, fmt.Errorf("name some of the points %s", prose.List(p.names(p.all())))
 	}
 
 	return p.matching(patterns), nil
@@ -118,10 +128,10 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 		return nil, nil, err
 	}
 	if !t.toggle(complement(stable, len(p.before.points))) {
-		return nil, nil, fmt.Errorf("the points %s are too weak a datum to test the group", list(p.names(stable)))
+		return nil, nil, fmt.Errorf("the points %s are too weak a datum to test the group", prose.List(p.names(stable)))
 	}
 	if p.Datum != Auto && p.test(t.misfit, t.redundancy).Significant {
-		p.warnf("The fixed points %s moved relative to each other, which distorts the group's shift.", list(p.names(stable)))
+		p.doubtf("fixed-point-moved", "The fixed points %s moved relative to each other, which distorts the group's shift.", prose.List(p.names(stable)))
 	}
 
 	return t, stable, nil

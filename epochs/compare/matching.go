@@ -3,6 +3,7 @@ package compare
 import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -55,7 +56,7 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	}
 
 	if len(reduced) > 0 {
-		p.warnf("Only the coordinates that both epochs have are compared for %s.", list(reduced))
+		p.remarkf("coordinates-not-shared", "Only the coordinates that both epochs have are compared for %s.", prose.List(reduced))
 	}
 
 	p.before.q = linalg.Select(before.Q, oldRows)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -33,7 +32,7 @@ type pairing struct {
 	dof    int
 
 	onlyOld, onlyNew, ignored []string
-	warnings                  []string
+	findings                  epochs.Findings
 }
 
 func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
@@ -70,7 +69,7 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	}
 
 	if (before.Frame == nil) != (after.Frame == nil) && slices.ContainsFunc(p.before.points, func(point epochs.Point) bool { return point.Dim.HasHeight() }) {
-		p.warnf("One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt " +
+		p.doubtf("mixed-verticals", "One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt "+
 			"between their verticals are not allowed for, and show as changes of height: 1 mm at 100 m, 80 mm at 1 km.")
 	}
 
@@ -92,13 +91,9 @@ func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
 		}
 	}
 
-	p.warnf("The tilt was not freed: that needs points with x, y and z.")
+	p.remarkf("tilt-not-freed", "The tilt was not freed: that needs points with x, y and z.")
 	p.open &^= stransform.Tilt
 	return nil
-}
-
-func (p *pairing) warnf(format string, args ...any) {
-	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
 }
 
 // find returns the indices of named points, or says why one is not common to both epochs.
@@ -144,19 +139,4 @@ func (p *pairing) names(indices []int) []string {
 		names[n] = p.before.points[i].ID
 	}
 	return names
-}
-
-// list joins names for a sentence, shortening a long list.
-func list(names []string) string {
-	const most = 12
-	switch last := len(names) - 1; {
-	case last < 0:
-		return "none"
-	case last == 0:
-		return names[0]
-	case last >= most:
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-2], ", "), len(names)-most+2)
-	default:
-		return strings.Join(names[:last], ", ") + " and " + names[last]
-	}
 }

@@ -2,7 +2,7 @@ package compare
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -33,33 +33,51 @@ type PairRank struct {
 	MeanError, WorstError float64
 }
 
-// Pairs ranks fixed pairs among the reference points: the stable ones first,
-// by the precision that they give, though those with a p-value under alpha
-// follow the rest. It returns at most limit of them. In a large network only
-// the outermost and the most precise points are paired.
+// Ranking lists fixed pairs, the best first.
+type Ranking struct {
+	Pairs    []PairRank
+	Findings epochs.Findings
+}
+
+// Pairs is [RankPairs] with the findings as plain warnings.
 func Pairs(before, after *epochs.Epoch, opts Options, limit int) ([]PairRank, []string, error) {
-	opts.Datum, opts.Fixed = Auto, nil
-	p, err := newPairing(before, after, opts)
+	ranking, err := RankPairs(before, after, opts, limit)
 	if err != nil {
 		return nil, nil, err
 	}
+	return ranking.Pairs, ranking.Findings.Texts(), nil
+}
+
+// RankPairs ranks fixed pairs among the reference points: the stable ones first,
+// by the precision that they give, though those with a p-value under alpha
+// follow the rest. It returns at most limit of them. In a large network only
+// the outermost and the most precise points are paired.
+func RankPairs(before, after *epochs.Epoch, opts Options, limit int) (*Ranking, error) {
+	opts.Datum = Auto
+	opts.Fixed = nil
+	p, err := newPairing(before, after, opts)
+	if err != nil {
+		return nil, err
+	}
 
 	if _, _, err := p.testableDatum(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 
 	s, err := p.analyse(nil)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 
-	ranks := s.rankPairs(limit, int(math.Sqrt(2*rankingWork/float64(len(p.before.points)))))
+	// m points make about m²/2 pairs, and each pair costs a pass over all points.
+	mostPoints := int(math.Sqrt(2 * rankingWork / float64(len(p.before.points))))
+	ranks := s.rankPairs(limit, mostPoints)
 	if len(ranks) == 0 {
-		return nil, nil, errors.New("no two points can hold this network's open motions (" + p.open.String() + "): fix three or more")
+		return nil, fmt.Errorf("no two points can hold this network's open motions (%s): fix three or more", p.open)
 	}
 
 	p.warnAboutSearch(&s.Stability)
-	return ranks, p.warnings, nil
+	return &Ranking{Pairs: ranks, Findings: p.findings}, nil
 }
 
 func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {

@@ -16,6 +16,8 @@ type Precision struct {
 	// Transform leads to that datum. It is nil for Given.
 	Transform *stransform.Transform
 	Warnings  []string
+	// Findings are the Warnings, each with its code and weight.
+	Findings epochs.Findings
 }
 
 // InDatum returns an epoch's point errors in the datum that opts name. The
@@ -27,7 +29,9 @@ func InDatum(e *epochs.Epoch, opts Options, stable []string) (*Precision, error)
 		return nil, err
 	}
 
-	p.warnings = nil
+	// What the pairing found is about two epochs, and here there is only one.
+	p.findings = nil
+
 	result := &Precision{Points: p.before.points}
 	switch {
 	case p.Datum != Auto:
@@ -48,6 +52,7 @@ func InDatum(e *epochs.Epoch, opts Options, stable []string) (*Precision, error)
 	}
 
 	p.warnAboutChoice(result.Transform)
-	result.Warnings = p.warnings
+	result.Warnings = p.findings.Texts()
+	result.Findings = p.findings
 	return result, nil
 }

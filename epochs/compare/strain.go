@@ -70,7 +70,7 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 			f.quantity("greatest strain", Strain, mix(1, centre, 1, radius)),
 			f.quantity("least strain", Strain, mix(1, centre, -1, radius)))
 	} else {
-		f.warnf("The scale is free, so only the shear can be found.")
+		f.remarkf("shear-only", "The scale is free, so only the shear can be found.")
 	}
 
 	if a != 0 || b != 0 {

@@ -2,11 +2,11 @@ package compare
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
 )
 
@@ -44,6 +44,8 @@ type Trend struct {
 	// Failure is nil unless the point is speeding up significantly.
 	Failure  *Failure
 	Warnings []string
+	// Findings are the Warnings, each with its code and weight.
+	Findings epochs.Findings
 
 	start time.Time
 	curve *regression
@@ -96,17 +98,21 @@ func FitTrend(all []Reading, opts Options) *Trend {
 	if yearly {
 		t.Cycle = t.curve.cycle(t.start, alpha)
 	} else if t.Velocity.Significant && span > year/12 {
-		t.Warnings = append(t.Warnings, "The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons.")
+		t.Findings.Add(epochs.Remarkf("cycle-unresolved",
+			"The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons."))
 	}
 
 	if left := len(all) - len(readings); left > 0 {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(all)))
+		t.Findings.Add(epochs.Remarkf("readings-left-out",
+			"The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(all)))
 	}
 
 	if !t.curve.fits() {
-		t.Warnings = append(t.Warnings, "The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match.")
+		t.Findings.Add(epochs.Doubtf("trend-fits-poorly",
+			"The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match."))
 	}
 
+	t.Warnings = t.Findings.Texts()
 	return t
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
@@ -54,7 +55,7 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 	}
 
 	if len(untestable) > 0 {
-		a.warnf("The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", list(untestable))
+		a.doubtf("untestable-change", "The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", prose.List(untestable))
 	}
 
 	return points, responses, nil

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -30,21 +31,21 @@ func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, an
 func (p *pairing) warnAboutChoice(datum *stransform.Transform) {
 	if datum != nil {
 		if leverage := datum.Leverage(); leverage > weakLeverage {
-			p.warnf("The baseline is very short for this network: 1 mm at a fixed point becomes up to %.0f mm elsewhere. "+
+			p.doubtf("short-baseline", "The baseline is very short for this network: 1 mm at a fixed point becomes up to %.0f mm elsewhere. "+
 				"Fix points that lie further apart.", leverage)
 		}
 	}
 
 	for _, pattern := range p.Reference {
 		if len(p.matching([]string{pattern})) == 0 {
-			p.warnf("The reference %q matches no point that is compared.", pattern)
+			p.doubtf("reference-unmatched", "The reference %q matches no point that is compared.", pattern)
 		}
 	}
 
 	for _, pattern := range p.Ignore {
 		matches := func(id string) bool { return epochs.Matches([]string{pattern}, id) }
 		if !strings.ContainsAny(pattern, "*?") && !slices.ContainsFunc(p.ignored, matches) {
-			p.warnf("There is no point %q to ignore.", pattern)
+			p.remarkf("ignore-unmatched", "There is no point %q to ignore.", pattern)
 		}
 	}
 }
@@ -52,26 +53,26 @@ func (p *pairing) warnAboutChoice(datum *stransform.Transform) {
 func (p *pairing) warnAboutSearch(s *Stability) {
 	switch {
 	case !s.Found:
-		p.warnf("No stable set was found: no group of candidates kept its shape. The datum rests on all of them, " +
+		p.doubtf("no-stable-set", "No stable set was found: no group of candidates kept its shape. The datum rests on all of them, "+
 			"so every displacement is relative to points that moved.")
 		return
 	case s.Congruence.Rank == 0:
-		p.warnf("The reference points %s are just enough for the datum, so nothing checks that they stayed put.", list(s.Stable))
+		p.doubtf("datum-unchecked", "The reference points %s are just enough for the datum, so nothing checks that they stayed put.", prose.List(s.Stable))
 	case len(s.Stable) <= 3 && len(s.Moved) > len(s.Stable):
-		p.warnf("Only %s kept their places relative to each other. So few points can agree by chance.", list(s.Stable))
+		p.doubtf("few-stable-points", "Only %s kept their places relative to each other. So few points can agree by chance.", prose.List(s.Stable))
 	case s.Congruence.Significant:
-		p.warnf("Taken together the stable points changed more than their errors explain (p = %.2g): "+
+		p.doubtf("stable-set-deformed", "Taken together the stable points changed more than their errors explain (p = %.2g): "+
 			"small movements may remain among them, or the stated precision is too good.", s.Congruence.PValue)
 	}
 
 	if s.Rival != nil {
-		p.warnf("Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
-			"Name the points that are founded safely as the reference.", list(s.Stable), list(s.Moved), list(s.Rival.Stable), list(s.Rival.Moved))
+		p.doubtf("rival-stable-set", "Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
+			"Name the points that are founded safely as the reference.", prose.List(s.Stable), prose.List(s.Moved), prose.List(s.Rival.Stable), prose.List(s.Rival.Moved))
 	}
 
 	if s.MovedAsOne {
-		p.warnf("%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
-			"name the points that are founded safely as the reference.", list(s.Moved), list(s.Stable))
+		p.doubtf("moved-as-block", "%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
+			"name the points that are founded safely as the reference.", prose.List(s.Moved), prose.List(s.Stable))
 	}
 }
 
@@ -81,7 +82,7 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 	}
 
 	if !analysis.Stability.Found {
-		p.warnf("No group of points kept its shape, so nothing confirms that the fixed points stayed put.")
+		p.doubtf("no-stable-set", "No group of points kept its shape, so nothing confirms that the fixed points stayed put.")
 		return
 	}
 
@@ -97,8 +98,16 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 
 	subject := "Fixed point " + moved[0] + " has"
 	if len(moved) > 1 {
-		subject = "Fixed points " + list(moved) + " have"
+		subject = "Fixed points " + prose.List(moved) + " have"
 	}
 
-	p.warnf("%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
+	p.doubtf("fixed-point-moved", "%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
+}
+
+func (p *pairing) remarkf(code, format string, args ...any) {
+	p.findings.Add(epochs.Remarkf(code, format, args...))
+}
+
+func (p *pairing) doubtf(code, format string, args ...any) {
+	p.findings.Add(epochs.Doubtf(code, format, args...))
 }
