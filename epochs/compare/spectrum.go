@@ -10,6 +10,10 @@ import (
 // a computed block is held, not measured.
 const exactRank = 1e-9
 
+// deliveredRank is the same for a block from a file, which is rounded to some
+// digits, so that its null directions are less sharp.
+const deliveredRank = 1e-6
+
 // spectrum is the eigen-decomposition of a point's block, without its null directions.
 type spectrum struct {
 	rank    int

@@ -25,6 +25,8 @@ type Reading struct {
 	dof   int
 	// baseline marks the reading of zero, which has no test.
 	baseline bool
+	// tracked says that Track filled in the fields above.
+	tracked bool
 }
 
 // Track returns the readings of all common points at one epoch of a series.
@@ -61,8 +63,15 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 			d = Displacement{Point: d.Point, Test: Test{PValue: 1}}
 		}
 		readings[i] = Reading{
-			Time: epoch.Time, Displacement: d, DOF: p.dof, Reduced: reduced,
-			own: combine(p.after.unit, after[i], 0, after[i]), ratio: varianceRatio(epoch), dof: epoch.DOF, baseline: epoch == baseline,
+			Time:         epoch.Time,
+			Displacement: d,
+			DOF:          p.dof,
+			Reduced:      reduced,
+			own:          scaledBlock(p.after.unit, after[i]),
+			ratio:        varianceRatio(epoch),
+			dof:          epoch.DOF,
+			baseline:     epoch == baseline,
+			tracked:      true,
 		}
 	}
 

@@ -58,10 +58,15 @@ func (t *Trend) At(when time.Time) [3]float64 {
 }
 
 // FitTrend fits one point's readings, in time order, by generalised least
-// squares. It returns nil for a held point, or readings of only one time.
-// Of opts, only Alpha and Apriori matter.
+// squares. It returns nil for readings of only one time, and for readings with
+// no errors, as those of a held point. Of opts, only Alpha and Apriori matter.
+//
+// Readings that do not come from [Track] need a Time, a Shift and its Covariance.
+// If the first has neither Shift nor Covariance, it is the baseline, whose error
+// all others share; it is taken to be as precise as the best of the later
+// epochs. Otherwise the readings are taken as independent.
 func FitTrend(all []Reading, opts Options) *Trend {
-	readings := complete(all)
+	readings := complete(withOwnErrors(all))
 	if len(readings) < 2 {
 		return nil
 	}
@@ -114,6 +119,55 @@ func FitTrend(all []Reading, opts Options) *Trend {
 
 	t.Warnings = t.Findings.Texts()
 	return t
+}
+
+// withOwnErrors gives the readings that a caller built what Track would have given them.
+func withOwnErrors(readings []Reading) []Reading {
+	if len(readings) == 0 {
+		return nil
+	}
+
+	// The baseline's covariance is half that of the most precise displacement.
+	var shared stransform.Block
+	first := readings[0]
+	hasBaseline := first.Shift == [3]float64{} && trace(first.Covariance) == 0
+	if hasBaseline {
+		shared = scaledBlock(0.5, leastCovariance(readings))
+	}
+
+	filled := slices.Clone(readings)
+	for i := range filled {
+		r := &filled[i]
+		if r.tracked {
+			continue
+		}
+
+		// The covariance is scaled already, and its degrees of freedom are those of two epochs.
+		r.ratio = 1
+		r.dof = (r.DOF + 1) / 2
+		r.Rank = decompose(r.Covariance, deliveredRank, 0).rank
+
+		if i == 0 && hasBaseline {
+			r.baseline = true
+			r.own = shared
+		} else if r.Rank > 0 {
+			// Scaling, unlike subtracting, cannot leave a negative variance.
+			r.own = scaledBlock(1-trace(shared)/trace(r.Covariance), r.Covariance)
+		}
+	}
+
+	return filled
+}
+
+// leastCovariance returns the covariance of the most precise reading that has one.
+func leastCovariance(readings []Reading) (least stransform.Block) {
+	for _, r := range readings {
+		variance := trace(r.Covariance)
+		if variance > 0 && (trace(least) == 0 || variance < trace(least)) {
+			least = r.Covariance
+		}
+	}
+	return least
 }
 
 // complete leaves out the readings that lack a direction which others have, as

@@ -223,3 +223,33 @@ func TestADirectionThatWasNotMeasuredIsNotTakenForZero(t *testing.T) {
 		}
 	}
 }
+
+func TestTrendOfReadingsThatACallerBuilt(t *testing.T) {
+	tracked := settling(rand.New(rand.NewPCG(1, 7)), 7, 1, 0.5, func(y float64) float64 { return 3 * y })
+	var built []Reading
+	for _, r := range tracked {
+		built = append(built, Reading{Time: r.Time, Displacement: Displacement{Shift: r.Shift, Covariance: r.Covariance}})
+	}
+
+	// With no baseline, six readings a sixth of a year apart are independent: σ² / Σ(t − t̄)².
+	independent := 0.5e-6 / (17.5 * year * year / 36)
+	withBaseline := FitTrend(tracked, Options{}).Velocity
+
+	for name, c := range map[string]struct {
+		readings           []Reading
+		velocity, variance float64
+	}{
+		"with the baseline": {built, withBaseline.Value[2], withBaseline.Covariance[2][2]},
+		"without it":        {built[1:], FitTrend(tracked[1:], Options{}).Velocity.Value[2], independent},
+	} {
+		trend := FitTrend(c.readings, Options{})
+		if trend == nil {
+			t.Fatalf("%s: no trend", name)
+		}
+
+		got := trend.Velocity
+		if math.Abs(got.Value[2]/c.velocity-1) > 1e-9 || math.Abs(got.Covariance[2][2]/c.variance-1) > 1e-5 {
+			t.Errorf("%s: %+v, want %g with variance %g", name, got, c.velocity, c.variance)
+		}
+	}
+}

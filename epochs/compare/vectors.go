@@ -19,6 +19,9 @@ func addScaled(a [3]float64, factor float64, b [3]float64) [3]float64 {
 
 func trace(b stransform.Block) float64 { return b[0][0] + b[1][1] + b[2][2] }
 
+// scaledBlock returns s·b.
+func scaledBlock(s float64, b stransform.Block) stransform.Block { return combine(s, b, 0, b) }
+
 // combine returns s·a + t·b.
 func combine(s float64, a stransform.Block, t float64, b stransform.Block) (sum stransform.Block) {
 	for axis := range sum {
