@@ -6,6 +6,8 @@ import (
 	"net"
 	"strings"
 
+	"deformation-monitor/internal/fault"
+
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
@@ -13,7 +15,7 @@ import (
 var ErrNotFound = errors.New("not found")
 
 // ErrDamaged is wrapped by the error for an epoch that cannot be read back whole.
-var ErrDamaged = errors.New("part of it is missing from the database: restore a backup, or import its source again with --replace")
+var ErrDamaged = fault.ErrDamaged
 
 // IsUnavailable reports whether an error means that the database is away, so that a later try may succeed.
 func IsUnavailable(err error) bool {

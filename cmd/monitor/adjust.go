@@ -11,12 +11,12 @@ import (
 
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/epochs/formats/epochfile"
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/analysis"
 )
 
 // adjustFlags are what "monitor adjust" takes besides the flags for reading.
 type adjustFlags struct {
-	opts   service.AdjustOptions
+	opts   analysis.AdjustOptions
 	output string
 	more   []string
 }
@@ -79,9 +79,9 @@ func (f *adjustFlags) parse(path string) error {
 }
 
 func (a *app) adjust(path string, f *adjustFlags) error {
-	var sources []service.Source
+	var sources []analysis.Source
 	for _, path := range append([]string{path}, f.more...) {
-		source, err := service.ReadSource(path)
+		source, err := analysis.ReadSource(path)
 		if err != nil {
 			return err
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -37,7 +38,7 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 		}
 
 		sources := 1
-		if !slices.Contains(service.ChangeKinds(), args[1]) && slices.Contains(service.ChangeKinds(), args[2]) {
+		if !slices.Contains(analysis.ChangeKinds(), args[1]) && slices.Contains(analysis.ChangeKinds(), args[2]) {
 			sources = 2
 		}
 
@@ -47,7 +48,7 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 			points = strings.Split(points[0], ",")
 		}
 
-		if err := service.CheckChange(kind, points); err != nil {
+		if err := analysis.CheckChange(kind, points); err != nil {
 			return usageError{err}
 		}
 

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/formats"
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/analysis"
 )
 
 func newConvertCommand(a *app) *cobra.Command {
@@ -34,7 +34,7 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return usagef("-o would overwrite %s itself", args[0])
 		}
 
-		source, err := service.ReadSource(args[0])
+		source, err := analysis.ReadSource(args[0])
 		if err != nil {
 			return err
 		}

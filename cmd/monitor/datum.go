@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -45,7 +46,7 @@ the site's own, or else that of all points.`,
 			return err
 		}
 
-		return a.print(service.InDatum(loaded.Epoch, query.Choice))
+		return a.print(analysis.InDatum(loaded.Epoch, query.Choice))
 	}
 
 	return a.addOutputFlags(cmd)

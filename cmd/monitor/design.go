@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/analysis"
 )
 
 func newDesignCommand(a *app) *cobra.Command {
@@ -48,10 +48,10 @@ network unless --ties says otherwise.`,
 			return usagef("--list candidates needs --add")
 		}
 
-		var more service.Source
-		source, err := service.ReadSource(args[0])
+		var more analysis.Source
+		source, err := analysis.ReadSource(args[0])
 		if err == nil && add != "" {
-			more, err = service.ReadSource(add)
+			more, err = analysis.ReadSource(add)
 		}
 		if err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -81,7 +82,7 @@ func wholeExport(paths []string) (dir string, found bool) {
 }
 
 // readSources passes over companions, which are read with the file that they complete.
-func readSources(paths []string) (sources []service.Source, err error) {
+func readSources(paths []string) (sources []analysis.Source, err error) {
 	for _, path := range paths {
 		if formats.IsCompanion(path) && slices.ContainsFunc(paths, func(main string) bool { return slices.Contains(formats.CompanionNames(main), path) }) {
 			continue
@@ -91,7 +92,7 @@ func readSources(paths []string) (sources []service.Source, err error) {
 			return nil, usagef("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*"))
 		}
 
-		source, err := service.ReadSource(path)
+		source, err := analysis.ReadSource(path)
 		if err != nil {
 			return nil, err
 		}

@@ -6,13 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
 
 func newPrecisionCommand(a *app) *cobra.Command {
 	var site, epoch, method string
-	var derived service.Derived
+	var derived analysis.Derived
 	cmd := &cobra.Command{
 		Use:   "precision {FILE | --site SITE [--epoch E]} KIND POINTS...",
 		Short: "Give the value and mean error of a distance, an angle or an area",
@@ -80,7 +81,7 @@ one, observations are adjusted free unless --ties says otherwise.`,
 			})
 		}
 
-		source, err := service.ReadSource(path)
+		source, err := analysis.ReadSource(path)
 		if err != nil {
 			return err
 		}

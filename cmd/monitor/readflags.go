@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
-	"deformation-monitor/internal/service"
 )
 
 // readingFlags say how files become epochs.
@@ -48,13 +48,13 @@ func (f *readingFlags) parse() (config.Reading, error) {
 }
 
 // load reads a file as an epoch, adjusting it free if it holds observations.
-func (a *app) load(path string, flags *readingFlags) (*service.Loaded, error) {
+func (a *app) load(path string, flags *readingFlags) (*analysis.Loaded, error) {
 	reading, err := flags.parse()
 	if err != nil {
 		return nil, err
 	}
 
-	source, err := service.ReadSource(path)
+	source, err := analysis.ReadSource(path)
 	if err != nil {
 		return nil, err
 	}
@@ -65,18 +65,18 @@ func (a *app) load(path string, flags *readingFlags) (*service.Loaded, error) {
 	return source.Load(reading, update)
 }
 
-func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (service.Interval, error) {
+func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (analysis.Interval, error) {
 	before, err := a.load(oldPath, flags)
 	if err != nil {
-		return service.Interval{}, err
+		return analysis.Interval{}, err
 	}
 
 	after, err := a.load(newPath, flags)
 	if err != nil {
-		return service.Interval{}, err
+		return analysis.Interval{}, err
 	}
 
-	return service.NewInterval(before, after), nil
+	return analysis.NewInterval(before, after), nil
 }
 
 // addReadFlags gives a command the flags that supply what a file does not say.
@@ -157,7 +157,7 @@ func setOffset(offsets *map[string][]float64) func(string) error {
 
 func setContent(content *[]byte) func(string) error {
 	return func(path string) (err error) {
-		*content, err = service.ReadFile(path)
+		*content, err = analysis.ReadFile(path)
 		return err
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/service"
 )
 
@@ -24,7 +25,7 @@ func addTieFlags(cmd *cobra.Command) *tieFlags {
 	return f
 }
 
-func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
+func (f *tieFlags) parse() (opts analysis.AdjustOptions, err error) {
 	opts.Reading, err = f.reading.parse()
 	if err != nil {
 		return opts, err
@@ -45,7 +46,7 @@ func (f *tieFlags) parse() (opts service.AdjustOptions, err error) {
 }
 
 // parseIn is for a command that takes a datum too. Naming one frees the ties, unless --ties is given.
-func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts service.AdjustOptions, err error) {
+func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts analysis.AdjustOptions, err error) {
 	query, err = datum.parse()
 	if err != nil {
 		return query, opts, err

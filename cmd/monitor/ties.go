@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/adjust"
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/analysis"
 )
 
 func newTiesCommand(a *app) *cobra.Command {
@@ -37,7 +37,7 @@ Fixed points have no errors of their own until --tie-sigma-mm gives them some.`,
 			return usagef("--shrinkage must lie between 0 and 1, such as 0.95")
 		}
 
-		source, err := service.ReadSource(args[0])
+		source, err := analysis.ReadSource(args[0])
 		if err != nil {
 			return err
 		}

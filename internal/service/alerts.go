@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -28,7 +29,7 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 	case alerts.Open, alerts.Acknowledged, alerts.Resolved:
 		filter.States = []alerts.State{state}
 	default:
-		return nil, problemf(ErrInvalid, "unknown state %q: use open, acknowledged, resolved or unresolved", q.State)
+		return nil, fault.Invalidf("unknown state %q: use open, acknowledged, resolved or unresolved", q.State)
 	}
 
 	if q.Site != "" {
@@ -104,7 +105,7 @@ func (s *Service) Alert(ctx context.Context, id int64) (*report.AlertDetail, err
 		return nil, err
 	}
 	if id == 0 || len(list.Alerts) == 0 {
-		return nil, problemf(ErrNotFound, "there is no alert %d", id)
+		return nil, fault.NotFoundf("there is no alert %d", id)
 	}
 	return &report.AlertDetail{Alert: list.Alerts[0], Warnings: list.Warnings}, nil
 }
@@ -116,7 +117,7 @@ const maxNoteLength = 4000
 func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*report.AlertDetail, error) {
 	by = strings.TrimSpace(by)
 	if by == "" || len(by) > 200 || len(note) > maxNoteLength {
-		return nil, problemf(ErrInvalid, "an acknowledgement needs a name of up to 200 characters, and a note of up to %d", maxNoteLength)
+		return nil, fault.Invalidf("an acknowledgement needs a name of up to 200 characters, and a note of up to %d", maxNoteLength)
 	}
 
 	known, err := s.Alert(ctx, id)
@@ -132,7 +133,7 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 
 		n := slices.IndexFunc(unresolved, func(a alerts.Alert) bool { return a.ID == id })
 		if n < 0 {
-			return problemf(ErrConflict, "alert %d is resolved already", id)
+			return fault.Conflictf("alert %d is resolved already", id)
 		}
 
 		alert := &unresolved[n]

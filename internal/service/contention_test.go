@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"deformation-monitor/internal/analysis"
 )
 
 func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
@@ -76,7 +78,7 @@ func TestStoppingTheServerDoesNotCountAgainstAnEpoch(t *testing.T) {
 	st := newStation(t, "")
 	importDays(t, st.Service, 0)
 	st.expect("")
-	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
 	waiting := must(st.store.NextToJudge(t.Context(), st.stored().ID))
 	st.interrupt(func() int { return must(st.store.TurnOf(t.Context(), waiting.ID)).Attempts })
 	st.expect(opened)

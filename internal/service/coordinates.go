@@ -6,33 +6,11 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
-
-// InDatum returns an epoch's coordinates and point errors in a datum. With none chosen it is that of all points.
-func InDatum(e *epochs.Epoch, choice config.Choice) (*report.Coordinates, error) {
-	opts, err := options(choice.OrAll())
-	if err != nil {
-		return nil, err
-	}
-	return coordinates(e, opts, nil)
-}
-
-func coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*report.Coordinates, error) {
-	precision, err := guarded(func() (*compare.Precision, error) { return compare.InDatum(e, opts, stable) })
-	if err != nil {
-		return nil, err
-	}
-
-	kept := *e
-	kept.Points = precision.Points
-	c := report.NewCoordinates(&kept, precision.Cofactors)
-	c.Datum = new(report.NewDatum(precision.Datum))
-	c.Warnings = append(c.Warnings, precision.Warnings...)
-	return c, nil
-}
 
 // Coordinates is InDatum for a stored epoch, by default the latest. The
 // automatic datum is that of the points that were stable since the baseline.
@@ -42,7 +20,7 @@ func (s *Service) Coordinates(ctx context.Context, siteName, epoch string, choic
 		return nil, err
 	}
 
-	c, err := coordinates(stored.Epoch, stored.Options, stored.Stable)
+	c, err := analysis.Coordinates(stored.Epoch, stored.Options, stored.Stable)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +47,7 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 	}
 
 	stored := &storedEpoch{Ref: ref(record)}
-	stored.Options, err = options(choice.Over(s.Settings(siteName).Choice).OrAll())
+	stored.Options, err = analysis.Options(choice.Over(s.Settings(siteName).Choice).OrAll())
 	if err != nil {
 		return nil, err
 	}
@@ -105,4 +83,20 @@ func (s *Service) stableAt(ctx context.Context, site storage.Site, record storag
 	}
 
 	return result.Datum.Fixed, nil
+}
+
+// Precision gives a quantity's value and mean error in a stored epoch, by default the latest.
+func (s *Service) Precision(ctx context.Context, siteName, epoch string, d analysis.Derived, choice config.Choice) (*report.Precision, error) {
+	stored, err := s.loadInDatum(ctx, siteName, epoch, choice, d.Points)
+	if err != nil {
+		return nil, err
+	}
+
+	p, err := analysis.Precision(stored.Epoch, stored.Ref, d, stored.Options, stored.Stable)
+	if err != nil {
+		return nil, err
+	}
+
+	p.Site = siteName
+	return p, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -96,7 +97,7 @@ func (s *Service) Discard(ctx context.Context, channel string) (*report.Discarde
 	err := s.store.Exclusively(ctx, "channel "+channel, true, func() (err error) {
 		discarded.Messages, err = s.store.DiscardDeliveries(ctx, channel)
 		if err == nil && discarded.Messages == 0 {
-			return problemf(ErrNotFound, "no message waits for a channel named %.100q", channel)
+			return fault.NotFoundf("no message waits for a channel named %.100q", channel)
 		}
 		return err
 	})
@@ -139,7 +140,7 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 		return nil, err
 	}
 	if len(channels) == 0 {
-		return nil, problemf(ErrInvalid, "no channel is configured: add [[channels]] to the configuration")
+		return nil, fault.Invalidf("no channel is configured: add [[channels]] to the configuration")
 	}
 
 	link := cfg.URL()

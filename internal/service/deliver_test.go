@@ -12,7 +12,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/storage"
 )
 
@@ -95,7 +97,7 @@ func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {
 func TestChannelHearsOfAlertsRaisedWithoutIt(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
 	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
 	st.config.Channels[0].MinLevel = alerts.Alarm
 	st.expect("")
@@ -143,7 +145,7 @@ func TestDemoWakesNobody(t *testing.T) {
 		t.Errorf("no alarm is open: %+v", st.alerts().Alerts[0])
 	}
 
-	added := must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
+	added := must(st.Import(t.Context(), "demo", []analysis.Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
 	wantWords(t, strings.Join(added.Warnings, " "), "its alerts are sent to nobody")
 	st.expect("")
 }
@@ -152,11 +154,11 @@ func TestRealSiteNamedDemoAlertsAndTakesNoSimulation(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "[sites.demo-2]\ninbox = 'inbox-2'")
 	st.check(os.Mkdir(st.path("../inbox-2"), 0o700))
-	must(st.Import(t.Context(), "demo", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "demo", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
 
 	for _, seed := range []uint64{1, 2} {
 		_, err := st.Demo(t.Context(), seed)
-		wantProblem(t, err, ErrConflict, "is in use for real surveys")
+		wantProblem(t, err, fault.ErrConflict, "is in use for real surveys")
 	}
 
 	st.expect(opened)

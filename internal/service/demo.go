@@ -12,7 +12,9 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/storage"
@@ -50,7 +52,7 @@ func isSimulated(ctx context.Context, store *storage.Store, site storage.Site) (
 
 // checkFreeForDemo keeps simulated epochs out of a real site that has the same name.
 func (s *Service) checkFreeForDemo(ctx context.Context, name string) error {
-	taken := problemf(ErrConflict, "site %s is in use for real surveys: choose another --seed, which makes a site of another name", name)
+	taken := fault.Conflictf("site %s is in use for real surveys: choose another --seed, which makes a site of another name", name)
 	if s.Settings(name).Inbox != "" {
 		return taken
 	}
@@ -80,13 +82,13 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 	}
 
 	dam := simulate.Dam(seed)
-	sources := make([]Source, len(dam.Surveys))
+	sources := make([]analysis.Source, len(dam.Surveys))
 	for i, survey := range dam.Surveys {
 		var content bytes.Buffer
 		if err := gama.Write(&content, survey); err != nil {
 			return nil, err
 		}
-		sources[i] = Source{{Name: "simulated-" + survey.Time.Format("2006-01-02") + ".gkf", Content: content.Bytes()}}
+		sources[i] = analysis.Source{{Name: "simulated-" + survey.Time.Format("2006-01-02") + ".gkf", Content: content.Bytes()}}
 	}
 
 	// The user's settings are left out, so that it shows the same everywhere.

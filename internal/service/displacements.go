@@ -9,7 +9,9 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -35,7 +37,7 @@ func (st *stretch) span() report.Span {
 
 func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
 	st = &stretch{choice: q.Over(s.Settings(siteName).Choice)}
-	st.opts, err = options(st.choice)
+	st.opts, err = analysis.Options(st.choice)
 	if err != nil {
 		return nil, err
 	}
@@ -56,9 +58,9 @@ func (s *Service) resolveTwo(ctx context.Context, siteName string, q Query) (*st
 	case err != nil || st.first.ID != st.last.ID:
 		return st, err
 	case q.From == "" && q.To == "":
-		return nil, problemf(ErrConflict, "site %s has no epoch after its baseline, epoch %d: a comparison needs two", siteName, st.first.Number)
+		return nil, fault.Conflictf("site %s has no epoch after its baseline, epoch %d: a comparison needs two", siteName, st.first.Number)
 	}
-	return nil, problemf(ErrInvalid, "both ends are epoch %d: a comparison needs two", st.first.Number)
+	return nil, fault.Invalidf("both ends are epoch %d: a comparison needs two", st.first.Number)
 }
 
 // Displacements compares two stored epochs. For a fixed pair it reads O(n) of each.
@@ -73,7 +75,7 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		return nil, err
 	}
 
-	comparison := newComparison(st.span(), result)
+	comparison := analysis.NewComparison(st.span(), result)
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
 			comparison.Warnings = append(comparison.Warnings, fmt.Sprintf("Epoch %d is excluded, and is used here only because it was named.", r.Number))
@@ -81,13 +83,13 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	}
 
 	if len(st.choice.Groups) > 0 {
-		groups, err := keep(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i Interval) (groupTests, error) {
-			return i.testGroups(st.opts, st.choice.Groups), nil
+		groups, err := keep(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i analysis.Interval) (analysis.GroupTests, error) {
+			return i.TestGroups(st.opts, st.choice.Groups), nil
 		})
 		if err != nil {
 			return nil, err
 		}
-		groups.addTo(comparison)
+		groups.AddTo(comparison)
 	}
 
 	return comparison, nil
@@ -104,20 +106,20 @@ func isLight(opts compare.Options) bool {
 // compare reads the whole matrices only the first time that they are needed.
 func (s *Service) compare(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Result, error) {
 	if !isLight(opts) {
-		return keep(ctx, s, first, last, []any{"result", opts}, func(i Interval) (*compare.Result, error) {
+		return keep(ctx, s, first, last, []any{"result", opts}, func(i analysis.Interval) (*compare.Result, error) {
 			return compare.Compare(i.Old, i.New, opts)
 		})
 	}
 
-	analysis, err := s.analysis(ctx, first, last, opts)
+	whole, err := s.analysis(ctx, first, last, opts)
 	if err != nil {
 		return nil, err
 	}
 
-	return holding(ctx, s.switching, func() (*compare.Result, error) { return s.switchDatum(ctx, first, last, opts, analysis) })
+	return holding(ctx, s.switching, func() (*compare.Result, error) { return s.switchDatum(ctx, first, last, opts, whole) })
 }
 
-func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, analysis *compare.Analysis) (*compare.Result, error) {
+func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, whole *compare.Analysis) (*compare.Result, error) {
 	var before *epochs.Epoch
 	var loading errgroup.Group
 	loading.Go(func() (err error) {
@@ -130,7 +132,7 @@ func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, o
 		return nil, err
 	}
 
-	return guarded(func() (*compare.Result, error) { return compare.Switch(before, after, opts, analysis) })
+	return fault.Compute(func() (*compare.Result, error) { return compare.Switch(before, after, opts, whole) })
 }
 
 // Pairs ranks at most limit fixed pairs by their stability between two epochs and by their precision.
@@ -140,7 +142,7 @@ func (s *Service) Pairs(ctx context.Context, siteName string, q Query, limit int
 		return nil, err
 	}
 
-	pairs, err := keep(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i Interval) (*report.Pairs, error) {
+	pairs, err := keep(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i analysis.Interval) (*report.Pairs, error) {
 		return i.Pairs(st.choice, limit)
 	})
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -113,7 +114,7 @@ func (s *Service) Include(ctx context.Context, siteName, epoch string) (*report.
 			return err
 		}
 		if !same[0].Excluded && same[0].ID != record.ID {
-			return problemf(ErrConflict, "epoch %d has the same time as epoch %d: exclude it first", same[0].Number, record.Number)
+			return fault.Conflictf("epoch %d has the same time as epoch %d: exclude it first", same[0].Number, record.Number)
 		}
 		return tx.SetExcluded(ctx, record.ID, false, "")
 	})
@@ -123,7 +124,7 @@ func (s *Service) Include(ctx context.Context, siteName, epoch string) (*report.
 func (s *Service) SetBaseline(ctx context.Context, siteName, epoch string) (*report.Epoch, error) {
 	return s.amend(ctx, siteName, epoch, func(tx *storage.Store, site storage.Site, record storage.Record) error {
 		if record.Excluded {
-			return problemf(ErrConflict, "epoch %d is excluded: include it first", record.Number)
+			return fault.Conflictf("epoch %d is excluded: include it first", record.Number)
 		}
 		return tx.SetBaseline(ctx, site.ID, record.ID)
 	})

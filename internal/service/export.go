@@ -16,6 +16,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -62,7 +63,7 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	if old, err := readManifest(dir); err == nil && old.Site != siteName {
-		return nil, problemf(ErrConflict, "%s holds an export of site %s: choose another folder", dir, old.Site)
+		return nil, fault.Conflictf("%s holds an export of site %s: choose another folder", dir, old.Site)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}

@@ -7,7 +7,9 @@ import (
 	"path/filepath"
 	"testing"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/pgtest"
 )
 
@@ -15,7 +17,7 @@ import (
 func eventfulSite(t *testing.T, s *Service) {
 	t.Helper()
 	importDays(t, s, 3, 0, 5, 9)
-	must(s.Import(t.Context(), "dam", []Source{simulatedSource(t, 9, map[string]float64{"P5": 12})}, ImportOptions{Replace: true}))
+	must(s.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 9, map[string]float64{"P5": 12})}, ImportOptions{Replace: true}))
 	importDays(t, s, 12)
 	must(s.Exclude(t.Context(), "dam", "latest", `a "quoted" note`))
 	must(s.SetBaseline(t.Context(), "dam", "1"))
@@ -48,7 +50,7 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 
 	must(0, os.WriteFile(filepath.Join(dir, "sources", "00003", "2025-01-06.gkf"), []byte("edited"), 0o600))
 	_, err := target.Restore(t.Context(), "other", dir)
-	wantProblem(t, err, ErrInvalid, "has changed since the export")
+	wantProblem(t, err, fault.ErrInvalid, "has changed since the export")
 	if sites := must(target.store.Sites(t.Context())); len(sites) != 1 {
 		t.Errorf("a failed import left %v", sites)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/simulate"
@@ -37,7 +38,7 @@ func openService(tb testing.TB, url string) *Service {
 func simulatedDay(day int) time.Time { return time.Date(2025, 1, 1+day, 0, 0, 0, 0, time.UTC) }
 
 // simulatedSource is a survey of the plane points P1 to P12 on that day, some of them moved in x by so many mm.
-func simulatedSource(tb testing.TB, day int, movedMM map[string]float64) Source {
+func simulatedSource(tb testing.TB, day int, movedMM map[string]float64) analysis.Source {
 	tb.Helper()
 	truth := simulate.Grid(1, 12, stransform.Plane)
 	for id, mm := range movedMM {
@@ -47,13 +48,13 @@ func simulatedSource(tb testing.TB, day int, movedMM map[string]float64) Source 
 }
 
 // simulatedFile writes a survey to a file that is named after the day.
-func simulatedFile(tb testing.TB, day int, survey *epochs.Survey) Source {
+func simulatedFile(tb testing.TB, day int, survey *epochs.Survey) analysis.Source {
 	tb.Helper()
 	var content bytes.Buffer
 	if err := gama.Write(&content, survey); err != nil {
 		tb.Fatal(err)
 	}
-	return Source{{Name: simulatedDay(day).Format(time.DateOnly) + ".gkf", Content: content.Bytes()}}
+	return analysis.Source{{Name: simulatedDay(day).Format(time.DateOnly) + ".gkf", Content: content.Bytes()}}
 }
 
 // must ends the test, by a panic, on an error that it did not expect.

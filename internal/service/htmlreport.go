@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/htmlreport"
 	"deformation-monitor/storage"
@@ -53,7 +54,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	}
 
 	r.Series, err = s.seriesOf(ctx, siteName, points, q)
-	if isProblem(err) {
+	if fault.IsPermanent(err) {
 		r.Warnings = append(r.Warnings, "There are no series: "+err.Error()+".")
 		err = nil
 	}
@@ -95,7 +96,7 @@ func matchingPoints(c *report.Comparison, patterns []string) (ids []string, err 
 
 	for _, pattern := range patterns {
 		if !slices.ContainsFunc(ids, func(id string) bool { return epochs.Matches([]string{pattern}, id) }) {
-			return nil, problemf(ErrInvalid, "%q matches no point that is compared, so it has no series", pattern)
+			return nil, fault.Invalidf("%q matches no point that is compared, so it has no series", pattern)
 		}
 	}
 

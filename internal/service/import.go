@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -40,16 +42,16 @@ type storedSettings struct {
 type arrival struct {
 	epoch *epochs.Epoch
 	draft storage.Record
-	files []storage.File
+	files analysis.Source
 	// undated is why it has no time. That matters only if it is new.
 	undated error
 }
 
 // Import stores the sources as epochs of a site, which is made if it is new.
 // All of them are stored, or none. A file that the site has already is passed over.
-func (s *Service) Import(ctx context.Context, siteName string, sources []Source, opts ImportOptions) (*report.Import, error) {
+func (s *Service) Import(ctx context.Context, siteName string, sources []analysis.Source, opts ImportOptions) (*report.Import, error) {
 	if opts.Time != "" && len(sources) > 1 {
-		return nil, problemf(ErrInvalid, "one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
+		return nil, fault.Invalidf("one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
 	}
 
 	arrivals := make([]*arrival, len(sources))
@@ -73,10 +75,10 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []Source,
 }
 
 // prepare reads and adjusts a source, outside any transaction.
-func (s *Service) prepare(ctx context.Context, siteName string, source Source, opts ImportOptions) (*arrival, error) {
+func (s *Service) prepare(ctx context.Context, siteName string, source analysis.Source, opts ImportOptions) (*arrival, error) {
 	reading := opts.Reading.Over(s.Settings(siteName).Reading)
 	reading.RejectOutliers = cmp.Or(reading.RejectOutliers, new(true))
-	loaded, err := urgently(ctx, s, func() (*Loaded, error) { return source.Load(reading, opts.Progress) })
+	loaded, err := urgently(ctx, s, func() (*analysis.Loaded, error) { return source.Load(reading, opts.Progress) })
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +89,7 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 	}
 
 	a.draft.Origin = storage.Origin{
-		SourceName: a.files[0].Name, SourceSHA256: source.sum(), SourceFormat: loaded.File.Format,
+		SourceName: a.files[0].Name, SourceSHA256: source.Sum(), SourceFormat: loaded.File.Format,
 		TimeSource: loaded.File.TimeSource, ProgramVersion: s.version, ImportedAt: s.now(),
 	}
 
@@ -100,7 +102,7 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 		dates, _ := reading.Dates() // Load has validated them.
 		a.epoch.Time, err = dates.Parse(opts.Time)
 		if err != nil {
-			return nil, invalid(err)
+			return nil, fault.Invalid(err)
 		}
 		a.draft.TimeSource = "the user"
 	}
@@ -108,7 +110,7 @@ func (s *Service) prepare(ctx context.Context, siteName string, source Source, o
 	a.epoch.Time = a.epoch.Time.Truncate(time.Microsecond)
 	if a.epoch.Time.IsZero() {
 		cause := cmp.Or(loaded.File.TimeError, errors.New("it has no time: give one with --time, or put a date such as 2025-06-30 in its name"))
-		a.undated = problemf(ErrInvalid, "%s: %w", source.Name(), cause)
+		a.undated = fault.Invalidf("%s: %w", source.Name(), cause)
 	}
 
 	return a, nil
@@ -124,7 +126,7 @@ type intake struct {
 
 func (s *Service) importing(ctx context.Context, siteName string, work func(*intake) error) (*report.Import, error) {
 	if err := config.ValidateSiteName(siteName); err != nil {
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	}
 
 	in := &intake{now: s.now(), result: &report.Import{Site: siteName, Epochs: []report.Imported{}, Warnings: []string{}}}
@@ -186,7 +188,7 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 		if bytes.Equal(same[0].Fingerprint, storage.Fingerprint(a.epoch)) {
 			return in.passOver(a, same[0]), nil
 		}
-		return twin, problemf(ErrConflict, "%s: its time, %s, is already that of epoch %d (%s); give it its own time, or use --replace",
+		return twin, fault.Conflictf("%s: its time, %s, is already that of epoch %d (%s); give it its own time, or use --replace",
 			name, report.When(a.epoch.Time), same[0].Number, same[0].SourceName)
 	}
 
@@ -212,8 +214,13 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		in.warnf("%s replaces epoch %d, which is now excluded.", name, other.Number)
 	}
 
+	files := make([]storage.File, len(a.files))
+	for i, file := range a.files {
+		files[i] = storage.File(file)
+	}
+
 	a.draft.SiteID = in.site.ID
-	record, err = in.tx.AddEpoch(ctx, a.draft, a.epoch, a.files)
+	record, err = in.tx.AddEpoch(ctx, a.draft, a.epoch, files)
 	if err != nil {
 		return record, err
 	}

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"testing"
 
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/storage"
@@ -18,7 +20,7 @@ import (
 func importDays(tb testing.TB, s *Service, days ...int) {
 	tb.Helper()
 	for _, day := range days {
-		must(s.Import(tb.Context(), "dam", []Source{simulatedSource(tb, day, nil)}, ImportOptions{}))
+		must(s.Import(tb.Context(), "dam", []analysis.Source{simulatedSource(tb, day, nil)}, ImportOptions{}))
 	}
 }
 
@@ -49,7 +51,7 @@ func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
 
 	for n := range duplicate {
 		group.Go(func() {
-			duplicate[n] = must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{})).Epochs[0].Duplicate
+			duplicate[n] = must(s.Import(t.Context(), "dam", []analysis.Source{source}, ImportOptions{})).Epochs[0].Duplicate
 		})
 	}
 
@@ -59,7 +61,7 @@ func TestOneFileImportedAtOnceByManyIsOneEpoch(t *testing.T) {
 	}
 
 	source[0].Name = "2026-01-01.gkf"
-	again := must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{}))
+	again := must(s.Import(t.Context(), "dam", []analysis.Source{source}, ImportOptions{}))
 	if !again.Epochs[0].Duplicate || !strings.Contains(strings.Join(again.Warnings, ""), "no new survey") {
 		t.Errorf("under another date it gives %+v", again)
 	}
@@ -74,11 +76,11 @@ func TestABadFileAmongSeveralStoresNothing(t *testing.T) {
 	undated[0].Name = "survey.gkf"
 
 	for _, c := range []struct {
-		source Source
+		source analysis.Source
 		kind   error
 		words  string
-	}{{cut, ErrInvalid, "2025-01-02.gkf"}, {undated, ErrInvalid, "survey.gkf: it has no time"}, {clash, ErrConflict, "already that of epoch 1"}} {
-		_, err := s.Import(t.Context(), "dam", []Source{simulatedSource(t, 0, nil), c.source}, ImportOptions{})
+	}{{cut, fault.ErrInvalid, "2025-01-02.gkf"}, {undated, fault.ErrInvalid, "survey.gkf: it has no time"}, {clash, fault.ErrConflict, "already that of epoch 1"}} {
+		_, err := s.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 0, nil), c.source}, ImportOptions{})
 		wantProblem(t, err, c.kind, c.words)
 		if sites := must(s.store.Sites(t.Context())); len(sites) != 0 {
 			t.Fatalf("%s left %v", c.words, sites)
@@ -97,7 +99,7 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 	must(s.SetBaseline(t.Context(), "dam", "1"))
 	wantSpan(t, s, Query{}, 1, 4)
 	_, err := s.SetBaseline(t.Context(), "dam", "2")
-	wantProblem(t, err, ErrConflict, "epoch 2 is excluded")
+	wantProblem(t, err, fault.ErrConflict, "epoch 2 is excluded")
 	must(s.Include(t.Context(), "dam", "2"))
 	if excluded := must(s.Exclude(t.Context(), "dam", "baseline", "")); len(excluded.Warnings) != 1 {
 		t.Errorf("excluding the baseline warns %q", excluded.Warnings)
@@ -107,7 +109,7 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 
 	for selector, words := range map[string]string{"9": "no epoch 9", "2025-03-01": "no epoch at 2025-03-01"} {
 		_, err = s.Displacements(t.Context(), "dam", Query{To: selector})
-		wantProblem(t, err, ErrNotFound, words)
+		wantProblem(t, err, fault.ErrNotFound, words)
 	}
 }
 
@@ -115,18 +117,18 @@ func TestAReplacedEpochIsKeptAndHandsOnTheBaseline(t *testing.T) {
 	s := newService(t)
 	importDays(t, s, 0, 1, 2)
 	must(s.SetBaseline(t.Context(), "dam", "2"))
-	must(s.Import(t.Context(), "dam", []Source{simulatedSource(t, 1, map[string]float64{"P1": 5})}, ImportOptions{Replace: true}))
+	must(s.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 1, map[string]float64{"P1": 5})}, ImportOptions{Replace: true}))
 	wantSpan(t, s, Query{}, 4, 3)
 	wantSpan(t, s, Query{From: "2"}, 2, 3)
 	_, err := s.Include(t.Context(), "dam", "2")
-	wantProblem(t, err, ErrConflict, "epoch 4 has the same time")
+	wantProblem(t, err, fault.ErrConflict, "epoch 4 has the same time")
 }
 
 func TestRejectedObservationsStayWithTheEpoch(t *testing.T) {
 	s := newService(t)
 	survey := simulate.Plane(1, simulate.Grid(1, 12, stransform.Plane))
 	survey.Groups[0].Observations[1].Value += 0.05
-	imported := must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, 0, survey)}, ImportOptions{}))
+	imported := must(s.Import(t.Context(), "dam", []analysis.Source{simulatedFile(t, 0, survey)}, ImportOptions{}))
 	stored := storedEpochs(t, s)[0]
 	if len(stored.Quality.Rejected) != 1 || !reflect.DeepEqual(stored.Quality, imported.Epochs[0].Quality) {
 		t.Fatalf("stored %+v, imported %+v", stored.Quality, imported.Epochs[0].Quality)

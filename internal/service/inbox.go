@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -125,12 +127,12 @@ func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
 	}
 
 	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.now()}
-	source, err := ReadSource(entry.paths[0])
+	source, err := analysis.ReadSource(entry.paths[0])
 	unfinished := entry.changed()
 	if err == nil && !unfinished {
 		source[0].Name = entry.name
 		err = sc.importSource(ctx, source, file)
-		if !isProblem(err) {
+		if !fault.IsPermanent(err) {
 			before.Name = entry.name
 			sc.forgive(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
 			return err
@@ -182,7 +184,7 @@ func (sc *scan) save(ctx context.Context, file storage.InboxFile) error {
 }
 
 // importSource stores the epoch and the file's record together.
-func (sc *scan) importSource(ctx context.Context, source Source, file storage.InboxFile) error {
+func (sc *scan) importSource(ctx context.Context, source analysis.Source, file storage.InboxFile) error {
 	a, err := sc.prepare(ctx, sc.site.Name, source, ImportOptions{})
 	if err != nil {
 		return err

@@ -8,7 +8,9 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
@@ -106,7 +108,7 @@ func (j *judgement) judge(ctx context.Context) error {
 	verdict, result, err := j.examine(ctx, j.record, latches)
 	var changes []alerts.Change
 	switch {
-	case isProblem(err):
+	case fault.IsPermanent(err):
 		changes = j.failure(unresolved, err)
 	case err != nil:
 		return err
@@ -162,7 +164,7 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 		return verdict, nil, nil
 	}
 	if j.turn.Attempts > mostAttempts {
-		return verdict, nil, problemf(ErrInvalid, "the work was cut short %d times, perhaps for lack of memory", mostAttempts)
+		return verdict, nil, fault.Invalidf("the work was cut short %d times, perhaps for lack of memory", mostAttempts)
 	}
 
 	interval, err := loadInterval(ctx, j.tx, j.base, record)
@@ -170,7 +172,7 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 		return verdict, nil, err
 	}
 
-	evidence, opts, err := interval.evidence(j.settings)
+	evidence, opts, err := gatherEvidence(interval, j.settings)
 	if err != nil {
 		return verdict, nil, err
 	}
@@ -187,11 +189,11 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	return verdict, evidence.Result, nil
 }
 
-// evidence compares in the site's datum, at its alpha for alerts, and returns the options too.
+// gatherEvidence compares in the site's datum, at its alpha for alerts, and returns the options too.
 // Losing the datum's points must not leave all the others unwatched, so the
 // stable ones among the reference stand in, and failing that among all points.
-func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options, error) {
-	opts, err := options(site.Choice)
+func gatherEvidence(i analysis.Interval, site config.Site) (*alerts.Evidence, compare.Options, error) {
+	opts, err := analysis.Options(site.Choice)
 	if err != nil {
 		return nil, opts, err
 	}
@@ -199,7 +201,7 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 	opts.Alpha = site.AlphaForAlerts()
 	evidence := &alerts.Evidence{Baseline: i.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
 	for {
-		evidence.Result, err = guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
+		evidence.Result, err = fault.Compute(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
 		if err == nil {
 			return evidence, opts, nil
 		}
@@ -221,7 +223,7 @@ func (i Interval) evidence(site config.Site) (*alerts.Evidence, compare.Options,
 
 // window compares an epoch with the one so many before it, in the same datum.
 // It is empty if they cannot be compared.
-func (j *judgement) window(ctx context.Context, record storage.Record, back int, whole Interval, opts compare.Options, stable []string) (w alerts.Window, err error) {
+func (j *judgement) window(ctx context.Context, record storage.Record, back int, whole analysis.Interval, opts compare.Options, stable []string) (w alerts.Window, err error) {
 	start := whole.Old
 	earlier, err := j.tx.EpochBefore(ctx, record, back)
 	w.Longest = errors.Is(err, storage.ErrNotFound) || (err == nil && !earlier.Header.Time.After(start.Time))
@@ -233,10 +235,10 @@ func (j *judgement) window(ctx context.Context, record storage.Record, back int,
 
 	if err == nil {
 		w.Days = whole.New.Time.Sub(start.Time).Hours() / 24
-		w.Readings, err = guarded(func() ([]compare.Reading, error) { return compare.Track(start, whole.New, opts, stable) })
+		w.Readings, err = fault.Compute(func() ([]compare.Reading, error) { return compare.Track(start, whole.New, opts, stable) })
 	}
 
-	if isProblem(err) {
+	if fault.IsPermanent(err) {
 		return w, nil
 	}
 

@@ -10,6 +10,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/storage"
 )
 
@@ -81,7 +82,7 @@ func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
 	for _, record := range earlier {
 		if verdict, _, err := j.examine(ctx, record, m.Latches); err == nil {
 			m.Latches = verdict.Memory
-		} else if !isProblem(err) {
+		} else if !fault.IsPermanent(err) {
 			return nil, err
 		}
 	}

@@ -9,7 +9,9 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
@@ -67,7 +69,7 @@ func TestAlertFromOpeningToResolution(t *testing.T) {
 	}
 
 	_, err := st.Acknowledge(t.Context(), id, "duty engineer", "")
-	wantProblem(t, err, ErrConflict, "resolved already")
+	wantProblem(t, err, fault.ErrConflict, "resolved already")
 }
 
 func TestLateEpochChangesNothing(t *testing.T) {
@@ -156,7 +158,7 @@ func TestChangedRulesCountAtOnce(t *testing.T) {
 func TestServerOverrulesAPassWithoutTheConfiguration(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, tenMM+"level = 'alarm'")
-	must(st.Import(t.Context(), "dam", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
 	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
 	must(st.processSite(t.Context(), "dam", false))
 	st.configure(tenMM + "level = 'notice'")
@@ -169,7 +171,7 @@ func TestServerOverrulesAPassWithoutTheConfiguration(t *testing.T) {
 func TestImportedEpochsAreJudged(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	must(st.Import(t.Context(), "tunnel", []Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "tunnel", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
 	wantWords(t, st.alerts().Warnings[0], "2 epochs not yet checked")
 	st.expect(opened)
 }

@@ -7,10 +7,12 @@ import (
 	"errors"
 
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/storage"
 )
 
-func loadInterval(ctx context.Context, store *storage.Store, first, last storage.Record) (i Interval, err error) {
+func loadInterval(ctx context.Context, store *storage.Store, first, last storage.Record) (i analysis.Interval, err error) {
 	i.Old, err = store.Load(ctx, first)
 	if err != nil {
 		return i, err
@@ -49,7 +51,7 @@ func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts
 		return recent.Analysis, nil
 	}
 
-	analysis, err := keep(ctx, s, first, last, question, func(i Interval) (*compare.Analysis, error) {
+	whole, err := keep(ctx, s, first, last, question, func(i analysis.Interval) (*compare.Analysis, error) {
 		result, err := compare.Compare(i.Old, i.New, opts)
 		if err != nil {
 			return nil, err
@@ -57,15 +59,15 @@ func (s *Service) analysis(ctx context.Context, first, last storage.Record, opts
 		return result.Analysis, nil
 	})
 	if err == nil {
-		slot.Store(&recentAnalysis{key, analysis})
+		slot.Store(&recentAnalysis{key, whole})
 	}
 
-	return analysis, err
+	return whole, err
 }
 
 // keep returns a result that needs the whole of two epochs: from the database
 // if it was computed before, else by computing and storing it.
-func keep[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(Interval) (T, error)) (result T, err error) {
+func keep[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(analysis.Interval) (T, error)) (result T, err error) {
 	key, err := s.keptKey(first, last, question)
 	if err != nil {
 		return result, err
@@ -79,7 +81,7 @@ func keep[T any](ctx context.Context, s *Service, first, last storage.Record, qu
 			return nil, err
 		}
 
-		computed, err := guarded(func() (T, error) { return compute(interval) })
+		computed, err := fault.Compute(func() (T, error) { return compute(interval) })
 		if err != nil {
 			return nil, err
 		}

@@ -12,6 +12,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
@@ -25,7 +26,7 @@ func surveyed(seed uint64, truth []epochs.Point) *epochs.Epoch {
 
 // movedPoints returns those that a site with no rules alerts on, and the comparison behind that.
 func movedPoints(site config.Site, before, after *epochs.Epoch) (moved []string, result *compare.Result) {
-	evidence, _, err := Interval{Old: before, New: after}.evidence(site)
+	evidence, _, err := gatherEvidence(analysis.Interval{Old: before, New: after}, site)
 	for _, change := range must(alerts.Judge(site.Rules, site.Silence(), must(evidence, err), nil)).Changes(nil, time.Time{}) {
 		if change.Kind == alerts.Movement {
 			moved = append(moved, change.Point)

@@ -16,6 +16,8 @@ import (
 
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -32,10 +34,10 @@ func readManifest(dir string) (m manifest, err error) {
 		err = toml.Unmarshal(content, &m)
 	}
 	if err != nil {
-		return m, problemf(ErrInvalid, "%s: %w", name, err)
+		return m, fault.Invalidf("%s: %w", name, err)
 	}
 	if m.Format != manifestFormat {
-		return m, problemf(ErrInvalid, "%s: the format is %q, not %q", name, m.Format, manifestFormat)
+		return m, fault.Invalidf("%s: the format is %q, not %q", name, m.Format, manifestFormat)
 	}
 
 	return m, nil
@@ -66,7 +68,7 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 
 	return s.importing(ctx, siteName, func(in *intake) error {
 		for _, entry := range m.Epochs {
-			a, err := guarded(func() (*arrival, error) { return entry.read(root) })
+			a, err := fault.Compute(func() (*arrival, error) { return entry.read(root) })
 			if err != nil {
 				return fmt.Errorf("%s: %w", filepath.Join(dir, entry.File), err)
 			}
@@ -94,10 +96,10 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 		if err != nil {
 			return nil, err
 		}
-		a.files = append(a.files, storage.File{Name: path.Base(name), Content: content})
+		a.files = append(a.files, analysis.File{Name: path.Base(name), Content: content})
 	}
 
-	a.draft.SourceSHA256 = Source(a.files).sum()
+	a.draft.SourceSHA256 = a.files.Sum()
 	if hex.EncodeToString(a.draft.SourceSHA256) != entry.SourceSHA256 {
 		return nil, fmt.Errorf("its source %s has changed since the export", entry.SourceName)
 	}

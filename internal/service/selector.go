@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -34,13 +35,13 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 	case notNumber == nil:
 		record, err = s.store.EpochByNumber(ctx, site.ID, number)
 		if errors.Is(err, storage.ErrNotFound) {
-			err = problemf(ErrNotFound, "site %s has no epoch %d", site.Name, number)
+			err = fault.NotFoundf("site %s has no epoch %d", site.Name, number)
 		}
 	default:
 		return s.selectByTime(ctx, site, selector)
 	}
 	if errors.Is(err, storage.ErrNotFound) {
-		err = problemf(ErrNotFound, "site %s has no epochs in use; import one", site.Name)
+		err = fault.NotFoundf("site %s has no epochs in use; import one", site.Name)
 	}
 
 	return record, err
@@ -54,7 +55,7 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 
 	when, err := dates.Parse(selector)
 	if err != nil {
-		return record, problemf(ErrInvalid, "an epoch is named by its number, its time, \"baseline\" or \"latest\": %w", err)
+		return record, fault.Invalidf("an epoch is named by its number, its time, \"baseline\" or \"latest\": %w", err)
 	}
 
 	found, err := s.store.EpochsAt(ctx, site.ID, when)
@@ -77,9 +78,9 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 	case err != nil:
 		return record, err
 	case len(found) == 0:
-		return record, problemf(ErrNotFound, "site %s has no epoch at %s", site.Name, report.When(when))
+		return record, fault.NotFoundf("site %s has no epoch at %s", site.Name, report.When(when))
 	case len(found) > 1:
-		return record, problemf(ErrInvalid, "site %s has several epochs at %s: give a number or the exact time", site.Name, selector)
+		return record, fault.Invalidf("site %s has several epochs at %s: give a number or the exact time", site.Name, selector)
 	}
 
 	return s.store.EpochByNumber(ctx, site.ID, found[0].Number)

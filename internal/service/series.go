@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -32,10 +33,10 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 
 		_, err = epochs.Find(points, point)
 		if err != nil {
-			return nil, problem{err, ErrNotFound}
+			return nil, fault.NotFoundf("%w", err)
 		}
 
-		return nil, problemf(ErrNotFound, "point %s is in none of the chosen epochs that are in use", point)
+		return nil, fault.NotFoundf("point %s is in none of the chosen epochs that are in use", point)
 	}
 
 	if err != nil {
@@ -49,7 +50,7 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 		return nil, err
 	}
 	if len(all) == 0 {
-		return nil, problemf(ErrInvalid, "point %s is ignored", point)
+		return nil, fault.Invalidf("point %s is ignored", point)
 	}
 
 	if late {
@@ -86,7 +87,7 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 		return nil, err
 	}
 	if len(t.records) == 0 {
-		return nil, problemf(ErrInvalid, "no epoch in use lies from epoch %d to epoch %d", st.first.Number, st.last.Number)
+		return nil, fault.Invalidf("no epoch in use lies from epoch %d to epoch %d", st.first.Number, st.last.Number)
 	}
 
 	datum, names, err := s.seriesDatum(ctx, t)
@@ -131,7 +132,7 @@ func (s *Service) seriesDatum(ctx context.Context, t *tracking) (datum report.Da
 		return datum, nil, err
 	}
 
-	precision, err := guarded(func() (*compare.Precision, error) { return compare.InDatum(base, t.opts, t.stable) })
+	precision, err := fault.Compute(func() (*compare.Precision, error) { return compare.InDatum(base, t.opts, t.stable) })
 	if err != nil {
 		return datum, nil, err
 	}
@@ -154,7 +155,7 @@ func (s *Service) stableThroughout(ctx context.Context, t *tracking) (stable []s
 		previous = n
 		result, err := s.compare(ctx, first, t.records[n], t.opts)
 		switch {
-		case err != nil && (k == checks || !isProblem(err)):
+		case err != nil && (k == checks || !fault.IsPermanent(err)):
 			return nil, err
 		case err != nil:
 		case k == checks:
@@ -181,7 +182,7 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 	t.readings = make([][]compare.Reading, len(t.records))
 	t.failures = make([]error, len(t.records))
 	read := func(n int, e *epochs.Epoch) {
-		t.readings[n], t.failures[n] = guarded(func() ([]compare.Reading, error) { return compare.Track(t.base, e, t.opts, t.stable) })
+		t.readings[n], t.failures[n] = fault.Compute(func() ([]compare.Reading, error) { return compare.Track(t.base, e, t.opts, t.stable) })
 		t.readings[n] = slices.Clone(slices.DeleteFunc(t.readings[n], func(r compare.Reading) bool { return !slices.Contains(wanted, r.Point.ID) }))
 	}
 
@@ -267,7 +268,7 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	}
 
 	result, err := s.compare(ctx, t.records[0], t.records[end], t.opts)
-	if isProblem(err) {
+	if fault.IsPermanent(err) {
 		return append(warnings, "The datum could not be checked: "+err.Error()+"."), nil
 	}
 	if err != nil {

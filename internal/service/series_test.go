@@ -11,7 +11,9 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/storage"
@@ -25,11 +27,11 @@ func sameShift(a, b report.Shift) bool {
 // The three ways read the whole of Q, a few columns, and a few elements.
 func TestFilesStoreAndSeriesAgree(t *testing.T) {
 	s := newService(t)
-	var loaded []*Loaded
+	var loaded []*analysis.Loaded
 	for day := range 4 {
 		source := simulatedSource(t, 30*day, map[string]float64{"P5": 4 * float64(day)})
 		loaded = append(loaded, must(source.Load(config.Reading{RejectOutliers: new(true)}, nil)))
-		must(s.Import(t.Context(), "dam", []Source{source}, ImportOptions{}))
+		must(s.Import(t.Context(), "dam", []analysis.Source{source}, ImportOptions{}))
 	}
 
 	for _, choice := range []config.Choice{
@@ -38,7 +40,7 @@ func TestFilesStoreAndSeriesAgree(t *testing.T) {
 	} {
 		series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: choice}))
 		for n := 1; n < len(loaded); n++ {
-			want := must(NewInterval(loaded[0], loaded[n]).Compare(choice))
+			want := must(analysis.NewInterval(loaded[0], loaded[n]).Compare(choice))
 			got := must(s.Displacements(t.Context(), "dam", Query{To: fmt.Sprint(n + 1), Choice: choice}))
 			for i, p := range got.Points {
 				if w := want.Points[i]; !sameShift(p.Shift, w.Shift) || math.Abs(p.PValue-w.PValue) > 1e-6 || p.Significant != w.Significant {
@@ -60,7 +62,7 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 	s := newService(t)
 	for day, absent := range []string{"P5", "", "P1", "P5", ""} {
 		truth := slices.DeleteFunc(simulate.Grid(1, 12, stransform.Plane), func(p epochs.Point) bool { return p.ID == absent })
-		must(s.Import(t.Context(), "dam", []Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
+		must(s.Import(t.Context(), "dam", []analysis.Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
 	}
 
 	series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: config.Choice{Fixed: []string{"P1", "P12"}}}))
@@ -75,7 +77,7 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 	}
 
 	_, err := s.Series(t.Context(), "dam", "p55", Query{})
-	wantProblem(t, err, ErrNotFound, `the nearest name is "P5"`)
+	wantProblem(t, err, fault.ErrNotFound, `the nearest name is "P5"`)
 }
 
 func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {

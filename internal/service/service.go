@@ -4,8 +4,6 @@ package service
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -58,54 +56,6 @@ func (s *Service) Settings(site string) config.Site { return s.config.Sites[site
 
 // Ping checks that the database answers.
 func (s *Service) Ping(ctx context.Context) error { return s.store.Ping(ctx) }
-
-// The kinds of error that lie with the caller. Their texts are safe to show.
-// Any other error is the service's own, such as a database that is down.
-var (
-	ErrNotFound = errors.New("not found")
-	ErrInvalid  = errors.New("invalid")
-	ErrConflict = errors.New("conflict")
-)
-
-// problem is an error of one of those kinds, in its own words.
-type problem struct {
-	error
-	kind error
-}
-
-func (p problem) Is(target error) bool { return target == p.kind }
-
-func (p problem) Unwrap() error { return p.error }
-
-func problemf(kind error, format string, args ...any) error {
-	return problem{fmt.Errorf(format, args...), kind}
-}
-
-// invalid marks an error, if there is one, as the caller's.
-func invalid(err error) error {
-	if err == nil {
-		return nil
-	}
-	return problem{err, ErrInvalid}
-}
-
-// isProblem reports whether trying again would fail in the same way.
-func isProblem(err error) bool {
-	_, ok := errors.AsType[problem](err)
-	return ok || errors.Is(err, storage.ErrDamaged)
-}
-
-// guarded turns a panic in a computation into an error, so that one odd file
-// cannot stop a server, or stop it again at every start.
-func guarded[T any](compute func() (T, error)) (result T, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = problemf(ErrInvalid, "this data met a fault in monitor, which is worth reporting: %v", cause)
-		}
-	}()
-	result, err = compute()
-	return result, invalid(err)
-}
 
 // heavily runs a query that holds whole matrices, once there is room.
 func heavily[T any](ctx context.Context, s *Service, work func() (T, error)) (T, error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -21,7 +22,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 		return site, err
 	}
 	if len(sites) == 0 {
-		return site, problemf(ErrNotFound, "unknown site %.100q: there are no sites yet; importing an epoch makes one", name)
+		return site, fault.NotFoundf("unknown site %.100q: there are no sites yet; importing an epoch makes one", name)
 	}
 
 	names := make([]string, len(sites))
@@ -29,7 +30,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 		names[i] = known.Name
 	}
 
-	return site, problemf(ErrNotFound, "unknown site %.100q; the sites are %s", name, report.Names(names))
+	return site, fault.NotFoundf("unknown site %.100q; the sites are %s", name, report.Names(names))
 }
 
 // Sites lists all sites with their state.

@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -34,9 +35,9 @@ func secretHash(secret string) []byte {
 func CheckToken(name, scope string) error {
 	switch {
 	case scope != ScopeRead && scope != ScopeWrite:
-		return problemf(ErrInvalid, "unknown scope %.20q: use read or write", scope)
+		return fault.Invalidf("unknown scope %.20q: use read or write", scope)
 	case name == "" || len(name) > 60 || name != strings.TrimSpace(name) || !utf8.ValidString(name) || name != report.Printable(name):
-		return problemf(ErrInvalid, "%.70q cannot name a token: use up to 60 printable characters", name)
+		return fault.Invalidf("%.70q cannot name a token: use up to 60 printable characters", name)
 	}
 	return nil
 }
@@ -54,7 +55,7 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 		return nil, err
 	}
 	if !added {
-		return nil, problemf(ErrConflict, "there is a token %q already: revoke it, or choose another name", name)
+		return nil, fault.Conflictf("there is a token %q already: revoke it, or choose another name", name)
 	}
 
 	return &report.NewToken{Token: token, Secret: secret, Warnings: []string{}}, nil
@@ -71,7 +72,7 @@ func (s *Service) RevokeToken(ctx context.Context, name string) (*report.Tokens,
 	token, err := s.store.RevokeToken(ctx, name, s.now())
 	if errors.Is(err, storage.ErrNotFound) {
 		// The name is not repeated: it could be a secret given by mistake.
-		return nil, problemf(ErrNotFound, "no token in force has that name; monitor tokens list shows the names")
+		return nil, fault.NotFoundf("no token in force has that name; monitor tokens list shows the names")
 	}
 	return &report.Tokens{Tokens: []storage.Token{token}, Warnings: []string{}}, err
 }
@@ -107,7 +108,7 @@ func (s *Service) SignOut(ctx context.Context, secret string) error {
 func (s *Service) noteUse(ctx context.Context, token storage.Token, lookup error) error {
 	switch {
 	case errors.Is(lookup, storage.ErrNotFound):
-		return problemf(ErrNotFound, "the token is unknown or revoked")
+		return fault.NotFoundf("the token is unknown or revoked")
 	case lookup != nil:
 		return lookup
 	case token.LastUsedAt == nil || s.now().Sub(*token.LastUsedAt) >= time.Minute:

@@ -7,7 +7,7 @@ import (
 	"path"
 	"strings"
 
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/web/api"
 )
 
@@ -15,7 +15,7 @@ import (
 func (h *handler) signIn(w http.ResponseWriter, r *http.Request) {
 	next := localPath(r.PostFormValue("next"))
 	err := h.guard.SignIn(w, r, r.PostFormValue("token"))
-	if errors.Is(err, service.ErrNotFound) {
+	if errors.Is(err, fault.ErrNotFound) {
 		h.log.Warn().Str("client", r.RemoteAddr).Msg("a sign-in failed")
 		next = "/sign-in?failed=1&next=" + url.QueryEscape(next)
 		err = nil

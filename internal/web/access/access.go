@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strings"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/storage"
 )
@@ -87,7 +88,7 @@ func (g Guard) identify(r *http.Request) (Caller, error) {
 }
 
 func holder(token storage.Token, err error) (Caller, error) {
-	if errors.Is(err, service.ErrNotFound) {
+	if errors.Is(err, fault.ErrNotFound) {
 		err = Refusal{http.StatusUnauthorized, err.Error()}
 	}
 	if err != nil {

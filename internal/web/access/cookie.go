@@ -23,7 +23,7 @@ func (g Guard) setCookie(w http.ResponseWriter, r *http.Request, value string, s
 	})
 }
 
-// SignIn gives the browser a cookie that stands for the token, or returns service.ErrNotFound.
+// SignIn gives the browser a cookie that stands for the token, or returns fault.ErrNotFound.
 func (g Guard) SignIn(w http.ResponseWriter, r *http.Request, token string) error {
 	secret, err := g.Service.SignIn(r.Context(), strings.TrimSpace(token))
 	if err == nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/rs/zerolog"
 
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/web/access"
 	"deformation-monitor/storage"
 )
@@ -70,11 +70,11 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 	}
 
 	switch {
-	case errors.Is(err, service.ErrNotFound):
+	case errors.Is(err, fault.ErrNotFound):
 		return http.StatusNotFound, err.Error()
-	case errors.Is(err, service.ErrInvalid):
+	case errors.Is(err, fault.ErrInvalid):
 		return http.StatusUnprocessableEntity, err.Error()
-	case errors.Is(err, service.ErrConflict):
+	case errors.Is(err, fault.ErrConflict):
 		return http.StatusConflict, err.Error()
 	case errors.Is(ctx.Err(), context.Canceled):
 		return statusClientLeft, "the client left"

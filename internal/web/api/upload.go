@@ -16,9 +16,9 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
 	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
-	"deformation-monitor/storage"
 )
 
 // UploadPattern is that of the one route that takes a large body.
@@ -79,7 +79,7 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 	next(huma.WithValue(ctx, filesKey{}, files))
 }
 
-func readFiles(r *http.Request) ([]storage.File, error) {
+func readFiles(r *http.Request) ([]analysis.File, error) {
 	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
 		return nil, refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
 	}
@@ -91,7 +91,7 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 			return nil, unreadable(err)
 		}
 		_, disposition, _ := mime.ParseMediaType(r.Header.Get("Content-Disposition"))
-		return []storage.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
+		return []analysis.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
 	}
 
 	// A form that stops within a part's headers would pass for whole. The blank line turns that into a part with no end.
@@ -106,7 +106,7 @@ func readFiles(r *http.Request) ([]storage.File, error) {
 	return files, nil
 }
 
-func readForm(form *multipart.Reader, fields url.Values) (files []storage.File, err error) {
+func readForm(form *multipart.Reader, fields url.Values) (files []analysis.File, err error) {
 	for range maxParts + 1 {
 		part, err := form.NextPart()
 		// A form that is cut short gives an error that wraps EOF.
@@ -122,7 +122,7 @@ func readForm(form *multipart.Reader, fields url.Values) (files []storage.File, 
 		case err != nil:
 			return nil, err
 		case part.FileName() != "" || part.FormName() == "file":
-			files = append(files, storage.File{Name: cmp.Or(part.FileName(), "upload"), Content: content})
+			files = append(files, analysis.File{Name: cmp.Or(part.FileName(), "upload"), Content: content})
 		case len(content) > maxField:
 			return nil, errors.New("a field is longer than 4 kB; a file needs a filename")
 		default:
@@ -144,7 +144,7 @@ func (a *api) upload(ctx context.Context, in *struct {
 		return nil, err
 	}
 
-	sources := group(ctx.Value(filesKey{}).([]storage.File))
+	sources := group(ctx.Value(filesKey{}).([]analysis.File))
 	switch {
 	case len(sources) == 0:
 		return nil, invalidf("the form holds no file")
@@ -158,12 +158,12 @@ func (a *api) upload(ctx context.Context, in *struct {
 }
 
 // group puts each companion with the file that it completes, as if they lay in one folder.
-func group(files []storage.File) (sources []service.Source) {
+func group(files []analysis.File) (sources []analysis.Source) {
 	completing := map[string]bool{}
 	for _, file := range files {
-		source := service.Source{file}
+		source := analysis.Source{file}
 		for _, name := range formats.CompanionNames(file.Name) {
-			if n := slices.IndexFunc(files, func(f storage.File) bool { return f.Name == name }); n >= 0 {
+			if n := slices.IndexFunc(files, func(f analysis.File) bool { return f.Name == name }); n >= 0 {
 				source = append(source, files[n])
 				completing[name] = true
 			}
@@ -171,11 +171,11 @@ func group(files []storage.File) (sources []service.Source) {
 		sources = append(sources, source)
 	}
 
-	return slices.DeleteFunc(sources, func(s service.Source) bool { return completing[s.Name()] })
+	return slices.DeleteFunc(sources, func(s analysis.Source) bool { return completing[s.Name()] })
 }
 
 // rename keeps the companions' names in step, so that an export can be read again.
-func rename(source service.Source, name string) {
+func rename(source analysis.Source, name string) {
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
 	before := formats.CompanionNames(source.Name())
 	after := formats.CompanionNames(name)

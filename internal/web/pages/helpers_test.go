@@ -15,6 +15,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/pages"
 	"deformation-monitor/internal/web/webtest"
@@ -49,7 +50,7 @@ func startDam(tb testing.TB) *server {
 
 func (s *server) store(site, name, content string) {
 	s.tb.Helper()
-	_, err := s.Service.Import(s.tb.Context(), site, []service.Source{{{Name: name, Content: []byte(content)}}}, service.ImportOptions{})
+	_, err := s.Service.Import(s.tb.Context(), site, []analysis.Source{{{Name: name, Content: []byte(content)}}}, service.ImportOptions{})
 	check(s.tb, err)
 	_, err = s.Service.ProcessSite(s.tb.Context(), site)
 	check(s.tb, err)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/webtest"
 )
@@ -105,10 +106,10 @@ func TestALongTableIsSortedAndPaged(t *testing.T) {
 
 func TestEveryEpochOfALongRecordCanBeReached(t *testing.T) {
 	s := start(t, webtest.Setup{})
-	var sources []service.Source
+	var sources []analysis.Source
 	for n := range 102 {
 		name, content := s.Survey(7, n+1)
-		sources = append(sources, service.Source{{Name: name, Content: []byte(content)}})
+		sources = append(sources, analysis.Source{{Name: name, Content: []byte(content)}})
 	}
 
 	_, err := s.Service.Import(t.Context(), "dam", sources, service.ImportOptions{})

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
@@ -24,10 +25,10 @@ func (s *Server) Survey(points, month int) (name, content string) {
 // Fill gives a site the surveys of the first months, and has them judged.
 func (s *Server) Fill(site string, points, months int) {
 	s.tb.Helper()
-	sources := make([]service.Source, months)
+	sources := make([]analysis.Source, months)
 	for i := range sources {
 		name, content := s.Survey(points, i+1)
-		sources[i] = service.Source{{Name: name, Content: []byte(content)}}
+		sources[i] = analysis.Source{{Name: name, Content: []byte(content)}}
 	}
 
 	_, err := s.Service.Import(s.tb.Context(), site, sources, service.ImportOptions{})

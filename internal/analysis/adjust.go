@@ -1,10 +1,11 @@
-package service
+package analysis
 
 import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 )
 
@@ -31,7 +32,7 @@ func (o AdjustOptions) adjustment() adjust.Options {
 }
 
 func (s Source) errAdjusted(ties adjust.Ties) error {
-	return problemf(ErrInvalid, "%s is adjusted already, so its ties cannot be made %s", s.Name(), ties)
+	return fault.Invalidf("%s is adjusted already, so its ties cannot be made %s", s.Name(), ties)
 }
 
 // Adjust adjusts the source's observations together with those of more. With
@@ -50,18 +51,18 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	var result *adjust.Result
 	switch {
 	case file.Survey != nil:
-		result, err = guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) })
+		result, err = fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) })
 		if err != nil {
 			return nil, nil, err
 		}
 		loaded.Epoch = result.Epoch
 		file.ApplyOffsets(loaded.Epoch)
 	case len(more) == 0:
-		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
+		return nil, nil, fault.Invalidf("%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
 	case opts.Ties != adjust.TiesGiven:
 		return nil, nil, s.errAdjusted(opts.Ties)
 	case opts.Residuals:
-		return nil, nil, problemf(ErrInvalid, "%s is adjusted already, so it has no residuals to list", s.Name())
+		return nil, nil, fault.Invalidf("%s is adjusted already, so it has no residuals to list", s.Name())
 	}
 
 	if err := loaded.date(opts.Time, opts.Reading); err != nil {
@@ -95,9 +96,9 @@ func (l *Loaded) add(more []Source, reading config.Reading) error {
 		switch {
 		case err != nil:
 		case l.File.Survey != nil:
-			l.File.Survey, err = guarded(func() (*epochs.Survey, error) { return accuracy.Merge(l.File.Survey, survey) })
+			l.File.Survey, err = fault.Compute(func() (*epochs.Survey, error) { return accuracy.Merge(l.File.Survey, survey) })
 		default:
-			l.Epoch, err = guarded(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, survey, reading.Adjustment()) })
+			l.Epoch, err = fault.Compute(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, survey, reading.Adjustment()) })
 		}
 		if err != nil {
 			return err
@@ -119,5 +120,5 @@ func (l *Loaded) date(when string, reading config.Reading) error {
 
 	l.File.TimeSource = "the user"
 	l.File.TimeError = nil
-	return invalid(err)
+	return fault.Invalid(err)
 }

@@ -1,4 +1,4 @@
-package service
+package analysis
 
 import (
 	"path/filepath"
@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 )
 
@@ -26,7 +27,7 @@ type design struct {
 // Design foresees the accuracy of a planned survey, or of an adjusted epoch, with
 // the candidates in more if that is not nil. With a target in metres, it takes only those that are needed.
 func (s Source) Design(more Source, target float64, choice config.Choice, opts AdjustOptions) (*report.Design, error) {
-	datum, err := options(orGiven(choice))
+	datum, err := Options(orGiven(choice))
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +50,7 @@ func (s Source) Design(more Source, target float64, choice config.Choice, opts A
 
 	d := &design{survey: file.Survey, epoch: file.Epoch, how: opts.adjustment(), datum: datum}
 	d.how.Design = true
-	r, err := guarded(func() (*report.Design, error) { return d.run(candidates, target) })
+	r, err := fault.Compute(func() (*report.Design, error) { return d.run(candidates, target) })
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
-package service
+package analysis
 
 import (
-	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,6 +10,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/stransform"
 )
@@ -34,13 +34,13 @@ func (d Derived) Check() error {
 	_, known := derivedKinds[d.Kind]
 	switch count := len(d.Points); {
 	case !known && d.Kind != "area":
-		return problemf(ErrInvalid, "unknown quantity %q: use distance, horizontal, azimuth, angle, zenith, dh or area", d.Kind)
+		return fault.Invalidf("unknown quantity %q: use distance, horizontal, azimuth, angle, zenith, dh or area", d.Kind)
 	case d.Kind == "area" && count < 3:
-		return problemf(ErrInvalid, "area takes three or more points, not %d", count)
+		return fault.Invalidf("area takes three or more points, not %d", count)
 	case d.Kind == "angle" && count != 3:
-		return problemf(ErrInvalid, "angle takes three points, AT FROM TO, not %d", count)
+		return fault.Invalidf("angle takes three points, AT FROM TO, not %d", count)
 	case known && d.Kind != "angle" && count != 2:
-		return problemf(ErrInvalid, "%s takes two points, not %d", d.Kind, count)
+		return fault.Invalidf("%s takes two points, not %d", d.Kind, count)
 	}
 
 	return nil
@@ -105,7 +105,7 @@ func byConditions(survey *epochs.Survey, opts adjust.Options) (*solution, error)
 // Precision returns the value and the mean error of a quantity. With no datum
 // chosen it is the file's own. With conditions, a survey is adjusted by them.
 func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts AdjustOptions) (*report.Precision, error) {
-	datum, err := options(orGiven(choice))
+	datum, err := Options(orGiven(choice))
 	if err != nil {
 		return nil, err
 	}
@@ -115,12 +115,12 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 	case err != nil:
 		return nil, err
 	case file.Survey == nil && conditions:
-		return nil, problemf(ErrInvalid, "%s holds adjusted coordinates; the method of conditions needs the observations", s.Name())
+		return nil, fault.Invalidf("%s holds adjusted coordinates; the method of conditions needs the observations", s.Name())
 	case file.Survey == nil && opts.Ties > adjust.TiesFree:
 		return nil, s.errAdjusted(opts.Ties)
 	}
 
-	return guarded(func() (*report.Precision, error) {
+	return fault.Compute(func() (*report.Precision, error) {
 		var solved *solution
 		switch {
 		case file.Survey == nil:
@@ -148,24 +148,6 @@ func orGiven(choice config.Choice) config.Choice {
 		choice.Datum = string(compare.Given)
 	}
 	return choice.OrAll()
-}
-
-// Precision is Source.Precision for a stored epoch, by default the latest.
-func (s *Service) Precision(ctx context.Context, siteName, epoch string, d Derived, choice config.Choice) (*report.Precision, error) {
-	stored, err := s.loadInDatum(ctx, siteName, epoch, choice, d.Points)
-	if err != nil {
-		return nil, err
-	}
-
-	p, err := guarded(func() (*report.Precision, error) {
-		return delivered(stored.Epoch).precision(d, stored.Options, stored.Stable, stored.Ref)
-	})
-	if err != nil {
-		return nil, err
-	}
-
-	p.Site = siteName
-	return p, nil
 }
 
 func (s *solution) precision(d Derived, opts compare.Options, stable []string, ref report.EpochRef) (*report.Precision, error) {
@@ -207,4 +189,9 @@ func findDatum(e *epochs.Epoch, opts compare.Options, stable []string) (*compare
 	shape := *e
 	shape.Q = mat.NewDiagDense(stransform.Offsets(e.Points)[len(e.Points)], nil)
 	return compare.InDatum(&shape, opts, stable)
+}
+
+// Precision is Source.Precision for an adjusted epoch. stable names the points of the automatic datum.
+func Precision(e *epochs.Epoch, ref report.EpochRef, d Derived, opts compare.Options, stable []string) (*report.Precision, error) {
+	return fault.Compute(func() (*report.Precision, error) { return delivered(e).precision(d, opts, stable, ref) })
 }

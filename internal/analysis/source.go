@@ -1,4 +1,8 @@
-package service
+// Package analysis works on files, with no database: it reads them, adjusts
+// them and compares them, and returns the results that the commands print.
+//
+// Start with [ReadSource]. [Source.Load] gives an epoch, and two of them make an [Interval].
+package analysis
 
 import (
 	"crypto/sha256"
@@ -14,12 +18,18 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
-	"deformation-monitor/storage"
 )
 
+// File is a file's name and content.
+type File struct {
+	Name    string
+	Content []byte
+}
+
 // Source is a file, followed by any companions that complete it.
-type Source []storage.File
+type Source []File
 
 // Name returns the main file's name.
 func (s Source) Name() string { return s[0].Name }
@@ -40,7 +50,7 @@ func ReadSource(path string) (Source, error) {
 		if err != nil {
 			return nil, err
 		}
-		source = append(source, storage.File{Name: name, Content: content})
+		source = append(source, File{Name: name, Content: content})
 	}
 
 	return source, nil
@@ -53,7 +63,7 @@ func ReadFile(path string) (content []byte, err error) {
 			err = pathErr.Err
 		}
 		if err != nil {
-			err = problemf(ErrInvalid, "%s: %w", path, err)
+			err = fault.Invalidf("%s: %w", path, err)
 		}
 	}()
 
@@ -76,8 +86,8 @@ func ReadFile(path string) (content []byte, err error) {
 	return io.ReadAll(io.LimitReader(pipe, formats.MaxFileSize+1))
 }
 
-// sum is the SHA-256 of the files one after another, so for one file it is the file's own.
-func (s Source) sum() []byte {
+// Sum returns the SHA-256 of the files one after another, so for one file it is the file's own.
+func (s Source) Sum() []byte {
 	hash := sha256.New()
 	for _, file := range s {
 		hash.Write(file.Content)
@@ -90,7 +100,7 @@ func (s Source) Parse(opts formats.Options) (*formats.File, error) {
 	for _, companion := range s[1:] {
 		opts = opts.WithCompanion(companion.Name, companion.Content)
 	}
-	return guarded(func() (*formats.File, error) { return formats.Read(s.Name(), s[0].Content, opts) })
+	return fault.Compute(func() (*formats.File, error) { return formats.Read(s.Name(), s[0].Content, opts) })
 }
 
 // Loaded is an epoch with the file that it came from.
@@ -114,7 +124,7 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 	opts := reading.Adjustment()
 	opts.Ties = adjust.TiesFree
 	opts.Progress = progress
-	result, err := guarded(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts) })
+	result, err := fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts) })
 	if err != nil {
 		return nil, err
 	}
@@ -125,5 +135,5 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 
 // ref names the epoch in results.
 func (l *Loaded) ref() report.EpochRef {
-	return report.EpochRef{Time: l.Time, Source: filepath.Base(l.Source.Name()), SHA256: hex.EncodeToString(l.Source.sum())}
+	return report.EpochRef{Time: l.Time, Source: filepath.Base(l.Source.Name()), SHA256: hex.EncodeToString(l.Source.Sum())}
 }

@@ -1,4 +1,4 @@
-package service
+package analysis
 
 import (
 	"maps"
@@ -7,6 +7,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 )
 
@@ -21,30 +22,32 @@ func NewInterval(before, after *Loaded) Interval {
 	return Interval{report.Span{From: before.ref(), To: after.ref()}, before.Epoch, after.Epoch}
 }
 
-func options(choice config.Choice) (compare.Options, error) {
+// Options returns the options that a choice stands for.
+func Options(choice config.Choice) (compare.Options, error) {
 	opts, err := choice.Comparison()
-	return opts, invalid(err)
+	return opts, fault.Invalid(err)
 }
 
 // Compare returns the displacements, and tests the choice's groups.
 func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
-	opts, err := options(choice)
+	opts, err := Options(choice)
 	if err != nil {
 		return nil, err
 	}
 
-	result, err := guarded(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
+	result, err := fault.Compute(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
 	if err != nil {
 		return nil, err
 	}
 
-	comparison := newComparison(i.Span, result)
-	groups := i.testGroups(opts, choice.Groups)
-	groups.addTo(comparison)
+	comparison := NewComparison(i.Span, result)
+	groups := i.TestGroups(opts, choice.Groups)
+	groups.AddTo(comparison)
 	return comparison, nil
 }
 
-func newComparison(span report.Span, result *compare.Result) *report.Comparison {
+// NewComparison returns the report of a result, and warns of epochs in the wrong order.
+func NewComparison(span report.Span, result *compare.Result) *report.Comparison {
 	c := report.NewComparison(span, result)
 	if !span.To.Time.IsZero() && span.To.Time.Before(span.From.Time) {
 		c.Warnings = append(c.Warnings, "The new epoch is earlier than the old one, so every sign is the reverse of the true movement.")
@@ -52,15 +55,16 @@ func newComparison(span report.Span, result *compare.Result) *report.Comparison 
 	return c
 }
 
-// groupTests are the groups that could be tested, and a warning for each of the others.
-type groupTests struct {
+// GroupTests are the groups that could be tested, and a warning for each of the others.
+type GroupTests struct {
 	Groups   []report.Group
 	Warnings []string
 }
 
-func (i Interval) testGroups(opts compare.Options, groups map[string][]string) (tests groupTests) {
+// TestGroups tests each group of points as one block.
+func (i Interval) TestGroups(opts compare.Options, groups map[string][]string) (tests GroupTests) {
 	for _, name := range slices.Sorted(maps.Keys(groups)) {
-		shift, err := guarded(func() (*compare.GroupShift, error) { return compare.Group(i.Old, i.New, opts, groups[name]) })
+		shift, err := fault.Compute(func() (*compare.GroupShift, error) { return compare.Group(i.Old, i.New, opts, groups[name]) })
 		if err != nil {
 			tests.Warnings = append(tests.Warnings, "The group "+name+" was not tested: "+err.Error()+".")
 			continue
@@ -71,7 +75,8 @@ func (i Interval) testGroups(opts compare.Options, groups map[string][]string) (
 	return tests
 }
 
-func (g groupTests) addTo(c *report.Comparison) {
+// AddTo puts the tests into a comparison.
+func (g GroupTests) AddTo(c *report.Comparison) {
 	c.Groups = g.Groups
 	for _, warning := range g.Warnings {
 		if !slices.Contains(c.Warnings, warning) {
@@ -82,11 +87,11 @@ func (g groupTests) addTo(c *report.Comparison) {
 
 // Pairs ranks at most limit fixed pairs.
 func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) {
-	opts, err := options(choice)
+	opts, err := Options(choice)
 	if err != nil {
 		return nil, err
 	}
-	return guarded(func() (*report.Pairs, error) {
+	return fault.Compute(func() (*report.Pairs, error) {
 		ranks, warnings, err := compare.Pairs(i.Old, i.New, opts, limit)
 		return report.NewPairs(i.Span, ranks, warnings), err
 	})
@@ -96,7 +101,7 @@ func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) 
 // two points, or the "tilt" or "strain" over several.
 func (i Interval) Change(choice config.Choice, kind string, points []string) (*report.Change, error) {
 	choice.Fixed, choice.Datum = nil, ""
-	opts, err := options(choice)
+	opts, err := Options(choice)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +110,7 @@ func (i Interval) Change(choice config.Choice, kind string, points []string) (*r
 		return nil, err
 	}
 
-	change, err := guarded(func() (*compare.Change, error) {
+	change, err := fault.Compute(func() (*compare.Change, error) {
 		switch kind {
 		case "distance":
 			return compare.Distance(i.Old, i.New, opts, points[0], points[1])
@@ -134,11 +139,11 @@ func ChangeKinds() []string { return []string{"distance", "dh", "tilt", "strain"
 func CheckChange(kind string, points []string) error {
 	switch {
 	case !slices.Contains(ChangeKinds(), kind):
-		return problemf(ErrInvalid, "unknown change %q: use distance, dh, tilt or strain", kind)
+		return fault.Invalidf("unknown change %q: use distance, dh, tilt or strain", kind)
 	case (kind == "distance" || kind == "dh") && len(points) != 2:
-		return problemf(ErrInvalid, "%s takes two points, not %d", kind, len(points))
+		return fault.Invalidf("%s takes two points, not %d", kind, len(points))
 	case len(points) == 0:
-		return problemf(ErrInvalid, "%s takes points or patterns", kind)
+		return fault.Invalidf("%s takes points or patterns", kind)
 	}
 	return nil
 }

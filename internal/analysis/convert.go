@@ -1,4 +1,4 @@
-package service
+package analysis
 
 import (
 	"bytes"
@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/internal/fault"
 )
 
 // Convert returns the source's observations as input for gama-local.
@@ -18,11 +19,11 @@ func (s Source) Convert(opts formats.Options) (converted []byte, warnings []stri
 		return nil, nil, err
 	}
 	if file.Survey == nil {
-		return nil, nil, problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be converted", s.Name())
+		return nil, nil, fault.Invalidf("%s holds adjusted coordinates; only observations can be converted", s.Name())
 	}
 
 	warnings = file.Survey.Warnings
-	survey, err := guarded(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
+	survey, err := fault.Compute(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
 	if err != nil {
 		survey = file.Survey
 		warnings = append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
@@ -30,7 +31,7 @@ func (s Source) Convert(opts formats.Options) (converted []byte, warnings []stri
 
 	var content bytes.Buffer
 	if err := gama.Write(&content, survey); err != nil {
-		return nil, warnings, problemf(ErrInvalid, "%s: %w", s.Name(), err)
+		return nil, warnings, fault.Invalidf("%s: %w", s.Name(), err)
 	}
 
 	return content.Bytes(), warnings, nil

@@ -1,4 +1,4 @@
-package service
+package analysis
 
 import (
 	"path/filepath"
@@ -7,6 +7,7 @@ import (
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 )
 
@@ -17,7 +18,7 @@ func (s Source) survey(opts formats.Options, purpose string) (*epochs.Survey, er
 		return nil, err
 	}
 	if file.Survey == nil {
-		return nil, problemf(ErrInvalid, "%s holds adjusted coordinates; only observations can be %s", s.Name(), purpose)
+		return nil, fault.Invalidf("%s holds adjusted coordinates; only observations can be %s", s.Name(), purpose)
 	}
 	return file.Survey, nil
 }
@@ -29,7 +30,7 @@ func (s Source) Check(reading config.Reading, factor float64) (*report.FieldChec
 		return nil, err
 	}
 
-	return guarded(func() (*report.FieldCheck, error) {
+	return fault.Compute(func() (*report.FieldCheck, error) {
 		how := reading.Adjustment()
 		found, err := accuracy.Check(survey, accuracy.CheckOptions{Factor: factor, Curvature: how.Curvature, Refraction: how.Refraction})
 		if err != nil {
@@ -46,7 +47,7 @@ func (s Source) Ties(opts AdjustOptions, shrinkage float64) (*report.Ties, error
 		return nil, err
 	}
 
-	return guarded(func() (*report.Ties, error) {
+	return fault.Compute(func() (*report.Ties, error) {
 		study, err := accuracy.StudyTies(survey, opts.adjustment(), shrinkage)
 		if err != nil {
 			return nil, err
