@@ -47,7 +47,8 @@ func (p *pairing) align(datum *stransform.Transform) (*alignment, error) {
 		return nil, err
 	}
 
-	a.fitted, a.fittedQ = a.fit.Points(p.after.points), a.fit.Cofactors(p.after.points, p.after.q)
+	a.fitted = a.fit.Points(p.after.points)
+	a.fittedQ = a.fit.Cofactors(p.after.points, p.after.q)
 	a.newDatum, err = datum.At(a.fitted)
 	return a, err
 }
@@ -91,18 +92,24 @@ func (a *alignment) covariance() *linalg.Sym {
 	return c
 }
 
+// A candidate is grossly off if it moved more than grossFactor times the median
+// and more than grossShift. Smaller movements hardly turn the fit, and are left
+// to the search.
+const (
+	grossFactor   = 3
+	grossShift    = 0.05 // m
+	maxTrimRounds = 5
+)
+
 // alignRoughly aligns on the candidates, less those that are grossly off.
 func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
 	aligned, err := p.alignOn(candidates)
-	for round := 0; err == nil && round < 5; round++ {
-		lengths := make([]float64, len(candidates))
-		for n, i := range candidates {
-			lengths[n] = length(aligned.shift(i))
-		}
+	if err != nil {
+		return nil, err
+	}
 
-		slices.Sort(lengths)
-		limit := max(3*lengths[len(lengths)/2], 0.05)
-		kept := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool { return length(aligned.shift(i)) > limit })
+	for range maxTrimRounds {
+		kept := aligned.withoutGross(candidates)
 		if len(kept) == len(candidates) {
 			break
 		}
@@ -112,12 +119,28 @@ func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
 			break
 		}
 
-		aligned, candidates = trimmed, kept
+		aligned = trimmed
+		candidates = kept
 	}
 
-	return aligned, err
+	return aligned, nil
 }
 
+// withoutGross returns those of the points that are not grossly off.
+func (a *alignment) withoutGross(points []int) []int {
+	lengths := make([]float64, len(points))
+	for n, i := range points {
+		lengths[n] = length(a.shift(i))
+	}
+
+	slices.Sort(lengths)
+	median := lengths[len(lengths)/2]
+	limit := max(grossFactor*median, grossShift)
+
+	return slices.DeleteFunc(slices.Clone(points), func(i int) bool { return length(a.shift(i)) > limit })
+}
+
+// turnBetween returns roughly the angle between two fits, in radians.
 func turnBetween(a, b stransform.Similarity) (largest float64) {
 	for i := range 3 {
 		largest = max(largest, length(addScaled(a.Linear[i], -1, b.Linear[i])))

@@ -50,8 +50,8 @@ func (a *Analysis) MovedAmong(ids []string) (moved []string) {
 	return moved
 }
 
-// survey is an Analysis with the working behind it.
-type survey struct {
+// analyser is an Analysis with the working behind it.
+type analyser struct {
 	*Analysis
 	*pairing
 	candidates, datumPoints []int
@@ -65,11 +65,22 @@ type survey struct {
 	responses []float64
 }
 
-// analyse runs the global test and the search. Points in except are no candidates.
-func (p *pairing) analyse(except []int) (*survey, error) {
-	s := &survey{Analysis: &Analysis{Global: Test{PValue: 1}}, pairing: p}
+const (
+	// negligibleTurn, in radians, changes a covariance by about a thousandth.
+	negligibleTurn = 1e-3
+	maxAlignments  = 3
+)
+
+// hasShape reports whether the common points are enough to hold the open motions.
+func (p *pairing) hasShape() bool {
 	_, err := stransform.Set(p.before.points, p.open, p.all())
-	if hasShape := err == nil; !hasShape && p.Datum == Given {
+	return err == nil
+}
+
+// analyse runs the global test and the search. Points in except are no candidates.
+func (p *pairing) analyse(except []int) (*analyser, error) {
+	s := &analyser{Analysis: &Analysis{Global: Test{PValue: 1}}, pairing: p}
+	if p.Datum == Given && !p.hasShape() {
 		// Too few points for a shape can still be compared as given.
 		return s, nil
 	}
@@ -84,7 +95,7 @@ func (p *pairing) analyse(except []int) (*survey, error) {
 	}
 
 	// The covariances turn with the fit, so search again if the stable points turn it noticeably.
-	for range 3 {
+	for range maxAlignments {
 		if err := s.search(aligned); err != nil {
 			return nil, err
 		}
@@ -93,7 +104,7 @@ func (p *pairing) analyse(except []int) (*survey, error) {
 		if err != nil {
 			return nil, err
 		}
-		if turnBetween(aligned.fit, better.fit) < 1e-3 {
+		if turnBetween(aligned.fit, better.fit) < negligibleTurn {
 			break
 		}
 
@@ -104,7 +115,8 @@ func (p *pairing) analyse(except []int) (*survey, error) {
 	return s, nil
 }
 
-func (s *survey) chooseCandidates(except []int) error {
+// chooseCandidates takes the reference points, or all points if none are named.
+func (s *analyser) chooseCandidates(except []int) error {
 	s.candidates = s.all()
 	if len(s.Reference) > 0 {
 		s.candidates = s.matching(s.Reference)
@@ -116,6 +128,7 @@ func (s *survey) chooseCandidates(except []int) error {
 	case err == nil:
 		return nil
 	case s.Datum != Auto && except == nil:
+		// The datum does not depend on the search, so the search may use all points.
 		s.candidates = s.all()
 		return nil
 	case len(s.candidates) == 0:
@@ -126,55 +139,76 @@ func (s *survey) chooseCandidates(except []int) error {
 }
 
 // search fills in the analysis from one alignment.
-func (s *survey) search(aligned *alignment) (err error) {
-	s.c, s.d = aligned.covariance(), aligned.vector()
+func (s *analyser) search(aligned *alignment) (err error) {
+	s.c = aligned.covariance()
+	s.d = aligned.vector()
 	s.final, err = aligned.weigh(s.c, s.d)
 	if err != nil {
 		return err
 	}
 
 	s.Global = s.test(s.final.misfit, s.final.redundancy)
-	if !s.final.toggle(complement(s.candidates, len(s.before.points))) {
-		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others", prose.List(s.names(s.candidates)))
+
+	// Points that are no candidates are always free to move.
+	released := s.final.toggle(complement(s.candidates, len(s.before.points)))
+	if !released {
+		return fmt.Errorf("the reference points %s lie too close together, or too nearly on one line, to test the others",
+			prose.List(s.names(s.candidates)))
 	}
 
+	// Each of n points is tested at alpha/n, so that alpha bounds the chance of any false verdict.
 	level := s.Alpha / float64(len(s.before.points))
 	problem := s.newProblem(level)
 	best, rival := problem.solve()
+	asOne := problem.movedAsOne(best) // The problem shares memory with s.final, which changes next.
+
 	moved := pick(s.candidates, best)
-	asOne := problem.movedAsOne(best)
 	s.final.toggle(moved)
 	s.testPoints()
-
 	s.datumPoints = pick(s.candidates, complement(best, len(s.candidates)))
 	s.Stability = Stability{Split: s.split(best), Congruence: s.test(s.final.misfit, s.final.redundancy)}
 
 	// A point that the datum cannot spare stays in the set however badly it fits.
 	misfits := slices.ContainsFunc(s.datumPoints, func(i int) bool { return s.tests[i].PValue < level/2 })
-	if misfits || (len(moved) > 0 && s.final.redundancy <= 0) {
-		s.datumPoints, s.Stability.Split = s.candidates, s.split(nil)
+	unchecked := len(moved) > 0 && s.final.redundancy <= 0
+	if misfits || unchecked {
+		s.datumPoints = s.candidates
+		s.Stability.Split = s.split(nil)
 		return nil
 	}
 
 	s.Stability.Found = true
-	for i, test := range s.tests {
-		if s.final.moved[i] && (test.PValue <= level || slices.Contains(moved, i)) {
-			s.Stability.Displaced = append(s.Stability.Displaced, s.before.points[i].ID)
-		}
-	}
-
+	s.Stability.MovedAsOne = asOne
+	s.Stability.Displaced = s.displaced(moved, level)
 	if rival != nil {
 		other := s.split(rival)
 		s.Stability.Rival = &other
 	}
 
-	s.Stability.MovedAsOne = asOne
 	return nil
 }
 
-func (s *survey) newProblem(level float64) *problem {
+// displaced names the moved candidates, and the other released points that fail their test.
+func (s *analyser) displaced(moved []int, level float64) (names []string) {
+	for i, test := range s.tests {
+		fails := s.final.moved[i] && test.PValue <= level
+		if fails || slices.Contains(moved, i) {
+			names = append(names, s.before.points[i].ID)
+		}
+	}
+	return names
+}
+
+func (s *analyser) newProblem(level float64) *problem {
 	rows := rowsOf(s.offsets, s.candidates)
-	p := &problem{pairing: s.pairing, start: s.final.restrict(s.candidates), d: pick(s.d, rows), c: linalg.Select(s.c, rows)}
+	p := &problem{
+		pairing: s.pairing,
+		start:   s.final.restrict(s.candidates),
+		d:       pick(s.d, rows),
+		c:       linalg.Select(s.c, rows),
+	}
+
+	// The penalty depends only on the number of coordinates h, and is costly to find.
 	var penalty [4]float64
 	for _, i := range s.candidates {
 		point := s.before.points[i]
@@ -189,7 +223,8 @@ func (s *survey) newProblem(level float64) *problem {
 	return p
 }
 
-func (s *survey) testPoints() {
+// testPoints sets each point against the stable ones.
+func (s *analyser) testPoints() {
 	n := len(s.before.points)
 	s.tests = make([]Test, n)
 	s.responses = make([]float64, n)
@@ -201,7 +236,7 @@ func (s *survey) testPoints() {
 }
 
 // split names the candidates; moved holds positions among them.
-func (s *survey) split(moved []int) Split {
+func (s *analyser) split(moved []int) Split {
 	return Split{
 		Stable: s.names(pick(s.candidates, complement(moved, len(s.candidates)))),
 		Moved:  s.names(pick(s.candidates, moved)),

@@ -55,12 +55,16 @@ func Distance(before, after *epochs.Epoch, opts Options, from, to string) (*Chan
 	}
 
 	dim := p.before.points[ends[0]].Dim & p.before.points[ends[1]].Dim
-	if !dim.HasPlan() || (dim == stransform.Plane && p.open&stransform.Tilt != 0) {
+	tiltedPlan := dim == stransform.Plane && p.open&stransform.Tilt != 0
+	if !dim.HasPlan() || tiltedPlan {
 		return nil, fmt.Errorf("a distance needs x and y at both %s and %s", from, to)
 	}
 
 	return p.lineChange(ends, dim, "distance")
 }
+
+// minTiltSpan is the distance in metres below which two points are one above the other, and give no tilt.
+const minTiltSpan = 0.01
 
 // Settlement returns the change of the height difference from one point to
 // another, and the tilt that this means if their distance is known.
@@ -73,7 +77,8 @@ func Settlement(before, after *epochs.Epoch, opts Options, from, to string) (*Ch
 		return nil, fmt.Errorf("the open motions (%s) leave a change of height difference undetermined", p.open)
 	}
 
-	a, b := p.before.points[ends[0]], p.before.points[ends[1]]
+	a := p.before.points[ends[0]]
+	b := p.before.points[ends[1]]
 	if !(a.Dim & b.Dim).HasHeight() {
 		return nil, fmt.Errorf("a height difference needs z at both %s and %s", from, to)
 	}
@@ -83,7 +88,7 @@ func Settlement(before, after *epochs.Epoch, opts Options, from, to string) (*Ch
 		return nil, err
 	}
 
-	if span := planDistance(a, b); span > 0.01 {
+	if span := planDistance(a, b); span > minTiltSpan {
 		settlement := change.Quantities[2]
 		change.Quantities = append(change.Quantities, Quantity{"tilt", Slope, settlement.Value / span, settlement.Sigma / span})
 	}
@@ -107,38 +112,14 @@ func pairingOfTwo(before, after *epochs.Epoch, opts Options, from, to string) (*
 
 // lineChange measures the line within each epoch, so no fit between them is needed.
 func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Change, error) {
-	var values, variances [2]float64
-	for n, s := range []side{p.before, p.after} {
-		var line [3]float64
-		for k := range int(dim) {
-			axis := dim.Axis(k)
-			line[axis] = s.points[ends[1]].XYZ()[axis] - s.points[ends[0]].XYZ()[axis]
-		}
+	oldValue, oldVariance := p.measureLine(p.before, ends, dim)
+	newValue, newVariance := p.measureLine(p.after, ends, dim)
 
-		unit := [3]float64{2: 1}
-		values[n] = line[2]
-		if dim.HasPlan() {
-			values[n] = length(line)
-			unit = addScaled([3]float64{}, 1/values[n], line)
-		}
-
-		var rows []int
-		var f []float64
-		for end, i := range ends {
-			for k := range int(s.points[i].Dim) {
-				rows = append(rows, p.offsets[i]+k)
-				f = append(f, float64(2*end-1)*unit[s.points[i].Dim.Axis(k)])
-			}
-		}
-
-		gradient := mat.NewVecDense(len(f), f)
-		variances[n] = max(0, p.factor*s.unit*mat.Inner(gradient, linalg.Select(s.q, rows), gradient))
-	}
-
-	difference := values[1] - values[0]
-	variance := variances[0] + variances[1]
+	difference := newValue - oldValue
+	variance := oldVariance + newVariance
 	if !(variance > 0) {
-		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs", name, prose.List(p.names(ends)))
+		return nil, fmt.Errorf("the %s between %s has no error to test against: they coincide, or are fixed in both epochs",
+			name, prose.List(p.names(ends)))
 	}
 
 	return &Change{
@@ -147,9 +128,37 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 		Warnings: p.findings.Texts(),
 		Findings: p.findings,
 		Quantities: []Quantity{
-			{"old " + name, Extent, values[0], math.Sqrt(variances[0])},
-			{"new " + name, Extent, values[1], math.Sqrt(variances[1])},
+			{"old " + name, Extent, oldValue, math.Sqrt(oldVariance)},
+			{"new " + name, Extent, newValue, math.Sqrt(newVariance)},
 			{"change", Shift, difference, math.Sqrt(variance)},
 		},
 	}, nil
+}
+
+// measureLine returns a distance or a height difference in one epoch, and its variance fᵀCf.
+func (p *pairing) measureLine(s side, ends []int, dim stransform.Dim) (value, variance float64) {
+	var line [3]float64
+	for k := range int(dim) {
+		axis := dim.Axis(k)
+		line[axis] = s.points[ends[1]].XYZ()[axis] - s.points[ends[0]].XYZ()[axis]
+	}
+
+	value = line[2]
+	direction := [3]float64{0, 0, 1}
+	if dim.HasPlan() {
+		value = length(line)
+		direction = addScaled([3]float64{}, 1/value, line)
+	}
+
+	var f []float64
+	for end, sign := range []float64{-1, 1} {
+		point := s.points[ends[end]]
+		for k := range int(point.Dim) {
+			f = append(f, sign*direction[point.Dim.Axis(k)])
+		}
+	}
+
+	gradient := mat.NewVecDense(len(f), f)
+	q := linalg.Select(s.q, rowsOf(p.offsets, ends))
+	return value, max(0, p.factor*s.unit*mat.Inner(gradient, q, gradient))
 }

@@ -81,7 +81,7 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 		return nil, err
 	}
 
-	var found *survey
+	var found *analyser
 	if analysis == nil || p.Datum == Auto {
 		found, err = p.analyse(nil)
 		if err != nil {

@@ -93,7 +93,7 @@ func TestOtherAxesGiveTheSameDisplacements(t *testing.T) {
 	before := measure(1, truth)
 	after := measure(2, shifted(truth, [3]float64{6, 2, -3}, 4))
 	for _, axes := range []epochs.Axes{"sw", "es", "wn", "en", "nw", "se", "ws"} {
-		other := transformed(after, between(after, &epochs.Epoch{Axes: axes}))
+		other := transformed(after, conversionBetween(after, &epochs.Epoch{Axes: axes}))
 		other.Axes = axes
 		if north, east := axes.NorthEast(other.Points[0].X, other.Points[0].Y); north != after.Points[0].X || east != after.Points[0].Y {
 			t.Fatalf("%s: the point is at north %g, east %g", axes, north, east)
@@ -114,7 +114,7 @@ func TestAnotherFrameGivesTheSameDisplacements(t *testing.T) {
 	before.Free = 0
 	after.Frame = &here
 	after.Free = 0
-	other := transformed(after, between(after, &epochs.Epoch{Frame: &there}))
+	other := transformed(after, conversionBetween(after, &epochs.Epoch{Frame: &there}))
 	other.Frame = &there
 	if want := there.Local(here.Geocentric(after.Points[0].XYZ())); length(addScaled(other.Points[0].XYZ(), -1, want)) > 1e-8 {
 		t.Fatalf("the point is at %v, want %v", other.Points[0].XYZ(), want)

@@ -15,6 +15,7 @@ func (p *problem) enumerate() {
 	for range len(p.points) + 1 {
 		e.levels = append(e.levels, level{linalg.Copy(p.start.t), slices.Clone(p.start.u)})
 	}
+
 	e.extend(nil, 0, p.start.misfit, 0)
 }
 
@@ -35,9 +36,11 @@ func (e *enumeration) extend(moved []int, next int, misfit, penalties float64) {
 		if penalties+e.penalty[i] > e.least+nearTie {
 			continue
 		}
-		if explained, possible := e.eliminate(len(moved), i); possible {
+
+		explained, possible := e.eliminate(len(moved), i)
+		if possible {
 			larger := append(moved, i) //nolint:gocritic // The subsets share one stack.
-			e.note(larger, misfit-explained+penalties+e.penalty[i])
+			e.consider(larger, misfit-explained+penalties+e.penalty[i])
 			e.extend(larger, i+1, misfit-explained, penalties+e.penalty[i])
 		}
 	}
@@ -49,8 +52,8 @@ func (e *enumeration) eliminate(depth, i int) (explained float64, possible bool)
 	to := e.levels[depth+1]
 	first := e.start.offsets[i]
 	n := len(from.u)
-	copy(to.u[first:], from.u[first:])
 
+	copy(to.u[first:], from.u[first:])
 	for r := first; r < n; r++ {
 		copy(to.t.Row(r)[first:], from.t.Row(r)[first:])
 	}
@@ -58,7 +61,7 @@ func (e *enumeration) eliminate(depth, i int) (explained float64, possible bool)
 	var column [3 * exactLimit]float64
 	for k := first; k < e.start.offsets[i+1]; k++ {
 		pivot := to.t.At(k, k)
-		if pivot <= 10*needed*e.start.scale[k] {
+		if pivot <= minPivotShare*e.start.scale[k] {
 			return 0, false
 		}
 

@@ -50,7 +50,8 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 		return nil, err
 	}
 
-	f.d, f.c = aligned.vector(), aligned.covariance()
+	f.d = aligned.vector()
+	f.c = aligned.covariance()
 	if !(mat.Trace(f.c) > 0) {
 		return nil, fmt.Errorf("the points %s are fixed in both epochs", prose.List(f.names(f.all())))
 	}
@@ -70,6 +71,11 @@ func (p *pairing) only(points []int) *pairing {
 	return &cut
 }
 
+// minFlatness is the square of the ratio of a figure's width to its length below
+// which its points are on one line: 1 cm in 100 m.
+const minFlatness = 1e-8
+
+// fitPlane finds each point's weight in the gradient of a plane through all of them.
 func (f *field) fitPlane() error {
 	count := len(f.before.points)
 	north := make([]float64, count)
@@ -80,11 +86,12 @@ func (f *field) fitPlane() error {
 
 	floats.AddConst(-floats.Sum(north)/float64(count), north)
 	floats.AddConst(-floats.Sum(east)/float64(count), east)
+
 	nn := floats.Dot(north, north)
 	ne := floats.Dot(north, east)
 	ee := floats.Dot(east, east)
 	det := nn*ee - ne*ne
-	if count < 3 || !(det > 1e-8*(nn+ee)*(nn+ee)) {
+	if count < 3 || !(det > minFlatness*(nn+ee)*(nn+ee)) {
 		return fmt.Errorf("this needs three or more points that are not on one line, not %s", prose.List(f.names(f.all())))
 	}
 

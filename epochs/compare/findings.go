@@ -10,8 +10,13 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// weakLeverage is the magnification of the fixed points' errors that earns a warning.
-const weakLeverage = 15
+const (
+	// weakLeverage is the magnification of the fixed points' errors that earns a
+	// warning: the baseline is then roughly a fifteenth of the network.
+	weakLeverage = 15
+	// fewStable points have so few checks among them that they can agree by chance.
+	fewStable = 3
+)
 
 // warnAboutDatum says everything that should make an engineer doubt the datum.
 func (p *pairing) warnAboutDatum(datum *stransform.Transform, used DatumUsed, analysis *Analysis) {
@@ -57,22 +62,28 @@ func (p *pairing) warnAboutSearch(s *Stability) {
 			"so every displacement is relative to points that moved.")
 		return
 	case s.Congruence.Rank == 0:
-		p.doubtf("datum-unchecked", "The reference points %s are just enough for the datum, so nothing checks that they stayed put.", prose.List(s.Stable))
-	case len(s.Stable) <= 3 && len(s.Moved) > len(s.Stable):
-		p.doubtf("few-stable-points", "Only %s kept their places relative to each other. So few points can agree by chance.", prose.List(s.Stable))
+		p.doubtf("datum-unchecked",
+			"The reference points %s are just enough for the datum, so nothing checks that they stayed put.", prose.List(s.Stable))
+	case len(s.Stable) <= fewStable && len(s.Moved) > len(s.Stable):
+		p.doubtf("few-stable-points",
+			"Only %s kept their places relative to each other. So few points can agree by chance.", prose.List(s.Stable))
 	case s.Congruence.Significant:
 		p.doubtf("stable-set-deformed", "Taken together the stable points changed more than their errors explain (p = %.2g): "+
 			"small movements may remain among them, or the stated precision is too good.", s.Congruence.PValue)
 	}
 
 	if s.Rival != nil {
-		p.doubtf("rival-stable-set", "Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
-			"Name the points that are founded safely as the reference.", prose.List(s.Stable), prose.List(s.Moved), prose.List(s.Rival.Stable), prose.List(s.Rival.Moved))
+		p.doubtf("rival-stable-set",
+			"Another stable set explains the data almost as well. The one used is %s, with %s moved; the other is %s, with %s moved. "+
+				"Name the points that are founded safely as the reference.",
+			prose.List(s.Stable), prose.List(s.Moved), prose.List(s.Rival.Stable), prose.List(s.Rival.Moved))
 	}
 
 	if s.MovedAsOne {
-		p.doubtf("moved-as-block", "%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
-			"name the points that are founded safely as the reference.", prose.List(s.Moved), prose.List(s.Stable))
+		p.doubtf("moved-as-block",
+			"%s kept their shape and moved as one block against %s. The survey cannot tell which group stood still: "+
+				"name the points that are founded safely as the reference.",
+			prose.List(s.Moved), prose.List(s.Stable))
 	}
 }
 
@@ -101,7 +112,8 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 		subject = "Fixed points " + prose.List(moved) + " have"
 	}
 
-	p.doubtf("fixed-point-moved", "%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
+	p.doubtf("fixed-point-moved",
+		"%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
 }
 
 func (p *pairing) remarkf(code, format string, args ...any) {

@@ -64,6 +64,7 @@ func Group(before, after *epochs.Epoch, opts Options, patterns []string) (*Group
 		return nil, fmt.Errorf("the points %s have no coordinate in common", prose.List(g.Points))
 	}
 
+	// Tie the members again, and see how much of the added misfit one shift explains.
 	freeMisfit := t.misfit
 	freeRedundancy := t.redundancy
 	t.toggle(members)
@@ -113,7 +114,9 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 		if err != nil {
 			return nil, nil, err
 		}
-		if n := slices.IndexFunc(stable, func(i int) bool { return slices.Contains(members, i) }); n >= 0 {
+
+		n := slices.IndexFunc(stable, func(i int) bool { return slices.Contains(members, i) })
+		if n >= 0 {
 			return nil, nil, fmt.Errorf("point %s is both fixed and in the group", p.Fixed[n])
 		}
 	}
@@ -127,11 +130,15 @@ func (p *pairing) stableOutside(members []int) (t *tableau, stable []int, err er
 	if err != nil {
 		return nil, nil, err
 	}
-	if !t.toggle(complement(stable, len(p.before.points))) {
+
+	released := t.toggle(complement(stable, len(p.before.points)))
+	if !released {
 		return nil, nil, fmt.Errorf("the points %s are too weak a datum to test the group", prose.List(p.names(stable)))
 	}
+
 	if p.Datum != Auto && p.test(t.misfit, t.redundancy).Significant {
-		p.doubtf("fixed-point-moved", "The fixed points %s moved relative to each other, which distorts the group's shift.", prose.List(p.names(stable)))
+		p.doubtf("fixed-point-moved",
+			"The fixed points %s moved relative to each other, which distorts the group's shift.", prose.List(p.names(stable)))
 	}
 
 	return t, stable, nil

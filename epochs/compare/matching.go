@@ -10,7 +10,7 @@ import (
 // match keeps the coordinates that both epochs have, in the old epoch's order.
 func (p *pairing) match(before, after *epochs.Epoch) {
 	later, laterQ := after.Points, after.Q
-	if conversion := between(after, before); conversion != stransform.Identity() {
+	if conversion := conversionBetween(after, before); conversion != stransform.Identity() {
 		later = conversion.Points(after.Points)
 		laterQ = conversion.Cofactors(after.Points, after.Q)
 	}
@@ -48,9 +48,13 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	}
 
 	for _, b := range later {
-		if _, left := unmatched[b.ID]; left && epochs.Matches(p.Ignore, b.ID) {
+		if _, left := unmatched[b.ID]; !left {
+			continue
+		}
+
+		if epochs.Matches(p.Ignore, b.ID) {
 			p.ignored = append(p.ignored, b.ID)
-		} else if left {
+		} else {
 			p.onlyNew = append(p.onlyNew, b.ID)
 		}
 	}
@@ -81,8 +85,8 @@ func appendShared(points []epochs.Point, rows []int, point epochs.Point, first i
 	return append(points, point), rows
 }
 
-// between returns the exact conversion from one epoch's axes and frame to another's.
-func between(from, to *epochs.Epoch) (s stransform.Similarity) {
+// conversionBetween returns the exact conversion from one epoch's axes and frame to another's.
+func conversionBetween(from, to *epochs.Epoch) (s stransform.Similarity) {
 	reframe := from.Frame != nil && to.Frame != nil && *from.Frame != *to.Frame
 	for axis := range 3 {
 		var v [3]float64
@@ -113,17 +117,26 @@ func turnFrame(v [3]float64, from, to [3][3]float64) (turned [3]float64) {
 	return turned
 }
 
+const (
+	// minMirrorMisfit is the misfit for each point, in m², that a rotation must
+	// leave. With less, the figure is too nearly a line to tell left from right.
+	minMirrorMisfit = 1
+	// mirrorAdvantage asks that a reflection leave residuals ten times smaller.
+	mirrorAdvantage = 100
+)
+
 // mirrored reports whether a reflection fits the plan figures far better than
 // any rotation does, as it would if northing and easting had been swapped.
 func (p *pairing) mirrored() bool {
 	var a, b []complex128
-	var meanA, meanB complex128
+	var sumA, sumB complex128
 	for i, point := range p.before.points {
-		if other := p.after.points[i]; point.Dim.HasPlan() {
+		if point.Dim.HasPlan() {
+			other := p.after.points[i]
 			a = append(a, complex(point.X, point.Y))
 			b = append(b, complex(other.X, other.Y))
-			meanA += a[len(a)-1]
-			meanB += b[len(b)-1]
+			sumA += a[len(a)-1]
+			sumB += b[len(b)-1]
 		}
 	}
 
@@ -133,17 +146,23 @@ func (p *pairing) mirrored() bool {
 
 	norm := func(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 	n := complex(float64(len(a)), 0)
+	centreA := sumA / n
+	centreB := sumB / n
+
 	var direct, mirror complex128
-	var sumA, sumB float64
+	var squaresA, squaresB float64
 
 	for i := range a {
-		za, zb := a[i]-meanA/n, b[i]-meanB/n
+		za := a[i] - centreA
+		zb := b[i] - centreB
 		direct += za * complex(real(zb), -imag(zb))
 		mirror += za * zb
-		sumA, sumB = sumA+norm(za), sumB+norm(zb)
+		squaresA += norm(za)
+		squaresB += norm(zb)
 	}
 
-	// What a similarity leaves, in m²; under a metre a point, the figure is too thin to tell.
-	leftDirect, leftMirror := sumA-norm(direct)/sumB, sumA-norm(mirror)/sumB
-	return leftDirect > float64(len(a)) && leftMirror < leftDirect/100
+	// These are the squared residuals that each kind of similarity leaves.
+	leftDirect := squaresA - norm(direct)/squaresB
+	leftMirror := squaresA - norm(mirror)/squaresB
+	return leftDirect > minMirrorMisfit*float64(len(a)) && leftMirror < leftDirect/mirrorAdvantage
 }

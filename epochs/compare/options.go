@@ -1,14 +1,9 @@
-// Package compare finds what moved between epochs: displacements and their
-// tests in any datum, the stable points, trends over time, and changes of
-// shape that need no datum.
-//
-// A displacement is always the new position minus the old, in the old epoch's
-// axes. Lengths are metres, angles radians and times seconds.
 package compare
 
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"deformation-monitor/stransform"
 )
@@ -26,6 +21,9 @@ const (
 
 // DefaultAlpha is the chance of any false movement in one comparison, unless Options say otherwise.
 const DefaultAlpha = 0.05
+
+// maxAlpha catches a confidence, such as 0.95, given in place of alpha.
+const maxAlpha = 0.5
 
 // Options steer a comparison. The zero value finds the stable points.
 // Reference and Ignore take patterns with * and ?.
@@ -60,7 +58,7 @@ func (o Options) Normalised() (Options, error) {
 	}
 
 	switch {
-	case o.Datum != Auto && o.Datum != All && o.Datum != Given && o.Datum != Fixed:
+	case !slices.Contains([]Datum{Auto, All, Given, Fixed}, o.Datum):
 		return o, fmt.Errorf("unknown datum %q: use auto, all or given, or name the fixed points", o.Datum)
 	case o.Datum == Fixed && len(o.Fixed) == 0:
 		return o, errors.New("no fixed points are named")
@@ -68,8 +66,8 @@ func (o Options) Normalised() (Options, error) {
 		return o, fmt.Errorf("choose either fixed points or the datum %q, not both", o.Datum)
 	case o.Datum == Given && o.Free != 0:
 		return o, errors.New("the datum \"given\" transforms nothing, so no motion can be freed")
-	case !(o.Alpha > 0 && o.Alpha <= 0.5):
-		return o, fmt.Errorf("alpha is %g; it must be above 0 and at most 0.5", o.Alpha)
+	case !(o.Alpha > 0 && o.Alpha <= maxAlpha):
+		return o, fmt.Errorf("alpha is %g; it must be above 0 and at most %g", o.Alpha, maxAlpha)
 	}
 
 	return o, nil

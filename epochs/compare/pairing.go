@@ -47,15 +47,17 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 		}
 	}
 
-	if opts.Datum == Given && (before.Frame == nil) != (after.Frame == nil) {
+	mixedFrames := (before.Frame == nil) != (after.Frame == nil)
+	if opts.Datum == Given && mixedFrames {
 		return nil, errors.New("one epoch is geocentric and the other local, so they cannot be compared as given")
 	}
 
 	p := &pairing{Options: opts, axes: before.Axes, open: before.Free | after.Free | opts.Free}
 	p.match(before, after)
-	if len(p.before.points) == 0 && len(p.ignored) > 0 {
-		return nil, errors.New("no point is left once the ignored ones are taken out")
-	} else if len(p.before.points) == 0 {
+	if len(p.before.points) == 0 {
+		if len(p.ignored) > 0 {
+			return nil, errors.New("no point is left once the ignored ones are taken out")
+		}
 		return nil, errors.New("the two epochs have no points in common")
 	}
 
@@ -68,9 +70,11 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 		return nil, err
 	}
 
-	if (before.Frame == nil) != (after.Frame == nil) && slices.ContainsFunc(p.before.points, func(point epochs.Point) bool { return point.Dim.HasHeight() }) {
-		p.doubtf("mixed-verticals", "One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt "+
-			"between their verticals are not allowed for, and show as changes of height: 1 mm at 100 m, 80 mm at 1 km.")
+	hasHeight := func(point epochs.Point) bool { return point.Dim.HasHeight() }
+	if mixedFrames && slices.ContainsFunc(p.before.points, hasHeight) {
+		p.doubtf("mixed-verticals",
+			"One epoch is geocentric, with z above a tangent plane, and the other is local. The Earth's curvature and the tilt "+
+				"between their verticals are not allowed for, and show as changes of height: 1 mm at 100 m, 80 mm at 1 km.")
 	}
 
 	p.poolVariances(before, after)
@@ -87,7 +91,8 @@ func (p *pairing) checkTilt(before, after *epochs.Epoch) error {
 
 	for _, e := range []*epochs.Epoch{before, after} {
 		if e.Free&stransform.Tilt != 0 && slices.ContainsFunc(e.Points, spatial) {
-			return errors.New("nothing in one epoch fixes the vertical, as with slope distances alone, so it can be compared only with an epoch that has x, y and z")
+			return errors.New("nothing in one epoch fixes the vertical, as with slope distances alone, " +
+				"so it can be compared only with an epoch that has x, y and z")
 		}
 	}
 
@@ -111,14 +116,16 @@ func (p *pairing) find(ids []string) ([]int, error) {
 }
 
 func (p *pairing) explainMissing(id string, unknown error) error {
-	for why, ids := range map[string][]string{
-		"is ignored": p.ignored, "is missing from the new epoch": p.onlyOld, "is missing from the old epoch": p.onlyNew,
-	} {
-		if slices.Contains(ids, id) {
-			return fmt.Errorf("point %s %s", id, why)
-		}
+	switch {
+	case slices.Contains(p.ignored, id):
+		return fmt.Errorf("point %s is ignored", id)
+	case slices.Contains(p.onlyOld, id):
+		return fmt.Errorf("point %s is missing from the new epoch", id)
+	case slices.Contains(p.onlyNew, id):
+		return fmt.Errorf("point %s is missing from the old epoch", id)
+	default:
+		return unknown
 	}
-	return unknown
 }
 
 // matching returns the indices of the common points that fit the patterns.

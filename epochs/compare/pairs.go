@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	// An Analysis suggests this many pairs, from among this many promising points.
 	suggestedPairs   = 5
 	suggestionPoints = 10
 	// rankingWork bounds pairs times points in a full ranking.
@@ -80,7 +81,7 @@ func RankPairs(before, after *epochs.Epoch, opts Options, limit int) (*Ranking, 
 	return &Ranking{Pairs: ranks, Findings: p.findings}, nil
 }
 
-func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
+func (s *analyser) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 	points := s.candidates
 	if len(points) > mostPoints {
 		points = s.promising(mostPoints)
@@ -94,7 +95,8 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 		}
 	}
 
-	// A point can escape blame among many and still fail a test of its own.
+	// Stable pairs come first, the most precise leading. Those that fail a test at
+	// the full alpha follow, and then the unstable ones, the least suspect leading.
 	standing := func(rank PairRank) (class int, within float64) {
 		switch {
 		case !rank.Stable:
@@ -114,7 +116,7 @@ func (s *survey) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 	return ranks[:min(max(limit, 0), len(ranks))]
 }
 
-func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
+func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
 	points := s.before.points
 	pair := []int{p, r}
 	datum, err := stransform.Pair(points, s.open, p, r)
@@ -129,7 +131,9 @@ func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
 	}
 
 	rank = PairRank{
-		P: points[p].ID, R: points[r].ID, Length: planDistance(points[p], points[r]),
+		P:      points[p].ID,
+		R:      points[r].ID,
+		Length: planDistance(points[p], points[r]),
 		Stable: s.Stability.Found && !s.final.moved[p] && !s.final.moved[r] && !mutual.Significant,
 		PValue: min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
 	}
@@ -145,14 +149,15 @@ func (s *survey) rankPair(p, r int) (rank PairRank, usable bool) {
 }
 
 // promising picks stable points: a third for their own precision, the rest each as far as possible from those before.
-func (s *survey) promising(count int) []int {
+func (s *analyser) promising(count int) []int {
 	blocks := stransform.Blocks(s.before.points, s.c)
 	points := slices.Clone(s.datumPoints)
 	slices.SortStableFunc(points, func(a, b int) int { return cmp.Compare(trace(blocks[a]), trace(blocks[b])) })
 	count = min(count, len(points))
 
 	for n := count / 3; n < count; n++ {
-		farthest, most := n, 0.0
+		farthest := n
+		most := 0.0
 		for k := n; k < len(points); k++ {
 			nearest := math.Inf(1)
 			for _, chosen := range points[:n] {

@@ -16,6 +16,12 @@ const (
 	// nearTie is the difference in score within which two splits are rivals:
 	// the worse is still a tenth as likely as the better.
 	nearTie = 2 * math.Ln10
+	// minGain is the least fall in score that is more than rounding.
+	minGain = 1e-6
+	// maxStepsPerPoint ends a descent that rounding keeps going.
+	maxStepsPerPoint = 10
+	// noPoint stands for the second point in a step of one.
+	noPoint = -1
 )
 
 // problem is the search for the set M of moved candidates with the least score:
@@ -40,24 +46,28 @@ type scored struct {
 	score float64
 }
 
+func byScore(a, b scored) int { return cmp.Compare(a.score, b.score) }
+
 // solve returns the best set of moved points, and a rival if there is one. A
 // rival contradicts the best both ways; one that only adds or drops a doubtful
 // point says no more than that point's p-value.
 func (p *problem) solve() (best, rival []int) {
 	p.least = math.Inf(1)
 	p.descend(p.start.clone())
-	switch {
-	case len(p.points) <= exactLimit:
+
+	anyMovement := len(p.found[0].moved) > 0 || p.test(p.start.misfit, p.start.redundancy).Significant
+	if len(p.points) <= exactLimit {
 		p.enumerate()
-	case len(p.found[0].moved) > 0 || p.test(p.start.misfit, p.start.redundancy).Significant:
+	} else if anyMovement {
 		p.restart()
 		p.widen()
 	}
 
-	slices.SortStableFunc(p.found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
+	slices.SortStableFunc(p.found, byScore)
 	best = p.found[0].moved
 	for _, other := range p.found[1:] {
-		if other.score <= p.least+nearTie && !subset(best, other.moved) && !subset(other.moved, best) {
+		contrary := !subset(best, other.moved) && !subset(other.moved, best)
+		if contrary && other.score <= p.least+nearTie {
 			return best, other.moved
 		}
 	}
@@ -65,7 +75,8 @@ func (p *problem) solve() (best, rival []int) {
 	return best, nil
 }
 
-func (p *problem) note(moved []int, score float64) {
+// consider keeps a set of moved points if it may be the best or its rival.
+func (p *problem) consider(moved []int, score float64) {
 	if score <= p.least+nearTie {
 		p.found = append(p.found, scored{slices.Sorted(slices.Values(moved)), score})
 		p.least = min(p.least, score)
@@ -85,12 +96,24 @@ type step struct {
 	change float64
 }
 
+func (s step) points() []int {
+	if s.j == noPoint {
+		return []int{s.i}
+	}
+	return []int{s.i, s.j}
+}
+
+// tryStep replaces best by the step of points i and j, if that is better.
 func (p *problem) tryStep(t *tableau, i, j int, best *step) {
 	change, possible := t.effect(i, j)
 	for _, point := range [2]int{i, j} {
-		if point >= 0 && t.moved[point] {
+		if point == noPoint {
+			continue
+		}
+
+		if t.moved[point] {
 			change -= p.penalty[point]
-		} else if point >= 0 {
+		} else {
 			change += p.penalty[point]
 		}
 	}
@@ -102,18 +125,22 @@ func (p *problem) tryStep(t *tableau, i, j int, best *step) {
 
 // descend takes the best step of one point, or failing that of two, until none improves the score.
 func (p *problem) descend(t *tableau) {
-	const gain = -1e-6
 	swap := step{change: math.Inf(1)}
-	for range 10 * len(p.points) {
-		best := step{change: gain}
+	for range maxStepsPerPoint * len(p.points) {
+		best := step{change: -minGain}
 		for i := range p.points {
-			p.tryStep(t, i, -1, &best)
+			p.tryStep(t, i, noPoint, &best)
 		}
 
-		if best.change == gain {
+		if best.change == -minGain {
 			best, swap = p.bestDoubleSteps(t)
 		}
-		if best.change >= gain || !t.toggle(slices.DeleteFunc([]int{best.i, best.j}, func(i int) bool { return i < 0 })) {
+		if best.change >= -minGain {
+			break
+		}
+
+		taken := t.toggle(best.points())
+		if !taken {
 			break
 		}
 
@@ -122,9 +149,11 @@ func (p *problem) descend(t *tableau) {
 
 	moved := t.movedPoints()
 	score := t.misfit + p.penalties(moved)
-	p.note(moved, score)
+	p.consider(moved, score)
+
+	// The best swap that was not taken may be a rival.
 	if swap.change <= nearTie {
-		p.note(symmetricDifference(moved, []int{swap.j, swap.i}), score+swap.change)
+		p.consider(symmetricDifference(moved, []int{swap.j, swap.i}), score+swap.change)
 	}
 }
 
@@ -149,24 +178,37 @@ func (p *problem) bestDoubleSteps(t *tableau) (best, swap step) {
 	return best, swap
 }
 
+// A restart costs about as much as an inversion, so large networks get fewer:
+// restartBudget divided by the number of coordinates.
+const (
+	maxRestarts   = 8
+	restartBudget = 3000
+)
+
+// descendFrom descends from the given set of moved points, if the rest can hold the datum.
+func (p *problem) descendFrom(moved []int) {
+	t := p.start.clone()
+	released := t.toggle(moved)
+	if released {
+		p.descend(t)
+	}
+}
+
 // restart descends again from sets that congruent pairs suggest. They find the
 // stable points where most have moved, or a block has.
 func (p *problem) restart() {
-	// A start costs about as much as an inversion, so large networks get fewer.
-	starts := min(8, max(1, 3000/len(p.d)))
+	starts := min(maxRestarts, max(1, restartBudget/len(p.d)))
 	var tried [][]int
 	for _, moved := range p.seeds() {
 		// Sets that differ in under a tenth of the points lead to the same place.
 		near := func(other []int) bool { return len(symmetricDifference(moved, other)) <= len(p.points)/10 }
-		if p.penalties(moved) > 2*p.least || slices.ContainsFunc(tried, near) ||
-			slices.ContainsFunc(p.found, func(s scored) bool { return near(s.moved) }) {
+		known := slices.ContainsFunc(tried, near) || slices.ContainsFunc(p.found, func(s scored) bool { return near(s.moved) })
+		hopeless := p.penalties(moved) > 2*p.least
+		if known || hopeless {
 			continue
 		}
 
-		if t := p.start.clone(); t.toggle(moved) {
-			p.descend(t)
-		}
-
+		p.descendFrom(moved)
 		tried = append(tried, moved)
 		if len(tried) == starts {
 			return
@@ -174,12 +216,26 @@ func (p *problem) restart() {
 	}
 }
 
-// movedAsOne reports whether the moved points, being at least three and a
-// quarter of all, are congruent among themselves.
+// The moved points could be the ones that stood still if they are enough to show
+// a shape, are a fair share of all, and clearly kept that shape.
+const (
+	minBlockPoints     = 3
+	minBlockShare      = 0.25
+	minBlockRedundancy = 2
+	minBlockPValue     = 0.01
+)
+
+// movedAsOne reports whether the moved points are many and congruent among themselves.
 func (p *problem) movedAsOne(moved []int) bool {
-	if len(moved) < 3 || 4*len(moved) < len(p.points) {
+	if len(moved) < minBlockPoints || float64(len(moved)) < minBlockShare*float64(len(p.points)) {
 		return false
 	}
+
 	t := p.start.clone()
-	return t.toggle(complement(moved, len(p.points))) && t.redundancy >= 2 && p.test(t.misfit, t.redundancy).PValue > 0.01
+	released := t.toggle(complement(moved, len(p.points)))
+	if !released || t.redundancy < minBlockRedundancy {
+		return false
+	}
+
+	return p.test(t.misfit, t.redundancy).PValue > minBlockPValue
 }

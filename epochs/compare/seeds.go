@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,14 +13,19 @@ import (
 )
 
 const (
-	mostSeeds = 48
-	// agrees is the p-value above which points count as fitting together in a seed.
-	agrees = 0.02
+	maxSeeds     = 48
+	maxSeedTries = 20 * maxSeeds
+	// suspectShare is the share of its penalty from which a point looks moved in a
+	// seed. It is below 1 since a datum of so few points is weak.
+	suspectShare = 0.6
+	// minSeedPValue is the p-value above which points count as fitting together in a seed.
+	minSeedPValue = 0.02
 )
 
 // seeds returns likely sets of moved points, the likeliest first. Each comes
 // from fixing a congruent pair and seeing which points disagree with it.
 func (p *problem) seeds() [][]int {
+	// Two points hold a datum, or three if the tilt is open.
 	size := 2
 	if p.open&stransform.Tilt != 0 {
 		size = 3
@@ -31,7 +35,7 @@ func (p *problem) seeds() [][]int {
 	rng := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // Sampling, not secrecy.
 	usual := stransform.Blocks(p.points, p.c)
 	var found []scored
-	for try := 0; try < 20*mostSeeds && len(found) < mostSeeds; try++ {
+	for try := 0; try < maxSeedTries && len(found) < maxSeeds; try++ {
 		fixed := make([]int, size)
 		for k := range fixed {
 			fixed[k] = rng.IntN(len(p.points))
@@ -39,7 +43,7 @@ func (p *problem) seeds() [][]int {
 
 		rows := p.start.rows(fixed)
 		test, err := p.congruence(pick(p.points, fixed), pick(p.d, rows), linalg.Select(p.c, rows))
-		if err != nil || test.PValue < agrees {
+		if err != nil || test.PValue < minSeedPValue {
 			continue
 		}
 
@@ -48,7 +52,7 @@ func (p *problem) seeds() [][]int {
 		}
 	}
 
-	slices.SortStableFunc(found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
+	slices.SortStableFunc(found, byScore)
 	sets := make([][]int, len(found))
 	for n, seed := range found {
 		sets[n] = seed.moved
@@ -64,7 +68,7 @@ func (p *problem) consensus(datum *stransform.Transform, usual []stransform.Bloc
 	for i, block := range datum.Blocks(p.c) {
 		s := decompose(block, exactRank, 0)
 		form := s.form(spread(d[p.start.offsets[i]:], p.points[i].Dim))
-		if form > 0.6*p.penalty[i] {
+		if form > suspectShare*p.penalty[i] {
 			seed.moved = append(seed.moved, i)
 		}
 		if s.rank > 0 && trace(usual[i]) > 0 {
@@ -85,7 +89,11 @@ func (p *pairing) congruence(points []epochs.Point, d []float64, c mat.Symmetric
 		return p.test(0, 0), nil
 	}
 
-	whitened := linalg.FactorDense(linalg.Pack(datum.Full(c)), 1e-8).Whiten(datum.Vector(d))
+	// The covariance is singular by the datum defect; smaller pivots are its null directions.
+	const minPivot = 1e-8
+	factor := linalg.FactorDense(linalg.Pack(datum.Full(c)), minPivot)
+	whitened := factor.Whiten(datum.Vector(d))
+
 	form := 0.0
 	for _, v := range whitened {
 		form += v * v

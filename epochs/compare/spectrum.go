@@ -21,16 +21,23 @@ type spectrum struct {
 	vectors [3][3]float64
 }
 
+const (
+	// A 3×3 matrix needs about five sweeps.
+	maxJacobiSweeps = 20
+	// epsilonSquared is the square of the relative size at which an element is rounding.
+	epsilonSquared = 1e-32
+)
+
 // decompose diagonalises b by Jacobi rotations; gonum's solver would allocate
 // for each of thousands of points. Eigenvalues up to share of the largest, or
 // up to floor, count as zero.
 func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 	v := stransform.Identity().Linear
-	for sweep, rotated := 0, true; rotated && sweep < 20; sweep++ {
-		rotated = false
+	for range maxJacobiSweeps {
+		rotated := false
 		for _, pq := range [3][2]int{{0, 1}, {0, 2}, {1, 2}} {
 			p, q := pq[0], pq[1]
-			if b[p][q]*b[p][q] <= 1e-32*(b[p][p]*b[p][p]+b[q][q]*b[q][q]) {
+			if b[p][q]*b[p][q] <= epsilonSquared*(b[p][p]*b[p][p]+b[q][q]*b[q][q]) {
 				continue
 			}
 
@@ -39,14 +46,20 @@ func decompose(b stransform.Block, share, floor float64) (s spectrum) {
 			tan := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
 			cos := 1 / math.Sqrt(tan*tan+1)
 			sin := tan * cos
-			r := 3 - p - q
+
+			r := 3 - p - q // The third axis.
 			b[p][p], b[q][q] = b[p][p]-tan*b[p][q], b[q][q]+tan*b[p][q]
 			b[r][p], b[r][q] = cos*b[r][p]-sin*b[r][q], sin*b[r][p]+cos*b[r][q]
-			b[p][r], b[q][r], b[p][q], b[q][p] = b[r][p], b[r][q], 0, 0
+			b[p][r], b[q][r] = b[r][p], b[r][q]
+			b[p][q], b[q][p] = 0, 0
 
 			for k := range 3 {
 				v[p][k], v[q][k] = cos*v[p][k]-sin*v[q][k], sin*v[p][k]+cos*v[q][k]
 			}
+		}
+
+		if !rotated {
+			break
 		}
 	}
 
@@ -92,6 +105,7 @@ func (s *spectrum) extremes() (least, greatest float64) {
 // weakestResponse returns the least of (R·e)ᵀC⁺(R·e) over the unit movements e
 // that show at all, for the covariance C and the retained part R.
 func (s *spectrum) weakestResponse(retained stransform.Block) float64 {
+	// The datum absorbs nothing of this point's movement.
 	if retained[0][1] == 0 && trace(retained) == float64(s.rank) {
 		_, greatest := s.extremes()
 		return 1 / greatest

@@ -23,14 +23,17 @@ func Tilt(before, after *epochs.Epoch, opts Options, patterns []string) (*Change
 	}
 
 	north, east := f.gradient(0, 0, 1)
-	n, e := floats.Dot(north, f.d), floats.Dot(east, f.d)
+	n := floats.Dot(north, f.d)
+	e := floats.Dot(east, f.d)
 	slope := math.Hypot(n, e)
+
 	quantities := []Quantity{f.quantity("rise to the north", Slope, north), f.quantity("rise to the east", Slope, east)}
 	if slope > 0 {
 		downhill := math.Atan2(e, n) + math.Pi
+		sigma := f.sigma(mix(-e, north, n, east)) / (slope * slope)
 		quantities = append(quantities,
 			f.quantity("tilt", Slope, mix(n/slope, north, e/slope, east)),
-			Quantity{"sinks towards", Bearing, downhill, f.sigma(mix(-e, north, n, east)) / (slope * slope)})
+			Quantity{"sinks towards", Bearing, downhill, sigma})
 	}
 
 	return f.change(quantities, north, east), nil
@@ -56,7 +59,9 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 	centre := mix(0.5, nn, 0.5, ee)
 	pure := mix(0.5, nn, -0.5, ee)
 	shear := mix(0.5, ne, 0.5, en)
-	a, b := floats.Dot(pure, f.d), floats.Dot(shear, f.d)
+
+	a := floats.Dot(pure, f.d)
+	b := floats.Dot(shear, f.d)
 	size := math.Max(math.Hypot(a, b), math.SmallestNonzeroFloat64)
 	radius := mix(a/size, pure, b/size, shear)
 
@@ -74,9 +79,9 @@ func PlaneStrain(before, after *epochs.Epoch, opts Options, patterns []string) (
 	}
 
 	if a != 0 || b != 0 {
-		quantities = append(quantities, Quantity{
-			"axis of greatest strain", Bearing, math.Mod(math.Atan2(b, a)/2+math.Pi, math.Pi), f.sigma(mix(-b, pure, a, shear)) / (2 * size * size),
-		})
+		axis := math.Mod(math.Atan2(b, a)/2+math.Pi, math.Pi)
+		sigma := f.sigma(mix(-b, pure, a, shear)) / (2 * size * size)
+		quantities = append(quantities, Quantity{"axis of greatest strain", Bearing, axis, sigma})
 	}
 
 	return f.change(quantities, tested...), nil

@@ -30,9 +30,13 @@ type tableau struct {
 	scale []float64
 }
 
-// needed is the share of its first weight below which a coordinate is all that
+// minWeightShare is the share of its first weight below which a coordinate is all that
 // holds the datum, and cannot be released.
-const needed = 1e-10
+const minWeightShare = 1e-10
+
+// minPivotShare is the same limit for predicting a step. It is stricter, so that
+// a step that was predicted to be possible can be taken.
+const minPivotShare = 10 * minWeightShare
 
 func (t *tableau) clone() *tableau {
 	c := *t
@@ -47,8 +51,14 @@ func (t *tableau) restrict(points []int) *tableau {
 	rows := t.rows(points)
 	kept := pick(t.points, points)
 	return &tableau{
-		points: kept, offsets: stransform.Offsets(kept), t: linalg.Pack(linalg.Select(t.t, rows)), u: pick(t.u, rows),
-		misfit: t.misfit, redundancy: t.redundancy, moved: make([]bool, len(points)), scale: pick(t.scale, rows),
+		points:     kept,
+		offsets:    stransform.Offsets(kept),
+		t:          linalg.Pack(linalg.Select(t.t, rows)),
+		u:          pick(t.u, rows),
+		misfit:     t.misfit,
+		redundancy: t.redundancy,
+		moved:      make([]bool, len(points)),
+		scale:      pick(t.scale, rows),
 	}
 }
 
@@ -111,7 +121,8 @@ func (t *tableau) sweep(points []int) bool {
 	inverse := factor.Inverse()
 
 	for k, row := range rows {
-		if factor.Rank < len(rows) || (sign > 0 && inverse.At(k, k)*t.scale[row]*needed > 1) {
+		holdsDatum := sign > 0 && inverse.At(k, k)*t.scale[row]*minWeightShare > 1
+		if factor.Rank < len(rows) || holdsDatum {
 			return false
 		}
 	}
@@ -158,10 +169,10 @@ func (t *tableau) sweep(points []int) bool {
 	return true
 }
 
-// effect returns what toggling point i, and j unless it is negative, would add
+// effect returns what toggling point i, and j unless it is noPoint, would add
 // to the misfit: −u_Kᵀ t_KK⁻¹ u_K. It reports false if the datum would be lost.
 func (t *tableau) effect(i, j int) (change float64, possible bool) {
-	if j >= 0 && t.moved[j] {
+	if j != noPoint && t.moved[j] {
 		i, j = j, i
 	}
 
@@ -169,7 +180,11 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 	var isMoved [6]bool
 	n := 0
 	for _, point := range [2]int{i, j} {
-		for row := t.offsets[max(point, 0)]; point >= 0 && row < t.offsets[point+1]; row++ {
+		if point == noPoint {
+			continue
+		}
+
+		for row := t.offsets[point]; row < t.offsets[point+1]; row++ {
 			rows[n] = row
 			isMoved[n] = t.moved[point]
 			n++
@@ -187,7 +202,7 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 
 	for k := range n {
 		pivot := m[k][k]
-		if (isMoved[k] && pivot >= 0) || (!isMoved[k] && pivot <= 10*needed*t.scale[rows[k]]) {
+		if (isMoved[k] && pivot >= 0) || (!isMoved[k] && pivot <= minPivotShare*t.scale[rows[k]]) {
 			return 0, false
 		}
 
@@ -212,12 +227,12 @@ func (t *tableau) pointTest(i int) (form float64, rank int, response float64) {
 	own := stransform.Blocks(point, linalg.Select(t.t, t.rows([]int{i})))[0]
 	u := spread(t.u[first:], point[0].Dim)
 	if t.moved[i] {
-		s := decompose(combine(-1, own, 0, own), 0, 0)
+		s := decompose(scaledBlock(-1, own), 0, 0)
 		_, greatest := s.extremes()
 		return s.form(u), s.rank, 1 / greatest
 	}
 
-	s := decompose(own, exactRank, 10*needed*slices.Max(t.scale[first:t.offsets[i+1]]))
+	s := decompose(own, exactRank, minPivotShare*slices.Max(t.scale[first:t.offsets[i+1]]))
 	least, _ := s.extremes()
 	return s.form(u), s.rank, least
 }

@@ -78,6 +78,7 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 	return readings, nil
 }
 
+// seriesDatum returns the datum of a series at one epoch, and whether some of its points are missing there.
 func (p *pairing) seriesDatum(stable []string) (datum *stransform.Transform, reduced bool, err error) {
 	switch {
 	case p.Datum == Given:

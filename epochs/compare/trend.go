@@ -15,6 +15,9 @@ const (
 	// A yearly cycle is fitted from this length of record and number of readings on.
 	cycleSpan     = 1.5 * year
 	cycleReadings = 8
+	// minSeasonSpread is the least standard deviation, in any direction, of the
+	// readings' places on the unit circle of the year. An even spread gives 0.71.
+	minSeasonSpread = 0.15
 )
 
 // Rate is a velocity in m/s or an acceleration in m/s², indexed by axis.
@@ -180,14 +183,19 @@ func complete(readings []Reading) []Reading {
 		dim |= r.Point.Dim
 		rank = max(rank, r.Rank)
 	}
-	return slices.DeleteFunc(slices.Clone(readings), func(r Reading) bool { return r.Point.Dim != dim || (r.Rank < rank && !r.baseline) })
+
+	return slices.DeleteFunc(slices.Clone(readings), func(r Reading) bool {
+		return r.Point.Dim != dim || (r.Rank < rank && !r.baseline)
+	})
 }
 
 // polynomial has the powers of t/span − ½, then the yearly cosine and sine.
 func polynomial(span float64, degree int, yearly bool) terms {
 	return func(to []float64, t float64) []float64 {
-		for k, power := 0, 1.0; k <= degree; k, power = k+1, power*(t/span-0.5) {
+		power := 1.0
+		for range degree + 1 {
 			to = append(to, power)
+			power *= t/span - 0.5
 		}
 		return appendSeason(to, t, yearly)
 	}
@@ -218,8 +226,7 @@ func (r *record) coversSeasons() bool {
 	}
 
 	moments[0], moments[1] = addScaled(moments[0], -mean[0], mean), addScaled(moments[1], -mean[1], mean)
-	// Readings spread evenly give a variance of ½ in every direction.
-	return moments.Ellipse(1).Minor > 0.15
+	return moments.Ellipse(1).Minor > minSeasonSpread
 }
 
 func (g *regression) cycle(start time.Time, alpha float64) *Cycle {

@@ -1,7 +1,7 @@
 package compare
 
 import (
-	"errors"
+	"fmt"
 	"math"
 
 	"deformation-monitor/internal/prose"
@@ -10,14 +10,19 @@ import (
 )
 
 // negligible is the length below which a held coordinate's change is rounding.
-const negligible = 1e-6
+const (
+	// negligible is the length in metres below which a held coordinate's change is rounding.
+	negligible = 1e-6
+	// untestableShift is the change in a direction without error that is worth a
+	// finding: more than rounding to 0.1 mm can cause.
+	untestableShift = 50 * negligible
+)
 
 // displacements tests each point by dᵀC⁺d / h, h being the rank of its block.
 // A response is the noncentrality that a movement of 1 m causes at the least.
 func (a *alignment) displacements(before, after []stransform.Block) (points []Displacement, responses []float64, err error) {
-	// Delivered matrices are rounded to some digits, so their null directions are less sharp.
-	share := 1e-6
-	retained := []stransform.Block(nil)
+	share := deliveredRank
+	var retained []stransform.Block
 	if a.oldDatum != nil {
 		share = exactRank
 		retained = a.oldDatum.Retained()
@@ -31,8 +36,10 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 		d.Point = a.before.points[i]
 		d.Shift = a.shift(i)
 		d.Covariance = combine(a.factor*a.before.unit, before[i], a.factor*a.after.unit, after[i])
-		if sum := trace(d.Covariance) + length(d.Shift); math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, nil, errors.New("point " + d.Point.ID + " has no finite displacement or error")
+
+		sum := trace(d.Covariance) + length(d.Shift)
+		if math.IsNaN(sum) || math.IsInf(sum, 0) {
+			return nil, nil, fmt.Errorf("point %s has no finite displacement or error", d.Point.ID)
 		}
 
 		for axis, v := range d.Shift {
@@ -43,19 +50,25 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 
 		s := decompose(d.Covariance, share, 0)
 		d.Test = a.test(s.form(d.Shift), s.rank)
-		if s.outside(d.Shift) > 50*negligible {
+		if s.outside(d.Shift) > untestableShift {
 			untestable = append(untestable, d.Point.ID)
 		}
 
-		if _, greatest := s.extremes(); s.rank > 0 && retained == nil {
+		if s.rank == 0 {
+			continue
+		}
+
+		if retained == nil {
+			_, greatest := s.extremes()
 			responses[i] = 1 / greatest
-		} else if s.rank > 0 {
+		} else {
 			responses[i] = s.weakestResponse(retained[i])
 		}
 	}
 
 	if len(untestable) > 0 {
-		a.doubtf("untestable-change", "The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", prose.List(untestable))
+		a.doubtf("untestable-change",
+			"The coordinates of %s differ although both epochs give them no error, so that change cannot be tested.", prose.List(untestable))
 	}
 
 	return points, responses, nil
@@ -91,12 +104,15 @@ func (p *pairing) judgeByHolm(points []Displacement) {
 
 // judgeBySearch replaces each test by the search's own, which sets the point
 // against the stable ones with all their correlations.
-func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *survey) {
+func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *analyser) {
 	for i := range points {
 		points[i].Test = found.tests[i]
 		responses[i] = found.responses[i]
 	}
+
 	p.judgeByHolm(points)
+
+	// For a candidate, the verdict is whether the search left it out of the stable set.
 	for _, i := range found.candidates {
 		points[i].Significant = found.final.moved[i]
 	}
@@ -111,6 +127,7 @@ func (p *pairing) setDetectable(points []Displacement, responses []float64) {
 		}
 	}
 
+	// The noncentrality depends only on the rank, and is costly to find.
 	var lambda [4]float64
 	for i := range points {
 		rank := points[i].Rank

@@ -21,7 +21,9 @@ func (a *alignment) weigh(c *linalg.Sym, d []float64) (*tableau, error) {
 	halfway := slices.Clone(a.before.points)
 	for i := range halfway {
 		shift := a.shift(i)
-		halfway[i].X, halfway[i].Y, halfway[i].Z = halfway[i].X+shift[0]/2, halfway[i].Y+shift[1]/2, halfway[i].Z+shift[2]/2
+		halfway[i].X += shift[0] / 2
+		halfway[i].Y += shift[1] / 2
+		halfway[i].Z += shift[2] / 2
 	}
 
 	inner, err := stransform.Set(halfway, a.open, a.all())
@@ -43,8 +45,13 @@ func (a *alignment) weigh(c *linalg.Sym, d []float64) (*tableau, error) {
 	}
 
 	t := &tableau{
-		points: a.before.points, offsets: a.offsets, t: p, u: p.MulVec(d),
-		redundancy: rank - len(g), moved: make([]bool, len(halfway)), scale: make([]float64, len(d)),
+		points:     a.before.points,
+		offsets:    a.offsets,
+		t:          p,
+		u:          p.MulVec(d),
+		redundancy: rank - len(g),
+		moved:      make([]bool, len(halfway)),
+		scale:      make([]float64, len(d)),
 	}
 
 	t.misfit = floats.Dot(d, t.u)
@@ -71,6 +78,8 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 		negated[k] = scaled(-variance/floats.Dot(motion, motion), motion)
 	}
 
+	// The ridge is that tiny variance, as a share of the mean. The larger one is for
+	// matrices that were rounded to a few digits.
 	rank := 0
 	for _, ridge := range []float64{0, 1e-5, 1e-3} {
 		a := linalg.Copy(c)
@@ -79,7 +88,7 @@ func factorWithMotions(c *linalg.Sym, g [][]float64) (*linalg.DenseFactor, int, 
 			a.Add(i, i, ridge*variance)
 		}
 
-		factor := linalg.FactorDense(a, 1e-9)
+		factor := linalg.FactorDense(a, exactRank)
 		if ridge == 0 {
 			rank = factor.Rank
 		}

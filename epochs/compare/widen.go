@@ -5,28 +5,34 @@ import (
 	"slices"
 )
 
+const (
+	maxWideningRounds = 8
+	// A second ring of neighbours closes the gap between the two ends of a stretch
+	// that moved as one. It is too costly for a large set.
+	maxRings         = 2
+	maxForSecondRing = 150
+	// A round that lowers the score by less than this has not helped.
+	minWideningGain = 1
+)
+
 // widen releases the best set together with its neighbours, and descends from
 // there, for as long as that helps. A station that sees many moved targets
 // looks the worst of all and is blamed first; once its targets are free too,
 // it shows that it stood still and is taken back.
 func (p *problem) widen() {
-	// A second ring of neighbours closes the gap between the two ends of a stretch that moved as one.
-	const mostRounds, mostForSecondRing = 8, 150
-	for round, rings := 0, 1; round < mostRounds && rings <= 2; round++ {
-		best := slices.MinFunc(p.found, func(a, b scored) int { return cmp.Compare(a.score, b.score) })
+	rings := 1
+	for round := 0; round < maxWideningRounds && rings <= maxRings; round++ {
+		best := slices.MinFunc(p.found, byScore)
 		wider := best.moved
 		for ring := range rings {
-			if len(wider) == 0 || (ring > 0 && len(wider) > mostForSecondRing) {
+			if len(wider) == 0 || (ring > 0 && len(wider) > maxForSecondRing) {
 				return
 			}
 			wider = slices.Concat(wider, p.neighbours(wider))
 		}
 
-		if t := p.start.clone(); t.toggle(wider) {
-			p.descend(t)
-		}
-
-		if p.least > best.score-1 {
+		p.descendFrom(wider)
+		if p.least > best.score-minWideningGain {
 			rings++
 		}
 	}
@@ -50,6 +56,7 @@ func (p *problem) neighbours(moved []int) []int {
 	}
 
 	slices.SortStableFunc(stable, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })
-	// Enough must stay to give the others a firm datum.
+
+	// A ring has about twice as many points as it surrounds, but half must stay to give a firm datum.
 	return stable[:min(len(stable)/2, 2*len(moved)+8)]
 }
