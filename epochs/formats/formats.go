@@ -7,21 +7,18 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/epochfile"
-	"deformation-monitor/epochs/formats/gama"
-	"deformation-monitor/epochs/formats/internal/gsi"
-	"deformation-monitor/epochs/formats/internal/sinex"
-	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/epochs/formats/text"
 )
 
 // MaxFileSize is the most bytes that Read takes. It is reached by the epoch
 // file of about 3,400 plane points.
 const MaxFileSize = 512 << 20
+
+// headSize is how much of a text is searched for the signs of its format.
+const headSize = 64 << 10
 
 // File is what one file holds.
 type File struct {
@@ -37,6 +34,8 @@ type File struct {
 	// matters only to a caller that needs the time.
 	TimeError error
 
+	// traits are those of its format.
+	traits traits
 	// offsets are those of the rebuilt marks in a survey, in metres, by the names of their series.
 	offsets map[string][3]float64
 }
@@ -63,20 +62,39 @@ func parse(data []byte, opts Options) (*File, error) {
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("it is larger than %d MB, which is the limit", MaxFileSize>>20)
 	}
-	if table.IsWorkbook(data) {
-		return parseTable(data, opts)
-	}
 
-	if hint := foreignFormat(data); hint != "" {
-		return nil, errors.New(hint)
-	}
-
-	decoded, warnings, err := text.Decode(data, opts.Encoding)
+	dates, err := opts.Dates()
 	if err != nil {
 		return nil, err
 	}
 
-	f, err := parseText(decoded, opts)
+	in := input{data: data, opts: opts, dates: dates}
+	if r, ok := findReader(in, true); ok {
+		return r.parse(in)
+	}
+	if err := checkForeign(data); err != nil {
+		return nil, err
+	}
+
+	return parseText(in)
+}
+
+func parseText(in input) (*File, error) {
+	decoded, warnings, err := text.Decode(in.data, in.opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+
+	trimmed := bytes.TrimSpace(decoded)
+	if len(trimmed) == 0 {
+		return nil, errors.New("it is empty")
+	}
+
+	in.data = decoded
+	in.head = string(trimmed[:min(len(trimmed), headSize)])
+	r, _ := findReader(in, false) // The last reader takes any text.
+
+	f, err := r.parse(in)
 	if err != nil {
 		return nil, err
 	}
@@ -85,80 +103,20 @@ func parse(data []byte, opts Options) (*File, error) {
 	return f, nil
 }
 
-// foreignFormat says what to do about a file that users often mistake for one that can be read.
-func foreignFormat(data []byte) string {
-	for _, known := range []struct{ start, hint string }{
-		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or one with a password: save it as .xlsx or CSV"},
-		{"\x1f\x8b", "it is compressed with gzip: unpack it first"},
-		{"\x1f\x9d", "it is compressed (.Z): unpack it first"},
-		{"%PDF", "it is a PDF document: export the data as a table instead"},
-		{"!#=DNA", "it is in DynAdjust's format, which is not read: give the instrument's GSI file, or a table"},
-		{"For M5|", "it is in Trimble's M5 format, which is not read: export a table of from, to and dh"},
-		{"00NMSDR", "it is in Sokkia's SDR format, which is not read: export the observations as a table"},
-		{"%=TMS", "it is a SINEX time series: give one SINEX solution for each epoch"},
-	} {
-		if bytes.HasPrefix(data, []byte(known.start)) {
-			return known.hint
-		}
-	}
-	return ""
-}
-
-func parseText(data []byte, opts Options) (f *File, err error) {
-	dates, err := opts.Dates()
+func (r reader) parse(in input) (*File, error) {
+	f, err := r.read(in)
 	if err != nil {
 		return nil, err
 	}
 
-	f = &File{}
-	trimmed := bytes.TrimSpace(data)
-	switch head := string(trimmed[:min(len(trimmed), 1<<16)]); {
-	case head == "":
-		err = errors.New("it is empty")
-	case epochfile.Detect(data):
-		f.Format = "epoch"
-		f.Epoch, err = epochfile.Read(data, dates)
-		if errors.Is(err, text.ErrAmbiguousDate) {
-			f.TimeError, err = err, nil
-		}
-	case strings.Contains(head[:min(len(head), 1024)], `"monitor-epoch/`):
-		err = errors.New("it looks like an epoch file, but has text before its opening {; JSON allows no comments")
-	case gama.DetectResult(data):
-		f.Format = "gama-result"
-		f.Epoch, err = gama.ReadResult(data)
-	case head[0] == '<':
-		f.Format = "gama-input"
-		f.Survey, err = gama.Read(data)
-	case sinex.Detect(head):
-		f.Format = "sinex"
-		f.Epoch, err = sinex.Read(string(data))
-	case gsi.Detect(head):
-		f.Format = "gsi"
-		f.Survey, err = gsi.Read(string(data), opts.precision(), dates.Zone())
-	default:
-		return parseTable(data, opts)
-	}
-
-	return f, err
-}
-
-func parseTable(data []byte, opts Options) (*File, error) {
-	reader, err := opts.table()
-	if err != nil {
-		return nil, err
-	}
-
-	t, err := reader.Read(data, opts.Cofactors)
-	if err != nil {
-		return nil, err
-	}
-
-	return &File{Format: "table", Survey: t.Survey, Epoch: t.Epoch, TimeError: t.TimeError}, nil
+	f.Format = r.format
+	f.traits = r.traits
+	return f, nil
 }
 
 // complete applies the options that hold for every format.
 func (f *File) complete(name string, opts Options) error {
-	if opts.Cofactors != nil && (f.Format != "table" || f.Epoch == nil) {
+	if opts.Cofactors != nil && (!f.traits.takesCofactors || f.Epoch == nil) {
 		f.warn("The cofactor matrix given with this file was not used: only a table of coordinates takes one.")
 	}
 
@@ -173,7 +131,7 @@ func (f *File) complete(name string, opts Options) error {
 	if f.Epoch != nil {
 		f.ApplyOffsets(f.Epoch)
 		f.offsets = nil
-		if f.Format == "epoch" || f.Format == "table" {
+		if f.traits.mayHideTies {
 			warnOfTies(f.Epoch)
 		}
 		widenEpoch(f.Epoch, widening(opts))
@@ -181,7 +139,7 @@ func (f *File) complete(name string, opts Options) error {
 	}
 
 	f.Survey.Source = name
-	if f.Format != "gama-input" {
+	if !f.traits.statesAxes {
 		f.warnOfOrientation()
 	}
 

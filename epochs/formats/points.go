@@ -22,16 +22,16 @@ func (f *File) addPoints(opts Options) error {
 		return nil
 	}
 
-	if f.Format == "gama-input" && opts.Axes == "" {
+	if f.traits.statesAxes && opts.Axes == "" {
 		opts.Axes = f.Survey.Axes.String()
 	}
 
-	reader, err := opts.table()
+	tables, err := opts.table()
 	if err != nil {
 		return err
 	}
 
-	if err := reader.AddPoints(f.Survey, opts.Points, f.Format == "gsi"); err != nil {
+	if err := tables.AddPoints(f.Survey, opts.Points, f.traits.points); err != nil {
 		return fmt.Errorf("its table of points: %w", err)
 	}
 

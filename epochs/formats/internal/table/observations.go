@@ -25,7 +25,7 @@ func (d *document) survey() (*epochs.Survey, error) {
 	}
 
 	s.Points = declare(s.Groups)
-	if err := d.addPoints(s, false); err != nil {
+	if err := d.addPoints(s, SurveyPoints{}); err != nil {
 		return nil, err
 	}
 

@@ -175,7 +175,7 @@ func (b *block) readRole(r row, p *point) error {
 
 // addPoints gives a survey's points their coordinates and roles. A point takes
 // part in plan and in height only as far as the observations reach it there.
-func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
+func (d *document) addPoints(s *epochs.Survey, own SurveyPoints) error {
 	points, err := d.readPoints()
 	if err != nil {
 		return err
@@ -187,7 +187,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 	for i := range s.Points {
 		p := &s.Points[i]
 		places[p.ID] = i
-		if fromGSI {
+		if own.Provisional {
 			forget(p, givesPlan, givesHeight)
 		}
 	}
@@ -201,7 +201,7 @@ func (d *document) addPoints(s *epochs.Survey, fromGSI bool) error {
 		}
 
 		i, known := places[p.ID]
-		if !known && fromGSI {
+		if !known && own.ZerosTrimmed {
 			i, known = places[strings.TrimLeft(p.ID, "0")]
 		}
 

@@ -108,10 +108,17 @@ func (r *Reader) Read(data, cofactors []byte) (*Table, error) {
 	return t, nil
 }
 
-// AddPoints gives a survey the coordinates and roles in a second file. A GSI
-// survey's own coordinates are dropped first, being often of a system that began
-// at its first set-up, and its names have lost their leading zeros.
-func (r *Reader) AddPoints(s *epochs.Survey, data []byte, fromGSI bool) error {
+// SurveyPoints describes the points that a survey has from its own file.
+type SurveyPoints struct {
+	// Provisional coordinates are an instrument's own, often in a system that began
+	// at its first set-up. They are dropped, so that they do not mix with known ones.
+	Provisional bool
+	// ZerosTrimmed says that the names have lost their leading zeros.
+	ZerosTrimmed bool
+}
+
+// AddPoints gives a survey the coordinates and roles in a second file.
+func (r *Reader) AddPoints(s *epochs.Survey, data []byte, own SurveyPoints) error {
 	data, warnings, err := r.decode(data)
 	if err != nil {
 		return err
@@ -125,7 +132,7 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, fromGSI bool) error {
 		return errors.New("it holds observations too, and should hold only points")
 	}
 
-	if err := d.addPoints(s, fromGSI); err != nil {
+	if err := d.addPoints(s, own); err != nil {
 		return err
 	}
 

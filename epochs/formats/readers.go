@@ -1,0 +1,135 @@
+package formats
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/epochs/formats/gama"
+	"deformation-monitor/epochs/formats/internal/gsi"
+	"deformation-monitor/epochs/formats/internal/sinex"
+	"deformation-monitor/epochs/formats/internal/table"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// A reader recognises and reads one format.
+type reader struct {
+	// format becomes File.Format.
+	format string
+	// binary readers get the file's own bytes. The others get decoded text.
+	binary bool
+	detect func(input) bool
+	read   func(input) (*File, error)
+	traits traits
+}
+
+// traits are all that the steps after reading need to know about a format.
+type traits struct {
+	// takesCofactors says that an epoch's matrix may come in a second file.
+	takesCofactors bool
+	// mayHideTies says that an epoch may have been adjusted on more fixed
+	// coordinates than its datum needs, which only zeros in its matrix show.
+	mayHideTies bool
+	// statesAxes says that a survey declares where its x and y point.
+	statesAxes bool
+	// points says how a survey's points meet those of a table of known points.
+	points table.SurveyPoints
+}
+
+// readers are tried in order, the binary ones before the text is decoded. To
+// add a format, add an entry above the last, which takes any text.
+var readers = []reader{
+	{format: "table", binary: true, detect: isWorkbook, read: readTable, traits: tableTraits},
+	{format: "epoch", detect: isEpochFile, read: readEpochFile, traits: traits{mayHideTies: true}},
+	{format: "gama-result", detect: isGamaResult, read: readGamaResult},
+	{format: "gama-input", detect: isXML, read: readGamaInput, traits: traits{statesAxes: true}},
+	{format: "sinex", detect: isSINEX, read: readSINEX},
+	{format: "gsi", detect: isGSI, read: readGSI, traits: traits{points: table.SurveyPoints{Provisional: true, ZerosTrimmed: true}}},
+	{format: "table", detect: isAnyText, read: readTable, traits: tableTraits},
+}
+
+var tableTraits = traits{takesCofactors: true, mayHideTies: true}
+
+// input is what a reader works from.
+type input struct {
+	data []byte
+	// head is the start of decoded text, without leading space. It is not empty, except for a binary reader.
+	head  string
+	opts  Options
+	dates text.Dates
+}
+
+// findReader returns the first binary reader, or the first reader of text, that recognises the input.
+func findReader(in input, binary bool) (reader, bool) {
+	i := slices.IndexFunc(readers, func(r reader) bool { return r.binary == binary && r.detect(in) })
+	if i < 0 {
+		return reader{}, false
+	}
+	return readers[i], true
+}
+
+// isEpochFile also claims a file with text before its JSON, to say what is wrong with it.
+func isEpochFile(in input) bool {
+	const searched = 1024
+	return epochfile.Detect(in.data) || strings.Contains(in.head[:min(len(in.head), searched)], `"monitor-epoch/`)
+}
+
+func readEpochFile(in input) (*File, error) {
+	if !epochfile.Detect(in.data) {
+		return nil, errors.New("it looks like an epoch file, but has text before its opening {; JSON allows no comments")
+	}
+
+	epoch, err := epochfile.Read(in.data, in.dates)
+	if errors.Is(err, text.ErrAmbiguousDate) {
+		return &File{Epoch: epoch, TimeError: err}, nil
+	}
+
+	return &File{Epoch: epoch}, err
+}
+
+func isGamaResult(in input) bool { return gama.DetectResult(in.data) }
+
+func readGamaResult(in input) (*File, error) {
+	epoch, err := gama.ReadResult(in.data)
+	return &File{Epoch: epoch}, err
+}
+
+func isXML(in input) bool { return strings.HasPrefix(in.head, "<") }
+
+func readGamaInput(in input) (*File, error) {
+	survey, err := gama.Read(in.data)
+	return &File{Survey: survey}, err
+}
+
+func isSINEX(in input) bool { return sinex.Detect(in.head) }
+
+func readSINEX(in input) (*File, error) {
+	epoch, err := sinex.Read(string(in.data))
+	return &File{Epoch: epoch}, err
+}
+
+func isGSI(in input) bool { return gsi.Detect(in.head) }
+
+func readGSI(in input) (*File, error) {
+	survey, err := gsi.Read(string(in.data), in.opts.precision(), in.dates.Zone())
+	return &File{Survey: survey}, err
+}
+
+func isWorkbook(in input) bool { return table.IsWorkbook(in.data) }
+
+func isAnyText(input) bool { return true }
+
+func readTable(in input) (*File, error) {
+	tables, err := in.opts.table()
+	if err != nil {
+		return nil, err
+	}
+
+	t, err := tables.Read(in.data, in.opts.Cofactors)
+	if err != nil {
+		return nil, err
+	}
+
+	return &File{Survey: t.Survey, Epoch: t.Epoch, TimeError: t.TimeError}, nil
+}
