@@ -6,8 +6,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
+
+	"deformation-monitor/epochs/formats/internal/finding"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/text"
@@ -99,7 +100,7 @@ func parseText(in input) (*File, error) {
 		return nil, err
 	}
 
-	f.warn(warnings...)
+	f.note(finding.EncodingGuessed(warnings)...)
 	return f, nil
 }
 
@@ -117,7 +118,8 @@ func (r reader) parse(in input) (*File, error) {
 // complete applies the options that hold for every format.
 func (f *File) complete(name string, opts Options) error {
 	if opts.Cofactors != nil && (!f.traits.takesCofactors || f.Epoch == nil) {
-		f.warn("The cofactor matrix given with this file was not used: only a table of coordinates takes one.")
+		f.note(epochs.Doubtf("cofactors-unused",
+			"The cofactor matrix given with this file was not used: only a table of coordinates takes one."))
 	}
 
 	if err := f.addPoints(opts); err != nil {
@@ -149,18 +151,18 @@ func (f *File) complete(name string, opts Options) error {
 }
 
 // common returns the fields that a survey and an epoch both have.
-func (f *File) common() (when *time.Time, description string, warnings *[]string) {
+func (f *File) common() (when *time.Time, description string) {
 	if f.Epoch != nil {
-		return &f.Epoch.Time, f.Epoch.Description, &f.Epoch.Warnings
+		return &f.Epoch.Time, f.Epoch.Description
 	}
-	return &f.Survey.Time, f.Survey.Description, &f.Survey.Warnings
+	return &f.Survey.Time, f.Survey.Description
 }
 
-func (f *File) warn(sentences ...string) {
-	_, _, warnings := f.common()
-	for _, sentence := range sentences {
-		if !slices.Contains(*warnings, sentence) {
-			*warnings = append(*warnings, sentence)
-		}
+// note records findings with the epoch or the survey.
+func (f *File) note(findings ...epochs.Finding) {
+	if f.Epoch != nil {
+		f.Epoch.Note(findings...)
+	} else {
+		f.Survey.Note(findings...)
 	}
 }

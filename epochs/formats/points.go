@@ -5,8 +5,9 @@ import (
 	"maps"
 	"slices"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 )
@@ -18,7 +19,8 @@ func (f *File) addPoints(opts Options) error {
 	}
 
 	if f.Survey == nil {
-		f.warn("The points given with this file were not used: it holds adjusted coordinates, not observations.")
+		f.note(epochs.Remarkf("known-points-unused",
+			"The points given with this file were not used: it holds adjusted coordinates, not observations."))
 		return nil
 	}
 
@@ -53,7 +55,8 @@ func (f *File) warnOfOrientation() {
 	}
 
 	if inPlan && placed < 2 && !slices.ContainsFunc(f.Survey.Groups, func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, orients) }) {
-		f.warn("The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it.")
+		f.note(epochs.Remarkf("north-arbitrary",
+			"The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it."))
 	}
 }
 
@@ -122,10 +125,11 @@ func (f *File) rename(opts Options) {
 	}
 
 	if len(done) > 0 {
-		f.warn("Aliases were applied: " + phrase.List(done) + ".")
+		f.note(epochs.Remarkf("aliases-applied", "Aliases were applied: %s.", prose.List(done)))
 	}
 	if len(waiting) > 0 {
-		f.warn("Aliases were not applied where the file holds both points: " + phrase.List(waiting) + ".")
+		f.note(epochs.Remarkf("aliases-not-applied",
+			"Aliases were not applied where the file holds both points: %s.", prose.List(waiting)))
 	}
 }
 

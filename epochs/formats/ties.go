@@ -1,10 +1,9 @@
 package formats
 
 import (
-	"slices"
+	"deformation-monitor/epochs/formats/internal/finding"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/stransform"
 )
 
@@ -23,7 +22,7 @@ func warnOfTies(e *epochs.Epoch) {
 	}
 
 	datum, err := stransform.Set(e.Points, e.Free, all)
-	if err == nil && fixed > datum.Defect() && !slices.ContainsFunc(e.Warnings, phrase.IsBent) {
-		e.Warnings = append(e.Warnings, phrase.Bent(fixed, datum.Defect()))
+	if err == nil && fixed > datum.Defect() && !e.Noted().Has(finding.BentCode) {
+		e.Note(finding.Bent(fixed, datum.Defect()))
 	}
 }

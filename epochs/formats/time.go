@@ -2,9 +2,10 @@ package formats
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"time"
+
+	"deformation-monitor/epochs"
 )
 
 // findTime takes the time from the content, else the description, else the
@@ -16,7 +17,7 @@ func (f *File) findTime(name string, opts Options) error {
 		return err
 	}
 
-	when, description, _ := f.common()
+	when, description := f.common()
 	described, descriptionErr := dates.Find(description)
 	named, nameErr := dates.Find(filepath.Base(name))
 	*when = when.UTC()
@@ -36,7 +37,8 @@ func (f *File) findTime(name string, opts Options) error {
 	case when.IsZero(), hour+minute+second == 0 && later > 0 && later < day:
 		*when, f.TimeSource = named, "its name"
 	case later.Abs() > 2*day:
-		f.warn(fmt.Sprintf("The file is dated %s, though its name says %s.", when.Format(time.DateOnly), named.Format(time.DateOnly)))
+		f.note(epochs.Doubtf("dates-disagree",
+			"The file is dated %s, though its name says %s.", when.Format(time.DateOnly), named.Format(time.DateOnly)))
 	}
 
 	f.TimeError = nil

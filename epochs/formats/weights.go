@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"math"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/internal/prose"
+
 	"gonum.org/v1/gonum/floats"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
@@ -38,7 +40,7 @@ func fillSigmas(s *epochs.Survey, model precision.Model) {
 	}
 
 	if len(rules) > 0 {
-		s.Warnings = append(s.Warnings, precision.Assumed(rules))
+		s.Note(finding.PrecisionAssumed(rules))
 	}
 }
 
@@ -61,7 +63,7 @@ func describe(w epochs.Widening) string {
 		steps = append(steps, fmt.Sprintf("increased by a centring error of %g mm", w.CentringMM))
 	}
 
-	return phrase.List(steps)
+	return prose.List(steps)
 }
 
 // widened is the finding that records a widening, so that it is not applied a second time.
@@ -165,7 +167,8 @@ func widenSurvey(s *epochs.Survey, wanted epochs.Widening) {
 
 	s.Note(widened(wanted))
 	if len(unknown) > 0 {
-		s.Warnings = append(s.Warnings, "No centring error was added where no distance or coordinates give the length of the sight: "+phrase.List(unknown)+".")
+		s.Note(epochs.Doubtf("centring-incomplete",
+			"No centring error was added where no distance or coordinates give the length of the sight: %s.", prose.List(unknown)))
 	}
 }
 

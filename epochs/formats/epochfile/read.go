@@ -41,7 +41,7 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 
 	for _, key := range o.keys {
 		if !slices.Contains(knownKeys, key) {
-			e.Warnings = append(e.Warnings, fmt.Sprintf("The epoch file's key %.40q is not known and was ignored.", key))
+			e.Note(epochs.Remarkf("unknown-key", "The epoch file's key %.40q is not known and was ignored.", key))
 		}
 	}
 
@@ -149,7 +149,8 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	if h.Free != nil {
 		e.Free = *h.Free
 	} else if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
-		e.Warnings = append(e.Warnings, `The epoch file has no "free", so only shifts are taken as open; a network of directions and distances needs "free": ["rz"].`)
+		e.Note(epochs.Doubtf("free-not-stated",
+			`The epoch file has no "free", so only shifts are taken as open; a network of directions and distances needs "free": ["rz"].`))
 	}
 
 	return e, nil

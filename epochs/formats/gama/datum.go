@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/stransform"
 )
 
@@ -36,7 +37,7 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 	}
 
 	if ties := fixed + observed; ties > needed-defect && r.has(relativeKinds...) {
-		e.Warnings = append(e.Warnings, phrase.Bent(ties, needed-defect))
+		e.Note(finding.Bent(ties, needed-defect))
 	}
 
 	return nil

@@ -2,7 +2,6 @@ package gama
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -72,10 +71,11 @@ type lateSigma struct {
 	sigma        func(epochs.Observation) float64
 }
 
-func (r *reader) warnf(format string, args ...any) {
-	const most = 20
-	if len(r.survey.Warnings) < most {
-		r.survey.Warnings = append(r.survey.Warnings, fmt.Sprintf(format, args...))
+// note records a finding, unless the file has given too many to read.
+func (r *reader) note(f epochs.Finding) {
+	const maxFindings = 20
+	if len(r.survey.Findings) < maxFindings {
+		r.survey.Note(f)
 	}
 }
 
@@ -205,7 +205,8 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 	}
 
 	if (before.HasPlan && (before.X != p.X || before.Y != p.Y)) || (before.HasHeight && before.Z != p.Z) {
-		r.warnf("Point %s has different coordinates on lines %d and %d; the later ones are used.", p.ID, p.Line, a.line)
+		r.note(epochs.Doubtf("coordinates-differ",
+			"Point %s has different coordinates on lines %d and %d; the later ones are used.", p.ID, p.Line, a.line))
 	}
 
 	setRoles(p, a, "adj", epochs.Adjusted, epochs.Constrained)
@@ -246,7 +247,8 @@ func (r *reader) finish() {
 	isZenith := func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle }
 	hasZenith := func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, isZenith) }
 	if r.ellipsoid && slices.ContainsFunc(r.survey.Groups, hasZenith) {
-		r.warnf("The file's latitude and ellipsoid are not used: zenith angles are reduced for the Earth's curvature only if the adjustment is asked to.")
+		r.note(epochs.Remarkf("ellipsoid-unused",
+			"The file's latitude and ellipsoid are not used: zenith angles are reduced for the Earth's curvature only if the adjustment is asked to."))
 	}
 }
 
@@ -255,7 +257,8 @@ func (r *reader) plannedLength(o epochs.Observation) float64 {
 	i, hasFrom := r.index[o.From]
 	j, hasTo := r.index[o.To]
 	if !hasFrom || !hasTo {
-		r.warnf("The length of the planned %s is not known in this file, so only the constant part of distance-stdev applies to it.", o)
+		r.note(epochs.Remarkf("planned-length-unknown",
+			"The length of the planned %s is not known in this file, so only the constant part of distance-stdev applies to it.", o))
 		return 0
 	}
 

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
@@ -204,7 +206,8 @@ func (r *resultReader) dropUnobserved(e *epochs.Epoch) {
 	})
 
 	if len(names) > 0 {
-		e.Warnings = append(e.Warnings, fmt.Sprintf("Fixed points with no observations were left out: %.200s.", strings.Join(names, ", ")))
+		e.Note(epochs.Remarkf("unobserved-fixed-points",
+			"Fixed points with no observations were left out: %s.", prose.List(names)))
 	}
 }
 

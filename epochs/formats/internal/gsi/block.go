@@ -161,7 +161,7 @@ func (r *reader) readBlocks(text string) error {
 		}
 	}
 
-	r.warnOfLines(remarks, "Text that is not GSI is left out (%s).")
+	r.remarkOnLines(remarks, "text-left-out", "Text that is not GSI is left out (%s).")
 	return r.decodeBlocks()
 }
 

@@ -71,9 +71,11 @@ func (r *reader) readCoordinates() error {
 		r.place(id, given)
 	}
 
-	r.warn("The file gives coordinates without the observations behind them, so the points are treated as uncorrelated.")
+	r.survey.Note(epochs.Remarkf("uncorrelated",
+		"The file gives coordinates without the observations behind them, so the points are treated as uncorrelated."))
 	r.assume(epochs.CoordinateX)
-	r.warnOfLines(incomplete, "Blocks without both an easting and a northing are left out (%s).")
+	r.remarkOnLines(incomplete, "incomplete-coordinates",
+		"Blocks without both an easting and a northing are left out (%s).")
 	return nil
 }
 

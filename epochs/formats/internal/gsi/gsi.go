@@ -3,14 +3,15 @@ package gsi
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -87,16 +88,21 @@ func (r *reader) read(text string) error {
 	return nil
 }
 
-func (r *reader) warn(format string, args ...any) {
-	r.survey.Warnings = append(r.survey.Warnings, fmt.Sprintf(format, args...))
-}
-
-// warnOfLines warns if there are any lines, and names them in place of the format's first verb.
-func (r *reader) warnOfLines(lines []int, format string, args ...any) {
+// remarkOnLines makes a remark if there are any lines, and names them in place of the format's first verb.
+func (r *reader) remarkOnLines(lines []int, code, format string, args ...any) {
 	if len(lines) > 0 {
-		r.warn(format, append([]any{phrase.Lines(lines)}, args...)...)
+		r.survey.Note(epochs.Remarkf(code, format, withLines(lines, args)...))
 	}
 }
+
+// doubtLines is remarkOnLines for a doubt.
+func (r *reader) doubtLines(lines []int, code, format string, args ...any) {
+	if len(lines) > 0 {
+		r.survey.Note(epochs.Doubtf(code, format, withLines(lines, args)...))
+	}
+}
+
+func withLines(lines []int, args []any) []any { return append([]any{prose.Lines(lines)}, args...) }
 
 // assume tells which precision stands in for each kind of observation.
 func (r *reader) assume(kinds ...epochs.Kind) {
@@ -105,7 +111,7 @@ func (r *reader) assume(kinds ...epochs.Kind) {
 		_, rule := r.precision.Sigma(kind, 1)
 		rules = append(rules, rule)
 	}
-	r.warn("%s", precision.Assumed(rules))
+	r.survey.Note(finding.PrecisionAssumed(rules))
 }
 
 // anyBlock reports whether some block has one of the words.

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/internal/linalg"
 )
 
@@ -63,7 +64,8 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 		c = section{}
 	}
 
-	r.warnOfLines(loops, "Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
+	r.remarkOnLines(loops, "loops-left-out",
+		"Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
 	if alone {
 		r.holdStartHeights(setups)
 	}
@@ -129,6 +131,8 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 	}
 
 	if len(starts) > 1 {
-		r.warn("The lines form %d parts with no point in common; each takes its heights from its own start: %s.", len(starts), phrase.List(starts))
+		r.survey.Note(epochs.Doubtf("separate-parts",
+			"The lines form %d parts with no point in common; each takes its heights from its own start: %s.",
+			len(starts), prose.List(starts)))
 	}
 }

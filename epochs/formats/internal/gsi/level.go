@@ -282,9 +282,9 @@ func (k *levelBook) finish() []*levelSetup {
 		}
 	}
 
-	k.warnOfLines(k.checks, "The readings of the instrument check are left out (%s).")
-	k.warnOfLines(k.lone, "Staff readings that give no height difference are left out (%s).")
-	k.warnOfLines(k.repeated, "Staff readings were repeated (%s); the last of each is used.")
+	k.remarkOnLines(k.checks, "instrument-check-left-out", "The readings of the instrument check are left out (%s).")
+	k.remarkOnLines(k.lone, "lone-readings-left-out", "Staff readings that give no height difference are left out (%s).")
+	k.remarkOnLines(k.repeated, "readings-repeated", "Staff readings were repeated (%s); the last of each is used.")
 	return setups
 }
 
@@ -303,7 +303,8 @@ func (r *reader) reportStationDifferences(setups []*levelSetup) {
 	}
 
 	if line > 0 {
-		r.warn("The two height differences of a set-up differ by at most %.2f mm (line %d).", 1000*largest, line)
+		r.survey.Note(epochs.Remarkf("station-differences",
+			"The two height differences of a set-up differ by at most %.2f mm (line %d).", 1000*largest, line))
 	}
 }
 
@@ -322,5 +323,6 @@ func (r *reader) checkAgainstLevel(setups []*levelSetup) {
 		}
 	}
 
-	r.warnOfLines(lines, "The level's own heights differ from its readings (%s) by up to %.1f mm; the readings are used.", 1000*largest)
+	r.doubtLines(lines, "level-heights-differ",
+		"The level's own heights differ from its readings (%s) by up to %.1f mm; the readings are used.", 1000*largest)
 }

@@ -3,8 +3,9 @@ package gsi
 import (
 	"slices"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 )
 
 // placeFirstSetup puts the network into the instrument's own coordinates, by
@@ -58,8 +59,9 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 		names = append(names, u.station)
 	}
 
-	r.warn("The set-ups form %d parts with no point in common, so the stations are held where the instrument had them, with its orientation: %s.",
-		len(located), phrase.List(names))
+	r.survey.Note(epochs.Doubtf("separate-parts",
+		"The set-ups form %d parts with no point in common, so the stations are held where the instrument had them, with its orientation: %s.",
+		len(located), prose.List(names)))
 	return true
 }
 

@@ -216,11 +216,17 @@ func (s *splitter) claimResection(before, free *setup, line int) {
 
 func (s *splitter) report() {
 	if s.stationCode != "" {
-		s.warn("Code blocks with the code %s are read as stations: word 42 is the name and word 43 the instrument height.", s.stationCode)
+		s.survey.Note(epochs.Remarkf("station-codes-read",
+			"Code blocks with the code %s are read as stations: word 42 is the name and word 43 the instrument height.", s.stationCode))
 	}
-	s.warnOfLines(s.otherCodes, "Code blocks that name no station are left out, with any heights or offsets in them (%s).")
-	s.warnOfLines(s.ownName, "Sights that bear their station's name are left out (%s); a station record may be missing before them.")
-	s.warnOfLines(s.elsewhere, "A station's name is used again with other coordinates (%s); it is taken to be the same mark.")
-	s.warnOfLines(s.raised, "The instrument height changes without a station record (%s); the station is taken to be the same.")
-	s.warnOfLines(s.unclear, "A free station was computed (%s), but the file does not show from which sights; any that precede its record count for the station before.")
+	s.remarkOnLines(s.otherCodes, "code-blocks-left-out",
+		"Code blocks that name no station are left out, with any heights or offsets in them (%s).")
+	s.doubtLines(s.ownName, "sights-to-own-station",
+		"Sights that bear their station's name are left out (%s); a station record may be missing before them.")
+	s.doubtLines(s.elsewhere, "station-name-reused",
+		"A station's name is used again with other coordinates (%s); it is taken to be the same mark.")
+	s.doubtLines(s.raised, "instrument-height-changed",
+		"The instrument height changes without a station record (%s); the station is taken to be the same.")
+	s.doubtLines(s.unclear, "free-station-unclear",
+		"A free station was computed (%s), but the file does not show from which sights; any that precede its record count for the station before.")
 }

@@ -3,6 +3,8 @@ package gsi
 import (
 	"cmp"
 	"time"
+
+	"deformation-monitor/epochs"
 )
 
 // readTime takes the first full date in the file as the survey's time.
@@ -25,7 +27,8 @@ func (r *reader) readTime() {
 
 		if t, err := time.ParseInLocation(layout, stamp, r.zone); err == nil {
 			r.survey.Time = t
-			r.warn("The survey's time, %s, is from the instrument's clock on line %d.", t.Format("2006-01-02 15:04 MST"), b.line)
+			r.survey.Note(epochs.Remarkf("time-from-instrument",
+				"The survey's time, %s, is from the instrument's clock on line %d.", t.Format("2006-01-02 15:04 MST"), b.line))
 			return
 		}
 	}

@@ -143,15 +143,21 @@ func (d *reduction) noteScatter(s series, sigma float64) {
 func (d *reduction) report() {
 	d.assume(epochs.Direction, epochs.ZenithAngle, epochs.SlopeDistance)
 	if d.taped {
-		d.warn("Instrument and target heights over %g m are taken as measured to %g mm, which adds to the zenith angles' errors.", tripodHeight, 1000*tapeSigma)
+		d.survey.Note(epochs.Remarkf("heights-taped",
+			"Instrument and target heights over %g m are taken as measured to %g mm, which adds to the zenith angles' errors.",
+			tripodHeight, 1000*tapeSigma))
 	}
 
 	d.reportFaces()
-	d.warnOfLines(d.singleFace, "Angles read in one face only (%s) have √2 times the standard deviation.")
-	d.warnOfLines(d.noHeight, "No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")
-	d.warnOfLines(d.resets, "The horizontal circle was re-set between sets (%s); the sets are turned onto the first.")
-	d.warnOfLines(d.strays, "Sights far from the others of the same name are left out (%s): a wrong target, a name used twice, or a missing station record.")
-	d.warnOfLines(d.scattered, "Readings that differ from their repeats by over ten standard deviations are kept in the means; check %s.")
+	d.remarkOnLines(d.singleFace, "single-face", "Angles read in one face only (%s) have √2 times the standard deviation.")
+	d.remarkOnLines(d.noHeight, "no-instrument-height",
+		"No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")
+	d.remarkOnLines(d.resets, "circle-reset",
+		"The horizontal circle was re-set between sets (%s); the sets are turned onto the first.")
+	d.doubtLines(d.strays, "stray-sights",
+		"Sights far from the others of the same name are left out (%s): a wrong target, a name used twice, or a missing station record.")
+	d.doubtLines(d.scattered, "readings-scattered",
+		"Readings that differ from their repeats by over ten standard deviations are kept in the means; check %s.")
 }
 
 func (d *reduction) reportFaces() {
@@ -180,6 +186,7 @@ func (d *reduction) reportFaces() {
 	}
 
 	if len(parts) > 0 {
-		d.warn("Face differences, face one minus face two: %s.", strings.Join(parts, "; "))
+		d.survey.Note(epochs.Remarkf("face-differences",
+			"Face differences, face one minus face two: %s.", strings.Join(parts, "; ")))
 	}
 }

@@ -3,7 +3,8 @@ package gsi
 import (
 	"math"
 
-	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // node is a named point or, with a staff, one visit to a point of doubtful identity.
@@ -24,7 +25,9 @@ func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
 	}
 
 	if len(reused) > 0 {
-		r.warn("Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.", phrase.List(reused))
+		r.survey.Note(epochs.Remarkf("turning-points-reused",
+			"Turning point numbers are used again at other heights (%s), so those points are left out and the lines summed through them.",
+			prose.List(reused)))
 	}
 
 	var once []string
@@ -35,7 +38,9 @@ func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
 	}
 
 	if len(once) > 0 {
-		r.warn("Numbered points that a line passes through once are kept (%s); ignore them in comparisons if they are turning points and not marks.", phrase.List(once))
+		r.survey.Note(epochs.Remarkf("turning-points-kept",
+			"Numbered points that a line passes through once are kept (%s); ignore them in comparisons if they are turning points and not marks.",
+			prose.List(once)))
 	}
 
 	return turning

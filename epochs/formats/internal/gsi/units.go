@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/epochs"
+
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -68,10 +70,10 @@ func (r *reader) decodeBlocks() error {
 	}
 
 	if r.feet {
-		r.warn("Feet are taken as international feet of %g m.", foot)
+		r.survey.Note(epochs.Remarkf("international-feet", "Feet are taken as international feet of %g m.", foot))
 	}
 
-	r.warnOfLines(unitless, "Lengths without a unit code are taken to have three decimals (%s).")
+	r.remarkOnLines(unitless, "unit-assumed", "Lengths without a unit code are taken to have three decimals (%s).")
 	return nil
 }
 

@@ -3,7 +3,8 @@ package gsi
 import (
 	"fmt"
 
-	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // splitWhereMoved finds a change of station that has no record: from there on,
@@ -64,6 +65,8 @@ func (r *reader) nameUnrecorded(setups []*setup) {
 	}
 
 	if len(named) > 0 {
-		r.warn("Some sights have no station record (words 84 to 88, or a code block with the name in word 42); they are taken as made from %s.", phrase.List(named))
+		r.survey.Note(epochs.Doubtf("station-unrecorded",
+			"Some sights have no station record (words 84 to 88, or a code block with the name in word 42); they are taken as made from %s.",
+			prose.List(named)))
 	}
 }

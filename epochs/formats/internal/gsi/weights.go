@@ -3,8 +3,9 @@ package gsi
 import (
 	"math"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 )
 
 // A height above tripodHeight is that of a tripod or a pole, taken with a tape.
@@ -77,6 +78,7 @@ func (r *reader) checkHeights(setups []*setup) {
 	}
 
 	if len(mixed) > 0 {
-		r.warn("Some sights give a tripod's height and others zero for the same point (%s); check words 87 and 88.", phrase.List(mixed))
+		r.survey.Note(epochs.Doubtf("heights-mixed",
+			"Some sights give a tripod's height and others zero for the same point (%s); check words 87 and 88.", prose.List(mixed)))
 	}
 }

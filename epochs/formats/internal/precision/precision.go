@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 )
 
 // The units that files use, in metres and radians.
@@ -69,9 +68,4 @@ func (m Model) Sigma(kind epochs.Kind, length float64) (sigma float64, rule stri
 	default:
 		return m.Coordinate, fmt.Sprintf("%.3g mm for a coordinate (--sigma-coordinate-mm)", m.Coordinate/MM)
 	}
-}
-
-// Assumed is the warning that lists the rules used in place of a file's own figures.
-func Assumed(rules []string) string {
-	return "Where the file gives no standard deviation, it was taken as " + phrase.List(rules) + "."
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"deformation-monitor/epochs"
 )
 
 const (
@@ -120,7 +122,7 @@ func (r *reader) splitBlocks(text string) error {
 	case open != nil && (!ended || open.holdsResults()):
 		return open.title.errorf("the block %s never ends: the file is cut short", open.words[0])
 	case !ended:
-		r.warn("The file lacks its last line, %s, and may be cut short.", footerMark)
+		r.findings.Add(epochs.Doubtf("file-cut-short", "The file lacks its last line, %s, and may be cut short.", footerMark))
 	}
 
 	return nil

@@ -48,8 +48,9 @@ func (r *reader) warnOfTilt(frame *epochs.Frame) {
 	}
 
 	if tilt > tolerated {
-		r.warn("The stations lie far apart: the vertical at %s is %.1f° from the frame's, so north, east and up are not each station's own.",
-			farthest, tilt*180/math.Pi)
+		r.findings.Add(epochs.Doubtf("verticals-differ",
+			"The stations lie far apart: the vertical at %s is %.1f° from the frame's, so north, east and up are not each station's own.",
+			farthest, tilt*180/math.Pi))
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/epochs"
+
 	"deformation-monitor/internal/linalg"
 )
 
@@ -18,7 +20,8 @@ func (r *reader) covariance() (*linalg.Sym, error) {
 
 	b := r.blocks[matrixBlock]
 	if b == nil || b.length == 0 {
-		r.warn("The file has standard deviations but no %s, so the stations and their X, Y and Z are treated as uncorrelated.", matrixBlock)
+		r.findings.Add(epochs.Remarkf("uncorrelated",
+			"The file has standard deviations but no %s, so the stations and their X, Y and Z are treated as uncorrelated.", matrixBlock))
 		c := linalg.NewSym(len(coordinates))
 		for i, p := range coordinates {
 			c.Set(i, i, p.sigma*p.sigma)
@@ -215,9 +218,11 @@ func (r *reader) reconcile(c *linalg.Sym, coordinates []*parameter) error {
 		for i := range c.Data() {
 			c.Data()[i] *= factor
 		}
-		r.warn("The matrix lacked the variance factor %.4g that the standard deviations hold, and was multiplied by it.", factor)
+		r.findings.Add(epochs.Remarkf("variance-factor-applied",
+			"The matrix lacked the variance factor %.4g that the standard deviations hold, and was multiplied by it.", factor))
 	case math.Abs(ratio-1) > 0.2:
-		r.warn("The standard deviations of the estimates are %.3g times those of the matrix; the matrix is used.", math.Sqrt(ratio))
+		r.findings.Add(epochs.Doubtf("sigmas-disagree",
+			"The standard deviations of the estimates are %.3g times those of the matrix; the matrix is used.", math.Sqrt(ratio)))
 	}
 
 	return nil

@@ -3,7 +3,6 @@ package sinex
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 
 	"deformation-monitor/epochs"
@@ -43,7 +42,7 @@ type reader struct {
 	parameters []parameter
 	spans      map[solutionID]span
 	stations   []station
-	warnings   []string
+	findings   epochs.Findings
 }
 
 func (r *reader) read(text string) (*epochs.Epoch, error) {
@@ -72,14 +71,10 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 	epoch.Frame = r.localFrame()
 	epoch.Points = localPoints(epoch.Frame, r.stations)
 	rotate(covariance, epoch.Frame.Rotation())
-	epoch.Warnings = r.warnings
+	epoch.Note(r.findings...)
 	if err := epoch.Validate(); err != nil {
 		return nil, err
 	}
 
 	return epoch, nil
-}
-
-func (r *reader) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }

@@ -10,7 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"deformation-monitor/epochs/formats/internal/phrase"
+	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 const (
@@ -155,7 +156,8 @@ func (r *reader) chooseStations() error {
 		return fmt.Errorf("there are %d stations; the limit for SINEX is %d", len(r.stations), maxStations)
 	}
 	if len(repeated) > 0 {
-		r.warn("The file has several solutions for %s; only the latest of each is used.", phrase.List(repeated))
+		r.findings.Add(epochs.Remarkf("latest-solution-used",
+			"The file has several solutions for %s; only the latest of each is used.", prose.List(repeated)))
 	}
 
 	return nil
@@ -207,7 +209,8 @@ func (r *reader) gatherStations() ([]station, error) {
 	}
 
 	if len(others) > 0 {
-		r.warn("Only station positions are used; the estimates of %s are left out.", phrase.List(slices.Sorted(maps.Keys(others))))
+		r.findings.Add(epochs.Remarkf("parameters-left-out",
+			"Only station positions are used; the estimates of %s are left out.", prose.List(slices.Sorted(maps.Keys(others)))))
 	}
 
 	return all, nil

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"deformation-monitor/epochs"
 )
 
 // span is when one solution's data were taken. Either time may be zero.
@@ -66,13 +68,16 @@ func (r *reader) solutionTime() (time.Time, error) {
 		return meanTime(r.headerTimes()), nil
 	}
 	if moving {
-		r.warn("The solution has velocities, so its positions and its time are those of its reference epoch, not of the days observed.")
+		r.findings.Add(epochs.Doubtf("reference-epoch-used",
+			"The solution has velocities, so its positions and its time are those of its reference epoch, not of the days observed."))
 	}
 
 	first := slices.MinFunc(times, time.Time.Compare)
 	last := slices.MaxFunc(times, time.Time.Compare)
 	if last.Sub(first) > 7*24*time.Hour {
-		r.warn("The stations' epochs run from %s to %s; their mean is taken as the time of all.", first.Format(time.DateOnly), last.Format(time.DateOnly))
+		r.findings.Add(epochs.Doubtf("long-time-span",
+			"The stations' epochs run from %s to %s; their mean is taken as the time of all.",
+			first.Format(time.DateOnly), last.Format(time.DateOnly)))
 	}
 
 	return meanTime(times), nil

@@ -33,7 +33,8 @@ func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.O
 		}
 	}
 
-	d.warnf("Readings in face two were turned to face one, and count as observations of their own.")
+	d.note(epochs.Remarkf("face-two-turned",
+		"Readings in face two were turned to face one, and count as observations of their own."))
 	return sight
 }
 

@@ -5,8 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 )
 
 // check refuses headings that clash and rows that do not fit them, and drops the comments.
@@ -31,7 +32,8 @@ func (d *document) check(b *block) error {
 		if err := b.checkUnknown(); err != nil {
 			return err
 		}
-		d.warnf("Columns that were not understood were ignored: %s. --column names them.", phrase.List(unused))
+		d.note(epochs.Remarkf("columns-ignored",
+			"Columns that were not understood were ignored: %s. --column names them.", prose.List(unused)))
 	}
 
 	b.rows = slices.DeleteFunc(b.rows, func(r row) bool {
@@ -79,7 +81,8 @@ var totalWords = strings.Fields("total totals grandtotal sum σ mean average mis
 // dropTotals takes off the last rows where they only sum up those above.
 func (d *document) dropTotals(b *block) {
 	for last := len(b.rows) - 1; last > 0 && slices.Contains(totalWords, fold(b.rows[last].filled()[0])); last-- {
-		d.warnf("The row %q (%s) was left out, as a summary of the others.", b.rows[last].filled()[0], b.rows[last].place())
+		d.note(epochs.Remarkf("summary-row-left-out",
+			"The row %q (%s) was left out, as a summary of the others.", b.rows[last].filled()[0], b.rows[last].place()))
 		b.rows = b.rows[:last]
 	}
 }

@@ -48,7 +48,7 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	}
 
 	d.warnOfOthers()
-	e.Warnings = d.sentences()
+	e.Note(d.allFindings()...)
 	return e, e.Validate()
 }
 
@@ -84,10 +84,12 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 		}
 
 		if math.Abs(p.Z) > relief && math.Abs(math.Hypot(math.Hypot(p.X, p.Y), p.Z)-earthRadius) < relief {
-			d.warnf("The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file.")
+			d.note(epochs.Doubtf("coordinates-geocentric",
+				"The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file."))
 		}
 		if out.Located {
-			d.warnf("Only the heights have standard deviations, so the plan coordinates just place the points on the map.")
+			d.note(epochs.Remarkf("plan-only-locates",
+				"Only the heights have standard deviations, so the plan coordinates just place the points on the map."))
 		}
 
 		for k := range int(out.Dim) {
@@ -153,6 +155,7 @@ func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*lin
 		q.Set(i, i, math.Pow(sigma/e.UnitError(), 2))
 	}
 
-	d.warnf("The table has no covariances, so its points are treated as uncorrelated, and errors in any other datum are only approximate.")
+	d.note(epochs.Remarkf("uncorrelated",
+		"The table has no covariances, so its points are treated as uncorrelated, and errors in any other datum are only approximate."))
 	return q, nil
 }

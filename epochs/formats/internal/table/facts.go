@@ -157,7 +157,9 @@ func (d *document) readTimeColumn(b *block) {
 
 	d.time, d.timeError = first, nil
 	if last.Sub(first) > longestSurvey {
-		d.warnf("The rows are dated from %s to %s, and are taken as one epoch at the first of these.", first.Format(time.DateOnly), last.Format(time.DateOnly))
+		d.note(epochs.Doubtf("long-time-span",
+			"The rows are dated from %s to %s, and are taken as one epoch at the first of these.",
+			first.Format(time.DateOnly), last.Format(time.DateOnly)))
 	}
 }
 
@@ -181,7 +183,8 @@ func (d *document) statedNumber(key string) (float64, error) {
 // is x north and y east, and the user is told.
 func (d *document) fileAxes() epochs.Axes {
 	if d.axes == "" {
-		d.warnf("The table does not say where x and y point: x was taken as north and y as east. If that is wrong set --axes, or head the columns north and east.")
+		d.note(epochs.Remarkf("axes-assumed",
+			"The table does not say where x and y point: x was taken as north and y as east. If that is wrong set --axes, or head the columns north and east."))
 	}
 	return cmp.Or(d.axes, "ne")
 }

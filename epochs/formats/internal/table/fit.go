@@ -22,7 +22,8 @@ func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinat
 		if plainErr == nil && (err != nil || plainMisfit < misfit/4) {
 			order, scale, err = plain, plainScale, nil
 		} else if plainMisfit <= 4*misfit {
-			d.warnf("Within each point, the rows of the cofactor matrix were taken in the order of the table's columns.")
+			d.note(epochs.Remarkf("matrix-order-assumed",
+				"Within each point, the rows of the cofactor matrix were taken in the order of the table's columns."))
 		}
 	}
 
@@ -156,7 +157,8 @@ func (d *document) scaleByUnit(m *matrix, m0 float64) (float64, error) {
 	}
 
 	if _, stated := d.stated["m0"]; !stated {
-		d.warnf("The table gives neither standard deviations nor a line \"m0 = …\", so its matrix was taken as the covariance itself.")
+		d.note(epochs.Remarkf("matrix-taken-as-covariance",
+			"The table gives neither standard deviations nor a line \"m0 = …\", so its matrix was taken as the covariance itself."))
 	}
 
 	return m0 * m0 * unit * unit, nil

@@ -43,7 +43,8 @@ func (d *document) findLineLengths(b *block) {
 	if !slices.ContainsFunc(b.rows, alone) {
 		b.columns[i].field = lineLength
 		if b.columns[i].units.length != 1000 {
-			d.warnf("Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading)
+			d.note(epochs.Remarkf("line-lengths-assumed",
+				"Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading))
 		}
 	}
 }

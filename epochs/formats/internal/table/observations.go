@@ -34,13 +34,13 @@ func (d *document) survey() (*epochs.Survey, error) {
 	}
 
 	d.warnOfOthers()
-	s.Warnings = d.sentences()
+	s.Note(d.allFindings()...)
 	return s, nil
 }
 
 func (d *document) warnOfOthers() {
 	for _, s := range d.others {
-		d.warnf("Sheet %q has no headings that are understood, and was ignored.", s.name)
+		d.note(epochs.Remarkf("sheet-ignored", "Sheet %q has no headings that are understood, and was ignored.", s.name))
 	}
 }
 
@@ -175,7 +175,8 @@ func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation 
 
 	derived := is(epochs.Distance, epochs.HeightDifference)
 	if slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle)) && slices.ContainsFunc(sight, derived) {
-		d.warnf("Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from.")
+		d.note(epochs.Remarkf("derived-values-left-out",
+			"Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from."))
 		return slices.DeleteFunc(sight, derived)
 	}
 

@@ -22,7 +22,7 @@ const (
 	maxColumns = 16384
 	// maxPreamble is how far down a sheet the first row of headings may be.
 	maxPreamble = 100
-	maxWarnings = 30
+	maxFindings = 30
 	maxBlocks   = 10_000
 	maxHeadings = 200
 )

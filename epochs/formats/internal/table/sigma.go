@@ -80,7 +80,8 @@ func (d *document) angleSigma(r row, c column, sigma, angles float64) (float64, 
 		return 0, true, r.errorf("column %q names no unit for angles: head it as in \"%s [mgon]\", or set --sigma-unit", c.heading, c.heading)
 	}
 
-	d.warnf("Column %q names no unit for angles and was read in %s; if that is wrong, set --sigma-unit.", c.heading, name)
+	d.note(epochs.Remarkf("sigma-unit-assumed",
+		"Column %q names no unit for angles and was read in %s; if that is wrong, set --sigma-unit.", c.heading, name))
 	return sigma * unit, true, nil
 }
 
@@ -132,7 +133,8 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 		return 0, fmt.Errorf("errors of about %.2g could be metres or millimetres: set --sigma-unit", median)
 	}
 
-	d.warnf("%s name no unit and were read in %s, as their size suggests; if that is wrong, set --sigma-unit.", what, name)
+	d.note(epochs.Remarkf("sigma-unit-assumed",
+		"%s name no unit and were read in %s, as their size suggests; if that is wrong, set --sigma-unit.", what, name))
 	return unit, nil
 }
 

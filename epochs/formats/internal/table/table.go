@@ -13,8 +13,10 @@ import (
 	"slices"
 	"strconv"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/internal/prose"
+
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/phrase"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 )
@@ -136,7 +138,8 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, own SurveyPoints) erro
 		return err
 	}
 
-	s.Warnings = slices.Concat(s.Warnings, warnings, d.sentences())
+	s.Note(finding.EncodingGuessed(warnings)...)
+	s.Note(d.allFindings()...)
 	return nil
 }
 
@@ -156,7 +159,7 @@ type document struct {
 	others []sheet
 	facts
 
-	warnings []string
+	findings epochs.Findings
 	// assumed lists the rules that stood in for missing standard deviations.
 	assumed []string
 	// skipped names the rows that hold no values.
@@ -193,23 +196,26 @@ func (r *Reader) open(data []byte) (*document, error) {
 	return d, d.readFacts()
 }
 
-func (d *document) warnf(format string, args ...any) {
-	if sentence := fmt.Sprintf(format, args...); !slices.Contains(d.warnings, sentence) && len(d.warnings) < maxWarnings {
-		d.warnings = append(d.warnings, sentence)
+// note records a finding, unless the file has given too many to read.
+func (d *document) note(f epochs.Finding) {
+	if len(d.findings) < maxFindings {
+		d.findings.Add(f)
 	}
 }
 
-// sentences returns all that the user should know about how the file was read.
-func (d *document) sentences() []string {
-	all := d.warnings
+// allFindings returns all that the user should know about how the file was read.
+func (d *document) allFindings() epochs.Findings {
+	all := d.findings
 	if len(d.skipped) > 0 {
-		all = append(all, "Rows with no values, or commented out, were left out: "+phrase.List(d.skipped)+".")
+		all.Add(epochs.Remarkf("rows-left-out",
+			"Rows with no values, or commented out, were left out: %s.", prose.List(d.skipped)))
 	}
 	if len(d.blankHeights) > 0 {
-		all = append(all, "An empty instrument or target height was taken as zero, not as the one above it: "+phrase.List(d.blankHeights)+".")
+		all.Add(epochs.Doubtf("empty-height",
+			"An empty instrument or target height was taken as zero, not as the one above it: %s.", prose.List(d.blankHeights)))
 	}
 	if len(d.assumed) > 0 {
-		all = append(all, precision.Assumed(d.assumed))
+		all.Add(finding.PrecisionAssumed(d.assumed))
 	}
 
 	return all
@@ -232,7 +238,7 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 			for _, words := range []vocabulary{pointWords, observationWords} {
 				if known := r.columns(row.cells, words).known(); len(known) > most && !row.hasNumbers() {
 					most = len(known)
-					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", phrase.List(known), needs)
+					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", prose.List(known), needs)
 				}
 			}
 			if nearest == nil && len(row.cells) > 1 && row.hasNumbers() {
