@@ -4,6 +4,12 @@
 // It computes the approximate coordinates that are missing, finds the datum
 // defect from the observations, tests every observation, and names the points
 // and observations that it cannot use.
+//
+// Start with [Adjust]. It takes an [epochs.Survey], which package formats reads
+// from a file, and the zero [Options] suit most surveys. The [Result] holds the
+// epoch and the residuals. Read the epoch's Findings before trusting it. For
+// monitoring, choose [TiesFree], so that a tie point that has moved does not
+// bend the network.
 package adjust
 
 import (
@@ -36,6 +42,14 @@ type Options struct {
 	// Progress, if not nil, is told the share of the work that is done, from the calling goroutine.
 	Progress func(share float64)
 }
+
+// The shares of the work that are done after each stage. Inverting takes most of it.
+const (
+	progressPrepared  = 0.1
+	progressSolved    = 0.25
+	progressInverting = 0.3
+	shareOfInverting  = 0.6
+)
 
 // Adjust adjusts a survey, which it does not change.
 func Adjust(survey *epochs.Survey, opts Options) (*Result, error) {
@@ -71,15 +85,15 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 		return nil, err
 	}
 
-	a.alpha = 1 - cmp.Or(survey.Confidence, 0.95)
+	a.alpha = 1 - cmp.Or(survey.Confidence, network.DefaultConfidence)
 	a.progress = opts.Progress
-	a.report(0.1)
+	a.report(progressPrepared)
+
 	if opts.Design {
-		err = a.foresee()
+		err = a.solveDesign()
 	} else {
 		err = a.solve(opts.RejectOutliers)
 	}
-
 	if err != nil {
 		return nil, err
 	}
@@ -87,17 +101,24 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 	return a.result(survey, opts), nil
 }
 
+// check refuses settings that can only be mistakes. Its tests are negated so that NaN fails them.
 func check(survey *epochs.Survey, opts Options) error {
+	const (
+		maxM0         = 1e9
+		maxTieSigma   = 1e6 // metres
+		maxRefraction = 20  // beyond what even a sight just above hot ground meets
+	)
+
 	switch {
-	case !(survey.M0Apriori >= 0 && survey.M0Apriori < 1e9):
+	case !(survey.M0Apriori >= 0 && survey.M0Apriori < maxM0):
 		return fmt.Errorf("the a priori m0 is %g; it must be above zero", survey.M0Apriori)
 	case !(survey.Confidence >= 0 && survey.Confidence < 1):
 		return fmt.Errorf("the confidence level is %g; it must lie between 0 and 1", survey.Confidence)
 	case int(opts.Ties) >= len(tieNames):
 		return fmt.Errorf("unknown kind of ties %d", opts.Ties)
-	case !(opts.TieSigma >= 0 && opts.TieSigma < 1e6):
+	case !(opts.TieSigma >= 0 && opts.TieSigma < maxTieSigma):
 		return fmt.Errorf("the standard deviation of the ties is %g m; it must be zero or more", opts.TieSigma)
-	case !(math.Abs(opts.Refraction) <= 20):
+	case !(math.Abs(opts.Refraction) <= maxRefraction):
 		return fmt.Errorf("the coefficient of refraction is %g; it is usually near 0.13", opts.Refraction)
 	}
 	return nil
@@ -112,9 +133,14 @@ func forgetPlaceholders(net *network.Network) {
 		}
 	}
 
+	if len(atOrigin) < 3 {
+		return
+	}
+
 	for _, p := range atOrigin {
-		if len(atOrigin) >= 3 {
-			p.Known = [2]bool{network.Height: p.Known[network.Height] && network.IsFixed(p, network.Height)}
+		p.Known[network.Plan] = false
+		if !network.IsFixed(p, network.Height) {
+			p.Known[network.Height] = false
 		}
 	}
 }
@@ -147,6 +173,7 @@ func prepare(net *network.Network, ties Ties) (*adjustment, error) {
 	if err := net.Screen(); err != nil {
 		return nil, err
 	}
+
 	a := &adjustment{net: net, unplaced: net.Clone(), ties: ties}
 	var err error
 	a.system, a.findings, err = approximate.Start(net, false)
@@ -159,9 +186,10 @@ func (a *adjustment) report(share float64) {
 	}
 }
 
-// foresee solves a design, in which every observation agrees with the coordinates.
-func (a *adjustment) foresee() (err error) {
-	if slices.ContainsFunc(a.net.Points, func(p network.Point) bool { return p.Uses(network.Plan) && !p.Known[network.Plan] }) {
+// solveDesign solves a planned survey, in which every observation agrees with the coordinates.
+func (a *adjustment) solveDesign() (err error) {
+	lacksPosition := func(p network.Point) bool { return p.Uses(network.Plan) && !p.Known[network.Plan] }
+	if slices.ContainsFunc(a.net.Points, lacksPosition) {
 		if err := a.solve(false); err != nil {
 			return err
 		}

@@ -12,8 +12,17 @@ import (
 	"deformation-monitor/internal/stats"
 )
 
-// mostSuspects bounds one search; a rejection searches again.
-const mostSuspects = 100
+const (
+	// mostSuspects bounds one search; a rejection searches again.
+	mostSuspects = 100
+	// A search goes on beyond the last certain blunder for one step in every
+	// dofPerLookAhead degrees of freedom, within these bounds.
+	leastLookAhead  = 3
+	mostLookAhead   = 25
+	dofPerLookAhead = 10
+	// dependent is the share of its variance below which a suspect's blunder cannot be told from the others'.
+	dependent = 1e-12
+)
 
 // criticalValue is what w² exceeds by chance alpha anywhere among the observations that can be tested.
 func (a *adjustment) criticalValue(alpha float64, dof int) float64 {
@@ -50,9 +59,10 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 	critical := a.criticalValue(a.alpha, 0)
 	dof := solution.DOF()
 	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
-	lookAhead := min(3+dof/10, 25)
-	certain, plain := 0, 0
+	lookAhead := min(leastLookAhead+dof/dofPerLookAhead, mostLookAhead)
 
+	// Of the suspects so far, the first "certain" are clearly wrong, and the first "flagged" fail the plain test.
+	certain, flagged := 0, 0
 	for len(suspects) < min(dof, mostSuspects, certain+lookAhead) {
 		worst := s.worst()
 		if s.squared(worst) <= critical {
@@ -61,13 +71,19 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 
 		found := s.takeOut(worst, critical)
 		suspects = append(suspects, found)
+
+		// squared is against the stated precision, and ratio against that of the other observations.
 		left := dof - len(suspects)
-		ratio := found.W * found.W / s.varianceFactor(found.Kind, left)
-		if found.W*found.W > strict && ratio > a.criticalValue(network.RejectShare*a.alpha, network.StatedDOF+left) {
+		squared := found.W * found.W
+		ratio := squared / s.varianceFactor(found.Kind, left)
+		allEarlierFlagged := flagged == len(suspects)-1
+
+		switch {
+		case squared > strict && ratio > a.criticalValue(network.RejectShare*a.alpha, network.StatedDOF+left):
 			certain = len(suspects)
-		}
-		if ratio > critical && plain >= len(suspects)-1 || certain == len(suspects) {
-			plain = len(suspects)
+			flagged = len(suspects)
+		case ratio > critical && allEarlierFlagged:
+			flagged = len(suspects)
 		}
 	}
 
@@ -75,7 +91,7 @@ func (a *adjustment) snoop(solution *network.Solution) (suspects []network.Suspe
 		suspects[k].Certain = true
 	}
 
-	return s.acquit(suspects[:plain], critical)
+	return s.keepSignificant(suspects[:flagged], critical)
 }
 
 // squared returns w², or zero for an observation that cannot be tested.
@@ -110,6 +126,8 @@ func (s *snooper) column(i int) []float64 {
 	return column
 }
 
+// takeOut removes observation i from the solution, and returns it as a suspect.
+// Its twins are those that were about as suspect, and are cleared by its removal.
 func (s *snooper) takeOut(i int, critical float64) network.Suspect {
 	found := network.Suspect{Observation: s.observations[i], Index: i, W: s.g[i] / math.Sqrt(s.variance[i])}
 	u := s.column(i)
@@ -120,7 +138,9 @@ func (s *snooper) takeOut(i int, critical float64) network.Suspect {
 		before := s.squared(j)
 		s.g[j] -= u[j] * found.W
 		s.variance[j] -= u[j] * u[j]
-		if j != i && before > squared*(1-1e-7)-network.NearTie && s.squared(j) < min(critical, before/2) {
+
+		rival := j != i && network.AboutAsLikely(before, squared)
+		if rival && s.squared(j) < min(critical, before/2) {
 			found.Twins = append(found.Twins, s.observations[j].Label())
 		}
 	}
@@ -141,14 +161,18 @@ func (s *snooper) varianceFactor(kind epochs.Kind, dof int) float64 {
 			redundancy += s.variance[i] / s.weight[i]
 		}
 	}
-	return max((network.StatedDOF+s.omega)/float64(network.StatedDOF+dof), (network.StatedDOF+sum)/(network.StatedDOF+redundancy))
+
+	ofAll := (network.StatedDOF + s.omega) / float64(network.StatedDOF+dof)
+	ofKind := (network.StatedDOF + sum) / (network.StatedDOF + redundancy)
+	return max(ofAll, ofKind)
 }
 
-// acquit estimates the suspects' blunders together, and lets go of any that only carried the errors of others.
-func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network.Suspect {
+// keepSignificant estimates the suspects' blunders together, and lets go of any that only carried the errors of others.
+func (s *snooper) keepSignificant(suspects []network.Suspect, critical float64) []network.Suspect {
 	// With U the updates at the suspects' rows, their part of W is U·Uᵀ and their part of g is U·w.
 	count := len(suspects)
-	w, g := linalg.NewSym(count), make([]float64, count)
+	w := linalg.NewSym(count)
+	g := make([]float64, count)
 	rows := make([]int, count)
 	for k, first := range suspects {
 		rows[k] = k
@@ -161,7 +185,7 @@ func (s *snooper) acquit(suspects []network.Suspect, critical float64) []network
 	}
 
 	for len(rows) > 0 {
-		inverse := linalg.FactorDense(linalg.Copy(linalg.Select(w, rows)), 1e-12).Inverse()
+		inverse := linalg.FactorDense(linalg.Copy(linalg.Select(w, rows)), dependent).Inverse()
 		weakest := 0
 		for k, bias := range inverse.MulVec(network.Pick(g, rows)) {
 			suspects[k].Blunder = -bias

@@ -10,8 +10,20 @@ import (
 	"deformation-monitor/internal/stats"
 )
 
-// powerQuantile is the normal quantile of a power of 80 %.
-const powerQuantile = 0.8416212335729143
+const (
+	// powerQuantile is the normal quantile of a power of 80 %.
+	powerQuantile = 0.8416212335729143
+	// leastRedundancy is what a kind of observation needs for its variance factor to mean anything.
+	leastRedundancy = 0.01
+)
+
+// One sound survey in twenty fails the model test, and a finding is repeated with
+// every result. So m0 is a doubt only if it is both this many times its a priori
+// value and this unlikely. Narrow failures stay among the quality figures.
+const (
+	doubtfulM0Ratio  = 1.5
+	doubtfulM0Chance = 1e-4
+)
 
 func (a *adjustment) residuals() []Residual {
 	s := a.solution
@@ -28,16 +40,17 @@ func (a *adjustment) residuals() []Residual {
 			Residual: s.Residuals[i],
 		}
 
-		if r := &residuals[i]; a.variance[i] >= network.Uncontrolled*weights[i] {
+		r := &residuals[i]
+		if a.variance[i] >= network.Uncontrolled*weights[i] {
 			sigma := math.Sqrt(a.variance[i])
 			r.Redundancy = a.redundancy[i]
 			r.Standardised = weighted[i] / sigma
 			r.Detectable = reach / sigma
 		}
 
-		residuals[i].VarianceRatio = 1 - residuals[i].Redundancy
+		r.VarianceRatio = 1 - r.Redundancy
 		for _, shift := range a.tieErrors {
-			residuals[i].VarianceRatio += math.Pow(e.Dot(shift)/o.Sigma, 2)
+			r.VarianceRatio += math.Pow(e.Dot(shift)/o.Sigma, 2)
 		}
 	}
 
@@ -71,7 +84,7 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 	}
 
 	for _, kind := range slices.Sorted(maps.Keys(sums)) {
-		if sum := sums[kind]; sum.Redundancy > 0.01 {
+		if sum := sums[kind]; sum.Redundancy > leastRedundancy {
 			sum.Kind = kind.String()
 			sum.Factor = max(sum.Factor, 0) / sum.Redundancy
 			factors = append(factors, sum)
@@ -81,15 +94,18 @@ func (a *adjustment) varianceFactors() (factors []epochs.VarianceFactor) {
 	return factors
 }
 
-func (a *adjustment) qualityFindings(q *epochs.Quality) (findings epochs.Findings) {
-	// One sound survey in twenty fails each test, and a warning is repeated with every
-	// result. So the narrow failures stay among the quality figures alone.
-	const large, chance = 1.5, 1e-4
+// qualityFindings reports the outliers and an m0 that is far too large. A suspect
+// that only just fails its test is left to the quality figures.
+func (a *adjustment) qualityFindings(q *epochs.Quality) epochs.Findings {
 	strict := a.criticalValue(network.RejectShare*a.alpha, 0)
-	findings = network.SuspectFindings(a.rejected, slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return s.W*s.W <= strict }))
-	if t := q.ModelTest; t != nil && t.Ratio > large && t.Ratio*t.Ratio > stats.Critical(chance, a.solution.DOF(), 0) {
+	marginal := func(s network.Suspect) bool { return s.W*s.W <= strict }
+	findings := network.SuspectFindings(a.rejected, slices.DeleteFunc(slices.Clone(a.flagged), marginal))
+
+	t := q.ModelTest
+	if t != nil && t.Ratio > doubtfulM0Ratio && t.Ratio*t.Ratio > stats.Critical(doubtfulM0Chance, a.solution.DOF(), 0) {
 		findings.Add(epochs.Doubtf("m0-too-large", "m0 is %.1f times its a priori value: "+
 			"the observations are less precise than stated, or hold blunders, or disagree with the ties.", t.Ratio))
 	}
+
 	return findings
 }

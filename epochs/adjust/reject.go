@@ -15,9 +15,15 @@ func (a *adjustment) reject(relaxed *network.Network) bool {
 	rest := cmp.Or(relaxed, a.net).Clone()
 	culprits := slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return !s.Removable() })
 	if len(culprits) == 0 {
-		if !a.dominated() || !dropWithTwins(rest, a.flagged[0]) {
+		if !a.dominated() {
 			return false
 		}
+
+		affordable := dropWithTwins(rest, a.flagged[0])
+		if !affordable {
+			return false
+		}
+
 		culprits = a.flagged[:1]
 	}
 
@@ -30,13 +36,16 @@ func (a *adjustment) reject(relaxed *network.Network) bool {
 	return true
 }
 
+// dominantShare is the share of vᵀPv at which one blunder doubles m0: 1/√(1 − 0.75) = 2.
+const dominantShare = 0.75
+
 // dominated reports whether the first suspect is a certain blunder that would
 // about double m0, and so hide movements all over the network.
 func (a *adjustment) dominated() bool {
 	if len(a.flagged) == 0 || !a.flagged[0].Certain || a.solution == nil {
 		return false
 	}
-	return math.Abs(a.flagged[0].W) > math.Sqrt(0.75*a.solution.Omega)
+	return math.Abs(a.flagged[0].W) > math.Sqrt(dominantShare*a.solution.Omega)
 }
 
 // dropWithTwins removes a blunder that cannot be located, with all the
@@ -45,9 +54,12 @@ func (a *adjustment) dominated() bool {
 func dropWithTwins(net *network.Network, s network.Suspect) bool {
 	before, _ := net.Coordinates()
 	defect := len(net.Open())
+
+	isTwin := func(o *network.Observation) bool { return slices.Contains(s.Twins, o.Label()) }
 	net.Remove(s.Is)
-	net.Omit(func(o *network.Observation) bool { return slices.Contains(s.Twins, o.Label()) }, "the error found in "+s.Label()+" may lie here instead")
+	net.Omit(isTwin, "the error found in "+s.Label()+" may lie here instead")
 	net.Prune()
+
 	system, err := net.MakeRigid()
 	if err != nil || system.Defect != defect || len(net.Observations) <= system.Unknowns-defect {
 		return false
@@ -59,7 +71,8 @@ func dropWithTwins(net *network.Network, s network.Suspect) bool {
 		dims[p.ID] = int(p.Dim)
 	}
 
-	return len(slices.DeleteFunc(before, func(p epochs.Point) bool { return dims[p.ID] == int(p.Dim) })) <= 1
+	lost := slices.DeleteFunc(before, func(p epochs.Point) bool { return dims[p.ID] == int(p.Dim) })
+	return len(lost) <= 1
 }
 
 // readmit measures the rejected observations against the solution without them,
@@ -80,6 +93,7 @@ func (a *adjustment) readmit() bool {
 		equation := a.net.Linearise(&suspect.Observation)
 		f := make([]float64, a.net.Parameters())
 		equation.AddTo(f, 1)
+
 		suspect.Blunder = equation.Misclosure
 		suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+s.Variance(f))
 		if suspect.W*suspect.W > limit {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -60,7 +61,9 @@ type Residual struct {
 // by the adjusted observations, in the order of Residuals; either may be nil.
 // It takes one triangular solve, and no inverse.
 func (r *Result) Cofactor(coordinates, observations []float64) (float64, error) {
-	if coordinates != nil && len(coordinates) != len(r.parameters) || observations != nil && len(observations) != len(r.Residuals) {
+	coordinatesFit := coordinates == nil || len(coordinates) == len(r.parameters)
+	observationsFit := observations == nil || len(observations) == len(r.Residuals)
+	if !coordinatesFit || !observationsFit {
 		return 0, fmt.Errorf("the function has %d and %d derivatives, but there are %d coordinates and %d observations",
 			len(coordinates), len(observations), len(r.parameters), len(r.Residuals))
 	}
@@ -117,7 +120,7 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 
 // free returns the motions left open. Plane coordinates that come without observations may turn.
 func (a *adjustment) free() stransform.Motions {
-	if slices.ContainsFunc(a.net.Observations, func(o network.Observation) bool { return !o.Absolute() }) {
+	if a.net.HasRelative() {
 		return a.net.FreeMotions()
 	}
 	return a.net.Free(stransform.RotationZ)
@@ -125,10 +128,10 @@ func (a *adjustment) free() stransform.Motions {
 
 func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
 	scale := 1 / (m0 * m0)
-	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(0.3 + 0.6*share) })
+	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(progressInverting + shareOfInverting*share) })
 	a.solution.Datum.ApplyToInverse(q, a.solution.System, parameters, scale)
-	shifts := make([][]float64, len(a.tieErrors))
 
+	shifts := make([][]float64, len(a.tieErrors))
 	for k, shift := range a.tieErrors {
 		shifts[k] = network.Pick(shift, parameters)
 	}
@@ -147,20 +150,18 @@ func (a *adjustment) datumPoints() (ids []string) {
 func (a *adjustment) datumWords() string {
 	var fixed, weighted []string
 	for p, observed := range a.net.Reached((*network.Observation).Absolute) {
-		if point := &a.net.Points[p]; network.IsFixed(point, network.Plan) || network.IsFixed(point, network.Height) {
+		point := &a.net.Points[p]
+		if network.IsFixed(point, network.Plan) || network.IsFixed(point, network.Height) {
 			fixed = append(fixed, point.ID)
 		} else if observed != [2]bool{} {
 			weighted = append(weighted, point.ID)
 		}
 	}
 
-	words := ""
+	var parts []string
 	add := func(names []string, format string) {
-		if len(names) > 0 && words != "" {
-			words += "; "
-		}
 		if len(names) > 0 {
-			words += fmt.Sprintf(format, prose.List(names))
+			parts = append(parts, fmt.Sprintf(format, prose.List(names)))
 		}
 	}
 
@@ -172,5 +173,5 @@ func (a *adjustment) datumWords() string {
 
 	add(weighted, "the observed coordinates of %s")
 	add(a.datumPoints(), "the least sum of squares over %s")
-	return words
+	return strings.Join(parts, "; ")
 }

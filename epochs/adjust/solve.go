@@ -12,19 +12,25 @@ import (
 
 // solve adjusts and tests, and with reject goes on until no observation is clearly wrong.
 func (a *adjustment) solve(reject bool) error {
-	// bent says that something was rejected where a gross error may have spoilt the tests.
-	bent, reviewed := false, false
+	// A gross error may spoil the tests, so what was rejected beside one is reviewed, once.
+	needsReview, reviewed := false, false
 	for {
 		relaxed, err := a.converge()
-		a.report(0.25)
-		switch {
-		case reject && a.reject(relaxed):
-			bent = bent || relaxed != nil
-		case err != nil:
+		a.report(progressSolved)
+
+		changed := reject && a.reject(relaxed)
+		if changed && relaxed != nil {
+			needsReview = true
+		}
+		if !changed && err != nil {
 			return a.explain(err, relaxed)
-		case bent && !reviewed && a.readmit():
+		}
+
+		if !changed && needsReview && !reviewed {
+			changed = a.readmit()
 			reviewed = true
-		default:
+		}
+		if !changed {
 			return a.propagate()
 		}
 
@@ -40,7 +46,7 @@ func (a *adjustment) solve(reject bool) error {
 // observations fit, and the network as it stood there is returned.
 func (a *adjustment) converge() (relaxed *network.Network, err error) {
 	start := a.net.Clone()
-	if err := a.attempt(); err == nil && !a.solution.Strained() {
+	if err := a.iterate(); err == nil && !a.solution.Strained() {
 		a.flagged = a.snoop(a.solution)
 		return nil, nil
 	}
@@ -55,7 +61,7 @@ func (a *adjustment) converge() (relaxed *network.Network, err error) {
 	if step, err := a.system.Step(); err == nil {
 		a.flagged = a.snoop(step)
 	}
-	if err := a.attempt(); err != nil {
+	if err := a.iterate(); err != nil {
 		return relaxed, err
 	}
 
@@ -68,10 +74,20 @@ func (a *adjustment) converge() (relaxed *network.Network, err error) {
 	return relaxed, nil
 }
 
-func (a *adjustment) attempt() (err error) {
+// iterate sets the solution, or clears it if there is none.
+func (a *adjustment) iterate() (err error) {
 	a.solution, err = a.system.Converge()
 	return err
 }
+
+const (
+	// clearlyBetter is the gain in System.Relax's misfit for which a fresh start is
+	// preferred: about what one gross error adds.
+	clearlyBetter = 1
+	// A network may hold this few gross errors, or one for so many degrees of freedom.
+	fewBlunders   = 3
+	dofPerBlunder = 3
+)
 
 // relax moves the network to where most observations fit. Before anything is
 // rejected it also starts afresh from the observations, in case the
@@ -87,12 +103,17 @@ func (a *adjustment) relax() error {
 	if errors.Is(err, approximate.ErrMirrored) {
 		return err
 	}
-	if err == nil && len(fresh.Observations) == len(a.net.Observations) && system.Relax() < misfit-1 {
-		a.net, a.system = fresh, system
+	if err == nil && len(fresh.Observations) == len(a.net.Observations) {
+		freshMisfit := system.Relax()
+		if freshMisfit < misfit-clearlyBetter {
+			a.net, a.system = fresh, system
+		}
 	}
 
 	// A few blunders can be found, but not gross errors that are the rule.
-	if gross, dof := farOut(a.net), len(a.net.Observations)-a.system.Unknowns+a.system.Defect; len(gross) > max(3, dof/3) {
+	gross := farOut(a.net)
+	dof := len(a.net.Observations) - a.system.Unknowns + a.system.Defect
+	if len(gross) > max(fewBlunders, dof/dofPerBlunder) {
 		return fmt.Errorf("the observations do not fit together: check the units of the angles, the points' names and the given coordinates; far out are %s",
 			prose.List(gross))
 	}
@@ -116,14 +137,15 @@ func (a *adjustment) explain(err error, relaxed *network.Network) error {
 		return err
 	}
 
-	switch gross := farOut(relaxed); {
+	gross := farOut(relaxed)
+	switch {
 	case len(a.flagged) > 0 && slices.Contains(gross, a.flagged[0].Label()):
 		return fmt.Errorf("%w: check %s", network.ErrNoConvergence, a.flagged[0].Words())
 	case len(gross) > 0:
 		return fmt.Errorf("%w: the figure does not close at %s; check the observations, names and given coordinates there",
 			network.ErrNoConvergence, prose.List(gross))
 	case errors.Is(err, network.ErrNoConvergence):
-		return fmt.Errorf("%w at %s: the observations barely determine it, or its approximate coordinates are far out", err, a.net.Name([]int{a.system.Restless}))
+		return fmt.Errorf("%w at %s: the observations barely determine it, or its approximate coordinates are far out", err, a.net.Name([]int{a.system.MovedMost}))
 	}
 
 	return err

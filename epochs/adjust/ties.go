@@ -56,7 +56,7 @@ func (t Ties) usesErrors() bool { return t == TiesWeighted || t == TiesPropagate
 // tie prepares the adjustment with the tie points in the roles that the mode gives them.
 func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	net.MarkTies()
-	someTies := slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} })
+	someTies := net.HasTies()
 	switch {
 	case ties == TiesGiven, ties == TiesFree && !someTies:
 		return prepare(net, ties)
@@ -67,7 +67,7 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 	}
 
 	catalogue := net.Clone()
-	catalogue.Remove(func(o *network.Observation) bool { return !o.Absolute() })
+	catalogue.Remove((*network.Observation).Relative)
 	if ties == TiesWeighted {
 		weigh(net)
 	} else {
@@ -82,7 +82,7 @@ func tie(net *network.Network, ties Ties) (*adjustment, error) {
 		a.catalogue = catalogue
 	}
 	if ties.usesErrors() {
-		a.warnOfExactTies(catalogue)
+		a.noteExactTies(catalogue)
 	}
 
 	return a, nil
@@ -102,7 +102,7 @@ func setRoles(net *network.Network, role epochs.Role, aspects ...network.Aspect)
 
 // weigh lets go of the fixed points that have errors, and drops the ties that nothing is measured to.
 func weigh(net *network.Network) {
-	reached := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
+	reached := net.Reached((*network.Observation).Relative)
 	net.Remove(func(o *network.Observation) bool {
 		point := &net.Points[o.Points[0]]
 		aspect := network.AspectOf(o.Axes()[0])
@@ -111,6 +111,7 @@ func weigh(net *network.Network) {
 	releaseObserved(net)
 }
 
+// releaseObserved adjusts the fixed coordinates that are also observed.
 func releaseObserved(net *network.Network) {
 	for p, observed := range net.Reached((*network.Observation).Absolute) {
 		for _, aspect := range network.Aspects {
@@ -121,12 +122,14 @@ func releaseObserved(net *network.Network) {
 	}
 }
 
-func (a *adjustment) warnOfExactTies(catalogue *network.Network) {
+// noteExactTies reports the fixed points that have no errors to weigh or to propagate.
+func (a *adjustment) noteExactTies(catalogue *network.Network) {
 	var exact []int
 	for p, observed := range catalogue.Reached((*network.Observation).Absolute) {
-		if slices.ContainsFunc(network.Aspects[:], func(aspect network.Aspect) bool {
+		isExact := func(aspect network.Aspect) bool {
 			return network.IsFixed(&a.net.Points[p], aspect) && !observed[aspect]
-		}) {
+		}
+		if isExact(network.Plan) || isExact(network.Height) {
 			exact = append(exact, p)
 		}
 	}
@@ -140,7 +143,7 @@ func (a *adjustment) warnOfExactTies(catalogue *network.Network) {
 // untie prepares a free adjustment. If that would fail, or lose a quarter of
 // the new coordinates, it keeps as few of the ties as will do.
 func untie(net *network.Network) (*adjustment, error) {
-	if !slices.ContainsFunc(net.Observations, func(o network.Observation) bool { return !o.Absolute() }) {
+	if !net.HasRelative() {
 		releaseObserved(net)
 		return prepare(net, TiesFree)
 	}
@@ -162,15 +165,16 @@ func untie(net *network.Network) (*adjustment, error) {
 	}
 
 	free, keptFree, freeErr := attempt(TiesFree, network.Plan, network.Height)
-	if 4*keptFree > 3*newCoordinates(net) {
+	if keepsMost(keptFree, newCoordinates(net)) {
 		return free, nil
 	}
 
 	tied, keptTied, err := attempt(TiesGiven)
-	if err != nil || 4*keptFree > 3*keptTied || keptFree == keptTied {
+	if err != nil || keepsMost(keptFree, keptTied) || keptFree == keptTied {
 		return free, freeErr
 	}
 
+	// It may be enough to hold the heights alone, or the positions alone.
 	held := "coordinates"
 	for _, aspect := range network.Aspects {
 		if !slices.ContainsFunc(tied.net.Points, func(p network.Point) bool { return p.Tie[aspect] && p.Uses(aspect) }) {
@@ -178,7 +182,7 @@ func untie(net *network.Network) (*adjustment, error) {
 		}
 		if partly, kept, _ := attempt(TiesGiven, aspect); kept >= keptTied {
 			tied = partly
-			held = (1 - aspect).String() + "s"
+			held = aspect.Other().String() + "s"
 			break
 		}
 	}
@@ -188,9 +192,19 @@ func untie(net *network.Network) (*adjustment, error) {
 	return tied, nil
 }
 
+// keepsMost reports whether less than a quarter of all the coordinates is lost.
+func keepsMost(kept, all int) bool { return 4*kept > 3*all }
+
+// strayDistance, in metres, is more than a tie point is likely to have moved.
+// Beyond it a wrong name or coordinate is the likelier cause.
+const strayDistance = 0.25
+
 // strayTies warns of tie points that were let go and have ended far from their given coordinates.
 func (a *adjustment) strayTies() epochs.Findings {
-	const far = 0.25 // metres
+	if a.ties != TiesFree {
+		return nil
+	}
+
 	var stray []int
 	furthest := 0.0
 	for p, point := range a.net.Points {
@@ -201,7 +215,7 @@ func (a *adjustment) strayTies() epochs.Findings {
 			}
 		}
 
-		if distance := floats.Norm(offset[:], 2); distance > far && a.ties == TiesFree {
+		if distance := floats.Norm(offset[:], 2); distance > strayDistance {
 			stray = append(stray, p)
 			furthest = max(furthest, distance)
 		}
@@ -238,13 +252,16 @@ func (a *adjustment) propagate() error {
 
 	var members, parameters []int
 	for i, o := range a.catalogue.Observations {
-		if k := 3*o.Points[0] + o.Axes()[0]; a.net.Role(k) == epochs.Fixed && !slices.Contains(parameters, k) {
+		k := 3*o.Points[0] + o.Axes()[0]
+		if a.net.Role(k) == epochs.Fixed && !slices.Contains(parameters, k) {
 			members = append(members, i)
 			parameters = append(parameters, k)
 		}
 	}
 
-	factor := linalg.FactorDense(a.catalogue.CovarianceOf(members), 1e-9)
+	// The covariance from a free network is singular, up to rounding.
+	const rounding = 1e-9
+	factor := linalg.FactorDense(a.catalogue.CovarianceOf(members), rounding)
 	if factor.Negative >= 0 {
 		return errors.New("the covariance matrix of the ties is not positive semi-definite at " + a.catalogue.Observations[members[factor.Negative]].Label())
 	}
@@ -258,7 +275,8 @@ func (a *adjustment) propagate() error {
 			shift[parameters[i]] = v
 		}
 
-		floats.Sub(shift, s.Solve(s.Transposed(s.Equations, s.Weights.Times(network.Times(s.Equations, shift)))))
+		weighted := s.Weights.Times(network.Times(s.Equations, shift)) // P·B·dc
+		floats.Sub(shift, s.Solve(s.Transposed(s.Equations, weighted)))
 		s.Datum.Apply(shift)
 		a.tieErrors = append(a.tieErrors, shift)
 	}

@@ -72,14 +72,15 @@ func Start(n *network.Network, afresh bool) (s *network.System, findings epochs.
 
 // construct finds all that geometry can. Heights reduce slope distances, and positions give heights from zenith angles.
 func (l *locator) construct() {
-	for before := [][2]bool(nil); !slices.Equal(before, l.found) && len(l.missing()) > 0; {
+	var before [][2]bool
+	for !slices.Equal(before, l.found) && len(l.missing()) > 0 {
 		before = slices.Clone(l.found)
 		l.spreadHeights()
 		l.spreadPlan()
 	}
 }
 
-// doubts words what had to be chosen at will, and cannot be told from the result.
+// doubts reports what the observations left open and was chosen arbitrarily.
 func (l *locator) doubts() (findings epochs.Findings, err error) {
 	if l.mirrored {
 		findings.Add(epochs.Doubtf("mirror-ambiguous",
@@ -90,7 +91,8 @@ func (l *locator) doubts() (findings epochs.Findings, err error) {
 	}
 
 	const remedy = "measure a distance, or give approximate coordinates for two points"
-	if i := slices.IndexFunc(l.Observations, func(o network.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Lift() != 0 }); i >= 0 {
+	needsSize := func(o network.Observation) bool { return o.Kind == epochs.ZenithAngle && o.Lift() != 0 }
+	if i := slices.IndexFunc(l.Observations, needsSize); i >= 0 {
 		return nil, fmt.Errorf("nothing gives the network a size, so the instrument and target heights of %s cannot be applied: %s", l.Observations[i].Label(), remedy)
 	}
 
@@ -119,6 +121,7 @@ var ErrMirrored = errors.New("the angles fit the given coordinates only as a mir
 // reach, and fits it onto the ties or else onto all given coordinates. The
 // other points that are not ties count as missing.
 func (l *locator) rebuild() error {
+	// The heights start from the ties, or with none from the first height that is given.
 	anchored := slices.ContainsFunc(l.Points, func(p network.Point) bool { return p.Tie[network.Height] })
 	for p, point := range l.Points {
 		if point.Uses(network.Height) && point.Known[network.Height] {
@@ -170,6 +173,8 @@ func (g *graph) largestFrame() *frame {
 		if merit > bestMerit {
 			best, bestMerit = f, merit
 		}
+
+		// Each point adds at most 1, so no other seed can do much better.
 		if merit > float64(len(g.own))-0.5 {
 			break
 		}
@@ -213,16 +218,21 @@ func (l *locator) spreadPlan() {
 	tried := make([]bool, len(l.Points))
 
 	for _, seed := range g.seeds(func(p int) bool { return !known.isPlaced(p) }) {
-		if known.isPlaced(seed.from) && known.isPlaced(seed.to) || tried[seed.from] && tried[seed.to] {
+		bothPlaced := known.isPlaced(seed.from) && known.isPlaced(seed.to)
+		bothTried := tried[seed.from] && tried[seed.to]
+		if bothPlaced || bothTried {
 			continue
 		}
 
 		local.growFrom(seed)
 		move, ok := local.fitOnto(known)
-		if !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing())) && l.mayLayAtWill(g) {
+
+		// With under two known points, the first figure of some size gives the system.
+		firstFigure := !ok && len(known.placed) < 2 && len(local.placed) >= min(3, len(l.missing()))
+		if firstFigure && l.mayPlaceFreely(g) {
 			move, ok = local.layOnto(known)
-			l.mirrored = l.mirrored || ok && local.mirrorable
-			l.unscaled = l.unscaled || ok && !local.scaled
+			l.mirrored = l.mirrored || (ok && local.mirrorable)
+			l.unscaled = l.unscaled || (ok && !local.scaled)
 		}
 
 		for _, p := range local.placed {
@@ -239,16 +249,16 @@ func (l *locator) spreadPlan() {
 	}
 
 	for _, p := range known.placed {
-		if lacks(p) && (l.mirrored || !known.twoFaced(p)) {
+		if lacks(p) && (l.mirrored || !known.hasMirrorPosition(p)) {
 			l.setPlan(p, known.at[p])
 		}
 	}
 }
 
-// mayLayAtWill reports whether a figure may be given any place and bearing. That
-// is only a guess where observations which no construction uses do settle them,
-// and a search does better where it can.
-func (l *locator) mayLayAtWill(g *graph) bool {
+// mayPlaceFreely reports whether a figure may be given any place and bearing.
+// It may not if observations that no construction uses settle these, and a search
+// can find them. To tell, it scatters the missing points.
+func (l *locator) mayPlaceFreely(g *graph) bool {
 	if g.partial {
 		return false
 	}

@@ -51,8 +51,10 @@ func (f *frame) mirrors(other *frame) bool {
 	return f.clearlyLess(mirrorMisfit, misfit, common)
 }
 
+// clearlyLess reports whether the other misfit is many times this one, and more than noise.
 func (f *frame) clearlyLess(misfit, other float64, common []int) bool {
-	return other > 10*misfit+fits*length(f.at[common[0]]-f.at[common[1]])
+	const times = 10
+	return other > times*misfit+fitShare*length(f.at[common[0]]-f.at[common[1]])
 }
 
 // layOnto places the frame where the other has too few points to say how: on
@@ -77,14 +79,20 @@ func (f *frame) layOnto(other *frame) (move, bool) {
 // similarity fits the common points by least squares, again without those that
 // fit far worse than the rest, and returns the mean misfit of all.
 func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, misfit float64) {
+	const (
+		passes       = 4
+		fewestToTrim = 4   // among fewer points, none can be told to be wrong
+		mostMedians  = 2.5 // a point that misses by more is left out of the next pass
+	)
+
 	used := slices.Clone(common)
 	miss := func(p int) float64 { return length(fitted(f.at[p]) - other.at[p]) }
-	for range 4 {
+	for range passes {
 		var from, to, product complex128
 		var spread float64
 		for _, p := range used {
-			from += flip(f.at[p]) / real2(float64(len(used)))
-			to += other.at[p] / real2(float64(len(used)))
+			from += flip(f.at[p]) / asComplex(float64(len(used)))
+			to += other.at[p] / asComplex(float64(len(used)))
 		}
 
 		for _, p := range used {
@@ -97,8 +105,8 @@ func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, 
 			spread = length(product)
 		}
 
-		fitted = func(c complex128) complex128 { return to + product*real2(1/spread)*(flip(c)-from) }
-		if len(used) < 4 {
+		fitted = func(c complex128) complex128 { return to + product*asComplex(1/spread)*(flip(c)-from) }
+		if len(used) < fewestToTrim {
 			break
 		}
 
@@ -107,7 +115,7 @@ func (f *frame) similarity(other *frame, common []int, flip move) (fitted move, 
 			misses[i] = miss(p)
 		}
 
-		limit := 2.5 * network.Median(misses)
+		limit := mostMedians * network.Median(misses)
 		used = slices.DeleteFunc(used, func(p int) bool { return miss(p) > limit })
 	}
 

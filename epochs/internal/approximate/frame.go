@@ -16,7 +16,7 @@ type frame struct {
 	// placed and oriented are in order, so that a trial can be undone.
 	placed, oriented []int
 	// scaled says that lengths apply. mirrorable says that the frame's
-	// handedness was chosen at will, so that angles do not.
+	// handedness was chosen arbitrarily, so that angles do not.
 	scaled, mirrorable bool
 
 	queue   []int
@@ -108,12 +108,17 @@ func (f *frame) orient(b int) {
 	}
 
 	turn := network.MedianAngle(all)
-	reciprocal = slices.DeleteFunc(reciprocal, func(t float64) bool { return math.Abs(network.Wrap(t-turn)) > 10*fits })
+	reciprocal = slices.DeleteFunc(reciprocal, func(t float64) bool { return math.Abs(network.Wrap(t-turn)) > roughShare })
 	for _, r := range bundle.rays {
 		if !f.isPlaced(r.other) {
 			f.queue = append(f.queue, r.other)
-		} else if v := (f.at[r.other] - f.at[bundle.station]) * cmplx.Rect(1, -r.value-turn); math.Abs(imag(v)) < 10*fits*real(v) {
-			sum += v * real2(real(v)) // a long sight orients better than a short one
+			continue
+		}
+
+		// v is the sight, turned so that it would be real if it fitted exactly.
+		v := (f.at[r.other] - f.at[bundle.station]) * cmplx.Rect(1, -r.value-turn)
+		if math.Abs(imag(v)) < roughShare*real(v) {
+			sum += v * asComplex(real(v)) // a long sight orients better than a short one
 		}
 	}
 
@@ -127,7 +132,7 @@ func (f *frame) orient(b int) {
 
 // lociOf lists the lines of position of a point, with those of one sight together.
 func (f *frame) lociOf(p int) []locus {
-	const most = 24
+	const most = 24 // more add time, and little to a starting position
 	loci := f.loci[:0]
 	for _, other := range f.neighbours[p] {
 		if !f.isPlaced(other) || len(loci) >= most {
@@ -169,9 +174,9 @@ func (f *frame) appendRays(loci []locus, station, target int, start complex128, 
 	return loci
 }
 
-// twoFaced reports whether a placed point would fit as well on the other side of
+// hasMirrorPosition reports whether a placed point would fit as well on the other side of
 // its two neighbours. A frame that started from it cannot have noticed.
-func (f *frame) twoFaced(p int) bool {
+func (f *frame) hasMirrorPosition(p int) bool {
 	if len(f.neighbours[p]) != 2 {
 		return false
 	}
@@ -188,16 +193,24 @@ func (f *frame) spread(limit int, worst float64) (total float64) {
 		}
 
 		delete(f.waiting, p)
-		switch found, ok := locate(f.lociOf(p)); {
-		case !ok:
-		case found.ambiguous || found.dilution > worst || limit > trialPoints && found.cost > decisive:
-			f.waiting[p] = found
-		default:
-			f.take(p, found.at)
-			total += found.cost
-			limit--
+		found, ok := locate(f.lociOf(p))
+		if !ok {
+			continue
 		}
+
+		// A trial takes poor fits too, since their cost is what it is after.
+		inTrial := limit <= trialPoints
+		fitsPoorly := found.cost > decisive && !inTrial
+		if found.ambiguous || found.dilution > worst || fitsPoorly {
+			f.waiting[p] = found
+			continue
+		}
+
+		f.take(p, found.at)
+		total += found.cost
+		limit--
 	}
+
 	return total
 }
 
@@ -209,10 +222,12 @@ func (f *frame) take(p int, at complex128) {
 
 // grow places all that it can: the sound fixes first, and a doubtful one only when there is no other.
 func (f *frame) grow() {
-	const sound = 2
+	const soundDilution = 2
 	for {
-		f.spread(math.MaxInt, sound)
-		if !f.takeWaiting() {
+		f.spread(math.MaxInt, soundDilution)
+
+		taken := f.takeWaiting()
+		if !taken {
 			return
 		}
 	}
@@ -223,13 +238,20 @@ func (f *frame) best(ambiguous bool, skip map[int]bool) (best int) {
 	doubt := func(p int) float64 { return f.waiting[p].dilution * (1 + f.waiting[p].cost) }
 	best = -1
 	for p, found := range f.waiting {
-		if found.ambiguous == ambiguous && !skip[p] && !f.isPlaced(p) && (best < 0 || doubt(p) < doubt(best) || doubt(p) == doubt(best) && p < best) {
+		if found.ambiguous != ambiguous || skip[p] || f.isPlaced(p) {
+			continue
+		}
+
+		// The lower index breaks a tie, so that the map's order does not matter.
+		if best < 0 || doubt(p) < doubt(best) || (doubt(p) == doubt(best) && p < best) {
 			best = p
 		}
 	}
 	return best
 }
 
+// takeWaiting places one waiting point, and reports whether it could. An
+// ambiguous point is taken only if trials tell its two positions apart.
 func (f *frame) takeWaiting() bool {
 	if p := f.best(false, nil); p >= 0 {
 		f.take(p, f.waiting[p].at)
@@ -244,7 +266,8 @@ func (f *frame) takeWaiting() bool {
 	undecided := map[int]bool{}
 	for p := f.best(true, undecided); p >= 0; p = f.best(true, undecided) {
 		found := f.waiting[p]
-		switch lead := f.try(p, found.rival, depth) - f.try(p, found.at, depth); {
+		lead := f.try(p, found.rival, depth) - f.try(p, found.at, depth)
+		switch {
 		case lead > 2*decisive:
 			f.take(p, found.at)
 			return true
@@ -266,8 +289,8 @@ const trialPoints = 8
 func (f *frame) try(p int, at complex128, depth int) float64 {
 	placed := len(f.placed)
 	oriented := len(f.oriented)
-	queue := f.queue
-	waiting := f.waiting
+	queue, waiting := f.queue, f.waiting
+
 	f.queue = nil
 	f.waiting = map[int]fix{}
 	f.take(p, at)
@@ -294,7 +317,7 @@ func (f *frame) growFrom(s seed) {
 	}
 
 	f.put(s.from, 0)
-	f.put(s.to, real2(s.length))
+	f.put(s.to, asComplex(s.length))
 	f.wakeAll()
 	f.grow()
 	if p := f.best(true, nil); len(f.placed) == 2 && p >= 0 {
@@ -303,14 +326,19 @@ func (f *frame) growFrom(s seed) {
 		f.grow()
 	}
 
-	if !f.scaled && f.rescale() {
+	if f.scaled {
+		return
+	}
+
+	f.rescale()
+	if f.scaled {
 		f.wakeAll()
 		f.grow()
 	}
 }
 
 // rescale gives the frame the scale of the lengths measured within it, if there are any.
-func (f *frame) rescale() bool {
+func (f *frame) rescale() {
 	var ratios []float64
 	for _, p := range f.placed {
 		for _, l := range f.lengths[p] {
@@ -322,11 +350,9 @@ func (f *frame) rescale() bool {
 
 	f.scaled = len(ratios) > 0
 	if f.scaled {
-		scale := real2(network.Median(ratios))
+		scale := asComplex(network.Median(ratios))
 		for _, p := range f.placed {
 			f.at[p] *= scale
 		}
 	}
-
-	return f.scaled
 }

@@ -38,6 +38,9 @@ type graph struct {
 	partial bool
 }
 
+// shortestSide, in metres, keeps a vertical sight from having no length in plan.
+const shortestSide = 1e-3
+
 type pair [2]int
 
 func sorted(a, b int) pair { return pair{min(a, b), max(a, b)} }
@@ -49,9 +52,9 @@ func newGraph(l *locator) *graph {
 	stations := make([]int, len(l.Orientations))
 	var angles []bundle
 	bearings := make([][]link, count)
-	vectors := map[pair][2]float64{}
+	vectorX := map[pair]float64{}
 	reduce := l.newReducer()
-	unpaired := map[pair]int{}
+	unpaired := map[pair]int{} // each x counts +1, and each y −1
 
 	for i := range l.Observations {
 		o := &l.Observations[i]
@@ -72,12 +75,12 @@ func newGraph(l *locator) *graph {
 		case epochs.Azimuth:
 			bearings[from] = append(bearings[from], link{to, o.Value - l.AzimuthOfX})
 		case epochs.VectorX:
-			vectors[pair{from, to}] = [2]float64{o.Value, 1}
+			vectorX[pair{from, to}] = o.Value
 		case epochs.VectorY:
-			if x := vectors[pair{from, to}]; x[1] != 0 {
-				length, bearing := cmplx.Polar(complex(x[0], l.Sense*o.Value))
+			if x, ok := vectorX[pair{from, to}]; ok {
+				length, bearing := cmplx.Polar(complex(x, l.Sense*o.Value))
 				bearings[from] = append(bearings[from], link{to, bearing})
-				g.addLength(from, to, max(length, 1e-3))
+				g.addLength(from, to, max(length, shortestSide))
 			}
 		default:
 			if length, ok := reduce.horizontal(o); ok {
@@ -110,7 +113,8 @@ func newGraph(l *locator) *graph {
 }
 
 func (g *graph) addLength(a, b int, length float64) {
-	g.lengths[a], g.lengths[b] = append(g.lengths[a], link{b, length}), append(g.lengths[b], link{a, length})
+	g.lengths[a] = append(g.lengths[a], link{b, length})
+	g.lengths[b] = append(g.lengths[b], link{a, length})
 }
 
 // addRays makes one bundle of these rays and of all at their station that share a target with them.
@@ -221,6 +225,13 @@ func (g *graph) seeds(wanted func(int) bool) (list []seed) {
 	return list
 }
 
+const (
+	// leastCosine of a zenith angle: a flatter sight gives no useful distance from its rise.
+	leastCosine = 0.1
+	// leastSine of a zenith angle: a steeper sight gives no useful rise from its distance.
+	leastSine = 0.01
+)
+
 // reducer turns slope distances and zenith angles into horizontal distances and rises.
 type reducer struct {
 	*locator
@@ -262,13 +273,12 @@ func (r reducer) horizontal(o *network.Observation) (float64, bool) {
 	case o.Kind == epochs.Distance:
 		return o.Value, true
 	case o.Kind == epochs.SlopeDistance && r.zeniths[key] != nil:
-		return max(o.Value*network.Median(r.zeniths[key]), 1e-3), true
+		return max(o.Value*network.Median(r.zeniths[key]), shortestSide), true
 	case o.Kind == epochs.SlopeDistance && risen:
-		return math.Sqrt(max(o.Value*o.Value-rise*rise, 1e-6)), true
+		return math.Sqrt(max(o.Value*o.Value-rise*rise, shortestSide*shortestSide)), true
 	case o.Kind == epochs.ZenithAngle && risen && r.slopes[key] == nil && r.flats[key] == nil:
-		// Only a steep sight gives a distance worth having.
 		length := rise * math.Tan(o.Value)
-		return length, length > 0 && math.Abs(math.Cos(o.Value)) > 0.1
+		return length, length > 0 && math.Abs(math.Cos(o.Value)) > leastCosine
 	}
 
 	return 0, false
@@ -280,12 +290,17 @@ func (r reducer) rise(o *network.Observation) (float64, bool) {
 		return o.Value - o.Lift(), true
 	}
 
+	if o.Kind != epochs.ZenithAngle {
+		return 0, false
+	}
+
 	from, to := o.Points[0], o.Points[1]
-	switch key := sorted(from, to); {
-	case o.Kind != epochs.ZenithAngle:
+	key := sorted(from, to)
+	switch {
 	case r.slopes[key] != nil:
 		return network.Median(r.slopes[key])*math.Cos(o.Value) - o.Lift(), true
-	case math.Sin(o.Value) < 0.01:
+	case math.Sin(o.Value) < leastSine:
+		return 0, false
 	case r.flats[key] != nil:
 		return network.Median(r.flats[key])/math.Tan(o.Value) - o.Lift(), true
 	case r.found[from][network.Plan] && r.found[to][network.Plan]:
@@ -304,7 +319,8 @@ func (l *locator) spreadHeights() {
 		if o := &l.Observations[i]; o.Needs(network.Height) && !o.Planned && !o.Absolute() {
 			if rise, ok := reduce.rise(o); ok {
 				from, to := o.Points[0], o.Points[1]
-				rises[from], rises[to] = append(rises[from], link{to, rise}), append(rises[to], link{from, -rise})
+				rises[from] = append(rises[from], link{to, rise})
+				rises[to] = append(rises[to], link{from, -rise})
 			}
 		}
 	}
@@ -316,7 +332,9 @@ func (l *locator) spreadHeights() {
 		}
 	}
 
-	if first := slices.IndexFunc(rises, func(r []link) bool { return r != nil }); queue == nil && first >= 0 {
+	// With no height given, any one point can be the start.
+	first := slices.IndexFunc(rises, func(r []link) bool { return r != nil })
+	if queue == nil && first >= 0 {
 		l.found[first][network.Height] = true
 		queue = []int{first}
 	}

@@ -22,7 +22,7 @@ const (
 	arc                // sees the angle value from a to b
 )
 
-func real2(v float64) complex128 { return complex(v, 0) }
+func asComplex(v float64) complex128 { return complex(v, 0) }
 
 func dot(u, v complex128) float64 { return real(u)*real(v) + imag(u)*imag(v) }
 
@@ -35,13 +35,13 @@ func (l locus) miss(at complex128) (share float64, gradient complex128, sight fl
 	sight = length(u)
 	switch l.form {
 	case circle:
-		return sight/l.value - 1, u * real2(1/(sight*l.value)), l.value
+		return sight/l.value - 1, u * asComplex(1/(sight*l.value)), l.value
 	case ray:
-		return network.Wrap(cmplx.Phase(u) - l.value), 1i * u * real2(1/dot(u, u)), sight
+		return network.Wrap(cmplx.Phase(u) - l.value), 1i * u * asComplex(1/dot(u, u)), sight
 	}
 
 	v := at - l.b
-	gradient = 1i * (v*real2(1/dot(v, v)) - u*real2(1/dot(u, u)))
+	gradient = 1i * (v*asComplex(1/dot(v, v)) - u*asComplex(1/dot(u, u)))
 	return network.Wrap(cmplx.Phase(v*cmplx.Conj(u)) - l.value), gradient, min(sight, length(v))
 }
 
@@ -56,7 +56,7 @@ func (l locus) curve(origin complex128) curve {
 	a, b := l.a-origin, l.b-origin
 	switch l.form {
 	case circle:
-		return curve{1 / (2 * l.value), (dot(a, a) - l.value*l.value) / (2 * l.value), a * real2(-1/l.value)}
+		return curve{1 / (2 * l.value), (dot(a, a) - l.value*l.value) / (2 * l.value), a * asComplex(-1/l.value)}
 	case ray:
 		normal := cmplx.Rect(1, l.value) * 1i
 		return curve{0, -dot(normal, a), normal}
@@ -79,7 +79,7 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 
 	if c.bend != 0 {
 		k := line.bend / c.bend
-		line = curve{0, line.offset - k*c.offset, line.normal - real2(k)*c.normal}
+		line = curve{0, line.offset - k*c.offset, line.normal - asComplex(k)*c.normal}
 	}
 
 	size := length(line.normal)
@@ -88,7 +88,7 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 	}
 
 	// Along the line foot + t·along, the circle gives bend·t² + b·t + d = 0.
-	foot := line.normal * real2(-line.offset/(size*size))
+	foot := line.normal * asComplex(-line.offset/(size*size))
 	along := line.normal * complex(0, 1/size)
 	b := dot(c.normal, along)
 	d := c.bend*dot(foot, foot) + dot(c.normal, foot) + c.offset
@@ -100,8 +100,8 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 	}
 
 	for _, t := range roots {
-		if math.Abs(t) < 1e8 {
-			points[count] = origin + foot + real2(t)*along
+		if math.Abs(t) < farthestCrossing {
+			points[count] = origin + foot + asComplex(t)*along
 			count++
 		}
 	}
@@ -109,17 +109,27 @@ func crossings(first, second locus) (points [2]complex128, count int) {
 	return points, count
 }
 
-// fits is the share of a sight within which a position fits a locus.
-const fits = 3e-3
+const (
+	// fitShare is the share of a sight within which a position fits a locus.
+	fitShare = 3e-3
+	// roughShare is the share beyond which it is plainly another position.
+	roughShare = 10 * fitShare
+	// shortestSight, in metres, is the least that has a direction.
+	shortestSight = 1e-4
+	// farthestCrossing, in metres, is where two lines count as parallel.
+	farthestCrossing = 1e8
+	// worstDilution is where the loci cross too flatly to place a point.
+	worstDilution = 1e4
+)
 
 // cost sums the misses so that a gross one counts for little more than a plain one.
 func cost(loci []locus, at complex128) (sum float64) {
 	for _, l := range loci {
 		share, _, sight := l.miss(at)
-		if l.form != circle && !(sight > 1e-4) {
+		if l.form != circle && !(sight > shortestSight) {
 			return math.Inf(1)
 		}
-		sum += math.Log1p(share * share / (fits * fits))
+		sum += math.Log1p(share * share / (fitShare * fitShare))
 	}
 	return sum
 }
@@ -131,10 +141,12 @@ func refine(loci []locus, at complex128) (better complex128, dilution float64) {
 	var pull complex128
 	for _, l := range loci {
 		share, gradient, sight := l.miss(at)
-		weight := sight * sight / (1 + share*share/(9*fits*fits))
+		weight := sight * sight / (1 + share*share/(9*fitShare*fitShare))
 		x, y := real(gradient), imag(gradient)
-		xx, xy, yy = xx+weight*x*x, xy+weight*x*y, yy+weight*y*y
-		pull -= real2(weight*share) * gradient
+		xx += weight * x * x
+		xy += weight * x * y
+		yy += weight * y * y
+		pull -= asComplex(weight*share) * gradient
 	}
 
 	determinant := xx*yy - xy*xy
@@ -142,7 +154,7 @@ func refine(loci []locus, at complex128) (better complex128, dilution float64) {
 		return at, math.Inf(1)
 	}
 
-	step := complex(yy*real(pull)-xy*imag(pull), xx*imag(pull)-xy*real(pull)) * real2(1/determinant)
+	step := complex(yy*real(pull)-xy*imag(pull), xx*imag(pull)-xy*real(pull)) * asComplex(1/determinant)
 	return at + step, math.Sqrt((xx + yy) / determinant)
 }
 
@@ -160,9 +172,14 @@ const decisive = 2
 
 // locate tries the crossings of pairs of loci against all of them.
 func locate(loci []locus) (best fix, ok bool) {
-	const mostTried = 8
+	const (
+		mostTried  = 8
+		goodCost   = 0.1 // for each locus: no further pair need be tried
+		refineLoss = 0.5 // in cost, which a least-squares position is worth
+	)
+
 	best.cost = math.Inf(1)
-	for j := 1; j < min(len(loci), mostTried) && best.cost > 0.1*float64(len(loci)); j++ {
+	for j := 1; j < min(len(loci), mostTried) && best.cost > goodCost*float64(len(loci)); j++ {
 		for i := range j {
 			points, count := crossings(loci[i], loci[j])
 			costs := [2]float64{math.Inf(1), math.Inf(1)}
@@ -171,12 +188,13 @@ func locate(loci []locus) (best fix, ok bool) {
 			}
 
 			if costs[1] < costs[0] {
-				points[0], points[1], costs[0], costs[1] = points[1], points[0], costs[1], costs[0]
+				points[0], points[1] = points[1], points[0]
+				costs[0], costs[1] = costs[1], costs[0]
 			}
 
 			if costs[0] < best.cost {
 				_, _, sight := loci[i].miss(points[0])
-				ambiguous := costs[1] < costs[0]+decisive && length(points[0]-points[1]) > 10*fits*sight
+				ambiguous := costs[1] < costs[0]+decisive && length(points[0]-points[1]) > roughShare*sight
 				best = fix{at: points[0], cost: costs[0], rival: points[1], ambiguous: ambiguous}
 				ok = true
 			}
@@ -188,9 +206,9 @@ func locate(loci []locus) (best fix, ok bool) {
 
 	better, dilution := refine(loci, best.at)
 	best.dilution = dilution
-	if len(loci) > 2 && cost(loci, better) < best.cost+0.5 {
+	if len(loci) > 2 && cost(loci, better) < best.cost+refineLoss {
 		best.at = better
 	}
 
-	return best, dilution < 1e4
+	return best, dilution < worstDilution
 }

@@ -46,7 +46,7 @@ func (l *locator) scatter(points []int) {
 			centre = anywhere
 		}
 		if reach[p] < 1 {
-			reach[p] = 100
+			reach[p] = defaultReach
 		}
 
 		// Some starts lie far out, since angles put no bound on a point's distance.
@@ -60,15 +60,33 @@ func (l *locator) scatter(points []int) {
 }
 
 const (
-	// largestSearch is the most points that are searched for together, and
-	// mostSearches the most such clusters.
-	largestSearch, mostSearches = 12, 300
+	// largestSearch is the most points that are searched for together.
+	largestSearch = 12
+	// mostSearches is the most such clusters.
+	mostSearches = 300
 	// effort bounds all searches together, in starts times points: a few seconds.
 	effort = 40000
 	// A search makes at least so many starts, and at most so many for each point.
 	starts = 40
 	// enoughHits on one solution and none on another make it unlikely that there is another.
 	enoughHits = 40
+	// samePlace is the distance, in metres, within which two starts reached one solution.
+	samePlace = 1e-3
+	// Another solution is a rival if its vᵀPv is below rivalFactor times the best
+	// plus rivalMargin, which is what one residual of 5σ adds.
+	rivalFactor = 2
+	rivalMargin = 25
+	// defaultReach, in metres, is how far points are scattered where no length suggests more.
+	defaultReach = 100
+)
+
+// A verdict is what the search for a cluster found.
+type verdict int
+
+const (
+	noSolution       verdict = iota
+	oneSolution              // reached from more than one start
+	severalSolutions         // that fit alike
 )
 
 // search finds the points that are determined although no construction reaches
@@ -83,9 +101,9 @@ func (l *locator) search() {
 		reason := "approximate coordinates could not be computed, and need to be given"
 		if len(cluster) <= largestSearch && i < mostSearches {
 			switch l.searchCluster(cluster, l.around(cluster)) {
-			case 1:
+			case oneSolution:
 				continue
-			case 2:
+			case severalSolutions:
 				reason = "more than one position fits, so approximate coordinates need to be given"
 			}
 		}
@@ -98,16 +116,20 @@ func (l *locator) search() {
 	l.Prune()
 }
 
+// giveUp puts what a point lacks back at its given coordinates, or else leaves it out.
 func (l *locator) giveUp(p int, reason string) {
+	point := &l.Points[p]
 	for _, a := range network.Aspects {
-		switch point := &l.Points[p]; {
-		case !l.lacks(p, a):
-		case point.Known[a]:
-			for _, axis := range a.Axes() {
-				point.At[axis] = point.Given[axis]
-			}
-		default:
+		if !l.lacks(p, a) {
+			continue
+		}
+		if !point.Known[a] {
 			l.Retire(p, a, reason)
+			continue
+		}
+
+		for _, axis := range a.Axes() {
+			point.At[axis] = point.Given[axis]
 		}
 	}
 }
@@ -122,7 +144,11 @@ func (l *locator) searchSingly() (progress bool) {
 				unknowns++
 			}
 		}
-		progress = len(small.Observations) > unknowns && l.searchCluster([]int{p}, small) == 1 || progress
+
+		if len(small.Observations) > unknowns {
+			found := l.searchCluster([]int{p}, small)
+			progress = progress || found == oneSolution
+		}
 	}
 	return progress
 }
@@ -132,8 +158,10 @@ func (l *locator) clusters() (clusters [][]int) {
 	missing := l.missing()
 	count := len(l.Points)
 	sets := network.NewUnion(count + len(l.Orientations))
+	isFound := func(p int) bool { return !l.lacks(p, network.Plan) && !l.lacks(p, network.Height) }
+
 	for _, o := range l.Observations {
-		linked := slices.DeleteFunc(slices.Clone(o.Points), func(p int) bool { _, lacks := slices.BinarySearch(missing, p); return !lacks })
+		linked := slices.DeleteFunc(slices.Clone(o.Points), isFound)
 		if o.Set >= 0 {
 			linked = append(linked, count+o.Set)
 		}
@@ -144,11 +172,12 @@ func (l *locator) clusters() (clusters [][]int) {
 
 	index := map[int]int{}
 	for _, p := range missing {
-		if _, seen := index[sets.Root(p)]; !seen {
-			index[sets.Root(p)] = len(clusters)
+		root := sets.Root(p)
+		if _, seen := index[root]; !seen {
+			index[root] = len(clusters)
 			clusters = append(clusters, nil)
 		}
-		clusters[index[sets.Root(p)]] = append(clusters[index[sets.Root(p)]], p)
+		clusters[index[root]] = append(clusters[index[root]], p)
 	}
 
 	return clusters
@@ -195,18 +224,17 @@ type outcome struct {
 	at    []float64
 }
 
-// searchCluster adjusts the network around a cluster from random starts. It
-// returns how many solutions it is sure of: none, one that was reached more than
-// once, or two for several that fit alike. It keeps a single one.
-func (l *locator) searchCluster(cluster []int, small *locator) int {
+// searchCluster adjusts the network around a cluster from random starts. If
+// there is one solution, it moves the cluster there.
+func (l *locator) searchCluster(cluster []int, small *locator) verdict {
 	system, err := small.NewSystem(small.Open())
 	if err != nil || system.Defect > 0 || l.spent > effort {
-		return 0
+		return noSolution
 	}
 
 	small.scatter(small.missing())
 	if !system.Rigid() {
-		return 0
+		return noSolution
 	}
 
 	var outcomes []outcome
@@ -231,9 +259,9 @@ func (l *locator) searchCluster(cluster []int, small *locator) int {
 
 	switch {
 	case rivals > 0:
-		return 2
+		return severalSolutions
 	case hits < 2:
-		return 0
+		return noSolution
 	}
 
 	for k, p := range cluster {
@@ -241,16 +269,16 @@ func (l *locator) searchCluster(cluster []int, small *locator) int {
 		l.found[p] = [2]bool{true, true}
 	}
 
-	return 1
+	return oneSolution
 }
 
 // tally returns the best outcome, how many reached it, and how many fit about as well elsewhere.
 func tally(outcomes []outcome) (best outcome, hits, rivals int) {
 	best = slices.MinFunc(outcomes, func(a, b outcome) int { return cmp.Compare(a.omega, b.omega) })
 	for _, o := range outcomes {
-		if floats.Distance(o.at, best.at, 2) <= 1e-3 {
+		if floats.Distance(o.at, best.at, 2) <= samePlace {
 			hits++
-		} else if o.omega < 2*best.omega+25 {
+		} else if o.omega < rivalFactor*best.omega+rivalMargin {
 			rivals++
 		}
 	}

@@ -26,7 +26,8 @@ func WithTieSigma(survey *epochs.Survey, sigma float64) *epochs.Survey {
 	for _, p := range survey.Points {
 		fixed := [2]bool{p.Plan == epochs.Fixed && p.HasPlan, p.Height == epochs.Fixed && p.HasHeight}
 		for axis, value := range [3]float64{p.X, p.Y, p.Z} {
-			if o := (epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID}); fixed[AspectOf(axis)] && !observed[o] {
+			o := epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(axis), From: p.ID}
+			if fixed[AspectOf(axis)] && !observed[o] {
 				o.Value = value
 				o.Sigma = sigma
 				o.Line = p.Line

@@ -22,11 +22,13 @@ type Datum struct {
 func (n *Network) NewDatum(open [][]float64) *Datum {
 	d := &Datum{}
 	carries := make([]bool, len(n.Points))
-	for _, chosen := range []func(*Point, Aspect) bool{
+
+	preference := []func(*Point, Aspect) bool{
 		func(p *Point, a Aspect) bool { return p.Tie[a] },
 		func(p *Point, a Aspect) bool { return p.Role[a] == epochs.Constrained },
 		(*Point).Uses,
-	} {
+	}
+	for _, chosen := range preference {
 		var held [][]float64
 		view := n.only(chosen)
 		held, open = Split(open, view)
@@ -35,7 +37,10 @@ func (n *Network) NewDatum(open [][]float64) *Datum {
 			for _, earlier := range d.g {
 				floats.AddScaled(earlier, -floats.Dot(b, earlier), g)
 			}
-			d.g, d.b = append(d.g, g), append(d.b, b)
+
+			d.g = append(d.g, g)
+			d.b = append(d.b, b)
+
 			for k, v := range b[:3*len(n.Points)] {
 				carries[k/3] = carries[k/3] || v*v > negligible*negligible
 			}

@@ -101,6 +101,9 @@ func (o *Observation) Needs(a Aspect) bool {
 // Absolute reports whether it observes a coordinate itself.
 func (o *Observation) Absolute() bool { return len(o.Points) == 1 }
 
+// Relative reports whether it is observed between points.
+func (o *Observation) Relative() bool { return !o.Absolute() }
+
 // Linear reports whether it is a coordinate or a difference of two.
 func (o *Observation) Linear() bool { return len(o.Axes()) == 1 }
 
@@ -186,7 +189,8 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 	}
 
 	// An angle is its sight to To less its sight to Back.
-	for i, sign := 1, 1.0; i < k.points; i, sign = i+1, -sign {
+	sign := 1.0
+	for i := 1; i < k.points; i++ {
 		d := n.Sight(o.Points[0], o.Points[i])
 		d[2] += lift
 		value, slope := k.measure(n, d)
@@ -195,6 +199,7 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 			slopes[i][axis] = sign * v
 			slopes[0][axis] -= sign * v
 		}
+		sign = -sign
 	}
 
 	for i, p := range o.Points {

@@ -86,6 +86,8 @@ func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen []
 	var views [][]float64
 	for _, g := range vectors {
 		v := slices.Clone(view(g))
+
+		// The second pass removes what rounding left of the first.
 		for range 2 {
 			for k, earlier := range views {
 				share := floats.Dot(earlier, v)
@@ -134,7 +136,8 @@ func (n *Network) shapes() []Equation {
 	return equations
 }
 
-// turnSets gives a motion of the points the orientations that hide it best.
+// turnSets completes a motion g of the points with the turn of each direction
+// set that changes its directions least.
 func (n *Network) turnSets(g []float64, shapes []Equation) {
 	turns := g[3*len(n.Points):]
 	clear(turns)
@@ -203,29 +206,31 @@ func (n *Network) Open() [][]float64 {
 // Free names those of the candidate motions that the observations between
 // points leave open, whatever is fixed or observed directly.
 func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) {
+	if !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) }) {
+		return 0
+	}
+
 	shapes := n.shapes()
 	for i := range shapes {
 		if n.Observations[i].Absolute() {
 			shapes[i] = Equation{}
 		}
 	}
+	countOpen := func(m stransform.Motions) int { return len(n.unseen(n.Generators(m), shapes)) }
 
-	open := func(m stransform.Motions) int { return len(n.unseen(n.Generators(m), shapes)) }
-	if !slices.ContainsFunc(n.Points, func(p Point) bool { return p.Uses(Plan) }) {
-		return 0
-	}
-
+	// The two scales coincide on level ground, where the one that is tried first wins.
 	order := []stransform.Motions{stransform.RotationZ, stransform.Scale, stransform.PlanScale, stransform.Tilt}
-	if slices.ContainsFunc(n.Observations, func(o Observation) bool { return o.Linear() && !o.Absolute() && o.Needs(Height) }) {
-		order[1], order[2] = order[2], order[1] // the two scales coincide on level ground
+	isHeightDifference := func(o Observation) bool { return o.Linear() && o.Relative() && o.Needs(Height) }
+	if slices.ContainsFunc(n.Observations, isHeightDifference) {
+		order[1], order[2] = order[2], order[1]
 	}
 
-	count := open(0)
+	count := countOpen(0)
 	for _, m := range order {
 		if candidates&m == 0 {
 			continue
 		}
-		if more := open(free | m); more > count {
+		if more := countOpen(free | m); more > count {
 			free |= m
 			count = more
 		}

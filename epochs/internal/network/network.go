@@ -31,7 +31,15 @@ var Aspects = [...]Aspect{Plan, Height}
 func AspectOf(axis int) Aspect { return Aspect(axis / 2) }
 
 // Axes returns the axes of an aspect.
-func (a Aspect) Axes() []int { return []int{0, 1, 2}[2*a : 2+a] }
+func (a Aspect) Axes() []int {
+	if a == Height {
+		return []int{2}
+	}
+	return []int{0, 1}
+}
+
+// Other returns Height for Plan, and Plan for Height.
+func (a Aspect) Other() Aspect { return 1 - a }
 
 func (a Aspect) String() string { return [...]string{"position", "height"}[a] }
 
@@ -54,6 +62,9 @@ type Point struct {
 
 // Uses reports whether the aspect takes part.
 func (p *Point) Uses(a Aspect) bool { return p.Role[a] != epochs.Unused }
+
+// IsTie reports whether either aspect is a tie.
+func (p *Point) IsTie() bool { return p.Tie[Plan] || p.Tie[Height] }
 
 // Observation is an observation whose points have been looked up. Its Sigma is
 // set for correlated observations too.
@@ -173,7 +184,8 @@ func (n *Network) addGroup(group epochs.Group) error {
 			o.Sigma = math.Sqrt(group.Covariance.At(row, row))
 		}
 
-		if missing := n.lookUp(&o); missing != nil {
+		missing := n.lookUp(&o)
+		if missing != nil {
 			n.omit(&o, "point "+missing[0]+" is not declared")
 			continue
 		}
@@ -219,6 +231,7 @@ func (o *Observation) normalise() error {
 	return nil
 }
 
+// lookUp fills in the observation's Points, and returns the names that are not declared.
 func (n *Network) lookUp(o *Observation) (missing []string) {
 	o.Points = make([]int, kinds[o.Kind].points)
 	for i, name := range []string{o.From, o.To, o.Back}[:len(o.Points)] {
@@ -226,7 +239,10 @@ func (n *Network) lookUp(o *Observation) (missing []string) {
 		o.Points[i] = p
 		if !declared {
 			missing = append(missing, name)
-		} else if !o.Absolute() {
+			continue
+		}
+
+		if o.Relative() {
 			for _, axis := range o.Axes() {
 				n.Points[p].measured[AspectOf(axis)] = true
 			}
@@ -234,6 +250,16 @@ func (n *Network) lookUp(o *Observation) (missing []string) {
 	}
 
 	return missing
+}
+
+// HasTies reports whether any point is a tie. MarkTies must come first.
+func (n *Network) HasTies() bool {
+	return slices.ContainsFunc(n.Points, func(p Point) bool { return p.IsTie() })
+}
+
+// HasRelative reports whether anything is observed between points.
+func (n *Network) HasRelative() bool {
+	return slices.ContainsFunc(n.Observations, func(o Observation) bool { return o.Relative() })
 }
 
 // Clone returns a copy that can be changed on its own.
@@ -297,8 +323,7 @@ func (n *Network) Coordinates() (points []epochs.Point, parameters []int) {
 		if p.Uses(Plan) {
 			point.X, point.Y = p.At[0], p.At[1]
 		} else if p.Known[Plan] {
-			point.X = p.Given[0]
-			point.Y = p.Given[1]
+			point.X, point.Y = p.Given[0], p.Given[1]
 			point.Located = true
 		}
 

@@ -55,29 +55,38 @@ func (n *Network) Retire(point int, a Aspect, reason string) {
 	p := &n.Points[point]
 	p.Role[a] = epochs.Unused
 	p.retired[a] = reason
-	whole := epochs.Omission{What: "point " + p.ID, Point: p.ID, Line: p.Line, Reason: reason}
-	if p.Uses(1 - a) {
-		whole.What = "the " + a.String() + " of " + p.ID
-	} else if i := slices.IndexFunc(n.Omissions, func(o epochs.Omission) bool { return o.Point == p.ID }); i >= 0 {
-		n.Omissions[i].What = whole.What
+
+	omission := epochs.Omission{What: "point " + p.ID, Point: p.ID, Line: p.Line, Reason: reason}
+	earlier := slices.IndexFunc(n.Omissions, func(o epochs.Omission) bool { return o.Point == p.ID })
+	switch {
+	case p.Uses(a.Other()):
+		omission.What = "the " + a.String() + " of " + p.ID
+	case earlier >= 0:
+		// The other aspect went before, so its entry becomes that of the whole point.
+		n.Omissions[earlier].What = omission.What
 		return
 	}
 
-	n.Omissions = append(n.Omissions, whole)
+	n.Omissions = append(n.Omissions, omission)
 }
 
 // Prune leaves out the observations that need a coordinate which takes no
 // part, and then the coordinates that nothing observes.
 func (n *Network) Prune() {
 	n.dropUnusable()
+
 	observed := n.Reached(func(*Observation) bool { return true })
 	for i := range n.Points {
+		p := &n.Points[i]
 		for _, a := range Aspects {
-			switch p := &n.Points[i]; {
-			case observed[i][a] || !p.Uses(a):
-			case p.Role[a] == epochs.Fixed || p.Tie[a] && observed[i][1-a]:
-				p.Role[a] = epochs.Unused // files often list a whole catalogue
-			default:
+			if observed[i][a] || !p.Uses(a) {
+				continue
+			}
+
+			// Files often list a whole catalogue, so an unused tie is not reported.
+			if IsFixed(p, a) || (p.Tie[a] && observed[i][a.Other()]) {
+				p.Role[a] = epochs.Unused
+			} else {
 				n.Retire(i, a, p.whyUnobserved(a))
 			}
 		}
@@ -88,7 +97,7 @@ func (p *Point) whyUnobserved(a Aspect) string {
 	switch {
 	case p.measured[a]:
 		return "the only observations that bear on it are left out too"
-	case !p.measured[1-a]:
+	case !p.measured[a.Other()]:
 		return "nothing is measured from it or to it"
 	case a == Height:
 		return "no zenith angle, slope distance, height difference or vector gives a height"
@@ -98,12 +107,14 @@ func (p *Point) whyUnobserved(a Aspect) string {
 
 // whyUndetermined says of each point what it would lack if it were not determined.
 func (n *Network) whyUndetermined() []string {
-	type company struct {
-		neighbour                int // plus one
-		several, angles, lengths bool
+	type sights struct {
+		neighbour int // the index of the last one plus one, or zero
+		// several says that the point has more than one line of sight.
+		several         bool
+		angles, lengths bool
 	}
 
-	found := make([]company, len(n.Points))
+	found := make([]sights, len(n.Points))
 	for _, o := range n.Observations {
 		for k, p := range o.Points {
 			c := &found[p]
@@ -112,7 +123,9 @@ func (n *Network) whyUndetermined() []string {
 				other = o.Points[len(o.Points)-1] + 1
 			}
 
-			c.several = c.several || o.Linear() || c.neighbour != 0 && c.neighbour != other || k == 0 && len(o.Points) == 3
+			newNeighbour := c.neighbour != 0 && c.neighbour != other
+			vertexOfAngle := k == 0 && len(o.Points) == 3
+			c.several = c.several || o.Linear() || newNeighbour || vertexOfAngle
 			c.neighbour = other
 			c.angles = c.angles || o.Kind.Angular()
 			c.lengths = c.lengths || !o.Kind.Angular()
@@ -179,6 +192,8 @@ func (n *Network) whyUnusable(o *Observation) string {
 func (n *Network) Findings() (findings epochs.Findings) {
 	var reasons []string
 	names := map[string][]string{}
+
+	// Only the omission of a point has a Point.
 	pointsFirst := func(a, b epochs.Omission) int { return min(len(b.Point), 1) - min(len(a.Point), 1) }
 	for _, o := range slices.SortedStableFunc(slices.Values(n.Omissions), pointsFirst) {
 		if names[o.Reason] == nil {

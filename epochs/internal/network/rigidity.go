@@ -18,6 +18,17 @@ import (
 // be to count. A straight traverse of a thousand legs stays well above it.
 const slack = 1e-13
 
+const (
+	// atRest is the size below which a movement that began near 1 is rounding noise.
+	atRest = 1e-7
+	// mechanismPasses is how often a random vector is stripped before what is left counts as a mechanism.
+	mechanismPasses = 30
+	// singular is the eigenvalue of a point's own normals below which it is loose.
+	singular = 100 * slack
+	// verticalShare is the part of a loose direction along z from which the height counts as loose.
+	verticalShare = 1e-6
+)
+
 // factoriseShapes factorises N + εI for the unweighted equations, which it returns.
 func (s *System) factoriseShapes() ([]Equation, error) {
 	shapes := s.network.shapes()
@@ -51,9 +62,9 @@ func (s *System) mechanism() ([]float64, error) {
 		}
 	}
 
-	for range 30 {
+	for range mechanismPasses {
 		floats.Sub(z, s.Solve(s.Transposed(shapes, Times(shapes, z))))
-		if norm(coordinates) < 1e-7 {
+		if norm(coordinates) < atRest {
 			return nil, nil
 		}
 	}
@@ -105,16 +116,22 @@ func (n *Network) MakeRigid() (*System, error) {
 		}
 
 		z, err := s.mechanism()
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case (z != nil || s.overlooksACoordinate()) && n.peel():
-		case z == nil:
-			return s, nil
-		default:
-			if err := n.dropMoving(n.stillest(z, open)); err != nil {
-				return nil, err
+		}
+
+		if z != nil || s.overlooksACoordinate() {
+			retired := n.retireLoosePoints()
+			if retired {
+				continue
 			}
+		}
+		if z == nil {
+			return s, nil
+		}
+
+		if err := n.dropMoving(n.fewestMoving(z, open)); err != nil {
+			return nil, err
 		}
 	}
 }
@@ -122,7 +139,8 @@ func (n *Network) MakeRigid() (*System, error) {
 // overlooksACoordinate reports whether one that should be adjusted is in no equation, as x is where only y was observed.
 func (s *System) overlooksACoordinate() bool {
 	_, used := s.network.Coordinates()
-	return len(slices.DeleteFunc(used, func(k int) bool { return s.Adjusts(k) || s.network.Role(k) == epochs.Fixed })) > s.Defect
+	withoutColumn := slices.DeleteFunc(used, func(k int) bool { return s.Adjusts(k) || s.network.Role(k) == epochs.Fixed })
+	return len(withoutColumn) > s.Defect
 }
 
 func (n *Network) nothingLeft() error {
@@ -132,49 +150,57 @@ func (n *Network) nothingLeft() error {
 	return errors.New("nothing is left to adjust. " + strings.TrimSuffix(strings.Join(n.Findings().Texts(), " "), "."))
 }
 
-// peel leaves out each point that could move even if all the others were held.
-func (n *Network) peel() (peeled bool) {
+// retireLoosePoints leaves out each point that could move even if all the others
+// were held. It reports whether there were any.
+func (n *Network) retireLoosePoints() (retired bool) {
 	reasons := n.whyUndetermined()
 	for p, normal := range n.ownNormals() {
-		point := &n.Points[p]
-		var axes []int
-		for axis := range 3 {
-			if a := AspectOf(axis); point.Uses(a) && !IsFixed(point, a) {
-				axes = append(axes, axis)
-			}
+		if aspect, loose := n.Points[p].looseAspect(normal); loose {
+			n.Retire(p, aspect, reasons[p])
+			retired = true
 		}
-
-		if len(axes) < 2 && (len(axes) == 0 || normal[2][2] > slack) {
-			continue
-		}
-
-		block := mat.NewSymDense(len(axes), nil)
-		for i, a := range axes {
-			for j, b := range axes {
-				block.SetSym(i, j, normal[a][b])
-			}
-		}
-
-		var eigen mat.EigenSym
-		var vectors mat.Dense
-		if !eigen.Factorize(block, true) || eigen.Values(nil)[0] > 100*slack {
-			continue
-		}
-
-		eigen.VectorsTo(&vectors)
-		// The height goes first: the position may stand without it.
-		loose := Plan
-		last := len(axes) - 1
-		if axes[last] == 2 && math.Abs(vectors.At(last, 0)) > 1e-6 {
-			loose = Height
-		}
-
-		n.Retire(p, loose, reasons[p])
-		peeled = true
 	}
 
 	n.Prune()
-	return peeled
+	return retired
+}
+
+// looseAspect returns the aspect, if any, that the point's own normals leave undetermined.
+func (p *Point) looseAspect(normal [3][3]float64) (aspect Aspect, loose bool) {
+	var axes []int
+	for axis := range 3 {
+		if a := AspectOf(axis); p.Uses(a) && !IsFixed(p, a) {
+			axes = append(axes, axis)
+		}
+	}
+
+	observedHeightOnly := len(axes) == 1 && normal[2][2] > slack
+	if len(axes) == 0 || observedHeightOnly {
+		return Plan, false
+	}
+
+	block := mat.NewSymDense(len(axes), nil)
+	for i, a := range axes {
+		for j, b := range axes {
+			block.SetSym(i, j, normal[a][b])
+		}
+	}
+
+	var eigen mat.EigenSym
+	factorised := eigen.Factorize(block, true)
+	if !factorised || eigen.Values(nil)[0] > singular {
+		return Plan, false
+	}
+
+	// The height goes first: the position may stand without it.
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	last := len(axes) - 1
+	if axes[last] == 2 && math.Abs(vectors.At(last, 0)) > verticalShare {
+		return Height, true
+	}
+
+	return Plan, true
 }
 
 // ownNormals returns each point's diagonal block of the unweighted normal
@@ -190,7 +216,8 @@ func (n *Network) ownNormals() [][3][3]float64 {
 		set := n.Observations[i].Set
 		lever := 0.0
 		if set >= 0 {
-			terms, lever = terms[:len(terms)-1], terms[len(terms)-1].Value
+			lever = terms[len(terms)-1].Value
+			terms = terms[:len(terms)-1]
 			levers[set] += lever * lever
 		}
 
@@ -200,7 +227,9 @@ func (n *Network) ownNormals() [][3][3]float64 {
 					normals[u.Parameter/3][u.Parameter%3][v.Parameter%3] += u.Value * v.Value
 				}
 			}
-			if key := [2]int{u.Parameter / 3, set}; set >= 0 {
+
+			if set >= 0 {
+				key := [2]int{u.Parameter / 3, set}
 				c := coupling[key]
 				c[u.Parameter%3] += lever * u.Value
 				coupling[key] = c
@@ -219,11 +248,16 @@ func (n *Network) ownNormals() [][3][3]float64 {
 	return normals
 }
 
-// stillest adds to a mechanism the open motion that brings most points to
+// fewestMoving adds to a mechanism the open motion that brings most points to
 // rest, and returns the aspects that then move.
-func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
+func (n *Network) fewestMoving(z []float64, open [][]float64) [][2]bool {
+	const (
+		trials   = 200 // starting places, spread over the observations
+		mostHeld = 20  // observations whose points one trial holds
+	)
+
 	best, least := n.moving(z)
-	for i := 0; i < len(n.Observations) && len(open) > 0; i += 1 + len(n.Observations)/200 {
+	for i := 0; i < len(n.Observations) && len(open) > 0; i += 1 + len(n.Observations)/trials {
 		// Hold the points of this observation, and of the next ones as far as is needed.
 		held := map[string]bool{}
 		rest := make([][]float64, len(open))
@@ -232,7 +266,7 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 			rest[k] = slices.Clone(g)
 		}
 
-		for j := 0; j < min(len(n.Observations), 20) && len(rest) > 0; j++ {
+		for j := 0; j < min(len(n.Observations), mostHeld) && len(rest) > 0; j++ {
 			for _, p := range n.Observations[(i+j)%len(n.Observations)].Points {
 				held[n.Points[p].ID] = true
 			}
@@ -256,7 +290,7 @@ func (n *Network) stillest(z []float64, open [][]float64) [][2]bool {
 func (n *Network) moving(z []float64) (moves [][2]bool, count int) {
 	moves = make([][2]bool, len(n.Points))
 	for k, v := range z[:3*len(n.Points)] {
-		if math.Abs(v) > 1e-7 {
+		if math.Abs(v) > atRest {
 			moves[k/3][AspectOf(k%3)] = true
 			count++
 		}
@@ -272,7 +306,7 @@ func (n *Network) dropMoving(moves [][2]bool) error {
 	for p, m := range moves {
 		if m[Plan] || m[Height] {
 			points = append(points, p)
-			onlyTies = onlyTies && n.Points[p].Tie != [2]bool{}
+			onlyTies = onlyTies && n.Points[p].IsTie()
 		}
 	}
 

@@ -11,13 +11,14 @@ import (
 
 // MarkTies finds the tie points. A coordinate's first observation is its catalogue value, unless it is fixed.
 func (n *Network) MarkTies() {
-	set := make([]bool, 3*len(n.Points))
+	// catalogued marks the coordinates that have their catalogue value.
+	catalogued := make([]bool, 3*len(n.Points))
 	for p := range n.Points {
 		for axis := range 3 {
 			point := &n.Points[p]
 			aspect := AspectOf(axis)
 			point.Tie[aspect] = IsFixed(point, aspect)
-			set[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
+			catalogued[3*p+axis] = point.Tie[aspect] && point.Known[aspect]
 		}
 	}
 
@@ -31,13 +32,14 @@ func (n *Network) MarkTies() {
 		axis := o.Axes()[0]
 		point := &n.Points[p]
 		aspect := AspectOf(axis)
-		if !set[3*p+axis] && !o.Planned {
+		if !catalogued[3*p+axis] && !o.Planned {
 			point.At[axis] = o.Value
 			point.Given[axis] = o.Value
 		}
 
-		set[3*p+axis] = true
-		if point.Uses(aspect) && (aspect == Height || set[3*p] && set[3*p+1]) {
+		catalogued[3*p+axis] = true
+		complete := aspect == Height || (catalogued[3*p] && catalogued[3*p+1])
+		if point.Uses(aspect) && complete {
 			point.Tie[aspect] = true
 			point.Known[aspect] = true
 		}
@@ -52,9 +54,14 @@ func (n *Network) CheckPlanned(design bool) error {
 			return fmt.Errorf("%s has no measured value; a planned survey can be designed, but not adjusted", o.Label())
 		}
 
+		if !o.Planned || o.Linear() {
+			continue
+		}
+
 		for _, p := range o.Points {
+			point := &n.Points[p]
 			for _, aspect := range Aspects {
-				if point := &n.Points[p]; o.Planned && !o.Linear() && o.Needs(aspect) && point.Uses(aspect) && !point.Known[aspect] {
+				if o.Needs(aspect) && point.Uses(aspect) && !point.Known[aspect] {
 					return fmt.Errorf("%s is planned, so point %s needs an approximate %s", o.Label(), point.Label(), aspect)
 				}
 			}
@@ -171,6 +178,9 @@ func (u Union) Root(i int) int {
 // Join merges the sets of i and j.
 func (u Union) Join(i, j int) { u[u.Root(i)] = u.Root(j) }
 
+// coincident is the distance, in metres, within which two points lie in one place.
+const coincident = 10 * shortest
+
 // CheckDistinct refuses a sight between two points that lie in one place.
 // Until all are placed, it looks only at those that the survey gave.
 func (n *Network) CheckDistinct(placed bool) error {
@@ -185,9 +195,11 @@ func (n *Network) CheckDistinct(placed bool) error {
 		for _, to := range o.Points[1:] {
 			d := n.Sight(from, to)
 			d[2] += o.Lift()
-			if !slices.ContainsFunc(o.Axes(), func(axis int) bool {
-				return math.Abs(d[axis]) > 10*shortest || !known(from, AspectOf(axis)) || !known(to, AspectOf(axis))
-			}) {
+			mayDiffer := func(axis int) bool {
+				return math.Abs(d[axis]) > coincident || !known(from, AspectOf(axis)) || !known(to, AspectOf(axis))
+			}
+
+			if !slices.ContainsFunc(o.Axes(), mayDiffer) {
 				return fmt.Errorf("%s coincide, so %s means nothing: correct their coordinates, or leave them out to have them computed",
 					n.Name([]int{from, to}), o.Label())
 			}

@@ -57,6 +57,9 @@ func misclosures(equations []Equation) []float64 {
 	return w
 }
 
+// DefaultConfidence is the level of the tests where a survey states none.
+const DefaultConfidence = 0.95
+
 // TestModel holds a weighted sum of squares against its chi-square interval.
 // It returns nil if there are no degrees of freedom.
 func TestModel(omega float64, dof int, confidence float64) *epochs.ModelTest {
@@ -97,7 +100,8 @@ func (s *System) Converge() (*Solution, error) {
 		solution, err := s.stepWith(equations, s.Weights)
 		if err != nil && iteration == 0 {
 			return nil, err
-		} else if err != nil {
+		}
+		if err != nil {
 			break
 		}
 
@@ -109,12 +113,14 @@ func (s *System) Converge() (*Solution, error) {
 		n.Move(solution.step, share)
 		back := solution.Datum.Restore(n.offsets())
 		n.Move(back, n.safeShare(back))
-		if linear && iteration > 0 || max(n.farthest(solution.step), n.farthest(back)) < Settled {
+
+		settled := max(n.farthest(solution.step), n.farthest(back)) < Settled
+		if settled || (linear && iteration > 0) {
 			return solution, nil
 		}
 
 		equations = n.Equations()
-		s.Restless = largest(solution.step[:3*len(n.Points)]) / 3
+		s.MovedMost = largest(solution.step[:3*len(n.Points)]) / 3
 	}
 
 	return nil, ErrNoConvergence
@@ -180,13 +186,18 @@ func (s *System) descend(solution *Solution, share float64) float64 {
 		return floats.Dot(w, s.Weights.Times(w))
 	}
 
+	const (
+		mostHalvings = 10
+		rounding     = 1e-9
+	)
+
 	before := misfit(solution.Equations)
-	for range 10 {
+	for range mostHalvings {
 		trial := *s.network
 		trial.Points = slices.Clone(trial.Points)
 		trial.Orientations = slices.Clone(trial.Orientations)
 		trial.Move(solution.step, share)
-		if misfit(trial.Equations()) <= before*(1+1e-9) {
+		if misfit(trial.Equations()) <= before*(1+rounding) {
 			break
 		}
 		share /= 2
@@ -199,6 +210,9 @@ func (s *System) descend(solution *Solution, share float64) float64 {
 // bends the geometry too much for linear statistics.
 const grossShare = 2e-3
 
+// grossSigmas is the misfit, in standard deviations, that no noise explains.
+const grossSigmas = 20
+
 // Strain returns a misfit of an observation as a share of its sight.
 func (n *Network) Strain(o *Observation, misfit float64) float64 {
 	if o.Kind.Angular() {
@@ -209,7 +223,7 @@ func (n *Network) Strain(o *Observation, misfit float64) float64 {
 
 // Gross reports whether a misfit is far beyond both noise and linearity.
 func (n *Network) Gross(o *Observation, misfit float64) bool {
-	return math.Abs(misfit) > 20*o.Sigma && n.Strain(o, misfit) > grossShare
+	return math.Abs(misfit) > grossSigmas*o.Sigma && n.Strain(o, misfit) > grossShare
 }
 
 // Strained reports whether any residual is gross.
@@ -226,6 +240,15 @@ func (s *Solution) Strained() bool {
 // are, by reweighting with Cauchy's function on a shrinking scale. It returns
 // the misfit, in a measure that gross errors barely raise.
 func (s *System) Relax() (misfit float64) {
+	const (
+		// The scale is a strain. It ends well below a gross one.
+		firstScale = 0.1
+		lastScale  = grossShare / 20
+		shrink     = 0.7
+		// mostDamping keeps the weights close enough together to be factorised.
+		mostDamping = 1e7
+	)
+
 	n := s.network
 	n.Orient()
 	weights := make(Weights, len(n.Observations))
@@ -233,13 +256,13 @@ func (s *System) Relax() (misfit float64) {
 		weights[i] = Block{Members: []int{i}, Weight: []float64{0}}
 	}
 
-	for scale := 0.1; scale > grossShare/20; scale *= 0.7 {
+	for scale := firstScale; scale > lastScale; scale *= shrink {
 		equations := n.Equations()
 		for i := range equations {
 			o := &n.Observations[i]
 			unit := n.Strain(o, 1)
 			strain := n.Strain(o, equations[i].Misclosure)
-			weights[i].Weight[0] = unit * unit / (1 + min(strain*strain/(scale*scale), 1e7))
+			weights[i].Weight[0] = unit * unit / (1 + min(strain*strain/(scale*scale), mostDamping))
 		}
 
 		solution, err := s.stepWith(equations, weights)

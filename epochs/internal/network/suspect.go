@@ -21,6 +21,14 @@ const (
 	NearTie = 5
 )
 
+// AboutAsLikely reports whether an observation with the test value w² explains
+// the residuals about as well as the worst one. The share allows for rounding
+// where a gross error makes both values huge.
+func AboutAsLikely(squared, worstSquared float64) bool {
+	const rounding = 1e-7
+	return squared > worstSquared*(1-rounding)-NearTie
+}
+
 // Suspect is an observation that failed its test.
 type Suspect struct {
 	Observation

@@ -15,8 +15,8 @@ type System struct {
 	Weights Weights
 	// Unknowns counts the parameters that are adjusted, and Defect the motions left open.
 	Unknowns, Defect int
-	// Restless is the point that moved most in the last iteration.
-	Restless int
+	// MovedMost is the point that moved most in the last iteration.
+	MovedMost int
 
 	network *Network
 	column  []int // of each parameter, or −1
@@ -35,14 +35,15 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 	held := n.pivots(open)
 	equations := n.Equations()
 	cliques := make([][]int, len(weights))
-	seen := make([]int, len(s.column))
+	seen := make([]int, len(s.column)) // the last block that had each parameter, counted from 1
 
 	for b, block := range weights {
 		cliques[b] = make([]int, 0, 6*len(block.Members))
 		for _, i := range block.Members {
 			for _, t := range equations[i].Terms() {
 				p := t.Parameter
-				if seen[p] == b+1 || slices.Contains(held, p) || p < 3*len(n.Points) && n.Role(p) == epochs.Fixed {
+				fixed := p < 3*len(n.Points) && n.Role(p) == epochs.Fixed
+				if fixed || seen[p] == b+1 || slices.Contains(held, p) {
 					continue
 				}
 
@@ -89,6 +90,7 @@ func (s *System) addProduct(a, b *Equation, p float64) {
 	}
 }
 
+// decompose factorises the matrix as it stands. Its error names the point where that fails.
 func (s *System) decompose() error {
 	const roundingNoise = 1e-15
 	var failed int
@@ -109,6 +111,7 @@ func (s *System) decompose() error {
 	return fmt.Errorf("%s is too weakly determined to compute: check the geometry and the standard deviations there", n.Name([]int{point}))
 }
 
+// gather takes a vector over the parameters to one over the columns.
 func (s *System) gather(v []float64) []float64 {
 	b := make([]float64, s.columns())
 	for p, c := range s.column {

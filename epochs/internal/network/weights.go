@@ -44,13 +44,21 @@ func (w Weights) Diagonal(count int) []float64 {
 	return diagonal
 }
 
+const (
+	// leastSigma is finer than any measurement, and still gives a finite weight.
+	leastSigma = 1e-15
+	// dependent is the share of its variance below which an observation follows from the others of its block.
+	dependent = 1e-12
+)
+
 // CheckSigmas refuses an observation whose standard deviation cannot give a weight.
 func (n *Network) CheckSigmas() error {
 	for i := range n.Observations {
-		switch o := &n.Observations[i]; {
+		o := &n.Observations[i]
+		switch {
 		case o.Sigma == 0:
 			return fmt.Errorf("%s has a zero or missing standard deviation", o.Label())
-		case !(o.Sigma > 1e-15 && o.Sigma < maxLength):
+		case !(o.Sigma > leastSigma && o.Sigma < maxLength):
 			return fmt.Errorf("%s has a standard deviation that is negative or out of range", o.Label())
 		}
 	}
@@ -116,7 +124,7 @@ func (n *Network) invert(members []int) (Block, error) {
 		return Block{members, []float64{1 / (first.Sigma * first.Sigma)}}, nil
 	}
 
-	factor := linalg.FactorDense(n.CovarianceOf(members), 1e-12)
+	factor := linalg.FactorDense(n.CovarianceOf(members), dependent)
 	if factor.Rank < len(members) {
 		return Block{}, fmt.Errorf("the covariance matrix of the group with %s is not positive definite", first.Label())
 	}
