@@ -1,5 +1,8 @@
 // Package migrations holds the database schema as numbered SQL files. They run
 // forward only, and a released one is never edited.
+//
+// [Apply] runs those that a database lacks. Most programs need not call it, since
+// storage.Open does. The SQL files also describe each table, for those who query the database.
 package migrations
 
 import (
@@ -20,8 +23,12 @@ import (
 //go:embed *.sql
 var files embed.FS
 
-// lockKey is the advisory lock under which one process at a time migrates: "monitor" in ASCII.
-const lockKey = 0x6d6f6e69746f72
+const (
+	// lockKey is the advisory lock under which one process at a time migrates: "monitor" in ASCII.
+	lockKey = 0x6d6f6e69746f72
+	// undefinedTable is the SQLSTATE with which a database that was never migrated answers.
+	undefinedTable = "42P01"
+)
 
 // Apply brings the database up to date, the job queue's tables included. Many
 // processes may call it at once. It refuses a database from a later version.
@@ -40,22 +47,26 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	}
 
 	sources := schema.ListSources()
+	newestSchema := sources[len(sources)-1].Version
 	queueVersions := queue.AllVersions()
-	current, err := isCurrent(ctx, pool, sources[len(sources)-1].Version, queueVersions[len(queueVersions)-1].Version)
+	newestQueue := queueVersions[len(queueVersions)-1].Version
+
+	current, err := isCurrent(ctx, pool, newestSchema, newestQueue)
 	if current || err != nil {
 		return err
 	}
 
-	// The lock has a connection of its own, and goes with it.
-	holder, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
+	// The lock is taken on a connection outside the pool, so that closing it releases the lock whatever happens.
+	lockConn, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
 	if err != nil {
 		return err
 	}
-	defer holder.Close(context.WithoutCancel(ctx))
+	defer lockConn.Close(context.WithoutCancel(ctx))
 
-	if _, err := holder.Exec(ctx, `SELECT pg_advisory_lock($1)`, lockKey); err != nil {
+	if _, err := lockConn.Exec(ctx, `SELECT pg_advisory_lock($1)`, lockKey); err != nil {
 		return err
 	}
+
 	if _, err := schema.Up(ctx); err != nil {
 		return fmt.Errorf("updating the database schema: %w", err)
 	}
@@ -66,7 +77,7 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	return nil
 }
 
-// isCurrent costs one query, which is all that most commands need.
+// isCurrent reports whether there is nothing to migrate. It takes one query and no lock, so most commands start quickly.
 func isCurrent(ctx context.Context, pool *pgxpool.Pool, wantSchema int64, wantQueue int) (bool, error) {
 	var schema int64
 	var queue int
@@ -74,14 +85,16 @@ func isCurrent(ctx context.Context, pool *pgxpool.Pool, wantSchema int64, wantQu
 		SELECT (SELECT coalesce(max(version_id), 0) FROM schema_version),
 		       (SELECT coalesce(max(version), 0) FROM river_migration)`).Scan(&schema, &queue)
 
-	const undefinedTable = "42P01"
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == undefinedTable {
 		return false, nil
+	}
+	if err != nil {
+		return false, err
 	}
 
 	if schema > wantSchema {
 		return false, fmt.Errorf("the database has schema version %d, but this program knows only up to %d: use a later monitor", schema, wantSchema)
 	}
 
-	return schema == wantSchema && queue >= wantQueue, err
+	return schema == wantSchema && queue >= wantQueue, nil
 }

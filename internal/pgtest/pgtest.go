@@ -1,5 +1,7 @@
 // Package pgtest gives tests databases on real PostgreSQL, with no set-up.
 //
+// Start with [URL]. A test that has to stop the server calls [NewServer].
+//
 // Tests never download PostgreSQL. They use an installed one, or the one that monitor has downloaded
 // for itself. With neither they are skipped, except where CI is set, when they fail.
 package pgtest
@@ -22,6 +24,7 @@ import (
 	"deformation-monitor/storage/private"
 )
 
+// timeout allows for a first start on a machine that is busy compiling other tests.
 const timeout = 2 * time.Minute
 
 // shared is the server that all of this user's running test binaries have in common. It is never
@@ -29,6 +32,7 @@ const timeout = 2 * time.Minute
 var shared = sync.OnceValues(func() (*private.Server, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
+
 	dir := filepath.Join(os.TempDir(), fmt.Sprintf("monitor-test-%d", os.Geteuid()))
 	return private.Open(ctx, private.Options{Dir: dir, Offline: true, Temporary: true})
 })
@@ -52,6 +56,7 @@ func URL(tb testing.TB) string {
 	name := "monitor_test_" + strings.ToLower(rand.Text())
 	check(tb, execute(admin, "CREATE DATABASE "+name+" TEMPLATE template0 ENCODING 'UTF8'"))
 	tb.Cleanup(func() { check(tb, execute(admin, "DROP DATABASE IF EXISTS "+name+" WITH (FORCE)")) })
+
 	u.Path = "/" + name
 	return u.String()
 }
@@ -64,14 +69,14 @@ func Program(tb testing.TB, name string) string {
 	return path
 }
 
-// Setenv passes to set the variable that a monitor run by a test needs in order to use the same
-// PostgreSQL as the test, and never to download one.
+// Setenv prepares the environment of a monitor that a test runs, by calling set for each variable.
+// That monitor then uses the same PostgreSQL as the test, and never downloads one.
 func Setenv(set func(key, value string)) { set("MONITOR_POSTGRES_BIN", binFolder()) }
 
 var binFolder = sync.OnceValue(func() string {
 	path, err := private.Program(context.Background(), private.Options{Offline: true}, "postgres")
 	if err != nil {
-		return "not-installed"
+		return "not-installed" // Naming any folder keeps monitor from downloading.
 	}
 	return filepath.Dir(path)
 })
@@ -90,6 +95,7 @@ func execute(url, sql string) error {
 	return err
 }
 
+// check ends the test on an error. Outside CI, a missing PostgreSQL only skips it.
 func check(tb testing.TB, err error) {
 	tb.Helper()
 	if errors.Is(err, private.ErrNoPrograms) && os.Getenv("CI") == "" {

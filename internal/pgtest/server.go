@@ -21,6 +21,7 @@ func NewServer(tb testing.TB) *Server {
 	// The path of tb.TempDir may be too long for a socket, and then the URL would change at each start.
 	dir, err := os.MkdirTemp("", "pgtest") //nolint:usetesting // see above
 	check(tb, err)
+
 	s := &Server{tb: tb, dir: dir}
 	tb.Cleanup(func() {
 		s.Stop()

@@ -10,7 +10,8 @@ import (
 	"pgregory.net/rapid"
 )
 
-var seed = sync.OnceValue(func() error {
+// setDefaultSeed sets the seed unless the command line gave one. To rapid, 0 means a random seed.
+var setDefaultSeed = sync.OnceValue(func() error {
 	if flag.Lookup("rapid.seed").Value.String() != "0" {
 		return nil
 	}
@@ -18,10 +19,10 @@ var seed = sync.OnceValue(func() error {
 })
 
 // Check is rapid.Check with a fixed seed.
-func Check(t *testing.T, holds func(*rapid.T)) {
+func Check(t *testing.T, property func(*rapid.T)) {
 	t.Helper()
-	if err := seed(); err != nil {
+	if err := setDefaultSeed(); err != nil {
 		t.Fatal(err)
 	}
-	rapid.Check(t, holds)
+	rapid.Check(t, property)
 }

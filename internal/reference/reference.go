@@ -14,7 +14,8 @@ func Path(tb testing.TB, elem ...string) string {
 	if dir == "" {
 		tb.Skip("needs the reference data: set MONITOR_REFERENCE_DATA to its folder")
 	}
-	return filepath.Join(append([]string{dir}, elem...)...)
+
+	return filepath.Join(dir, filepath.Join(elem...))
 }
 
 // Read returns the content of a reference file.

@@ -18,6 +18,10 @@ const (
 	loopbackIP = "127.0.0.1"
 	socketPort = "5432" // only part of the socket's name
 	socketName = ".s.PGSQL." + socketPort
+	anyPort    = "0" // lets the system choose
+
+	// maxSocketPath is the room in sun_path on macOS and the BSDs. Linux allows 107.
+	maxSocketPath = 103
 )
 
 // address is how this process reaches the server.
@@ -40,14 +44,13 @@ func (s *Server) address(ctx context.Context) (address, error) {
 	return s.home.socketAddress()
 }
 
-// socketAddress leads to the socket in the cluster, which the permissions of the home guard.
+// socketAddress is the Unix socket in the cluster. It needs no password, since only the owner can enter the home.
 func (h home) socketAddress() (address, error) {
-	const longestPath = 103 // sun_path on macOS and the BSDs; Linux allows 107
 	var addr address
 	dir := h.path(clusterDir)
 
 	// Clients read a comma as the start of another host.
-	if len(h.path(clusterDir, socketName)) > longestPath || strings.Contains(dir, ",") {
+	if len(h.path(clusterDir, socketName)) > maxSocketPath || strings.Contains(dir, ",") {
 		short, release, err := h.alias()
 		if err != nil {
 			return address{}, err
@@ -63,24 +66,28 @@ func (h home) socketAddress() (address, error) {
 
 // loopbackAddress keeps the port and password in files, so that all users agree and a restart changes neither.
 func (h home) loopbackAddress(ctx context.Context) (address, error) {
-	kept, err := h.kept()
+	alive, err := h.keeperAlive()
 	if err != nil {
 		return address{}, err
 	}
 
-	port, err := h.remembered(portFile, func() (string, error) { return freePort(ctx, "0") })
+	port, err := h.readOrCreate(portFile, func() (string, error) { return freePort(ctx, anyPort) })
 	if err != nil {
 		return address{}, err
 	}
 
-	if !kept {
+	if !alive {
 		port, err = h.replaceIfTaken(ctx, port)
 		if err != nil {
 			return address{}, err
 		}
 	}
 
-	password, err := h.remembered(passwordFile, func() (string, error) { return rand.Text(), nil })
+	password, err := h.readOrCreate(passwordFile, func() (string, error) { return rand.Text(), nil })
+	if err != nil {
+		return address{}, err
+	}
+
 	u := url.URL{
 		Scheme:   "postgres",
 		User:     url.UserPassword(role, password),
@@ -89,7 +96,7 @@ func (h home) loopbackAddress(ctx context.Context) (address, error) {
 		RawQuery: "sslmode=disable",
 	}
 
-	return address{url: u.String()}, err
+	return address{url: u.String()}, nil
 }
 
 // replaceIfTaken chooses another port if some other program has taken this one since the server last ran.
@@ -97,18 +104,22 @@ func (h home) replaceIfTaken(ctx context.Context, port string) (string, error) {
 	if _, err := freePort(ctx, port); err == nil {
 		return port, nil
 	}
-	port, err := freePort(ctx, "0")
+
+	port, err := freePort(ctx, anyPort)
 	if err != nil {
 		return "", err
 	}
 	return port, h.write(portFile, os.O_TRUNC, port)
 }
 
-// remembered returns the text of a file, first writing a new value there if it has none.
-func (h home) remembered(name string, newValue func() (string, error)) (string, error) {
+// readOrCreate returns the text of a file, first writing a new value there if it has none.
+func (h home) readOrCreate(name string, newValue func() (string, error)) (string, error) {
 	text, err := os.ReadFile(h.path(name))
-	if len(text) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return strings.TrimSpace(string(text)), err
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", err
+	}
+	if len(text) > 0 {
+		return strings.TrimSpace(string(text)), nil
 	}
 
 	value, err := newValue()
@@ -119,11 +130,13 @@ func (h home) remembered(name string, newValue func() (string, error)) (string, 
 	return value, h.write(name, os.O_TRUNC, value)
 }
 
-// freePort returns the given port if it is free, or any free port for "0".
+// freePort returns the given port if it is free, or one that the system chooses for anyPort.
 func freePort(ctx context.Context, port string) (string, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(loopbackIP, port))
 	if err != nil {
 		return "", err
 	}
-	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), listener.Close()
+
+	bound := listener.Addr().(*net.TCPAddr)
+	return strconv.Itoa(bound.Port), listener.Close()
 }

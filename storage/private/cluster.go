@@ -2,7 +2,6 @@ package private
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -32,17 +31,24 @@ wal_level = minimal
 max_wal_senders = 0
 `
 
-// cluster is a home as its keeper sees it.
+const (
+	// maxLogSize is the size above which the log is rotated at the next start.
+	maxLogSize = 1 << 20
+	// quotedLogLines is enough for PostgreSQL's message, detail and hint, and its last line.
+	quotedLogLines = 4
+)
+
+// cluster is what a keeper needs in order to run PostgreSQL in a home.
 type cluster struct {
 	home
-	orders
+	keeperConfig
 	log *os.File
 }
 
 // server is a running PostgreSQL.
 type server struct {
 	exited <-chan struct{}
-	stop   func() // asks for a clean shutdown, and insists if that takes too long
+	stop   func() // asks for a clean shutdown, and forces one if that takes too long
 }
 
 // run makes the cluster if it is new, starts its server and stops it when the context ends.
@@ -72,13 +78,13 @@ func (c cluster) serve(ctx context.Context, ready func()) error {
 	}
 
 	if c.Temporary {
-		// One that is still here has been through a crash, without being flushed.
+		// A temporary cluster that is still here was left by a crash. It was never flushed, so it may be damaged.
 		if err := os.RemoveAll(c.path(clusterDir)); err != nil {
 			return err
 		}
 		defer os.RemoveAll(c.path(clusterDir))
 	}
-	defer os.RemoveAll(c.path(draftDir))
+	defer os.RemoveAll(c.path(newClusterDir))
 	defer l.close()
 
 	if err := c.ensureCreated(ctx, l); err != nil {
@@ -105,44 +111,54 @@ func (c cluster) serve(ctx context.Context, ready func()) error {
 	return nil
 }
 
-// ensureCreated runs initdb on a draft and renames it, so that an interruption leaves no half-made cluster.
+// ensureCreated runs initdb in a temporary folder and renames it, so that an interruption leaves no half-made cluster.
 func (c cluster) ensureCreated(ctx context.Context, l *launcher) error {
-	if major, err := c.major(); major != 0 || err != nil {
+	major, err := c.major()
+	if err != nil || major != 0 {
 		return err
 	}
 
-	draft := c.path(draftDir)
-	if err := errors.Join(os.RemoveAll(draft), os.Mkdir(draft, 0o700)); err != nil {
+	dir := c.path(newClusterDir)
+	if err := os.RemoveAll(dir); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o700); err != nil {
 		return err
 	}
 
-	// The C locale sorts the same on every system, so no upgrade of one can spoil an index.
+	if err := l.initdb(ctx, dir, c.initdbArgs()); err != nil {
+		return fmt.Errorf("initdb failed: %w", err)
+	}
+
+	settings := tuning
+	if c.Temporary {
+		settings += temporaryTuning
+	}
+	if err := c.write(filepath.Join(newClusterDir, "postgresql.conf"), os.O_APPEND, settings); err != nil {
+		return err
+	}
+
+	if err := os.Rename(dir, c.path(clusterDir)); err != nil {
+		return err
+	}
+
+	return c.sync()
+}
+
+func (c cluster) initdbArgs() []string {
+	// The C locale sorts the same on every system, so an upgrade of the system cannot spoil an index.
 	args := []string{"--username=" + role, "--encoding=UTF8", "--locale=C", "--no-instructions"}
+
 	if c.Loopback {
 		args = append(args, "--auth=scram-sha-256", "--pwfile="+c.path(passwordFile))
 	} else {
 		args = append(args, "--auth-local=trust", "--auth-host=reject")
 	}
 
-	settings := tuning
 	if c.Temporary {
-		args = append(args, "--no-sync")
-		settings += temporaryTuning
-	} else {
-		args = append(args, "--data-checksums")
+		return append(args, "--no-sync")
 	}
-
-	if err := l.initdb(ctx, draft, args); err != nil {
-		return fmt.Errorf("initdb failed: %w", err)
-	}
-	if err := c.write(filepath.Join(draftDir, "postgresql.conf"), os.O_APPEND, settings); err != nil {
-		return err
-	}
-	if err := os.Rename(draft, c.path(clusterDir)); err != nil {
-		return err
-	}
-
-	return c.sync()
+	return append(args, "--data-checksums")
 }
 
 // listenArgs go on the command line, where no configuration file can override them.
@@ -151,15 +167,20 @@ func (c cluster) listenArgs() ([]string, error) {
 		// The server works in the cluster, so "." is short enough whatever the path.
 		return []string{"--listen_addresses=", "--port=" + socketPort, "--unix_socket_directories=."}, nil
 	}
-	port, err := os.ReadFile(c.path(portFile))
-	return []string{"--listen_addresses=" + loopbackIP, "--port=" + strings.TrimSpace(string(port)), "--unix_socket_directories="}, err
+
+	text, err := os.ReadFile(c.path(portFile))
+	if err != nil {
+		return nil, err
+	}
+
+	port := strings.TrimSpace(string(text))
+	return []string{"--listen_addresses=" + loopbackIP, "--port=" + port, "--unix_socket_directories="}, nil
 }
 
 // openLog opens the log for appending, first setting a large one aside.
 func (c cluster) openLog() (*os.File, error) {
-	const largest = 1 << 20
 	path := c.path(logFile)
-	if info, err := os.Stat(path); err == nil && info.Size() > largest {
+	if info, err := os.Stat(path); err == nil && info.Size() > maxLogSize {
 		_ = os.Rename(path, path+".old") // at worst the log goes on growing
 	}
 	return c.openFile(logFile, os.O_WRONLY|os.O_APPEND)
@@ -167,12 +188,15 @@ func (c cluster) openLog() (*os.File, error) {
 
 // logSince quotes the last lines written to the log after an offset, for an error message.
 func (c cluster) logSince(offset int64) string {
-	const most = 4
-	text, _ := os.ReadFile(c.path(logFile))
-	news := strings.TrimSpace(string(text[min(offset, int64(len(text))):]))
-	if news == "" {
+	text, _ := os.ReadFile(c.path(logFile)) // without the log, the error stands alone
+	start := min(offset, int64(len(text)))
+
+	added := strings.TrimSpace(string(text[start:]))
+	if added == "" {
 		return ""
 	}
-	lines := strings.Split(news, "\n")
-	return "; " + c.path(logFile) + " ends: " + strings.Join(lines[max(0, len(lines)-most):], " | ")
+
+	lines := strings.Split(added, "\n")
+	last := lines[max(0, len(lines)-quotedLogLines):]
+	return "; " + c.path(logFile) + " ends: " + strings.Join(last, " | ")
 }

@@ -17,6 +17,9 @@ import (
 	embedded "github.com/fergusstrange/embedded-postgres/v2"
 )
 
+// downloadTimeout is long, since a site office may have a slow line.
+const downloadTimeout = 30 * time.Minute
+
 // releases lists, newest first, the builds whose checksums are compiled into the download library.
 func releases() []embedded.PostgresVersion {
 	return []embedded.PostgresVersion{embedded.V18, embedded.V17, embedded.V16, embedded.V15}
@@ -37,7 +40,7 @@ func download(ctx context.Context, opts Options, major int) (string, error) {
 		}
 	}
 
-	if err := publish(dir); err != nil {
+	if err := makeReadable(dir); err != nil {
 		return "", err
 	}
 
@@ -51,7 +54,7 @@ func download(ctx context.Context, opts Options, major int) (string, error) {
 
 // downloaded returns the folder of a cached build of a major version, or of the newest for 0, or else "".
 // Any minor version will do, so that upgrading monitor cannot strand a database that has no network.
-// An entry takes its name only once it is checked and unpacked.
+// A folder with such a name is complete, since a download is renamed only after it is checked and unpacked.
 func downloaded(cache string, major int) string {
 	pattern := "postgresql-*/postgresql-*"
 	if major != 0 {
@@ -72,7 +75,6 @@ func fetch(ctx context.Context, opts Options, cache string, major int) (string, 
 	i := slices.IndexFunc(all, func(release embedded.PostgresVersion) bool {
 		return major == 0 || strings.HasPrefix(string(release), strconv.Itoa(major)+".")
 	})
-
 	if i < 0 {
 		return "", errors.New("that version cannot be downloaded")
 	}
@@ -84,10 +86,11 @@ func fetch(ctx context.Context, opts Options, cache string, major int) (string, 
 	provider := embedded.DownloadProvider{
 		CacheDir: cache,
 		BaseURL:  os.Getenv(mirrorVariable),
-		Client:   &http.Client{Timeout: 30 * time.Minute}, // a site office may have a slow line
+		Client:   &http.Client{Timeout: downloadTimeout},
 	}
 
-	installation, err := provider.Acquire(ctx, embedded.BinaryRequest{Version: all[i], GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
+	request := embedded.BinaryRequest{Version: all[i], GOOS: runtime.GOOS, GOARCH: runtime.GOARCH}
+	installation, err := provider.Acquire(ctx, request)
 	if err != nil {
 		return "", fmt.Errorf("downloading it failed: %w", err)
 	}
@@ -114,9 +117,9 @@ func cacheDir() (string, error) {
 	return "/var/cache/monitor-postgres", nil
 }
 
-// publish lets the server's account read and run what root has downloaded, whatever the umask.
+// makeReadable lets the server's account read and run what root has downloaded, whatever the umask.
 // The programs are in cache/entry/dir.
-func publish(dir string) error {
+func makeReadable(dir string) error {
 	if os.Geteuid() != 0 {
 		return nil
 	}
@@ -137,7 +140,7 @@ func publish(dir string) error {
 		return err
 	}
 
-	// The entry comes last, as the mark that all is done.
+	// The entry's own mode is set last, since the check above takes it to mean that all is done.
 	if err := os.Chmod(filepath.Dir(entry), public); err != nil {
 		return err
 	}

@@ -15,9 +15,11 @@ import (
 
 // DefaultDir returns the system's usual place for this user's data, with "monitor" added.
 func DefaultDir() (string, error) {
+	xdg := os.Getenv("XDG_DATA_HOME")
+
 	var base string
 	var err error
-	switch xdg := os.Getenv("XDG_DATA_HOME"); {
+	switch {
 	case filepath.IsAbs(xdg):
 		base = xdg
 	case runtime.GOOS == "windows":
@@ -43,15 +45,15 @@ type home string
 
 // The contents of a home.
 const (
-	clusterDir   = "data"          // PostgreSQL's data directory, complete if it exists
-	draftDir     = "data.new"      // the same while initdb is at work
-	logFile      = "postgres.log"  // the server's output
-	portFile     = "port"          // for a server on loopback
-	passwordFile = "password"      // likewise
-	gateLock     = "gate.lock"     // held by a user while it joins, leaves or starts a keeper
-	usersLock    = "users.lock"    // shared by the users; held by the keeper while it stops the server
-	keeperLock   = "keeper.lock"   // held by the keeper all its life
-	postgresLock = "postgres.lock" // on Unix, inherited by every PostgreSQL process
+	clusterDir    = "data"          // PostgreSQL's data directory, complete if it exists
+	newClusterDir = "data.new"      // the same while initdb is at work
+	logFile       = "postgres.log"  // the server's output
+	portFile      = "port"          // for a server on loopback
+	passwordFile  = "password"      // likewise
+	gateLock      = "gate.lock"     // held by a user while it joins, leaves or starts a keeper
+	usersLock     = "users.lock"    // shared by the users; held by the keeper while it stops the server
+	keeperLock    = "keeper.lock"   // held by the keeper all its life
+	postgresLock  = "postgres.lock" // on Unix, inherited by every PostgreSQL process
 )
 
 func homeIn(dir string) (home, error) {
@@ -86,8 +88,8 @@ func (h home) write(name string, flag int, text string) error {
 	return errors.Join(err, f.Sync(), f.Close())
 }
 
-// kept reports whether a keeper is alive.
-func (h home) kept() (bool, error) {
+// keeperAlive reports whether a keeper holds its lock.
+func (h home) keeperAlive() (bool, error) {
 	lock := h.lock(keeperLock)
 	free, err := lock.TryRLock()
 	return !free, errors.Join(err, lock.Unlock())
@@ -96,10 +98,13 @@ func (h home) kept() (bool, error) {
 // inUse reports whether any user holds the shared lock.
 func (h home) inUse() (bool, error) {
 	lock := h.lock(usersLock)
-	if free, err := lock.TryLock(); free || err != nil {
+
+	free, err := lock.TryLock()
+	if free || err != nil {
 		return false, errors.Join(err, lock.Unlock())
 	}
-	// A lock that cannot be shared either is the keeper's, which has seen the last user go.
+
+	// Users hold the lock shared. If it cannot be shared, the keeper holds it, and the last user has gone.
 	shared, err := lock.TryRLock()
 	return shared, errors.Join(err, lock.Unlock())
 }
@@ -130,10 +135,26 @@ type pidFile struct {
 	ready     bool
 }
 
+// The lines of postmaster.pid, counted from 0, as PostgreSQL's pidfile.h lays them out.
+const (
+	pidLine       = 0
+	socketDirLine = 4
+	statusLine    = 7
+)
+
 func (h home) pidFile() (pidFile, error) {
 	text, err := os.ReadFile(h.path(clusterDir, "postmaster.pid"))
-	var lines [8]string
+	if err != nil {
+		return pidFile{}, err
+	}
+
+	var lines [statusLine + 1]string
 	copy(lines[:], strings.Split(string(text), "\n"))
-	pid, _ := strconv.Atoi(strings.TrimSpace(lines[0]))
-	return pidFile{pid: pid, socketDir: strings.TrimSpace(lines[4]), ready: strings.TrimSpace(lines[7]) == "ready"}, err
+
+	pid, _ := strconv.Atoi(strings.TrimSpace(lines[pidLine])) // zero until it is written
+	return pidFile{
+		pid:       pid,
+		socketDir: strings.TrimSpace(lines[socketDirLine]),
+		ready:     strings.TrimSpace(lines[statusLine]) == "ready",
+	}, nil
 }

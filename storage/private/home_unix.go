@@ -23,7 +23,9 @@ func hasProc() bool {
 // create makes the home and the users' lock files.
 func (h home) create(temporary bool) error {
 	dir := filepath.Dir(string(h))
-	// Without /proc, root's server has to come in by the path.
+
+	// Under root the server runs as another account. Without /proc it reaches the cluster by its path,
+	// so it must be able to pass through the data folder.
 	byPath := os.Geteuid() == 0 && !hasProc()
 	mode := fs.FileMode(0o700)
 	if byPath {
@@ -35,19 +37,15 @@ func (h home) create(temporary bool) error {
 	}
 
 	// A temporary folder tends to have a known name in /tmp, where anyone could have made it first.
-	if info, err := os.Lstat(dir); temporary && (err != nil || int(ownerOf(info).Uid) != os.Geteuid()) {
+	if temporary && !isOwn(dir) {
 		return errors.New("a temporary database needs a folder of this user's own")
 	}
 
-	if err := os.Mkdir(string(h), 0o700); err == nil {
-		if err := inheritOwner(string(h)); err != nil {
-			return err
-		}
-	} else if !errors.Is(err, fs.ErrExist) {
+	if err := h.mkdir(); err != nil {
 		return err
 	}
 
-	if err := h.guard(byPath); err != nil {
+	if err := h.restrictAccess(byPath); err != nil {
 		return err
 	}
 
@@ -62,8 +60,21 @@ func (h home) create(temporary bool) error {
 	return nil
 }
 
-// guard makes sure that the home is closed to others, since whoever reaches the socket is trusted.
-func (h home) guard(byPath bool) error {
+// mkdir makes the home's folder unless it exists.
+func (h home) mkdir() error {
+	err := os.Mkdir(string(h), 0o700)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+
+	return inheritOwner(string(h))
+}
+
+// restrictAccess makes sure that the home is closed to others, since whoever reaches the socket is trusted.
+func (h home) restrictAccess(byPath bool) error {
 	info, err := os.Stat(string(h))
 	if err != nil {
 		return err
@@ -72,7 +83,8 @@ func (h home) guard(byPath bool) error {
 		return fmt.Errorf("%s is not a folder", h)
 	}
 
-	if uid := ownerOf(info).Uid; os.Geteuid() != 0 && int(uid) != os.Geteuid() {
+	uid := ownerOf(info).Uid
+	if os.Geteuid() != 0 && int(uid) != os.Geteuid() {
 		return fmt.Errorf("it belongs to user %s: run as that user, or choose another data folder", userName(uid))
 	}
 
@@ -151,9 +163,9 @@ func (h home) account() (*syscall.Credential, error) {
 	return nil, errors.New("PostgreSQL refuses to run as root, and there is no user postgres or nobody: add one, or run as an ordinary user")
 }
 
-// handOver gives a data directory the mode and, if there is an account, the owner that PostgreSQL
+// setOwnerAndMode gives a data directory the mode and, if there is an account, the owner that PostgreSQL
 // insists on. One that has been copied or restored may have lost both.
-func handOver(dir string, account *syscall.Credential) error {
+func setOwnerAndMode(dir string, account *syscall.Credential) error {
 	info, err := os.Stat(dir)
 	if err != nil {
 		return err
@@ -176,7 +188,7 @@ func handOver(dir string, account *syscall.Credential) error {
 		return nil
 	}
 
-	// The top comes last, as the mark that all below it is done.
+	// The top folder comes last, since the check above takes its owner to mean that all below it is done.
 	chown := func(name string) error { return root.Lchown(name, int(account.Uid), int(account.Gid)) }
 	err = fs.WalkDir(root.FS(), top, func(name string, _ fs.DirEntry, err error) error {
 		if err != nil || name == top {
@@ -189,6 +201,12 @@ func handOver(dir string, account *syscall.Credential) error {
 	}
 
 	return chown(top)
+}
+
+// isOwn reports whether a path belongs to the user who runs this process. It does not follow a link.
+func isOwn(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && int(ownerOf(info).Uid) == os.Geteuid()
 }
 
 func ownerOf(info fs.FileInfo) *syscall.Credential {
@@ -209,6 +227,7 @@ func (h home) alias() (short home, release func() error, err error) {
 	if !hasProc() {
 		return h.link()
 	}
+
 	f, err := os.Open(string(h))
 	if err != nil {
 		return "", nil, err
@@ -216,7 +235,7 @@ func (h home) alias() (short home, release func() error, err error) {
 	return home(fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), f.Fd())), f.Close, nil
 }
 
-// link is alias by means of a symbolic link in a private temporary folder.
+// link makes the short path where there is no /proc: a symbolic link in a private temporary folder.
 func (h home) link() (short home, release func() error, err error) {
 	dir, err := os.MkdirTemp("/tmp", "monitor-") // TMPDIR may itself be too long
 	if err != nil {

@@ -20,6 +20,9 @@ import (
 // keeperName is the program name under which this package takes over the process.
 const keeperName = "monitor-postgres-keeper"
 
+// keeperLockTimeout outlasts a user's brief test of the keeper's lock. Only another keeper holds it longer.
+const keeperLockTimeout = time.Second
+
 // The takeover is here rather than in main so that it works in any program, test binaries included.
 func init() {
 	if len(os.Args) == 2 && os.Args[0] == keeperName {
@@ -27,19 +30,19 @@ func init() {
 	}
 }
 
-// orders is a keeper's one argument, in JSON. The home is its working directory.
-type orders struct {
+// keeperConfig is a keeper's one argument, in JSON. The home is its working directory.
+type keeperConfig struct {
 	Bin       string
 	Temporary bool `json:",omitempty"`
 	Loopback  bool `json:",omitempty"`
 }
 
-// outcome is the one line of JSON with which a keeper answers on standard output.
-type outcome struct {
+// startResult is the one line of JSON with which a keeper answers on standard output.
+type startResult struct {
 	Failure string
 }
 
-var errKeeperVanished = errors.New("the process that starts PostgreSQL ended without a word")
+var errKeeperExited = errors.New("the process that starts PostgreSQL ended without a word")
 
 // startKeeper starts a keeper and waits until its server is ready.
 func (s *Server) startKeeper(ctx context.Context) error {
@@ -59,7 +62,7 @@ func (s *Server) startKeeper(ctx context.Context) error {
 		s.opts.Log.Info().Str("folder", s.opts.Dir).Msg("creating a private PostgreSQL database")
 	}
 
-	cmd, err := keeperCommand(s.home, orders{Bin: bin, Temporary: s.opts.Temporary, Loopback: s.opts.loopback})
+	cmd, err := keeperCommand(s.home, keeperConfig{Bin: bin, Temporary: s.opts.Temporary, Loopback: s.opts.loopback})
 	if err != nil {
 		return err
 	}
@@ -75,7 +78,7 @@ func (s *Server) startKeeper(ctx context.Context) error {
 
 	result := make(chan error, 1)
 	s.keepers.Go(func() {
-		result <- readOutcome(answer)
+		result <- readStartResult(answer)
 		_ = cmd.Wait() // a keeper's failures are in its answer and its log
 	})
 
@@ -87,7 +90,7 @@ func (s *Server) startKeeper(ctx context.Context) error {
 	}
 }
 
-func keeperCommand(h home, o orders) (*exec.Cmd, error) {
+func keeperCommand(h home, config keeperConfig) (*exec.Cmd, error) {
 	self := "/proc/self/exe" // still there after an upgrade has replaced the program
 	if !hasProc() {
 		var err error
@@ -97,7 +100,7 @@ func keeperCommand(h home, o orders) (*exec.Cmd, error) {
 		}
 	}
 
-	arg, err := json.Marshal(o)
+	arg, err := json.Marshal(config)
 	if err != nil {
 		return nil, err
 	}
@@ -113,62 +116,74 @@ func keeperCommand(h home, o orders) (*exec.Cmd, error) {
 	}, nil
 }
 
-func readOutcome(r io.Reader) error {
-	var o outcome
-	if line, _ := bufio.NewReader(r).ReadBytes('\n'); json.Unmarshal(line, &o) != nil {
-		return errKeeperVanished
+func readStartResult(r io.Reader) error {
+	line, _ := bufio.NewReader(r).ReadBytes('\n') // a line that is cut short fails to decode
+
+	var result startResult
+	if err := json.Unmarshal(line, &result); err != nil {
+		return errKeeperExited
 	}
-	if o.Failure != "" {
-		return errors.New(o.Failure)
+	if result.Failure != "" {
+		return errors.New(result.Failure)
 	}
+
 	return nil
 }
 
-// keeperMain is the whole life of a keeper, and returns its exit status.
+// keeperMain is the main function of a keeper, and returns its exit status.
 func keeperMain(arg string) int {
 	// The user that started the keeper may be gone before the answer is written.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	answer := func(o outcome) { _ = json.NewEncoder(os.Stdout).Encode(o) }
-	if err := keep(arg, func() { answer(outcome{}) }); err != nil {
-		answer(outcome{Failure: err.Error()})
+
+	answer := func(result startResult) { _ = json.NewEncoder(os.Stdout).Encode(result) }
+	ready := func() { answer(startResult{}) }
+
+	if err := runKeeper(arg, ready); err != nil {
+		answer(startResult{Failure: err.Error()})
 		return 1
 	}
+
 	return 0
 }
 
-// keep runs the server until the last user has gone, the server dies or a signal comes.
+// runKeeper runs the server until the last user has gone, the server dies or a signal comes.
 // Its locks are left for the system to release, so that a free lock means a finished keeper.
-func keep(arg string, ready func()) error {
+func runKeeper(arg string, ready func()) error {
 	dir, err := os.Getwd()
 	if err != nil {
 		return err
 	}
 
 	c := cluster{home: home(dir)}
-	if err := json.Unmarshal([]byte(arg), &c.orders); err != nil {
-		return fmt.Errorf("reading the keeper's orders: %w", err)
+	if err := json.Unmarshal([]byte(arg), &c.keeperConfig); err != nil {
+		return fmt.Errorf("reading the keeper's configuration: %w", err)
 	}
 
 	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer cancel()
 
+	// The garbage collector must not close the locks' files.
 	own := c.lock(keeperLock)
 	users := c.lock(usersLock)
 	defer runtime.KeepAlive(own)
 	defer runtime.KeepAlive(users)
 
-	lockCtx, cancelLock := context.WithTimeout(ctx, time.Second)
+	lockCtx, cancelLock := context.WithTimeout(ctx, keeperLockTimeout)
 	defer cancelLock()
 
-	if _, err := own.TryLockContext(lockCtx, pollInterval); errors.Is(err, context.DeadlineExceeded) {
+	_, err = own.TryLockContext(lockCtx, pollInterval)
+	if errors.Is(err, context.DeadlineExceeded) {
 		return nil // another keeper came first, started by a user that was then killed
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 
+	// This lock is granted when the last user has gone. A failure to lock stops the server too,
+	// since nothing else ever would.
 	go func() {
 		defer cancel()
-		_ = users.Lock() // without the lock there is no knowing when to stop, so a failure stops it too
+		_ = users.Lock()
 	}()
 
 	return c.run(ctx, ready)

@@ -15,6 +15,13 @@ import (
 	"time"
 )
 
+const (
+	// fastShutdown makes PostgreSQL end its sessions and stop cleanly.
+	fastShutdown = syscall.SIGINT
+	// firstExtraFile is the descriptor that a child sees for the first of exec.Cmd.ExtraFiles.
+	firstExtraFile = 3
+)
+
 // detached puts a process in a session of its own, out of reach of the terminal's Ctrl-C and hang-up.
 func detached() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setsid: true} }
 
@@ -34,21 +41,21 @@ func newLauncher(ctx context.Context, c cluster) (*launcher, error) {
 	}
 
 	l := &launcher{cluster: c, account: account}
-	if err := l.claim(ctx); err != nil {
+	if err := l.acquireLock(ctx); err != nil {
 		return nil, err
 	}
 
 	return l, c.removeStaleFiles()
 }
 
-// claim takes the inherited lock, which it can only once all earlier processes have ended.
-func (l *launcher) claim(ctx context.Context) (err error) {
+// acquireLock takes the inherited lock, and so waits until all earlier PostgreSQL processes have ended.
+func (l *launcher) acquireLock(ctx context.Context) (err error) {
 	l.inherited, err = l.openFile(postgresLock, os.O_RDONLY)
 	if err != nil {
 		return err
 	}
 
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, errors.New("processes of an earlier server are still running"))
+	ctx, cancel := context.WithTimeoutCause(ctx, serverTimeout, errors.New("processes of an earlier server are still running"))
 	defer cancel()
 
 	asked := false
@@ -57,7 +64,10 @@ func (l *launcher) claim(ctx context.Context) (err error) {
 		if !errors.Is(err, syscall.EWOULDBLOCK) {
 			return true, err
 		}
-		asked = asked || l.stopOrphan(ctx)
+
+		if !asked {
+			asked = l.stopOrphan(ctx)
+		}
 		return false, nil
 	})
 }
@@ -70,8 +80,13 @@ func (l *launcher) stopOrphan(ctx context.Context) bool {
 		return false
 	}
 	defer conn.Close()
+
 	file, err := l.pidFile()
-	return err == nil && file.pid > 0 && syscall.Kill(file.pid, syscall.SIGINT) == nil
+	if err != nil || file.pid <= 0 {
+		return false
+	}
+
+	return syscall.Kill(file.pid, fastShutdown) == nil
 }
 
 // removeStaleFiles clears up after a server that was killed. PostgreSQL would do so itself, but not when
@@ -93,13 +108,13 @@ func (h home) removeStaleFiles() error {
 // close waits for the children of a process that was killed.
 func (l *launcher) close() {
 	l.inherited.Close()
-	_ = l.claim(context.Background()) // the next keeper waits again, and reports it
+	_ = l.acquireLock(context.Background()) // the next keeper waits again, and reports it
 }
 
-// spawn starts one of PostgreSQL's programs on a data directory. The context's end, or the keeper's,
-// sends it the signal.
+// spawn starts one of PostgreSQL's programs on a data directory. The program gets the stop signal
+// when the context ends or the keeper dies.
 func (l *launcher) spawn(ctx context.Context, program, dir string, args []string, stop syscall.Signal) (*exec.Cmd, error) {
-	if err := handOver(dir, l.account); err != nil {
+	if err := setOwnerAndMode(dir, l.account); err != nil {
 		return nil, err
 	}
 
@@ -112,7 +127,7 @@ func (l *launcher) spawn(ctx context.Context, program, dir string, args []string
 			return nil, err
 		}
 		defer f.Close()
-		dir = fmt.Sprintf("/proc/self/fd/%d", 3+len(files))
+		dir = fmt.Sprintf("/proc/self/fd/%d", firstExtraFile+len(files))
 		files = append(files, f)
 	}
 
@@ -121,9 +136,11 @@ func (l *launcher) spawn(ctx context.Context, program, dir string, args []string
 	cmd.Stderr = l.log
 	cmd.ExtraFiles = files
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: l.account}
+
 	signalWhenOrphaned(cmd.SysProcAttr, stop)
 	cmd.Cancel = func() error { return cmd.Process.Signal(stop) }
-	cmd.WaitDelay = patience
+	cmd.WaitDelay = serverTimeout
+
 	err := cmd.Start()
 	if err != nil && l.account != nil {
 		err = fmt.Errorf("as user %s, since PostgreSQL refuses to run as root: %w", userName(l.account.Uid), err)
@@ -142,10 +159,11 @@ func (l *launcher) initdb(ctx context.Context, dir string, args []string) error 
 
 // start returns once the server accepts connections.
 func (l *launcher) start(ctx context.Context, args []string) (server, error) {
-	life, end := context.WithCancel(context.WithoutCancel(ctx))
-	cmd, err := l.spawn(life, "postgres", l.path(clusterDir), args, syscall.SIGINT) // a "fast" shutdown
+	// The server outlives the context, which only bounds its start.
+	serverCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	cmd, err := l.spawn(serverCtx, "postgres", l.path(clusterDir), args, fastShutdown)
 	if err != nil {
-		end()
+		cancel()
 		return server{}, err
 	}
 
@@ -156,7 +174,7 @@ func (l *launcher) start(ctx context.Context, args []string) (server, error) {
 	}()
 
 	srv := server{exited: exited, stop: func() {
-		end()
+		cancel()
 		<-exited
 	}}
 
@@ -168,7 +186,8 @@ func (l *launcher) start(ctx context.Context, args []string) (server, error) {
 			srv.stop()
 			return server{}, ctx.Err()
 		case <-time.After(pollInterval / 2):
-			if file, _ := l.pidFile(); file.ready && file.pid == cmd.Process.Pid {
+			file, _ := l.pidFile() // it is missing at first
+			if file.ready && file.pid == cmd.Process.Pid {
 				return srv, nil
 			}
 		}

@@ -33,9 +33,11 @@ func (l *launcher) close() {
 	if _, err := l.pidFile(); err != nil {
 		return
 	}
+
 	for _, mode := range []string{"fast", "immediate"} {
 		// Both fail on a stale file, which PostgreSQL recognises when it starts.
-		if l.execute(context.Background(), "pg_ctl", l.path(clusterDir), "stop", "--silent", "--mode="+mode) == nil {
+		err := l.execute(context.Background(), "pg_ctl", l.path(clusterDir), "stop", "--silent", "--mode="+mode)
+		if err == nil {
 			return
 		}
 	}
@@ -43,7 +45,8 @@ func (l *launcher) close() {
 
 func (l *launcher) execute(ctx context.Context, program, dir string, args ...string) error {
 	cmd := exec.CommandContext(ctx, filepath.Join(l.Bin, program+".exe"), append([]string{"-D", dir}, args...)...)
-	cmd.Stdout, cmd.Stderr = l.log, l.log
+	cmd.Stdout = l.log
+	cmd.Stderr = l.log
 	return cmd.Run()
 }
 
@@ -54,22 +57,27 @@ func (l *launcher) initdb(ctx context.Context, dir string, args []string) error 
 
 // start returns once the server accepts connections.
 func (l *launcher) start(ctx context.Context, args []string) (server, error) {
+	// The timeout, in seconds, leaves room for recovery after a crash.
 	err := l.execute(ctx, "pg_ctl", l.path(clusterDir), "start", "--silent", "--timeout=600", "-o", strings.Join(args, " "))
 	if err != nil {
 		return server{}, err
 	}
+
 	file, err := l.pidFile()
 	if err != nil {
 		return server{}, err
 	}
+
 	process, err := os.FindProcess(file.pid)
 	if err != nil {
 		return server{}, err
 	}
+
 	exited := make(chan struct{})
 	go func() {
 		defer close(exited)
 		_, _ = process.Wait() // the log says why
 	}()
+
 	return server{exited: exited, stop: l.close}, nil
 }

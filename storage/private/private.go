@@ -1,9 +1,16 @@
 // Package private runs a PostgreSQL server in a folder, for as long as any process is using it.
 //
-// The server belongs to none of its users, since any of them may exit or be killed first. It is the
-// child of a keeper: a second copy of the running program, which this package takes over before main
-// begins. Users hold a shared lock on a file, and the keeper stops the server when it can lock that
-// file alone. The system releases the locks of a dead process, so nothing depends on a clean exit.
+// Start with [Open], connect to [Server.URL], and call [Server.Close] when done. Any number of
+// processes may open the same folder at once. [DefaultDir] is the folder that monitor uses, and
+// [Program] finds tools such as pg_dump in the server's version.
+//
+// # How the server is shared
+//
+// A process that has opened the folder is a user. The server belongs to none of its users, since any
+// of them may exit or be killed first. It is the child of a keeper: a second copy of the running
+// program, which this package takes over before main begins. Users hold a shared lock on a file, and
+// the keeper stops the server when it can lock that file alone. The system releases the locks of a
+// dead process, so nothing depends on a clean exit.
 package private
 
 import (
@@ -25,7 +32,7 @@ import (
 type Options struct {
 	// Dir is the data folder. It is made if it is missing.
 	Dir string
-	// Log hears of downloads, first starts and restarts. The zero value is silent.
+	// Log records downloads, first starts and restarts. The zero value is silent.
 	Log zerolog.Logger
 	// Offline forbids downloading PostgreSQL. An earlier download is still used.
 	Offline bool
@@ -36,7 +43,7 @@ type Options struct {
 	loopback bool
 }
 
-// Server is one process's hold on the database in a data folder.
+// Server is one process's handle on the database in a data folder.
 type Server struct {
 	opts  Options
 	home  home
@@ -53,6 +60,7 @@ type Server struct {
 // Until Close, a server that dies is started again at the same URL. The context bounds only the start.
 func Open(ctx context.Context, opts Options) (*Server, error) {
 	opts.loopback = opts.loopback || runtime.GOOS == "windows"
+
 	h, err := homeIn(opts.Dir)
 	if err != nil {
 		return nil, err
@@ -77,35 +85,53 @@ func Open(ctx context.Context, opts Options) (*Server, error) {
 // URL returns a connection string for pgx and for PostgreSQL's own programs. It is valid until Close.
 func (s *Server) URL() string { return s.addr.url }
 
-// Close gives up the hold. If it was the last, Close returns once the server has stopped.
+// Close ends this use of the server. If no other user is left, it returns once the server has stopped.
 func (s *Server) Close() error {
 	s.closeOnce.Do(func() {
 		s.stopWatching()
-		ctx, cancel := context.WithTimeout(context.Background(), 2*patience)
+
+		ctx, cancel := context.WithTimeout(context.Background(), transitionTimeout)
 		defer cancel()
-		err := s.atGate(ctx, func() error { return s.leave(ctx) })
-		if err = errors.Join(err, s.users.Unlock(), s.addr.close()); err != nil {
+
+		leaveErr := s.withGateLock(ctx, func() error { return s.leave(ctx) })
+
+		// The users' lock is still held if the gate lock could not be had.
+		err := errors.Join(leaveErr, s.users.Unlock(), s.addr.close())
+		if err != nil {
 			s.closeErr = fmt.Errorf("stopping the private database in %s: %w", s.opts.Dir, err)
 		}
 	})
+
 	return s.closeErr
 }
 
+const (
+	// watchInterval is the pause between checks that the server is alive. A check only tries a lock.
+	watchInterval = 250 * time.Millisecond
+	// maxRestartBackoff keeps a server that cannot start from filling the log.
+	maxRestartBackoff = 30 * time.Second
+)
+
 // watch starts the server again whenever it dies, pausing longer after each failure.
 func (s *Server) watch(ctx context.Context) {
-	const shortest, longest = 250 * time.Millisecond, 30 * time.Second
-	for pause := shortest; sleep(ctx, pause) == nil; {
-		if kept, err := s.home.kept(); err == nil && kept {
-			pause = shortest
+	pause := watchInterval
+	for {
+		if err := sleep(ctx, pause); err != nil {
+			return
+		}
+
+		alive, err := s.home.keeperAlive()
+		if err == nil && alive {
+			pause = watchInterval
 			continue
 		}
 
 		s.opts.Log.Warn().Str("log", s.home.path(logFile)).Msg("the private database has stopped; starting it again")
-		err := s.atGate(ctx, func() error { return s.ensureRunning(ctx) })
+		err = s.withGateLock(ctx, func() error { return s.ensureRunning(ctx) })
 		if err != nil && ctx.Err() == nil {
 			s.opts.Log.Error().Err(err).Msg("the private database did not start")
 		}
 
-		pause = min(2*pause, longest)
+		pause = min(2*pause, maxRestartBackoff)
 	}
 }

@@ -19,6 +19,7 @@ const (
 	binVariable    = "MONITOR_POSTGRES_BIN"
 	mirrorVariable = "MONITOR_POSTGRES_MIRROR"
 
+	// oldestMajor is the oldest PostgreSQL that is supported. Its initdb is the first with --no-instructions.
 	oldestMajor = 14
 )
 
@@ -56,6 +57,7 @@ func findPrograms(ctx context.Context, opts Options, major int) (string, error) 
 	return installedOrDownloaded(ctx, opts, candidates(), major)
 }
 
+// checkNamed checks that the folder which the user named holds a version that will do.
 func checkNamed(ctx context.Context, bin string, major int) (string, error) {
 	found, err := majorOf(ctx, bin)
 	switch {
@@ -70,6 +72,7 @@ func checkNamed(ctx context.Context, bin string, major int) (string, error) {
 	return filepath.Abs(bin)
 }
 
+// installedOrDownloaded takes the first suitable folder, and downloads PostgreSQL only if there is none.
 func installedOrDownloaded(ctx context.Context, opts Options, folders []string, major int) (string, error) {
 	installed := map[int]string{}
 	newest := 0

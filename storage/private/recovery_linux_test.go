@@ -74,9 +74,9 @@ func TestInterruptedFirstStart(t *testing.T) {
 	dir := emptyDir(t)
 	h := homeOf(t, dir)
 	midway := func() *command {
-		ok(t, os.RemoveAll(h.path(draftDir, "global")))
+		ok(t, os.RemoveAll(h.path(newClusterDir, "global")))
 		c := startCommand(t, dir)
-		eventually(t, "initdb is at work", func() bool { return exists(h.path(draftDir, "global", "pg_control")) })
+		eventually(t, "initdb is at work", func() bool { return exists(h.path(newClusterDir, "global", "pg_control")) })
 		return c
 	}
 
@@ -153,7 +153,7 @@ func TestServerStartedByHandIsLeftAlone(t *testing.T) {
 
 func startWithoutKeeper(t *testing.T, dir, sockets string) (*launcher, server) {
 	t.Helper()
-	c := cluster{home: homeOf(t, dir), orders: orders{Bin: filepath.Dir(needPostgres(t))}}
+	c := cluster{home: homeOf(t, dir), keeperConfig: keeperConfig{Bin: filepath.Dir(needPostgres(t))}}
 	c.log = must(c.openLog())(t)
 	l := must(newLauncher(t.Context(), c))(t)
 	srv := must(l.start(t.Context(), []string{"--listen_addresses=", "--unix_socket_directories=" + sockets}))(t)

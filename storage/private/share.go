@@ -12,14 +12,24 @@ import (
 )
 
 const (
-	// pollInterval is the pause between looks at something that is expected within milliseconds.
+	// pollInterval is the pause between checks for something that is expected within milliseconds.
 	pollInterval = 4 * time.Millisecond
-	// patience is how long a server gets to answer, or to stop.
-	patience = time.Minute
+	// pingInterval is longer, since each ping starts a server process and may write to the log.
+	pingInterval = 5 * pollInterval
+
+	// serverTimeout is how long a server gets to answer, or to stop.
+	serverTimeout = time.Minute
+	// transitionTimeout allows for waiting on another server to stop before ours starts or stops.
+	transitionTimeout = 2 * serverTimeout
+	// slowStart is when a person who is waiting should be told why.
+	slowStart = 10 * time.Second
+
+	// keeperAttempts allows for a keeper that exits because another one was already on its way.
+	keeperAttempts = 3
 )
 
-// atGate runs f while no other user joins, leaves or starts a keeper.
-func (s *Server) atGate(ctx context.Context, f func() error) error {
+// withGateLock runs f while no other user joins, leaves or starts a keeper.
+func (s *Server) withGateLock(ctx context.Context, f func() error) error {
 	gate := s.home.lock(gateLock)
 	if _, err := gate.TryLockContext(ctx, 2*pollInterval); err != nil {
 		return err
@@ -33,12 +43,12 @@ func (s *Server) join(ctx context.Context) error {
 		return err
 	}
 
-	slow := time.AfterFunc(10*time.Second, func() {
+	slow := time.AfterFunc(slowStart, func() {
 		s.opts.Log.Info().Str("log", s.home.path(logFile)).Msg("waiting for the private database to start")
 	})
 	defer slow.Stop()
 
-	return s.atGate(ctx, func() (err error) {
+	return s.withGateLock(ctx, func() (err error) {
 		// A keeper that is stopping its server holds this lock until it has finished.
 		if _, err := s.users.TryRLockContext(ctx, pollInterval); err != nil {
 			return err
@@ -49,7 +59,7 @@ func (s *Server) join(ctx context.Context) error {
 			err = s.ensureRunning(ctx)
 		}
 		if err != nil {
-			leaveCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+			leaveCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), serverTimeout)
 			defer cancel()
 			return errors.Join(err, s.leave(leaveCtx), s.addr.close())
 		}
@@ -63,13 +73,15 @@ func (s *Server) leave(ctx context.Context) error {
 	if err := s.users.Unlock(); err != nil {
 		return err
 	}
-	if inUse, err := s.home.inUse(); err != nil || inUse {
+
+	inUse, err := s.home.inUse()
+	if err != nil || inUse {
 		return err
 	}
 
-	err := poll(ctx, func() (bool, error) {
-		kept, err := s.home.kept()
-		return !kept, err
+	err = poll(ctx, func() (bool, error) {
+		alive, err := s.home.keeperAlive()
+		return !alive, err
 	})
 	if err == nil {
 		s.keepers.Wait()
@@ -80,27 +92,28 @@ func (s *Server) leave(ctx context.Context) error {
 
 // ensureRunning starts a keeper unless there is one, and waits until its server accepts connections.
 func (s *Server) ensureRunning(ctx context.Context) error {
-	const attempts = 3
-	vanished := 0
-	deadline := time.Now().Add(2 * patience)
+	attempts := 0
+	deadline := time.Now().Add(transitionTimeout)
+
 	return poll(ctx, func() (bool, error) {
-		kept, err := s.home.kept()
+		alive, err := s.home.keeperAlive()
 		if err != nil {
 			return false, err
 		}
 
-		if !kept {
+		if !alive {
+			attempts++
 			err := s.startKeeper(ctx)
-			vanished++
-			if errors.Is(err, errKeeperVanished) && vanished < attempts {
+			if errors.Is(err, errKeeperExited) && attempts < keeperAttempts {
 				return false, nil
 			}
 			return true, err
 		}
 
+		// Recovery after a crash may take any time, so only a server that is silent has a deadline.
 		err = ping(ctx, s.addr.url)
-		if notReady(err) || notListening(err) && time.Now().Before(deadline) {
-			return false, sleep(ctx, 5*pollInterval)
+		if notReady(err) || (notListening(err) && time.Now().Before(deadline)) {
+			return false, sleep(ctx, pingInterval)
 		}
 
 		return true, err
@@ -108,12 +121,14 @@ func (s *Server) ensureRunning(ctx context.Context) error {
 }
 
 func ping(ctx context.Context, url string) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, serverTimeout)
 	defer cancel()
+
 	conn, err := pgconn.Connect(ctx, url)
 	if err != nil {
 		return err
 	}
+
 	_ = conn.Close(ctx) // the server has answered, which is all that was asked
 	return nil
 }
@@ -125,7 +140,7 @@ func notReady(err error) bool {
 	return ok && strings.HasPrefix(refusal.Code, operatorIntervention)
 }
 
-// notListening reports whether the server failed to answer at all, as it does just before or after its life.
+// notListening reports whether the server failed to answer at all, as it does just before it starts and after it stops.
 func notListening(err error) bool {
 	_, failed := errors.AsType[*pgconn.ConnectError](err)
 	_, answered := errors.AsType[*pgconn.PgError](err)
@@ -135,9 +150,11 @@ func notListening(err error) bool {
 // poll calls done until it reports true or fails.
 func poll(ctx context.Context, done func() (bool, error)) error {
 	for {
-		if ok, err := done(); ok || err != nil {
+		ok, err := done()
+		if ok || err != nil {
 			return err
 		}
+
 		if err := sleep(ctx, pollInterval); err != nil {
 			return fmt.Errorf("waiting for PostgreSQL: %w", err)
 		}
