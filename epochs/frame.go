@@ -2,8 +2,8 @@ package epochs
 
 import "math"
 
-// Frame is a north, east, up system that touches the GRS80 ellipsoid's normal
-// through a geocentric origin. Epochs in different frames compare exactly.
+// Frame is a north, east, up system at a geocentric origin, with up along the
+// normal of the GRS80 ellipsoid. Epochs in different frames compare exactly.
 type Frame struct {
 	// Origin is the geocentric X, Y, Z of the local point (0, 0, 0).
 	Origin [3]float64 `json:"origin"`

@@ -47,7 +47,10 @@ func Matches(patterns []string, id string) bool {
 // wildcard differs from path.Match in that /, [ and \ are ordinary characters,
 // as they are in point names.
 func wildcard(pattern, name []rune) bool {
-	p, n, star, resume := 0, 0, -1, 0
+	p, n := 0, 0
+	// After a mismatch, the last star takes one more character and matching resumes behind it.
+	star, resume := -1, 0
+
 	for n < len(name) {
 		switch {
 		case p < len(pattern) && pattern[p] == '*':

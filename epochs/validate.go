@@ -20,6 +20,8 @@ const (
 	// roundingShare is how far below zero an eigenvalue of the correlation
 	// matrix may lie. A singular matrix printed to four digits gets that far.
 	roundingShare = 2e-3
+	// noiseShare of the largest variance is rounding noise.
+	noiseShare = 1e-9
 )
 
 // Validate reports the first reason why no result could be trusted from this
@@ -108,7 +110,8 @@ func (e *Epoch) validateCofactors() error {
 	}
 
 	q := linalg.Copy(e.Q)
-	largest, correlated := 0.0, false
+	largest := 0.0
+	correlated := false
 	for i := range n {
 		for j, v := range q.Row(i) {
 			if !(math.Abs(v) < maxCoordinate) {
@@ -120,7 +123,7 @@ func (e *Epoch) validateCofactors() error {
 	}
 
 	// The floor lets a fixed coordinate's row hold rounding noise.
-	floor := 1e-9*largest + math.SmallestNonzeroFloat64
+	floor := noiseShare*largest + math.SmallestNonzeroFloat64
 	for i := range n {
 		if q.At(i, i) < -floor {
 			return fmt.Errorf("the cofactor matrix is not positive semi-definite: %s has a negative variance", name(i))

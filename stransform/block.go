@@ -17,8 +17,7 @@ func Blocks(points []Point, q mat.Symmetric) []Block {
 	for i, p := range points {
 		for k := range int(p.Dim) {
 			for l := range k + 1 {
-				a := p.Dim.Axis(k)
-				b := p.Dim.Axis(l)
+				a, b := p.Dim.Axis(k), p.Dim.Axis(l)
 				element := q.At(first+k, first+l)
 				blocks[i][a][b] = element
 				blocks[i][b][a] = element
@@ -52,8 +51,11 @@ func (b Block) Ellipse(m0 float64) Ellipse {
 	mean := (b[0][0] + b[1][1]) / 2
 	half := (b[0][0] - b[1][1]) / 2
 	spread := math.Hypot(half, b[0][1])
+
+	// A held bearing leaves an ellipse with no width, but for rounding.
+	const rounding = 1e-12
 	minor := mean - spread
-	if minor < 1e-12*mean {
+	if minor < rounding*mean {
 		minor = 0
 	}
 

@@ -89,9 +89,7 @@ func (t *Transform) transformBlock(u *update, i int, b *Block) {
 	for a, held := range isHeld {
 		if held {
 			b[a] = [3]float64{}
-			b[0][a] = 0
-			b[1][a] = 0
-			b[2][a] = 0
+			b[0][a], b[1][a], b[2][a] = 0, 0, 0
 		}
 	}
 }

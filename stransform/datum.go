@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
+
+	"deformation-monitor/internal/prose"
 )
 
 // coincident is the distance, in metres, below which two points give no direction.
@@ -125,7 +126,9 @@ func (t *Transform) checkPair(p, r Point) error {
 	if t.free&Tilt != 0 {
 		return fmt.Errorf("two points cannot hold the tilt: the network could still turn about the line %s–%s; fix three or more", p.ID, r.ID)
 	}
-	if t.free == 0 || t.generators[0] != shiftX {
+
+	heightsOnly := t.generators[0] != shiftX
+	if t.free == 0 || heightsOnly {
 		return nil
 	}
 
@@ -146,6 +149,7 @@ func (t *Transform) checkPair(p, r Point) error {
 func (t *Transform) pairConditions(p, r Point) (atP, atR [3]row) {
 	line := relative(Point{X: r.X, Y: r.Y, Z: r.Z, Dim: p.Dim & r.Dim}, p.XYZ())
 	for k, g := range t.generators {
+		// A shift is held at p. Any other motion is held by keeping r − p unchanged along this vector.
 		var along [3]float64
 		switch {
 		case g == shiftZ && !p.Dim.HasHeight():
@@ -207,12 +211,7 @@ func (t *Transform) fixedNames() string {
 		names[n] = t.points[i].ID
 	}
 
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return prose.List(names)
 }
 
 // weakDatumError says why the fixed points cannot hold the open motions.
@@ -222,15 +221,17 @@ func (t *Transform) weakDatumError() error {
 		has |= t.points[i].Dim
 	}
 
-	cause := "they coincide or lie on one line"
 	for _, p := range t.points {
-		if missing := p.Dim &^ has; missing.HasHeight() {
+		missing := p.Dim &^ has
+		if missing.HasHeight() {
 			return fmt.Errorf("fixing %s holds no height, but %s has one: fix a point with a height too", t.fixedNames(), p.ID)
-		} else if missing.HasPlan() {
+		}
+		if missing.HasPlan() {
 			return fmt.Errorf("fixing %s holds no plan position, but %s has one: fix points with x and y too", t.fixedNames(), p.ID)
 		}
 	}
 
+	cause := "they coincide or lie on one line"
 	if len(t.fixed) == 1 {
 		cause = "one point is too few"
 	} else if t.fixedCoincide() {

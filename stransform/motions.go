@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -24,15 +25,12 @@ var motionNames = []string{"rz", "tilt", "scale", "scale-xy"}
 // ParseMotions reads names such as "rz" and "scale", in any letter case.
 func ParseMotions(names ...string) (Motions, error) {
 	var m Motions
-next:
 	for _, name := range names {
-		for bit, known := range motionNames {
-			if strings.EqualFold(strings.TrimSpace(name), known) {
-				m |= 1 << bit
-				continue next
-			}
+		bit := slices.IndexFunc(motionNames, func(known string) bool { return strings.EqualFold(strings.TrimSpace(name), known) })
+		if bit < 0 {
+			return 0, fmt.Errorf("unknown motion %q: use %s", name, strings.Join(motionNames, ", "))
 		}
-		return 0, fmt.Errorf("unknown motion %q: use %s", name, strings.Join(motionNames, ", "))
+		m |= 1 << bit
 	}
 
 	return m, nil
@@ -112,7 +110,8 @@ func generators(points []Point, free Motions) ([]generator, Motions, error) {
 		if p.Dim < Height || p.Dim > Spatial {
 			return nil, 0, fmt.Errorf("point %s has no coordinates", p.ID)
 		}
-		some, every = some|p.Dim, every&p.Dim
+		some |= p.Dim
+		every &= p.Dim
 	}
 
 	var list []generator

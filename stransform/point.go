@@ -9,6 +9,12 @@
 //
 // whatever datum Q was in. S is applied as a low-rank update and never formed.
 // A matrix is ordered by point, and within a point as x, y, z.
+//
+// Start with [Pair], which fixes two points, or [Set], which keeps the
+// corrections of any set of points least. Each takes the open [Motions] and
+// returns a [Transform]. Its Blocks method gives every point's cofactors in the
+// new datum, Full gives the whole matrix, and Vector transforms displacements.
+// Fit brings coordinates from another system onto the fixed points.
 package stransform
 
 // Dim says which coordinates a point has. Its value is their number.

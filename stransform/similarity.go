@@ -3,6 +3,7 @@ package stransform
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -95,6 +96,13 @@ func (t *turned) At(i, j int) (sum float64) {
 	return sum
 }
 
+const (
+	// mostFitSteps is far more than Newton's method needs for figures that are alike.
+	mostFitSteps = 50
+	// fitTolerance is the error, in metres, that Fit may leave.
+	fitTolerance = 1e-12
+)
+
 // Fit returns the similarity that brings the same points, given in another
 // system, onto this network so that the datum's conditions hold between the
 // two. It uses only the open motions, however large. For a plane pair with
@@ -110,7 +118,7 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 	// Newton's method on Bᵀ(x' − x) = 0 needs only the fixed points.
 	fixed := *t
 	source := make([]Point, len(t.fixed))
-	fixed.held = append([]heldCoordinate(nil), t.held...)
+	fixed.held = slices.Clone(t.held)
 	fixed.fixed = make([]int, len(t.fixed))
 	place := make(map[int]int, len(t.fixed))
 
@@ -124,7 +132,7 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 		fixed.held[n].point = place[t.held[n].point]
 	}
 
-	for range 50 {
+	for range mostFitSteps {
 		fixed.points = s.Points(source)
 		if err := fixed.solve(); err != nil {
 			return Similarity{}, err
@@ -132,12 +140,14 @@ func (t *Transform) Fit(points []Point) (Similarity, error) {
 
 		var step row
 		for n, c := range fixed.held {
-			step.addScaled(t.points[t.held[n].point].XYZ()[c.axis]-fixed.points[c.point].XYZ()[c.axis], &c.h)
+			target := t.points[t.held[n].point].XYZ()[c.axis]
+			reached := fixed.points[c.point].XYZ()[c.axis]
+			step.addScaled(target-reached, &c.h)
 		}
 
 		t.advance(&s, &step)
 		// The step just taken leaves an error of its square over the radius.
-		if step.dot(&step) < 1e-12*t.radius {
+		if step.dot(&step) < fitTolerance*t.radius {
 			return s, nil
 		}
 	}
@@ -207,7 +217,8 @@ func (t *Transform) roughRotation(points []Point, from [3]float64) [3][3]float64
 // nearestRotation is U·diag(1, 1, det(U·Vᵀ))·Vᵀ for m = U·Σ·Vᵀ (Kabsch).
 func nearestRotation(m [3][3]float64) (r [3][3]float64) {
 	var svd mat.SVD
-	if !svd.Factorize(mat.NewDense(3, 3, append(append(m[0][:], m[1][:]...), m[2][:]...)), mat.SVDFull) {
+	ok := svd.Factorize(mat.NewDense(3, 3, slices.Concat(m[0][:], m[1][:], m[2][:])), mat.SVDFull)
+	if !ok {
 		return Identity().Linear
 	}
 

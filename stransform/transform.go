@@ -3,6 +3,7 @@ package stransform
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -61,9 +62,10 @@ func (t *Transform) At(points []Point) (*Transform, error) {
 	if err := t.checkSame(points); err != nil {
 		return nil, err
 	}
+
 	moved := *t
 	moved.points = points
-	moved.held = append([]heldCoordinate(nil), t.held...)
+	moved.held = slices.Clone(t.held)
 	return &moved, moved.solve()
 }
 
@@ -113,7 +115,8 @@ func (t *Transform) solve() error {
 	}
 
 	var inverse mat.Dense
-	if err := inverse.Inverse(bg); err != nil || !(mat.Norm(bg, 1)*mat.Norm(&inverse, 1) < worstCondition) {
+	err := inverse.Inverse(bg)
+	if err != nil || !(mat.Norm(bg, 1)*mat.Norm(&inverse, 1) < worstCondition) {
 		return t.weakDatumError()
 	}
 

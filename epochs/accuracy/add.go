@@ -29,13 +29,16 @@ func Add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 }
 
 func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epoch, error) {
+	// mostMoves bounds how often the whole epoch is turned or scaled towards the new observations.
 	const mostMoves = 20
+
 	var rejected []network.Suspect
 	kept := func(o *network.Observation) bool {
 		return !slices.ContainsFunc(rejected, func(s network.Suspect) bool { return s.Is(o) })
 	}
 
-	for moves := 0; ; {
+	moves := 0
+	for {
 		x, err := newExtension(e, more, opts)
 		if err != nil {
 			return nil, err
@@ -46,7 +49,8 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 			return nil, err
 		}
 
-		if err = u.converge(); errors.Is(err, errFarOff) && moves < mostMoves {
+		err = u.converge()
+		if errors.Is(err, errFarOff) && moves < mostMoves {
 			e, err = u.moveEpoch()
 			if err == nil {
 				moves++
@@ -58,7 +62,7 @@ func add(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*epochs.Epo
 			return nil, err
 		}
 
-		flagged := u.test(1 - cmp.Or(more.Confidence, 0.95))
+		flagged := u.test(1 - cmp.Or(more.Confidence, network.DefaultConfidence))
 		if !opts.RejectOutliers || len(flagged) == 0 || !flagged[0].Removable() {
 			return u.result(more, rejected, flagged)
 		}
@@ -82,9 +86,7 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 	for i := range moved {
 		at := target.Points[i].At
 		all[i] = i
-		moved[i].X = at[0]
-		moved[i].Y = at[1]
-		moved[i].Z = at[2]
+		moved[i].X, moved[i].Y, moved[i].Z = at[0], at[1], at[2]
 	}
 
 	datum, err := stransform.Set(moved, e.Free, all)
@@ -104,7 +106,8 @@ func (u *update) moveEpoch() (*epochs.Epoch, error) {
 		similarity.To[k%3] = at
 	}
 
-	e.Points, e.Q = similarity.Points(e.Points), similarity.Cofactors(e.Points, e.Q)
+	e.Q = similarity.Cofactors(e.Points, e.Q)
+	e.Points = similarity.Points(e.Points)
 	return &e, nil
 }
 
@@ -118,18 +121,21 @@ func (u *update) test(alpha float64) []network.Suspect {
 	worst := u.worst()
 	s := network.Suspect{Observation: u.part.Observations[worst]}
 	s.W, s.Blunder = u.standardised(worst)
+
 	factor := max(1, math.Pow(u.epoch.UnitError()/u.epoch.M0Apriori, 2))
 	if s.W*s.W <= factor*stats.Critical(alpha/float64(count), 1, 0) {
 		return nil
 	}
 
-	s.Certain = s.W*s.W > factor*stats.Critical(network.RejectShare*alpha/float64(count), 1, network.StatedDOF+u.epoch.DOF)
-	column := func(i int) int { return u.misclosureColumn() + 1 + i }
+	strict := stats.Critical(network.RejectShare*alpha/float64(count), 1, network.StatedDOF+u.epoch.DOF)
+	s.Certain = s.W*s.W > factor*strict
+
+	covariance := func(i, j int) float64 { return u.between(u.testColumn(i), u.testColumn(j)) }
 	for i := range count {
 		// Observations that are not correlated are two blunders, not two explanations of one.
 		w, _ := u.standardised(i)
-		shared := math.Pow(u.between(column(i), column(worst)), 2) > u.between(column(i), column(i))*u.between(column(worst), column(worst))/2
-		if i != worst && shared && w*w > s.W*s.W*(1-1e-7)-network.NearTie {
+		correlated := math.Pow(covariance(i, worst), 2) > covariance(i, i)*covariance(worst, worst)/2 // ρ² > ½
+		if i != worst && correlated && network.AboutAsLikely(w*w, s.W*s.W) {
 			s.Twins = append(s.Twins, u.part.Observations[i].Label())
 		}
 	}
@@ -160,6 +166,7 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 
 	whole.Omissions = slices.Concat(u.net.Omissions, u.part.Omissions)
 	e.Note(slices.Concat(more.Noted(), u.findings, whole.Findings(), network.SuspectFindings(rejected, flagged))...)
+
 	if e.Quality != nil {
 		q := *e.Quality
 		q.Observations += len(u.part.Observations)
@@ -171,7 +178,7 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 		q.Factors = nil
 		e.Quality = &q
 		if !u.opts.Design {
-			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, 0.95))
+			q.ModelTest = network.TestModel(omega/(e.M0Apriori*e.M0Apriori), e.DOF, cmp.Or(more.Confidence, network.DefaultConfidence))
 		}
 	}
 
@@ -182,7 +189,8 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 func (u *update) whole() *network.Network {
 	whole := u.net.Clone()
 	for k, row := range u.rows {
-		if point := &whole.Points[k/3]; row >= 0 {
+		point := &whole.Points[k/3]
+		if row >= 0 {
 			point.At[k%3] += u.shift[row]
 		} else {
 			point.Role[network.AspectOf(k%3)] = epochs.Unused

@@ -61,10 +61,11 @@ func newRanking(e *epochs.Epoch, more *epochs.Survey, goal DesignOptions, target
 	sets := r.inseparable(weights)
 	byRoot := map[int]int{}
 	for i, o := range r.net.Observations {
-		number, seen := byRoot[sets.Root(i)]
+		root := sets.Root(i)
+		number, seen := byRoot[root]
 		if !seen {
 			number = len(r.candidates)
-			byRoot[sets.Root(i)] = len(r.candidates)
+			byRoot[root] = number
 			r.candidates = append(r.candidates, Candidate{})
 		}
 
@@ -101,16 +102,16 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 	}
 
 	transform, err := r.goal.Datum.on(e)
-	r.inDatum = r.extension
 	if err != nil {
 		return err
 	}
 
+	r.inDatum = r.extension
 	if transform != nil {
 		x := *r.extension
 		x.q = linalg.Pack(transform.Full(r.q))
 		x.motions = r.generators(transform.Free())
-		x.open = func() ([][]float64, error) { return nil, errDatumStrained }
+		x.open = func() ([][]float64, error) { return nil, errSeesDatum }
 		r.inDatum = &x
 	}
 
@@ -127,7 +128,7 @@ func (r *ranking) startFrom(e *epochs.Epoch) (err error) {
 	return nil
 }
 
-var errDatumStrained = errors.New("the observations see a motion of the datum")
+var errSeesDatum = errors.New("the observations see a motion of the datum")
 
 // inseparable joins the observations that share an orientation, a new point, a covariance or a vector.
 // A free network needs all its sights to a new fixed point together, too.
@@ -146,7 +147,10 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 	for i, o := range observations {
 		for _, p := range o.Points {
 			for _, axis := range o.Axes() {
-				if k := 3*p + axis; x.rows[k] < 0 && (x.net.Role(k) != epochs.Fixed || free && !o.Linear()) {
+				k := 3*p + axis
+				isNew := x.rows[k] < 0
+				sightOfFreeNetwork := free && !o.Linear()
+				if isNew && (x.net.Role(k) != epochs.Fixed || sightOfFreeNetwork) {
 					sets.Join(i, count+p)
 				}
 			}
@@ -156,7 +160,9 @@ func (x *extension) inseparable(weights network.Weights) network.Union {
 			sets.Join(i, count+len(x.net.Points)+o.Set)
 		}
 
-		if before := observations[max(i-1, 0)]; alongAxes(before.Observation) && o.Kind == before.Kind+1 && slices.Equal(o.Points, before.Points) {
+		// The components of a vector or a position follow each other.
+		before := observations[max(i-1, 0)]
+		if alongAxes(before.Observation) && o.Kind == before.Kind+1 && slices.Equal(o.Points, before.Points) {
 			sets.Join(i, i-1)
 		}
 	}
@@ -197,21 +203,23 @@ func (r *ranking) with(candidates ...Candidate) (*epochs.Epoch, error) {
 	}
 
 	e, err := u.result(r.more, nil, nil)
-	if err == nil {
-		e.Warnings = r.epoch.Warnings
-		e.Findings = r.epoch.Findings
+	if err != nil {
+		return nil, err
 	}
 
-	return e, err
+	e.Warnings = r.epoch.Warnings
+	e.Findings = r.epoch.Findings
+	return e, nil
 }
 
 // variances returns the position variance of each point of net once a candidate
 // is added, and its new points. That takes O(n), unless it bears on the datum.
 func (r *ranking) variances(c Candidate) (variances []float64, newPoints []string, err error) {
 	u, err := r.inDatum.try(c)
-	if errors.Is(err, errDatumStrained) {
+	if errors.Is(err, errSeesDatum) {
 		return r.variancesAfresh(c)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 
@@ -222,7 +230,8 @@ func (r *ranking) variances(c Candidate) (variances []float64, newPoints []strin
 	}
 
 	for i, k := range u.fresh {
-		if column := len(r.parameters) + i; k < 3*len(u.origins) {
+		if k < 3*len(u.origins) {
+			column := len(r.parameters) + i
 			variances[u.origins[k/3]] -= unit * u.between(column, column)
 			newPoints = append(newPoints, u.part.Points[k/3].ID)
 		}
@@ -231,6 +240,7 @@ func (r *ranking) variances(c Candidate) (variances []float64, newPoints []strin
 	return variances, slices.Compact(newPoints), nil
 }
 
+// variancesAfresh is variances for a candidate that bears on the datum. It takes O(n²).
 func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints []string, err error) {
 	e, err := r.with(c)
 	if err != nil {
@@ -250,7 +260,7 @@ func (r *ranking) variancesAfresh(c Candidate) (variances []float64, newPoints [
 			p++
 		}
 		variances[p] = own[i]
-		if p >= len(r.epoch.Points) && r.net.Points[p].Tie == [2]bool{} {
+		if p >= len(r.epoch.Points) && !r.net.Points[p].IsTie() {
 			newPoints = append(newPoints, point.ID)
 		}
 	}

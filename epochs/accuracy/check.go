@@ -90,7 +90,8 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 		c.Warnings = append(c.Warnings, f.Text)
 	}
 
-	for _, add := range []func(*graph, *network.Network){(*graph).addLinear, (*graph).addAngles, (*graph).addSights} {
+	builders := []func(*graph, *network.Network){(*graph).addLinear, (*graph).addAngles, (*graph).addSights}
+	for _, add := range builders {
 		g := newGraph()
 		add(g, net)
 		for _, cycle := range g.cycles() {
@@ -99,7 +100,7 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 	}
 
 	if c.Factor == 0 {
-		alpha := 1 - cmp.Or(survey.Confidence, 0.95)
+		alpha := 1 - cmp.Or(survey.Confidence, network.DefaultConfidence)
 		c.Factor = math.Sqrt(stats.Critical(alpha/float64(max(len(c.Closures), 1)), 1, 0))
 	}
 
@@ -107,7 +108,7 @@ func check(survey *epochs.Survey, opts CheckOptions) (*FieldCheck, error) {
 		c.Closures[i].Tolerance = c.Factor * c.Closures[i].Sigma
 	}
 
-	c.blame(net)
+	c.findSuspects(net)
 	return c, nil
 }
 
@@ -130,7 +131,8 @@ func newClosure(net *network.Network, g *graph, cycle []step) Closure {
 		}
 	}
 
-	c.Sigma = math.Sqrt(max(c.Sigma, 1e-30))
+	const leastVariance = 1e-30 // a misclosure is divided by it
+	c.Sigma = math.Sqrt(max(c.Sigma, leastVariance))
 	return c
 }
 
@@ -142,8 +144,8 @@ type hypothesis struct {
 	failures      []int
 }
 
-// blame takes the observation that best explains the failing closures, sets those aside, and goes on.
-func (c *FieldCheck) blame(net *network.Network) {
+// findSuspects takes the observation that best explains the failing closures, sets those aside, and goes on.
+func (c *FieldCheck) findSuspects(net *network.Network) {
 	// uses lists the closures of each observation: there a term's index is that of a closure.
 	uses := make([][]Term, len(net.Observations))
 	for k, closure := range c.Closures {
@@ -158,7 +160,11 @@ func (c *FieldCheck) blame(net *network.Network) {
 		}
 	}
 
-	const mostSuspects = 50
+	const (
+		mostSuspects = 50 // beyond that, the fault is not in single observations
+		rounding     = 1e-9
+	)
+
 	explained := make([]bool, len(c.Closures))
 	for len(c.Suspects) < mostSuspects {
 		hypotheses := c.hypotheses(uses, explained)
@@ -169,7 +175,8 @@ func (c *FieldCheck) blame(net *network.Network) {
 		best := hypotheses[0]
 		suspect := Suspect{Observation: net.Observations[best.observation].Observation, Blunder: best.blunder, Failures: len(best.failures)}
 		for _, h := range hypotheses[1:] {
-			if h.gain > best.gain*(1-1e-9)-network.NearTie && slices.Contains(best.failures, h.failures[0]) {
+			aboutAsGood := h.gain > best.gain*(1-rounding)-network.NearTie
+			if aboutAsGood && slices.Contains(best.failures, h.failures[0]) {
 				suspect.Alternatives = append(suspect.Alternatives, net.Observations[h.observation].Observation)
 			}
 		}

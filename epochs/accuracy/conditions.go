@@ -103,8 +103,10 @@ func (c *Conditioned) factorise(uses [][]Term) error {
 		uses = uses[block.SymmetricDim():]
 	}
 
+	// dependent is the share of its variance below which a condition follows from the others.
+	const dependent = 1e-11
 	var failed int
-	c.factor, failed = normal.Factor(1e-11)
+	c.factor, failed = normal.Factor(dependent)
 	if c.factor == nil {
 		return fmt.Errorf("condition %d follows from the others, or binds only observations that have no error", failed)
 	}

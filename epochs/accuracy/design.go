@@ -53,8 +53,11 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 	}
 
 	r, err := newRanking(e, more, opts, target)
-	if err != nil || r.meets() {
-		return nil, err == nil, err
+	if err != nil {
+		return nil, false, err
+	}
+	if r.meetsTarget() {
+		return nil, true, nil
 	}
 
 	rest, reachable, err := r.withinReach(r.usable(r.candidates))
@@ -63,7 +66,10 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 	}
 
 	for len(rest) > 0 {
-		slices.SortStableFunc(rest, func(a, b Candidate) int { return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain)) })
+		slices.SortStableFunc(rest, func(a, b Candidate) int {
+			return cmp.Or(cmp.Compare(a.excess, b.excess), cmp.Compare(b.Gain, a.Gain))
+		})
+
 		e, err = r.with(rest[0])
 		if err != nil {
 			return nil, false, inSource(more, err)
@@ -74,7 +80,7 @@ func Choose(e *epochs.Epoch, more *epochs.Survey, target float64, opts DesignOpt
 		}
 
 		chosen = append(chosen, rest[0])
-		if r.meets() {
+		if r.meetsTarget() {
 			return chosen, true, nil
 		}
 
@@ -132,7 +138,7 @@ func (r *ranking) withinReach(candidates []Candidate) (rest []Candidate, reachab
 	}
 }
 
-func (r *ranking) meets() bool {
+func (r *ranking) meetsTarget() bool {
 	for p, variance := range r.before {
 		if r.counts[p] && variance > r.target*r.target {
 			return false

@@ -48,7 +48,7 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	joint := *more
 	joint.Axes = e.Axes
 	joint.Points, x.findings = mergePoints(declare(e), more.Points)
-	if e.Frame != nil && holds(more, alongAxes) {
+	if e.Frame != nil && hasObservation(more, alongAxes) {
 		x.findings.Add(epochs.Remarkf("added-in-local-frame",
 			"The added vectors and coordinates are taken as north, east and up in the epoch's own frame, not as geocentric."))
 	}
@@ -117,6 +117,7 @@ func (x *extension) findHeld() {
 	}
 }
 
+// bringsTies reports whether the further observations give a coordinate, or reach a new fixed point.
 func (x *extension) bringsTies() bool {
 	return slices.ContainsFunc(x.net.Observations, func(o network.Observation) bool {
 		return o.Absolute() || slices.ContainsFunc(o.Points, func(p int) bool {
@@ -152,10 +153,17 @@ func (x *extension) findOpen() ([][]float64, error) {
 // Its conditions are the null space of Q, so ε·(Q + εI)⁻¹ keeps a motion at
 // those points and wipes it out elsewhere. A regular Q has none.
 func (x *extension) datumRows() (rows []int) {
+	const (
+		// epsilonShare of the mean variance lies above rounding and below the true eigenvalues.
+		epsilonShare = 1e-5
+		// keptShare of a motion's square remains at a point that carries the datum.
+		keptShare = 0.1
+	)
+
 	shifted := linalg.Copy(x.q)
 	epsilon := math.SmallestNonzeroFloat32
 	for row := range x.parameters {
-		epsilon += 1e-5 * x.q.At(row, row) / float64(len(x.parameters))
+		epsilon += epsilonShare * x.q.At(row, row) / float64(len(x.parameters))
 	}
 
 	for row := range x.parameters {
@@ -163,6 +171,7 @@ func (x *extension) datumRows() (rows []int) {
 	}
 
 	factor := linalg.FactorDense(shifted, 0)
+
 	// A position or a height is judged as a whole, over all the motions.
 	aspect := func(row int) int { return 2*(x.parameters[row]/3) + int(network.AspectOf(x.parameters[row]%3)) }
 	before := make([]float64, 2*len(x.epoch.Points))
@@ -176,8 +185,8 @@ func (x *extension) datumRows() (rows []int) {
 	}
 
 	for row := range x.parameters {
-		// A matrix printed with few digits is singular too, but no longer shows where.
-		if after[aspect(row)] > 0.1*before[aspect(row)] || factor.Rank < len(x.parameters) {
+		// A matrix printed with few digits is singular too, but does not show where.
+		if after[aspect(row)] > keptShare*before[aspect(row)] || factor.Rank < len(x.parameters) {
 			rows = append(rows, row)
 		}
 	}

@@ -26,6 +26,11 @@ const (
 
 func (f family) angular() bool { return f == sideBearing || f == zenithAngle }
 
+func (f family) alongAxis() bool { return f <= alongZ }
+
+// ofOnePoint reports whether the quantity belongs to a point, not to a line.
+func (f family) ofOnePoint() bool { return f <= trigHeight }
+
 // side returns the node of a sight's line, and whether the sight runs against it.
 func side(f family, from, to int) (line node, reversed bool) {
 	return node{family: f, a: min(from, to), b: max(from, to)}, from > to
@@ -84,11 +89,13 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 	for _, s := range cycle {
 		f = g.nodes[g.edges[s.edge].to].family
 		from, _ := g.ends(s)
-		if n := g.nodes[from]; from == ground {
+		n := g.nodes[from]
+		switch {
+		case from == ground:
 			grounded = true
-		} else if f <= trigHeight {
+		case f.ofOnePoint():
 			points = append(points, n.a)
-		} else if n.family != circleZero {
+		case n.family != circleZero:
 			points = append(points, n.a, n.b)
 		}
 
@@ -115,12 +122,12 @@ func (g *graph) describe(net *network.Network, cycle []step) (figure string, poi
 	name := familyNames[f]
 	if levelled && f == alongZ {
 		name = "levelling"
-	} else if f <= alongZ {
+	} else if f.alongAxis() {
 		name = "vector " + name
 	}
 
 	switch {
-	case f <= alongZ && grounded:
+	case f.alongAxis() && grounded:
 		return name + " line", points, f
 	case len(points) > 2:
 		return name + " loop", points, f

@@ -2,6 +2,15 @@
 // a derived quantity is, whether the field work closes, what the tie points do
 // to a result, and what further observations would gain.
 //
+// Start with the question at hand:
+//
+//   - How good is a distance, an angle or an area? [Observable] and [Area] give a [Function].
+//   - Does the field work close? [Check] needs no adjustment.
+//   - What do the tie points do? [StudyTies] adjusts the survey in four ways.
+//   - What would further observations gain? [Add] updates an epoch with them, and
+//     [Rank] and [Choose] pick among planned ones.
+//   - [AdjustLoops] and [AdjustByConditions] adjust by condition equations.
+//
 // Lengths are metres and angles radians. A cofactor q gives the mean error m0·√q.
 package accuracy
 
@@ -55,6 +64,7 @@ func (f Function) In(e *epochs.Epoch, datum Datum) (Function, error) {
 	if count := stransform.Offsets(e.Points)[len(e.Points)]; len(f.Derivatives) != count {
 		return f, errMismatch(len(f.Derivatives), count, "coordinates")
 	}
+
 	transform, err := datum.on(e)
 	if transform != nil {
 		f.Derivatives = transform.Function(f.Derivatives)
@@ -75,7 +85,9 @@ func (f Function) Invariant(e *epochs.Epoch, free stransform.Motions) bool {
 		return false
 	}
 
-	return floats.Distance(f.Derivatives, inner.Function(f.Derivatives), 2) <= 1e-9*floats.Norm(f.Derivatives, 2)
+	const rounding = 1e-9
+	change := floats.Distance(f.Derivatives, inner.Function(f.Derivatives), 2)
+	return change <= rounding*floats.Norm(f.Derivatives, 2)
 }
 
 func errMismatch(derivatives, count int, what string) error {
@@ -97,7 +109,8 @@ func Observable(e *epochs.Epoch, o epochs.Observation) (Function, error) {
 	}
 
 	o.Planned = true
-	net, err := network.New(&epochs.Survey{Axes: e.Axes, Points: declare(e), Groups: []epochs.Group{{Observations: []epochs.Observation{o}}}})
+	group := epochs.Group{Observations: []epochs.Observation{o}}
+	net, err := network.New(&epochs.Survey{Axes: e.Axes, Points: declare(e), Groups: []epochs.Group{group}})
 	if err != nil {
 		return Function{}, err
 	}
@@ -193,10 +206,8 @@ func checkSimple(points []epochs.Point) error {
 	side := func(a, b, p epochs.Point) float64 { return (b.X-a.X)*(p.Y-a.Y) - (b.Y-a.Y)*(p.X-a.X) }
 	for i := range points {
 		for j := range max(i-1, 0) {
-			a := points[j]
-			b := points[j+1]
-			c := points[i]
-			d := points[(i+1)%len(points)]
+			a, b := points[j], points[j+1]
+			c, d := points[i], points[(i+1)%len(points)]
 			if d != a && side(a, b, c)*side(a, b, d) < 0 && side(c, d, a)*side(c, d, b) < 0 {
 				return fmt.Errorf("the sides %s–%s and %s–%s cross: list the corners in order round the area", a.ID, b.ID, c.ID, d.ID)
 			}

@@ -84,7 +84,7 @@ func adjustLoops(survey *epochs.Survey, opts adjust.Options) (*LoopAdjustment, e
 }
 
 func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network, error) {
-	if !holds(survey, func(o epochs.Observation) bool { return !isCoordinate(o) }) {
+	if !hasObservation(survey, func(o epochs.Observation) bool { return !isCoordinate(o) }) {
 		return nil, errors.New("there are no height differences or vectors to form conditions")
 	}
 
@@ -97,7 +97,7 @@ func linearNetwork(survey *epochs.Survey, opts adjust.Options) (*network.Network
 		return nil, fmt.Errorf("the method of conditions takes levelling, vectors and coordinates, but not %s", net.Observations[i].Label())
 	}
 
-	if opts.Ties > adjust.TiesFree && !slices.ContainsFunc(net.Points, func(p network.Point) bool { return p.Tie != [2]bool{} }) {
+	if opts.Ties > adjust.TiesFree && !net.HasTies() {
 		return nil, fmt.Errorf("the ties cannot be %s, since no point is fixed or has observed coordinates", opts.Ties)
 	}
 
@@ -123,8 +123,9 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 			return false
 		}
 
-		if at := [2]int{o.Points[0], o.Axes()[0]}; !seen[at] {
-			o.Value = net.Points[at[0]].Given[at[1]]
+		point, axis := o.Points[0], o.Axes()[0]
+		if at := [2]int{point, axis}; !seen[at] {
+			o.Value = net.Points[point].Given[axis]
 			seen[at] = true
 			ties.Observations = append(ties.Observations, *o)
 		}
@@ -160,7 +161,8 @@ func (a *LoopAdjustment) arrange(net *network.Network, propagate bool) (blocks [
 func (a *LoopAdjustment) place(net *network.Network) {
 	values := make([]float64, len(a.graph.nodes))
 	for _, n := range a.graph.order[1:] {
-		at := &net.Points[a.graph.nodes[n].a].At[a.graph.nodes[n].family-alongX]
+		point, axis := a.graph.nodes[n].a, a.graph.nodes[n].family-alongX
+		at := &net.Points[point].At[axis]
 		if s := a.graph.tree[n]; s.edge >= 0 {
 			from, _ := a.graph.ends(s)
 			observed, terms := a.graph.sum([]step{s})
@@ -179,11 +181,14 @@ func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 
 	byObservation := make([]float64, len(a.conditioned.Residuals))
 	for i, d := range f.Derivatives {
-		for n := a.nodes[i]; d != 0 && a.graph.tree[n].edge >= 0; n, _ = a.graph.ends(a.graph.tree[n]) {
+		// Walk up the tree from the coordinate to its root.
+		n := a.nodes[i]
+		for d != 0 && a.graph.tree[n].edge >= 0 {
 			_, terms := a.graph.sum(a.graph.tree[n : n+1])
 			for _, t := range terms {
 				byObservation[t.Observation] += d * t.Coefficient
 			}
+			n, _ = a.graph.ends(a.graph.tree[n])
 		}
 	}
 
@@ -192,7 +197,8 @@ func (a *LoopAdjustment) Cofactor(f Function) (float64, error) {
 		return 0, err
 	}
 
-	byTie := Function{Derivatives: a.conditioned.byObserved(byObservation)[len(byObservation)-a.catalogue.SymmetricDim():]}
+	firstTie := len(byObservation) - a.catalogue.SymmetricDim()
+	byTie := Function{Derivatives: a.conditioned.byObserved(byObservation)[firstTie:]}
 	carried, err := byTie.Cofactor(a.catalogue)
 	return (variance + carried) / (a.Epoch.M0Apriori * a.Epoch.M0Apriori), err
 }

@@ -69,17 +69,20 @@ func coordinate(point, axis int) node { return node{family: alongX + family(axis
 // addLinear adds the height differences, vectors and observed coordinates, and the fixed coordinates.
 func (g *graph) addLinear(net *network.Network) {
 	for i := range net.Observations {
-		switch o := &net.Observations[i]; {
+		o := &net.Observations[i]
+		switch {
 		case o.Absolute():
 			g.add(node{}, coordinate(o.Points[0], o.Axes()[0]), o.Value, Term{i, 1})
 		case o.Linear():
 			g.add(coordinate(o.Points[0], o.Axes()[0]), coordinate(o.Points[1], o.Axes()[0]), o.Value-o.Lift(), Term{i, 1})
 		}
 	}
+
 	for p, point := range net.Points {
 		for axis := range 3 {
 			_, observed := g.index[coordinate(p, axis)]
-			if aspect := network.AspectOf(axis); observed && point.Role[aspect] == epochs.Fixed && point.Known[aspect] {
+			aspect := network.AspectOf(axis)
+			if observed && point.Role[aspect] == epochs.Fixed && point.Known[aspect] {
 				g.add(node{}, coordinate(p, axis), point.Given[axis])
 			}
 		}
@@ -96,7 +99,8 @@ func (g *graph) ends(s step) (from, to int) {
 
 func (g *graph) join(e int) {
 	from, to := g.edges[e].from, g.edges[e].to
-	g.joined[from], g.joined[to] = append(g.joined[from], step{e, 1}), append(g.joined[to], step{e, -1})
+	g.joined[from] = append(g.joined[from], step{e, 1})
+	g.joined[to] = append(g.joined[to], step{e, -1})
 }
 
 // span fills tree and order, breadth first, over the edges that are joined.
@@ -141,6 +145,7 @@ func (g *graph) cycles() (cycles [][]step) {
 	}
 
 	g.span()
+
 	// Start again from the tree alone. The other edges wait in the order that their later ends were reached.
 	all := g.joined
 	taken := make([]bool, len(g.edges))
@@ -161,6 +166,8 @@ func (g *graph) cycles() (cycles [][]step) {
 	}
 
 	cycles = g.close(pending)
+
+	// A part's first edge to the ground closes nothing.
 	grounded = slices.DeleteFunc(grounded, func(e int) bool {
 		first := parts.Root(g.edges[e].to) != parts.Root(ground)
 		if first {
@@ -178,7 +185,8 @@ func (g *graph) cycles() (cycles [][]step) {
 // close joins the edges one by one, those that close the shortest cycles first.
 // Each cycle holds an edge that no earlier one has, so they are independent.
 func (g *graph) close(pending []int) (cycles [][]step) {
-	for limit := 1; len(pending) > 0; {
+	limit := 1
+	for len(pending) > 0 {
 		before := len(pending)
 		pending = slices.DeleteFunc(pending, func(e int) bool {
 			back, found := g.path(g.edges[e].to, g.edges[e].from, limit)
@@ -189,6 +197,7 @@ func (g *graph) close(pending []int) (cycles [][]step) {
 			return found
 		})
 
+		// The limit grows faster once cycles are long, where a few more steps matter little.
 		if len(pending) == before {
 			limit += 1 + limit/6
 		}
@@ -200,7 +209,9 @@ func (g *graph) close(pending []int) (cycles [][]step) {
 func (g *graph) path(start, end, limit int) (steps []step, found bool) {
 	g.search++
 	g.visit[start] = g.search
-	for front := []int{start}; limit > 0 && len(front) > 0 && g.visit[end] != g.search; limit-- {
+
+	front := []int{start}
+	for ; limit > 0 && len(front) > 0 && g.visit[end] != g.search; limit-- {
 		var next []int
 		for _, n := range front {
 			for _, s := range g.joined[n] {

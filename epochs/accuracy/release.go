@@ -14,7 +14,9 @@ import (
 // release finds the open motions that the new observations fix. They are taken
 // at right angles to those that stay open, so that the datum still holds these.
 func (u *update) release(system *network.System) error {
-	if fixed, _, err := u.split(system, u.motions); err != nil || len(fixed) == 0 {
+	// Finding the open motions factorises Q, so first see whether any motion is fixed at all.
+	fixed, _, err := u.split(system, u.motions)
+	if err != nil || len(fixed) == 0 {
 		return err
 	}
 
@@ -41,7 +43,8 @@ func (u *update) release(system *network.System) error {
 }
 
 // checkTies refuses a new fixed point that the epoch could still slide against,
-// as it can at the end of one distance: so many motions are left, and none may move it.
+// as it can at the end of one distance. left counts the motions that stay open,
+// and all of them must leave the fixed points at rest.
 func (u *update) checkTies(left int) error {
 	var points, parameters []int
 	for k := range 3 * len(u.origins) {
@@ -70,7 +73,8 @@ func (u *update) checkTies(left int) error {
 // split returns the combinations of the motions that the new observations fix,
 // and those that they leave open, each as its shares of them.
 func (u *update) split(system *network.System, motions [][]float64) (fixed, left [][]float64, err error) {
-	// Each motion carries its shares after it, and is recombined in place.
+	// Each motion is followed by a unit vector. Straining recombines them in place,
+	// so that tail ends up holding the shares of the original motions.
 	count := u.part.Parameters()
 	carried := make([][]float64, len(motions))
 	for k, g := range motions {

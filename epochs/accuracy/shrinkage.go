@@ -6,13 +6,17 @@ import "math"
 // tie conditions shrink the mean error of an adjusted observation, when fixed
 // and when weighted. The free network has l observations and n degrees of freedom.
 func Shrinkage(l, n, r float64) (fixed, weighted float64) {
-	return math.Sqrt(max(l-n-r, 0) * n / ((l - n) * (n + r))), math.Sqrt(l * n / ((n + r) * (l + r)))
+	fixed = math.Sqrt(max(l-n-r, 0) * n / ((l - n) * (n + r)))
+	weighted = math.Sqrt(l * n / ((n + r) * (l + r)))
+	return fixed, weighted
 }
 
 // BearableTies solves Shrinkage for r: how many tie conditions shrink the errors to the share a.
 func BearableTies(l, n, a float64) (fixed, weighted float64) {
 	t := a * a
-	return n * (l - n) * (1 - t) / (t*l + n*(1-t)), (math.Sqrt((l-n)*(l-n)+4*l*n/t) - l - n) / 2
+	fixed = n * (l - n) * (1 - t) / (t*l + n*(1-t))
+	weighted = (math.Sqrt((l-n)*(l-n)+4*l*n/t) - l - n) / 2
+	return fixed, weighted
 }
 
 // TieSums are weighted sums over the residuals v of the free adjustment, the

@@ -91,7 +91,7 @@ type polar struct {
 	length    edge
 }
 
-// polars returns what each set of directions measured so, by target.
+// polars returns, for each set of directions, the polar of each target that has a distance.
 func (g *graph) polars(net *network.Network) []map[int]polar {
 	type line struct {
 		node

@@ -21,10 +21,10 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	}
 
 	merged := *first
-	if !holds(first, turns) {
+	if !hasObservation(first, isHorizontalAngle) {
 		merged.Anticlockwise = more.Anticlockwise
 	}
-	if merged.Anticlockwise != more.Anticlockwise && holds(more, turns) {
+	if merged.Anticlockwise != more.Anticlockwise && hasObservation(more, isHorizontalAngle) {
 		return nil, inSource(more, errors.New("its angles run the other way from those that it is added to"))
 	}
 
@@ -46,17 +46,19 @@ func inSource(survey *epochs.Survey, err error) error {
 	return err
 }
 
-func holds(survey *epochs.Survey, wanted func(epochs.Observation) bool) bool {
+func hasObservation(survey *epochs.Survey, wanted func(epochs.Observation) bool) bool {
 	return slices.ContainsFunc(survey.Groups, func(g epochs.Group) bool { return slices.ContainsFunc(g.Observations, wanted) })
 }
 
-func turns(o epochs.Observation) bool        { return o.Kind.Angular() && o.Kind != epochs.ZenithAngle }
+func isHorizontalAngle(o epochs.Observation) bool {
+	return o.Kind.Angular() && o.Kind != epochs.ZenithAngle
+}
 func alongAxes(o epochs.Observation) bool    { return o.Kind >= epochs.VectorX }
 func isCoordinate(o epochs.Observation) bool { return o.Kind >= epochs.CoordinateX }
 
 // checkAxes refuses further observations whose x and y mean something else.
 func checkAxes(axes epochs.Axes, more *epochs.Survey) error {
-	matters := holds(more, alongAxes) || slices.ContainsFunc(more.Points, func(p epochs.SurveyPoint) bool { return p.HasPlan })
+	matters := hasObservation(more, alongAxes) || slices.ContainsFunc(more.Points, func(p epochs.SurveyPoint) bool { return p.HasPlan })
 	if matters && axes.String() != more.Axes.String() {
 		return fmt.Errorf("it has %s, but what it is added to has %s", more.Axes.Words(), axes.Words())
 	}
@@ -86,8 +88,7 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 		if old.Plan == epochs.Unused {
 			old.Plan = p.Plan
 			if p.HasPlan {
-				old.X = p.X
-				old.Y = p.Y
+				old.X, old.Y = p.X, p.Y
 				old.HasPlan = true
 			}
 		}
@@ -100,12 +101,11 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 			}
 		}
 
-		const same = 1e-5
-		if p.Plan == epochs.Fixed && (old.Plan != p.Plan || p.HasPlan && apart(*old, p) > same) ||
-			p.Height == epochs.Fixed && (old.Height != p.Height || p.HasHeight && math.Abs(old.Z-p.Z) > same) {
+		if overrules(*old, p) {
 			overruled = append(overruled, p.ID)
 		}
 	}
+
 	if len(overruled) > 0 {
 		findings.Add(epochs.Doubtf("fixed-point-overruled",
 			"The added file fixes %s, but the coordinates that are there already are used instead.", prose.List(overruled)))
@@ -114,23 +114,33 @@ func mergePoints(first, more []epochs.SurveyPoint) (merged []epochs.SurveyPoint,
 	return merged, findings
 }
 
-func apart(a, b epochs.SurveyPoint) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
+// overrules reports whether p is fixed in a way that the merged point is not.
+func overrules(merged, p epochs.SurveyPoint) bool {
+	const same = 1e-5 // metres: the rounding of a printed coordinate
+
+	planDiffers := merged.Plan != p.Plan || (p.HasPlan && planDistance(merged, p) > same)
+	heightDiffers := merged.Height != p.Height || (p.HasHeight && math.Abs(merged.Z-p.Z) > same)
+	return (p.Plan == epochs.Fixed && planDiffers) || (p.Height == epochs.Fixed && heightDiffers)
+}
+
+func planDistance(a, b epochs.SurveyPoint) float64 { return math.Hypot(a.X-b.X, a.Y-b.Y) }
 
 // inAnotherSystem reports whether most common points lie elsewhere in the second
 // list, as in an instrument's own system. Its approximate positions would then mislead.
 func inAnotherSystem(first, more []epochs.SurveyPoint, index map[string]int) bool {
-	const far = 10 // metres
-	votes := 0
+	const far = 10 // metres: worse than any approximate position
+
+	common, elsewhere := 0, 0
 	for _, p := range more {
 		if i, known := index[p.ID]; known && p.HasPlan && first[i].HasPlan {
-			votes--
-			if apart(first[i], p) > far {
-				votes += 2
+			common++
+			if planDistance(first[i], p) > far {
+				elsewhere++
 			}
 		}
 	}
 
-	return votes > 0
+	return 2*elsewhere > common
 }
 
 // restrict returns the survey with only the observations that are kept, by their group and row.
@@ -177,7 +187,8 @@ func withTieErrors(survey *epochs.Survey, opts adjust.Options, known []epochs.Po
 
 	ties, extended := *survey, *survey
 	ties.Points = slices.DeleteFunc(observedPoints(survey), func(p epochs.SurveyPoint) bool {
-		return max(p.Plan, p.Height) == epochs.Fixed && slices.ContainsFunc(known, func(k epochs.Point) bool { return k.ID == p.ID })
+		fixed := p.Plan == epochs.Fixed || p.Height == epochs.Fixed
+		return fixed && slices.ContainsFunc(known, func(k epochs.Point) bool { return k.ID == p.ID })
 	})
 
 	extended.Groups = network.WithTieSigma(&ties, opts.TieSigma).Groups
@@ -199,11 +210,15 @@ func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*networ
 	}
 
 	observed := net.Reached((*network.Observation).Absolute)
-	measured := net.Reached(func(o *network.Observation) bool { return !o.Absolute() })
+	measured := net.Reached((*network.Observation).Relative)
 	for p := first; p < len(net.Points); p++ {
 		for _, aspect := range network.Aspects {
-			switch point := &net.Points[p]; {
-			case !point.Tie[aspect]:
+			point := &net.Points[p]
+			if !point.Tie[aspect] {
+				continue
+			}
+
+			switch {
 			case opts.Ties == adjust.TiesFixed:
 				point.Role[aspect] = epochs.Fixed
 			case opts.Ties == adjust.TiesFree && !measured[p][aspect]:
@@ -215,7 +230,8 @@ func tiedNetwork(survey *epochs.Survey, opts adjust.Options, first int) (*networ
 	}
 
 	net.Remove(func(o *network.Observation) bool {
-		return o.Absolute() && (opts.Ties == adjust.TiesFree || opts.Ties == adjust.TiesFixed && o.Points[0] >= first)
+		madeFixed := opts.Ties == adjust.TiesFixed && o.Points[0] >= first
+		return o.Absolute() && (opts.Ties == adjust.TiesFree || madeFixed)
 	})
 
 	return net, nil

@@ -15,6 +15,18 @@ import (
 	"deformation-monitor/stransform"
 )
 
+// The limits that decide a study's findings.
+const (
+	// disagreementLevel is the chance below which the ties are said to disagree with the observations.
+	disagreementLevel = 0.05
+	// understatement is how many times its stated error a point's true error may be, unreported.
+	understatement = 1.1
+	// leastShownError, in metres, is the smallest that prints as more than 0.00 mm.
+	leastShownError = 5e-6
+	// faultlessM0 is the share of its a priori value below which m0 is rounding noise, and compares with nothing.
+	faultlessM0 = 1e-6
+)
+
 // TieStudy sets the ways to tie a network side by side.
 type TieStudy struct {
 	// Points are the tie points.
@@ -79,7 +91,8 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 
 	opts = adjust.Options{TieSigma: opts.TieSigma, Curvature: opts.Curvature, Refraction: opts.Refraction}
 	s := &TieStudy{Disagreement: 1}
-	for _, opts.Ties = range []adjust.Ties{adjust.TiesFree, adjust.TiesFixed, adjust.TiesWeighted, adjust.TiesPropagated} {
+	for _, ties := range []adjust.Ties{adjust.TiesFree, adjust.TiesFixed, adjust.TiesWeighted, adjust.TiesPropagated} {
+		opts.Ties = ties
 		result, err := adjust.Adjust(survey, opts)
 		if err != nil {
 			return nil, err
@@ -107,7 +120,7 @@ func StudyTies(survey *epochs.Survey, opts adjust.Options, a float64) (*TieStudy
 		}
 	}
 
-	s.warnOfFlattery()
+	s.noteUnderstatedErrors()
 	return s, nil
 }
 
@@ -182,13 +195,13 @@ func (s *TieStudy) compareWithFree(survey *epochs.Survey, a float64) error {
 		}
 
 		v.predict(l, n)
-		if n > 0 && free.Epoch.M0 > 1e-6*free.Epoch.M0Apriori {
+		if n > 0 && free.Epoch.M0 > faultlessM0*free.Epoch.M0Apriori {
 			v.FoundShrinkage = v.Epoch.M0 / free.Epoch.M0 * math.Sqrt(v.FoundRatio/free.FoundRatio)
 		}
 	}
 
 	s.findBearable(a)
-	s.warnOfStrain(a)
+	s.noteDisagreement(a)
 	return nil
 }
 
@@ -213,24 +226,33 @@ func (v *TieVariant) predict(l, n float64) {
 // findPoints names the ties, which have a position or a height with no error once they are fixed.
 func (s *TieStudy) findPoints(fixed *TieVariant) {
 	for i, p := range fixed.Epoch.Points {
-		if b := fixed.Blocks[i]; p.Dim.HasPlan() && b[0][0]+b[1][1] == 0 || p.Dim.HasHeight() && b[2][2] == 0 {
+		b := fixed.Blocks[i]
+		planHeld := p.Dim.HasPlan() && b[0][0]+b[1][1] == 0
+		heightHeld := p.Dim.HasHeight() && b[2][2] == 0
+		if planHeld || heightHeld {
 			s.Points = append(s.Points, p.ID)
 		}
 	}
 }
 
-// findBearable counts in points too: their first coordinates only make up for the datum defect.
+// findBearable turns the bearable conditions into points. The first coordinates
+// that are tied only make up for the datum defect, and give no condition.
 func (s *TieStudy) findBearable(a float64) {
 	free := s.Variants[0].Epoch
 	fixed := &s.Variants[1]
 	defect := float64(free.Quality.Defect)
 	perPoint := (float64(fixed.Conditions) + defect - float64(fixed.Epoch.Quality.Defect)) / float64(max(len(s.Points), 1))
-	count := func(r float64) Bearable { return Bearable{r, int((r+defect)/max(perPoint, 1) + 1e-9)} }
+	count := func(r float64) Bearable {
+		const rounding = 1e-9
+		return Bearable{Conditions: r, Points: int((r+defect)/max(perPoint, 1) + rounding)}
+	}
+
 	whenFixed, whenWeighted := BearableTies(float64(s.Observations), float64(free.DOF), a)
 	s.BearableFixed, s.BearableWeighted = count(whenFixed), count(whenWeighted)
 }
 
-func (s *TieStudy) warnOfStrain(a float64) {
+// noteDisagreement tests the fixed ties against the free network, and reports a shrinkage below the share a.
+func (s *TieStudy) noteDisagreement(a float64) {
 	free := &s.Variants[0]
 	fixed := &s.Variants[1]
 	variance := free.Epoch.M0Apriori * free.Epoch.M0Apriori
@@ -244,7 +266,7 @@ func (s *TieStudy) warnOfStrain(a float64) {
 		s.Disagreement = stats.PValue(fixed.Sums.DeltaDelta/float64(fixed.Conditions)/variance, fixed.Conditions, dof)
 	}
 
-	if s.Disagreement < 0.05 {
+	if s.Disagreement < disagreementLevel {
 		s.note(epochs.Doubtf("ties-disagree", "Taken as exact, the ties disagree with the observations by more than chance allows: "+
 			"fixing them bends the network, and takes m0 from %.3g to %.3g.", math.Sqrt(variance), fixed.Epoch.M0))
 	}
@@ -255,19 +277,19 @@ func (s *TieStudy) warnOfStrain(a float64) {
 	}
 }
 
-// warnOfFlattery names the new point whose error the fixed ties understate most, if by more than a tenth.
-func (s *TieStudy) warnOfFlattery() {
+// noteUnderstatedErrors names the new point whose error the fixed ties understate most, if by more than a tenth.
+func (s *TieStudy) noteUnderstatedErrors() {
 	fixed := &s.Variants[len(s.Variants)-3]
 	propagated := &s.Variants[len(s.Variants)-1]
 	var stated, supported float64
 	worst := ""
-	least := 1 / 1.1
+	least := 1 / understatement
 	m0 := fixed.Epoch.UnitError()
 
 	for i, p := range fixed.Epoch.Points {
 		a := m0 * math.Sqrt(trace(fixed.Blocks[i]))
 		b := m0 * math.Sqrt(trace(propagated.Blocks[i]))
-		if a > 0 && a < least*b && b > 5e-6 {
+		if a > 0 && a < least*b && b > leastShownError {
 			worst = p.ID
 			least = a / b
 			stated = a

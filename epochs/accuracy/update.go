@@ -36,16 +36,27 @@ type update struct {
 	shift []float64
 }
 
-// mostAdded bounds Θ, which is dense.
-const mostAdded = 5000
+const (
+	// mostAdded bounds Θ, which is dense.
+	mostAdded = 5000
+	// mostIterations is ample, since the old points barely move.
+	mostIterations = 30
+	// linearMotion is the largest motion of the whole epoch, in metres, that a linear step takes.
+	linearMotion = 1e-3
+	// roundingNoise is the share of a diagonal element below which a pivot counts as zero.
+	roundingNoise = 1e-15
+)
 
 // newUpdate prepares the chosen observations.
 func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, error) {
 	u := &update{extension: x, shift: make([]float64, len(x.parameters))}
 	u.part, u.origins = x.net.Part(nil, chosen)
-	if count := len(u.part.Observations); count > mostAdded {
+
+	count := len(u.part.Observations)
+	if count > mostAdded {
 		return nil, fmt.Errorf("%d observations are too many to add at once; the limit is %d", count, mostAdded)
-	} else if count == 0 {
+	}
+	if count == 0 {
 		u.part.Omissions = x.net.Omissions // the error then says why
 	}
 
@@ -75,7 +86,7 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 
 	u.part.Orient()
 	if len(newPoints) > 0 && !x.opts.Design {
-		// Its damped steps bring in a new point from further off than the update's would.
+		// The damped steps of an adjustment reach a new point from a poorer start than the update does.
 		start := u.part.Clone()
 		if _, err := system.Converge(); err != nil {
 			*u.part = *start
@@ -86,8 +97,11 @@ func (x *extension) newUpdate(chosen func(*network.Observation) bool) (*update, 
 		u.part.Observations[i].Planned = x.opts.Design
 	}
 
-	if err := u.release(system); err != nil || len(newPoints) == 0 {
-		return u, err
+	if err := u.release(system); err != nil {
+		return nil, err
+	}
+	if len(newPoints) == 0 {
+		return u, nil
 	}
 
 	return u, u.checkMotions()
@@ -116,6 +130,9 @@ func (u *update) unknowns() int { return len(u.fresh) + len(u.released) }
 
 // misclosureColumn is where w stands.
 func (u *update) misclosureColumn() int { return len(u.parameters) + u.unknowns() }
+
+// testColumn is where observation i stands.
+func (u *update) testColumn(i int) int { return u.misclosureColumn() + 1 + i }
 
 // between returns the product of two columns.
 func (u *update) between(i, j int) (sum float64) {
@@ -146,7 +163,8 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 	b = make([][]float64, len(equations))
 	for i := range equations {
 		e := &equations[i]
-		u.plus[i], b[i] = make([]float64, w+1+tests), make([]float64, u.unknowns())
+		u.plus[i] = make([]float64, w+1+tests)
+		b[i] = make([]float64, u.unknowns())
 		for _, t := range e.Terms() {
 			if row := u.row(t.Parameter); row >= 0 {
 				u.q.AddColumn(u.plus[i], t.Value, row)
@@ -179,21 +197,23 @@ func (u *update) step() error {
 	for i := range equations {
 		aq := u.onPart(u.plus[i])
 		for j := range i + 1 {
-			theta.Set(i, j, u.part.Covariance(&u.part.Observations[i], &u.part.Observations[j])/unit+equations[j].Dot(aq))
+			covariance := u.part.Covariance(&u.part.Observations[i], &u.part.Observations[j])
+			theta.Set(i, j, covariance/unit+equations[j].Dot(aq))
 		}
 	}
 
-	l := linalg.FactorDense(theta, 1e-15)
+	l := linalg.FactorDense(theta, roundingNoise)
 	if l.Rank < len(equations) {
 		return errors.New("the epoch's cofactors are not precise enough to take these observations")
 	}
 
 	l.WhitenRows(u.plus)
 	l.WhitenRows(b)
+
 	phi := linalg.NewSym(u.unknowns())
 	phi.AddSquares(1, b)
-	u.minus = make([][]float64, u.unknowns())
 
+	u.minus = make([][]float64, u.unknowns())
 	for k := range u.minus {
 		u.minus[k] = make([]float64, len(u.plus[0]))
 		for i, row := range u.plus {
@@ -205,7 +225,7 @@ func (u *update) step() error {
 		}
 	}
 
-	r := linalg.FactorDense(phi, 1e-15)
+	r := linalg.FactorDense(phi, roundingNoise)
 	if r.Rank < u.unknowns() {
 		return errors.New("the observations determine the new points too weakly to compute")
 	}
@@ -228,12 +248,12 @@ var errFarOff = errors.New("the new observations do not agree on the epoch's sca
 
 // converge iterates, and leaves part at the solution.
 func (u *update) converge() error {
-	for range 30 {
+	for range mostIterations {
 		if err := u.step(); err != nil {
 			return err
 		}
 
-		if floats.Norm(u.motion(), math.Inf(1)) > 1e-3 {
+		if floats.Norm(u.motion(), math.Inf(1)) > linearMotion {
 			return errFarOff
 		}
 
@@ -258,10 +278,11 @@ func (u *update) converge() error {
 
 // standardised returns w for an observation, and how much too large it seems.
 func (u *update) standardised(i int) (w, blunder float64) {
-	column := u.misclosureColumn() + 1 + i
+	column := u.testColumn(i)
 	g := u.between(column, u.misclosureColumn())
 	variance := u.between(column, column)
-	if sigma := u.part.Observations[i].Sigma / u.epoch.M0Apriori; variance*sigma*sigma < network.Uncontrolled {
+	sigma := u.part.Observations[i].Sigma / u.epoch.M0Apriori
+	if variance*sigma*sigma < network.Uncontrolled {
 		return 0, 0
 	}
 	return -g / math.Sqrt(variance) / u.epoch.M0Apriori, g / variance

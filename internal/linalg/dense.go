@@ -13,6 +13,9 @@ import (
 // fetched from memory once for all of them.
 const panel = 64
 
+// rowsPerWorker is the least work that repays starting a goroutine.
+const rowsPerWorker = 4 * panel
+
 // DenseFactor is L in A = L·Lᵀ for a positive semi-definite A. A row of A that
 // depends on earlier rows gets a zero column in L.
 type DenseFactor struct {
@@ -58,6 +61,7 @@ func (f *DenseFactor) eliminate(i, j int) {
 	ri[j] = (ri[j] - floats.Dot(ri[:j], rj[:j])) / rj[j]
 }
 
+// finishRow sets Lᵢᵢ = √(Aᵢᵢ − Σ Lᵢₖ²), or zero for a dependent row.
 func (f *DenseFactor) finishRow(i int, tol float64) {
 	row := f.l.Row(i)
 	pivot := row[i] - floats.Dot(row[:i], row[:i])
@@ -143,14 +147,18 @@ func (s *Sym) SubtractProducts(a, b [][]float64) {
 	})
 }
 
-// inParallel splits [start, end) among the cores, once there is enough work.
+// inParallel splits the rows [start, end) among the cores. A row's work grows
+// with its index, so early rows are not worth sharing.
 func inParallel(start, end int, work func(from, to int)) {
-	if start < 4*panel {
+	if start < rowsPerWorker {
 		work(start, end)
 		return
 	}
 
-	step := max(4, (end-start+runtime.GOMAXPROCS(0)-1)/runtime.GOMAXPROCS(0))
+	const leastStep = 4
+	cores := runtime.GOMAXPROCS(0)
+	step := max(leastStep, (end-start+cores-1)/cores)
+
 	var workers parallel.Group
 	for from := start; from < end; from += step {
 		workers.Go(func() { work(from, min(from+step, end)) })
@@ -162,7 +170,7 @@ func inParallel(start, end int, work func(from, to int)) {
 // eachPanel deals the panels of [0, n) to the cores in turn.
 func eachPanel(n int, work func(start, end int)) {
 	const rows = panel / 4
-	count := min(runtime.GOMAXPROCS(0), n/(4*panel)+1)
+	count := min(runtime.GOMAXPROCS(0), n/rowsPerWorker+1)
 	var workers parallel.Group
 	for w := range count {
 		workers.Go(func() {

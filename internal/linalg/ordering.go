@@ -33,10 +33,13 @@ func minimumDegree(n int, cliques [][]int) (order []int32, reach [][]int32) {
 		queue: newDegreeQueue(n), inPivot: make([]int32, n), counted: make([]int32, n), outside: make([]int, n),
 	}
 
+	// The usual bound for a dense row in approximate minimum degree.
+	hubDegree := 16 + 10*math.Sqrt(float64(n))
 	for i := n - 1; i >= 0; i-- {
 		degree := len(e.neighbours[i])
-		if float64(degree) > 16+10*math.Sqrt(float64(n)) {
-			e.hub[i], degree = true, n
+		if float64(degree) > hubDegree {
+			e.hub[i] = true
+			degree = n
 		}
 		e.queue.push(int32(i), degree)
 	}
@@ -169,7 +172,9 @@ func (q *degreeQueue) push(i int32, degree int) {
 }
 
 func (q *degreeQueue) remove(i int32) {
-	q.next[q.previous[i]], q.previous[q.next[i]] = q.next[i], q.previous[i]
+	previous, next := q.previous[i], q.next[i]
+	q.next[previous] = next
+	q.previous[next] = previous
 }
 
 func (q *degreeQueue) pop() int32 {

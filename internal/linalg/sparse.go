@@ -36,8 +36,7 @@ func NewSparse(n int, cliques [][]int) *Sparse {
 }
 
 func (s *Sparse) column(j int) (rows []int32, values []float64) {
-	from := s.start[j]
-	to := s.start[j+1]
+	from, to := s.start[j], s.start[j+1]
 	return s.rows[from:to], s.values[from:to]
 }
 

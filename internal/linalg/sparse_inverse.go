@@ -48,7 +48,8 @@ func (f *SparseFactor) SelectedInverse() *Sparse {
 	return &z
 }
 
-// lanes is one unknown's values in the columns of the inverse that are solved together.
+// lanes holds one unknown's values in the columns of the inverse that are solved
+// together. They come in two halves, since eight values fit in the registers.
 type lanes [2][8]float64
 
 const laneCount = 16
@@ -71,8 +72,10 @@ func (f *SparseFactor) Inverse(chosen []int, scale float64, progress func(share 
 			end := min(start+laneCount, len(chosen))
 			f.solveUnits(x, chosen[start:end], scale, firstUse, end)
 			f.storeRows(q, x, chosen[:end], start)
-			if share := float64(end) / float64(len(chosen)); progress != nil {
-				progress(share * share)
+
+			if progress != nil {
+				share := float64(end) / float64(len(chosen))
+				progress(share * share) // the rows of a triangle grow longer
 			}
 		}
 	}
@@ -148,14 +151,8 @@ func (f *SparseFactor) solveUnits(x []lanes, units []int, scale float64, firstUs
 // eliminate takes values·x[j] from x[rows].
 func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
 	in := &x[j][half&1]
-	y0 := in[0]
-	y1 := in[1]
-	y2 := in[2]
-	y3 := in[3]
-	y4 := in[4]
-	y5 := in[5]
-	y6 := in[6]
-	y7 := in[7]
+	y0, y1, y2, y3 := in[0], in[1], in[2], in[3]
+	y4, y5, y6, y7 := in[4], in[5], in[6], in[7]
 	values = values[:len(rows)]
 
 	for k, row := range rows {
@@ -175,14 +172,8 @@ func eliminate(x []lanes, j, half int, rows []int32, values []float64) {
 // substitute takes Σ values·x[rows] from x[j]. The eight sums stay in registers.
 func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 	out := &x[j][half&1]
-	s0 := out[0]
-	s1 := out[1]
-	s2 := out[2]
-	s3 := out[3]
-	s4 := out[4]
-	s5 := out[5]
-	s6 := out[6]
-	s7 := out[7]
+	s0, s1, s2, s3 := out[0], out[1], out[2], out[3]
+	s4, s5, s6, s7 := out[4], out[5], out[6], out[7]
 	values = values[:len(rows)]
 
 	for k, row := range rows {
@@ -197,14 +188,8 @@ func substitute(x []lanes, j, half int, rows []int32, values []float64) {
 		s7 -= l * in[7]
 	}
 
-	out[0] = s0
-	out[1] = s1
-	out[2] = s2
-	out[3] = s3
-	out[4] = s4
-	out[5] = s5
-	out[6] = s6
-	out[7] = s7
+	out[0], out[1], out[2], out[3] = s0, s1, s2, s3
+	out[4], out[5], out[6], out[7] = s4, s5, s6, s7
 }
 
 func (f *SparseFactor) storeRows(q *Sym, x []lanes, chosen []int, start int) {

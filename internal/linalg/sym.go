@@ -1,4 +1,8 @@
 // Package linalg holds the packed symmetric and sparse matrices that gonum lacks.
+//
+// Sym holds cofactors, and FactorDense factorises one even if it is singular.
+// Sparse holds normal equations, and its Factor solves and inverts them. A panic
+// in work that is shared among the cores reaches the caller, as a *parallel.Panic.
 package linalg
 
 import (

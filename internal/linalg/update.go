@@ -23,7 +23,7 @@ func (s *Sym) AddSquares(scale float64, u [][]float64) {
 func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym {
 	s := NewSym(n)
 	s.eachRow(1+len(up)+len(down), func(k, i int, row []float64) {
-		k--
+		k-- // the first pass fills the row
 		switch {
 		case k < 0:
 			fill(i, row)
@@ -81,8 +81,11 @@ func (s *Sym) eachRow(updates int, update func(k, i int, row []float64)) {
 // AddColumn adds scale times column j of s to y.
 func (s *Sym) AddColumn(y []float64, scale float64, j int) {
 	floats.AddScaled(y[:j+1], scale, s.Row(j))
-	for i, at := j+1, packedIndex(j+1, j); i < s.n; i, at = i+1, at+i+1 {
+
+	at := packedIndex(j+1, j)
+	for i := j + 1; i < s.n; i++ {
 		y[i] += scale * s.data[at]
+		at += i + 1
 	}
 }
 

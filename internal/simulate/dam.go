@@ -30,6 +30,9 @@ func (s *Series) Displacement(point, from, to int) [3]float64 {
 const (
 	damSurveys  = 12
 	crestPoints = 9
+	// How far the middle of the crest moves over all the surveys, in metres.
+	crestDrift      = 0.009
+	crestSettlement = 0.005
 )
 
 // Dam returns twelve monthly surveys of an arch dam, from January 2025, with x
@@ -50,8 +53,8 @@ func Dam(seed uint64) *Series {
 		for k := range crestPoints {
 			bow := math.Pow(math.Sin(math.Pi*(float64(k)+0.5)/crestPoints), 2)
 			share := bow * float64(month) / (damSurveys - 1)
-			truth[pillars+k].X -= 0.009 * share
-			truth[pillars+k].Z -= 0.005 * share
+			truth[pillars+k].X -= crestDrift * share
+			truth[pillars+k].Z -= crestSettlement * share
 		}
 
 		if month >= s.SlippedAt {

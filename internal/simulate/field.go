@@ -126,6 +126,8 @@ func (f *Field) azimuth(from, to int) float64 {
 	return bearing
 }
 
+// measure sets the value, with noise, and its standard deviation. zero is the
+// azimuth from which a direction or an angle is counted.
 func (f *Field) measure(o *epochs.Observation, from, to int, zero float64) {
 	a, b := f.truth[from], f.truth[to]
 	flat := math.Hypot(b.X-a.X, b.Y-a.Y)
@@ -141,12 +143,14 @@ func (f *Field) measure(o *epochs.Observation, from, to int, zero float64) {
 		o.Value = math.Pi/2 - math.Atan2(rise, flat)
 		o.Sigma = AngleSigma
 	case epochs.Distance:
-		o.Value, o.Sigma = flat, DistanceSigma
+		o.Value = flat
+		o.Sigma = DistanceSigma
 	case epochs.SlopeDistance:
 		o.Value = math.Hypot(flat, rise)
 		o.Sigma = DistanceSigma
 	case epochs.HeightDifference:
-		o.Value, o.Sigma = rise, LevellingSigma
+		o.Value = rise
+		o.Sigma = LevellingSigma
 	case epochs.VectorX, epochs.VectorY, epochs.VectorZ:
 		axis := o.Kind - epochs.VectorX
 		o.Value = b.XYZ()[axis] - a.XYZ()[axis]

@@ -36,10 +36,9 @@ func Grid(seed uint64, count int, dim stransform.Dim) []epochs.Point {
 func Nearest(points []epochs.Point, from, count int) (nearest []int) {
 	var squares []float64
 	for i := range points {
-		dx := points[i].X - points[from].X
-		dy := points[i].Y - points[from].Y
+		dx, dy := points[i].X-points[from].X, points[i].Y-points[from].Y
 		square := dx*dx + dy*dy
-		if i == from || len(nearest) == count && square >= squares[count-1] {
+		if i == from || (len(nearest) == count && square >= squares[count-1]) {
 			continue
 		}
 

@@ -59,6 +59,7 @@ func seekNoncentrality(alpha, power float64, h, f int) float64 {
 
 // poissonMean returns the expected value of a smooth term(j), j being Poisson with that mean.
 func poissonMean(mean float64, term func(j int) float64) (sum float64) {
+	// Beyond eight standard deviations, and a few terms more for a small mean, the weights vanish.
 	width := 8*math.Sqrt(mean) + 12
 	// The terms change slowly when the mean is large, so a sample of them sums as well.
 	step := max(1, int(math.Sqrt(mean)/4))
@@ -78,14 +79,21 @@ func poissonMean(mean float64, term func(j int) float64) (sum float64) {
 
 // crossing finds, by bisection, the positive x at which a rising test turns true.
 func crossing(past func(x float64) bool) float64 {
+	const (
+		largest      = 1e15 // ends the search if the test never turns true
+		mostHalvings = 200  // ends it if the crossing is at zero
+		tolerance    = 1e-11
+	)
+
 	low, high := 0.0, 1.0
-	for !past(high) && high < 1e15 {
+	for !past(high) && high < largest {
 		low = high
 		high = 4 * high
 	}
 
-	for i := 0; i < 200 && high-low > 1e-11*high; i++ {
-		if middle := (low + high) / 2; past(middle) {
+	for i := 0; i < mostHalvings && high-low > tolerance*high; i++ {
+		middle := (low + high) / 2
+		if past(middle) {
 			high = middle
 		} else {
 			low = middle
