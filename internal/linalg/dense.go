@@ -2,19 +2,13 @@ package linalg
 
 import (
 	"math"
-	"runtime"
 
 	"gonum.org/v1/gonum/floats"
-
-	"deformation-monitor/internal/parallel"
 )
 
 // panel is how many rows are worked on together, so that each earlier row is
 // fetched from memory once for all of them.
 const panel = 64
-
-// rowsPerWorker is the least work that repays starting a goroutine.
-const rowsPerWorker = 4 * panel
 
 // DenseFactor is L in A = L·Lᵀ for a positive semi-definite A. A row of A that
 // depends on earlier rows gets a zero column in L.
@@ -136,49 +130,25 @@ func (f *DenseFactor) Inverse() *Sym {
 	return inverse
 }
 
-// SubtractProducts subtracts Σₖ a[k]·b[k]ᵀ, which must be symmetric, from s.
-func (s *Sym) SubtractProducts(a, b [][]float64) {
-	eachPanel(s.n, func(start, end int) {
-		for k := range a {
-			for i := start; i < end; i++ {
-				floats.AddScaled(s.Row(i), -a[k][i], b[k][:i+1])
-			}
+// WhitenRows replaces the matrix with these rows by L⁻¹ times it. The factor must have full rank.
+func (f *DenseFactor) WhitenRows(rows [][]float64) {
+	for i, row := range rows {
+		l := f.l.Row(i)
+		for j := range i {
+			floats.AddScaled(row, -l[j], rows[j])
 		}
-	})
+		floats.Scale(1/l[i], row)
+	}
 }
 
-// inParallel splits the rows [start, end) among the cores. A row's work grows
-// with its index, so early rows are not worth sharing.
-func inParallel(start, end int, work func(from, to int)) {
-	if start < rowsPerWorker {
-		work(start, end)
-		return
+// Solve returns A⁻¹b, with zeros for the dependent rows.
+func (f *DenseFactor) Solve(b []float64) []float64 {
+	x := f.Whiten(b)
+	for i := len(x) - 1; i >= 0; i-- {
+		if row := f.l.Row(i); row[i] != 0 {
+			x[i] /= row[i]
+			floats.AddScaled(x[:i], -x[i], row[:i])
+		}
 	}
-
-	const leastStep = 4
-	cores := runtime.GOMAXPROCS(0)
-	step := max(leastStep, (end-start+cores-1)/cores)
-
-	var workers parallel.Group
-	for from := start; from < end; from += step {
-		workers.Go(func() { work(from, min(from+step, end)) })
-	}
-
-	workers.Wait()
-}
-
-// eachPanel deals the panels of [0, n) to the cores in turn.
-func eachPanel(n int, work func(start, end int)) {
-	const rows = panel / 4
-	count := min(runtime.GOMAXPROCS(0), n/rowsPerWorker+1)
-	var workers parallel.Group
-	for w := range count {
-		workers.Go(func() {
-			for start := w * rows; start < n; start += count * rows {
-				work(start, min(start+rows, n))
-			}
-		})
-	}
-
-	workers.Wait()
+	return x
 }

@@ -89,25 +89,13 @@ func (s *Sym) AddColumn(y []float64, scale float64, j int) {
 	}
 }
 
-// WhitenRows replaces the matrix with these rows by L⁻¹ times it. The factor must have full rank.
-func (f *DenseFactor) WhitenRows(rows [][]float64) {
-	for i, row := range rows {
-		l := f.l.Row(i)
-		for j := range i {
-			floats.AddScaled(row, -l[j], rows[j])
+// SubtractProducts subtracts Σₖ a[k]·b[k]ᵀ, which must be symmetric, from s.
+func (s *Sym) SubtractProducts(a, b [][]float64) {
+	eachPanel(s.n, func(start, end int) {
+		for k := range a {
+			for i := start; i < end; i++ {
+				floats.AddScaled(s.Row(i), -a[k][i], b[k][:i+1])
+			}
 		}
-		floats.Scale(1/l[i], row)
-	}
-}
-
-// Solve returns A⁻¹b, with zeros for the dependent rows.
-func (f *DenseFactor) Solve(b []float64) []float64 {
-	x := f.Whiten(b)
-	for i := len(x) - 1; i >= 0; i-- {
-		if row := f.l.Row(i); row[i] != 0 {
-			x[i] /= row[i]
-			floats.AddScaled(x[:i], -x[i], row[:i])
-		}
-	}
-	return x
+	})
 }

@@ -105,48 +105,6 @@ func (p *Point) whyUnobserved(a Aspect) string {
 	return "no direction, angle, distance or vector gives a position"
 }
 
-// whyUndetermined says of each point what it would lack if it were not determined.
-func (n *Network) whyUndetermined() []string {
-	type sights struct {
-		neighbour int // the index of the last one plus one, or zero
-		// several says that the point has more than one line of sight.
-		several         bool
-		angles, lengths bool
-	}
-
-	found := make([]sights, len(n.Points))
-	for _, o := range n.Observations {
-		for k, p := range o.Points {
-			c := &found[p]
-			other := o.Points[0] + 1
-			if k == 0 {
-				other = o.Points[len(o.Points)-1] + 1
-			}
-
-			newNeighbour := c.neighbour != 0 && c.neighbour != other
-			vertexOfAngle := k == 0 && len(o.Points) == 3
-			c.several = c.several || o.Linear() || newNeighbour || vertexOfAngle
-			c.neighbour = other
-			c.angles = c.angles || o.Kind.Angular()
-			c.lengths = c.lengths || !o.Kind.Angular()
-		}
-	}
-
-	reasons := make([]string, len(found))
-	for p, c := range found {
-		switch {
-		case !c.several && !c.lengths:
-			reasons[p] = "a single sight with no distance cannot place a point"
-		case !c.several && !c.angles:
-			reasons[p] = "a single distance with no direction cannot place a point"
-		default:
-			reasons[p] = undetermined
-		}
-	}
-
-	return reasons
-}
-
 // Reached says which aspects of each point the chosen observations depend on.
 func (n *Network) Reached(chosen func(*Observation) bool) [][2]bool {
 	reached := make([][2]bool, len(n.Points))
