@@ -1,6 +1,11 @@
 // Package epochs holds the two things that a survey file becomes: a Survey of
 // observations, and an Epoch of adjusted coordinates with their cofactors.
 //
+// Start with [Epoch], which every comparison takes. Package formats reads either
+// from a file, and package adjust turns a [Survey] into an epoch. Check an epoch
+// that you build yourself with [Epoch.Validate], and see [Epoch.Noted] for what a
+// reader of its results should know.
+//
 // Lengths are metres and angles radians throughout.
 package epochs
 
