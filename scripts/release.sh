@@ -55,7 +55,7 @@ for target in "${targets[@]}"; do
 	export CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/}
 	go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/monitor
 	notices >"$stage/$name/NOTICES.txt"
-	for extra in README.md LICENSE docs examples deploy; do
+	for extra in README.md CONTRIBUTING.md LICENSE docs examples deploy; do
 		[[ ! -e $extra ]] || cp -R "$extra" "$stage/$name/"
 	done
 	find "$stage/$name" -name '*.go' -delete
