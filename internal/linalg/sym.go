@@ -2,7 +2,7 @@
 //
 // Sym holds cofactors, and FactorDense factorises one even if it is singular.
 // Sparse holds normal equations, and its Factor solves and inverts them. A panic
-// in work that is shared among the cores reaches the caller, as a *parallel.Panic.
+// in work that is shared among the cores reaches the caller, as a *parallel.PanicError.
 package linalg
 
 import (

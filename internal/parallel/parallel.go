@@ -10,20 +10,20 @@ import (
 	"sync/atomic"
 )
 
-// Panic is the value with which Wait panics.
-type Panic struct {
+// PanicError is the value with which Wait panics.
+type PanicError struct {
 	// Value is what the goroutine panicked with, and Stack is where it did.
 	Value any
 	Stack []byte
 }
 
 // Error includes the stack, so that whoever logs the panic logs its place too.
-func (p *Panic) Error() string { return fmt.Sprintf("%v\n\n%s", p.Value, p.Stack) }
+func (p *PanicError) Error() string { return fmt.Sprintf("%v\n\n%s", p.Value, p.Stack) }
 
 // Group is a sync.WaitGroup that passes panics on. The zero value is ready for use.
 type Group struct {
 	running sync.WaitGroup
-	first   atomic.Pointer[Panic]
+	first   atomic.Pointer[PanicError]
 }
 
 // Go calls work in a new goroutine.
@@ -35,7 +35,7 @@ func (g *Group) Go(work func()) {
 }
 
 // Wait returns when all the goroutines have ended. If any of them panicked, it
-// panics with a *Panic for the first.
+// panics with a *PanicError for the first.
 func (g *Group) Wait() {
 	g.running.Wait()
 
@@ -51,9 +51,9 @@ func (g *Group) catch() {
 	}
 
 	// A panic from a nested group keeps the stack where it began.
-	p, nested := value.(*Panic)
+	p, nested := value.(*PanicError)
 	if !nested {
-		p = &Panic{Value: value, Stack: debug.Stack()}
+		p = &PanicError{Value: value, Stack: debug.Stack()}
 	}
 
 	g.first.CompareAndSwap(nil, p)

@@ -11,7 +11,7 @@ func explode() { panic("boom") }
 func TestAPanicReachesTheWaiterThroughNestedGroups(t *testing.T) {
 	var finished atomic.Int32
 	defer func() {
-		p, ok := recover().(*Panic)
+		p, ok := recover().(*PanicError)
 		if !ok || p.Value != "boom" || !strings.Contains(p.Error(), "parallel.explode") {
 			t.Errorf("recovered %v, want the first value with its stack", p)
 		}
