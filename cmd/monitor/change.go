@@ -29,8 +29,8 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 		Args: cobra.MinimumNArgs(3),
 	}
 
-	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
-	reading := addReadingFlags(cmd, false)
+	choice := addSearchFlags(cmd).addTestFlags().addEpochFlags()
+	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		if err != nil {

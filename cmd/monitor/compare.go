@@ -25,7 +25,7 @@ local systems. With no datum named, the stable points are found and carry it.`,
 	}
 
 	choice := addDatumFlags(cmd).addTestFlags().addGroupFlag()
-	reading := addReadingFlags(cmd, false)
+	reading := addReadingFlags(cmd)
 	plans := addPlanFlags(cmd)
 	cmd.Flags().StringVar(&reportPath, "report", "", "also write a report to this HTML `file`, to print on A4")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {

@@ -5,13 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/analysis"
 )
 
 func newConvertCommand(a *app) *cobra.Command {
 	var output string
-	var opts formats.Options
 	cmd := &cobra.Command{
 		Use:   "convert FILE [-o OUT.gkf]",
 		Short: "Write a survey as input for GNU Gama's gama-local",
@@ -24,10 +22,11 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 	}
 
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write to this `file`, not to standard output")
-	addReadFlags(cmd, &opts)
+	flags := addFileFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if err := opts.Validate(); err != nil {
-			return usageError{err}
+		reading, err := flags.parse()
+		if err != nil {
+			return err
 		}
 
 		if sameFile(args[0], output) {
@@ -39,7 +38,7 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return err
 		}
 
-		converted, warnings, err := source.Convert(opts)
+		converted, warnings, err := source.Convert(reading.Options)
 		for _, warning := range warnings {
 			a.log.Warn().Msg(warning)
 		}

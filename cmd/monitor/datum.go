@@ -27,7 +27,7 @@ the site's own, or else that of all points.`,
 	cmd.Flags().StringVar(&site, "site", "", "take the epoch from this stored `site`")
 	cmd.Flags().StringVar(&epoch, "epoch", "", "the site's `epoch`, by number or time (default the latest)")
 	choice := addDatumFlags(cmd)
-	reading := addReadingFlags(cmd, false)
+	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		switch {

@@ -33,7 +33,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 
 	cmd.Flags().StringVar(&opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`; for one file")
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
-	reading := addReadingFlags(cmd, true)
+	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		opts.Reading, err = reading.parse()
 		if err != nil {

@@ -20,8 +20,8 @@ func newPairsCommand(a *app) *cobra.Command {
 	}
 
 	cmd.Flags().IntVar(&limit, "limit", 10, "list at most this `number` of pairs")
-	choice := (&choiceFlags{cmd: cmd}).addSearchFlags().addTestFlags().addEpochFlags()
-	reading := addReadingFlags(cmd, false)
+	choice := addSearchFlags(cmd).addTestFlags().addEpochFlags()
+	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		switch {

@@ -19,7 +19,7 @@ type tieFlags struct {
 
 // addTieFlags gives a command --ties, --tie-sigma-mm and the flags for reading.
 func addTieFlags(cmd *cobra.Command) *tieFlags {
-	f := &tieFlags{reading: addReadingFlags(cmd, false)}
+	f := &tieFlags{reading: addReadingFlags(cmd)}
 	cmd.Flags().StringVar(&f.mode, "ties", "given", "the `mode` of the tie points: given, free, fixed, weighted or propagated")
 	cmd.Flags().Float64Var(&f.sigmaMM, "tie-sigma-mm", 0, "the `error` of each fixed coordinate, for weighted and propagated ties")
 	return f

@@ -13,47 +13,48 @@ import (
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/epochs/formats/text"
+	"deformation-monitor/internal/option"
 )
 
 // Options supply what a file does not say, in the units that users think in.
 // The zero value of each field means that it is not set.
 type Options struct {
 	// Encoding is the code page of a file that is not Unicode, such as "windows-1250".
-	Encoding string `json:"encoding,omitempty" toml:"encoding,omitempty"`
+	Encoding string `json:"encoding,omitempty" toml:"encoding,omitempty" value:"page" help:"the code page of a file that is not Unicode, such as windows-1250"`
 	// DateOrder settles dates such as 03/04/2025: "dmy", "mdy" or "ymd".
-	DateOrder string `json:"date_order,omitempty" toml:"date_order,omitempty"`
+	DateOrder string `json:"date_order,omitempty" toml:"date_order,omitempty" value:"order" help:"the order in dates such as 03/04/2025: dmy, mdy or ymd"`
 	// TimeZone is that of times that name none, such as "Europe/Prague". The default is UTC.
-	TimeZone string `json:"time_zone,omitempty" toml:"time_zone,omitempty"`
+	TimeZone string `json:"time_zone,omitempty" toml:"time_zone,omitempty" value:"zone" help:"the zone of times that name none, such as Europe/Prague" default:"UTC"`
 
 	// Axes says where a table's x and y point, as epochs.ParseAxes reads it.
-	Axes string `json:"axes,omitempty" toml:"axes,omitempty"`
+	Axes string `json:"axes,omitempty" toml:"axes,omitempty" value:"letters" help:"where a table's x and y point, as two compass letters" default:"ne"`
 	// AngleUnit is that of a table's angles where it names none: "gon", "deg", "dms" or "rad".
-	AngleUnit string `json:"angle_unit,omitempty" toml:"angle_unit,omitempty"`
+	AngleUnit string `json:"angle_unit,omitempty" toml:"angle_unit,omitempty" value:"unit" help:"the unit of a table's angles: gon, deg, dms or rad"`
 	// SigmaUnit is that of a table's standard deviations where it names none:
 	// one for lengths, one for angles, or both, as in "mm/cc".
-	SigmaUnit string `json:"sigma_unit,omitempty" toml:"sigma_unit,omitempty"`
+	SigmaUnit string `json:"sigma_unit,omitempty" toml:"sigma_unit,omitempty" value:"unit" help:"the unit of a table's standard deviations, such as mm or mm/cc"`
 	// Columns maps a table's own headings, or column numbers from 1, to known
 	// headings such as "north [m]", or to "ignore".
-	Columns map[string]string `json:"columns,omitempty" toml:"columns,omitempty"`
+	Columns map[string]string `json:"columns,omitempty" toml:"columns,omitempty" flag:"column" value:"THEIRS=OURS" help:"read a heading or column number as a known one: THEIRS=OURS"`
 
 	// The instrument's precision, for observations whose file gives none. The defaults
 	// are 1″, the same for zenith angles, 1 mm + 1.5 ppm, 1 mm for 1 km of levelling, and 3 mm.
-	SigmaDirectionArcsec float64 `json:"sigma_direction_arcsec,omitempty" toml:"sigma_direction_arcsec,omitempty"`
-	SigmaZenithArcsec    float64 `json:"sigma_zenith_arcsec,omitempty" toml:"sigma_zenith_arcsec,omitempty"`
-	SigmaDistanceMM      float64 `json:"sigma_distance_mm,omitempty" toml:"sigma_distance_mm,omitempty"`
-	SigmaDistancePPM     float64 `json:"sigma_distance_ppm,omitempty" toml:"sigma_distance_ppm,omitempty"`
-	SigmaLevellingMM     float64 `json:"sigma_levelling_mm,omitempty" toml:"sigma_levelling_mm,omitempty"`
-	SigmaCoordinateMM    float64 `json:"sigma_coordinate_mm,omitempty" toml:"sigma_coordinate_mm,omitempty"`
+	SigmaDirectionArcsec float64 `json:"sigma_direction_arcsec,omitempty" toml:"sigma_direction_arcsec,omitempty" value:"error" help:"where a file gives none, the error of a direction" default:"1"`
+	SigmaZenithArcsec    float64 `json:"sigma_zenith_arcsec,omitempty" toml:"sigma_zenith_arcsec,omitempty" value:"error" help:"the error of a zenith angle" default:"that of a direction"`
+	SigmaDistanceMM      float64 `json:"sigma_distance_mm,omitempty" toml:"sigma_distance_mm,omitempty" value:"error" help:"the error of a distance" default:"1, with 1.5 ppm"`
+	SigmaDistancePPM     float64 `json:"sigma_distance_ppm,omitempty" toml:"sigma_distance_ppm,omitempty" value:"error" help:"the error that a distance gains with its length"`
+	SigmaLevellingMM     float64 `json:"sigma_levelling_mm,omitempty" toml:"sigma_levelling_mm,omitempty" value:"error" help:"the error of 1 km of levelling" default:"1"`
+	SigmaCoordinateMM    float64 `json:"sigma_coordinate_mm,omitempty" toml:"sigma_coordinate_mm,omitempty" value:"error" help:"the error of a coordinate or a vector's component" default:"3"`
 
 	// CovarianceScale multiplies every variance and covariance.
-	CovarianceScale float64 `json:"covariance_scale,omitempty" toml:"covariance_scale,omitempty"`
+	CovarianceScale float64 `json:"covariance_scale,omitempty" toml:"covariance_scale,omitempty" value:"factor" help:"multiply all variances by this factor, as GNSS results need"`
 	// CentringMM is then added: the error, in x and in y, of setting up over a mark.
-	CentringMM float64 `json:"centring_mm,omitempty" toml:"centring_mm,omitempty"`
+	CentringMM float64 `json:"centring_mm,omitempty" toml:"centring_mm,omitempty" value:"error" help:"add this error of setting up over a mark"`
 
 	// Aliases maps a point's name in the file to the name of the series that it continues.
-	Aliases map[string]string `json:"aliases,omitempty" toml:"aliases,omitempty"`
+	Aliases map[string]string `json:"aliases,omitempty" toml:"aliases,omitempty" flag:"alias" value:"NEW=OLD" help:"let a renamed point continue a series: NEW=OLD"`
 	// OffsetsMM gives, for an alias, where the rebuilt mark lies from the old one in x, y and z.
-	OffsetsMM map[string][]float64 `json:"offsets_mm,omitempty" toml:"offsets_mm,omitempty"`
+	OffsetsMM map[string][]float64 `json:"offsets_mm,omitempty" toml:"offsets_mm,omitempty" flag:"offset-mm" value:"NEW=X,Y,Z" help:"where a rebuilt mark lies from the old one: NEW=X,Y,Z"`
 
 	// Cofactors is the content of a file with the matrix of a table of coordinates.
 	Cofactors []byte `json:"-" toml:"-"`
@@ -61,25 +62,15 @@ type Options struct {
 	Points []byte `json:"-" toml:"-"`
 }
 
+// declared is what the tags of Options say. The flags and the API's parameters come from them too.
+var declared = option.Of[Options]()
+
 // Over returns base with every field that is set in o replaced. Maps are merged by key.
 func (o Options) Over(base Options) Options {
-	for key, v := range o.numbers() {
-		*v = cmp.Or(*v, *base.numbers()[key])
-	}
-
-	o.Encoding = cmp.Or(o.Encoding, base.Encoding)
-	o.DateOrder = cmp.Or(o.DateOrder, base.DateOrder)
-	o.TimeZone = cmp.Or(o.TimeZone, base.TimeZone)
-	o.Axes = cmp.Or(o.Axes, base.Axes)
-	o.AngleUnit = cmp.Or(o.AngleUnit, base.AngleUnit)
-	o.SigmaUnit = cmp.Or(o.SigmaUnit, base.SigmaUnit)
-	o.Columns = merge(base.Columns, o.Columns)
-	o.Aliases = merge(base.Aliases, o.Aliases)
-	o.OffsetsMM = merge(base.OffsetsMM, o.OffsetsMM)
+	o = declared.Over(o, base)
 	if o.Cofactors == nil {
 		o.Cofactors = base.Cofactors
 	}
-
 	if o.Points == nil {
 		o.Points = base.Points
 	}
@@ -87,36 +78,15 @@ func (o Options) Over(base Options) Options {
 	return o
 }
 
-func merge[V any](base, over map[string]V) map[string]V {
-	if len(base) == 0 {
-		return maps.Clone(over)
-	}
-	merged := maps.Clone(base)
-	maps.Copy(merged, over)
-	return merged
-}
-
-// numbers returns the numeric fields by their keys.
-func (o *Options) numbers() map[string]*float64 {
-	return map[string]*float64{
-		"sigma_direction_arcsec": &o.SigmaDirectionArcsec,
-		"sigma_zenith_arcsec":    &o.SigmaZenithArcsec,
-		"sigma_distance_mm":      &o.SigmaDistanceMM,
-		"sigma_distance_ppm":     &o.SigmaDistancePPM,
-		"sigma_levelling_mm":     &o.SigmaLevellingMM,
-		"sigma_coordinate_mm":    &o.SigmaCoordinateMM,
-		"covariance_scale":       &o.CovarianceScale,
-		"centring_mm":            &o.CentringMM,
-	}
-}
+// maxNumber is far above any real error or scale, and its square is far from overflow.
+const maxNumber = 1e6
 
 // Validate reports the first setting that Read could not use.
 func (o Options) Validate() error {
-	const largest = 1e6
-	numbers := o.numbers()
-	for _, key := range slices.Sorted(maps.Keys(numbers)) {
-		if v := *numbers[key]; !(v >= 0 && v <= largest) {
-			return fmt.Errorf("%s is %g; it must be above zero and at most a million", key, v)
+	for _, field := range declared {
+		v, isNumber := field.Value(&o).(float64)
+		if isNumber && !(v >= 0 && v <= maxNumber) {
+			return fmt.Errorf("%s is %g; it must be above zero and at most a million", field.Key, v)
 		}
 	}
 

@@ -1,52 +1,61 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/option"
 	"deformation-monitor/stransform"
 )
 
 // Choice is the datum and the tests of a comparison as users give them: in a
 // site's settings, in flags or in an address. Each zero field is not set.
 type Choice struct {
-	Fixed []string `toml:"fixed"`
-	// Datum is auto, all or given.
-	Datum     string   `toml:"datum"`
-	Reference []string `toml:"reference"`
-	Ignore    []string `toml:"ignore"`
-	Free      []string `toml:"free"`
-	Alpha     float64  `toml:"alpha"`
-	// Variance is pooled or apriori.
-	Variance string `toml:"variance"`
-	// Groups maps a name to the points that are tested as one block.
-	Groups map[string][]string `toml:"groups"`
+	Fixed []string `toml:"fixed" topic:"datum" value:"points" help:"fix these points: a pair P,R, or any other number by least squares"`
+	Datum string   `toml:"datum" topic:"datum" enum:"auto,all,given" value:"datum" help:"in place of fixed points, a datum: auto (the stable points), all, or given (as delivered)"`
+
+	Reference []string `toml:"reference" topic:"search" value:"points" help:"seek the stable points only among these points; * and ? match any text"`
+	Ignore    []string `toml:"ignore" topic:"search" merge:"add" value:"points" help:"leave out these points, such as free stations; * and ? match any text"`
+	Free      []string `toml:"free" topic:"search" value:"motions" help:"release motions that the observations fix: scale, rz, tilt, scale-xy"`
+
+	Alpha    float64 `toml:"alpha" topic:"tests" above:"0" max:"0.5" value:"chance" help:"the chance of any false movement" default:"0.05"`
+	Variance string  `toml:"variance" topic:"tests" enum:"pooled,apriori" value:"kind" help:"scale the errors by the kind pooled (both m0) or apriori" default:"pooled"`
+
+	Groups map[string][]string `toml:"groups" topic:"groups" flag:"group" value:"NAME=POINTS" help:"test NAME=POINTS as one block, as in crest=C1,C2,D*"`
 }
+
+// The topics of ChoiceOptions.
+const (
+	// TopicDatum names the datum.
+	TopicDatum = "datum"
+	// TopicSearch narrows the points and the motions that a datum is made of.
+	TopicSearch = "search"
+	// TopicTests steers the tests between two epochs.
+	TopicTests = "tests"
+	// TopicGroups asks for tests of several points as one block.
+	TopicGroups = "groups"
+)
+
+// ChoiceOptions are the fields of Choice, for flags, parameters and forms.
+var ChoiceOptions = option.Of[Choice]()
 
 // Over returns the site's choice with what c sets replaced. Ignored points and groups add up.
 func (c Choice) Over(site Choice) Choice {
-	if len(c.Fixed) == 0 && c.Datum == "" && len(c.Reference) == 0 {
-		c.Fixed, c.Datum = site.Fixed, site.Datum
-	}
-	if len(c.Reference) == 0 {
-		c.Reference = site.Reference
-	}
-	if len(c.Free) == 0 && !strings.EqualFold(c.Datum, string(compare.Given)) {
-		c.Free = site.Free
+	// Each of these chooses a datum, so it takes the place of the site's however that was chosen.
+	if len(c.Fixed) > 0 || c.Datum != "" || len(c.Reference) > 0 {
+		site.Fixed = nil
+		site.Datum = ""
 	}
 
-	groups := map[string][]string{}
-	maps.Copy(groups, site.Groups)
-	maps.Copy(groups, c.Groups)
-	c.Groups = groups
-	c.Ignore = slices.Concat(site.Ignore, c.Ignore)
-	c.Alpha = cmp.Or(c.Alpha, site.Alpha)
-	c.Variance = cmp.Or(c.Variance, site.Variance)
-	return c
+	merged := ChoiceOptions.Over(c, site)
+
+	// Epochs that stay as delivered are not transformed, so the site's free motions do not apply.
+	if strings.EqualFold(merged.Datum, string(compare.Given)) {
+		merged.Free = c.Free
+	}
+
+	return merged
 }
 
 // OrAll returns the choice, with the datum of all points if it names none.
@@ -70,23 +79,14 @@ func (c Choice) Comparison() (compare.Options, error) {
 	}
 
 	return compare.Options{
-		Datum: compare.Datum(strings.ToLower(c.Datum)), Fixed: trimmed(c.Fixed), Reference: trimmed(c.Reference), Ignore: trimmed(c.Ignore),
-		Free: free, Alpha: c.Alpha, Apriori: variance == "apriori",
+		Datum:     compare.Datum(strings.ToLower(c.Datum)),
+		Fixed:     trimmed(c.Fixed),
+		Reference: trimmed(c.Reference),
+		Ignore:    trimmed(c.Ignore),
+		Free:      free,
+		Alpha:     c.Alpha,
+		Apriori:   variance == "apriori",
 	}.Normalised()
-}
-
-// ParseGroups reads groups written as "crest=C1,C2,D*". With no name, the list names itself.
-func ParseGroups(texts []string) map[string][]string {
-	groups := map[string][]string{}
-	for _, text := range texts {
-		name, points, named := strings.Cut(text, "=")
-		if !named || name == "" {
-			name, points = text, text
-		}
-		groups[strings.TrimSpace(name)] = trimmed(strings.Split(points, ","))
-	}
-
-	return groups
 }
 
 // trimmed drops the spaces that people type after commas.

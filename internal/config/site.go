@@ -10,8 +10,6 @@ import (
 	"unicode/utf8"
 
 	"deformation-monitor/alerts"
-	"deformation-monitor/epochs/adjust"
-	"deformation-monitor/epochs/formats"
 )
 
 // Site is one site's settings. The zero value is that of a site the file does not name.
@@ -40,37 +38,6 @@ func (s Site) Silence() alerts.Level { return cmp.Or(s.SilenceLevel, alerts.Warn
 
 // SettleTime returns how long a file in the inbox must have stayed unchanged.
 func (s Site) SettleTime() time.Duration { return cmp.Or(s.Settle.Duration, time.Second) }
-
-// Reading says how files become epochs. It is stored with each epoch.
-type Reading struct {
-	formats.Options
-	// RejectOutliers is true for imports unless it is set.
-	RejectOutliers *bool `toml:"reject_outliers" json:"reject_outliers,omitempty"`
-	// Curvature allows for the Earth's curvature, with this coefficient of Refraction.
-	Curvature  bool     `toml:"curvature" json:"curvature,omitempty"`
-	Refraction *float64 `toml:"refraction" json:"refraction,omitempty"`
-}
-
-// Over returns base with every setting that r has replaced.
-func (r Reading) Over(base Reading) Reading {
-	return Reading{
-		Options: r.Options.Over(base.Options), RejectOutliers: cmp.Or(r.RejectOutliers, base.RejectOutliers),
-		Curvature: r.Curvature || base.Curvature, Refraction: cmp.Or(r.Refraction, base.Refraction),
-	}
-}
-
-// usualRefraction is the coefficient for sights well above the ground by day.
-const usualRefraction = 0.13
-
-// Adjustment returns the options for adjusting observations. Naming a
-// coefficient of refraction implies the curvature.
-func (r Reading) Adjustment() adjust.Options {
-	return adjust.Options{
-		RejectOutliers: r.RejectOutliers != nil && *r.RejectOutliers,
-		Curvature:      r.Curvature || r.Refraction != nil,
-		Refraction:     *cmp.Or(r.Refraction, new(usualRefraction)),
-	}
-}
 
 func (s *Site) prepare(dir string) (err error) {
 	if s.Schedule != "" && s.Inbox == "" {

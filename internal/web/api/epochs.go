@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 
+	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 )
 
@@ -10,7 +11,10 @@ func (a *api) epochRoutes() {
 	const epoch = "/sites/{site}/epochs/{epoch}"
 	route(a, operation("list-epochs", "epochs", "GET /sites/{site}/epochs", "List a site's epochs in time order"), a.epochs)
 	route(a, operation("get-epoch", "epochs", "GET "+epoch, "Describe an epoch"), onEpoch(a.svc.Epoch))
-	route(a, operation("get-point-errors", "epochs", "GET "+epoch+"/points", "Give coordinates and point errors in any datum"), a.pointErrors)
+
+	points := operation("get-point-errors", "epochs", "GET "+epoch+"/points", "Give coordinates and point errors in any datum")
+	route(a, withChoice(points, config.TopicDatum, config.TopicSearch), a.pointErrors)
+
 	route(a, operation("exclude-epoch", "epochs", "POST "+epoch+"/exclude", "Leave an epoch out of all results"), a.exclude)
 	route(a, operation("include-epoch", "epochs", "POST "+epoch+"/include", "Take an excluded epoch back in"), onEpoch(a.svc.Include))
 	route(a, operation("set-baseline", "epochs", "POST "+epoch+"/baseline", "Make an epoch the one that displacements start from"), onEpoch(a.svc.SetBaseline))
@@ -33,14 +37,9 @@ func (a *api) epochs(ctx context.Context, in *struct {
 
 func (a *api) pointErrors(ctx context.Context, in *struct {
 	EpochPath
-	DatumParams
-	SearchParams
+	ChoiceParams
 }) (*report.Coordinates, error) {
-	query, err := newQuery(in.DatumParams, in.SearchParams, SpanParams{})
-	if err != nil {
-		return nil, err
-	}
-	return a.svc.Coordinates(ctx, in.Site, in.Epoch, query.Choice)
+	return a.svc.Coordinates(ctx, in.Site, in.Epoch, in.choice)
 }
 
 type exclusionBody struct {

@@ -17,6 +17,7 @@ import (
 
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -37,7 +38,7 @@ func (a *api) uploadRoute() {
 		"All the files are stored or none; the status is 200 if the site had them all already."
 	op.DefaultStatus = http.StatusCreated
 	op.Middlewares = huma.Middlewares{a.receive}
-	route(a, op, a.upload)
+	route(a, withOptions(op, config.ReadingOptions), a.upload)
 
 	// The body is described afterwards, or huma would read it too.
 	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
@@ -139,11 +140,6 @@ func (a *api) upload(ctx context.Context, in *struct {
 	Replace bool   `query:"replace" doc:"Exclude an epoch of the same time or from the same file, and store this one."`
 	ReadingParams
 }) (*report.Import, error) {
-	reading, err := in.reading()
-	if err != nil {
-		return nil, err
-	}
-
 	sources := group(ctx.Value(filesKey{}).([]analysis.File))
 	switch {
 	case len(sources) == 0:
@@ -154,7 +150,7 @@ func (a *api) upload(ctx context.Context, in *struct {
 		rename(sources[0], in.Name)
 	}
 
-	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{Time: in.Time, Replace: in.Replace, Reading: reading})
+	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{Time: in.Time, Replace: in.Replace, Reading: in.reading})
 }
 
 // group puts each companion with the file that it completes, as if they lay in one folder.

@@ -7,13 +7,10 @@ import (
 	"mime/multipart"
 	"net"
 	"net/http"
-	"reflect"
 	"strings"
 	"testing"
 
-	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/report"
-	"deformation-monitor/internal/web/api"
 	"deformation-monitor/internal/web/webtest"
 )
 
@@ -125,20 +122,6 @@ func TestRejectingOutliersCanBeTurnedOff(t *testing.T) {
 	server.Post("/api/v1/sites/on/epochs?name="+name, file).Want(http.StatusCreated, `"rejected":[`)
 	if answer := server.Post("/api/v1/sites/off/epochs?reject_outliers=false&name="+name, file); strings.Contains(answer.Body, `"rejected":[`) {
 		t.Errorf("an outlier was rejected all the same: %s", answer.Body)
-	}
-}
-
-func TestEveryReadingOptionHasAParameter(t *testing.T) {
-	parameters := map[string]bool{}
-	for field := range reflect.TypeFor[api.ReadingParams]().Fields() {
-		parameters[strings.TrimSuffix(field.Tag.Get("query"), ",explode")] = true
-	}
-
-	singular := strings.NewReplacer("columns", "column", "aliases", "alias", "offsets", "offset")
-	for field := range reflect.TypeFor[formats.Options]().Fields() {
-		if key, _, _ := strings.Cut(field.Tag.Get("toml"), ","); key != "-" && !parameters[singular.Replace(key)] {
-			t.Errorf("the setting %s cannot be given with an upload", key)
-		}
 	}
 }
 

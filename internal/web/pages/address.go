@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"encoding/csv"
 	"fmt"
 	"maps"
 	"math"
@@ -11,14 +10,18 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report/plot"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
-	"deformation-monitor/internal/web/api"
 )
 
+// choiceOptions are those that a page's address may set.
+var choiceOptions = config.ChoiceOptions.About(config.TopicDatum, config.TopicSearch, config.TopicTests)
+
 // questionNames are the parameters that choose the numbers, as in the API. Others only choose how they are shown.
-var questionNames = []string{"from", "to", "fixed", "datum", "reference", "ignore", "free", "alpha", "variance"}
+var questionNames = append(choiceOptions.Params(), "from", "to")
 
 // address is a path with its parameters, none of them empty or repeated.
 type address struct {
@@ -82,31 +85,21 @@ func (a address) Except(names ...string) map[string]string {
 
 // String leaves commas as they are, so that fixed=P,R can be read.
 func (a address) String() string {
-	query := url.Values{}
-	for name, value := range a.values {
-		query.Set(name, value)
-	}
-	return strings.TrimSuffix(a.Path+"?"+strings.ReplaceAll(query.Encode(), "%2C", ","), "?")
+	query := strings.ReplaceAll(a.urlValues().Encode(), "%2C", ",")
+	return strings.TrimSuffix(a.Path+"?"+query, "?")
 }
 
-func (a address) query() (q service.Query, err error) {
-	q.From = a.Get("from")
-	q.To = a.Get("to")
-	q.Datum = a.Get("datum")
-	q.Variance = a.Get("variance")
-
-	for name, list := range map[string]*[]string{"fixed": &q.Fixed, "reference": &q.Reference, "ignore": &q.Ignore, "free": &q.Free} {
-		if a.Get(name) == "" {
-			continue
-		}
-		*list, err = api.SplitNames([]string{a.Get(name)})
-		if err != nil {
-			return q, err
-		}
+func (a address) urlValues() url.Values {
+	values := url.Values{}
+	for name, value := range a.values {
+		values.Set(name, value)
 	}
+	return values
+}
 
-	q.Alpha, err = a.number("alpha", 1e-12, 0.5)
-	return q, err
+func (a address) query() (service.Query, error) {
+	choice, err := choiceOptions.ParseQuery(a.urlValues())
+	return service.Query{From: a.Get("from"), To: a.Get("to"), Choice: choice}, fault.Invalid(err)
 }
 
 // number returns zero for a parameter that is left out.
@@ -131,11 +124,4 @@ func (a address) view() (v plot.View, err error) {
 		return v, invalidf("map is %.60q; it must be the easting and northing of the centre and the width, in metres", a.Get("map"))
 	}
 	return v, nil
-}
-
-// joinNames is the inverse of api.SplitNames.
-func joinNames(names ...string) string {
-	var list strings.Builder
-	_ = csv.NewWriter(&list).WriteAll([][]string{names}) // A builder cannot fail.
-	return strings.TrimSuffix(list.String(), "\n")
 }

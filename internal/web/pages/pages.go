@@ -16,6 +16,7 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/internal/option"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/htmlreport"
 	"deformation-monitor/internal/report/plot"
@@ -68,7 +69,7 @@ var errNoPage = access.Refusal{Status: http.StatusNotFound, Reason: "there is no
 
 func parseTemplates() map[string]*template.Template {
 	shared := template.Must(htmlreport.Parts().Funcs(template.FuncMap{
-		"sitePath": sitePath, "seriesPath": seriesPath, "segment": url.PathEscape, "pair": joinNames, "mm": plot.Millimetres,
+		"sitePath": sitePath, "seriesPath": seriesPath, "segment": url.PathEscape, "pair": option.JoinNames, "mm": plot.Millimetres,
 		"minute": func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
 	}).ParseFS(files, "templates/shared/*.html"))
 

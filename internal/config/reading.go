@@ -1,0 +1,45 @@
+package config
+
+import (
+	"cmp"
+
+	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/option"
+)
+
+// Reading says how files become epochs. It is stored with each epoch.
+type Reading struct {
+	formats.Options `topic:"file"`
+
+	RejectOutliers *bool    `toml:"reject_outliers" json:"reject_outliers,omitempty" topic:"adjustment" help:"remove observations that are clearly wrong, one at a time, and list them" default:"true for an import"`
+	Curvature      bool     `toml:"curvature" json:"curvature,omitempty" topic:"adjustment" help:"allow for the Earth's curvature and for refraction in zenith angles"`
+	Refraction     *float64 `toml:"refraction" json:"refraction,omitempty" topic:"adjustment" min:"-10" max:"10" value:"coefficient" help:"the coefficient of refraction; it turns curvature on" default:"0.13"`
+}
+
+// The topics of ReadingOptions.
+const (
+	// TopicFile supplies what a file does not say.
+	TopicFile = "file"
+	// TopicAdjustment steers the adjustment of its observations.
+	TopicAdjustment = "adjustment"
+)
+
+// ReadingOptions are the fields of Reading, for flags, parameters and forms.
+var ReadingOptions = option.Of[Reading]().WithVectors(formats.ParseOffset)
+
+// Over returns the site's settings with what r sets replaced.
+func (r Reading) Over(site Reading) Reading { return ReadingOptions.Over(r, site) }
+
+// usualRefraction is the coefficient for sights well above the ground by day.
+const usualRefraction = 0.13
+
+// Adjustment returns the options for adjusting observations. Naming a
+// coefficient of refraction implies the curvature.
+func (r Reading) Adjustment() adjust.Options {
+	return adjust.Options{
+		RejectOutliers: r.RejectOutliers != nil && *r.RejectOutliers,
+		Curvature:      r.Curvature || r.Refraction != nil,
+		Refraction:     *cmp.Or(r.Refraction, new(usualRefraction)),
+	}
+}
