@@ -82,10 +82,16 @@ func (d *design) run(more *epochs.Survey, target float64) (r *report.Design, err
 	}
 
 	if target > 0 {
-		r.Judge(target)
+		r.SetTarget(target, meetsTarget(r, target))
 	}
 
 	return r, nil
+}
+
+// meetsTarget reports whether no position error exceeds a target in metres by more than rounding.
+func meetsTarget(r *report.Design, target float64) bool {
+	const mmPerMetre, rounding = 1000, 1e-9
+	return r.Worst().Total <= target*mmPerMetre*(1+rounding)
 }
 
 // extend adds the candidates that the target needs; with no target, or one out of reach, it adds them all.

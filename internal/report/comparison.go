@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/stats"
@@ -91,7 +89,7 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 	stability := r.Analysis.Stability
 	c := &Comparison{
 		Span: span, Datum: NewDatum(r.Datum), Axes: r.Axes.String(), Frame: r.Frame,
-		Alpha: r.Alpha, VarianceFactor: r.VarianceFactor, DOF: r.DOF, EllipseScale: math.Sqrt(2 * stats.Critical(r.Alpha, 2, r.DOF)),
+		Alpha: r.Alpha, VarianceFactor: r.VarianceFactor, DOF: r.DOF, EllipseScale: stats.ConfidenceFactor(r.Alpha, 2, r.DOF),
 		GlobalTest: Test(r.Analysis.Global), SuggestedPairs: newPairs(r.Analysis.Pairs),
 		Stability: Stability{Found: stability.Found, Moved: List(stability.Displaced), MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed))},
 		OnlyOld:   List(r.OnlyOld), OnlyNew: List(r.OnlyNew), Ignored: List(r.Ignored), Warnings: List(r.Warnings),
@@ -143,7 +141,8 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	horizontal := math.Hypot(p.Shift[0], p.Shift[1])
 	d := Displacement{
 		Position: newPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
-		Ellipse: newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
+		TotalError: stats.ErrorAlong(p.Covariance, p.Shift) * mm,
+		Ellipse:    newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
 	}
 
 	if dim.HasPlan() {
@@ -151,14 +150,6 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	}
 	if horizontal > 0 {
 		d.Bearing = new(axes.Bearing(p.Shift[0], p.Shift[1]) * degrees)
-	}
-
-	if d.Total > 0 {
-		form := 0.0
-		for i, row := range p.Covariance {
-			form += p.Shift[i] * floats.Dot(row[:], p.Shift[:])
-		}
-		d.TotalError = math.Sqrt(max(form, 0)) * mm * mm / d.Total
 	}
 
 	if p.Rank > 0 {

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
 
@@ -55,14 +55,16 @@ type DesignPoint struct {
 	Detectable *float64 `json:"detectable_mm,omitempty"`
 }
 
-// position returns the root of the sum of the variances.
-func (e Errors) position() (sum float64) {
-	for _, s := range []*float64{e.SX, e.SY, e.SZ} {
-		if s != nil {
-			sum = math.Hypot(sum, *s)
-		}
+// position returns the position error.
+func (e Errors) position() float64 {
+	return stats.PositionError(orZero(e.SX), orZero(e.SY), orZero(e.SZ))
+}
+
+func orZero(v *float64) float64 {
+	if v == nil {
+		return 0
 	}
-	return sum
+	return *v
 }
 
 // Reliability says how well the others will check an observation.
@@ -151,18 +153,21 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	}
 }
 
-func (d *Design) worst() DesignPoint {
+// Worst returns the point with the largest position error.
+func (d *Design) Worst() DesignPoint {
 	return slices.MaxFunc(d.Points, func(a, b DesignPoint) int { return cmp.Compare(a.Total, b.Total) })
 }
 
-// Judge sets the position errors against a target in metres.
-func (d *Design) Judge(target float64) {
-	worst := d.worst()
-	d.Target = (&Target{target * mm, worst.Total <= target*mm*(1+1e-9)})
-	if !d.Target.Met {
-		lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
-		d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
+// SetTarget records a target in metres, and whether the design meets it.
+func (d *Design) SetTarget(target float64, met bool) {
+	d.Target = &Target{Position: target * mm, Met: met}
+	if met {
+		return
 	}
+
+	worst := d.Worst()
+	lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
+	d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
 }
 
 // Document implements Result.
@@ -213,7 +218,7 @@ func (d *Design) facts() []Fact {
 		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
 	}
 
-	worst := d.worst()
+	worst := d.Worst()
 	unchecked := 0
 	for _, o := range d.Observations {
 		if o.Detectable == nil {

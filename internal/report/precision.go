@@ -79,11 +79,11 @@ func NewArea(corners []string) *Precision {
 	return &Precision{Quantity: Quantity{Name: "area " + strings.Join(corners, " ")}, Points: corners, units: inSquares}
 }
 
-// Set gives the quantity its value and its cofactor in an epoch.
-func (p *Precision) Set(e *epochs.Epoch, value, cofactor float64) {
+// Set gives the quantity its value and its mean error in an epoch.
+func (p *Precision) Set(e *epochs.Epoch, value, sigma float64) {
 	p.Value = value * p.units[0].scale
 	p.Unit = p.units[0].name
-	p.Sigma = e.UnitError() * math.Sqrt(cofactor) * p.units[1].scale
+	p.Sigma = sigma * p.units[1].scale
 	p.SigmaUnit = p.units[1].name
 	p.UnitError = newUnitError(e)
 	p.Warnings = List(slices.Clone(e.Warnings))

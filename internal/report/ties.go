@@ -20,6 +20,9 @@ type Ties struct {
 	PValue   *float64  `json:"p_value,omitempty"`
 	Bearable *Bearable `json:"bearable,omitempty"`
 	Warnings []string  `json:"warnings"`
+
+	// disagree is the study's verdict on PValue.
+	disagree bool
 }
 
 // Bearable is how many ties keep the stated errors above the share Shrinkage of the free ones.
@@ -67,6 +70,7 @@ func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 		fixed := s.BearableFixed
 		weighted := s.BearableWeighted
 		t.PValue = &s.Disagreement
+		t.disagree = s.Findings.Has("ties-disagree")
 		t.Bearable = &Bearable{shrinkage, fixed.Conditions, fixed.Points, weighted.Conditions, weighted.Points}
 	}
 
@@ -114,7 +118,7 @@ func (t *Ties) Document() Document {
 	}
 
 	if t.PValue != nil && t.Variants[1].Conditions > 0 {
-		d.Facts = append(d.Facts, Fact{"Fixed ties", either(*t.PValue < 0.05, "DISAGREE", "agree") + " with the observations (" + pIs(*t.PValue) + ")"})
+		d.Facts = append(d.Facts, Fact{"Fixed ties", either(t.disagree, "DISAGREE", "agree") + " with the observations (" + pIs(*t.PValue) + ")"})
 	}
 
 	return d

@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"deformation-monitor/internal/report"
-	"deformation-monitor/internal/stats"
 )
 
 // Style is the CSS for the drawings. It takes its colours from the page's variables.
@@ -84,9 +83,6 @@ func pathKey(text, class string, draw func(p *path)) Key {
 
 // keyCentre is the middle of a key's box.
 var keyCentre = xy{14, 9}
-
-// halfWidth is Student's t: the mean errors that a confidence interval reaches to either side.
-func halfWidth(alpha float64, dof int) float64 { return math.Sqrt(stats.Critical(alpha, 1, dof)) }
 
 // Confidence writes the level 1 − alpha, as in "95 %".
 func Confidence(alpha float64) string { return fmt.Sprintf("%.6g\u00a0%%", 100*(1-alpha)) }

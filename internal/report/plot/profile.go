@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/stats"
 )
 
 // profile is the geometry of a settlement profile.
@@ -22,7 +23,7 @@ type profile struct {
 // Profile draws the vertical displacements side by side, in the order of the
 // survey. It returns nil if no point has a height.
 func Profile(c *report.Comparison, width int) *Figure {
-	p := &profile{Comparison: c, t: halfWidth(c.Alpha, c.DOF)}
+	p := &profile{Comparison: c, t: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
 	widest := 0.0
 	for i := range c.Points {
 		if point := &c.Points[i]; point.DZ != nil {

@@ -11,6 +11,7 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/stats"
 )
 
 // SeriesOptions say how a series is drawn, and what is drawn with it.
@@ -77,7 +78,7 @@ func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
 		if halfWidths[r.DOF] == 0 {
-			halfWidths[r.DOF] = halfWidth(s.Alpha, r.DOF)
+			halfWidths[r.DOF] = stats.ConfidenceFactor(s.Alpha, 1, r.DOF)
 		}
 
 		var d [3]float64
