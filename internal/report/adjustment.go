@@ -126,10 +126,3 @@ func omissionTable(omissions []epochs.Omission) Table {
 	}
 	return t
 }
-
-func lineCell(line int) Cell {
-	if line == 0 {
-		return Cell{}
-	}
-	return integerCell(line)
-}

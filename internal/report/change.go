@@ -26,21 +26,6 @@ type Quantity struct {
 	SigmaUnit string  `json:"sigma_unit"`
 }
 
-type unit struct {
-	name     string
-	scale    float64
-	decimals int
-}
-
-// measures gives the unit of a value and of its error.
-var measures = map[compare.Measure][2]unit{
-	compare.Extent:  {{"m", 1, 4}, {"mm", mm, 2}},
-	compare.Shift:   {{"mm", mm, 2}, {"mm", mm, 2}},
-	compare.Slope:   {{"mm/m", mm, 4}, {"mm/m", mm, 4}},
-	compare.Strain:  {{"ppm", 1e6, 1}, {"ppm", 1e6, 1}},
-	compare.Bearing: {{"deg", degrees, 1}, {"deg", degrees, 1}},
-}
-
 // NewChange converts a change.
 func NewChange(span Span, kind string, c *compare.Change) *Change {
 	change := &Change{Span: span, Kind: kind, Points: c.Points, Test: Test(c.Test), Warnings: List(c.Warnings)}

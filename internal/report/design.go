@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
-	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
 
@@ -53,18 +51,6 @@ type DesignPoint struct {
 	// Detectable is the smallest displacement between two such surveys that is
 	// found four times in five, in the weakest direction. A held point has none.
 	Detectable *float64 `json:"detectable_mm,omitempty"`
-}
-
-// position returns the position error.
-func (e Errors) position() float64 {
-	return stats.PositionError(orZero(e.SX), orZero(e.SY), orZero(e.SZ))
-}
-
-func orZero(v *float64) float64 {
-	if v == nil {
-		return 0
-	}
-	return *v
 }
 
 // Reliability says how well the others will check an observation.
@@ -168,106 +154,4 @@ func (d *Design) SetTarget(target float64, met bool) {
 	worst := d.Worst()
 	lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
 	d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
-}
-
-// Document implements Result.
-func (d *Design) Document() Document {
-	const most = 10
-	points := Coordinates{Axes: d.Axes}
-	for _, p := range d.Points {
-		points.Points = append(points.Points, p.PointError)
-	}
-
-	doc := points.Document()
-	table := &doc.Tables[0]
-	table.Columns = append(table.Columns, Column{"sp_mm", "±position"}, Column{"sp_before_mm", "before"}, Column{"detectable_mm", "Detectable"})
-	for i, p := range d.Points {
-		table.Rows[i] = append(table.Rows[i], numberCell(p.Total, 2), optionalCell(p.Before, 2), optionalCell(p.Detectable, 1))
-	}
-
-	doc.Facts = append(d.facts(), doc.Facts[len(doc.Facts)-1])
-	doc.Warnings = d.Warnings
-	if d.Alpha > 0 {
-		doc.Notes = []string{fmt.Sprintf("Detectable: the smallest displacement in mm between two such surveys that is found four times in five (alpha %g).", d.Alpha)}
-	}
-
-	for _, list := range []struct {
-		name  string
-		table Table
-		whole bool
-	}{{"candidates", d.candidateTable(), d.Chosen != nil}, {"observations", d.reliabilityTable(), false}} {
-		if d.Listed == list.name {
-			doc.Tables = slices.Insert(doc.Tables, 0, list.table)
-			continue
-		}
-
-		if count := len(list.table.Rows); count > most && !list.whole {
-			list.table.Rows = list.table.Rows[:most]
-			doc.Notes = append(doc.Notes, fmt.Sprintf("%d of %d %s are shown; --list %[3]s gives them all.", most, count, list.name))
-		}
-
-		doc.Tables = append(doc.Tables, list.table)
-	}
-
-	return doc
-}
-
-func (d *Design) facts() []Fact {
-	facts := []Fact{{"Plan", d.Source}}
-	if d.Added != "" {
-		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
-	}
-
-	worst := d.Worst()
-	unchecked := 0
-	for _, o := range d.Observations {
-		if o.Detectable == nil {
-			unchecked++
-		}
-	}
-
-	facts = append(facts, d.Holding.fact())
-	if d.Observations == nil {
-		facts = append(facts, d.UnitError.fact())
-	} else {
-		facts = append(facts, Fact{"Network", fmt.Sprintf("%s, %d of them checked by no other; redundancy %d, or %.2f each",
-			Count(len(d.Observations), "observation"), unchecked, d.DOF, float64(d.DOF)/float64(len(d.Observations)))})
-	}
-
-	facts = append(facts, Fact{"Worst", fmt.Sprintf("point %s, with a position error of %.2f mm", worst.ID, worst.Total)})
-	if d.Target != nil {
-		facts = append(facts, Fact{"Target", fmt.Sprintf("%.4g mm, %s", d.Target.Position, either(d.Target.Met, "met", "NOT MET"))})
-	}
-
-	return facts
-}
-
-func (d *Design) candidateTable() Table {
-	t := Table{Title: either(d.Chosen != nil, "To measure, each counting those above it", "Candidates, each on its own"), Columns: []Column{
-		{"rank", "Rank"}, {"gain_percent", "Gain %"}, {"worst_mm", "Worst ± mm"}, {"worst_point", "at"}, {"new_points", "New points"},
-		{"observations", "Observations"}, {"problem", ""},
-	}}
-
-	for i, c := range slices.Concat(d.Chosen, d.Candidates) {
-		observations := textCell(few(c.Observations, 1, ", "))
-		gain := numberCell(100*c.Gain, 2)
-		worst := numberCell(c.Worst, 2)
-		observations.Exact = strings.Join(c.Observations, "; ")
-		if c.Problem != "" {
-			gain, worst = Cell{}, Cell{}
-		}
-		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), textCell(Names(c.NewPoints)), observations, textCell(c.Problem)})
-	}
-
-	return t
-}
-
-func (d *Design) reliabilityTable() Table {
-	t := Table{Title: "Observations, the least checked first", Columns: []Column{
-		{"observation", "Observation"}, {"line", "Line"}, {"sigma", "Stated ±"}, {"redundancy", "Redundancy"}, {"detectable", "Detectable blunder"}, {"unit", " "},
-	}}
-	for _, o := range slices.SortedStableFunc(slices.Values(d.Observations), func(a, b Reliability) int { return cmp.Compare(a.Redundancy, b.Redundancy) }) {
-		t.Rows = append(t.Rows, []Cell{textCell(o.Observation), lineCell(o.Line), numberCell(o.Sigma, 2), numberCell(o.Redundancy, 2), optionalCell(o.Detectable, 1), textCell(o.Unit)})
-	}
-	return t
 }

@@ -152,3 +152,17 @@ func (e *Export) Document() Document {
 		"Take them back with: monitor import SITE " + e.Folder,
 	}}
 }
+
+// Adjustment lays out how well a stored epoch's observations fitted.
+func (e *Epoch) Adjustment() Document {
+	m0 := unitErrorWords(e.M0, e.M0Apriori, e.DOF)
+	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", Names(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
+	if e.Quality == nil {
+		d.Notes = []string{"This epoch came already adjusted, so nothing is known of its observations."}
+		return d
+	}
+
+	d.Facts = append(d.Facts, qualityFacts(e.Quality)...)
+	d.Tables = []Table{factorTable(e.Quality.Factors), outlierTable(e.Quality), omissionTable(e.Quality.LeftOut)}
+	return d
+}

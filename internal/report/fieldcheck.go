@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/accuracy"
 )
 
@@ -87,26 +86,6 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	}
 
 	return c
-}
-
-// labels names observations with their lines.
-func labels(observations []epochs.Observation) []string {
-	names := make([]string, len(observations))
-	for i, o := range observations {
-		names[i] = o.String()
-		if o.Line > 0 {
-			names[i] += fmt.Sprintf(" (line %d)", o.Line)
-		}
-	}
-	return names
-}
-
-// few joins the first names, and counts the rest.
-func few(names []string, most int, separator string) string {
-	if len(names) <= most+1 {
-		return strings.Join(names, separator)
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], separator), len(names)-most)
 }
 
 // Document implements Result. A long list is cut to the closures that come nearest to failing, or fail worst.

@@ -2,36 +2,11 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/compare"
 )
-
-// Holding says what the errors of one survey are reckoned from.
-type Holding struct {
-	Datum Datum `json:"datum"`
-	// Ties is how its observations were tied. It is absent for an epoch that was adjusted before.
-	Ties string `json:"ties,omitempty"`
-}
-
-// NewHolding converts a datum. Where that transforms nothing, held says what the adjustment held.
-func NewHolding(d compare.DatumUsed, ties, held string) Holding {
-	h := Holding{NewDatum(d), ties}
-	if d.Kind == compare.Given && ties != "" {
-		h.Datum.Held = either(held != "", held, "the file's own tie points, if any")
-	}
-	return h
-}
-
-func (h Holding) fact() Fact {
-	if h.Ties == "" {
-		return Fact{"Datum", h.Datum.String()}
-	}
-	return Fact{"Datum", h.Datum.String() + "; ties " + h.Ties}
-}
 
 // Precision is a quantity derived from one epoch, with its mean error.
 type Precision struct {
@@ -48,24 +23,6 @@ type Precision struct {
 	Warnings []string `json:"warnings"`
 
 	units [2]unit
-}
-
-// The units of a derived quantity and of its error.
-var (
-	inMetres  = [2]unit{{"m", 1, 5}, {"mm", mm, 3}}
-	inSquares = [2]unit{{"m2", 1, 4}, {"m2", 1, 4}}
-	inGon     = [2]unit{{"gon", 200 / math.Pi, 6}, {"cc", 2e6 / math.Pi, 2}}
-	inDegrees = [2]unit{{"deg", degrees, 6}, {"arcsec", 3600 * degrees, 2}}
-)
-
-func unitsOf(angular, sexagesimal bool) [2]unit {
-	switch {
-	case !angular:
-		return inMetres
-	case sexagesimal:
-		return inDegrees
-	}
-	return inGon
 }
 
 // NewObservable starts the result for a quantity that could be observed.

@@ -1,10 +1,6 @@
 package report
 
-import (
-	"time"
-
-	"deformation-monitor/storage"
-)
+import "deformation-monitor/storage"
 
 // Tokens lists tokens, without their secrets.
 type Tokens struct {
@@ -28,13 +24,6 @@ func (l *Tokens) Document() Document {
 	}
 
 	return d
-}
-
-func minute(t *time.Time) Cell {
-	if t == nil {
-		return Cell{}
-	}
-	return timeCell(t.Truncate(time.Minute))
 }
 
 // NewToken is a token with its secret, which is shown only this once.

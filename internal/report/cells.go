@@ -1,0 +1,75 @@
+package report
+
+import (
+	"math"
+	"strconv"
+	"time"
+)
+
+// Cell is one value. The zero Cell is empty.
+type Cell struct {
+	// Shown is for people. Exact is for CSV, and is empty if that is the same.
+	Shown, Exact string
+	// Numeric cells align to the right.
+	Numeric bool
+	// isText marks what users wrote, which a spreadsheet must not interpret.
+	isText bool
+}
+
+// textCell returns a cell of words or a name.
+func textCell(s string) Cell { return Cell{Shown: s, isText: true} }
+
+// integerCell returns a cell with a whole number.
+func integerCell(n int) Cell { return Cell{Shown: strconv.Itoa(n), Numeric: true} }
+
+// numberCell returns a cell shown with so many decimals. CSV gets two more.
+func numberCell(v float64, decimals int) Cell {
+	return Cell{Shown: fixed(v, decimals), Exact: fixed(v, decimals+2), Numeric: true}
+}
+
+// optionalCell is numberCell, or an empty cell for nil.
+func optionalCell(v *float64, decimals int) Cell {
+	if v == nil {
+		return Cell{}
+	}
+	return numberCell(*v, decimals)
+}
+
+// bearingCell shows whole degrees below the full turn, which is 180 for an axis.
+func bearingCell(bearing, turn float64) Cell {
+	cell := numberCell(bearing, 0)
+	cell.Shown = fixed(math.Mod(math.Round(bearing), turn), 0)
+	return cell
+}
+
+// probabilityCell returns a cell with a p-value.
+func probabilityCell(p float64) Cell {
+	return Cell{Shown: probability(p), Exact: strconv.FormatFloat(p, 'g', 5, 64), Numeric: true}
+}
+
+// flagCell returns a cell that shows words, and is true or false in CSV.
+func flagCell(value bool, words string) Cell {
+	return Cell{Shown: words, Exact: strconv.FormatBool(value)}
+}
+
+// timeCell returns a cell with a time, or an empty one for the zero time.
+func timeCell(t time.Time) Cell {
+	if t.IsZero() {
+		return Cell{}
+	}
+	return Cell{Shown: When(t), Exact: t.UTC().Format(time.RFC3339Nano)}
+}
+
+func lineCell(line int) Cell {
+	if line == 0 {
+		return Cell{}
+	}
+	return integerCell(line)
+}
+
+func minute(t *time.Time) Cell {
+	if t == nil {
+		return Cell{}
+	}
+	return timeCell(t.Truncate(time.Minute))
+}

@@ -1,0 +1,151 @@
+package plot
+
+import (
+	"fmt"
+	"slices"
+
+	"deformation-monitor/internal/report"
+)
+
+func drawNorth(svg *canvas, at xy) {
+	var solid, hollow path
+	tip := at.plus(xy{0, -10})
+	notch := at.plus(xy{0, 14})
+	solid.polygon(tip, notch, at.plus(xy{-6, 20}))
+	hollow.polygon(tip, notch, at.plus(xy{6, 20}))
+	svg.path("solid", solid)
+	svg.path("hollow", hollow)
+	svg.text("middle name", at.plus(xy{0, -14}), "N")
+}
+
+// drawScales puts a bar for positions and one for displacements under the map.
+func (l *layout) drawScales(svg *canvas) {
+	most := min(l.size.x/2-70, 130)
+	bar := func(left float64, title string, pixelsPerUnit float64, unit, thousand string) {
+		length := roundDown(most / pixelsPerUnit)
+		half := length * pixelsPerUnit / 2
+		top := l.size.y + 25
+		for n, class := range []string{"solid", "hollow"} {
+			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*half, top, half)
+		}
+
+		if length >= 1000 {
+			length = length / 1000
+			unit = thousand
+		}
+
+		svg.text("tick", xy{left, top - 6}, title)
+		svg.text("name", xy{left + 2*half + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
+	}
+
+	bar(1, "Positions", l.perMetre, "m", "km")
+	bar(min(l.size.x/2, 220), "Displacements, ellipses", l.perMM, "mm", "m")
+}
+
+func (l *layout) any(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }
+
+func (l *layout) keys() []Key {
+	inPlan := l.any(func(m mark) bool { return m.DX != nil })
+	keys := pointKeys(l.Comparison, inPlan)
+	if inPlan {
+		keys = append(keys, pathKey(Confidence(l.Alpha)+" confidence ellipse", "ellipse quiet", func(p *path) { p.ellipse(keyCentre, 11, 6, 70) }))
+	}
+
+	if l.any(func(m mark) bool { return m.DZ != nil }) {
+		keys = append(keys, pathKey("settlement, heave", "rise moved", func(p *path) {
+			p.wedge(xy{8, 2}, -14, 7)
+			p.wedge(xy{20, 16}, 14, 7)
+		}))
+	}
+
+	if l.any(func(m mark) bool { return m.shiftCut || m.riseCut }) {
+		keys = append(keys, cutKey())
+	}
+
+	return keys
+}
+
+func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
+	quiet := "not significant"
+	if slices.ContainsFunc(c.Points, func(p report.Displacement) bool { return p.Held() }) {
+		quiet += ", or held"
+	}
+
+	for _, verdict := range [][2]string{{"moved", "moved"}, {quiet, "quiet"}} {
+		keys = append(keys, newKey(verdict[0], func(svg *canvas) {
+			var arrow, symbol path
+			at := keyCentre
+			if withArrows {
+				at.x = 5
+				arrow.arrow(at, xy{27, at.y}, 7)
+			}
+
+			symbol.circle(at, 3.5)
+			svg.path("arrow "+verdict[1], arrow)
+			svg.path("point "+verdict[1], symbol)
+		}))
+	}
+
+	if n := len(c.Datum.Fixed); n > 0 && n <= mostRinged {
+		keys = append(keys, pathKey("carries the datum", "datum", func(p *path) { p.triangle(xy{14, 11}, 9) }))
+	}
+
+	return keys
+}
+
+func cutKey() Key {
+	return pathKey("too long to draw to scale", "cut", func(p *path) {
+		p.line(xy{2, 9}, xy{26, 9})
+		p.cut(xy{2, 9}, xy{26, 9})
+	})
+}
+
+func (l *layout) notes(named, inView int) (notes []string) {
+	if l.any(func(m mark) bool { return m.Ellipse != nil }) {
+		notes = append(notes, "An ellipse is for one point alone, in plan. The verdict allows for all points and coordinates, so the two can disagree.")
+	}
+	if l.any(func(m mark) bool { return m.Significant }) {
+		notes = append(notes, "Figures are in mm.")
+	}
+
+	if n := len(l.Datum.Fixed); n > mostRinged {
+		notes = append(notes, fmt.Sprintf("The %d points that carry the datum are not marked.", n))
+	}
+
+	if inView < l.located {
+		hidden := 0
+		for i := range l.Points {
+			if east, north, known := l.Points[i].EastNorth(l.Axes); known && l.Points[i].Significant && !l.within(l.project(east, north), 0) {
+				hidden++
+			}
+		}
+		notes = append(notes, fmt.Sprintf("Out of view: %s, of which %d moved.", report.Count(l.located-inView, "point"), hidden))
+	}
+
+	if named < inView {
+		notes = append(notes, fmt.Sprintf("There is room to name %d of %d points.", named, inView))
+	}
+	if l.located < len(l.Points) {
+		notes = append(notes, fmt.Sprintf("Not on the map, for want of plan coordinates: %s.", report.Count(len(l.Points)-l.located, "point")))
+	}
+
+	return notes
+}
+
+// newKey draws a symbol in a box of 28 by 18.
+func newKey(text string, draw func(c *canvas)) Key {
+	var c canvas
+	c.printf(`<svg class="plot symbol" viewBox="0 0 28 18" aria-hidden="true">`)
+	draw(&c)
+	return Key{c.close(), text}
+}
+
+// pathKey is newKey for a symbol of one path.
+func pathKey(text, class string, draw func(p *path)) Key {
+	var p path
+	draw(&p)
+	return newKey(text, func(c *canvas) { c.path(class, p) })
+}
+
+// keyCentre is the middle of a key's box.
+var keyCentre = xy{14, 9}

@@ -1,0 +1,96 @@
+package report
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// WriteText writes the facts, the aligned tables and the notes, but not the warnings.
+func (d Document) WriteText(w io.Writer) error {
+	var sections []string
+	if len(d.Facts) > 0 {
+		lines := make([][]Cell, len(d.Facts))
+		for i, fact := range d.Facts {
+			lines[i] = []Cell{textCell(fact.Label + ":"), textCell(fact.Text)}
+		}
+		sections = append(sections, align(lines))
+	}
+
+	for _, table := range d.Tables {
+		if len(table.Rows) > 0 {
+			sections = append(sections, table.Visible().text())
+		}
+	}
+
+	if len(d.Notes) > 0 {
+		var notes strings.Builder
+		for _, note := range d.Notes {
+			fmt.Fprintln(&notes, Printable(note))
+		}
+		sections = append(sections, notes.String())
+	}
+
+	out := bufio.NewWriter(w)
+	_, _ = out.WriteString(strings.Join(sections, "\n")) // Flush reports the error.
+	return out.Flush()
+}
+
+func (t Table) text() string {
+	headings := make([]Cell, len(t.Columns))
+	for c, column := range t.Columns {
+		headings[c] = Cell{Shown: column.Heading, Numeric: t.IsNumeric(c)}
+	}
+
+	body := align(append([][]Cell{headings}, t.Rows...))
+	if t.Title != "" {
+		return Printable(t.Title) + "\n" + body
+	}
+
+	return body
+}
+
+// align pads the cells. text/tabwriter cannot set one column left and the next right.
+func align(rows [][]Cell) string {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for c, cell := range row {
+			widths[c] = max(widths[c], displayWidth(cell.Shown))
+		}
+	}
+
+	var out strings.Builder
+	for _, row := range rows {
+		var line strings.Builder
+		for c, cell := range row {
+			shown := Printable(cell.Shown)
+			padding := strings.Repeat(" ", widths[c]-displayWidth(cell.Shown))
+			if cell.Numeric {
+				line.WriteString(padding + shown + "  ")
+			} else {
+				line.WriteString(shown + padding + "  ")
+			}
+		}
+
+		out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
+	}
+
+	return out.String()
+}
+
+func displayWidth(s string) (columns int) {
+	for _, r := range s {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.Is(unicode.Mn, r):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			columns += 2
+		default:
+			columns++
+		}
+	}
+	return columns
+}

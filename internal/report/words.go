@@ -1,0 +1,83 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"deformation-monitor/epochs"
+)
+
+// When writes a time for people: a bare date at midnight, else with the UTC time of day.
+func When(t time.Time) string {
+	t = t.UTC()
+	switch {
+	case t.Equal(t.Truncate(24 * time.Hour)):
+		return t.Format(time.DateOnly)
+	case t.Second() == 0:
+		return t.Format("2006-01-02 15:04 UTC")
+	}
+	return t.Format("2006-01-02 15:04:05 UTC")
+}
+
+// fixed never writes "-0.00".
+func fixed(v float64, decimals int) string {
+	if math.Abs(v) < 0.5*math.Pow10(-decimals) {
+		v = 0
+	}
+	return strconv.FormatFloat(v, 'f', decimals, 64)
+}
+
+func probability(p float64) string {
+	if p < 0.0001 {
+		return "<0.0001"
+	}
+	return strconv.FormatFloat(p, 'f', 4, 64)
+}
+
+// Printable turns control characters into spaces, so that users' text cannot steer a terminal.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+func pIs(p float64) string {
+	if shown := probability(p); shown[0] != '<' {
+		return "p = " + shown
+	}
+	return "p < 0.0001"
+}
+
+func either(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+// labels names observations with their lines.
+func labels(observations []epochs.Observation) []string {
+	names := make([]string, len(observations))
+	for i, o := range observations {
+		names[i] = o.String()
+		if o.Line > 0 {
+			names[i] += fmt.Sprintf(" (line %d)", o.Line)
+		}
+	}
+	return names
+}
+
+// few joins the first names, and counts the rest.
+func few(names []string, most int, separator string) string {
+	if len(names) <= most+1 {
+		return strings.Join(names, separator)
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], separator), len(names)-most)
+}
