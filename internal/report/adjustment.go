@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -70,7 +71,7 @@ func qualityFacts(q *epochs.Quality) []Fact {
 		return nil
 	}
 
-	size := Fact{"Network", fmt.Sprintf("%s, %s, datum defect %d", Count(q.Observations, "observation"), Count(q.Unknowns, "unknown"), q.Defect)}
+	size := Fact{"Network", fmt.Sprintf("%s, %s, datum defect %d", prose.Count(q.Observations, "observation"), prose.Count(q.Unknowns, "unknown"), q.Defect)}
 	t := q.ModelTest
 	if t == nil {
 		return []Fact{size, {"Model test", "none, since no observation is checked by another"}}
@@ -112,7 +113,7 @@ func outlierTable(q *epochs.Quality) Table {
 	for i, o := range slices.Concat(q.Rejected, q.Flagged) {
 		t.Rows = append(t.Rows, []Cell{
 			textCell(o.Observation), lineCell(o.Line), numberCell(o.Blunder, 1), textCell(o.Unit), numberCell(o.Standardised, 1),
-			textCell(either(i < len(q.Rejected), "rejected", "kept")), textCell(Names(o.Alternatives)),
+			textCell(either(i < len(q.Rejected), "rejected", "kept")), namesCell(o.Alternatives),
 		})
 	}
 

@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -18,6 +19,9 @@ type Cell struct {
 
 // textCell returns a cell of words or a name.
 func textCell(s string) Cell { return Cell{Shown: s, isText: true} }
+
+// namesCell returns a cell of names parted by commas.
+func namesCell(names []string) Cell { return textCell(strings.Join(names, ", ")) }
 
 // integerCell returns a cell with a whole number.
 func integerCell(n int) Cell { return Cell{Shown: strconv.Itoa(n), Numeric: true} }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/prose"
 )
 
 // Change is a deformation among a few points that needs no datum.
@@ -53,7 +54,7 @@ func (c *Change) Document() Document {
 	}
 
 	return Document{
-		Facts:  append(c.facts(), Fact{"Points", Names(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
+		Facts:  append(c.facts(), Fact{"Points", prose.List(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
 		Tables: []Table{t}, Warnings: c.Warnings,
 		Notes: []string{fmt.Sprintf("The change is %s (%s). It is the same in every datum.",
 			either(c.Significant, "SIGNIFICANT", "not significant"), pIs(c.PValue))},

@@ -1,5 +1,7 @@
 package report
 
+import "deformation-monitor/internal/prose"
+
 // ChannelTests says how each channel took a test message.
 type ChannelTests struct {
 	Channels []ChannelTest `json:"channels"`
@@ -31,5 +33,5 @@ type Discarded struct {
 
 // Document implements Result.
 func (d *Discarded) Document() Document {
-	return Document{Facts: []Fact{{"Channel", d.Channel}, {"Discarded", Count(d.Messages, "message")}}, Warnings: d.Warnings}
+	return Document{Facts: []Fact{{"Channel", d.Channel}, {"Discarded", prose.Count(d.Messages, "message")}}, Warnings: d.Warnings}
 }

@@ -8,6 +8,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
@@ -108,7 +109,7 @@ func (c *Comparison) Document() Document {
 	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
 	errors := "mean errors from the a priori precision"
 	if c.DOF > 0 {
-		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), Count(c.DOF, "degree"))
+		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), prose.Count(c.DOF, "degree"))
 	}
 
 	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
@@ -146,7 +147,7 @@ func (c *Comparison) conclusions() []string {
 	moved := c.Moved()
 	notes := []string{fmt.Sprintf("No point moved significantly (alpha %g for all points together).", c.Alpha)}
 	if len(moved) > 0 {
-		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.", len(moved), len(c.Points), c.Alpha, Names(moved))
+		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.", len(moved), len(c.Points), c.Alpha, prose.List(moved))
 	}
 
 	if g := c.GlobalTest; g.Rank > 0 {
@@ -159,12 +160,14 @@ func (c *Comparison) conclusions() []string {
 		notes = append(notes, "Each p sets a point against the stable ones with all correlations, so it can be sharper than ± suggests.")
 	}
 
-	for _, left := range []Fact{
-		{"Only in the old epoch", Names(c.OnlyOld)}, {"Only in the new epoch", Names(c.OnlyNew)}, {"Ignored", Names(c.Ignored)},
-	} {
-		if left.Text != "" {
-			notes = append(notes, left.Label+": "+left.Text+".")
-		}
+	if len(c.OnlyOld) > 0 {
+		notes = append(notes, "Only in the old epoch: "+prose.List(c.OnlyOld)+".")
+	}
+	if len(c.OnlyNew) > 0 {
+		notes = append(notes, "Only in the new epoch: "+prose.List(c.OnlyNew)+".")
+	}
+	if len(c.Ignored) > 0 {
+		notes = append(notes, "Ignored: "+prose.List(c.Ignored)+".")
 	}
 
 	return notes

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -45,7 +46,7 @@ func unitErrorWords(m0, apriori float64, dof int) string {
 	if dof == 0 {
 		return fmt.Sprintf("%.4g a priori, with no degrees of freedom", apriori)
 	}
-	return fmt.Sprintf("%.4g from %s of freedom, %.4g a priori", m0, Count(dof, "degree"), apriori)
+	return fmt.Sprintf("%.4g from %s of freedom, %.4g a priori", m0, prose.Count(dof, "degree"), apriori)
 }
 
 // PointError is a point with its mean errors.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"deformation-monitor/internal/prose"
 )
 
 // Demo compares a simulated dam's first and last epoch in three datums.
@@ -52,7 +54,7 @@ func (d *Demo) Document() Document {
 			fmt.Sprintf("With the good pair %s the answer is close to the truth. With %s the slipped pillar seems to", good, bad),
 			"stand still and the sound ones to move. Monitor warns of that:", "",
 			"  " + objection + ".", "",
-			"With no pair named, it finds these moved: " + Names(d.Automatic.Moved()) + ".", "",
+			"With no pair named, it finds these moved: " + prose.List(d.Automatic.Moved()) + ".", "",
 			"Try next:",
 			fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
 			fmt.Sprintf("  monitor series %s C5 --fixed %s", d.Site, good),

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"deformation-monitor/internal/prose"
 )
 
 // Document implements Result.
@@ -52,7 +54,7 @@ func (d *Design) Document() Document {
 func (d *Design) facts() []Fact {
 	facts := []Fact{{"Plan", d.Source}}
 	if d.Added != "" {
-		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", Count(len(d.Chosen), "candidate")), d.Added)
+		facts[0].Text += fmt.Sprintf(", with %s from %s", either(len(d.Candidates) > 0, "all candidates", prose.Count(len(d.Chosen), "candidate")), d.Added)
 	}
 
 	worst := d.Worst()
@@ -68,7 +70,7 @@ func (d *Design) facts() []Fact {
 		facts = append(facts, d.UnitError.fact())
 	} else {
 		facts = append(facts, Fact{"Network", fmt.Sprintf("%s, %d of them checked by no other; redundancy %d, or %.2f each",
-			Count(len(d.Observations), "observation"), unchecked, d.DOF, float64(d.DOF)/float64(len(d.Observations)))})
+			prose.Count(len(d.Observations), "observation"), unchecked, d.DOF, float64(d.DOF)/float64(len(d.Observations)))})
 	}
 
 	facts = append(facts, Fact{"Worst", fmt.Sprintf("point %s, with a position error of %.2f mm", worst.ID, worst.Total)})
@@ -93,7 +95,7 @@ func (d *Design) candidateTable() Table {
 		if c.Problem != "" {
 			gain, worst = Cell{}, Cell{}
 		}
-		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), textCell(Names(c.NewPoints)), observations, textCell(c.Problem)})
+		t.Rows = append(t.Rows, []Cell{integerCell(i + 1), gain, worst, textCell(c.WorstPoint), namesCell(c.NewPoints), observations, textCell(c.Problem)})
 	}
 
 	return t

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // EpochRef names an epoch and its source file. An epoch that is only a file has no number.
@@ -148,7 +149,7 @@ type Export struct {
 // Document implements Result.
 func (e *Export) Document() Document {
 	return Document{Warnings: e.Warnings, Notes: []string{
-		fmt.Sprintf("Wrote %s of %s, with their source files, to %s.", Count(e.Epochs, "epoch"), e.Site, e.Folder),
+		fmt.Sprintf("Wrote %s of %s, with their source files, to %s.", prose.Count(e.Epochs, "epoch"), e.Site, e.Folder),
 		"Take them back with: monitor import SITE " + e.Folder,
 	}}
 }
@@ -156,7 +157,7 @@ func (e *Export) Document() Document {
 // Adjustment lays out how well a stored epoch's observations fitted.
 func (e *Epoch) Adjustment() Document {
 	m0 := unitErrorWords(e.M0, e.M0Apriori, e.DOF)
-	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", Names(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
+	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", prose.List(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
 	if e.Quality == nil {
 		d.Notes = []string{"This epoch came already adjusted, so nothing is known of its observations."}
 		return d

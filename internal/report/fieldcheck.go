@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs/accuracy"
+	"deformation-monitor/internal/prose"
 )
 
 // FieldCheck is what a survey's observations say of each other.
@@ -80,7 +81,7 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	}
 
 	if c.Failed > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("The tolerance is exceeded by %d of %s.", c.Failed, Count(len(c.Closures), "misclosure")))
+		c.Warnings = append(c.Warnings, fmt.Sprintf("The tolerance is exceeded by %d of %s.", c.Failed, prose.Count(len(c.Closures), "misclosure")))
 	} else if len(c.Closures) == 0 {
 		c.Warnings = append(c.Warnings, "Nothing closes in a simple figure, so nothing was checked: use monitor adjust, which tests all observations together.")
 	}
@@ -93,7 +94,7 @@ func (c *FieldCheck) Document() Document {
 	const most = 40
 	d := Document{Warnings: c.Warnings, Facts: []Fact{
 		{"File", c.Source},
-		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none", len(c.Closures), c.Failed, Count(c.Unchecked, "observation"))},
+		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none", len(c.Closures), c.Failed, prose.Count(c.Unchecked, "observation"))},
 		{"Tolerance", fmt.Sprintf("%.3g times a misclosure's mean error", c.Factor)},
 	}}
 

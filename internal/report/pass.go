@@ -1,6 +1,10 @@
 package report
 
-import "fmt"
+import (
+	"fmt"
+
+	"deformation-monitor/internal/prose"
+)
 
 // Pass is what one round of processing did.
 type Pass struct {
@@ -36,6 +40,6 @@ func (p *Pass) Document() Document {
 	}
 
 	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{
-		fmt.Sprintf("%s delivered, %d still to deliver.", Count(p.Delivered, "message"), p.Undelivered),
+		fmt.Sprintf("%s delivered, %d still to deliver.", prose.Count(p.Delivered, "message"), p.Undelivered),
 	}}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // Precision is a quantity derived from one epoch, with its mean error.
@@ -49,7 +50,7 @@ func (p *Precision) Set(e *epochs.Epoch, value, sigma float64) {
 // Document implements Result.
 func (p *Precision) Document() Document {
 	methods := map[string]string{
-		"parameters": "by parameters, from the bordered factor", "conditions": "by " + Count(p.DOF, "condition equation"),
+		"parameters": "by parameters, from the bordered factor", "conditions": "by " + prose.Count(p.DOF, "condition equation"),
 		"cofactors": "from the epoch's cofactor matrix",
 	}
 

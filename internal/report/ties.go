@@ -5,6 +5,7 @@ import (
 
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/internal/prose"
 )
 
 // Ties sets the ways to tie a network side by side.
@@ -102,8 +103,8 @@ func positive(v float64) *float64 {
 func (t *Ties) Document() Document {
 	d := Document{
 		Facts: []Fact{
-			{"File", t.Source}, {"Tie points", Names(t.TiePoints)},
-			{"Network", fmt.Sprintf("%s between points; m0 is %.4g a priori", Count(t.Observations, "observation"), t.M0Apriori)},
+			{"File", t.Source}, {"Tie points", prose.List(t.TiePoints)},
+			{"Network", fmt.Sprintf("%s between points; m0 is %.4g a priori", prose.Count(t.Observations, "observation"), t.M0Apriori)},
 		},
 		Tables: []Table{t.variantTable(), t.termTable(), t.pointTable()}, Warnings: t.Warnings,
 		Notes: []string{
@@ -114,7 +115,7 @@ func (t *Ties) Document() Document {
 
 	if b := t.Bearable; b != nil {
 		d.Facts = append(d.Facts, Fact{"Bears", fmt.Sprintf("%.2f fixed tie conditions (%s) or %.2f weighted (%s) before its errors shrink to %.4g %%",
-			b.FixedConditions, Count(b.FixedPoints, "point"), b.WeightedConditions, Count(b.WeightedPoints, "point"), 100*b.Shrinkage)})
+			b.FixedConditions, prose.Count(b.FixedPoints, "point"), b.WeightedConditions, prose.Count(b.WeightedPoints, "point"), 100*b.Shrinkage)})
 	}
 
 	if t.PValue != nil && t.Variants[1].Conditions > 0 {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -135,7 +136,7 @@ func (t *Trend) notes() []string {
 	}
 
 	return []string{
-		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).", Count(f.Epochs, "epoch"), estimate, interval),
+		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).", prose.Count(f.Epochs, "epoch"), estimate, interval),
 		f.Limits,
 	}
 }

@@ -1,9 +1,7 @@
 package report
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
 	"deformation-monitor/epochs/compare"
 )
@@ -14,23 +12,6 @@ const (
 	day     = 24 * 3600.0
 	year    = 365.25 * day
 )
-
-// Count writes "1 point" or "3 points".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// Names joins names with commas, and shortens a long list.
-func Names(names []string) string {
-	const most = 20
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
 
 type unit struct {
 	name     string

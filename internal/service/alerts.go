@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -49,7 +50,7 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 	for _, u := range unjudged {
 		if q.Site == "" || q.Site == u.Site {
 			list.Warnings = append(list.Warnings,
-				"Site "+u.Site+" has "+report.Count(u.Count, "epoch")+" not yet checked for alerts; monitor process and monitor serve do that.")
+				"Site "+u.Site+" has "+prose.Count(u.Count, "epoch")+" not yet checked for alerts; monitor process and monitor serve do that.")
 		}
 	}
 

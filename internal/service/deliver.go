@@ -10,6 +10,7 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -119,7 +120,7 @@ func (s *Service) deliveryWarnings(ctx context.Context) ([]string, error) {
 	backlogs, err := s.store.Backlogs(ctx)
 	warnings := []string{}
 	for _, b := range backlogs {
-		waiting := fmt.Sprintf("Channel %s has %s undelivered since %s", b.Channel, report.Count(b.Waiting, "message"), report.When(b.Since))
+		waiting := fmt.Sprintf("Channel %s has %s undelivered since %s", b.Channel, prose.Count(b.Waiting, "message"), report.When(b.Since))
 		switch {
 		case !s.hasChannel(b.Channel):
 			warnings = append(warnings, waiting+", and is not in this configuration. If it is gone for good, see monitor alerts discard.")

@@ -12,6 +12,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -230,7 +231,7 @@ func (t *tracking) of(point string) *report.Series {
 	series.Baseline = ref(t.records[0])
 	series.Alpha = t.opts.Alpha
 	if absent > 0 {
-		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, report.Count(absent, "epoch")))
+		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, prose.Count(absent, "epoch")))
 	}
 
 	return series
@@ -257,11 +258,11 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 
 	if failed > 0 {
 		warnings = append(warnings, fmt.Sprintf("The series leaves out %s that could not be compared; in epoch %d, %v.",
-			report.Count(failed, "epoch"), t.records[firstFailed].Number, t.failures[firstFailed]))
+			prose.Count(failed, "epoch"), t.records[firstFailed].Number, t.failures[firstFailed]))
 	}
 
 	if reduced > 0 {
-		warnings = append(warnings, fmt.Sprintf("In %s some of the datum's points are missing, and the others carry it.", report.Count(reduced, "epoch")))
+		warnings = append(warnings, fmt.Sprintf("In %s some of the datum's points are missing, and the others carry it.", prose.Count(reduced, "epoch")))
 	}
 	if end == 0 {
 		return warnings, nil

@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -30,7 +31,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 		names[i] = known.Name
 	}
 
-	return site, fault.NotFoundf("unknown site %.100q; the sites are %s", name, report.Names(names))
+	return site, fault.NotFoundf("unknown site %.100q; the sites are %s", name, prose.List(names))
 }
 
 // Sites lists all sites with their state.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf16"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
 )
@@ -75,7 +76,7 @@ func notes(c *report.Comparison, factor float64, unlocated int) []string {
 	}
 
 	if unlocated > 0 {
-		notes = append(notes, "Left out for want of plan coordinates: "+report.Count(unlocated, "point")+".")
+		notes = append(notes, "Left out for want of plan coordinates: "+prose.Count(unlocated, "point")+".")
 	}
 
 	for _, warning := range c.Warnings {

@@ -8,6 +8,7 @@ import (
 	"html/template"
 	"strings"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
 )
@@ -26,10 +27,16 @@ func Style() string { return partsStyle + plot.Style }
 // "cells" and "facts".
 func Parts() *template.Template {
 	return template.Must(template.New("parts").Funcs(template.FuncMap{
-		"when": report.When, "count": report.Count, "names": report.Names,
-		"emphatic": isEmphatic, "shown": shown,
+		"when":     report.When,
+		"count":    prose.Count,
+		"names":    asTyped,
+		"emphatic": isEmphatic,
+		"shown":    shown,
 	}).Parse(partsText))
 }
+
+// asTyped joins names as they are typed into a form.
+func asTyped(names []string) string { return strings.Join(names, ", ") }
 
 // isEmphatic picks out the verdicts that are true, such as MOVED.
 func isEmphatic(c report.Cell) bool { return c.Exact == "true" }
@@ -57,9 +64,9 @@ func Finding(c *report.Comparison) string {
 			which = "The movement"
 		}
 
-		return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, report.Count(len(c.Points), "point"), which, largest.ID, size)
+		return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, prose.Count(len(c.Points), "point"), which, largest.ID, size)
 	case c.GlobalTest.Significant:
 		return "No single point's movement is significant, but the network as a whole changed its shape."
 	}
-	return "No movement is significant at any of the " + report.Count(len(c.Points), "point") + "."
+	return "No movement is significant at any of the " + prose.Count(len(c.Points), "point") + "."
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
 )
@@ -81,7 +82,7 @@ func (r *Report) AllWarnings() []string {
 	}
 
 	for _, warning := range own {
-		general = append(general, "Series of "+report.Names(points[warning])+": "+warning)
+		general = append(general, "Series of "+prose.List(points[warning])+": "+warning)
 	}
 
 	return general

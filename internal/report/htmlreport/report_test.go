@@ -51,7 +51,7 @@ func TestEachWarningStandsOnceAndNamesItsPoints(t *testing.T) {
 		{Point: "A", Warnings: []string{"Short record.", "Epoch 3 against epoch 1: R4 moved."}},
 		{Point: "B", Warnings: []string{"Short record."}, Trend: &report.Trend{Failure: &report.Failure{}}},
 	}}
-	want := []string{"R4 moved.", "Series of A, B: Short record.", "Series of B: It is speeding up: see the estimate of failure under its figure."}
+	want := []string{"R4 moved.", "Series of A and B: Short record.", "Series of B: It is speeding up: see the estimate of failure under its figure."}
 	if got := r.AllWarnings(); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
@@ -119,14 +120,14 @@ func (l *layout) notes(named, inView int) (notes []string) {
 				hidden++
 			}
 		}
-		notes = append(notes, fmt.Sprintf("Out of view: %s, of which %d moved.", report.Count(l.located-inView, "point"), hidden))
+		notes = append(notes, fmt.Sprintf("Out of view: %s, of which %d moved.", prose.Count(l.located-inView, "point"), hidden))
 	}
 
 	if named < inView {
 		notes = append(notes, fmt.Sprintf("There is room to name %d of %d points.", named, inView))
 	}
 	if l.located < len(l.Points) {
-		notes = append(notes, fmt.Sprintf("Not on the map, for want of plan coordinates: %s.", report.Count(len(l.Points)-l.located, "point")))
+		notes = append(notes, fmt.Sprintf("Not on the map, for want of plan coordinates: %s.", prose.Count(len(l.Points)-l.located, "point")))
 	}
 
 	return notes

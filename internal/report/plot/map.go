@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
@@ -28,7 +29,7 @@ func (l *layout) draw() *Figure {
 	}
 
 	const scaleStrip = 40
-	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), fmt.Sprintf("Map of %s, north up. The table has the same displacements.", report.Count(l.located, "point")))
+	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), fmt.Sprintf("Map of %s, north up. The table has the same displacements.", prose.Count(l.located, "point")))
 	room := newSheet(l.size)
 	compass := xy{l.size.x - 24, 36}
 	room.take(boxAround(compass, xy{26, 56}), byEssential)
