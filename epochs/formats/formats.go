@@ -1,5 +1,3 @@
-// Package formats reads a survey or an epoch from any file that monitor knows,
-// recognising the format by content. It does no file I/O itself.
 package formats
 
 import (
@@ -49,10 +47,11 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 	}
 
 	f, err := parse(data, opts)
-	if err == nil {
-		err = f.complete(name, opts)
-	}
 	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+
+	if err := f.complete(name, opts); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 
@@ -117,7 +116,8 @@ func (r reader) parse(in input) (*File, error) {
 
 // complete applies the options that hold for every format.
 func (f *File) complete(name string, opts Options) error {
-	if opts.Cofactors != nil && (!f.traits.takesCofactors || f.Epoch == nil) {
+	tookCofactors := f.traits.takesCofactors && f.Epoch != nil
+	if opts.Cofactors != nil && !tookCofactors {
 		f.note(epochs.Doubtf("cofactors-unused",
 			"The cofactor matrix given with this file was not used: only a table of coordinates takes one."))
 	}
@@ -129,25 +129,35 @@ func (f *File) complete(name string, opts Options) error {
 		return err
 	}
 
-	f.rename(opts)
+	f.applyAliases(opts)
 	if f.Epoch != nil {
-		f.ApplyOffsets(f.Epoch)
-		f.offsets = nil
-		if f.traits.mayHideTies {
-			warnOfTies(f.Epoch)
-		}
-		widenEpoch(f.Epoch, widening(opts))
-		return nil
+		f.completeEpoch(opts)
+	} else {
+		f.completeSurvey(name, opts)
 	}
 
+	return nil
+}
+
+func (f *File) completeEpoch(opts Options) {
+	f.ApplyOffsets(f.Epoch)
+	f.offsets = nil // so that a caller cannot apply them a second time
+
+	if f.traits.mayHideTies {
+		checkTies(f.Epoch)
+	}
+
+	widenEpoch(f.Epoch, widening(opts))
+}
+
+func (f *File) completeSurvey(name string, opts Options) {
 	f.Survey.Source = name
 	if !f.traits.statesAxes {
-		f.warnOfOrientation()
+		checkOrientation(f.Survey)
 	}
 
 	fillSigmas(f.Survey, opts.precision())
 	widenSurvey(f.Survey, widening(opts))
-	return nil
 }
 
 // common returns the fields that a survey and an epoch both have.

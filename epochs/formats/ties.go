@@ -7,8 +7,8 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// warnOfTies warns if more coordinates have no error than any datum could hold.
-func warnOfTies(e *epochs.Epoch) {
+// checkTies doubts an epoch in which more coordinates have no error than any datum could hold.
+func checkTies(e *epochs.Epoch) {
 	fixed := 0
 	for i := range e.Q.SymmetricDim() {
 		if e.Q.At(i, i) == 0 {

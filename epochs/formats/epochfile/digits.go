@@ -48,11 +48,13 @@ var powersOfTen = func() (powers [64]power) {
 	return powers
 }()
 
-// appendShiftedFast is appendShifted with 17 digits, several times faster. They
-// miss v by less than 5.1e-17 of it, and the next float is over 11.1e-17 away,
-// so v is what they are read as.
+// appendShiftedFast is appendShifted with 17 digits, several times faster. The
+// digits differ from v by less than 5.1e-17·v, and the next float by more than
+// 11.1e-17·v, so they are read back as v.
 func appendShiftedFast(out []byte, v float64) []byte {
-	const log10Of2 = 78913 // over 2^18
+	const log10Of2 = 78913 // log₁₀2 · 2¹⁸
+
+	// |v| = mantissa · 2^(binaryExponent − 63), from the fields of an IEEE 754 double.
 	raw := math.Float64bits(v)
 	mantissa := raw<<11 | 1<<63
 	binaryExponent := int(raw>>52&0x7ff) - 1023
@@ -61,6 +63,7 @@ func appendShiftedFast(out []byte, v float64) []byte {
 		return appendShifted(out, v)
 	}
 
+	// scaled returns |v| · 10^(16 − exponent), rounded to a whole number.
 	scaled := func(exponent int) uint64 {
 		p := powersOfTen[16-exponent]
 		high, _ := bits.Mul64(mantissa, p.mantissa)
@@ -84,7 +87,8 @@ func appendShiftedFast(out []byte, v float64) []byte {
 }
 
 // eightDigits returns the text of n, below 1e8, with the first digit in the
-// lowest byte. It halves all the groups of digits at once, dividing by multiplying.
+// lowest byte. It splits n into groups of four, two and one digits, all groups
+// in one step: x·10486 >> 20 is x/100, and x·103 >> 10 is x/10.
 func eightDigits(n uint64) uint64 {
 	fours := n/10000 | n%10000<<32
 	hundreds := fours * 10486 >> 20 & 0x0000007f_0000007f

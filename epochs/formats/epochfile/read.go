@@ -14,7 +14,7 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// Detect reports whether data is a JSON object, which is all that an epoch file can be told by at a glance.
+// Detect reports whether data starts as a JSON object does. Only Read can tell whether it is an epoch file.
 func Detect(data []byte) bool {
 	rest, ok := bytes.CutPrefix(bytes.TrimSpace(data), []byte("{"))
 	return ok && !bytes.HasPrefix(rest, []byte(`\rtf`))
@@ -72,16 +72,19 @@ func explain(err error, data []byte) error {
 		return fmt.Errorf("line %d: the JSON is malformed: %w", lineAt(data, int(syntax.Offset)-1), err)
 	}
 
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field == "free" {
+	mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	if !ok {
+		return err
+	}
+	if mismatch.Field == "free" {
 		return errors.New(`free must be a list such as ["rz", "scale"]`)
-	} else if ok {
-		return fmt.Errorf("line %d: %s must be %s, not a JSON %.40s", lineAt(data, int(mismatch.Offset)-1), mismatch.Field, wanted(mismatch.Type), mismatch.Value)
 	}
 
-	return err
+	line := lineAt(data, int(mismatch.Offset)-1)
+	return fmt.Errorf("line %d: %s must be %s, not a JSON %.40s", line, mismatch.Field, describeType(mismatch.Type), mismatch.Value)
 }
 
-func wanted(t reflect.Type) string {
+func describeType(t reflect.Type) string {
 	switch t.Kind() {
 	case reflect.String:
 		return "a string"
@@ -130,11 +133,11 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 		return nil, err
 	}
 
-	if err := h.unitErrors(e); err != nil {
+	if err := h.setUnitErrors(e); err != nil {
 		return nil, err
 	}
 
-	if err := h.findings(e); err != nil {
+	if err := h.setFindings(e); err != nil {
 		return nil, err
 	}
 
@@ -156,8 +159,8 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	return e, nil
 }
 
-// findings gives the epoch its findings, and a warning for any that has none.
-func (h header) findings(e *epochs.Epoch) error {
+// setFindings gives the epoch its findings, and a warning for any that has none.
+func (h header) setFindings(e *epochs.Epoch) error {
 	warned := map[string]bool{}
 	for _, warning := range h.Warnings {
 		warned[warning] = true
@@ -183,8 +186,8 @@ func (h header) findings(e *epochs.Epoch) error {
 	return nil
 }
 
-// unitErrors lets either m0 stand in for the other; with neither, q is the covariance itself.
-func (h header) unitErrors(e *epochs.Epoch) error {
+// setUnitErrors lets either m0 stand in for the other; with neither, q is the covariance itself.
+func (h header) setUnitErrors(e *epochs.Epoch) error {
 	if h.DOF != float64(int32(h.DOF)) {
 		return fmt.Errorf("dof is %g; it must be a whole number", h.DOF)
 	}

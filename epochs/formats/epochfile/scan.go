@@ -17,6 +17,7 @@ import (
 	"deformation-monitor/stransform"
 )
 
+// No epoch file comes near these limits. They bound the memory that any other JSON can take.
 const (
 	maxDepth      = 32
 	maxKeys       = 100
@@ -51,7 +52,10 @@ func (o *outline) cutOff() error {
 func scan(data []byte) (*outline, error) {
 	o := &outline{data: data}
 	var q span
-	depth, entries, key := 0, 0, ""
+	var key string  // the latest of the top object
+	var entries int // of that key's list, counted by their commas
+	depth := 0
+
 	for i := 0; i < len(data); i++ {
 		var err error
 		switch c := data[i]; {
@@ -140,7 +144,7 @@ func (o *outline) peek(i int) byte {
 	return o.data[i]
 }
 
-// findRows notes the rows of q from i on, and returns the offset of its closing bracket.
+// findRows records the rows of q from i on, and returns the offset of its closing bracket.
 func (o *outline) findRows(i int) (int, error) {
 	for o.peek(i) == '[' && len(o.rows) <= 3*epochs.MaxPoints {
 		start := skipSpace(o.data, i) + 1
@@ -184,6 +188,7 @@ func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
 	q := linalg.NewSym(n)
 	batches := batchRows(n)
 	faults := make([]error, len(batches))
+
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 
@@ -210,6 +215,7 @@ func (o *outline) parseRow(i int, values []float64) error {
 		var field []byte
 		field, rest, _ = bytes.Cut(rest, []byte(","))
 		field = bytes.TrimSpace(field)
+
 		var ok bool
 		values[j], ok = parseShifted(field)
 		if !ok {
@@ -223,9 +229,11 @@ func (o *outline) parseRow(i int, values []float64) error {
 // parseShifted reads a number with its exponent lowered by unitShift.
 func parseShifted(field []byte) (float64, bool) {
 	exponent := 0
+
 	// An exponent is short, so it is sought from the end.
-	for e := len(field) - 1; e >= max(len(field)-6, 0); e-- {
-		if field[e]|0x20 == 'e' {
+	const longestExponent = len("e-0308")
+	for e := len(field) - 1; e >= max(len(field)-longestExponent, 0); e-- {
+		if field[e] == 'e' || field[e] == 'E' {
 			var err error
 			exponent, err = strconv.Atoi(string(field[e+1:]))
 			if err != nil {
@@ -237,7 +245,10 @@ func parseShifted(field []byte) (float64, bool) {
 	}
 
 	var buffer [32]byte
-	shifted := strconv.AppendInt(append(append(buffer[:0], field...), 'e'), int64(exponent-unitShift), 10)
+	shifted := append(buffer[:0], field...)
+	shifted = append(shifted, 'e')
+	shifted = strconv.AppendInt(shifted, int64(exponent-unitShift), 10)
+
 	v, err := strconv.ParseFloat(string(shifted), 64)
 	return v, err == nil
 }

@@ -1,5 +1,8 @@
 // Package epochfile reads and writes monitor's own JSON file of one epoch.
 //
+// Start with [Write], and [Read] to get the epoch back. For a file that may be
+// in another format or encoding, use formats.Read.
+//
 // The file holds cofactors in mm² and an Epoch in m². The unit changes by
 // moving the decimal point in the text, so an epoch comes back bit for bit.
 package epochfile
@@ -99,20 +102,10 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 		return nil, err
 	}
 
+	// Open the object again, to give each point one line.
 	out = append(bytes.TrimSuffix(out, []byte("\n}")), ",\n  \"points\": ["...)
 	for i, p := range e.Points {
-		written := point{ID: name(p.ID)}
-		if p.Dim.HasPlan() {
-			written.X, written.Y = &p.X, &p.Y
-		} else if p.Located {
-			written.Location = []float64{p.X, p.Y}
-		}
-
-		if p.Dim.HasHeight() {
-			written.Z = &p.Z
-		}
-
-		line, err := json.Marshal(written)
+		line, err := json.Marshal(newPoint(p))
 		if err != nil {
 			return nil, err
 		}
@@ -123,6 +116,21 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 	return append(out, "\n  ],\n  \"q\": ["...), nil
 }
 
+func newPoint(p epochs.Point) point {
+	written := point{ID: name(p.ID)}
+	if p.Dim.HasPlan() {
+		written.X, written.Y = &p.X, &p.Y
+	} else if p.Located {
+		written.Location = []float64{p.X, p.Y}
+	}
+
+	if p.Dim.HasHeight() {
+		written.Z = &p.Z
+	}
+
+	return written
+}
+
 func appendLineStart(out []byte, index int) []byte {
 	if index > 0 {
 		out = append(out, ',')
@@ -130,8 +138,8 @@ func appendLineStart(out []byte, index int) []byte {
 	return append(out, "\n    "...)
 }
 
-// writeRows formats batches of rows on all cores, in a few buffers that take
-// turns, while earlier batches are being written.
+// writeRows formats batches of rows on all cores, and writes them in order.
+// Each worker has one buffer, and waits for its turn to write it.
 func writeRows(w io.Writer, q *linalg.Sym) error {
 	batches := batchRows(q.SymmetricDim())
 	workers := min(runtime.GOMAXPROCS(0)+1, len(batches))
@@ -143,6 +151,7 @@ func writeRows(w io.Writer, q *linalg.Sym) error {
 	}
 
 	close(turn[0])
+
 	var failed error
 	var group sync.WaitGroup
 	for worker := range workers {
@@ -151,6 +160,7 @@ func writeRows(w io.Writer, q *linalg.Sym) error {
 			for k := worker; k < len(batches); k += workers {
 				var err error
 				buffer, err = appendRows(buffer[:0], q, batches[k])
+
 				<-turn[k]
 				failed = cmp.Or(failed, err)
 				if failed == nil {
@@ -170,11 +180,11 @@ type batch struct{ first, end int }
 
 // batchRows parts a triangle into batches of about equal work.
 func batchRows(n int) (batches []batch) {
-	const elements = 1 << 15
+	const batchElements = 1 << 15 // under 1 MB of text
 	first, size := 0, 0
 	for i := range n {
 		size += i + 1
-		if size >= elements || i == n-1 {
+		if size >= batchElements || i == n-1 {
 			batches = append(batches, batch{first, i + 1})
 			first = i + 1
 			size = 0
@@ -186,8 +196,9 @@ func batchRows(n int) (batches []batch) {
 
 func appendRows(out []byte, q *linalg.Sym, b batch) ([]byte, error) {
 	// People may read a small matrix, so it gets the shortest digits.
+	const mostReadableRows = 200
 	appendNumber := appendShifted
-	if q.SymmetricDim() > 200 {
+	if q.SymmetricDim() > mostReadableRows {
 		appendNumber = appendShiftedFast
 	}
 

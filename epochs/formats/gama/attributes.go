@@ -48,7 +48,7 @@ func newAttributes(e element, mark numeral.Mark) *attributes {
 	for i, attr := range e.attrs {
 		name := attr.Name.Local
 		switch {
-		case attr.Name.Space != "" || name == "xmlns":
+		case attr.Name.Space != "" || name == "xmlns": // These belong to XML itself.
 		case !slices.Contains(known, name):
 			a.fail("unknown attribute %.40q; it takes %s", name, strings.Join(known, ", "))
 			return a

@@ -26,7 +26,8 @@ func (r *resultReader) deduceDatum(e *epochs.Epoch, adjusted int) error {
 		return r.err
 	}
 
-	needed := int(dim) + parameters(e.Free)
+	// A datum has a shift for each axis, and the parameters of the open motions.
+	needed := int(dim) + countParameters(e.Free)
 	if fixed+observed == 0 && defect == needed-1 {
 		// Instrument and target heights gave a network of angles its scale.
 		e.Free &^= stransform.Scale
@@ -66,7 +67,7 @@ func (r *resultReader) openMotions(dim stransform.Dim) (free stransform.Motions)
 	}
 
 	switch {
-	case r.has("distances", "s-dists"):
+	case r.has("distances", "s-dists"): // They give the scale.
 	case !dim.HasHeight() || !r.has("h-diffs"):
 		free |= stransform.Scale
 	case !r.has("z-angles"):
@@ -76,8 +77,8 @@ func (r *resultReader) openMotions(dim stransform.Dim) (free stransform.Motions)
 	return free
 }
 
-// parameters counts the numbers that describe the motions; a tilt takes two.
-func parameters(free stransform.Motions) int {
+// countParameters counts the numbers that describe the motions; a tilt takes two.
+func countParameters(free stransform.Motions) int {
 	n := len(free.Names())
 	if free&stransform.Tilt != 0 {
 		n++

@@ -33,7 +33,8 @@ type groupReader struct {
 	station    string
 	fromHeight float64
 	// units holds each observation's unit of standard deviation.
-	units  []float64
+	units []float64
+	// closed says that the <cov-mat> has been read, which ends a group.
 	closed bool
 }
 
@@ -113,9 +114,9 @@ func (g *groupReader) add(o epochs.Observation, sigmaUnit float64) {
 	g.count++
 }
 
-// later has the next observation's standard deviation worked out when the whole file is read.
-func (g *groupReader) later(sigma func(epochs.Observation) float64) {
-	g.late = append(g.late, lateSigma{len(g.survey.Groups), len(g.Observations), sigma})
+// deferSigma has the next observation's standard deviation worked out when the whole file is read.
+func (g *groupReader) deferSigma(sigma func(epochs.Observation) float64) {
+	g.deferred = append(g.deferred, deferredSigma{group: len(g.survey.Groups), index: len(g.Observations), sigma: sigma})
 }
 
 func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
@@ -127,7 +128,8 @@ func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 		o.Value = a.number("val", 0)
 	}
 
-	r, defaults := g.reader, g.defaults
+	r := g.reader
+	defaults := g.defaults // A later <points-observations> replaces them before deferred sigmas are worked out.
 	switch {
 	case a.has("stdev"):
 		o.Sigma = a.number("stdev", 0) * unit
@@ -138,9 +140,9 @@ func (g *groupReader) scalar(o epochs.Observation, a *attributes) {
 		o.Sigma = defaults.angles[o.Kind] * unit
 	case o.Kind == epochs.HeightDifference:
 		km := a.positive("dist", 0)
-		g.later(func(epochs.Observation) float64 { return r.survey.M0Apriori * math.Sqrt(km) * mm })
+		g.deferSigma(func(epochs.Observation) float64 { return r.survey.M0Apriori * math.Sqrt(km) * mm })
 	case o.Planned && defaults.distance[1] != 0:
-		g.later(func(o epochs.Observation) float64 { return defaults.distanceSigma(r.plannedLength(o)) })
+		g.deferSigma(func(o epochs.Observation) float64 { return defaults.distanceSigma(r.plannedLength(o)) })
 	default:
 		o.Sigma = defaults.distanceSigma(o.Value)
 	}
@@ -173,10 +175,12 @@ func (g *groupReader) coordinates(a *attributes) error {
 		return a.errorf("the observed point %s has no coordinates", p.ID)
 	}
 
-	for i, has := range []bool{p.HasPlan, p.HasPlan, p.HasHeight} {
-		if has {
-			g.add(epochs.Observation{Kind: epochs.CoordinateX + epochs.Kind(i), From: p.ID, Value: [3]float64{p.X, p.Y, p.Z}[i], Line: a.line}, mm)
-		}
+	if p.HasPlan {
+		g.add(epochs.Observation{Kind: epochs.CoordinateX, From: p.ID, Value: p.X, Line: a.line}, mm)
+		g.add(epochs.Observation{Kind: epochs.CoordinateY, From: p.ID, Value: p.Y, Line: a.line}, mm)
+	}
+	if p.HasHeight {
+		g.add(epochs.Observation{Kind: epochs.CoordinateZ, From: p.ID, Value: p.Z, Line: a.line}, mm)
 	}
 
 	return nil
@@ -189,10 +193,12 @@ func (g *groupReader) covariance(e element) error {
 	dim := a.number("dim", -1)
 	width := a.number("band", -1)
 	content, err := g.text(e)
+	if err := cmp.Or(err, a.err); err != nil {
+		return err
+	}
+
 	n := len(g.Observations)
 	switch {
-	case cmp.Or(err, a.err) != nil:
-		return cmp.Or(err, a.err)
 	case dim != float64(n):
 		return e.errorf("dim is %.40q, but %d observations come before it", a.attr("dim"), n)
 	case width < 0 || width >= dim || width != math.Trunc(width):
@@ -215,13 +221,16 @@ func (g *groupReader) covariance(e element) error {
 	return nil
 }
 
+// bandSize is the number of elements in the diagonal and the band above it.
 func bandSize(dim, band int) int { return dim*(band+1) - band*(band+1)/2 }
 
 // fillBand sets every Sigma, and the Covariance too if anything is correlated.
 func (g *groupReader) fillBand(content string, band int) error {
 	n := len(g.Observations)
 	covariance := mat.NewSymBandDense(n, band, nil)
-	i, j, correlated := 0, 0, false
+	correlated := false
+
+	i, j := 0, 0
 	for field := range strings.FieldsSeq(content) {
 		v, err := numeral.Parse(field, g.mark)
 		if err != nil {
@@ -237,9 +246,11 @@ func (g *groupReader) fillBand(content string, band int) error {
 
 		correlated = correlated || (i != j && v != 0)
 		covariance.SetSymBand(i, j, v*g.units[i]*g.units[j])
+
 		j++
 		if j == n || j > i+band {
-			i, j = i+1, i+1
+			i++
+			j = i
 		}
 	}
 

@@ -11,6 +11,9 @@ import (
 	"deformation-monitor/epochs/formats/internal/numeral"
 )
 
+// defaultM0 is the sigma-apr of a file that gives none, as gama-local's manual sets it.
+const defaultM0 = 10
+
 // Read parses gama-local input. An observation without a value is Planned, and
 // one without a standard deviation has Sigma zero. Observations may name points
 // that the file does not declare.
@@ -18,7 +21,7 @@ func Read(data []byte) (*epochs.Survey, error) {
 	r := reader{
 		scanner: newScanner(data),
 		mark:    decimalMark(data),
-		survey:  &epochs.Survey{Axes: "ne", M0Apriori: 10},
+		survey:  &epochs.Survey{Axes: "ne", M0Apriori: defaultM0},
 		index:   map[string]int{},
 	}
 
@@ -51,8 +54,8 @@ type reader struct {
 
 	defaults  defaults
 	ellipsoid bool
-	// late are the standard deviations that depend on what may come further down the file.
-	late []lateSigma
+	// deferred are the standard deviations that depend on what may come further down the file.
+	deferred []deferredSigma
 }
 
 // defaults are the standard deviations that <points-observations> gives.
@@ -66,7 +69,7 @@ func (d defaults) distanceSigma(metres float64) float64 {
 	return (a + b*math.Pow(math.Abs(metres)/1000, c)) * mm
 }
 
-type lateSigma struct {
+type deferredSigma struct {
 	group, index int
 	sigma        func(epochs.Observation) float64
 }
@@ -204,7 +207,9 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 		p.HasHeight = true
 	}
 
-	if (before.HasPlan && (before.X != p.X || before.Y != p.Y)) || (before.HasHeight && before.Z != p.Z) {
+	planChanged := before.HasPlan && (before.X != p.X || before.Y != p.Y)
+	heightChanged := before.HasHeight && before.Z != p.Z
+	if planChanged || heightChanged {
 		r.note(epochs.Doubtf("coordinates-differ",
 			"Point %s has different coordinates on lines %d and %d; the later ones are used.", p.ID, p.Line, a.line))
 	}
@@ -218,19 +223,17 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper epochs.Role) {
 	letters := a.attr(name)
 	rest := letters
-	roles := []struct {
-		letters string
-		of      *epochs.Role
-		role    epochs.Role
-	}{{"xy", &p.Plan, lower}, {"XY", &p.Plan, upper}, {"z", &p.Height, lower}, {"Z", &p.Height, upper}}
-
-	for _, r := range roles {
-		var found bool
-		rest, found = strings.CutPrefix(rest, r.letters)
-		if found {
-			*r.of = r.role
+	take := func(prefix string, target *epochs.Role, role epochs.Role) {
+		if after, found := strings.CutPrefix(rest, prefix); found {
+			rest = after
+			*target = role
 		}
 	}
+
+	take("xy", &p.Plan, lower)
+	take("XY", &p.Plan, upper)
+	take("z", &p.Height, lower)
+	take("Z", &p.Height, upper)
 
 	if rest != "" {
 		a.fail("%s is %.40q; it must be xy, z or xyz, or those in capitals", name, letters)
@@ -238,9 +241,9 @@ func setRoles(p *epochs.SurveyPoint, a *attributes, name string, lower, upper ep
 }
 
 func (r *reader) finish() {
-	for _, l := range r.late {
-		if o := &r.survey.Groups[l.group].Observations[l.index]; o.Sigma == 0 {
-			o.Sigma = l.sigma(*o)
+	for _, d := range r.deferred {
+		if o := &r.survey.Groups[d.group].Observations[d.index]; o.Sigma == 0 {
+			o.Sigma = d.sigma(*o)
 		}
 	}
 

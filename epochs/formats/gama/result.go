@@ -1,7 +1,6 @@
 package gama
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -15,7 +14,6 @@ import (
 	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
 
@@ -92,6 +90,7 @@ func (r *resultReader) value(e element) (err error) {
 	return err
 }
 
+// mentions records the names of the points in an observation.
 func (r *resultReader) mentions(e element) error {
 	content, err := r.content(e, r.mentions)
 	if slices.Contains([]string{"from", "to", "left", "right", "id"}, e.name) {
@@ -106,31 +105,49 @@ func (r *resultReader) points(list element, points *[]epochs.Point) error {
 			return e.errorf("%w", limit.ErrPoints)
 		}
 
-		var p epochs.Point
-		var given string
-		err := r.children(e, func(field element) error {
-			content, err := r.text(field)
-			if target := map[string]*float64{"x": &p.X, "y": &p.Y, "z": &p.Z}[field.name]; target != nil && err == nil {
-				given += field.name
-				*target, err = parseMachineNumber(content)
-				if err != nil {
-					return field.errorf("%w", err)
-				}
-			} else if field.name == "id" {
-				p.ID = text.Clean(content)
-			}
-
-			return err
-		})
-
-		p.Dim = map[string]stransform.Dim{"z": stransform.Height, "xy": stransform.Plane, "xyz": stransform.Spatial}[given]
-		if err == nil && p.Dim == 0 {
-			return e.errorf("point %.40q needs z, or x and y, or all three, in that order", p.ID)
-		}
-
+		p, err := r.point(e)
 		*points = append(*points, p)
 		return err
 	})
+}
+
+// dimensions gives a point's dimension by the names of its coordinates, in their order.
+var dimensions = map[string]stransform.Dim{"z": stransform.Height, "xy": stransform.Plane, "xyz": stransform.Spatial}
+
+func (r *resultReader) point(e element) (epochs.Point, error) {
+	var p epochs.Point
+	var given string
+	coordinates := map[string]*float64{"x": &p.X, "y": &p.Y, "z": &p.Z}
+
+	err := r.children(e, func(field element) error {
+		content, err := r.text(field)
+		if err != nil {
+			return err
+		}
+
+		switch field.name {
+		case "id":
+			p.ID = text.Clean(content)
+		case "x", "y", "z":
+			given += field.name
+			*coordinates[field.name], err = parseMachineNumber(content)
+			if err != nil {
+				return field.errorf("%w", err)
+			}
+		}
+
+		return nil
+	})
+	if err != nil {
+		return p, err
+	}
+
+	p.Dim = dimensions[given]
+	if p.Dim == 0 {
+		return p, e.errorf("point %.40q needs z, or x and y, or all three, in that order", p.ID)
+	}
+
+	return p, nil
 }
 
 // parseMachineNumber reads a number that a program wrote, and so has no thousands marks.
@@ -259,57 +276,4 @@ func (r *resultReader) merge(e *epochs.Epoch) ([]row, error) {
 	}
 
 	return rows, nil
-}
-
-// cutElements parts the <flt> elements of the matrix from the rest, leaving
-// their line ends behind. They are nearly all of a large file, and too many for encoding/xml.
-func cutElements(data []byte) (markup, elements []byte) {
-	for _, tag := range []string{"flt>", "FLT>", "Flt>"} {
-		start := bytes.Index(data, []byte("<"+tag))
-		end := bytes.LastIndex(data, []byte("</"+tag))
-		if start >= 0 && end > start {
-			end += len("</" + tag)
-			lineEnds := bytes.Repeat([]byte("\n"), bytes.Count(data[start:end], []byte("\n")))
-			return slices.Concat(data[:start], lineEnds, data[end:]), data[start:end]
-		}
-	}
-	return data, nil
-}
-
-// cofactors reads the upper band by rows: covariances in mm², coordinates first and orientations after them.
-func (r *resultReader) cofactors(elements []byte, points []epochs.Point, rows []row, m0 float64) (*linalg.Sym, error) {
-	dim := r.count("dim")
-	band := r.count("band")
-	found := bytes.Count(elements, []byte("</"))
-	switch {
-	case r.err != nil:
-		return nil, r.err
-	case dim < len(rows):
-		return nil, fmt.Errorf("<cov-mat> has %d rows, but there are %d adjusted coordinates", dim, len(rows))
-	case band < len(rows)-1:
-		return nil, fmt.Errorf("<cov-mat> holds only a band of width %d, and the datum cannot be changed without the full matrix: run gama-local again with --cov-band -1", band)
-	case band >= dim || found != bandSize(dim, band):
-		return nil, fmt.Errorf("<cov-mat> holds %d numbers, which does not fit dim %d and band %d", found, dim, band)
-	}
-
-	q := linalg.NewSym(stransform.Offsets(points)[len(points)])
-	scale := mm * mm / (m0 * m0)
-	for i, a := range rows {
-		for j := i; j < dim && j <= i+band; j++ {
-			var content []byte
-			content, elements, _ = bytes.Cut(elements, []byte("</"))
-			if j >= len(rows) {
-				continue
-			}
-
-			v, err := parseMachineNumber(string(content[bytes.LastIndexByte(content, '>')+1:]))
-			if err != nil {
-				return nil, fmt.Errorf("<cov-mat>, row %d, column %d: %w", i+1, j+1, err)
-			}
-
-			q.Set(a.index, rows[j].index, v*scale*a.sign*rows[j].sign)
-		}
-	}
-
-	return q, nil
 }

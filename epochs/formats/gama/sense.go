@@ -10,8 +10,9 @@ import (
 )
 
 // safeFromMirroring returns the same survey in a form that gama-local adjusts
-// rightly. When axes and angles turn opposite ways it mirrors every observed y,
-// but not that y's covariances; with the angles reversed it mirrors nothing.
+// correctly. When axes and angles turn opposite ways, gama-local changes the sign
+// of every observed y, but not of its covariances. Reversing the angles makes
+// them turn as the axes do, so that it changes nothing.
 func safeFromMirroring(s *epochs.Survey) *epochs.Survey {
 	if s.Axes.Clockwise() != s.Anticlockwise || !slices.ContainsFunc(s.Groups, correlatesY) {
 		return s

@@ -2,12 +2,10 @@ package gama
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/xml"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -45,80 +43,6 @@ func Write(w io.Writer, s *epochs.Survey) error {
 	return out.buffer.Flush()
 }
 
-// A cluster is the part of a group that fits one element.
-type cluster struct {
-	group        epochs.Group
-	tag, station string
-	// rows index the group's observations.
-	rows []int
-}
-
-// leadingKind maps the components of a vector or a position to the first of them.
-func leadingKind(k epochs.Kind) epochs.Kind {
-	switch {
-	case k >= epochs.CoordinateX:
-		return epochs.CoordinateX
-	case k >= epochs.VectorX:
-		return epochs.VectorX
-	}
-	return k
-}
-
-// split parts a group by element, and by station where it has directions.
-func split(g epochs.Group) ([]cluster, error) {
-	var clusters []cluster
-	for i, o := range g.Observations {
-		if err := checkComponent(g.Observations, i); err != nil {
-			return nil, err
-		}
-
-		tag := tags[leadingKind(o.Kind)].group
-		station := ""
-		if o.Kind == epochs.Direction {
-			station = o.From
-		}
-
-		k := slices.IndexFunc(clusters, func(c cluster) bool {
-			return c.tag == tag && (station == "" || c.station == "" || c.station == station)
-		})
-
-		if k < 0 {
-			k = len(clusters)
-			clusters = append(clusters, cluster{group: g, tag: tag})
-		}
-
-		clusters[k].station, clusters[k].rows = cmp.Or(clusters[k].station, station), append(clusters[k].rows, i)
-	}
-
-	if g.Covariance != nil && len(clusters) > 1 {
-		return nil, fmt.Errorf("gama-local cannot correlate the %s with the %s", g.Observations[0], g.Observations[clusters[1].rows[0]])
-	}
-
-	return clusters, nil
-}
-
-// checkComponent refuses a component that lacks the others of its vector, or x without y.
-func checkComponent(all []epochs.Observation, i int) error {
-	o := all[i]
-	first := leadingKind(o.Kind)
-	count := 3
-	switch {
-	case o.Kind < epochs.VectorX || o.Kind == epochs.CoordinateZ:
-		return nil
-	case first == epochs.CoordinateX:
-		count = 2
-	}
-
-	for k := range count {
-		j := i - int(o.Kind-first) + k
-		if j < 0 || j >= len(all) || all[j].Kind != first+epochs.Kind(k) || all[j].From != o.From || all[j].To != o.To {
-			return fmt.Errorf("gama-local cannot take the %s without its other components", o)
-		}
-	}
-
-	return nil
-}
-
 // A writer leaves errors to its buffer, which reports the first when it is flushed.
 type writer struct{ buffer *bufio.Writer }
 
@@ -150,18 +74,22 @@ func unlessZero(v float64) string {
 }
 
 func (w writer) header(s *epochs.Survey) {
-	angles, used := "left-handed", "aposteriori"
+	angles := "left-handed"
 	if s.Anticlockwise {
 		angles = "right-handed"
 	}
+
+	used := "aposteriori"
 	if s.UseApriori {
 		used = "apriori"
 	}
 
 	w.printf("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<gama-local xmlns=\"http://www.gnu.org/software/gama/gama-local\">\n")
 	w.printf("<network axes-xy=\"%s\" angles=\"%s\">\n\n", s.Axes, angles)
+
 	description := s.Description
-	if stated, _ := (text.Dates{}).Find(description); !s.Time.IsZero() && !stated.Equal(s.Time) {
+	stated, _ := text.Dates{}.Find(description) // An ambiguous date counts as none.
+	if !s.Time.IsZero() && !stated.Equal(s.Time) {
 		description = strings.TrimSpace(s.Time.UTC().Format(time.RFC3339Nano) + "\n" + description)
 	}
 
@@ -190,7 +118,8 @@ func (w writer) point(p epochs.SurveyPoint) {
 
 	var fix, adj string
 	for i, role := range []epochs.Role{p.Plan, p.Height} {
-		switch letters := []string{"xy", "z"}[i]; role {
+		letters := []string{"xy", "z"}[i]
+		switch role {
 		case epochs.Fixed:
 			fix += letters
 		case epochs.Adjusted:
@@ -210,10 +139,11 @@ func (w writer) cluster(c cluster) {
 	w.printf("\n<%s", c.tag)
 	w.attr("from", c.station)
 	w.printf(">\n")
-	all := c.group.Observations
 
+	all := c.group.Observations
 	for k := 0; k < len(c.rows); {
-		switch rest := all[c.rows[k]:]; leadingKind(rest[0].Kind) {
+		rest := all[c.rows[k]:]
+		switch leadingKind(rest[0].Kind) {
 		case epochs.VectorX:
 			w.vector(rest[:3])
 			k += 3
@@ -313,12 +243,8 @@ func (w writer) covariance(c cluster) {
 
 	n := len(c.rows)
 	band := 0
-	for i := 0; i < n && c.group.Covariance != nil; i++ {
-		for j := i + band + 1; j < n; j++ {
-			if at(i, j) != 0 {
-				band = j - i
-			}
-		}
+	if c.group.Covariance != nil {
+		band = bandWidth(n, at)
 	}
 
 	w.printf("  <cov-mat dim=\"%d\" band=\"%d\">\n", n, band)
@@ -331,4 +257,18 @@ func (w writer) covariance(c cluster) {
 	}
 
 	w.printf("  </cov-mat>\n")
+}
+
+// bandWidth returns how far from the diagonal the farthest element that is not zero lies.
+func bandWidth(n int, at func(i, j int) float64) int {
+	band := 0
+	for i := range n {
+		for j := i + band + 1; j < n; j++ {
+			if at(i, j) != 0 {
+				band = j - i
+			}
+		}
+	}
+
+	return band
 }

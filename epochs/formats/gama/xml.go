@@ -1,6 +1,9 @@
 // Package gama reads and writes the XML of GNU Gama's gama-local: its input,
 // which is a survey, and its adjustment result, which is an epoch.
 //
+// Start with [Read] for input and [ReadResult] for a result; [DetectResult] tells
+// which a file is. [Write] turns any survey into input for gama-local.
+//
 // The readers take UTF-8, as text.Decode returns it.
 package gama
 
@@ -21,11 +24,16 @@ import (
 )
 
 const (
-	maxDepth   = 32
-	maxTag     = 64 << 10
 	resultRoot = "gama-local-adjustment"
 
-	mm, gon, cc, arcSecond = precision.MM, precision.Gon, precision.CC, precision.ArcSecond
+	// No real file comes near these limits. They bound the memory that any other XML can take.
+	maxDepth = 32
+	maxTag   = 64 << 10
+
+	mm        = precision.MM
+	gon       = precision.Gon
+	cc        = precision.CC
+	arcSecond = precision.ArcSecond
 )
 
 // DetectResult reports whether data is an adjustment result, not input.
@@ -33,7 +41,9 @@ func DetectResult(data []byte) bool {
 	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("<")) {
 		return false
 	}
-	root, err := newScanner(data[:min(len(data), 1<<20)]).root()
+
+	const searched = 1 << 20 // bytes, since long comments may come first
+	root, err := newScanner(data[:min(len(data), searched)]).root()
 	return err == nil && root.name == resultRoot
 }
 
@@ -61,15 +71,31 @@ func (e element) errorf(format string, args ...any) error {
 // A scanner walks a document without building it. It never resolves a DOCTYPE or an entity.
 type scanner struct {
 	data    []byte
+	input   *endReader
 	decoder *xml.Decoder
 	depth   int
 }
 
+// An endReader knows whether the decoder has tried to read past the end, which
+// encoding/xml tells from other syntax errors only in words.
+type endReader struct {
+	*bytes.Reader
+	ended bool
+}
+
+func (r *endReader) ReadByte() (byte, error) {
+	b, err := r.Reader.ReadByte()
+	r.ended = err != nil
+	return b, err
+}
+
 func newScanner(data []byte) *scanner {
-	d := xml.NewDecoder(bytes.NewReader(data))
+	input := &endReader{Reader: bytes.NewReader(data)}
+	d := xml.NewDecoder(input)
+
 	// The text is UTF-8 by now, whatever it declares.
 	d.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	return &scanner{data: data, decoder: d}
+	return &scanner{data: data, input: input, decoder: d}
 }
 
 func (s *scanner) line() int {
@@ -85,10 +111,12 @@ func (s *scanner) next() (any, error) {
 	}
 
 	token, err := s.decoder.RawToken()
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok && !strings.Contains(syntax.Msg, "EOF") {
-		return nil, fmt.Errorf("line %d: the XML is malformed: %.200s", syntax.Line, syntax.Msg)
-	} else if ok || errors.Is(err, io.EOF) {
+	syntax, malformed := errors.AsType[*xml.SyntaxError](err)
+	if errors.Is(err, io.EOF) || (malformed && s.input.ended) {
 		return nil, fmt.Errorf("line %d: the file is cut off: its XML is not closed", s.line())
+	}
+	if malformed {
+		return nil, fmt.Errorf("line %d: the XML is malformed: %.200s", syntax.Line, syntax.Msg)
 	}
 
 	start, ok := token.(xml.StartElement)
@@ -189,8 +217,9 @@ var quotedDecimal = regexp.MustCompile(`["'] *-?\d+[.,]\d+`)
 
 // decimalMark finds out whether a file was typed with decimal commas.
 func decimalMark(data []byte) numeral.Mark {
+	const sample = 16 << 10 // bytes
 	var numbers []string
-	for _, m := range quotedDecimal.FindAll(data[:min(len(data), 1<<14)], -1) {
+	for _, m := range quotedDecimal.FindAll(data[:min(len(data), sample)], -1) {
 		numbers = append(numbers, string(m[1:]))
 	}
 	return numeral.FindMark(numbers)

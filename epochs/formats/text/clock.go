@@ -2,7 +2,6 @@ package text
 
 import (
 	"regexp"
-	"strings"
 	"time"
 )
 
@@ -39,16 +38,32 @@ func matchClock(s string) (c clock, length int) {
 			continue
 		}
 
-		c = clock{atoi(m[1]), atoi(m[2]), atoi(m[3]), atoi((m[4] + "000000000")[:9]), fixedZone(m[6])}
-		if m[5] != "" && c.hour <= 12 {
-			c.hour = c.hour%12 + 12*strings.Count(m[5], "p")
-		}
-		if c.hour < 24 && c.minute < 60 && c.second <= 60 && (c.zone != nil || m[6] == "") {
+		if c, ok := newClock(m); ok {
 			return c, len(m[0])
 		}
 	}
 
 	return clock{}, 0
+}
+
+// newClock reads the match of one of the clockForms. ok is false if there is no such time or zone.
+func newClock(match []string) (c clock, ok bool) {
+	fraction, half, zone := match[4], match[5], match[6]
+	c = clock{
+		hour: atoi(match[1]), minute: atoi(match[2]), second: atoi(match[3]),
+		nanosecond: atoi((fraction + "000000000")[:9]),
+		zone:       fixedZone(zone),
+	}
+
+	if half != "" && c.hour <= 12 {
+		c.hour %= 12
+		if half == "p" {
+			c.hour += 12
+		}
+	}
+
+	exists := c.hour < 24 && c.minute < 60 && c.second <= 60 // 60 is a leap second
+	return c, exists && (zone == "" || c.zone != nil)
 }
 
 // fixedZone reads an offset or a zone's abbreviation, and returns nil for anything else.
@@ -57,8 +72,9 @@ func fixedZone(s string) *time.Location {
 		return time.FixedZone(s, hours*3600)
 	}
 
+	const maxOffsetHours = 14 // of any zone on Earth
 	m := zoneOffset.FindStringSubmatch(s)
-	if m == nil || atoi(m[2]) > 14 || atoi(m[3]) > 59 {
+	if m == nil || atoi(m[2]) > maxOffsetHours || atoi(m[3]) > 59 {
 		return nil
 	}
 

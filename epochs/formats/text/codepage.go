@@ -37,16 +37,51 @@ var alphabets = []struct {
 // guessCodePage picks the Windows code page in which the text's letters belong
 // to one alphabet. It warns unless the likely pages all read the text alike.
 func guessCodePage(data []byte) (encoding.Encoding, []string) {
-	var counts [256]int
+	page := charmap.Windows1251
+	if !looksCyrillic(data) {
+		page = bestLatinPage(data)
+	}
+
+	for i, b := range data {
+		letter := page.DecodeByte(b)
+		if letter == charmap.Windows1250.DecodeByte(b) && letter == charmap.Windows1252.DecodeByte(b) {
+			continue
+		}
+
+		name := strings.ToLower(strings.ReplaceAll(page.String(), " ", "-"))
+		return page, []string{fmt.Sprintf(
+			"The file does not state its encoding and was read as %s, which gives %q; if that is wrong, set --encoding.",
+			name, wordAt(data, i, page))}
+	}
+
+	return page, nil
+}
+
+// looksCyrillic reports whether over a third of the bytes outside ASCII follow two
+// letters outside it. Latin words seldom have three accented letters in a row.
+func looksCyrillic(data []byte) bool {
+	const firstLetter = 0xc0 // of the Cyrillic alphabet in Windows-1251
 	high, inRuns := 0, 0
 	for i, b := range data {
 		if b < utf8.RuneSelf {
 			continue
 		}
-		counts[b]++
+
 		high++
-		if i > 1 && data[i-1] >= 0xc0 && data[i-2] >= 0xc0 {
+		if i > 1 && data[i-1] >= firstLetter && data[i-2] >= firstLetter {
 			inRuns++
+		}
+	}
+
+	return 3*inRuns > high
+}
+
+// bestLatinPage returns the page of the alphabet that explains most of the bytes outside ASCII.
+func bestLatinPage(data []byte) *charmap.Charmap {
+	var counts [256]int
+	for _, b := range data {
+		if b >= utf8.RuneSelf {
+			counts[b]++
 		}
 	}
 
@@ -55,7 +90,8 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 	for _, alphabet := range alphabets {
 		explained := 0
 		for b, count := range counts {
-			if r := alphabet.page.DecodeByte(byte(b)); strings.ContainsRune(alphabet.letters+symbols, unicode.ToLower(r)) {
+			letter := unicode.ToLower(alphabet.page.DecodeByte(byte(b)))
+			if strings.ContainsRune(alphabet.letters+symbols, letter) {
 				explained += count
 			}
 		}
@@ -66,31 +102,19 @@ func guessCodePage(data []byte) (encoding.Encoding, []string) {
 		}
 	}
 
-	// Latin words seldom have three accented letters in a row; Cyrillic words have no others.
-	if 3*inRuns > high {
-		best = charmap.Windows1251
-	}
-
-	for i, b := range data {
-		if r := best.DecodeByte(b); r != charmap.Windows1250.DecodeByte(b) || r != charmap.Windows1252.DecodeByte(b) {
-			name := strings.ToLower(strings.ReplaceAll(best.String(), " ", "-"))
-			return best, []string{fmt.Sprintf(
-				"The file does not state its encoding and was read as %s, which gives %q; if that is wrong, set --encoding.",
-				name, wordAt(data, i, best))}
-		}
-	}
-
-	return best, nil
+	return best
 }
 
 // wordAt decodes the word around byte i.
 func wordAt(data []byte, i int, page *charmap.Charmap) string {
-	const breaks, reach = " \t\r\n,;\"'<>=", 20
+	const breaks = " \t\r\n,;\"'<>="
+	const reach = 20 // bytes on either side
+
 	start := max(i-reach, 0)
 	end := min(i+reach, len(data))
 	start += bytes.LastIndexAny(data[start:i], breaks) + 1
-	var word strings.Builder
 
+	var word strings.Builder
 	for _, b := range data[start:end] {
 		if strings.IndexByte(breaks, b) >= 0 {
 			break

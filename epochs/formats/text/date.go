@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // ErrAmbiguousDate marks the error for a text that could mean more than one day.
@@ -50,26 +51,26 @@ const (
 	dayNumber = `(\d{1,2})(?:st|nd|rd|th|er)?`
 )
 
-// spellings are the forms of a date. Each captures three fields, which stand
-// in the first of orders unless the user says otherwise, or in any of them if
-// the form is open.
+// spellings are the forms of a date. Each captures three fields.
 var spellings = []struct {
 	pattern *regexp.Regexp
-	orders  []string
-	open    bool
-	// alone forms would match version numbers and the like in running text.
+	// orders are those that the fields may have. The first holds unless the user sets another.
+	orders []string
+	// ambiguous forms have no usual order, so any of them may hold.
+	ambiguous bool
+	// alone forms are not sought in running text, where they would match version numbers and the like.
 	alone bool
 }{
 	{pattern: regexp.MustCompile(`^(\d{4})(?:[-/_]|\. ?)(\d{1,2}|\pL{3,12})(?:[-/_]|\. ?)(\d{1,2})`), orders: []string{"ymd"}},
 	{pattern: regexp.MustCompile(`^(\d{1,2})\. ?(\d{1,2})\. ?(\d{4})`), orders: []string{"dmy", "mdy"}},
-	{pattern: regexp.MustCompile(`^(\d{1,2})[-/_](\d{1,2})[-/_](\d{4})`), orders: []string{"dmy", "mdy"}, open: true},
+	{pattern: regexp.MustCompile(`^(\d{1,2})[-/_](\d{1,2})[-/_](\d{4})`), orders: []string{"dmy", "mdy"}, ambiguous: true},
 	{pattern: regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)`), orders: []string{"ymd"}},
-	{pattern: regexp.MustCompile(`^(\d\d)(\d\d)((?:19|20)\d\d)`), orders: []string{"dmy", "mdy"}, open: true},
+	{pattern: regexp.MustCompile(`^(\d\d)(\d\d)((?:19|20)\d\d)`), orders: []string{"dmy", "mdy"}, ambiguous: true},
 	{pattern: regexp.MustCompile(`^` + dayNumber + `\.?[-/_ ]?(?:of |de )?` + monthName + `,?[-/_ ]?(?:de )?(\d{4})`), orders: []string{"dmy"}},
 	{pattern: regexp.MustCompile(`^` + monthName + `[-_ ]` + dayNumber + `(?:, ?|[-_ ])(\d{4})`), orders: []string{"mdy"}},
 	{pattern: regexp.MustCompile(`^(\d{1,2})[-/ ]` + monthName + `[-/ ](\d\d)`), orders: []string{"dmy"}, alone: true},
 	{pattern: regexp.MustCompile(`^(\d{1,2})\.(\d{1,2})\.(\d\d)`), orders: []string{"dmy", "mdy", "ymd"}, alone: true},
-	{pattern: regexp.MustCompile(`^(\d{1,2})[-/](\d{1,2})[-/](\d\d)`), orders: []string{"dmy", "mdy", "ymd"}, open: true, alone: true},
+	{pattern: regexp.MustCompile(`^(\d{1,2})[-/](\d{1,2})[-/](\d\d)`), orders: []string{"dmy", "mdy", "ymd"}, ambiguous: true, alone: true},
 }
 
 var weekday = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? `)
@@ -88,7 +89,9 @@ func (d Dates) Parse(s string) (time.Time, error) {
 // or the zero time if there is none. It is an error if the date is ambiguous, or
 // if there are several that are too far apart to belong to one survey.
 func (d Dates) Find(s string) (time.Time, error) {
-	const longestSurvey, searched = 14 * 24 * time.Hour, 4096
+	const longestSurvey = 14 * 24 * time.Hour
+	const searched = 4096 // bytes
+
 	s = strings.ToLower(Clean(s[:min(len(s), searched)]))
 	var first time.Time
 	for i := 0; i < len(s); i++ {
@@ -116,17 +119,14 @@ func (d Dates) Find(s string) (time.Time, error) {
 
 // startsWord reports whether a run of digits or of letters begins at byte i.
 func startsWord(s string, i int) bool {
-	class := func(c byte) int {
-		switch {
-		case isDigit(c):
-			return 1
-		case c >= 'a' && c <= 'z', c >= 0x80:
-			return 2
-		}
-		return 0
+	if isDigit(s[i]) {
+		return i == 0 || !isDigit(s[i-1])
 	}
-	return class(s[i]) != 0 && (i == 0 || class(s[i-1]) != class(s[i]))
+	return isLetter(s[i]) && (i == 0 || !isLetter(s[i-1]))
 }
+
+// isLetter is true of the bytes of lower-case letters, and of all bytes outside ASCII.
+func isLetter(c byte) bool { return (c >= 'a' && c <= 'z') || c >= utf8.RuneSelf }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
@@ -138,7 +138,7 @@ func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) 
 			continue
 		}
 
-		days := d.readings(m[1:], form.orders, form.open)
+		days := d.readings(m[1:], form.orders, form.ambiguous)
 		clock, clockLength := matchClock(s[len(m[0]):])
 		length = len(m[0]) + clockLength
 		if len(days) == 0 || (length < len(s) && isDigit(s[length])) {
@@ -158,11 +158,11 @@ func (d Dates) match(s string, alone bool) (t time.Time, length int, err error) 
 }
 
 // readings returns the different days that three fields can mean.
-func (d Dates) readings(fields, orders []string, open bool) (days []time.Time) {
+func (d Dates) readings(fields, orders []string, ambiguous bool) (days []time.Time) {
 	switch {
 	case slices.Contains(orders, d.order):
 		orders = []string{d.order}
-	case !open:
+	case !ambiguous:
 		orders = orders[:1]
 	}
 
@@ -170,19 +170,29 @@ func (d Dates) readings(fields, orders []string, open bool) (days []time.Time) {
 		field := func(letter byte) string { return fields[strings.IndexByte(order, letter)] }
 		year, month, day := atoi(field('y')), parseMonth(field('m')), atoi(field('d'))
 		if len(field('y')) == 2 {
-			year += 1900
-			if year < 1970 {
-				year += 100
-			}
+			year = fullYear(year)
 		}
 
+		// time.Date carries 31 April into May, which shows that there is no such day.
 		t := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
-		if year >= 1800 && year < 2200 && t.Month() == month && t.Day() == day && !slices.Contains(days, t) {
+		exists := t.Month() == month && t.Day() == day
+		if exists && year >= firstYear && year <= lastYear && !slices.Contains(days, t) {
 			days = append(days, t)
 		}
 	}
 
 	return days
+}
+
+// Four digits outside these years are some other number.
+const firstYear, lastYear = 1800, 2199
+
+// fullYear puts a year of two digits between 1970 and 2069.
+func fullYear(year int) int {
+	if year < 70 {
+		return 2000 + year
+	}
+	return 1900 + year
 }
 
 // atoi reads digits that a pattern has matched; none count as zero.
@@ -216,7 +226,7 @@ func parseMonth(s string) (month time.Month) {
 	for i, names := range monthNames {
 		if strings.Contains(" "+names, " "+s) {
 			if month != 0 {
-				return 0
+				return 0 // It starts the names of two months.
 			}
 			month = time.Month(i + 1)
 		}

@@ -1,5 +1,9 @@
 // Package text turns the bytes of a file into clean UTF-8, and reads dates
 // in the many ways that people write them.
+//
+// Start with [Decode] for a file's content, and [Clean] for a name or a cell in
+// it. [NewDates] returns a reader of dates, whose Parse takes a date by itself
+// and whose Find looks for one in a description or a file name.
 package text
 
 import (
@@ -55,18 +59,22 @@ func Decode(data []byte, encodingName string) (decoded []byte, warnings []string
 		data = norm.NFC.Bytes(replace(data, byteOrderMark, ""))
 	}
 
-	return replace(replace(data, "\r\n", "\n"), "\r", "\n"), warnings, nil
+	data = replace(data, "\r\n", "\n")
+	data = replace(data, "\r", "\n")
+	return data, warnings, nil
 }
 
 // toUTF8 decodes 8-bit text. Valid UTF-8 outranks enc, because editors convert
 // a file without changing what it, or the site's settings, declare.
 func toUTF8(data []byte, enc encoding.Encoding) (decoded []byte, warnings []string, err error) {
-	valid := utf8.Valid(data)
 	marked := bytes.HasPrefix(data, []byte(byteOrderMark))
 	switch {
-	case valid && (enc == nil || marked || !bytes.ContainsFunc(data, isRare)):
-		return data, nil, nil
-	case !valid && (marked || enc == unicode.UTF8 || (enc == nil && mostlyUTF8(data))):
+	case utf8.Valid(data):
+		validByChance := enc != nil && !marked && bytes.ContainsFunc(data, isRare)
+		if !validByChance {
+			return data, nil, nil
+		}
+	case marked, enc == unicode.UTF8, enc == nil && mostlyUTF8(data):
 		return nil, nil, fmt.Errorf("line %d is not valid UTF-8: save the file again, or name its code page with --encoding", firstInvalidLine(data))
 	case enc == nil:
 		enc, warnings = guessCodePage(data)
@@ -76,7 +84,8 @@ func toUTF8(data []byte, enc encoding.Encoding) (decoded []byte, warnings []stri
 	return decoded, warnings, err
 }
 
-// mostlyUTF8 reports UTF-8 with a few damaged bytes, which a code page would garble throughout.
+// mostlyUTF8 reports UTF-8 with a few damaged bytes, which a code page would garble
+// throughout: it has more than two valid letters of several bytes for each invalid byte.
 func mostlyUTF8(data []byte) bool {
 	balance := 0
 	for len(data) > 0 {
@@ -127,7 +136,8 @@ var xmlDeclaration = regexp.MustCompile(`(?i)^\s*<\?xml[^>]*encoding\s*=\s*["'](
 
 // declaredEncoding returns the code page that an XML declaration names, if any.
 func declaredEncoding(data []byte) encoding.Encoding {
-	m := xmlDeclaration.FindSubmatch(data[:min(len(data), 200)])
+	const longestDeclaration = 200
+	m := xmlDeclaration.FindSubmatch(data[:min(len(data), longestDeclaration)])
 	if m == nil {
 		return nil
 	}
@@ -143,8 +153,9 @@ func declaredEncoding(data []byte) encoding.Encoding {
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16
 // also by the zero byte that comes with every digit and Latin letter.
 func wideEncoding(data []byte) encoding.Encoding {
-	var zeros [2]int
-	head := data[:min(len(data), 1024)]
+	const sample = 1024
+	var zeros [2]int // at even and at odd offsets
+	head := data[:min(len(data), sample)]
 	for i, b := range head {
 		if b == 0 {
 			zeros[i%2]++
@@ -152,13 +163,16 @@ func wideEncoding(data []byte) encoding.Encoding {
 	}
 
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	mostly := func(side int) bool { return zeros[side] > len(head)/5 && zeros[1-side] <= zeros[side]/10 }
+
+	// In UTF-16, zeros are over a fifth of the bytes, and nearly all on one side.
+	zerosOn := func(side int) bool { return zeros[side] > len(head)/5 && zeros[1-side] <= zeros[side]/10 }
+
 	switch {
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), starts("\xfe\xff"), mostly(1):
+	case starts("\xff\xfe"), starts("\xfe\xff"), zerosOn(1):
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case mostly(0):
+	case zerosOn(0):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 
@@ -192,6 +206,9 @@ func firstInvalidLine(data []byte) int {
 	return number
 }
 
+// invisible are the soft hyphen, the spaces of no width and the marks of writing direction.
+const invisible = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+
 // Clean trims a name or a cell, and turns each run of spaces inside it into
 // one ordinary space. The invisible characters that come with pasted text go too.
 func Clean(s string) string {
@@ -200,7 +217,7 @@ func Clean(s string) string {
 	}
 
 	s = strings.Map(func(r rune) rune {
-		if strings.ContainsRune("\u00ad\u200b\u200e\u200f\u2060\ufeff", r) {
+		if strings.ContainsRune(invisible, r) {
 			return -1
 		}
 		return r

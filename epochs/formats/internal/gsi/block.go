@@ -58,6 +58,12 @@ type word struct {
 	value float64
 }
 
+// isCut reports whether the data are too short for GSI-16, and not those of GSI-8.
+func (w word) isCut() bool {
+	n := utf8.RuneCountInString(w.data)
+	return n != shortData && n < longData
+}
+
 // block is one line of the file.
 type block struct {
 	line  int
@@ -78,10 +84,11 @@ func (b block) word(index int) word {
 // value returns a length or an angle, or NaN if the block has none.
 func (b block) value(index int) float64 { return b.word(index).value }
 
+// known reports whether a value was given. NaN stands for one that was not.
 func known(v float64) bool { return !math.IsNaN(v) }
 
-// or returns v if it is known, and otherwise the fallback.
-func or(v, fallback float64) float64 {
+// knownOr returns v if it is known, and otherwise the fallback.
+func knownOr(v, fallback float64) float64 {
 	if known(v) {
 		return v
 	}
@@ -116,7 +123,19 @@ func (b block) name(index int) (string, error) {
 	return name, nil
 }
 
-const headLength = len("21.322+")
+const (
+	headLength = len("21.322+")
+	// The data of a word have 8 characters in GSI-8, and 16 in GSI-16.
+	shortData = 8
+	longData  = 16
+)
+
+// No one survey comes near these limits.
+const (
+	maxSize  = 64 << 20
+	maxLines = 200_000
+	maxWords = 100 // in a block
+)
 
 var (
 	// twoWords is the start of nearly every block.
@@ -126,7 +145,6 @@ var (
 )
 
 func (r *reader) readBlocks(text string) error {
-	const maxSize, maxLines = 64 << 20, 200_000
 	if len(text) > maxSize || strings.Count(text, "\n") > maxLines {
 		return fmt.Errorf("it has more than %d MB or %d lines, which are the limits for GSI: keep one survey to a file", maxSize>>20, maxLines)
 	}
@@ -138,15 +156,19 @@ func (r *reader) readBlocks(text string) error {
 		number++
 		b := block{line: number}
 		trimmed := strings.Trim(raw, " \t\n\x00\x1a")
-		switch data := strings.TrimLeft(trimmed, "* "); {
+		data := strings.TrimLeft(trimmed, "* ")
+		commentedOut := strings.IndexAny(trimmed, "#!;") == 0
+
+		switch {
 		case trimmed == "":
 		case startsWord(data):
 			if err := b.split(data); err != nil {
 				return err
 			}
 
-			// A cut through a word that is not read would lose those after it unnoticed.
-			if n := utf8.RuneCountInString(b.words[len(b.words)-1].data); strings.HasSuffix(raw, trimmed) && n != 8 && n < 16 {
+			// A cut in a word that is not read would go unnoticed, and the words after it be lost.
+			endsFile := strings.HasSuffix(raw, trimmed)
+			if endsFile && b.words[len(b.words)-1].isCut() {
 				return b.errorf("the file ends in the middle of a word: it is cut short")
 			}
 			if err := names.Add(b.text(wordPoint)); err != nil {
@@ -154,7 +176,7 @@ func (r *reader) readBlocks(text string) error {
 			}
 
 			r.blocks = append(r.blocks, b)
-		case damagedBlock.MatchString(trimmed) && !strings.ContainsAny(trimmed[:1], "#!;"):
+		case damagedBlock.MatchString(trimmed) && !commentedOut:
 			return b.errorf("%.24q is not the start of a GSI block", trimmed)
 		default:
 			remarks = append(remarks, number)
@@ -167,7 +189,12 @@ func (r *reader) readBlocks(text string) error {
 
 // startsWord reports whether s begins with a word's index, flags and sign.
 func startsWord(s string) bool {
-	return len(s) >= headLength && isDigits(s[:2]) && strings.Trim(s[2:6], ".0123456789") == "" && (s[6] == '+' || s[6] == '-')
+	if len(s) < headLength {
+		return false
+	}
+
+	index, flags, sign := s[:2], s[2:6], s[6]
+	return isDigits(index) && strings.Trim(flags, ".0123456789") == "" && (sign == '+' || sign == '-')
 }
 
 func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
@@ -175,7 +202,6 @@ func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") =
 // split finds the words by their heads and not by their columns, since text in
 // them may hold spaces and letters of more than one byte.
 func (b *block) split(text string) error {
-	const maxWords, maxData = 100, 16
 	for text != "" {
 		end := headLength
 		for end < len(text) && (text[end-1] > ' ' || !startsWord(text[end:])) {
@@ -184,7 +210,7 @@ func (b *block) split(text string) error {
 
 		w := newWord(text[:headLength], strings.TrimSpace(text[headLength:end]))
 		switch {
-		case utf8.RuneCountInString(w.data) > maxData && strings.ContainsAny(w.data, " \t"):
+		case utf8.RuneCountInString(w.data) > longData && strings.ContainsAny(w.data, " \t"):
 			return b.errorf("word %d is followed by something that is not a GSI word: %.50q", w.index, w.data)
 		case (w.index == wordPoint || w.index == wordCode) && b.word(w.index).index != 0:
 			return b.errorf("word %d appears twice; each block needs a line of its own", w.index)
@@ -201,9 +227,12 @@ func (b *block) split(text string) error {
 
 func newWord(head, data string) word {
 	index, _ := strconv.Atoi(head[:2]) // startsWord has seen the digits.
+
 	// After the index of a point or a code comes the block's number, not a third digit.
-	if numbered := index == wordPoint || (index >= wordCode && index <= wordInfo8); !numbered && head[2] != '.' {
+	numbered := index == wordPoint || (index >= wordCode && index <= wordInfo8)
+	if !numbered && head[2] != '.' {
 		index = 10*index + int(head[2]-'0')
 	}
+
 	return word{index: index, mode: head[4], unit: head[5], negative: head[6] == '-', data: data, value: math.NaN()}
 }

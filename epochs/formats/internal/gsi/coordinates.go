@@ -10,6 +10,8 @@ import (
 // position is north, east and height, each NaN if not given.
 type position [3]float64
 
+func unknownPosition() position { return position{math.NaN(), math.NaN(), math.NaN()} }
+
 func (b block) targetPosition() position {
 	return position{b.value(wordNorth), b.value(wordEast), b.value(wordHeight)}
 }
@@ -27,9 +29,10 @@ func (p position) distance(q position) float64 { return math.Hypot(p[0]-q[0], p[
 // observations do: there are none, or angles without the distances that gave
 // the coordinates.
 func (r *reader) holdsOnlyCoordinates() bool {
-	if slices.ContainsFunc(r.blocks, func(b block) bool {
+	isFullObservation := func(b block) bool {
 		return b.isStaffReading() || (b.has(wordDirection) && b.has(wordSlope, wordHorizontal))
-	}) {
+	}
+	if slices.ContainsFunc(r.blocks, isFullObservation) {
 		return false
 	}
 

@@ -39,7 +39,13 @@ func Detect(text string) bool {
 // means, x north and y east. The text has LF line ends, and zone is that of the
 // instrument's clock. A file without observations gives its coordinates as observed ones.
 func Read(text string, model precision.Model, zone *time.Location) (*epochs.Survey, error) {
-	r := reader{precision: model.WithDefaults(), zone: zone, survey: &epochs.Survey{Axes: "ne", M0Apriori: 1}, places: map[string]int{}}
+	r := reader{
+		precision: model.WithDefaults(),
+		zone:      zone,
+		survey:    &epochs.Survey{Axes: "ne", M0Apriori: 1},
+		places:    map[string]int{},
+	}
+
 	if err := r.read(text); err != nil {
 		return nil, err
 	}
@@ -64,15 +70,8 @@ func (r *reader) read(text string) error {
 		return err
 	}
 
-	steps := []func() error{r.readTotalStation, r.readLevel}
-	if r.holdsOnlyCoordinates() {
-		steps = []func() error{r.readCoordinates}
-	}
-
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return err
-		}
+	if err := r.readObservations(); err != nil {
+		return err
 	}
 
 	if len(r.survey.Groups) == 0 {
@@ -86,6 +85,17 @@ func (r *reader) read(text string) error {
 
 	r.readTime()
 	return nil
+}
+
+func (r *reader) readObservations() error {
+	if r.holdsOnlyCoordinates() {
+		return r.readCoordinates()
+	}
+	if err := r.readTotalStation(); err != nil {
+		return err
+	}
+
+	return r.readLevel()
 }
 
 // remarkOnLines makes a remark if there are any lines, and names them in place of the format's first verb.
@@ -139,7 +149,9 @@ func (r *reader) declare(id string, o epochs.Observation) {
 		r.places[id] = len(r.survey.Points)
 		r.survey.Points = append(r.survey.Points, epochs.SurveyPoint{ID: id, Line: o.Line})
 	}
-	switch p := r.point(id); o.Kind {
+
+	p := r.point(id)
+	switch o.Kind {
 	case epochs.ZenithAngle, epochs.HeightDifference, epochs.CoordinateZ:
 		p.Height = epochs.Adjusted
 	default:

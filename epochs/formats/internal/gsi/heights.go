@@ -25,12 +25,14 @@ type section struct {
 func (r *reader) addLevelling(setups []*levelSetup) error {
 	// maxCovariances bounds the memory that intermediate sights can take.
 	const maxCovariances = 25e6
+
 	turning := r.reusedTurningPoints(setups)
-	alone := len(r.survey.Groups) == 0
+	onlyLevelling := len(r.survey.Groups) == 0
+
 	var c section
 	var loops []int
-	covariances, misclosure := 0, 0.0
-
+	var misclosure float64
+	covariances := 0
 	for _, u := range setups {
 		if c.from == nil {
 			c.from = u.back
@@ -66,7 +68,7 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 
 	r.remarkOnLines(loops, "loops-left-out",
 		"Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
-	if alone {
+	if onlyLevelling {
 		r.holdStartHeights(setups)
 	}
 
@@ -75,7 +77,11 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 
 // readingVariance shares out the variance of a kilometre by the length of the sight.
 func (r *reader) readingVariance(s *staff) float64 {
-	const shortest, usual = 5, 25 // m
+	const (
+		shortest = 5  // m; the error of reading the staff does not shrink with shorter sights
+		usual    = 25 // m, for a sight whose length is not recorded
+	)
+
 	length := float64(usual)
 	if s.distance > 0 {
 		length = max(s.distance, shortest)
@@ -121,10 +127,11 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 	held := map[string]bool{}
 	for _, u := range setups {
 		p := r.point(u.back.point)
-		if root, _ := parts.find(u.back.point); p != nil && !held[root] {
+		root, _ := parts.find(u.back.point)
+		if p != nil && !held[root] {
 			held[root] = true
 			starts = append(starts, p.ID)
-			p.Z = or(u.back.height, 0)
+			p.Z = knownOr(u.back.height, 0)
 			p.HasHeight = true
 			p.Height = epochs.Fixed
 		}

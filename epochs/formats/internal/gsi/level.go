@@ -37,8 +37,10 @@ type staff struct {
 	distance, height float64
 }
 
+// reading is the mean of the two readings, or the one that was taken.
 func (s *staff) reading() float64 {
-	return or((s.readings[0]+s.readings[1])/2, or(s.readings[0], s.readings[1]))
+	first, second := s.readings[0], s.readings[1]
+	return knownOr((first+second)/2, knownOr(first, second))
 }
 
 // levelSetup is one position of the level.
@@ -83,10 +85,15 @@ func (r *reader) readLevel() error {
 	}
 
 	for i := 0; i < len(r.blocks); i++ {
-		if rest := r.blocks[i:]; startsTwoPegTest(rest) {
-			book.checks = append(book.checks, rest[0].line, rest[1].line, rest[2].line, rest[3].line)
-			i += 3
-		} else if err := book.take(r.blocks[i]); err != nil {
+		if startsTwoPegTest(r.blocks[i:]) {
+			for _, b := range r.blocks[i : i+len(twoPegWords)] {
+				book.checks = append(book.checks, b.line)
+			}
+			i += len(twoPegWords) - 1
+			continue
+		}
+
+		if err := book.take(r.blocks[i]); err != nil {
 			return err
 		}
 	}
@@ -102,22 +109,24 @@ func (r *reader) readLevel() error {
 	return r.addLevelling(setups)
 }
 
-// startsTwoPegTest knows the instrument's check under the heading of a line: back, fore, fore
-// and back, each with a name of its own although there are two staffs, and then the next line.
+// twoPegWords are the readings of a two-peg test, in their order.
+var twoPegWords = []int{wordBack, wordFore, wordFore, wordBack}
+
+// startsTwoPegTest recognises an instrument check that was recorded as a line.
+// Its four readings have four names, though there are two staffs, and a new line follows them.
 func startsTwoPegTest(blocks []block) bool {
-	order := []int{wordBack, wordFore, wordFore, wordBack}
-	if len(blocks) <= len(order) || blocks[len(order)].method() == "" {
+	if len(blocks) <= len(twoPegWords) || blocks[len(twoPegWords)].method() == "" {
 		return false
 	}
 
 	names := map[string]bool{}
-	for i, index := range order {
+	for i, index := range twoPegWords {
 		if blocks[i].has(index) {
 			names[blocks[i].text(wordPoint)] = true
 		}
 	}
 
-	return len(names) == len(order)
+	return len(names) == len(twoPegWords)
 }
 
 func (k *levelBook) startLine(method string) {
@@ -173,7 +182,10 @@ func (k *levelBook) takeHeight(point string, height float64) {
 
 	var latest *staff
 	for _, s := range recent {
-		if s != nil && s.point == point && !known(s.height) && (latest == nil || s.line > latest.line) {
+		if s == nil || s.point != point || known(s.height) {
+			continue
+		}
+		if latest == nil || s.line > latest.line {
 			latest = s
 		}
 	}
@@ -219,7 +231,7 @@ func (k *levelBook) takeBacksight(s *staff) {
 
 	u := k.current()
 	switch {
-	case u.back == nil:
+	case u.back == nil: // the set-up's first backsight
 	case u.back.point == s.point && len(u.sides) == 0 && (u.fore == nil || k.awaitsResult(u)):
 		k.repeated = append(k.repeated, u.back.line)
 		if u.fore != nil {
@@ -233,8 +245,8 @@ func (k *levelBook) takeBacksight(s *staff) {
 	u.back = s
 }
 
-// awaitsResult reports whether a line's set-up has yet to give its height:
-// one that is begun again before that was abandoned.
+// awaitsResult reports whether the level has not yet recorded the height of the
+// foresight. If the backsight is then read again, the set-up was abandoned.
 func (k *levelBook) awaitsResult(u *levelSetup) bool {
 	return k.method != "" && known(u.back.height) && !known(u.fore.height)
 }
@@ -242,7 +254,7 @@ func (k *levelBook) awaitsResult(u *levelSetup) bool {
 func (k *levelBook) takeForesight(s *staff) {
 	u := k.current()
 	switch {
-	case u.fore == nil:
+	case u.fore == nil: // the set-up's first foresight
 	case u.fore.point == s.point:
 		k.repeated = append(k.repeated, u.fore.line)
 	case u.back != nil && (k.method == methodAlternatingBF || k.method == methodAlternatingBFFB):
@@ -286,43 +298,4 @@ func (k *levelBook) finish() []*levelSetup {
 	k.remarkOnLines(k.lone, "lone-readings-left-out", "Staff readings that give no height difference are left out (%s).")
 	k.remarkOnLines(k.repeated, "readings-repeated", "Staff readings were repeated (%s); the last of each is used.")
 	return setups
-}
-
-// reportStationDifferences gives the largest (B₁ − F₁) − (B₂ − F₂).
-func (r *reader) reportStationDifferences(setups []*levelSetup) {
-	largest, line := 0.0, 0
-	for _, u := range setups {
-		if u.fore == nil {
-			continue
-		}
-		difference := math.Abs(u.back.readings[0] - u.fore.readings[0] - u.back.readings[1] + u.fore.readings[1])
-		if difference >= largest {
-			largest = difference
-			line = u.back.line
-		}
-	}
-
-	if line > 0 {
-		r.survey.Note(epochs.Remarkf("station-differences",
-			"The two height differences of a set-up differ by at most %.2f mm (line %d).", 1000*largest, line))
-	}
-}
-
-// checkAgainstLevel compares each height difference with the level's own heights.
-func (r *reader) checkAgainstLevel(setups []*levelSetup) {
-	// Four values are rounded, and an intermediate sight may rest on one backsight of two.
-	rounding := 2*r.coarsestStep(wordBack, wordHeight) + 0.0002
-	var lines []int
-	largest := 0.0
-	for _, u := range setups {
-		for _, s := range u.targets() {
-			if gap := math.Abs(u.back.height + u.back.reading() - s.reading() - s.height); gap > rounding {
-				lines = append(lines, s.line)
-				largest = max(largest, gap)
-			}
-		}
-	}
-
-	r.doubtLines(lines, "level-heights-differ",
-		"The level's own heights differ from its readings (%s) by up to %.1f mm; the readings are used.", 1000*largest)
 }

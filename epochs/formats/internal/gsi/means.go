@@ -13,8 +13,8 @@ import (
 type quantity struct {
 	kind epochs.Kind
 	of   func(sight) float64
-	// marks says that the value is between the marks, whatever the instrument's and the target's heights.
-	marks bool
+	// betweenMarks says that the value is between the marks, whatever the instrument's and the target's heights.
+	betweenMarks bool
 }
 
 var (
@@ -23,8 +23,8 @@ var (
 	slopes      = quantity{epochs.SlopeDistance, func(s sight) float64 { return s.slope }, false}
 	horizontals = quantity{epochs.Distance, func(s sight) float64 { return s.horizontal }, true}
 	rises       = quantity{epochs.HeightDifference, func(s sight) float64 { return s.rise }, true}
-	// unsloped are the horizontal distances that no slope distance stands behind.
-	unsloped = quantity{epochs.Distance, func(s sight) float64 {
+	// horizontalsOnly are the horizontal distances that no slope distance stands behind.
+	horizontalsOnly = quantity{epochs.Distance, func(s sight) float64 {
 		if known(s.slope) {
 			return math.NaN()
 		}
@@ -60,8 +60,8 @@ func (q quantity) gather(sights []sight) []series {
 		}
 
 		k := key{target: s.target}
-		if !q.marks {
-			k.from = or(s.fromHeight, 0)
+		if !q.betweenMarks {
+			k.from = knownOr(s.fromHeight, 0)
 			k.to = s.targetHeight
 		}
 
@@ -110,8 +110,8 @@ func (s series) faceDifference() float64 { return s.minus(s.inFace(0).mean(), s.
 // reduced is the mean of the two faces' means. A single face is corrected by
 // half of the set-up's usual face difference.
 func (s series) reduced(usual float64) float64 {
-	difference := or(s.faceDifference(), usual)
-	return or(s.inFace(0).mean()-difference/2, s.inFace(1).mean()+difference/2)
+	difference := knownOr(s.faceDifference(), usual)
+	return knownOr(s.inFace(0).mean()-difference/2, s.inFace(1).mean()+difference/2)
 }
 
 // beyond returns the lines of the readings further than the tolerance from the centre.
@@ -124,8 +124,8 @@ func (s series) beyond(centre, tolerance float64) (lines []int) {
 	return lines
 }
 
-// withoutStrays drops the sights that cannot be of the same point as most
-// others of their name, or as the first. It returns their lines too.
+// withoutStrays drops the sights that lie too far from most others of their name
+// or, where there is no majority, from the first. It returns their lines too.
 func (q quantity) withoutStrays(sights []sight) (kept []sight, lines []int) {
 	tolerance := placeTolerance
 	if q.kind.Angular() {
@@ -134,12 +134,15 @@ func (q quantity) withoutStrays(sights []sight) (kept []sight, lines []int) {
 
 	for _, s := range q.gather(sights) {
 		values := s.values()
-		lines = append(lines, s.beyond(consensus(values, values[0], tolerance, q.minus), tolerance)...)
+		centre := consensus(values, values[0], tolerance, q.minus)
+		lines = append(lines, s.beyond(centre, tolerance)...)
 	}
 
 	slices.Sort(lines)
-	return slices.DeleteFunc(sights, func(s sight) bool {
-		_, stray := slices.BinarySearch(lines, s.line)
-		return stray
-	}), lines
+	isStray := func(s sight) bool {
+		_, found := slices.BinarySearch(lines, s.line)
+		return found
+	}
+
+	return slices.DeleteFunc(sights, isStray), lines
 }

@@ -24,7 +24,7 @@ func (r *reader) placeFirstSetup(setups []*setup) {
 	}
 }
 
-// holdSeparateSetups rescues a detail survey whose set-ups share no points: if
+// holdSeparateSetups gives a datum to a detail survey whose set-ups share no points: if
 // its sights record coordinates, each station stands where the instrument had
 // it, with its circle oriented. It reports whether it did so.
 func (r *reader) holdSeparateSetups(setups []*setup) bool {
@@ -46,8 +46,12 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 		}
 	}
 
+	// There must be several parts, each with a station that can be held.
+	if len(located) == 1 {
+		return false
+	}
 	for _, ok := range located {
-		if !ok || len(located) == 1 {
+		if !ok {
 			return false
 		}
 	}
@@ -65,18 +69,22 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 	return true
 }
 
-// recordedOrigin returns the station's position, if the sights' own coordinates vouch for it.
+// recordedOrigin returns the station's position, if the sights' own coordinates confirm it.
 func (u *setup) recordedOrigin() (position, bool) {
 	i := slices.IndexFunc(u.sights, func(s sight) bool { return s.origin.hasPlan() })
-	switch {
-	case i < 0:
+	if i < 0 {
 		return position{}, false
-	case u.position.distance(u.sights[i].origin) < placeTolerance && known(u.position[2]):
+	}
+
+	origin := u.sights[i].origin
+	if u.position.distance(origin) < placeTolerance && known(u.position[2]) {
 		return u.position, true
 	}
-	return u.sights[i].origin, true
+
+	return origin, true
 }
 
+// hold fixes a station, and takes its directions as azimuths.
 func (r *reader) hold(u *setup, origin position) {
 	r.place(u.station, origin)
 	p := r.point(u.station)

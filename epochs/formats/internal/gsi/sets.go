@@ -27,7 +27,9 @@ func findFaces(sights []sight) {
 	last := map[string]float64{}
 	for i := range sights {
 		s := &sights[i]
-		if before, seen := last[s.target]; seen && !known(s.zenith) && math.Abs(turn(s.direction, before+math.Pi)) < angleTolerance {
+		before, seen := last[s.target]
+		halfTurn := seen && math.Abs(turn(s.direction, before+math.Pi)) < angleTolerance
+		if halfTurn && !known(s.zenith) {
 			s.changeFace()
 		}
 		last[s.target] = s.direction
@@ -38,16 +40,21 @@ func findFaces(sights []sight) {
 func splitSets(sights []sight) [][]sight {
 	var sets [][]sight
 	seen := map[pointing]int{}
-	start, targetSince := 0, 0
+	start := 0       // of the current set
+	targetSince := 0 // where the run of sights to the current target began
 	for i, s := range sights {
 		if s.target != sights[targetSince].target {
 			targetSince = i
 		}
 
 		last, again := seen[s.pointing()]
-		if again && last >= start && (last < targetSince || math.Abs(turn(s.direction, sights[last].direction)) > angleTolerance) {
-			sets = append(sets, sights[start:i])
-			start = i
+		if again && last >= start {
+			// A pointing that is repeated at once, on the same circle, stays in its set.
+			circleTurned := math.Abs(turn(s.direction, sights[last].direction)) > angleTolerance
+			if last < targetSince || circleTurned {
+				sets = append(sets, sights[start:i])
+				start = i
+			}
 		}
 
 		seen[s.pointing()] = i
@@ -72,8 +79,10 @@ func alignSets(sights []sight) (reset []int) {
 		}
 
 		shifts = agreeing(shifts, offset)
+		moved := len(shifts) > 0 && math.Abs(shifts[0]-offset) > angleTolerance
+
 		// One target alone cannot tell a small drift from its own error.
-		if moved := len(shifts) > 0 && math.Abs(shifts[0]-offset) > angleTolerance; moved || len(shifts) > 1 {
+		if moved || len(shifts) > 1 {
 			offset = stat.Mean(shifts, nil)
 			if moved {
 				reset = append(reset, set[0].line)

@@ -21,7 +21,7 @@ type setup struct {
 }
 
 func newSetup(station string) *setup {
-	return &setup{station: station, position: position{math.NaN(), math.NaN(), math.NaN()}, height: math.NaN()}
+	return &setup{station: station, position: unknownPosition(), height: math.NaN()}
 }
 
 // splitter sorts a total station's blocks into set-ups.
@@ -37,7 +37,7 @@ type splitter struct {
 	targetHeight float64
 
 	// These hold line numbers.
-	otherCodes, raised, unclear, ownName, elsewhere []int
+	otherCodes, heightChanges, unclearResections, ownName, movedStations []int
 }
 
 func (r *reader) readSetups() ([]*setup, error) {
@@ -77,7 +77,8 @@ func (s *splitter) take(b block) error {
 		s.targetHeight = b.value(wordTargetHeight)
 	}
 
-	switch code := b.text(wordCode); {
+	code := b.text(wordCode)
+	switch {
 	case b.isSight():
 		return s.takeSight(b)
 	case b.isStationRecord():
@@ -113,11 +114,12 @@ func (s *splitter) takeSight(b block) error {
 
 	u := s.current()
 	if known(next.fromHeight) {
-		switch changed := len(u.sights) > 0 && known(u.height) && next.fromHeight != u.height; {
+		changed := len(u.sights) > 0 && known(u.height) && next.fromHeight != u.height
+		switch {
 		case changed && u.station == "":
 			u = s.begin("")
 		case changed:
-			s.raised = append(s.raised, b.line)
+			s.heightChanges = append(s.heightChanges, b.line)
 		}
 		u.height = next.fromHeight
 	}
@@ -159,28 +161,32 @@ func (s *splitter) takeStation(b block) error {
 	before := s.current()
 	u := s.begin(station)
 	if p := b.stationPosition(); p.hasPlan() {
-		const sameMark = 0.5 // m
+		const sameMark = 0.5 // m; approximate coordinates of one mark may differ by this much
 		if earlier, ok := s.occupied[station]; ok && p.distance(earlier) > sameMark {
-			s.elsewhere = append(s.elsewhere, b.line)
+			s.movedStations = append(s.movedStations, b.line)
 		}
-		u.position, s.occupied[station] = p, p
+
+		u.position = p
+		s.occupied[station] = p
 	}
 
 	if b.has(wordInstrument) {
 		u.height = b.value(wordInstrument)
 	}
 
-	const computed = '4'
+	const computed = '4' // the mode of a value that the instrument worked out
 	if u != before && b.word(wordStationEast).mode == computed {
-		s.claimResection(before, u, b.line)
+		s.moveResection(before, u, b.line)
 	}
 
 	return nil
 }
 
-// claimResection moves the sights that fixed a free station to that station:
+// moveResection moves the sights that fixed a free station to that station:
 // the instrument records them ahead of the station itself, and on another orientation.
-func (s *splitter) claimResection(before, free *setup, line int) {
+func (s *splitter) moveResection(before, free *setup, line int) {
+	// In a set-up whose sights have coordinates, those without them are the
+	// resection. Otherwise a sight belongs to it if its distance fits the free station.
 	located := slices.ContainsFunc(before.sights, func(o sight) bool { return o.origin.hasPlan() })
 	belongs := func(o sight) bool {
 		switch {
@@ -189,6 +195,7 @@ func (s *splitter) claimResection(before, free *setup, line int) {
 		case located:
 			return !o.origin.hasPlan() && known(o.horizontal)
 		}
+
 		target, listed := s.listed[o.target]
 		return before.station == "" || (listed && math.Abs(free.position.distance(target)-o.horizontal) < placeTolerance)
 	}
@@ -200,12 +207,12 @@ func (s *splitter) claimResection(before, free *setup, line int) {
 
 	if first == len(before.sights) {
 		if first > 0 && !located && before.station != free.station {
-			s.unclear = append(s.unclear, line)
+			s.unclearResections = append(s.unclearResections, line)
 		}
 		return
 	}
 
-	resection := &setup{station: free.station, position: newSetup("").position, sights: before.sights[first:]}
+	resection := &setup{station: free.station, position: unknownPosition(), sights: before.sights[first:]}
 	for i := range resection.sights {
 		resection.sights[i].fromHeight = free.height
 	}
@@ -223,10 +230,10 @@ func (s *splitter) report() {
 		"Code blocks that name no station are left out, with any heights or offsets in them (%s).")
 	s.doubtLines(s.ownName, "sights-to-own-station",
 		"Sights that bear their station's name are left out (%s); a station record may be missing before them.")
-	s.doubtLines(s.elsewhere, "station-name-reused",
+	s.doubtLines(s.movedStations, "station-name-reused",
 		"A station's name is used again with other coordinates (%s); it is taken to be the same mark.")
-	s.doubtLines(s.raised, "instrument-height-changed",
+	s.doubtLines(s.heightChanges, "instrument-height-changed",
 		"The instrument height changes without a station record (%s); the station is taken to be the same.")
-	s.doubtLines(s.unclear, "free-station-unclear",
+	s.doubtLines(s.unclearResections, "free-station-unclear",
 		"A free station was computed (%s), but the file does not show from which sights; any that precede its record count for the station before.")
 }

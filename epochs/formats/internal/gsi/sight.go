@@ -50,6 +50,7 @@ func newSight(b block) (sight, error) {
 		s.changeFace()
 	}
 
+	// Keep what was measured, and drop what the instrument derived from it.
 	switch {
 	case known(s.slope) && known(s.zenith):
 		s.horizontal = s.slope * math.Sin(s.zenith)
@@ -68,7 +69,10 @@ func newSight(b block) (sight, error) {
 
 // markRise is the height of the target's mark above the station's.
 func (s sight) markRise() float64 {
-	return or(s.rise, s.horizontal/math.Tan(s.zenith)+or(s.fromHeight, 0)-s.targetHeight)
+	if known(s.rise) {
+		return s.rise
+	}
+	return s.horizontal/math.Tan(s.zenith) + knownOr(s.fromHeight, 0) - s.targetHeight
 }
 
 func (s *sight) changeFace() {

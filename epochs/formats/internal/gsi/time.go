@@ -13,6 +13,7 @@ func (r *reader) readTime() {
 		date := b.lastEight(wordDate)
 		year := b.lastEight(wordYear)
 		dayAndTime := b.lastEight(wordDayAndTime)
+
 		var layout, stamp string
 		switch {
 		case date != "":
@@ -37,8 +38,8 @@ func (r *reader) readTime() {
 // lastEight returns the eight digits that GSI-8 and GSI-16 have in common, or "".
 func (b block) lastEight(index int) string {
 	data := b.word(index).data
-	if len(data) < 8 || !isDigits(data) {
+	if len(data) < shortData || !isDigits(data) {
 		return ""
 	}
-	return data[len(data)-8:]
+	return data[len(data)-shortData:]
 }

@@ -11,7 +11,7 @@ import (
 	"deformation-monitor/epochs"
 )
 
-// reduction turns set-ups into observations, and notes what a surveyor would want to hear of.
+// reduction turns set-ups into observations, and gathers the findings about them.
 type reduction struct {
 	*reader
 	faces map[epochs.Kind][]faceDifference
@@ -67,21 +67,23 @@ func (d *reduction) clean(u *setup) {
 	dropStrays(zeniths)
 	d.resets = append(d.resets, alignSets(u.sights)...)
 	dropStrays(directions)
+
 	if len(u.sights) > 0 && !known(u.sights[0].fromHeight) && known(u.sights[0].zenith) {
 		d.noHeight = append(d.noHeight, u.sights[0].line)
 	}
 }
 
+// reduce gives one observation for each quantity and target of a set-up.
 func (d *reduction) reduce(u *setup) epochs.Group {
 	lengths := map[string]float64{}
 	for _, s := range u.sights {
-		if length := or(s.slope, s.horizontal); known(length) {
+		if length := knownOr(s.slope, s.horizontal); known(length) {
 			lengths[s.target] = length
 		}
 	}
 
 	var group epochs.Group
-	for _, q := range []quantity{directions, zeniths, slopes, unsloped, rises} {
+	for _, q := range []quantity{directions, zeniths, slopes, horizontalsOnly, rises} {
 		all := q.gather(u.sights)
 		usual := d.noteFaces(all)
 		for _, s := range all {
@@ -91,8 +93,8 @@ func (d *reduction) reduce(u *setup) epochs.Group {
 				Value: s.reduced(usual), Sigma: d.sigma(q.kind, lengths[first.target]),
 			}
 
-			if !q.marks {
-				o.FromHeight = or(first.fromHeight, 0)
+			if !q.betweenMarks {
+				o.FromHeight = knownOr(first.fromHeight, 0)
 				o.ToHeight = first.targetHeight
 			}
 
@@ -130,12 +132,15 @@ func (d *reduction) noteFaces(all []series) float64 {
 	return stat.Mean(values, nil)
 }
 
+// scatterSigmas is how many standard deviations a reading may lie from the median of
+// its repeats. It is wide, to catch blunders even where the stated precision is hopeful.
 const scatterSigmas = 10
 
 func (d *reduction) noteScatter(s series, sigma float64) {
 	for face := range 2 {
 		if one := s.inFace(face); len(one.sights) > 1 {
-			d.scattered = append(d.scattered, one.beyond(median(one.values(), s.minus), scatterSigmas*sigma)...)
+			centre := median(one.values(), s.minus)
+			d.scattered = append(d.scattered, one.beyond(centre, scatterSigmas*sigma)...)
 		}
 	}
 }

@@ -51,12 +51,12 @@ func (r *reader) reusedTurningPoints(setups []*levelSetup) map[*staff]bool {
 // numbers too, so the heights have to decide. Doubtful names follow the majority.
 func reusedNames(heights *heightForest[node], names []string, visits map[string][]node) (reused []string) {
 	const (
-		samePoint  = 0.005 // m
-		otherPoint = 0.1
+		samePoint  = 0.005 // m; visits this close in height differ only by a misclosure
+		otherPoint = 0.1   // m; no misclosure is this large
 	)
 
 	spreads := make([]float64, len(names))
-	votes := 0
+	votes := 0 // for the numbers being reused, less those against
 	for i, name := range names {
 		spreads[i] = spread(heights, visits[name])
 		if spreads[i] > otherPoint {
@@ -66,7 +66,8 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 		}
 	}
 
-	// Names that alone join two parts are believed only if they fit each other, and the rest do.
+	// Where only a name links two parts, its visits have no spread to judge by.
+	// Join the parts through it: a later name that then does not fit is a vote for reuse.
 	for i, name := range names {
 		if !known(spreads[i]) && votes <= 0 {
 			for _, n := range visits[name][1:] {
@@ -79,7 +80,8 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 	}
 
 	for i, name := range names {
-		if spreads[i] > otherPoint || (votes > 0 && !(spreads[i] < samePoint)) {
+		clearlySame := spreads[i] < samePoint
+		if spreads[i] > otherPoint || (votes > 0 && !clearlySame) {
 			reused = append(reused, name)
 		}
 	}
@@ -109,7 +111,8 @@ func separateVisits(setups []*levelSetup) (heights *heightForest[node], names []
 		from := node{u.back.point, passed}
 		note(from)
 		passed = nil
-		if u.fore != nil && isDigits(u.fore.point) && i+1 < len(setups) && setups[i+1].continues(u) {
+		numbered := u.fore != nil && isDigits(u.fore.point)
+		if numbered && i+1 < len(setups) && setups[i+1].continues(u) {
 			passed = u.fore
 		}
 
@@ -130,50 +133,19 @@ func (u *levelSetup) continues(before *levelSetup) bool {
 	return !u.startsLine && u.back.point == before.fore.point
 }
 
-// spread returns how far in height a node lies, at most, from the first that it is connected to, or NaN if none are.
+// spread returns the largest difference in height between a node and the first
+// one that it is connected to. It is NaN if no two of them are connected.
 func spread(heights *heightForest[node], nodes []node) float64 {
 	largest := math.NaN()
 	first := map[node]float64{}
 	for _, n := range nodes {
 		root, height := heights.find(n)
 		if other, connected := first[root]; connected {
-			largest = max(or(largest, 0), math.Abs(height-other))
+			largest = max(knownOr(largest, 0), math.Abs(height-other))
 		} else {
 			first[root] = height
 		}
 	}
 
 	return largest
-}
-
-// heightForest is a union-find structure that knows each member's height above its root.
-type heightForest[K comparable] struct {
-	links map[K]heightLink[K]
-}
-
-type heightLink[K comparable] struct {
-	parent K
-	above  float64
-}
-
-func (f *heightForest[K]) find(k K) (root K, above float64) {
-	link, ok := f.links[k]
-	if !ok {
-		return k, 0
-	}
-	root, above = f.find(link.parent)
-	f.links[k] = heightLink[K]{root, above + link.above}
-	return root, above + link.above
-}
-
-// join records that to lies rise above from, unless they are connected already.
-func (f *heightForest[K]) join(from, to K, rise float64) {
-	if f.links == nil {
-		f.links = map[K]heightLink[K]{}
-	}
-	fromRoot, fromAbove := f.find(from)
-	toRoot, toAbove := f.find(to)
-	if fromRoot != toRoot {
-		f.links[toRoot] = heightLink[K]{fromRoot, fromAbove + rise - toAbove}
-	}
 }

@@ -17,13 +17,15 @@ const foot = 0.3048
 // Unit codes.
 const (
 	unitNone        = '.'
+	unitFeet        = '1' // to three decimals
+	unitFineFeet    = '7' // to four
 	unitGon         = '2'
 	unitSexagesimal = '4' // dddmmsss, in tenths of a second once unpacked
 )
 
 // The metres or radians that the last digit stands for, by unit code.
 var (
-	lengthUnits = map[byte]float64{'0': 1e-3, '6': 1e-4, '8': 1e-5, '1': foot * 1e-3, '7': foot * 1e-4}
+	lengthUnits = map[byte]float64{'0': 1e-3, '6': 1e-4, '8': 1e-5, unitFeet: foot * 1e-3, unitFineFeet: foot * 1e-4}
 	angleUnits  = map[byte]float64{
 		unitGon: precision.CC / 10, '3': precision.Degree * 1e-5, unitSexagesimal: precision.ArcSecond / 10, '5': math.Pi / 3200 * 1e-4,
 	}
@@ -45,7 +47,7 @@ func (w word) isMissing() bool {
 func (r *reader) decodeBlocks() error {
 	for _, b := range r.blocks {
 		for _, w := range b.words {
-			r.feet = r.feet || (w.isLength() && (w.unit == '1' || w.unit == '7'))
+			r.feet = r.feet || (w.isLength() && (w.unit == unitFeet || w.unit == unitFineFeet))
 			r.gon = r.gon || (w.isAngle() && w.unit == unitGon)
 		}
 	}
@@ -79,7 +81,7 @@ func (r *reader) decodeBlocks() error {
 
 func (r *reader) decode(w word) (float64, error) {
 	// Any other length is a cut or edited word, whose digits have lost their place value.
-	if !isDigits(w.data) || (len(w.data) != 8 && len(w.data) != 16) {
+	if !isDigits(w.data) || (len(w.data) != shortData && len(w.data) != longData) {
 		return 0, fmt.Errorf("%.24q is not a value of 8 or 16 digits", w.data)
 	}
 
@@ -161,8 +163,9 @@ func (w word) signed(v float64) float64 {
 // typedLength reads a length typed into a code block: in metres or feet if it
 // has a decimal mark, and otherwise as any other length.
 func (r *reader) typedLength(w word) (float64, bool) {
-	digits := strings.Replace(strings.Replace(w.data, ",", ".", 1), ".", "", 1)
-	v, err := strconv.ParseFloat(strings.Replace(w.data, ",", ".", 1), 64)
+	typed := strings.Replace(w.data, ",", ".", 1)
+	digits := strings.Replace(typed, ".", "", 1)
+	v, err := strconv.ParseFloat(typed, 64)
 	if err != nil || !isDigits(digits) {
 		return 0, false
 	}

@@ -10,29 +10,37 @@ import (
 // splitWhereMoved finds a change of station that has no record: from there on,
 // the sights' coordinates agree on another origin.
 func (u *setup) splitWhereMoved() []*setup {
-	apart := func(a, b sight) float64 {
-		return a.origin.distance(b.origin) - placeTolerance - 1e-3*max(or(a.horizontal, 0), or(b.horizontal, 0))
-	}
-
 	parts := []*setup{u}
 	all := u.sights
-	start, anchor := 0, -1
+	start := 0   // of the current part
+	anchor := -1 // the last sight whose origin the next one confirmed
 	for i := range len(all) - 1 {
-		if !(apart(all[i], all[i+1]) < 0) {
+		confirmed := originGap(all[i], all[i+1]) < 0
+		if !confirmed {
 			continue
 		}
 
-		if anchor >= 0 && apart(all[anchor], all[i]) > 0 {
+		if anchor >= 0 && originGap(all[anchor], all[i]) > 0 {
 			parts[len(parts)-1].sights = all[start:i]
-			parts = append(parts, newSetup(""))
+
+			next := newSetup("")
+			next.sights = all[i:]
+			parts = append(parts, next)
 			start = i
-			parts[len(parts)-1].sights = all[i:]
 		}
 
 		anchor = i
 	}
 
 	return parts
+}
+
+// originGap is how much further apart two sights put their station than they may
+// from one set-up. It is NaN unless both show where the station is.
+func originGap(a, b sight) float64 {
+	const perMetre = 1e-3 // for a scale factor in the instrument's coordinates
+	longer := max(knownOr(a.horizontal, 0), knownOr(b.horizontal, 0))
+	return a.origin.distance(b.origin) - placeTolerance - perMetre*longer
 }
 
 // nameUnrecorded names the stations that have no record STATION1, STATION2 and so on.

@@ -21,6 +21,7 @@ const (
 )
 
 var (
+	// signsAndSpaces replaces typographic signs and spaces, and Fortran's exponent letter.
 	signsAndSpaces = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "D", "e", "d", "e")
 	// plainNumber has at most one mark; groupedNumber has its thousands set apart.
 	plainNumber   = regexp.MustCompile(`^[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?$`)
@@ -32,7 +33,7 @@ var (
 // such as 1,234, which is refused in a file of decimal points.
 func Parse(s string, mark Mark) (float64, error) {
 	spelt, found, certain := s, mark, true
-	if !isCommon(s, mark) {
+	if !isPlain(s, mark) {
 		spelt, found, certain = respell(s)
 	}
 	if !certain && found != mark {
@@ -47,8 +48,8 @@ func Parse(s string, mark Mark) (float64, error) {
 	return v, nil
 }
 
-// isCommon reports whether strconv can judge s as it stands.
-func isCommon(s string, mark Mark) bool {
+// isPlain reports whether strconv can judge s as it stands, which is much faster.
+func isPlain(s string, mark Mark) bool {
 	points := 0
 	for i := range len(s) {
 		switch c := s[i]; {
@@ -100,12 +101,13 @@ func respell(s string) (spelt string, mark Mark, certain bool) {
 
 // FindMark returns the decimal mark that most of the numbers among cells use.
 func FindMark(cells []string) Mark {
+	// One number that is certain outvotes all those, such as 1,234, that are not.
 	votes := map[Mark]int{}
 	for _, cell := range cells {
-		switch _, mark, certain := respell(cell); {
-		case certain:
+		_, mark, certain := respell(cell)
+		if certain {
 			votes[mark] += len(cells)
-		default:
+		} else {
 			votes[mark]++
 		}
 	}
@@ -141,12 +143,13 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 	}
 
 	// Rounding can print 59.996 seconds as 60.00.
-	if part[1] >= 60 || part[2] > 60 {
+	degrees, minutes, seconds := part[0], part[1], part[2]
+	if minutes >= 60 || seconds > 60 {
 		return 0, true, fmt.Errorf("%.40q has 60 or more minutes or seconds", s)
 	}
 
-	radians = (part[0] + part[1]/60 + part[2]/3600) * math.Pi / 180
-	if m[1] != "" && m[1] != "+" {
+	radians = (degrees + minutes/60 + seconds/3600) * math.Pi / 180
+	if sign := m[1]; sign != "" && sign != "+" {
 		radians = -radians
 	}
 

@@ -28,18 +28,27 @@ type Model struct {
 	Coordinate float64
 }
 
+// The defaults are those of the instruments that are usual in monitoring.
+const (
+	defaultDirection   = ArcSecond
+	defaultDistance    = MM
+	defaultDistancePPM = 1.5
+	defaultLevelling   = MM
+	defaultCoordinate  = 3 * MM
+)
+
 // WithDefaults fills the fields that are zero. Zenith follows Direction, and
 // DistancePPM has a default only together with Distance.
 func (m Model) WithDefaults() Model {
-	m.Direction = cmp.Or(m.Direction, ArcSecond)
+	m.Direction = cmp.Or(m.Direction, defaultDirection)
 	m.Zenith = cmp.Or(m.Zenith, m.Direction)
 	if m.Distance == 0 {
-		m.Distance = MM
-		m.DistancePPM = cmp.Or(m.DistancePPM, 1.5)
+		m.Distance = defaultDistance
+		m.DistancePPM = cmp.Or(m.DistancePPM, defaultDistancePPM)
 	}
 
-	m.Levelling = cmp.Or(m.Levelling, MM)
-	m.Coordinate = cmp.Or(m.Coordinate, 3*MM)
+	m.Levelling = cmp.Or(m.Levelling, defaultLevelling)
+	m.Coordinate = cmp.Or(m.Coordinate, defaultCoordinate)
 	return m
 }
 
@@ -58,13 +67,14 @@ func (m Model) Sigma(kind epochs.Kind, length float64) (sigma float64, rule stri
 		sigma = cmp.Or(m.Zenith, m.Direction)
 		return sigma, fmt.Sprintf("%.3g″ for a zenith angle (--sigma-zenith-arcsec)", sigma/ArcSecond)
 	case epochs.Distance, epochs.SlopeDistance:
-		return m.Distance + m.DistancePPM*1e-6*math.Abs(length),
-			fmt.Sprintf("%.3g mm + %.3g ppm for a distance (--sigma-distance-mm, --sigma-distance-ppm)", m.Distance/MM, m.DistancePPM)
+		sigma = m.Distance + m.DistancePPM*1e-6*math.Abs(length)
+		return sigma, fmt.Sprintf("%.3g mm + %.3g ppm for a distance (--sigma-distance-mm, --sigma-distance-ppm)", m.Distance/MM, m.DistancePPM)
 	case epochs.HeightDifference:
 		if length == 0 {
 			return m.Levelling, fmt.Sprintf("%.3g mm for a height difference of unknown length (--sigma-levelling-mm)", m.Levelling/MM)
 		}
-		return m.Levelling * math.Sqrt(math.Abs(length)/1000), fmt.Sprintf("%.3g mm·√km for levelling (--sigma-levelling-mm)", m.Levelling/MM)
+		sigma = m.Levelling * math.Sqrt(math.Abs(length)/1000)
+		return sigma, fmt.Sprintf("%.3g mm·√km for levelling (--sigma-levelling-mm)", m.Levelling/MM)
 	default:
 		return m.Coordinate, fmt.Sprintf("%.3g mm for a coordinate (--sigma-coordinate-mm)", m.Coordinate/MM)
 	}

@@ -33,16 +33,17 @@ func (l line) errorf(format string, args ...any) error {
 	return fmt.Errorf("line %d: %s", l.number, fmt.Sprintf(format, args...))
 }
 
-// fields splits the line at spaces. Where that does not give one field for each
-// column, because one is blank or holds a space, it cuts at the format's own
-// columns, given by where each ends.
+// fields splits the line at spaces. If a field is blank or holds a space, that
+// gives the wrong number of them, and the line is cut at the format's own
+// columns instead: ends says where each ends. It returns nil if neither fits.
 func (l line) fields(ends ...int) []string {
 	fields := strings.Fields(l.text)
 	if len(fields) == len(ends) {
 		return fields
 	}
 
-	fields, start := nil, 0
+	fields = nil
+	start := 0
 	for _, end := range ends {
 		end = min(end, len(l.text))
 		if end < len(l.text) && l.text[end] != ' ' {
@@ -65,7 +66,7 @@ type block struct {
 	length int
 }
 
-// lines yields the data, which are not kept: a matrix may have millions of lines. A nil block has none.
+// lines yields the lines of data one by one, since a matrix may have millions. A nil block has none.
 func (b *block) lines(yield func(line) bool) {
 	if b == nil {
 		return
@@ -84,11 +85,18 @@ func isComment(trimmed string) bool { return trimmed == "" || trimmed[0] == '*' 
 
 var blockTitle = regexp.MustCompile(`^[+-][A-Za-z]+/[A-Za-z]`)
 
+// No real file comes near these limits.
+const (
+	maxLine   = 64 << 10
+	maxBlocks = 1000
+)
+
 func (r *reader) splitBlocks(text string) error {
 	r.blocks = map[string]*block{}
-	const maxLine, maxBlocks = 64 << 10, 1000
 	var open *block
-	number, ended, rest := 0, false, text
+	var ended bool
+	number := 0
+	rest := text
 
 	for raw := range strings.Lines(text) {
 		number++
@@ -99,7 +107,7 @@ func (r *reader) splitBlocks(text string) error {
 		case isComment(trimmed):
 		case len(raw) > maxLine || len(r.blocks) > maxBlocks:
 			return l.errorf("a line of %d kB and %d blocks are the limits for SINEX", maxLine>>10, maxBlocks)
-		case open != nil && open.words[0] == commentBlock && raw[0] == ' ' && open.title.text[0] != ' ': // It may quote any title.
+		case open.quotes(raw):
 		case hasPrefixFold(trimmed, headerMark) && open == nil:
 			if r.header.number > 0 {
 				return l.errorf("a second SINEX solution starts here; keep one in each file")
@@ -109,7 +117,7 @@ func (r *reader) splitBlocks(text string) error {
 			ended = true
 		case (trimmed[0] == '+' || trimmed[0] == '-') && blockTitle.MatchString(trimmed):
 			var err error
-			open, err = r.turnBlock(open, l, rest)
+			open, err = r.openOrClose(open, l, rest)
 			if err != nil {
 				return err
 			}
@@ -128,9 +136,9 @@ func (r *reader) splitBlocks(text string) error {
 	return nil
 }
 
-// turnBlock acts on a +NAME or -NAME line, and returns the block then open.
+// openOrClose acts on a +NAME or -NAME line, and returns the block then open.
 // Writers are careless in closing descriptive blocks, which does no harm.
-func (r *reader) turnBlock(open *block, title line, rest string) (*block, error) {
+func (r *reader) openOrClose(open *block, title line, rest string) (*block, error) {
 	trimmed := strings.TrimSpace(title.text)
 	next := &block{title: title, body: rest, words: strings.Fields(strings.ToUpper(trimmed[1:]))}
 	name := next.words[0]
@@ -152,6 +160,12 @@ func (r *reader) turnBlock(open *block, title line, rest string) (*block, error)
 
 	r.blocks[name] = next
 	return next, nil
+}
+
+// quotes reports an indented line in the block of comments, which is text even
+// if it looks like a title. That cannot be told in a file whose titles are indented too.
+func (b *block) quotes(raw string) bool {
+	return b != nil && b.words[0] == commentBlock && raw[0] == ' ' && b.title.text[0] != ' '
 }
 
 func (b *block) holdsResults() bool {

@@ -30,24 +30,28 @@ func (r *reader) localFrame() *epochs.Frame {
 		frame.Origin[i] = grid * math.Round(v/length(sum)*radius/grid)
 	}
 
-	r.warnOfTilt(frame)
+	r.checkTilt(frame)
 	return frame
 }
 
-// warnOfTilt speaks up once about 1 % of a horizontal movement would show as vertical.
-func (r *reader) warnOfTilt(frame *epochs.Frame) {
-	const tolerated = 0.5 * math.Pi / 180
+// checkTilt doubts a network so wide that about 1 % of a horizontal movement would show as vertical.
+func (r *reader) checkTilt(frame *epochs.Frame) {
+	const maxTilt = 0.5 * math.Pi / 180
 	up := frame.Rotation()[2]
-	tilt, farthest := 0.0, ""
+
+	var tilt float64
+	var farthest string
 	for _, s := range r.stations {
 		own := epochs.Frame{Origin: s.position()}.Rotation()[2]
-		if angle := math.Acos(max(-1, min(1, up[0]*own[0]+up[1]*own[1]+up[2]*own[2]))); angle > tilt {
+		cosine := up[0]*own[0] + up[1]*own[1] + up[2]*own[2]
+		angle := math.Acos(max(-1, min(1, cosine)))
+		if angle > tilt {
 			tilt = angle
 			farthest = s.id().pointName()
 		}
 	}
 
-	if tilt > tolerated {
+	if tilt > maxTilt {
 		r.findings.Add(epochs.Doubtf("verticals-differ",
 			"The stations lie far apart: the vertical at %s is %.1f° from the frame's, so north, east and up are not each station's own.",
 			farthest, tilt*180/math.Pi))

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"deformation-monitor/epochs"
 
 	"deformation-monitor/internal/linalg"
@@ -53,6 +55,8 @@ func (r *reader) covariance() (*linalg.Sym, error) {
 // order. Either triangle may be given, in any order; elements left out are zero.
 func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) {
 	const unwanted = -1
+	const rounding = 1e-6 // by which the two triangles may differ, as a share
+
 	rows := make(map[int]int, len(r.parameters))
 	for _, p := range r.parameters {
 		rows[p.index] = unwanted
@@ -77,7 +81,7 @@ func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) 
 			case !hasRow || !hasColumn:
 				return nil, l.errorf("the matrix has an element (%d, %d), but %s has no such parameters", row, first+k, estimateBlock)
 			case i == unwanted || j == unwanted:
-			case m.At(i, j) != 0 && math.Abs(m.At(i, j)-v) > 1e-6*math.Abs(v):
+			case m.At(i, j) != 0 && math.Abs(m.At(i, j)-v) > rounding*math.Abs(v):
 				return nil, l.errorf("the matrix element (%d, %d) was given before with another value", row, first+k)
 			default:
 				m.Set(i, j, v)
@@ -90,14 +94,7 @@ func (r *reader) readMatrix(b *block, wanted []*parameter) (*linalg.Sym, error) 
 
 // parseMatrixLine reads a row, a first column and up to three values.
 func parseMatrixLine(l line) (row, first int, values []float64, err error) {
-	fields := strings.Fields(l.text)
-	// A blank value before another can only be told by its columns.
-	if fixed := []int{6, 12, 34, 56, 78}; len(fields) < len(fixed) && len(l.text) > fixed[max(len(fields), 1)-1] {
-		if cut := l.fields(fixed...); cut != nil && slices.Equal(fields, slices.DeleteFunc(slices.Clone(cut), isBlank)) {
-			fields = cut
-		}
-	}
-
+	fields := matrixFields(l)
 	if len(fields) < 3 {
 		return 0, 0, nil, l.errorf("a line of the matrix needs a row, a column and a value")
 	}
@@ -117,6 +114,26 @@ func parseMatrixLine(l line) (row, first int, values []float64, err error) {
 	}
 
 	return row, first, values, nil
+}
+
+// matrixColumns are where the format ends the row, the column and the three values.
+var matrixColumns = []int{6, 12, 34, 56, 78}
+
+// matrixFields splits a line at spaces. A line that is too long for the fields
+// found may have a blank value before another, which only the fixed columns show.
+func matrixFields(l line) []string {
+	fields := strings.Fields(l.text)
+	if len(fields) >= len(matrixColumns) || len(l.text) <= matrixColumns[max(len(fields), 1)-1] {
+		return fields
+	}
+
+	cut := l.fields(matrixColumns...)
+	filled := slices.DeleteFunc(slices.Clone(cut), isBlank)
+	if cut != nil && slices.Equal(fields, filled) {
+		return cut
+	}
+
+	return fields
 }
 
 func isBlank(s string) bool { return s == "" }
@@ -153,6 +170,7 @@ func (r *reader) readCorrelations(b *block, coordinates []*parameter) (*linalg.S
 // part, so that the other parameters count as estimated and not as known.
 func (r *reader) readInformation(b *block, coordinates []*parameter) (*linalg.Sym, error) {
 	const (
+		// maxInverted keeps the dense inverse within a few hundred megabytes.
 		maxInverted = 6000
 		// smallestPivot is what is left of a zero pivot among values of 14 digits.
 		smallestPivot = 1e-12
@@ -194,6 +212,13 @@ func (r *reader) readInformation(b *block, coordinates []*parameter) (*linalg.Sy
 // reconcile checks the matrix against the estimates' own standard deviations.
 // Both should hold the variance factor, but some writers leave it out of the matrix.
 func (r *reader) reconcile(c *linalg.Sym, coordinates []*parameter) error {
+	const (
+		// Variances within this share of each other differ only by rounding.
+		rounding = 0.02
+		// Beyond this share, which is a tenth of a standard deviation, they disagree.
+		disagreement = 0.2
+	)
+
 	var ratios []float64
 	for i, p := range coordinates {
 		if p.sigma == 0 {
@@ -213,14 +238,12 @@ func (r *reader) reconcile(c *linalg.Sym, coordinates []*parameter) error {
 	ratio := ratios[len(ratios)/2]
 	factor, stated := parseReal(r.labelled(statisticsBlock, "VARIANCE FACTOR"))
 	switch {
-	case math.Abs(ratio-1) < 0.02:
-	case stated && math.Abs(ratio/factor-1) < 0.02:
-		for i := range c.Data() {
-			c.Data()[i] *= factor
-		}
+	case math.Abs(ratio-1) < rounding:
+	case stated && math.Abs(ratio/factor-1) < rounding:
+		floats.Scale(factor, c.Data())
 		r.findings.Add(epochs.Remarkf("variance-factor-applied",
 			"The matrix lacked the variance factor %.4g that the standard deviations hold, and was multiplied by it.", factor))
-	case math.Abs(ratio-1) > 0.2:
+	case math.Abs(ratio-1) > disagreement:
 		r.findings.Add(epochs.Doubtf("sigmas-disagree",
 			"The standard deviations of the estimates are %.3g times those of the matrix; the matrix is used.", math.Sqrt(ratio)))
 	}

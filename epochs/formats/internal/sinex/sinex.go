@@ -46,12 +46,14 @@ type reader struct {
 }
 
 func (r *reader) read(text string) (*epochs.Epoch, error) {
-	for _, step := range []func() error{
-		func() error { return r.splitBlocks(text) }, r.readParameters, r.chooseStations,
-	} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	if err := r.splitBlocks(text); err != nil {
+		return nil, err
+	}
+	if err := r.readParameters(); err != nil {
+		return nil, err
+	}
+	if err := r.chooseStations(); err != nil {
+		return nil, err
 	}
 
 	covariance, err := r.covariance()
@@ -71,6 +73,7 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 	epoch.Frame = r.localFrame()
 	epoch.Points = localPoints(epoch.Frame, r.stations)
 	rotate(covariance, epoch.Frame.Rotation())
+
 	epoch.Note(r.findings...)
 	if err := epoch.Validate(); err != nil {
 		return nil, err

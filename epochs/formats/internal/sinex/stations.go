@@ -88,12 +88,17 @@ func (r *reader) readParameters() error {
 }
 
 func parseParameter(l line) (parameter, error) {
+	// The numbers are the columns at which the format ends each field.
 	f := l.fields(6, 13, 18, 21, 26, 39, 44, 46, 68, len(l.text))
 	if f == nil || f[1] == "" {
 		return parameter{}, l.errorf("an estimate needs ten fields: index, type, site, point, solution, epoch, unit, constraint, value and standard deviation")
 	}
 
-	p := parameter{line: l, solutionID: newSolutionID(f[2], f[3], f[4]), kind: strings.ToUpper(f[1]), reference: f[5], unit: f[6]}
+	p := parameter{
+		line: l, solutionID: newSolutionID(f[2], f[3], f[4]),
+		kind: strings.ToUpper(f[1]), reference: f[5], unit: f[6],
+	}
+
 	var err error
 	p.index, err = strconv.Atoi(f[0])
 	if err != nil || p.index < 1 {
@@ -138,14 +143,17 @@ func (r *reader) chooseStations() error {
 	for _, s := range all {
 		name := s.id().pointName()
 		i, seen := place[name]
-		switch {
-		case !seen:
+		if !seen {
 			place[name] = len(r.stations)
 			r.stations = append(r.stations, s)
 			continue
-		case s.id().point != r.stations[i].id().point:
-			return s[0].errorf("site %s has the point codes %q and %q, which both stand for its first monument", name, r.stations[i].id().point, s.id().point)
-		case r.isLater(s.id(), r.stations[i].id()):
+		}
+
+		chosen := r.stations[i].id()
+		if s.id().point != chosen.point {
+			return s[0].errorf("site %s has the point codes %q and %q, which both stand for its first monument", name, chosen.point, s.id().point)
+		}
+		if r.isLater(s.id(), chosen) {
 			r.stations[i] = s
 		}
 
@@ -169,7 +177,10 @@ func (r *reader) isLater(a, b solutionID) bool {
 	if endA, endB := r.spans[a].end, r.spans[b].end; !endA.IsZero() && !endB.IsZero() {
 		byEnd = endA.Compare(endB)
 	}
-	return cmp.Or(byEnd, cmp.Compare(len(a.solution), len(b.solution)), cmp.Compare(a.solution, b.solution)) > 0
+
+	// The numbers have no leading zeros, so the longer is the larger.
+	byNumber := cmp.Or(cmp.Compare(len(a.solution), len(b.solution)), cmp.Compare(a.solution, b.solution))
+	return cmp.Or(byEnd, byNumber) > 0
 }
 
 // gatherStations returns every solution's position, in the file's order.
@@ -222,6 +233,7 @@ func (s station) validate() error {
 		return known.errorf("site %s has no %s", known.site, positionKinds[axis])
 	}
 
+	// All of the Earth's surface lies between these distances from its centre, in metres.
 	const lowest, highest = 6.34e6, 6.40e6
 	if radius := length(s.position()); radius < lowest || radius > highest {
 		return known.errorf("site %s lies %.6g km from the Earth's centre; SINEX positions are geocentric", known.site, radius/1000)

@@ -11,6 +11,9 @@ import (
 	"deformation-monitor/epochs"
 )
 
+// longestSolution is that of a weekly solution. Stations further apart in time are not one epoch.
+const longestSolution = 7 * 24 * time.Hour
+
 // span is when one solution's data were taken. Either time may be zero.
 type span struct {
 	end, mean time.Time
@@ -74,7 +77,7 @@ func (r *reader) solutionTime() (time.Time, error) {
 
 	first := slices.MinFunc(times, time.Time.Compare)
 	last := slices.MaxFunc(times, time.Time.Compare)
-	if last.Sub(first) > 7*24*time.Hour {
+	if last.Sub(first) > longestSolution {
 		r.findings.Add(epochs.Doubtf("long-time-span",
 			"The stations' epochs run from %s to %s; their mean is taken as the time of all.",
 			first.Format(time.DateOnly), last.Format(time.DateOnly)))
@@ -129,7 +132,7 @@ func (l line) parseTime(stamp string) (time.Time, error) {
 		return time.Time{}, nil
 	case day > 366 || second > 86400:
 		return time.Time{}, l.errorf("the time %s has no such day or second", stamp)
-	case year <= 50:
+	case year <= 50: // the format's rule for two digits
 		year += 2000
 	case year < 100:
 		year += 1900

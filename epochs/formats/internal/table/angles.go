@@ -12,8 +12,8 @@ import (
 
 var faceTwoWords = strings.Fields("2 ii f2 fii r fr right reverse")
 
-// toFaceOne turns a sight that was read with the telescope reversed. Its zenith
-// angle shows that, and only without one does the column of faces.
+// toFaceOne turns a sight that was read with the telescope reversed. The zenith
+// angle tells the face; the column of faces counts only for a sight without one.
 func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.Observation {
 	reversed := slices.Contains(faceTwoWords, fold(face))
 	if i := slices.IndexFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle }); i >= 0 {
@@ -46,9 +46,14 @@ func checkFaces(groups []epochs.Group) error {
 			if o.Kind != epochs.Direction || o.Planned {
 				continue
 			}
-			if earlier, seen := first[o.To]; !seen {
+
+			earlier, seen := first[o.To]
+			if !seen {
 				first[o.To] = o
-			} else if math.Abs(math.Remainder(o.Value-earlier.Value, 2*math.Pi)) > math.Pi-precision.Degree {
+				continue
+			}
+
+			if math.Abs(math.Remainder(o.Value-earlier.Value, 2*math.Pi)) > math.Pi-precision.Degree {
 				return fmt.Errorf(`line %d: the %s is a half turn from that on line %d: add a column "face" with 1 or 2, `+
 					`or "set" if the circle was turned; if the faces are reduced already, set --column face=ignore`, o.Line, o, earlier.Line)
 			}
@@ -56,6 +61,9 @@ func checkFaces(groups []epochs.Group) error {
 	}
 	return nil
 }
+
+// steepSine is that of 30°. Few sights of a survey are nearer to the plumb line.
+const steepSine = 0.5
 
 // fromZenith returns a vertical angle as a zenith angle, by the name that it has in its row.
 func (b *block) fromZenith(r row, i int, angle float64) float64 {
@@ -67,7 +75,7 @@ func (b *block) fromZenith(r row, i int, angle float64) float64 {
 	switch {
 	case slices.Contains(strings.Fields(elevationWords), name):
 		return math.Mod(2.5*math.Pi-angle, 2*math.Pi)
-	case math.Abs(math.Sin(angle)) > 0.5:
+	case math.Abs(math.Sin(angle)) > steepSine:
 		b.flatSights++
 	case slices.Contains(strings.Fields(eitherAngleWords), name):
 		b.steepSights++

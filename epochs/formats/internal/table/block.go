@@ -29,22 +29,26 @@ type block struct {
 // numbered the columns, a row of data opens one too, and isData says so.
 func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 	headings := first.cells
-	isData = first.hasNumbers()
-	if isData && len(r.numbered) > 0 {
+	switch {
+	case first.hasNumbers() && len(r.numbered) > 0:
+		isData = true
 		headings = make([]string, len(first.cells))
-	} else if isData && !mayBeHeadings(first) {
+	case first.hasNumbers() && !mayBeHeadings(first):
 		return nil, false
-	} else if isData = false; s.spaced {
+	case s.spaced:
 		headings = joinWords(headings)
 	}
 
 	for _, observations := range []bool{true, false} {
-		b := &block{header: first, observations: observations, spaced: s.spaced, from1904: s.from1904}
-		b.columns = r.columns(headings, pointWords)
+		words := pointWords
 		if observations {
-			b.columns = r.columns(headings, observationWords)
+			words = observationWords
 		}
 
+		b := &block{
+			columns: r.columns(headings, words), header: first,
+			observations: observations, spaced: s.spaced, from1904: s.from1904,
+		}
 		b.findStaffReadings()
 		if b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
@@ -55,13 +59,17 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 	return nil, false
 }
 
-// mayBeHeadings lets a row with a number in it, such as a year, be headings if most of it is words.
+// mayBeHeadings lets a row with one number in it, such as a year, be headings
+// if the rest are several words without digits.
 func mayBeHeadings(r row) bool {
+	const fewestWords = 4 // a row of data may have a name, a code and a remark
 	words := slices.DeleteFunc(r.filled(), isNumber)
-	return len(words) > 3 && len(words) >= len(r.filled())-1 && !slices.ContainsFunc(words, func(w string) bool { return strings.ContainsAny(w, "0123456789") })
+	numbers := len(r.filled()) - len(words)
+	return len(words) >= fewestWords && numbers <= 1 && !strings.ContainsAny(strings.Join(words, ""), "0123456789")
 }
 
-// fits keeps numbered columns from taking a title for their headings: they need a row of data.
+// fits keeps a title from opening a block where the user has numbered the columns.
+// The row must be data that reach the last of them, or have a known heading of its own.
 func (r *Reader) fits(b *block, first row, isData bool) bool {
 	if len(r.numbered) == 0 {
 		return true
@@ -93,24 +101,44 @@ func (b *block) complete() bool {
 
 // reinterpret settles the headings whose meaning depends on their neighbours.
 func (b *block) reinterpret() {
-	if i := b.find(fieldOf(epochs.SlopeDistance), false); i >= 0 && b.columns[i].isNamed("sd", "sdist", "sdistance") {
-		c := &b.columns[i]
-		looksLikeSigma := c.units.length == precision.MM || (b.hasSigmas() && b.sigmaColumn(c.field) < 0 && !b.has(fieldOf(epochs.ZenithAngle)))
-		switch {
-		case c.isNamed("sd") && !b.hasAngles() && len(b.valueColumns()) > 1:
-			c.field, c.sigma = value, true
-		case b.has(fieldOf(epochs.Distance)) && looksLikeSigma:
-			c.field = fieldOf(epochs.Distance)
-			c.sigma = true
-		}
+	b.reinterpretSD()
+
+	// A running number or a station may stand beside the point's name.
+	b.ignoreBesideName("no", "nr", "number", "numero", "p")
+	b.ignoreBesideName("site", "monument", "station", "stn", "stationid", "stationname")
+}
+
+// reinterpretSD settles whether "sd" is a slope distance or a standard deviation.
+func (b *block) reinterpretSD() {
+	i := b.find(fieldOf(epochs.SlopeDistance), false)
+	if i < 0 || !b.columns[i].isNamed("sd", "sdist", "sdistance") {
+		return
 	}
-	// A running number or a station may stand beside the name.
-	for _, lesser := range [][]string{{"no", "nr", "number", "numero", "p"}, {"site", "monument", "station", "stn", "stationid", "stationname"}} {
-		isName := func(c column) bool { return c.field == id && !c.isNamed(lesser...) }
-		for i, c := range b.columns {
-			if c.field == id && !isName(c) && slices.ContainsFunc(b.columns, isName) {
-				b.columns[i].field = ignored
-			}
+
+	c := &b.columns[i]
+	completesSigmas := b.hasSigmas() && b.sigmaColumn(c.field) < 0 && !b.has(fieldOf(epochs.ZenithAngle))
+	looksLikeSigma := c.units.length == precision.MM || completesSigmas
+
+	switch {
+	case c.isNamed("sd") && !b.hasAngles() && len(b.valueColumns()) > 1:
+		c.field = value
+		c.sigma = true
+	case b.has(fieldOf(epochs.Distance)) && looksLikeSigma:
+		c.field = fieldOf(epochs.Distance)
+		c.sigma = true
+	}
+}
+
+// ignoreBesideName ignores the columns with these headings if another column names the points.
+func (b *block) ignoreBesideName(headings ...string) {
+	isBetterName := func(c column) bool { return c.field == id && !c.isNamed(headings...) }
+	if !slices.ContainsFunc(b.columns, isBetterName) {
+		return
+	}
+
+	for i, c := range b.columns {
+		if c.field == id && c.isNamed(headings...) {
+			b.columns[i].field = ignored
 		}
 	}
 }
@@ -135,27 +163,29 @@ func (b *block) valueColumns() (indexes []int) {
 // addSheet parts a sheet into what stands above its first block, and blocks.
 func (d *document) addSheet(s sheet) error {
 	var blocks []*block
+	var current *block
 	for i, r := range s.rows {
-		var current *block
-		if len(blocks) > 0 {
-			current = blocks[len(blocks)-1]
-		} else if i == maxPreamble {
+		if current == nil && i == maxPreamble {
 			break
 		}
 
+		var opened *block
+		var isData bool
 		if current == nil || (!current.hasValues(r) && len(d.numbered) == 0) {
-			if b, isData := d.openBlock(s, r); b != nil {
-				if current == nil {
-					d.preamble = append(d.preamble, preamble{s.rows[:i], s.from1904})
-				} else {
-					current.dropTitle()
-				}
+			opened, isData = d.openBlock(s, r)
+		}
 
-				blocks = append(blocks, b)
-				current = b
-				if !isData {
-					continue
-				}
+		if opened != nil {
+			if current == nil {
+				d.preamble = append(d.preamble, preamble{s.rows[:i], s.from1904})
+			} else {
+				current.dropTitle()
+			}
+
+			blocks = append(blocks, opened)
+			current = opened
+			if !isData {
+				continue
 			}
 		}
 
@@ -194,7 +224,7 @@ func (b *block) takeUnits(r row) bool {
 		return false
 	}
 
-	// Spaces leave no trace of the columns without a unit, which come first.
+	// Where spaces part the cells, the columns without a unit have none. They are taken to come first.
 	shift := 0
 	if b.spaced {
 		shift = len(b.columns) - len(r.cells)
@@ -203,12 +233,18 @@ func (b *block) takeUnits(r row) bool {
 	found := map[int]units{}
 	for i, cell := range r.cells {
 		u, ok := parseUnits(strings.Trim(cell, "[]()-"))
-		i += shift
-		if !ok || (u != units{} && (i < 0 || i >= len(b.columns) || b.columns[i].field == id)) {
+		if !ok {
 			return false
-		} else if u != (units{}) {
-			found[i] = u
 		}
+		if u == (units{}) {
+			continue
+		}
+
+		i += shift
+		if i < 0 || i >= len(b.columns) || b.columns[i].field == id {
+			return false
+		}
+		found[i] = u
 	}
 
 	for i, u := range found {

@@ -21,7 +21,9 @@ func (r row) at(i int) string {
 	if i < 0 || i >= len(r.cells) {
 		return ""
 	}
-	switch cell := r.cells[i]; strings.ToLower(cell) {
+
+	cell := r.cells[i]
+	switch strings.ToLower(cell) {
 	case "-", "--", "---", "–", "—", "na", "n/a", "null":
 		return ""
 	default:
@@ -36,7 +38,7 @@ func (b *block) text(r row, f field) string {
 	case i < 0 || i >= len(r.cells) || r.cells[i] == "-":
 		return ""
 	case r.shown != nil && strings.TrimLeft(r.shown[i], "0") == r.cells[i]:
-		return r.shown[i]
+		return r.shown[i] // 007 is stored as 7
 	case r.shown != nil && isNumber(r.cells[i]) && strings.Contains(r.cells[i], "."):
 		return cmp.Or(r.shown[i], r.cells[i]) // 1.1 is stored as 1.1000000000000001
 	}

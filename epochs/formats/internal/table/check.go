@@ -14,7 +14,8 @@ import (
 func (d *document) check(b *block) error {
 	var unused []string
 	for i, c := range b.columns {
-		switch first := b.find(c.field, c.sigma); {
+		first := b.find(c.field, c.sigma)
+		switch {
 		case c.badUnit != "":
 			return b.header.errorf("the unit %q of column %q is not known: say what it is, as in --column '%s=%s [m]'", c.badUnit, c.heading, c.heading, c.name)
 		case c.field == unknown && c.heading != "":
@@ -36,39 +37,52 @@ func (d *document) check(b *block) error {
 			"Columns that were not understood were ignored: %s. --column names them.", prose.List(unused)))
 	}
 
-	b.rows = slices.DeleteFunc(b.rows, func(r row) bool {
-		isComment := strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//") || strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
-		if isComment && b.hasValues(r) {
-			d.skipped = append(d.skipped, r.place())
-		}
-		return isComment
-	})
-
+	d.dropComments(b)
 	d.dropTotals(b)
 	b.mark = mark(b.rows)
 	return b.checkWidths()
 }
 
+// dropComments takes out comments and ruled lines. Those that hold values are reported.
+func (d *document) dropComments(b *block) {
+	for _, r := range b.rows {
+		if r.isComment() && b.hasValues(r) {
+			d.skipped = append(d.skipped, r.place())
+		}
+	}
+
+	b.rows = slices.DeleteFunc(b.rows, row.isComment)
+}
+
+func (r row) isComment() bool {
+	isRule := strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
+	return isRule || strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//")
+}
+
 // checkUnknown refuses to ignore a column where the rest would give half a result.
 func (b *block) checkUnknown() error {
-	lacks := func(names ...string) bool {
+	hasUnknown := func(names ...string) bool {
 		return slices.ContainsFunc(b.columns, func(c column) bool { return c.field == unknown && c.isNamed(names...) })
 	}
 
 	hasPlan := b.has(axisX, axisY, north, east)
 	switch {
-	case lacks("bs", "backsight") && lacks(foresightNames...):
+	case hasUnknown("bs", "backsight") && hasUnknown(foresightNames...):
 		return b.header.errorf("it is a levelling field book, whose heights are not adjusted: give the level's GSI file or a table of from, to and dh, " +
 			"or take the heights as they are with --column bs=ignore,fs=ignore")
-	case lacks("lat", "latitude") && !hasPlan && !b.observations:
+	case hasUnknown("lat", "latitude") && !hasPlan && !b.observations:
 		return b.header.errorf("latitude and longitude cannot be read: export north and east, or take the heights alone with --column lat=ignore,latitude=ignore")
 	}
 
+	lacksZenith := b.has(fieldOf(epochs.SlopeDistance)) && !b.has(fieldOf(epochs.ZenithAngle))
 	for _, c := range b.columns {
+		inPlan := slices.Contains([]field{axisX, axisY, north, east}, c.field)
+		lacksCoordinate := (c.field == axisZ && !b.has(axisZ)) || (inPlan && !hasPlan)
+
 		switch {
-		case c.sigma && c.field == axisZ && !b.has(axisZ), c.sigma && c.field >= axisX && c.field <= east && c.field != axisZ && !hasPlan:
+		case c.sigma && lacksCoordinate:
 			return b.header.errorf("no column of coordinates was found to go with %q: name it with --column, as in --column Kote=height", c.heading)
-		case c.field == unknown && strings.Contains(c.name, "angle") && b.has(fieldOf(epochs.SlopeDistance)) && !b.has(fieldOf(epochs.ZenithAngle)):
+		case c.field == unknown && strings.Contains(c.name, "angle") && lacksZenith:
 			return b.header.errorf("the angles in column %q are not understood: name them as in --column '%s=zenith'", c.heading, c.heading)
 		}
 	}
@@ -80,13 +94,19 @@ var totalWords = strings.Fields("total totals grandtotal sum σ mean average mis
 
 // dropTotals takes off the last rows where they only sum up those above.
 func (d *document) dropTotals(b *block) {
-	for last := len(b.rows) - 1; last > 0 && slices.Contains(totalWords, fold(b.rows[last].filled()[0])); last-- {
-		d.note(epochs.Remarkf("summary-row-left-out",
-			"The row %q (%s) was left out, as a summary of the others.", b.rows[last].filled()[0], b.rows[last].place()))
-		b.rows = b.rows[:last]
+	for len(b.rows) > 1 {
+		last := b.rows[len(b.rows)-1]
+		label := last.filled()[0]
+		if !slices.Contains(totalWords, fold(label)) {
+			return
+		}
+
+		d.note(epochs.Remarkf("summary-row-left-out", "The row %q (%s) was left out, as a summary of the others.", label, last.place()))
+		b.rows = b.rows[:len(b.rows)-1]
 	}
 }
 
+// checkWidths refuses rows whose cells may stand under the wrong headings.
 func (b *block) checkWidths() error {
 	needed := 0
 	for i, c := range b.columns {
@@ -101,13 +121,14 @@ func (b *block) checkWidths() error {
 	// The last of spaced columns may be a remark of many words.
 	openEnded := width == maxHeadings || (b.spaced && b.columns[width-1].field <= ignored)
 	for k, r := range b.rows {
-		if !r.hasNumbers() {
+		// A workbook's cells cannot slip into another column.
+		if r.sheet != "" || !r.hasNumbers() {
 			continue
 		}
 
 		extra := r.cells[min(width, len(r.cells)):]
-		switch short := len(r.cells) < needed; {
-		case r.sheet != "":
+		short := len(r.cells) < needed
+		switch {
 		case !openEnded && strings.Join(extra, "") != "":
 			return r.errorf("it has %d cells under %d headings: look for a decimal comma, or a name that needs quotes", len(r.cells), width)
 		case short && b.spaced:

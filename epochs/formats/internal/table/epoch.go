@@ -26,7 +26,8 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	coordinates := d.addCoordinates(e, points)
 	if len(coordinates) == 0 {
 		return nil, errors.New("there are no coordinates under its headings")
-	} else if len(coordinates) > maxCoordinates {
+	}
+	if len(coordinates) > maxCoordinates {
 		return nil, fmt.Errorf("it has %d coordinates; the limit for a table is %d", len(coordinates), maxCoordinates)
 	}
 
@@ -35,19 +36,20 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	}
 
 	m, err := d.findMatrix(cofactors, e.Points)
-	switch {
-	case err != nil:
-		err = fmt.Errorf("its cofactor matrix: %w", err)
-	case m != nil:
+	if err != nil {
+		return nil, fmt.Errorf("its cofactor matrix: %w", err)
+	}
+
+	if m != nil {
 		e.Q, err = d.fitMatrix(m, e, coordinates)
-	default:
+	} else {
 		e.Q, err = d.uncorrelated(e, coordinates)
 	}
 	if err != nil {
 		return nil, err
 	}
 
-	d.warnOfOthers()
+	d.noteIgnoredSheets()
 	e.Note(d.allFindings()...)
 	return e, e.Validate()
 }
@@ -61,13 +63,22 @@ type coordinate struct {
 // sigma is NaN if the table gives none.
 func (c coordinate) sigma() float64 { return c.point.sigma[c.axis] }
 
+func (c coordinate) isFixed() bool {
+	if c.axis == 2 {
+		return c.point.Height == epochs.Fixed
+	}
+	return c.point.Plan == epochs.Fixed
+}
+
 func (c coordinate) String() string { return fmt.Sprintf("%c of point %s", "xyz"[c.axis], c.point.ID) }
 
 func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates []coordinate) {
-	const earthRadius, relief = 6.368e6, 2e4
-	// Only heights have standard deviations, so x and y merely place the benchmarks on a map.
-	levelling := slices.ContainsFunc(points, func(p point) bool { return p.HasHeight && !math.IsNaN(p.sigma[2]) }) &&
-		!slices.ContainsFunc(points, func(p point) bool { return !math.IsNaN(p.sigma[0]) || !math.IsNaN(p.sigma[1]) })
+	hasHeightSigma := func(p point) bool { return p.HasHeight && !math.IsNaN(p.sigma[2]) }
+	hasPlanSigma := func(p point) bool { return !math.IsNaN(p.sigma[0]) || !math.IsNaN(p.sigma[1]) }
+
+	// If only heights have standard deviations, x and y merely place the benchmarks on a map.
+	levelling := slices.ContainsFunc(points, hasHeightSigma) && !slices.ContainsFunc(points, hasPlanSigma)
+
 	for i := range points {
 		p := &points[i]
 		out := epochs.Point{ID: p.ID, X: p.X, Y: p.Y, Z: p.Z, Located: levelling && p.HasPlan}
@@ -83,7 +94,7 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 			continue
 		}
 
-		if math.Abs(p.Z) > relief && math.Abs(math.Hypot(math.Hypot(p.X, p.Y), p.Z)-earthRadius) < relief {
+		if p.looksGeocentric() {
 			d.note(epochs.Doubtf("coordinates-geocentric",
 				"The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file."))
 		}
@@ -100,6 +111,18 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 	}
 
 	return coordinates
+}
+
+// looksGeocentric is true of a point whose z is too large for a height, and
+// which lies one Earth radius from the origin.
+func (p *point) looksGeocentric() bool {
+	const (
+		earthRadius = 6.368e6 // m, midway between the polar and the equatorial
+		relief      = 2e4     // m, for the flattening and the mountains
+	)
+
+	radius := math.Hypot(math.Hypot(p.X, p.Y), p.Z)
+	return math.Abs(p.Z) > relief && math.Abs(radius-earthRadius) < relief
 }
 
 // readUnitErrors lets either m0 stand in for the other. Without degrees of freedom, m0 is taken as known.
@@ -142,9 +165,9 @@ func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*lin
 	q := linalg.NewSym(len(coordinates))
 	for i, c := range coordinates {
 		sigma := c.sigma()
-		switch fixedRole := []epochs.Role{c.point.Plan, c.point.Plan, c.point.Height}[c.axis] == epochs.Fixed; {
-		case !math.IsNaN(sigma):
-		case fixedRole:
+		switch {
+		case !math.IsNaN(sigma): // The table gives it.
+		case c.isFixed():
 			sigma = 0
 		case someGiven:
 			return nil, c.point.row.errorf("%s has no standard deviation, though others have: give one, or 0 if it was fixed", c)

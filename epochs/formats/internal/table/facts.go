@@ -52,7 +52,8 @@ func (d *document) readFacts() (err error) {
 	var lines []string
 	for _, p := range d.preamble {
 		for _, r := range p.rows {
-			if line := d.readStatement(r, p.from1904); !strings.HasPrefix(strings.ToLower(line), "sep=") {
+			line := d.readStatement(r, p.from1904)
+			if !strings.HasPrefix(strings.ToLower(line), "sep=") { // Excel's note of the delimiter
 				lines = append(lines, strings.TrimLeft(line, "# "))
 			}
 		}
@@ -107,8 +108,9 @@ func (r row) dateAt(i int, from1904 bool) string {
 		return cell
 	}
 
+	const maxDays = 1e5 // from 1900, which reaches past 2170
 	days, err := numeral.Parse(cell, numeral.Point)
-	if err != nil || days < 0 || days > 1e5 {
+	if err != nil || days < 0 || days > maxDays {
 		return cell
 	}
 
@@ -127,8 +129,8 @@ func (r row) dateAt(i int, from1904 bool) string {
 	return day.Add(sinceMidnight).Format(time.DateTime)
 }
 
-// readTimeColumn takes the earliest time in a block. One that cannot be read
-// is held against the file only if its time is needed.
+// readTimeColumn takes the earliest time in a block. A time that cannot be read
+// becomes the timeError, which matters only to a caller that needs the time.
 func (d *document) readTimeColumn(b *block) {
 	const longestSurvey = 14 * 24 * time.Hour
 	var first, last time.Time
@@ -155,7 +157,8 @@ func (d *document) readTimeColumn(b *block) {
 		}
 	}
 
-	d.time, d.timeError = first, nil
+	d.time = first
+	d.timeError = nil
 	if last.Sub(first) > longestSurvey {
 		d.note(epochs.Doubtf("long-time-span",
 			"The rows are dated from %s to %s, and are taken as one epoch at the first of these.",
@@ -171,20 +174,21 @@ func (d *document) statedNumber(key string) (float64, error) {
 	}
 
 	// A decimal comma may have been taken for a delimiter.
-	v, err := numeral.Parse(strings.NewReplacer(",", ".", " ", ".").Replace(s.value), numeral.Point)
-	if err != nil || v < 0 || v > 1e9 {
+	written := strings.NewReplacer(",", ".", " ", ".").Replace(s.value)
+
+	const largest = 1e9 // so that dof fits any int
+	v, err := numeral.Parse(written, numeral.Point)
+	if err != nil || v < 0 || v > largest {
 		return 0, s.errorf("%s is %.40q; it must be a number, zero or more", key, s.value)
 	}
 
 	return v, nil
 }
 
-// fileAxes returns where the file's x and y point. Unless someone has said, it
-// is x north and y east, and the user is told.
-func (d *document) fileAxes() epochs.Axes {
+// noteAssumedAxes tells the user that x is north and y east, unless someone has said where they point.
+func (d *document) noteAssumedAxes() {
 	if d.axes == "" {
 		d.note(epochs.Remarkf("axes-assumed",
 			"The table does not say where x and y point: x was taken as north and y as east. If that is wrong set --axes, or head the columns north and east."))
 	}
-	return cmp.Or(d.axes, "ne")
 }

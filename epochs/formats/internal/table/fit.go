@@ -15,26 +15,18 @@ import (
 // point its rows follow the table's columns. The table's standard deviations,
 // if it has any, give the scale and expose a matrix in any other order.
 func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinate) (*linalg.Sym, error) {
-	order := columnOrder(coordinates)
-	scale, misfit, err := scaleBySigmas(m, coordinates, order)
-	if plain := slices.Sorted(slices.Values(order)); !slices.Equal(order, plain) {
-		plainScale, plainMisfit, plainErr := scaleBySigmas(m, coordinates, plain)
-		if plainErr == nil && (err != nil || plainMisfit < misfit/4) {
-			order, scale, err = plain, plainScale, nil
-		} else if plainMisfit <= 4*misfit {
-			d.note(epochs.Remarkf("matrix-order-assumed",
-				"Within each point, the rows of the cofactor matrix were taken in the order of the table's columns."))
-		}
-	}
-
-	if err == nil && scale == 0 {
-		scale, err = d.scaleByUnit(m, e.UnitError())
-	} else if err == nil {
-		scale = exactScale(scale, e.UnitError(), roundingShare(coordinates))
-	}
-
+	order, scale, err := d.chooseOrder(m, coordinates)
 	if err != nil {
 		return nil, err
+	}
+
+	if scale != 0 {
+		scale = exactScale(scale, e.UnitError(), roundingShare(coordinates))
+	} else {
+		scale, err = d.scaleByUnit(m, e.UnitError())
+		if err != nil {
+			return nil, err
+		}
 	}
 
 	scale /= e.UnitError() * e.UnitError()
@@ -48,6 +40,32 @@ func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinat
 	return q, nil
 }
 
+// chooseOrder returns each coordinate's row in the matrix, and the scale that
+// goes with it. The rows follow the table's columns, unless x, y, z fits clearly better.
+func (d *document) chooseOrder(m *matrix, coordinates []coordinate) (order []int, scale float64, err error) {
+	// A quarter of the sum of squares is differences of half the size.
+	const clearly = 4
+
+	order = columnOrder(coordinates)
+	scale, misfit, err := scaleBySigmas(m, coordinates, order)
+	if slices.IsSorted(order) {
+		return order, scale, err
+	}
+
+	xyz := slices.Sorted(slices.Values(order))
+	xyzScale, xyzMisfit, xyzErr := scaleBySigmas(m, coordinates, xyz)
+	if xyzErr == nil && (err != nil || xyzMisfit < misfit/clearly) {
+		return xyz, xyzScale, nil
+	}
+
+	if xyzMisfit <= clearly*misfit {
+		d.note(epochs.Remarkf("matrix-order-assumed",
+			"Within each point, the rows of the cofactor matrix were taken in the order of the table's columns."))
+	}
+
+	return order, scale, err
+}
+
 // columnOrder returns each coordinate's row in a matrix that follows the table's columns.
 func columnOrder(coordinates []coordinate) []int {
 	order := make([]int, len(coordinates))
@@ -55,7 +73,13 @@ func columnOrder(coordinates []coordinate) []int {
 		order[i] = i
 		for j := max(i-2, 0); j < min(i+3, len(coordinates)); j++ {
 			other := coordinates[j]
-			if before := other.point.columns[other.axis] < c.point.columns[c.axis]; other.point == c.point && j != i && before != (j < i) {
+			if j == i || other.point != c.point {
+				continue
+			}
+
+			// Each coordinate of the same point whose column is on the other side moves this one a row.
+			columnBefore := other.point.columns[other.axis] < c.point.columns[c.axis]
+			if columnBefore != (j < i) {
 				order[i] += cmp.Compare(j, i)
 			}
 		}
@@ -79,6 +103,7 @@ func scaleBySigmas(m *matrix, coordinates []coordinate, order []int) (scale, mis
 		return 0, 0, nil
 	}
 
+	const scaleRounding = 0.02 // as a share of a standard deviation
 	scale = variances / cofactors
 	step := roundingStep(coordinates)
 	for i, c := range coordinates {
@@ -88,7 +113,8 @@ func scaleBySigmas(m *matrix, coordinates []coordinate, order []int) (scale, mis
 
 		// The table's figures are rounded, and so is the scale that is drawn from them.
 		expected := math.Sqrt(math.Abs(scale * m.At(order[i], order[i])))
-		if !(math.Abs(expected-c.sigma()) <= step+0.02*expected) {
+		fits := math.Abs(expected-c.sigma()) <= step+scaleRounding*expected
+		if !fits {
 			return 0, math.Inf(1), c.point.row.errorf("the cofactor matrix does not fit the table: it gives %s an error of %.3g mm, and the table %.3g mm; check the order of its rows",
 				c, expected*1e3, c.sigma()*1e3)
 		}
@@ -102,7 +128,9 @@ func scaleBySigmas(m *matrix, coordinates []coordinate, order []int) (scale, mis
 // exactScale drops the rounding of the table's figures from a scale that is
 // plainly meant to be mm² or m², alone or times m0².
 func exactScale(scale, m0, rounding float64) float64 {
-	nearest := slices.MinFunc([]float64{m0 * m0 * 1e-6, m0 * m0, 1e-6, 1}, func(a, b float64) int {
+	const mm2 = 1e-6
+	usual := []float64{m0 * m0 * mm2, m0 * m0, mm2, 1}
+	nearest := slices.MinFunc(usual, func(a, b float64) int {
 		return cmp.Compare(math.Abs(scale/a-1), math.Abs(scale/b-1))
 	})
 	if math.Abs(scale/nearest-1) < rounding {
@@ -113,9 +141,10 @@ func exactScale(scale, m0, rounding float64) float64 {
 
 // roundingStep returns the last decimal place of the table's standard deviations, in metres, from 1 mm down.
 func roundingStep(coordinates []coordinate) float64 {
+	const finest, floatNoise = 1e-9, 1e-12 // m
 	step := 1e-3
 	for _, c := range coordinates {
-		for step > 1e-9 && math.Abs(math.Remainder(c.sigma(), step)) > 1e-12 {
+		for step > finest && math.Abs(math.Remainder(c.sigma(), step)) > floatNoise {
 			step /= 10
 		}
 	}

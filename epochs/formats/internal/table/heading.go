@@ -50,7 +50,7 @@ const (
 
 func fieldOf(k epochs.Kind) field { return measured + field(k) }
 
-// numeric reports whether the field holds what the table is about.
+// numeric reports whether the field is a coordinate or a measurement.
 func (f field) numeric() bool { return (f >= axisX && f <= east) || f == value || f >= vectorNorth }
 
 // A column is what a heading says.
@@ -71,7 +71,6 @@ var bracketed = regexp.MustCompile(`^(.*?) ?[\[(]([^\])]*)[\])]$`)
 // column reads a heading such as "Easting", "sx [mm]" or "hz_gon".
 func (v vocabulary) column(heading string) column {
 	c := column{heading: heading, name: v.key(heading)}
-	name, note := heading, ""
 
 	// A heading may also end in brackets that hold no unit, as "sigma(x)" does.
 	c.field, c.sigma = v.lookUp(c.name)
@@ -79,6 +78,8 @@ func (v vocabulary) column(heading string) column {
 		return c
 	}
 
+	name := heading
+	var note string
 	if m := bracketed.FindStringSubmatch(heading); m != nil {
 		name, note = m[1], m[2]
 	} else if i := strings.LastIndexAny(heading, " _/"); i > 0 {
@@ -91,12 +92,11 @@ func (v vocabulary) column(heading string) column {
 
 	c.name = v.key(name)
 	c.field, c.sigma = v.lookUp(c.name)
+
 	var ok bool
 	c.units, ok = parseUnits(note)
-	if ok {
-		return c
-	}
-	if c.field.numeric() || (c.field >= fromHeight && c.field <= lineLength) {
+	needsUnit := c.field.numeric() || c.field == fromHeight || c.field == toHeight || c.field == lineLength
+	if !ok && needsUnit {
 		c.badUnit = note
 	}
 
@@ -124,7 +124,8 @@ func (r *Reader) columns(headings []string, words vocabulary) columns {
 		all[i] = words.column(heading)
 		if ours, stated, ok := r.mapped(i, heading); ok {
 			all[i] = words.column(ours)
-			all[i].heading, all[i].units = cmp.Or(heading, ours), all[i].units.or(stated)
+			all[i].heading = cmp.Or(heading, ours)
+			all[i].units = all[i].units.or(stated)
 		}
 	}
 

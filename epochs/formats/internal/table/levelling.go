@@ -13,11 +13,14 @@ var foresightNames = []string{"fs", "foresight"}
 func (b *block) findStaffReadings() {
 	fore := slices.IndexFunc(b.columns, func(c column) bool { return c.field == to && c.isNamed(foresightNames...) })
 	named := slices.ContainsFunc(b.columns, func(c column) bool { return c.field == to && !c.isNamed(foresightNames...) })
-	switch dh := fieldOf(epochs.HeightDifference); {
-	case fore < 0 || !named || !b.has(back) || b.hasAngles():
-	case b.has(dh):
+	if fore < 0 || !named || !b.has(back) || b.hasAngles() {
+		return
+	}
+
+	dh := fieldOf(epochs.HeightDifference)
+	if b.has(dh) {
 		b.columns[fore].field = ignored
-	default:
+	} else {
 		b.columns[fore].field = dh
 	}
 }
@@ -31,21 +34,29 @@ func (b *block) rise(r row, foresight float64) (float64, error) {
 	return backsight - foresight, err
 }
 
-// findLineLengths takes a column of distances for the lengths of levelled lines if it never stands without one.
+// findLineLengths takes a column of distances for the lengths of levelled lines,
+// if every distance stands beside a height difference.
 func (d *document) findLineLengths(b *block) {
 	i := b.find(fieldOf(epochs.Distance), false)
 	dh := b.find(fieldOf(epochs.HeightDifference), false)
-	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) || b.columns[i].isNamed("hd", "hdist", "hdistance", "hzdistance", "horizontaldistance") {
+	if i < 0 || b.hasAngles() || b.has(lineLength, fieldOf(epochs.SlopeDistance)) {
+		return
+	}
+	if b.columns[i].isNamed("hd", "hdist", "hdistance", "hzdistance", "horizontaldistance") {
 		return
 	}
 
 	alone := func(r row) bool { return r.at(i) != "" && r.at(dh) == "" && b.text(r, kind) == "" }
-	if !slices.ContainsFunc(b.rows, alone) {
-		b.columns[i].field = lineLength
-		if b.columns[i].units.length != 1000 {
-			d.note(epochs.Remarkf("line-lengths-assumed",
-				"Column %q was taken as the lengths of levelled lines; head it \"hd\" if it holds measured distances.", b.columns[i].heading))
-		}
+	if slices.ContainsFunc(b.rows, alone) {
+		return
+	}
+
+	b.columns[i].field = lineLength
+
+	// Nobody gives a measured distance in kilometres, so that unit leaves no doubt.
+	if b.columns[i].units.length != unitNames["km"].length {
+		d.note(epochs.Remarkf("line-lengths-assumed",
+			`Column %q was taken as the lengths of levelled lines; head it "hd" if it holds measured distances.`, b.columns[i].heading))
 	}
 }
 

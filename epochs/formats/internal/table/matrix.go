@@ -2,10 +2,10 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"sort"
 	"strconv"
@@ -43,8 +43,11 @@ func (d *document) findMatrix(data []byte, points []epochs.Point) (*matrix, erro
 	}
 	if IsWorkbook(data) {
 		sheets, err := readWorkbook(data)
-		if err != nil || len(sheets) != 1 {
-			return nil, cmp.Or(err, fmt.Errorf("the workbook has %d sheets with content, and should have one", len(sheets)))
+		if err != nil {
+			return nil, err
+		}
+		if len(sheets) != 1 {
+			return nil, fmt.Errorf("the workbook has %d sheets with content, and should have one", len(sheets))
 		}
 		return readMatrix(sheets[0], points)
 	}
@@ -61,10 +64,11 @@ func (d *document) findMatrix(data []byte, points []epochs.Point) (*matrix, erro
 	return readMatrix(s, points)
 }
 
-// looksLikeMatrix is true of a sheet that is named as one, or is nearly all numbers.
+var matrixName = regexp.MustCompile(`^q$|^qxx|^cof|[ck]ov`)
+
+// looksLikeMatrix is true of a sheet that is named as one, or in which nine cells in ten are numbers.
 func looksLikeMatrix(s sheet) bool {
-	name := fold(s.name)
-	if name == "q" || strings.HasPrefix(name, "qxx") || strings.HasPrefix(name, "cof") || strings.Contains(name, "cov") || strings.Contains(name, "kov") {
+	if matrixName.MatchString(fold(s.name)) {
 		return true
 	}
 
@@ -81,14 +85,17 @@ func looksLikeMatrix(s sheet) bool {
 // matrixDelimiter judges by the middle of the file, away from titles.
 // Commas within spaced numbers are decimal commas.
 func matrixDelimiter(data []byte) rune {
-	lines := bytes.FieldsFunc(data[:min(len(data), 1<<20)], func(r rune) bool { return r == '\n' })
+	const sample = 1 << 20 // bytes
+	lines := bytes.FieldsFunc(data[:min(len(data), sample)], func(r rune) bool { return r == '\n' })
 	lines = slices.DeleteFunc(lines, func(line []byte) bool { return !bytes.ContainsAny(line, "0123456789") })
 	for _, line := range lines[max(len(lines)/2-1, 0):] {
 		if i := bytes.IndexAny(line, ";|"); i >= 0 {
 			return rune(line[i])
 		}
 		fields := strings.Fields(string(line))
-		if n := len(fields); n > 1 && isNumber(fields[n-1]) && isNumber(fields[n-2]) && !bytes.Contains(line, []byte(", ")) {
+		n := len(fields)
+		endsInNumbers := n > 1 && isNumber(fields[n-1]) && isNumber(fields[n-2])
+		if endsInNumbers && !bytes.Contains(line, []byte(", ")) {
 			return ' '
 		}
 	}
@@ -110,11 +117,14 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 
 	extra := rows[:len(rows)-n]
 	rows = rows[len(extra):]
+
+	// The longest row has n values, after at most a point's name and an axis.
+	const maxLabels = 2
 	first := len(rows[0].filled())
 	second := len(rows[min(1, n-1)].filled())
 	last := len(rows[n-1].filled())
 	labels := max(first, last) - n
-	if labels < 0 || labels > 2 || (len(extra) > 0 && !isHeading(extra[0])) {
+	if labels < 0 || labels > maxLabels || (len(extra) > 0 && !isHeading(extra[0])) {
 		return nil, fmt.Errorf("it has %d rows of up to %d cells, but the %d points have %d coordinates", n+len(extra), max(first, last), len(points), n)
 	}
 
@@ -125,9 +135,9 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 		cells := r.filled()
 		start, end := 0, n
 		if second > first {
-			end = i + 1
+			end = i + 1 // the lower triangle
 		} else if second < first {
-			start = i
+			start = i // the upper triangle
 		}
 
 		if len(cells) != labels+end-start {
@@ -156,11 +166,17 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 	return m, joinTriangles(m.Sym, upper)
 }
 
-// isHeading is true of a row with words in it, or with whole numbers above zero only.
+// isHeading is true of a row that is mostly words, or that numbers the columns.
 func isHeading(r row) bool {
 	cells := r.filled()
-	isCount := func(cell string) bool { n, err := strconv.Atoi(cell); return err == nil && n > 0 }
-	return len(slices.DeleteFunc(slices.Clone(cells), isNumber)) > len(cells)/2 || len(slices.DeleteFunc(cells, isCount)) <= 1
+	isCount := func(cell string) bool {
+		n, err := strconv.Atoi(cell)
+		return err == nil && n > 0
+	}
+
+	words := slices.DeleteFunc(slices.Clone(cells), isNumber)
+	notCounts := slices.DeleteFunc(slices.Clone(cells), isCount)
+	return len(words) > len(cells)/2 || len(notCounts) <= 1
 }
 
 func title(s sheet, firstLine int) string {
@@ -188,7 +204,9 @@ func checkLabel(label, id string, i int) error {
 
 // joinTriangles accepts a symmetric matrix, or one that has zeros in place of either triangle.
 func joinTriangles(q, upper *linalg.Sym) error {
+	// rounding is how far the two triangles may differ, as a correlation.
 	const rounding = 1e-3
+
 	hasLower := false
 	for i := range q.SymmetricDim() {
 		hasLower = hasLower || floats.Norm(q.Row(i)[:i], 1) > 0
@@ -200,7 +218,8 @@ func joinTriangles(q, upper *linalg.Sym) error {
 
 	for i := range q.SymmetricDim() {
 		for j, v := range upper.Row(i)[:i] {
-			if hasLower && math.Abs(v-q.At(i, j)) > rounding*math.Sqrt(math.Abs(q.At(i, i)*q.At(j, j))) {
+			tolerance := rounding * math.Sqrt(math.Abs(q.At(i, i)*q.At(j, j)))
+			if hasLower && math.Abs(v-q.At(i, j)) > tolerance {
 				return fmt.Errorf("it is not symmetric: row %d, column %d holds %g, and its mirror image %g", i+1, j+1, q.At(i, j), v)
 			}
 			q.Set(i, j, v)

@@ -33,12 +33,12 @@ func (d *document) survey() (*epochs.Survey, error) {
 		return nil, errors.New("there are no rows of data under its headings")
 	}
 
-	d.warnOfOthers()
+	d.noteIgnoredSheets()
 	s.Note(d.allFindings()...)
 	return s, nil
 }
 
-func (d *document) warnOfOthers() {
+func (d *document) noteIgnoredSheets() {
 	for _, s := range d.others {
 		d.note(epochs.Remarkf("sheet-ignored", "Sheet %q has no headings that are understood, and was ignored.", s.name))
 	}
@@ -65,16 +65,13 @@ func (d *document) readObservations(b *block, all *sets) error {
 			return r.errorf("%w", err)
 		}
 
-		var fromErr, toErr error
-		base.FromHeight, _, fromErr = b.length(r, fromHeight)
-		base.ToHeight, _, toErr = b.length(r, toHeight)
-		if last := all.last; b.text(r, from) == "" && r.at(b.find(fromHeight, false)) == "" && last.From == station {
-			base.FromHeight = last.FromHeight
+		if err := b.readHeights(r, &base, all.last); err != nil {
+			return err
 		}
-
 		all.last = base
+
 		found, err := d.readRow(b, r, base, plan, signs)
-		if err = cmp.Or(fromErr, toErr, err); err != nil {
+		if err != nil {
 			return err
 		}
 
@@ -83,13 +80,32 @@ func (d *document) readObservations(b *block, all *sets) error {
 			d.skipped = append(d.skipped, r.place())
 		}
 
-		all.add(b.text(r, set), d.toFaceOne(d.dropDerived(found), b.text(r, face)))
+		found = d.dropDerived(found)
+		found = d.toFaceOne(found, b.text(r, face))
+		all.add(b.text(r, set), found)
 		if all.count > limit.Observations {
 			return r.errorf("%w", limit.ErrObservations)
 		}
 	}
 
 	return b.checkVerticals()
+}
+
+// readHeights sets the instrument's and the target's height. A row that repeats
+// neither the station nor its height has that of the row above.
+func (b *block) readHeights(r row, o *epochs.Observation, above epochs.Observation) (err error) {
+	o.FromHeight, _, err = b.length(r, fromHeight)
+	if err != nil {
+		return err
+	}
+
+	continues := b.text(r, from) == "" && above.From == o.From
+	if continues && r.at(b.find(fromHeight, false)) == "" {
+		o.FromHeight = above.FromHeight
+	}
+
+	o.ToHeight, _, err = b.length(r, toHeight)
+	return err
 }
 
 // noteBlankHeights keeps the rows in which an empty height may have meant "as above", not zero.
@@ -100,14 +116,15 @@ func (d *document) noteBlankHeights(b *block, r row, sight []epochs.Observation)
 	}
 
 	o := sight[i]
-	above := d.lastRaised
-	if (o.ToHeight == 0 && b.text(r, toHeight) == "" && above.ToHeight != 0) ||
-		(o.FromHeight == 0 && b.text(r, fromHeight) == "" && above.FromHeight != 0 && above.From == o.From) {
+	above := d.lastSight
+	blankTarget := o.ToHeight == 0 && b.text(r, toHeight) == "" && above.ToHeight != 0
+	blankInstrument := o.FromHeight == 0 && b.text(r, fromHeight) == "" && above.FromHeight != 0 && above.From == o.From
+	if blankTarget || blankInstrument {
 		d.blankHeights = append(d.blankHeights, r.place())
 		return
 	}
 
-	d.lastRaised = o
+	d.lastSight = o
 }
 
 // readRow returns a row's observations, in the order of their kinds.
@@ -135,8 +152,7 @@ func (d *document) readRow(b *block, r row, base epochs.Observation, plan [2]fie
 		}
 
 		o.Kind = epochs.Kind(f - measured)
-		if slices.Contains(plan[:], f) {
-			axis := slices.Index(plan[:], f)
+		if axis := slices.Index(plan[:], f); axis >= 0 {
 			o.Kind = epochs.VectorX + epochs.Kind(axis)
 			sign = signs[axis]
 		}
@@ -174,7 +190,8 @@ func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation 
 	}
 
 	derived := is(epochs.Distance, epochs.HeightDifference)
-	if slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle)) && slices.ContainsFunc(sight, derived) {
+	polar := slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle))
+	if polar && slices.ContainsFunc(sight, derived) {
 		d.note(epochs.Remarkf("derived-values-left-out",
 			"Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from."))
 		return slices.DeleteFunc(sight, derived)

@@ -35,7 +35,7 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 		}
 	}
 
-	angles, err := d.readReading(b, r, i, o)
+	angles, err := d.readMeasurement(b, r, i, o)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,8 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 	o.Sigma, given, err = d.sigma(b, r, f, angles)
 	if err != nil {
 		return err
-	} else if given && o.Sigma == 0 {
+	}
+	if given && o.Sigma == 0 {
 		return r.errorf("the standard deviation of the %s is 0; it must be above zero", o)
 	}
 
@@ -80,8 +81,8 @@ func (all columns) isAngleColumn(i int) bool {
 	return i >= 0 && all[i].isNamed("ha", "hangle", "horizontalangle", "hzangle")
 }
 
-// readReading sets the value, and returns its unit if it is an angle.
-func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (angles float64, err error) {
+// readMeasurement sets the value, and returns its unit if it is an angle.
+func (d *document) readMeasurement(b *block, r row, i int, o *epochs.Observation) (angles float64, err error) {
 	if o.Planned {
 		if o.Kind.Angular() {
 			angles = cmp.Or(d.angleUnit.angle, precision.Degree)
@@ -100,36 +101,40 @@ func (d *document) readReading(b *block, r row, i int, o *epochs.Observation) (a
 		radians, isDMS, err := numeral.ParseDMS(r.at(i))
 		if err != nil {
 			return 0, r.errorf("column %q: %w", c.heading, err)
-		} else if isDMS {
+		}
+		if isDMS {
 			o.Value = radians
 			return precision.Degree, nil
 		}
 	}
 
 	v, _, err := b.number(r, i)
+	if err != nil {
+		return 0, err
+	}
+
 	switch {
-	case err != nil:
 	case !o.Kind.Angular():
 		o.Value = v * cmp.Or(named.length, 1)
 		return 0, nil
 	case named.angle == 0:
-		err = r.errorf("the angles in column %q have no unit: head it as in \"%s [gon]\", or set --angle-unit to gon, deg or dms", c.heading, c.heading)
+		return 0, r.errorf("the angles in column %q have no unit: head it as in \"%s [gon]\", or set --angle-unit to gon, deg or dms", c.heading, c.heading)
 	case named.packed:
-		o.Value, err = unpack(v)
+		o.Value, err = fromPackedDMS(v)
 		if err != nil {
-			err = r.errorf("column %q: %w", c.heading, err)
+			return 0, r.errorf("column %q: %w", c.heading, err)
 		}
 	case math.Abs(v*named.angle) > 2*math.Pi+precision.Degree:
-		err = r.errorf("column %q: %s is more than a full turn; check its unit", c.heading, r.at(i))
+		return 0, r.errorf("column %q: %s is more than a full turn; check its unit", c.heading, r.at(i))
 	default:
 		o.Value = v * named.angle
 	}
 
-	return named.angle, err
+	return named.angle, nil
 }
 
-// unpack turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
-func unpack(v float64) (float64, error) {
+// fromPackedDMS turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
+func fromPackedDMS(v float64) (float64, error) {
 	whole, digits, _ := strings.Cut(strconv.FormatFloat(v, 'f', 10, 64), ".")
 	radians, ok, err := numeral.ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
 	if !ok || err != nil {

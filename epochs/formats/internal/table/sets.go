@@ -46,7 +46,8 @@ func (s *sets) groups() (groups []epochs.Group) {
 	for _, run := range s.list {
 		key := [2]string{run.station, run.name}
 		p, seen := latest[key]
-		if !seen || (run.name == "" && run.directions > 1 && p.directions > 1) {
+		newSetup := run.name == "" && run.directions > 1 && p.directions > 1
+		if !seen || newSetup {
 			p = place{group: len(groups)}
 			groups = append(groups, epochs.Group{})
 		}
@@ -62,7 +63,11 @@ func declare(groups []epochs.Group) (points []epochs.SurveyPoint) {
 	places := map[string]int{}
 	for _, g := range groups {
 		for _, o := range g.Observations {
-			for _, name := range slices.DeleteFunc([]string{o.From, o.Back, o.To}, func(name string) bool { return name == "" }) {
+			for _, name := range []string{o.From, o.Back, o.To} {
+				if name == "" {
+					continue
+				}
+
 				if _, ok := places[name]; !ok {
 					places[name] = len(points)
 					points = append(points, epochs.SurveyPoint{ID: name, Line: o.Line})

@@ -70,6 +70,7 @@ func (r row) filled() []string {
 func (r row) hasNumbers() bool { return slices.ContainsFunc(r.cells, isNumber) }
 
 func isNumber(cell string) bool {
+	// Most cells that are no number start with a letter, which is quick to see.
 	if cell == "" || (cell[0] >= 'A' && cell[0] <= 'z') {
 		return false
 	}
@@ -106,7 +107,7 @@ func (r row) number(cell string, mark numeral.Mark) (float64, error) {
 var delimiters = []rune{'\t', ';', ',', '|', ' '}
 
 // readText splits text by the first delimiter that reveals a row of headings.
-// If none does, it takes the one that comes nearest, for the error's sake.
+// If none does, it takes the one that comes nearest, so that the error can point at a row.
 func (r *Reader) readText(data []byte) ([]sheet, error) {
 	if len(data) > maxSize {
 		return nil, errTooLarge
@@ -115,7 +116,8 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 		return nil, errManyCells
 	}
 
-	head := string(data[:min(len(data), 1<<16)])
+	const headSize = 64 << 10
+	head := string(data[:min(len(data), headSize)])
 	nearest := sheet{}
 	most := -1
 	for _, delimiter := range delimiters {
@@ -131,18 +133,30 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 				whole, err := split(string(data), delimiter)
 				return []sheet{whole}, err
 			}
-			score = max(score, len(r.columns(row.cells, pointWords).known()), len(r.columns(row.cells, observationWords).known()))
-			if len(row.cells) > 1 && row.hasNumbers() {
-				score = max(score, 1)
-			}
+			score = max(score, r.likeness(row))
 		}
 
 		if score > most {
-			nearest, most = s, score
+			nearest = s
+			most = score
 		}
 	}
 
 	return []sheet{nearest}, nil
+}
+
+// likeness says how much a row looks like part of a table: the number of its known
+// headings, and at least 1 for several cells with a number among them.
+func (r *Reader) likeness(candidate row) int {
+	score := 0
+	if len(candidate.cells) > 1 && candidate.hasNumbers() {
+		score = 1
+	}
+	for _, words := range []vocabulary{pointWords, observationWords} {
+		score = max(score, len(r.columns(candidate.cells, words).known()))
+	}
+
+	return score
 }
 
 // countRows counts the lines that hold a digit, without taking memory for them.
@@ -160,7 +174,7 @@ func split(content string, delimiter rune) (sheet, error) {
 	cells := 0
 	add := func(line int, record []string) error {
 		for i, cell := range record {
-			record[i] = unguard(text.Clean(cell))
+			record[i] = unescapeCell(text.Clean(cell))
 		}
 
 		if slices.ContainsFunc(record, func(cell string) bool { return cell != "" }) {
@@ -193,17 +207,17 @@ func splitDelimited(content string, delimiter rune, add func(int, []string) erro
 	}
 
 	reader := csv.NewReader(strings.NewReader(content))
-	// Seconds of arc are written with a bare quote.
 	reader.Comma = delimiter
 	reader.FieldsPerRecord = -1
-	reader.LazyQuotes = true
+	reader.LazyQuotes = true // Seconds of arc are written with a bare quote.
 	reader.TrimLeadingSpace = delimiter != '\t'
 
 	for {
 		record, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 
@@ -246,8 +260,8 @@ func splitSpaced(content string, add func(int, []string) error) error {
 	return nil
 }
 
-// unguard undoes the two ways of making a spreadsheet keep a cell as text: ="007" and '=A1.
-func unguard(cell string) string {
+// unescapeCell undoes the two ways of making a spreadsheet keep a cell as text: ="007" and '=A1.
+func unescapeCell(cell string) string {
 	if inner, ok := strings.CutPrefix(cell, `="`); ok && strings.HasSuffix(inner, `"`) {
 		return strings.ReplaceAll(inner[:len(inner)-1], `""`, `"`)
 	}

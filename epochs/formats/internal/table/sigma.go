@@ -68,7 +68,8 @@ func (d *document) sigma(b *block, r row, f field, angles float64) (sigma float6
 
 // angleSigma follows the custom of cc beside gon and seconds beside degrees, where the figure bears that out.
 func (d *document) angleSigma(r row, c column, sigma, angles float64) (float64, bool, error) {
-	const smallestCredible = 0.1
+	const smallestCredible = 0.1 // cc or seconds; no instrument measures better
+
 	unit := precision.ArcSecond
 	name := "seconds of arc"
 	if angles == precision.Gon {
@@ -98,7 +99,8 @@ func (d *document) lengthSigmaUnit(b *block) (float64, error) {
 			if f == value {
 				f = observationWords[b.kindName(r)]
 			}
-			if v, _, _ := b.number(r, i); c.sigma && c.units.length == 0 && !f.angular() {
+			if c.sigma && c.units.length == 0 && !f.angular() {
+				v, _, _ := b.number(r, i) // A bad cell is reported when its row is read.
 				sizes = append(sizes, v)
 			}
 		}
@@ -115,9 +117,13 @@ func (d *document) lengthSigmaUnit(b *block) (float64, error) {
 
 func (f field) angular() bool { return f >= measured && epochs.Kind(f-measured).Angular() }
 
-// unitBySize tells metres from millimetres where only one is credible for a
-// monitoring survey: no error is a tenth of a metre, and none is 20 µm.
+// unitBySize tells metres from millimetres where only one is credible.
 func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
+	const (
+		smallestInMM    = 0.1  // as metres, too large for any monitoring
+		largestInMetres = 0.02 // as millimetres, too small for any instrument
+	)
+
 	sigmas = slices.DeleteFunc(sigmas, func(v float64) bool { return !(v > 0) })
 	if len(sigmas) == 0 {
 		return precision.MM, nil
@@ -126,10 +132,10 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 	slices.Sort(sigmas)
 	median := sigmas[len(sigmas)/2]
 	unit, name := 1.0, "metres"
-	if median >= 0.1 {
+	if median >= smallestInMM {
 		unit = precision.MM
 		name = "millimetres"
-	} else if median > 0.02 {
+	} else if median > largestInMetres {
 		return 0, fmt.Errorf("errors of about %.2g could be metres or millimetres: set --sigma-unit", median)
 	}
 

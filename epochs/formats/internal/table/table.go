@@ -64,8 +64,7 @@ func NewReader(opts Options) (r *Reader, err error) {
 
 	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {
 		ours := opts.Columns[theirs]
-		known := func(v vocabulary) bool { c := v.column(ours); return c.field != unknown && c.badUnit == "" }
-		if !known(pointWords) && !known(observationWords) {
+		if !pointWords.knows(ours) && !observationWords.knows(ours) {
 			return nil, fmt.Errorf("column %.40q is mapped to %.40q, which is not a known heading such as id, north, sx [mm], direction or ignore", theirs, ours)
 		}
 
@@ -164,9 +163,10 @@ type document struct {
 	assumed []string
 	// skipped names the rows that hold no values.
 	skipped []string
-	// blankHeights names the sights that lack a height which lastRaised, the one above them, has.
+	// blankHeights names the rows whose height is empty though lastSight has one.
 	blankHeights []string
-	lastRaised   epochs.Observation
+	// lastSight is the latest slope distance or zenith angle that is not among them.
+	lastSight epochs.Observation
 }
 
 func (r *Reader) open(data []byte) (*document, error) {
@@ -236,7 +236,8 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 	for _, s := range sheets {
 		for _, row := range s.rows[:min(len(s.rows), maxPreamble)] {
 			for _, words := range []vocabulary{pointWords, observationWords} {
-				if known := r.columns(row.cells, words).known(); len(known) > most && !row.hasNumbers() {
+				known := r.columns(row.cells, words).known()
+				if len(known) > most && !row.hasNumbers() {
 					most = len(known)
 					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", prose.List(known), needs)
 				}

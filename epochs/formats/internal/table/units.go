@@ -56,8 +56,10 @@ func index[T comparable](lists map[T]string) map[string]T {
 // parseUnits reads a unit, or one of each kind as in "mm/cc". The empty text names none.
 func parseUnits(s string) (u units, ok bool) {
 	for name := range strings.FieldsFuncSeq(strings.ToLower(s), func(r rune) bool { return strings.ContainsRune("/,;|", r) }) {
-		named, ok := unitNames[strings.ReplaceAll(strings.TrimPrefix(strings.TrimSpace(name), "in "), " ", "")]
-		if !ok || named.length*u.length != 0 || named.angle*u.angle != 0 {
+		name = strings.TrimPrefix(strings.TrimSpace(name), "in ")
+		named, ok := unitNames[strings.ReplaceAll(name, " ", "")]
+		secondOfKind := (named.length != 0 && u.length != 0) || (named.angle != 0 && u.angle != 0)
+		if !ok || secondOfKind {
 			return units{}, false
 		}
 		u = u.or(named)

@@ -108,7 +108,8 @@ func (v vocabulary) key(name string) string {
 		for i, word := range words {
 			f := v[word]
 			other := v[words[1-i]]
-			if f > ignored && (f == other || ((f == north || f == east) && (other == axisX || other == axisY))) {
+			explainsAxis := (f == north || f == east) && (other == axisX || other == axisY)
+			if f > ignored && (f == other || explainsAxis) {
 				return word
 			}
 		}
@@ -117,6 +118,13 @@ func (v vocabulary) key(name string) string {
 	return strings.Join(words, "")
 }
 
+// knows reports whether a heading and its unit are understood.
+func (v vocabulary) knows(heading string) bool {
+	c := v.column(heading)
+	return c.field != unknown && c.badUnit == ""
+}
+
+// lookUp returns the field that a key names, and whether it names that field's standard deviation.
 func (v vocabulary) lookUp(key string) (f field, sigma bool) {
 	if f, ok := v[key]; ok {
 		return f, f == position

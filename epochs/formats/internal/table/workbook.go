@@ -23,7 +23,7 @@ func readWorkbook(data []byte) (sheets []sheet, err error) {
 		return nil, err
 	}
 
-	// excelize indexes by numbers that it finds in the file.
+	// excelize uses numbers from the file as indexes, so a damaged file can make it panic.
 	defer func() {
 		if recover() != nil {
 			sheets = nil
@@ -78,7 +78,9 @@ func checkArchive(data []byte) error {
 	if size > maxSize || len(archive.File) > maxParts {
 		return fmt.Errorf("it unpacks to more than %d MB or %d parts, which are the limits for a workbook", maxSize>>20, maxParts)
 	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasSuffix(strings.ToLower(part.Name), "workbook.xml") }) {
+
+	isBook := func(part *zip.File) bool { return strings.HasSuffix(strings.ToLower(part.Name), "workbook.xml") }
+	if !slices.ContainsFunc(archive.File, isBook) {
 		return errors.New("it is a zip archive but not an xlsx workbook: unpack it, or save it as .xlsx or CSV")
 	}
 
@@ -120,7 +122,7 @@ func readSheet(book *excelize.File, name string, budget *int) (sheet, error) {
 		r := row{sheet: name, line: line, cells: cells, shown: make([]string, len(cells))}
 		copy(r.shown, shown)
 		for i := range cells {
-			r.cells[i] = unguard(text.Clean(cells[i]))
+			r.cells[i] = unescapeCell(text.Clean(cells[i]))
 			r.shown[i] = text.Clean(r.shown[i])
 		}
 
