@@ -31,7 +31,9 @@ type Adjustment struct {
 func NewAdjustment(e *epochs.Epoch, ref EpochRef, timeSource string) *Adjustment {
 	a := &Adjustment{
 		Coordinates: *NewCoordinates(e, stransform.Blocks(e.Points, e.Q)),
-		TimeSource:  timeSource, Free: e.Free.Names(), Quality: e.Quality,
+		TimeSource:  timeSource,
+		Free:        e.Free.Names(),
+		Quality:     e.Quality,
 	}
 	a.Epoch = &ref
 	return a
@@ -40,8 +42,10 @@ func NewAdjustment(e *epochs.Epoch, ref EpochRef, timeSource string) *Adjustment
 // Document implements Result. Where there are residuals, they are the CSV form.
 func (a *Adjustment) Document() Document {
 	d := a.Coordinates.Document()
-	// The points' own facts are the epoch's name, m0 and the units.
+
+	// The epoch's name stays the first fact, and the units the last.
 	name := d.Facts[0]
+	between := d.Facts[1 : len(d.Facts)-1]
 	units := d.Facts[len(d.Facts)-1]
 	if a.TimeSource != "" {
 		name.Text += " (time from " + a.TimeSource + ")"
@@ -55,12 +59,12 @@ func (a *Adjustment) Document() Document {
 		facts = append(facts, Fact{"Datum", a.Held + " (ties " + a.Ties + ")"})
 	}
 
-	d.Facts = slices.Concat(facts, d.Facts[1:len(d.Facts)-1], qualityFacts(a.Quality), []Fact{units})
+	d.Facts = slices.Concat(facts, between, qualityFacts(a.Quality), []Fact{units})
 	if len(a.Residuals) > 0 {
 		d.Tables = slices.Insert(d.Tables, 0, residualTable(a.Residuals))
 	}
 	if a.Quality != nil {
-		d.Tables = append(d.Tables, factorTable(a.Quality.Factors), outlierTable(a.Quality), omissionTable(a.Quality.LeftOut))
+		d.Tables = append(d.Tables, qualityTables(a.Quality)...)
 	}
 
 	return d
@@ -71,7 +75,8 @@ func qualityFacts(q *epochs.Quality) []Fact {
 		return nil
 	}
 
-	size := Fact{"Network", fmt.Sprintf("%s, %s, datum defect %d", prose.Count(q.Observations, "observation"), prose.Count(q.Unknowns, "unknown"), q.Defect)}
+	size := Fact{"Network", fmt.Sprintf("%s, %s, datum defect %d",
+		prose.Count(q.Observations, "observation"), prose.Count(q.Unknowns, "unknown"), q.Defect)}
 	t := q.ModelTest
 	if t == nil {
 		return []Fact{size, {"Model test", "none, since no observation is checked by another"}}
@@ -89,17 +94,26 @@ func qualityFacts(q *epochs.Quality) []Fact {
 
 	return []Fact{
 		size,
-		{"Model test", fmt.Sprintf("%s: m0 is %.3f times its a priori value; %.4g %% interval %.3f to %.3f", verdict, t.Ratio, 100*t.Confidence, t.Lower, t.Upper)},
+		{"Model test", fmt.Sprintf("%s: m0 is %.3f times its a priori value; %.4g %% interval %.3f to %.3f",
+			verdict, t.Ratio, 100*t.Confidence, t.Lower, t.Upper)},
 		{"Outliers", outliers},
 	}
 }
 
+func qualityTables(q *epochs.Quality) []Table {
+	return []Table{factorTable(q.Factors), outlierTable(q), omissionTable(q.LeftOut)}
+}
+
 func factorTable(factors []epochs.VarianceFactor) Table {
 	t := Table{Title: "Precision by kind of observation", Columns: []Column{
-		{"kind", "Kind"}, {"count", "Count"}, {"redundancy", "Redundancy"}, {"factor", "Variance factor"}, {"ratio", "Found/stated error"},
+		{"kind", "Kind"}, {"count", "Count"}, {"redundancy", "Redundancy"}, {"factor", "Variance factor"},
+		{"ratio", "Found/stated error"},
 	}}
 	for _, f := range factors {
-		t.Rows = append(t.Rows, []Cell{textCell(f.Kind), integerCell(f.Count), numberCell(f.Redundancy, 1), numberCell(f.Factor, 2), numberCell(math.Sqrt(f.Factor), 2)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(f.Kind), integerCell(f.Count), numberCell(f.Redundancy, 1), numberCell(f.Factor, 2),
+			numberCell(math.Sqrt(f.Factor), 2),
+		})
 	}
 	return t
 }
@@ -112,7 +126,8 @@ func outlierTable(q *epochs.Quality) Table {
 
 	for i, o := range slices.Concat(q.Rejected, q.Flagged) {
 		t.Rows = append(t.Rows, []Cell{
-			textCell(o.Observation), lineCell(o.Line), numberCell(o.Blunder, 1), textCell(o.Unit), numberCell(o.Standardised, 1),
+			textCell(o.Observation), lineCell(o.Line), numberCell(o.Blunder, 1), textCell(o.Unit),
+			numberCell(o.Standardised, 1),
 			textCell(either(i < len(q.Rejected), "rejected", "kept")), namesCell(o.Alternatives),
 		})
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/storage"
@@ -27,13 +26,27 @@ type Alert struct {
 
 // NewAlert joins an alert to its history and deliveries.
 func NewAlert(a alerts.Alert, history []storage.AlertEvent, deliveries []storage.Delivery) Alert {
-	summary := either(len(deliveries) == 0, "no channel", "delivered")
-	for _, d := range deliveries {
-		if d.DeliveredAt == nil && summary != "failing" {
-			summary = either(d.Attempts > 0, "failing", "waiting")
-		}
+	return Alert{Alert: a, History: List(history), Deliveries: List(deliveries), Delivery: deliverySummary(deliveries)}
+}
+
+// deliverySummary names the worst state that any of the messages is in.
+func deliverySummary(deliveries []storage.Delivery) string {
+	if len(deliveries) == 0 {
+		return "no channel"
 	}
-	return Alert{a, List(history), List(deliveries), summary}
+
+	summary := "delivered"
+	for _, d := range deliveries {
+		if d.DeliveredAt != nil {
+			continue
+		}
+		if d.Attempts > 0 {
+			return "failing"
+		}
+		summary = "waiting"
+	}
+
+	return summary
 }
 
 // Document implements Result.
@@ -46,7 +59,8 @@ func (l *Alerts) Document() Document {
 	for i := range l.Alerts {
 		a := &l.Alerts[i]
 		t.Rows = append(t.Rows, []Cell{
-			integerCell(int(a.ID)), textCell(a.Site), timeCell(a.OpenedAt.Truncate(time.Minute)), textCell(string(a.Level)), textCell(string(a.State)),
+			integerCell(int(a.ID)), textCell(a.Site), minuteCell(&a.OpenedAt), textCell(string(a.Level)),
+			textCell(string(a.State)),
 			textCell(string(a.Kind)), textCell(a.Point), textCell(a.Delivery), textCell(a.Message),
 		})
 	}
@@ -71,11 +85,15 @@ type AlertDetail struct {
 func (a *AlertDetail) Document() Document {
 	history := Table{Columns: []Column{{"time", "Time"}, {"event", "Event"}, {"level", "Level"}, {"by", "By"}, {"note", "Note"}}}
 	for _, e := range a.History {
-		history.Rows = append(history.Rows, []Cell{timeCell(e.Time), textCell(string(e.Event)), textCell(string(e.Level)), textCell(e.By), textCell(e.Note)})
+		history.Rows = append(history.Rows, []Cell{
+			timeCell(e.Time), textCell(string(e.Event)), textCell(string(e.Level)), textCell(e.By),
+			textCell(e.Note),
+		})
 	}
 
 	deliveries := Table{Columns: []Column{
-		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"}, {"delivered_at", "Delivered"}, {"last_error", "Last error"},
+		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"},
+		{"delivered_at", "Delivered"}, {"last_error", "Last error"},
 	}}
 
 	for _, d := range a.Deliveries {
@@ -83,11 +101,14 @@ func (a *AlertDetail) Document() Document {
 		if d.DeliveredAt != nil {
 			delivered = timeCell(*d.DeliveredAt)
 		}
-		deliveries.Rows = append(deliveries.Rows, []Cell{timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError)})
+		deliveries.Rows = append(deliveries.Rows, []Cell{
+			timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError),
+		})
 	}
 
 	return Document{
-		Facts:  []Fact{{"Alert", fmt.Sprintf("%d at %s, %s, %s", a.ID, a.Site, a.Level, a.State)}, {"Message", a.Message}},
-		Tables: []Table{history, deliveries}, Warnings: a.Warnings,
+		Facts:    []Fact{{"Alert", fmt.Sprintf("%d at %s, %s, %s", a.ID, a.Site, a.Level, a.State)}, {"Message", a.Message}},
+		Tables:   []Table{history, deliveries},
+		Warnings: a.Warnings,
 	}
 }

@@ -28,7 +28,7 @@ func integerCell(n int) Cell { return Cell{Shown: strconv.Itoa(n), Numeric: true
 
 // numberCell returns a cell shown with so many decimals. CSV gets two more.
 func numberCell(v float64, decimals int) Cell {
-	return Cell{Shown: fixed(v, decimals), Exact: fixed(v, decimals+2), Numeric: true}
+	return Cell{Shown: Decimal(v, decimals), Exact: Decimal(v, decimals+2), Numeric: true}
 }
 
 // optionalCell is numberCell, or an empty cell for nil.
@@ -42,7 +42,7 @@ func optionalCell(v *float64, decimals int) Cell {
 // bearingCell shows whole degrees below the full turn, which is 180 for an axis.
 func bearingCell(bearing, turn float64) Cell {
 	cell := numberCell(bearing, 0)
-	cell.Shown = fixed(math.Mod(math.Round(bearing), turn), 0)
+	cell.Shown = Decimal(math.Mod(math.Round(bearing), turn), 0)
 	return cell
 }
 
@@ -64,6 +64,7 @@ func timeCell(t time.Time) Cell {
 	return Cell{Shown: When(t), Exact: t.UTC().Format(time.RFC3339Nano)}
 }
 
+// lineCell returns a cell with the number of a line, or an empty one if that is unknown.
 func lineCell(line int) Cell {
 	if line == 0 {
 		return Cell{}
@@ -71,7 +72,8 @@ func lineCell(line int) Cell {
 	return integerCell(line)
 }
 
-func minute(t *time.Time) Cell {
+// minuteCell returns a cell with a time to the minute, or an empty one for nil.
+func minuteCell(t *time.Time) Cell {
 	if t == nil {
 		return Cell{}
 	}

@@ -27,20 +27,25 @@ type Quantity struct {
 	SigmaUnit string  `json:"sigma_unit"`
 }
 
+var quantityColumns = []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}}
+
 // NewChange converts a change.
 func NewChange(span Span, kind string, c *compare.Change) *Change {
 	change := &Change{Span: span, Kind: kind, Points: c.Points, Test: Test(c.Test), Warnings: List(c.Warnings)}
 	for _, q := range c.Quantities {
 		units := measures[q.Measure]
-		change.Quantities = append(change.Quantities, Quantity{q.Name, q.Value * units[0].scale, units[0].name, q.Sigma * units[1].scale, units[1].name})
+		change.Quantities = append(change.Quantities, Quantity{
+			Name: q.Name, Value: q.Value * units.value.scale, Unit: units.value.name, Sigma: q.Sigma * units.sigma.scale, SigmaUnit: units.sigma.name,
+		})
 	}
 	return change
 }
 
-func inUnit(v float64, name string) Cell {
+// unitCell returns a cell with the decimals that suit the named unit.
+func unitCell(v float64, name string) Cell {
 	for _, units := range measures {
-		if units[0].name == name {
-			return numberCell(v, units[0].decimals)
+		if units.value.name == name {
+			return numberCell(v, units.value.decimals)
 		}
 	}
 	return numberCell(v, 2)
@@ -48,15 +53,19 @@ func inUnit(v float64, name string) Cell {
 
 // Document implements Result.
 func (c *Change) Document() Document {
-	t := Table{Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}}}
+	t := Table{Columns: quantityColumns}
 	for _, q := range c.Quantities {
-		t.Rows = append(t.Rows, []Cell{textCell(q.Name), inUnit(q.Value, q.Unit), textCell(q.Unit), inUnit(q.Sigma, q.SigmaUnit), textCell(q.SigmaUnit)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(q.Name), unitCell(q.Value, q.Unit), textCell(q.Unit), unitCell(q.Sigma, q.SigmaUnit),
+			textCell(q.SigmaUnit),
+		})
 	}
 
 	return Document{
-		Facts:  append(c.facts(), Fact{"Points", prose.List(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
-		Tables: []Table{t}, Warnings: c.Warnings,
+		Facts:    append(c.facts(), Fact{"Points", prose.List(c.Points)}, Fact{"Signs", "new minus old; lengthening and rising are positive"}),
+		Tables:   []Table{t},
+		Warnings: c.Warnings,
 		Notes: []string{fmt.Sprintf("The change is %s (%s). It is the same in every datum.",
-			either(c.Significant, "SIGNIFICANT", "not significant"), pIs(c.PValue))},
+			either(c.Significant, "SIGNIFICANT", "not significant"), pValueWords(c.PValue))},
 	}
 }

@@ -19,7 +19,10 @@ type ChannelTest struct {
 func (c *ChannelTests) Document() Document {
 	t := Table{Columns: []Column{{"name", "Channel"}, {"delivered", "Result"}, {"error", "Reason"}}}
 	for _, test := range c.Channels {
-		t.Rows = append(t.Rows, []Cell{textCell(test.Name), flagCell(test.Delivered, either(test.Delivered, "delivered", "FAILED")), textCell(test.Error)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(test.Name), flagCell(test.Delivered, either(test.Delivered, "delivered", "FAILED")),
+			textCell(test.Error),
+		})
 	}
 	return Document{Tables: []Table{t}, Warnings: c.Warnings}
 }
@@ -33,5 +36,8 @@ type Discarded struct {
 
 // Document implements Result.
 func (d *Discarded) Document() Document {
-	return Document{Facts: []Fact{{"Channel", d.Channel}, {"Discarded", prose.Count(d.Messages, "message")}}, Warnings: d.Warnings}
+	return Document{
+		Facts:    []Fact{{"Channel", d.Channel}, {"Discarded", prose.Count(d.Messages, "message")}},
+		Warnings: d.Warnings,
+	}
 }

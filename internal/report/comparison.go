@@ -58,12 +58,26 @@ type Stability struct {
 func NewComparison(span Span, r *compare.Result) *Comparison {
 	stability := r.Analysis.Stability
 	c := &Comparison{
-		Span: span, Datum: NewDatum(r.Datum), Axes: r.Axes.String(), Frame: r.Frame,
-		Alpha: r.Alpha, VarianceFactor: r.VarianceFactor, DOF: r.DOF, EllipseScale: stats.ConfidenceFactor(r.Alpha, 2, r.DOF),
-		GlobalTest: Test(r.Analysis.Global), SuggestedPairs: newPairs(r.Analysis.Pairs),
-		Stability: Stability{Found: stability.Found, Moved: List(stability.Displaced), MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed))},
-		OnlyOld:   List(r.OnlyOld), OnlyNew: List(r.OnlyNew), Ignored: List(r.Ignored), Warnings: List(r.Warnings),
-		Points: make([]Displacement, len(r.Points)),
+		Span:           span,
+		Datum:          NewDatum(r.Datum),
+		Axes:           r.Axes.String(),
+		Frame:          r.Frame,
+		Alpha:          r.Alpha,
+		VarianceFactor: r.VarianceFactor,
+		DOF:            r.DOF,
+		EllipseScale:   stats.ConfidenceFactor(r.Alpha, 2, r.DOF),
+		GlobalTest:     Test(r.Analysis.Global),
+		SuggestedPairs: newPairs(r.Analysis.Pairs),
+		Stability: Stability{
+			Found:      stability.Found,
+			Moved:      List(stability.Displaced),
+			MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed)),
+		},
+		OnlyOld:  List(r.OnlyOld),
+		OnlyNew:  List(r.OnlyNew),
+		Ignored:  List(r.Ignored),
+		Warnings: List(r.Warnings),
+		Points:   make([]Displacement, len(r.Points)),
 	}
 
 	if stability.Rival != nil {
@@ -109,7 +123,8 @@ func (c *Comparison) Document() Document {
 	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
 	errors := "mean errors from the a priori precision"
 	if c.DOF > 0 {
-		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), prose.Count(c.DOF, "degree"))
+		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)",
+			math.Sqrt(c.VarianceFactor), prose.Count(c.DOF, "degree"))
 	}
 
 	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
@@ -147,13 +162,15 @@ func (c *Comparison) conclusions() []string {
 	moved := c.Moved()
 	notes := []string{fmt.Sprintf("No point moved significantly (alpha %g for all points together).", c.Alpha)}
 	if len(moved) > 0 {
-		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.", len(moved), len(c.Points), c.Alpha, prose.List(moved))
+		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.",
+			len(moved), len(c.Points), c.Alpha, prose.List(moved))
 	}
 
 	if g := c.GlobalTest; g.Rank > 0 {
+		verdict := either(g.Significant, "the network changed its shape", "no change of shape shows")
+		dof := either(c.DOF > 0, fmt.Sprint(c.DOF), "infinite")
 		notes = append(notes, fmt.Sprintf("Global test: %s; F = %.2f on %d and %s degrees of freedom, %s.",
-			either(g.Significant, "the network changed its shape", "no change of shape shows"),
-			g.Statistic, g.Rank, either(c.DOF > 0, fmt.Sprint(c.DOF), "infinite"), pIs(g.PValue)))
+			verdict, g.Statistic, g.Rank, dof, pValueWords(g.PValue)))
 	}
 
 	if c.Datum.Kind == string(compare.Auto) && c.Stability.Found {
@@ -176,7 +193,8 @@ func (c *Comparison) conclusions() []string {
 // Largest returns the point that moved furthest, or nil if none moved significantly.
 func (c *Comparison) Largest() (largest *Displacement) {
 	for i := range c.Points {
-		if p := &c.Points[i]; p.Significant && (largest == nil || p.Total > largest.Total) {
+		p := &c.Points[i]
+		if p.Significant && (largest == nil || p.Total > largest.Total) {
 			largest = p
 		}
 	}

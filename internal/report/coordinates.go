@@ -31,7 +31,8 @@ type UnitError struct {
 }
 
 func newUnitError(e *epochs.Epoch) UnitError {
-	return UnitError{e.M0, e.M0Apriori, either(e.UseApriori || e.DOF == 0, "apriori", "aposteriori"), e.DOF}
+	used := either(e.UseApriori || e.DOF == 0, "apriori", "aposteriori")
+	return UnitError{M0: e.M0, M0Apriori: e.M0Apriori, M0Used: used, DOF: e.DOF}
 }
 
 func (u UnitError) fact() Fact {
@@ -59,10 +60,15 @@ type PointError struct {
 // NewCoordinates converts an epoch, given each point's cofactors.
 func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
 	c := &Coordinates{
-		Axes: e.Axes.String(), UnitError: newUnitError(e), Warnings: List(slices.Clone(e.Warnings)), Points: make([]PointError, len(e.Points)),
+		Axes:      e.Axes.String(),
+		UnitError: newUnitError(e),
+		Warnings:  List(slices.Clone(e.Warnings)),
+		Points:    make([]PointError, len(e.Points)),
 	}
 	for i, p := range e.Points {
-		c.Points[i] = PointError{newPosition(p), newErrors(blocks[i], p.Dim, e.UnitError()), newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes)}
+		c.Points[i] = PointError{
+			Position: newPosition(p), Errors: newErrors(blocks[i], p.Dim, e.UnitError()), Ellipse: newEllipse(blocks[i], p.Dim, e.UnitError(), e.Axes),
+		}
 	}
 	return c
 }
@@ -88,7 +94,8 @@ func (c *Coordinates) Document() Document {
 
 	for _, p := range c.Points {
 		table.Rows = append(table.Rows, append([]Cell{
-			textCell(p.ID), optionalCell(p.X, 4), optionalCell(p.Y, 4), optionalCell(p.Z, 4), optionalCell(p.SX, 2), optionalCell(p.SY, 2), optionalCell(p.SZ, 2),
+			textCell(p.ID), optionalCell(p.X, 4), optionalCell(p.Y, 4), optionalCell(p.Z, 4),
+			optionalCell(p.SX, 2), optionalCell(p.SY, 2), optionalCell(p.SZ, 2),
 		}, p.Ellipse.cells()...))
 	}
 

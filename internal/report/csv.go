@@ -42,7 +42,9 @@ var rewritten = regexp.MustCompile(`^(0\d+|\d{12,}|\d*[.,]\d*0|\d+[eE][+-]?\d+|\
 
 // spreadsheetText keeps text as text when the CSV is opened in a spreadsheet.
 func spreadsheetText(s string) string {
-	if trimmed := strings.TrimLeft(s, " \t\r\n"); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
+	trimmed := strings.TrimLeft(s, " \t\r\n")
+	isFormula := trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@")
+	if isFormula {
 		return "'" + s
 	}
 	if rewritten.MatchString(s) {

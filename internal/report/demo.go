@@ -38,7 +38,14 @@ func (d *Demo) Document() Document {
 		row := []Cell{textCell(id), numberCell(math.Hypot(math.Hypot(truth[0], truth[1]), truth[2]), 1)}
 		for _, c := range []*Comparison{d.Good, d.Bad, d.Automatic} {
 			p := &c.Points[i]
-			row = append(row, numberCell(p.Total, 1), Cell{Shown: either(p.Significant, "MOVED", either(p.Held(), "held", "")), Exact: p.Verdict()})
+			verdict := Cell{Exact: p.Verdict()}
+			if p.Significant {
+				verdict.Shown = "MOVED"
+			} else if p.Held() {
+				verdict.Shown = "held"
+			}
+
+			row = append(row, numberCell(p.Total, 1), verdict)
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -93,7 +93,9 @@ func NewDesign(e *epochs.Epoch, blocks []stransform.Block) *Design {
 func NewReliability(found []adjust.Residual) []Reliability {
 	list := make([]Reliability, len(found))
 	for i, r := range NewResiduals(found) {
-		list[i] = Reliability{found[i].Observation.String(), r.Line, r.Sigma, r.Redundancy, r.Detectable, r.SigmaUnit}
+		list[i] = Reliability{
+			Observation: found[i].Observation.String(), Line: r.Line, Sigma: r.Sigma, Redundancy: r.Redundancy, Detectable: r.Detectable, Unit: r.SigmaUnit,
+		}
 	}
 	return list
 }
@@ -121,7 +123,9 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	d.Datum.Kind = before.Datum.Kind
 	var unusable []string
 	for _, c := range candidates {
-		candidate := Candidate{labels(c.Observations), List(c.NewPoints), c.Gain, c.Worst * mm, c.WorstPoint, ""}
+		candidate := Candidate{
+			Observations: labels(c.Observations), NewPoints: List(c.NewPoints), Gain: c.Gain, Worst: c.Worst * mm, WorstPoint: c.WorstPoint,
+		}
 		if c.Err != nil {
 			candidate.Problem = c.Err.Error()
 			unusable = append(unusable, candidate.Observations[0]+": "+c.Err.Error())
@@ -130,7 +134,7 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	}
 
 	if len(unusable) > 0 {
-		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+few(unusable, 3, "; ")+".")
+		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+joinFirst(unusable, 3, "; ")+".")
 	}
 
 	if chosen {

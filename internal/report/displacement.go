@@ -32,9 +32,13 @@ func newDisplacement(p *compare.Displacement, axes epochs.Axes) Displacement {
 	dim := p.Point.Dim
 	horizontal := math.Hypot(p.Shift[0], p.Shift[1])
 	d := Displacement{
-		Position: newPosition(p.Point), Shift: newShift(p.Shift, p.Covariance, dim), Total: math.Hypot(horizontal, p.Shift[2]) * mm,
-		TotalError: stats.ErrorAlong(p.Covariance, p.Shift) * mm,
-		Ellipse:    newEllipse(p.Covariance, dim, 1, axes), PValue: p.PValue, Significant: p.Significant,
+		Position:    newPosition(p.Point),
+		Shift:       newShift(p.Shift, p.Covariance, dim),
+		Total:       math.Hypot(horizontal, p.Shift[2]) * mm,
+		TotalError:  stats.ErrorAlong(p.Covariance, p.Shift) * mm,
+		Ellipse:     newEllipse(p.Covariance, dim, 1, axes),
+		PValue:      p.PValue,
+		Significant: p.Significant,
 	}
 
 	if dim.HasPlan() {
@@ -68,7 +72,7 @@ func (d *Displacement) bearingCell() Cell {
 		return Cell{}
 	}
 	cell := bearingCell(*d.Bearing, 360)
-	if *d.Horizontal < 0.005 {
+	if Decimal(*d.Horizontal, 2) == "0.00" {
 		cell.Shown = ""
 	}
 	return cell

@@ -58,8 +58,10 @@ type Epoch struct {
 // Status is "baseline", "excluded" with its note, or empty.
 func (e *Epoch) Status() string {
 	switch {
+	case e.Excluded && e.ExclusionNote != "":
+		return "excluded: " + e.ExclusionNote
 	case e.Excluded:
-		return strings.TrimSuffix("excluded: "+e.ExclusionNote, ": ")
+		return "excluded"
 	case e.Baseline:
 		return "baseline"
 	}
@@ -79,7 +81,10 @@ func (e *Epoch) cells() []Cell {
 	if e.Quality != nil {
 		rejected = integerCell(len(e.Quality.Rejected))
 	}
-	return []Cell{integerCell(e.Number), timeCell(e.Time), integerCell(e.Points), m0, numberCell(e.M0Apriori, 3), integerCell(e.DOF), rejected, textCell(e.Source)}
+	return []Cell{
+		integerCell(e.Number), timeCell(e.Time), integerCell(e.Points), m0, numberCell(e.M0Apriori, 3),
+		integerCell(e.DOF), rejected, textCell(e.Source),
+	}
 }
 
 // Document implements Result.
@@ -132,7 +137,8 @@ func (l *Import) Document() Document {
 	t := Table{Columns: append(slices.Clip(epochColumns), Column{"time_source", "Time from"}, Column{"duplicate", "Result"})}
 	for i := range l.Epochs {
 		e := &l.Epochs[i]
-		t.Rows = append(t.Rows, append(e.cells(), textCell(e.TimeSource), flagCell(e.Duplicate, either(e.Duplicate, "already there", "stored"))))
+		result := flagCell(e.Duplicate, either(e.Duplicate, "already there", "stored"))
+		t.Rows = append(t.Rows, append(e.cells(), textCell(e.TimeSource), result))
 	}
 	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t}, Warnings: l.Warnings}
 }
@@ -157,13 +163,14 @@ func (e *Export) Document() Document {
 // Adjustment lays out how well a stored epoch's observations fitted.
 func (e *Epoch) Adjustment() Document {
 	m0 := unitErrorWords(e.M0, e.M0Apriori, e.DOF)
-	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", prose.List(append([]string{"shifts"}, e.Free...))}, {"m0", m0}}}
+	motions := prose.List(append([]string{"shifts"}, e.Free...))
+	d := Document{Facts: []Fact{{"Points", fmt.Sprint(e.Points)}, {"Open motions", motions}, {"m0", m0}}}
 	if e.Quality == nil {
 		d.Notes = []string{"This epoch came already adjusted, so nothing is known of its observations."}
 		return d
 	}
 
 	d.Facts = append(d.Facts, qualityFacts(e.Quality)...)
-	d.Tables = []Table{factorTable(e.Quality.Factors), outlierTable(e.Quality), omissionTable(e.Quality.LeftOut)}
+	d.Tables = qualityTables(e.Quality)
 	return d
 }

@@ -57,19 +57,16 @@ type Suspect struct {
 // NewFieldCheck converts a check.
 func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	c := &FieldCheck{
-		Source: source, Factor: found.Factor, Unchecked: found.Unchecked, Closures: []Closure{}, Suspects: []Suspect{}, Warnings: List(found.Warnings),
+		Source:    source,
+		Factor:    found.Factor,
+		Unchecked: found.Unchecked,
+		Closures:  []Closure{},
+		Suspects:  []Suspect{},
+		Warnings:  List(found.Warnings),
 	}
 
 	for _, f := range found.Closures {
-		u := unitsOf(f.Angular, false)[1]
-		lines := []int{}
-		for _, o := range f.Observations {
-			if o.Line > 0 && !slices.Contains(lines, o.Line) {
-				lines = append(lines, o.Line)
-			}
-		}
-
-		c.Closures = append(c.Closures, Closure{f.Figure, f.Points, lines, f.Misclosure * u.scale, f.Sigma * u.scale, f.Tolerance * u.scale, u.name, f.Failed()})
+		c.Closures = append(c.Closures, newClosure(&f))
 		if f.Failed() {
 			c.Failed++
 		}
@@ -77,7 +74,9 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 
 	for _, s := range found.Suspects {
 		scale, name := s.Observation.Kind.ErrorUnit()
-		c.Suspects = append(c.Suspects, Suspect{s.Observation.String(), s.Observation.Line, s.Blunder * scale, name, s.Failures, labels(s.Alternatives)})
+		c.Suspects = append(c.Suspects, Suspect{
+			Observation: s.Observation.String(), Line: s.Observation.Line, Blunder: s.Blunder * scale, Unit: name, Failures: s.Failures, Alternatives: labels(s.Alternatives),
+		})
 	}
 
 	if c.Failed > 0 {
@@ -89,51 +88,85 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	return c
 }
 
+func newClosure(f *accuracy.Closure) Closure {
+	lines := []int{}
+	for _, o := range f.Observations {
+		if o.Line > 0 && !slices.Contains(lines, o.Line) {
+			lines = append(lines, o.Line)
+		}
+	}
+
+	u := unitsOf(f.Angular, false).sigma
+	return Closure{
+		Figure: f.Figure, Points: f.Points, Lines: lines, Misclosure: f.Misclosure * u.scale, Sigma: f.Sigma * u.scale, Tolerance: f.Tolerance * u.scale, Unit: u.name, Failed: f.Failed(),
+	}
+}
+
+// Of more than maxClosures, only the worstClosures are shown.
+const (
+	maxClosures   = 40
+	worstClosures = 20
+)
+
 // Document implements Result. A long list is cut to the closures that come nearest to failing, or fail worst.
 func (c *FieldCheck) Document() Document {
-	const most = 40
 	d := Document{Warnings: c.Warnings, Facts: []Fact{
 		{"File", c.Source},
-		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none", len(c.Closures), c.Failed, prose.Count(c.Unchecked, "observation"))},
+		{"Closures", fmt.Sprintf("%d, of which %d beyond tolerance; %s in none",
+			len(c.Closures), c.Failed, prose.Count(c.Unchecked, "observation"))},
 		{"Tolerance", fmt.Sprintf("%.3g times a misclosure's mean error", c.Factor)},
 	}}
 
 	shown := c.Closures
-	if !c.All && len(shown) > most {
+	if !c.All && len(shown) > maxClosures {
 		share := func(f Closure) float64 { return math.Abs(f.Misclosure) / f.Tolerance }
-		shown = slices.SortedStableFunc(slices.Values(shown), func(a, b Closure) int { return cmp.Compare(share(b), share(a)) })[:most/2]
+		worstFirst := func(a, b Closure) int { return cmp.Compare(share(b), share(a)) }
+		shown = slices.SortedStableFunc(slices.Values(shown), worstFirst)[:worstClosures]
 		d.Notes = append(d.Notes, fmt.Sprintf("The %d worst closures are shown; --all lists every one.", len(shown)))
 	}
 
+	d.Tables = []Table{closureTable(shown), suspectTable(c.Suspects)}
+	return d
+}
+
+func closureTable(shown []Closure) Table {
 	closures := Table{Columns: []Column{
-		{"figure", "Figure"}, {"points", "Points"}, {"lines", ""}, {"misclosure", "Misclosure"}, {"sigma", "±"}, {"tolerance", "Tolerance"},
+		{"figure", "Figure"}, {"points", "Points"}, {"lines", ""}, {"misclosure", "Misclosure"},
+		{"sigma", "±"}, {"tolerance", "Tolerance"},
 		{"unit", " "}, {"failed", "Verdict"},
 	}}
 
 	for _, f := range shown {
-		points := textCell(few(f.Points, 8, " "))
-		lines := make([]string, len(f.Lines))
+		points := textCell(joinFirst(f.Points, 8, " "))
 		points.Exact = strings.Join(f.Points, " ")
+
+		lines := make([]string, len(f.Lines))
 		for i, line := range f.Lines {
 			lines[i] = strconv.Itoa(line)
 		}
 
 		closures.Rows = append(closures.Rows, []Cell{
-			textCell(f.Figure), points, textCell(strings.Join(lines, " ")), numberCell(f.Misclosure, 2), numberCell(f.Sigma, 2), numberCell(f.Tolerance, 2),
+			textCell(f.Figure), points, textCell(strings.Join(lines, " ")), numberCell(f.Misclosure, 2),
+			numberCell(f.Sigma, 2), numberCell(f.Tolerance, 2),
 			textCell(f.Unit), flagCell(f.Failed, either(f.Failed, "FAILS", "ok")),
 		})
 	}
 
+	return closures
+}
+
+func suspectTable(found []Suspect) Table {
 	suspects := Table{Title: "What the failing closures share", Columns: []Column{
-		{"observation", "Observation"}, {"line", "Line"}, {"blunder", "Out by"}, {"unit", " "}, {"failures", "Closures"}, {"alternatives", "Or else"},
+		{"observation", "Observation"}, {"line", "Line"}, {"blunder", "Out by"}, {"unit", " "},
+		{"failures", "Closures"}, {"alternatives", "Or else"},
 	}}
 
-	for _, s := range c.Suspects {
+	for _, s := range found {
 		suspects.Rows = append(suspects.Rows, []Cell{
-			textCell(s.Observation), lineCell(s.Line), numberCell(s.Blunder, 1), textCell(s.Unit), integerCell(s.Failures), textCell(few(s.Alternatives, 2, ", ")),
+			textCell(s.Observation), lineCell(s.Line), numberCell(s.Blunder, 1), textCell(s.Unit),
+			integerCell(s.Failures), textCell(joinFirst(s.Alternatives, 2, ", ")),
 		})
 	}
 
-	d.Tables = []Table{closures, suspects}
-	return d
+	return suspects
 }

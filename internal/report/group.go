@@ -20,18 +20,29 @@ type Group struct {
 // NewGroup converts a group's test.
 func NewGroup(name string, g *compare.GroupShift) Group {
 	return Group{
-		Name: name, Points: g.Points, Against: g.Against, Shift: newShift(g.Shift, g.Covariance, g.Dim),
-		Test: Test(g.Test), Deformation: Test(g.Deformation),
+		Name:        name,
+		Points:      g.Points,
+		Against:     g.Against,
+		Shift:       newShift(g.Shift, g.Covariance, g.Dim),
+		Test:        Test(g.Test),
+		Deformation: Test(g.Deformation),
 	}
 }
 
 func groupTable(groups []Group) Table {
 	t := Table{Title: "Groups, each tested as one block against the stable points outside it", Columns: slices.Concat(
-		[]Column{{"name", "Group"}, {"points", "Points"}}, shiftColumns, []Column{{"p_value", "p"}, {"significant", "Verdict"}})}
+		[]Column{{"name", "Group"}, {"points", "Points"}},
+		shiftColumns,
+		[]Column{{"p_value", "p"}, {"significant", "Verdict"}},
+	)}
+
 	for _, g := range groups {
 		verdict := either(g.Significant, "MOVED", "not significant") + either(g.Deformation.Significant, ", deformed", "")
 		t.Rows = append(t.Rows, slices.Concat(
-			[]Cell{textCell(g.Name), integerCell(len(g.Points))}, g.cells(), []Cell{probabilityCell(g.PValue), flagCell(g.Significant, verdict)}))
+			[]Cell{textCell(g.Name), integerCell(len(g.Points))},
+			g.cells(),
+			[]Cell{probabilityCell(g.PValue), flagCell(g.Significant, verdict)},
+		))
 	}
 	return t
 }

@@ -45,7 +45,9 @@ func NewPairs(span Span, ranks []compare.PairRank, warnings []string) *Pairs {
 func newPairs(ranks []compare.PairRank) []Pair {
 	pairs := make([]Pair, len(ranks))
 	for i, r := range ranks {
-		pairs[i] = Pair{r.P, r.R, r.Stable, r.PValue, r.Length, r.MeanError * mm, r.WorstError * mm}
+		pairs[i] = Pair{
+			P: r.P, R: r.R, Stable: r.Stable, PValue: r.PValue, Length: r.Length, MeanError: r.MeanError * mm, WorstError: r.WorstError * mm,
+		}
 	}
 	return pairs
 }
@@ -69,7 +71,9 @@ func (p *Pairs) Document() Document {
 	}
 
 	return Document{
-		Facts: p.facts(), Tables: []Table{t}, Warnings: p.Warnings,
-		Notes: []string{"Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."},
+		Facts:    p.facts(),
+		Tables:   []Table{t},
+		Warnings: p.Warnings,
+		Notes:    []string{"Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."},
 	}
 }

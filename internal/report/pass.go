@@ -31,12 +31,16 @@ type SitePass struct {
 // Document implements Result.
 func (p *Pass) Document() Document {
 	t := Table{Columns: []Column{
-		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"}, {"judged", "Judged"},
+		{"site", "Site"}, {"imported", "Imported"}, {"failed", "Failed"}, {"waiting", "Left for later"},
+		{"judged", "Judged"},
 		{"late", "Late"}, {"open_alerts", "Open alerts"},
 	}}
 
 	for _, s := range p.Sites {
-		t.Rows = append(t.Rows, []Cell{textCell(s.Site), integerCell(s.Imported), integerCell(s.Failed), integerCell(s.Waiting), integerCell(s.Judged), integerCell(s.Late), integerCell(s.OpenAlerts)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(s.Site), integerCell(s.Imported), integerCell(s.Failed), integerCell(s.Waiting),
+			integerCell(s.Judged), integerCell(s.Late), integerCell(s.OpenAlerts),
+		})
 	}
 
 	return Document{Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{

@@ -13,7 +13,8 @@ func perAxis(v [3]float64, dim stransform.Dim, scale float64) (x, y, z *float64)
 	// Adding zero turns −0 into 0.
 	scaled := &[3]float64{v[0]*scale + 0, v[1]*scale + 0, v[2]*scale + 0}
 	if dim.HasPlan() {
-		x, y = &scaled[0], &scaled[1]
+		x = &scaled[0]
+		y = &scaled[1]
 	}
 	if dim.HasHeight() {
 		z = &scaled[2]
@@ -51,7 +52,7 @@ func (p *Position) EastNorth(axes string) (east, north float64, known bool) {
 	default:
 		return 0, 0, false
 	}
-	return east + 0, north + 0, true
+	return east + 0, north + 0, true // Adding zero turns −0 into 0.
 }
 
 // Errors are mean errors in millimetres.
@@ -106,7 +107,10 @@ var shiftColumns = []Column{
 }
 
 func (s Shift) cells() []Cell {
-	return []Cell{optionalCell(s.DX, 2), optionalCell(s.DY, 2), optionalCell(s.DZ, 2), optionalCell(s.SX, 2), optionalCell(s.SY, 2), optionalCell(s.SZ, 2)}
+	return []Cell{
+		optionalCell(s.DX, 2), optionalCell(s.DY, 2), optionalCell(s.DZ, 2), optionalCell(s.SX, 2),
+		optionalCell(s.SY, 2), optionalCell(s.SZ, 2),
+	}
 }
 
 // Ellipse is a mean error ellipse.
@@ -123,7 +127,8 @@ func newEllipse(b stransform.Block, dim stransform.Dim, m0 float64, axes epochs.
 	}
 	e := b.Ellipse(m0)
 	sin, cos := math.Sincos(e.Angle)
-	return &Ellipse{e.Major * mm, e.Minor * mm, math.Mod(axes.Bearing(cos, sin)*degrees, 180)}
+	bearing := axes.Bearing(cos, sin) * degrees
+	return &Ellipse{Major: e.Major * mm, Minor: e.Minor * mm, Bearing: math.Mod(bearing, 180)}
 }
 
 // cells leaves out the bearing of a point with no error.

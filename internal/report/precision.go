@@ -23,7 +23,7 @@ type Precision struct {
 	UnitError
 	Warnings []string `json:"warnings"`
 
-	units [2]unit
+	units unitPair
 }
 
 // NewObservable starts the result for a quantity that could be observed.
@@ -39,26 +39,37 @@ func NewArea(corners []string) *Precision {
 
 // Set gives the quantity its value and its mean error in an epoch.
 func (p *Precision) Set(e *epochs.Epoch, value, sigma float64) {
-	p.Value = value * p.units[0].scale
-	p.Unit = p.units[0].name
-	p.Sigma = sigma * p.units[1].scale
-	p.SigmaUnit = p.units[1].name
+	p.Value = value * p.units.value.scale
+	p.Unit = p.units.value.name
+	p.Sigma = sigma * p.units.sigma.scale
+	p.SigmaUnit = p.units.sigma.name
 	p.UnitError = newUnitError(e)
 	p.Warnings = List(slices.Clone(e.Warnings))
 }
 
+// roundingError is the mean error, in its own unit, below which a quantity has none.
+const roundingError = 1e-6
+
 // Document implements Result.
 func (p *Precision) Document() Document {
 	methods := map[string]string{
-		"parameters": "by parameters, from the bordered factor", "conditions": "by " + prose.Count(p.DOF, "condition equation"),
-		"cofactors": "from the epoch's cofactor matrix",
+		"parameters": "by parameters, from the bordered factor",
+		"conditions": "by " + prose.Count(p.DOF, "condition equation"),
+		"cofactors":  "from the epoch's cofactor matrix",
 	}
 
 	d := Document{
-		Facts: []Fact{{"Site", p.Site}, {"Epoch", p.Epoch.String()}, p.Holding.fact(), p.UnitError.fact(), {"Method", methods[p.Method]}},
+		Facts: []Fact{
+			{"Site", p.Site}, {"Epoch", p.Epoch.String()}, p.Holding.fact(), p.UnitError.fact(),
+			{"Method", methods[p.Method]},
+		},
 		Tables: []Table{{
-			Columns: []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit", " "}, {"sigma", "±"}, {"sigma_unit", " "}},
-			Rows:    [][]Cell{{textCell(p.Name), numberCell(p.Value, p.units[0].decimals), textCell(p.Unit), numberCell(p.Sigma, p.units[1].decimals), textCell(p.SigmaUnit)}},
+			Columns: quantityColumns,
+			Rows: [][]Cell{{
+				textCell(p.Name),
+				numberCell(p.Value, p.units.value.decimals), textCell(p.Unit),
+				numberCell(p.Sigma, p.units.sigma.decimals), textCell(p.SigmaUnit),
+			}},
 		}},
 		Warnings: p.Warnings,
 	}
@@ -69,7 +80,7 @@ func (p *Precision) Document() Document {
 	if !p.DatumFree {
 		d.Notes = append(d.Notes, "The observations alone do not fix this quantity, so its error depends on the datum.")
 	}
-	if p.Sigma < 1e-6 && p.M0 > 0 {
+	if p.Sigma < roundingError && p.M0 > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("The %s has no error only because it is held.", p.Name))
 	}
 

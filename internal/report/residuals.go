@@ -39,15 +39,24 @@ func NewResiduals(found []adjust.Residual) []Residual {
 		o := f.Observation
 		scale, sigmaUnit := o.Kind.ErrorUnit()
 		r := Residual{
-			Kind: o.Kind.String(), From: o.From, Back: o.Back, To: o.To, Line: o.Line,
-			Observed: o.Value, Adjusted: o.Value + f.Residual, Unit: "m",
-			Sigma: o.Sigma * scale, Residual: f.Residual * scale, SigmaUnit: sigmaUnit, Redundancy: f.Redundancy, Flagged: f.Flagged,
+			Kind:       o.Kind.String(),
+			From:       o.From,
+			Back:       o.Back,
+			To:         o.To,
+			Line:       o.Line,
+			Observed:   o.Value,
+			Adjusted:   o.Value + f.Residual,
+			Unit:       "m",
+			Sigma:      o.Sigma * scale,
+			Residual:   f.Residual * scale,
+			SigmaUnit:  sigmaUnit,
+			Redundancy: f.Redundancy,
+			Flagged:    f.Flagged,
 		}
 
 		if o.Kind.Angular() {
-			const gon = 200 / math.Pi
-			r.Observed = r.Observed * gon
-			r.Adjusted = r.Adjusted * gon
+			r.Observed *= gon
+			r.Adjusted *= gon
 			r.Unit = "gon"
 		}
 
@@ -62,19 +71,32 @@ func NewResiduals(found []adjust.Residual) []Residual {
 	return residuals
 }
 
+func (r Residual) verdict() string {
+	switch {
+	case r.Flagged:
+		return "outlier"
+	case r.Detectable == nil:
+		return "unchecked"
+	default:
+		return ""
+	}
+}
+
 func residualTable(residuals []Residual) Table {
 	t := Table{Title: "Observations (values in m or gon; errors, residuals and detectable blunders in mm or cc)", Columns: []Column{
 		{"line", "Line"}, {"kind", "Kind"}, {"from", "From"}, {"back", "Back"}, {"to", "To"},
-		{"observed", "Observed"}, {"adjusted", "Adjusted"}, {"unit", ""}, {"sigma", "Stated ±"}, {"residual", "Residual"}, {"sigma_unit", ""},
+		{"observed", "Observed"}, {"adjusted", "Adjusted"}, {"unit", ""}, {"sigma", "Stated ±"},
+		{"residual", "Residual"}, {"sigma_unit", ""},
 		{"redundancy", "r"}, {"standardised", "w"}, {"detectable", "Detectable"}, {"flagged", "Verdict"},
 	}}
 
 	for _, r := range residuals {
-		verdict := either(r.Flagged, "outlier", either(r.Detectable == nil, "unchecked", ""))
 		t.Rows = append(t.Rows, []Cell{
 			lineCell(r.Line), textCell(r.Kind), textCell(r.From), textCell(r.Back), textCell(r.To),
-			numberCell(r.Observed, 5), numberCell(r.Adjusted, 5), textCell(r.Unit), numberCell(r.Sigma, 2), numberCell(r.Residual, 2), textCell(r.SigmaUnit),
-			numberCell(r.Redundancy, 2), optionalCell(r.Standardised, 2), optionalCell(r.Detectable, 1), flagCell(r.Flagged, verdict),
+			numberCell(r.Observed, 5), numberCell(r.Adjusted, 5), textCell(r.Unit), numberCell(r.Sigma, 2),
+			numberCell(r.Residual, 2), textCell(r.SigmaUnit),
+			numberCell(r.Redundancy, 2), optionalCell(r.Standardised, 2), optionalCell(r.Detectable, 1),
+			flagCell(r.Flagged, r.verdict()),
 		})
 	}
 

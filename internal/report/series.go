@@ -46,8 +46,12 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 	for i := range readings {
 		r := &readings[i]
 		s.Epochs[i] = Reading{
-			Number: numbers[i], Time: r.Time, Shift: newShift(r.Shift, r.Covariance, r.Point.Dim),
-			DOF: r.DOF, PValue: r.PValue, Significant: r.Significant,
+			Number:      numbers[i],
+			Time:        r.Time,
+			Shift:       newShift(r.Shift, r.Covariance, r.Point.Dim),
+			DOF:         r.DOF,
+			PValue:      r.PValue,
+			Significant: r.Significant,
 		}
 
 		dim |= r.Point.Dim
@@ -68,15 +72,28 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 
 // Document implements Result.
 func (s *Series) Document() Document {
-	t := Table{Columns: slices.Concat([]Column{{"number", "Epoch"}, {"time", "Time"}}, shiftColumns, []Column{{"p_value", "p"}, {"significant", ""}})}
+	t := Table{Columns: slices.Concat(
+		[]Column{{"number", "Epoch"}, {"time", "Time"}},
+		shiftColumns,
+		[]Column{{"p_value", "p"}, {"significant", ""}},
+	)}
+
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
-		t.Rows = append(t.Rows, slices.Concat([]Cell{integerCell(r.Number), timeCell(r.Time)}, r.cells(), []Cell{probabilityCell(r.PValue), flagCell(r.Significant, "")}))
+		t.Rows = append(t.Rows, slices.Concat(
+			[]Cell{integerCell(r.Number), timeCell(r.Time)},
+			r.cells(),
+			[]Cell{probabilityCell(r.PValue), flagCell(r.Significant, "")},
+		))
 	}
 
 	d := Document{
-		Facts:  []Fact{{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()}, {"Signs", s.Convention}},
-		Tables: []Table{t}, Warnings: s.Warnings,
+		Facts: []Fact{
+			{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()},
+			{"Signs", s.Convention},
+		},
+		Tables:   []Table{t},
+		Warnings: s.Warnings,
 	}
 
 	if s.Trend != nil {

@@ -35,7 +35,10 @@ func (l *Sites) Document() Document {
 			baseline = timeCell(s.Baseline.Time)
 			latest = timeCell(s.Latest.Time)
 		}
-		t.Rows = append(t.Rows, []Cell{textCell(s.Name), integerCell(s.Epochs), baseline, latest, integerCell(s.Unjudged), integerCell(s.OpenAlerts), textCell(s.Level)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(s.Name), integerCell(s.Epochs), baseline, latest, integerCell(s.Unjudged),
+			integerCell(s.OpenAlerts), textCell(s.Level),
+		})
 	}
 
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}

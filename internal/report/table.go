@@ -1,5 +1,3 @@
-// Package report turns results into what people and programs read: the JSON
-// objects in millimetres, aligned tables, CSV, plots and the HTML report.
 package report
 
 import "slices"
@@ -37,7 +35,7 @@ type Column struct {
 
 // Visible returns the table without its CSV-only columns and those that are empty throughout.
 func (t Table) Visible() Table {
-	return t.keep(func(c int) bool { return t.Columns[c].Heading != "" && t.used(c) })
+	return t.filterColumns(func(c int) bool { return t.Columns[c].Heading != "" && t.used(c) })
 }
 
 func (t Table) used(column int) bool {
@@ -49,7 +47,7 @@ func (t Table) used(column int) bool {
 	return false
 }
 
-func (t Table) keep(wanted func(column int) bool) Table {
+func (t Table) filterColumns(wanted func(column int) bool) Table {
 	kept := Table{Title: t.Title, Rows: make([][]Cell, len(t.Rows))}
 	for c, column := range t.Columns {
 		if !wanted(c) {

@@ -82,11 +82,15 @@ func align(rows [][]Cell) string {
 	return out.String()
 }
 
+// displayWidth returns the columns that a text takes in a terminal.
 func displayWidth(s string) (columns int) {
 	for _, r := range s {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.Is(unicode.Mn, r):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+		if unicode.Is(unicode.Mn, r) {
+			continue // An accent stands on the letter before it.
+		}
+
+		switch width.LookupRune(r).Kind() {
+		case width.EastAsianWide, width.EastAsianFullwidth:
 			columns += 2
 		default:
 			columns++

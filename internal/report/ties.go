@@ -66,24 +66,38 @@ type TieTerms struct {
 // NewTies converts a study that was made for this shrinkage.
 func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 	first := s.Variants[0]
-	t := &Ties{Source: source, TiePoints: List(s.Points), Observations: s.Observations, M0Apriori: first.Epoch.M0Apriori, Warnings: List(s.Warnings)}
+	t := &Ties{
+		Source:       source,
+		TiePoints:    List(s.Points),
+		Observations: s.Observations,
+		M0Apriori:    first.Epoch.M0Apriori,
+		Warnings:     List(s.Warnings),
+	}
 	if first.Ties == adjust.TiesFree {
-		fixed := s.BearableFixed
-		weighted := s.BearableWeighted
 		t.PValue = &s.Disagreement
 		t.disagree = s.Findings.Has("ties-disagree")
-		t.Bearable = &Bearable{shrinkage, fixed.Conditions, fixed.Points, weighted.Conditions, weighted.Points}
+		t.Bearable = &Bearable{
+			Shrinkage: shrinkage, FixedConditions: s.BearableFixed.Conditions, FixedPoints: s.BearableFixed.Points, WeightedConditions: s.BearableWeighted.Conditions, WeightedPoints: s.BearableWeighted.Points,
+		}
 	}
 
 	for _, v := range s.Variants {
 		variant := TieVariant{
-			Ties: v.Ties.String(), M0: v.Epoch.M0, DOF: v.Epoch.DOF, Conditions: v.Conditions, PredictedRatio: positive(v.PredictedRatio), FoundRatio: v.FoundRatio,
-			PredictedShrinkage: positive(v.PredictedShrinkage), FoundShrinkage: positive(v.FoundShrinkage), Points: NewCoordinates(v.Epoch, v.Blocks).Points,
+			Ties:               v.Ties.String(),
+			M0:                 v.Epoch.M0,
+			DOF:                v.Epoch.DOF,
+			Conditions:         v.Conditions,
+			PredictedRatio:     positive(v.PredictedRatio),
+			FoundRatio:         v.FoundRatio,
+			PredictedShrinkage: positive(v.PredictedShrinkage),
+			FoundShrinkage:     positive(v.FoundShrinkage),
+			Points:             NewCoordinates(v.Epoch, v.Blocks).Points,
 		}
 
 		if t.Bearable != nil && v.Epoch.DOF > 0 {
-			variant.Terms = &TieTerms{VV: v.Sums.VV, TwiceVDelta: v.Sums.TwiceVDelta, DeltaDelta: v.Sums.DeltaDelta, DD: v.Sums.DD}
-			variant.Terms.Free, variant.Terms.Dilution, variant.Terms.Strain = v.Sums.Terms(float64(first.Epoch.DOF), float64(v.Conditions))
+			terms := &TieTerms{VV: v.Sums.VV, TwiceVDelta: v.Sums.TwiceVDelta, DeltaDelta: v.Sums.DeltaDelta, DD: v.Sums.DD}
+			terms.Free, terms.Dilution, terms.Strain = v.Sums.Terms(float64(first.Epoch.DOF), float64(v.Conditions))
+			variant.Terms = terms
 		}
 
 		t.Variants = append(t.Variants, variant)
@@ -92,6 +106,7 @@ func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 	return t
 }
 
+// positive returns nil for a value that was not found, which is zero.
 func positive(v float64) *float64 {
 	if v > 0 {
 		return &v
@@ -106,7 +121,8 @@ func (t *Ties) Document() Document {
 			{"File", t.Source}, {"Tie points", prose.List(t.TiePoints)},
 			{"Network", fmt.Sprintf("%s between points; m0 is %.4g a priori", prose.Count(t.Observations, "observation"), t.M0Apriori)},
 		},
-		Tables: []Table{t.variantTable(), t.termTable(), t.pointTable()}, Warnings: t.Warnings,
+		Tables:   []Table{t.variantTable(), t.termTable(), t.pointTable()},
+		Warnings: t.Warnings,
 		Notes: []string{
 			"Ratio: the mean variance of an observation after the adjustment over that before.",
 			"Shrinkage: the stated error of an adjusted observation over that in the free network.",
@@ -114,12 +130,15 @@ func (t *Ties) Document() Document {
 	}
 
 	if b := t.Bearable; b != nil {
-		d.Facts = append(d.Facts, Fact{"Bears", fmt.Sprintf("%.2f fixed tie conditions (%s) or %.2f weighted (%s) before its errors shrink to %.4g %%",
-			b.FixedConditions, prose.Count(b.FixedPoints, "point"), b.WeightedConditions, prose.Count(b.WeightedPoints, "point"), 100*b.Shrinkage)})
+		bears := fmt.Sprintf("%.2f fixed tie conditions (%s) or %.2f weighted (%s) before its errors shrink to %.4g %%",
+			b.FixedConditions, prose.Count(b.FixedPoints, "point"),
+			b.WeightedConditions, prose.Count(b.WeightedPoints, "point"), 100*b.Shrinkage)
+		d.Facts = append(d.Facts, Fact{"Bears", bears})
 	}
 
 	if t.PValue != nil && t.Variants[1].Conditions > 0 {
-		d.Facts = append(d.Facts, Fact{"Fixed ties", either(t.disagree, "DISAGREE", "agree") + " with the observations (" + pIs(*t.PValue) + ")"})
+		verdict := either(t.disagree, "DISAGREE", "agree")
+		d.Facts = append(d.Facts, Fact{"Fixed ties", verdict + " with the observations (" + pValueWords(*t.PValue) + ")"})
 	}
 
 	return d
@@ -127,7 +146,8 @@ func (t *Ties) Document() Document {
 
 func (t *Ties) variantTable() Table {
 	table := Table{Columns: []Column{
-		{"ties", "Ties"}, {"conditions", "Conditions"}, {"dof", "Freedom"}, {"m0", "m0"}, {"predicted_ratio", "Ratio predicted"}, {"found_ratio", "found"},
+		{"ties", "Ties"}, {"conditions", "Conditions"}, {"dof", "Freedom"}, {"m0", "m0"},
+		{"predicted_ratio", "Ratio predicted"}, {"found_ratio", "found"},
 		{"predicted_shrinkage", "Shrinkage predicted"}, {"found_shrinkage", "found"},
 	}}
 
@@ -141,7 +161,8 @@ func (t *Ties) variantTable() Table {
 		}
 
 		table.Rows = append(table.Rows, []Cell{
-			textCell(v.Ties), conditions, integerCell(v.DOF), m0, optionalCell(v.PredictedRatio, 3), numberCell(v.FoundRatio, 3),
+			textCell(v.Ties), conditions, integerCell(v.DOF), m0, optionalCell(v.PredictedRatio, 3),
+			numberCell(v.FoundRatio, 3),
 			optionalCell(v.PredictedShrinkage, 3), optionalCell(v.FoundShrinkage, 3),
 		})
 	}

@@ -11,11 +11,15 @@ type Tokens struct {
 // Document implements Result.
 func (l *Tokens) Document() Document {
 	t := Table{Columns: []Column{
-		{"name", "Token"}, {"scope", "Scope"}, {"created_at", "Created"}, {"last_used_at", "Last used"}, {"revoked_at", "Revoked"},
+		{"name", "Token"}, {"scope", "Scope"}, {"created_at", "Created"}, {"last_used_at", "Last used"},
+		{"revoked_at", "Revoked"},
 	}}
 
 	for _, token := range l.Tokens {
-		t.Rows = append(t.Rows, []Cell{textCell(token.Name), textCell(token.Scope), minute(&token.CreatedAt), minute(token.LastUsedAt), minute(token.RevokedAt)})
+		t.Rows = append(t.Rows, []Cell{
+			textCell(token.Name), textCell(token.Scope), minuteCell(&token.CreatedAt),
+			minuteCell(token.LastUsedAt), minuteCell(token.RevokedAt),
+		})
 	}
 
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}

@@ -80,10 +80,12 @@ func newTrend(t *compare.Trend, dim stransform.Dim) *Trend {
 	}
 
 	if c := t.Cycle; c != nil {
-		trend.Cycle = &Cycle{*newRate(c.Amplitude, c.Sigma, c.Test, dim, mm, "mm"), c.PeakDay}
+		trend.Cycle = &Cycle{Rate: *newRate(c.Amplitude, c.Sigma, c.Test, dim, mm, "mm"), PeakDay: c.PeakDay}
 	}
 	if f := t.Failure; f != nil {
-		trend.Failure = &Failure{f.Time, f.Earliest, f.Latest, f.Since, f.Readings, failureLimits}
+		trend.Failure = &Failure{
+			Time: f.Time, Earliest: f.Earliest, Latest: f.Latest, Since: f.Since, Epochs: f.Readings, Limits: failureLimits,
+		}
 	}
 
 	return trend
@@ -97,7 +99,8 @@ func (t *Trend) table() Table {
 
 	add := func(name string, r *Rate) {
 		table.Rows = append(table.Rows, []Cell{
-			textCell(name), textCell(r.Unit), optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2), optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
+			textCell(name), textCell(r.Unit), optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2),
+			optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
 			probabilityCell(r.PValue), flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant")),
 		})
 	}
@@ -123,20 +126,25 @@ func (t *Trend) notes() []string {
 		return nil
 	}
 
+	// Over a longer time than this, the time of day would be false precision.
+	const longForecast = 60 * 24 * time.Hour
 	round := func(t time.Time) string {
-		if f.Earliest.Sub(f.Since) > 60*24*time.Hour {
+		if f.Earliest.Sub(f.Since) > longForecast {
 			return t.Format(time.DateOnly)
 		}
 		return When(t.Truncate(time.Minute))
 	}
 
-	estimate, interval := "no definite time of failure", round(f.Earliest)+" at the earliest"
+	estimate := "no definite time of failure"
+	interval := round(f.Earliest) + " at the earliest"
 	if !f.Time.IsZero() {
-		estimate, interval = "failure at about "+round(f.Time), round(f.Earliest)+" to "+round(f.Latest)
+		estimate = "failure at about " + round(f.Time)
+		interval = round(f.Earliest) + " to " + round(f.Latest)
 	}
 
 	return []string{
-		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).", prose.Count(f.Epochs, "epoch"), estimate, interval),
+		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).",
+			prose.Count(f.Epochs, "epoch"), estimate, interval),
 		f.Limits,
 	}
 }

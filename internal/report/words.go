@@ -23,19 +23,22 @@ func When(t time.Time) string {
 	return t.Format("2006-01-02 15:04:05 UTC")
 }
 
-// fixed never writes "-0.00".
-func fixed(v float64, decimals int) string {
+// Decimal writes a number with so many decimals. It never writes "-0.00".
+func Decimal(v float64, decimals int) string {
 	if math.Abs(v) < 0.5*math.Pow10(-decimals) {
 		v = 0
 	}
 	return strconv.FormatFloat(v, 'f', decimals, 64)
 }
 
+// smallestPValue is the least that four decimals can show.
+const smallestPValue = 0.0001
+
 func probability(p float64) string {
-	if p < 0.0001 {
-		return "<0.0001"
+	if p < smallestPValue {
+		return "<" + Decimal(smallestPValue, 4)
 	}
-	return strconv.FormatFloat(p, 'f', 4, 64)
+	return Decimal(p, 4)
 }
 
 // Printable turns control characters into spaces, so that users' text cannot steer a terminal.
@@ -48,11 +51,12 @@ func Printable(s string) string {
 	}, s)
 }
 
-func pIs(p float64) string {
-	if shown := probability(p); shown[0] != '<' {
-		return "p = " + shown
+// pValueWords writes a p-value for a sentence.
+func pValueWords(p float64) string {
+	if p < smallestPValue {
+		return "p < " + Decimal(smallestPValue, 4)
 	}
-	return "p < 0.0001"
+	return "p = " + Decimal(p, 4)
 }
 
 func either(condition bool, yes, no string) string {
@@ -74,8 +78,8 @@ func labels(observations []epochs.Observation) []string {
 	return names
 }
 
-// few joins the first names, and counts the rest.
-func few(names []string, most int, separator string) string {
+// joinFirst joins the first names, and counts the rest.
+func joinFirst(names []string, most int, separator string) string {
 	if len(names) <= most+1 {
 		return strings.Join(names, separator)
 	}

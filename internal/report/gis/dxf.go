@@ -20,7 +20,8 @@ var layers = []struct {
 	name   string
 	colour int
 }{
-	{"POINTS", 7}, {"NAMES", 7}, {"DATUM", 7}, {"MOVED", 1}, {"NOT_SIGNIFICANT", 8}, {"ELLIPSES", 8}, {"VERTICAL", 5}, {"NOTES", 7},
+	{"POINTS", 7}, {"NAMES", 7}, {"DATUM", 7}, {"MOVED", 1}, {"NOT_SIGNIFICANT", 8}, {"ELLIPSES", 8},
+	{"VERTICAL", 5}, {"NOTES", 7},
 }
 
 // drawing writes DXF of release 12, which every CAD program reads.
@@ -38,26 +39,26 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 		return errors.New("no point has plan coordinates, so there is no plan to write as DXF")
 	}
 
-	low, high := all[0].at, all[0].at
-	for i := range all {
-		for axis, v := range all[i].at {
-			low[axis] = min(low[axis], v)
-			high[axis] = max(high[axis], v)
-		}
-	}
-
+	low, high := bounds(all)
 	size := max(high[0]-low[0], high[1]-low[1], 1)
-	d := drawing{bufio.NewWriter(w), size / max(100, 15*math.Sqrt(float64(len(all))))}
 
+	// Letters are a hundredth of the plan, and smaller where there are many points.
+	lettersAcross := max(100, 15*math.Sqrt(float64(len(all))))
+	d := drawing{Writer: bufio.NewWriter(w), letter: size / lettersAcross}
+
+	// The extents leave a margin, and room for the notes below the plan.
 	d.header(low.moved(-size/5, -size/2), high.moved(size/5, size/5))
 	d.tags(0, "SECTION", 2, "ENTITIES")
+
+	markDatum := len(c.Datum.Fixed) < len(c.Points)
 	for i := range all {
-		d.point(&all[i], len(c.Datum.Fixed) < len(c.Points))
+		d.point(&all[i], markDatum)
 	}
 
+	const wordsInLine = 18
 	at := low.moved(0, -size/6)
 	for _, note := range notes(c, factor, len(c.Points)-len(all)) {
-		for line := range slices.Chunk(strings.Fields(note), 18) {
+		for line := range slices.Chunk(strings.Fields(note), wordsInLine) {
 			d.text("NOTES", at, size/100, strings.Join(line, " "))
 			at = at.moved(0, -size/60)
 		}
@@ -67,12 +68,24 @@ func WriteDXF(w io.Writer, c *report.Comparison, opts Options) error {
 	return d.Flush()
 }
 
+func bounds(all []shape) (low, high vertex) {
+	low, high = all[0].at, all[0].at
+	for i := range all {
+		for axis, v := range all[i].at {
+			low[axis] = min(low[axis], v)
+			high[axis] = max(high[axis], v)
+		}
+	}
+	return low, high
+}
+
 func notes(c *report.Comparison, factor float64, unlocated int) []string {
 	notes := []string{
 		strings.TrimSpace(c.Site+" displacements") + " from " + c.From.String() + " to " + c.To.String(),
 		"The datum " + c.Datum.String(),
 		"X is east and Y north, in metres. Figures are new minus old, in mm; settlement is negative.",
-		fmt.Sprintf("Arrows and %s confidence ellipses are exaggerated %g times: 1 mm is drawn as %g m.", plot.Confidence(c.Alpha), factor, factor/1000),
+		fmt.Sprintf("Arrows and %s confidence ellipses are exaggerated %g times: 1 mm is drawn as %g m.",
+			plot.Confidence(c.Alpha), factor, factor/1000),
 	}
 
 	if unlocated > 0 {
@@ -119,6 +132,7 @@ func (d drawing) header(low, high vertex) {
 func (d drawing) point(s *shape, markDatum bool) {
 	d.tags(0, "POINT", 8, "POINTS")
 	d.vertex(s.at)
+
 	layer := "NOT_SIGNIFICANT"
 	name := s.ID
 	h := d.letter
@@ -138,10 +152,16 @@ func (d drawing) point(s *shape, markDatum bool) {
 		d.text("VERTICAL", s.at.moved(h, -1.2*h), 0.8*h, fmt.Sprintf("dz %+.1f", *s.DZ))
 	}
 
-	if !s.hasArrow() {
-		return
+	if s.hasArrow() {
+		d.arrow(s, layer)
 	}
+}
 
+// arrow draws a displacement, with its size if that is significant or not to scale.
+func (d drawing) arrow(s *shape, layer string) {
+	h := d.letter
+
+	// The head is a letter long, and points back from the tip along (east, north).
 	east := s.at[0] - s.tip[0]
 	north := s.at[1] - s.tip[1]
 	k := min(h/math.Hypot(east, north), 0.4)
@@ -151,7 +171,8 @@ func (d drawing) point(s *shape, markDatum bool) {
 	// The figure is centred a little beyond the tip.
 	beyond := -1.5 * h / math.Hypot(east, north)
 	at := s.tip.moved(beyond*east-h, beyond*north-0.4*h)
-	if figure := fmt.Sprintf("%.1f", *s.Horizontal); s.cut {
+	figure := fmt.Sprintf("%.1f", *s.Horizontal)
+	if s.cut {
 		d.text(layer, at, 0.8*h, figure+" (not to scale)")
 	} else if s.Significant {
 		d.text(layer, at, 0.8*h, figure)
@@ -178,7 +199,7 @@ func (d drawing) text(layer string, at vertex, height float64, text string) {
 // dxfText keeps a text on one line of the code page 1252, within the format's 255 characters,
 // and spells out what CAD would take for a code: ^J, %%d or \P.
 func dxfText(text string) string {
-	const most = 255
+	const maxLength = 255
 	var out strings.Builder
 	for _, unit := range utf16.Encode([]rune(report.Printable(text))) {
 		var next string
@@ -197,7 +218,7 @@ func dxfText(text string) string {
 			next = string(rune(unit))
 		}
 
-		if out.Len()+len(next) > most {
+		if out.Len()+len(next) > maxLength {
 			break
 		}
 

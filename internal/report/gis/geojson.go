@@ -65,17 +65,26 @@ type properties struct {
 // coordinates are longitudes and latitudes only if the epochs are geocentric.
 func WriteGeoJSON(w io.Writer, c *report.Comparison, opts Options) error {
 	all, factor := shapes(c, opts)
-	out := collection{Type: "FeatureCollection", Span: c.Span, Datum: c.Datum, Alpha: c.Alpha, Exaggeration: factor, Warnings: c.Warnings}
+	out := collection{
+		Type:         "FeatureCollection",
+		Span:         c.Span,
+		Datum:        c.Datum,
+		Alpha:        c.Alpha,
+		Exaggeration: factor,
+		Warnings:     c.Warnings,
+	}
 	switch {
 	case c.Frame != nil && opts.EPSG != 0:
 		return errors.New("these epochs are geocentric, so their GeoJSON is in longitude and latitude and takes no EPSG code")
 	case c.Frame != nil:
-		out.Description = "Coordinates are longitude, latitude and ellipsoidal height on GRS80, in the epochs' own reference frame, which is taken as WGS 84."
+		out.Description = "Coordinates are longitude, latitude and ellipsoidal height on GRS80, " +
+			"in the epochs' own reference frame, which is taken as WGS 84."
 	case opts.EPSG != 0:
 		out.CRS = &crs{"name", map[string]string{"name": fmt.Sprint("urn:ogc:def:crs:EPSG::", opts.EPSG)}}
 		out.Description = fmt.Sprintf("Coordinates are easting, northing and height in metres, in EPSG:%d.", opts.EPSG)
 	default:
-		out.Description = "Coordinates are easting, northing and height in metres, in the network's own system. They are NOT WGS 84: assign that system to the layer."
+		out.Description = "Coordinates are easting, northing and height in metres, in the network's own system. " +
+			"They are NOT WGS 84: assign that system to the layer."
 	}
 
 	out.Description += fmt.Sprintf(" Displacements are new minus old. Arrows and confidence ellipses are exaggerated %g times.", factor)
@@ -111,16 +120,23 @@ func features(c *report.Comparison, s *shape) (list []feature) {
 	}
 
 	add("point", &geometry{"Point", positions(s.at)[0]})
-	if arrow := (&geometry{"LineString", positions(s.at, s.tip)}); s.cut {
+
+	arrow := &geometry{"LineString", positions(s.at, s.tip)}
+	if s.cut {
 		add("shortened arrow", arrow)
 	} else if s.hasArrow() {
 		add("arrow", arrow)
 	}
 
+	if s.ellipse == nil {
+		return list
+	}
+
 	// An ellipse with no width, as at the second point of a pair, is no valid polygon.
-	if s.ellipse != nil && s.Ellipse.Minor < 1e-3*s.Ellipse.Major {
+	const minRoundness = 1e-3
+	if s.Ellipse.Minor < minRoundness*s.Ellipse.Major {
 		add("ellipse", &geometry{"LineString", positions(s.ellipse[0], s.ellipse[len(s.ellipse)/2])})
-	} else if s.ellipse != nil {
+	} else {
 		add("ellipse", &geometry{"Polygon", [][][]float64{positions(s.ellipse...)}})
 	}
 
@@ -129,8 +145,16 @@ func features(c *report.Comparison, s *shape) (list []feature) {
 
 func propertiesOf(p *report.Displacement, axes string) properties {
 	values := properties{
-		Point: p.ID, Verdict: p.Verdict(), Up: p.DZ, SigmaUp: p.SZ, Horizontal: p.Horizontal, Bearing: p.Bearing, Total: p.Total,
-		PValue: p.PValue, Significant: p.Significant, Fixed: p.Fixed,
+		Point:       p.ID,
+		Verdict:     p.Verdict(),
+		Up:          p.DZ,
+		SigmaUp:     p.SZ,
+		Horizontal:  p.Horizontal,
+		Bearing:     p.Bearing,
+		Total:       p.Total,
+		PValue:      p.PValue,
+		Significant: p.Significant,
+		Fixed:       p.Fixed,
 	}
 
 	if p.DX != nil {
@@ -154,10 +178,18 @@ func position(v vertex, frame *epochs.Frame) vertex {
 
 	geocentric := frame.Geocentric([3]float64{v[1], v[0], v[2]})
 	lat, lon := epochs.Frame{Origin: geocentric}.LatLon()
-
-	// On GRS80, h = p cos φ + z sin φ − a √(1 − e² sin² φ), which holds at the poles too.
-	const a, e2 = 6378137.0, 0.00669438002290
-	sin, cos := math.Sincos(lat)
-	height := math.Hypot(geocentric[0], geocentric[1])*cos + geocentric[2]*sin - a*math.Sqrt(1-e2*sin*sin)
+	height := ellipsoidalHeight(geocentric, lat)
 	return vertex{round(lon*180/math.Pi, 1e10), round(lat*180/math.Pi, 1e10), round(height, 1e5)}
+}
+
+// ellipsoidalHeight returns h = p cos φ + z sin φ − a √(1 − e² sin² φ) on GRS80, which holds at the poles too.
+func ellipsoidalHeight(geocentric [3]float64, lat float64) float64 {
+	const (
+		a  = 6378137.0
+		e2 = 0.00669438002290
+	)
+
+	sin, cos := math.Sincos(lat)
+	p := math.Hypot(geocentric[0], geocentric[1])
+	return p*cos + geocentric[2]*sin - a*math.Sqrt(1-e2*sin*sin)
 }

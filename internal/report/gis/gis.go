@@ -5,7 +5,6 @@
 package gis
 
 import (
-	"cmp"
 	"math"
 
 	"deformation-monitor/internal/report"
@@ -45,18 +44,22 @@ func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
 
 	all := make([]shape, len(c.Points))
 	for i := range c.Points {
-		p, s := &c.Points[i], &all[i]
+		p := &c.Points[i]
+		s := &all[i]
 		s.Displacement = p
-		s.at[2] = *cmp.Or(p.Z, new(0.0))
 		s.at[0], s.at[1], s.located = p.EastNorth(c.Axes)
-		east, north := p.EastNorthMM(c.Axes)
-		k := factor / 1000
-		s.cut = math.Hypot(east, north) > longest
-		if s.cut {
-			k *= longest / math.Hypot(east, north)
+		if p.Z != nil {
+			s.at[2] = *p.Z
 		}
 
-		s.tip = s.at.moved(k*east, k*north)
+		east, north := p.EastNorthMM(c.Axes)
+		metresPerMM := factor / 1000
+		s.cut = math.Hypot(east, north) > longest
+		if s.cut {
+			metresPerMM *= longest / math.Hypot(east, north)
+		}
+
+		s.tip = s.at.moved(metresPerMM*east, metresPerMM*north)
 		if p.Ellipse != nil && p.Ellipse.Major > 0 {
 			s.ellipse = ring(s.at, p.Ellipse, c.EllipseScale*factor/1000)
 		}
@@ -69,6 +72,7 @@ func (v vertex) moved(east, north float64) vertex { return vertex{v[0] + east, v
 
 func (s *shape) hasArrow() bool { return s.tip != s.at }
 
+// ring returns an ellipse as a polygon; scale turns its millimetres into metres on the ground.
 func ring(centre vertex, e *report.Ellipse, scale float64) []vertex {
 	const corners = 36
 	east, north := math.Sincos(e.Bearing * math.Pi / 180)

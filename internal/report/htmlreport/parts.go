@@ -49,24 +49,32 @@ func shown(c report.Cell) string {
 	return c.Shown
 }
 
-// Finding says in a line what a comparison found.
-func Finding(c *report.Comparison) string {
-	switch largest := c.Largest(); {
-	case largest != nil:
-		length := func(mm float64) string { return strings.Replace(plot.Millimetres(mm), " ", "\u00a0", 1) }
-		size := length(largest.Total) + " ±\u00a0" + length(largest.TotalError)
-		moved := len(c.Moved())
-		which := "The largest of these movements"
-		if largest.Horizontal != nil && largest.DZ != nil {
-			size += fmt.Sprintf(" (%s horizontal, %s vertical)", length(*largest.Horizontal), length(*largest.DZ))
+// Summary says in a line what a comparison found.
+func Summary(c *report.Comparison) string {
+	points := prose.Count(len(c.Points), "point")
+	largest := c.Largest()
+	if largest == nil {
+		if c.GlobalTest.Significant {
+			return "No single point's movement is significant, but the network as a whole changed its shape."
 		}
-		if moved == 1 {
-			which = "The movement"
-		}
-
-		return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, prose.Count(len(c.Points), "point"), which, largest.ID, size)
-	case c.GlobalTest.Significant:
-		return "No single point's movement is significant, but the network as a whole changed its shape."
+		return "No movement is significant at any of the " + points + "."
 	}
-	return "No movement is significant at any of the " + prose.Count(len(c.Points), "point") + "."
+
+	size := unbrokenLength(largest.Total) + " ±\u00a0" + unbrokenLength(largest.TotalError)
+	if largest.Horizontal != nil && largest.DZ != nil {
+		size += fmt.Sprintf(" (%s horizontal, %s vertical)", unbrokenLength(*largest.Horizontal), unbrokenLength(*largest.DZ))
+	}
+
+	moved := len(c.Moved())
+	which := "The largest of these movements"
+	if moved == 1 {
+		which = "The movement"
+	}
+
+	return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, points, which, largest.ID, size)
+}
+
+// unbrokenLength writes a length that stays on one line with its unit.
+func unbrokenLength(mm float64) string {
+	return strings.Replace(plot.Millimetres(mm), " ", "\u00a0", 1)
 }

@@ -31,6 +31,9 @@ var (
 // textWidth is that of A4 within its margins, 180 mm, in CSS pixels.
 const textWidth = 680
 
+// panelHeight is that of one panel of a series, in CSS pixels.
+const panelHeight = 132
+
 // rowsOnPage is about how many a table has room for. In a longer one, a point that moved could be overlooked.
 const rowsOnPage = 45
 
@@ -99,53 +102,87 @@ type history struct {
 func (r *Report) Write(w io.Writer) error {
 	c := r.Comparison
 	whole := plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r)}
+
+	sources := r.Epochs
+	if len(sources) == 0 {
+		sources = []report.Epoch{{EpochRef: c.From}, {EpochRef: c.To}}
+	}
+
+	return page().Execute(w, map[string]any{
+		"Report":     r,
+		"C":          c,
+		"Document":   r.document(),
+		"Summary":    Summary(c),
+		"Confidence": plot.Confidence(c.Alpha),
+		"Title":      cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
+		"Map":        plot.Map(c, whole),
+		"Details":    plot.Details(c, whole),
+		"Profile":    plot.Profile(c, textWidth),
+		"Histories":  r.histories(),
+		"Quality":    (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0],
+		"Sources":    sources,
+		"Policy":     Policy(),
+		"Style":      template.CSS(Style() + reportStyle),
+	})
+}
+
+func (r *Report) histories() []history {
+	opts := plot.SeriesOptions{Width: textWidth, Height: panelHeight, SideBySide: true, Rules: r.Rules, Alerts: r.Alerts}
 	histories := make([]history, len(r.Series))
 	for i, s := range r.Series {
+		// The figure takes the place of the first table, which has the readings.
 		document := s.Document()
-		figure := plot.Series(s, plot.SeriesOptions{Width: textWidth, Height: 132, SideBySide: true, Rules: r.Rules, Alerts: r.Alerts})
-		histories[i] = history{figure, document.Tables[1:], document.Notes}
+		histories[i] = history{Figure: plot.Series(s, opts), Trend: document.Tables[1:], Notes: document.Notes}
 	}
 
-	sources := []report.Epoch{{EpochRef: c.From}, {EpochRef: c.To}}
-	if len(r.Epochs) > 0 {
-		sources = r.Epochs
-	}
+	return histories
+}
 
+// document is the comparison's, with the alerts counted, and a long table led by the points that moved.
+func (r *Report) document() report.Document {
+	c := r.Comparison
 	document := c.Document()
+
 	if len(r.Alerts) > 0 {
 		worst := slices.MaxFunc(r.Alerts, func(a, b report.Alert) int { return a.Level.Rank() - b.Level.Rank() })
-		document.Facts = append(document.Facts, report.Fact{Label: "Alerts", Text: fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worst.Level)})
+		text := fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worst.Level)
+		document.Facts = append(document.Facts, report.Fact{Label: "Alerts", Text: text})
 	}
 
-	if moved := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant }); len(c.Points) > rowsOnPage {
+	if len(c.Points) > rowsOnPage {
+		moved := slices.DeleteFunc(slices.Clone(c.Points), func(p report.Displacement) bool { return !p.Significant })
 		document.Tables = slices.Insert(document.Tables, 0, c.Excerpt(moved).Tables[0])
 		document.Tables[0].Title = "Points that moved"
 		document.Tables[1].Title = "All points"
 	}
 
-	return page().Execute(w, map[string]any{
-		"Report": r, "C": c, "Document": document, "Finding": Finding(c), "Confidence": plot.Confidence(c.Alpha),
-		"Title": cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
-		"Map":   plot.Map(c, whole), "Details": plot.Details(c, whole), "Profile": plot.Profile(c, textWidth), "Histories": histories,
-		"Quality": (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0], "Sources": sources,
-		"Policy": Policy(), "Style": template.CSS(Style() + reportStyle),
-	})
+	return document
 }
 
 // mapHeight tries to keep the map on the first page, under the summary and the warnings.
 func mapHeight(r *Report) int {
-	const room, line, lettersInLine = 520, 18, 95
-	height := room
-	for i, warning := range r.AllWarnings() {
+	const (
+		// These are in CSS pixels.
+		firstPageRoom = 520
+		ownPageHeight = 600
+		minHeight     = 340
+		line          = 18
+		warningsFrame = 3 * line
+
+		lettersInLine = 95
+	)
+
+	warnings := r.AllWarnings()
+	height := firstPageRoom
+	if len(warnings) > 0 {
+		height -= warningsFrame
+	}
+	for _, warning := range warnings {
 		height -= line * (1 + len(warning)/lettersInLine)
-		if i == 0 {
-			height -= 3 * line
-		}
 	}
 
-	if height < 340 {
-		return 600
+	if height < minHeight {
+		return ownPageHeight
 	}
-
 	return height
 }

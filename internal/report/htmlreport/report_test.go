@@ -27,22 +27,22 @@ func benchmarks(count int) *report.Comparison {
 	return c
 }
 
-func TestFindingNeverCallsAPointStable(t *testing.T) {
+func TestSummaryNeverCallsAPointStable(t *testing.T) {
 	c := benchmarks(3)
 	// A larger displacement that is not significant is no movement.
 	c.Points[0].Total = 30
-	if got, want := Finding(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
+	if got, want := Summary(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 
 	c.Points[2].Significant = false
-	if got := Finding(c); got != "No movement is significant at any of the 3 points." {
+	if got := Summary(c); got != "No movement is significant at any of the 3 points." {
 		t.Errorf("got %q", got)
 	}
 
 	c.GlobalTest.Significant = true
-	if !strings.Contains(Finding(c), "changed its shape") {
-		t.Errorf("a failed global test gives %q", Finding(c))
+	if !strings.Contains(Summary(c), "changed its shape") {
+		t.Errorf("a failed global test gives %q", Summary(c))
 	}
 }
 

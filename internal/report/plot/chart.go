@@ -10,9 +10,12 @@ type chart struct {
 func newChart(area box, low, high float64) chart {
 	low = min(low, 0)
 	high = max(high, 0)
-	if high-low < 0.01 {
+
+	const minRange = 0.01 // mm
+	if high-low < minRange {
 		low, high = -1, 1
 	}
+
 	margin := (high - low) * 0.1
 	return chart{area, low - margin, high + margin}
 }
@@ -32,11 +35,15 @@ func (c chart) level(svg *canvas, class string, value float64) {
 
 func (c chart) draw(svg *canvas, title string) {
 	svg.printf(`<rect class="ground frame" x="%.1f" y="%.1f" width="%.1f" height="%.1f"/>`, c.corner.x, c.corner.y, c.size.x, c.size.y)
-	step := roundDown((c.high - c.low) * min(50/c.size.y, 0.45))
+
+	// Grid lines are at most this many pixels apart, and there are at least two.
+	const maxSpacing = 50
+	step := roundDown((c.high - c.low) * min(maxSpacing/c.size.y, 0.45))
 	for _, value := range multiples(step, c.low, c.high) {
 		c.level(svg, "grid", value)
 		svg.text("tick end", xy{c.left() - 5, c.y(value) + 3.5}, decimal(value, decimalsOf(step)))
 	}
+
 	c.level(svg, "zero", 0)
 	svg.text("title", c.corner.plus(xy{0, -7}), title)
 }

@@ -7,12 +7,26 @@ import (
 	"deformation-monitor/internal/report"
 )
 
+const (
+	maxDetails = 4
+	// A detail that enlarges less than this shows little that the map does not.
+	minEnlargement = 2.5
+	// minClusterPoints is the least for a detail of a sparse map, where two names find room anyway.
+	minClusterPoints = 3
+
+	// These are in pixels.
+	detailGutter      = 16
+	detailMargin      = 60
+	minDetailHeight   = 190
+	maxDetailHeight   = 440
+	minTwoColumnWidth = 600
+)
+
 // Details enlarges the places where points crowd each other on the whole map:
 // in a dense network, only where they moved. Several are drawn for two
 // columns, if the width allows.
 func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
-	const most, leastEnlargement, gutter, margin = 4, 2.5, 16, 60
-	if len(c.Points) > dense && c.Largest() == nil {
+	if len(c.Points) > denseCount && c.Largest() == nil {
 		return nil
 	}
 
@@ -21,30 +35,24 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 		return nil
 	}
 
-	// A detail is so many times larger than the map.
-	enlarge := func(cluster []mark, width float64) (factor, height float64) {
-		low, high := bounds(cluster)
-		extent := xy{max(high.x-low.x, 6), max(high.y-low.y, 6)}
-		factor = min((width-2*margin)/extent.x, (min(width, 440)-2*margin)/extent.y)
-		return factor, max(factor*(high.y-low.y)+2*margin, 190)
-	}
-
 	width := l.size.x
 	clusters := slices.DeleteFunc(l.clusters(), func(cluster []mark) bool {
-		factor, _ := enlarge(cluster, width)
-		return factor < leastEnlargement
+		factor, _ := enlargement(cluster, width)
+		return factor < minEnlargement
 	})
 
-	if len(clusters) > 1 && width >= 600 {
-		width = (width - gutter) / 2
+	if len(clusters) > 1 && width >= minTwoColumnWidth {
+		width = (width - detailGutter) / 2
 	}
 
-	for _, cluster := range clusters[:min(len(clusters), most)] {
-		factor, height := enlarge(cluster, width)
+	for _, cluster := range clusters[:min(len(clusters), maxDetails)] {
+		factor, height := enlargement(cluster, width)
 		low, high := bounds(cluster)
 		centre := low.plus(high).minus(l.size).times(0.5 / l.perMetre)
 		view := View{l.view.East + centre.x, l.view.North - centre.y, width / l.perMetre / factor}
-		detail := layOut(c, MapOptions{Width: int(width), MaxHeight: int(height), View: view, Gain: whole.Gain, fill: true}).draw()
+		opts := MapOptions{Width: int(width), MaxHeight: int(height), View: view, Gain: whole.Gain, fill: true}
+
+		detail := layOut(c, opts).draw()
 		detail.Title = "Detail around " + cluster[0].ID
 		detail.Keys = nil
 		detail.Notes = nil
@@ -54,10 +62,25 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 	return details
 }
 
+// enlargement returns how many times larger than the map a detail of this width is, and its height.
+func enlargement(cluster []mark, width float64) (factor, height float64) {
+	// Points that nearly coincide are taken to be a few pixels apart.
+	const minExtent = 6
+	low, high := bounds(cluster)
+	extent := xy{max(high.x-low.x, minExtent), max(high.y-low.y, minExtent)}
+
+	room := xy{width - 2*detailMargin, min(width, maxDetailHeight) - 2*detailMargin}
+	factor = min(room.x/extent.x, room.y/extent.y)
+	return factor, max(factor*(high.y-low.y)+2*detailMargin, minDetailHeight)
+}
+
 // clusters joins crowded points that lie near one another. The one with the
 // largest significant movement comes first, and is led by that point.
 func (l *layout) clusters() (clusters [][]mark) {
-	left := slices.DeleteFunc(slices.Clone(l.marks), func(m mark) bool { return !m.crowded || (l.located > dense && !m.Significant) })
+	left := slices.DeleteFunc(slices.Clone(l.marks), func(m mark) bool {
+		return !m.crowded || (l.located > denseCount && !m.Significant)
+	})
+
 	moved := func(m mark) float64 {
 		if m.Significant {
 			return m.Total
@@ -71,7 +94,7 @@ func (l *layout) clusters() (clusters [][]mark) {
 		left = left[1:]
 		for n := 0; n < len(cluster); n++ {
 			left = slices.DeleteFunc(left, func(m mark) bool {
-				joins := m.at.minus(cluster[n].at).length() <= 1.5*elbowRoom
+				joins := m.at.minus(cluster[n].at).length() <= 1.5*crowdingDistance
 				if joins {
 					cluster = append(cluster, m)
 				}
@@ -79,7 +102,7 @@ func (l *layout) clusters() (clusters [][]mark) {
 			})
 		}
 
-		if len(cluster) >= 3 || l.located > dense {
+		if len(cluster) >= minClusterPoints || l.located > denseCount {
 			clusters = append(clusters, cluster)
 		}
 	}

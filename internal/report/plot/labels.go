@@ -11,11 +11,14 @@ import (
 // lineHeight is the room that a label takes, in the 11 px type of plot.css.
 const lineHeight = 12
 
+// firstCJK is where the square characters of Chinese, Japanese and Korean start.
+const firstCJK = 0x2e80
+
 // textWidth estimates a label's width in Helvetica, erring on the wide side.
 func textWidth(text string) (width float64) {
 	for _, r := range text {
 		switch {
-		case r >= 0x2e80 || strings.ContainsRune("MWm@%", r):
+		case r >= firstCJK || strings.ContainsRune("MWm@%", r):
 			width += 11
 		case unicode.IsUpper(r):
 			width += 8
@@ -37,11 +40,11 @@ func shortened(name string) string {
 	return name
 }
 
-// beside is the furthest that a label may stray with no leader line.
-const beside = 3
+// maxPlainOffset is the furthest that a label may stand off with no leader line.
+const maxPlainOffset = 3
 
-// near are the strays of a label that never has one.
-var near = []float64{0, beside}
+// near are the offsets of a label that never has one.
+var near = []float64{0, maxPlainOffset}
 
 // label is a text that wants a place beside its anchor.
 type label struct {
@@ -52,8 +55,8 @@ type label struct {
 	gap    float64
 	// oneSide allows it no other side.
 	oneSide bool
-	// strays are how much further off it may stand, nearest first. Beyond beside, it gets a leader line.
-	strays []float64
+	// offsets are how much further off it may stand, nearest first. Beyond maxPlainOffset, it gets a leader line.
+	offsets []float64
 	// essential lets it cover details if there is no free room.
 	essential bool
 }
@@ -74,31 +77,33 @@ func (s *sheet) place(l label) (placed, bool) {
 		return cmp.Compare(b.x*l.toward.x+b.y*l.toward.y, a.x*l.toward.x+a.y*l.toward.y)
 	})
 
-	passes := []cover{empty}
 	if l.oneSide {
 		sides = sides[:1]
 	}
+
+	passes := []cover{empty}
 	if l.essential {
 		passes = append(passes, byDetail)
 	}
 
 	size := xy{textWidth(l.text) + 1, lineHeight}
 	for _, allowed := range passes {
-		for _, stray := range l.strays {
+		for _, offset := range l.offsets {
 			for _, side := range sides {
 				sign := xy{math.Round(side.x), math.Round(side.y)}
-				foot := l.anchor.plus(side.times(stray + l.gap*math.Sqrt(sign.length())))
+				foot := l.anchor.plus(side.times(offset + l.gap*math.Sqrt(sign.length())))
 				b := boxAround(foot.plus(xy{sign.x * size.x / 2, sign.y * size.y / 2}), size)
-				if !s.fits(b, allowed) || (stray > beside && s.crosses(l.anchor, foot)) {
+				hasLeader := offset > maxPlainOffset
+				if !s.fits(b, allowed) || (hasLeader && s.crosses(l.anchor, foot)) {
 					continue
 				}
 
 				s.take(b, byLabel)
-				if stray > beside {
+				if hasLeader {
 					s.takeLine(l.anchor, foot, 0, byDetail)
 				}
 
-				return placed{l, b, foot, stray > beside}, true
+				return placed{l, b, foot, hasLeader}, true
 			}
 		}
 	}

@@ -52,8 +52,8 @@ type layout struct {
 	located int
 }
 
-// dense is the number of points beyond which a map cannot give each its own room.
-const dense = 120
+// denseCount is the number of points beyond which a map cannot give each its own room.
+const denseCount = 120
 
 // layOut returns nil if no point has a place in plan.
 func layOut(c *report.Comparison, opts MapOptions) *layout {
@@ -61,7 +61,8 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 	for i := range c.Points {
 		p := &c.Points[i]
 		if east, north, known := p.EastNorth(c.Axes); known {
-			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: slices.Contains(c.Stability.MovedFixed, p.ID)})
+			movedFixed := slices.Contains(c.Stability.MovedFixed, p.ID)
+			l.marks = append(l.marks, mark{Displacement: p, at: xy{east, north}, movedFixed: movedFixed})
 		}
 	}
 
@@ -70,6 +71,7 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 		return nil
 	}
 
+	// The marks are still in metres, and go to pixels once the view is known.
 	l.frame(opts)
 	var inView []mark
 	for i := range l.marks {
@@ -94,8 +96,8 @@ func layOut(c *report.Comparison, opts MapOptions) *layout {
 	return l
 }
 
-// elbowRoom is the distance, in pixels, within which points crowd each other.
-const elbowRoom = 13
+// crowdingDistance is the distance, in pixels, within which points crowd each other.
+const crowdingDistance = 13
 
 // findCrowds sweeps from left to right, so that only near neighbours are compared.
 func (l *layout) findCrowds() {
@@ -107,10 +109,10 @@ func (l *layout) findCrowds() {
 	slices.SortFunc(order, func(a, b *mark) int { return cmp.Compare(a.at.x, b.at.x) })
 	for i, a := range order {
 		for _, b := range order[i+1:] {
-			if b.at.x-a.at.x > elbowRoom {
+			if b.at.x-a.at.x > crowdingDistance {
 				break
 			}
-			if b.at.minus(a.at).length() <= elbowRoom {
+			if b.at.minus(a.at).length() <= crowdingDistance {
 				a.crowded, b.crowded = true, true
 			}
 		}
@@ -129,7 +131,11 @@ func (l *layout) frame(opts MapOptions) {
 		height = math.Inf(1)
 	}
 
-	l.size = xy{width, math.Round(min(max(height, 340), cmp.Or(float64(opts.MaxHeight), width)))}
+	const minHeight = 340
+	maxHeight := cmp.Or(float64(opts.MaxHeight), width)
+	l.size = xy{width, math.Round(min(max(height, minHeight), maxHeight))}
+
+	// whole is the width of ground, in metres, at which all points are in view.
 	whole := width / min((l.size.x-margins)/extent.x, (l.size.y-margins)/extent.y)
 
 	l.view = opts.View
@@ -137,8 +143,10 @@ func (l *layout) frame(opts MapOptions) {
 		l.view = View{(low.x + high.x) / 2, (low.y + high.y) / 2, whole}
 	}
 
+	// A view stays near the network, and between 10 cm and four times the whole.
 	l.view = View{
-		East: min(max(l.view.East, low.x-whole), high.x+whole), North: min(max(l.view.North, low.y-whole), high.y+whole),
+		East:  min(max(l.view.East, low.x-whole), high.x+whole),
+		North: min(max(l.view.North, low.y-whole), high.y+whole),
 		Width: min(max(l.view.Width, 0.1), 4*whole),
 	}
 
@@ -188,10 +196,10 @@ func (l *layout) riseFoot(m *mark) xy {
 	return m.at.plus(xy{aside, 0})
 }
 
-// mostRinged is the most datum points that are singled out in a drawing.
-const mostRinged = 40
+// maxMarkedDatumPoints is the most datum points that are singled out in a drawing.
+const maxMarkedDatumPoints = 40
 
-// ringed reports whether a point is drawn as one that carries the datum.
-func ringed(c *report.Comparison, p *report.Displacement) bool {
-	return p.Fixed && len(c.Datum.Fixed) <= mostRinged
+// markedAsDatum reports whether a point is drawn as one that carries the datum.
+func markedAsDatum(c *report.Comparison, p *report.Displacement) bool {
+	return p.Fixed && len(c.Datum.Fixed) <= maxMarkedDatumPoints
 }

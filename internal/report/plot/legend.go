@@ -31,7 +31,7 @@ func (l *layout) drawScales(svg *canvas) {
 		}
 
 		if length >= 1000 {
-			length = length / 1000
+			length /= 1000
 			unit = thousand
 		}
 
@@ -43,23 +43,24 @@ func (l *layout) drawScales(svg *canvas) {
 	bar(min(l.size.x/2, 220), "Displacements, ellipses", l.perMM, "mm", "m")
 }
 
-func (l *layout) any(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }
+func (l *layout) anyMark(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }
 
 func (l *layout) keys() []Key {
-	inPlan := l.any(func(m mark) bool { return m.DX != nil })
+	inPlan := l.anyMark(func(m mark) bool { return m.DX != nil })
 	keys := pointKeys(l.Comparison, inPlan)
 	if inPlan {
-		keys = append(keys, pathKey(Confidence(l.Alpha)+" confidence ellipse", "ellipse quiet", func(p *path) { p.ellipse(keyCentre, 11, 6, 70) }))
+		ellipse := func(p *path) { p.ellipse(keyCentre, 11, 6, 70) }
+		keys = append(keys, pathKey(Confidence(l.Alpha)+" confidence ellipse", "ellipse quiet", ellipse))
 	}
 
-	if l.any(func(m mark) bool { return m.DZ != nil }) {
+	if l.anyMark(func(m mark) bool { return m.DZ != nil }) {
 		keys = append(keys, pathKey("settlement, heave", "rise moved", func(p *path) {
 			p.wedge(xy{8, 2}, -14, 7)
 			p.wedge(xy{20, 16}, 14, 7)
 		}))
 	}
 
-	if l.any(func(m mark) bool { return m.shiftCut || m.riseCut }) {
+	if l.anyMark(func(m mark) bool { return m.shiftCut || m.riseCut }) {
 		keys = append(keys, cutKey())
 	}
 
@@ -72,8 +73,8 @@ func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
 		quiet += ", or held"
 	}
 
-	for _, verdict := range [][2]string{{"moved", "moved"}, {quiet, "quiet"}} {
-		keys = append(keys, newKey(verdict[0], func(svg *canvas) {
+	for _, verdict := range []struct{ text, class string }{{"moved", "moved"}, {quiet, "quiet"}} {
+		keys = append(keys, newKey(verdict.text, func(svg *canvas) {
 			var arrow, symbol path
 			at := keyCentre
 			if withArrows {
@@ -82,12 +83,12 @@ func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
 			}
 
 			symbol.circle(at, 3.5)
-			svg.path("arrow "+verdict[1], arrow)
-			svg.path("point "+verdict[1], symbol)
+			svg.path("arrow "+verdict.class, arrow)
+			svg.path("point "+verdict.class, symbol)
 		}))
 	}
 
-	if n := len(c.Datum.Fixed); n > 0 && n <= mostRinged {
+	if n := len(c.Datum.Fixed); n > 0 && n <= maxMarkedDatumPoints {
 		keys = append(keys, pathKey("carries the datum", "datum", func(p *path) { p.triangle(xy{14, 11}, 9) }))
 	}
 
@@ -102,21 +103,22 @@ func cutKey() Key {
 }
 
 func (l *layout) notes(named, inView int) (notes []string) {
-	if l.any(func(m mark) bool { return m.Ellipse != nil }) {
+	if l.anyMark(func(m mark) bool { return m.Ellipse != nil }) {
 		notes = append(notes, "An ellipse is for one point alone, in plan. The verdict allows for all points and coordinates, so the two can disagree.")
 	}
-	if l.any(func(m mark) bool { return m.Significant }) {
+	if l.anyMark(func(m mark) bool { return m.Significant }) {
 		notes = append(notes, "Figures are in mm.")
 	}
 
-	if n := len(l.Datum.Fixed); n > mostRinged {
+	if n := len(l.Datum.Fixed); n > maxMarkedDatumPoints {
 		notes = append(notes, fmt.Sprintf("The %d points that carry the datum are not marked.", n))
 	}
 
 	if inView < l.located {
 		hidden := 0
 		for i := range l.Points {
-			if east, north, known := l.Points[i].EastNorth(l.Axes); known && l.Points[i].Significant && !l.within(l.project(east, north), 0) {
+			east, north, known := l.Points[i].EastNorth(l.Axes)
+			if known && l.Points[i].Significant && !l.within(l.project(east, north), 0) {
 				hidden++
 			}
 		}

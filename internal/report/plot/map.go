@@ -29,23 +29,26 @@ func (l *layout) draw() *Figure {
 	}
 
 	const scaleStrip = 40
-	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), fmt.Sprintf("Map of %s, north up. The table has the same displacements.", prose.Count(l.located, "point")))
+	description := fmt.Sprintf("Map of %s, north up. The table has the same displacements.", prose.Count(l.located, "point"))
+	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), description)
+
 	room := newSheet(l.size)
 	compass := xy{l.size.x - 24, 36}
 	room.take(boxAround(compass, xy{26, 56}), byEssential)
 
 	world := "world"
-	if len(f.Targets) > dense {
+	if len(f.Targets) > denseCount {
 		world += " dense"
 	}
 
 	// The inner svg clips. A page moves the group "world" while it waits for the next view.
-	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`, l.size.x, l.size.y, world)
+	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`,
+		l.size.x, l.size.y, world)
 	l.drawGrid(svg, room)
 
 	// In bands from top to bottom, a browser paints each tile with only the paths that touch it.
 	marks := slices.SortedFunc(slices.Values(l.marks), func(a, b mark) int { return cmp.Compare(a.at.y, b.at.y) })
-	for band := range slices.Chunk(marks, dense) {
+	for band := range slices.Chunk(marks, denseCount) {
 		l.drawMarks(svg, band, false)
 	}
 
@@ -56,6 +59,7 @@ func (l *layout) draw() *Figure {
 	svg.printf(`</g></svg><rect class="frame" x="0.5" y="0.5" width="%.0f" height="%.0f"/>`, l.size.x-1, l.size.y-1)
 	drawNorth(svg, compass)
 	l.drawScales(svg)
+
 	f.SVG = svg.close()
 	f.Keys = l.keys()
 	f.Notes = l.notes(named, len(f.Targets))
@@ -64,7 +68,8 @@ func (l *layout) draw() *Figure {
 
 // drawGrid labels its lines in the network's own axes, so that they agree with its coordinates.
 func (l *layout) drawGrid(svg *canvas, room *sheet) {
-	step := roundDown(240 / l.perMetre)
+	const maxSpacing = 240 // pixels
+	step := roundDown(maxSpacing / l.perMetre)
 	name := func(north, east, value float64) string {
 		x, y := epochs.Axes(l.Axes).XY(north, east)
 		if x != 0 {
@@ -75,23 +80,32 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 
 	half := l.size.times(0.5 / l.perMetre)
 	for _, north := range multiples(step, l.view.North-half.y, l.view.North+half.y) {
-		y, text := l.project(0, north).y, name(1, 0, north)
+		y := l.project(0, north).y
 		svg.line("grid", xy{0, y}, xy{l.size.x, y})
-		if b := (box{xy{5, y - 14}, xy{textWidth(text), lineHeight}}); room.fits(b, empty) {
+
+		text := name(1, 0, north)
+		b := box{xy{5, y - 14}, xy{textWidth(text), lineHeight}}
+		if room.fits(b, empty) {
 			room.take(b, byDetail)
 			svg.text("tick", xy{5, y - 4}, text)
 		}
 	}
 
 	for _, east := range multiples(step, l.view.East-half.x, l.view.East+half.x) {
-		x, text := l.project(east, 0).x, name(0, 1, east)
+		x := l.project(east, 0).x
 		svg.line("grid", xy{x, 0}, xy{x, l.size.y})
-		if b := (box{xy{x + 3, l.size.y - 16}, xy{textWidth(text), lineHeight}}); room.fits(b, empty) {
+
+		text := name(0, 1, east)
+		b := box{xy{x + 3, l.size.y - 16}, xy{textWidth(text), lineHeight}}
+		if room.fits(b, empty) {
 			room.take(b, byDetail)
 			svg.text("tick halo", xy{x + 3, l.size.y - 6}, text)
 		}
 	}
 }
+
+// minRise is the length in pixels up to which a vertical mark is not drawn.
+const minRise = 2
 
 // drawMarks draws either the points that moved or the others. Those that moved
 // are solid and heavy, the others hollow and thin, so the verdict needs no colour.
@@ -105,6 +119,7 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 		radius = max(l.radius, 2.6)
 	}
 
+	ellipseScale := l.EllipseScale * l.perMM
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range marks {
 		m := &marks[i]
@@ -112,12 +127,12 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 			continue
 		}
 
-		if e, k := m.Ellipse, l.EllipseScale*l.perMM; e != nil && e.Major*k > radius {
-			ellipses.ellipse(m.at, e.Major*k, e.Minor*k, e.Bearing)
+		if e := m.Ellipse; e != nil && e.Major*ellipseScale > radius {
+			ellipses.ellipse(m.at, e.Major*ellipseScale, e.Minor*ellipseScale, e.Bearing)
 		}
 
 		foot := l.riseFoot(m)
-		if math.Abs(m.rise) > 2 {
+		if math.Abs(m.rise) > minRise {
 			rises.wedge(foot, m.rise, l.wedgeWidth(m))
 		}
 		if m.riseCut {
@@ -161,12 +176,15 @@ func (p *path) wedge(foot xy, rise, width float64) {
 func (l *layout) drawDatum(svg *canvas) {
 	var sound, moved path
 	for i := range l.marks {
-		switch m := &l.marks[i]; {
-		case !ringed(l.Comparison, m.Displacement):
-		case m.movedFixed:
-			moved.triangle(m.at, l.ringRadius(m))
-		default:
-			sound.triangle(m.at, l.ringRadius(m))
+		m := &l.marks[i]
+		if !markedAsDatum(l.Comparison, m.Displacement) {
+			continue
+		}
+
+		if m.movedFixed {
+			moved.triangle(m.at, l.triangleRadius(m))
+		} else {
+			sound.triangle(m.at, l.triangleRadius(m))
 		}
 	}
 
@@ -174,9 +192,9 @@ func (l *layout) drawDatum(svg *canvas) {
 	svg.path("datum moved", moved)
 }
 
-// ringRadius is the size of a datum point's triangle.
-func (l *layout) ringRadius(m *mark) float64 {
-	if m.crowded && !l.anchors(m) {
+// triangleRadius is the size of a datum point's triangle.
+func (l *layout) triangleRadius(m *mark) float64 {
+	if m.crowded && !l.isMainDatumPoint(m) {
 		return 7
 	}
 	return 10

@@ -7,13 +7,22 @@ import (
 	"strings"
 )
 
+const (
+	// Up to maxMainDatumPoints carry a datum so directly that each must be named.
+	maxMainDatumPoints = 4
+	// maxEssential is the most names that may cover other details, and the most points that get figures.
+	maxEssential = 40
+)
+
 // standsOut reports whether a point must be seen, however crowded the map.
 func (l *layout) standsOut(m *mark) bool {
-	return m.Significant || m.shiftCut || m.riseCut || l.anchors(m)
+	return m.Significant || m.shiftCut || m.riseCut || l.isMainDatumPoint(m)
 }
 
-// anchors reports whether a point is one of the very few that carry the datum.
-func (l *layout) anchors(m *mark) bool { return m.Fixed && len(l.Datum.Fixed) <= 4 }
+// isMainDatumPoint reports whether a point is one of the very few that carry the datum.
+func (l *layout) isMainDatumPoint(m *mark) bool {
+	return m.Fixed && len(l.Datum.Fixed) <= maxMainDatumPoints
+}
 
 // label places the names of the points that stand out, the largest movement
 // first, then the other names, then the figures at the ends of the marks.
@@ -28,7 +37,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 
 	rank := func(m *mark) float64 {
 		switch {
-		case l.anchors(m):
+		case l.isMainDatumPoint(m):
 			return math.Inf(1)
 		case l.standsOut(m):
 			return m.Total
@@ -38,22 +47,15 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 
 	slices.SortStableFunc(order, func(a, b *mark) int { return cmp.Compare(rank(b), rank(a)) })
 
-	const mostEssential = 40
 	for n, m := range order {
 		name := l.nameOf(m)
-		name.essential = l.standsOut(m) && n < mostEssential
-		if name.essential || len(order) <= dense {
-			name.strays = append(name.strays, 26, 40, 56)
+		name.essential = l.standsOut(m) && n < maxEssential
+		if name.essential || len(order) <= denseCount {
+			name.offsets = append(name.offsets, 26, 40, 56)
 		}
 
-		// A dense map names a sample, spread evenly.
-		if apart := 56.0; len(order) > dense && !l.anchors(m) {
-			if l.standsOut(m) {
-				apart = 20
-			}
-			if slices.ContainsFunc(labels, func(p placed) bool { return p.anchor.minus(m.at).length() < apart }) {
-				continue
-			}
+		if len(order) > denseCount && l.tooNear(m, labels) {
+			continue
 		}
 
 		if found, ok := s.place(name); ok {
@@ -62,7 +64,7 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 	}
 
 	named = len(labels)
-	for _, m := range order[:min(len(order), mostEssential)] {
+	for _, m := range order[:min(len(order), maxEssential)] {
 		for _, figure := range l.figuresOf(m) {
 			if found, ok := s.place(figure); ok {
 				labels = append(labels, found)
@@ -71,6 +73,20 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 	}
 
 	return labels, named
+}
+
+// tooNear reports whether a dense map leaves a point unnamed, so that its names are spread evenly.
+func (l *layout) tooNear(m *mark, named []placed) bool {
+	if l.isMainDatumPoint(m) {
+		return false
+	}
+
+	apart := 56.0 // pixels
+	if l.standsOut(m) {
+		apart = 20
+	}
+
+	return slices.ContainsFunc(named, func(p placed) bool { return p.anchor.minus(m.at).length() < apart })
 }
 
 // reserve keeps labels off a point's symbol and marks.
@@ -83,35 +99,43 @@ func (l *layout) reserve(s *sheet, m *mark) {
 
 	s.take(boxAround(m.at, xy{across, across}), firmly)
 	s.takeLine(m.at, m.at.plus(m.shift), 1, byDetail)
-	if foot := l.riseFoot(m); math.Abs(m.rise) > 3 {
+	if math.Abs(m.rise) > 3 {
+		foot := l.riseFoot(m)
 		s.takeLine(foot, foot.plus(xy{0, -m.rise}), 1, byDetail)
 	}
 }
 
 // clearance is how far a label keeps from the centre of a point.
 func (l *layout) clearance(m *mark) float64 {
-	if ringed(l.Comparison, m.Displacement) {
-		return l.ringRadius(m)
+	if markedAsDatum(l.Comparison, m.Displacement) {
+		return l.triangleRadius(m)
 	}
 	return l.radius + 2.5
 }
 
 // nameOf adds the true size of a mark that is cut, where it cannot be taken for another point's.
 func (l *layout) nameOf(m *mark) label {
-	name := label{text: shortened(m.ID), class: "name", anchor: m.at, toward: m.shift.times(-1), gap: l.clearance(m), strays: []float64{14}}
+	name := label{
+		text:    shortened(m.ID),
+		class:   "name",
+		anchor:  m.at,
+		toward:  m.shift.times(-1),
+		gap:     l.clearance(m),
+		offsets: []float64{14},
+	}
 	if !m.crowded {
-		name.strays = slices.Concat(near, name.strays)
+		name.offsets = slices.Concat(near, name.offsets)
 	}
 
 	switch {
-	case m.DX == nil && math.Abs(m.rise) > 2:
+	case m.DX == nil && math.Abs(m.rise) > minRise:
 		name.toward = xy{0, m.rise}
 	case m.shift.length() < 4:
 		name.toward = xy{}
 	}
 
 	var remarks []string
-	if m.movedFixed && ringed(l.Comparison, m.Displacement) {
+	if m.movedFixed && markedAsDatum(l.Comparison, m.Displacement) {
 		remarks = append(remarks, "fixed, but moved")
 		name.class = "name moved"
 	}
@@ -136,13 +160,27 @@ func (l *layout) nameOf(m *mark) label {
 // figuresOf gives the sizes of a moved point's marks. Each stands straight
 // beyond its mark's end or not at all, since elsewhere it could be misread.
 func (l *layout) figuresOf(m *mark) (figures []label) {
+	if !m.Significant {
+		return nil
+	}
+
 	add := func(text, class string, from, along xy, shortest float64) {
-		if length := along.length(); m.Significant && length > 0 && length >= shortest {
+		length := along.length()
+		if length > 0 && length >= shortest {
 			end := from.plus(along.times(max(length, l.radius+1) / length))
-			figures = append(figures, label{text: strings.TrimSuffix(text, " mm"), class: class, anchor: end, toward: along, gap: 3, oneSide: true, strays: near})
+			figures = append(figures, label{
+				text:    strings.TrimSuffix(text, " mm"),
+				class:   class,
+				anchor:  end,
+				toward:  along,
+				gap:     3,
+				oneSide: true,
+				offsets: near,
+			})
 		}
 	}
 
+	// Beside an arrow, a figure on a short mark could be taken for the other mark's.
 	shortest := 0.0
 	if m.Horizontal != nil {
 		shortest = 12

@@ -3,8 +3,9 @@ package plot
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
+
+	"deformation-monitor/internal/report"
 )
 
 // Confidence writes the level 1 − alpha, as in "95 %".
@@ -12,15 +13,13 @@ func Confidence(alpha float64) string { return fmt.Sprintf("%.6g\u00a0%%", 100*(
 
 // decimal writes a number with a true minus sign.
 func decimal(v float64, decimals int) string {
-	if math.Abs(v) < 0.5*math.Pow10(-decimals) {
-		v = 0
-	}
-	return strings.Replace(strconv.FormatFloat(v, 'f', decimals, 64), "-", "−", 1)
+	return strings.Replace(report.Decimal(v, decimals), "-", "−", 1)
 }
 
 // Millimetres writes a length with its unit, which is metres for a long one.
 func Millimetres(v float64) string {
-	switch size := math.Abs(v); {
+	size := math.Abs(v)
+	switch {
 	case size >= 1000:
 		return decimal(v/1000, 2) + " m"
 	case size < 1:
@@ -29,6 +28,7 @@ func Millimetres(v float64) string {
 	return decimal(v, 1) + " mm"
 }
 
+// signed is Millimetres with a plus sign, unless the length is shown as zero.
 func signed(v float64) string {
 	if v >= 0.005 {
 		return "+" + Millimetres(v)
@@ -36,10 +36,14 @@ func signed(v float64) string {
 	return Millimetres(v)
 }
 
+// roundingSlack keeps a power of ten that was computed as 0.999… from being rounded down.
+const roundingSlack = 1e-9
+
 // roundDown returns the largest of 1, 2 and 5 times a power of ten that is at most v.
 func roundDown(v float64) float64 {
-	power := math.Pow10(int(math.Floor(math.Log10(v) + 1e-9)))
-	switch lead := v/power + 1e-9; {
+	power := math.Pow10(int(math.Floor(math.Log10(v) + roundingSlack)))
+	lead := v/power + roundingSlack
+	switch {
 	case lead >= 5:
 		return 5 * power
 	case lead >= 2:
@@ -49,7 +53,7 @@ func roundDown(v float64) float64 {
 }
 
 // decimalsOf returns how many decimals the multiples of a round step need.
-func decimalsOf(step float64) int { return max(0, -int(math.Floor(math.Log10(step)+1e-9))) }
+func decimalsOf(step float64) int { return max(0, -int(math.Floor(math.Log10(step)+roundingSlack))) }
 
 // multiples lists those of step from low to high.
 func multiples(step, low, high float64) (values []float64) {

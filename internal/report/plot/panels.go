@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"deformation-monitor/alerts"
@@ -33,59 +32,92 @@ type panel struct {
 	limits  []limit
 }
 
-func panelsOf(s *report.Series, rules []alerts.Rule) (panels []panel) {
-	x, y, _ := strings.Cut(epochs.Axes(s.Axes).Words(), ", ")
-	titles := [3]string{"dx (" + x[2:] + "), mm", "dy (" + y[2:] + "), mm", "dz (up), mm"}
-	all := map[alerts.Component]*panel{alerts.Horizontal: {title: "Horizontal, mm"}, alerts.Total: {title: "Total, mm"}}
-	var axes [3]panel
-	halfWidths := map[int]float64{}
+// panelsOf returns a panel for each axis that was measured, and one for each length that a rule limits.
+func panelsOf(s *report.Series, rules []alerts.Rule) []panel {
+	xName, yName := axisNames(epochs.Axes(s.Axes))
+	axes := [3]panel{{title: "dx (" + xName + "), mm"}, {title: "dy (" + yName + "), mm"}, {title: "dz (up), mm"}}
+	horizontal := panel{title: "Horizontal, mm"}
+	total := panel{title: "Total, mm"}
 
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
-		if halfWidths[r.DOF] == 0 {
-			halfWidths[r.DOF] = stats.ConfidenceFactor(s.Alpha, 1, r.DOF)
-		}
-
 		var d [3]float64
-		for axis, pair := range [3][2]*float64{{r.DX, r.SX}, {r.DY, r.SY}, {r.DZ, r.SZ}} {
-			if pair[0] == nil {
-				continue
+		for axis, at := range samplesOf(r, s.Alpha) {
+			if at != nil {
+				d[axis] = at.value
+				axes[axis].samples = append(axes[axis].samples, *at)
 			}
-			at := sample{time: r.Time, value: *pair[0], margin: *pair[1] * halfWidths[r.DOF]}
-			if r.Fitted != nil {
-				at.fitted = &r.Fitted[axis]
-			}
-			d[axis], axes[axis].title, axes[axis].samples = at.value, titles[axis], append(axes[axis].samples, at)
 		}
 
-		horizontal := math.Hypot(d[0], d[1])
+		inPlan := math.Hypot(d[0], d[1])
 		if r.DX != nil {
-			all[alerts.Horizontal].samples = append(all[alerts.Horizontal].samples, sample{time: r.Time, value: horizontal})
+			horizontal.samples = append(horizontal.samples, sample{time: r.Time, value: inPlan})
 		}
-
-		all[alerts.Total].samples = append(all[alerts.Total].samples, sample{time: r.Time, value: math.Hypot(horizontal, d[2])})
+		total.samples = append(total.samples, sample{time: r.Time, value: math.Hypot(inPlan, d[2])})
 	}
 
-	all[alerts.Vertical] = &axes[2]
-	if len(axes[0].samples) == 0 {
-		all[alerts.Total] = &axes[2]
+	limited := map[alerts.Component]*panel{alerts.Horizontal: &horizontal, alerts.Vertical: &axes[2], alerts.Total: &total}
+	if len(horizontal.samples) == 0 {
+		// A benchmark's total displacement is its vertical one.
+		limited[alerts.Total] = &axes[2]
 	}
 
 	for _, rule := range alerts.WithDefaults(rules) {
-		if p := all[rule.Component]; rule.DisplacementMM > 0 && rule.Watches(s.Point) {
+		if rule.DisplacementMM > 0 && rule.Watches(s.Point) {
+			p := limited[rule.Component]
 			p.limits = append(p.limits, limit{rule.Level, rule.DisplacementMM})
 		}
 	}
 
-	panels = axes[:]
-	for _, length := range []*panel{all[alerts.Horizontal], all[alerts.Total]} {
-		if len(length.limits) > 0 && length != &axes[2] {
-			panels = append(panels, *length)
+	panels := axes[:]
+	for _, length := range []panel{horizontal, total} {
+		if len(length.limits) > 0 {
+			panels = append(panels, length)
 		}
 	}
 
 	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.samples) == 0 })
 }
+
+// samplesOf returns a reading's samples by axis, with nil for an axis that it lacks.
+func samplesOf(r *report.Reading, alpha float64) (samples [3]*sample) {
+	factor := stats.ConfidenceFactor(alpha, 1, r.DOF)
+	sigmas := [3]*float64{r.SX, r.SY, r.SZ}
+
+	for axis, value := range [3]*float64{r.DX, r.DY, r.DZ} {
+		if value == nil {
+			continue
+		}
+
+		samples[axis] = &sample{time: r.Time, value: *value, margin: factor * *sigmas[axis]}
+		if r.Fitted != nil {
+			samples[axis].fitted = &r.Fitted[axis]
+		}
+	}
+
+	return samples
+}
+
+// axisNames returns the points of the compass towards which x and y grow.
+func axisNames(axes epochs.Axes) (x, y string) {
+	return compassPoint(axes.NorthEast(1, 0)), compassPoint(axes.NorthEast(0, 1))
+}
+
+func compassPoint(north, east float64) string {
+	switch {
+	case north > 0:
+		return "north"
+	case north < 0:
+		return "south"
+	case east > 0:
+		return "east"
+	default:
+		return "west"
+	}
+}
+
+// farLimit is the multiple of the largest value from which a limit is left off the scale.
+const farLimit = 4
 
 // extent covers the band, the trend and the limits that are near enough not to flatten them.
 func (p panel) extent() (low, high float64) {
@@ -98,9 +130,13 @@ func (p panel) extent() (low, high float64) {
 	size := max(high, -low)
 	falling := -low > high
 	for _, l := range p.limits {
-		if l.mm < 4*size && falling {
+		if l.mm >= farLimit*size {
+			continue
+		}
+
+		if falling {
 			low = min(low, -l.mm)
-		} else if l.mm < 4*size {
+		} else {
 			high = max(high, l.mm)
 		}
 	}

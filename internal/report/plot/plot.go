@@ -47,9 +47,9 @@ type Target struct {
 
 // newTarget describes a point that is one among so many.
 func newTarget(p *report.Displacement, at xy, among int) Target {
-	const mostSummaries = 500
+	const maxSummaries = 500
 	target := Target{ID: p.ID, X: math.Round(at.x), Y: math.Round(at.y)}
-	if among > mostSummaries && !p.Significant {
+	if among > maxSummaries && !p.Significant {
 		return target
 	}
 	if p.Horizontal != nil {

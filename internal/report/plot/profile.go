@@ -14,8 +14,8 @@ type profile struct {
 	*report.Comparison
 	chart
 	points []*report.Displacement
-	// t turns a mean error into half a confidence interval.
-	t float64
+	// factor turns a mean error into half a confidence interval.
+	factor float64
 	// slot is the width that each point has.
 	slot float64
 }
@@ -23,7 +23,7 @@ type profile struct {
 // Profile draws the vertical displacements side by side, in the order of the
 // survey. It returns nil if no point has a height.
 func Profile(c *report.Comparison, width int) *Figure {
-	p := &profile{Comparison: c, t: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
+	p := &profile{Comparison: c, factor: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
 	widest := 0.0
 	for i := range c.Points {
 		if point := &c.Points[i]; point.DZ != nil {
@@ -38,6 +38,7 @@ func Profile(c *report.Comparison, width int) *Figure {
 
 	area := box{xy{44, 22}, xy{float64(width) - 45, 190}}
 	if !slices.ContainsFunc(p.points, located) {
+		// There is no map, so the profile gets its room.
 		area.size.y = 300
 	}
 
@@ -49,11 +50,19 @@ func Profile(c *report.Comparison, width int) *Figure {
 		below = widest + 12
 	}
 
-	f := &Figure{Title: "Settlement profile", Keys: pointKeys(c, false), Notes: []string{"The points stand evenly spaced, in the order of the survey."}}
+	f := &Figure{
+		Title: "Settlement profile",
+		Keys:  pointKeys(c, false),
+		Notes: []string{"The points stand evenly spaced, in the order of the survey."},
+	}
 	svg := newCanvas(xy{float64(width), p.bottom() + below}, "Vertical displacement of each point. The table has the same displacements.")
 	p.draw(svg, "dz in mm; settlement is negative")
-	f.Keys = append(f.Keys, pathKey(Confidence(c.Alpha)+" confidence interval of one point alone", "interval", func(d *path) { d.interval(14, 2, 16, 3) }))
-	if cut := p.drawPoints(svg); cut {
+
+	interval := func(d *path) { d.interval(14, 2, 16, 3) }
+	f.Keys = append(f.Keys, pathKey(Confidence(c.Alpha)+" confidence interval of one point alone", "interval", interval))
+
+	cut := p.drawPoints(svg)
+	if cut {
 		f.Keys = append(f.Keys, cutKey())
 	}
 
@@ -61,7 +70,8 @@ func Profile(c *report.Comparison, width int) *Figure {
 		f.Notes = append(f.Notes, "A verdict is for all of a point's coordinates, not for its height alone.")
 	}
 
-	if named := p.drawNames(svg, upright); named < len(p.points) {
+	named := p.drawNames(svg, upright)
+	if named < len(p.points) {
 		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
 	}
 
@@ -75,10 +85,14 @@ func Profile(c *report.Comparison, width int) *Figure {
 
 func located(p *report.Displacement) bool { return p.X != nil || p.Location != nil }
 
+// margin is half the confidence interval of a point's height.
+func (p *profile) margin(point *report.Displacement) float64 { return p.factor * *point.SZ }
+
+// frame chooses the vertical scale.
 func (p *profile) frame(area box) {
 	sizes := make([]float64, len(p.points))
 	for i, point := range p.points {
-		sizes[i] = math.Abs(*point.DZ) + p.t**point.SZ
+		sizes[i] = math.Abs(*point.DZ) + p.margin(point)
 	}
 
 	largest, _ := reach(sizes)
@@ -90,8 +104,8 @@ func (p *profile) frame(area box) {
 			low = min(low, stub)
 			high = max(high, stub)
 		} else {
-			low = min(low, *point.DZ-p.t**point.SZ)
-			high = max(high, *point.DZ+p.t**point.SZ)
+			low = min(low, *point.DZ-p.margin(point))
+			high = max(high, *point.DZ+p.margin(point))
 		}
 	}
 
@@ -117,8 +131,11 @@ func (p *profile) drawPoints(svg *canvas) bool {
 
 	for i, point := range p.points {
 		at := p.at(i)
-		foot := xy{p.at(i).x, p.y(0)}
-		bar, symbol, size := &bars, &quiet, radius
+		foot := xy{at.x, p.y(0)}
+
+		bar := &bars
+		symbol := &quiet
+		size := radius
 		if point.Significant {
 			bar = &movedBars
 			symbol = &moved
@@ -127,7 +144,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 
 		bar.polygon(foot.plus(xy{-half, 0}), foot.plus(xy{half, 0}), at.plus(xy{half, 0}), at.plus(xy{-half, 0}))
 		symbol.circle(at, size)
-		if ringed(p.Comparison, point) {
+		if markedAsDatum(p.Comparison, point) {
 			datum.triangle(xy{at.x, p.corner.y + 8}, 5)
 		}
 
@@ -135,7 +152,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 			cuts.cut(foot.plus(at).times(0.5), at)
 			cutAt = append(cutAt, i)
 		} else if *point.SZ > 0 {
-			intervals.interval(at.x, p.y(*point.DZ+p.t**point.SZ), p.y(*point.DZ-p.t**point.SZ), min(half/2, 3))
+			intervals.interval(at.x, p.y(*point.DZ+p.margin(point)), p.y(*point.DZ-p.margin(point)), min(half/2, 3))
 		}
 	}
 
@@ -152,8 +169,10 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	svg.path("point moved", moved)
 	svg.path("datum", datum)
 
+	// A cut bar carries its true size, unless the one before is in the way.
 	for n, i := range cutAt {
-		if at := p.at(i); n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
+		at := p.at(i)
+		if n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
 			svg.upright("name middle", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
 		}
 	}
@@ -172,7 +191,8 @@ func (p *profile) drawNames(svg *canvas, upright bool) int {
 	} {
 		for i, point := range p.points {
 			x := p.at(i).x
-			if !wanted(point) || slices.ContainsFunc(taken, func(other float64) bool { return math.Abs(other-x) < lineHeight }) {
+			overlaps := func(other float64) bool { return math.Abs(other-x) < lineHeight }
+			if !wanted(point) || slices.ContainsFunc(taken, overlaps) {
 				continue
 			}
 

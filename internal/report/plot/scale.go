@@ -11,14 +11,22 @@ import (
 // median. A few sizes far beyond all others, such as those of free stations
 // that were set up elsewhere, are left off the scale: they would flatten the rest.
 func reach(sizes []float64) (largest, median float64) {
-	const gap = 15
-	sizes = slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return !(size > 1e-6) })
+	const (
+		// A size this many times the next smaller one is far beyond the others.
+		gap = 15
+		// A size below this, in mm, belongs to a held point.
+		negligible = 1e-6
+	)
+
+	sizes = slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return !(size > negligible) })
 	if len(sizes) == 0 {
 		return 1, 1
 	}
 
 	slices.Sort(sizes)
 	n := len(sizes)
+
+	// Up to a fifth may be left off, or two, but always fewer than half.
 	for few := min(max(2, n/5), (n-1)/2); few > 0; few-- {
 		if sizes[n-few] > gap*sizes[n-few-1] {
 			return sizes[n-few-1], sizes[(n-few)/2]
@@ -34,15 +42,16 @@ func sizeOnMap(p *report.Displacement, ellipseScale float64) (size float64) {
 		size = max(*p.Horizontal, p.Ellipse.Major*ellipseScale)
 	}
 	if p.DZ != nil {
-		size = max(size, math.Abs(*p.DZ), 2**p.SZ)
+		size = max(size, math.Abs(*p.DZ), 2*(*p.SZ))
 	}
 	return size
 }
 
 // spacing returns the median distance to the nearest neighbour, over a sample of the marks.
 func spacing(marks []mark) float64 {
+	const sampleSize = 50
 	var distances []float64
-	for i := 0; i < len(marks); i += 1 + len(marks)/50 {
+	for i := 0; i < len(marks); i += 1 + len(marks)/sampleSize {
 		nearest := math.Inf(1)
 		for j := range marks {
 			if j != i {
@@ -59,7 +68,7 @@ func spacing(marks []mark) float64 {
 // markRoom is the length of the largest mark on a map of so many points, and so the map's margin.
 func markRoom(width float64, points int) float64 {
 	room := min(72, 20+width/12)
-	if points > dense {
+	if points > denseCount {
 		return 0.6 * room
 	}
 	return room
@@ -76,12 +85,15 @@ func (l *layout) scale(inView []mark, gain float64) {
 	largest, median := reach(sizes)
 	room := markRoom(l.size.x, len(inView))
 	apart := spacing(inView)
+
+	// A typical mark reaches not quite halfway to the next point, but stays long enough to see.
 	typical := max(0.45*apart, 130/math.Sqrt(float64(len(inView))), 5)
 	suitable := min(room/largest, typical/median)
 	l.perMM = gain * suitable
 	l.longest = max(gain, 1) * max(1.15*largest*suitable, 0.6*room)
+
 	l.radius = 3.5
-	if len(inView) > dense {
+	if len(inView) > denseCount {
 		l.radius = min(max(apart/7, 1.3), l.radius)
 	}
 }

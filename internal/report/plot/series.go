@@ -20,13 +20,16 @@ type SeriesOptions struct {
 	Alerts []report.Alert
 }
 
+// columnsFor gives the columns that fill the rows best, by the number of panels.
+var columnsFor = [...]int{1, 1, 2, 3, 2, 3}
+
 // Series draws each of a point's components over time. A rule on the horizontal
 // or the total displacement limits a length, so that gets a panel of its own.
 func Series(s *report.Series, opts SeriesOptions) *Figure {
 	panels := panelsOf(s, opts.Rules)
 	columns := 1
 	if opts.SideBySide {
-		columns = []int{1, 1, 2, 3, 2, 3}[len(panels)]
+		columns = columnsFor[len(panels)]
 	}
 
 	cell := xy{float64(opts.Width) / float64(columns), float64(opts.Height)}
@@ -37,6 +40,8 @@ func Series(s *report.Series, opts SeriesOptions) *Figure {
 
 	for n, p := range panels {
 		corner := xy{cell.x * float64(n%columns), cell.y * float64(n/columns)}
+
+		// The margins hold the title and the figures on the two scales.
 		t.draw(svg, p, box{corner.plus(xy{38, 22}), cell.minus(xy{44, 46})})
 	}
 
@@ -52,9 +57,14 @@ type timeline struct {
 // findAlerts flags the epochs at which an alert opened or rose.
 func (t *timeline) findAlerts(s *report.Series, list []report.Alert) {
 	for i := range list {
+		if list[i].Point != s.Point {
+			continue
+		}
+
 		for _, event := range list[i].History {
+			raised := event.Event == alerts.EventOpened || event.Event == alerts.EventEscalated
 			n := slices.IndexFunc(s.Epochs, func(r report.Reading) bool { return r.Number == event.Epoch })
-			if n >= 0 && list[i].Point == s.Point && (event.Event == alerts.EventOpened || event.Event == alerts.EventEscalated) {
+			if raised && n >= 0 {
 				t.flags = append(t.flags, tick{s.Epochs[n].Time, string(event.Level)})
 			}
 		}
@@ -66,16 +76,26 @@ func (t *timeline) x(c chart, at time.Time) float64 {
 	if !t.last.After(t.first) {
 		return c.left() + c.size.x/2
 	}
-	return c.left() + inset + (c.size.x-2*inset)*at.Sub(t.first).Seconds()/t.last.Sub(t.first).Seconds()
+
+	elapsed := at.Sub(t.first).Seconds()
+	span := t.last.Sub(t.first).Seconds()
+	return c.left() + inset + (c.size.x-2*inset)*elapsed/span
 }
 
 func (t *timeline) draw(svg *canvas, p panel, area box) {
 	low, high := p.extent()
 	c := newChart(area, low, high)
 	c.draw(svg, p.title)
-	written := 0.0
+	t.drawTicks(svg, c)
+	t.drawSamples(svg, c, p.samples)
+	t.annotate(svg, c, p.limits)
+}
 
-	for _, tick := range timeTicks(t.first, t.last, area.size.x/48) {
+// drawTicks draws the time axis, and leaves out a label that would touch the one before.
+func (t *timeline) drawTicks(svg *canvas, c chart) {
+	const minSpacing = 48
+	written := 0.0
+	for _, tick := range timeTicks(t.first, t.last, c.size.x/minSpacing) {
 		x := t.x(c, tick.at)
 		half := 0.43 * textWidth(tick.text)
 		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
@@ -85,10 +105,16 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 			written = x + half + 2
 		}
 	}
+}
+
+// drawSamples draws the confidence band, the trend and the readings, with symbols if they have room.
+func (t *timeline) drawSamples(svg *canvas, c chart, samples []sample) {
+	const minSymbolSpacing = 6
+	withSymbols := c.size.x/float64(len(samples)) > minSymbolSpacing
 
 	var values, upper, lower, trend []xy
 	var band, symbols path
-	for _, s := range p.samples {
+	for _, s := range samples {
 		x := t.x(c, s.time)
 		values = append(values, xy{x, c.y(s.value)})
 		upper = append(upper, xy{x, c.y(s.value + s.margin)})
@@ -96,7 +122,7 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 		if s.fitted != nil {
 			trend = append(trend, xy{x, c.y(*s.fitted)})
 		}
-		if area.size.x/float64(len(p.samples)) > 6 {
+		if withSymbols {
 			symbols.circle(xy{x, c.y(s.value)}, 2.2)
 		}
 	}
@@ -107,7 +133,6 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	svg.line("trend", trend...)
 	svg.line("readings", values...)
 	svg.path("reading", symbols)
-	t.annotate(svg, c, p.limits)
 }
 
 // annotate draws the limits and the alerts. Each is named in words, where there is room.
@@ -127,19 +152,13 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		name := fmt.Sprintf("%s %g mm", l.level, l.mm)
 		shown := false
 		for _, value := range []float64{l.mm, -l.mm} {
-			if value > c.low && value < c.high {
-				c.level(svg, "limit "+string(l.level), value)
-				side := xy{1, -1}
-				if c.y(value) < c.corner.y+lineHeight+4 {
-					side.y = 1
-				}
-
-				put(label{
-					text: name, class: "figure " + string(l.level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, strays: near,
-				})
-
-				shown = true
+			if value <= c.low || value >= c.high {
+				continue
 			}
+
+			c.level(svg, "limit "+string(l.level), value)
+			put(limitLabel(c, name, l.level, value))
+			shown = true
 		}
 
 		if !shown {
@@ -157,12 +176,33 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		pennant.triangle(foot.plus(xy{0, -3}), 5)
 		svg.line("flag "+flag.text, foot, xy{foot.x, c.corner.y})
 		svg.path("pennant "+flag.text, pennant)
-		if c.size.x > 250 {
-			put(label{text: flag.text, class: "figure " + flag.text, anchor: foot.plus(xy{0, -9}), toward: xy{1, 0}, gap: 6, strays: near})
+
+		const minWidthForWords = 250
+		if c.size.x > minWidthForWords {
+			put(label{
+				text:    flag.text,
+				class:   "figure " + flag.text,
+				anchor:  foot.plus(xy{0, -9}),
+				toward:  xy{1, 0},
+				gap:     6,
+				offsets: near,
+			})
 		}
 	}
 
 	svg.labels(labels)
+}
+
+// limitLabel stands above a limit's line, or below it at the top of the chart.
+func limitLabel(c chart, name string, level alerts.Level, value float64) label {
+	side := xy{1, -1}
+	if c.y(value) < c.corner.y+lineHeight+4 {
+		side.y = 1
+	}
+
+	return label{
+		text: name, class: "figure " + string(level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, offsets: near,
+	}
 }
 
 func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {

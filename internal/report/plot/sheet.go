@@ -74,8 +74,9 @@ func (s *sheet) fits(b box, allowed cover) bool {
 
 // crosses reports whether a line would run through a label.
 func (s *sheet) crosses(from, to xy) bool {
-	for step := 1.0; step < 16; step++ {
-		at := from.plus(to.minus(from).times(step / 16))
+	const steps = 16
+	for step := 1.0; step < steps; step++ {
+		at := from.plus(to.minus(from).times(step / steps))
 		if !s.fits(box{corner: at}, byEssential) {
 			return true
 		}

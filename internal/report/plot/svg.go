@@ -61,7 +61,8 @@ func (p *path) polygon(points ...xy) {
 func (p *path) ellipse(centre xy, major, minor, bearing float64) {
 	sin, cos := math.Sincos(bearing * math.Pi / 180)
 	half := xy{sin, -cos}.times(major)
-	a, b := centre.plus(half), centre.minus(half)
+	a := centre.plus(half)
+	b := centre.minus(half)
 	p.line(a)
 
 	// The radii are a little short, so that SVG stretches them to an exact half whatever the rounding.
@@ -85,7 +86,11 @@ func (p *path) speck(centre xy, radius float64) {
 }
 
 func (p *path) triangle(centre xy, radius float64) {
-	p.polygon(centre.plus(xy{0, -radius}), centre.plus(xy{0.866, 0.5}.times(radius)), centre.plus(xy{-0.866, 0.5}.times(radius)))
+	const cos30 = 0.866
+	top := centre.plus(xy{0, -radius})
+	right := centre.plus(xy{cos30, 0.5}.times(radius))
+	left := centre.plus(xy{-cos30, 0.5}.times(radius))
+	p.polygon(top, right, left)
 }
 
 // arrow ends exactly at its tip. A short one gets a smaller head.

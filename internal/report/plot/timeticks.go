@@ -1,7 +1,7 @@
 package plot
 
 import (
-	"fmt"
+	"slices"
 	"time"
 )
 
@@ -12,49 +12,74 @@ type tick struct {
 }
 
 // timeTicks returns at most so many round moments from first to last, in UTC.
-func timeTicks(first, last time.Time, most float64) (ticks []tick) {
-	const day = 24 * time.Hour
-	first, span := first.UTC(), last.Sub(first)
-	for _, step := range []time.Duration{
-		time.Minute, 5 * time.Minute, 15 * time.Minute, time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour, day, 2 * day, 7 * day, 14 * day,
-	} {
-		if span.Seconds()/step.Seconds() >= most {
+const (
+	day         = 24 * time.Hour
+	daysInMonth = 30.44
+)
+
+// The steps between ticks: fixed times up to a fortnight, and then calendar months.
+var (
+	fixedSteps = []time.Duration{
+		time.Minute, 5 * time.Minute, 15 * time.Minute,
+		time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour,
+		day, 2 * day, 7 * day, 14 * day,
+	}
+	monthSteps = []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200}
+)
+
+// timeTicks returns at most so many round moments from first to last, in UTC.
+func timeTicks(first, last time.Time, most float64) []tick {
+	first = first.UTC()
+	span := last.Sub(first)
+	for _, step := range fixedSteps {
+		if span.Seconds()/step.Seconds() < most {
+			return fixedTicks(first, last, step)
+		}
+	}
+
+	for _, months := range monthSteps {
+		if span.Hours()/24/daysInMonth/float64(months) < most {
+			return monthTicks(first, last, months)
+		}
+	}
+
+	return monthTicks(first, last, slices.Max(monthSteps))
+}
+
+// fixedTicks gives the date at midnight and at the first tick, and otherwise the time of day.
+func fixedTicks(first, last time.Time, step time.Duration) (ticks []tick) {
+	for at := first.Truncate(step); !at.After(last); at = at.Add(step) {
+		if at.Before(first) {
 			continue
 		}
 
-		for at := first.Truncate(step); !at.After(last); at = at.Add(step) {
-			layout := "2 Jan"
-			if step < day && len(ticks) == 0 {
-				layout = "2 Jan 15:04"
-			} else if !at.Equal(at.Truncate(day)) {
-				layout = "15:04"
-			}
-
-			if !at.Before(first) {
-				ticks = append(ticks, tick{at, at.Format(layout)})
-			}
+		layout := "2 Jan"
+		if step < day && len(ticks) == 0 {
+			layout = "2 Jan 15:04"
+		} else if !at.Equal(at.Truncate(day)) {
+			layout = "15:04"
 		}
 
-		return ticks
+		ticks = append(ticks, tick{at, at.Format(layout)})
 	}
 
-	months := 1
-	for _, months = range []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200} {
-		if span.Hours()/24/30.44/float64(months) < most {
-			break
+	return ticks
+}
+
+func monthTicks(first, last time.Time, months int) (ticks []tick) {
+	layout := "Jan 2006"
+	if months >= 12 {
+		layout = "2006"
+	}
+
+	// Counted from the year 0, a step of ten years falls on the decades.
+	start := 12 * first.Year() / months * months
+	at := time.Date(0, time.Month(1+start), 1, 0, 0, 0, 0, time.UTC)
+	for ; !at.After(last); at = at.AddDate(0, months, 0) {
+		if !at.Before(first) {
+			ticks = append(ticks, tick{at, at.Format(layout)})
 		}
 	}
 
-	for n := 12 * first.Year() / months * months; ; n += months {
-		at := time.Date(n/12, time.Month(1+n%12), 1, 0, 0, 0, 0, time.UTC)
-		switch {
-		case at.After(last):
-			return ticks
-		case at.Before(first):
-		case months >= 12:
-			ticks = append(ticks, tick{at, fmt.Sprint(at.Year())})
-		default:
-			ticks = append(ticks, tick{at, at.Format("Jan 2006")})
-		}
-	}
+	return ticks
 }

@@ -81,7 +81,7 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 
-	out := &results{C: c, Finding: htmlreport.Finding(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
+	out := &results{C: c, Finding: htmlreport.Summary(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
 	out.Map = plot.Map(c, opts)
 	if opts.View.Width == 0 {
 		out.Details = plot.Details(c, opts)
