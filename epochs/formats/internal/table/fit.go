@@ -54,7 +54,8 @@ func (d *document) chooseOrder(m *matrix, coordinates []coordinate) (order []int
 
 	xyz := slices.Sorted(slices.Values(order))
 	xyzScale, xyzMisfit, xyzErr := scaleBySigmas(m, coordinates, xyz)
-	if xyzErr == nil && (err != nil || xyzMisfit < misfit/clearly) {
+	xyzFitsBetter := xyzErr == nil && (err != nil || xyzMisfit < misfit/clearly)
+	if xyzFitsBetter {
 		return xyz, xyzScale, nil
 	}
 
