@@ -64,37 +64,58 @@ linters:
             - {pkg: log, desc: the mathematics does no logging}
             - {pkg: github.com/rs/zerolog, desc: the mathematics does no logging}
         sql:
-          files: ["${base-path}/alerts/**", "${base-path}/epochs/**", "${base-path}/internal/report/**", "!$test"]
+          files: ["${base-path}/alerts/**", "${base-path}/epochs/**", "${base-path}/internal/{report,analysis,service,daemon,web}/**", "!$test"]
           deny:
             - {pkg: github.com/jackc/pgx, desc: SQL belongs in storage}
             - {pkg: database/sql, desc: SQL belongs in storage}
+        daemon:
+          files: ["${base-path}/internal/daemon/**", "!$test"]
+          deny:
+            - pkg: deformation-monitor/internal/web
+        analysis:
+          files: ["${base-path}/internal/analysis/**", "!$test"]
+          deny:
+            - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
+            - pkg: deformation-monitor/internal/service
+            - {pkg: deformation-monitor/internal/store, desc: the work on files needs no database}
+            - {pkg: deformation-monitor/storage, desc: the work on files needs no database}
         service:
           files: ["${base-path}/internal/service/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
         report:
           files: ["${base-path}/internal/report/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
         storage:
           files: ["${base-path}/storage/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
         migrations:
           files: ["${base-path}/migrations/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
         alerts:
           files: ["${base-path}/alerts/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -102,7 +123,9 @@ linters:
           files: ["${base-path}/epochs/formats/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -111,7 +134,9 @@ linters:
           files: ["${base-path}/epochs/accuracy/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -121,7 +146,9 @@ linters:
           files: ["${base-path}/epochs/compare/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -132,7 +159,9 @@ linters:
           files: ["${base-path}/epochs/adjust/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -144,7 +173,9 @@ linters:
           files: ["${base-path}/epochs/*.go", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -157,7 +188,9 @@ linters:
           files: ["${base-path}/stransform/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -167,7 +200,9 @@ linters:
           files: ["${base-path}/internal/linalg/**", "!$test"]
           deny:
             - pkg: deformation-monitor/internal/web
+            - pkg: deformation-monitor/internal/daemon
             - pkg: deformation-monitor/internal/service
+            - pkg: deformation-monitor/internal/analysis
             - pkg: deformation-monitor/internal/report
             - pkg: deformation-monitor/storage
             - pkg: deformation-monitor/migrations
@@ -178,6 +213,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # These names are deprecated for other programs, not for ours.
+      - linters: [staticcheck]
+        text: "SA1019: .* It serves only the monitor program"
 
 issues:
   max-issues-per-linter: 0

@@ -124,3 +124,27 @@ func (c Channel) redact(err error) error {
 
 	return errors.New(text)
 }
+
+// Unheard returns a reminder for each open alert that the channel has not heard of, because the
+// channel is new, or because the alert was raised under another configuration. queued gives, by
+// the alert's ID, when a message about it was last queued for the channel.
+func (c Channel) Unheard(unresolved []Alert, queued map[int64]time.Time) (changes []Change) {
+	for _, alert := range unresolved {
+		if alert.State == Open && c.Takes(alert.Site, alert.Level) && queued[alert.ID].Before(alert.NotifiedAt) {
+			changes = append(changes, Change{Alert: alert, Event: EventReminded})
+		}
+	}
+	return changes
+}
+
+// The shortest and the longest wait before a message is sent again.
+const (
+	shortestBackoff = time.Second
+	longestBackoff  = 5 * time.Minute
+)
+
+// Backoff returns how long to wait when a message has been undelivered for that
+// long. Each wait is half as long again as the last. No message is ever given up.
+func Backoff(age time.Duration) time.Duration {
+	return min(max(age/2, shortestBackoff), longestBackoff)
+}

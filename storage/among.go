@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/pg"
 )
 
 // LoadAmong returns each epoch cut to those of the named points that it has,
@@ -21,7 +22,8 @@ func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string)
 	}
 
 	stored := make([][]storedPoint, len(records))
-	err := s.eachRaw(ctx, `SELECT `+pointColumns+`, epoch_id FROM epoch_points WHERE epoch_id = ANY($1) AND name = ANY($2)`,
+	err := pg.EachRaw(ctx, s.db, "reading points",
+		`SELECT `+pointColumns+`, epoch_id FROM epoch_points WHERE epoch_id = ANY($1) AND name = ANY($2)`,
 		[]any{ids, names}, func(values [][]byte) error {
 			n := place[rawInt(values[len(values)-1])]
 			stored[n] = append(stored[n], rawPoint(values))
@@ -121,7 +123,7 @@ func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
 		lengths[n] = int32(end - start)
 	}
 
-	return s.eachRaw(ctx, `
+	return pg.EachRaw(ctx, s.db, "reading cofactors", `
 		SELECT w.n, (SELECT substring(cofactors FROM w.start FOR w.length) FROM epoch_tiles WHERE epoch_id = w.id AND tile = w.tile)
 		FROM unnest($1::bigint[], $2::integer[], $3::integer[], $4::integer[]) WITH ORDINALITY AS w (id, tile, start, length, n)`,
 		[]any{ids, numbers, starts, lengths}, func(values [][]byte) error {

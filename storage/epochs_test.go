@@ -14,6 +14,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/pg"
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/stransform"
 )
@@ -153,7 +154,7 @@ func TestLostRowsAreAnErrorAndNeverZeros(t *testing.T) {
 		e := randomEpoch(1+n, 30, stransform.Plane)
 		record := add(t, store, site, e)
 		pair := []string{e.Points[0].ID, e.Points[20].ID}
-		must(0, store.exec(t.Context(), damage, record.ID))
+		must(0, pg.Exec(t.Context(), store.db, "damaging", damage, record.ID))
 		_, whole := store.Load(t.Context(), record)
 		_, columns := store.LoadColumns(t.Context(), record, pair)
 		_, among := store.LoadAmong(t.Context(), []Record{record}, pair)
@@ -172,7 +173,7 @@ func TestFailedEpochLeavesNothingBehind(t *testing.T) {
 	}
 
 	var left int
-	must(0, store.db.QueryRow(t.Context(), `SELECT (SELECT count(*) FROM epochs) + (SELECT count(*) FROM epoch_files)`).Scan(&left))
+	must(0, store.pool.QueryRow(t.Context(), `SELECT (SELECT count(*) FROM epochs) + (SELECT count(*) FROM epoch_files)`).Scan(&left))
 	if left != 0 {
 		t.Errorf("%d rows are left", left)
 	}
@@ -182,7 +183,7 @@ func TestFailedEpochLeavesNothingBehind(t *testing.T) {
 func diskShare(tb testing.TB, store *Store, e *epochs.Epoch, copies int) float64 {
 	tb.Helper()
 	var size float64
-	must(0, store.db.QueryRow(tb.Context(), `SELECT pg_total_relation_size('epoch_tiles')`).Scan(&size))
+	must(0, store.pool.QueryRow(tb.Context(), `SELECT pg_total_relation_size('epoch_tiles')`).Scan(&size))
 	n := e.Q.SymmetricDim()
 	return size / float64(copies*8*n*(n+1)/2)
 }

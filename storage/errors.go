@@ -7,12 +7,13 @@ import (
 	"strings"
 
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/pg"
 
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // ErrNotFound is returned for a row that does not exist.
-var ErrNotFound = errors.New("not found")
+var ErrNotFound = pg.ErrNoRow
 
 // ErrDamaged is wrapped by the error for an epoch that cannot be read back whole.
 var ErrDamaged = fault.ErrDamaged

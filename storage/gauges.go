@@ -7,9 +7,12 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/pg"
 )
 
 // Gauges is what an operator watches, over all sites.
+//
+// Deprecated: It serves only the monitor program.
 type Gauges struct {
 	Sites    []SiteGauge
 	Alerts   []AlertGauge
@@ -17,6 +20,8 @@ type Gauges struct {
 }
 
 // SiteGauge counts a site's epochs in use.
+//
+// Deprecated: It serves only the monitor program.
 type SiteGauge struct {
 	Site             string
 	Epochs, Unjudged int
@@ -25,6 +30,8 @@ type SiteGauge struct {
 }
 
 // AlertGauge counts a site's unresolved alerts of one level and state.
+//
+// Deprecated: It serves only the monitor program.
 type AlertGauge struct {
 	Site  string
 	Level alerts.Level
@@ -33,8 +40,10 @@ type AlertGauge struct {
 }
 
 // Gauges takes three queries, however many sites there are.
+//
+// Deprecated: It serves only the monitor program.
 func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
-	g.Sites, err = all(ctx, s, pgx.RowToStructByPos[SiteGauge], `
+	g.Sites, err = pg.All(ctx, s.db, "reading the gauges", pgx.RowToStructByPos[SiteGauge], `
 		SELECT s.name,
 		       (SELECT count(*) FROM epochs WHERE site_id = s.id AND NOT excluded),
 		       (SELECT count(*) FROM epochs WHERE site_id = s.id AND NOT excluded AND judged_at IS NULL),
@@ -45,7 +54,7 @@ func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
 		return g, err
 	}
 
-	g.Alerts, err = all(ctx, s, pgx.RowToStructByPos[AlertGauge], `
+	g.Alerts, err = pg.All(ctx, s.db, "reading the gauges", pgx.RowToStructByPos[AlertGauge], `
 		SELECT s.name, level, state, count(*) FROM alerts JOIN sites s ON s.id = site_id WHERE state <> 'resolved' GROUP BY 1, 2, 3`)
 	if err != nil {
 		return g, err

@@ -3,13 +3,19 @@ package storage
 import (
 	"context"
 	"errors"
+
+	"deformation-monitor/internal/pg"
 )
 
 // ErrBusy is returned by Exclusively when it was not to wait.
+//
+// Deprecated: It serves only the monitor program.
 var ErrBusy = errors.New("another process is at this work")
 
 // Exclusively runs work while no other process runs work of that name. The
 // lock goes with the connection, so a process that is killed leaves none behind.
+//
+// Deprecated: It serves only the monitor program.
 func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work func() error) error {
 	conn, err := s.pool.Acquire(ctx)
 	if err != nil {
@@ -24,7 +30,7 @@ func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work fu
 	}
 
 	if err := conn.QueryRow(ctx, sql, name).Scan(&locked); err != nil {
-		return err
+		return pg.Wrap("locking "+name, err)
 	}
 
 	if !locked {

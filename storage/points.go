@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/pg"
 	"deformation-monitor/stransform"
 )
 
@@ -56,10 +57,11 @@ func rawInt(raw []byte) (n int) {
 
 func (s *Store) loadPoints(ctx context.Context, r Record) (*epochs.Epoch, []storedPoint, error) {
 	stored := make([]storedPoint, 0, r.PointCount)
-	err := s.eachRaw(ctx, `SELECT `+pointColumns+` FROM epoch_points WHERE epoch_id = $1`, []any{r.ID}, func(values [][]byte) error {
-		stored = append(stored, rawPoint(values))
-		return nil
-	})
+	err := pg.EachRaw(ctx, s.db, "reading points",
+		`SELECT `+pointColumns+` FROM epoch_points WHERE epoch_id = $1`, []any{r.ID}, func(values [][]byte) error {
+			stored = append(stored, rawPoint(values))
+			return nil
+		})
 	if err == nil && len(stored) != r.PointCount {
 		err = r.damaged()
 	}

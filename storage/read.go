@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/jackc/pgx/v5"
 	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/pg"
 	"deformation-monitor/stransform"
 )
 
@@ -97,7 +97,7 @@ func (s *Store) readTiles(ctx context.Context, r Record, numbers []int, use func
 		missing = len(numbers)
 	}
 
-	err := s.eachRaw(ctx, sql, args, func(values [][]byte) error {
+	err := pg.EachRaw(ctx, s.db, "reading cofactors", sql, args, func(values [][]byte) error {
 		t := grid.tile(rawInt(values[0]))
 		if len(values[1]) != t.size() || t.height <= 0 {
 			return r.damaged()
@@ -111,24 +111,6 @@ func (s *Store) readTiles(ctx context.Context, r Record, numbers []int, use func
 	}
 
 	return err
-}
-
-// eachRaw hands over each row in PostgreSQL's binary form, valid only during
-// the call. Thousands of rows a request are too many to scan by reflection.
-func (s *Store) eachRaw(ctx context.Context, sql string, args []any, use func(values [][]byte) error) error {
-	rows, err := s.db.Query(ctx, sql, append([]any{pgx.QueryExecModeCacheStatement, pgx.QueryResultFormats{pgx.BinaryFormatCode}}, args...)...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-
-	for rows.Next() {
-		if err := use(rows.RawValues()); err != nil {
-			return err
-		}
-	}
-
-	return rows.Err()
 }
 
 func (r Record) damaged() error {

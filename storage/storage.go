@@ -9,14 +9,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"deformation-monitor/internal/pg"
 	"deformation-monitor/migrations"
 )
 
@@ -24,15 +23,7 @@ import (
 type Store struct {
 	pool *pgxpool.Pool
 	// db is the pool or the transaction.
-	db querier
-}
-
-type querier interface {
-	Begin(ctx context.Context) (pgx.Tx, error)
-	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
-	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
-	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
-	CopyFrom(ctx context.Context, table pgx.Identifier, columns []string, rows pgx.CopyFromSource) (int64, error)
+	db pg.DB
 }
 
 // leastConnections leaves room for the job queue's listener and workers beside the queries.
@@ -95,42 +86,14 @@ func (s *Store) Close() { s.pool.Close() }
 // Ping checks that the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 
+// Conn returns the pool or the transaction, for monitor's own internal packages.
+//
+// Deprecated: It serves only the monitor program.
+func (s *Store) Conn() pg.DB { return s.db }
+
 // Transact runs work in one transaction, which is committed if work returns nil.
 func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
 	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx}) })
-}
-
-// all runs a query and scans each row.
-func all[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) ([]T, error) {
-	rows, err := s.db.Query(ctx, sql, args...)
-	if err != nil {
-		return nil, err
-	}
-	return pgx.CollectRows(rows, scan)
-}
-
-// one runs a query and scans its first row, or returns ErrNotFound.
-func one[T any](ctx context.Context, s *Store, scan pgx.RowToFunc[T], sql string, args ...any) (T, error) {
-	found, err := all(ctx, s, scan, sql, args...)
-	if err == nil && len(found) == 0 {
-		err = ErrNotFound
-	}
-	if err != nil {
-		var zero T
-		return zero, err
-	}
-
-	return found[0], nil
-}
-
-func (s *Store) exec(ctx context.Context, sql string, args ...any) error {
-	_, err := s.db.Exec(ctx, sql, args...)
-	return err
-}
-
-// storable replaces what a text column cannot hold, as in a file name in some old code page.
-func storable(text string) string {
-	return strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
 }
 
 // Page selects part of a list. A Limit of zero means all the rest.

@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/pg"
 	"deformation-monitor/stransform"
 )
 
@@ -18,39 +19,15 @@ import (
 // Of the draft it takes the site, the origin and the exclusion. Callers that
 // may race hold LockSite.
 func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, files []File) (record Record, err error) {
-	origin := draft.Origin
-	warnings := make([]string, len(e.Warnings))
-	for i, w := range e.Warnings {
-		warnings[i] = storable(w)
-	}
-
-	if origin.Settings == nil {
-		origin.Settings = []byte("{}")
-	}
-
 	err = s.Transact(ctx, func(tx *Store) error {
-		var id int64
-		err := tx.db.QueryRow(ctx, `
-			INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
-			                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
-			                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note)
-			VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
-			        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24)
-			RETURNING id`,
-			draft.SiteID, e.Time, storable(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
-			e.Quality, warnings, len(e.Points), Fingerprint(e), storable(origin.SourceName), origin.SourceSHA256, origin.SourceFormat,
-			origin.TimeSource, origin.Settings, origin.ProgramVersion, origin.ImportedAt, e.Q.SymmetricDim(),
-			draft.Excluded, storable(draft.ExclusionNote)).Scan(&id)
+		id, err := tx.writeHeader(ctx, draft, e)
 		if err != nil {
 			return err
 		}
 
-		for position, file := range files {
-			if err := tx.exec(ctx, `INSERT INTO epoch_files VALUES ($1, $2, $3, $4)`, id, position, storable(file.Name), file.Content); err != nil {
-				return err
-			}
+		if err := tx.writeFiles(ctx, id, files); err != nil {
+			return err
 		}
-
 		if err := tx.writePoints(ctx, id, e); err != nil {
 			return err
 		}
@@ -58,11 +35,44 @@ func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, fil
 			return err
 		}
 
-		record, err = one(ctx, tx, scanRecord, selectRecords+`WHERE id = $1`, id)
+		record, err = pg.One(ctx, tx.db, "reading back an epoch", scanRecord, selectRecords+`WHERE id = $1`, id)
 		return err
 	})
-
 	return record, err
+}
+
+func (s *Store) writeHeader(ctx context.Context, draft Record, e *epochs.Epoch) (id int64, err error) {
+	warnings := make([]string, len(e.Warnings))
+	for i, w := range e.Warnings {
+		warnings[i] = pg.Text(w)
+	}
+
+	if draft.Settings == nil {
+		draft.Settings = []byte("{}")
+	}
+
+	return pg.One(ctx, s.db, "storing an epoch", pgx.RowTo[int64], `
+		INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
+		                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
+		                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note)
+		VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
+		        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24)
+		RETURNING id`,
+		draft.SiteID, e.Time, pg.Text(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
+		e.Quality, warnings, len(e.Points), Fingerprint(e), pg.Text(draft.SourceName), draft.SourceSHA256, draft.SourceFormat,
+		draft.TimeSource, draft.Settings, draft.ProgramVersion, draft.ImportedAt, e.Q.SymmetricDim(),
+		draft.Excluded, pg.Text(draft.ExclusionNote))
+}
+
+func (s *Store) writeFiles(ctx context.Context, id int64, files []File) error {
+	for position, file := range files {
+		err := pg.Exec(ctx, s.db, "storing a source file", `INSERT INTO epoch_files VALUES ($1, $2, $3, $4)`,
+			id, position, pg.Text(file.Name), file.Content)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Fingerprint hashes an epoch's points and cofactors.
@@ -107,8 +117,7 @@ func (s *Store) writePoints(ctx context.Context, id int64, e *epochs.Epoch) erro
 			orNull(plan && height, q[2][0]), orNull(plan && height, q[2][1]), orNull(height, q[2][2]),
 		}, nil
 	}))
-
-	return err
+	return pg.Wrap("storing points", err)
 }
 
 func orNull(present bool, v float64) any {
@@ -131,6 +140,5 @@ func (s *Store) writeTiles(ctx context.Context, id int64, q *linalg.Sym) error {
 			}
 			return []any{id, number, data}, nil
 		}))
-
-	return err
+	return pg.Wrap("storing cofactors", err)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -100,7 +101,7 @@ func newAlertTestCommand(a *app) *cobra.Command {
 				return err
 			}
 
-			tests, err := service.TestChannels(cmd.Context(), cfg)
+			tests, err := daemon.TestChannels(cmd.Context(), cfg)
 			if err := a.print(tests, err); err != nil {
 				return err
 			}

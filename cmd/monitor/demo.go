@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/demo"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/storage"
 )
@@ -29,24 +30,24 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 	flags := addServeFlags(cmd)
 	defaults := *flags
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		demo := func(store *storage.Store, cfg *config.Config) error {
+		run := func(store *storage.Store, cfg *config.Config) error {
 			// The user's own settings for the site, if there are any, come first.
 			sites := map[string]config.Site{}
-			name, settings := service.DemoSite(seed)
+			name, settings := demo.Site(seed)
 			sites[name] = settings
 			maps.Copy(sites, cfg.Sites)
 			cfg.Sites = sites
-			return a.print(service.New(store, cfg, a.log, programVersion()).Demo(cmd.Context(), seed))
+			return a.print(demo.Run(cmd.Context(), service.New(store, cfg, a.log, programVersion()), seed))
 		}
 
 		if serve {
-			return a.serve(cmd.Context(), flags, demo)
+			return a.serve(cmd.Context(), flags, run)
 		}
 		if *flags != defaults {
 			return usagef("the flags of a server, such as --listen, need --serve")
 		}
 
-		return a.withStore(cmd.Context(), demo)
+		return a.withStore(cmd.Context(), run)
 	}
 
 	return a.addOutputFlags(cmd)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -21,7 +22,7 @@ neither makes the command fail.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
-				return svc.Process(ctx)
+				return daemon.New(svc, a.log).Process(ctx)
 			})
 		},
 	})

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"deformation-monitor/internal/prose"
 )
 
 // Duration is a length of time written as "90m", "6h", "7d" or "2w".
@@ -32,18 +34,5 @@ func (d *Duration) UnmarshalText(text []byte) (err error) {
 	return nil
 }
 
-// String writes whole days as such, and drops zero minutes and seconds.
-func (d Duration) String() string {
-	if days := d.Hours() / 24; days >= 1 && days == float64(int(days)) {
-		return fmt.Sprintf("%.0fd", days)
-	}
-
-	s := d.Duration.String()
-	for _, zero := range []string{"m0s", "h0m"} {
-		if strings.HasSuffix(s, zero) {
-			s = s[:len(s)-2]
-		}
-	}
-
-	return s
-}
+// String writes the duration as a user would.
+func (d Duration) String() string { return prose.Duration(d.Duration) }

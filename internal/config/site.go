@@ -31,7 +31,7 @@ type Site struct {
 }
 
 // AlphaForAlerts returns the chance that a quiet epoch raises any movement alert.
-func (s Site) AlphaForAlerts() float64 { return cmp.Or(s.AlertAlpha, 0.001) }
+func (s Site) AlphaForAlerts() float64 { return cmp.Or(s.AlertAlpha, alerts.DefaultAlpha) }
 
 // Silence returns the level of the alerts that say that something is not being checked.
 func (s Site) Silence() alerts.Level { return cmp.Or(s.SilenceLevel, alerts.Warning) }
@@ -78,4 +78,12 @@ func ValidateSiteName(name string) error {
 		return fmt.Errorf("%.110q cannot name a site: use up to 100 printable characters, with no slash", name)
 	}
 	return nil
+}
+
+// Policy returns how the site is watched. The configuration has been validated, so its datum is a good one.
+func (s Site) Policy() alerts.Policy {
+	comparison, _ := s.Comparison()
+	comparison.Alpha = s.AlphaForAlerts()
+
+	return alerts.Policy{Rules: s.Rules, Comparison: comparison, Silence: s.Silence(), ExpectEvery: s.ExpectEvery.Duration}
 }

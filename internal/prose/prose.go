@@ -1,4 +1,4 @@
-// Package prose words the lists and counts that messages contain.
+// Package prose words the lists, counts and times that messages contain.
 package prose
 
 import (

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"deformation-monitor/internal/prose"
 )
 
 // Cell is one value. The zero Cell is empty.
@@ -61,7 +63,7 @@ func timeCell(t time.Time) Cell {
 	if t.IsZero() {
 		return Cell{}
 	}
-	return Cell{Shown: When(t), Exact: t.UTC().Format(time.RFC3339Nano)}
+	return Cell{Shown: prose.When(t), Exact: t.UTC().Format(time.RFC3339Nano)}
 }
 
 // lineCell returns a cell with the number of a line, or an empty one if that is unknown.

@@ -25,7 +25,7 @@ func (e EpochRef) String() string {
 		parts = append(parts, fmt.Sprintf("epoch %d", e.Number))
 	}
 	if !e.Time.IsZero() {
-		parts = append(parts, When(e.Time))
+		parts = append(parts, prose.When(e.Time))
 	}
 	return strings.Join(append(parts, e.Source), ", ")
 }

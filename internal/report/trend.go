@@ -132,7 +132,7 @@ func (t *Trend) notes() []string {
 		if f.Earliest.Sub(f.Since) > longForecast {
 			return t.Format(time.DateOnly)
 		}
-		return When(t.Truncate(time.Minute))
+		return prose.When(t.Truncate(time.Minute))
 	}
 
 	estimate := "no definite time of failure"

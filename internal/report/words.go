@@ -5,23 +5,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"deformation-monitor/epochs"
 )
-
-// When writes a time for people: a bare date at midnight, else with the UTC time of day.
-func When(t time.Time) string {
-	t = t.UTC()
-	switch {
-	case t.Equal(t.Truncate(24 * time.Hour)):
-		return t.Format(time.DateOnly)
-	case t.Second() == 0:
-		return t.Format("2006-01-02 15:04 UTC")
-	}
-	return t.Format("2006-01-02 15:04:05 UTC")
-}
 
 // Decimal writes a number with so many decimals. It never writes "-0.00".
 func Decimal(v float64, decimals int) string {

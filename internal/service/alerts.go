@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -95,7 +96,7 @@ func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, pa
 		list.Alerts[i] = report.NewAlert(found[i], histories[id], sent[id])
 	}
 
-	list.Warnings, err = s.deliveryWarnings(ctx)
+	list.Warnings, err = s.DeliveryWarnings(ctx)
 	return list, err
 }
 
@@ -126,7 +127,7 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 		return nil, err
 	}
 
-	err = s.withSite(ctx, known.Site, func(tx *storage.Store, site storage.Site) error {
+	err = s.store.WithSite(ctx, known.Site, func(tx *store.Store, site storage.Site) error {
 		unresolved, err := tx.UnresolvedAlerts(ctx, site.ID)
 		if err != nil {
 			return err
@@ -139,7 +140,7 @@ func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*
 
 		alert := &unresolved[n]
 		alert.State = alerts.Acknowledged
-		alert.UpdatedAt = s.now()
+		alert.UpdatedAt = s.Now()
 		if err := tx.SaveAlert(ctx, site.ID, alert); err != nil {
 			return err
 		}

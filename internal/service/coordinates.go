@@ -46,7 +46,7 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 		return nil, err
 	}
 
-	stored := &storedEpoch{Ref: ref(record)}
+	stored := &storedEpoch{Ref: Ref(record)}
 	stored.Options, err = analysis.Options(choice.Over(s.Settings(siteName).Choice).OrAll())
 	if err != nil {
 		return nil, err
@@ -62,7 +62,7 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 	if isLight(stored.Options) {
 		stored.Epoch, err = s.store.LoadColumns(ctx, record, slices.Concat(others, stored.Options.Fixed))
 	} else {
-		stored.Epoch, err = heavily(ctx, s, func() (*epochs.Epoch, error) { return s.store.Load(ctx, record) })
+		stored.Epoch, err = s.loadWhole(ctx, record)
 	}
 
 	return stored, err
@@ -99,4 +99,14 @@ func (s *Service) Precision(ctx context.Context, siteName, epoch string, d analy
 
 	p.Site = siteName
 	return p, nil
+}
+
+func (s *Service) loadWhole(ctx context.Context, record storage.Record) (*epochs.Epoch, error) {
+	leave, err := s.gate.Enter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+
+	return s.store.Load(ctx, record)
 }

@@ -32,7 +32,7 @@ type stretch struct {
 }
 
 func (st *stretch) span() report.Span {
-	return report.Span{Site: st.site.Name, From: ref(st.first), To: ref(st.last)}
+	return report.Span{Site: st.site.Name, From: Ref(st.first), To: Ref(st.last)}
 }
 
 func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
@@ -83,7 +83,7 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	}
 
 	if len(st.choice.Groups) > 0 {
-		groups, err := keep(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i analysis.Interval) (analysis.GroupTests, error) {
+		groups, err := cached(ctx, s, st.first, st.last, []any{"groups", st.opts, st.choice.Groups}, func(i analysis.Interval) (analysis.GroupTests, error) {
 			return i.TestGroups(st.opts, st.choice.Groups), nil
 		})
 		if err != nil {
@@ -106,17 +106,22 @@ func isLight(opts compare.Options) bool {
 // compare reads the whole matrices only the first time that they are needed.
 func (s *Service) compare(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Result, error) {
 	if !isLight(opts) {
-		return keep(ctx, s, first, last, []any{"result", opts}, func(i analysis.Interval) (*compare.Result, error) {
+		return cached(ctx, s, first, last, []any{"result", opts}, func(i analysis.Interval) (*compare.Result, error) {
 			return compare.Compare(i.Old, i.New, opts)
 		})
 	}
 
-	whole, err := s.analysis(ctx, first, last, opts)
+	whole, err := s.analyse(ctx, first, last, opts)
 	if err != nil {
 		return nil, err
 	}
 
-	return holding(ctx, s.switching, func() (*compare.Result, error) { return s.switchDatum(ctx, first, last, opts, whole) })
+	if err := s.switches.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	defer s.switches.Release(1)
+
+	return s.switchDatum(ctx, first, last, opts, whole)
 }
 
 func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, whole *compare.Analysis) (*compare.Result, error) {
@@ -142,7 +147,7 @@ func (s *Service) Pairs(ctx context.Context, siteName string, q Query, limit int
 		return nil, err
 	}
 
-	pairs, err := keep(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i analysis.Interval) (*report.Pairs, error) {
+	pairs, err := cached(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i analysis.Interval) (*report.Pairs, error) {
 		return i.Pairs(st.choice, limit)
 	})
 	if err != nil {
@@ -160,12 +165,17 @@ func (s *Service) Change(ctx context.Context, siteName string, q Query, kind str
 		return nil, err
 	}
 
-	return heavily(ctx, s, func() (*report.Change, error) {
-		interval, err := loadInterval(ctx, s.store, st.first, st.last)
-		if err != nil {
-			return nil, err
-		}
-		interval.Span = st.span()
-		return interval.Change(st.choice, kind, points)
-	})
+	leave, err := s.gate.Enter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+
+	interval, err := LoadInterval(ctx, s.store, st.first, st.last)
+	if err != nil {
+		return nil, err
+	}
+
+	interval.Span = st.span()
+	return interval.Change(st.choice, kind, points)
 }

@@ -9,17 +9,19 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
-func ref(r storage.Record) report.EpochRef {
+// Ref names a stored epoch in results.
+func Ref(r storage.Record) report.EpochRef {
 	return report.EpochRef{Number: r.Number, Time: r.Header.Time, Source: r.SourceName, SHA256: hex.EncodeToString(r.SourceSHA256)}
 }
 
 func describe(r storage.Record, baselineID int64) report.Epoch {
 	e := &r.Header
 	return report.Epoch{
-		EpochRef: ref(r), Description: e.Description, Points: r.PointCount, Axes: e.Axes.String(), Free: e.Free.Names(),
+		EpochRef: Ref(r), Description: e.Description, Points: r.PointCount, Axes: e.Axes.String(), Free: e.Free.Names(),
 		M0: e.M0, M0Apriori: e.M0Apriori, DOF: e.DOF, Quality: e.Quality,
 		Baseline: r.ID == baselineID, Excluded: r.Excluded, ExclusionNote: r.ExclusionNote,
 		Format: r.SourceFormat, TimeSource: r.TimeSource, ProgramVersion: r.ProgramVersion, ImportedAt: r.ImportedAt,
@@ -28,8 +30,8 @@ func describe(r storage.Record, baselineID int64) report.Epoch {
 }
 
 // baselineID is zero for a site with no epoch in use.
-func baselineID(ctx context.Context, store *storage.Store, site storage.Site) (int64, error) {
-	record, err := store.Baseline(ctx, site)
+func baselineID(ctx context.Context, db *store.Store, site storage.Site) (int64, error) {
+	record, err := db.Baseline(ctx, site)
 	if errors.Is(err, storage.ErrNotFound) {
 		return 0, nil
 	}
@@ -92,12 +94,12 @@ func (s *Service) Points(ctx context.Context, siteName, epoch string) ([]epochs.
 
 // Exclude leaves an epoch out of all results. If it was the baseline, the earliest epoch left takes its place.
 func (s *Service) Exclude(ctx context.Context, siteName, epoch, note string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *storage.Store, site storage.Site, record storage.Record) error {
+	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
 		return exclude(ctx, tx, site, record, note)
 	})
 }
 
-func exclude(ctx context.Context, tx *storage.Store, site storage.Site, record storage.Record, note string) error {
+func exclude(ctx context.Context, tx *store.Store, site storage.Site, record storage.Record, note string) error {
 	if site.BaselineID == record.ID {
 		if err := tx.SetBaseline(ctx, site.ID, 0); err != nil {
 			return err
@@ -108,7 +110,7 @@ func exclude(ctx context.Context, tx *storage.Store, site storage.Site, record s
 
 // Include takes an excluded epoch back in.
 func (s *Service) Include(ctx context.Context, siteName, epoch string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *storage.Store, site storage.Site, record storage.Record) error {
+	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
 		same, err := tx.EpochsAt(ctx, site.ID, record.Header.Time)
 		if err != nil {
 			return err
@@ -122,7 +124,7 @@ func (s *Service) Include(ctx context.Context, siteName, epoch string) (*report.
 
 // SetBaseline makes an epoch the one that displacements and alerts start from.
 func (s *Service) SetBaseline(ctx context.Context, siteName, epoch string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *storage.Store, site storage.Site, record storage.Record) error {
+	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
 		if record.Excluded {
 			return fault.Conflictf("epoch %d is excluded: include it first", record.Number)
 		}
@@ -131,14 +133,14 @@ func (s *Service) SetBaseline(ctx context.Context, siteName, epoch string) (*rep
 }
 
 // amend changes an epoch's standing, and has the site's alerts judged again.
-func (s *Service) amend(ctx context.Context, siteName, epoch string, change func(*storage.Store, storage.Site, storage.Record) error) (*report.Epoch, error) {
+func (s *Service) amend(ctx context.Context, siteName, epoch string, change func(*store.Store, storage.Site, storage.Record) error) (*report.Epoch, error) {
 	_, record, err := s.siteAndEpoch(ctx, siteName, epoch)
 	if err != nil {
 		return nil, err
 	}
 
 	var before int64
-	err = s.withSite(ctx, siteName, func(tx *storage.Store, site storage.Site) error {
+	err = s.store.WithSite(ctx, siteName, func(tx *store.Store, site storage.Site) error {
 		record, err = tx.EpochByNumber(ctx, site.ID, record.Number)
 		if err != nil {
 			return err
@@ -165,15 +167,4 @@ func (s *Service) amend(ctx context.Context, siteName, epoch string, change func
 	}
 
 	return amended, err
-}
-
-// withSite runs work in a transaction that holds the site's lock.
-func (s *Service) withSite(ctx context.Context, name string, work func(tx *storage.Store, site storage.Site) error) error {
-	return s.store.Transact(ctx, func(tx *storage.Store) error {
-		site, err := tx.LockSite(ctx, name)
-		if err != nil {
-			return err
-		}
-		return work(tx, site)
-	})
 }

@@ -18,6 +18,7 @@ import (
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -104,7 +105,7 @@ func (x *exporter) write(name string, content []byte) error {
 }
 
 // epoch puts an excluded epoch in a folder of its own, so that importing *.json gives the same answers too.
-func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Record) (entry manifestEpoch, err error) {
+func (x *exporter) epoch(ctx context.Context, db *store.Store, r storage.Record) (entry manifestEpoch, err error) {
 	name := fmt.Sprintf("epoch-%05d.json", r.Number)
 	entry = manifestEpoch{
 		Number: r.Number, File: name, SourceName: r.SourceName, SourceSHA256: hex.EncodeToString(r.SourceSHA256),
@@ -121,7 +122,7 @@ func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Re
 		return entry, err
 	}
 
-	e, err := store.Load(ctx, r)
+	e, err := db.Load(ctx, r)
 	if err != nil {
 		return entry, err
 	}
@@ -134,7 +135,7 @@ func (x *exporter) epoch(ctx context.Context, store *storage.Store, r storage.Re
 		return entry, err
 	}
 
-	files, err := store.Files(ctx, r.ID)
+	files, err := db.Files(ctx, r.ID)
 	for n, file := range files {
 		base := filepath.Base(file.Name)
 		if !filepath.IsLocal(base) || base == "." {

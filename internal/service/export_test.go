@@ -1,4 +1,4 @@
-package service
+package service_test
 
 import (
 	"encoding/json"
@@ -11,32 +11,34 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/pgtest"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 )
 
 // eventfulSite has a late, a replaced and an excluded epoch, and a baseline that was chosen.
-func eventfulSite(t *testing.T, s *Service) {
+func eventfulSite(t *testing.T, s *service.Service) {
 	t.Helper()
-	importDays(t, s, 3, 0, 5, 9)
-	must(s.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 9, map[string]float64{"P5": 12})}, ImportOptions{Replace: true}))
-	importDays(t, s, 12)
+	servicetest.ImportDays(t, s, 3, 0, 5, 9)
+	must(s.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 9, map[string]float64{"P5": 12})}, service.ImportOptions{Replace: true}))
+	servicetest.ImportDays(t, s, 12)
 	must(s.Exclude(t.Context(), "dam", "latest", `a "quoted" note`))
 	must(s.SetBaseline(t.Context(), "dam", "1"))
 }
 
 // answers is everything that can be asked of that site.
-func answers(t *testing.T, s *Service) string {
+func answers(t *testing.T, s *service.Service) string {
 	t.Helper()
-	all := []any{storedEpochs(t, s), must(s.Pairs(t.Context(), "dam", Query{}, 5))}
+	all := []any{servicetest.Epochs(t, s), must(s.Pairs(t.Context(), "dam", service.Query{}, 5))}
 	for _, choice := range []config.Choice{{}, {Fixed: []string{"P1", "P12"}}} {
-		all = append(all, must(s.Displacements(t.Context(), "dam", Query{Choice: choice})),
-			must(s.Series(t.Context(), "dam", "P5", Query{Choice: choice})), must(s.Coordinates(t.Context(), "dam", "4", choice)))
+		all = append(all, must(s.Displacements(t.Context(), "dam", service.Query{Choice: choice})),
+			must(s.Series(t.Context(), "dam", "P5", service.Query{Choice: choice})), must(s.Coordinates(t.Context(), "dam", "4", choice)))
 	}
 	return string(must(json.Marshal(all)))
 }
 
 func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
-	source := newService(t)
-	target := newService(t)
+	source := servicetest.New(t)
+	target := servicetest.New(t)
 	dir := t.TempDir()
 	eventfulSite(t, source)
 	must(source.Export(t.Context(), "dam", dir))
@@ -50,8 +52,8 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 
 	must(0, os.WriteFile(filepath.Join(dir, "sources", "00003", "2025-01-06.gkf"), []byte("edited"), 0o600))
 	_, err := target.Restore(t.Context(), "other", dir)
-	wantProblem(t, err, fault.ErrInvalid, "has changed since the export")
-	if sites := must(target.store.Sites(t.Context())); len(sites) != 1 {
+	servicetest.WantProblem(t, err, fault.ErrInvalid, "has changed since the export")
+	if sites := must(target.Store().Sites(t.Context())); len(sites) != 1 {
 		t.Errorf("a failed import left %v", sites)
 	}
 }
@@ -60,7 +62,7 @@ func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	from := pgtest.URL(t)
 	to := pgtest.URL(t)
 	dump := filepath.Join(t.TempDir(), "dump")
-	source := openService(t, from)
+	source := servicetest.Open(t, from)
 	eventfulSite(t, source)
 
 	for _, command := range [][]string{{"pg_dump", "--format=custom", "--file", dump, from}, {"pg_restore", "--no-owner", "--dbname", to, dump}} {
@@ -69,11 +71,11 @@ func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 		}
 	}
 
-	target := openService(t, to)
+	target := servicetest.Open(t, to)
 	if got, want := answers(t, target), answers(t, source); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 
-	importDays(t, target, 20)
-	wantSpan(t, target, Query{}, 1, 7)
+	servicetest.ImportDays(t, target, 20)
+	wantSpan(t, target, service.Query{}, 1, 7)
 }

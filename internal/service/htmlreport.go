@@ -31,7 +31,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	// An epoch that arrives now must not get into one part of the report and miss another.
 	q.From = strconv.Itoa(c.From.Number)
 	q.To = strconv.Itoa(c.To.Number)
-	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.now(), Rules: s.Settings(siteName).Rules}
+	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.Now(), Rules: s.Settings(siteName).Rules}
 	unresolved, err := s.Alerts(ctx, AlertQuery{Site: siteName, State: "unresolved"})
 	if err != nil {
 		return nil, err

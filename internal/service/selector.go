@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"deformation-monitor/internal/fault"
-	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/storage"
 )
 
@@ -78,7 +78,7 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 	case err != nil:
 		return record, err
 	case len(found) == 0:
-		return record, fault.NotFoundf("site %s has no epoch at %s", site.Name, report.When(when))
+		return record, fault.NotFoundf("site %s has no epoch at %s", site.Name, prose.When(when))
 	case len(found) > 1:
 		return record, fault.Invalidf("site %s has several epochs at %s: give a number or the exact time", site.Name, selector)
 	}

@@ -228,7 +228,7 @@ func (t *tracking) of(point string) *report.Series {
 
 	series := report.NewSeries(readings, numbers, compare.FitTrend(readings, t.opts), t.base.Axes)
 	series.Site = t.site.Name
-	series.Baseline = ref(t.records[0])
+	series.Baseline = Ref(t.records[0])
 	series.Alpha = t.opts.Alpha
 	if absent > 0 {
 		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, prose.Count(absent, "epoch")))

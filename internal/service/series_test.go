@@ -1,4 +1,4 @@
-package service
+package service_test
 
 import (
 	"fmt"
@@ -15,7 +15,10 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/simulate"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
@@ -26,22 +29,22 @@ func sameShift(a, b report.Shift) bool {
 
 // The three ways read the whole of Q, a few columns, and a few elements.
 func TestFilesStoreAndSeriesAgree(t *testing.T) {
-	s := newService(t)
+	s := servicetest.New(t)
 	var loaded []*analysis.Loaded
 	for day := range 4 {
-		source := simulatedSource(t, 30*day, map[string]float64{"P5": 4 * float64(day)})
+		source := servicetest.Source(t, 30*day, map[string]float64{"P5": 4 * float64(day)})
 		loaded = append(loaded, must(source.Load(config.Reading{RejectOutliers: new(true)}, nil)))
-		must(s.Import(t.Context(), "dam", []analysis.Source{source}, ImportOptions{}))
+		must(s.Import(t.Context(), "dam", []analysis.Source{source}, service.ImportOptions{}))
 	}
 
 	for _, choice := range []config.Choice{
 		{Fixed: []string{"P12", "P1"}}, {Fixed: []string{"P2", "P11"}, Free: []string{"scale"}}, {Fixed: []string{"P1", "P4", "P9"}},
 		{Datum: "all", Ignore: []string{"P1?"}}, {Reference: []string{"P1", "P4", "P9", "P12"}, Alpha: 0.001},
 	} {
-		series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: choice}))
+		series := must(s.Series(t.Context(), "dam", "P5", service.Query{Choice: choice}))
 		for n := 1; n < len(loaded); n++ {
 			want := must(analysis.NewInterval(loaded[0], loaded[n]).Compare(choice))
-			got := must(s.Displacements(t.Context(), "dam", Query{To: fmt.Sprint(n + 1), Choice: choice}))
+			got := must(s.Displacements(t.Context(), "dam", service.Query{To: fmt.Sprint(n + 1), Choice: choice}))
 			for i, p := range got.Points {
 				if w := want.Points[i]; !sameShift(p.Shift, w.Shift) || math.Abs(p.PValue-w.PValue) > 1e-6 || p.Significant != w.Significant {
 					t.Errorf("%+v, epoch %d: the store and the files differ at %s", choice, n+1, p.ID)
@@ -59,13 +62,13 @@ func TestFilesStoreAndSeriesAgree(t *testing.T) {
 }
 
 func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
-	s := newService(t)
+	s := servicetest.New(t)
 	for day, absent := range []string{"P5", "", "P1", "P5", ""} {
 		truth := slices.DeleteFunc(simulate.Grid(1, 12, stransform.Plane), func(p epochs.Point) bool { return p.ID == absent })
-		must(s.Import(t.Context(), "dam", []analysis.Source{simulatedFile(t, day, simulate.Plane(uint64(day), truth))}, ImportOptions{}))
+		must(s.Import(t.Context(), "dam", []analysis.Source{servicetest.File(t, day, simulate.Plane(uint64(day), truth))}, service.ImportOptions{}))
 	}
 
-	series := must(s.Series(t.Context(), "dam", "P5", Query{Choice: config.Choice{Fixed: []string{"P1", "P12"}}}))
+	series := must(s.Series(t.Context(), "dam", "P5", service.Query{Choice: config.Choice{Fixed: []string{"P1", "P12"}}}))
 	if len(series.Epochs) != 2 || series.Epochs[0].Number != 2 || series.Epochs[1].Number != 5 {
 		t.Errorf("the series is %+v", series.Epochs)
 	}
@@ -76,45 +79,32 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 		}
 	}
 
-	_, err := s.Series(t.Context(), "dam", "p55", Query{})
-	wantProblem(t, err, fault.ErrNotFound, `the nearest name is "P5"`)
-}
-
-func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
-	s := newService(t)
-	for range 2 {
-		demo := must(s.Demo(t.Context(), 1))
-		pillars := slices.DeleteFunc(demo.Automatic.Moved(), func(id string) bool { return id[0] != 'R' })
-		if !slices.Equal(pillars, []string{demo.Slipped}) || len(demo.Good.Warnings) != 0 || !slices.Equal(demo.Bad.Stability.MovedFixed, pillars) {
-			t.Errorf("the pillars %v moved; the good pair warns %q, the bad one %q", pillars, demo.Good.Warnings, demo.Bad.Warnings)
-		}
-		if total := must(s.Epochs(t.Context(), demo.Site, storage.Page{})).Total; total != 12 {
-			t.Errorf("there are %d epochs", total)
-		}
-	}
+	_, err := s.Series(t.Context(), "dam", "p55", service.Query{})
+	servicetest.WantProblem(t, err, fault.ErrNotFound, `the nearest name is "P5"`)
 }
 
 // BenchmarkSeries follows one point through 10,000 hourly epochs of 50 plane points, for another pair each time.
 func BenchmarkSeries(b *testing.B) {
-	s := newService(b)
+	s := servicetest.New(b)
 	rng := rand.New(rand.NewPCG(1, 1))
 	e := must(adjust.Adjust(simulate.Plane(1, simulate.Grid(1, 50, stransform.Plane)), adjust.Options{Ties: adjust.TiesFree})).Epoch
 	truth := slices.Clone(e.Points)
-	must(s.importing(b.Context(), "dam", func(in *intake) error {
+	must(0, s.Store().AddSite(b.Context(), "dam", s.Now()))
+	must(0, s.Store().WithSite(b.Context(), "dam", func(tx *store.Store, site storage.Site) error {
 		for hour := range 10000 {
 			for i, p := range truth {
 				e.Points[i].X = p.X + 1e-4*rng.NormFloat64()
 				e.Points[i].Y = p.Y + 1e-4*rng.NormFloat64()
 			}
-			e.Time = simulatedDay(0).Add(time.Duration(hour) * time.Hour)
-			must(in.tx.AddEpoch(b.Context(), storage.Record{SiteID: in.site.ID, Origin: storage.Origin{SourceSHA256: storage.Fingerprint(e)}}, e, nil))
+			e.Time = servicetest.Day(0).Add(time.Duration(hour) * time.Hour)
+			must(tx.AddEpoch(b.Context(), storage.Record{SiteID: site.ID, Origin: storage.Origin{SourceSHA256: storage.Fingerprint(e)}}, e, nil))
 		}
 		return nil
 	}))
 
 	for b.Loop() {
 		pair := []string{truth[rng.IntN(20)].ID, truth[30+rng.IntN(20)].ID}
-		if series := must(s.Series(b.Context(), "dam", "P25", Query{Choice: config.Choice{Fixed: pair}})); len(series.Epochs) != 10000 {
+		if series := must(s.Series(b.Context(), "dam", "P25", service.Query{Choice: config.Choice{Fixed: pair}})); len(series.Epochs) != 10000 {
 			b.Fatalf("%d epochs: %q", len(series.Epochs), series.Warnings)
 		}
 	}

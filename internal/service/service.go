@@ -1,55 +1,81 @@
-// Package service imports, queries and processes epochs. It is the one path
-// that commands, jobs and routes share.
+// Package service works on stored sites: it imports, queries and exports their
+// epochs. It is the one path that commands, jobs and routes share.
 package service
 
 import (
 	"context"
 	"runtime"
-	"sync/atomic"
 	"time"
 
+	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/semaphore"
 	"golang.org/x/sync/singleflight"
 
+	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
 // Service works on one database with one configuration. It is safe for concurrent use.
 type Service struct {
-	store   *storage.Store
+	store   *store.Store
 	config  *config.Config
 	log     zerolog.Logger
 	version string
-	now     func() time.Time
+	clock   func() time.Time
 
-	// heavy limits how many whole matrices are in memory at once, and sharing
-	// lets those who want the same result wait for one computation.
-	heavy   *semaphore.Weighted
-	sharing singleflight.Group
-	// asking is where queries queue for heavy, so that new epochs need not queue behind them.
-	asking *semaphore.Weighted
-	// switching makes datum switches take turns, so that no client in a crowd
+	gate *Gate
+	// switches makes datum switches take turns, so that no client in a crowd
 	// waits much longer than the others, and connections are left for the alerts.
-	switching *semaphore.Weighted
-	analyses  [64]atomic.Pointer[recentAnalysis]
+	switches *semaphore.Weighted
+	// computing lets those who want the same result wait for one computation.
+	computing singleflight.Group
+	// analyses are shared by all who ask for them, so nobody may change one.
+	analyses *lru.Cache[cacheKey, *compare.Analysis]
 }
 
+const (
+	// mostSwitches leaves most of the database's connections to other work.
+	mostSwitches = 6
+	// cachedAnalyses is how many pairs of epochs have their analysis in memory.
+	cachedAnalyses = 64
+)
+
 // New returns a service. The version is stored with each epoch.
-func New(store *storage.Store, cfg *config.Config, log zerolog.Logger, version string) *Service {
-	room := int64(min(runtime.GOMAXPROCS(0), 4))
+func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, version string) *Service {
+	analyses, _ := lru.New[cacheKey, *compare.Analysis](cachedAnalyses) // Only a size below one fails.
+
 	return &Service{
-		store: store, config: cfg, log: log, version: version,
-		now:       func() time.Time { return time.Now().UTC() },
-		heavy:     semaphore.NewWeighted(room),
-		asking:    semaphore.NewWeighted(room),
-		switching: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, 6))),
+		store:    store.New(database),
+		config:   cfg,
+		log:      log,
+		version:  version,
+		clock:    time.Now,
+		gate:     newGate(),
+		switches: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
+		analyses: analyses,
 	}
 }
 
+// Store returns the database.
+func (s *Service) Store() *store.Store { return s.store }
+
+// Config returns the configuration.
+func (s *Service) Config() *config.Config { return s.config }
+
+// Gate returns the limit on work with whole matrices.
+func (s *Service) Gate() *Gate { return s.gate }
+
 // Version returns the program's version.
 func (s *Service) Version() string { return s.version }
+
+// Now returns the present time, in UTC.
+func (s *Service) Now() time.Time { return s.clock().UTC() }
+
+// SetClock replaces the system's clock. Call it before any work starts.
+func (s *Service) SetClock(clock func() time.Time) { s.clock = clock }
 
 // Settings returns a site's configuration, which is empty for a site that the file does not name.
 func (s *Service) Settings(site string) config.Site { return s.config.Sites[site] }
@@ -57,20 +83,5 @@ func (s *Service) Settings(site string) config.Site { return s.config.Sites[site
 // Ping checks that the database answers.
 func (s *Service) Ping(ctx context.Context) error { return s.store.Ping(ctx) }
 
-// heavily runs a query that holds whole matrices, once there is room.
-func heavily[T any](ctx context.Context, s *Service, work func() (T, error)) (T, error) {
-	return holding(ctx, s.asking, func() (T, error) { return urgently(ctx, s, work) })
-}
-
-// urgently is heavily for the way from a file to its alerts, which goes ahead of the queries that wait.
-func urgently[T any](ctx context.Context, s *Service, work func() (T, error)) (T, error) {
-	return holding(ctx, s.heavy, work)
-}
-
-func holding[T any](ctx context.Context, places *semaphore.Weighted, work func() (T, error)) (result T, err error) {
-	if err := places.Acquire(ctx, 1); err != nil {
-		return result, err
-	}
-	defer places.Release(1)
-	return work()
-}
+// Gauges returns the counts and times that an operator watches.
+func (s *Service) Gauges(ctx context.Context) (storage.Gauges, error) { return s.store.Gauges(ctx) }

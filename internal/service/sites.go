@@ -47,7 +47,7 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 		return nil, err
 	}
 
-	list.Warnings, err = s.deliveryWarnings(ctx)
+	list.Warnings, err = s.DeliveryWarnings(ctx)
 	return list, err
 }
 
@@ -112,7 +112,7 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 	}
 
 	first, last, err := s.selectEnds(ctx, site, "", "")
-	d.Baseline = new(ref(first))
-	d.Latest = new(ref(last))
+	d.Baseline = new(Ref(first))
+	d.Latest = new(Ref(last))
 	return d, err
 }

@@ -48,7 +48,7 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 		return nil, err
 	}
 
-	token := storage.Token{Name: name, Scope: scope, CreatedAt: s.now().Truncate(time.Second)}
+	token := storage.Token{Name: name, Scope: scope, CreatedAt: s.Now().Truncate(time.Second)}
 	secret := tokenPrefix + rand.Text()
 	added, err := s.store.AddToken(ctx, token, secretHash(secret))
 	if err != nil {
@@ -69,7 +69,7 @@ func (s *Service) Tokens(ctx context.Context) (*report.Tokens, error) {
 
 // RevokeToken ends a token and its sign-ins. Nothing caches them, so it holds from the next request on every server.
 func (s *Service) RevokeToken(ctx context.Context, name string) (*report.Tokens, error) {
-	token, err := s.store.RevokeToken(ctx, name, s.now())
+	token, err := s.store.RevokeToken(ctx, name, s.Now())
 	if errors.Is(err, storage.ErrNotFound) {
 		// The name is not repeated: it could be a secret given by mistake.
 		return nil, fault.NotFoundf("no token in force has that name; monitor tokens list shows the names")
@@ -90,12 +90,12 @@ func (s *Service) SignIn(ctx context.Context, tokenSecret string) (secret string
 		return "", err
 	}
 	secret = rand.Text()
-	return secret, s.store.AddSignIn(ctx, secretHash(secret), token.ID, s.now(), s.now().Add(SignInLasts))
+	return secret, s.store.AddSignIn(ctx, secretHash(secret), token.ID, s.Now(), s.Now().Add(SignInLasts))
 }
 
 // SignedIn returns the token behind a sign-in's secret, or ErrNotFound.
 func (s *Service) SignedIn(ctx context.Context, secret string) (storage.Token, error) {
-	token, err := s.store.TokenBySignIn(ctx, secretHash(secret), s.now())
+	token, err := s.store.TokenBySignIn(ctx, secretHash(secret), s.Now())
 	return token, s.noteUse(ctx, token, err)
 }
 
@@ -111,8 +111,8 @@ func (s *Service) noteUse(ctx context.Context, token storage.Token, lookup error
 		return fault.NotFoundf("the token is unknown or revoked")
 	case lookup != nil:
 		return lookup
-	case token.LastUsedAt == nil || s.now().Sub(*token.LastUsedAt) >= time.Minute:
-		if err := s.store.MarkTokenUsed(ctx, token.ID, s.now()); err != nil && ctx.Err() == nil {
+	case token.LastUsedAt == nil || s.Now().Sub(*token.LastUsedAt) >= time.Minute:
+		if err := s.store.MarkTokenUsed(ctx, token.ID, s.Now()); err != nil && ctx.Err() == nil {
 			s.log.Warn().Err(err).Msg("a token's use could not be recorded")
 		}
 	}

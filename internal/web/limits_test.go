@@ -12,10 +12,11 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
+	"deformation-monitor/storage"
 )
 
 func TestStalledUploadIsRefused(t *testing.T) {
-	svc := service.New(nil, &config.Config{}, zerolog.Nop(), "test")
+	svc := service.New(&storage.Store{}, &config.Config{}, zerolog.Nop(), "test")
 	h := newHandler(access.Guard{Service: svc}, zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
 	h.upload.sending = 10 * time.Millisecond
 	server := httptest.NewServer(h)

@@ -14,6 +14,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
 
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
 	"deformation-monitor/storage"
@@ -53,7 +54,7 @@ func (o Options) guardAt(address net.Addr, svc *service.Service) access.Guard {
 	}
 }
 
-// Serve runs the service's scheduled work and answers requests until the context
+// Serve runs the daemon and answers requests until the context
 // ends, and then lets both finish. Nothing is answered before the work has started.
 func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log zerolog.Logger, opts Options) error {
 	guard := opts.guardAt(listener.Addr(), svc)
@@ -70,7 +71,7 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		return svc.Run(ctx, func() {
+		return daemon.New(svc, log).Run(ctx, func() {
 			group.Go(func() error { return answer(ctx, server, listener, guard, log) })
 		})
 	})

@@ -27,7 +27,7 @@ func Style() string { return partsStyle + plot.Style }
 // "cells" and "facts".
 func Parts() *template.Template {
 	return template.Must(template.New("parts").Funcs(template.FuncMap{
-		"when":     report.When,
+		"when":     prose.When,
 		"count":    prose.Count,
 		"names":    asTyped,
 		"emphatic": isEmphatic,

@@ -14,8 +14,10 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/rs/zerolog"
 
 	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/pages"
 	"deformation-monitor/internal/web/webtest"
@@ -52,7 +54,7 @@ func (s *server) store(site, name, content string) {
 	s.tb.Helper()
 	_, err := s.Service.Import(s.tb.Context(), site, []analysis.Source{{{Name: name, Content: []byte(content)}}}, service.ImportOptions{})
 	check(s.tb, err)
-	_, err = s.Service.ProcessSite(s.tb.Context(), site)
+	_, err = daemon.New(s.Service, zerolog.Nop()).ProcessSite(s.tb.Context(), site)
 	check(s.tb, err)
 }
 

@@ -4,8 +4,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/rs/zerolog"
+
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
@@ -33,6 +36,6 @@ func (s *Server) Fill(site string, points, months int) {
 
 	_, err := s.Service.Import(s.tb.Context(), site, sources, service.ImportOptions{})
 	s.check(err)
-	_, err = s.Service.ProcessSite(s.tb.Context(), site)
+	_, err = daemon.New(s.Service, zerolog.Nop()).ProcessSite(s.tb.Context(), site)
 	s.check(err)
 }

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package service
+package daemon
 
 // openForWriting cannot be known here, so only a file's size and time tell.
 func openForWriting(string) bool { return false }

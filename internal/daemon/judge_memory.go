@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -52,7 +53,7 @@ func (j *judgement) remember(ctx context.Context, m memory) error {
 	if err != nil {
 		return err
 	}
-	return j.tx.MarkJudged(ctx, j.record.ID, encoded, j.now())
+	return j.tx.MarkJudged(ctx, j.record.ID, encoded, j.now)
 }
 
 // recall returns the latches as the epoch before left them. If anything has
@@ -60,11 +61,8 @@ func (j *judgement) remember(ctx context.Context, m memory) error {
 // movement which has lasted for "confirm" epochs need not start its count anew.
 func (j *judgement) recall(ctx context.Context) (alerts.Memory, error) {
 	m, err := j.memoryBefore(ctx, j.record.Header.Time)
-	run := 0
-	for _, rule := range j.settings.Rules {
-		run = max(run, rule.Confirm-1)
-	}
-	if err != nil || run == 0 || (m.Settings == judgingDigest(j.settings) && !j.turn.Again) {
+	run := j.policy.LookBack()
+	if err != nil || run == 0 || (m.Settings == judgingDigest(j.settings) && !j.state.Before) {
 		return m.Latches, err
 	}
 
@@ -102,10 +100,17 @@ func (j *judgement) memoryBefore(ctx context.Context, before time.Time) (memory,
 // adoptSettings makes changed settings count at once, not from the next epoch, which may be months away.
 // Once running, it overrules only a process that had no settings for the site:
 // two servers whose settings differ must not judge the same epoch in turn for ever.
-func (s *Service) adoptSettings(ctx context.Context, site storage.Site, starting bool) error {
-	m, err := readMemory(s.store.PresentMemory(ctx, site.ID))
-	if err != nil || m.Settings == "" || m.Settings == judgingDigest(s.Settings(site.Name)) || (!starting && m.Settings != judgingDigest(config.Site{})) {
+func (d *Daemon) adoptSettings(ctx context.Context, site storage.Site, starting bool) error {
+	m, err := readMemory(d.store.PresentMemory(ctx, site.ID))
+	if err != nil {
 		return err
 	}
-	return s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) error { return tx.JudgeLatestAgain(ctx, site.ID) })
+
+	changed := m.Settings != "" && m.Settings != judgingDigest(d.service.Settings(site.Name))
+	mayOverrule := starting || m.Settings == judgingDigest(config.Site{})
+	if !changed || !mayOverrule {
+		return nil
+	}
+
+	return d.store.WithSite(ctx, site.Name, func(tx *store.Store, site storage.Site) error { return tx.JudgeLatestAgain(ctx, site.ID) })
 }

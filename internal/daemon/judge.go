@@ -1,10 +1,11 @@
-package service
+package daemon
 
 import (
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
@@ -12,80 +13,126 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
 
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
-func (s *Service) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
+func (d *Daemon) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
 	for {
-		epochID, err := s.store.CountAttemptToJudge(ctx, site.ID)
+		epochID, err := d.store.CountAttemptToJudge(ctx, site.ID)
 		if errors.Is(err, storage.ErrNotFound) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 
-		j := &judgement{Service: s, settings: s.Settings(site.Name)}
-		late, err := urgently(ctx, s, func() (late bool, err error) {
-			err = s.withSite(ctx, site.Name, func(tx *storage.Store, site storage.Site) (err error) {
-				j.tx, j.site = tx, site
-				late, err = j.next(ctx)
-				return err
-			})
-			return late, err
-		})
-
+		late, err := d.judgeNext(ctx, site.Name)
 		switch {
 		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
 			return nil
 		case err != nil:
-			s.forgive(ctx, err, func(ctx context.Context) error { return s.store.UncountAttemptToJudge(ctx, epochID) })
+			d.refundAttempt(ctx, err, func(ctx context.Context) error { return d.store.UncountAttemptToJudge(ctx, epochID) })
 			return err
 		case late:
 			pass.Late++
-			s.log.Warn().Str("site", site.Name).Int("epoch", j.record.Number).Msg("an epoch is older than one checked before, and changes no alert")
 		default:
 			pass.Judged++
 		}
 	}
 }
 
-// judgement is the check of one epoch.
-type judgement struct {
-	*Service
-	settings     config.Site
-	tx           *storage.Store
-	site         storage.Site
-	base, record storage.Record
-	turn         storage.Turn
+// judgeNext judges the earliest epoch that waits, and reports whether it came too late to change any alert.
+func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err error) {
+	leave, err := d.service.Gate().EnterFirst(ctx)
+	if err != nil {
+		return false, err
+	}
+	defer leave()
+
+	err = d.store.WithSite(ctx, siteName, func(tx *store.Store, site storage.Site) error {
+		j, err := d.nextJudgement(ctx, tx, site)
+		if err != nil {
+			return err
+		}
+
+		late, err = j.isLate(ctx)
+		switch {
+		case err != nil:
+			return err
+		case !late:
+			return j.judge(ctx)
+		case j.record.ID == j.base.ID:
+			// It is the first to give the later epochs a baseline.
+			late = false
+			return errors.Join(j.passOver(ctx), tx.JudgeLatestAgain(ctx, site.ID))
+		}
+
+		d.log.Warn().Str("site", site.Name).Int("epoch", j.record.Number).Msg("an epoch is older than one checked before, and changes no alert")
+		return j.passOver(ctx)
+	})
+	return late, err
 }
 
-func (j *judgement) next(ctx context.Context) (late bool, err error) {
-	j.record, err = j.tx.NextToJudge(ctx, j.site.ID)
+// judgement is the check of one epoch, within a transaction that holds the site's lock.
+type judgement struct {
+	tx       *store.Store
+	notifier *notifier
+	now      time.Time
+
+	site     storage.Site
+	settings config.Site
+	policy   alerts.Policy
+
+	base, record storage.Record
+	state        store.Judging
+}
+
+func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storage.Site) (j *judgement, err error) {
+	settings := d.service.Settings(site.Name)
+	j = &judgement{tx: tx, notifier: d.notifier, now: d.service.Now(), site: site, settings: settings, policy: settings.Policy()}
+
+	j.record, err = tx.NextToJudge(ctx, site.ID)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 
-	j.base, err = j.tx.Baseline(ctx, j.site)
+	j.base, err = tx.Baseline(ctx, site)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 
-	j.turn, err = j.tx.TurnOf(ctx, j.record.ID)
-	if err != nil {
-		return false, err
-	}
-	if !j.turn.Late && !j.record.Header.Time.Before(j.base.Header.Time) {
-		return false, j.judge(ctx)
+	j.state, err = tx.JudgingOf(ctx, j.record.ID)
+	return j, err
+}
+
+// isLate reports whether the epoch is older than the baseline, or than one that was judged before.
+func (j *judgement) isLate(ctx context.Context) (bool, error) {
+	own := alerts.Arrival{Measured: j.record.Header.Time, Imported: j.record.ImportedAt}
+	if own.Measured.Before(j.base.Header.Time) {
+		return true, nil
 	}
 
-	// An older epoch says nothing about the present, unless it is the first to give that a baseline.
-	if err := j.tx.MarkJudged(ctx, j.record.ID, nil, j.now()); err != nil || j.record.ID != j.base.ID {
-		return true, err
-	}
+	// The first later epoch nearly always settles it, so they are read a few at a time.
+	const batch = 16
+	for after := own.Measured; ; {
+		later, err := j.tx.JudgedAfter(ctx, j.site.ID, after, batch)
+		if err != nil || len(later) == 0 {
+			return false, err
+		}
+		if slices.ContainsFunc(later, own.SupersededBy) {
+			return true, nil
+		}
 
-	return false, j.tx.JudgeLatestAgain(ctx, j.site.ID)
+		after = later[len(later)-1].Measured
+	}
+}
+
+func (j *judgement) passOver(ctx context.Context) error {
+	return j.tx.MarkJudged(ctx, j.record.ID, nil, j.now)
 }
 
 func (j *judgement) judge(ctx context.Context) error {
@@ -94,8 +141,8 @@ func (j *judgement) judge(ctx context.Context) error {
 		return err
 	}
 
-	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: ref(j.record).String(), Baseline: ref(j.base).String()}}
-	if j.turn.Again {
+	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: service.Ref(j.record).String(), Baseline: service.Ref(j.base).String()}}
+	if j.state.Before {
 		why.resolution = "The epoch was judged again, because the epochs in use, the baseline or the settings changed."
 		why.Warnings = []string{why.resolution}
 	}
@@ -109,11 +156,11 @@ func (j *judgement) judge(ctx context.Context) error {
 	var changes []alerts.Change
 	switch {
 	case fault.IsPermanent(err):
-		changes = j.failure(unresolved, err)
+		changes = j.policy.EpochFailed(unresolved, fmt.Sprintf("Epoch %d (%s)", j.record.Number, j.record.SourceName), err, j.now)
 	case err != nil:
 		return err
 	default:
-		changes = verdict.Changes(unresolved, j.now())
+		changes = verdict.Changes(unresolved, j.now)
 		latches = verdict.Memory
 	}
 
@@ -127,7 +174,7 @@ func (j *judgement) judge(ctx context.Context) error {
 		}
 	}
 
-	if err := j.apply(ctx, j.tx, j.site, changes, why); err != nil {
+	if err := j.notifier.apply(ctx, j.tx, j.site, changes, why); err != nil {
 		return err
 	}
 
@@ -138,13 +185,6 @@ func (j *judgement) judge(ctx context.Context) error {
 	}
 
 	return j.remember(ctx, m)
-}
-
-// failure leaves every other alert as it is.
-func (j *judgement) failure(unresolved []alerts.Alert, cause error) []alerts.Change {
-	failed := alerts.Finding{Subject: alerts.Subject{Kind: alerts.Failed}, Level: j.settings.Silence(), Message: fmt.Sprintf(
-		"Epoch %d (%s) could not be compared with the baseline, so no point was checked: %v.", j.record.Number, j.record.SourceName, cause)}
-	return j.reconcile(unresolved, func(a alerts.Alert) bool { return a.Subject == failed.Subject }, failed)
 }
 
 func (why *occasion) describe(result *compare.Result) {
@@ -163,16 +203,16 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 	if record.ID == j.base.ID {
 		return verdict, nil, nil
 	}
-	if j.turn.Attempts > mostAttempts {
+	if j.state.Attempts > mostAttempts {
 		return verdict, nil, fault.Invalidf("the work was cut short %d times, perhaps for lack of memory", mostAttempts)
 	}
 
-	interval, err := loadInterval(ctx, j.tx, j.base, record)
+	interval, err := service.LoadInterval(ctx, j.tx, j.base, record)
 	if err != nil {
 		return verdict, nil, err
 	}
 
-	evidence, opts, err := gatherEvidence(interval, j.settings)
+	evidence, opts, err := j.policy.Examine(interval.Old, interval.New)
 	if err != nil {
 		return verdict, nil, err
 	}
@@ -181,44 +221,12 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, latches 
 		return j.window(ctx, record, back, interval, opts, evidence.Result.Datum.Fixed)
 	}
 
-	verdict, err = alerts.Judge(j.settings.Rules, j.settings.Silence(), evidence, latches)
+	verdict, err = alerts.Judge(j.policy.Rules, j.policy.Silence, evidence, latches)
 	if err != nil {
 		return verdict, nil, err
 	}
 
 	return verdict, evidence.Result, nil
-}
-
-// gatherEvidence compares in the site's datum, at its alpha for alerts, and returns the options too.
-// Losing the datum's points must not leave all the others unwatched, so the
-// stable ones among the reference stand in, and failing that among all points.
-func gatherEvidence(i analysis.Interval, site config.Site) (*alerts.Evidence, compare.Options, error) {
-	opts, err := analysis.Options(site.Choice)
-	if err != nil {
-		return nil, opts, err
-	}
-
-	opts.Alpha = site.AlphaForAlerts()
-	evidence := &alerts.Evidence{Baseline: i.Old.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
-	for {
-		evidence.Result, err = fault.Compute(func() (*compare.Result, error) { return compare.Compare(i.Old, i.New, opts) })
-		if err == nil {
-			return evidence, opts, nil
-		}
-		if evidence.DatumFailure == "" {
-			evidence.DatumFailure = err.Error()
-		}
-
-		switch {
-		case opts.Datum == compare.Fixed:
-			opts.Datum = compare.Auto
-			opts.Fixed = nil
-		case opts.Datum == compare.Auto && len(opts.Reference) > 0:
-			opts.Reference = nil
-		default:
-			return nil, opts, err
-		}
-	}
 }
 
 // window compares an epoch with the one so many before it, in the same datum.

@@ -1,4 +1,4 @@
-package service
+package alerts_test
 
 import (
 	"flag"
@@ -12,7 +12,6 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/compare"
-	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
@@ -26,7 +25,7 @@ func surveyed(seed uint64, truth []epochs.Point) *epochs.Epoch {
 
 // movedPoints returns those that a site with no rules alerts on, and the comparison behind that.
 func movedPoints(site config.Site, before, after *epochs.Epoch) (moved []string, result *compare.Result) {
-	evidence, _, err := gatherEvidence(analysis.Interval{Old: before, New: after}, site)
+	evidence, _, err := site.Policy().Examine(before, after)
 	for _, change := range must(alerts.Judge(site.Rules, site.Silence(), must(evidence, err), nil)).Changes(nil, time.Time{}) {
 		if change.Kind == alerts.Movement {
 			moved = append(moved, change.Point)
@@ -89,4 +88,12 @@ func TestStepOfTenErrorsAlertsInItsEpoch(t *testing.T) {
 			}
 		}
 	}
+}
+
+// must ends the test, by a panic, on an error that it did not expect.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
 }

@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"fmt"
@@ -7,7 +7,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/simulate"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
@@ -19,10 +21,10 @@ func BenchmarkInboxToAlert(b *testing.B) {
 	st := newStation(b, "")
 	truth := simulate.Grid(1, 50, stransform.Plane)
 	day := 0
-	st.now = func() time.Time { return simulatedDay(day) }
+	st.useClock(func() time.Time { return servicetest.Day(day) })
 	arrive := func(count int) {
 		for range count {
-			source := simulatedFile(b, day, simulate.Plane(uint64(day), truth))
+			source := servicetest.File(b, day, simulate.Plane(uint64(day), truth))
 			st.write(source.Name(), source[0].Content)
 			day++
 		}
@@ -41,9 +43,8 @@ func BenchmarkInboxToAlert(b *testing.B) {
 		{"one file a pass", "", 1},
 		{"backlog with a velocity rule", "[[sites.dam.rules]]\ndisplacement_mm = 5\nvelocity_mm_per_day = 0.5", batch},
 	} {
-		now := st.now
 		st.configure(run.settings)
-		st.now = now
+		st.advance(0)
 		st.expect("")
 		b.Run(run.name, func(b *testing.B) {
 			for b.Loop() {
@@ -82,7 +83,7 @@ func (st *station) repeatFirstEpoch(count int) {
 	entries, err := listInbox(st.path(""))
 	st.check(err)
 	site := st.stored()
-	st.check(st.store.Transact(ctx, func(tx *storage.Store) error {
+	st.check(st.store.Transact(ctx, func(tx *store.Store) error {
 		for _, entry := range entries {
 			st.check(tx.SaveInboxFile(ctx, site.ID, storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: 1}))
 		}

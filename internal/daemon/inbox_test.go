@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"os"
@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service/servicetest"
 )
 
 func wantPass(t *testing.T, got report.SitePass, imported, failed, waiting int) {
@@ -19,10 +20,10 @@ func wantPass(t *testing.T, got report.SitePass, imported, failed, waiting int) 
 func TestBadFileAlertsOnceAndBlocksNothing(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	whole := simulatedSource(t, 1, nil)
+	whole := servicetest.Source(t, 1, nil)
 	st.drop(0, 0)
 	st.write(whole.Name(), whole[0].Content[:500])
-	st.write("undated.gkf", simulatedSource(t, 5, nil)[0].Content)
+	st.write("undated.gkf", servicetest.Source(t, 5, nil)[0].Content)
 	st.drop(2, 15)
 
 	for _, scratch := range []string{".hidden", "next.gkf.part", "~$book.xlsx", "Thumbs.db", ".sync/state"} {
@@ -51,11 +52,11 @@ func TestFileThatIsCopiedOrRewritten(t *testing.T) {
 	st.drop(1, 15)
 	st.expect(opened)
 	st.drop(1, 15)
-	st.write("old/2025-01-01.gkf", simulatedSource(t, 0, nil)[0].Content)
+	st.write("old/2025-01-01.gkf", servicetest.Source(t, 0, nil)[0].Content)
 	wantPass(t, st.expect(""), 0, 0, 0)
 	st.drop(1, 0)
 	wantPass(t, st.expect(resolved), 1, 0, 0)
-	if stored := storedEpochs(t, st.Service); len(stored) != 3 || !stored[1].Excluded || stored[2].Excluded {
+	if stored := servicetest.Epochs(t, st.Service); len(stored) != 3 || !stored[1].Excluded || stored[2].Excluded {
 		t.Errorf("got %+v", stored)
 	}
 
@@ -63,7 +64,7 @@ func TestFileThatIsCopiedOrRewritten(t *testing.T) {
 	wantPass(t, st.expect(opened), 1, 0, 0)
 
 	// A stuck instrument's copy of another day replaces nothing.
-	st.write("2025-01-02.gkf", simulatedSource(t, 0, nil)[0].Content)
+	st.write("2025-01-02.gkf", servicetest.Source(t, 0, nil)[0].Content)
 	wantPass(t, st.expect(""), 0, 0, 0)
 }
 
@@ -89,7 +90,7 @@ func TestCompanionThatComesLateAndGoesEarly(t *testing.T) {
 	wantPass(t, st.expect(""), 1, 0, 0)
 	st.check(os.Remove(st.path("2025-01-01.cofactors.csv")))
 	wantPass(t, st.expect(""), 0, 0, 0)
-	if stored := storedEpochs(t, st.Service); len(stored) != 2 || stored[1].Excluded {
+	if stored := servicetest.Epochs(t, st.Service); len(stored) != 2 || stored[1].Excluded {
 		t.Errorf("got %+v", stored)
 	}
 }
@@ -108,7 +109,7 @@ func TestFileStillBeingWrittenIsLeftForLater(t *testing.T) {
 	wantPass(t, st.expect(""), 1, 0, 1)
 
 	// One that has only just been finished is waited for.
-	st.check(os.WriteFile(st.path("2025-01-02.gkf"), simulatedSource(t, 1, nil)[0].Content, 0o600))
+	st.check(os.WriteFile(st.path("2025-01-02.gkf"), servicetest.Source(t, 1, nil)[0].Content, 0o600))
 	wantPass(t, st.expect(""), 1, 0, 0)
 }
 
@@ -116,10 +117,10 @@ func TestServerGivesHalfAFileTimeToBeCompleted(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
 	st.expect("")
-	st.write("2025-01-01.gkf", simulatedSource(t, 0, nil)[0].Content[:500])
+	st.write("2025-01-01.gkf", servicetest.Source(t, 0, nil)[0].Content[:500])
 	entries, _ := listInbox(st.path(""))
-	sc := &scan{Service: st.Service, site: st.stored(), settings: st.Settings("dam"), grace: time.Hour, pass: &report.SitePass{}}
-	st.check(sc.recall(t.Context()))
+	sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam"), grace: time.Hour, pass: &report.SitePass{}}
+	st.check(sc.loadKnownFiles(t.Context()))
 	st.check(sc.importNew(t.Context(), entries))
 	wantPass(t, *sc.pass, 0, 0, 1)
 	wantPass(t, st.expect("opened failed 2025-01-01.gkf"), 0, 1, 0)
@@ -165,7 +166,7 @@ func TestLinkToNowhereAlerts(t *testing.T) {
 		t.Skip(err)
 	}
 	st.expect("opened failed 2025-01-01.gkf")
-	st.write("../target", simulatedSource(t, 0, nil)[0].Content)
+	st.write("../target", servicetest.Source(t, 0, nil)[0].Content)
 	wantPass(t, st.expect("resolved failed 2025-01-01.gkf"), 1, 0, 0)
 }
 
@@ -176,8 +177,8 @@ func TestFileThatKillsTheProcessIsSetAside(t *testing.T) {
 	crash := func(times int) {
 		entries, _ := listInbox(st.path(""))
 		for range times {
-			sc := &scan{Service: st.Service, site: st.stored(), settings: st.Settings("dam")}
-			st.check(sc.recall(t.Context()))
+			sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam")}
+			st.check(sc.loadKnownFiles(t.Context()))
 			st.check(sc.countAttempt(t.Context(), entries[len(entries)-1]))
 		}
 	}

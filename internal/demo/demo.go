@@ -1,9 +1,9 @@
-package service
+// Package demo simulates a site, and takes its surveys the way of any user's files.
+package demo
 
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,14 +14,16 @@ import (
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/storage"
 )
 
-// DemoSite returns the name and the settings of the site that Demo makes from a seed.
-func DemoSite(seed uint64) (string, config.Site) {
+// Site returns the name and the settings of the site that Run makes from a seed.
+func Site(seed uint64) (string, config.Site) {
 	settings := config.Site{Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
 		{Level: alerts.Notice, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 5},
 		{Level: alerts.Warning, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 7.5},
@@ -32,52 +34,38 @@ func DemoSite(seed uint64) (string, config.Site) {
 	return fmt.Sprint("demo-", seed), settings
 }
 
-// simulatedNote is the warning for whoever gives such a site real work.
-const simulatedNote = "Site %s was made by monitor demo, so its alerts are sent to nobody. Give real surveys a site of another name."
-
-// isSimulated reports whether Demo made the site. The mark is stored with its first
-// epoch, so it holds under every configuration, and after an export or a backup.
-func isSimulated(ctx context.Context, store *storage.Store, site storage.Site) (bool, error) {
-	first, err := store.EpochByNumber(ctx, site.ID, 1)
-	if errors.Is(err, storage.ErrNotFound) {
-		return false, nil
-	} else if err != nil {
-		return false, err
-	}
-
-	var settings storedSettings
-	// An export's settings may be any JSON. What is not understood must not silence a site.
-	return json.Unmarshal(first.Settings, &settings) == nil && settings.Simulated, nil
-}
-
-// checkFreeForDemo keeps simulated epochs out of a real site that has the same name.
-func (s *Service) checkFreeForDemo(ctx context.Context, name string) error {
+// checkFree keeps simulated epochs out of a real site that has the same name.
+func checkFree(ctx context.Context, svc *service.Service, name string) error {
 	taken := fault.Conflictf("site %s is in use for real surveys: choose another --seed, which makes a site of another name", name)
-	if s.Settings(name).Inbox != "" {
+	if svc.Settings(name).Inbox != "" {
 		return taken
 	}
 
-	site, err := s.store.Site(ctx, name)
+	site, err := svc.Store().Site(ctx, name)
 	if errors.Is(err, storage.ErrNotFound) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 
-	if simulated, err := isSimulated(ctx, s.store, site); err != nil || simulated {
+	simulated, err := svc.Store().IsSimulated(ctx, site.ID)
+	if err != nil || simulated {
 		return err
 	}
-	if total, _, err := s.store.CountEpochs(ctx, site.ID); err != nil || total == 0 {
+
+	total, _, err := svc.Store().CountEpochs(ctx, site.ID)
+	if err != nil || total == 0 {
 		return err
 	}
 
 	return taken
 }
 
-// Demo simulates a dam's observations, and takes them the way of any user's files.
-func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
-	site, settings := DemoSite(seed)
-	if err := s.checkFreeForDemo(ctx, site); err != nil {
+// Run simulates a dam's observations, stores and judges them, and compares the first with the last in three datums.
+func Run(ctx context.Context, svc *service.Service, seed uint64) (*report.Demo, error) {
+	site, settings := Site(seed)
+	if err := checkFree(ctx, svc, site); err != nil {
 		return nil, err
 	}
 
@@ -92,19 +80,19 @@ func (s *Service) Demo(ctx context.Context, seed uint64) (*report.Demo, error) {
 	}
 
 	// The user's settings are left out, so that it shows the same everywhere.
-	quiet := New(s.store, &config.Config{Sites: map[string]config.Site{site: settings}}, zerolog.Nop(), s.version)
-	imported, err := quiet.Import(ctx, site, sources, ImportOptions{simulated: true})
+	quiet := service.New(svc.Store().Store, &config.Config{Sites: map[string]config.Site{site: settings}}, zerolog.Nop(), svc.Version())
+	imported, err := quiet.Import(ctx, site, sources, service.ImportOptions{Simulated: true})
 	if err != nil {
 		return nil, err
 	}
 
-	if _, err := quiet.ProcessSite(ctx, site); err != nil {
+	if _, err := daemon.New(quiet, zerolog.Nop()).ProcessSite(ctx, site); err != nil {
 		return nil, err
 	}
 
 	last := len(sources) - 1
 	compared := func(choice config.Choice) (*report.Comparison, error) {
-		return quiet.Displacements(ctx, site, Query{fmt.Sprint(imported.Epochs[0].Number), fmt.Sprint(imported.Epochs[last].Number), choice})
+		return quiet.Displacements(ctx, site, service.Query{From: fmt.Sprint(imported.Epochs[0].Number), To: fmt.Sprint(imported.Epochs[last].Number), Choice: choice})
 	}
 
 	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}, Warnings: []string{}}

@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"context"
@@ -23,20 +23,20 @@ const (
 // Run processes sites on their schedules and delivers messages until the
 // context ends. Any number of processes may run on one database. It calls
 // started once it is at work, and outlives a database that goes away for a while.
-func (s *Service) Run(ctx context.Context, started func()) error {
-	channels, err := s.begin(ctx)
+func (d *Daemon) Run(ctx context.Context, started func()) error {
+	channels, err := d.start(ctx)
 	if err != nil {
 		return err
 	}
 
-	queue, err := s.store.NewQueue(&river.Config{
+	queue, err := d.store.NewQueue(&river.Config{
 		Queues: map[string]river.QueueConfig{
 			siteQueue: {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
 			// A channel that hangs should hold up neither the others nor the watch.
 			messageQueue: {MaxWorkers: min(len(channels)+1, 6)},
 		},
-		Workers:                     s.workers(channels),
-		Logger:                      slog.New(zerolog.NewSlogHandler(s.log.Level(max(s.log.GetLevel(), zerolog.ErrorLevel)))),
+		Workers:                     d.workers(channels),
+		Logger:                      slog.New(zerolog.NewSlogHandler(d.log.Level(max(d.log.GetLevel(), zerolog.ErrorLevel)))),
 		JobTimeout:                  time.Hour,
 		SoftStopTimeout:             stopGrace,
 		CompletedJobRetentionPeriod: 10 * time.Minute,
@@ -51,14 +51,14 @@ func (s *Service) Run(ctx context.Context, started func()) error {
 	}
 
 	started()
-	(&scheduler{Service: s, queue: queue}).run(ctx)
+	(&scheduler{Daemon: d, queue: queue}).run(ctx)
 	<-queue.Stopped()
 	return nil
 }
 
 // scheduler queues a job for all work that is due.
 type scheduler struct {
-	*Service
+	*Daemon
 	queue *storage.Queue
 	// asked is what this process has queued. The queue itself merges the requests of several.
 	asked map[river.JobArgs]request
@@ -133,20 +133,20 @@ func (s *scheduler) ask(ctx context.Context, job river.JobArgs, last request) (r
 	return request{inserted.Job.ID, time.Now()}, nil
 }
 
-func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
+func (d *Daemon) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 	jobs := []river.JobArgs{watchJob{}}
-	sites, err := s.store.Sites(ctx)
+	sites, err := d.store.Sites(ctx)
 	if err != nil {
 		return nil, err
 	}
 
 	for _, site := range sites {
-		if run, due := s.scanDue(site); due {
+		if run, due := d.scanDue(site); due {
 			jobs = append(jobs, siteJob{site.Name, run})
 		}
 	}
 
-	unjudged, err := s.store.UnjudgedSites(ctx)
+	unjudged, err := d.store.UnjudgedSites(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -155,9 +155,9 @@ func (s *Service) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 		jobs = append(jobs, siteJob{u.Site, fmt.Sprint("epoch ", u.LastID)})
 	}
 
-	backlogs, err := s.store.Backlogs(ctx)
+	backlogs, err := d.store.Backlogs(ctx)
 	for _, b := range backlogs {
-		if !b.DueAt.After(s.now()) && s.hasChannel(b.Channel) {
+		if !b.DueAt.After(d.service.Now()) && d.service.HasChannel(b.Channel) {
 			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
 		}
 	}

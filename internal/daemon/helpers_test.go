@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"encoding/json"
@@ -19,14 +19,20 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/storage"
 )
 
 // station is a service that watches the site "dam", with an inbox and a webhook on loopback.
 type station struct {
-	*Service
+	*service.Service
+	*Daemon
+	config              *config.Config
 	tb                  testing.TB
 	database, dir, hook string
+	clock               func() time.Time
+	ahead               time.Duration
 
 	mu sync.Mutex
 	// refuse, if set, says which messages the receiver answers with an error.
@@ -36,8 +42,8 @@ type station struct {
 
 func newStation(tb testing.TB, settings string) *station {
 	tb.Helper()
-	st := &station{tb: tb, database: pgtest.URL(tb), dir: tb.TempDir()}
-	st.Service = openService(tb, st.database)
+	st := &station{tb: tb, database: pgtest.URL(tb), dir: tb.TempDir(), clock: time.Now}
+	st.Service = servicetest.Open(tb, st.database)
 	receiver := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		st.mu.Lock()
 		defer st.mu.Unlock()
@@ -59,7 +65,9 @@ func newStation(tb testing.TB, settings string) *station {
 // configure starts the service again with other settings for the site.
 func (st *station) configure(settings string) {
 	text := fmt.Sprintf("[[channels]]\nwebhook = %q\n[sites.dam]\ninbox = 'inbox'\n%s", st.hook, settings)
-	st.Service = New(st.store, must(config.Parse([]byte(text), st.dir)), zerolog.Nop(), "test")
+	st.config = must(config.Parse([]byte(text), st.dir))
+	st.Service = service.New(st.Store().Store, st.config, zerolog.Nop(), "test")
+	st.Daemon = New(st.Service, zerolog.Nop())
 }
 
 func (st *station) check(err error) {
@@ -81,14 +89,21 @@ func (st *station) write(name string, content []byte) {
 
 // drop delivers a survey in which P5 has moved by so many mm.
 func (st *station) drop(day int, mm float64) {
-	source := simulatedSource(st.tb, day, map[string]float64{"P5": mm})
+	source := servicetest.Source(st.tb, day, map[string]float64{"P5": mm})
 	st.write(source.Name(), source[0].Content)
 }
 
 // advance sets the service's clock on.
 func (st *station) advance(by time.Duration) {
-	before := st.now
-	st.now = func() time.Time { return before().Add(by) }
+	st.ahead += by
+	ahead, clock := st.ahead, st.clock
+	st.SetClock(func() time.Time { return clock().Add(ahead) })
+}
+
+// useClock replaces the system's clock.
+func (st *station) useClock(clock func() time.Time) {
+	st.clock = clock
+	st.advance(0)
 }
 
 // news returns the messages received since it was last called: "opened movement P5, opened missing P6 | resolved …".
@@ -121,9 +136,19 @@ func (st *station) expect(want string) report.SitePass {
 	return pass.Sites[0]
 }
 
-func (st *station) alerts() *report.Alerts { return must(st.Alerts(st.tb.Context(), AlertQuery{})) }
+func (st *station) alerts() *report.Alerts {
+	return must(st.Alerts(st.tb.Context(), service.AlertQuery{}))
+}
 
 func (st *station) stored() storage.Site { return must(st.store.Site(st.tb.Context(), "dam")) }
+
+// must ends the test, by a panic, on an error that it did not expect.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
 
 func wantWords(t *testing.T, text string, words ...string) {
 	t.Helper()

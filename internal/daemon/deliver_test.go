@@ -1,10 +1,9 @@
-package service
+package daemon
 
 import (
 	"bytes"
 	"context"
 	"errors"
-	"os"
 	"strings"
 	"testing"
 	"time"
@@ -14,7 +13,9 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
-	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -23,9 +24,9 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 	st := newStation(t, tenMM)
 	var log bytes.Buffer
 	var refused []string
-	frozen := simulatedDay(10)
-	st.log = zerolog.New(&log)
-	st.now = func() time.Time { return frozen }
+	frozen := servicetest.Day(10)
+	st.Daemon = New(st.Service, zerolog.New(&log))
+	st.useClock(func() time.Time { return frozen })
 	st.refuse = func(m alerts.Message) bool {
 		refused = append(refused, m.ID)
 		return true
@@ -45,7 +46,7 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 	// As a job it makes two attempts a round, and no round before it is due.
 	for range 60 {
 		st.advance(time.Minute / 6)
-		must(st.deliver(t.Context(), st.config.Channels[0], false))
+		must(st.courier.deliver(t.Context(), st.config.Channels[0], bySchedule))
 	}
 
 	if rounds := len(refused) / 2; rounds < 8 || rounds > 12 {
@@ -54,7 +55,7 @@ func TestMessagesWaitOutAnOutageInOrder(t *testing.T) {
 
 	st.refuse = nil
 	st.advance(5 * time.Minute)
-	must(st.deliver(t.Context(), st.config.Channels[0], false))
+	must(st.courier.deliver(t.Context(), st.config.Channels[0], bySchedule))
 	if st.heard[0].ID != refused[0] {
 		t.Error("a message changed its id")
 	}
@@ -83,13 +84,13 @@ func TestRefusedMessagesHoldUpNoOthers(t *testing.T) {
 func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	st.check(st.store.QueueDelivery(t.Context(), "mail", alerts.Message{ID: "one", Time: st.now()}))
+	st.check(st.store.QueueDelivery(t.Context(), "mail", alerts.Message{ID: "one", Time: st.Now()}))
 	waiting := must(st.store.WaitingDeliveries(t.Context(), "mail"))
 	st.check(st.store.MarkUndelivered(t.Context(), waiting[0].ID, "another was refused", []string{"<duty@example.org>"}))
 
 	// No server is needed once the refused address has been taken off the list.
 	channel := alerts.Channel{Name: "mail", From: "monitor@example.org", To: alerts.Recipients{"duty@example.org"}, SMTP: strings.TrimPrefix(strings.TrimSuffix(st.hook, "/hush"), "http://")}
-	if sent := must(st.deliver(t.Context(), channel, true)); sent != 1 {
+	if sent := must(st.courier.deliver(t.Context(), channel, byUser)); sent != 1 {
 		t.Errorf("it was sent again, and %d were done", sent)
 	}
 }
@@ -97,8 +98,8 @@ func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {
 func TestChannelHearsOfAlertsRaisedWithoutIt(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
-	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
+	must(st.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 0, nil), servicetest.Source(t, 1, map[string]float64{"P5": 15})}, service.ImportOptions{}))
+	must(New(service.New(st.Store().Store, &config.Config{}, zerolog.Nop(), "test"), zerolog.Nop()).Process(t.Context()))
 	st.config.Channels[0].MinLevel = alerts.Alarm
 	st.expect("")
 	st.config.Channels[0].MinLevel = alerts.Warning
@@ -122,17 +123,18 @@ func TestRenamedChannel(t *testing.T) {
 	}
 }
 
-func TestDemoWakesNobody(t *testing.T) {
+func TestSimulatedSiteWakesNobody(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	must(st.Demo(t.Context(), 1))
+	sources := []analysis.Source{servicetest.Source(t, 0, nil), servicetest.Source(t, 1, map[string]float64{"P5": 15})}
+	must(st.Import(t.Context(), "demo", sources, service.ImportOptions{Simulated: true}))
 	st.expect("")
 	if st.alerts().Total == 0 {
 		t.Error("the demonstration raises no alert")
 	}
 
 	// A configuration that knows nothing of the site ends its alerts.
-	must(st.SetBaseline(t.Context(), "demo", latest))
+	must(st.SetBaseline(t.Context(), "demo", "latest"))
 	st.expect("")
 
 	// One that names it opens alarms, and would remind of them.
@@ -145,23 +147,9 @@ func TestDemoWakesNobody(t *testing.T) {
 		t.Errorf("no alarm is open: %+v", st.alerts().Alerts[0])
 	}
 
-	added := must(st.Import(t.Context(), "demo", []analysis.Source{simulatedSource(t, 400, nil)}, ImportOptions{}))
+	added := must(st.Import(t.Context(), "demo", []analysis.Source{servicetest.Source(t, 400, nil)}, service.ImportOptions{}))
 	wantWords(t, strings.Join(added.Warnings, " "), "its alerts are sent to nobody")
 	st.expect("")
-}
-
-func TestRealSiteNamedDemoAlertsAndTakesNoSimulation(t *testing.T) {
-	t.Parallel()
-	st := newStation(t, "[sites.demo-2]\ninbox = 'inbox-2'")
-	st.check(os.Mkdir(st.path("../inbox-2"), 0o700))
-	must(st.Import(t.Context(), "demo", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
-
-	for _, seed := range []uint64{1, 2} {
-		_, err := st.Demo(t.Context(), seed)
-		wantProblem(t, err, fault.ErrConflict, "is in use for real surveys")
-	}
-
-	st.expect(opened)
 }
 
 func TestAlertAndMessageAreStoredTogether(t *testing.T) {
@@ -169,9 +157,9 @@ func TestAlertAndMessageAreStoredTogether(t *testing.T) {
 	st := newStation(t, "")
 	crash := errors.New("crash")
 	st.expect("")
-	err := st.withSite(t.Context(), "dam", func(tx *storage.Store, site storage.Site) error {
-		changes := st.reconcile(nil, nil, alerts.Finding{Subject: alerts.Subject{Kind: alerts.Movement}, Level: alerts.Alarm})
-		st.check(st.apply(t.Context(), tx, site, changes, occasion{}))
+	err := st.store.WithSite(t.Context(), "dam", func(tx *store.Store, site storage.Site) error {
+		changes := alerts.Reconcile(nil, []alerts.Finding{{Subject: alerts.Subject{Kind: alerts.Movement}, Level: alerts.Alarm}}, st.Now())
+		st.check(st.notifier.apply(t.Context(), tx, site, changes, occasion{}))
 		if len(must(tx.Backlogs(t.Context()))) != 1 {
 			t.Error("no message is queued in the transaction")
 		}
@@ -211,8 +199,17 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 	}
 
 	await(opened)
-	importDays(t, st.Service, 2)
+	servicetest.ImportDays(t, st.Service, 2)
 	await(resolved)
 	stop()
 	st.check(<-stopped)
+}
+
+func TestRealSiteNamedDemoAlerts(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	sources := []analysis.Source{servicetest.Source(t, 0, nil), servicetest.Source(t, 1, map[string]float64{"P5": 15})}
+	must(st.Import(t.Context(), "demo", sources, service.ImportOptions{}))
+
+	st.expect(opened)
 }

@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"slices"
@@ -12,6 +12,8 @@ import (
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
@@ -28,7 +30,7 @@ func (st *station) dropWithout(day int, mm float64, gone ...string) {
 	truth := simulate.Grid(1, 12, stransform.Plane)
 	truth[4].X += mm / 1000
 	truth = slices.DeleteFunc(truth, func(p epochs.Point) bool { return slices.Contains(gone, p.ID) })
-	source := simulatedFile(st.tb, day, simulate.Plane(uint64(day), truth))
+	source := servicetest.File(st.tb, day, simulate.Plane(uint64(day), truth))
 	st.write(source.Name(), source[0].Content)
 }
 
@@ -69,7 +71,7 @@ func TestAlertFromOpeningToResolution(t *testing.T) {
 	}
 
 	_, err := st.Acknowledge(t.Context(), id, "duty engineer", "")
-	wantProblem(t, err, fault.ErrConflict, "resolved already")
+	servicetest.WantProblem(t, err, fault.ErrConflict, "resolved already")
 }
 
 func TestLateEpochChangesNothing(t *testing.T) {
@@ -77,15 +79,15 @@ func TestLateEpochChangesNothing(t *testing.T) {
 	st := newStation(t, "")
 
 	// Their names run against their times.
-	st.write("z/2025-01-11.gkf", simulatedSource(t, 10, nil)[0].Content)
-	st.write("a/2025-01-21.gkf", simulatedSource(t, 20, map[string]float64{"P5": 15})[0].Content)
+	st.write("z/2025-01-11.gkf", servicetest.Source(t, 10, nil)[0].Content)
+	st.write("a/2025-01-21.gkf", servicetest.Source(t, 20, map[string]float64{"P5": 15})[0].Content)
 	st.expect(opened)
 	st.drop(15, 0)
 	st.drop(5, 15)
 	if pass := st.expect(""); pass.Late != 2 || pass.OpenAlerts != 1 {
 		t.Errorf("got %+v", pass)
 	}
-	if base := must(st.Epoch(t.Context(), "dam", baseline)); !base.Time.Equal(simulatedDay(10)) {
+	if base := must(st.Epoch(t.Context(), "dam", "baseline")); !base.Time.Equal(servicetest.Day(10)) {
 		t.Errorf("the baseline became that of %v", base.Time)
 	}
 }
@@ -102,9 +104,9 @@ func TestBaselineThatComesSecond(t *testing.T) {
 func TestMistypedYearDoesNotSilenceTheSite(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "expect_every = '5d'")
-	st.now = func() time.Time { return simulatedDay(2) }
+	st.useClock(func() time.Time { return servicetest.Day(2) })
 	st.drop(0, 0)
-	st.write("2052-01-02.gkf", simulatedSource(t, 1, nil)[0].Content)
+	st.write("2052-01-02.gkf", servicetest.Source(t, 1, nil)[0].Content)
 	st.expect("")
 	st.drop(1, 15)
 	st.expect(opened)
@@ -131,7 +133,7 @@ func TestExclusionAndBaselineAreJudgedAtOnce(t *testing.T) {
 	st.expect(resolved)
 	st.drop(4, 15)
 	st.expect(opened)
-	must(st.SetBaseline(t.Context(), "dam", latest))
+	must(st.SetBaseline(t.Context(), "dam", "latest"))
 	st.expect(resolved)
 }
 
@@ -158,11 +160,11 @@ func TestChangedRulesCountAtOnce(t *testing.T) {
 func TestServerOverrulesAPassWithoutTheConfiguration(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, tenMM+"level = 'alarm'")
-	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
-	must(New(st.store, &config.Config{}, zerolog.Nop(), "test").Process(t.Context()))
-	must(st.processSite(t.Context(), "dam", false))
+	must(st.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 0, nil), servicetest.Source(t, 1, map[string]float64{"P5": 15})}, service.ImportOptions{}))
+	must(New(service.New(st.Store().Store, &config.Config{}, zerolog.Nop(), "test"), zerolog.Nop()).Process(t.Context()))
+	must(st.processSite(t.Context(), "dam", bySchedule))
 	st.configure(tenMM + "level = 'notice'")
-	must(st.processSite(t.Context(), "dam", false))
+	must(st.processSite(t.Context(), "dam", bySchedule))
 	if alert := st.alerts().Alerts[0]; alert.Level != alerts.Alarm || len(alert.Deliveries) != 1 {
 		t.Errorf("got %+v", alert)
 	}
@@ -171,7 +173,7 @@ func TestServerOverrulesAPassWithoutTheConfiguration(t *testing.T) {
 func TestImportedEpochsAreJudged(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	must(st.Import(t.Context(), "tunnel", []analysis.Source{simulatedSource(t, 0, nil), simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "tunnel", []analysis.Source{servicetest.Source(t, 0, nil), servicetest.Source(t, 1, map[string]float64{"P5": 15})}, service.ImportOptions{}))
 	wantWords(t, st.alerts().Warnings[0], "2 epochs not yet checked")
 	st.expect(opened)
 }
@@ -213,7 +215,7 @@ func TestEpochThatCannotBeCompared(t *testing.T) {
 	st := newStation(t, tenMM+"velocity_mm_per_day = 50")
 	st.drop(0, 0)
 	st.drop(1, 15)
-	st.write("2025-01-03.gkf", simulatedFile(t, 2, simulate.Levelling(1, simulate.Grid(1, 12, stransform.Height)))[0].Content)
+	st.write("2025-01-03.gkf", servicetest.File(t, 2, simulate.Levelling(1, simulate.Grid(1, 12, stransform.Height)))[0].Content)
 	st.expect(opened + " | opened failed")
 	st.drop(3, 9)
 	st.expect("resolved failed")
@@ -222,9 +224,9 @@ func TestEpochThatCannotBeCompared(t *testing.T) {
 func TestEpochThatKillsTheProcessIsSteppedOver(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	importDays(t, st.Service, 0)
+	servicetest.ImportDays(t, st.Service, 0)
 	st.expect("")
-	importDays(t, st.Service, 1)
+	servicetest.ImportDays(t, st.Service, 1)
 
 	for range mostAttempts {
 		must(st.store.CountAttemptToJudge(t.Context(), st.stored().ID))
@@ -249,7 +251,7 @@ func TestCreepAlertsOverALongerWindow(t *testing.T) {
 func TestOverdueGoesByTheEpochsTime(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "expect_every = '2d'")
-	st.now = func() time.Time { return simulatedDay(10) }
+	st.useClock(func() time.Time { return servicetest.Day(10) })
 	st.expect("")
 	st.advance(49 * time.Hour)
 	st.expect("opened overdue")

@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"context"
@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 )
 
 func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
@@ -27,10 +29,14 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	for range crowd {
 		queries.Go(func() {
 			queued.Done()
-			_, _ = heavily(ctx, st.Service, func() (int64, error) {
-				time.Sleep(100 * time.Millisecond)
-				return answered.Add(1), nil
-			})
+			leave, err := st.Gate().Enter(ctx)
+			if err != nil {
+				return
+			}
+			defer leave()
+
+			time.Sleep(100 * time.Millisecond)
+			answered.Add(1)
 		})
 	}
 
@@ -45,11 +51,16 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 
 // interrupt stops the site's processing again and again, each time while an attempt waits for memory.
 func (st *station) interrupt(attempts func() int) {
-	var places int64
-	for st.heavy.TryAcquire(1) {
-		places++
+	// All places are taken once another has to be waited for.
+	for {
+		ctx, cancel := context.WithTimeout(st.tb.Context(), 100*time.Millisecond)
+		leave, err := st.Gate().EnterFirst(ctx)
+		cancel()
+		if err != nil {
+			break
+		}
+		defer leave()
 	}
-	defer st.heavy.Release(places)
 
 	for range mostAttempts {
 		ctx, stop := context.WithCancel(st.tb.Context())
@@ -76,11 +87,11 @@ func (st *station) interrupt(attempts func() int) {
 func TestStoppingTheServerDoesNotCountAgainstAnEpoch(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
-	importDays(t, st.Service, 0)
+	servicetest.ImportDays(t, st.Service, 0)
 	st.expect("")
-	must(st.Import(t.Context(), "dam", []analysis.Source{simulatedSource(t, 1, map[string]float64{"P5": 15})}, ImportOptions{}))
+	must(st.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 1, map[string]float64{"P5": 15})}, service.ImportOptions{}))
 	waiting := must(st.store.NextToJudge(t.Context(), st.stored().ID))
-	st.interrupt(func() int { return must(st.store.TurnOf(t.Context(), waiting.ID)).Attempts })
+	st.interrupt(func() int { return must(st.store.JudgingOf(t.Context(), waiting.ID)).Attempts })
 	st.expect(opened)
 }
 

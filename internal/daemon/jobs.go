@@ -1,4 +1,4 @@
-package service
+package daemon
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/storage"
 )
 
@@ -56,15 +57,15 @@ type watchJob struct{}
 func (watchJob) Kind() string                 { return "watch" }
 func (watchJob) InsertOpts() river.InsertOpts { return jobOptions(messageQueue) }
 
-func (s *Service) workers(channels []alerts.Channel) *river.Workers {
+func (d *Daemon) workers(channels []alerts.Channel) *river.Workers {
 	workers := river.NewWorkers()
 	started := time.Now()
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[siteJob]) error {
-		pass, err := s.processSite(ctx, job.Args.Site, false)
+		pass, err := d.processSite(ctx, job.Args.Site, bySchedule)
 		if err == nil && pass.Judged > 0 {
-			s.prepareQueries(ctx, job.Args.Site)
+			d.prepareQueries(ctx, job.Args.Site)
 		}
-		return s.outcome(ctx, job.Args, err)
+		return d.outcome(ctx, job.Args, err)
 	}))
 
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[deliverJob]) error {
@@ -72,25 +73,25 @@ func (s *Service) workers(channels []alerts.Channel) *river.Workers {
 		if n < 0 {
 			return nil
 		}
-		_, err := s.deliver(ctx, channels[n], false)
-		return s.outcome(ctx, job.Args, err)
+		_, err := d.courier.deliver(ctx, channels[n], bySchedule)
+		return d.outcome(ctx, job.Args, err)
 	}))
 
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, job *river.Job[watchJob]) error {
-		return s.outcome(ctx, job.Args, s.store.Exclusively(ctx, "watch", false, func() error {
-			return s.watch(ctx, time.Since(started) < catchUpTime)
+		return d.outcome(ctx, job.Args, d.store.Exclusively(ctx, "watch", false, func() error {
+			return d.watch(ctx, time.Since(started) < catchUpTime)
 		}))
 	}))
 
 	return workers
 }
 
-func (s *Service) outcome(ctx context.Context, job river.JobArgs, err error) error {
+func (d *Daemon) outcome(ctx context.Context, job river.JobArgs, err error) error {
 	if errors.Is(err, storage.ErrBusy) {
 		return nil
 	}
 	if err != nil && ctx.Err() == nil {
-		s.log.Error().Err(err).Str("job", job.Kind()).Interface("for", job).Msg("a job failed, and will be queued again")
+		d.log.Error().Err(err).Str("job", job.Kind()).Interface("for", job).Msg("a job failed, and will be queued again")
 	}
 	return err
 }
@@ -99,20 +100,20 @@ func (s *Service) outcome(ctx context.Context, job river.JobArgs, err error) err
 const largeNetwork = 200
 
 // prepareQueries does the whole-matrix work for a large site's newest epoch before anyone asks.
-func (s *Service) prepareQueries(ctx context.Context, site string) {
+func (d *Daemon) prepareQueries(ctx context.Context, site string) {
 	// The worker is soon wanted for other sites. A computation that has been asked for goes on without it.
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 	defer cancel()
 
-	if newest, err := s.Epoch(ctx, site, latest); err != nil || newest.Points < largeNetwork {
+	if newest, err := d.service.Epoch(ctx, site, "latest"); err != nil || newest.Points < largeNetwork {
 		return
 	}
 
-	comparison, err := s.Displacements(ctx, site, Query{})
+	comparison, err := d.service.Displacements(ctx, site, service.Query{})
 	if err == nil && len(comparison.SuggestedPairs) > 0 {
 		pair := comparison.SuggestedPairs[0]
-		_, err = s.Displacements(ctx, site, Query{Choice: config.Choice{Fixed: []string{pair.P, pair.R}}})
+		_, err = d.service.Displacements(ctx, site, service.Query{Choice: config.Choice{Fixed: []string{pair.P, pair.R}}})
 	}
 
-	s.log.Debug().Str("site", site).Err(err).Msg("queries prepared")
+	d.log.Debug().Str("site", site).Err(err).Msg("queries prepared")
 }

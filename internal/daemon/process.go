@@ -1,0 +1,173 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/storage"
+)
+
+// Process makes one pass: it reads every inbox whatever its schedule, judges
+// the new epochs, and tries once to deliver every message that waits. A bad
+// file or a receiver that is down is recorded, and is no error.
+func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
+	channels, err := d.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+
+	sites, err := d.store.Sites(ctx)
+	if err != nil {
+		return nil, err
+	}
+
+	// One site's trouble must not keep another's alerts from going out.
+	var failures []error
+	pass := &report.Pass{Sites: make([]report.SitePass, len(sites))}
+	for i, site := range sites {
+		pass.Sites[i], err = d.ProcessSite(ctx, site.Name)
+		if err != nil {
+			failures = append(failures, fmt.Errorf("site %s: %w", site.Name, err))
+		}
+	}
+
+	failures = append(failures, d.watch(ctx, false))
+
+	for _, channel := range channels {
+		sent, err := d.courier.deliver(ctx, channel, byUser)
+		pass.Delivered += sent
+		failures = append(failures, err)
+	}
+
+	if err := errors.Join(failures...); err != nil {
+		return nil, err
+	}
+
+	backlogs, err := d.store.Backlogs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, backlog := range backlogs {
+		pass.Undelivered += backlog.Waiting
+	}
+
+	pass.Warnings, err = d.service.DeliveryWarnings(ctx)
+	return pass, err
+}
+
+// start brings the configured sites up to date with the configuration, and returns the channels ready to send.
+func (d *Daemon) start(ctx context.Context) ([]alerts.Channel, error) {
+	channels, err := d.service.Config().ChannelsWithSecrets()
+	if err != nil {
+		return nil, err
+	}
+	if len(channels) == 0 {
+		d.log.Warn().Msg("No channel is configured, so alerts are recorded but sent to nobody.")
+	}
+
+	for _, name := range d.service.Config().SiteNames() {
+		if err := d.startSite(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+
+	return channels, nil
+}
+
+func (d *Daemon) startSite(ctx context.Context, name string) error {
+	if err := d.store.AddSite(ctx, name, d.service.Now()); err != nil {
+		return err
+	}
+
+	site, err := d.store.Site(ctx, name)
+	if err != nil {
+		return err
+	}
+
+	if d.service.Settings(name).Inbox == "" {
+		// A site whose inbox was given up has no failed files.
+		err = d.alertFailedFiles(ctx, site, alerts.Inbox{})
+	} else {
+		err = d.warnIfSimulated(ctx, site)
+	}
+	if err != nil {
+		return err
+	}
+
+	return d.adoptSettings(ctx, site, true)
+}
+
+func (d *Daemon) warnIfSimulated(ctx context.Context, site storage.Site) error {
+	simulated, err := d.store.IsSimulated(ctx, site.ID)
+	if simulated {
+		d.log.Warn().Msgf(service.SimulatedNote, site.Name)
+	}
+	return err
+}
+
+// ProcessSite reads one site's inbox and judges its new epochs. It queues messages, but sends none.
+func (d *Daemon) ProcessSite(ctx context.Context, name string) (report.SitePass, error) {
+	return d.processSite(ctx, name, byUser)
+}
+
+func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (report.SitePass, error) {
+	pass := report.SitePass{Site: name}
+	err := d.store.Exclusively(ctx, "site "+name, by == byUser, func() error {
+		site, err := d.store.Site(ctx, name)
+		if err != nil {
+			return err
+		}
+
+		// A site that this configuration does not name may be another server's business.
+		settings, configured := d.service.Config().Sites[name]
+		if configured {
+			if err := d.adoptSettings(ctx, site, false); err != nil {
+				return err
+			}
+		}
+
+		// Epochs that are stored get judged even if the scan fails.
+		var scanErr error
+		if _, due := d.scanDue(site); due || (by == byUser && settings.Inbox != "") {
+			scanErr = d.scanInbox(ctx, site, by, &pass)
+		}
+		judgeErr := d.judgeAll(ctx, site, &pass)
+		if err := errors.Join(scanErr, judgeErr); err != nil {
+			return err
+		}
+
+		if configured {
+			if err := d.checkOverdue(ctx, site); err != nil {
+				return err
+			}
+		}
+
+		unresolved, err := d.store.UnresolvedAlerts(ctx, site.ID)
+		pass.OpenAlerts = len(unresolved)
+		return err
+	})
+	return pass, err
+}
+
+// scanDue reports whether a scheduled run has come round since the inbox was
+// last read to its end, and names that run. So a run that was missed while no
+// server was up, or was cut short, is simply still due.
+func (d *Daemon) scanDue(site storage.Site) (run string, due bool) {
+	settings := d.service.Settings(site.Name)
+	if settings.Inbox == "" {
+		return "", false
+	}
+	if site.ScannedAt == nil {
+		return "first run", true
+	}
+
+	now := d.service.Now()
+	next := settings.NextRun(*site.ScannedAt)
+	clockSetBack := site.ScannedAt.After(now)
+
+	return fmt.Sprint("run at ", next.Unix()), !next.After(now) || clockSetBack
+}

@@ -1,0 +1,80 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/store"
+	"deformation-monitor/storage"
+)
+
+// watch raises what time alone brings: epochs that are overdue, and alarms that
+// nobody has acknowledged. While catching up, it calls no site overdue whose inbox
+// is yet to be read: its epochs may be lying there.
+func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
+	states, err := d.store.SiteStates(ctx)
+	if err != nil {
+		return err
+	}
+
+	var failures []error
+	for _, state := range states {
+		// A site that this configuration does not name may be another server's business.
+		_, configured := d.service.Config().Sites[state.Name]
+		_, unread := d.scanDue(state.Site)
+		mayHaveEpochs := catchingUp && unread
+
+		if configured && !mayHaveEpochs && len(d.overdue(state)) > 0 {
+			failures = append(failures, d.checkOverdue(ctx, state.Site))
+		}
+
+		if !slices.ContainsFunc(state.Unresolved, func(a alerts.Alert) bool { return a.State == alerts.Open }) {
+			continue
+		}
+
+		failures = append(failures, d.remind(ctx, state.Site))
+		if configured {
+			failures = append(failures, d.catchUpChannels(ctx, state.Site))
+		}
+	}
+
+	return errors.Join(failures...)
+}
+
+func (d *Daemon) overdue(state store.SiteState) []alerts.Change {
+	policy := d.service.Settings(state.Name).Policy()
+	return policy.Overdue(state.Unresolved, state.CreatedAt, state.LastMeasured, d.service.Now())
+}
+
+func (d *Daemon) checkOverdue(ctx context.Context, site storage.Site) error {
+	return d.notifier.revise(ctx, site, func(db *store.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		measured, err := db.LastMeasured(ctx, site.ID)
+		if err != nil {
+			return nil, err
+		}
+		return d.overdue(store.SiteState{Site: site, LastMeasured: measured, Unresolved: unresolved}), nil
+	})
+}
+
+func (d *Daemon) remind(ctx context.Context, site storage.Site) error {
+	return d.notifier.revise(ctx, site, func(_ *store.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		return alerts.Remind(unresolved, d.service.Config().Reminder(), d.service.Now()), nil
+	})
+}
+
+func (d *Daemon) catchUpChannels(ctx context.Context, site storage.Site) error {
+	simulated, err := d.store.IsSimulated(ctx, site.ID)
+	if err != nil || simulated {
+		return err
+	}
+
+	for _, channel := range d.service.Config().Channels {
+		if err := d.notifier.catchUp(ctx, site, channel); err != nil {
+			return err
+		}
+	}
+
+	return nil
+}

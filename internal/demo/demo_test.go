@@ -1,0 +1,46 @@
+package demo
+
+import (
+	"slices"
+	"testing"
+
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
+	"deformation-monitor/storage"
+)
+
+func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
+	s := servicetest.New(t)
+	for range 2 {
+		demo := must(Run(t.Context(), s, 1))
+		pillars := slices.DeleteFunc(demo.Automatic.Moved(), func(id string) bool { return id[0] != 'R' })
+		if !slices.Equal(pillars, []string{demo.Slipped}) || len(demo.Good.Warnings) != 0 || !slices.Equal(demo.Bad.Stability.MovedFixed, pillars) {
+			t.Errorf("the pillars %v moved; the good pair warns %q, the bad one %q", pillars, demo.Good.Warnings, demo.Bad.Warnings)
+		}
+		if total := must(s.Epochs(t.Context(), demo.Site, storage.Page{})).Total; total != 12 {
+			t.Errorf("there are %d epochs", total)
+		}
+	}
+}
+
+// must ends the test, by a panic, on an error that it did not expect.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestRealSiteTakesNoSimulation(t *testing.T) {
+	s := servicetest.New(t)
+	s.Config().Sites = map[string]config.Site{"demo-2": {Inbox: "inbox"}}
+	must(s.Import(t.Context(), "demo", []analysis.Source{servicetest.Source(t, 0, nil)}, service.ImportOptions{}))
+
+	for _, seed := range []uint64{1, 2} {
+		_, err := Run(t.Context(), s, seed)
+		servicetest.WantProblem(t, err, fault.ErrConflict, "is in use for real surveys")
+	}
+}

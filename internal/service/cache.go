@@ -1,0 +1,126 @@
+package service
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/store"
+	"deformation-monitor/storage"
+)
+
+// A cacheKey names a result. Epochs never change, so only the question and the program's version make it stale.
+type cacheKey [sha256.Size]byte
+
+func (s *Service) cacheKey(first, last storage.Record, question any) (cacheKey, error) {
+	asked, err := json.Marshal([]any{s.version, first.ID, first.Fingerprint, last.ID, last.Fingerprint, question})
+	return sha256.Sum256(asked), err
+}
+
+// LoadInterval reads two epochs whole.
+func LoadInterval(ctx context.Context, from *store.Store, first, last storage.Record) (analysis.Interval, error) {
+	before, err := from.Load(ctx, first)
+	if err != nil {
+		return analysis.Interval{}, err
+	}
+
+	after, err := from.Load(ctx, last)
+	return analysis.Interval{Old: before, New: after}, err
+}
+
+// analyse returns what holds in every datum of two epochs. Each new pair needs it, so the latest few stay in memory.
+func (s *Service) analyse(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Analysis, error) {
+	opts.Fixed = nil
+	if opts.Datum == compare.Fixed {
+		opts.Datum = compare.All
+	}
+
+	question := []any{"analysis", opts}
+	key, err := s.cacheKey(first, last, question)
+	if err != nil {
+		return nil, err
+	}
+	if found, ok := s.analyses.Get(key); ok {
+		return found, nil
+	}
+
+	found, err := cached(ctx, s, first, last, question, func(i analysis.Interval) (*compare.Analysis, error) {
+		result, err := compare.Compare(i.Old, i.New, opts)
+		if err != nil {
+			return nil, err
+		}
+		return result.Analysis, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	s.analyses.Add(key, found)
+	return found, nil
+}
+
+// cached returns a result that needs the whole of two epochs: from the database
+// if it was computed before, else by computing and storing it.
+func cached[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(analysis.Interval) (T, error)) (result T, err error) {
+	key, err := s.cacheKey(first, last, question)
+	if err != nil {
+		return result, err
+	}
+
+	encoded, err := s.store.KeptResult(ctx, key[:])
+	if errors.Is(err, storage.ErrNotFound) {
+		encoded, err = s.computeOnce(ctx, key, first, last, func(i analysis.Interval) (any, error) { return compute(i) })
+	}
+	if err != nil {
+		return result, err
+	}
+
+	err = json.Unmarshal(encoded, &result)
+	return result, err
+}
+
+// computeOnce returns a result as JSON, and stores it. All who ask meanwhile wait for the same computation.
+func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last storage.Record, compute func(analysis.Interval) (any, error)) ([]byte, error) {
+	done := s.computing.DoChan(string(key[:]), func() (any, error) {
+		// Others may be waiting for the result, so one caller's leaving does not stop it.
+		ctx := context.WithoutCancel(ctx)
+
+		leave, err := s.gate.Enter(ctx)
+		if err != nil {
+			return nil, err
+		}
+		defer leave()
+
+		interval, err := LoadInterval(ctx, s.store, first, last)
+		if err != nil {
+			return nil, err
+		}
+
+		computed, err := fault.Compute(func() (any, error) { return compute(interval) })
+		if err != nil {
+			return nil, err
+		}
+
+		encoded, err := json.Marshal(computed)
+		if err != nil {
+			return nil, err
+		}
+
+		if err := s.store.KeepResult(ctx, key[:], encoded); err != nil {
+			s.log.Warn().Err(err).Msg("a result could not be kept, and will be computed again")
+		}
+		return encoded, nil
+	})
+
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case result := <-done:
+		encoded, _ := result.Val.([]byte)
+		return encoded, result.Err
+	}
+}

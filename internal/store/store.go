@@ -1,0 +1,44 @@
+// Package store is the database as the monitor program uses it: the public
+// [storage.Store], and the SQL that serves no library user.
+package store
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/internal/pg"
+	"deformation-monitor/storage"
+)
+
+// Store is a database, or one transaction in it.
+type Store struct {
+	*storage.Store
+	db pg.DB
+}
+
+// New adds the program's own queries to an open database.
+func New(public *storage.Store) *Store { return &Store{public, public.Conn()} }
+
+// Transact runs work in one transaction, which is committed if work returns nil.
+func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
+	return s.Store.Transact(ctx, func(tx *storage.Store) error { return work(New(tx)) })
+}
+
+// WithSite runs work in a transaction that holds the site's lock.
+func (s *Store) WithSite(ctx context.Context, name string, work func(tx *Store, site storage.Site) error) error {
+	return s.Transact(ctx, func(tx *Store) error {
+		site, err := tx.LockSite(ctx, name)
+		if err != nil {
+			return err
+		}
+		return work(tx, site)
+	})
+}
+
+// IsSimulated reports whether the demonstration made the site. The mark is stored with
+// its first epoch, so it holds under every configuration, and after an export or a backup.
+func (s *Store) IsSimulated(ctx context.Context, siteID int64) (bool, error) {
+	return pg.One(ctx, s.db, "asking whether a site is simulated", pgx.RowTo[bool], `
+		SELECT EXISTS (SELECT FROM epochs WHERE site_id = $1 AND number = 1 AND settings -> 'simulated' = 'true')`, siteID)
+}
