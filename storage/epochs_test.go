@@ -40,7 +40,8 @@ func randomEpoch(day, count int, dims ...stransform.Dim) *epochs.Epoch {
 	e := &epochs.Epoch{
 		Time: time.Date(2025, 1, day, 6, 30, 0, 0, time.UTC), Description: "it's; DROP TABLE epochs", Axes: "sw",
 		Frame: &epochs.Frame{Origin: [3]float64{1, 2, 3}}, Free: stransform.RotationZ, M0Apriori: 10, M0: 9.1, DOF: 7, UseApriori: true,
-		Quality: &epochs.Quality{Observations: 5, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 12}}}, Warnings: []string{"Mind."},
+		Quality:  &epochs.Quality{Observations: 5, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 12}}},
+		Warnings: []string{"Mind."}, Findings: epochs.Findings{epochs.Remarkf("mind", "Mind.")},
 	}
 
 	for i := range count {
