@@ -46,12 +46,10 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 		return err
 	}
 
-	sources := schema.ListSources()
-	newestSchema := sources[len(sources)-1].Version
 	queueVersions := queue.AllVersions()
 	newestQueue := queueVersions[len(queueVersions)-1].Version
 
-	current, err := isCurrent(ctx, pool, newestSchema, newestQueue)
+	current, err := isCurrent(ctx, pool, newestQueue)
 	if current || err != nil {
 		return err
 	}
@@ -77,11 +75,34 @@ func Apply(ctx context.Context, pool *pgxpool.Pool) error {
 	return nil
 }
 
+// Check returns an error unless the database has the schema that this version reads. It changes nothing.
+func Check(ctx context.Context, pool *pgxpool.Pool) error {
+	const anyQueue = 0
+	current, err := isCurrent(ctx, pool, anyQueue)
+	if err == nil && !current {
+		return errors.New("the database is empty, or is from an earlier monitor: run any command of this version on it once, such as monitor sites")
+	}
+	return err
+}
+
+func newestSchema() (int64, error) {
+	entries, err := files.ReadDir(".")
+	if err != nil {
+		return 0, err
+	}
+	return goose.NumericComponent(entries[len(entries)-1].Name())
+}
+
 // isCurrent reports whether there is nothing to migrate. It takes one query and no lock, so most commands start quickly.
-func isCurrent(ctx context.Context, pool *pgxpool.Pool, wantSchema int64, wantQueue int) (bool, error) {
+func isCurrent(ctx context.Context, pool *pgxpool.Pool, wantQueue int) (bool, error) {
+	wantSchema, err := newestSchema()
+	if err != nil {
+		return false, err
+	}
+
 	var schema int64
 	var queue int
-	err := pool.QueryRow(ctx, `
+	err = pool.QueryRow(ctx, `
 		SELECT (SELECT coalesce(max(version_id), 0) FROM schema_version),
 		       (SELECT coalesce(max(version), 0) FROM river_migration)`).Scan(&schema, &queue)
 

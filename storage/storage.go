@@ -1,7 +1,10 @@
-// Package storage keeps sites, epochs and alerts in PostgreSQL. All SQL is here.
+// Package storage keeps sites, epochs and alerts in PostgreSQL.
 //
-// Other programs should keep to [Open] and to reading. A write that goes round
-// the monitor program's own import can leave an alert untold.
+// To read a monitor's database from another program, start with [OpenReadOnly]. Find a site with
+// [Store.Site], list its epochs with [Store.Epochs], and read one with [Store.Load], or with
+// [Store.LoadColumns] if only a fixed pair is wanted.
+//
+// Leave writing to the monitor program: an epoch that goes round its import is not checked as one should be.
 package storage
 
 import (
@@ -31,23 +34,27 @@ const leastConnections = 20
 
 // Open connects to the database at url and brings its schema up to date.
 func Open(ctx context.Context, url string) (*Store, error) {
-	config, err := parseAddress(url)
+	config, err := poolConfig(url)
+	if err != nil {
+		return nil, err
+	}
+	return open(ctx, config, migrations.Apply)
+}
+
+// OpenReadOnly connects to the database at url, and never changes it: it does not migrate, and
+// every write fails. It works for a role that may only read, and on a standby server. It
+// refuses a database whose schema is not that of this version.
+func OpenReadOnly(ctx context.Context, url string) (*Store, error) {
+	config, err := poolConfig(url)
 	if err != nil {
 		return nil, err
 	}
 
-	config.MaxConns = max(config.MaxConns, leastConnections)
-	// Compiling a plan takes longer than any of these queries.
-	config.ConnConfig.RuntimeParams["jit"] = "off"
-	config.ConnConfig.RuntimeParams["client_encoding"] = "UTF8"
+	config.ConnConfig.RuntimeParams["default_transaction_read_only"] = "on"
+	return open(ctx, config, migrations.Check)
+}
 
-	// A machine that loses power gives up its locks after a minute, not after two hours.
-	maps.Copy(config.ConnConfig.RuntimeParams, map[string]string{"tcp_keepalives_idle": "30", "tcp_keepalives_interval": "10", "tcp_keepalives_count": "3"})
-	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
-		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: &pgtype.TimestamptzCodec{ScanLocation: time.UTC}})
-		return nil
-	}
-
+func open(ctx context.Context, config *pgxpool.Config, prepare func(context.Context, *pgxpool.Pool) error) (*Store, error) {
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
@@ -57,13 +64,38 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		pool.Close()
 		return nil, fmt.Errorf("the database cannot be reached: %w", err)
 	}
-
-	if err := migrations.Apply(ctx, pool); err != nil {
+	if err := prepare(ctx, pool); err != nil {
 		pool.Close()
 		return nil, err
 	}
 
 	return &Store{pool: pool, db: pool}, nil
+}
+
+func poolConfig(url string) (*pgxpool.Config, error) {
+	config, err := parseAddress(url)
+	if err != nil {
+		return nil, err
+	}
+
+	config.MaxConns = max(config.MaxConns, leastConnections)
+	maps.Copy(config.ConnConfig.RuntimeParams, map[string]string{
+		"client_encoding": "UTF8",
+		// Compiling a plan takes longer than any of these queries.
+		"jit": "off",
+		// A machine that loses power gives up its locks after a minute, not after two hours.
+		"tcp_keepalives_idle":     "30",
+		"tcp_keepalives_interval": "10",
+		"tcp_keepalives_count":    "3",
+	})
+
+	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
+		inUTC := &pgtype.TimestamptzCodec{ScanLocation: time.UTC}
+		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: inUTC})
+		return nil
+	}
+
+	return config, nil
 }
 
 func parseAddress(url string) (*pgxpool.Config, error) {
