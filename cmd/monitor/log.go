@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log/slog"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -39,5 +40,6 @@ func (a *app) startLog(cmd *cobra.Command) error {
 	}
 
 	a.log = zerolog.New(zerolog.SyncWriter(out)).Level(level).With().Timestamp().Logger()
+	slog.SetDefault(slog.New(zerolog.NewSlogHandler(a.log)))
 	return nil
 }

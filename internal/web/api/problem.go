@@ -70,6 +70,8 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 	}
 
 	switch {
+	case errors.Is(err, fault.ErrBug):
+		return http.StatusInternalServerError, fault.ErrBug.Error()
 	case errors.Is(err, fault.ErrNotFound):
 		return http.StatusNotFound, err.Error()
 	case errors.Is(err, fault.ErrInvalid):
