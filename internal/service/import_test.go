@@ -118,3 +118,13 @@ func TestRejectedObservationsStayWithTheEpoch(t *testing.T) {
 		t.Errorf("the comparison hides it: %q", warnings)
 	}
 }
+
+func TestCompactDateIsNotAnEpochsNumber(t *testing.T) {
+	s := servicetest.New(t)
+	servicetest.ImportDays(t, s, 0, 14, 20)
+
+	wantSpan(t, s, service.Query{From: "20250115"}, 2, 3)
+
+	_, err := s.Displacements(t.Context(), "dam", service.Query{From: "20250116"})
+	servicetest.WantProblem(t, err, fault.ErrNotFound, "no epoch at 2025-01-16")
+}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -18,32 +19,31 @@ const (
 	latest   = "latest"
 )
 
+// compactDate is the length of a date such as 20250115. No site has so many epochs that a number gets that long.
+const compactDate = 8
+
 // selectEpoch finds an epoch by number, time or word; an empty selector means
 // fallback. A date, or a time to the minute, will do if just one epoch fits it.
 func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, fallback string) (record storage.Record, err error) {
-	selector = strings.TrimSpace(selector)
-	if selector == "" {
-		selector = fallback
-	}
-
+	selector = cmp.Or(strings.TrimSpace(selector), fallback)
+	missing := "no epochs in use; import one"
 	number, notNumber := strconv.Atoi(selector)
+
 	switch {
 	case selector == baseline:
 		record, err = s.store.Baseline(ctx, site)
 	case selector == latest:
 		record, err = s.store.Latest(ctx, site.ID)
-	case notNumber == nil:
+	case notNumber == nil && len(selector) < compactDate:
 		record, err = s.store.EpochByNumber(ctx, site.ID, number)
-		if errors.Is(err, storage.ErrNotFound) {
-			err = fault.NotFoundf("site %s has no epoch %d", site.Name, number)
-		}
+		missing = "no epoch " + selector
 	default:
 		return s.selectByTime(ctx, site, selector)
 	}
-	if errors.Is(err, storage.ErrNotFound) {
-		err = fault.NotFoundf("site %s has no epochs in use; import one", site.Name)
-	}
 
+	if errors.Is(err, storage.ErrNotFound) {
+		return record, fault.NotFoundf("site %s has %s", site.Name, missing)
+	}
 	return record, err
 }
 
@@ -58,22 +58,16 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 		return record, fault.Invalidf("an epoch is named by its number, its time, \"baseline\" or \"latest\": %w", err)
 	}
 
-	found, err := s.store.EpochsAt(ctx, site.ID, when)
-	if err == nil && len(found) > 0 {
-		return found[0], nil
+	exact, err := s.store.EpochsAt(ctx, site.ID, when)
+	if err != nil {
+		return record, err
+	}
+	if len(exact) > 0 {
+		return exact[0], nil
 	}
 
-	width := time.Second
-	if !strings.Contains(selector, ":") {
-		width = 24 * time.Hour
-	} else if when.Second() == 0 {
-		width = time.Minute
-	}
-
-	if err == nil {
-		found, err = s.store.EpochsBetween(ctx, site.ID, when, when.Add(width-time.Microsecond), 2)
-	}
-
+	end := endOfPeriod(when.In(dates.Zone()), selector)
+	found, err := s.store.EpochsBetween(ctx, site.ID, when, end.Add(-time.Microsecond), 2)
 	switch {
 	case err != nil:
 		return record, err
@@ -86,12 +80,26 @@ func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector 
 	return s.store.EpochByNumber(ctx, site.ID, found[0].Number)
 }
 
+// endOfPeriod returns the end of the day, minute or second that a selector names.
+func endOfPeriod(start time.Time, selector string) time.Time {
+	hour, minute, second := start.Clock()
+	switch {
+	case hour+minute+second == 0 && !strings.Contains(selector, ":"):
+		return start.AddDate(0, 0, 1)
+	case second == 0:
+		return start.Add(time.Minute)
+	default:
+		return start.Add(time.Second)
+	}
+}
+
 // selectEnds finds two epochs, by default the baseline and the latest. They may be the same one.
 func (s *Service) selectEnds(ctx context.Context, site storage.Site, from, to string) (first, last storage.Record, err error) {
 	first, err = s.selectEpoch(ctx, site, from, baseline)
 	if err != nil {
 		return first, last, err
 	}
+
 	last, err = s.selectEpoch(ctx, site, to, latest)
 	return first, last, err
 }
