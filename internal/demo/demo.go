@@ -96,7 +96,7 @@ func Run(ctx context.Context, svc *service.Service, seed uint64) (*report.Demo, 
 	}
 
 	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}, Warnings: []string{}}
-	demo.Automatic, err = compared(config.Choice{Reference: []string{"*"}})
+	demo.Automatic, err = compared(config.Choice{})
 	if err != nil {
 		return nil, err
 	}

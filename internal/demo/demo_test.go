@@ -44,3 +44,15 @@ func TestRealSiteTakesNoSimulation(t *testing.T) {
 		servicetest.WantProblem(t, err, fault.ErrConflict, "is in use for real surveys")
 	}
 }
+
+func TestDemoPrintsWhatItsPageShows(t *testing.T) {
+	s := servicetest.New(t)
+	name, settings := Site(1)
+	s.Config().Sites = map[string]config.Site{name: settings}
+
+	printed := must(Run(t.Context(), s, 1)).Automatic.Moved()
+	shown := must(s.Displacements(t.Context(), name, service.Query{})).Moved()
+	if !slices.Equal(printed, shown) {
+		t.Errorf("it prints %v, and the page shows %v", printed, shown)
+	}
+}
