@@ -123,7 +123,7 @@ func (p *pairing) alignRoughly(candidates []int) (*alignment, error) {
 		candidates = kept
 	}
 
-	return aligned, nil
+	return aligned, nil //nolint:nilerr // If too few points would be left, the last fit stands.
 }
 
 // withoutGross returns those of the points that are not grossly off.
