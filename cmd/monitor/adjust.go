@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/internal/analysis"
@@ -101,7 +102,8 @@ func (a *app) adjust(path string, f *adjustFlags) error {
 	}
 
 	if info, err := os.Stat(f.output); err == nil && info.Size() > formats.MaxFileSize {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
+		result.Note(epochs.Remarkf("file-too-large",
+			"%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
 			f.output, formats.MaxFileSize>>20))
 	}
 

@@ -38,8 +38,8 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return err
 		}
 
-		converted, warnings, err := source.Convert(reading.Options)
-		for _, warning := range warnings {
+		converted, findings, err := source.Convert(reading.Options)
+		for _, warning := range findings.Texts() {
 			a.log.Warn().Msg(warning)
 		}
 		if err != nil {

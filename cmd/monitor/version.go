@@ -42,10 +42,10 @@ func buildMark() string {
 }
 
 type versionInfo struct {
-	Version  string   `json:"version"`
-	Go       string   `json:"go"`
-	System   string   `json:"system"`
-	Warnings []string `json:"warnings"`
+	Version string `json:"version"`
+	Go      string `json:"go"`
+	System  string `json:"system"`
+	report.Caveats
 }
 
 func (v versionInfo) Document() report.Document {
@@ -59,7 +59,7 @@ func newVersionCommand(a *app) *cobra.Command {
 		Example: "  monitor version",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.print(versionInfo{programVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, []string{}}, nil)
+			return a.print(versionInfo{programVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, report.Caveats{}}, nil)
 		},
 	})
 }

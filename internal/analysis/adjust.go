@@ -83,7 +83,7 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 		r.Residuals = report.NewResiduals(result.Residuals)
 	}
 	if file.TimeError != nil {
-		r.Warnings = append(r.Warnings, "The epoch has no time: "+file.TimeError.Error()+".")
+		r.Note(epochs.Remarkf("no-time", "The epoch has no time: %v.", file.TimeError))
 	}
 
 	return r, loaded.Epoch, nil

@@ -13,7 +13,7 @@ import (
 )
 
 // Convert returns the source's observations as input for gama-local.
-func (s Source) Convert(opts formats.Options) (converted []byte, warnings []string, err error) {
+func (s Source) Convert(opts formats.Options) (converted []byte, findings epochs.Findings, err error) {
 	file, err := s.Parse(opts)
 	if err != nil {
 		return nil, nil, err
@@ -22,19 +22,19 @@ func (s Source) Convert(opts formats.Options) (converted []byte, warnings []stri
 		return nil, nil, fault.Invalidf("%s holds adjusted coordinates; only observations can be converted", s.Name())
 	}
 
-	warnings = file.Survey.Warnings
+	findings = file.Survey.Noted()
 	survey, err := fault.Compute(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
 	if err != nil {
 		survey = file.Survey
-		warnings = append(warnings, "No coordinates were added, since the survey cannot be adjusted: "+err.Error())
+		findings.Add(epochs.Doubtf("not-adjustable", "No coordinates were added, since the survey cannot be adjusted: %v", err))
 	}
 
 	var content bytes.Buffer
 	if err := gama.Write(&content, survey); err != nil {
-		return nil, warnings, fault.Invalidf("%s: %w", s.Name(), err)
+		return nil, findings, fault.Invalidf("%s: %w", s.Name(), err)
 	}
 
-	return content.Bytes(), warnings, nil
+	return content.Bytes(), findings, nil
 }
 
 // speltOut adds what monitor finds by itself and gama-local does not: the

@@ -28,6 +28,6 @@ func Coordinates(e *epochs.Epoch, opts compare.Options, stable []string) (*repor
 	kept.Points = precision.Points
 	c := report.NewCoordinates(&kept, precision.Cofactors)
 	c.Datum = new(report.NewDatum(precision.Datum))
-	c.Warnings = append(c.Warnings, precision.Warnings...)
+	c.Note(precision.Findings...)
 	return c, nil
 }

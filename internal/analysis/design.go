@@ -166,7 +166,7 @@ func (d *design) report() (*report.Design, error) {
 	kept.Points = precision.Points
 	r := report.NewDesign(&kept, precision.Cofactors)
 	r.Holding = report.NewHolding(precision.Datum, "", "")
-	r.Warnings = append(r.Warnings, precision.Warnings...)
+	r.Note(precision.Findings...)
 	if d.result != nil {
 		r.Holding = report.NewHolding(precision.Datum, d.result.Ties.String(), d.result.Datum)
 		r.Observations = report.NewReliability(d.result.Residuals)
@@ -175,7 +175,7 @@ func (d *design) report() (*report.Design, error) {
 	// Two such surveys are compared. An empty analysis spares the search for what moved, since nothing has.
 	twice, err := compare.Switch(d.epoch, d.epoch, d.comparison(), &compare.Analysis{})
 	if err != nil {
-		r.Warnings = append(r.Warnings, "No detectable displacement is given: "+err.Error()+".")
+		r.Note(epochs.Remarkf("no-detectable-displacement", "No detectable displacement is given: %v.", err))
 	} else {
 		r.SetDetectable(twice)
 	}

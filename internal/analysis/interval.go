@@ -50,15 +50,16 @@ func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
 func NewComparison(span report.Span, result *compare.Result) *report.Comparison {
 	c := report.NewComparison(span, result)
 	if !span.To.Time.IsZero() && span.To.Time.Before(span.From.Time) {
-		c.Warnings = append(c.Warnings, "The new epoch is earlier than the old one, so every sign is the reverse of the true movement.")
+		c.Note(epochs.Doubtf("epochs-reversed",
+			"The new epoch is earlier than the old one, so every sign is the reverse of the true movement."))
 	}
 	return c
 }
 
 // GroupTests are the groups that could be tested, and a warning for each of the others.
 type GroupTests struct {
-	Groups   []report.Group
-	Warnings []string
+	Groups []report.Group
+	report.Caveats
 }
 
 // TestGroups tests each group of points as one block.
@@ -66,11 +67,11 @@ func (i Interval) TestGroups(opts compare.Options, groups map[string][]string) (
 	for _, name := range slices.Sorted(maps.Keys(groups)) {
 		shift, err := fault.Compute(func() (*compare.GroupShift, error) { return compare.Group(i.Old, i.New, opts, groups[name]) })
 		if err != nil {
-			tests.Warnings = append(tests.Warnings, "The group "+name+" was not tested: "+err.Error()+".")
+			tests.Note(epochs.Doubtf("group-not-tested", "The group %s was not tested: %v.", name, err))
 			continue
 		}
 		tests.Groups = append(tests.Groups, report.NewGroup(name, shift))
-		tests.Warnings = append(tests.Warnings, shift.Warnings...)
+		tests.Note(shift.Findings...)
 	}
 	return tests
 }
@@ -78,11 +79,7 @@ func (i Interval) TestGroups(opts compare.Options, groups map[string][]string) (
 // AddTo puts the tests into a comparison.
 func (g GroupTests) AddTo(c *report.Comparison) {
 	c.Groups = g.Groups
-	for _, warning := range g.Warnings {
-		if !slices.Contains(c.Warnings, warning) {
-			c.Warnings = append(c.Warnings, warning)
-		}
-	}
+	c.Note(g.Findings...)
 }
 
 // Pairs ranks at most limit fixed pairs.
@@ -92,8 +89,11 @@ func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) 
 		return nil, err
 	}
 	return fault.Compute(func() (*report.Pairs, error) {
-		ranks, warnings, err := compare.Pairs(i.Old, i.New, opts, limit)
-		return report.NewPairs(i.Span, ranks, warnings), err
+		ranking, err := compare.RankPairs(i.Old, i.New, opts, limit)
+		if err != nil {
+			return nil, err
+		}
+		return report.NewPairs(i.Span, ranking), nil
 	})
 }
 

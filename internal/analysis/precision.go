@@ -181,7 +181,7 @@ func (s *solution) precision(d Derived, opts compare.Options, stable []string, r
 	p.Method = s.method
 	p.Holding = report.NewHolding(datum.Datum, s.ties, s.held)
 	p.DatumFree = f.Invariant(s.Epoch, s.Free|opts.Free)
-	p.Warnings = append(p.Warnings, datum.Warnings...)
+	p.Note(datum.Findings...)
 	return p, nil
 }
 

@@ -138,7 +138,7 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 		Title: title, Text: title + "\n\nThis is only a test. Nothing has moved.\n" + link,
 	}
 
-	tests := &report.ChannelTests{Warnings: []string{}}
+	tests := &report.ChannelTests{}
 	for _, channel := range channels {
 		test := report.ChannelTest{Name: channel.Name, Delivered: true}
 		message.ID = rand.Text()

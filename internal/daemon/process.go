@@ -55,7 +55,7 @@ func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
 		pass.Undelivered += backlog.Waiting
 	}
 
-	pass.Warnings, err = d.service.DeliveryWarnings(ctx)
+	pass.Caveats, err = d.service.DeliveryCaveats(ctx)
 	return pass, err
 }
 

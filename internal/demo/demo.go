@@ -95,7 +95,7 @@ func Run(ctx context.Context, svc *service.Service, seed uint64) (*report.Demo, 
 		return quiet.Displacements(ctx, site, service.Query{From: fmt.Sprint(imported.Epochs[0].Number), To: fmt.Sprint(imported.Epochs[last].Number), Choice: choice})
 	}
 
-	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}, Warnings: []string{}}
+	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}}
 	demo.Automatic, err = compared(config.Choice{})
 	if err != nil {
 		return nil, err

@@ -11,8 +11,8 @@ import (
 type Alerts struct {
 	Alerts []Alert `json:"alerts"`
 	// Total counts all that were asked for, on this page or not.
-	Total    int      `json:"total"`
-	Warnings []string `json:"warnings"`
+	Total int `json:"total"`
+	Caveats
 }
 
 // Alert is an alert with its history, and the fate of the messages about it.
@@ -78,7 +78,7 @@ func (l *Alerts) Document() Document {
 // AlertDetail is one alert on its own.
 type AlertDetail struct {
 	Alert
-	Warnings []string `json:"warnings"`
+	Caveats
 }
 
 // Document implements Result.

@@ -15,7 +15,7 @@ type Change struct {
 	Points     []string   `json:"points"`
 	Quantities []Quantity `json:"quantities"`
 	Test
-	Warnings []string `json:"warnings"`
+	Caveats
 }
 
 // Quantity is a named value with its mean error.
@@ -31,7 +31,7 @@ var quantityColumns = []Column{{"name", "Quantity"}, {"value", "Value"}, {"unit"
 
 // NewChange converts a change.
 func NewChange(span Span, kind string, c *compare.Change) *Change {
-	change := &Change{Span: span, Kind: kind, Points: c.Points, Test: Test(c.Test), Warnings: List(c.Warnings)}
+	change := &Change{Span: span, Kind: kind, Points: c.Points, Test: Test(c.Test), Caveats: NewCaveats(c.Findings...)}
 	for _, q := range c.Quantities {
 		units := measures[q.Measure]
 		change.Quantities = append(change.Quantities, Quantity{

@@ -5,7 +5,7 @@ import "deformation-monitor/internal/prose"
 // ChannelTests says how each channel took a test message.
 type ChannelTests struct {
 	Channels []ChannelTest `json:"channels"`
-	Warnings []string      `json:"warnings"`
+	Caveats
 }
 
 // ChannelTest is one channel's outcome.
@@ -29,9 +29,9 @@ func (c *ChannelTests) Document() Document {
 
 // Discarded says how many undelivered messages were dropped.
 type Discarded struct {
-	Channel  string   `json:"channel"`
-	Messages int      `json:"messages"`
-	Warnings []string `json:"warnings"`
+	Channel  string `json:"channel"`
+	Messages int    `json:"messages"`
+	Caveats
 }
 
 // Document implements Result.

@@ -35,12 +35,12 @@ type Comparison struct {
 	Stability      Stability `json:"stability"`
 	SuggestedPairs []Pair    `json:"suggested_pairs"`
 
-	Points   []Displacement `json:"points"`
-	Groups   []Group        `json:"groups,omitempty"`
-	OnlyOld  []string       `json:"only_old"`
-	OnlyNew  []string       `json:"only_new"`
-	Ignored  []string       `json:"ignored"`
-	Warnings []string       `json:"warnings"`
+	Points  []Displacement `json:"points"`
+	Groups  []Group        `json:"groups,omitempty"`
+	OnlyOld []string       `json:"only_old"`
+	OnlyNew []string       `json:"only_new"`
+	Ignored []string       `json:"ignored"`
+	Caveats
 }
 
 // Stability is what the search for stable points found, whatever the datum.
@@ -73,11 +73,11 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 			Moved:      List(stability.Displaced),
 			MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed)),
 		},
-		OnlyOld:  List(r.OnlyOld),
-		OnlyNew:  List(r.OnlyNew),
-		Ignored:  List(r.Ignored),
-		Warnings: List(r.Warnings),
-		Points:   make([]Displacement, len(r.Points)),
+		OnlyOld: List(r.OnlyOld),
+		OnlyNew: List(r.OnlyNew),
+		Ignored: List(r.Ignored),
+		Caveats: NewCaveats(r.Findings...),
+		Points:  make([]Displacement, len(r.Points)),
 	}
 
 	if stability.Rival != nil {

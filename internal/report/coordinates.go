@@ -17,8 +17,8 @@ type Coordinates struct {
 	Axes  string    `json:"axes"`
 	UnitError
 
-	Points   []PointError `json:"points"`
-	Warnings []string     `json:"warnings"`
+	Points []PointError `json:"points"`
+	Caveats
 }
 
 // UnitError is the mean error of unit weight, before and after an adjustment.
@@ -62,7 +62,7 @@ func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
 	c := &Coordinates{
 		Axes:      e.Axes.String(),
 		UnitError: newUnitError(e),
-		Warnings:  List(slices.Clone(e.Warnings)),
+		Caveats:   NewCaveats(e.Noted()...),
 		Points:    make([]PointError, len(e.Points)),
 	}
 	for i, p := range e.Points {

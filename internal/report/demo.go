@@ -19,7 +19,7 @@ type Demo struct {
 	Good      *Comparison `json:"good_pair"`
 	Bad       *Comparison `json:"bad_pair"`
 	Automatic *Comparison `json:"automatic"`
-	Warnings  []string    `json:"warnings"`
+	Caveats
 }
 
 // Document implements Result.
@@ -50,7 +50,6 @@ func (d *Demo) Document() Document {
 		t.Rows = append(t.Rows, row)
 	}
 
-	objection, _, _ := strings.Cut(strings.Join(d.Bad.Warnings, " "), ". ")
 	return Document{
 		Facts: []Fact{
 			{"Site", fmt.Sprintf("%s, a simulated dam: %d monthly surveys, adjusted and stored", d.Site, d.Epochs)},
@@ -60,7 +59,7 @@ func (d *Demo) Document() Document {
 		Notes: []string{
 			fmt.Sprintf("With the good pair %s the answer is close to the truth. With %s the slipped pillar seems to", good, bad),
 			"stand still and the sound ones to move. Monitor warns of that:", "",
-			"  " + objection + ".", "",
+			"  " + d.objection(), "",
 			"With no pair named, it finds these moved: " + prose.List(d.Automatic.Moved()) + ".", "",
 			"Try next:",
 			fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
@@ -69,4 +68,13 @@ func (d *Demo) Document() Document {
 			"  monitor demo --serve",
 		},
 	}
+}
+
+// objection says in short what the comparison found against the bad pair.
+func (d *Demo) objection() string {
+	moved := d.Bad.Stability.MovedFixed
+	if len(moved) != 1 {
+		return strings.Join(d.Bad.Warnings, " ")
+	}
+	return "Fixed point " + moved[0] + " has moved against the stable points, which distorts every displacement in this datum."
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"deformation-monitor/epochs"
@@ -30,7 +29,7 @@ type Design struct {
 	// meet a target, each counting those before it. There is only one of the two lists.
 	Candidates []Candidate `json:"candidates,omitempty"`
 	Chosen     []Candidate `json:"chosen,omitempty"`
-	Warnings   []string    `json:"warnings"`
+	Caveats
 
 	// Listed is "observations" or "candidates" to put that table first in the document, and whole.
 	Listed string `json:"-"`
@@ -82,7 +81,7 @@ type Candidate struct {
 // NewDesign converts an epoch, given each point's cofactors.
 func NewDesign(e *epochs.Epoch, blocks []stransform.Block) *Design {
 	c := NewCoordinates(e, blocks)
-	d := &Design{Axes: c.Axes, UnitError: c.UnitError, Warnings: c.Warnings}
+	d := &Design{Axes: c.Axes, UnitError: c.UnitError, Caveats: c.Caveats}
 	for _, p := range c.Points {
 		d.Points = append(d.Points, DesignPoint{PointError: p, Total: p.position()})
 	}
@@ -134,7 +133,8 @@ func (d *Design) Extend(before *Design, source string, candidates []accuracy.Can
 	}
 
 	if len(unusable) > 0 {
-		d.Warnings = append(d.Warnings, "Some candidates cannot be added. "+joinFirst(unusable, 3, "; ")+".")
+		d.Note(epochs.Remarkf("candidate-unusable",
+			"Some candidates cannot be added. %s.", joinFirst(unusable, 3, "; ")))
 	}
 
 	if chosen {
@@ -157,5 +157,6 @@ func (d *Design) SetTarget(target float64, met bool) {
 
 	worst := d.Worst()
 	lead := either(d.Added == "", "is not met:", "cannot be met: even with every candidate,")
-	d.Warnings = append(d.Warnings, fmt.Sprintf("The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
+	d.Note(epochs.Doubtf("target-not-met",
+		"The target of %.4g mm %s point %s has a position error of %.2f mm.", d.Target.Position, lead, worst.ID, worst.Total))
 }

@@ -52,7 +52,7 @@ type Epoch struct {
 	TimeSource     string    `json:"time_source"`
 	ProgramVersion string    `json:"program_version"`
 	ImportedAt     time.Time `json:"imported_at"`
-	Warnings       []string  `json:"warnings"`
+	Caveats
 }
 
 // Status is "baseline", "excluded" with its note, or empty.
@@ -99,8 +99,8 @@ type Epochs struct {
 	Site   string  `json:"site"`
 	Epochs []Epoch `json:"epochs"`
 	// Total counts all of them, on this page or not.
-	Total    int      `json:"total"`
-	Warnings []string `json:"warnings"`
+	Total int `json:"total"`
+	Caveats
 }
 
 // Document implements Result.
@@ -120,9 +120,9 @@ func (l *Epochs) Document() Document {
 
 // Import is what became of the files of one import.
 type Import struct {
-	Site     string     `json:"site"`
-	Epochs   []Imported `json:"epochs"`
-	Warnings []string   `json:"warnings"`
+	Site   string     `json:"site"`
+	Epochs []Imported `json:"epochs"`
+	Caveats
 }
 
 // Imported is the epoch that a file became.
@@ -145,11 +145,11 @@ func (l *Import) Document() Document {
 
 // Export lists the files that an export wrote.
 type Export struct {
-	Site     string   `json:"site"`
-	Folder   string   `json:"folder"`
-	Files    []string `json:"files"`
-	Epochs   int      `json:"epochs"`
-	Warnings []string `json:"warnings"`
+	Site   string   `json:"site"`
+	Folder string   `json:"folder"`
+	Files  []string `json:"files"`
+	Epochs int      `json:"epochs"`
+	Caveats
 }
 
 // Document implements Result.

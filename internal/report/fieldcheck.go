@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/accuracy"
 	"deformation-monitor/internal/prose"
 )
@@ -22,7 +23,7 @@ type FieldCheck struct {
 	Unchecked int       `json:"unchecked"`
 	Closures  []Closure `json:"closures"`
 	Suspects  []Suspect `json:"suspects"`
-	Warnings  []string  `json:"warnings"`
+	Caveats
 
 	// All lists every closure in the document, however many there are.
 	All bool `json:"-"`
@@ -62,7 +63,7 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 		Unchecked: found.Unchecked,
 		Closures:  []Closure{},
 		Suspects:  []Suspect{},
-		Warnings:  List(found.Warnings),
+		Caveats:   NewCaveats(found.Findings...),
 	}
 
 	for _, f := range found.Closures {
@@ -80,9 +81,11 @@ func NewFieldCheck(source string, found *accuracy.FieldCheck) *FieldCheck {
 	}
 
 	if c.Failed > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("The tolerance is exceeded by %d of %s.", c.Failed, prose.Count(len(c.Closures), "misclosure")))
+		c.Note(epochs.Doubtf("tolerance-exceeded",
+			"The tolerance is exceeded by %d of %s.", c.Failed, prose.Count(len(c.Closures), "misclosure")))
 	} else if len(c.Closures) == 0 {
-		c.Warnings = append(c.Warnings, "Nothing closes in a simple figure, so nothing was checked: use monitor adjust, which tests all observations together.")
+		c.Note(epochs.Doubtf("nothing-checked",
+			"Nothing closes in a simple figure, so nothing was checked: use monitor adjust, which tests all observations together."))
 	}
 
 	return c

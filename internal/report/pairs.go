@@ -20,8 +20,8 @@ func (s Span) facts() []Fact {
 // Pairs ranks fixed pairs, the best first.
 type Pairs struct {
 	Span
-	Pairs    []Pair   `json:"pairs"`
-	Warnings []string `json:"warnings"`
+	Pairs []Pair `json:"pairs"`
+	Caveats
 }
 
 // Pair says how well two points would serve as the fixed pair.
@@ -38,8 +38,8 @@ type Pair struct {
 }
 
 // NewPairs converts a ranking.
-func NewPairs(span Span, ranks []compare.PairRank, warnings []string) *Pairs {
-	return &Pairs{Span: span, Pairs: newPairs(ranks), Warnings: List(warnings)}
+func NewPairs(span Span, ranking *compare.Ranking) *Pairs {
+	return &Pairs{Span: span, Pairs: newPairs(ranking.Pairs), Caveats: NewCaveats(ranking.Findings...)}
 }
 
 func newPairs(ranks []compare.PairRank) []Pair {

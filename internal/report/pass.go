@@ -10,9 +10,9 @@ import (
 type Pass struct {
 	Sites []SitePass `json:"sites"`
 	// Delivered and Undelivered count messages.
-	Delivered   int      `json:"delivered"`
-	Undelivered int      `json:"undelivered"`
-	Warnings    []string `json:"warnings"`
+	Delivered   int `json:"delivered"`
+	Undelivered int `json:"undelivered"`
+	Caveats
 }
 
 // SitePass is what a pass did at one site.

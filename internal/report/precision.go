@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"deformation-monitor/epochs"
@@ -21,7 +20,7 @@ type Precision struct {
 	// DatumFree says that no change of datum would change the error.
 	DatumFree bool `json:"datum_free"`
 	UnitError
-	Warnings []string `json:"warnings"`
+	Caveats
 
 	units unitPair
 }
@@ -44,7 +43,7 @@ func (p *Precision) Set(e *epochs.Epoch, value, sigma float64) {
 	p.Sigma = sigma * p.units.sigma.scale
 	p.SigmaUnit = p.units.sigma.name
 	p.UnitError = newUnitError(e)
-	p.Warnings = List(slices.Clone(e.Warnings))
+	p.Note(e.Noted()...)
 }
 
 // roundingError is the mean error, in its own unit, below which a quantity has none.

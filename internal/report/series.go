@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -20,8 +22,11 @@ type Series struct {
 
 	Epochs []Reading `json:"epochs"`
 	// Trend is left out for a held point, or with only one epoch.
-	Trend    *Trend   `json:"trend,omitempty"`
-	Warnings []string `json:"warnings"`
+	Trend *Trend `json:"trend,omitempty"`
+	Caveats
+
+	// originals gives, for a finding taken from a comparison, that comparison's own.
+	originals map[epochs.Finding]epochs.Finding
 }
 
 // Reading is the displacement from the baseline at one epoch. Its test stands
@@ -41,7 +46,7 @@ type Reading struct {
 // NewSeries converts one point's readings, of which there is at least one, with their epochs' numbers.
 func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, axes epochs.Axes) *Series {
 	point := readings[0].Point
-	s := &Series{Point: point.ID, Axes: axes.String(), Epochs: make([]Reading, len(readings)), Warnings: []string{}}
+	s := &Series{Point: point.ID, Axes: axes.String(), Epochs: make([]Reading, len(readings))}
 	dim := point.Dim
 	for i := range readings {
 		r := &readings[i]
@@ -64,10 +69,37 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 	s.Convention = Convention("epoch minus baseline", axes, dim)
 	if trend != nil {
 		s.Trend = newTrend(trend, dim)
-		s.Warnings = List(trend.Warnings)
+		s.Note(trend.Findings...)
 	}
 
 	return s
+}
+
+// SharedFindings are those that hold for every point's series at a site.
+type SharedFindings struct {
+	Own epochs.Findings
+	// Compared come from the comparison of the epochs numbered From and To.
+	Compared epochs.Findings
+	From, To int
+}
+
+// NoteShared adds the shared findings. Those of the comparison name its epochs.
+func (s *Series) NoteShared(shared SharedFindings) {
+	s.Note(shared.Own...)
+
+	s.originals = map[epochs.Finding]epochs.Finding{}
+	prefix := fmt.Sprintf("Epoch %d against epoch %d: ", shared.To, shared.From)
+	for i, f := range shared.Compared.Prefixed(prefix) {
+		s.Note(f)
+		s.originals[f] = shared.Compared[i]
+	}
+}
+
+// FindingsBeyond returns the findings of the series that repeat none of the known ones.
+func (s *Series) FindingsBeyond(known epochs.Findings) epochs.Findings {
+	return slices.DeleteFunc(slices.Clone(s.Noted()), func(f epochs.Finding) bool {
+		return slices.Contains(known, cmp.Or(s.originals[f], f))
+	})
 }
 
 // Document implements Result.

@@ -2,8 +2,8 @@ package report
 
 // Sites lists the sites.
 type Sites struct {
-	Sites    []Site   `json:"sites"`
-	Warnings []string `json:"warnings"`
+	Sites []Site `json:"sites"`
+	Caveats
 }
 
 // Site is a site's state at a glance.

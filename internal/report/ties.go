@@ -20,10 +20,7 @@ type Ties struct {
 	// Bearable are absent if the network cannot be adjusted free.
 	PValue   *float64  `json:"p_value,omitempty"`
 	Bearable *Bearable `json:"bearable,omitempty"`
-	Warnings []string  `json:"warnings"`
-
-	// disagree is the study's verdict on PValue.
-	disagree bool
+	Caveats
 }
 
 // Bearable is how many ties keep the stated errors above the share Shrinkage of the free ones.
@@ -71,11 +68,10 @@ func NewTies(source string, s *accuracy.TieStudy, shrinkage float64) *Ties {
 		TiePoints:    List(s.Points),
 		Observations: s.Observations,
 		M0Apriori:    first.Epoch.M0Apriori,
-		Warnings:     List(s.Warnings),
+		Caveats:      NewCaveats(s.Findings...),
 	}
 	if first.Ties == adjust.TiesFree {
 		t.PValue = &s.Disagreement
-		t.disagree = s.Findings.Has("ties-disagree")
 		t.Bearable = &Bearable{
 			Shrinkage: shrinkage, FixedConditions: s.BearableFixed.Conditions, FixedPoints: s.BearableFixed.Points, WeightedConditions: s.BearableWeighted.Conditions, WeightedPoints: s.BearableWeighted.Points,
 		}
@@ -137,7 +133,7 @@ func (t *Ties) Document() Document {
 	}
 
 	if t.PValue != nil && t.Variants[1].Conditions > 0 {
-		verdict := either(t.disagree, "DISAGREE", "agree")
+		verdict := either(t.Noted().Has("ties-disagree"), "DISAGREE", "agree")
 		d.Facts = append(d.Facts, Fact{"Fixed ties", verdict + " with the observations (" + pValueWords(*t.PValue) + ")"})
 	}
 

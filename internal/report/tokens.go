@@ -4,8 +4,8 @@ import "deformation-monitor/storage"
 
 // Tokens lists tokens, without their secrets.
 type Tokens struct {
-	Tokens   []storage.Token `json:"tokens"`
-	Warnings []string        `json:"warnings"`
+	Tokens []storage.Token `json:"tokens"`
+	Caveats
 }
 
 // Document implements Result.
@@ -33,8 +33,8 @@ func (l *Tokens) Document() Document {
 // NewToken is a token with its secret, which is shown only this once.
 type NewToken struct {
 	storage.Token
-	Secret   string   `json:"token"`
-	Warnings []string `json:"warnings"`
+	Secret string `json:"token"`
+	Caveats
 }
 
 // Document implements Result. It is the secret alone, for a script to capture.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
@@ -50,8 +51,8 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 	unjudged, err := s.store.UnjudgedSites(ctx)
 	for _, u := range unjudged {
 		if q.Site == "" || q.Site == u.Site {
-			list.Warnings = append(list.Warnings,
-				"Site "+u.Site+" has "+prose.Count(u.Count, "epoch")+" not yet checked for alerts; monitor process and monitor serve do that.")
+			list.Note(epochs.Doubtf("epochs-not-judged",
+				"Site %s has %s not yet checked for alerts; monitor process and monitor serve do that.", u.Site, prose.Count(u.Count, "epoch")))
 		}
 	}
 
@@ -96,7 +97,7 @@ func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, pa
 		list.Alerts[i] = report.NewAlert(found[i], histories[id], sent[id])
 	}
 
-	list.Warnings, err = s.DeliveryWarnings(ctx)
+	list.Caveats, err = s.DeliveryCaveats(ctx)
 	return list, err
 }
 
@@ -109,7 +110,7 @@ func (s *Service) Alert(ctx context.Context, id int64) (*report.AlertDetail, err
 	if id == 0 || len(list.Alerts) == 0 {
 		return nil, fault.NotFoundf("there is no alert %d", id)
 	}
-	return &report.AlertDetail{Alert: list.Alerts[0], Warnings: list.Warnings}, nil
+	return &report.AlertDetail{Alert: list.Alerts[0], Caveats: list.Caveats}, nil
 }
 
 const maxNoteLength = 4000

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
@@ -18,7 +19,7 @@ func ChannelLock(channel string) string { return "channel " + channel }
 
 // Discard drops the messages that wait for a channel, as for one that is gone for good.
 func (s *Service) Discard(ctx context.Context, channel string) (*report.Discarded, error) {
-	discarded := &report.Discarded{Channel: channel, Warnings: []string{}}
+	discarded := &report.Discarded{Channel: channel}
 	err := s.store.Exclusively(ctx, ChannelLock(channel), true, func() (err error) {
 		discarded.Messages, err = s.store.DiscardDeliveries(ctx, channel)
 		if err == nil && discarded.Messages == 0 {
@@ -40,21 +41,23 @@ func (s *Service) HasChannel(name string) bool {
 	return slices.ContainsFunc(s.config.Channels, func(c alerts.Channel) bool { return c.Name == name })
 }
 
-// DeliveryWarnings tells of the channels whose messages are not getting through.
-func (s *Service) DeliveryWarnings(ctx context.Context) ([]string, error) {
+// DeliveryCaveats tells of the channels whose messages are not getting through.
+func (s *Service) DeliveryCaveats(ctx context.Context) (report.Caveats, error) {
 	backlogs, err := s.store.Backlogs(ctx)
-	warnings := []string{}
+
+	var caveats report.Caveats
 	for _, b := range backlogs {
 		waiting := fmt.Sprintf("Channel %s has %s undelivered since %s", b.Channel, prose.Count(b.Waiting, "message"), prose.When(b.Since))
 		switch {
 		case !s.HasChannel(b.Channel):
-			warnings = append(warnings, waiting+", and is not in this configuration. If it is gone for good, see monitor alerts discard.")
+			caveats.Note(epochs.Doubtf("channel-unknown",
+				"%s, and is not in this configuration. If it is gone for good, see monitor alerts discard.", waiting))
 		case b.LastError != "":
-			warnings = append(warnings, waiting+": "+b.LastError+".")
+			caveats.Note(epochs.Doubtf("delivery-failing", "%s: %s.", waiting, b.LastError))
 		case s.Now().Sub(b.Since) > time.Minute:
-			warnings = append(warnings, waiting+"; is monitor serve running?")
+			caveats.Note(epochs.Doubtf("delivery-waiting", "%s; is monitor serve running?", waiting))
 		}
 	}
 
-	return warnings, err
+	return caveats, err
 }

@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"golang.org/x/sync/errgroup"
 
@@ -78,7 +77,8 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	comparison := analysis.NewComparison(st.span(), result)
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
-			comparison.Warnings = append(comparison.Warnings, fmt.Sprintf("Epoch %d is excluded, and is used here only because it was named.", r.Number))
+			comparison.Note(epochs.Doubtf("epoch-excluded",
+				"Epoch %d is excluded, and is used here only because it was named.", r.Number))
 		}
 	}
 

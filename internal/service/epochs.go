@@ -25,7 +25,7 @@ func describe(r storage.Record, baselineID int64) report.Epoch {
 		M0: e.M0, M0Apriori: e.M0Apriori, DOF: e.DOF, Quality: e.Quality,
 		Baseline: r.ID == baselineID, Excluded: r.Excluded, ExclusionNote: r.ExclusionNote,
 		Format: r.SourceFormat, TimeSource: r.TimeSource, ProgramVersion: r.ProgramVersion, ImportedAt: r.ImportedAt,
-		Warnings: report.List(e.Warnings),
+		Caveats: report.NewCaveats(e.Noted()...),
 	}
 }
 
@@ -55,7 +55,7 @@ func (s *Service) Epochs(ctx context.Context, siteName string, page storage.Page
 		return nil, err
 	}
 
-	list := &report.Epochs{Site: siteName, Epochs: make([]report.Epoch, len(records)), Warnings: []string{}}
+	list := &report.Epochs{Site: siteName, Epochs: make([]report.Epoch, len(records))}
 	for i := range records {
 		list.Epochs[i] = describe(records[i], base)
 	}
@@ -163,7 +163,8 @@ func (s *Service) amend(ctx context.Context, siteName, epoch string, change func
 
 	amended, err := s.Epoch(ctx, siteName, fmt.Sprint(record.Number))
 	if err == nil && amended.Excluded && before == record.ID {
-		amended.Warnings = append(amended.Warnings, "This was the baseline. Displacements now start from the earliest epoch left.")
+		amended.Note(epochs.Remarkf("baseline-changed",
+			"This was the baseline. Displacements now start from the earliest epoch left."))
 	}
 
 	return amended, err

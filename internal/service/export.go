@@ -70,7 +70,7 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	slices.SortFunc(records, func(a, b storage.Record) int { return a.Number - b.Number })
-	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records), Warnings: []string{}}}
+	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records)}}
 	m := manifest{Format: manifestFormat, Site: siteName}
 	for _, r := range records {
 		entry, err := out.epoch(ctx, s.store, r)

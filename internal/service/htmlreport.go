@@ -38,7 +38,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	}
 
 	r.Alerts = unresolved.Alerts
-	r.Warnings = unresolved.Warnings
+	r.Note(unresolved.Findings...)
 	if err := s.listSources(ctx, r, q); err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 
 	r.Series, err = s.seriesOf(ctx, siteName, points, q)
 	if fault.IsPermanent(err) {
-		r.Warnings = append(r.Warnings, "There are no series: "+err.Error()+".")
+		r.Note(epochs.Doubtf("no-series", "There are no series: %v.", err))
 		err = nil
 	}
 

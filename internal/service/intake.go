@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
@@ -29,7 +29,7 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 		return nil, fault.Invalid(err)
 	}
 
-	in := &intake{now: s.Now(), result: &report.Import{Site: siteName, Epochs: []report.Imported{}, Warnings: []string{}}}
+	in := &intake{now: s.Now(), result: &report.Import{Site: siteName, Epochs: []report.Imported{}}}
 	err := s.store.Transact(ctx, func(tx *store.Store) (err error) {
 		if err := tx.AddSite(ctx, siteName, in.now); err != nil {
 			return err
@@ -50,7 +50,7 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 			return err
 		}
 		if simulated {
-			in.warnf(SimulatedNote, siteName)
+			in.result.Note(epochs.Doubtf("simulated-site", SimulatedNote, siteName))
 		}
 
 		return in.markBaseline(ctx)
@@ -113,7 +113,7 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 
 		wasBaseline = wasBaseline || other.ID == in.site.BaselineID
 		replaced = other.ID
-		in.warnf("%s replaces epoch %d, which is now excluded.", name, other.Number)
+		in.result.Note(epochs.Remarkf("epoch-replaced", "%s replaces epoch %d, which is now excluded.", name, other.Number))
 	}
 
 	files := make([]storage.File, len(a.files))
@@ -128,12 +128,10 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 	}
 
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(record, 0)})
-	for _, warning := range a.epoch.Warnings {
-		in.warnf("%s: %s", name, warning)
-	}
+	in.result.Note(a.epoch.Noted().Prefixed(name + ": ")...)
 
 	if (alerts.Arrival{Measured: a.epoch.Time, Imported: in.now}).Misdated() {
-		in.warnf("%s is dated %s, which is in the future.", name, prose.When(a.epoch.Time))
+		in.result.Note(epochs.Doubtf("time-in-future", "%s is dated %s, which is in the future.", name, prose.When(a.epoch.Time)))
 	}
 	if wasBaseline {
 		err = in.setBaseline(ctx, record.ID)
@@ -153,10 +151,11 @@ func (in *intake) setBaseline(ctx context.Context, epochID int64) error {
 func (in *intake) passOver(a *arrival, twin storage.Record) storage.Record {
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(twin, 0), Duplicate: true})
 	if twin.Excluded && !a.draft.Excluded {
-		in.warnf("%s is epoch %d, which is excluded and stays so.", a.draft.SourceName, twin.Number)
+		in.result.Note(epochs.Remarkf("duplicate-excluded", "%s is epoch %d, which is excluded and stays so.", a.draft.SourceName, twin.Number))
 	} else if a.undated == nil && !a.epoch.Time.Equal(twin.Header.Time) {
-		in.warnf("%s has the same content as epoch %d of %s, so it is no new survey and was not stored. To change that epoch's time, use --replace.",
-			a.draft.SourceName, twin.Number, prose.When(twin.Header.Time))
+		in.result.Note(epochs.Doubtf("duplicate-content",
+			"%s has the same content as epoch %d of %s, so it is no new survey and was not stored. To change that epoch's time, use --replace.",
+			a.draft.SourceName, twin.Number, prose.When(twin.Header.Time)))
 	}
 	return twin
 }
@@ -170,10 +169,6 @@ func (in *intake) markBaseline(ctx context.Context) error {
 		in.result.Epochs[i].Baseline = in.result.Epochs[i].Number == base.Number
 	}
 	return err
-}
-
-func (in *intake) warnf(format string, args ...any) {
-	in.result.Warnings = append(in.result.Warnings, fmt.Sprintf(format, args...))
 }
 
 // corrects reports whether an arrival is a correction of the epoch with that number, which the same

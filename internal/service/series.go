@@ -3,7 +3,6 @@ package service
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
 
@@ -55,7 +54,8 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 	}
 
 	if late {
-		all[0].Warnings = append(all[0].Warnings, fmt.Sprintf("%s first appears in epoch %d, so its series starts there.", point, start.Number))
+		all[0].Note(epochs.Remarkf("series-starts-late",
+			"%s first appears in epoch %d, so its series starts there.", point, start.Number))
 	}
 
 	return all[0], nil
@@ -100,7 +100,7 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 		return nil, err
 	}
 
-	shared, err := s.seriesWarnings(ctx, t)
+	shared, err := s.seriesFindings(ctx, t)
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,7 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 	for _, point := range points {
 		if series := t.of(point); series != nil {
 			series.Datum = datum
-			series.Warnings = append(series.Warnings, shared...)
+			series.NoteShared(shared)
 			all = append(all, series)
 		}
 	}
@@ -231,15 +231,15 @@ func (t *tracking) of(point string) *report.Series {
 	series.Baseline = Ref(t.records[0])
 	series.Alpha = t.opts.Alpha
 	if absent > 0 {
-		series.Warnings = append(series.Warnings, fmt.Sprintf("%s is missing from %s.", point, prose.Count(absent, "epoch")))
+		series.Note(epochs.Remarkf("point-missing", "%s is missing from %s.", point, prose.Count(absent, "epoch")))
 	}
 
 	return series
 }
 
-// seriesWarnings tells of epochs that were left out, and repeats the doubts
+// seriesFindings tells of epochs that were left out, and repeats the doubts
 // about the datum from the comparison of the two ends.
-func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []string, err error) {
+func (s *Service) seriesFindings(ctx context.Context, t *tracking) (shared report.SharedFindings, err error) {
 	failed := 0
 	reduced := 0
 	firstFailed := 0
@@ -257,28 +257,30 @@ func (s *Service) seriesWarnings(ctx context.Context, t *tracking) (warnings []s
 	}
 
 	if failed > 0 {
-		warnings = append(warnings, fmt.Sprintf("The series leaves out %s that could not be compared; in epoch %d, %v.",
+		shared.Own.Add(epochs.Doubtf("epochs-not-compared",
+			"The series leaves out %s that could not be compared; in epoch %d, %v.",
 			prose.Count(failed, "epoch"), t.records[firstFailed].Number, t.failures[firstFailed]))
 	}
 
 	if reduced > 0 {
-		warnings = append(warnings, fmt.Sprintf("In %s some of the datum's points are missing, and the others carry it.", prose.Count(reduced, "epoch")))
+		shared.Own.Add(epochs.Remarkf("datum-reduced",
+			"In %s some of the datum's points are missing, and the others carry it.", prose.Count(reduced, "epoch")))
 	}
 	if end == 0 {
-		return warnings, nil
+		return shared, nil
 	}
 
 	result, err := s.compare(ctx, t.records[0], t.records[end], t.opts)
 	if fault.IsPermanent(err) {
-		return append(warnings, "The datum could not be checked: "+err.Error()+"."), nil
+		shared.Own.Add(epochs.Doubtf("datum-not-checked", "The datum could not be checked: %v.", err))
+		return shared, nil
 	}
 	if err != nil {
-		return nil, err
+		return shared, err
 	}
 
-	for _, warning := range result.Warnings {
-		warnings = append(warnings, fmt.Sprintf("Epoch %d against epoch %d: %s", t.records[end].Number, t.records[0].Number, warning))
-	}
-
-	return warnings, nil
+	shared.Compared = result.Findings
+	shared.From = t.records[0].Number
+	shared.To = t.records[end].Number
+	return shared, nil
 }

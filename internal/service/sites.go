@@ -47,7 +47,7 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 		return nil, err
 	}
 
-	list.Warnings, err = s.DeliveryWarnings(ctx)
+	list.Caveats, err = s.DeliveryCaveats(ctx)
 	return list, err
 }
 

@@ -58,13 +58,13 @@ func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.
 		return nil, fault.Conflictf("there is a token %q already: revoke it, or choose another name", name)
 	}
 
-	return &report.NewToken{Token: token, Secret: secret, Warnings: []string{}}, nil
+	return &report.NewToken{Token: token, Secret: secret}, nil
 }
 
 // Tokens lists the tokens in force, and then the revoked ones.
 func (s *Service) Tokens(ctx context.Context) (*report.Tokens, error) {
 	tokens, err := s.store.Tokens(ctx)
-	return &report.Tokens{Tokens: report.List(tokens), Warnings: []string{}}, err
+	return &report.Tokens{Tokens: report.List(tokens)}, err
 }
 
 // RevokeToken ends a token and its sign-ins. Nothing caches them, so it holds from the next request on every server.
@@ -74,7 +74,7 @@ func (s *Service) RevokeToken(ctx context.Context, name string) (*report.Tokens,
 		// The name is not repeated: it could be a secret given by mistake.
 		return nil, fault.NotFoundf("no token in force has that name; monitor tokens list shows the names")
 	}
-	return &report.Tokens{Tokens: []storage.Token{token}, Warnings: []string{}}, err
+	return &report.Tokens{Tokens: []storage.Token{token}}, err
 }
 
 // Authenticate returns the token that has this secret, or ErrNotFound.

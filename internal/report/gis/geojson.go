@@ -21,8 +21,8 @@ type collection struct {
 	Datum        report.Datum `json:"datum"`
 	Alpha        float64      `json:"alpha"`
 	Exaggeration float64      `json:"exaggeration"`
-	Warnings     []string     `json:"warnings"`
-	Features     []feature    `json:"features"`
+	report.Caveats
+	Features []feature `json:"features"`
 }
 
 type crs struct {
@@ -71,7 +71,7 @@ func WriteGeoJSON(w io.Writer, c *report.Comparison, opts Options) error {
 		Datum:        c.Datum,
 		Alpha:        c.Alpha,
 		Exaggeration: factor,
-		Warnings:     c.Warnings,
+		Caveats:      c.Caveats,
 	}
 	switch {
 	case c.Frame != nil && opts.EPSG != 0:

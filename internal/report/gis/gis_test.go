@@ -16,7 +16,7 @@ import (
 // In axes with x south and y west, this point has the easting −200 and the
 // northing −100, and has moved 4 mm east, 3 mm south and 2 mm down.
 func southWest() *report.Comparison {
-	return &report.Comparison{Axes: "sw", Alpha: 0.05, EllipseScale: 2.5, Warnings: []string{"Fixed point A has moved."}, Points: []report.Displacement{{
+	return &report.Comparison{Axes: "sw", Alpha: 0.05, EllipseScale: 2.5, Caveats: report.NewCaveats(epochs.Doubtf("fixed-point-moved", "Fixed point A has moved.")), Points: []report.Displacement{{
 		Position:   report.Position{ID: "Věž", X: new(100.0), Y: new(200.0), Z: new(50.0)},
 		Shift:      report.Shift{DX: new(3.0), DY: new(-4.0), DZ: new(-2.0), Errors: report.Errors{SX: new(0.5), SY: new(2.0), SZ: new(1.0)}},
 		Horizontal: new(5.0), Ellipse: &report.Ellipse{Major: 2, Minor: 0.5, Bearing: 90}, Significant: true, Detectable: new(3.0),

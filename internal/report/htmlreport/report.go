@@ -9,11 +9,11 @@ import (
 	"html/template"
 	"io"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
@@ -53,8 +53,8 @@ type Report struct {
 	// Epochs are those that the report draws on, and MoreEpochs counts any that are not listed.
 	Epochs     []report.Epoch
 	MoreEpochs int
-	// Warnings add to those of the comparison and the series.
-	Warnings []string
+	// Caveats add to those of the comparison and the series.
+	report.Caveats
 }
 
 // Policy is the content security policy that lets the report have its own style and nothing else.
@@ -65,30 +65,29 @@ func Policy() string {
 
 // AllWarnings lists every warning once. One from the series names the points that it concerns.
 func (r *Report) AllWarnings() []string {
-	general := slices.Concat(r.Comparison.Warnings, r.Warnings)
-	var own []string
-	points := map[string][]string{}
+	all := r.Comparison.Noted()
+	all.Add(r.Findings...)
+
+	var ofSeries epochs.Findings
+	points := map[epochs.Finding][]string{}
 	for _, s := range r.Series {
-		warnings := s.Warnings
+		findings := s.FindingsBeyond(all)
 		if s.Trend != nil && s.Trend.Failure != nil {
-			warnings = append(slices.Clone(warnings), "It is speeding up: see the estimate of failure under its figure.")
+			findings.Add(epochs.Doubtf("speeding-up", "It is speeding up: see the estimate of failure under its figure."))
 		}
 
-		for _, warning := range warnings {
-			// A series repeats the comparison's warnings, after the epochs' numbers.
-			repeats := slices.ContainsFunc(general, func(w string) bool { return strings.HasSuffix(warning, w) })
-			if points[warning] == nil && !repeats {
-				own = append(own, warning)
-			}
-			points[warning] = append(points[warning], s.Point)
+		ofSeries.Add(findings...)
+		for _, f := range findings {
+			points[f] = append(points[f], s.Point)
 		}
 	}
 
-	for _, warning := range own {
-		general = append(general, "Series of "+prose.List(points[warning])+": "+warning)
+	warnings := all.Texts()
+	for _, f := range ofSeries {
+		warnings = append(warnings, "Series of "+prose.List(points[f])+": "+f.Text)
 	}
 
-	return general
+	return warnings
 }
 
 // history is one point's part of the report.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/report"
 )
 
@@ -47,10 +48,14 @@ func TestSummaryNeverCallsAPointStable(t *testing.T) {
 }
 
 func TestEachWarningStandsOnceAndNamesItsPoints(t *testing.T) {
-	r := Report{Comparison: &report.Comparison{Warnings: []string{"R4 moved."}}, Series: []*report.Series{
-		{Point: "A", Warnings: []string{"Short record.", "Epoch 3 against epoch 1: R4 moved."}},
-		{Point: "B", Warnings: []string{"Short record."}, Trend: &report.Trend{Failure: &report.Failure{}}},
+	moved := epochs.Doubtf("fixed-point-moved", "R4 moved.")
+	short := report.NewCaveats(epochs.Remarkf("cycle-unresolved", "Short record."))
+	r := Report{Comparison: &report.Comparison{Caveats: report.NewCaveats(moved)}, Series: []*report.Series{
+		{Point: "A", Caveats: short},
+		{Point: "B", Caveats: short, Trend: &report.Trend{Failure: &report.Failure{}}},
 	}}
+	r.Series[0].NoteShared(report.SharedFindings{Compared: epochs.Findings{moved}, From: 1, To: 3})
+
 	want := []string{"R4 moved.", "Series of A and B: Short record.", "Series of B: It is speeding up: see the estimate of failure under its figure."}
 	if got := r.AllWarnings(); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -24,7 +24,7 @@ func (a *api) sites(ctx context.Context, in *PageParams) (*report.Sites, error) 
 // siteDetail is one site on its own.
 type siteDetail struct {
 	report.Site
-	Warnings []string `json:"warnings"`
+	report.Caveats
 }
 
 func (s siteDetail) Document() report.Document {
@@ -36,5 +36,5 @@ func (a *api) site(ctx context.Context, in *SitePath) (*siteDetail, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &siteDetail{*site, []string{}}, nil
+	return &siteDetail{Site: *site}, nil
 }
