@@ -35,7 +35,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
 	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		opts.Reading, err = reading.parse()
+		opts.Reading, err = reading.given()
 		if err != nil {
 			return err
 		}

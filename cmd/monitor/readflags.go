@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -36,13 +37,18 @@ func addFileFlags(cmd *cobra.Command) *readingFlags {
 	return f
 }
 
-// parse returns what the flags set, or why it cannot be used.
-func (f *readingFlags) parse() (config.Reading, error) {
-	if err := f.reading.Validate(); err != nil {
-		return f.reading, usageError{err}
+// given returns what the flags set, to be laid over a site's settings.
+func (f *readingFlags) given() (config.Reading, error) {
+	if err := cmp.Or(f.reading.Validate(), f.reading.CheckCurvature()); err != nil {
+		return config.Reading{}, usageError{err}
 	}
-
 	return f.reading, nil
+}
+
+// parse returns the settings for files that belong to no site.
+func (f *readingFlags) parse() (config.Reading, error) {
+	reading, err := f.given()
+	return reading.Over(config.Reading{}), err
 }
 
 // load reads a file as an epoch, adjusting it free if it holds observations.

@@ -10,7 +10,7 @@ import (
 )
 
 // Choice is the datum and the tests of a comparison as users give them: in a
-// site's settings, in flags or in an address. Each zero field is not set.
+// site's settings, in flags or in an address. A zero field is not set, unless it is Given.
 type Choice struct {
 	Fixed []string `toml:"fixed" topic:"datum" value:"points" help:"fix these points: a pair P,R, or any other number by least squares"`
 	Datum string   `toml:"datum" topic:"datum" enum:"auto,all,given" value:"datum" help:"in place of fixed points, a datum: auto (the stable points), all, or given (as delivered)"`
@@ -23,6 +23,9 @@ type Choice struct {
 	Variance string  `toml:"variance" topic:"tests" enum:"pooled,apriori" value:"kind" help:"scale the errors by the kind pooled (both m0) or apriori" default:"pooled"`
 
 	Groups map[string][]string `toml:"groups" topic:"groups" flag:"group" value:"NAME=POINTS" help:"test NAME=POINTS as one block, as in crest=C1,C2,D*"`
+
+	// Given holds the keys that a flag or a parameter has set, even to nothing.
+	Given option.Keys `toml:"-" json:"-"`
 }
 
 // The topics of ChoiceOptions.

@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"errors"
 
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats"
@@ -15,6 +16,9 @@ type Reading struct {
 	RejectOutliers *bool    `toml:"reject_outliers" json:"reject_outliers,omitempty" topic:"adjustment" help:"remove observations that are clearly wrong, one at a time, and list them" default:"true for an import"`
 	Curvature      bool     `toml:"curvature" json:"curvature,omitempty" topic:"adjustment" help:"allow for the Earth's curvature and for refraction in zenith angles"`
 	Refraction     *float64 `toml:"refraction" json:"refraction,omitempty" topic:"adjustment" min:"-10" max:"10" value:"coefficient" help:"the coefficient of refraction; it turns curvature on" default:"0.13"`
+
+	// Given holds the keys that a flag or a parameter has set, even to zero.
+	Given option.Keys `toml:"-" json:"-"`
 }
 
 // The topics of ReadingOptions.
@@ -28,8 +32,36 @@ const (
 // ReadingOptions are the fields of Reading, for flags, parameters and forms.
 var ReadingOptions = option.Of[Reading]().WithVectors(formats.ParseOffset)
 
-// Over returns the site's settings with what r sets replaced.
-func (r Reading) Over(site Reading) Reading { return ReadingOptions.Over(r, site) }
+// Over returns the settings that apply: the site's, with what r sets replaced.
+func (r Reading) Over(site Reading) Reading {
+	// The site's coefficient of refraction would turn the curvature on again.
+	if r.turnsCurvatureOff() {
+		site.Refraction = nil
+	}
+
+	applied := ReadingOptions.Over(r, site)
+	applied.Curvature = applied.Curvature || applied.Refraction != nil
+
+	// The default error of a distance comes with 1.5 ppm, so 0 ppm holds only beside a constant part.
+	if r.Given["sigma_distance_ppm"] && r.SigmaDistancePPM == 0 {
+		applied.SigmaDistanceMM = cmp.Or(applied.SigmaDistanceMM, usualDistanceMM)
+	}
+
+	return applied
+}
+
+// usualDistanceMM is the constant part of the default error of a distance.
+const usualDistanceMM = 1
+
+func (r Reading) turnsCurvatureOff() bool { return r.Given["curvature"] && !r.Curvature }
+
+// CheckCurvature refuses a coefficient of refraction that is given together with no curvature.
+func (r Reading) CheckCurvature() error {
+	if r.turnsCurvatureOff() && r.Refraction != nil {
+		return errors.New("refraction needs curvature, which is given as false: leave out one of the two")
+	}
+	return nil
+}
 
 // usualRefraction is the coefficient for sights well above the ground by day.
 const usualRefraction = 0.13

@@ -5,7 +5,7 @@
 //		Alpha float64 `toml:"alpha" value:"chance" help:"the chance of any false movement" default:"0.05"`
 //	}
 //
-// Start with [Of]. Its [List] gives flags and reads addresses, and [Over] merges two sets of values.
+// Start with [Of]. Its [List] gives flags and reads addresses, and [List.Over] merges two sets of values.
 //
 // A field is an option if it has a toml key. Its other tags are:
 //

@@ -77,7 +77,7 @@ func JoinNames(names ...string) string {
 // SetFlag reads one occurrence of the option's flag into the struct that target points to.
 func (o Option) SetFlag(target any, text string) error {
 	switch {
-	case o.Kind == Names && text == "":
+	case o.Kind.Repeats() && text == "":
 		return o.set(target, nil)
 	case o.Kind == Names:
 		// Unlike an address, a flag may have an empty name, as in --ignore A,$B.

@@ -13,6 +13,8 @@ import (
 // set puts items into the option's field of the struct that target points to.
 // An item is a whole value, or one name or entry to add to a list or a map.
 func (o Option) set(target any, items []string) error {
+	o.markGiven(target)
+
 	field := o.field(target)
 	if field.Kind() == reflect.Pointer {
 		field.Set(reflect.New(field.Type().Elem()))

@@ -18,6 +18,7 @@ import (
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -140,6 +141,10 @@ func (a *api) upload(ctx context.Context, in *struct {
 	Replace bool   `query:"replace" doc:"Exclude an epoch of the same time or from the same file, and store this one."`
 	ReadingParams
 }) (*report.Import, error) {
+	if err := in.reading.CheckCurvature(); err != nil {
+		return nil, fault.Invalid(err)
+	}
+
 	sources := group(ctx.Value(filesKey{}).([]analysis.File))
 	switch {
 	case len(sources) == 0:
