@@ -63,7 +63,12 @@ The tie points are those that the file fixes or gives as observed coordinates:
 			return usageError{err}
 		}
 
-		return a.adjust(args[0], f)
+		sources, err := ties.reading.sources(append([]string{args[0]}, f.more...)...)
+		if err != nil {
+			return err
+		}
+
+		return a.adjust(sources, f)
 	}
 
 	return a.addOutputFlags(cmd)
@@ -79,16 +84,7 @@ func (f *adjustFlags) parse(path string) error {
 	return nil
 }
 
-func (a *app) adjust(path string, f *adjustFlags) error {
-	var sources []analysis.Source
-	for _, path := range append([]string{path}, f.more...) {
-		source, err := analysis.ReadSource(path)
-		if err != nil {
-			return err
-		}
-		sources = append(sources, source)
-	}
-
+func (a *app) adjust(sources []analysis.Source, f *adjustFlags) error {
 	var done func()
 	f.opts.Progress, done = a.progress("Adjusting")
 	result, epoch, err := sources[0].Adjust(sources[1:], f.opts)

@@ -2,8 +2,6 @@ package main
 
 import (
 	"github.com/spf13/cobra"
-
-	"deformation-monitor/internal/analysis"
 )
 
 func newCheckCommand(a *app) *cobra.Command {
@@ -38,7 +36,7 @@ at least 19 times in 20. The exit status is 0 whatever is found.`,
 			return usagef("--factor must be above zero, and is usually 2 to 4")
 		}
 
-		source, err := analysis.ReadSource(args[0])
+		source, err := flags.source(args[0])
 		if err != nil {
 			return err
 		}

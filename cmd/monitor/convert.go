@@ -4,8 +4,6 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
-
-	"deformation-monitor/internal/analysis"
 )
 
 func newConvertCommand(a *app) *cobra.Command {
@@ -33,7 +31,7 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return usagef("-o would overwrite %s itself", args[0])
 		}
 
-		source, err := analysis.ReadSource(args[0])
+		source, err := flags.source(args[0])
 		if err != nil {
 			return err
 		}

@@ -41,12 +41,12 @@ the site's own, or else that of all points.`,
 			})
 		}
 
-		loaded, err := a.load(args[0], reading)
+		loaded, err := a.load(reading, args[0])
 		if err != nil {
 			return err
 		}
 
-		return a.print(analysis.InDatum(loaded.Epoch, query.Choice))
+		return a.print(analysis.InDatum(loaded[0].Epoch, query.Choice))
 	}
 
 	return a.addOutputFlags(cmd)

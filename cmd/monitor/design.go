@@ -48,16 +48,22 @@ network unless --ties says otherwise.`,
 			return usagef("--list candidates needs --add")
 		}
 
-		var more analysis.Source
-		source, err := analysis.ReadSource(args[0])
-		if err == nil && add != "" {
-			more, err = analysis.ReadSource(add)
+		paths := []string{args[0]}
+		if add != "" {
+			paths = append(paths, add)
 		}
+
+		sources, err := ties.reading.sources(paths...)
 		if err != nil {
 			return err
 		}
 
-		result, err := source.Design(more, targetMM/1000, query.Choice, opts)
+		var candidates analysis.Source
+		if add != "" {
+			candidates = sources[1]
+		}
+
+		result, err := sources[0].Design(candidates, targetMM/1000, query.Choice, opts)
 		if err == nil {
 			result.Listed = list
 		}

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/formats"
-	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -48,7 +47,12 @@ name. A folder written by "monitor export" is taken back whole.`,
 			})
 		}
 
-		sources, err := readSources(paths)
+		paths, err = mainFiles(paths)
+		if err != nil {
+			return err
+		}
+
+		sources, err := reading.sources(paths...)
 		if err != nil {
 			return err
 		}
@@ -81,23 +85,25 @@ func wholeExport(paths []string) (dir string, found bool) {
 	return "", false
 }
 
-// readSources passes over companions, which are read with the file that they complete.
-func readSources(paths []string) (sources []analysis.Source, err error) {
+// mainFiles passes over companions, which are read with the file that they complete. It refuses a folder.
+func mainFiles(paths []string) ([]string, error) {
+	companions := map[string]bool{}
 	for _, path := range paths {
-		if formats.IsCompanion(path) && slices.ContainsFunc(paths, func(main string) bool { return slices.Contains(formats.CompanionNames(main), path) }) {
-			continue
+		for _, name := range formats.CompanionNames(path) {
+			companions[name] = true
 		}
+	}
 
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
+	var files []string
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err == nil && info.IsDir() {
 			return nil, usagef("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*"))
 		}
-
-		source, err := analysis.ReadSource(path)
-		if err != nil {
-			return nil, err
+		if !companions[path] {
+			files = append(files, path)
 		}
-
-		sources = append(sources, source)
 	}
-	return sources, nil
+
+	return files, nil
 }

@@ -81,7 +81,7 @@ one, observations are adjusted free unless --ties says otherwise.`,
 			})
 		}
 
-		source, err := analysis.ReadSource(path)
+		source, err := ties.reading.source(path)
 		if err != nil {
 			return err
 		}

@@ -11,7 +11,9 @@ import (
 
 // readingFlags say how files become epochs.
 type readingFlags struct {
-	reading config.Reading
+	reading     config.Reading
+	cofactors   companionFlag
+	knownPoints companionFlag
 }
 
 // addReadingFlags gives a command the flags for reading and adjusting files.
@@ -24,12 +26,16 @@ func addReadingFlags(cmd *cobra.Command) *readingFlags {
 // addFileFlags gives a command the flags that supply what a file does not say.
 // They are many, so its help lists them apart from its own.
 func addFileFlags(cmd *cobra.Command) *readingFlags {
-	f := &readingFlags{}
+	f := &readingFlags{
+		cofactors:   companionFlag{name: "cofactors", role: analysis.Cofactors},
+		knownPoints: companionFlag{name: "known-points", role: analysis.KnownPoints},
+	}
+
 	flags := pflag.NewFlagSet("reading", pflag.ContinueOnError)
 	flags.SortFlags = false
 	addOptions(flags, config.ReadingOptions.About(config.TopicFile), &f.reading)
-	flags.Func("cofactors", "the `file` with the cofactor matrix of a table of coordinates", setContent(&f.reading.Cofactors))
-	flags.Func("known-points", "the `file` with a table of a survey's approximate and fixed points", setContent(&f.reading.Points))
+	flags.Func(f.cofactors.name, "the `file` with the cofactor matrix of a table of coordinates", f.cofactors.read)
+	flags.Func(f.knownPoints.name, "the `file` with a table of a survey's approximate and fixed points", f.knownPoints.read)
 
 	cmd.SetUsageTemplate(cmd.UsageTemplate() + "\nFlags for what a file does not say:\n" + flags.FlagUsages())
 	flags.VisitAll(func(flag *pflag.Flag) { flag.Hidden = true })
@@ -51,41 +57,63 @@ func (f *readingFlags) parse() (config.Reading, error) {
 	return reading.Over(config.Reading{}), err
 }
 
-// load reads a file as an epoch, adjusting it free if it holds observations.
-func (a *app) load(path string, flags *readingFlags) (*analysis.Loaded, error) {
+// sources reads files with their companions: those that the flags name, or else those that lie beside them.
+func (f *readingFlags) sources(paths ...string) ([]analysis.Source, error) {
+	sources := make([]analysis.Source, len(paths))
+	for i, path := range paths {
+		source, err := analysis.ReadSource(path)
+		if err != nil {
+			return nil, err
+		}
+		sources[i] = source
+	}
+
+	if err := cmp.Or(f.cofactors.attach(sources), f.knownPoints.attach(sources)); err != nil {
+		return nil, err
+	}
+
+	return sources, nil
+}
+
+// source is sources for a command that reads one file.
+func (f *readingFlags) source(path string) (analysis.Source, error) {
+	sources, err := f.sources(path)
+	if err != nil {
+		return nil, err
+	}
+	return sources[0], nil
+}
+
+// load reads files as epochs, and adjusts free those that hold observations.
+func (a *app) load(flags *readingFlags, paths ...string) ([]*analysis.Loaded, error) {
 	reading, err := flags.parse()
 	if err != nil {
 		return nil, err
 	}
 
-	source, err := analysis.ReadSource(path)
+	sources, err := flags.sources(paths...)
 	if err != nil {
 		return nil, err
 	}
 
-	update, done := a.progress("Adjusting")
-	defer done()
+	loaded := make([]*analysis.Loaded, len(sources))
+	for i, source := range sources {
+		update, done := a.progress("Adjusting")
+		loaded[i], err = source.Load(reading, update)
+		done()
+		if err != nil {
+			return nil, err
+		}
+	}
 
-	return source.Load(reading, update)
+	return loaded, nil
 }
 
 func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (analysis.Interval, error) {
-	before, err := a.load(oldPath, flags)
+	loaded, err := a.load(flags, oldPath, newPath)
 	if err != nil {
 		return analysis.Interval{}, err
 	}
 
-	after, err := a.load(newPath, flags)
-	if err != nil {
-		return analysis.Interval{}, err
-	}
-
-	return analysis.NewInterval(before, after), nil
-}
-
-func setContent(content *[]byte) func(string) error {
-	return func(path string) (err error) {
-		*content, err = analysis.ReadFile(path)
-		return err
-	}
+	return analysis.NewInterval(loaded[0], loaded[1]), nil
 }

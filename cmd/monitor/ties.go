@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/epochs/adjust"
-	"deformation-monitor/internal/analysis"
 )
 
 func newTiesCommand(a *app) *cobra.Command {
@@ -37,7 +36,7 @@ Fixed points have no errors of their own until --tie-sigma-mm gives them some.`,
 			return usagef("--shrinkage must lie between 0 and 1, such as 0.95")
 		}
 
-		source, err := analysis.ReadSource(args[0])
+		source, err := ties.reading.source(args[0])
 		if err != nil {
 			return err
 		}

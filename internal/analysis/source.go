@@ -26,6 +26,8 @@ import (
 type File struct {
 	Name    string
 	Content []byte
+	// Given is set for a companion that the user named, and that did not lie beside its file.
+	Given bool
 }
 
 // Source is a file, followed by any companions that complete it.

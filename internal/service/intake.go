@@ -64,7 +64,7 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 
 func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Record, error) {
 	name := a.draft.SourceName
-	twin, err := in.tx.EpochBySource(ctx, in.site.ID, a.draft.SourceSHA256)
+	twin, err := in.findTwin(ctx, a, replace)
 	switch {
 	case errors.Is(err, storage.ErrNotFound):
 	case err != nil:
@@ -118,7 +118,7 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 
 	files := make([]storage.File, len(a.files))
 	for i, file := range a.files {
-		files[i] = storage.File(file)
+		files[i] = storage.File{Name: file.Name, Content: file.Content}
 	}
 
 	a.draft.SiteID = in.site.ID
