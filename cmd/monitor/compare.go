@@ -20,6 +20,7 @@ local systems. With no datum named, the stable points are found and carry it.`,
 		Example: `  monitor compare 2024.xml 2025.xml
   monitor compare 2024.gkf 2025.gkf --fixed R1,R6 --ignore 'ST*'
   monitor compare 2024.gkf 2025.gkf --reference 'R*' --group 'crest=C*'
+  monitor compare old.csv new.csv --cofactors q-old.txt --cofactors q-new.txt
   monitor compare 2024.gkf 2025.gkf --report dam.html --dxf dam.dxf`,
 		Args: cobra.ExactArgs(2),
 	}

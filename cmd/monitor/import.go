@@ -64,7 +64,14 @@ name. A folder written by "monitor export" is taken back whole.`,
 			var done func()
 			opts.Progress, done = a.progress("Adjusting")
 			defer done()
-			return svc.Import(ctx, site, sources, opts)
+
+			result, err := svc.Import(ctx, site, sources, opts)
+			if err != nil {
+				return nil, err
+			}
+
+			result.Note(reading.sharedMatrix(len(sources))...)
+			return result, nil
 		})
 	}
 

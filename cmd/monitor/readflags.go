@@ -34,7 +34,7 @@ func addFileFlags(cmd *cobra.Command) *readingFlags {
 	flags := pflag.NewFlagSet("reading", pflag.ContinueOnError)
 	flags.SortFlags = false
 	addOptions(flags, config.ReadingOptions.About(config.TopicFile), &f.reading)
-	flags.Func(f.cofactors.name, "the `file` with the cofactor matrix of a table of coordinates", f.cofactors.read)
+	flags.Func(f.cofactors.name, "the `file` with the cofactor matrix of a table of coordinates; repeat it for each table", f.cofactors.read)
 	flags.Func(f.knownPoints.name, "the `file` with a table of a survey's approximate and fixed points", f.knownPoints.read)
 
 	cmd.SetUsageTemplate(cmd.UsageTemplate() + "\nFlags for what a file does not say:\n" + flags.FlagUsages())
@@ -115,5 +115,7 @@ func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (analys
 		return analysis.Interval{}, err
 	}
 
-	return analysis.NewInterval(loaded[0], loaded[1]), nil
+	interval := analysis.NewInterval(loaded[0], loaded[1])
+	interval.Findings = flags.sharedMatrix(len(loaded))
+	return interval, nil
 }

@@ -15,11 +15,13 @@ import (
 type Interval struct {
 	Span     report.Span
 	Old, New *epochs.Epoch
+	// Findings concern the two epochs together. Every result repeats them.
+	Findings epochs.Findings
 }
 
 // NewInterval pairs two files' epochs.
 func NewInterval(before, after *Loaded) Interval {
-	return Interval{report.Span{From: before.ref(), To: after.ref()}, before.Epoch, after.Epoch}
+	return Interval{Span: report.Span{From: before.ref(), To: after.ref()}, Old: before.Epoch, New: after.Epoch}
 }
 
 // Options returns the options that a choice stands for.
@@ -41,6 +43,8 @@ func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
 	}
 
 	comparison := NewComparison(i.Span, result)
+	comparison.Note(i.Findings...)
+
 	groups := i.TestGroups(opts, choice.Groups)
 	groups.AddTo(comparison)
 	return comparison, nil
@@ -93,7 +97,10 @@ func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) 
 		if err != nil {
 			return nil, err
 		}
-		return report.NewPairs(i.Span, ranking), nil
+
+		pairs := report.NewPairs(i.Span, ranking)
+		pairs.Note(i.Findings...)
+		return pairs, nil
 	})
 }
 
@@ -129,7 +136,9 @@ func (i Interval) Change(choice config.Choice, kind string, points []string) (*r
 		return nil, err
 	}
 
-	return report.NewChange(i.Span, kind, change), nil
+	result := report.NewChange(i.Span, kind, change)
+	result.Note(i.Findings...)
+	return result, nil
 }
 
 // ChangeKinds lists the kinds that Change takes.
