@@ -5,31 +5,22 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 )
+
+// fileMode is that of a new file, before the umask takes from it.
+const fileMode = 0o666
 
 // writeWhole writes a file under a hidden name and then renames it, so that an
 // inbox never sees a part of it and a failure leaves an older file as it was.
+// A link, a pipe or a device is written through, since renaming would replace it.
 func writeWhole(path string, write func(io.Writer) error) error {
-	draft := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d.part", filepath.Base(path), os.Getpid()))
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		draft = path // a link, a pipe or a device is written through
+	save := replaceFile
+	info, err := os.Lstat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		save = writeFile
 	}
 
-	file, err := os.Create(draft)
-	if err == nil {
-		err = errors.Join(write(file), file.Close())
-	}
-
-	if draft != path {
-		if err == nil {
-			err = os.Rename(draft, path)
-		}
-		if err != nil {
-			_ = os.Remove(draft) // it may never have been made
-		}
-	}
-
+	err = save(path, write)
 	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
 		err = pathErr.Err
 	}
@@ -38,6 +29,14 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	}
 
 	return nil
+}
+
+func writeFile(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_TRUNC, fileMode)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(file), file.Close())
 }
 
 func sameFile(a, b string) bool {
