@@ -78,7 +78,10 @@ func (w *keyWalker) customKind(t reflect.Type) (kind string, ok bool) {
 		if err != nil || json.Unmarshal(encoded, &value) != nil {
 			return "any", true
 		}
-		return kindOfValue(value), true
+
+		// A slice that writes itself as a list is looked into like any other.
+		_, isList := value.([]any)
+		return kindOfValue(value), !isList || t.Kind() != reflect.Slice
 	}
 
 	_, writesText := zero.(encoding.TextMarshaler)
