@@ -156,7 +156,12 @@ func TestCSV(t *testing.T) {
 		t.Errorf("the headers warn %q, and the JSON %q", warnings, result.Warnings)
 	}
 
-	many := server.Get(path + "&format=csv&ignore=" + strings.Repeat("unknown,", 200) + "last").Header.Values("Monitor-Warning")
+	var unknown []string
+	for n := range 200 {
+		unknown = append(unknown, "unknown"+strconv.Itoa(n))
+	}
+
+	many := server.Get(path + "&format=csv&ignore=" + strings.Join(unknown, ",")).Header.Values("Monitor-Warning")
 	if len(strings.Join(many, "")) > 3000 || !strings.Contains(many[len(many)-1], "more: ask for JSON") {
 		t.Errorf("many warnings are not cut short: %q", many)
 	}
