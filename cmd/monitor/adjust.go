@@ -59,11 +59,13 @@ The tie points are those that the file fixes or gives as observed coordinates:
 		f.opts.Reading = opts.Reading
 		f.opts.Ties = opts.Ties
 		f.opts.TieSigma = opts.TieSigma
-		if err := f.parse(args[0]); err != nil {
+
+		inputs := append([]string{args[0]}, f.more...)
+		if err := f.check(inputs); err != nil {
 			return usageError{err}
 		}
 
-		sources, err := ties.reading.sources(append([]string{args[0]}, f.more...)...)
+		sources, err := ties.reading.sources(inputs...)
 		if err != nil {
 			return err
 		}
@@ -74,13 +76,16 @@ The tie points are those that the file fixes or gives as observed coordinates:
 	return a.addOutputFlags(cmd)
 }
 
-func (f *adjustFlags) parse(path string) error {
-	switch {
-	case len(f.more) > 0 && len(f.opts.Reading.OffsetsMM) > 0:
+func (f *adjustFlags) check(inputs []string) error {
+	if len(f.more) > 0 && len(f.opts.Reading.OffsetsMM) > 0 {
 		return errors.New("--offset-mm cannot go with --add: give it when the result is imported or compared")
-	case slices.ContainsFunc(append([]string{path}, f.more...), func(input string) bool { return sameFile(input, f.output) }):
+	}
+
+	isOutput := func(input string) bool { return sameFile(input, f.output) }
+	if slices.ContainsFunc(inputs, isOutput) {
 		return fmt.Errorf("-o would overwrite %s, which is being read", f.output)
 	}
+
 	return nil
 }
 

@@ -37,7 +37,7 @@ func (a *app) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&a.logFormat, "log-format", "text", "the log's `format`: text or json")
 }
 
-// loadConfig does without the default file, but not without one that was named.
+// loadConfig reads the configuration. The default file may be missing, but one that was named may not.
 func (a *app) loadConfig() (*config.Config, error) {
 	named := cmp.Or(a.configPath, os.Getenv("MONITOR_CONFIG"))
 	cfg, err := config.Load(cmp.Or(named, "monitor.toml"))
@@ -73,8 +73,8 @@ func (a *app) withDatabase(ctx context.Context, work func(url string) error) err
 	}
 
 	err = work(server.URL())
-	if closing := server.Close(); closing != nil {
-		a.log.Warn().Err(closing).Msg("the private database did not stop cleanly")
+	if closeErr := server.Close(); closeErr != nil {
+		a.log.Warn().Err(closeErr).Msg("the private database did not stop cleanly")
 	}
 
 	return err

@@ -37,6 +37,7 @@ cofactor matrices. It is the same whichever points are fixed. KIND is one of:
 			return err
 		}
 
+		// One site or two files come before the kind.
 		sources := 1
 		if !slices.Contains(analysis.ChangeKinds(), args[1]) && slices.Contains(analysis.ChangeKinds(), args[2]) {
 			sources = 2

@@ -26,13 +26,13 @@ at least 19 times in 20. The exit status is 0 whatever is found.`,
 	cmd.Flags().Float64Var(&factor, "factor", 0, "make each tolerance this `multiple` of the misclosure's mean error")
 	cmd.Flags().BoolVar(&all, "all", false, "list every closure, however many there are")
 	flags := addReadingFlags(cmd)
-	withdraw(cmd, "reject-outliers")
+	disableFlags(cmd, "reject-outliers")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		reading, err := flags.parse()
 		if err != nil {
 			return err
 		}
-		if cmd.Flags().Changed("factor") && !(factor > 0 && factor < 1e6) {
+		if cmd.Flags().Changed("factor") && !(factor > 0 && factor < maxFlagNumber) {
 			return usagef("--factor must be above zero, and is usually 2 to 4")
 		}
 

@@ -44,7 +44,10 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 			return err
 		}
 
-		write := func(w io.Writer) error { _, err := w.Write(converted); return err }
+		write := func(w io.Writer) error {
+			_, err := w.Write(converted)
+			return err
+		}
 		if output != "" {
 			return writeWhole(output, write)
 		}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,7 +39,8 @@ func newBackupCommand(a *app) *cobra.Command {
   monitor database backup nightly.dump --replace`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			switch info, err := os.Stat(args[0]); {
+			info, err := os.Stat(args[0])
+			switch {
 			case err == nil && !info.Mode().IsRegular():
 				return fmt.Errorf("%s is not an ordinary file: name one to write", args[0])
 			case err == nil && !replace:
@@ -64,9 +64,14 @@ func (a *app) backup(ctx context.Context, path string) error {
 
 	err = a.withDatabase(ctx, func(address string) error {
 		// The wrong user or folder leads to an empty database, whose backup would look like any other.
-		if found, err := storage.HasSites(ctx, address); err != nil || !found {
-			return cmp.Or(err, errors.New("the database holds no sites, so nothing was backed up: check the user, --data-dir and --database"))
+		found, err := storage.HasSites(ctx, address)
+		if err != nil {
+			return err
 		}
+		if !found {
+			return errors.New("the database holds no sites, so nothing was backed up: check the user, --data-dir and --database")
+		}
+
 		return a.runClient(ctx, address, "pg_dump", []string{"--format=custom"}, func(client *exec.Cmd) error {
 			client.Stdout = draft
 			return runQuietly(client)
@@ -103,7 +108,8 @@ func (a *app) restore(ctx context.Context, path string) error {
 	defer file.Close()
 
 	const magic = "PGDMP"
-	if head, _ := io.ReadAll(io.NewSectionReader(file, 0, int64(len(magic)))); string(head) != magic {
+	head, _ := io.ReadAll(io.NewSectionReader(file, 0, int64(len(magic)))) // What cannot be read is no backup either.
+	if string(head) != magic {
 		return fmt.Errorf(`%s is not a backup from "monitor database backup" or "pg_dump --format=custom"`, path)
 	}
 
@@ -117,11 +123,12 @@ func (a *app) restore(ctx context.Context, path string) error {
 			return nil
 		})
 	})
-	if err == nil {
-		a.log.Info().Str("file", path).Msg("restored")
+	if err != nil {
+		return err
 	}
 
-	return err
+	a.log.Info().Str("file", path).Msg("restored")
+	return nil
 }
 
 func newPsqlCommand(a *app) *cobra.Command {
@@ -132,7 +139,7 @@ func newPsqlCommand(a *app) *cobra.Command {
   monitor database psql -- --csv --command "SELECT name FROM sites"`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withDatabase(cmd.Context(), func(address string) error {
-				return a.runClient(cmd.Context(), address, "psql", args, a.converse)
+				return a.runClient(cmd.Context(), address, "psql", args, a.runInteractively)
 			})
 		},
 	}

@@ -30,12 +30,16 @@ the site's own, or else that of all points.`,
 	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case (site == "") == (len(args) == 0) || (site == "" && epoch != ""):
+		}
+
+		namesFile := len(args) == 1 && site == "" && epoch == ""
+		namesSite := len(args) == 0 && site != ""
+		switch {
+		case !namesFile && !namesSite:
 			return usagef("name either a file, or a site with --site")
-		case site != "":
+		case namesSite:
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 				return svc.Coordinates(ctx, site, epoch, query.Choice)
 			})

@@ -6,6 +6,9 @@ import (
 	"deformation-monitor/internal/analysis"
 )
 
+// maxTargetMM is far above any real target. It keeps infinity out of the mathematics.
+const maxTargetMM = 1e9
+
 func newDesignCommand(a *app) *cobra.Command {
 	var add, list string
 	var targetMM float64
@@ -34,13 +37,13 @@ network unless --ties says otherwise.`,
 	flags.StringVar(&list, "list", "", "give the whole `table` of observations or candidates; --csv then prints it")
 	choice := addDatumFlags(cmd).addTestFlags()
 	ties := addTieFlags(cmd)
-	withdraw(cmd, "reject-outliers", "reference", "variance")
+	disableFlags(cmd, "reject-outliers", "reference", "variance")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		query, opts, err := ties.parseIn(choice)
 		switch {
 		case err != nil:
 			return err
-		case flags.Changed("target-mm") && !(targetMM > 0 && targetMM < 1e9):
+		case flags.Changed("target-mm") && !(targetMM > 0 && targetMM < maxTargetMM):
 			return usagef("--target-mm must be above zero")
 		case list != "" && list != "observations" && list != "candidates":
 			return usagef("unknown table %q: list the observations or the candidates", list)

@@ -9,6 +9,9 @@ import (
 	"deformation-monitor/internal/service"
 )
 
+// maxFlagNumber is far above any real error or factor. It keeps infinity out of the mathematics.
+const maxFlagNumber = 1e6
+
 // choiceFlags are the flags that choose a datum and steer the tests.
 type choiceFlags struct {
 	cmd   *cobra.Command

@@ -16,18 +16,25 @@ import (
 
 func main() { os.Exit(run()) }
 
-// run returns the exit status: 0 done, 1 failed, 2 wrong usage.
+// The exit statuses.
+const (
+	exitOK      = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// run returns the exit status.
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 
-	// The first signal asks politely; a second one then ends the program at once.
+	// The first signal starts an orderly stop. A second one ends the program at once.
 	context.AfterFunc(ctx, stop)
 
 	a := &app{stdout: os.Stdout, stderr: os.Stderr}
 	cmd, err := newRootCommand(a).ExecuteContextC(ctx)
 	if err == nil {
-		return 0
+		return exitOK
 	}
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		err = failure{errors.New("interrupted")}
@@ -35,11 +42,11 @@ func run() int {
 
 	if _, failed := errors.AsType[failure](err); failed {
 		fmt.Fprintln(a.stderr, "error:", report.Printable(err.Error()))
-		return 1
+		return exitFailure
 	}
 
 	fmt.Fprintf(a.stderr, "error: %v\nUsage: %s\nSee %q for more.\n", err, cmd.UseLine(), cmd.CommandPath()+" --help")
-	return 2
+	return exitUsage
 }
 
 // failure is an error from a command's work. Any other comes from how it was called.

@@ -11,7 +11,6 @@ import (
 	"os/signal"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"deformation-monitor/storage/private"
@@ -30,7 +29,8 @@ func (a *app) runClient(ctx context.Context, address, name string, args []string
 		client.Env = append(os.Environ(), "PGPASSWORD="+password)
 	}
 
-	if err = run(client); err != nil && ctx.Err() != nil {
+	err = run(client)
+	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
 	}
 
@@ -74,13 +74,16 @@ func forClient(address string) (rest, password string) {
 		password = strings.TrimSuffix(secret, "@")
 	}
 
-	query = strings.Join(slices.DeleteFunc(strings.Split(query, "&"), func(pair string) bool {
-		secret, found := strings.CutPrefix(pair, "password=")
-		if found {
+	var kept []string
+	for pair := range strings.SplitSeq(query, "&") {
+		secret, isPassword := strings.CutPrefix(pair, "password=")
+		if isPassword {
 			password = secret
+		} else if !strings.HasPrefix(pair, "pool_") {
+			kept = append(kept, pair)
 		}
-		return found || strings.HasPrefix(pair, "pool_")
-	}), "&")
+	}
+	query = strings.Join(kept, "&")
 
 	if decoded, err := url.PathUnescape(password); err == nil {
 		password = decoded
@@ -110,20 +113,20 @@ func keywordsForClient(address string) (rest, password string) {
 	return rest, password
 }
 
-// runQuietly runs a client, and makes its first complaint the error if it fails.
+// runQuietly runs a client, and makes its first message the error if it fails.
 func runQuietly(client *exec.Cmd) error {
-	var complaints bytes.Buffer
-	client.Stderr = &complaints
+	var stderr bytes.Buffer
+	client.Stderr = &stderr
 	err := client.Run()
 	if err == nil {
 		return nil
 	}
-	said, _, _ := strings.Cut(complaints.String(), "Command was:")
+	said, _, _ := strings.Cut(stderr.String(), "Command was:")
 	return fmt.Errorf("%s (%w)", strings.Join(strings.Fields(said), " "), err)
 }
 
-// converse gives a client the terminal. Ctrl-C is then the client's, to cancel a query with.
-func (a *app) converse(client *exec.Cmd) error {
+// runInteractively gives a client the terminal. Ctrl-C is then the client's, to cancel a query with.
+func (a *app) runInteractively(client *exec.Cmd) error {
 	interrupts := make(chan os.Signal, 1)
 	signal.Reset(os.Interrupt) // drops the program's own handler
 	signal.Notify(interrupts, os.Interrupt)

@@ -10,6 +10,9 @@ import (
 	"deformation-monitor/internal/report/gis"
 )
 
+// maxExaggeration would draw a micrometre as a kilometre.
+const maxExaggeration = 1e9
+
 // planFlags are the flags that write displacements for GIS and CAD.
 type planFlags struct {
 	geoJSON, dxf string
@@ -25,7 +28,7 @@ func addPlanFlags(cmd *cobra.Command) *planFlags {
 	flags.IntVar(&f.opts.EPSG, "epsg", 0, "name the coordinate system in GeoJSON by this `code`; nothing is transformed")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		switch {
-		case flags.Changed("exaggerate") && !(f.opts.Exaggeration >= 1 && f.opts.Exaggeration <= 1e9):
+		case flags.Changed("exaggerate") && !(f.opts.Exaggeration >= 1 && f.opts.Exaggeration <= maxExaggeration):
 			return usagef("--exaggerate is %g; it must lie from 1 to 1e9", f.opts.Exaggeration)
 		case flags.Changed("exaggerate") && f.geoJSON == "" && f.dxf == "":
 			return usagef("--exaggerate needs --geojson or --dxf")

@@ -51,7 +51,7 @@ func addServeFlags(cmd *cobra.Command) *serveFlags {
 	return f
 }
 
-// serve runs a server until the context ends. If there is a prepare, it runs first and may add to the configuration.
+// serve runs a server until the context ends. prepare may be nil; it runs first, and may add to the configuration.
 func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.Store, *config.Config) error) error {
 	if _, _, err := net.SplitHostPort(f.listen); err != nil {
 		return usagef("--listen takes a host and a port, as in 127.0.0.1:8080, not %q", f.listen)

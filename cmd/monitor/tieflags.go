@@ -36,7 +36,7 @@ func (f *tieFlags) parse() (opts analysis.AdjustOptions, err error) {
 	switch {
 	case err != nil:
 		return opts, usageError{err}
-	case !(f.sigmaMM >= 0 && f.sigmaMM < 1e6):
+	case !(f.sigmaMM >= 0 && f.sigmaMM < maxFlagNumber):
 		return opts, usagef("--tie-sigma-mm must be zero or more")
 	case f.sigmaMM > 0 && opts.Ties != adjust.TiesWeighted && opts.Ties != adjust.TiesPropagated:
 		return opts, usagef("--tie-sigma-mm needs --ties weighted or --ties propagated")
@@ -52,7 +52,8 @@ func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts analys
 		return query, opts, err
 	}
 
-	named := len(query.Fixed)+len(query.Free) > 0 || query.Datum != "" && !strings.EqualFold(query.Datum, "given")
+	otherDatum := query.Datum != "" && !strings.EqualFold(query.Datum, "given")
+	named := otherDatum || len(query.Fixed) > 0 || len(query.Free) > 0
 	if named && !datum.cmd.Flags().Changed("ties") {
 		f.mode = adjust.TiesFree.String()
 	}
@@ -61,8 +62,8 @@ func (f *tieFlags) parseIn(datum *choiceFlags) (query service.Query, opts analys
 	return query, opts, err
 }
 
-// withdraw takes back shared flags that mean nothing to a command: they are hidden, and refused.
-func withdraw(cmd *cobra.Command, names ...string) {
+// disableFlags hides and refuses shared flags that mean nothing to a command.
+func disableFlags(cmd *cobra.Command, names ...string) {
 	for _, name := range names {
 		cmd.Flags().Lookup(name).Hidden = true
 	}

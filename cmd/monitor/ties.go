@@ -25,7 +25,7 @@ Fixed points have no errors of their own until --tie-sigma-mm gives them some.`,
 
 	cmd.Flags().Float64Var(&shrinkage, "shrinkage", 0.95, "the `share` of the free errors below which ties flatter the result")
 	ties := addTieFlags(cmd)
-	withdraw(cmd, "ties", "reject-outliers")
+	disableFlags(cmd, "ties", "reject-outliers")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		ties.mode = adjust.TiesPropagated.String() // one of the two that use --tie-sigma-mm
 		opts, err := ties.parse()

@@ -22,23 +22,39 @@ func programVersion() string {
 	if version != "" {
 		return version
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasSuffix(info.Main.Version, "+dirty") {
+
+	info, ok := debug.ReadBuildInfo()
+	if ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasSuffix(info.Main.Version, "+dirty") {
 		return info.Main.Version
 	}
-	return "development-" + buildMark()
+
+	return "development-" + buildHash()
 }
 
-// buildMark tells one unreleased build from the next, so that none is served
-// the results that another has kept. Go writes its build ID into a program's first 32 kB.
-func buildMark() string {
-	hash := sha256.New()
-	if path, err := os.Executable(); err == nil {
-		if program, err := os.Open(path); err == nil {
-			defer program.Close()
-			_, _ = io.CopyN(hash, program, 32<<10)
-		}
+// buildIDBytes is the start of a program, within which Go writes its build ID.
+const buildIDBytes = 32 << 10
+
+// buildHash tells one unreleased build from the next, so that none is served the results that another has cached.
+func buildHash() string {
+	sum := sha256.Sum256(programStart())
+	return hex.EncodeToString(sum[:4])
+}
+
+// programStart returns as much of this program's start as can be read.
+func programStart() []byte {
+	path, err := os.Executable()
+	if err != nil {
+		return nil
 	}
-	return hex.EncodeToString(hash.Sum(nil)[:4])
+
+	program, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer program.Close()
+
+	start, _ := io.ReadAll(io.LimitReader(program, buildIDBytes))
+	return start
 }
 
 type versionInfo struct {

@@ -43,29 +43,22 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 		return nil, nil, err
 	}
 
-	loaded := &Loaded{file.Epoch, file, s}
+	loaded := &Loaded{Epoch: file.Epoch, File: file, Source: s}
 	if err := loaded.add(more, opts.Reading); err != nil {
 		return nil, nil, err
 	}
 
 	var result *adjust.Result
-	switch {
-	case file.Survey != nil:
-		result, err = fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts.adjustment()) })
-		if err != nil {
-			return nil, nil, err
-		}
-		loaded.Epoch = result.Epoch
-		file.ApplyOffsets(loaded.Epoch)
-	case len(more) == 0:
-		return nil, nil, fault.Invalidf("%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
-	case opts.Ties != adjust.TiesGiven:
-		return nil, nil, s.errAdjusted(opts.Ties)
-	case opts.Residuals:
-		return nil, nil, fault.Invalidf("%s is adjusted already, so it has no residuals to list", s.Name())
+	if file.Survey != nil {
+		result, err = loaded.adjust(opts.adjustment())
+	} else {
+		err = s.checkUpdate(more, opts)
+	}
+	if err != nil {
+		return nil, nil, err
 	}
 
-	if err := loaded.date(opts.Time, opts.Reading); err != nil {
+	if err := loaded.setTime(opts.Time, opts.Reading); err != nil {
 		return nil, nil, err
 	}
 
@@ -89,36 +82,69 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	return r, loaded.Epoch, nil
 }
 
+// checkUpdate refuses what cannot be done to an epoch that is adjusted already.
+func (s Source) checkUpdate(more []Source, opts AdjustOptions) error {
+	switch {
+	case len(more) == 0:
+		return fault.Invalidf("%s holds adjusted coordinates and no observations: see them with monitor datum, or add observations with --add", s.Name())
+	case opts.Ties != adjust.TiesGiven:
+		return s.errAdjusted(opts.Ties)
+	case opts.Residuals:
+		return fault.Invalidf("%s is adjusted already, so it has no residuals to list", s.Name())
+	}
+	return nil
+}
+
+// adjust makes the epoch from the file's survey.
+func (l *Loaded) adjust(opts adjust.Options) (*adjust.Result, error) {
+	result, err := fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(l.File.Survey, opts) })
+	if err != nil {
+		return nil, err
+	}
+
+	l.Epoch = result.Epoch
+	l.File.ApplyOffsets(l.Epoch)
+	return result, nil
+}
+
 // add brings further observations into the file's survey, or else into its epoch.
 func (l *Loaded) add(more []Source, reading config.Reading) error {
 	for _, source := range more {
 		survey, err := source.survey(reading.Options, "added")
-		switch {
-		case err != nil:
-		case l.File.Survey != nil:
+		if err != nil {
+			return err
+		}
+
+		if l.File.Survey != nil {
 			l.File.Survey, err = fault.Compute(func() (*epochs.Survey, error) { return accuracy.Merge(l.File.Survey, survey) })
-		default:
+		} else {
 			l.Epoch, err = fault.Compute(func() (*epochs.Epoch, error) { return accuracy.Add(l.Epoch, survey, reading.Adjustment()) })
 		}
 		if err != nil {
 			return err
 		}
 	}
+
 	return nil
 }
 
-// date gives the epoch the time that the user names, if any.
-func (l *Loaded) date(when string, reading config.Reading) error {
+// setTime gives the epoch the time that the user names, if any.
+func (l *Loaded) setTime(when string, reading config.Reading) error {
 	if when == "" {
 		return nil
 	}
 
 	dates, err := reading.Dates()
-	if err == nil {
-		l.Time, err = dates.Parse(when)
+	if err != nil {
+		return fault.Invalid(err)
+	}
+
+	l.Time, err = dates.Parse(when)
+	if err != nil {
+		return fault.Invalid(err)
 	}
 
 	l.File.TimeSource = "the user"
 	l.File.TimeError = nil
-	return fault.Invalid(err)
+	return nil
 }

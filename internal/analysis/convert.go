@@ -23,7 +23,7 @@ func (s Source) Convert(opts formats.Options) (converted []byte, findings epochs
 	}
 
 	findings = file.Survey.Noted()
-	survey, err := fault.Compute(func() (*epochs.Survey, error) { return speltOut(file.Survey) })
+	survey, err := fault.Compute(func() (*epochs.Survey, error) { return completeForGama(file.Survey) })
 	if err != nil {
 		survey = file.Survey
 		findings.Add(epochs.Doubtf("not-adjustable", "No coordinates were added, since the survey cannot be adjusted: %v", err))
@@ -37,24 +37,28 @@ func (s Source) Convert(opts formats.Options) (converted []byte, findings epochs
 	return content.Bytes(), findings, nil
 }
 
-// speltOut adds what monitor finds by itself and gama-local does not: the
+// completeForGama adds what monitor finds by itself and gama-local does not: the
 // missing coordinates, and all points as the datum of a survey that names none.
-func speltOut(survey *epochs.Survey) (*epochs.Survey, error) {
+func completeForGama(survey *epochs.Survey) (*epochs.Survey, error) {
 	result, err := adjust.Adjust(survey, adjust.Options{SkipCofactors: true})
 	if err != nil {
 		return nil, err
 	}
 
 	hasDatum := slices.ContainsFunc(survey.Points, func(p epochs.SurveyPoint) bool { return max(p.Plan, p.Height) > epochs.Adjusted })
-	s := placed(survey, result.Epoch, !hasDatum)
+	s := withCoordinates(survey, result.Epoch, !hasDatum)
 
-	// With nothing to spare, gama-local would scale every error by an m0 of zero.
+	// With no redundancy, gama-local would scale every error by an m0 of zero.
 	s.UseApriori = s.UseApriori || result.Epoch.DOF == 0
+	if hasDatum {
+		return s, nil
+	}
+
 	for p, at := range adjustedPoints(s, result.Epoch) {
-		if at.Dim.HasPlan() && !hasDatum {
+		if at.Dim.HasPlan() {
 			p.Plan = epochs.Constrained
 		}
-		if at.Dim.HasHeight() && !hasDatum {
+		if at.Dim.HasHeight() {
 			p.Height = epochs.Constrained
 		}
 	}
@@ -62,8 +66,8 @@ func speltOut(survey *epochs.Survey) (*epochs.Survey, error) {
 	return s, nil
 }
 
-// placed returns the survey with the coordinates that it lacks taken from its epoch, or with replace all of them.
-func placed(survey *epochs.Survey, e *epochs.Epoch, replace bool) *epochs.Survey {
+// withCoordinates returns the survey with the coordinates that it lacks taken from its epoch, or with replace all of them.
+func withCoordinates(survey *epochs.Survey, e *epochs.Epoch, replace bool) *epochs.Survey {
 	s := *survey
 	s.Points = slices.Clone(survey.Points)
 	for p, at := range adjustedPoints(&s, e) {

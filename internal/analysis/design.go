@@ -103,19 +103,16 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 	}
 
 	goal := accuracy.DesignOptions{Datum: accuracy.Datum{Fixed: d.datum.Fixed, Free: d.datum.Free}, Ignore: d.datum.Ignore, Adjustment: d.how}
-	var candidates []accuracy.Candidate
-	met := false
-	if target > 0 {
-		candidates, met, err = accuracy.Choose(d.epoch, more, target, goal)
-	}
-	if err == nil && !met {
-		candidates, err = accuracy.Rank(d.epoch, more, goal)
-	}
-	if err == nil && slices.ContainsFunc(candidates, func(c accuracy.Candidate) bool { return c.Err == nil }) {
-		err = d.add(accuracy.Select(more, candidates))
-	}
+	candidates, met, err := d.choose(more, target, goal)
 	if err != nil {
 		return nil, err
+	}
+
+	usable := func(c accuracy.Candidate) bool { return c.Err == nil }
+	if slices.ContainsFunc(candidates, usable) {
+		if err := d.add(accuracy.Select(more, candidates)); err != nil {
+			return nil, err
+		}
 	}
 
 	r, err = d.report()
@@ -127,11 +124,24 @@ func (d *design) extend(before *report.Design, more *epochs.Survey, target float
 	return r, nil
 }
 
+// choose returns the candidates that meet the target, or else all of them by rank.
+func (d *design) choose(more *epochs.Survey, target float64, goal accuracy.DesignOptions) (candidates []accuracy.Candidate, met bool, err error) {
+	if target > 0 {
+		candidates, met, err = accuracy.Choose(d.epoch, more, target, goal)
+		if err != nil || met {
+			return candidates, met, err
+		}
+	}
+
+	candidates, err = accuracy.Rank(d.epoch, more, goal)
+	return candidates, false, err
+}
+
 // add brings the observations into the design. A plan is solved jointly with
 // them, since only that shows how well they check the earlier ones.
 func (d *design) add(more *epochs.Survey) (err error) {
 	if d.survey != nil {
-		joint, err := accuracy.Merge(placed(d.survey, d.epoch, true), more)
+		joint, err := accuracy.Merge(withCoordinates(d.survey, d.epoch, true), more)
 		if err != nil {
 			return err
 		}
@@ -172,7 +182,8 @@ func (d *design) report() (*report.Design, error) {
 		r.Observations = report.NewReliability(d.result.Residuals)
 	}
 
-	// Two such surveys are compared. An empty analysis spares the search for what moved, since nothing has.
+	// The detectable displacement comes from comparing the epoch with itself.
+	// Nothing has moved, so an empty analysis spares the search for stable points.
 	twice, err := compare.Switch(d.epoch, d.epoch, d.comparison(), &compare.Analysis{})
 	if err != nil {
 		r.Note(epochs.Remarkf("no-detectable-displacement", "No detectable displacement is given: %v.", err))
@@ -183,9 +194,11 @@ func (d *design) report() (*report.Design, error) {
 	return r, nil
 }
 
-// comparison names the points that carry a free plan's own datum, since a part of their movement is hidden by it.
+// comparison returns the options for comparing two such surveys. In a free plan's own datum
+// it names the datum points, since the datum takes up a part of their movement.
 func (d *design) comparison() compare.Options {
-	opts, e := d.datum, d.epoch
+	e := d.epoch
+	opts := d.datum
 	opts.Apriori = e.UseApriori
 	if opts.Datum != compare.Given || d.result == nil || e.Quality.Defect == 0 {
 		return opts

@@ -11,7 +11,7 @@ import (
 	"deformation-monitor/internal/report"
 )
 
-// survey reads a source that has to hold observations, in order that they be checked, added or the like.
+// survey reads a source that must hold observations. purpose, such as "checked", ends the error if it does not.
 func (s Source) survey(opts formats.Options, purpose string) (*epochs.Survey, error) {
 	file, err := s.Parse(opts)
 	if err != nil {

@@ -107,7 +107,8 @@ func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) 
 // Change returns a change that needs no datum: the "distance" or "dh" between
 // two points, or the "tilt" or "strain" over several.
 func (i Interval) Change(choice config.Choice, kind string, points []string) (*report.Change, error) {
-	choice.Fixed, choice.Datum = nil, ""
+	choice.Fixed = nil
+	choice.Datum = ""
 	opts, err := Options(choice)
 	if err != nil {
 		return nil, err

@@ -33,7 +33,8 @@ var derivedKinds = map[string]epochs.Kind{
 // Check refuses an unknown kind, or the wrong number of points.
 func (d Derived) Check() error {
 	_, known := derivedKinds[d.Kind]
-	switch count := len(d.Points); {
+	count := len(d.Points)
+	switch {
 	case !known && d.Kind != "area":
 		return fault.Invalidf("unknown quantity %q: use distance, horizontal, azimuth, angle, zenith, dh or area", d.Kind)
 	case d.Kind == "area" && count < 3:
@@ -81,7 +82,7 @@ type solution struct {
 	ties, held string
 }
 
-func delivered(e *epochs.Epoch) *solution {
+func byCofactors(e *epochs.Epoch) *solution {
 	return &solution{Epoch: e, method: "cofactors", cofactor: func(f accuracy.Function) (float64, error) { return f.Cofactor(e.Q) }}
 }
 
@@ -92,7 +93,7 @@ func byParameters(survey *epochs.Survey, opts adjust.Options) (*solution, error)
 		return nil, err
 	}
 	cofactor := func(f accuracy.Function) (float64, error) { return result.Cofactor(f.Derivatives, nil) }
-	return &solution{result.Epoch, "parameters", cofactor, result.Ties.String(), result.Datum}, nil
+	return &solution{Epoch: result.Epoch, method: "parameters", cofactor: cofactor, ties: result.Ties.String(), held: result.Datum}, nil
 }
 
 func byConditions(survey *epochs.Survey, opts adjust.Options) (*solution, error) {
@@ -125,7 +126,7 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 		var solved *solution
 		switch {
 		case file.Survey == nil:
-			solved = delivered(file.Epoch)
+			solved = byCofactors(file.Epoch)
 		case conditions:
 			solved, err = byConditions(file.Survey, opts.adjustment())
 		default:
@@ -139,7 +140,8 @@ func (s Source) Precision(d Derived, choice config.Choice, conditions bool, opts
 			file.ApplyOffsets(solved.Epoch)
 		}
 
-		return solved.precision(d, datum, nil, (&Loaded{solved.Epoch, file, s}).ref())
+		loaded := &Loaded{Epoch: solved.Epoch, File: file, Source: s}
+		return solved.precision(d, datum, nil, loaded.ref())
 	})
 }
 
@@ -194,5 +196,5 @@ func findDatum(e *epochs.Epoch, opts compare.Options, stable []string) (*compare
 
 // Precision is Source.Precision for an adjusted epoch. stable names the points of the automatic datum.
 func Precision(e *epochs.Epoch, ref report.EpochRef, d Derived, opts compare.Options, stable []string) (*report.Precision, error) {
-	return fault.Compute(func() (*report.Precision, error) { return delivered(e).precision(d, opts, stable, ref) })
+	return fault.Compute(func() (*report.Precision, error) { return byCofactors(e).precision(d, opts, stable, ref) })
 }

@@ -59,16 +59,19 @@ func ReadSource(path string) (Source, error) {
 }
 
 // ReadFile reads a file, but refuses one that is too large before taking the memory.
-func ReadFile(path string) (content []byte, err error) {
-	defer func() {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-		if err != nil {
-			err = fault.Invalidf("%s: %w", path, err)
-		}
-	}()
+func ReadFile(path string) ([]byte, error) {
+	content, err := readLimited(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, fault.Invalidf("%s: %w", path, err)
+	}
 
+	return content, nil
+}
+
+func readLimited(path string) ([]byte, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -79,6 +82,7 @@ func ReadFile(path string) (content []byte, err error) {
 		return os.ReadFile(path)
 	}
 
+	// A pipe has no size. One byte over the limit is enough for formats.Read to refuse it.
 	pipe, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -119,20 +123,20 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 	if err != nil {
 		return nil, err
 	}
+
+	loaded := &Loaded{Epoch: file.Epoch, File: file, Source: s}
 	if file.Epoch != nil {
-		return &Loaded{file.Epoch, file, s}, nil
+		return loaded, nil
 	}
 
 	opts := reading.Adjustment()
 	opts.Ties = adjust.TiesFree
 	opts.Progress = progress
-	result, err := fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(file.Survey, opts) })
-	if err != nil {
+	if _, err := loaded.adjust(opts); err != nil {
 		return nil, err
 	}
 
-	file.ApplyOffsets(result.Epoch)
-	return &Loaded{result.Epoch, file, s}, nil
+	return loaded, nil
 }
 
 // ref names the epoch in results.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"strings"
 
 	"deformation-monitor/alerts"
 )
@@ -17,7 +18,7 @@ func (c *Config) prepareChannels(dir string) error {
 	taken := map[string]bool{}
 	for i := range c.Channels {
 		channel := &c.Channels[i]
-		channel.CAFile = within(dir, channel.CAFile)
+		channel.CAFile = resolvePath(dir, channel.CAFile)
 		if channel.Name == "" {
 			channel.Name = "webhook"
 			if channel.SMTP != "" {
@@ -39,6 +40,8 @@ func (c *Config) prepareChannels(dir string) error {
 				return fmt.Errorf("channel %s: there is no [sites.%s] in this file", channel.Name, site)
 			}
 		}
+
+		// An address with a variable is checked when that is expanded.
 		if !variable.MatchString(channel.Webhook + channel.SMTP) {
 			if err := channel.Validate(); err != nil {
 				return fmt.Errorf("channel %s: %w", channel.Name, err)
@@ -54,19 +57,12 @@ func (c *Config) prepareChannels(dir string) error {
 func (c *Config) ChannelsWithSecrets() ([]alerts.Channel, error) {
 	channels := make([]alerts.Channel, len(c.Channels))
 	for i, channel := range c.Channels {
-		var unset error
 		for _, field := range []*string{&channel.Webhook, &channel.Secret, &channel.SMTP, &channel.Username, &channel.Password} {
-			*field = variable.ReplaceAllStringFunc(*field, func(reference string) string {
-				name := reference[2 : len(reference)-1]
-				if os.Getenv(name) == "" {
-					unset = fmt.Errorf("channel %s: the environment variable %s is not set", channel.Name, name)
-				}
-				return os.Getenv(name)
-			})
-		}
-
-		if unset != nil {
-			return nil, unset
+			expanded, err := expandVariables(*field)
+			if err != nil {
+				return nil, fmt.Errorf("channel %s: %w", channel.Name, err)
+			}
+			*field = expanded
 		}
 
 		if err := channel.Validate(); err != nil {
@@ -77,4 +73,19 @@ func (c *Config) ChannelsWithSecrets() ([]alerts.Channel, error) {
 	}
 
 	return channels, nil
+}
+
+// expandVariables replaces each ${NAME}. Unlike os.ExpandEnv, it leaves a lone $ alone, as a password may hold one.
+func expandVariables(text string) (string, error) {
+	var err error
+	expanded := variable.ReplaceAllStringFunc(text, func(reference string) string {
+		name := strings.Trim(reference, "${}")
+		value := os.Getenv(name)
+		if value == "" {
+			err = fmt.Errorf("the environment variable %s is not set", name)
+		}
+		return value
+	})
+
+	return expanded, err
 }

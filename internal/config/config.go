@@ -2,6 +2,7 @@
 package config
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -35,6 +36,7 @@ type Config struct {
 	served string
 }
 
+// maxFileSize is far above any real configuration. It keeps a file named by mistake out of memory.
 const maxFileSize = 4 << 20
 
 // Load reads and checks a file. Paths in it become relative to its folder.
@@ -64,10 +66,11 @@ func Parse(data []byte, dir string) (*Config, error) {
 	}
 
 	c := &Config{}
-	if err := toml.NewDecoder(strings.NewReader(string(data))).DisallowUnknownFields().Decode(c); err != nil {
+	decoder := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields()
+	if err := decoder.Decode(c); err != nil {
 		return nil, explain(err, string(data))
 	}
-	if u, err := url.Parse(c.PublicURL); c.PublicURL != "" && (err != nil || u.Host == "" || !strings.HasPrefix(u.Scheme, "http")) {
+	if c.PublicURL != "" && !isWebAddress(c.PublicURL) {
 		return nil, errors.New("public_url must start with https:// or http://")
 	}
 
@@ -86,6 +89,11 @@ func Parse(data []byte, dir string) (*Config, error) {
 	return c, nil
 }
 
+func isWebAddress(address string) bool {
+	u, err := url.Parse(address)
+	return err == nil && u.Host != "" && strings.HasPrefix(u.Scheme, "http")
+}
+
 // checkInboxes refuses an inbox within another, which is read with its subfolders.
 func (c *Config) checkInboxes() error {
 	owners := map[string]string{}
@@ -96,7 +104,7 @@ func (c *Config) checkInboxes() error {
 	}
 
 	for _, inbox := range slices.Sorted(maps.Keys(owners)) {
-		for below, above := inbox, filepath.Dir(inbox); above != below && filepath.Base(below) != ".."; below, above = above, filepath.Dir(above) {
+		for _, above := range parents(inbox) {
 			if outer, nested := owners[above]; nested {
 				return fmt.Errorf("site %s: its inbox lies within that of site %s, which would import its files too", owners[inbox], outer)
 			}
@@ -104,6 +112,16 @@ func (c *Config) checkInboxes() error {
 	}
 
 	return nil
+}
+
+// parents lists the folders that hold a clean path, the nearest first.
+func parents(path string) []string {
+	var folders []string
+	for filepath.Dir(path) != path && filepath.Base(path) != ".." {
+		path = filepath.Dir(path)
+		folders = append(folders, path)
+	}
+	return folders
 }
 
 // SiteNames lists the configured sites in order.
@@ -133,7 +151,7 @@ func (c *Config) ServeAt(address netip.AddrPort, encrypted bool) {
 // Reminder returns RemindEvery, which is an hour by default.
 func (c *Config) Reminder() time.Duration { return cmp.Or(c.RemindEvery.Duration, time.Hour) }
 
-func within(dir, path string) string {
+func resolvePath(dir, path string) string {
 	if path == "" || filepath.IsAbs(path) {
 		return path
 	}

@@ -44,9 +44,8 @@ func newTimetable(spec string, zone *time.Location) (*timetable, error) {
 	return t, nil
 }
 
-// next mends the one thing that cron gets wrong for us: it skips a run whose
-// time of day does not exist when the clocks go forward. That run happens as
-// they do.
+// next returns the first run after a time. When the clocks go forward, cron skips
+// a run in the hour that does not exist. Here that run happens at the change.
 func (t *timetable) next(after time.Time) time.Time {
 	next := t.schedule.Next(after)
 	if t.zone == nil || next.IsZero() {
@@ -59,10 +58,12 @@ func (t *timetable) next(after time.Time) time.Time {
 		return next
 	}
 
+	// See whether a run would fall into the skipped time if the clocks stayed as they were.
 	unchanged := *t.schedule.(*cron.SpecSchedule)
 	unchanged.Location = time.FixedZone("", offset)
-	_, later := change.In(t.zone).Zone()
-	if unchanged.Next(after).Before(change.Add(time.Duration(later-offset) * time.Second)) {
+	_, newOffset := change.In(t.zone).Zone()
+	skipped := time.Duration(newOffset-offset) * time.Second
+	if unchanged.Next(after).Before(change.Add(skipped)) {
 		return change
 	}
 

@@ -44,7 +44,7 @@ func (s *Site) prepare(dir string) (err error) {
 		return errors.New("a schedule needs an inbox")
 	}
 
-	s.Inbox = within(dir, s.Inbox)
+	s.Inbox = resolvePath(dir, s.Inbox)
 	if err := cmp.Or(s.Validate(), s.SilenceLevel.Validate()); err != nil {
 		return err
 	}
@@ -71,12 +71,18 @@ func (s *Site) prepare(dir string) (err error) {
 	return err
 }
 
+// maxSiteName, in bytes, leaves room for the name within a file's name or a mail's subject.
+const maxSiteName = 100
+
 // ValidateSiteName refuses a name that could not stand in an address or a message.
 func ValidateSiteName(name string) error {
-	if strings.Trim(name, ". ") == "" || name != strings.TrimSpace(name) || len(name) > 100 || !utf8.ValidString(name) ||
-		strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
-		return fmt.Errorf("%.110q cannot name a site: use up to 100 printable characters, with no slash", name)
+	onlyDots := strings.Trim(name, ". ") == ""
+	padded := name != strings.TrimSpace(name)
+	printable := utf8.ValidString(name) && !strings.ContainsFunc(name, unicode.IsControl)
+	if onlyDots || padded || !printable || len(name) > maxSiteName || strings.ContainsAny(name, `/\`) {
+		return fmt.Errorf("%.110q cannot name a site: use up to %d printable characters, with no slash", name, maxSiteName)
 	}
+
 	return nil
 }
 

@@ -19,7 +19,8 @@ type certificate struct {
 	readAt  time.Time
 }
 
-const certificateKept = time.Minute
+// certificateReloadInterval spares each handshake the reading of two files.
+const certificateReloadInterval = time.Minute
 
 // LoadTLS returns the settings for serving with a certificate and key in PEM files.
 func LoadTLS(certFile, keyFile string, log zerolog.Logger) (*tls.Config, error) {
@@ -27,7 +28,9 @@ func LoadTLS(certFile, keyFile string, log zerolog.Logger) (*tls.Config, error) 
 	if err := c.read(time.Now()); err != nil {
 		return nil, err
 	}
-	return &tls.Config{GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return c.at(time.Now()), nil }}, nil
+
+	get := func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return c.at(time.Now()), nil }
+	return &tls.Config{GetCertificate: get}, nil
 }
 
 func (c *certificate) read(now time.Time) error {
@@ -43,10 +46,12 @@ func (c *certificate) read(now time.Time) error {
 func (c *certificate) at(now time.Time) *tls.Certificate {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if now.Sub(c.readAt) >= certificateKept {
+
+	if now.Sub(c.readAt) >= certificateReloadInterval {
 		if err := c.read(now); err != nil {
 			c.log.Warn().Err(err).Msg("the old certificate stays in use")
 		}
 	}
+
 	return c.current
 }

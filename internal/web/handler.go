@@ -17,20 +17,26 @@ import (
 	"deformation-monitor/internal/web/api"
 )
 
-// allowance is what one request may take.
-type allowance struct {
+// limits are what one request may take.
+type limits struct {
 	bytes int64
-	// sending is the time for its body to arrive, and total that until its answer is ready.
-	sending, total time.Duration
+	// body is the time for its body to arrive, and total that until its answer is ready.
+	body, total time.Duration
 }
 
 var (
-	usualAllowance  = allowance{bytes: api.MaxBody, sending: api.BodyTimeout, total: 5 * time.Minute}
-	uploadAllowance = allowance{sending: 15 * time.Minute, total: 30 * time.Minute}
+	defaultLimits = limits{bytes: api.MaxBody, body: api.BodyTimeout, total: 5 * time.Minute}
+	uploadLimits  = limits{body: 15 * time.Minute, total: 30 * time.Minute}
 )
 
-// takingTime is how long a client has, beyond the total, to take its answer.
-const takingTime = time.Minute
+const (
+	// writeTimeout is how long a client has, beyond the total, to receive its answer.
+	writeTimeout = time.Minute
+	// lingerTimeout is how long the rest of a refused body is read and discarded.
+	lingerTimeout = 5 * time.Second
+	// healthTimeout is short, so that a probe hears of a silent database before it gives up.
+	healthTimeout = 3 * time.Second
+)
 
 // securityHeaders keep other sites from framing or embedding an answer, and browsers from guessing at it or storing it.
 var securityHeaders = map[string]string{
@@ -48,23 +54,36 @@ type handler struct {
 	guard   access.Guard
 	log     zerolog.Logger
 	metrics *metrics
-	upload  allowance
+	upload  limits
 	routes  *http.ServeMux
 	// public holds the patterns of the routes that need no token. They show no data.
 	public map[string]bool
 }
 
 func newHandler(guard access.Guard, log zerolog.Logger, opts Options) *handler {
-	h := &handler{guard: guard, log: log, metrics: newMetrics(guard.Service, log), upload: uploadAllowance, routes: http.NewServeMux(), public: map[string]bool{}}
+	h := &handler{
+		guard:   guard,
+		log:     log,
+		metrics: newMetrics(guard.Service, log),
+		upload:  uploadLimits,
+		routes:  http.NewServeMux(),
+		public:  map[string]bool{},
+	}
 	h.upload.bytes = opts.MaxUpload
+
 	api.Register(h.routes, guard.Service, opts.MaxUpload)
 	h.routes.Handle("GET /metrics", h.metrics.handler)
 	h.routes.Handle("/", opts.Pages)
 
-	for pattern, route := range map[string]http.HandlerFunc{
-		"GET /healthz": h.health, "POST /sign-in": h.signIn, "POST /sign-out": h.signOut,
-		"GET /sign-in": opts.Pages.ServeHTTP, "GET /static/": opts.Pages.ServeHTTP, "GET /favicon.ico": opts.Pages.ServeHTTP,
-	} {
+	public := map[string]http.HandlerFunc{
+		"GET /healthz":     h.health,
+		"GET /sign-in":     opts.Pages.ServeHTTP,
+		"POST /sign-in":    h.signIn,
+		"POST /sign-out":   h.signOut,
+		"GET /static/":     opts.Pages.ServeHTTP,
+		"GET /favicon.ico": opts.Pages.ServeHTTP,
+	}
+	for pattern, route := range public {
 		h.routes.Handle(pattern, route)
 		h.public[pattern] = true
 	}
@@ -83,7 +102,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer h.finish(x)
 
 	// Until a request is admitted it has the usual time, so a stranger cannot hold a connection for long.
-	limit := usualAllowance
+	limit := defaultLimits
 	limit.setDeadlines(x)
 	ctx, cancel := context.WithTimeout(h.log.WithContext(r.Context()), limit.total)
 	defer cancel()
@@ -114,49 +133,65 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	h.routes.ServeHTTP(x, r)
 }
 
-func (a allowance) setDeadlines(x *exchange) {
+func (l limits) setDeadlines(x *exchange) {
 	// These fail only on a connection that is gone already.
 	control := http.NewResponseController(x)
-	_ = control.SetWriteDeadline(x.start.Add(a.total + takingTime))
-	// With no body the server is reading only to notice a client that leaves, and a deadline would look like one.
+	_ = control.SetWriteDeadline(x.start.Add(l.total + writeTimeout))
+
+	// With no body, net/http reads only to notice a client that leaves. It would take a passed deadline for that.
 	if x.request.ContentLength != 0 {
-		_ = control.SetReadDeadline(x.start.Add(a.sending))
+		_ = control.SetReadDeadline(x.start.Add(l.body))
 	}
 }
 
 // linger sends a refusal at once, and then discards the body for a little while.
 // A client that sends everything before it reads would otherwise see only a broken pipe.
 func (x *exchange) linger() {
-	const patience = 5 * time.Second
-	control := http.NewResponseController(x)
-	if x.Header().Get("Connection") == "close" && control.Flush() == nil && control.SetReadDeadline(time.Now().Add(patience)) == nil {
-		_, _ = io.Copy(io.Discard, x.request.Body)
+	if x.Header().Get("Connection") != "close" {
+		return
 	}
+
+	control := http.NewResponseController(x)
+	if err := control.Flush(); err != nil {
+		return
+	}
+	if err := control.SetReadDeadline(time.Now().Add(lingerTimeout)); err != nil {
+		return
+	}
+
+	_, _ = io.Copy(io.Discard, x.request.Body)
 }
 
 // refuse sends a person who lacks a token to the sign-in page, and tells a program why.
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
-	if refusal, ok := errors.AsType[access.Refusal](err); ok && refusal.Status == http.StatusUnauthorized {
-		if strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.URL.Path, "/api/") {
-			next := "/"
-			if access.IsReading(r) {
-				next = r.URL.RequestURI()
-			}
-			http.Redirect(w, r, "/sign-in?next="+url.QueryEscape(next), http.StatusSeeOther)
-			return
+	refusal, ok := errors.AsType[access.Refusal](err)
+	lacksToken := ok && refusal.Status == http.StatusUnauthorized
+	wantsPage := strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.HasPrefix(r.URL.Path, "/api/")
+
+	if lacksToken && wantsPage {
+		next := "/"
+		if access.IsReading(r) {
+			next = r.URL.RequestURI()
 		}
+		http.Redirect(w, r, "/sign-in?next="+url.QueryEscape(next), http.StatusSeeOther)
+		return
+	}
+
+	if lacksToken {
 		w.Header().Set("WWW-Authenticate", `Bearer realm="monitor"`)
 	}
 	api.WriteProblem(w, r, err)
 }
 
 func (h *handler) health(w http.ResponseWriter, r *http.Request) {
-	ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
+	ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
 	defer cancel()
-	if h.guard.Service.Ping(ctx) != nil {
+
+	if err := h.guard.Service.Ping(ctx); err != nil {
 		api.WriteProblem(w, r, access.Refusal{Status: http.StatusServiceUnavailable, Reason: "the database does not answer"})
 		return
 	}
+
 	w.Header().Set("Content-Type", "application/json")
 	_, _ = io.WriteString(w, `{"status":"ok"}`+"\n")
 }

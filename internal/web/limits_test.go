@@ -18,7 +18,7 @@ import (
 func TestStalledUploadIsRefused(t *testing.T) {
 	svc := service.New(&storage.Store{}, &config.Config{}, zerolog.Nop(), "test")
 	h := newHandler(access.Guard{Service: svc}, zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
-	h.upload.sending = 10 * time.Millisecond
+	h.upload.body = 10 * time.Millisecond
 	server := httptest.NewServer(h)
 	defer server.Close()
 

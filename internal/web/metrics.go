@@ -26,6 +26,7 @@ type metrics struct {
 func newMetrics(svc *service.Service, log zerolog.Logger) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), stateCollector{svc, log})
+
 	factory := promauto.With(registry)
 	factory.NewGauge(prometheus.GaugeOpts{
 		Name: "monitor_build_info", Help: "The program's version.", ConstLabels: prometheus.Labels{"version": svc.Version()},
@@ -87,6 +88,7 @@ func (c stateCollector) Collect(out chan<- prometheus.Metric) {
 	}
 
 	gauge(databaseUp, 1)
+
 	// Each site has all its series, zero or not, so that a rule sees the step from none to one.
 	counts := map[storage.AlertGauge]int{}
 	for _, a := range state.Alerts {
@@ -101,8 +103,9 @@ func (c stateCollector) Collect(out chan<- prometheus.Metric) {
 		}
 
 		for _, level := range []alerts.Level{alerts.Notice, alerts.Warning, alerts.Alarm} {
-			for _, standing := range []alerts.State{alerts.Open, alerts.Acknowledged} {
-				gauge(openAlerts, float64(counts[storage.AlertGauge{Site: s.Site, Level: level, State: standing}]), s.Site, string(level), string(standing))
+			for _, alertState := range []alerts.State{alerts.Open, alerts.Acknowledged} {
+				count := counts[storage.AlertGauge{Site: s.Site, Level: level, State: alertState}]
+				gauge(openAlerts, float64(count), s.Site, string(level), string(alertState))
 			}
 		}
 	}

@@ -43,18 +43,7 @@ func (h *handler) record(x *exchange) {
 	took := time.Since(x.start)
 	status := cmp.Or(x.status, http.StatusOK)
 
-	// Labels come from patterns and known methods alone, so that clients cannot multiply them.
-	method, route, named := strings.Cut(x.pattern, " ")
-	if !named {
-		method, route = "other", "other"
-		if x.pattern == "/" {
-			route = "pages"
-		}
-		if r.Method == http.MethodGet || r.Method == http.MethodPost {
-			method = r.Method
-		}
-	}
-
+	method, route := x.labels()
 	h.metrics.requests.WithLabelValues(method, route, strconv.Itoa(status)).Inc()
 	h.metrics.durations.WithLabelValues(method, route).Observe(took.Seconds())
 
@@ -63,6 +52,30 @@ func (h *handler) record(x *exchange) {
 		level = zerolog.InfoLevel
 	}
 
-	h.log.WithLevel(level).Str("method", r.Method).Str("path", r.URL.EscapedPath()).Int("status", status).
-		Str("token_name", cmp.Or(x.caller.Token, "-")).Str("client", r.RemoteAddr).Int64("ms", took.Milliseconds()).Msg("request")
+	h.log.WithLevel(level).
+		Str("method", r.Method).
+		Str("path", r.URL.EscapedPath()).
+		Int("status", status).
+		Str("token_name", cmp.Or(x.caller.Token, "-")).
+		Str("client", r.RemoteAddr).
+		Int64("ms", took.Milliseconds()).
+		Msg("request")
+}
+
+// labels come from patterns and known methods alone, so that clients cannot multiply the metrics.
+func (x *exchange) labels() (method, route string) {
+	method, route, named := strings.Cut(x.pattern, " ")
+	if named {
+		return method, route
+	}
+
+	method = x.request.Method
+	if method != http.MethodGet && method != http.MethodPost {
+		method = "other"
+	}
+
+	if x.pattern == "/" {
+		return method, "pages"
+	}
+	return method, "other"
 }

@@ -38,8 +38,8 @@ const (
 	headerTimeout = 10 * time.Second
 	idleTimeout   = 2 * time.Minute
 	maxHeader     = 64 << 10
-	// stopGrace is how long requests get to finish at shutdown.
-	stopGrace = 10 * time.Second
+	// shutdownTimeout is how long requests get to finish at shutdown.
+	shutdownTimeout = 10 * time.Second
 )
 
 // guardAt returns the rules for a server at that address. A public URL on
@@ -72,14 +72,14 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return daemon.New(svc, log).Run(ctx, func() {
-			group.Go(func() error { return answer(ctx, server, listener, guard, log) })
+			group.Go(func() error { return serveHTTP(ctx, server, listener, guard, log) })
 		})
 	})
 
 	return group.Wait()
 }
 
-func answer(ctx context.Context, server *http.Server, listener net.Listener, guard access.Guard, log zerolog.Logger) error {
+func serveHTTP(ctx context.Context, server *http.Server, listener net.Listener, guard access.Guard, log zerolog.Logger) error {
 	scheme := "http"
 	serve := server.Serve
 	if server.TLSConfig != nil {
@@ -90,6 +90,7 @@ func answer(ctx context.Context, server *http.Server, listener net.Listener, gua
 	failed := make(chan error, 1)
 	go func() { failed <- serve(listener) }()
 	log.Info().Str("url", scheme+"://"+listener.Addr().String()).Bool("tokens_required", guard.TokensRequired).Msg("serving")
+
 	select {
 	case err := <-failed:
 		return err
@@ -97,10 +98,10 @@ func answer(ctx context.Context, server *http.Server, listener net.Listener, gua
 	}
 
 	log.Info().Msg("stopping")
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
 	defer cancel()
 
-	if server.Shutdown(grace) != nil {
+	if err := server.Shutdown(grace); err != nil {
 		log.Warn().Msg("some requests took too long to finish, and were cut off")
 		return server.Close()
 	}
@@ -118,9 +119,14 @@ func warnOfSetUp(ctx context.Context, address net.Addr, guard access.Guard, log 
 	}
 
 	list, err := guard.Service.Tokens(ctx)
-	if err == nil && !slices.ContainsFunc(list.Tokens, func(t storage.Token) bool { return t.RevokedAt == nil }) {
+	if err != nil {
+		return err
+	}
+
+	inUse := func(t storage.Token) bool { return t.RevokedAt == nil }
+	if !slices.ContainsFunc(list.Tokens, inUse) {
 		log.Warn().Msg("This server requires tokens and there is none, so it refuses everyone. Make one with: monitor tokens create NAME")
 	}
 
-	return err
+	return nil
 }

@@ -4,6 +4,7 @@ package access
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -53,6 +54,11 @@ type Refusal struct { //nolint:errname // It is a decision more than a failure.
 
 func (r Refusal) Error() string { return r.Reason }
 
+// Refusef returns a Refusal.
+func Refusef(status int, format string, args ...any) error {
+	return Refusal{Status: status, Reason: fmt.Sprintf(format, args...)}
+}
+
 // Guard applies one server's rules.
 type Guard struct {
 	Service *service.Service
@@ -66,34 +72,48 @@ type Guard struct {
 // bearer token is checked even where none is needed.
 func (g Guard) Admit(r *http.Request) (Caller, error) {
 	caller, err := g.identify(r)
-	if err == nil && !caller.Write && !IsReading(r) {
-		err = Refusal{http.StatusForbidden, "the token " + caller.Token + " may only read; this needs one made with --scope write"}
+	if err != nil {
+		return caller, err
 	}
-	return caller, err
+	if !caller.Write && !IsReading(r) {
+		return caller, Refusef(http.StatusForbidden, "the token %s may only read; this needs one made with --scope write", caller.Token)
+	}
+
+	return caller, nil
+}
+
+var errNoToken = Refusal{
+	Status: http.StatusUnauthorized,
+	Reason: `this server needs a token: make one with "monitor tokens create", and send it as "Authorization: Bearer TOKEN"`,
 }
 
 func (g Guard) identify(r *http.Request) (Caller, error) {
-	if scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return holder(g.Service.Authenticate(r.Context(), strings.TrimSpace(secret)))
+	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if strings.EqualFold(scheme, "Bearer") {
+		return callerOf(g.Service.Authenticate(r.Context(), strings.TrimSpace(secret)))
 	}
+
 	if !g.TokensRequired {
 		return Caller{Write: true}, nil
 	}
 
-	if cookie, err := r.Cookie(g.cookieName()); err == nil {
-		return holder(g.Service.SignedIn(r.Context(), cookie.Value))
+	cookie, err := r.Cookie(g.cookieName())
+	if err != nil {
+		return Caller{}, errNoToken
 	}
 
-	return Caller{}, Refusal{http.StatusUnauthorized, `this server needs a token: make one with "monitor tokens create", and send it as "Authorization: Bearer TOKEN"`}
+	return callerOf(g.Service.SignedIn(r.Context(), cookie.Value))
 }
 
-func holder(token storage.Token, err error) (Caller, error) {
+// callerOf turns the result of looking up a token into its holder.
+func callerOf(token storage.Token, err error) (Caller, error) {
 	if errors.Is(err, fault.ErrNotFound) {
-		err = Refusal{http.StatusUnauthorized, err.Error()}
+		return Caller{}, Refusal{http.StatusUnauthorized, err.Error()}
 	}
 	if err != nil {
 		return Caller{}, err
 	}
+
 	return Caller{Token: token.Name, Write: token.Scope == service.ScopeWrite}, nil
 }
 

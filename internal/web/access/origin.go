@@ -22,16 +22,16 @@ var proxyHeaders = []string{"Forwarded", "X-Forwarded-For", "X-Forwarded-Host", 
 // CheckOrigin returns a Refusal for a request that another web site made
 // through the user's browser, or that reached a server without tokens from elsewhere.
 func (g Guard) CheckOrigin(r *http.Request) error {
-	// A site that points its own name at 127.0.0.1 is of the same origin to the
-	// browser, and only Host betrays it. Where tokens are required, it has none.
+	// In DNS rebinding, another site points its own name at 127.0.0.1. The browser sees one
+	// origin, and only Host shows the trick. Where tokens are required, that site has no token.
 	proxied := slices.ContainsFunc(proxyHeaders, func(name string) bool { return r.Header[name] != nil })
 	if !g.TokensRequired && (proxied || !IsLoopback(r.Host)) {
 		return Refusal{http.StatusForbidden, "this server asks for no token, so it answers only direct requests to localhost or 127.0.0.1; " +
 			"to reach it by another name or through a proxy, set public_url or start it with --require-tokens"}
 	}
 
-	// Following a link is harmless. Any other reading is held to the rule for
-	// writing, which keeps a site from timing answers or loading the server.
+	// Following a link is harmless. Any other request is checked as if it were a POST,
+	// so that another site cannot time the answers or load the server.
 	destination := r.Header.Get("Sec-Fetch-Dest")
 	if IsReading(r) && r.Header.Get("Sec-Fetch-Mode") == "navigate" && destination == "document" {
 		return nil

@@ -64,5 +64,6 @@ func (a *api) acknowledge(ctx context.Context, in *struct {
 	Body *acknowledgementBody
 }) (*report.AlertDetail, error) {
 	body := cmp.Or(in.Body, &acknowledgementBody{})
-	return a.svc.Acknowledge(ctx, in.ID, cmp.Or(access.From(ctx).Signature(body.By), "local user"), body.Note)
+	by := cmp.Or(access.From(ctx).Signature(body.By), "local user")
+	return a.svc.Acknowledge(ctx, in.ID, by, body.Note)
 }

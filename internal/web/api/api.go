@@ -17,6 +17,7 @@ import (
 
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
 )
 
 const (
@@ -30,6 +31,9 @@ const (
 	BodyTimeout = 30 * time.Second
 )
 
+// largeUploadsAtOnce is two, so that one slow client cannot hold up all others.
+const largeUploadsAtOnce = 2
+
 type api struct {
 	huma huma.API
 	mux  *http.ServeMux
@@ -42,7 +46,7 @@ type api struct {
 // Register adds the routes under /api/ to mux. Whoever serves it checks access and limits the bodies.
 func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 	// Huma's default settings would add a page that loads scripts from elsewhere, and a $schema key to each result.
-	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{spellOut}, OpenAPI: &huma.OpenAPI{
+	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{addCausesToDetail}, OpenAPI: &huma.OpenAPI{
 		Info: &huma.Info{
 			Title: "monitor", Version: svc.Version(),
 			Description: "Epochs, displacements in any datum, and alerts. Each result is the object that the command line prints with --json.",
@@ -53,7 +57,14 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 		Security: []map[string][]string{{"token": {}}, {}},
 	}}
 
-	a := &api{huma: humago.New(mux, config), mux: mux, svc: svc, uploading: semaphore.NewWeighted(2 * maxUpload), maxUpload: maxUpload}
+	a := &api{
+		huma:      humago.New(mux, config),
+		mux:       mux,
+		svc:       svc,
+		uploading: semaphore.NewWeighted(largeUploadsAtOnce * maxUpload),
+		maxUpload: maxUpload,
+	}
+
 	a.siteRoutes()
 	a.epochRoutes()
 	a.uploadRoute()
@@ -90,18 +101,19 @@ func (a *api) describe() *huma.OpenAPI {
 func (a *api) noRoute(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
 	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost} {
-		if _, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != r.Pattern {
+		_, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL})
+		if pattern != r.Pattern {
 			allowed = append(allowed, method)
 		}
 	}
 
 	if allowed == nil {
-		WriteProblem(w, r, refusef(http.StatusNotFound, "there is no such route; %s lists them", specPath))
+		WriteProblem(w, r, access.Refusef(http.StatusNotFound, "there is no such route; %s lists them", specPath))
 		return
 	}
 
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
-	WriteProblem(w, r, refusef(http.StatusMethodNotAllowed, "this route takes %s", strings.Join(allowed, ", ")))
+	WriteProblem(w, r, access.Refusef(http.StatusMethodNotAllowed, "this route takes %s", strings.Join(allowed, ", ")))
 }
 
 // operation describes a route.

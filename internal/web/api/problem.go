@@ -22,14 +22,6 @@ const problemType = "application/problem+json"
 // statusClientLeft is the custom for counting a request whose client did not wait.
 const statusClientLeft = 499
 
-func refusef(status int, format string, args ...any) error {
-	return access.Refusal{Status: status, Reason: fmt.Sprintf(format, args...)}
-}
-
-func invalidf(format string, args ...any) error {
-	return refusef(http.StatusUnprocessableEntity, format, args...)
-}
-
 // Explain returns the status and the words for an error. The text of one that
 // is the server's own goes only to the request's log.
 func Explain(r *http.Request, err error) (status int, detail string) {
@@ -47,7 +39,7 @@ func WriteProblem(w http.ResponseWriter, r *http.Request, err error) {
 		w.Header().Set("Retry-After", "10")
 	}
 
-	// Else the server would read some of a refused body before it answers.
+	// Without this, net/http reads some of a refused body before it answers.
 	if r.ContentLength != 0 && r.ProtoMajor == 1 {
 		w.Header().Set("Connection", "close")
 	}
@@ -91,8 +83,8 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 	return http.StatusInternalServerError, "the server failed; its log says why"
 }
 
-// spellOut puts the causes of huma's own refusals in their detail, where all other problems have theirs.
-func spellOut(_ huma.Context, _ string, body any) (any, error) {
+// addCausesToDetail puts the causes of huma's own refusals in their detail, where all other problems have theirs.
+func addCausesToDetail(_ huma.Context, _ string, body any) (any, error) {
 	if problem, ok := body.(*huma.ErrorModel); ok && len(problem.Errors) > 0 {
 		causes := make([]string, len(problem.Errors))
 		for i, cause := range problem.Errors {
@@ -115,7 +107,7 @@ func unreadable(err error) error {
 		return err
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return refusef(http.StatusRequestTimeout, "the request's body took too long to arrive")
+		return access.Refusef(http.StatusRequestTimeout, "the request's body took too long to arrive")
 	}
-	return refusef(http.StatusBadRequest, "the request's body cannot be read: %.200v", err)
+	return access.Refusef(http.StatusBadRequest, "the request's body cannot be read: %.200v", err)
 }

@@ -12,6 +12,9 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/web/access"
 )
 
 // checkRequest refuses, before any work, a request that could be answered only by ignoring part of it.
@@ -29,21 +32,16 @@ func checkRequest(ctx huma.Context, next func(huma.Context)) {
 func checkQuery(op *huma.Operation, r *http.Request) error {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return refusef(http.StatusBadRequest, "the query cannot be read: %.200v", err)
+		return access.Refusef(http.StatusBadRequest, "the query cannot be read: %.200v", err)
 	}
 
 	for _, name := range slices.Sorted(maps.Keys(query)) {
-		n := slices.IndexFunc(op.Parameters, func(p *huma.Param) bool { return p.In == "query" && p.Name == name })
-		switch values := query[name]; {
-		case n < 0:
-			return invalidf("unknown parameter %.60q; this route takes %s", name, strings.Join(parameterNames(op), ", "))
-		case slices.ContainsFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" }):
-			return invalidf("the parameter %s is empty: give it a value, or leave it out", name)
-		case len(values) > 1 && op.Parameters[n].Schema.Type != huma.TypeArray:
-			return invalidf("the parameter %s is given %d times", name, len(values))
-		case op.Parameters[n].Schema.Type == huma.TypeNumber && !isFinite(values[0]):
-			return invalidf("the parameter %s must be a number, such as 0.5", name)
-		case name == "time" || name == "from" || name == "to":
+		values := query[name]
+		if err := checkParameter(op, name, values); err != nil {
+			return err
+		}
+
+		if name == "time" || name == "from" || name == "to" {
 			values[0] = lostPlus.ReplaceAllString(values[0], "$1+$2")
 		}
 	}
@@ -52,6 +50,25 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 	r.URL.RawQuery = query.Encode()
 	_, err = negotiate(r)
 	return err
+}
+
+func checkParameter(op *huma.Operation, name string, values []string) error {
+	n := slices.IndexFunc(op.Parameters, func(p *huma.Param) bool { return p.In == "query" && p.Name == name })
+	if n < 0 {
+		return fault.Invalidf("unknown parameter %.60q; this route takes %s", name, strings.Join(parameterNames(op), ", "))
+	}
+
+	kind := op.Parameters[n].Schema.Type
+	switch {
+	case slices.ContainsFunc(values, func(v string) bool { return strings.TrimSpace(v) == "" }):
+		return fault.Invalidf("the parameter %s is empty: give it a value, or leave it out", name)
+	case len(values) > 1 && kind != huma.TypeArray:
+		return fault.Invalidf("the parameter %s is given %d times", name, len(values))
+	case kind == huma.TypeNumber && !isFinite(values[0]):
+		return fault.Invalidf("the parameter %s must be a number, such as 0.5", name)
+	}
+
+	return nil
 }
 
 // lostPlus matches a time such as 2025-06-30T09:00:00+02:00 whose plus was not escaped, and so became a space.

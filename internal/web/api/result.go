@@ -12,7 +12,9 @@ import (
 	"strings"
 	"sync"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/web/access"
 )
 
 const (
@@ -64,7 +66,9 @@ func writeResult(w http.ResponseWriter, r *http.Request, input any, result repor
 
 // statusOf is 201 for an upload that stored something.
 func statusOf(result report.Result) int {
-	if upload, ok := result.(*report.Import); ok && slices.ContainsFunc(upload.Epochs, func(e report.Imported) bool { return !e.Duplicate }) {
+	isNew := func(e report.Imported) bool { return !e.Duplicate }
+	upload, ok := result.(*report.Import)
+	if ok && slices.ContainsFunc(upload.Epochs, isNew) {
 		return http.StatusCreated
 	}
 	return http.StatusOK
@@ -81,6 +85,7 @@ func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document 
 
 	name := strings.TrimPrefix(r.PathValue("site")+"-"+path.Base(r.URL.Path)+".csv", "-")
 	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+
 	room := warningRoom
 	for i, warning := range document.Warnings {
 		quoted := strconv.QuoteToASCII(warning)
@@ -104,19 +109,24 @@ func negotiate(r *http.Request) (string, error) {
 		return csvType, nil
 	case "":
 	default:
-		return "", invalidf("unknown format %.20q: use json or csv", format)
+		return "", fault.Invalidf("unknown format %.20q: use json or csv", format)
 	}
 
 	accept := strings.Join(r.Header.Values("Accept"), ",")
-	switch asJSON, asCSV := preference(accept, jsonType), preference(accept, csvType); {
+	asJSON := preference(accept, jsonType)
+	asCSV := preference(accept, csvType)
+	switch {
 	case asCSV > asJSON:
 		return csvType, nil
 	case asJSON > 0 || accept == "":
 		return jsonType, nil
 	}
 
-	return "", refusef(http.StatusNotAcceptable, "results come as %s or %s", jsonType, csvType)
+	return "", access.Refusef(http.StatusNotAcceptable, "results come as %s or %s", jsonType, csvType)
 }
+
+// tieBreak lets the narrower of two ranges with equal weights win. Weights have only three decimals.
+const tieBreak = 1e-6
 
 // preference is the weight that the narrowest fitting range of an Accept header gives a type (RFC 9110, 12.5.1).
 func preference(accept, contentType string) (weight float64) {
@@ -125,13 +135,16 @@ func preference(accept, contentType string) (weight float64) {
 	narrowest := -1
 	for item := range strings.SplitSeq(accept, ",") {
 		name, parameters, _ := mime.ParseMediaType(item)
-		if n := slices.Index(ranges, name); n > narrowest {
-			// Of two equal weights, that for the type by its name wins.
-			narrowest = n
-			weight = 1 + float64(n)*1e-6
-			if q, err := strconv.ParseFloat(parameters["q"], 64); err == nil {
-				weight *= q
-			}
+		narrowness := slices.Index(ranges, name)
+		if narrowness <= narrowest {
+			continue
+		}
+
+		narrowest = narrowness
+		weight = 1 + float64(narrowness)*tieBreak
+		q, err := strconv.ParseFloat(parameters["q"], 64)
+		if err == nil {
+			weight *= q
 		}
 	}
 

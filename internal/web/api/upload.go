@@ -3,7 +3,7 @@ package api
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"io"
 	"mime"
 	"mime/multipart"
@@ -21,6 +21,7 @@ import (
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/web/access"
 )
 
 // UploadPattern is that of the one route that takes a large body.
@@ -83,7 +84,7 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 
 func readFiles(r *http.Request) ([]analysis.File, error) {
 	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && encoding != "identity" {
-		return nil, refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
+		return nil, access.Refusef(http.StatusUnsupportedMediaType, "send the file as it is, with no Content-Encoding")
 	}
 
 	contentType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
@@ -96,7 +97,8 @@ func readFiles(r *http.Request) ([]analysis.File, error) {
 		return []analysis.File{{Name: cmp.Or(disposition["filename"], "upload"), Content: content}}, nil
 	}
 
-	// A form that stops within a part's headers would pass for whole. The blank line turns that into a part with no end.
+	// multipart takes a form that is cut short within a part's headers for complete.
+	// An added blank line ends those headers, and the part's missing end is then an error.
 	form := multipart.NewReader(io.MultiReader(r.Body, strings.NewReader("\r\n\r\n")), parameters["boundary"])
 	query := r.URL.Query()
 	files, err := readForm(form, query)
@@ -111,8 +113,7 @@ func readFiles(r *http.Request) ([]analysis.File, error) {
 func readForm(form *multipart.Reader, fields url.Values) (files []analysis.File, err error) {
 	for range maxParts + 1 {
 		part, err := form.NextPart()
-		// A form that is cut short gives an error that wraps EOF.
-		if err == io.EOF { //nolint:errorlint // See above.
+		if err == io.EOF { //nolint:errorlint // A form that is cut short gives an error that wraps EOF.
 			return files, nil
 		}
 		if err != nil {
@@ -126,12 +127,13 @@ func readForm(form *multipart.Reader, fields url.Values) (files []analysis.File,
 		case part.FileName() != "" || part.FormName() == "file":
 			files = append(files, analysis.File{Name: cmp.Or(part.FileName(), "upload"), Content: content})
 		case len(content) > maxField:
-			return nil, errors.New("a field is longer than 4 kB; a file needs a filename")
+			return nil, fmt.Errorf("a field is longer than %d kB; a file needs a filename", maxField>>10)
 		default:
 			fields.Add(part.FormName(), string(content))
 		}
 	}
-	return nil, errors.New("a form may have up to 1000 files and fields")
+
+	return nil, fmt.Errorf("a form may have up to %d files and fields", maxParts)
 }
 
 func (a *api) upload(ctx context.Context, in *struct {
@@ -148,9 +150,9 @@ func (a *api) upload(ctx context.Context, in *struct {
 	sources := group(ctx.Value(filesKey{}).([]analysis.File))
 	switch {
 	case len(sources) == 0:
-		return nil, invalidf("the form holds no file")
+		return nil, fault.Invalidf("the form holds no file")
 	case in.Name != "" && len(sources) > 1:
-		return nil, invalidf("one name cannot serve %d files", len(sources))
+		return nil, fault.Invalidf("one name cannot serve %d files", len(sources))
 	case in.Name != "":
 		rename(sources[0], in.Name)
 	}
@@ -160,19 +162,19 @@ func (a *api) upload(ctx context.Context, in *struct {
 
 // group puts each companion with the file that it completes, as if they lay in one folder.
 func group(files []analysis.File) (sources []analysis.Source) {
-	completing := map[string]bool{}
+	isCompanion := map[string]bool{}
 	for _, file := range files {
 		source := analysis.Source{file}
 		for _, name := range formats.CompanionNames(file.Name) {
 			if n := slices.IndexFunc(files, func(f analysis.File) bool { return f.Name == name }); n >= 0 {
 				source = append(source, files[n])
-				completing[name] = true
+				isCompanion[name] = true
 			}
 		}
 		sources = append(sources, source)
 	}
 
-	return slices.DeleteFunc(sources, func(s analysis.Source) bool { return completing[s.Name()] })
+	return slices.DeleteFunc(sources, func(s analysis.Source) bool { return isCompanion[s.Name()] })
 }
 
 // rename keeps the companions' names in step, so that an export can be read again.
@@ -180,6 +182,7 @@ func rename(source analysis.Source, name string) {
 	name = name[strings.LastIndexAny(name, `/\`)+1:]
 	before := formats.CompanionNames(source.Name())
 	after := formats.CompanionNames(name)
+
 	source[0].Name = name
 	for i := 1; i < len(source); i++ {
 		source[i].Name = after[slices.Index(before, source[i].Name)]

@@ -14,7 +14,6 @@ import (
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report/plot"
 	"deformation-monitor/internal/service"
-	"deformation-monitor/internal/web/access"
 )
 
 // choiceOptions are those that a page's address may set.
@@ -29,16 +28,12 @@ type address struct {
 	values map[string]string
 }
 
-func invalidf(format string, args ...any) error {
-	return access.Refusal{Status: http.StatusUnprocessableEntity, Reason: fmt.Sprintf(format, args...)}
-}
-
 // addressOf joins a repeated parameter into one list, and drops the empty ones that forms send.
 func addressOf(r *http.Request) (address, error) {
 	a := address{r.URL.EscapedPath(), map[string]string{}}
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return a, invalidf("the address cannot be read: %.200v", err)
+		return a, fault.Invalidf("the address cannot be read: %.200v", err)
 	}
 
 	for name, values := range query {
@@ -48,7 +43,7 @@ func addressOf(r *http.Request) (address, error) {
 		}
 	}
 
-	// The form keeps the datum that was chosen before points were typed into it.
+	// The form still sends its earlier datum when fixed points are typed, so those win.
 	if a.Get("fixed") != "" {
 		delete(a.values, "datum")
 	}
@@ -103,13 +98,13 @@ func (a address) query() (service.Query, error) {
 }
 
 // number returns zero for a parameter that is left out.
-func (a address) number(name string, least, most float64) (float64, error) {
+func (a address) number(name string, low, high float64) (float64, error) {
 	if a.Get(name) == "" {
 		return 0, nil
 	}
 	v, err := strconv.ParseFloat(a.Get(name), 64)
-	if err != nil || !(v >= least && v <= most) {
-		return 0, invalidf("%s is %.40q; it must be a number from %g to %g", name, a.Get(name), least, most)
+	if err != nil || !(v >= low && v <= high) {
+		return 0, fault.Invalidf("%s is %.40q; it must be a number from %g to %g", name, a.Get(name), low, high)
 	}
 	return v, nil
 }
@@ -120,8 +115,10 @@ func (a address) view() (v plot.View, err error) {
 		return v, nil
 	}
 	_, err = fmt.Sscanf(a.Get("map"), "%g,%g,%g", &v.East, &v.North, &v.Width)
-	if sum := v.East + v.North + v.Width; err != nil || v.Width <= 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return v, invalidf("map is %.60q; it must be the easting and northing of the centre and the width, in metres", a.Get("map"))
+	sum := v.East + v.North + v.Width
+	finite := !math.IsNaN(sum) && !math.IsInf(sum, 0)
+	if err != nil || !finite || v.Width <= 0 {
+		return v, fault.Invalidf("map is %.60q; it must be the easting and northing of the centre and the width, in metres", a.Get("map"))
 	}
 	return v, nil
 }

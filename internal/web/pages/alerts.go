@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
@@ -19,7 +20,7 @@ func (p *pages) alerts(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
-	// The total comes with the list.
+	// The total is not known before the list is, so any page may exist.
 	page := newPager(f.Here, math.MaxInt32)
 	list, err := p.svc.Alerts(r.Context(), service.AlertQuery{
 		Site: r.PathValue("site"), State: f.Here.Get("state"), Page: storage.Page{Offset: page.First() - 1, Limit: pageSize},
@@ -60,23 +61,26 @@ func (p *pages) acknowledge(w http.ResponseWriter, r *http.Request) error {
 	}
 
 	if err := r.ParseForm(); err != nil {
-		return invalidf("the form cannot be read: %.200v", err)
+		return fault.Invalidf("the form cannot be read: %.200v", err)
 	}
 
-	alert, err := p.svc.Acknowledge(r.Context(), id, access.From(r.Context()).Signature(r.PostFormValue("by")), r.PostFormValue("note"))
+	by := access.From(r.Context()).Signature(r.PostFormValue("by"))
+	alert, err := p.svc.Acknowledge(r.Context(), id, by, r.PostFormValue("note"))
 	if err != nil {
 		return err
 	}
 
 	// The form's address carries the list's own parameters, so the reader returns to the same place.
 	back, err := addressOf(r)
+	if err != nil {
+		return err
+	}
+
 	back.Path = "/alerts"
 	if r.PostFormValue("list") == "site" {
 		back.Path = sitePath(alert.Site) + "/alerts"
 	}
-	if err == nil {
-		http.Redirect(w, r, fmt.Sprint(back, "#alert-", id), http.StatusSeeOther)
-	}
 
-	return err
+	http.Redirect(w, r, fmt.Sprint(back, "#alert-", id), http.StatusSeeOther)
+	return nil
 }

@@ -25,16 +25,16 @@ type controls struct {
 // epochChoice is the field for one end of a comparison.
 type epochChoice struct {
 	Name, Label, Default, Value string
-	// Epochs are on offer, the latest first. If they are not all, any can be typed.
+	// Epochs are on offer, the latest first. Typed is set if there are too many to list, so that any can be typed.
 	Epochs []report.Epoch
 	Typed  bool
 }
 
-// mostOffered is the most epochs in a list to choose from.
-const mostOffered = 100
+// maxEpochChoices is the most epochs in a list to choose from.
+const maxEpochChoices = 100
 
-// explain keeps a page whose question has no answer, so that the reader can change it.
-// A script keeps the view that it has, and gets only the error.
+// explain puts an error on the page beside the controls, so that the reader can choose again.
+// For a script it returns the error, and the browser keeps the view that it has.
 func (c *controls) explain(r *http.Request, err error) (int, error) {
 	if wantsView(r) {
 		return 0, err
@@ -46,7 +46,7 @@ func (c *controls) explain(r *http.Request, err error) (int, error) {
 
 func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report.Span) error {
 	total := f.Site.Epochs + f.Site.Excluded
-	list, err := p.svc.Epochs(r.Context(), f.Site.Name, storage.Page{Offset: max(0, total-mostOffered), Limit: mostOffered})
+	list, err := p.svc.Epochs(r.Context(), f.Site.Name, storage.Page{Offset: max(0, total-maxEpochChoices), Limit: maxEpochChoices})
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report
 		if value != "" && chosen > 0 {
 			value = strconv.Itoa(chosen)
 		}
-		return epochChoice{name, label, fallback, value, list.Epochs, total > mostOffered}
+		return epochChoice{Name: name, Label: label, Default: fallback, Value: value, Epochs: list.Epochs, Typed: total > maxEpochChoices}
 	}
 
 	baseline := cmp.Or(f.Site.Baseline, &report.EpochRef{})

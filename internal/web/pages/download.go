@@ -7,6 +7,7 @@ import (
 	"mime"
 	"net/http"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/gis"
 	"deformation-monitor/internal/report/htmlreport"
@@ -70,7 +71,7 @@ func (p *pages) export(w http.ResponseWriter, r *http.Request, extension, conten
 
 	var body bytes.Buffer
 	if err := write(&body, c, gis.Options{}); err != nil {
-		return invalidf("%v", err)
+		return fault.Invalidf("%v", err)
 	}
 
 	nameFile(w, "attachment", c, extension)

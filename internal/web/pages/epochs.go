@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 )
 
@@ -47,10 +48,10 @@ func (p *pages) epoch(w http.ResponseWriter, r *http.Request) error {
 	}{f, epoch, epoch.Adjustment()})
 }
 
-// amend changes an epoch's standing, and leads back to its page.
+// amend excludes or includes an epoch, or makes it the baseline. It leads back to its page.
 func (p *pages) amend(w http.ResponseWriter, r *http.Request) (err error) {
 	if err := r.ParseForm(); err != nil {
-		return invalidf("the form cannot be read: %.200v", err)
+		return fault.Invalidf("the form cannot be read: %.200v", err)
 	}
 
 	var amended *report.Epoch

@@ -15,9 +15,12 @@ import (
 	"deformation-monitor/internal/web/api"
 )
 
-// overviewPatience is how long the overview waits for comparisons. One that
+// overviewTimeout is how long the overview waits for comparisons. One that
 // takes longer goes on, and is kept for the next visit.
-const overviewPatience = 2 * time.Second
+const overviewTimeout = 2 * time.Second
+
+// overviewWorkers keeps an overview of many sites from taking all connections to the database.
+const overviewWorkers = 4
 
 // siteState is a row of the overview.
 type siteState struct {
@@ -33,11 +36,12 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
-	ctx, cancel := context.WithTimeout(r.Context(), overviewPatience)
+	ctx, cancel := context.WithTimeout(r.Context(), overviewTimeout)
 	defer cancel()
 
 	var group errgroup.Group
-	group.SetLimit(4)
+	group.SetLimit(overviewWorkers)
+
 	states := make([]siteState, len(sites.Sites))
 	for i, site := range sites.Sites {
 		states[i].Site = site
@@ -45,14 +49,8 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 			continue
 		}
 
-		group.Go(func() (err error) {
-			states[i].Comparison, err = p.svc.Displacements(ctx, site.Name, service.Query{})
-			if err != nil && ctx.Err() != nil {
-				states[i].Problem = "Still being computed…"
-			} else if err != nil {
-				_, detail := api.Explain(r, err)
-				states[i].Problem = "Cannot be compared: " + detail + "."
-			}
+		group.Go(func() error {
+			states[i] = p.compareSite(r.WithContext(ctx), site)
 			return nil
 		})
 	}
@@ -68,4 +66,17 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		Warnings []string
 		Pending  bool
 	}{p.plainFrame(r, "sites", "Sites"), states, sites.Warnings, ctx.Err() != nil})
+}
+
+func (p *pages) compareSite(r *http.Request, site report.Site) siteState {
+	comparison, err := p.svc.Displacements(r.Context(), site.Name, service.Query{})
+	switch {
+	case err == nil:
+		return siteState{Site: site, Comparison: comparison}
+	case r.Context().Err() != nil:
+		return siteState{Site: site, Problem: "Still being computed…"}
+	}
+
+	_, detail := api.Explain(r, err)
+	return siteState{Site: site, Problem: "Cannot be compared: " + detail + "."}
 }

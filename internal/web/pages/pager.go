@@ -18,7 +18,8 @@ type pager struct {
 // newPager gives the last page for a number beyond it.
 func newPager(here address, total int) pager {
 	number, _ := strconv.Atoi(here.Get("page")) // Anything else means the first.
-	return pager{here, max(1, min(number, (total+pageSize-1)/pageSize)), total}
+	last := (total + pageSize - 1) / pageSize
+	return pager{here: here, Number: max(1, min(number, last)), Total: total}
 }
 
 // First and Last count the page's items from 1.

@@ -68,15 +68,22 @@ func New(svc *service.Service) http.Handler {
 var errNoPage = access.Refusal{Status: http.StatusNotFound, Reason: "there is no page at this address"}
 
 func parseTemplates() map[string]*template.Template {
-	shared := template.Must(htmlreport.Parts().Funcs(template.FuncMap{
-		"sitePath": sitePath, "seriesPath": seriesPath, "segment": url.PathEscape, "pair": option.JoinNames, "mm": plot.Millimetres,
-		"minute": func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
-	}).ParseFS(files, "templates/shared/*.html"))
+	funcs := template.FuncMap{
+		"sitePath":   sitePath,
+		"seriesPath": seriesPath,
+		"segment":    url.PathEscape,
+		"pair":       option.JoinNames,
+		"mm":         plot.Millimetres,
+		"minute":     func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
+	}
+	shared := template.Must(htmlreport.Parts().Funcs(funcs).ParseFS(files, "templates/shared/*.html"))
 
 	names, _ := fs.Glob(files, "templates/*.html") // The pattern is well formed.
 	templates := map[string]*template.Template{}
 	for _, name := range names {
-		templates[strings.TrimSuffix(path.Base(name), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(files, name))
+		page := template.Must(shared.Clone())
+		key := strings.TrimSuffix(path.Base(name), ".html")
+		templates[key] = template.Must(page.ParseFS(files, name))
 	}
 
 	return templates
@@ -98,8 +105,13 @@ type frame struct {
 // widthHeader is sent by a script that wants only a page's view, with plots of that many pixels.
 const widthHeader = "Monitor-Plot-Width"
 
-// usualWidth is the plots' in a wide window: see pages.css.
-const usualWidth = 880
+// The widths of plots, in pixels. The default fills a wide window: see pages.css.
+// The limits are those of a small telephone and of a large screen.
+const (
+	defaultPlotWidth = 880
+	minPlotWidth     = 280
+	maxPlotWidth     = 2000
+)
 
 // newFrame loads the site that the address names, if it names one.
 func (p *pages) newFrame(r *http.Request, tab, title string) (f frame, err error) {
@@ -112,9 +124,9 @@ func (p *pages) newFrame(r *http.Request, tab, title string) (f frame, err error
 }
 
 func (p *pages) plainFrame(r *http.Request, tab, title string) frame {
-	f := frame{Title: title, Tab: tab, Caller: access.From(r.Context()), Version: p.svc.Version(), Width: usualWidth}
+	f := frame{Title: title, Tab: tab, Caller: access.From(r.Context()), Version: p.svc.Version(), Width: defaultPlotWidth}
 	if width, err := strconv.Atoi(r.Header.Get(widthHeader)); err == nil {
-		f.Width = min(max(width, 280), 2000)
+		f.Width = min(max(width, minPlotWidth), maxPlotWidth)
 	}
 	return f
 }
@@ -152,12 +164,18 @@ func (p *pages) fail(w http.ResponseWriter, r *http.Request, err error) {
 		frame
 		Problem string
 	}{p.plainFrame(r, "", http.StatusText(status)), sentence(detail)}
-	if wantsView(r) || p.render(w, r, status, "error", page) != nil {
+
+	if wantsView(r) {
+		http.Error(w, page.Problem, status)
+		return
+	}
+
+	if err := p.render(w, r, status, "error", page); err != nil {
 		http.Error(w, page.Problem, status)
 	}
 }
 
-// sentence makes an error's text one. A first word that is not all lower case may be a name, and stays.
+// sentence turns an error's text into a sentence. A first word that is not all lower case may be a name, and stays.
 func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
 	if first != "" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {

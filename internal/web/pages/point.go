@@ -11,6 +11,9 @@ import (
 	"deformation-monitor/storage"
 )
 
+// seriesHeight is that of one component's plot, in pixels.
+const seriesHeight = 180
+
 type pointPage struct {
 	frame
 	controls
@@ -29,7 +32,6 @@ type pointPage struct {
 
 func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 	page := pointPage{Point: r.URL.Query().Get("point")}
-	status := http.StatusOK
 	if page.Point == "" {
 		return errNoPage
 	}
@@ -39,7 +41,8 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 		return err
 	}
 
-	if err := p.follow(r, &page); err != nil {
+	status := http.StatusOK
+	if err := p.fillSeries(r, &page); err != nil {
 		status, err = page.explain(r, err)
 		if err != nil {
 			return err
@@ -53,7 +56,7 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 	return p.render(w, r, status, "point", page)
 }
 
-func (p *pages) follow(r *http.Request, page *pointPage) error {
+func (p *pages) fillSeries(r *http.Request, page *pointPage) error {
 	site := page.Site.Name
 	query, err := page.Here.query()
 	if err != nil {
@@ -70,9 +73,13 @@ func (p *pages) follow(r *http.Request, page *pointPage) error {
 		return err
 	}
 
-	page.Alerts, page.Document = raised.Alerts, page.Series.Document()
-	page.Rules = slices.DeleteFunc(alerts.WithDefaults(p.svc.Settings(site).Rules), func(rule alerts.Rule) bool { return !rule.Watches(page.Point) })
-	page.Figure = plot.Series(page.Series, plot.SeriesOptions{Width: page.Width, Height: 180, Rules: p.svc.Settings(site).Rules, Alerts: page.Alerts})
+	page.Alerts = raised.Alerts
+	page.Document = page.Series.Document()
+
+	rules := p.svc.Settings(site).Rules
+	page.Rules = slices.DeleteFunc(alerts.WithDefaults(rules), func(rule alerts.Rule) bool { return !rule.Watches(page.Point) })
+	page.Figure = plot.Series(page.Series, plot.SeriesOptions{Width: page.Width, Height: seriesHeight, Rules: rules, Alerts: page.Alerts})
+
 	page.Readings = page.Document.Tables[0]
 	page.Pager = newPager(page.Here, len(page.Readings.Rows))
 	slices.Reverse(page.Readings.Rows)

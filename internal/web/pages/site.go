@@ -9,8 +9,11 @@ import (
 	"deformation-monitor/internal/report/plot"
 )
 
-// mostInProfile is the most points that get a profile on the page as well as a map.
-const mostInProfile = 300
+// maxProfilePoints is the most points that get a profile on the page as well as a map.
+const maxProfilePoints = 300
+
+// maxMapHeight, in pixels, keeps the whole map within the window of a laptop.
+const maxMapHeight = 620
 
 type sitePage struct {
 	frame
@@ -39,17 +42,23 @@ func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 		return err
 	}
 
-	site, status := page.Site, http.StatusOK
-	if site.Epochs < 2 && page.Here.Get("from") == "" && page.Here.Get("to") == "" {
-		return p.render(w, r, status, "site", page)
+	namesEpochs := page.Here.Get("from") != "" || page.Here.Get("to") != ""
+	if page.Site.Epochs < 2 && !namesEpochs {
+		return p.render(w, r, http.StatusOK, "site", page)
+	}
+
+	status := http.StatusOK
+	page.results, err = p.compare(r, page.frame)
+	if err != nil {
+		status, err = page.explain(r, err)
+		if err != nil {
+			return err
+		}
 	}
 
 	var span report.Span
-	page.results, err = p.compare(r, page.frame)
-	if err == nil {
+	if page.results != nil {
 		span = page.C.Span
-	} else if status, err = page.explain(r, err); err != nil {
-		return err
 	}
 
 	if err := p.fillControls(r, &page.controls, page.frame, span); err != nil {
@@ -65,13 +74,13 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 
-	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(620, f.Width*5/4)}
+	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(maxMapHeight, f.Width*5/4)}
 	opts.View, err = f.Here.view()
 	if err != nil {
 		return nil, err
 	}
 
-	opts.Gain, err = f.Here.number("arrows", leastGain, mostGain)
+	opts.Gain, err = f.Here.number("arrows", minGain, maxGain)
 	if err != nil {
 		return nil, err
 	}
@@ -81,14 +90,19 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 
-	out := &results{C: c, Finding: htmlreport.Summary(c), Gain: opts.Gain, Pinned: f.Here.With("from", c.From.Number, "to", c.To.Number)}
-	out.Map = plot.Map(c, opts)
+	out := &results{
+		C:       c,
+		Finding: htmlreport.Summary(c),
+		Map:     plot.Map(c, opts),
+		Gain:    opts.Gain,
+		Pinned:  f.Here.With("from", c.From.Number, "to", c.To.Number),
+	}
 	if opts.View.Width == 0 {
 		out.Details = plot.Details(c, opts)
 	}
 
 	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
-	if len(c.Points) <= mostInProfile || slices.ContainsFunc(c.Points, offMap) {
+	if len(c.Points) <= maxProfilePoints || slices.ContainsFunc(c.Points, offMap) {
 		out.Profile = plot.Profile(c, f.Width)
 	}
 
@@ -97,7 +111,10 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 }
 
 // The arrows' scale may be changed by these factors.
-const leastGain, mostGain = 1.0 / 4096, 64
+const (
+	minGain = 1.0 / 4096
+	maxGain = 64
+)
 
 // Arrows returns the parameter that scales the arrows by a further factor.
 func (r *results) Arrows(factor float64) any {
@@ -107,5 +124,5 @@ func (r *results) Arrows(factor float64) any {
 	if factor == 1 {
 		return ""
 	}
-	return min(max(factor, leastGain), mostGain)
+	return min(max(factor, minGain), maxGain)
 }
