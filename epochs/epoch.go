@@ -46,6 +46,7 @@ type Epoch struct {
 	// m0²·Q is the covariance in m². A fixed coordinate has zeros.
 	Q mat.Symmetric
 
+	Fieldwork Fieldwork
 	// Quality is what the adjustment found. It is nil if that was done elsewhere.
 	Quality *Quality
 	// Warnings are sentences that every result drawn from this epoch repeats.

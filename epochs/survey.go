@@ -27,6 +27,8 @@ type Survey struct {
 
 	Points []SurveyPoint
 	Groups []Group
+	// Unsteady is as in [Fieldwork].
+	Unsteady map[string]float64
 	// Warnings are sentences on what the reader assumed or left out.
 	Warnings []string
 	// Findings give those sentences a code and a weight. See Note and Noted.

@@ -45,7 +45,7 @@ type Origin struct {
 }
 
 const selectRecords = `
-	SELECT id, site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori, quality, warnings, findings,
+	SELECT id, site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori, quality, warnings, findings, fieldwork,
 	       point_count, matrix_order, fingerprint, source_name, source_sha256, source_format, time_source, settings, program_version,
 	       imported_at, excluded, exclusion_note
 	FROM epochs `
@@ -54,7 +54,7 @@ func scanRecord(row pgx.CollectableRow) (r Record, err error) {
 	var free []string
 	e := &r.Header
 	err = row.Scan(&r.ID, &r.SiteID, &r.Number, &e.Time, &e.Description, &e.Axes, &e.Frame, &free, &e.M0Apriori, &e.M0, &e.DOF,
-		&e.UseApriori, &e.Quality, &e.Warnings, &e.Findings, &r.PointCount, &r.order, &r.Fingerprint, &r.SourceName, &r.SourceSHA256, &r.SourceFormat,
+		&e.UseApriori, &e.Quality, &e.Warnings, &e.Findings, &e.Fieldwork, &r.PointCount, &r.order, &r.Fingerprint, &r.SourceName, &r.SourceSHA256, &r.SourceFormat,
 		&r.TimeSource, &r.Settings, &r.ProgramVersion, &r.ImportedAt, &r.Excluded, &r.ExclusionNote)
 	if err != nil {
 		return r, err

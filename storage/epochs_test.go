@@ -42,6 +42,7 @@ func randomEpoch(day, count int, dims ...stransform.Dim) *epochs.Epoch {
 		Frame: &epochs.Frame{Origin: [3]float64{1, 2, 3}}, Free: stransform.RotationZ, M0Apriori: 10, M0: 9.1, DOF: 7, UseApriori: true,
 		Quality:  &epochs.Quality{Observations: 5, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 12}}},
 		Warnings: []string{"Mind."}, Findings: epochs.Findings{epochs.Remarkf("mind", "Mind.")},
+		Fieldwork: epochs.Fieldwork{Anchors: []string{"A"}, Unsteady: map[string]float64{"B": 0.03}},
 	}
 
 	for i := range count {

@@ -60,14 +60,14 @@ func (s *Store) writeHeader(ctx context.Context, draft Record, e *epochs.Epoch) 
 	return pg.One(ctx, s.db, "storing an epoch", pgx.RowTo[int64], `
 		INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
 		                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
-		                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note, findings)
+		                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note, findings, fieldwork)
 		VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
-		        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25)
+		        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25, $26)
 		RETURNING id`,
 		draft.SiteID, e.Time, pg.Text(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
 		e.Quality, warnings, len(e.Points), Fingerprint(e), pg.Text(draft.SourceName), draft.SourceSHA256, draft.SourceFormat,
 		draft.TimeSource, draft.Settings, draft.ProgramVersion, draft.ImportedAt, e.Q.SymmetricDim(),
-		draft.Excluded, pg.Text(draft.ExclusionNote), findings)
+		draft.Excluded, pg.Text(draft.ExclusionNote), findings, e.Fieldwork)
 }
 
 func (s *Store) writeFiles(ctx context.Context, id int64, files []File) error {
