@@ -178,7 +178,7 @@ func (s *solution) precision(d Derived, opts compare.Options, stable []string, r
 		return nil, err
 	}
 
-	p.Set(s.Epoch, f.Value, s.Epoch.UnitError()*math.Sqrt(q))
+	p.Set(s.Epoch, f.Value, s.UnitError()*math.Sqrt(q))
 	p.Epoch = ref
 	p.Method = s.method
 	p.Holding = report.NewHolding(datum.Datum, s.ties, s.held)
