@@ -53,6 +53,8 @@ type SurveyPoint struct {
 	X, Y, Z            float64
 	HasPlan, HasHeight bool
 	Plan, Height       Role
+	// HeldByReader says that the file does not fix the point: its reader did, only to give the survey a datum.
+	HeldByReader bool
 	// Line is where the file declares it, or zero.
 	Line int
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/network"
 	"deformation-monitor/internal/prose"
 )
 
@@ -28,6 +29,7 @@ func Merge(first, more *epochs.Survey) (*epochs.Survey, error) {
 	var overruled epochs.Findings
 	merged.Points, overruled = mergePoints(first.Points, more.Points)
 	merged.Groups = slices.Concat(first.Groups, more.Groups)
+	merged.Unsteady = network.JoinUnsteady(first.Unsteady, more.Unsteady)
 	merged.Note(slices.Concat(more.Noted(), overruled)...)
 	if first.Source != "" && more.Source != "" {
 		merged.Source += " with " + more.Source

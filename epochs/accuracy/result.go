@@ -23,6 +23,8 @@ func (u *update) result(more *epochs.Survey, rejected, flagged []network.Suspect
 	if len(e.Points) > epochs.MaxPoints {
 		return nil, fmt.Errorf("there would be %d points; the limit is %d", len(e.Points), epochs.MaxPoints)
 	}
+
+	e.Fieldwork = network.AddFieldwork(u.epoch, more, e.Points)
 	if e.Free != 0 {
 		e.Free = whole.Free(e.Free)
 	}

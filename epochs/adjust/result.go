@@ -102,6 +102,7 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 	}
 
 	e.Points, r.parameters = a.net.Coordinates()
+	e.Fieldwork = network.Fieldwork(survey, e.Points)
 	e.Quality = a.quality()
 	if opts.Design {
 		e.M0 = e.M0Apriori

@@ -134,6 +134,7 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 			p.Z = knownOr(u.back.height, 0)
 			p.HasHeight = true
 			p.Height = epochs.Fixed
+			p.HeldByReader = true
 		}
 	}
 

@@ -93,6 +93,7 @@ func (r *reader) hold(u *setup, origin position) {
 	}
 
 	p.Plan = epochs.Fixed
+	p.HeldByReader = true
 	if p.HasHeight && p.Height != epochs.Unused {
 		p.Height = epochs.Fixed
 	}

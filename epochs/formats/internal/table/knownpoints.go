@@ -103,6 +103,10 @@ func unobserved(p point, onlyPoints bool) epochs.SurveyPoint {
 // setCoordinates gives a survey's point the coordinates of a row, and its roles as far as the point is observed.
 func setCoordinates(target *epochs.SurveyPoint, p point) {
 	target.Line = p.Line
+	if max(p.Plan, p.Height) > epochs.Adjusted {
+		target.HeldByReader = false
+	}
+
 	if p.HasPlan {
 		target.X = p.X
 		target.Y = p.Y
