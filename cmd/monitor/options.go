@@ -25,9 +25,10 @@ func optionUsage(o option.Option) string {
 		usage = strings.Replace(usage, o.Placeholder, "`"+o.Placeholder+"`", 1)
 	}
 
-	if o.Kind == option.Pairs {
+	switch o.Kind {
+	case option.Pairs:
 		usage += ",..."
-	} else if o.Kind == option.Vectors || o.Kind == option.Groups {
+	case option.Vectors, option.Groups:
 		usage += "; may be repeated"
 	}
 
