@@ -14,8 +14,8 @@ func newExportCommand(a *app) *cobra.Command {
 		Use:   "export SITE DIR",
 		Short: "Write a site's epochs and source files to a folder",
 		Long: `Writes every epoch as an epoch file, with the files that it was made from, the
-exclusions and the baseline. "monitor import SITE DIR" takes it all back, and
-gives identical answers. Alerts are not exported; a backup holds those.`,
+exclusions, the baseline and the loads. "monitor import SITE DIR" takes it all
+back, and gives identical answers. Alerts are not exported; a backup holds those.`,
 		Example: `  monitor export dam dam-export`,
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {

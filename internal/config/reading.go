@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats"
@@ -31,6 +32,11 @@ const (
 
 // ReadingOptions are the fields of Reading, for flags, parameters and forms.
 var ReadingOptions = option.Of[Reading]().WithVectors(formats.ParseOffset)
+
+// LoadOptions are those of ReadingOptions that bear on a table of loads.
+var LoadOptions = slices.DeleteFunc(slices.Clone(ReadingOptions), func(o option.Option) bool {
+	return !slices.Contains([]string{"encoding", "date_order", "time_zone"}, o.Key)
+})
 
 // Over returns the settings that apply: the site's, with what r sets replaced.
 func (r Reading) Over(site Reading) Reading {

@@ -122,7 +122,14 @@ func (l *Epochs) Document() Document {
 type Import struct {
 	Site   string     `json:"site"`
 	Epochs []Imported `json:"epochs"`
+	// Loads are those that came with an export.
+	Loads []ImportedLoad `json:"loads,omitempty"`
 	Caveats
+}
+
+// Stored reports whether any epoch was new.
+func (l *Import) Stored() bool {
+	return slices.ContainsFunc(l.Epochs, func(e Imported) bool { return !e.Duplicate })
 }
 
 // Imported is the epoch that a file became.
@@ -140,7 +147,7 @@ func (l *Import) Document() Document {
 		result := flagCell(e.Duplicate, either(e.Duplicate, "already there", "stored"))
 		t.Rows = append(t.Rows, append(e.cells(), textCell(e.TimeSource), result))
 	}
-	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t}, Warnings: l.Warnings}
+	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t, importedLoadsTable(l.Loads)}, Warnings: l.Warnings}
 }
 
 // Export lists the files that an export wrote.
@@ -149,13 +156,19 @@ type Export struct {
 	Folder string   `json:"folder"`
 	Files  []string `json:"files"`
 	Epochs int      `json:"epochs"`
+	Loads  int      `json:"loads"`
 	Caveats
 }
 
 // Document implements Result.
 func (e *Export) Document() Document {
+	with := "their source files"
+	if e.Loads > 0 {
+		with += " and " + prose.Count(e.Loads, "load")
+	}
+
 	return Document{Warnings: e.Warnings, Notes: []string{
-		fmt.Sprintf("Wrote %s of %s, with their source files, to %s.", prose.Count(e.Epochs, "epoch"), e.Site, e.Folder),
+		fmt.Sprintf("Wrote %s of %s, with %s, to %s.", prose.Count(e.Epochs, "epoch"), e.Site, with, e.Folder),
 		"Take them back with: monitor import SITE " + e.Folder,
 	}}
 }

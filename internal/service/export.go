@@ -34,6 +34,7 @@ type manifest struct {
 	// Baseline is an epoch's number, or zero for the earliest.
 	Baseline int             `toml:"baseline,omitempty"`
 	Epochs   []manifestEpoch `toml:"epochs"`
+	Loads    []manifestLoad  `toml:"loads,omitempty"`
 }
 
 type manifestEpoch struct {
@@ -51,7 +52,7 @@ type manifestEpoch struct {
 	ExclusionNote  string    `toml:"exclusion_note,omitempty"`
 }
 
-// Export writes a site's epochs and their source files into a folder, from which Restore takes them back.
+// Export writes a site's epochs, their source files and its loads into a folder, from which Restore takes them back.
 func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Export, error) {
 	site, err := s.site(ctx, siteName)
 	if err != nil {
@@ -81,6 +82,11 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 		if r.ID == site.BaselineID {
 			m.Baseline = r.Number
 		}
+	}
+
+	m.Loads, err = out.loads(ctx, s.store, site.ID)
+	if err != nil {
+		return nil, err
 	}
 
 	content, err := toml.Marshal(m)

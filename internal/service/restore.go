@@ -52,7 +52,7 @@ func ExportAt(name string) (dir string, found bool) {
 	return name, err == nil
 }
 
-// Restore imports an export whole, with its sources, exclusions and baseline.
+// Restore imports an export whole, with its sources, exclusions, baseline and loads.
 // In a new site the epochs keep their numbers.
 func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Import, error) {
 	m, err := readManifest(dir)
@@ -81,6 +81,13 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 				return err
 			}
 		}
+
+		for _, entry := range m.Loads {
+			if err := entry.restore(ctx, in, root); err != nil {
+				return fmt.Errorf("%s: %w", dir, err)
+			}
+		}
+
 		return nil
 	})
 }

@@ -116,7 +116,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	if pattern == api.UploadPattern {
+	if api.IsUpload(pattern) {
 		limit = h.upload
 		limit.setDeadlines(x)
 		ctx, cancel = context.WithTimeout(h.log.WithContext(r.Context()), limit.total)

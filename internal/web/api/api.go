@@ -67,7 +67,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 
 	a.siteRoutes()
 	a.epochRoutes()
-	a.uploadRoute()
+	a.loadRoutes()
 	a.comparisonRoutes()
 	a.alertRoutes()
 

@@ -12,6 +12,9 @@ func (a *api) epochRoutes() {
 	route(a, operation("list-epochs", "epochs", "GET /sites/{site}/epochs", "List a site's epochs in time order"), a.epochs)
 	route(a, operation("get-epoch", "epochs", "GET "+epoch, "Describe an epoch"), onEpoch(a.svc.Epoch))
 
+	upload := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
+	uploadRoute(a, withOptions(upload, config.ReadingOptions), a.upload)
+
 	points := operation("get-point-errors", "epochs", "GET "+epoch+"/points", "Give coordinates and point errors in any datum")
 	route(a, withChoice(points, config.TopicDatum, config.TopicSearch), a.pointErrors)
 

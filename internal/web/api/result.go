@@ -66,9 +66,8 @@ func writeResult(w http.ResponseWriter, r *http.Request, input any, result repor
 
 // statusOf is 201 for an upload that stored something.
 func statusOf(result report.Result) int {
-	isNew := func(e report.Imported) bool { return !e.Duplicate }
-	upload, ok := result.(*report.Import)
-	if ok && slices.ContainsFunc(upload.Epochs, isNew) {
+	upload, ok := result.(interface{ Stored() bool })
+	if ok && upload.Stored() {
 		return http.StatusCreated
 	}
 	return http.StatusOK

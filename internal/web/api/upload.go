@@ -17,15 +17,17 @@ import (
 
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/analysis"
-	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
 )
 
-// UploadPattern is that of the one route that takes a large body.
-const UploadPattern = "POST " + prefix + "/sites/{site}/epochs"
+// IsUpload reports whether a pattern is that of a route that takes a large body.
+func IsUpload(pattern string) bool {
+	const site = "POST " + prefix + "/sites/{site}"
+	return pattern == site+"/epochs" || pattern == site+"/loads"
+}
 
 const (
 	formType = "multipart/form-data"
@@ -34,13 +36,13 @@ const (
 	maxField = 4 << 10
 )
 
-func (a *api) uploadRoute() {
-	op := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
+// uploadRoute adds an operation that takes files.
+func uploadRoute[In any, R report.Result](a *api, op huma.Operation, answer func(context.Context, *In) (R, error)) {
 	op.Description = "The body is one file, or a form with several. A form may give the parameters as fields. " +
 		"All the files are stored or none; the status is 200 if the site had them all already."
 	op.DefaultStatus = http.StatusCreated
 	op.Middlewares = huma.Middlewares{a.receive}
-	route(a, withOptions(op, config.ReadingOptions), a.upload)
+	route(a, op, answer)
 
 	// The body is described afterwards, or huma would read it too.
 	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
