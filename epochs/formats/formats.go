@@ -16,6 +16,8 @@ import (
 // file of about 3,400 plane points.
 const MaxFileSize = 512 << 20
 
+var errTooLarge = fmt.Errorf("it is larger than %d MB, which is the limit", MaxFileSize>>20)
+
 // headSize is how much of a text is searched for the signs of its format.
 const headSize = 64 << 10
 
@@ -60,7 +62,7 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 
 func parse(data []byte, opts Options) (*File, error) {
 	if len(data) > MaxFileSize {
-		return nil, fmt.Errorf("it is larger than %d MB, which is the limit", MaxFileSize>>20)
+		return nil, errTooLarge
 	}
 
 	dates, err := opts.Dates()
@@ -127,6 +129,10 @@ func (f *File) complete(name string, opts Options) error {
 	}
 	if err := f.findTime(name, opts); err != nil {
 		return err
+	}
+
+	if opts.cycle != nil {
+		f.note(opts.cycle.Findings...)
 	}
 
 	f.applyAliases(opts)

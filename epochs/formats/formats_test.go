@@ -247,7 +247,7 @@ func TestArbitraryNorthIsStated(t *testing.T) {
 
 // everyOption sets every field that is stored.
 const everyOption = `{"encoding":"cp1250","date_order":"dmy","time_zone":"+01:00","axes":"en","angle_unit":"gon","sigma_unit":"mm/cc",` +
-	`"columns":{"Bod":"id"},"sigma_direction_arcsec":1,"sigma_zenith_arcsec":2,"sigma_distance_mm":3,"sigma_distance_ppm":4,` +
+	`"cycle_gap":"1h","sheet":"May","columns":{"Bod":"id"},"sigma_direction_arcsec":1,"sigma_zenith_arcsec":2,"sigma_distance_mm":3,"sigma_distance_ppm":4,` +
 	`"sigma_levelling_mm":5,"sigma_coordinate_mm":6,"covariance_scale":7,"centring_mm":8,"aliases":{"b":"a"},"offsets_mm":{"b":[1,2,3]}}`
 
 func TestOver(t *testing.T) {
@@ -257,7 +257,7 @@ func TestOver(t *testing.T) {
 	}
 
 	for field, value := range reflect.ValueOf(base).Fields() {
-		if value.IsZero() || field.Tag.Get("json") != field.Tag.Get("toml") {
+		if field.IsExported() && (value.IsZero() || field.Tag.Get("json") != field.Tag.Get("toml")) {
 			t.Fatalf("%s is unset, or its tags differ", field.Name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/cycles"
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/internal/table"
@@ -25,6 +26,11 @@ type Options struct {
 	DateOrder string `json:"date_order,omitempty" toml:"date_order,omitempty" value:"order" help:"the order in dates such as 03/04/2025: dmy, mdy or ymd"`
 	// TimeZone is that of times that name none, such as "Europe/Prague". The default is UTC.
 	TimeZone string `json:"time_zone,omitempty" toml:"time_zone,omitempty" value:"zone" help:"the zone of times that name none, such as Europe/Prague" default:"UTC"`
+
+	// CycleGap is the shortest pause that parts two cycles of a log, such as "1h". With "none" a file is one epoch.
+	CycleGap string `json:"cycle_gap,omitempty" toml:"cycle_gap,omitempty" value:"pause" help:"the shortest pause that parts two cycles, such as 1h; none keeps a file as one epoch"`
+	// Sheet names the only sheet of a workbook to read.
+	Sheet string `json:"sheet,omitempty" toml:"sheet,omitempty" value:"name" help:"read only the workbook's sheet of this name"`
 
 	// Axes says where a table's x and y point, as epochs.ParseAxes reads it.
 	Axes string `json:"axes,omitempty" toml:"axes,omitempty" value:"letters" help:"where a table's x and y point, as two compass letters" default:"ne"`
@@ -60,6 +66,9 @@ type Options struct {
 	Cofactors []byte `json:"-" toml:"-"`
 	// Points is the content of a table of approximate and fixed points for a survey.
 	Points []byte `json:"-" toml:"-"`
+
+	// cycle is set by Cycle.Options.
+	cycle *cycles.Cycle
 }
 
 // declared is what the tags of Options say. The flags and the API's parameters come from them too.
@@ -74,6 +83,7 @@ func (o Options) Over(base Options) Options {
 	if o.Points == nil {
 		o.Points = base.Points
 	}
+	o.cycle = cmp.Or(o.cycle, base.cycle)
 
 	return o
 }
@@ -93,10 +103,7 @@ func (o Options) Validate() error {
 	if _, _, err := text.Decode(nil, o.Encoding); err != nil {
 		return err
 	}
-	if _, err := o.Dates(); err != nil {
-		return err
-	}
-	if _, err := o.table(); err != nil {
+	if _, err := o.splitting(); err != nil {
 		return err
 	}
 

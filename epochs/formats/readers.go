@@ -8,6 +8,7 @@ import (
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/epochs/formats/internal/gsi"
+	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/sinex"
 	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/epochs/formats/text"
@@ -33,6 +34,8 @@ type traits struct {
 	mayHideTies bool
 	// statesAxes says that a survey declares where its x and y point.
 	statesAxes bool
+	// holdsCycles says that a file may hold many epochs.
+	holdsCycles bool
 	// points says how a survey's points meet those of a table of known points.
 	points table.SurveyPoints
 }
@@ -49,7 +52,7 @@ var readers = []reader{
 	{format: "table", detect: isAnyText, read: readTable, traits: tableTraits},
 }
 
-var tableTraits = traits{takesCofactors: true, mayHideTies: true}
+var tableTraits = traits{takesCofactors: true, mayHideTies: true, holdsCycles: true}
 
 // input is what a reader works from.
 type input struct {
@@ -58,6 +61,14 @@ type input struct {
 	head  string
 	opts  Options
 	dates text.Dates
+}
+
+// lines says where the lines of a cycle stood in their file.
+func (in input) lines() origin.Lines {
+	if in.opts.cycle == nil {
+		return nil
+	}
+	return in.opts.cycle.Lines
 }
 
 // findReader returns the first binary reader, or the first reader of text, that recognises the input.
@@ -126,7 +137,7 @@ func readTable(in input) (*File, error) {
 		return nil, err
 	}
 
-	t, err := tables.Read(in.data, in.opts.Cofactors)
+	t, err := tables.ReadCycle(in.data, in.opts.Cofactors, in.lines())
 	if err != nil {
 		return nil, err
 	}

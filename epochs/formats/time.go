@@ -23,6 +23,13 @@ func (f *File) findTime(name string, opts Options) error {
 	}
 
 	when, description := f.common()
+	if opts.cycle != nil && !opts.cycle.Time.IsZero() {
+		*when = opts.cycle.Time
+		f.TimeSource = "the file"
+		f.TimeError = nil
+		return nil
+	}
+
 	described, descriptionErr := dates.Find(description)
 	named, nameErr := dates.Find(filepath.Base(name))
 

@@ -43,6 +43,12 @@ func NewDates(order, zone string) (Dates, error) {
 	return d, nil
 }
 
+// InOrder returns the same reader for dates in another order: "dmy", "mdy" or "ymd".
+func (d Dates) InOrder(order string) Dates {
+	d.order = order
+	return d
+}
+
 // Zone returns the zone of times that name none.
 func (d Dates) Zone() *time.Location { return cmp.Or(d.zone, time.UTC) }
 

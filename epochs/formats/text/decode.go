@@ -150,6 +150,9 @@ func declaredEncoding(data []byte) encoding.Encoding {
 	return nil
 }
 
+// IsWide reports whether data is UTF-16 or UTF-32, whose lines cannot be found before it is decoded.
+func IsWide(data []byte) bool { return wideEncoding(data) != nil }
+
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16
 // also by the zero byte that comes with every digit and Latin letter.
 func wideEncoding(data []byte) encoding.Encoding {

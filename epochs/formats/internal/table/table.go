@@ -17,6 +17,7 @@ import (
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 )
@@ -89,7 +90,12 @@ type Table struct {
 // Read parses a workbook or decoded text. cofactors is the content of a second
 // file with the matrix of the coordinates, or nil.
 func (r *Reader) Read(data, cofactors []byte) (*Table, error) {
-	d, err := r.open(data)
+	return r.ReadCycle(data, cofactors, nil)
+}
+
+// ReadCycle is Read for a text whose lines were taken from another file.
+func (r *Reader) ReadCycle(data, cofactors []byte, lines origin.Lines) (*Table, error) {
+	d, err := r.open(data, lines)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +131,7 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, own SurveyPoints) erro
 		return err
 	}
 
-	d, err := r.open(data)
+	d, err := r.open(data, nil)
 	if err != nil {
 		return err
 	}
@@ -169,7 +175,7 @@ type document struct {
 	lastSight epochs.Observation
 }
 
-func (r *Reader) open(data []byte) (*document, error) {
+func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 	var sheets []sheet
 	var err error
 	if IsWorkbook(data) {
@@ -184,6 +190,7 @@ func (r *Reader) open(data []byte) (*document, error) {
 
 	d := &document{Reader: r, facts: facts{axes: r.userAxes}}
 	for _, s := range sheets {
+		s.relocate(lines)
 		if err := d.addSheet(s); err != nil {
 			return nil, err
 		}

@@ -1,0 +1,178 @@
+package cycles
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"deformation-monitor/internal/prose"
+)
+
+// A splitLog is a log with its readings sorted into cycles.
+type splitLog struct {
+	*log
+	rhythm rhythm
+	// members lists the readings of each cycle, in the order of the file.
+	members [][]int32
+	// usual is what the latest cycles have read.
+	usual habit
+	// inOrder says that each cycle's lines follow those of the one before.
+	inOrder bool
+}
+
+// split sorts the readings into cycles. earlier is what is known from the lines before, if the log is resumed.
+func (l *log) split(gap time.Duration, earlier *state) (*Record, error) {
+	s := newSeries(l)
+	r, parts, err := l.findCycles(s, gap, earlier)
+	if err != nil {
+		return nil, err
+	}
+	if len(parts) > maxCycles {
+		return nil, errTooLong
+	}
+
+	sl := &splitLog{log: l, rhythm: r, members: l.gather(s, parts)}
+	sl.inOrder = sl.followOneAnother()
+	sl.usual = l.habitOf(s, parts, earlier)
+
+	record := &Record{Count: len(sl.members), Cycle: sl.cycle, Gap: cmp.Or(r.Given, r.Gap), Whole: earlier == nil && len(parts) <= 1}
+	if len(parts) > 0 {
+		record.Summary = sl.summary(s, parts)
+	}
+	if record.Whole && len(parts) == 1 {
+		record.Count = 1
+		record.Cycle = func(int) Cycle { return sl.whole(s) }
+	}
+
+	return record, nil
+}
+
+func (l *log) findCycles(s series, gap time.Duration, earlier *state) (rhythm, []part, error) {
+	r := rhythm{Given: gap}
+	if gap == 0 && earlier != nil {
+		r = earlier.Rhythm
+	}
+
+	switch {
+	case len(s.readings) == 0:
+		return r, nil, nil
+	case gap > 0 || earlier != nil:
+		return r, s.cut(r), nil
+	}
+
+	r, err := findRhythm(l, s)
+	if err != nil {
+		return r, nil, err
+	}
+
+	parts := s.cut(r)
+	if s.isCampaign(r, parts) {
+		return rhythm{}, []part{s.all()}, nil
+	}
+
+	return r, parts, nil
+}
+
+// gather lists each cycle's readings. Undated ones spoil the cycle that they stand within.
+// Where they stand between two cycles they make a bad one of their own, so that both of those are kept.
+func (l *log) gather(s series, parts []part) [][]int32 {
+	cycleOf := make([]int32, len(l.readings))
+	for k, p := range parts {
+		for _, r := range s.readings[p.from:p.to] {
+			cycleOf[r.index] = int32(k)
+		}
+	}
+
+	members := make([][]int32, len(parts))
+	strays := map[int32][][]int32{} // by the cycle that they precede
+	for i := 0; i < len(l.readings); {
+		if !l.readings[i].undated {
+			members[cycleOf[i]] = append(members[cycleOf[i]], int32(i))
+			i++
+			continue
+		}
+
+		first := i
+		var undated []int32
+		for ; i < len(l.readings) && l.readings[i].undated; i++ {
+			undated = append(undated, int32(i))
+		}
+
+		next := int32(len(parts))
+		if i < len(l.readings) {
+			next = cycleOf[i]
+		}
+
+		if first > 0 && cycleOf[first-1] == next {
+			members[next] = append(members[next], undated...)
+		} else {
+			strays[next] = append(strays[next], undated)
+		}
+	}
+
+	var all [][]int32
+	for k, cycle := range members {
+		all = append(append(all, strays[int32(k)]...), cycle)
+	}
+
+	return append(all, strays[int32(len(parts))]...)
+}
+
+func (sl *splitLog) followOneAnother() bool {
+	next := int32(0)
+	for _, cycle := range sl.members {
+		if cycle[0] != next {
+			return false
+		}
+		next += int32(len(cycle))
+		if cycle[len(cycle)-1] != next-1 {
+			return false
+		}
+	}
+
+	return true
+}
+
+func (sl *splitLog) summary(s series, parts []part) string {
+	how := "wherever the targets are read again"
+	switch {
+	case sl.rhythm.Given > 0:
+		how = fmt.Sprintf("at each pause of %s or more", prose.Duration(sl.rhythm.Given))
+	case len(parts) > 1 && len(sl.targets) > 1:
+		how += fmt.Sprintf(", and at each pause of %s or more", prose.Duration(roughly(sl.rhythm.Gap)))
+	}
+
+	var sizes []int
+	for _, p := range parts {
+		sizes = append(sizes, p.size())
+	}
+
+	size := prose.Count(slices.Max(sizes), "reading")
+	if slices.Min(sizes) < slices.Max(sizes) {
+		size = fmt.Sprintf("%d to %s", slices.Min(sizes), size)
+	}
+
+	first := time.UnixMicro(s.readings[0].time)
+	last := time.UnixMicro(s.readings[parts[len(parts)-1].from].time)
+	summary := fmt.Sprintf("The rows were split into %s of %s, from %s to %s, %s.",
+		prose.Count(len(parts), "cycle"), size, prose.When(first), prose.When(last), how)
+	if sl.dateOrder != "" {
+		summary += fmt.Sprintf(" The dates were read in the order %s, the only one in which they all exist.", sl.dateOrder)
+	}
+
+	return summary
+}
+
+// roughly rounds a pause for a sentence.
+func roughly(d time.Duration) time.Duration {
+	const day = 24 * time.Hour
+	switch {
+	case d >= 3*day:
+		return d.Round(day)
+	case d >= 3*time.Hour:
+		return d.Round(time.Hour)
+	}
+
+	return d.Round(time.Minute)
+}

@@ -1,0 +1,204 @@
+package cycles
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"strings"
+	"time"
+
+	"deformation-monitor/epochs/formats/internal/table"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// rowScanner lists the readings of a table with a time on its rows.
+type rowScanner struct {
+	*log
+	table *table.Log
+	clock *clock
+
+	headings []excerpt
+	// above holds the cells in force, and last the latest time that was read.
+	above table.Entry
+	last  time.Time
+	// lead is the first line that belongs to no reading yet.
+	lead line
+	// inFooter says that the lines belong to a table without times, such as one of known points.
+	inFooter bool
+}
+
+// scanRows indexes a table. If its dates could be read in two orders, the one holds in which more of them exist.
+func scanRows(blank log, t *table.Log, from position, dates text.Dates) (*log, error) {
+	l, err := scanRowsAs(blank, t, from, dates)
+	if !errors.Is(err, text.ErrAmbiguousDate) {
+		return l, err
+	}
+
+	dayFirst, dayErr := scanRowsAs(blank, t, from, dates.InOrder("dmy"))
+	monthFirst, monthErr := scanRowsAs(blank, t, from, dates.InOrder("mdy"))
+	switch {
+	case dayErr != nil || monthErr != nil:
+		return nil, cmp.Or(dayErr, monthErr)
+	case len(dayFirst.faults) == 0 && len(monthFirst.faults) > 0:
+		dayFirst.dateOrder = "dmy"
+		return dayFirst, nil
+	case len(monthFirst.faults) == 0 && len(dayFirst.faults) > 0:
+		monthFirst.dateOrder = "mdy"
+		return monthFirst, nil
+	}
+
+	return dayFirst, err
+}
+
+func scanRowsAs(l log, t *table.Log, from position, dates text.Dates) (*log, error) {
+	l.coordinates = !t.HoldsObservations()
+	s := rowScanner{log: &l, table: t, clock: newClock(dates), headings: from.Context.Lines, above: from.Context.Above, last: from.Time}
+	if len(s.headings) > 0 {
+		next, _ := t.Reopen(firstLineOf(s.headings[0].Text))
+		s.table = cmp.Or(next, t)
+	}
+
+	s.enter()
+	s.lead = line{number: from.Line, start: l.body}
+	for current := range lines(l.data, l.body, from.Line) {
+		if err := s.take(current); err != nil {
+			return nil, err
+		}
+	}
+
+	return &l, nil
+}
+
+func firstLineOf(data []byte) string { return trimLine(data[:lineLength(data)]) }
+
+func trimLine(data []byte) string {
+	return strings.TrimPrefix(string(bytes.TrimRight(data, "\r\n\x00\x1a")), "\uFEFF")
+}
+
+// enter begins a context.
+func (s *rowScanner) enter() {
+	s.contexts = append(s.contexts, context{Lines: s.headings, Above: s.above, table: s.table})
+}
+
+func (s *rowScanner) take(current line) error {
+	raw := s.data[current.start:current.end]
+	if len(raw) > maxLine {
+		return fmt.Errorf("%s is longer than %d MB, which is the limit", s.place(current.number), maxLine>>20)
+	}
+
+	row := trimLine(raw)
+	e := s.table.Entry(row)
+	if s.inFooter || !e.HasValues {
+		if next, isHeading := s.table.Reopen(row); isHeading {
+			s.takeHeadings(current, next)
+			return nil
+		}
+	}
+
+	if s.inFooter {
+		s.footer = append(s.footer, excerpt{current.number, raw})
+		s.passOver(current)
+		return nil
+	}
+
+	return s.takeRow(current, e)
+}
+
+// takeHeadings deals with headings below the first, as a logger writes them when it starts again.
+func (s *rowScanner) takeHeadings(current line, next *table.Log) {
+	headings := excerpt{current.number, s.data[current.start:current.end]}
+	s.passOver(current)
+	s.inFooter = next == nil
+
+	switch {
+	case s.inFooter:
+		s.footer = append(s.footer, headings)
+	case next != s.table:
+		s.table = next
+		s.headings = []excerpt{headings}
+		s.enter()
+	}
+}
+
+// passOver keeps the lines up to this one out of the next reading.
+func (s *rowScanner) passOver(current line) {
+	s.lead = line{number: current.number + 1, start: current.end}
+}
+
+func (s *rowScanner) takeRow(current line, e table.Entry) error {
+	inherits := s.inherit(&e)
+	if !e.HasValues && e.Target == "" {
+		s.remember(e, current)
+		return nil
+	}
+
+	r := reading{start: int32(s.lead.start), end: int32(current.end), line: int32(s.lead.number), inherits: inherits}
+	if e.Set != "" {
+		r.set = int32(crc32.ChecksumIEEE([]byte(e.Set)))
+	}
+
+	t, err := s.readTime(e)
+	switch {
+	case errors.Is(err, text.ErrAmbiguousDate):
+		return fmt.Errorf("%s: %w", s.place(current.number), err)
+	case err != nil && !e.HasValues:
+		return nil // a remark
+	case err != nil:
+		r.undated = true
+		s.fault(fmt.Errorf("%s: %w", s.place(current.number), err))
+	default:
+		s.last = inOrder(t, s.last, s.clock.dates.Zone())
+		r.time = s.last.UnixMicro()
+	}
+
+	if inherits && s.contexts[len(s.contexts)-1].Above != s.above {
+		s.enter()
+	}
+
+	s.above = table.Entry{Day: e.Day, Clock: e.Clock, Station: e.Station, Height: e.Height}
+	s.passOver(current)
+	return s.add(r, target{e.Station, e.Target, e.Variant})
+}
+
+// inherit fills an entry's empty cells from above, and reports whether it took any.
+func (s *rowScanner) inherit(e *table.Entry) bool {
+	own := *e
+	if e.Day == "" {
+		e.Day = s.above.Day
+		e.Clock = cmp.Or(e.Clock, s.above.Clock)
+	}
+	if e.Station == "" {
+		e.Station = s.above.Station
+		e.Height = cmp.Or(e.Height, s.above.Height)
+	}
+
+	return *e != own
+}
+
+// remember keeps the station or the date that a row gives by itself, for the rows below.
+func (s *rowScanner) remember(e table.Entry, current line) {
+	if _, err := s.readTime(e); err == nil && endsLine(s.data[:current.end]) {
+		s.above.Day = e.Day
+		s.above.Clock = e.Clock
+	}
+
+	s.above.Station = e.Station
+	s.above.Height = e.Height
+}
+
+func (s *rowScanner) readTime(e table.Entry) (time.Time, error) {
+	const longestClock = len("12:00:00.000 pm")
+	day := e.Day
+	if day == "" && len(e.Clock) <= longestClock && strings.IndexByte(e.Clock, ':') <= len("12") && strings.Contains(e.Clock, ":") {
+		day = s.table.Day
+	}
+
+	stamp := strings.TrimSpace(day + " " + e.Clock)
+	if stamp == "" {
+		return time.Time{}, errors.New("the row has no time")
+	}
+
+	return s.clock.parse(stamp)
+}

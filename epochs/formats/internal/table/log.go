@@ -1,0 +1,243 @@
+package table
+
+import (
+	"cmp"
+	"encoding/csv"
+	"math"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/numeral"
+	"deformation-monitor/epochs/formats/internal/origin"
+	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/epochs/formats/text"
+)
+
+// A Log is a table of text with a time on its rows. It looks at one line at a
+// time, and reads only what is needed to sort the lines into cycles.
+type Log struct {
+	// Heading is the line on which its headings begin, and Data that of its first row.
+	// They are equal if it has no headings.
+	Heading, Data int
+	// Day is a date that stands above the headings, for rows that give only the time of day.
+	Day string
+
+	reader    *Reader
+	block     *block
+	delimiter rune
+}
+
+// An Entry is what a row of a log says about itself. An empty cell gives an empty field.
+type Entry struct {
+	Day, Clock string
+	// Station and Height are the instrument's.
+	Station, Height string
+	Target, Set     string
+	// Variant tells apart the rows that one target may have in one round: its faces, or its kinds of value.
+	Variant   string
+	HasValues bool
+}
+
+// OpenLog looks for a table with times at the start of a decoded text. It returns nil if there is none.
+func (r *Reader) OpenLog(head string) *Log {
+	for _, delimiter := range delimiters {
+		s, _ := split(head, delimiter) // The rows above a fault may still hold the headings.
+		log, isTable := r.findLog(s)
+		if log != nil {
+			log.delimiter = delimiter
+		}
+		if isTable {
+			return log
+		}
+	}
+
+	return nil
+}
+
+// findLog returns a sheet's first block with times, and whether the sheet has any block.
+func (r *Reader) findLog(s sheet) (log *Log, isTable bool) {
+	var current *block
+	for i, first := range s.rows {
+		if current == nil && i == maxPreamble {
+			break
+		}
+		if current != nil && current.hasValues(first) {
+			continue
+		}
+
+		b, isData := r.openBlock(s, first)
+		if b == nil {
+			continue
+		}
+
+		current = b
+		if !b.has(date, clock) {
+			continue
+		}
+
+		log = &Log{reader: r, block: b, Heading: first.line, Data: first.line, Day: r.dayAbove(s.rows[:i])}
+		if !isData {
+			log.Data = b.firstLine(s.rows[i+1:])
+		}
+
+		return log, true
+	}
+
+	return nil, current != nil
+}
+
+// firstLine returns the line on which the rows begin, below the headings and any row of units.
+func (b *block) firstLine(below []row) int {
+	last := b.header
+	if len(below) > 0 && b.takeUnits(below[0]) {
+		last = below[0]
+		below = below[1:]
+	}
+
+	// A quoted heading may run over several lines.
+	if len(below) > 0 {
+		return below[0].line
+	}
+
+	return last.line + 1
+}
+
+// dayAbove returns the date that the rows of a preamble name, or "".
+func (r *Reader) dayAbove(rows []row) string {
+	var words []string
+	for _, above := range rows {
+		words = append(words, above.filled()...)
+	}
+
+	t, err := r.opts.Dates.Find(strings.Join(words, " "))
+	if err != nil || t.IsZero() {
+		return ""
+	}
+
+	return t.In(r.opts.Dates.Zone()).Format("2006-01-02")
+}
+
+// HoldsObservations is false for a log of coordinates.
+func (l *Log) HoldsObservations() bool { return l.block.observations }
+
+// Reopen reports whether a line is a row of headings. If they have a time among them, next reads the rows below.
+func (l *Log) Reopen(line string) (next *Log, isHeading bool) {
+	r := l.row(line)
+	if l.Data > l.Heading && slices.Equal(r.cells, l.block.header.cells) {
+		return l, true
+	}
+
+	// Numbered columns hold for the whole file.
+	if len(l.reader.numbered) > 0 || len(r.filled()) < 2 {
+		return nil, false
+	}
+
+	b, _ := l.reader.openBlock(sheet{spaced: l.block.spaced}, r)
+	if b == nil || !b.has(date, clock) {
+		return nil, b != nil
+	}
+
+	return &Log{reader: l.reader, block: b, delimiter: l.delimiter, Heading: l.Heading, Data: l.Data, Day: l.Day}, true
+}
+
+// Entry reads a line. A comment gives the zero Entry.
+func (l *Log) Entry(line string) Entry {
+	r := l.row(line)
+	if len(r.cells) == 0 || r.isComment() {
+		return Entry{}
+	}
+
+	b := l.block
+	e := Entry{Day: r.at(b.find(date, false)), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
+	if !b.observations {
+		e.Target = b.text(r, id)
+		return e
+	}
+
+	e.Station = b.text(r, from)
+	e.Height = b.text(r, fromHeight)
+	e.Target = b.text(r, to)
+	e.Set = b.text(r, set)
+	e.Variant = b.text(r, kind)
+	if l.inFaceTwo(r) {
+		e.Variant += " II"
+	}
+
+	return e
+}
+
+// inFaceTwo goes by the zenith angle, or else by the column of faces.
+func (l *Log) inFaceTwo(r row) bool {
+	b := l.block
+	i := b.find(fieldOf(epochs.ZenithAngle), false)
+	if r.at(i) == "" {
+		return b.has(face) && slices.Contains(faceTwoWords, fold(b.text(r, face)))
+	}
+
+	zenith, isDMS, _ := numeral.ParseDMS(r.at(i))
+	if !isDMS {
+		// An angle that cannot be read counts as face one, and the reader of its cycle refuses it.
+		v, _ := numeral.Parse(strings.Replace(r.at(i), ",", ".", 1), numeral.Point)
+		zenith = v * cmp.Or(b.columns[i].units.angle, l.reader.angleUnit.angle, precision.Degree)
+	}
+
+	return zenith > math.Pi
+}
+
+// Fill writes into a line's empty cells the time and the station that it takes from the rows above.
+func (l *Log) Fill(line string, above Entry) string {
+	cells := l.row(line).cells
+	for f, cell := range map[field]string{date: above.Day, clock: above.Clock, from: above.Station, fromHeight: above.Height} {
+		i := l.block.find(f, false)
+		if i >= 0 && i < len(cells) && (cells[i] == "" || cells[i] == "-") {
+			cells[i] = cmp.Or(cell, cells[i])
+		}
+	}
+
+	return JoinCells(cells, l.delimiter)
+}
+
+// JoinCells writes one line of delimited text.
+func JoinCells(cells []string, delimiter rune) string {
+	var line strings.Builder
+	w := csv.NewWriter(&line)
+	w.Comma = delimiter
+	_ = w.WriteAll([][]string{cells}) // A builder cannot fail.
+	return line.String()
+}
+
+// row splits a line as split does. Most lines have no quotes, and take a much quicker way.
+func (l *Log) row(line string) row {
+	if strings.Contains(line, `"`) {
+		s, _ := split(line, l.delimiter)
+		if len(s.rows) == 0 {
+			return row{}
+		}
+		return s.rows[0]
+	}
+
+	if l.block.spaced {
+		return row{cells: strings.Fields(line)}
+	}
+
+	cells := strings.SplitN(line, string(l.delimiter), maxColumns)
+	for i, cell := range cells {
+		cells[i] = text.Clean(cell)
+	}
+
+	return row{cells: cells}
+}
+
+// relocate gives the rows of a cycle the places that they had in their file.
+func (s sheet) relocate(lines origin.Lines) {
+	if lines == nil {
+		return
+	}
+
+	for i, r := range s.rows {
+		place := lines.Of(r.line)
+		s.rows[i].sheet = place.Sheet
+		s.rows[i].line = place.Line
+	}
+}

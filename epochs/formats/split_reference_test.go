@@ -1,0 +1,44 @@
+package formats_test
+
+import (
+	"testing"
+
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/reference"
+)
+
+func TestRealRecordsAreSplit(t *testing.T) {
+	records := []struct {
+		path   string
+		opts   formats.Options
+		cycles int
+	}{
+		{path: "records/chambon.csv", cycles: 24},
+		{path: "records/dam.csv", cycles: 688},
+		{path: "records/gnss-GRAZ.csv", cycles: 9894},
+		{path: "records/cycles.csv", cycles: 46, opts: formats.Options{
+			Columns: map[string]string{"1": "id", "2": "east", "3": "north", "4": "height", "5": "time"},
+		}},
+		{path: "sites/untidy-month/inbox/log.csv", cycles: 168},
+		{path: "traps/dated-rows/coordinates.csv", cycles: 10},
+		{path: "traps/dated-rows/rounds.csv", cycles: 10},
+	}
+
+	for _, r := range records {
+		t.Run(r.path, func(t *testing.T) {
+			record, err := formats.Split(r.path, reference.Read(t, r.path), r.opts)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if record.Count != r.cycles {
+				t.Errorf("got %d cycles, want %d: %s", record.Count, r.cycles, record.Summary)
+			}
+
+			for c := range record.Cycles() {
+				if _, err := formats.Read(r.path, c.Content, c.Options(r.opts)); err != nil || c.Err != nil {
+					t.Fatalf("%s: %v, %v", c.Place, c.Err, err)
+				}
+			}
+		})
+	}
+}
