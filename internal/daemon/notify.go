@@ -32,13 +32,30 @@ type occasion struct {
 
 // apply stores the changes with their history, and queues one message for each channel.
 // It does all that in the caller's transaction, so no alert can change without its message.
+// The changes of an epoch in a backlog go into a summary instead, which release sends.
 func (n *notifier) apply(ctx context.Context, tx *store.Store, site storage.Site, changes []alerts.Change, why occasion) error {
+	if err := n.saveAll(ctx, tx, site, changes, why); err != nil {
+		return err
+	}
+
+	held, err := n.hold(ctx, tx, site, changes, why)
+	if err != nil || held {
+		return err
+	}
+
+	return n.tell(ctx, tx, site, changes, why)
+}
+
+func (n *notifier) saveAll(ctx context.Context, tx *store.Store, site storage.Site, changes []alerts.Change, why occasion) error {
 	for i := range changes {
 		if err := n.save(ctx, tx, site, &changes[i], why); err != nil {
 			return err
 		}
 	}
+	return nil
+}
 
+func (n *notifier) tell(ctx context.Context, tx *store.Store, site storage.Site, changes []alerts.Change, why occasion) error {
 	for _, channel := range n.config.Channels {
 		if err := n.queue(ctx, tx, channel, site, changes, why); err != nil {
 			return err
@@ -107,7 +124,10 @@ type decision func(db *store.Store, unresolved []alerts.Alert) ([]alerts.Change,
 // revise applies a decision that no new epoch is behind.
 func (n *notifier) revise(ctx context.Context, site storage.Site, decide decision) error {
 	return n.withChanges(ctx, site, decide, func(tx *store.Store, changes []alerts.Change, why occasion) error {
-		return n.apply(ctx, tx, site, changes, why)
+		if err := n.saveAll(ctx, tx, site, changes, why); err != nil {
+			return err
+		}
+		return n.tell(ctx, tx, site, changes, why)
 	})
 }
 

@@ -140,6 +140,10 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 			return err
 		}
 
+		if _, err := d.notifier.release(ctx, site); err != nil {
+			return err
+		}
+
 		if configured {
 			if err := d.checkOverdue(ctx, site); err != nil {
 				return err

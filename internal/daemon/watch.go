@@ -19,6 +19,11 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 		return err
 	}
 
+	summarised, err := d.store.SitesWithSummary(ctx)
+	if err != nil {
+		return err
+	}
+
 	var failures []error
 	for _, state := range states {
 		// A site that this configuration does not name may be another server's business.
@@ -28,6 +33,15 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 
 		if configured && !mayHaveEpochs && len(d.overdue(state)) > 0 {
 			failures = append(failures, d.checkOverdue(ctx, state.Site))
+		}
+
+		// A crash may have left a summary behind. While one is held, the open alerts may be long out of date.
+		if slices.Contains(summarised, state.ID) {
+			holding, err := d.notifier.release(ctx, state.Site)
+			failures = append(failures, err)
+			if holding {
+				continue
+			}
 		}
 
 		if !slices.ContainsFunc(state.Unresolved, func(a alerts.Alert) bool { return a.State == alerts.Open }) {
