@@ -37,8 +37,8 @@ type File struct {
 
 	// traits are those of its format.
 	traits traits
-	// offsets are those of the rebuilt marks in a survey, in metres, by the names of their series.
-	offsets map[string][3]float64
+	// rebuilt holds the marks with an offset, by the names of their series.
+	rebuilt map[string]mark
 }
 
 // Read parses the content of a file. name stands for it in errors, and gives
@@ -147,7 +147,7 @@ func (f *File) complete(name string, opts Options) error {
 
 func (f *File) completeEpoch(opts Options) {
 	f.ApplyOffsets(f.Epoch)
-	f.offsets = nil // so that a caller cannot apply them a second time
+	f.rebuilt = nil // so that a caller cannot apply the offsets a second time
 
 	if f.traits.mayHideTies {
 		checkTies(f.Epoch)
@@ -163,6 +163,10 @@ func (f *File) completeSurvey(name string, opts Options) {
 	}
 
 	fillSigmas(f.Survey, opts.precision())
+	if f.traits.keepsFaces {
+		reduceFaces(f.Survey)
+	}
+
 	widenSurvey(f.Survey, widening(opts))
 }
 

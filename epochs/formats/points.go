@@ -35,9 +35,25 @@ func (f *File) addPoints(opts Options) error {
 	return nil
 }
 
-// checkOrientation tells of a plan network that nothing turns to north, since
-// results name their axes as if it were. Two placed points are enough to turn it.
+const northArbitraryCode = "north-arbitrary"
+
+// checkOrientation tells of a survey that is not oriented, since results name their axes as if it were.
 func checkOrientation(s *epochs.Survey) {
+	if lacksNorth(s) {
+		s.Note(epochs.Remarkf(northArbitraryCode,
+			"The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it."))
+	}
+}
+
+func (f *File) northIsArbitrary() bool {
+	if f.Survey != nil {
+		return lacksNorth(f.Survey)
+	}
+	return f.Epoch.Noted().Has(northArbitraryCode)
+}
+
+// lacksNorth is true of a plan network that nothing turns to north. Two placed points are enough to turn it.
+func lacksNorth(s *epochs.Survey) bool {
 	inPlan, placed := 0, 0
 	for _, p := range s.Points {
 		if p.Plan == epochs.Unused {
@@ -50,10 +66,7 @@ func checkOrientation(s *epochs.Survey) {
 		}
 	}
 
-	if inPlan > 0 && placed < 2 && !slices.ContainsFunc(s.Groups, observesNorth) {
-		s.Note(epochs.Remarkf("north-arbitrary",
-			"The file has no coordinates or azimuths to orient it, so its north is arbitrary; --known-points places it."))
-	}
+	return inPlan > 0 && placed < 2 && !slices.ContainsFunc(s.Groups, observesNorth)
 }
 
 func observesNorth(g epochs.Group) bool {

@@ -36,6 +36,8 @@ type traits struct {
 	statesAxes bool
 	// holdsCycles says that a file may hold many epochs.
 	holdsCycles bool
+	// keepsFaces says that the reader leaves a survey's two faces unreduced.
+	keepsFaces bool
 	// points says how a survey's points meet those of a table of known points.
 	points table.SurveyPoints
 }
@@ -46,7 +48,7 @@ var readers = []reader{
 	{format: "table", binary: true, detect: isWorkbook, read: readTable, traits: tableTraits},
 	{format: "epoch", detect: isEpochFile, read: readEpochFile, traits: traits{mayHideTies: true}},
 	{format: "gama-result", detect: isGamaResult, read: readGamaResult},
-	{format: "gama-input", detect: isXML, read: readGamaInput, traits: traits{statesAxes: true}},
+	{format: "gama-input", detect: isXML, read: readGamaInput, traits: traits{statesAxes: true, keepsFaces: true}},
 	{format: "sinex", detect: isSINEX, read: readSINEX},
 	{format: "gsi", detect: isGSI, read: readGSI, traits: traits{points: table.SurveyPoints{Provisional: true, ZerosTrimmed: true}}},
 	{format: "table", detect: isAnyText, read: readTable, traits: tableTraits},

@@ -118,6 +118,7 @@ func TestRoundTripLosesNothing(t *testing.T) {
 	e.Frame = &epochs.Frame{Origin: [3]float64{4e6, 1e6, 4.8e6}}
 	e.Free = stransform.RotationZ | stransform.PlanScale
 	e.Quality = &epochs.Quality{Observations: 3, Rejected: []epochs.Outlier{{Observation: "distance A to B", Blunder: 1.5, Unit: "mm"}}}
+	e.Fieldwork = epochs.Fieldwork{Anchors: []string{"A"}, Stations: []string{"B"}, Unsteady: map[string]float64{"B": 0.03}, Marks: map[string]string{"A": "A2"}}
 	e.Warnings = []string{"A sentence."}
 	e.Note(epochs.Finding{Code: "a-code", Weight: epochs.Doubt, Text: "Another.", Widening: epochs.Widening{Scale: 2, CentringMM: 0.1}})
 

@@ -2,6 +2,7 @@ package epochfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/fieldwork"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/stransform"
 )
@@ -64,7 +66,7 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 	return e, err
 }
 
-var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used quality warnings findings points q")
+var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used fieldwork quality warnings findings points q")
 
 // explain gives a JSON error its line, and words that need no knowledge of Go.
 func explain(err error, data []byte) error {
@@ -90,7 +92,7 @@ func describeType(t reflect.Type) string {
 		return "a string"
 	case reflect.Slice, reflect.Array:
 		return "a list"
-	case reflect.Struct:
+	case reflect.Struct, reflect.Map:
 		return "an object"
 	case reflect.Bool:
 		return "true or false"
@@ -149,6 +151,11 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 		e.Points = append(e.Points, converted)
 	}
 
+	e.Fieldwork, err = cleanFieldwork(h.Fieldwork)
+	if err != nil {
+		return nil, fmt.Errorf("fieldwork: %w", err)
+	}
+
 	if h.Free != nil {
 		e.Free = *h.Free
 	} else if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
@@ -157,6 +164,28 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	}
 
 	return e, nil
+}
+
+// cleanFieldwork spells the names as those of the points are spelt. A name
+// need not be among the points, since an adjustment may have left its point out.
+func cleanFieldwork(f epochs.Fieldwork) (epochs.Fieldwork, error) {
+	var fault error
+	f = fieldwork.Renamed(f, func(id string) string {
+		id = text.Clean(id)
+		fault = cmp.Or(fault, epochs.ValidateName(id))
+		return id
+	})
+
+	for id, metres := range f.Unsteady {
+		if metres < 0 {
+			return f, fmt.Errorf("unsteady_m of point %.100s is negative", id)
+		}
+	}
+	for _, mark := range f.Marks {
+		fault = cmp.Or(fault, epochs.ValidateName(mark))
+	}
+
+	return f, fault
 }
 
 // setFindings gives the epoch its findings, and a warning for any that has none.

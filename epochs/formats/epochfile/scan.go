@@ -9,11 +9,10 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/parallel"
 	"deformation-monitor/stransform"
 )
 
@@ -188,21 +187,23 @@ func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
 	q := linalg.NewSym(n)
 	batches := batchRows(n)
 	faults := make([]error, len(batches))
+	workers := runtime.GOMAXPROCS(0)
 
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-
-	for k, b := range batches {
-		group.Go(func() error {
-			for i := b.first; i < b.end && faults[k] == nil; i++ {
-				faults[k] = o.parseRow(i, q.Row(i))
+	var group parallel.Group
+	for worker := range min(workers, len(batches)) {
+		group.Go(func() {
+			for k := worker; k < len(batches); k += workers {
+				for i := batches[k].first; i < batches[k].end && faults[k] == nil; i++ {
+					faults[k] = o.parseRow(i, q.Row(i))
+				}
 			}
-			return faults[k]
 		})
 	}
+	group.Wait()
 
-	if group.Wait() != nil {
-		return nil, cmp.Or(faults...) // the first in the file, whichever was met first
+	// The first fault in the file is told, whichever was met first.
+	if err := cmp.Or(faults...); err != nil {
+		return nil, err
 	}
 
 	return q, nil

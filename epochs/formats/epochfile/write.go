@@ -16,11 +16,12 @@ import (
 	"io"
 	"math"
 	"runtime"
-	"sync"
+	"slices"
 	"time"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/parallel"
 	"deformation-monitor/stransform"
 )
 
@@ -42,6 +43,7 @@ type header struct {
 	M0          *float64            `json:"m0"`
 	DOF         float64             `json:"dof"`
 	M0Used      string              `json:"m0_used,omitempty"`
+	Fieldwork   epochs.Fieldwork    `json:"fieldwork,omitzero"`
 	Quality     *epochs.Quality     `json:"quality,omitempty"`
 	Warnings    []string            `json:"warnings,omitempty"`
 	Findings    epochs.Findings     `json:"findings,omitempty"`
@@ -84,7 +86,7 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 	h := header{
 		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
 		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality,
-		Warnings: e.Warnings, Findings: e.Findings,
+		Fieldwork: e.Fieldwork, Warnings: e.Warnings, Findings: e.Findings,
 	}
 
 	if !e.Time.IsZero() {
@@ -138,41 +140,31 @@ func appendLineStart(out []byte, index int) []byte {
 	return append(out, "\n    "...)
 }
 
-// writeRows formats batches of rows on all cores, and writes them in order.
-// Each worker has one buffer, and waits for its turn to write it.
+// writeRows formats a batch of rows on each core, writes these in order, and goes on to the next.
 func writeRows(w io.Writer, q *linalg.Sym) error {
-	batches := batchRows(q.SymmetricDim())
-	workers := min(runtime.GOMAXPROCS(0)+1, len(batches))
+	cores := runtime.GOMAXPROCS(0)
+	buffers := make([][]byte, cores)
+	faults := make([]error, cores)
 
-	// turn[k] is closed when batch k may be written, and failed is then safe to use.
-	turn := make([]chan struct{}, len(batches)+1)
-	for k := range turn {
-		turn[k] = make(chan struct{})
-	}
+	for round := range slices.Chunk(batchRows(q.SymmetricDim()), cores) {
+		var group parallel.Group
+		for k, b := range round {
+			group.Go(func() { buffers[k], faults[k] = appendRows(buffers[k][:0], q, b) })
+		}
+		group.Wait()
 
-	close(turn[0])
+		if err := cmp.Or(faults...); err != nil {
+			return err
+		}
 
-	var failed error
-	var group sync.WaitGroup
-	for worker := range workers {
-		group.Go(func() {
-			var buffer []byte
-			for k := worker; k < len(batches); k += workers {
-				var err error
-				buffer, err = appendRows(buffer[:0], q, batches[k])
-
-				<-turn[k]
-				failed = cmp.Or(failed, err)
-				if failed == nil {
-					_, failed = w.Write(buffer)
-				}
-				close(turn[k+1])
+		for _, buffer := range buffers[:len(round)] {
+			if _, err := w.Write(buffer); err != nil {
+				return err
 			}
-		})
+		}
 	}
 
-	group.Wait()
-	return failed
+	return nil
 }
 
 // A batch is the rows from first up to end.

@@ -11,6 +11,7 @@ import (
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/fieldwork"
 	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/text"
@@ -21,7 +22,10 @@ import (
 // the full covariance matrix. It returns a validated epoch.
 func ReadResult(data []byte) (*epochs.Epoch, error) {
 	markup, elements := cutElements(data)
-	r := resultReader{scanner: newScanner(markup), values: map[string]string{}, observed: map[string]bool{}}
+	r := resultReader{
+		scanner: newScanner(markup), values: map[string]string{},
+		observed: map[string]bool{}, anchors: map[string]bool{}, stations: map[string]bool{},
+	}
 	if err := r.document(r.section, resultRoot); err != nil {
 		return nil, err
 	}
@@ -48,6 +52,8 @@ type resultReader struct {
 	fixed, adjusted []epochs.Point
 	// observed holds the names that the observations mention.
 	observed map[string]bool
+	// anchors are fixed or constrained, and stations have angles measured at them.
+	anchors, stations map[string]bool
 	// err is the first fault that number met.
 	err error
 }
@@ -90,12 +96,22 @@ func (r *resultReader) value(e element) (err error) {
 	return err
 }
 
+// sightKinds are the observations that only a total station or a theodolite makes.
+var sightKinds = []string{"direction", "angle", "zenith-angle", "slope-distance"}
+
 // mentions records the names of the points in an observation.
-func (r *resultReader) mentions(e element) error {
-	content, err := r.content(e, r.mentions)
-	if slices.Contains([]string{"from", "to", "left", "right", "id"}, e.name) {
-		r.observed[text.Clean(content)] = true
-	}
+func (r *resultReader) mentions(observation element) error {
+	_, err := r.content(observation, func(e element) error {
+		content, err := r.content(e, r.skip)
+		id := text.Clean(content)
+		if slices.Contains([]string{"from", "to", "left", "right", "id"}, e.name) {
+			r.observed[id] = true
+		}
+		if e.name == "from" && slices.Contains(sightKinds, observation.name) {
+			r.stations[id] = true
+		}
+		return err
+	})
 	return err
 }
 
@@ -117,6 +133,7 @@ var dimensions = map[string]stransform.Dim{"z": stransform.Height, "xy": stransf
 func (r *resultReader) point(e element) (epochs.Point, error) {
 	var p epochs.Point
 	var given string
+	constrained := false
 	coordinates := map[string]*float64{"x": &p.X, "y": &p.Y, "z": &p.Z}
 
 	err := r.children(e, func(field element) error {
@@ -130,6 +147,7 @@ func (r *resultReader) point(e element) (epochs.Point, error) {
 			p.ID = text.Clean(content)
 		case "x", "y", "z":
 			given += field.name
+			constrained = constrained || (field.capital && !e.capital)
 			*coordinates[field.name], err = parseMachineNumber(content)
 			if err != nil {
 				return field.errorf("%w", err)
@@ -140,6 +158,10 @@ func (r *resultReader) point(e element) (epochs.Point, error) {
 	})
 	if err != nil {
 		return p, err
+	}
+
+	if constrained {
+		r.anchors[p.ID] = true
 	}
 
 	p.Dim = dimensions[given]
@@ -206,6 +228,12 @@ func (r *resultReader) epoch(elements []byte) (*epochs.Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	for _, p := range r.fixed {
+		r.anchors[p.ID] = true
+	}
+	e.Fieldwork.Anchors = fieldwork.Anchors(e.Points, r.anchors)
+	e.Fieldwork.Stations = fieldwork.Among(e.Points, r.stations)
 
 	return e, r.deduceDatum(e, len(rows))
 }

@@ -53,6 +53,21 @@ func TestReadResult(t *testing.T) {
 	}
 }
 
+func TestResultTellsOfAnchorsAndStations(t *testing.T) {
+	withSight := strings.Replace(result, "<observations>", "<observations><direction><from>B</from><to>A</to></direction>", 1)
+	unconstrained := strings.NewReplacer("X>", "x>", "Y>", "y>").Replace(withSight)
+
+	for content, anchors := range map[string]string{withSight: "", unconstrained: "A"} {
+		e, err := ReadResult([]byte(content))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if f := e.Fieldwork; strings.Join(f.Anchors, " ") != anchors || strings.Join(f.Stations, " ") != "B" {
+			t.Errorf("got %+v, want the anchors %q", f, anchors)
+		}
+	}
+}
+
 func TestReadResultRefuses(t *testing.T) {
 	for _, c := range []struct{ old, with, want string }{
 		{"<band>3", "<band>1", "--cov-band -1"},

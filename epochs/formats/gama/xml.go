@@ -52,6 +52,8 @@ type element struct {
 	name  string
 	attrs []xml.Attr
 	line  int
+	// capital says that the name was written in capitals.
+	capital bool
 }
 
 // attr returns an attribute's value, or "" if there is none.
@@ -128,7 +130,8 @@ func (s *scanner) next() (any, error) {
 		start.Attr[i].Name.Local = strings.ToLower(start.Attr[i].Name.Local)
 	}
 
-	return element{strings.ToLower(start.Name.Local), start.Attr, line}, nil
+	name := start.Name.Local
+	return element{name: strings.ToLower(name), attrs: start.Attr, line: line, capital: name == strings.ToUpper(name)}, nil
 }
 
 // atOversizeTag looks ahead, since encoding/xml would take memory for every attribute.

@@ -29,3 +29,19 @@ func EncodingGuessed(warnings []string) epochs.Findings {
 	}
 	return findings
 }
+
+// RemarkOnLines makes a remark if there are any lines, and names them in place of the format's first verb.
+func RemarkOnLines(s *epochs.Survey, lines []int, code, format string, args ...any) {
+	if len(lines) > 0 {
+		s.Note(epochs.Remarkf(code, format, withLines(lines, args)...))
+	}
+}
+
+// DoubtLines is RemarkOnLines for a doubt.
+func DoubtLines(s *epochs.Survey, lines []int, code, format string, args ...any) {
+	if len(lines) > 0 {
+		s.Note(epochs.Doubtf(code, format, withLines(lines, args)...))
+	}
+}
+
+func withLines(lines []int, args []any) []any { return append([]any{prose.Lines(lines)}, args...) }

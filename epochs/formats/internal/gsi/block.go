@@ -10,7 +10,9 @@ import (
 	"unicode/utf8"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/finding"
 	"deformation-monitor/epochs/formats/internal/limit"
+	"deformation-monitor/epochs/formats/internal/measure"
 )
 
 // The word indexes that are read.
@@ -84,20 +86,9 @@ func (b block) word(index int) word {
 // value returns a length or an angle, or NaN if the block has none.
 func (b block) value(index int) float64 { return b.word(index).value }
 
-// known reports whether a value was given. NaN stands for one that was not.
-func known(v float64) bool { return !math.IsNaN(v) }
-
-// knownOr returns v if it is known, and otherwise the fallback.
-func knownOr(v, fallback float64) float64 {
-	if known(v) {
-		return v
-	}
-	return fallback
-}
-
 // has reports whether the block gives a value for any of the words.
 func (b block) has(indexes ...int) bool {
-	return slices.ContainsFunc(indexes, func(index int) bool { return known(b.value(index)) })
+	return slices.ContainsFunc(indexes, func(index int) bool { return measure.Known(b.value(index)) })
 }
 
 // text returns a word's data without the zeros that pad it.
@@ -183,7 +174,7 @@ func (r *reader) readBlocks(text string) error {
 		}
 	}
 
-	r.remarkOnLines(remarks, "text-left-out", "Text that is not GSI is left out (%s).")
+	finding.RemarkOnLines(r.survey, remarks, "text-left-out", "Text that is not GSI is left out (%s).")
 	return r.decodeBlocks()
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/measure"
 )
 
 // position is north, east and height, each NaN if not given.
@@ -20,7 +22,7 @@ func (b block) stationPosition() position {
 	return position{b.value(wordStationNorth), b.value(wordStationEast), b.value(wordStationUp)}
 }
 
-func (p position) hasPlan() bool { return known(p[0]) && known(p[1]) }
+func (p position) hasPlan() bool { return measure.Known(p[0]) && measure.Known(p[1]) }
 
 // distance is horizontal, and NaN unless both have a plan position.
 func (p position) distance(q position) float64 { return math.Hypot(p[0]-q[0], p[1]-q[1]) }
@@ -64,7 +66,7 @@ func (r *reader) readCoordinates() error {
 
 		var group epochs.Group
 		for axis, kind := range []epochs.Kind{epochs.CoordinateX, epochs.CoordinateY, epochs.CoordinateZ} {
-			if known(given[axis]) {
+			if measure.Known(given[axis]) {
 				group.Observations = append(group.Observations,
 					epochs.Observation{Kind: kind, From: id, Value: given[axis], Sigma: r.precision.Coordinate, Line: b.line})
 			}
@@ -77,7 +79,7 @@ func (r *reader) readCoordinates() error {
 	r.survey.Note(epochs.Remarkf("uncorrelated",
 		"The file gives coordinates without the observations behind them, so the points are treated as uncorrelated."))
 	r.assume(epochs.CoordinateX)
-	r.remarkOnLines(incomplete, "incomplete-coordinates",
+	finding.RemarkOnLines(r.survey, incomplete, "incomplete-coordinates",
 		"Blocks without both an easting and a northing are left out (%s).")
 	return nil
 }
@@ -95,7 +97,7 @@ func (r *reader) place(id string, given position) {
 		p.HasPlan = true
 	}
 
-	if known(given[2]) && !p.HasHeight {
+	if measure.Known(given[2]) && !p.HasHeight {
 		p.Z = given[2]
 		p.HasHeight = true
 	}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"deformation-monitor/epochs/formats/internal/finding"
-	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
@@ -97,22 +96,6 @@ func (r *reader) readObservations() error {
 
 	return r.readLevel()
 }
-
-// remarkOnLines makes a remark if there are any lines, and names them in place of the format's first verb.
-func (r *reader) remarkOnLines(lines []int, code, format string, args ...any) {
-	if len(lines) > 0 {
-		r.survey.Note(epochs.Remarkf(code, format, withLines(lines, args)...))
-	}
-}
-
-// doubtLines is remarkOnLines for a doubt.
-func (r *reader) doubtLines(lines []int, code, format string, args ...any) {
-	if len(lines) > 0 {
-		r.survey.Note(epochs.Doubtf(code, format, withLines(lines, args)...))
-	}
-}
-
-func withLines(lines []int, args []any) []any { return append([]any{prose.Lines(lines)}, args...) }
 
 // assume tells which precision stands in for each kind of observation.
 func (r *reader) assume(kinds ...epochs.Kind) {

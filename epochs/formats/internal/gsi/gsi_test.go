@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -216,14 +217,14 @@ func FuzzRead(f *testing.F) {
 		}
 
 		for _, p := range s.Points {
-			if epochs.ValidateName(p.ID) != nil || !known(0*(p.X+p.Y+p.Z)) {
+			if epochs.ValidateName(p.ID) != nil || !measure.Known(0*(p.X+p.Y+p.Z)) {
 				t.Errorf("bad point %#v", p)
 			}
 		}
 
 		for _, g := range s.Groups {
 			for _, o := range g.Observations {
-				if o.From == o.To || !(o.Sigma > 0) || !known(0*(o.Value+o.Sigma+o.FromHeight+o.ToHeight)) {
+				if o.From == o.To || !(o.Sigma > 0) || !measure.Known(0*(o.Value+o.Sigma+o.FromHeight+o.ToHeight)) {
 					t.Errorf("bad observation %#v", o)
 				}
 			}

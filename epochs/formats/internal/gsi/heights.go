@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
@@ -66,7 +68,7 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 		c = section{}
 	}
 
-	r.remarkOnLines(loops, "loops-left-out",
+	finding.RemarkOnLines(r.survey, loops, "loops-left-out",
 		"Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
 	if onlyLevelling {
 		r.holdStartHeights(setups)
@@ -131,7 +133,7 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 		if p != nil && !held[root] {
 			held[root] = true
 			starts = append(starts, p.ID)
-			p.Z = knownOr(u.back.height, 0)
+			p.Z = measure.Or(u.back.height, 0)
 			p.HasHeight = true
 			p.Height = epochs.Fixed
 			p.HeldByReader = true

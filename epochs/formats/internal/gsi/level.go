@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/measure"
 )
 
 var staffWords = []int{wordBack, wordSecondBack, wordFore, wordSecondFore, wordIntermediate, wordSettingOut, wordLoneReading}
@@ -40,7 +42,7 @@ type staff struct {
 // reading is the mean of the two readings, or the one that was taken.
 func (s *staff) reading() float64 {
 	first, second := s.readings[0], s.readings[1]
-	return knownOr((first+second)/2, knownOr(first, second))
+	return measure.Or((first+second)/2, measure.Or(first, second))
 }
 
 // levelSetup is one position of the level.
@@ -182,7 +184,7 @@ func (k *levelBook) takeHeight(point string, height float64) {
 
 	var latest *staff
 	for _, s := range recent {
-		if s == nil || s.point != point || known(s.height) {
+		if s == nil || s.point != point || measure.Known(s.height) {
 			continue
 		}
 		if latest == nil || s.line > latest.line {
@@ -248,7 +250,7 @@ func (k *levelBook) takeBacksight(s *staff) {
 // awaitsResult reports whether the level has not yet recorded the height of the
 // foresight. If the backsight is then read again, the set-up was abandoned.
 func (k *levelBook) awaitsResult(u *levelSetup) bool {
-	return k.method != "" && known(u.back.height) && !known(u.fore.height)
+	return k.method != "" && measure.Known(u.back.height) && !measure.Known(u.fore.height)
 }
 
 func (k *levelBook) takeForesight(s *staff) {
@@ -270,7 +272,7 @@ func (k *levelBook) takeSecond(b block, first, second *staff) error {
 	if first == nil || first.point != second.point {
 		return b.errorf("the second staff reading on %s has no first reading in its set-up", second.point)
 	}
-	if known(first.readings[1]) {
+	if measure.Known(first.readings[1]) {
 		k.repeated = append(k.repeated, b.line)
 	}
 	first.readings[1] = second.readings[0]
@@ -294,8 +296,8 @@ func (k *levelBook) finish() []*levelSetup {
 		}
 	}
 
-	k.remarkOnLines(k.checks, "instrument-check-left-out", "The readings of the instrument check are left out (%s).")
-	k.remarkOnLines(k.lone, "lone-readings-left-out", "Staff readings that give no height difference are left out (%s).")
-	k.remarkOnLines(k.repeated, "readings-repeated", "Staff readings were repeated (%s); the last of each is used.")
+	finding.RemarkOnLines(k.survey, k.checks, "instrument-check-left-out", "The readings of the instrument check are left out (%s).")
+	finding.RemarkOnLines(k.survey, k.lone, "lone-readings-left-out", "Staff readings that give no height difference are left out (%s).")
+	finding.RemarkOnLines(k.survey, k.repeated, "readings-repeated", "Staff readings were repeated (%s); the last of each is used.")
 	return setups
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/finding"
 )
 
 // reportStationDifferences gives the largest (B₁ − F₁) − (B₂ − F₂).
@@ -45,6 +46,6 @@ func (r *reader) checkAgainstLevel(setups []*levelSetup) {
 		}
 	}
 
-	r.doubtLines(lines, "level-heights-differ",
+	finding.DoubtLines(r.survey, lines, "level-heights-differ",
 		"The level's own heights differ from its readings (%s) by up to %.1f mm; the readings are used.", 1000*largest)
 }

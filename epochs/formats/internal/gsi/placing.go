@@ -3,6 +3,8 @@ package gsi
 import (
 	"slices"
 
+	"deformation-monitor/epochs/formats/internal/faces"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
@@ -19,8 +21,8 @@ func (r *reader) placeFirstSetup(setups []*setup) {
 
 	u := setups[i]
 	r.place(u.station, u.position)
-	for _, s := range u.sights {
-		r.place(s.target, u.position.plus(s.horizontal, s.direction, s.markRise()))
+	for _, s := range u.reduced.Sights {
+		r.place(s.Target, u.position.plus(s.Horizontal, s.Direction, s.MarkRise()))
 	}
 }
 
@@ -31,7 +33,7 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 	var parts heightForest[string]
 	for _, u := range setups {
 		for _, s := range u.sights {
-			parts.join(u.station, s.target, 0)
+			parts.join(u.station, s.Target, 0)
 		}
 	}
 
@@ -77,7 +79,7 @@ func (u *setup) recordedOrigin() (position, bool) {
 	}
 
 	origin := u.sights[i].origin
-	if u.position.distance(origin) < placeTolerance && known(u.position[2]) {
+	if u.position.distance(origin) < faces.PlaceTolerance && measure.Known(u.position[2]) {
 		return u.position, true
 	}
 
@@ -98,8 +100,8 @@ func (r *reader) hold(u *setup, origin position) {
 		p.Height = epochs.Fixed
 	}
 
-	for i := range u.group.Observations {
-		if o := &u.group.Observations[i]; o.Kind == epochs.Direction {
+	for i := range u.reduced.Group.Observations {
+		if o := &u.reduced.Group.Observations[i]; o.Kind == epochs.Direction {
 			o.Kind = epochs.Azimuth
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/reference"
@@ -145,7 +146,7 @@ func TestMeansAgreeWithThePublishedReduction(t *testing.T) {
 		fields := strings.Fields(line[70:])
 		o := observed(t, s, map[byte]string{'D': "direction ", 'V': "zenith angle "}[line[0]]+sight)
 		want := (3600*number(t, fields[0]) + 60*number(t, fields[1]) + number(t, fields[2])) * precision.ArcSecond
-		if off := turn(o.Value, want) / precision.ArcSecond; math.Abs(off) > 0.001 {
+		if off := measure.Turn(o.Value, want) / precision.ArcSecond; math.Abs(off) > 0.001 {
 			t.Errorf("%v is %.3f″ from the published mean", o, off)
 		}
 

@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/faces"
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/measure"
 )
 
 // setup is the sights from one station, on one orientation of the circle.
@@ -16,8 +19,8 @@ type setup struct {
 	// height is the instrument's, or NaN.
 	height float64
 	sights []sight
-	// group is what the sights reduce to.
-	group epochs.Group
+	// reduced holds the sights that were used, and their means.
+	reduced faces.Setup
 }
 
 func newSetup(station string) *setup {
@@ -113,26 +116,26 @@ func (s *splitter) takeSight(b block) error {
 	}
 
 	u := s.current()
-	if known(next.fromHeight) {
-		changed := len(u.sights) > 0 && known(u.height) && next.fromHeight != u.height
+	if measure.Known(next.FromHeight) {
+		changed := len(u.sights) > 0 && measure.Known(u.height) && next.FromHeight != u.height
 		switch {
 		case changed && u.station == "":
 			u = s.begin("")
 		case changed:
 			s.heightChanges = append(s.heightChanges, b.line)
 		}
-		u.height = next.fromHeight
+		u.height = next.FromHeight
 	}
 
-	if next.target == u.station {
+	if next.Target == u.station {
 		s.ownName = append(s.ownName, b.line)
 		return nil
 	}
 
-	next.fromHeight = u.height
-	next.targetHeight = s.targetHeight
+	next.FromHeight = u.height
+	next.TargetHeight = s.targetHeight
 	if !next.origin.hasPlan() {
-		next.origin = b.targetPosition().plus(-next.horizontal, next.direction, -next.markRise())
+		next.origin = b.targetPosition().plus(-next.Horizontal, next.Direction, -next.MarkRise())
 	}
 
 	u.sights = append(u.sights, next)
@@ -190,14 +193,14 @@ func (s *splitter) moveResection(before, free *setup, line int) {
 	located := slices.ContainsFunc(before.sights, func(o sight) bool { return o.origin.hasPlan() })
 	belongs := func(o sight) bool {
 		switch {
-		case o.target == free.station:
+		case o.Target == free.station:
 			return false
 		case located:
-			return !o.origin.hasPlan() && known(o.horizontal)
+			return !o.origin.hasPlan() && measure.Known(o.Horizontal)
 		}
 
-		target, listed := s.listed[o.target]
-		return before.station == "" || (listed && math.Abs(free.position.distance(target)-o.horizontal) < placeTolerance)
+		target, listed := s.listed[o.Target]
+		return before.station == "" || (listed && math.Abs(free.position.distance(target)-o.Horizontal) < faces.PlaceTolerance)
 	}
 
 	first := len(before.sights)
@@ -214,7 +217,7 @@ func (s *splitter) moveResection(before, free *setup, line int) {
 
 	resection := &setup{station: free.station, position: unknownPosition(), sights: before.sights[first:]}
 	for i := range resection.sights {
-		resection.sights[i].fromHeight = free.height
+		resection.sights[i].FromHeight = free.height
 	}
 
 	before.sights = before.sights[:first]
@@ -226,14 +229,14 @@ func (s *splitter) report() {
 		s.survey.Note(epochs.Remarkf("station-codes-read",
 			"Code blocks with the code %s are read as stations: word 42 is the name and word 43 the instrument height.", s.stationCode))
 	}
-	s.remarkOnLines(s.otherCodes, "code-blocks-left-out",
+	finding.RemarkOnLines(s.survey, s.otherCodes, "code-blocks-left-out",
 		"Code blocks that name no station are left out, with any heights or offsets in them (%s).")
-	s.doubtLines(s.ownName, "sights-to-own-station",
+	finding.DoubtLines(s.survey, s.ownName, "sights-to-own-station",
 		"Sights that bear their station's name are left out (%s); a station record may be missing before them.")
-	s.doubtLines(s.movedStations, "station-name-reused",
+	finding.DoubtLines(s.survey, s.movedStations, "station-name-reused",
 		"A station's name is used again with other coordinates (%s); it is taken to be the same mark.")
-	s.doubtLines(s.heightChanges, "instrument-height-changed",
+	finding.DoubtLines(s.survey, s.heightChanges, "instrument-height-changed",
 		"The instrument height changes without a station record (%s); the station is taken to be the same.")
-	s.doubtLines(s.unclearResections, "free-station-unclear",
+	finding.DoubtLines(s.survey, s.unclearResections, "free-station-unclear",
 		"A free station was computed (%s), but the file does not show from which sights; any that precede its record count for the station before.")
 }

@@ -3,18 +3,13 @@ package gsi
 import (
 	"math"
 	"slices"
+
+	"deformation-monitor/epochs/formats/internal/faces"
 )
 
-// sight is one pointing of a total station, as in face one. What was not measured is NaN.
+// sight is a pointing, with where the instrument took itself to be if the block shows that.
 type sight struct {
-	line   int
-	target string
-	// face is 0 or 1, for faces one and two.
-	face                     int
-	direction, zenith        float64
-	slope, horizontal, rise  float64
-	fromHeight, targetHeight float64
-	// origin is where the instrument took itself to be, if the block shows that.
+	faces.Sight
 	origin position
 }
 
@@ -35,49 +30,21 @@ func newSight(b block) (sight, error) {
 		return math.NaN()
 	}
 
-	s := sight{
-		line: b.line, direction: b.value(wordDirection), zenith: measured(wordZenith),
-		slope: measured(wordSlope), horizontal: measured(wordHorizontal), rise: b.value(wordRise),
-		fromHeight: b.value(wordInstrument), origin: b.stationPosition(),
-	}
+	s := sight{origin: b.stationPosition(), Sight: faces.Sight{
+		Line: b.line, Direction: b.value(wordDirection), Zenith: measured(wordZenith),
+		Slope: measured(wordSlope), Horizontal: measured(wordHorizontal), Rise: b.value(wordRise),
+		FromHeight: b.value(wordInstrument),
+	}}
 
-	if s.slope < 0 || s.horizontal < 0 {
+	if s.Slope < 0 || s.Horizontal < 0 {
 		return s, b.errorf("the distance is negative")
 	}
 
-	if s.zenith > math.Pi {
-		s.zenith = 2*math.Pi - s.zenith
-		s.changeFace()
-	}
-
-	// Keep what was measured, and drop what the instrument derived from it.
-	switch {
-	case known(s.slope) && known(s.zenith):
-		s.horizontal = s.slope * math.Sin(s.zenith)
-	case known(s.horizontal):
-		s.slope = math.NaN()
-	}
-
-	if known(s.zenith) || !known(s.horizontal) {
-		s.rise = math.NaN()
-	}
+	s.Prepare()
 
 	var err error
-	s.target, err = b.name(wordPoint)
+	s.Target, err = b.name(wordPoint)
 	return s, err
-}
-
-// markRise is the height of the target's mark above the station's.
-func (s sight) markRise() float64 {
-	if known(s.rise) {
-		return s.rise
-	}
-	return s.horizontal/math.Tan(s.zenith) + knownOr(s.fromHeight, 0) - s.targetHeight
-}
-
-func (s *sight) changeFace() {
-	s.face = 1 - s.face
-	s.direction = onCircle(s.direction + math.Pi)
 }
 
 // plus returns the position that lies at a horizontal distance, a bearing and a rise from p.

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/internal/property"
 )
@@ -74,7 +75,7 @@ func TestSetsGiveTheTrueAngles(t *testing.T) {
 		s := mustRead(t, file(lines...))
 		for i, name := range names {
 			angle := observed(t, s, "direction S to "+name).Value - observed(t, s, "direction S to A").Value
-			if math.Abs(turn(angle, truth[i]*gon)) > 1e-9 {
+			if math.Abs(measure.Turn(angle, truth[i]*gon)) > 1e-9 {
 				t.Fatalf("the angle to %s is %.5f gon, want %.5f", name, angle/gon, truth[i])
 			}
 		}

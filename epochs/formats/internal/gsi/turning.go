@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/internal/prose"
 )
 
@@ -69,7 +70,7 @@ func reusedNames(heights *heightForest[node], names []string, visits map[string]
 	// Where only a name links two parts, its visits have no spread to judge by.
 	// Join the parts through it: a later name that then does not fit is a vote for reuse.
 	for i, name := range names {
-		if !known(spreads[i]) && votes <= 0 {
+		if !measure.Known(spreads[i]) && votes <= 0 {
 			for _, n := range visits[name][1:] {
 				heights.join(visits[name][0], n, 0)
 			}
@@ -141,7 +142,7 @@ func spread(heights *heightForest[node], nodes []node) float64 {
 	for _, n := range nodes {
 		root, height := heights.find(n)
 		if other, connected := first[root]; connected {
-			largest = max(knownOr(largest, 0), math.Abs(height-other))
+			largest = max(measure.Or(largest, 0), math.Abs(height-other))
 		} else {
 			first[root] = height
 		}

@@ -9,6 +9,8 @@ import (
 
 	"deformation-monitor/epochs"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -75,7 +77,7 @@ func (r *reader) decodeBlocks() error {
 		r.survey.Note(epochs.Remarkf("international-feet", "Feet are taken as international feet of %g m.", foot))
 	}
 
-	r.remarkOnLines(unitless, "unit-assumed", "Lengths without a unit code are taken to have three decimals (%s).")
+	finding.RemarkOnLines(r.survey, unitless, "unit-assumed", "Lengths without a unit code are taken to have three decimals (%s).")
 	return nil
 }
 
@@ -150,7 +152,7 @@ func (w word) angle(count int64) (float64, error) {
 		return 0, errors.New("the angle is more than a full circle")
 	}
 
-	return onCircle(w.signed(angle)), nil
+	return measure.OnCircle(w.signed(angle)), nil
 }
 
 func (w word) signed(v float64) float64 {
@@ -176,19 +178,3 @@ func (r *reader) typedLength(w word) (float64, bool) {
 	step, ok := r.lengthStep(w.unit)
 	return w.signed(v * step), ok
 }
-
-// smallAngle writes an angle in the seconds of the file's own circle.
-func (r *reader) smallAngle(angle float64) string {
-	if r.gon {
-		return fmt.Sprintf("%.1f cc", angle/precision.CC)
-	}
-	return fmt.Sprintf("%.1f″", angle/precision.ArcSecond)
-}
-
-// onCircle brings an angle into [0, 2π).
-func onCircle(angle float64) float64 {
-	return math.Mod(math.Mod(angle, 2*math.Pi)+2*math.Pi, 2*math.Pi)
-}
-
-// turn returns the shortest turn from b to a.
-func turn(a, b float64) float64 { return math.Remainder(a-b, 2*math.Pi) }

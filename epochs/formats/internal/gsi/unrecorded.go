@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/faces"
+	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/internal/prose"
 )
 
@@ -39,8 +41,8 @@ func (u *setup) splitWhereMoved() []*setup {
 // from one set-up. It is NaN unless both show where the station is.
 func originGap(a, b sight) float64 {
 	const perMetre = 1e-3 // for a scale factor in the instrument's coordinates
-	longer := max(knownOr(a.horizontal, 0), knownOr(b.horizontal, 0))
-	return a.origin.distance(b.origin) - placeTolerance - perMetre*longer
+	longer := max(measure.Or(a.Horizontal, 0), measure.Or(b.Horizontal, 0))
+	return a.origin.distance(b.origin) - faces.PlaceTolerance - perMetre*longer
 }
 
 // nameUnrecorded names the stations that have no record STATION1, STATION2 and so on.
@@ -49,7 +51,7 @@ func (r *reader) nameUnrecorded(setups []*setup) {
 	for _, u := range setups {
 		taken[u.station] = true
 		for _, o := range u.sights {
-			taken[o.target] = true
+			taken[o.Target] = true
 		}
 	}
 
@@ -69,7 +71,7 @@ func (r *reader) nameUnrecorded(setups []*setup) {
 			u.position = origin
 		}
 
-		named = append(named, fmt.Sprintf("%s (from line %d)", u.station, u.sights[0].line))
+		named = append(named, fmt.Sprintf("%s (from line %d)", u.station, u.sights[0].Line))
 	}
 
 	if len(named) > 0 {

@@ -3,6 +3,7 @@ package gsi
 import (
 	"math"
 
+	"deformation-monitor/epochs/formats/internal/faces"
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
@@ -15,40 +16,43 @@ const (
 	tapeSigma    = 0.001
 )
 
-// sigma does not shrink with the number of sets: refraction, centring and the
-// target's own errors are the same in each.
-func (r *reader) sigma(kind epochs.Kind, length float64) float64 {
-	if kind == epochs.HeightDifference {
-		return math.Hypot(r.sigma(epochs.Distance, length), r.precision.Zenith*length)
-	}
-	sigma, _ := r.precision.Sigma(kind, length)
-	return sigma
-}
-
-// tapeError is what measured heights add to a zenith angle: 1 mm is 7″ at 30 m.
+// addTapeErrors adds to the zenith angles what measured heights cost them: 1 mm is 7″ at 30 m.
 // At a station that nothing else sees, the instrument's height only moves the station.
-func (d *reduction) tapeError(o epochs.Observation, length float64) float64 {
-	heights := 0.0
-	if o.ToHeight > tripodHeight {
-		heights++
-	}
-	if o.FromHeight > tripodHeight && d.visits[o.From] > 1 {
-		heights++
-	}
-	if o.Kind != epochs.ZenithAngle || heights == 0 || length == 0 {
-		return 0
-	}
+func (r *reader) addTapeErrors(setups []*faces.Setup) {
+	visits := countVisits(setups)
+	for _, u := range setups {
+		lengths := u.Lengths()
+		for i, o := range u.Group.Observations {
+			heights := 0.0
+			if o.ToHeight > tripodHeight {
+				heights++
+			}
+			if o.FromHeight > tripodHeight && visits[o.From] > 1 {
+				heights++
+			}
+			if o.Kind != epochs.ZenithAngle || heights == 0 || lengths[o.To] == 0 {
+				continue
+			}
 
-	d.taped = true
-	return tapeSigma * math.Sqrt(heights) * math.Sin(o.Value) / length
+			u.Group.Observations[i].Sigma = math.Hypot(o.Sigma, tapeSigma*math.Sqrt(heights)*math.Sin(o.Value)/lengths[o.To])
+			r.survey.Note(tapedHeights)
+		}
+	}
 }
 
-func countVisits(setups []*setup) map[string]int {
+var tapedHeights = epochs.Remarkf("heights-taped",
+	"Instrument and target heights over %g m are taken as measured to %g mm, which adds to the zenith angles' errors.",
+	tripodHeight, 1000*tapeSigma)
+
+// countVisits counts the set-ups on each point, and those that sight it.
+func countVisits(setups []*faces.Setup) map[string]int {
 	visits := map[string]int{}
 	for _, u := range setups {
-		visits[u.station]++
-		for _, s := range directions.gather(u.sights) {
-			visits[s.sights[0].target]++
+		visits[u.Station]++
+		for _, o := range u.Group.Observations {
+			if o.Kind == epochs.Direction {
+				visits[o.To]++
+			}
 		}
 	}
 	return visits
@@ -69,7 +73,7 @@ func (r *reader) checkHeights(setups []*setup) {
 	}
 
 	for _, u := range setups {
-		for _, o := range u.group.Observations {
+		for _, o := range u.reduced.Group.Observations {
 			if o.Kind == epochs.ZenithAngle {
 				note(o.From, o.FromHeight)
 				note(o.To, o.ToHeight)

@@ -7,36 +7,57 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/precision"
+	"deformation-monitor/epochs/formats/internal/faces"
 )
 
 var faceTwoWords = strings.Fields("2 ii f2 fii r fr right reverse")
 
-// toFaceOne turns a sight that was read with the telescope reversed. The zenith
-// angle tells the face; the column of faces counts only for a sight without one.
-func (d *document) toFaceOne(sight []epochs.Observation, face string) []epochs.Observation {
-	reversed := slices.Contains(faceTwoWords, fold(face))
-	if i := slices.IndexFunc(sight, func(o epochs.Observation) bool { return o.Kind == epochs.ZenithAngle }); i >= 0 {
-		reversed = sight[i].Value > math.Pi
+// newRow turns a row's observations to face one, and says which of them have their own standard deviations.
+func (b *block) newRow(r row, found []epochs.Observation) faces.Row {
+	sight := faces.NewRow(found, slices.Contains(faceTwoWords, fold(b.text(r, face))))
+	for _, o := range found {
+		if r.at(b.sigmaColumn(fieldOf(o.Kind))) != "" {
+			sight.Stated = append(sight.Stated, o.Kind)
+		}
 	}
+	return sight
+}
 
-	if !reversed {
-		return sight
-	}
+// reduceFaces makes a group of each set-up. One with both faces of some target is reduced to means.
+func (d *document) reduceFaces(setups [][]faces.Row) ([]epochs.Group, *faces.Reduction, error) {
+	groups := make([]epochs.Group, len(setups))
+	var twoFaced []*faces.Setup
+	var places []int
+	for i, rows := range setups {
+		u, rest := faces.Gather(rows)
+		if u != nil {
+			groups[i].Observations = rest
+			twoFaced = append(twoFaced, u)
+			places = append(places, i)
+			continue
+		}
 
-	for i, o := range sight {
-		switch o.Kind {
-		case epochs.ZenithAngle:
-			sight[i].Value = 2*math.Pi - o.Value
-		case epochs.Direction:
-			sight[i].Value = math.Mod(o.Value+math.Pi, 2*math.Pi)
+		for _, r := range rows {
+			groups[i].Observations = append(groups[i].Observations, r.Observations...)
+		}
+		if slices.ContainsFunc(rows, isTurned) {
+			d.note(epochs.Remarkf("face-two-turned", "Readings in face two were turned to face one."))
 		}
 	}
 
-	d.note(epochs.Remarkf("face-two-turned",
-		"Readings in face two were turned to face one, and count as observations of their own."))
-	return sight
+	if err := checkFaces(groups); err != nil {
+		return nil, nil, err
+	}
+
+	reduction := faces.Reduce(twoFaced, d.opts.Precision)
+	for k, i := range places {
+		groups[i].Observations = append(twoFaced[k].Group.Observations, groups[i].Observations...)
+	}
+
+	return groups, reduction, nil
 }
+
+func isTurned(r faces.Row) bool { return r.Turned }
 
 // checkFaces refuses directions that still lie a half turn apart, since nothing tells which of them is face one.
 func checkFaces(groups []epochs.Group) error {
@@ -53,7 +74,7 @@ func checkFaces(groups []epochs.Group) error {
 				continue
 			}
 
-			if math.Abs(math.Remainder(o.Value-earlier.Value, 2*math.Pi)) > math.Pi-precision.Degree {
+			if faces.IsHalfTurn(o.Value, earlier.Value) {
 				return fmt.Errorf(`line %d: the %s is a half turn from that on line %d: add a column "face" with 1 or 2, `+
 					`or "set" if the circle was turned; if the faces are reduced already, set --column face=ignore`, o.Line, o, earlier.Line)
 			}

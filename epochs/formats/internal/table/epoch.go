@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/fieldwork"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
@@ -49,9 +50,34 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 		return nil, err
 	}
 
+	e.Fieldwork.Anchors = anchors(e, coordinates)
 	d.noteIgnoredSheets()
 	e.Note(d.allFindings()...)
 	return e, e.Validate()
+}
+
+// anchors returns the points whose role holds the datum, or else those whose position or height has no error.
+func anchors(e *epochs.Epoch, coordinates []coordinate) []string {
+	byRole := map[string]bool{}
+	exact := map[string]bool{}
+	for i, c := range coordinates {
+		p := c.point
+		if max(p.Plan, p.Height) >= epochs.Constrained {
+			byRole[p.ID] = true
+		}
+
+		// One plan coordinate alone may be exact because it holds the network's rotation.
+		whole := c.axis == 2 || (c.axis == 1 && e.Q.At(i-1, i-1) == 0)
+		if whole && e.Q.At(i, i) == 0 {
+			exact[p.ID] = true
+		}
+	}
+
+	if len(byRole) > 0 {
+		return fieldwork.Anchors(e.Points, byRole)
+	}
+
+	return fieldwork.Anchors(e.Points, exact)
 }
 
 // A coordinate is one row of the matrix.

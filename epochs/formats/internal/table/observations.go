@@ -19,12 +19,16 @@ func (d *document) survey() (*epochs.Survey, error) {
 		}
 	}
 
-	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: all.groups()}
-	if err := checkFaces(s.Groups); err != nil {
+	setups := all.setups()
+	groups, reduction, err := d.reduceFaces(setups)
+	if err != nil {
 		return nil, err
 	}
 
-	s.Points = declare(s.Groups)
+	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: groups}
+	s.Points = declare(slices.Concat(setups...))
+	reduction.Complete(s, d.gon)
+
 	if err := d.addPoints(s, SurveyPoints{}); err != nil {
 		return nil, err
 	}
@@ -80,9 +84,7 @@ func (d *document) readObservations(b *block, all *sets) error {
 			d.skipped = append(d.skipped, r.place())
 		}
 
-		found = d.dropDerived(found)
-		found = d.toFaceOne(found, b.text(r, face))
-		all.add(b.text(r, set), found)
+		all.add(b.text(r, set), b.newRow(r, d.dropDerived(found)))
 		if all.count > limit.Observations {
 			return r.errorf("%w", limit.ErrObservations)
 		}

@@ -3,6 +3,8 @@ package table
 import (
 	"cmp"
 	"math"
+	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/limit"
@@ -151,8 +153,10 @@ func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
 // roles holds a role for the plan position and one for the height.
 type roles [2]epochs.Role
 
+var yesWords = []string{"yes", "y", "true", "1", "x"}
+
 var roleNames = index(map[roles]string{
-	{epochs.Fixed, epochs.Fixed}:             "fixed fix known control yes y true 1 x xyz",
+	{epochs.Fixed, epochs.Fixed}:             "fixed fix known control xyz " + strings.Join(yesWords, " "),
 	{epochs.Fixed, epochs.Adjusted}:          "xy ne en fixedxy",
 	{epochs.Adjusted, epochs.Fixed}:          "z h fixedz",
 	{epochs.Constrained, epochs.Constrained}: "datum constrained reference ref",
@@ -162,7 +166,11 @@ var roleNames = index(map[roles]string{
 func (b *block) readRole(r row, p *point) error {
 	cell := cmp.Or(b.text(r, role), b.text(r, fixed))
 	named, ok := roleNames[fold(cell)]
-	// Among adjusted coordinates a role changes nothing, and "status" may say anything.
+
+	// Among adjusted coordinates "status" may say anything, and its "yes" does not mean "fixed".
+	if i := b.find(role, false); b.hasSigmas() && i >= 0 && b.columns[i].isNamed("status") && slices.Contains(yesWords, fold(cell)) {
+		return nil
+	}
 	if !ok && cell != "" && !b.hasSigmas() {
 		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with --column", cell)
 	}

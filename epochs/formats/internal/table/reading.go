@@ -40,6 +40,7 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 		return err
 	}
 
+	d.gon = d.gon || angles == precision.Gon
 	switch {
 	case o.Planned:
 	case o.Kind == epochs.ZenithAngle:

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/faces"
 )
 
 // sets gathers observations into groups whose directions share an orientation.
@@ -17,52 +18,78 @@ type sets struct {
 // A directionSet is a run of rows from one station.
 type directionSet struct {
 	station, name string
-	observations  []epochs.Observation
+	rows          []faces.Row
 	directions    int
 }
 
-// add puts a row's observations into the current run, or begins another.
-func (s *sets) add(name string, row []epochs.Observation) {
-	for _, o := range row {
-		if n := len(s.list); n == 0 || s.list[n-1].station != o.From || s.list[n-1].name != name {
-			s.list = append(s.list, directionSet{station: o.From, name: name})
-		}
+// add puts a row into the current run, or begins another.
+func (s *sets) add(name string, r faces.Row) {
+	if len(r.Observations) == 0 {
+		return
+	}
 
-		run := &s.list[len(s.list)-1]
-		run.observations = append(run.observations, o)
-		s.count++
-		if o.Kind == epochs.Direction {
-			run.directions++
-		}
+	station := r.Observations[0].From
+	if n := len(s.list); n == 0 || s.list[n-1].station != station || s.list[n-1].name != name {
+		s.list = append(s.list, directionSet{station: station, name: name})
+	}
+
+	run := &s.list[len(s.list)-1]
+	run.rows = append(run.rows, r)
+	s.count += len(r.Observations)
+	if r.Observations[0].Kind == epochs.Direction {
+		run.directions++
 	}
 }
 
-// groups makes each return to a station a new set-up. But rows of the same named
+// setups makes each return to a station a new set-up. But rows of the same named
 // set stay together wherever they are, and so do those of a table sorted by
 // target, whose runs have one direction each and would say nothing alone.
-func (s *sets) groups() (groups []epochs.Group) {
-	type place struct{ group, directions int }
+func (s *sets) setups() (setups [][]faces.Row) {
+	type place struct{ setup, directions int }
 	latest := map[[2]string]place{}
 	for _, run := range s.list {
 		key := [2]string{run.station, run.name}
 		p, seen := latest[key]
 		newSetup := run.name == "" && run.directions > 1 && p.directions > 1
 		if !seen || newSetup {
-			p = place{group: len(groups)}
-			groups = append(groups, epochs.Group{})
+			p = place{setup: len(setups)}
+			setups = append(setups, nil)
 		}
-		groups[p.group].Observations = append(groups[p.group].Observations, run.observations...)
-		latest[key] = place{p.group, p.directions + run.directions}
+		setups[p.setup] = append(setups[p.setup], run.rows...)
+		latest[key] = place{p.setup, p.directions + run.directions}
 	}
 
-	return groups
+	return joinHalfSets(setups)
+}
+
+// joinHalfSets joins a round in face two to that in face one before it, where the table numbers them as two sets.
+func joinHalfSets(setups [][]faces.Row) (joined [][]faces.Row) {
+	for _, rows := range setups {
+		last := len(joined) - 1
+		if last >= 0 && isSecondHalf(joined[last], rows) {
+			joined[last] = append(joined[last], rows...)
+		} else {
+			joined = append(joined, rows)
+		}
+	}
+	return joined
+}
+
+func isSecondHalf(first, second []faces.Row) bool {
+	inFaceOne := func(r faces.Row) bool { return !r.Turned }
+	if slices.ContainsFunc(second, inFaceOne) || slices.ContainsFunc(first, isTurned) {
+		return false
+	}
+
+	u, _ := faces.Gather(slices.Concat(first, second))
+	return u != nil
 }
 
 // declare lists the points that the observations name, adjusted in plan and in height as far as they are observed there.
-func declare(groups []epochs.Group) (points []epochs.SurveyPoint) {
+func declare(rows []faces.Row) (points []epochs.SurveyPoint) {
 	places := map[string]int{}
-	for _, g := range groups {
-		for _, o := range g.Observations {
+	for _, r := range rows {
+		for _, o := range r.Observations {
 			for _, name := range []string{o.From, o.Back, o.To} {
 				if name == "" {
 					continue

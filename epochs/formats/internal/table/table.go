@@ -167,6 +167,8 @@ type document struct {
 	findings epochs.Findings
 	// assumed lists the rules that stood in for missing standard deviations.
 	assumed []string
+	// gon says that some angle is in gon.
+	gon bool
 	// skipped names the rows that hold no values.
 	skipped []string
 	// blankHeights names the rows whose height is empty though lastSight has one.

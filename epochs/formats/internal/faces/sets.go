@@ -1,15 +1,18 @@
-package gsi
+package faces
 
 import (
 	"math"
 	"slices"
+
+	"deformation-monitor/epochs/formats/internal/measure"
 
 	"gonum.org/v1/gonum/stat"
 )
 
 // Readings further apart than these are not of the same point, or not on the same circle.
 const (
-	placeTolerance = 0.05  // m
+	// PlaceTolerance is in metres.
+	PlaceTolerance = 0.05
 	angleTolerance = 0.003 // about 0.2 gon
 )
 
@@ -19,38 +22,38 @@ type pointing struct {
 	face   int
 }
 
-func (s sight) pointing() pointing { return pointing{s.target, s.face} }
+func (s Sight) pointing() pointing { return pointing{s.Target, s.Face} }
 
 // findFaces tells the face of sights without a zenith angle, by a half turn
 // from the last sight of their target.
-func findFaces(sights []sight) {
+func findFaces(sights []Sight) {
 	last := map[string]float64{}
 	for i := range sights {
 		s := &sights[i]
-		before, seen := last[s.target]
-		halfTurn := seen && math.Abs(turn(s.direction, before+math.Pi)) < angleTolerance
-		if halfTurn && !known(s.zenith) {
+		before, seen := last[s.Target]
+		halfTurn := seen && math.Abs(measure.Turn(s.Direction, before+math.Pi)) < angleTolerance
+		if halfTurn && !measure.Known(s.Zenith) {
 			s.changeFace()
 		}
-		last[s.target] = s.direction
+		last[s.Target] = s.Direction
 	}
 }
 
 // splitSets starts a set wherever a target comes round again in the same face.
-func splitSets(sights []sight) [][]sight {
-	var sets [][]sight
+func splitSets(sights []Sight) [][]Sight {
+	var sets [][]Sight
 	seen := map[pointing]int{}
 	start := 0       // of the current set
 	targetSince := 0 // where the run of sights to the current target began
 	for i, s := range sights {
-		if s.target != sights[targetSince].target {
+		if s.Target != sights[targetSince].Target {
 			targetSince = i
 		}
 
 		last, again := seen[s.pointing()]
 		if again && last >= start {
 			// A pointing that is repeated at once, on the same circle, stays in its set.
-			circleTurned := math.Abs(turn(s.direction, sights[last].direction)) > angleTolerance
+			circleTurned := math.Abs(measure.Turn(s.Direction, sights[last].Direction)) > angleTolerance
 			if last < targetSince || circleTurned {
 				sets = append(sets, sights[start:i])
 				start = i
@@ -66,15 +69,15 @@ func splitSets(sights []sight) [][]sight {
 // alignSets turns every set onto one orientation, so that a drifting or re-set
 // circle does not bias the targets that some sets lack. It returns the lines at
 // which the circle was re-set.
-func alignSets(sights []sight) (reset []int) {
+func alignSets(sights []Sight) (reset []int) {
 	first := map[pointing]float64{}
 	var offsets []float64
 	offset := 0.0
 	for _, set := range splitSets(sights) {
 		var shifts []float64
 		for _, s := range set {
-			if direction, seen := first[s.pointing()]; seen && known(s.direction) {
-				shifts = append(shifts, offset+turn(s.direction-direction, offset))
+			if direction, seen := first[s.pointing()]; seen && measure.Known(s.Direction) {
+				shifts = append(shifts, offset+measure.Turn(s.Direction-direction, offset))
 			}
 		}
 
@@ -85,16 +88,16 @@ func alignSets(sights []sight) (reset []int) {
 		if moved || len(shifts) > 1 {
 			offset = stat.Mean(shifts, nil)
 			if moved {
-				reset = append(reset, set[0].line)
+				reset = append(reset, set[0].Line)
 			}
 		}
 
 		offsets = append(offsets, offset)
 		for i := range set {
 			s := &set[i]
-			s.direction -= offset
-			if _, seen := first[s.pointing()]; !seen && known(s.direction) {
-				first[s.pointing()] = s.direction
+			s.Direction -= offset
+			if _, seen := first[s.pointing()]; !seen && measure.Known(s.Direction) {
+				first[s.pointing()] = s.Direction
 			}
 		}
 	}
@@ -103,7 +106,7 @@ func alignSets(sights []sight) (reset []int) {
 	if len(reset) == 0 {
 		mean := stat.Mean(offsets, nil)
 		for i := range sights {
-			sights[i].direction += mean
+			sights[i].Direction += mean
 		}
 	}
 
@@ -112,8 +115,8 @@ func alignSets(sights []sight) (reset []int) {
 
 // agreeing returns the angles that lie around their consensus.
 func agreeing(angles []float64, preferred float64) []float64 {
-	centre := consensus(angles, preferred, angleTolerance, turn)
-	return slices.DeleteFunc(angles, func(a float64) bool { return math.Abs(turn(a, centre)) > angleTolerance })
+	centre := consensus(angles, preferred, angleTolerance, measure.Turn)
+	return slices.DeleteFunc(angles, func(a float64) bool { return math.Abs(measure.Turn(a, centre)) > angleTolerance })
 }
 
 // consensus returns the median if more of the values agree with it than with
