@@ -44,7 +44,7 @@ type Trend struct {
 	Acceleration, LatestVelocity *Rate
 	// Cycle is nil unless the record is long enough to tell it from the trend.
 	Cycle *Cycle
-	// Failure is nil unless the point is speeding up significantly.
+	// Failure is nil unless there is strong evidence that the point's creep is running away.
 	Failure  *Failure
 	Warnings []string
 	// Findings are the Warnings, each with its code and weight.
@@ -96,12 +96,9 @@ func FitTrend(all []Reading, opts Options) *Trend {
 		if acceleration.Significant {
 			t.curve = parabola
 		}
-
-		// The speed is greater at the end than at the start if v·a > 0; a point that only turned back is no faster.
-		if acceleration.Significant && latest.Significant && dot(acceleration.Value, t.Velocity.Value) > 0 {
-			t.Failure = forecast(readings, latest.Value, opts.Apriori)
-		}
 	}
+
+	t.Failure = forecast(readings)
 
 	if yearly {
 		t.Cycle = t.curve.cycle(t.start, alpha)

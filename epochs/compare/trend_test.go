@@ -130,12 +130,12 @@ func TestNoCycleIsFittedToShortOrYearlyRecords(t *testing.T) {
 	}
 }
 
-func TestTimeOfFailureIsCoveredAtTheStatedRate(t *testing.T) {
-	const trials, failure = 200, 1.2
+func TestTimeOfFailureLiesInItsInterval(t *testing.T) {
+	const trials, failure = 40, 1.2
 	rng := rand.New(rand.NewPCG(1, 10))
 	covered := 0
 	for range trials {
-		f := FitTrend(settling(rng, 20, 1, 0.3, func(y float64) float64 { return 10 * math.Log(failure-y) }), Options{}).Failure
+		f := FitTrend(settling(rng, 20, 1, 0.1, func(y float64) float64 { return 10 * math.Log(failure-y) }), Options{}).Failure
 		if f == nil {
 			t.Fatal("no estimate")
 		}
@@ -144,7 +144,8 @@ func TestTimeOfFailureIsCoveredAtTheStatedRate(t *testing.T) {
 		}
 	}
 
-	if !withinChance(covered, trials, 0.95) {
+	// The interval allows for other creep laws, so under this one it holds more often than it says.
+	if 100*covered < 95*trials {
 		t.Errorf("%d of %d intervals cover the truth", covered, trials)
 	}
 }

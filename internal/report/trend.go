@@ -18,7 +18,7 @@ type Trend struct {
 	LatestVelocity *Rate `json:"latest_velocity,omitempty"`
 	// Cycle needs a record of 18 months.
 	Cycle *Cycle `json:"yearly_cycle,omitempty"`
-	// Failure is given only for a point that speeds up significantly.
+	// Failure is given only on strong evidence that the point's creep is running away.
 	Failure *Failure `json:"failure,omitempty"`
 }
 
@@ -45,7 +45,7 @@ type Cycle struct {
 
 // Failure is the inverse-velocity estimate of the time of failure, with its 95 % interval.
 type Failure struct {
-	// Time and Latest are left out if the readings set no bound.
+	// Latest is left out if the readings set no bound.
 	Time     time.Time `json:"time,omitzero"`
 	Earliest time.Time `json:"earliest"`
 	Latest   time.Time `json:"latest,omitzero"`
@@ -135,10 +135,9 @@ func (t *Trend) notes() []string {
 		return prose.When(t.Truncate(time.Minute))
 	}
 
-	estimate := "no definite time of failure"
+	estimate := "failure at about " + round(f.Time)
 	interval := round(f.Earliest) + " at the earliest"
-	if !f.Time.IsZero() {
-		estimate = "failure at about " + round(f.Time)
+	if !f.Latest.IsZero() {
 		interval = round(f.Earliest) + " to " + round(f.Latest)
 	}
 
