@@ -111,6 +111,10 @@ type Change struct {
 	Event Event `json:"event"`
 	// Was is the level before, for an alert that changed level.
 	Was Level `json:"previous_level,omitempty"`
+	// ClosedBecause is set for an alert that was not ended by a measurement, but by a change of the baseline,
+	// the epochs in use or the settings. It completes "closed because". ClosedBy names who made the change, if that is known.
+	ClosedBecause string `json:"closed_because,omitempty"`
+	ClosedBy      string `json:"closed_by,omitempty"`
 }
 
 // growth is how many times larger a movement must get to be told of again.

@@ -71,6 +71,9 @@ func (c Change) urgency() int {
 func (c Change) heading() string {
 	switch c.Event {
 	case EventResolved:
+		if c.ClosedBecause != "" {
+			return "closed"
+		}
 		return "resolved"
 	case EventReminded:
 		return strings.ToUpper(string(c.Level)) + ", not yet acknowledged"
@@ -131,12 +134,16 @@ func (m *Message) text() string {
 	return strings.Join(append(lines, m.Link), "\n")
 }
 
-// ending keeps a suspicion that has been confirmed from reading as an all-clear.
+// ending keeps a suspicion that has been confirmed, or an alert that someone has closed, from reading as an all-clear.
 func (m *Message) ending(c Change) string {
 	if c.Kind == Unconfirmed && slices.ContainsFunc(m.Alerts, func(other Change) bool {
 		return other.Subject == Subject{Kind: Movement, Point: c.Point} && other.State != Resolved
 	}) {
 		return "The movement of " + c.Point + " is now confirmed."
+	}
+
+	if c.ClosedBecause != "" {
+		return "This was closed because " + c.ClosedBecause + ". The alert said: " + c.Message
 	}
 	return "This has ended: " + c.Message
 }

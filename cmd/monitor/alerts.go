@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"os/user"
 	"slices"
 	"strconv"
 
@@ -75,11 +74,8 @@ func newAlertAckCommand(a *app) *cobra.Command {
 		Example: `  monitor alerts ack 12 --by "duty engineer" --note "seen; resurvey ordered"`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if me, err := user.Current(); by == "" && err == nil {
-				by = me.Username
-			}
 			return a.askAboutAlert(cmd, args[0], func(ctx context.Context, svc *service.Service, id int64) (*report.AlertDetail, error) {
-				return svc.Acknowledge(ctx, id, by, note)
+				return svc.Acknowledge(ctx, id, orLogin(by), note)
 			})
 		},
 	}

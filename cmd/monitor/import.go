@@ -32,8 +32,10 @@ name. A folder written by "monitor export" is taken back whole.`,
 
 	cmd.Flags().StringVar(&opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`; for one file")
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "exclude an epoch of the same time or from the same file, and store this one")
+	reason := addReasonFlags(cmd, "replaces an epoch")
 	reading := addReadingFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		opts.Reason = reason.given()
 		opts.Reading, err = reading.given()
 		if err != nil {
 			return err

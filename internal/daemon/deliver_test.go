@@ -134,11 +134,11 @@ func TestSimulatedSiteWakesNobody(t *testing.T) {
 	}
 
 	// A configuration that knows nothing of the site ends its alerts.
-	must(st.SetBaseline(t.Context(), "demo", "latest"))
+	must(st.SetBaseline(t.Context(), "demo", "latest", service.Reason{}))
 	st.expect("")
 
 	// One that names it opens alarms, and would remind of them.
-	must(st.SetBaseline(t.Context(), "demo", "1"))
+	must(st.SetBaseline(t.Context(), "demo", "1", service.Reason{}))
 	st.config.Sites["demo"] = config.Site{Rules: []alerts.Rule{{Level: alerts.Alarm}}}
 	st.expect("")
 	st.advance(2 * time.Hour)

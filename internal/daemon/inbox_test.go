@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
 )
 
@@ -38,7 +39,7 @@ func TestBadFileAlertsOnceAndBlocksNothing(t *testing.T) {
 	st.write(whole.Name(), whole[0].Content)
 	st.check(os.Rename(st.path("undated.gkf"), st.path("2025-01-03 copy.gkf")))
 	wantPass(t, st.expect("opened failed 2025-01-03 copy.gkf, resolved failed 2025-01-02.gkf, resolved failed undated.gkf"), 1, 1, 0)
-	must(st.Exclude(t.Context(), "dam", "2025-01-03", ""))
+	must(st.Exclude(t.Context(), "dam", "2025-01-03", service.Reason{}))
 	wantPass(t, st.expect("resolved failed 2025-01-03 copy.gkf | "+resolved), 1, 0, 0)
 	if files := must(os.ReadDir(st.path(""))); len(files) != 9 {
 		t.Errorf("the inbox now holds %v", files)

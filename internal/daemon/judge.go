@@ -143,8 +143,7 @@ func (j *judgement) judge(ctx context.Context) error {
 
 	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: service.Ref(j.record).String(), Baseline: service.Ref(j.base).String()}}
 	if j.state.Before {
-		why.resolution = "The epoch was judged again, because the epochs in use, the baseline or the settings changed."
-		why.Warnings = []string{why.resolution}
+		why.Warnings = []string{"The epoch was judged again, because the epochs in use, the baseline or the settings changed."}
 	}
 
 	latches, err := j.recall(ctx)
@@ -162,6 +161,10 @@ func (j *judgement) judge(ctx context.Context) error {
 	default:
 		changes = verdict.Changes(unresolved, j.now)
 		latches = verdict.Memory
+	}
+
+	if err := j.explainEndings(ctx, changes, err != nil); err != nil {
+		return err
 	}
 
 	if result != nil {

@@ -122,18 +122,18 @@ func TestExclusionAndBaselineAreJudgedAtOnce(t *testing.T) {
 	}
 
 	st.expect(opened)
-	must(st.SetBaseline(t.Context(), "dam", "2"))
+	must(st.SetBaseline(t.Context(), "dam", "2", service.Reason{}))
 	st.expect("")
-	must(st.Exclude(t.Context(), "dam", "3", "prism knocked"))
+	must(st.Exclude(t.Context(), "dam", "3", service.Reason{Note: "prism knocked"}))
 	st.expect(resolved)
-	wantWords(t, st.alerts().Alerts[0].History[1].Note, "judged again")
-	must(st.Include(t.Context(), "dam", "3"))
+	wantWords(t, st.alerts().Alerts[0].History[1].Note, "excluded epoch 3: prism knocked")
+	must(st.Include(t.Context(), "dam", "3", service.Reason{}))
 	st.expect(opened)
-	must(st.Exclude(t.Context(), "dam", "4", ""))
+	must(st.Exclude(t.Context(), "dam", "4", service.Reason{}))
 	st.expect(resolved)
 	st.drop(4, 15)
 	st.expect(opened)
-	must(st.SetBaseline(t.Context(), "dam", "latest"))
+	must(st.SetBaseline(t.Context(), "dam", "latest", service.Reason{}))
 	st.expect(resolved)
 }
 

@@ -26,8 +26,6 @@ type notifier struct {
 type occasion struct {
 	alerts.Context
 	epoch int
-	// resolution is noted in the history of the alerts that end.
-	resolution string
 }
 
 // apply stores the changes with their history, and queues one message for each channel.
@@ -80,7 +78,8 @@ func (n *notifier) save(ctx context.Context, tx *store.Store, site storage.Site,
 
 	event := storage.AlertEvent{AlertID: c.ID, Time: c.NotifiedAt, Event: c.Event, Level: c.Level, Note: c.Message, Epoch: why.epoch}
 	if c.Event == alerts.EventResolved {
-		event.Note = why.resolution
+		event.By = c.ClosedBy
+		event.Note = closingNote(c)
 	}
 	if err := tx.AddAlertEvent(ctx, event); err != nil {
 		return err

@@ -56,6 +56,7 @@ func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
 	}
 
 	pass.Caveats, err = d.service.DeliveryCaveats(ctx)
+	pass.Note(service.Namesakes(sites)...)
 	return pass, err
 }
 
@@ -79,6 +80,9 @@ func (d *Daemon) start(ctx context.Context) ([]alerts.Channel, error) {
 }
 
 func (d *Daemon) startSite(ctx context.Context, name string) error {
+	if err := d.service.CheckSiteName(ctx, name); err != nil {
+		return err
+	}
 	if err := d.store.AddSite(ctx, name, d.service.Now()); err != nil {
 		return err
 	}
@@ -89,8 +93,7 @@ func (d *Daemon) startSite(ctx context.Context, name string) error {
 	}
 
 	if d.service.Settings(name).Inbox == "" {
-		// A site whose inbox was given up has no failed files.
-		err = d.alertFailedFiles(ctx, site, alerts.Inbox{})
+		err = d.closeFailedFiles(ctx, site)
 	} else {
 		err = d.warnIfSimulated(ctx, site)
 	}

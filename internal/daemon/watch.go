@@ -68,7 +68,9 @@ func (d *Daemon) checkOverdue(ctx context.Context, site storage.Site) error {
 		if err != nil {
 			return nil, err
 		}
-		return d.overdue(store.SiteState{Site: site, LastMeasured: measured, Unresolved: unresolved}), nil
+
+		changes := d.overdue(store.SiteState{Site: site, LastMeasured: measured, Unresolved: unresolved})
+		return changes, explainOverdueEnding(ctx, db, site, changes)
 	})
 }
 

@@ -46,6 +46,8 @@ type Epoch struct {
 	Baseline      bool   `json:"baseline"`
 	Excluded      bool   `json:"excluded"`
 	ExclusionNote string `json:"exclusion_note,omitempty"`
+	// Amendments say who made it the baseline, or excluded, included or replaced it, the oldest first.
+	Amendments []Amendment `json:"amendments,omitempty"`
 
 	Format string `json:"format"`
 	// TimeSource says where the time was taken from.
@@ -111,6 +113,12 @@ func (l *Epochs) Document() Document {
 	}
 
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	for i := range l.Epochs {
+		for _, a := range l.Epochs[i].Amendments {
+			d.Notes = append(d.Notes, fmt.Sprintf("On %s, %s.", prose.When(a.Time.Truncate(time.Minute)), a))
+		}
+	}
+
 	if len(l.Epochs) == 0 {
 		d.Notes = []string{"There are no epochs yet. Add some with: monitor import SITE FILE"}
 	}

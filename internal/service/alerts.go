@@ -113,14 +113,18 @@ func (s *Service) Alert(ctx context.Context, id int64) (*report.AlertDetail, err
 	return &report.AlertDetail{Alert: list.Alerts[0], Caveats: list.Caveats}, nil
 }
 
-const maxNoteLength = 4000
+// The limits of what a person may sign and write.
+const (
+	maxNameLength = 200
+	maxNoteLength = 4000
+)
 
 // Acknowledge records that someone has seen an alert, which stops its reminders.
 // It stays unresolved for as long as its cause lasts. Doing it again adds a note.
 func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*report.AlertDetail, error) {
 	by = strings.TrimSpace(by)
-	if by == "" || len(by) > 200 || len(note) > maxNoteLength {
-		return nil, fault.Invalidf("an acknowledgement needs a name of up to 200 characters, and a note of up to %d", maxNoteLength)
+	if by == "" || len(by) > maxNameLength || len(note) > maxNoteLength {
+		return nil, fault.Invalidf("an acknowledgement needs a name of up to %d characters, and a note of up to %d", maxNameLength, maxNoteLength)
 	}
 
 	known, err := s.Alert(ctx, id)

@@ -4,10 +4,8 @@ import (
 	"context"
 	"encoding/hex"
 	"errors"
-	"fmt"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
@@ -60,6 +58,10 @@ func (s *Service) Epochs(ctx context.Context, siteName string, page storage.Page
 		list.Epochs[i] = describe(records[i], base)
 	}
 
+	if err := s.addAmendments(ctx, site, list.Epochs); err != nil {
+		return nil, err
+	}
+
 	list.Total, _, err = s.store.CountEpochs(ctx, site.ID)
 	return list, err
 }
@@ -79,8 +81,15 @@ func (s *Service) Epoch(ctx context.Context, siteName, epoch string) (*report.Ep
 	if err != nil {
 		return nil, err
 	}
+
 	base, err := baselineID(ctx, s.store, site)
-	return new(describe(record, base)), err
+	if err != nil {
+		return nil, err
+	}
+
+	described := []report.Epoch{describe(record, base)}
+	err = s.addAmendments(ctx, site, described)
+	return &described[0], err
 }
 
 // Points returns an epoch's points, without their errors.
@@ -90,82 +99,4 @@ func (s *Service) Points(ctx context.Context, siteName, epoch string) ([]epochs.
 		return nil, err
 	}
 	return s.store.Points(ctx, record)
-}
-
-// Exclude leaves an epoch out of all results. If it was the baseline, the earliest epoch left takes its place.
-func (s *Service) Exclude(ctx context.Context, siteName, epoch, note string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
-		return exclude(ctx, tx, site, record, note)
-	})
-}
-
-func exclude(ctx context.Context, tx *store.Store, site storage.Site, record storage.Record, note string) error {
-	if site.BaselineID == record.ID {
-		if err := tx.SetBaseline(ctx, site.ID, 0); err != nil {
-			return err
-		}
-	}
-	return tx.SetExcluded(ctx, record.ID, true, note)
-}
-
-// Include takes an excluded epoch back in.
-func (s *Service) Include(ctx context.Context, siteName, epoch string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
-		same, err := tx.EpochsAt(ctx, site.ID, record.Header.Time)
-		if err != nil {
-			return err
-		}
-		if !same[0].Excluded && same[0].ID != record.ID {
-			return fault.Conflictf("epoch %d has the same time as epoch %d: exclude it first", same[0].Number, record.Number)
-		}
-		return tx.SetExcluded(ctx, record.ID, false, "")
-	})
-}
-
-// SetBaseline makes an epoch the one that displacements and alerts start from.
-func (s *Service) SetBaseline(ctx context.Context, siteName, epoch string) (*report.Epoch, error) {
-	return s.amend(ctx, siteName, epoch, func(tx *store.Store, site storage.Site, record storage.Record) error {
-		if record.Excluded {
-			return fault.Conflictf("epoch %d is excluded: include it first", record.Number)
-		}
-		return tx.SetBaseline(ctx, site.ID, record.ID)
-	})
-}
-
-// amend changes an epoch's standing, and has the site's alerts judged again.
-func (s *Service) amend(ctx context.Context, siteName, epoch string, change func(*store.Store, storage.Site, storage.Record) error) (*report.Epoch, error) {
-	_, record, err := s.siteAndEpoch(ctx, siteName, epoch)
-	if err != nil {
-		return nil, err
-	}
-
-	var before int64
-	err = s.store.WithSite(ctx, siteName, func(tx *store.Store, site storage.Site) error {
-		record, err = tx.EpochByNumber(ctx, site.ID, record.Number)
-		if err != nil {
-			return err
-		}
-
-		before, err = baselineID(ctx, tx, site)
-		if err != nil {
-			return err
-		}
-
-		if err := change(tx, site, record); err != nil {
-			return err
-		}
-
-		return tx.JudgeLatestAgain(ctx, site.ID)
-	})
-	if err != nil {
-		return nil, err
-	}
-
-	amended, err := s.Epoch(ctx, siteName, fmt.Sprint(record.Number))
-	if err == nil && amended.Excluded && before == record.ID {
-		amended.Note(epochs.Remarkf("baseline-changed",
-			"This was the baseline. Displacements now start from the earliest epoch left."))
-	}
-
-	return amended, err
 }

@@ -50,6 +50,8 @@ type manifestEpoch struct {
 	ImportedAt     time.Time `toml:"imported_at"`
 	Excluded       bool      `toml:"excluded,omitempty"`
 	ExclusionNote  string    `toml:"exclusion_note,omitempty"`
+
+	Amendments []store.Amendment `toml:"amendments,omitempty"`
 }
 
 // Export writes a site's epochs, their source files and its loads into a folder, from which Restore takes them back.
@@ -125,6 +127,11 @@ func (x *exporter) epoch(ctx context.Context, db *store.Store, r storage.Record)
 	}
 
 	if err := os.Remove(filepath.Join(x.Folder, stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return entry, err
+	}
+
+	entry.Amendments, err = db.Amendments(ctx, r.SiteID, r.Number)
+	if err != nil {
 		return entry, err
 	}
 

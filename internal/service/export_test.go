@@ -21,8 +21,8 @@ func eventfulSite(t *testing.T, s *service.Service) {
 	servicetest.ImportDays(t, s, 3, 0, 5, 9)
 	must(s.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 9, map[string]float64{"P5": 12})}, service.ImportOptions{Replace: true}))
 	servicetest.ImportDays(t, s, 12)
-	must(s.Exclude(t.Context(), "dam", "latest", `a "quoted" note`))
-	must(s.SetBaseline(t.Context(), "dam", "1"))
+	must(s.Exclude(t.Context(), "dam", "latest", service.Reason{Note: `a "quoted" note`}))
+	must(s.SetBaseline(t.Context(), "dam", "1", service.Reason{}))
 }
 
 // answers is everything that can be asked of that site.

@@ -23,7 +23,11 @@ type ImportOptions struct {
 	Time string
 	// Replace excludes an epoch of the same time or from the same file, and stores this one instead.
 	Replace bool
-	Reading config.Reading
+	// Reason is recorded with an epoch that is replaced.
+	Reason Reason
+	// MustBelong refuses a survey that shares no point with the site. Otherwise it is stored, with a doubt.
+	MustBelong bool
+	Reading    config.Reading
 	// Progress hears how far each adjustment is. It may be nil.
 	Progress func(share float64)
 	// Simulated marks the epochs of the demonstration.
@@ -46,6 +50,9 @@ type arrival struct {
 	files analysis.Source
 	// undated is why it has no time. That matters only if it is new.
 	undated error
+	// reason and mustBelong are as in ImportOptions.
+	reason     Reason
+	mustBelong bool
 }
 
 // Import stores the sources as epochs of a site, which is made if it is new.
@@ -91,7 +98,7 @@ func (s *Service) prepare(ctx context.Context, siteName string, source analysis.
 		return nil, err
 	}
 
-	a := &arrival{epoch: loaded.Epoch, files: slices.Clone(source)}
+	a := &arrival{epoch: loaded.Epoch, files: slices.Clone(source), reason: opts.Reason, mustBelong: opts.MustBelong}
 	for i := range a.files {
 		a.files[i].Name = filepath.Base(a.files[i].Name)
 	}
@@ -127,7 +134,8 @@ func (s *Service) prepare(ctx context.Context, siteName string, source analysis.
 // ImportFromInbox stores a file's epoch, and the record that the file was read, in one transaction.
 // A file that was rewritten with other figures for the same time replaces the epoch that it made before.
 func (s *Service) ImportFromInbox(ctx context.Context, siteName string, source analysis.Source, file storage.InboxFile) (*report.Import, error) {
-	a, err := s.prepare(ctx, siteName, source, ImportOptions{})
+	rewritten := Reason{By: "the inbox", Note: file.Name + " was rewritten with other figures"}
+	a, err := s.prepare(ctx, siteName, source, ImportOptions{Reason: rewritten})
 	if err != nil {
 		return nil, err
 	}

@@ -73,14 +73,14 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 	wantSpan(t, s, service.Query{}, 3, 2)
 	wantSpan(t, s, service.Query{From: "2025-01-06", To: "4"}, 1, 4)
 
-	must(s.Exclude(t.Context(), "dam", "latest", "fog"))
+	must(s.Exclude(t.Context(), "dam", "latest", service.Reason{Note: "fog"}))
 	wantSpan(t, s, service.Query{}, 3, 4)
-	must(s.SetBaseline(t.Context(), "dam", "1"))
+	must(s.SetBaseline(t.Context(), "dam", "1", service.Reason{}))
 	wantSpan(t, s, service.Query{}, 1, 4)
-	_, err := s.SetBaseline(t.Context(), "dam", "2")
+	_, err := s.SetBaseline(t.Context(), "dam", "2", service.Reason{})
 	servicetest.WantProblem(t, err, fault.ErrConflict, "epoch 2 is excluded")
-	must(s.Include(t.Context(), "dam", "2"))
-	if excluded := must(s.Exclude(t.Context(), "dam", "baseline", "")); len(excluded.Warnings) != 1 {
+	must(s.Include(t.Context(), "dam", "2", service.Reason{}))
+	if excluded := must(s.Exclude(t.Context(), "dam", "baseline", service.Reason{})); len(excluded.Warnings) != 1 {
 		t.Errorf("excluding the baseline warns %q", excluded.Warnings)
 	}
 
@@ -95,11 +95,11 @@ func TestEpochsAreTakenInTimeOrderHoweverTheyArrive(t *testing.T) {
 func TestAReplacedEpochIsKeptAndHandsOnTheBaseline(t *testing.T) {
 	s := servicetest.New(t)
 	servicetest.ImportDays(t, s, 0, 1, 2)
-	must(s.SetBaseline(t.Context(), "dam", "2"))
+	must(s.SetBaseline(t.Context(), "dam", "2", service.Reason{}))
 	must(s.Import(t.Context(), "dam", []analysis.Source{servicetest.Source(t, 1, map[string]float64{"P1": 5})}, service.ImportOptions{Replace: true}))
 	wantSpan(t, s, service.Query{}, 4, 3)
 	wantSpan(t, s, service.Query{From: "2"}, 2, 3)
-	_, err := s.Include(t.Context(), "dam", "2")
+	_, err := s.Include(t.Context(), "dam", "2", service.Reason{})
 	servicetest.WantProblem(t, err, fault.ErrConflict, "epoch 4 has the same time")
 }
 

@@ -28,6 +28,9 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 	if err := config.ValidateSiteName(siteName); err != nil {
 		return nil, fault.Invalid(err)
 	}
+	if err := s.CheckSiteName(ctx, siteName); err != nil {
+		return nil, err
+	}
 
 	in := &intake{now: s.Now(), result: &report.Import{Site: siteName, Epochs: []report.Imported{}}}
 	err := s.store.Transact(ctx, func(tx *store.Store) (err error) {
@@ -94,6 +97,10 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 			name, prose.When(a.epoch.Time), same[0].Number, same[0].SourceName)
 	}
 
+	if err := in.checkBelongs(ctx, a); err != nil {
+		return twin, err
+	}
+
 	return in.store(ctx, a, append(same, twin))
 }
 
@@ -107,7 +114,7 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 			continue
 		}
 
-		if err := in.tx.SetExcluded(ctx, other.ID, true, "replaced by "+name); err != nil {
+		if err := in.retire(ctx, other, a); err != nil {
 			return record, err
 		}
 

@@ -19,6 +19,7 @@ import (
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -73,7 +74,7 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 				return fmt.Errorf("%s: %w", filepath.Join(dir, entry.File), err)
 			}
 
-			record, err := in.restore(ctx, a)
+			record, err := in.restore(ctx, a, entry.Amendments)
 			if err == nil && entry.Number == m.Baseline && in.site.BaselineID == 0 && !record.Excluded {
 				err = in.setBaseline(ctx, record.ID)
 			}
@@ -126,7 +127,7 @@ func (entry manifestEpoch) read(root *os.Root) (*arrival, error) {
 }
 
 // restore differs from add in that one source may have made several epochs, all but one of them excluded.
-func (in *intake) restore(ctx context.Context, a *arrival) (storage.Record, error) {
+func (in *intake) restore(ctx context.Context, a *arrival, amendments []store.Amendment) (storage.Record, error) {
 	same, err := in.tx.EpochsAt(ctx, in.site.ID, a.epoch.Time)
 	if err != nil {
 		return storage.Record{}, err
@@ -143,5 +144,17 @@ func (in *intake) restore(ctx context.Context, a *arrival) (storage.Record, erro
 		return in.add(ctx, a, false)
 	}
 
-	return in.store(ctx, a, nil)
+	record, err := in.store(ctx, a, nil)
+	if err != nil {
+		return record, err
+	}
+
+	for _, amendment := range amendments {
+		amendment.Epoch = record.Number
+		if err := in.tx.AddAmendment(ctx, in.site.ID, amendment); err != nil {
+			return record, err
+		}
+	}
+
+	return record, nil
 }

@@ -26,12 +26,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 		return site, fault.NotFoundf("unknown site %.100q: there are no sites yet; importing an epoch makes one", name)
 	}
 
-	names := make([]string, len(sites))
-	for i, known := range sites {
-		names[i] = known.Name
-	}
-
-	return site, fault.NotFoundf("unknown site %.100q; the sites are %s", name, prose.List(names))
+	return site, fault.NotFoundf("unknown site %.100q; the sites are %s", name, prose.List(siteNames(sites)))
 }
 
 // Sites lists all sites with their state.
@@ -48,6 +43,7 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 	}
 
 	list.Caveats, err = s.DeliveryCaveats(ctx)
+	list.Note(Namesakes(sites)...)
 	return list, err
 }
 

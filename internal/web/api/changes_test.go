@@ -38,6 +38,16 @@ func TestExcludeIncludeAndBaseline(t *testing.T) {
 	wantSpan(2, 4)
 }
 
+func TestAmendmentsRecordWho(t *testing.T) {
+	server := withDam(t)
+	bearer := "Authorization: Bearer " + server.Token("control room", "write")
+	server.Post(dam+"/epochs/2/baseline", `{"by":"duty engineer","note":"rebuilt"}`, asJSON, bearer).
+		Want(http.StatusOK, `"action":"baseline","by":"duty engineer (token control room)","note":"rebuilt"`)
+
+	// This is what curl -d '' sends.
+	server.Post(dam+"/epochs/1/baseline", "", "Content-Type: application/x-www-form-urlencoded", bearer).Want(http.StatusOK, `"by":"control room"`)
+}
+
 func TestAcknowledgementRecordsWho(t *testing.T) {
 	server := withDam(t)
 	bearer := "Authorization: Bearer " + server.Token("control room", "write")

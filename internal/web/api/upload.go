@@ -140,9 +140,12 @@ func readForm(form *multipart.Reader, fields url.Values) (files []analysis.File,
 
 func (a *api) upload(ctx context.Context, in *struct {
 	SitePath
-	Name    string `query:"name" maxLength:"255" doc:"The file's name, which may give its date."`
-	Time    string `query:"time" doc:"When the survey was made. It overrides the file's own time; for one file."`
-	Replace bool   `query:"replace" doc:"Exclude an epoch of the same time or from the same file, and store this one."`
+	Name      string `query:"name" maxLength:"255" doc:"The file's name, which may give its date."`
+	Time      string `query:"time" doc:"When the survey was made. It overrides the file's own time; for one file."`
+	Replace   bool   `query:"replace" doc:"Exclude an epoch of the same time or from the same file, and store this one."`
+	By        string `query:"by" maxLength:"100" doc:"Who replaces an epoch. The token's name is always recorded."`
+	Note      string `query:"note" maxLength:"4000" doc:"The reason for replacing an epoch."`
+	NewPoints bool   `query:"new_points" doc:"Store a survey even if it shares no point with the site."`
 	ReadingParams
 }) (*report.Import, error) {
 	if err := in.reading.CheckCurvature(); err != nil {
@@ -159,7 +162,9 @@ func (a *api) upload(ctx context.Context, in *struct {
 		rename(sources[0], in.Name)
 	}
 
-	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{Time: in.Time, Replace: in.Replace, Reading: in.reading})
+	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{
+		Time: in.Time, Replace: in.Replace, Reason: signed(ctx, in.By, in.Note), MustBelong: !in.NewPoints, Reading: in.reading,
+	})
 }
 
 // group puts each companion with the file that it completes, as if they lay in one folder.

@@ -5,6 +5,7 @@ import { element, refresh } from './view.js';
 const form = document.getElementById('upload');
 const files = document.getElementById('upload-files');
 const outcome = document.getElementById('outcome');
+const replace = document.getElementById('upload-replace');
 let sending = false;
 
 function fail(heading, reason) {
@@ -25,12 +26,18 @@ function succeed({ site, epochs, warnings }) {
   }
 }
 
+// Only replacing an epoch needs a reason. Disabled fields are hidden, and neither checked nor sent.
+function askForReason() {
+  if (replace) document.getElementById('upload-reason').disabled = !replace.checked;
+}
+
 async function send(event) {
   event.preventDefault();
   if (sending) return;
   const site = document.getElementById('upload-site').value.trim();
   const body = new FormData(form);
   if (!body.get('time').trim()) body.delete('time');
+  body.delete('confirm');
   sending = true;
   outcome.replaceChildren(element('p', {}, 'Uploading and adjusting…'));
   try {
@@ -38,6 +45,7 @@ async function send(event) {
     const answer = await response.json();
     if (response.ok) {
       form.reset();
+      askForReason();
       await refresh();
       succeed(answer);
     } else if (response.status < 500) {
@@ -55,6 +63,8 @@ async function send(event) {
 // Files may be dropped anywhere: one that missed the target would make the browser leave the page.
 if (form) {
   form.addEventListener('submit', send);
+  form.addEventListener('change', askForReason);
+  askForReason();
   addEventListener('dragover', (event) => {
     event.preventDefault();
     form.classList.add('over');
