@@ -22,6 +22,8 @@ type alignment struct {
 	fit                stransform.Similarity
 	fitted             []epochs.Point
 	fittedQ            mat.Symmetric
+	// correction is nil unless effects are released.
+	correction *correction
 }
 
 // alignOn aligns by least squares over the given points.
@@ -61,6 +63,10 @@ func (a *alignment) shift(i int) (d [3]float64) {
 		axis := from.Dim.Axis(k)
 		d[axis] = to.XYZ()[axis] - from.XYZ()[axis]
 	}
+
+	if a.correction != nil {
+		return a.correction.apply(d, a.offsets[i], from.Dim)
+	}
 	return d
 }
 
@@ -81,7 +87,15 @@ func (a *alignment) blocks() (before, after []stransform.Block) {
 	if a.oldDatum == nil {
 		return stransform.Blocks(a.before.points, a.before.q), stransform.Blocks(a.fitted, a.fittedQ)
 	}
-	return a.oldDatum.Blocks(a.before.q), a.newDatum.Blocks(a.fittedQ)
+
+	before = a.oldDatum.Blocks(a.before.q)
+	after = a.newDatum.Blocks(a.fittedQ)
+	if a.correction != nil {
+		a.correction.applyToBlocks(before, a.before.points, a.before.q, a.oldDatum)
+		a.correction.applyToBlocks(after, a.fitted, a.fittedQ, a.newDatum)
+	}
+
+	return before, after
 }
 
 // covariance returns the whole of C = k·S(Q_old + Q_new)Sᵀ.

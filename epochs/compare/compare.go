@@ -1,6 +1,8 @@
 package compare
 
 import (
+	"time"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
 )
@@ -21,6 +23,11 @@ type Result struct {
 	VarianceFactor float64
 	DOF            int
 
+	// Effects are the changes of the air and the instrument that were tested.
+	Effects []Effect
+	// Common is the motion that the datum took out of coordinates in one fixed system. It is nil for other epochs.
+	Common *CommonMotion
+
 	// Analysis is what holds in every datum.
 	Analysis *Analysis
 	Warnings []string
@@ -36,6 +43,8 @@ type DatumUsed struct {
 	Free  stransform.Motions
 	// Held says the same in words.
 	Held string
+	// Basis says why these points were trusted. It is empty for the datums All and Given.
+	Basis Basis
 }
 
 // Test is an F test: Statistic against F(Rank, DOF) with the comparison's DOF.
@@ -53,11 +62,32 @@ type Displacement struct {
 	// Shift is new minus old, indexed by axis, and Covariance its covariance.
 	Shift      [3]float64
 	Covariance stransform.Block
+	// Own is the part of Covariance that comes from the new epoch. The rest is shared by every displacement from the old one.
+	Own stransform.Block
 	// Test has rank 0 and p-value 1 for a point that is held.
 	Test
 	// Detectable is the smallest movement that the verdict would catch four
 	// times in five, in the point's weakest direction that is not held.
 	Detectable float64
+	// Evidence is the part of the movement that the test saw.
+	Evidence Evidence
+	// Since is when the point's zero was measured, if that is later than the old epoch. See [Result.AddLate].
+	Since time.Time
+	// NewSetUp says that the point is a station that was set up afresh under the same name.
+	// Its shift is then no movement of the ground.
+	NewSetUp bool
+}
+
+// Evidence is a movement along the one direction in which it stands out most clearly from its errors.
+// Length / Sigma is the square root of the test's quadratic form. Across a thin error ellipse,
+// or against close neighbours, that can be significant when the whole displacement looks like noise.
+type Evidence struct {
+	Length, Sigma float64
+	// Direction is a unit vector, indexed by axis.
+	Direction [3]float64
+	// AgainstStable says that the movement is taken against the stable points with all their
+	// correlations, so mostly against the nearest ones. Otherwise it is a part of the Shift.
+	AgainstStable bool
 }
 
 // Compare returns the displacements from before to after. It reads the whole
@@ -95,6 +125,7 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 		if err != nil {
 			return nil, err
 		}
+		used.Basis = analysis.Stability.Basis
 	}
 
 	aligned, err := p.align(datum)
@@ -102,8 +133,8 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 		return nil, err
 	}
 
-	oldBlocks, newBlocks := aligned.blocks()
-	points, responses, err := aligned.displacements(oldBlocks, newBlocks)
+	effects := aligned.effectsIn(used, analysis)
+	points, responses, err := aligned.displacements(aligned.blocks())
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +146,13 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	}
 
 	p.setDetectable(points, responses)
+	p.markNewSetUps(points, used)
+	common := aligned.commonMotion(used)
+
 	p.warnAboutDatum(datum, used, analysis)
+	p.warnAboutFewDegrees(points)
+	p.describeEffects(effects)
+	p.hintAtPrisms(points)
 	p.findings.Add(before.Noted().Prefixed("Old epoch: ")...)
 	p.findings.Add(after.Noted().Prefixed("New epoch: ")...)
 
@@ -130,6 +167,8 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 		Alpha:          p.Alpha,
 		VarianceFactor: p.factor,
 		DOF:            p.dof,
+		Effects:        effects,
+		Common:         common,
 		Analysis:       analysis,
 		Warnings:       p.findings.Texts(),
 		Findings:       p.findings,

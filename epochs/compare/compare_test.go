@@ -199,7 +199,7 @@ func TestDetectableDisplacementIsFoundFourTimesInFive(t *testing.T) {
 	}
 }
 
-func without(e *epochs.Epoch, drop int) *epochs.Epoch {
+func lacking(e *epochs.Epoch, drop int) *epochs.Epoch {
 	kept := complement([]int{drop}, len(e.Points))
 	cut := *e
 	cut.Points = pick(e.Points, kept)
@@ -211,7 +211,7 @@ func TestPointsOfOneEpochAreListedAndLeftOut(t *testing.T) {
 	truth := simulate.Grid(3, 9, stransform.Plane)
 	before := measure(1, truth)
 	after := measure(2, truth)
-	got := must(Compare(without(before, 2), without(after, 5), Options{Datum: All}))
+	got := must(Compare(lacking(before, 2), lacking(after, 5), Options{Datum: All}))
 	sameResults(t, got, must(Compare(before, after, Options{Datum: All, Ignore: []string{"P3", "P6"}})))
 	if !slices.Equal(got.OnlyOld, []string{"P6"}) || !slices.Equal(got.OnlyNew, []string{"P3"}) {
 		t.Errorf("only old %v, only new %v", got.OnlyOld, got.OnlyNew)
@@ -272,7 +272,7 @@ func TestBadInputIsNamed(t *testing.T) {
 	for want, err := range map[string]error{
 		`unknown point "p1"; the nearest name is "P1"`: failure(Compare(before, after, Options{Fixed: []string{"p1", "P2"}})),
 		"P1 is named twice":                            failure(Compare(before, after, Options{Fixed: []string{"P1", "P1"}})),
-		"P3 is missing from the new epoch":             failure(Compare(before, without(after, 2), Options{Fixed: []string{"P1", "P3"}})),
+		"P3 is missing from the new epoch":             failure(Compare(before, lacking(after, 2), Options{Fixed: []string{"P1", "P3"}})),
 		"P3 is ignored":                                failure(Compare(before, after, Options{Fixed: []string{"P1", "P3"}, Ignore: []string{"P3"}})),
 		"no point is left":                             failure(Compare(before, after, Options{Ignore: []string{"*"}})),
 		"too few common points: fixing P9":             failure(Compare(before, after, Options{Ignore: strings.Fields("P1 P2 P3 P4 P5 P6 P7 P8")})),

@@ -34,7 +34,7 @@ func (p *pairing) namedDatum() (*stransform.Transform, DatumUsed, error) {
 			return nil, DatumUsed{}, err
 		}
 
-		return datum, DatumUsed{Kind: Fixed, Fixed: p.Fixed, Free: datum.Free(), Held: datum.Held()}, nil
+		return datum, DatumUsed{Kind: Fixed, Fixed: p.Fixed, Free: datum.Free(), Held: datum.Held(), Basis: BySettings}, nil
 	default:
 		datum, used, err := p.setDatum(p.Datum, p.all())
 		if err != nil {

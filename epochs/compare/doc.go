@@ -16,7 +16,9 @@
 //
 // Inside, a comparison takes four steps. A pairing cuts the epochs to their
 // common coordinates (pairing.go). An analyser tests the whole network and
-// searches for the stable points (analysis.go, search.go). An alignment lays
-// the new epoch onto the old in the datum (alignment.go). Then each point gets
-// its verdict (verdicts.go).
+// searches for the stable points (analysis.go): trust.go gives the candidates,
+// search.go the best set, and choice.go weighs that against the effects of air
+// and instrument, and against blocks that moved as one. An alignment lays the
+// new epoch onto the old in the datum (alignment.go, correction.go). Then each
+// point gets its verdict (verdicts.go).
 package compare

@@ -59,18 +59,6 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 	return f, nil
 }
 
-// only returns the pairing cut to some of its points.
-func (p *pairing) only(points []int) *pairing {
-	rows := rowsOf(p.offsets, points)
-	cut := *p
-	cut.before.points = pick(p.before.points, points)
-	cut.before.q = linalg.Select(p.before.q, rows)
-	cut.after.points = pick(p.after.points, points)
-	cut.after.q = linalg.Select(p.after.q, rows)
-	cut.offsets = stransform.Offsets(cut.before.points)
-	return &cut
-}
-
 // minFlatness is the square of the ratio of a figure's width to its length below
 // which its points are on one line: 1 cm in 100 m.
 const minFlatness = 1e-8

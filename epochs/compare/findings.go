@@ -102,14 +102,21 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 		return
 	}
 
-	advice := "Use the automatic datum."
-	if len(analysis.Pairs) > 0 && analysis.Pairs[0].Stable {
-		advice = fmt.Sprintf("A better pair is %s,%s; or use the automatic datum.", analysis.Pairs[0].P, analysis.Pairs[0].R)
-	}
-
 	subject := "Fixed point " + moved[0] + " has"
 	if len(moved) > 1 {
 		subject = "Fixed points " + prose.List(moved) + " have"
+	}
+
+	if !analysis.Overrules(used.Fixed) {
+		p.doubtf("fixed-point-in-doubt",
+			"%s moved against %s, or those points have moved together. The survey cannot tell which stood still.",
+			subject, prose.List(analysis.Stability.Stable))
+		return
+	}
+
+	advice := "Use the automatic datum."
+	if len(analysis.Pairs) > 0 {
+		advice = fmt.Sprintf("A better pair is %s,%s; or use the automatic datum.", analysis.Pairs[0].P, analysis.Pairs[0].R)
 	}
 
 	p.doubtf("fixed-point-moved",

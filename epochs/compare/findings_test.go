@@ -23,7 +23,7 @@ func TestFindingsMatchTheWarningsAndKeepAnEpochsCodes(t *testing.T) {
 		got = append(got, f.Code+" "+string(f.Weight))
 	}
 
-	want := []string{"fixed-point-moved doubt", "ignore-unmatched remark", "assumed remark", "unclassified doubt"}
+	want := []string{"common-motion remark", "fixed-point-in-doubt doubt", "ignore-unmatched remark", "assumed remark", "unclassified doubt"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

@@ -26,7 +26,7 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	newRows := make([]int, 0, before.Q.SymmetricDim())
 	p.before.points = make([]epochs.Point, 0, len(later))
 	p.after.points = make([]epochs.Point, 0, len(later))
-	var reduced []string
+	var reduced, rebuilt []string
 
 	for i, a := range before.Points {
 		j, found := unmatched[a.ID]
@@ -34,6 +34,8 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 		case epochs.Matches(p.Ignore, a.ID):
 			p.ignored = append(p.ignored, a.ID)
 			delete(unmatched, a.ID)
+		case found && !p.SameMark(a.ID, before, after):
+			rebuilt = append(rebuilt, a.ID)
 		case !found || a.Dim&later[j].Dim == 0:
 			p.onlyOld = append(p.onlyOld, a.ID)
 		default:
@@ -59,6 +61,9 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 		}
 	}
 
+	if len(rebuilt) > 0 {
+		p.remarkf("mark-rebuilt", "The mark was rebuilt between these epochs for %s. The movement before that is not included.", prose.List(rebuilt))
+	}
 	if len(reduced) > 0 {
 		p.remarkf("coordinates-not-shared", "Only the coordinates that both epochs have are compared for %s.", prose.List(reduced))
 	}
@@ -68,6 +73,15 @@ func (p *pairing) match(before, after *epochs.Epoch) {
 	p.after.q = linalg.Select(laterQ, newRows)
 	p.after.unit = after.M0Apriori * after.M0Apriori
 	p.offsets = stransform.Offsets(p.before.points)
+}
+
+// SameMark reports whether two epochs measured a point on the same mark, so that it can be compared.
+func (o Options) SameMark(id string, a, b *epochs.Epoch) bool {
+	rebuilt, known := o.Rezero[id]
+	if known && a.Time.Before(rebuilt) != b.Time.Before(rebuilt) {
+		return false
+	}
+	return a.Fieldwork.Marks[id] == b.Fieldwork.Marks[id]
 }
 
 // appendShared appends the point, and its rows in Q, cut to the coordinates in other.

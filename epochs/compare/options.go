@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"deformation-monitor/stransform"
 )
@@ -42,6 +43,24 @@ type Options struct {
 	Alpha float64
 	// Apriori trusts the stated precision, instead of pooling the two m0.
 	Apriori bool
+
+	// The rest is what a monitored site knows besides the two epochs.
+
+	// Watched are the patterns of the points that are expected to move. If neither Reference
+	// nor the epochs name trusted points, the others are trusted.
+	Watched []string `json:",omitempty"`
+	// Moved names the points that were found to have moved in earlier epochs.
+	Moved []string `json:",omitempty"`
+	// Stable overrules the search, so that several results can share one datum.
+	Stable []string `json:",omitempty"`
+	// SearchAlpha is the alpha of the search for stable points; zero means Alpha. With the same
+	// value, verdicts at different alphas are given in the same datum.
+	SearchAlpha float64 `json:",omitempty"`
+	// Record is the precision that earlier epochs showed. With it, even an empty one, the stated
+	// precision counts as evidence too, and few degrees of freedom cannot blind the tests.
+	Record *VarianceRecord `json:",omitempty"`
+	// Rezero gives the time at which a point's mark was rebuilt. The point is not compared across that time.
+	Rezero map[string]time.Time `json:",omitempty"`
 }
 
 // Normalised returns the options with their defaults filled in, or says which contradict each other.

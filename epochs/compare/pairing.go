@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
 
@@ -31,6 +32,13 @@ type pairing struct {
 	factor float64
 	dof    int
 
+	// anchors and stations are those of the epochs' Fieldwork.
+	anchors, stations []string
+	// setUps are the stations' places in the old epoch, if they are few.
+	setUps []epochs.Point
+	// oneSystem says that both epochs came as coordinates, which may be in one fixed system.
+	oneSystem bool
+
 	onlyOld, onlyNew, ignored []string
 	findings                  epochs.Findings
 }
@@ -53,6 +61,7 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	}
 
 	p := &pairing{Options: opts, axes: before.Axes, open: before.Free | after.Free | opts.Free}
+	p.readFieldwork(before, after)
 	p.match(before, after)
 	if len(p.before.points) == 0 {
 		if len(p.ignored) > 0 {
@@ -78,6 +87,7 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 	}
 
 	p.poolVariances(before, after)
+	p.addRecord()
 	return p, nil
 }
 
@@ -139,6 +149,25 @@ func (p *pairing) matching(patterns []string) (indices []int) {
 }
 
 func (p *pairing) all() []int { return complement(nil, len(p.before.points)) }
+
+// only returns the pairing cut to some of its points.
+func (p *pairing) only(points []int) *pairing {
+	rows := rowsOf(p.offsets, points)
+	cut := func(s side) side { return side{pick(s.points, points), linalg.Select(s.q, rows), s.unit} }
+
+	part := *p
+	part.before = cut(p.before)
+	part.after = cut(p.after)
+	part.offsets = stransform.Offsets(part.before.points)
+	part.findings = nil
+	return &part
+}
+
+// holdsDatum reports whether the points are enough to hold the open motions.
+func (p *pairing) holdsDatum(points []int) bool {
+	_, err := stransform.Set(p.before.points, p.open, points)
+	return err == nil
+}
 
 func (p *pairing) names(indices []int) []string {
 	names := make([]string, len(indices))

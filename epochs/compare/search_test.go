@@ -56,7 +56,7 @@ func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 		}
 
 		p, start := startingTableau(measure(2*seed, truth), measure(2*seed+1, moved))
-		s := &analyser{pairing: p, candidates: p.all(), final: start, c: linalg.NewSym(len(start.u)), d: start.u}
+		s := &analyser{pairing: p, rung: rung{candidates: p.all()}, final: start, c: linalg.NewSym(len(start.u)), d: start.u}
 		problem := s.newProblem(DefaultAlpha / 8)
 		got, _ := problem.solve()
 

@@ -45,3 +45,12 @@ func symmetricDifference(a, b []int) (only []int) {
 	}
 	return only
 }
+
+// without returns the members of set that are not in others.
+func without(set, others []int) []int {
+	sorted := slices.Sorted(slices.Values(others))
+	return slices.DeleteFunc(slices.Clone(set), func(i int) bool {
+		_, found := slices.BinarySearch(sorted, i)
+		return found
+	})
+}

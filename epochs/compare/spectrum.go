@@ -84,6 +84,14 @@ func (s *spectrum) form(d [3]float64) (sum float64) {
 	return sum
 }
 
+// solve returns B⁺d.
+func (s *spectrum) solve(d [3]float64) (x [3]float64) {
+	for k := range s.rank {
+		x = addScaled(x, dot(s.vectors[k], d)/s.values[k], s.vectors[k])
+	}
+	return x
+}
+
 // outside returns the length of the part of d that lies in the null directions.
 func (s *spectrum) outside(d [3]float64) float64 {
 	for k := range s.rank {

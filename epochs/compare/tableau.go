@@ -219,20 +219,75 @@ func (t *tableau) effect(i, j int) (change float64, possible bool) {
 	return change, true
 }
 
-// pointTest sets one point against the other stable points. It returns the
-// quadratic form with its rank, and the least weight of a movement of 1 m.
-func (t *tableau) pointTest(i int) (form float64, rank int, response float64) {
-	first := t.offsets[i]
-	point := t.points[i : i+1]
-	own := stransform.Blocks(point, linalg.Select(t.t, t.rows([]int{i})))[0]
-	u := spread(t.u[first:], point[0].Dim)
+// pointMisfit is one point set against the other stable points.
+type pointMisfit struct {
+	// form is eᵀC⁺e for its movement e against them, and weighted is C⁺e.
+	form     float64
+	rank     int
+	weighted [3]float64
+	// response is the least weight of a movement of 1 m.
+	response float64
+}
+
+func (t *tableau) pointTest(i int) pointMisfit {
+	s := t.ownBlock(i)
+	u := spread(t.u[t.offsets[i]:], t.points[i].Dim)
+	least, greatest := s.extremes()
+
 	if t.moved[i] {
-		s := decompose(scaledBlock(-1, own), 0, 0)
-		_, greatest := s.extremes()
-		return s.form(u), s.rank, 1 / greatest
+		return pointMisfit{s.form(u), s.rank, s.solve(u), 1 / greatest}
+	}
+	return pointMisfit{s.form(u), s.rank, u, least}
+}
+
+// ownBlock returns the covariance of a moved point's movement, or the weight of a stable point's.
+func (t *tableau) ownBlock(i int) spectrum {
+	own := stransform.Blocks(t.points[i:i+1], linalg.Select(t.t, t.rows([]int{i})))[0]
+	if t.moved[i] {
+		return decompose(scaledBlock(-1, own), 0, 0)
+	}
+	return decompose(own, exactRank, minPivotShare*slices.Max(t.scale[t.offsets[i]:t.offsets[i+1]]))
+}
+
+// response returns what a displacement g of all points would add to u, and the part of g at the stable points.
+func (t *tableau) response(g []float64) (h, stable []float64) {
+	moved := t.rows(t.movedPoints())
+	stable = slices.Clone(g)
+	for _, row := range moved {
+		stable[row] = 0
 	}
 
-	s := decompose(own, exactRank, minPivotShare*slices.Max(t.scale[first:t.offsets[i+1]]))
-	least, _ := s.extremes()
-	return s.form(u), s.rank, least
+	h = t.t.MulVec(stable)
+	for _, row := range moved {
+		h[row] += g[row]
+	}
+
+	return h, stable
+}
+
+// release frees one more motion g, which the stable points then determine. It reports false if they cannot.
+func (t *tableau) release(g []float64) bool {
+	h, stable := t.response(g)
+	weight := floats.Dot(stable, h)
+	if weight <= t.leastWeight(stable) {
+		return false
+	}
+
+	misclosure := floats.Dot(stable, t.u)
+	t.misfit -= misclosure * misclosure / weight
+	t.redundancy--
+	floats.AddScaled(t.u, -misclosure/weight, h)
+	t.t.SubtractProducts([][]float64{h}, [][]float64{scaled(1/weight, h)})
+	return true
+}
+
+// minMotionShare is the share of its weight below which a motion is one of those that are open already.
+const minMotionShare = 1e-8
+
+// leastWeight is the weight gᵀPg up to which a motion counts as undetermined.
+func (t *tableau) leastWeight(g []float64) (sum float64) {
+	for row, v := range g {
+		sum += minMotionShare * v * v * t.scale[row]
+	}
+	return sum
 }

@@ -34,6 +34,7 @@ type Reading struct {
 //
 // A series needs one datum throughout, so for Auto the caller names the stable
 // points. Of those, or of three or more fixed points, some may be missing.
+// Effects of the air and the instrument are released as in Compare.
 // Only the datum points' columns and the diagonal blocks of Q are read.
 func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Reading, error) {
 	p, err := newPairing(baseline, epoch, opts)
@@ -49,6 +50,10 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 	aligned, err := p.align(datum)
 	if err != nil {
 		return nil, err
+	}
+
+	if p.vouchesFor(stable) {
+		aligned.correct(p.among(p.carriers(stable)))
 	}
 
 	before, after := aligned.blocks()
@@ -93,11 +98,18 @@ func (p *pairing) seriesDatum(stable []string) (datum *stransform.Transform, red
 		}
 		datum, err = datumOn(p.before.points, p.open, fixed)
 		return datum, false, err
-	case p.Datum == Fixed:
-		stable = p.Fixed
 	}
 
+	stable = p.carriers(stable)
 	present := p.among(stable)
 	datum, err = stransform.Set(p.before.points, p.open, present)
 	return datum, len(present) < len(stable), err
+}
+
+// carriers names the points that carry the datum of a series.
+func (p *pairing) carriers(stable []string) []string {
+	if p.Datum == Fixed {
+		return p.Fixed
+	}
+	return stable
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/stransform"
 )
 
@@ -38,6 +39,13 @@ func spread(v []float64, dim stransform.Dim) (byAxis [3]float64) {
 	return byAxis
 }
 
+// gather is the reverse of spread.
+func gather(v []float64, byAxis [3]float64, dim stransform.Dim) {
+	for k := range int(dim) {
+		v[k] = byAxis[dim.Axis(k)]
+	}
+}
+
 func columns(m *mat.Dense) [][]float64 {
 	_, n := m.Dims()
 	result := make([][]float64, n)
@@ -56,4 +64,12 @@ func mix(s float64, a []float64, t float64, b []float64) []float64 {
 	sum := scaled(s, a)
 	floats.AddScaled(sum, t, b)
 	return sum
+}
+
+// centreOf returns the mean of the points' coordinates.
+func centreOf(points []epochs.Point) (centre [3]float64) {
+	for _, point := range points {
+		centre = addScaled(centre, 1/float64(len(points)), point.XYZ())
+	}
+	return centre
 }

@@ -9,7 +9,6 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// negligible is the length below which a held coordinate's change is rounding.
 const (
 	// negligible is the length in metres below which a held coordinate's change is rounding.
 	negligible = 1e-6
@@ -35,7 +34,8 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 		d := &points[i]
 		d.Point = a.before.points[i]
 		d.Shift = a.shift(i)
-		d.Covariance = combine(a.factor*a.before.unit, before[i], a.factor*a.after.unit, after[i])
+		d.Own = scaledBlock(a.factor*a.after.unit, after[i])
+		d.Covariance = combine(a.factor*a.before.unit, before[i], 1, d.Own)
 
 		sum := trace(d.Covariance) + length(d.Shift)
 		if math.IsNaN(sum) || math.IsInf(sum, 0) {
@@ -50,6 +50,7 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 
 		s := decompose(d.Covariance, share, 0)
 		d.Test = a.test(s.form(d.Shift), s.rank)
+		d.Evidence = newEvidence(s.form(d.Shift), s.solve(d.Shift))
 		if s.outside(d.Shift) > untestableShift {
 			untestable = append(untestable, d.Point.ID)
 		}
@@ -77,6 +78,13 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 // test turns a quadratic form of the given rank into an F test at the comparison's alpha.
 func (p *pairing) test(form float64, rank int) Test { return newTest(form, rank, p.dof, p.Alpha) }
 
+// TestShift tests one point's shift, or its velocity, against its covariance.
+// That has dof degrees of freedom; zero means that it is known.
+func TestShift(shift [3]float64, covariance stransform.Block, dof int, alpha float64) Test {
+	s := decompose(covariance, exactRank, 0)
+	return newTest(s.form(shift), s.rank, dof, alpha)
+}
+
 func newTest(form float64, rank, dof int, alpha float64) Test {
 	if rank <= 0 {
 		return Test{PValue: 1}
@@ -84,6 +92,15 @@ func newTest(form float64, rank, dof int, alpha float64) Test {
 	statistic := max(form, 0) / float64(rank)
 	pValue := stats.PValue(statistic, rank, dof)
 	return Test{Statistic: statistic, Rank: rank, PValue: pValue, Significant: pValue <= alpha}
+}
+
+// newEvidence projects a movement e on the direction of w = C⁺e, given the form eᵀw.
+func newEvidence(form float64, weighted [3]float64) Evidence {
+	size := length(weighted)
+	if !(form > 0 && size > 0) {
+		return Evidence{}
+	}
+	return Evidence{Length: form / size, Sigma: math.Sqrt(form) / size, Direction: addScaled([3]float64{}, 1/size, weighted)}
 }
 
 // judgeByHolm gives the verdicts, so that alpha bounds the chance of any false one.
@@ -107,14 +124,14 @@ func (p *pairing) judgeByHolm(points []Displacement) {
 func (p *pairing) judgeBySearch(points []Displacement, responses []float64, found *analyser) {
 	for i := range points {
 		points[i].Test = found.tests[i]
+		points[i].Evidence = found.evidence[i]
 		responses[i] = found.responses[i]
 	}
 
 	p.judgeByHolm(points)
 
-	// For a candidate, the verdict is whether the search left it out of the stable set.
 	for _, i := range found.candidates {
-		points[i].Significant = found.final.moved[i]
+		points[i].Significant = found.hasMoved(i)
 	}
 }
 
