@@ -3,8 +3,8 @@
 // It knows nothing of how any of that is stored. Lengths are millimetres, as
 // in the rules that users write.
 //
-// Start with a site's [Policy]. It examines an epoch, [Judge] applies each [Rule] to that evidence, and
-// the [Verdict] says how the site's alerts change. A [Channel] sends the [Message], which is also
+// Start with a site's [Policy]. [Policy.Judge] compares an epoch with the baseline and applies each
+// [Rule], and the [Verdict] says how the site's alerts change. A [Channel] sends the [Message], which is also
 // the body of a webhook.
 package alerts
 

@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -24,6 +25,19 @@ type Evidence struct {
 	// Earlier compares the epoch with the one so many before it, or with the
 	// baseline if that is nearer. Only velocity rules call it.
 	Earlier func(back int) (Window, error)
+
+	// The rest is what a Policy knows from the site's record.
+
+	// alternatives are the displacements in the other datums that are plausible.
+	alternatives []*compare.Result
+	// former is the same for the points that have left the datum of the standing alerts, and datumJumped says that most have.
+	former      []*compare.Result
+	datumJumped bool
+
+	attendance *attendance
+	unsteady   map[string]float64
+	stations   []string
+	pillars    map[string]bool
 }
 
 // Window is the points' displacements over the last so many days.
@@ -33,6 +47,16 @@ type Window struct {
 	// Longest says that it starts at the baseline.
 	Longest bool
 }
+
+const (
+	millimetres = 1000
+	// quietPValue is the p-value above which nothing suggests a movement, even without allowing for many points.
+	quietPValue = 0.05
+	// A component counts as moved from componentSigmas mean errors, which chance gives about once in
+	// 2,000, and as quiet below quietSigmas.
+	componentSigmas = 3.5
+	quietSigmas     = 2
+)
 
 // measure is the size of one component of a displacement or a velocity, in mm or mm a day.
 type measure struct {
@@ -45,7 +69,7 @@ type measure struct {
 
 // newMeasure gives the component's length, and its error along the movement.
 func newMeasure(d *compare.Displacement, c Component, scale float64, significant bool) measure {
-	m := measure{significant: significant, quiet: d.PValue > 0.05}
+	m := measure{significant: significant, quiet: d.PValue > quietPValue}
 	dim := d.Point.Dim & c.axes()
 	square, form, largest := 0.0, 0.0, 0.0
 	for k := range int(dim) {
@@ -65,17 +89,26 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 
 	// The test covers all of a point's coordinates, so a part of them has to stand out by itself too.
 	if dim != d.Point.Dim {
-		m.significant = m.significant && m.value > 3.5*m.sigma
-		m.quiet = m.quiet || m.value < 2*m.sigma
+		m.significant = m.significant && m.value > componentSigmas*m.sigma
+		m.quiet = m.quiet || m.value < quietSigmas*m.sigma
 	}
 
 	return m
 }
 
+// describe writes a displacement as "6.0 ± 0.3 mm horizontally (dx …)", with its own zero if it has one.
+func describe(d *compare.Displacement, c Component, m measure) string {
+	text := fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(c, d.Point.Dim), coordinates(d))
+	if !d.Since.IsZero() {
+		text += " since " + prose.When(d.Since)
+	}
+	return text
+}
+
 // coordinates writes a displacement as "dx +1.2 ± 0.4, dy -0.3 ± 0.4 mm".
 func coordinates(d *compare.Displacement) string {
 	var parts []string
-	errors := d.Covariance.Errors(1000)
+	errors := d.Covariance.Errors(millimetres)
 	for k := range int(d.Point.Dim) {
 		axis := d.Point.Dim.Axis(k)
 		// Adding zero turns -0 into 0.

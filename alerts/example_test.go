@@ -28,12 +28,8 @@ func Example() {
 		Silence:    alerts.Warning,
 	}
 
-	evidence, _, err := policy.Examine(levelling(100, 101, 102, 103), levelling(100, 101, 102, 102.992))
-	if err != nil {
-		panic(err)
-	}
-
-	verdict, err := alerts.Judge(policy.Rules, policy.Silence, evidence, nil)
+	var watch alerts.Watch
+	verdict, _, err := policy.Judge(&watch, alerts.Epochs{Baseline: levelling(100, 101, 102, 103), Epoch: levelling(100, 101, 102, 102.992)})
 	if err != nil {
 		panic(err)
 	}

@@ -19,6 +19,8 @@ type Verdict struct {
 	// distorted says that the datum may hide a movement at any.
 	unchecked map[string]bool
 	distorted bool
+	// heldByFormerDatum says that an alert stays for the sake of the datum under which it was raised.
+	heldByFormerDatum bool
 }
 
 // Judge checks an epoch against the rules, given the memory of the one before.
@@ -34,16 +36,24 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 		j.measured[p.ID] = p.Dim
 	}
 
+	j.attendance = evidence.attendance
+	if j.attendance == nil {
+		j.attendance = attendanceOf(evidence.Result)
+	}
+
 	velocities, err := j.velocities()
 	if err != nil {
 		return Verdict{}, err
 	}
 
 	j.judgeDatum()
+	j.judgeOtherDatums()
+	j.judgeFormerDatum()
 	for i := range evidence.Result.Points {
 		j.judgePoint(&evidence.Result.Points[i], velocities)
 	}
 
+	j.judgeCommonMotion()
 	j.judgeAbsent()
 	j.judgeNew()
 	j.judgeIdleRules()
@@ -82,9 +92,10 @@ func (v Verdict) unsure(point string) bool { return v.distorted || v.unchecked[p
 type judge struct {
 	Verdict
 	*Evidence
-	rules   []Rule
-	silence Level
-	before  Memory
+	rules      []Rule
+	silence    Level
+	before     Memory
+	attendance *attendance
 	// measured holds each point's coordinates in the baseline.
 	measured map[string]stransform.Dim
 	// position finds a subject among the findings.
@@ -104,12 +115,17 @@ func (j *judge) report(kind Kind, point string, level Level, size float64, forma
 
 func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measure) {
 	id := d.Point.ID
+	if j.isFreeStation(d) {
+		return
+	}
+
 	j.judgeCoordinates(d.Point)
+	j.judgeUnwatched(d)
 	for n, rule := range j.rules {
 		if !rule.Watches(id) || d.Point.Dim&rule.Component.axes() == 0 {
 			continue
 		}
-		if rule.DisplacementMM > 0 || rule.VelocityMMPerDay == 0 {
+		if rule.limitsDisplacement() {
 			j.judgeDisplacement(d, rule)
 		}
 
@@ -125,23 +141,28 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
 	id := d.Point.ID
 	limit := rule.DisplacementMM
-	m := newMeasure(d, rule.Component, 1000, d.Significant)
-	size := func() string {
-		return fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(rule.Component, d.Point.Dim), coordinates(d))
-	}
+	m := newMeasure(d, rule.Component, millimetres, d.Significant)
 
 	moved := j.exceeds("displacement", rule, limit, id, m, m.significant)
 	switch {
 	case moved && limit == 0:
-		j.report(Movement, id, rule.Level, m.value, "%s has moved %s.", id, size())
+		j.report(Movement, id, rule.Level, m.value, "%s has moved %s.", id, describe(d, rule.Component, m))
 	case moved:
-		j.report(Movement, id, rule.Level, m.value, "%s has moved %s; the limit is %g mm.", id, size(), limit)
+		j.report(Movement, id, rule.Level, m.value, "%s has moved %s; the limit is %g mm.", id, describe(d, rule.Component, m), limit)
+	}
+
+	// A point that moves while it is being measured has large errors for that very reason.
+	if apart := millimetres * j.unsteady[id]; apart > limit && !moved {
+		j.report(Unconfirmed, id, rule.Level, 0,
+			"%s may be moving fast: its readings in the two faces are %.0f mm apart. It shows %s. Measure again now.",
+			id, apart, describe(d, rule.Component, m))
 	}
 
 	// Significant or not, an epoch past the limit counts towards this run, so
 	// that good and poor epochs in turn cannot keep both alerts silent.
 	if limit > 0 && j.exceeds("unconfirmed", rule, limit, id, m, true) && !moved {
 		j.report(Unconfirmed, id, rule.Level, 0,
-			"%s shows %s against a limit of %g mm, but the measurements are too noisy to confirm it. Measure again.", id, size(), limit)
+			"%s shows %s against a limit of %g mm, but the measurements are too noisy to confirm it. Measure again.",
+			id, describe(d, rule.Component, m), limit)
 	}
 }

@@ -18,13 +18,36 @@ type latch struct {
 	Value float64 `json:"value,omitempty"`
 }
 
-// release is the share of its limit below which a value must fall for its alert to end.
+// release is the share of its limit below which a value must fall for its alert to end,
+// so that a point which rests at its limit does not open and end an alert with every epoch.
 const release = 0.8
 
-// A latch's key is what it follows, a line end, and the point. A limit's latch
-// is named after its rule, so that reordering the rules forgets nothing.
+// latchKey is what a latch follows, a line end, and the point.
+func latchKey(what, point string) string { return what + "\n" + point }
+
+// limitKey names a limit's latch after its rule, so that reordering the rules forgets nothing.
 func limitKey(what string, rule Rule, limit float64, point string) string {
-	return fmt.Sprintf("limit %s %s %g %s %d\n%s", what, rule.Component, limit, rule.Level, rule.Confirm, point)
+	return latchKey(fmt.Sprintf("%s%s %s %g %s %d", limitPrefix, what, rule.Component, limit, rule.Level, rule.Confirm), point)
+}
+
+const limitPrefix = "limit "
+
+func (m Memory) anyLimitPassed() bool {
+	for key, l := range m {
+		if l.On && strings.HasPrefix(key, limitPrefix) {
+			return true
+		}
+	}
+	return false
+}
+
+func (m Memory) limitPassedAt(point string) bool {
+	for key, l := range m {
+		if what, at, _ := strings.Cut(key, "\n"); l.On && at == point && strings.HasPrefix(what, limitPrefix) {
+			return true
+		}
+	}
+	return false
 }
 
 // advance moves a latch on by one epoch. If neither holds nor over, it stays as it is.
@@ -57,7 +80,7 @@ func (j *judge) advance(key string, holds, over bool, toRaise, toClear int, valu
 func (j *judge) exceeds(what string, rule Rule, limit float64, point string, m measure, counts bool) bool {
 	key := limitKey(what, rule, limit, point)
 	low := m.value < release*limit || (limit == 0 && m.quiet)
-	sure := m.value+2*m.sigma < limit || j.before[key].Value-m.value > 2*m.sigma
+	sure := m.value+quietSigmas*m.sigma < limit || j.before[key].Value-m.value > quietSigmas*m.sigma
 	return j.advance(key, counts && m.value > limit, low && sure && !j.unsure(point), rule.Confirm, rule.Confirm, m.value)
 }
 

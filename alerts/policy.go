@@ -7,9 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
-	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 )
 
@@ -20,44 +18,12 @@ const DefaultAlpha = 0.001
 // Policy is how one site is watched.
 type Policy struct {
 	Rules []Rule
-	// Comparison is the site's datum, with the alpha for alerts.
+	// Comparison is the site's datum, with the alpha for alerts. See [Watched] for its field of that name.
 	Comparison compare.Options
 	// Silence is the level of the alerts that say that something is not being checked.
 	Silence Level
 	// ExpectEvery is the longest normal time between epochs, or zero if there is none.
 	ExpectEvery time.Duration
-}
-
-// Examine compares an epoch with the baseline in the site's datum, and returns the options that it used.
-// Losing the datum's points must not leave all the others unwatched, so the
-// stable ones among the reference stand in, and failing that among all points.
-func (p Policy) Examine(baseline, epoch *epochs.Epoch) (*Evidence, compare.Options, error) {
-	opts, err := p.Comparison.Normalised()
-	if err != nil {
-		return nil, opts, fault.Invalid(err)
-	}
-
-	evidence := &Evidence{Baseline: baseline.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
-	for {
-		evidence.Result, err = fault.Compute(func() (*compare.Result, error) { return compare.Compare(baseline, epoch, opts) })
-		if err == nil {
-			return evidence, opts, nil
-		}
-
-		if evidence.DatumFailure == "" {
-			evidence.DatumFailure = err.Error()
-		}
-
-		switch {
-		case opts.Datum == compare.Fixed:
-			opts.Datum = compare.Auto
-			opts.Fixed = nil
-		case opts.Datum == compare.Auto && len(opts.Reference) > 0:
-			opts.Reference = nil
-		default:
-			return nil, opts, err
-		}
-	}
 }
 
 // LookBack returns how many earlier epochs can bear on whether a rule fires.

@@ -25,13 +25,13 @@ func surveyed(seed uint64, truth []epochs.Point) *epochs.Epoch {
 
 // movedPoints returns those that a site with no rules alerts on, and the comparison behind that.
 func movedPoints(site config.Site, before, after *epochs.Epoch) (moved []string, result *compare.Result) {
-	evidence, _, err := site.Policy().Examine(before, after)
-	for _, change := range must(alerts.Judge(site.Rules, site.Silence(), must(evidence, err), nil)).Changes(nil, time.Time{}) {
+	verdict, result, err := site.Policy().Judge(&alerts.Watch{}, alerts.Epochs{Baseline: before, Epoch: after})
+	for _, change := range must(verdict, err).Changes(nil, time.Time{}) {
 		if change.Kind == alerts.Movement {
 			moved = append(moved, change.Point)
 		}
 	}
-	return moved, evidence.Result
+	return moved, result
 }
 
 // Each epoch is the baseline of the next, so that no one baseline's errors run through all trials.

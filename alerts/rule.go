@@ -83,3 +83,20 @@ func WithDefaults(rules []Rule) []Rule {
 
 	return full
 }
+
+// Watched returns the patterns of the points that the rules watch, or nil if some rule watches every point.
+func Watched(rules []Rule) (patterns []string) {
+	for _, rule := range rules {
+		if len(rule.Points) == 0 {
+			return nil
+		}
+		patterns = append(patterns, rule.Points...)
+	}
+	return patterns
+}
+
+// limitsDisplacement is false only for a rule that limits the velocity alone.
+func (r Rule) limitsDisplacement() bool { return r.DisplacementMM > 0 || r.VelocityMMPerDay == 0 }
+
+// names reports whether the rule lists the point, rather than applying to all.
+func (r Rule) names(point string) bool { return epochs.Matches(r.Points, point) }

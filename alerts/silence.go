@@ -1,18 +1,12 @@
 package alerts
 
 import (
+	"math"
 	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/stransform"
-)
-
-const (
-	// datumRecovery is how many epochs a datum point must look stable again.
-	datumRecovery = 3
-	// newPointStays is in how many epochs running a new point must be, to be more than a free station.
-	newPointStays = 3
 )
 
 // lost returns those of a component's coordinates that the point has in the baseline only.
@@ -34,36 +28,59 @@ func (j *judge) judgeCoordinates(p epochs.Point) {
 	}
 }
 
-// judgeAbsent reports watched points that were not measured, as soon as any of their rules could have fired.
-func (j *judge) judgeAbsent() {
-	for _, id := range j.Result.OnlyOld {
-		j.unchecked[id] = true
-		var waits []int
-		for _, rule := range j.rules {
-			if rule.Watches(id) {
-				waits = append(waits, rule.Confirm)
-			}
-		}
+// attendanceOf is for evidence with no record behind it, where every gap is news.
+func attendanceOf(result *compare.Result) *attendance {
+	a := &attendance{uncompared: result.OnlyNew}
+	for _, id := range result.OnlyOld {
+		a.absent = append(a.absent, absentee{id: id})
+	}
+	return a
+}
 
-		if epochs.Matches(j.Anchors, id) {
-			waits = append(waits, 1)
-		}
-		if len(waits) > 0 && j.advance("missing\n"+id, true, false, slices.Min(waits), 1, 0) {
+// judgeAbsent reports watched points that were not measured, as soon as any of their rules could have fired.
+// A gap that is usual is no news, unless the point is past a limit: its prism may have fallen.
+func (j *judge) judgeAbsent() {
+	for _, point := range j.attendance.absent {
+		id := point.id
+		j.unchecked[id] = true
+
+		wait, watched := j.waitFor(point)
+		excused := point.usual && (point.habit || !j.before.limitPassedAt(id))
+		if watched && j.advance(latchKey("missing", id), !excused, false, wait, 1, 0) {
 			j.report(Missing, id, j.silence, 0, "%s was not measured, so nothing is known of its movement.", id)
 		}
 	}
 }
 
+// waitFor returns for how many epochs a point must be missing before that is reported, and whether it ever is.
+// Stations and temporary points come and go, so they count only where a rule names them.
+func (j *judge) waitFor(point absentee) (wait int, watched bool) {
+	if epochs.Matches(j.Anchors, point.id) {
+		return 1, true
+	}
+
+	passing := (point.temporary && !j.before.limitPassedAt(point.id)) || slices.Contains(j.stations, point.id)
+	wait = math.MaxInt
+	for _, rule := range j.rules {
+		if rule.names(point.id) || (rule.Watches(point.id) && !passing) {
+			wait = min(wait, rule.Confirm)
+		}
+	}
+
+	return wait, wait != math.MaxInt
+}
+
 // judgeNew reports watched points that have nothing to be compared with.
 func (j *judge) judgeNew() {
-	const message = "%s is not in the baseline, so its movement is not checked. Choose a later baseline, give it an alias, or ignore it."
-	for _, id := range j.Result.OnlyNew {
+	const message = "%s is not in the baseline, and cannot be compared with an earlier epoch, so its movement is not checked. " +
+		"Choose a later baseline, give it an alias, or ignore it."
+	for _, id := range j.attendance.uncompared {
 		for _, rule := range j.rules {
 			switch {
 			case j.unchecked[id] || !rule.Watches(id):
 			case len(rule.Points) > 0:
 				j.report(Missing, id, j.silence, 0, message, id)
-			case j.advance("new\n"+id, true, false, newPointStays, 1, 0):
+			case j.advance(latchKey("new", id), true, false, settledEpochs, 1, 0):
 				j.report(Missing, id, Notice, 0, message, id)
 			}
 		}
@@ -73,7 +90,11 @@ func (j *judge) judgeNew() {
 // judgeIdleRules reports rules that apply to nothing, as after a slip of the pen.
 func (j *judge) judgeIdleRules() {
 	r := j.Result
-	known := slices.Concat(r.OnlyOld, r.OnlyNew)
+	known := slices.Clone(r.OnlyNew)
+	for _, point := range j.attendance.absent {
+		known = append(known, point.id)
+	}
+
 	dims := stransform.Dim(0)
 	for i := range r.Points {
 		known = append(known, r.Points[i].Point.ID)
@@ -88,39 +109,6 @@ func (j *judge) judgeIdleRules() {
 		}
 		if len(rule.Points) == 0 && dims&rule.Component.axes() == 0 {
 			j.report(Missing, "", j.silence, 0, "A rule limits %s movement, but no point has any.", rule.Component)
-		}
-	}
-}
-
-func (j *judge) judgeDatum() {
-	datum := j.Result.Datum
-	stability := j.Result.Analysis.Stability
-	if j.DatumFailure != "" {
-		j.distorted = true
-		j.report(Datum, "", j.silence, 0, "The site's datum cannot be used (%s), so the points that look stable carry it.", j.DatumFailure)
-	}
-
-	shapeless := !stability.Found && len(stability.Stable) > 0 && datum.Kind != compare.Given
-	if j.advance("datum\n", shapeless, !shapeless, 1, datumRecovery, 0) {
-		j.distorted = j.distorted || datum.Kind != compare.Fixed
-		j.report(Datum, "", j.silence, 0, "No group of reference points kept its shape, so no displacement can be trusted.")
-	}
-
-	for i := range j.Result.Points {
-		d := &j.Result.Points[i]
-		id := d.Point.ID
-		if !epochs.Matches(j.Anchors, id) {
-			continue
-		}
-
-		moved := slices.Contains(stability.Displaced, id)
-		switch {
-		case !j.advance("datum\n"+id, moved, stability.Found && !moved, 1, datumRecovery, 0):
-		case datum.Kind == compare.Fixed && slices.Contains(datum.Fixed, id):
-			j.distorted = true
-			j.report(Datum, id, j.silence, 0, "Fixed point %s has moved against the stable points, which distorts every displacement. Fix other points.", id)
-		default:
-			j.report(Datum, id, j.silence, 0, "Reference point %s has moved (%s), and cannot carry the datum.", id, coordinates(d))
 		}
 	}
 }

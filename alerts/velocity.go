@@ -2,20 +2,16 @@ package alerts
 
 import "deformation-monitor/epochs/compare"
 
+// clearSigmas is how many mean errors below its limit a velocity needs no longer window.
+const clearSigmas = 3
+
 // velocities returns each rule's velocity at each point, over the shortest of
 // the last 1, 2, 4… epochs that puts it clearly above or below the limit: a
 // jump shows at once, and slow creep is averaged until it stands out. If none
 // does, it is that of the longest.
 func (j *judge) velocities() (map[ruleAt]measure, error) {
 	found := map[ruleAt]measure{}
-	undecided := map[ruleAt]bool{}
-	for n, rule := range j.rules {
-		for i := range j.Result.Points {
-			if p := j.Result.Points[i].Point; rule.VelocityMMPerDay > 0 && rule.Watches(p.ID) && p.Dim&rule.Component.axes() != 0 {
-				undecided[ruleAt{n, p.ID}] = true
-			}
-		}
-	}
+	undecided := j.velocitiesWanted()
 
 	for k := 0; len(undecided) > 0; k++ {
 		window, err := j.Earlier(1 << k)
@@ -27,16 +23,19 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 		level := j.Result.Alpha / float64(len(j.Result.Points)*(k+1)*(k+2))
 		for n, rule := range j.rules {
 			for i := range window.Readings {
-				d := &window.Readings[i].Displacement
-				if !undecided[ruleAt{n, d.Point.ID}] || j.lost(d.Point, rule.Component) != 0 {
+				reading := &window.Readings[i]
+				at := ruleAt{n, reading.Point.ID}
+				if !undecided[at] || j.lost(reading.Point, rule.Component) != 0 {
 					continue
 				}
 
-				m := newMeasure(d, rule.Component, 1000/window.Days, d.PValue <= level)
-				m.days = window.Days
-				found[ruleAt{n, d.Point.ID}] = m
-				if (m.significant && m.value > rule.VelocityMMPerDay) || m.value+3*m.sigma < rule.VelocityMMPerDay {
-					delete(undecided, ruleAt{n, d.Point.ID})
+				m := window.velocity(reading, rule.Component, level)
+				found[at] = m
+
+				above := m.significant && m.value > rule.VelocityMMPerDay
+				below := m.value+clearSigmas*m.sigma < rule.VelocityMMPerDay
+				if above || below {
+					delete(undecided, at)
 				}
 			}
 		}
@@ -47,6 +46,30 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 	}
 
 	return found, nil
+}
+
+func (j *judge) velocitiesWanted() map[ruleAt]bool {
+	wanted := map[ruleAt]bool{}
+	for n, rule := range j.rules {
+		for i := range j.Result.Points {
+			p := j.Result.Points[i].Point
+			if rule.VelocityMMPerDay > 0 && rule.Watches(p.ID) && p.Dim&rule.Component.axes() != 0 {
+				wanted[ruleAt{n, p.ID}] = true
+			}
+		}
+	}
+	return wanted
+}
+
+func (w Window) velocity(reading *compare.Reading, c Component, level float64) measure {
+	m := newMeasure(&reading.Displacement, c, millimetres/w.Days, reading.PValue <= level)
+
+	m.days = w.Days
+	if !reading.Since.IsZero() {
+		m.days = reading.Time.Sub(reading.Since).Hours() / hoursADay
+	}
+
+	return m
 }
 
 // ruleAt is a rule, by its index, at one point.

@@ -92,6 +92,11 @@ func (i Interval) Pairs(choice config.Choice, limit int) (*report.Pairs, error) 
 	if err != nil {
 		return nil, err
 	}
+	return i.RankPairs(opts, limit)
+}
+
+// RankPairs is Pairs for options.
+func (i Interval) RankPairs(opts compare.Options, limit int) (*report.Pairs, error) {
 	return fault.Compute(func() (*report.Pairs, error) {
 		ranking, err := compare.RankPairs(i.Old, i.New, opts, limit)
 		if err != nil {

@@ -2,6 +2,8 @@ package config
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -10,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs/compare"
 )
 
 // Site is one site's settings. The zero value is that of a site the file does not name.
@@ -26,7 +29,10 @@ type Site struct {
 	AlertAlpha   float64       `toml:"alert_alpha"`
 	SilenceLevel alerts.Level  `toml:"silence_level"`
 	Rules        []alerts.Rule `toml:"rules"`
+	// Rezero gives, for a point whose mark was rebuilt, the time from which it starts at zero again.
+	Rezero map[string]Time `toml:"rezero"`
 
+	rezero    map[string]time.Time
 	timetable *timetable
 }
 
@@ -67,6 +73,11 @@ func (s *Site) prepare(dir string) (err error) {
 		return err
 	}
 
+	s.rezero, err = parseTimes(s.Rezero, dates)
+	if err != nil {
+		return fmt.Errorf("rezero: %w", err)
+	}
+
 	s.timetable, err = newTimetable(cmp.Or(s.Schedule, "* * * * *"), dates.Zone())
 	return err
 }
@@ -86,10 +97,35 @@ func ValidateSiteName(name string) error {
 	return nil
 }
 
+// Options returns the options for a choice, with what the site's other settings say about the points.
+func (s Site) Options(choice Choice) (compare.Options, error) {
+	opts, err := choice.Comparison()
+	opts.Watched = alerts.Watched(s.Rules)
+	opts.Rezero = s.rezero
+	return opts, err
+}
+
 // Policy returns how the site is watched. The configuration has been validated, so its datum is a good one.
 func (s Site) Policy() alerts.Policy {
-	comparison, _ := s.Comparison()
+	// The stable points are sought as for a table, so that both have the same datum.
+	comparison, _ := s.Options(s.Choice)
+	comparison.SearchAlpha = max(comparison.Alpha, s.AlphaForAlerts())
 	comparison.Alpha = s.AlphaForAlerts()
 
 	return alerts.Policy{Rules: s.Rules, Comparison: comparison, Silence: s.Silence(), ExpectEvery: s.ExpectEvery.Duration}
+}
+
+// JudgingDigest changes with whatever setting bears on the alerts of an epoch.
+func (s Site) JudgingDigest() string {
+	settings := []any{s.Choice, s.AlphaForAlerts(), s.Silence(), alerts.WithDefaults(s.Rules)}
+	if len(s.rezero) > 0 {
+		settings = append(settings, s.rezero)
+	}
+	return Digest(settings...)
+}
+
+// Digest returns a short hash of some settings. They are finite, so they always encode.
+func Digest(settings ...any) string {
+	encoded, _ := json.Marshal(settings)
+	return fmt.Sprintf("%.8x", sha256.Sum256(encoded))
 }

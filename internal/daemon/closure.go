@@ -28,7 +28,7 @@ func (j *judgement) explainEndings(ctx context.Context, changes []alerts.Change,
 	for i := range changes {
 		c := &changes[i]
 		attribute(c, pending)
-		if c.Event == alerts.EventResolved && c.ClosedBecause == "" && j.state.Before {
+		if c.Event == alerts.EventResolved && c.ClosedBecause == "" && j.judging.Before {
 			c.ClosedBecause = "the latest epoch was judged again"
 		}
 	}
@@ -41,8 +41,8 @@ func (j *judgement) explainEndings(ctx context.Context, changes []alerts.Change,
 
 // recordChangedSettings adds an amendment if the site was last judged with other settings.
 func (j *judgement) recordChangedSettings(ctx context.Context) error {
-	last, err := readMemory(j.tx.PresentMemory(ctx, j.site.ID))
-	if err != nil || last.Settings == "" || last.Settings == judgingDigest(j.settings) {
+	last, err := j.tx.LastJudged(ctx, j.site.ID)
+	if err != nil || last.Settings == "" || last.Settings == j.settings.JudgingDigest() {
 		return err
 	}
 	return j.tx.AddAmendment(ctx, j.site.ID, store.Amendment{Action: store.SettingsChanged, Time: j.now})

@@ -77,7 +77,7 @@ func (sc *scan) loadKnownFiles(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sc.circumstances = digest(sc.service.Version(), sc.settings.Reading, excluded)
+	sc.circumstances = config.Digest(sc.service.Version(), sc.settings.Reading, excluded)
 
 	files, err := sc.store.InboxFiles(ctx, sc.site.ID)
 	sc.known = make(map[string]storage.InboxFile, len(files))

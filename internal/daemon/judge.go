@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
-	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
@@ -82,18 +82,22 @@ type judgement struct {
 	tx       *store.Store
 	notifier *notifier
 	now      time.Time
+	version  string
 
 	site     storage.Site
 	settings config.Site
 	policy   alerts.Policy
 
 	base, record storage.Record
-	state        store.Judging
+	judging      store.Judging
 }
 
 func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storage.Site) (j *judgement, err error) {
 	settings := d.service.Settings(site.Name)
-	j = &judgement{tx: tx, notifier: d.notifier, now: d.service.Now(), site: site, settings: settings, policy: settings.Policy()}
+	j = &judgement{
+		tx: tx, notifier: d.notifier, now: d.service.Now(), version: d.service.Version(),
+		site: site, settings: settings, policy: settings.Policy(),
+	}
 
 	j.record, err = tx.NextToJudge(ctx, site.ID)
 	if err != nil {
@@ -105,7 +109,7 @@ func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storag
 		return nil, err
 	}
 
-	j.state, err = tx.JudgingOf(ctx, j.record.ID)
+	j.judging, err = tx.JudgingOf(ctx, j.record.ID)
 	return j, err
 }
 
@@ -142,16 +146,18 @@ func (j *judgement) judge(ctx context.Context) error {
 	}
 
 	why := occasion{epoch: j.record.Number, Context: alerts.Context{Epoch: service.Ref(j.record).String(), Baseline: service.Ref(j.base).String()}}
-	if j.state.Before {
+	if j.judging.Before {
 		why.Warnings = []string{"The epoch was judged again, because the epochs in use, the baseline or the settings changed."}
 	}
 
-	latches, err := j.recall(ctx)
+	state, err := j.stateBefore(ctx)
 	if err != nil {
 		return err
 	}
 
-	verdict, result, err := j.examine(ctx, j.record, latches)
+	judged := store.Judged{Baseline: j.base.Number, Settings: j.settings.JudgingDigest(), Moved: state.Watch.MovedPoints()}
+	verdict, result, err := j.examine(ctx, j.record, state)
+
 	var changes []alerts.Change
 	switch {
 	case fault.IsPermanent(err):
@@ -160,7 +166,6 @@ func (j *judgement) judge(ctx context.Context) error {
 		return err
 	default:
 		changes = verdict.Changes(unresolved, j.now)
-		latches = verdict.Memory
 	}
 
 	if err := j.explainEndings(ctx, changes, err != nil); err != nil {
@@ -169,6 +174,10 @@ func (j *judgement) judge(ctx context.Context) error {
 
 	if result != nil {
 		why.describe(result)
+		if result.Datum.Kind == compare.Auto {
+			judged.Stable = result.Datum.Fixed
+		}
+
 		// From now on an older epoch that arrives must not become the baseline.
 		if j.site.BaselineID == 0 {
 			if err := j.tx.SetBaseline(ctx, j.site.ID, j.base.ID); err != nil {
@@ -181,13 +190,17 @@ func (j *judgement) judge(ctx context.Context) error {
 		return err
 	}
 
-	m := memory{Latches: latches}
 	if len(changes)+len(unresolved) > 0 {
-		m.Context = why.Context
-		m.Context.Warnings = nil
+		judged.Context = why.Context
+		judged.Context.Warnings = nil
 	}
 
-	return j.remember(ctx, m)
+	encoded, err := state.encode()
+	if err != nil {
+		return err
+	}
+
+	return j.tx.SaveJudged(ctx, j.record, judged, encoded, j.now)
 }
 
 func (why *occasion) describe(result *compare.Result) {
@@ -197,61 +210,33 @@ func (why *occasion) describe(result *compare.Result) {
 	}
 	why.Datum = report.NewDatum(result.Datum).String()
 	why.Convention = report.Convention("epoch minus baseline", result.Axes, dims)
-	why.Warnings = append(why.Warnings, result.Warnings...)
+
+	// Routine remarks would bury the doubts, and only the first few are shown.
+	for _, finding := range result.Findings {
+		if finding.Weight == epochs.Doubt {
+			why.Warnings = append(why.Warnings, finding.Text)
+		}
+	}
 }
 
-// examine compares an epoch with the baseline, and applies the rules.
-// For the baseline itself there is no result.
-func (j *judgement) examine(ctx context.Context, record storage.Record, latches alerts.Memory) (verdict alerts.Verdict, _ *compare.Result, err error) {
+// examine has the policy judge an epoch against the baseline. For the baseline itself there is no result.
+func (j *judgement) examine(ctx context.Context, record storage.Record, state *siteState) (alerts.Verdict, *compare.Result, error) {
 	if record.ID == j.base.ID {
-		return verdict, nil, nil
+		return alerts.Verdict{}, nil, nil
 	}
-	if j.state.Attempts > mostAttempts {
-		return verdict, nil, fault.Invalidf("the work was cut short %d times, perhaps for lack of memory", mostAttempts)
+	if j.judging.Attempts > mostAttempts {
+		return alerts.Verdict{}, nil, fault.Invalidf("the work was cut short %d times, perhaps for lack of memory", mostAttempts)
 	}
 
 	interval, err := service.LoadInterval(ctx, j.tx, j.base, record)
 	if err != nil {
-		return verdict, nil, err
+		return alerts.Verdict{}, nil, err
 	}
 
-	evidence, opts, err := j.policy.Examine(interval.Old, interval.New)
-	if err != nil {
-		return verdict, nil, err
+	zeros := service.Zeros{Store: j.tx, First: j.base, Last: record, Known: state.Zeros}
+	addLate := func(result *compare.Result, opts compare.Options) ([]string, error) {
+		return zeros.AddLate(ctx, result, interval.Old, interval.New, opts)
 	}
 
-	evidence.Earlier = func(back int) (alerts.Window, error) {
-		return j.window(ctx, record, back, interval, opts, evidence.Result.Datum.Fixed)
-	}
-
-	verdict, err = alerts.Judge(j.policy.Rules, j.policy.Silence, evidence, latches)
-	if err != nil {
-		return verdict, nil, err
-	}
-
-	return verdict, evidence.Result, nil
-}
-
-// window compares an epoch with the one so many before it, in the same datum.
-// It is empty if they cannot be compared.
-func (j *judgement) window(ctx context.Context, record storage.Record, back int, whole analysis.Interval, opts compare.Options, stable []string) (w alerts.Window, err error) {
-	start := whole.Old
-	earlier, err := j.tx.EpochBefore(ctx, record, back)
-	w.Longest = errors.Is(err, storage.ErrNotFound) || (err == nil && !earlier.Header.Time.After(start.Time))
-	if w.Longest {
-		err = nil
-	} else if err == nil {
-		start, err = j.tx.LoadColumns(ctx, earlier, stable)
-	}
-
-	if err == nil {
-		w.Days = whole.New.Time.Sub(start.Time).Hours() / 24
-		w.Readings, err = fault.Compute(func() ([]compare.Reading, error) { return compare.Track(start, whole.New, opts, stable) })
-	}
-
-	if fault.IsPermanent(err) {
-		return w, nil
-	}
-
-	return w, err
+	return j.policy.Judge(&state.Watch, alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate})
 }

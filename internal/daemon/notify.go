@@ -183,6 +183,6 @@ func originalOccasion(ctx context.Context, tx *store.Store, site storage.Site, c
 		epoch = max(epoch, c.Epoch)
 	}
 
-	m, err := readMemory(tx.MemoryOf(ctx, site.ID, epoch))
+	m, err := tx.JudgedAs(ctx, site.ID, epoch)
 	return occasion{Context: m.Context, epoch: epoch}, err
 }

@@ -35,6 +35,7 @@ func LoadInterval(ctx context.Context, from *store.Store, first, last storage.Re
 // analyse returns what holds in every datum of two epochs. Each new pair needs it, so the latest few stay in memory.
 func (s *Service) analyse(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Analysis, error) {
 	opts.Fixed = nil
+	opts.Stable = nil
 	if opts.Datum == compare.Fixed {
 		opts.Datum = compare.All
 	}

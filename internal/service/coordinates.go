@@ -8,6 +8,7 @@ import (
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -47,9 +48,10 @@ func (s *Service) loadInDatum(ctx context.Context, siteName, epoch string, choic
 	}
 
 	stored := &storedEpoch{Ref: Ref(record)}
-	stored.Options, err = analysis.Options(choice.Over(s.Settings(siteName).Choice).OrAll())
+	settings := s.Settings(siteName)
+	stored.Options, err = settings.Options(choice.Over(settings.Choice).OrAll())
 	if err != nil {
-		return nil, err
+		return nil, fault.Invalid(err)
 	}
 
 	if stored.Options.Datum == compare.Auto {
@@ -77,7 +79,15 @@ func (s *Service) stableAt(ctx context.Context, site storage.Site, record storag
 		return nil, err
 	}
 
-	result, err := s.compare(ctx, other, record, opts)
+	st := &stretch{site: site, first: other, last: record, opts: opts}
+	if other.Header.Time.After(record.Header.Time) {
+		st.first, st.last = record, other
+	}
+	if err := s.addRecord(ctx, st); err != nil {
+		return nil, err
+	}
+
+	result, err := s.compare(ctx, st.first, st.last, st.opts)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -34,11 +35,16 @@ func (st *stretch) span() report.Span {
 	return report.Span{Site: st.site.Name, From: Ref(st.first), To: Ref(st.last)}
 }
 
+func (st *stretch) zeros(db *store.Store) Zeros {
+	return Zeros{Store: db, First: st.first, Last: st.last, Known: map[string]int{}}
+}
+
 func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
-	st = &stretch{choice: q.Over(s.Settings(siteName).Choice)}
-	st.opts, err = analysis.Options(st.choice)
+	settings := s.Settings(siteName)
+	st = &stretch{choice: q.Over(settings.Choice)}
+	st.opts, err = settings.Options(st.choice)
 	if err != nil {
-		return nil, err
+		return nil, fault.Invalid(err)
 	}
 
 	st.site, err = s.site(ctx, siteName)
@@ -47,7 +53,11 @@ func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *st
 	}
 
 	st.first, st.last, err = s.selectEnds(ctx, st.site, q.From, q.To)
-	return st, err
+	if err != nil {
+		return nil, err
+	}
+
+	return st, s.addRecord(ctx, st)
 }
 
 // resolveTwo is resolve for a result that needs two different epochs.
@@ -74,6 +84,10 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		return nil, err
 	}
 
+	if err := s.addLate(ctx, st, result); err != nil {
+		return nil, err
+	}
+
 	comparison := analysis.NewComparison(st.span(), result)
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
@@ -93,6 +107,28 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	}
 
 	return comparison, nil
+}
+
+// addLate adds the points that came after the first epoch, each from its own zero.
+func (s *Service) addLate(ctx context.Context, st *stretch, result *compare.Result) error {
+	zeros := st.zeros(s.store)
+	if groups, err := zeros.find(ctx, result.OnlyNew, st.opts); err != nil || len(groups) == 0 {
+		return err
+	}
+
+	leave, err := s.gate.Enter(ctx)
+	if err != nil {
+		return err
+	}
+	defer leave()
+
+	before, after, err := s.loadEnds(ctx, st.first, st.last, result.Datum.Fixed)
+	if err != nil {
+		return err
+	}
+
+	_, err = zeros.AddLate(ctx, result, before, after, st.opts)
+	return err
 }
 
 // mostFixed is the most fixed points for which reading their columns beats keeping the result.
@@ -121,23 +157,25 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 	}
 	defer s.switches.Release(1)
 
-	return s.switchDatum(ctx, first, last, opts, whole)
-}
-
-func (s *Service) switchDatum(ctx context.Context, first, last storage.Record, opts compare.Options, whole *compare.Analysis) (*compare.Result, error) {
-	var before *epochs.Epoch
-	var loading errgroup.Group
-	loading.Go(func() (err error) {
-		before, err = s.store.LoadColumns(ctx, first, opts.Fixed)
-		return err
-	})
-
-	after, err := s.store.LoadColumns(ctx, last, opts.Fixed)
-	if err := cmp.Or(loading.Wait(), err); err != nil {
+	before, after, err := s.loadEnds(ctx, first, last, opts.Fixed)
+	if err != nil {
 		return nil, err
 	}
 
 	return fault.Compute(func() (*compare.Result, error) { return compare.Switch(before, after, opts, whole) })
+}
+
+// loadEnds reads two epochs at once, each with the columns of the fixed points.
+func (s *Service) loadEnds(ctx context.Context, first, last storage.Record, fixed []string) (before, after *epochs.Epoch, err error) {
+	var loading errgroup.Group
+	loading.Go(func() (err error) {
+		before, err = s.store.LoadColumns(ctx, first, fixed)
+		return err
+	})
+
+	after, err = s.store.LoadColumns(ctx, last, fixed)
+	err = cmp.Or(loading.Wait(), err)
+	return before, after, err
 }
 
 // Pairs ranks at most limit fixed pairs by their stability between two epochs and by their precision.
@@ -148,7 +186,7 @@ func (s *Service) Pairs(ctx context.Context, siteName string, q Query, limit int
 	}
 
 	pairs, err := cached(ctx, s, st.first, st.last, []any{"pairs", st.opts, limit}, func(i analysis.Interval) (*report.Pairs, error) {
-		return i.Pairs(st.choice, limit)
+		return i.RankPairs(st.opts, limit)
 	})
 	if err != nil {
 		return nil, err

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/epochs/formats/text"
+
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/storage"
@@ -34,7 +36,7 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 		record, err = s.store.Baseline(ctx, site)
 	case selector == latest:
 		record, err = s.store.Latest(ctx, site.ID)
-	case notNumber == nil && len(selector) < compactDate:
+	case notNumber == nil && !s.isTime(site, selector):
 		record, err = s.store.EpochByNumber(ctx, site.ID, number)
 		missing = "no epoch " + selector
 	default:
@@ -45,6 +47,16 @@ func (s *Service) selectEpoch(ctx context.Context, site storage.Site, selector, 
 		return record, fault.NotFoundf("site %s has %s", site.Name, missing)
 	}
 	return record, err
+}
+
+func (s *Service) isTime(site storage.Site, digits string) bool {
+	dates, err := s.Settings(site.Name).Dates()
+	if err != nil || len(digits) < compactDate {
+		return false
+	}
+
+	_, err = dates.Parse(digits)
+	return err == nil || errors.Is(err, text.ErrAmbiguousDate)
 }
 
 func (s *Service) selectByTime(ctx context.Context, site storage.Site, selector string) (record storage.Record, err error) {

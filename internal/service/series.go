@@ -2,9 +2,9 @@ package service
 
 import (
 	"context"
-	"errors"
 	"runtime"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -24,44 +24,34 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 		return nil, err
 	}
 
-	start, err := s.store.FirstEpochWith(ctx, st.site.ID, point, st.first.Header.Time)
-	if errors.Is(err, storage.ErrNotFound) {
-		points, err := s.store.Points(ctx, st.last)
-		if err != nil {
-			return nil, err
-		}
-
-		_, err = epochs.Find(points, point)
-		if err != nil {
-			return nil, fault.NotFoundf("%w", err)
-		}
-
-		return nil, fault.NotFoundf("point %s is in none of the chosen epochs that are in use", point)
-	}
-
-	if err != nil {
-		return nil, err
-	}
-
-	late := start.Header.Time.After(st.first.Header.Time)
-	st.first = start
 	all, err := s.series(ctx, st, []string{point})
 	if err != nil {
 		return nil, err
 	}
 	if len(all) == 0 {
-		return nil, fault.Invalidf("point %s is ignored", point)
-	}
-
-	if late {
-		all[0].Note(epochs.Remarkf("series-starts-late",
-			"%s first appears in epoch %d, so its series starts there.", point, start.Number))
+		return nil, s.explainNoSeries(ctx, st, point)
 	}
 
 	return all[0], nil
 }
 
-// seriesOf is Series for several points in one pass. It leaves out those that the first epoch lacks.
+func (s *Service) explainNoSeries(ctx context.Context, st *stretch, point string) error {
+	if epochs.Matches(st.opts.Ignore, point) {
+		return fault.Invalidf("point %s is ignored", point)
+	}
+
+	points, err := s.store.Points(ctx, st.last)
+	if err != nil {
+		return err
+	}
+	if _, err := epochs.Find(points, point); err != nil {
+		return fault.NotFoundf("%w", err)
+	}
+
+	return fault.NotFoundf("point %s is in none of the chosen epochs that are in use and can be compared", point)
+}
+
+// seriesOf is Series for several points in one pass. It leaves out those that no epoch has.
 func (s *Service) seriesOf(ctx context.Context, siteName string, points []string, q Query) ([]*report.Series, error) {
 	st, err := s.resolve(ctx, siteName, q)
 	if err != nil {
@@ -73,6 +63,8 @@ func (s *Service) seriesOf(ctx context.Context, siteName string, points []string
 // tracking is the readings of some points at each of a stretch's epochs.
 type tracking struct {
 	*stretch
+	// origin is the first epoch of the stretch, and records start at the points' zero.
+	origin   storage.Record
 	records  []storage.Record
 	stable   []string
 	base     *epochs.Epoch
@@ -80,106 +72,125 @@ type tracking struct {
 	failures []error
 }
 
+// series follows each point from its own zero, all in the datum of the stretch's two ends.
 func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*report.Series, error) {
-	t := &tracking{stretch: st}
-	var err error
-	t.records, err = s.store.EpochsBetween(ctx, st.site.ID, st.first.Header.Time, st.last.Header.Time, 0)
+	records, err := s.store.EpochsBetween(ctx, st.site.ID, st.first.Header.Time, st.last.Header.Time, 0)
 	if err != nil {
 		return nil, err
 	}
-	if len(t.records) == 0 {
+	if len(records) == 0 {
 		return nil, fault.Invalidf("no epoch in use lies from epoch %d to epoch %d", st.first.Number, st.last.Number)
 	}
 
-	datum, names, err := s.seriesDatum(ctx, t)
+	datum, err := s.seriesDatum(ctx, st, records)
 	if err != nil {
 		return nil, err
 	}
 
-	if err := s.track(ctx, t, slices.Concat(points, names), points); err != nil {
+	groups, err := s.seriesZeros(ctx, st, records[0], points)
+	if err != nil {
 		return nil, err
 	}
 
-	shared, err := s.seriesFindings(ctx, t)
-	if err != nil {
-		return nil, err
+	found := map[string]*report.Series{}
+	for _, group := range groups {
+		start := slices.IndexFunc(records, func(r storage.Record) bool { return r.ID == group.record.ID })
+		t := &tracking{stretch: st, origin: records[0], records: records[start:], stable: datum.Fixed}
+		if err := s.track(ctx, t, group.points); err != nil {
+			return nil, err
+		}
+
+		shared, err := s.seriesFindings(ctx, t)
+		if err != nil {
+			return nil, err
+		}
+
+		for _, point := range group.points {
+			if series := t.of(point); series != nil {
+				series.Datum = report.NewDatum(datum)
+				series.NoteShared(shared)
+				found[point] = series
+			}
+		}
 	}
 
 	var all []*report.Series
 	for _, point := range points {
-		if series := t.of(point); series != nil {
-			series.Datum = datum
-			series.NoteShared(shared)
-			all = append(all, series)
+		if found[point] != nil {
+			all = append(all, found[point])
 		}
 	}
 
 	return all, nil
 }
 
-// seriesDatum settles one datum for all the epochs, and names the points that carry it.
-func (s *Service) seriesDatum(ctx context.Context, t *tracking) (datum report.Datum, names []string, err error) {
-	first := t.records[0]
-	if t.opts.Datum == compare.Auto {
-		t.stable, err = s.stableThroughout(ctx, t)
-		if err != nil {
-			return datum, nil, err
+// seriesZeros groups the points by the epoch at which each starts.
+func (s *Service) seriesZeros(ctx context.Context, st *stretch, first storage.Record, points []string) ([]zeroGroup, error) {
+	present, err := s.store.Points(ctx, first)
+	if err != nil {
+		return nil, err
+	}
+
+	fromFirst := zeroGroup{record: first}
+	var late []string
+	for _, id := range points {
+		inFirst := slices.ContainsFunc(present, func(p epochs.Point) bool { return p.ID == id })
+		if inFirst && st.opts.SameMark(id, &first.Header, &st.last.Header) {
+			fromFirst.points = append(fromFirst.points, id)
+		} else {
+			late = append(late, id)
 		}
+	}
+
+	// A series may start at the very last epoch.
+	zeros := st.zeros(s.store)
+	zeros.Last.Header.Time = zeros.Last.Header.Time.Add(time.Microsecond)
+	groups, err := zeros.find(ctx, late, st.opts)
+	if len(fromFirst.points) > 0 {
+		groups = append(groups, fromFirst)
+	}
+
+	return groups, err
+}
+
+// seriesDatum returns the datum for all the epochs. The automatic one is that of the table for the two ends.
+func (s *Service) seriesDatum(ctx context.Context, st *stretch, records []storage.Record) (compare.DatumUsed, error) {
+	if st.opts.Datum == compare.Auto {
+		result, err := s.compare(ctx, records[0], records[len(records)-1], st.opts)
+		if err != nil {
+			return compare.DatumUsed{}, err
+		}
+		return result.Datum, nil
 	}
 
 	// Only the datum is wanted here, and for that the diagonal blocks are more than enough.
-	base, err := s.store.LoadColumns(ctx, first, nil)
+	base, err := s.store.LoadColumns(ctx, records[0], nil)
 	if err != nil {
-		return datum, nil, err
+		return compare.DatumUsed{}, err
 	}
 
-	precision, err := fault.Compute(func() (*compare.Precision, error) { return compare.InDatum(base, t.opts, t.stable) })
+	precision, err := fault.Compute(func() (*compare.Precision, error) { return compare.InDatum(base, st.opts, nil) })
 	if err != nil {
-		return datum, nil, err
+		return compare.DatumUsed{}, err
 	}
 
-	return report.NewDatum(precision.Datum), precision.Datum.Fixed, nil
+	return precision.Datum, nil
 }
 
-// stableThroughout takes the points that are stable from first to last, less
-// those that had moved at a few epochs in between and came back, as with the seasons.
-func (s *Service) stableThroughout(ctx context.Context, t *tracking) (stable []string, err error) {
-	const checks = 5
-	first := t.records[0]
-	last := len(t.records) - 1
-	for k, previous := checks, -1; k > 0; k-- {
-		n := (last*k + checks - 1) / checks
-		if n == previous {
-			continue
-		}
-
-		previous = n
-		result, err := s.compare(ctx, first, t.records[n], t.opts)
-		switch {
-		case err != nil && (k == checks || !fault.IsPermanent(err)):
-			return nil, err
-		case err != nil:
-		case k == checks:
-			stable = result.Datum.Fixed
-		default:
-			moved := result.Analysis.MovedAmong(stable)
-			if len(stable)-len(moved) >= 3 {
-				stable = slices.DeleteFunc(stable, func(id string) bool { return slices.Contains(moved, id) })
-			}
-		}
+// track reads the wanted points and the datum's of every epoch, in batches on all cores, and keeps the wanted ones' readings.
+func (s *Service) track(ctx context.Context, t *tracking, wanted []string) error {
+	// Refraction is modelled from the stations' places. Where every point is a station, it is not.
+	names := slices.Concat(wanted, t.stable)
+	if stations := t.records[0].Header.Fieldwork.Stations; len(stations) <= compare.MostStations {
+		names = append(names, stations...)
 	}
 
-	return stable, nil
-}
-
-// track reads the named points of every epoch, in batches on all cores, and keeps the wanted ones' readings.
-func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string) error {
-	base, err := s.store.LoadAmong(ctx, t.records[:1], names)
+	var err error
+	t.base, err = s.loadZero(ctx, t, names)
 	if err != nil {
 		return err
 	}
 
-	t.base = base[0]
 	t.readings = make([][]compare.Reading, len(t.records))
 	t.failures = make([]error, len(t.records))
 	read := func(n int, e *epochs.Epoch) {
@@ -208,6 +219,24 @@ func (s *Service) track(ctx context.Context, t *tracking, names, wanted []string
 	return group.Wait()
 }
 
+// loadZero reads the epoch at which the points start, in the axes of the stretch's first.
+func (s *Service) loadZero(ctx context.Context, t *tracking, names []string) (*epochs.Epoch, error) {
+	if t.records[0].ID == t.origin.ID {
+		loaded, err := s.store.LoadAmong(ctx, t.records[:1], names)
+		if err != nil {
+			return nil, err
+		}
+		return loaded[0], nil
+	}
+
+	loaded, err := s.store.LoadAmong(ctx, []storage.Record{t.origin, t.records[0]}, names)
+	if err != nil {
+		return nil, err
+	}
+
+	return fault.Compute(func() (*epochs.Epoch, error) { return compare.Lay(loaded[1], loaded[0], t.opts, t.stable) })
+}
+
 // of returns nil if the first epoch lacks the point.
 func (t *tracking) of(point string) *report.Series {
 	readings := make([]compare.Reading, 0, len(t.records))
@@ -230,6 +259,9 @@ func (t *tracking) of(point string) *report.Series {
 	series.Site = t.site.Name
 	series.Baseline = Ref(t.records[0])
 	series.Alpha = t.opts.Alpha
+	if t.records[0].ID != t.origin.ID {
+		series.Note(epochs.Remarkf("series-starts-late", "%s first appears in epoch %d, so its series starts there.", point, t.records[0].Number))
+	}
 	if absent > 0 {
 		series.Note(epochs.Remarkf("point-missing", "%s is missing from %s.", point, prose.Count(absent, "epoch")))
 	}
@@ -270,7 +302,7 @@ func (s *Service) seriesFindings(ctx context.Context, t *tracking) (shared repor
 		return shared, nil
 	}
 
-	result, err := s.compare(ctx, t.records[0], t.records[end], t.opts)
+	result, err := s.compare(ctx, t.origin, t.records[end], t.opts)
 	if fault.IsPermanent(err) {
 		shared.Own.Add(epochs.Doubtf("datum-not-checked", "The datum could not be checked: %v.", err))
 		return shared, nil
@@ -280,7 +312,7 @@ func (s *Service) seriesFindings(ctx context.Context, t *tracking) (shared repor
 	}
 
 	shared.Compared = result.Findings
-	shared.From = t.records[0].Number
+	shared.From = t.origin.Number
 	shared.To = t.records[end].Number
 	return shared, nil
 }

@@ -1,0 +1,125 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/store"
+	"deformation-monitor/storage"
+)
+
+// Zeros finds where the points start that the first epoch of a span lacks. A point's zero is the first
+// epoch that has it on its present mark, and in which it kept still while it was measured.
+type Zeros struct {
+	Store       *store.Store
+	First, Last storage.Record
+	// Known gives the numbers of zeros that were found before. Those that are found now are added to it.
+	Known map[string]int
+}
+
+// AddLate adds such points to a result. It names those that have a zero, but cannot be compared with it.
+// before and after are the span's ends, with at least the columns of the datum's points.
+func (z Zeros) AddLate(ctx context.Context, result *compare.Result, before, after *epochs.Epoch, opts compare.Options) (uncompared []string, err error) {
+	groups, err := z.find(ctx, result.OnlyNew, opts)
+	if err != nil {
+		return nil, err
+	}
+
+	for _, group := range groups {
+		zero, err := z.Store.LoadColumns(ctx, group.record, result.Datum.Fixed)
+		if err == nil {
+			_, err = fault.Compute(func() (any, error) { return nil, result.AddLate(before, zero, after, opts, group.points) })
+		}
+		if err != nil && !fault.IsPermanent(err) {
+			return nil, err
+		}
+
+		for _, id := range group.points {
+			if slices.Contains(result.OnlyNew, id) {
+				uncompared = append(uncompared, id)
+			}
+		}
+	}
+
+	return uncompared, nil
+}
+
+// zeroGroup is the points that start at one epoch.
+type zeroGroup struct {
+	record storage.Record
+	points []string
+}
+
+// find returns the zeros in the order of their numbers. A point that starts at the last epoch has none.
+func (z Zeros) find(ctx context.Context, points []string, opts compare.Options) ([]zeroGroup, error) {
+	groups, unknown, err := z.known(ctx, points, opts)
+	if err != nil {
+		return nil, err
+	}
+
+	for after := z.First.Header.Time; len(unknown) > 0; {
+		sighting, err := z.Store.FirstSighting(ctx, z.First.SiteID, unknown, after, z.Last.Header.Time)
+		if errors.Is(err, storage.ErrNotFound) {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+
+		group, err := z.group(ctx, sighting.Number, sighting.Points, opts)
+		if err != nil {
+			return nil, err
+		}
+
+		for _, id := range group.points {
+			z.Known[id] = sighting.Number
+		}
+
+		groups = append(groups, group)
+		unknown = slices.DeleteFunc(unknown, func(id string) bool { return slices.Contains(group.points, id) })
+		after = group.record.Header.Time
+	}
+
+	groups = slices.DeleteFunc(groups, func(g zeroGroup) bool { return len(g.points) == 0 })
+	slices.SortStableFunc(groups, func(a, b zeroGroup) int { return a.record.Number - b.record.Number })
+	return groups, nil
+}
+
+// known returns the known zeros that still hold, and the other points.
+func (z Zeros) known(ctx context.Context, points []string, opts compare.Options) (groups []zeroGroup, unknown []string, err error) {
+	byNumber := map[int][]string{}
+	for _, id := range points {
+		if number, found := z.Known[id]; found {
+			byNumber[number] = append(byNumber[number], id)
+		}
+	}
+
+	unknown = slices.Clone(points)
+	for number, ids := range byNumber {
+		group, err := z.group(ctx, number, ids, opts)
+		if err != nil {
+			return nil, nil, err
+		}
+
+		groups = append(groups, group)
+		unknown = slices.DeleteFunc(unknown, func(id string) bool { return slices.Contains(group.points, id) })
+	}
+
+	return groups, unknown, nil
+}
+
+// group returns an epoch, with those of the points for which it is a good zero.
+func (z Zeros) group(ctx context.Context, number int, points []string, opts compare.Options) (zeroGroup, error) {
+	record, err := z.Store.EpochByNumber(ctx, z.First.SiteID, number)
+
+	good := slices.DeleteFunc(points, func(id string) bool {
+		_, unsteady := record.Header.Fieldwork.Unsteady[id]
+		return unsteady || !opts.SameMark(id, &record.Header, &z.Last.Header)
+	})
+
+	return zeroGroup{record, good}, err
+}
