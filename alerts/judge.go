@@ -19,6 +19,8 @@ type Verdict struct {
 	// distorted says that the datum may hide a movement at any.
 	unchecked map[string]bool
 	distorted bool
+	// starting names the points whose zero is this epoch.
+	starting []string
 	// heldByFormerDatum says that an alert stays for the sake of the datum under which it was raised.
 	heldByFormerDatum bool
 }
@@ -63,8 +65,7 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 
 // Changes returns what the verdict does to a site's unresolved alerts. An
 // alert that the epoch cannot speak for may get worse, but never better.
-func (v Verdict) Changes(unresolved []Alert, now time.Time) []Change {
-	unresolved = slices.DeleteFunc(slices.Clone(unresolved), func(a Alert) bool { return a.Kind == Overdue || a.File != "" })
+func (v Verdict) Changes(unresolved []Alert, now time.Time) (changes []Change) {
 	moved := map[string]Level{}
 	for _, f := range v.findings {
 		if f.Kind == Movement {
@@ -74,17 +75,34 @@ func (v Verdict) Changes(unresolved []Alert, now time.Time) []Change {
 
 	// A movement alert says all that a milder unconfirmed one would.
 	confirmed := func(f Finding) bool { return f.Kind == Unconfirmed && moved[f.Point].Rank() >= f.Level.Rank() }
-	return slices.DeleteFunc(Reconcile(unresolved, slices.DeleteFunc(slices.Clone(v.findings), confirmed), now), func(c Change) bool {
+	findings := slices.DeleteFunc(slices.Clone(v.findings), confirmed)
+	inScope := only(unresolved, func(a Alert) bool { return a.Kind != Overdue && a.File == "" })
+
+	for _, c := range Reconcile(inScope, findings, now) {
 		better := c.Event == EventResolved || c.Event == EventEased
-		switch c.Kind {
-		case Movement, Unconfirmed:
-			return better && v.unsure(c.Point) && !confirmed(c.Finding)
-		case Datum:
-			return better && v.unchecked[c.Point]
-		default:
-			return false
+		if better && !v.speaksFor(c.Subject) && !confirmed(c.Finding) {
+			continue
 		}
-	})
+
+		if c.Event == EventResolved && c.Kind != Missing && slices.Contains(v.starting, c.Point) {
+			c.ClosedBecause = "the point's mark was rebuilt, and it starts from zero again"
+		}
+		changes = append(changes, c)
+	}
+
+	return changes
+}
+
+// speaksFor reports whether the epoch can end an alert.
+func (v Verdict) speaksFor(subject Subject) bool {
+	switch subject.Kind {
+	case Movement, Unconfirmed:
+		return !v.unsure(subject.Point)
+	case Datum:
+		return !v.unchecked[subject.Point]
+	default:
+		return true
+	}
 }
 
 func (v Verdict) unsure(point string) bool { return v.distorted || v.unchecked[point] }

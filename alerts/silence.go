@@ -74,6 +74,8 @@ func (j *judge) waitFor(point absentee) (wait int, watched bool) {
 func (j *judge) judgeNew() {
 	const message = "%s is not in the baseline, and cannot be compared with an earlier epoch, so its movement is not checked. " +
 		"Choose a later baseline, give it an alias, or ignore it."
+	j.starting = slices.DeleteFunc(slices.Clone(j.Result.OnlyNew), func(id string) bool { return slices.Contains(j.attendance.uncompared, id) })
+
 	for _, id := range j.attendance.uncompared {
 		for _, rule := range j.rules {
 			switch {

@@ -1,6 +1,7 @@
 package alerts_test
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"testing"
@@ -26,7 +27,8 @@ type watched struct {
 	epochs     []*epochs.Epoch
 	unresolved []alerts.Alert
 	// opened counts the alerts that were ever opened.
-	opened map[alerts.Subject]int
+	opened        map[alerts.Subject]int
+	closedBecause string
 }
 
 func newWatched(t *testing.T, site config.Site, observe func(uint64, []epochs.Point) *epochs.Survey) *watched {
@@ -58,6 +60,7 @@ func (w *watched) judge(e *epochs.Epoch) {
 		if c.State != alerts.Resolved {
 			w.unresolved = append(w.unresolved, c.Alert)
 		}
+		w.closedBecause = cmp.Or(c.ClosedBecause, w.closedBecause)
 		if c.Event == alerts.EventOpened {
 			w.opened[c.Subject]++
 		}

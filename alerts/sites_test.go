@@ -180,6 +180,22 @@ func TestLatePointIsWatchedFromItsFirstEpoch(t *testing.T) {
 	w.wantOpened("missing P9, movement P9")
 }
 
+func TestAlertOnARebuiltMarkIsClosedAsThat(t *testing.T) {
+	t.Parallel()
+	truth := simulate.Slope(5, 4, 4, 250)
+	w := newWatched(t, config.Site{Choice: references, Rules: tenOnPrisms}, simulate.FromStation)
+	w.policy.Comparison.Rezero = map[string]time.Time{"P2": time.Date(2025, 1, 3, 0, 0, 0, 0, time.UTC)}
+
+	for _, mm := range []float64{0, 30, 200, 203} {
+		w.survey(simulate.Moved(truth, [3]float64{2: -mm}, "P2"))
+	}
+
+	w.wantOpened("movement P2")
+	if len(w.unresolved) > 0 || !strings.Contains(w.closedBecause, "rebuilt") {
+		t.Errorf("closed because %q; left: %+v", w.closedBecause, w.unresolved)
+	}
+}
+
 func TestPointsMeasuredInTurnAreNotMissing(t *testing.T) {
 	t.Parallel()
 	truth := simulate.Slope(6, 4, 9, 250)

@@ -67,7 +67,9 @@ func attribute(c *alerts.Change, pending []store.PendingAmendment) {
 		}
 	}
 
-	c.ClosedBecause = strings.Join(reasons, "; and ")
+	if len(reasons) > 0 {
+		c.ClosedBecause = strings.Join(reasons, "; and ")
+	}
 	if len(people) > 0 {
 		c.ClosedBy = prose.List(people)
 	}
