@@ -37,6 +37,8 @@ type File struct {
 
 	// traits are those of its format.
 	traits traits
+	// keepsAxes says that the user has set the axes, so that no coordinates are taken as geocentric.
+	keepsAxes bool
 	// rebuilt holds the marks with an offset, by the names of their series.
 	rebuilt map[string]mark
 }
@@ -135,6 +137,7 @@ func (f *File) complete(name string, opts Options) error {
 		f.note(opts.cycle.Findings...)
 	}
 
+	f.keepsAxes = opts.Axes != ""
 	f.applyAliases(opts)
 	if f.Epoch != nil {
 		f.completeEpoch(opts)
@@ -146,7 +149,7 @@ func (f *File) complete(name string, opts Options) error {
 }
 
 func (f *File) completeEpoch(opts Options) {
-	f.ApplyOffsets(f.Epoch)
+	f.Complete(f.Epoch)
 	f.rebuilt = nil // so that a caller cannot apply the offsets a second time
 
 	if f.traits.mayHideTies {

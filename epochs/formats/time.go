@@ -3,6 +3,8 @@ package formats
 import (
 	"cmp"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"time"
 
 	"deformation-monitor/epochs"
@@ -30,7 +32,9 @@ func (f *File) findTime(name string, opts Options) error {
 		return nil
 	}
 
+	description, stamps := withoutStamps(description)
 	described, descriptionErr := dates.Find(description)
+	stamped, _ := dates.Find(stamps) // A stamp that cannot be read is no loss.
 	named, nameErr := dates.Find(filepath.Base(name))
 
 	switch {
@@ -43,6 +47,11 @@ func (f *File) findTime(name string, opts Options) error {
 	case !named.IsZero():
 		*when = named
 		f.TimeSource = "its name"
+	case !stamped.IsZero() && cmp.Or(f.TimeError, descriptionErr, nameErr) == nil:
+		*when = stamped
+		f.TimeSource = "its description"
+		f.note(epochs.Doubtf("time-from-export",
+			"The only date in the file says when it was exported or printed, and is taken as the survey's; if that is wrong, set --time."))
 	default:
 		f.TimeError = cmp.Or(f.TimeError, descriptionErr, nameErr)
 		return nil
@@ -67,5 +76,28 @@ func (f *File) findTime(name string, opts Options) error {
 
 	return nil
 }
+
+// stampWords begin the part of a description that says when the file was written, not when the survey was made.
+var stampWords = regexp.MustCompile(`(?i)\b(?:export|print|generated|created|saved|modified|downloaded|erstellt|gedruckt|ausdruck)`)
+
+// withoutStamps parts a description into its stamps, each up to the end of its line, and the rest.
+// What follows a word for surveying is no stamp, as in "Export of the survey of 4 March".
+func withoutStamps(description string) (rest, stamps string) {
+	const searched = 4096 // bytes, as in text.Dates.Find
+	for line := range strings.Lines(description[:min(len(description), searched)]) {
+		at := stampWords.FindStringIndex(line)
+		if at == nil || surveyWords.MatchString(line[at[0]:]) {
+			rest += line
+			continue
+		}
+
+		rest += line[:at[0]] + "\n"
+		stamps += line[at[0]:]
+	}
+
+	return rest, stamps
+}
+
+var surveyWords = regexp.MustCompile(`(?i)survey|measur|observ|epoch|cycle|campaign|messung`)
 
 func isMidnight(t time.Time) bool { return t.Hour() == 0 && t.Minute() == 0 && t.Second() == 0 }

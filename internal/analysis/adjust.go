@@ -103,7 +103,7 @@ func (l *Loaded) adjust(opts adjust.Options) (*adjust.Result, error) {
 	}
 
 	l.Epoch = result.Epoch
-	l.File.ApplyOffsets(l.Epoch)
+	l.File.Complete(l.Epoch)
 	return result, nil
 }
 

@@ -60,12 +60,6 @@ type word struct {
 	value float64
 }
 
-// isCut reports whether the data are too short for GSI-16, and not those of GSI-8.
-func (w word) isCut() bool {
-	n := utf8.RuneCountInString(w.data)
-	return n != shortData && n < longData
-}
-
 // block is one line of the file.
 type block struct {
 	line  int
@@ -159,8 +153,11 @@ func (r *reader) readBlocks(text string) error {
 
 			// A cut in a word that is not read would go unnoticed, and the words after it be lost.
 			endsFile := strings.HasSuffix(raw, trimmed)
-			if endsFile && b.words[len(b.words)-1].isCut() {
+			if endsFile && b.endsWithinWord(strings.HasPrefix(trimmed, "*")) {
 				return b.errorf("the file ends in the middle of a word: it is cut short")
+			}
+			if !strings.HasSuffix(raw, "\n") && b.lacksUsualWords(r.blocks) {
+				return b.errorf("the last block lacks words that the others have: the file seems cut short; if it is complete, end it with a line break")
 			}
 			if err := names.Add(b.text(wordPoint)); err != nil {
 				return b.errorf("%v", err)
@@ -176,6 +173,36 @@ func (r *reader) readBlocks(text string) error {
 
 	finding.RemarkOnLines(r.survey, remarks, "text-left-out", "Text that is not GSI is left out (%s).")
 	return r.decodeBlocks()
+}
+
+// endsWithinWord reports whether the last word is shorter than those of GSI-16, or else of GSI-8.
+func (b block) endsWithinWord(starred bool) bool {
+	length := func(w word) int { return utf8.RuneCountInString(w.data) }
+	n := length(b.words[len(b.words)-1])
+	isLong := starred || length(b.words[0]) >= longData
+	return n < longData && (isLong || n != shortData)
+}
+
+// lacksUsualWords reports whether the earlier blocks that begin with the same words all go on to a length or an angle.
+func (b block) lacksUsualWords(earlier []block) bool {
+	sameIndex := func(a, b word) bool { return a.index == b.index }
+	isMeasured := func(w word) bool { return w.isLength() || w.isAngle() }
+
+	longer := 0
+	for _, other := range earlier {
+		n := len(b.words)
+		if len(other.words) < n || !slices.EqualFunc(other.words[:n], b.words, sameIndex) {
+			continue
+		}
+
+		if !slices.ContainsFunc(other.words[n:], isMeasured) {
+			return false
+		}
+		longer++
+	}
+
+	// One block is no habit.
+	return longer > 1
 }
 
 // startsWord reports whether s begins with a word's index, flags and sign.

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/geocentric"
+	"deformation-monitor/stransform"
 )
 
 // Detect reports whether the text is a SINEX file.
@@ -70,11 +72,13 @@ func (r *reader) read(text string) (*epochs.Epoch, error) {
 		return nil, err
 	}
 
-	epoch.Frame = r.localFrame()
-	epoch.Points = localPoints(epoch.Frame, r.stations)
-	rotate(covariance, epoch.Frame.Rotation())
+	for _, s := range r.stations {
+		at := s.position()
+		epoch.Points = append(epoch.Points, epochs.Point{ID: s.id().pointName(), X: at[0], Y: at[1], Z: at[2], Dim: stransform.Spatial})
+	}
 
 	epoch.Note(r.findings...)
+	geocentric.Localise(epoch)
 	if err := epoch.Validate(); err != nil {
 		return nil, err
 	}

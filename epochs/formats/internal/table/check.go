@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -40,23 +41,7 @@ func (d *document) check(b *block) error {
 	d.dropComments(b)
 	d.dropTotals(b)
 	b.mark = mark(b.rows)
-	return b.checkWidths()
-}
-
-// dropComments takes out comments and ruled lines. Those that hold values are reported.
-func (d *document) dropComments(b *block) {
-	for _, r := range b.rows {
-		if r.isComment() && b.hasValues(r) {
-			d.skipped = append(d.skipped, r.place())
-		}
-	}
-
-	b.rows = slices.DeleteFunc(b.rows, row.isComment)
-}
-
-func (r row) isComment() bool {
-	isRule := strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
-	return isRule || strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//")
+	return cmp.Or(b.checkFormulas(), b.checkWidths(), b.checkEnding())
 }
 
 // checkUnknown refuses to ignore a column where the rest would give half a result.
@@ -110,7 +95,7 @@ func (d *document) dropTotals(b *block) {
 func (b *block) checkWidths() error {
 	needed := 0
 	for i, c := range b.columns {
-		if c.field > ignored && c.field != role && c.field != fixed {
+		if c.isNeeded() {
 			needed = i + 1
 		}
 	}

@@ -120,10 +120,6 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 			continue
 		}
 
-		if p.looksGeocentric() {
-			d.note(epochs.Doubtf("coordinates-geocentric",
-				"The coordinates look geocentric, so z is not the vertical: give north, east and height, or a SINEX file."))
-		}
 		if out.Located {
 			d.note(epochs.Remarkf("plan-only-locates",
 				"Only the heights have standard deviations, so the plan coordinates just place the points on the map."))
@@ -137,18 +133,6 @@ func (d *document) addCoordinates(e *epochs.Epoch, points []point) (coordinates 
 	}
 
 	return coordinates
-}
-
-// looksGeocentric is true of a point whose z is too large for a height, and
-// which lies one Earth radius from the origin.
-func (p *point) looksGeocentric() bool {
-	const (
-		earthRadius = 6.368e6 // m, midway between the polar and the equatorial
-		relief      = 2e4     // m, for the flattening and the mountains
-	)
-
-	radius := math.Hypot(math.Hypot(p.X, p.Y), p.Z)
-	return math.Abs(p.Z) > relief && math.Abs(radius-earthRadius) < relief
 }
 
 // readUnitErrors lets either m0 stand in for the other. Without degrees of freedom, m0 is taken as known.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -68,7 +69,7 @@ func (d *document) readFacts() (err error) {
 	}
 
 	// If this is no date, the description that holds it may still yield one.
-	stamp := d.stated["date"].value + " " + d.stated["clock"].value
+	stamp := serialDay(d.stated["date"].value, false) + " " + d.stated["clock"].value
 	d.time, err = d.opts.Dates.Parse(stamp)
 	if errors.Is(err, text.ErrAmbiguousDate) {
 		d.timeError = err
@@ -108,10 +109,29 @@ func (r row) dateAt(i int, from1904 bool) string {
 		return cell
 	}
 
-	const maxDays = 1e5 // from 1900, which reaches past 2170
 	days, err := numeral.Parse(cell, numeral.Point)
-	if err != nil || days < 0 || days > maxDays {
+	if err != nil {
 		return cell
+	}
+
+	return cmp.Or(spellDays(days, from1904), cell)
+}
+
+// serialDay spells out a date that has lost its format, and stands as a spreadsheet's count of days.
+func serialDay(cell string, from1904 bool) string {
+	const first, last = 20_000, 80_000 // 1954 and 2119; an epoch's number is smaller, and 250304 larger
+	days, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	if err != nil || !(days >= first && days <= last) {
+		return cell
+	}
+	return spellDays(days, from1904)
+}
+
+// spellDays returns "" if the count is no date.
+func spellDays(days float64, from1904 bool) string {
+	const maxDays = 1e5 // from 1900, which reaches past 2170
+	if !(days >= 0 && days <= maxDays) {
+		return ""
 	}
 
 	whole, fraction := math.Modf(days)
@@ -119,7 +139,7 @@ func (r row) dateAt(i int, from1904 bool) string {
 	sinceMidnight := time.Duration(fraction * float64(24*time.Hour)).Round(time.Second)
 	switch {
 	case err != nil:
-		return cell
+		return ""
 	case whole == 0:
 		return time.Time{}.Add(sinceMidnight).Format(time.TimeOnly)
 	case fraction == 0:
@@ -136,7 +156,7 @@ func (d *document) readTimeColumn(b *block) {
 	var first, last time.Time
 	var day, previous string
 	for _, r := range b.rows {
-		day = cmp.Or(r.dateAt(b.find(date, false), b.from1904), day)
+		day = cmp.Or(serialDay(r.dateAt(b.find(date, false), b.from1904), b.from1904), day)
 		stamp := strings.TrimSpace(day + " " + r.dateAt(b.find(clock, false), b.from1904))
 		if stamp == "" || stamp == previous || !b.hasValues(r) {
 			continue
@@ -185,10 +205,13 @@ func (d *document) statedNumber(key string) (float64, error) {
 	return v, nil
 }
 
+// AxesAssumedCode is that of the remark that x was taken as north.
+const AxesAssumedCode = "axes-assumed"
+
 // noteAssumedAxes tells the user that x is north and y east, unless someone has said where they point.
 func (d *document) noteAssumedAxes() {
 	if d.axes == "" {
-		d.note(epochs.Remarkf("axes-assumed",
+		d.note(epochs.Remarkf(AxesAssumedCode,
 			"The table does not say where x and y point: x was taken as north and y as east. If that is wrong set --axes, or head the columns north and east."))
 	}
 }

@@ -2,13 +2,17 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
 )
 
 // fitMatrix brings a matrix into the order and the unit of an epoch. Within a
@@ -20,23 +24,23 @@ func (d *document) fitMatrix(m *matrix, e *epochs.Epoch, coordinates []coordinat
 		return nil, err
 	}
 
+	q := linalg.NewSym(len(order))
+	for i, a := range coordinates {
+		for j, b := range coordinates[:i+1] {
+			q.Set(i, j, a.point.signs[a.axis]*b.point.signs[b.axis]*m.At(order[i], order[j]))
+		}
+	}
+
 	if scale != 0 {
 		scale = exactScale(scale, e.UnitError(), roundingShare(coordinates))
 	} else {
-		scale, err = d.scaleByUnit(m, e.UnitError())
+		scale, err = d.scaleByUnit(m.title, q, e)
 		if err != nil {
 			return nil, err
 		}
 	}
 
-	scale /= e.UnitError() * e.UnitError()
-	q := linalg.NewSym(len(order))
-	for i, a := range coordinates {
-		for j, b := range coordinates[:i+1] {
-			q.Set(i, j, scale*a.point.signs[a.axis]*b.point.signs[b.axis]*m.At(order[i], order[j]))
-		}
-	}
-
+	floats.Scale(scale/(e.UnitError()*e.UnitError()), q.Data())
 	return q, nil
 }
 
@@ -167,20 +171,18 @@ func roundingShare(coordinates []coordinate) float64 {
 var squaredUnit = regexp.MustCompile(`(?:^|[^\pL])(mm|cm|m)(?:2|²|\^2)`)
 
 // scaleByUnit returns m0² times the matrix's unit in m², which its title or the user names, or its size suggests.
-func (d *document) scaleByUnit(m *matrix, m0 float64) (float64, error) {
+func (d *document) scaleByUnit(title string, q *linalg.Sym, e *epochs.Epoch) (float64, error) {
+	m0 := e.UnitError()
 	unit := d.sigmaUnits.length
-	if named := squaredUnit.FindStringSubmatch(m.title); named != nil {
+	if named := squaredUnit.FindStringSubmatch(title); named != nil {
 		unit = unitNames[named[1]].length
 	}
 
 	if unit == 0 {
-		sigmas := make([]float64, m.SymmetricDim())
-		for i := range sigmas {
-			sigmas[i] = m0 * math.Sqrt(m.At(i, i))
+		sigmas, err := tellingErrors(q, e)
+		if err == nil {
+			unit, err = d.unitBySize(sigmas, "The errors in the cofactor matrix")
 		}
-
-		var err error
-		unit, err = d.unitBySize(sigmas, "The errors in the cofactor matrix")
 		if err != nil {
 			return 0, fmt.Errorf("its cofactor matrix: %w", err)
 		}
@@ -192,4 +194,59 @@ func (d *document) scaleByUnit(m *matrix, m0 float64) (float64, error) {
 	}
 
 	return m0 * m0 * unit * unit, nil
+}
+
+// tellingErrors returns the errors whose size tells the matrix's unit. Programs that invert N + G·Gᵀ, or
+// tie a network loosely, add about 1 m² of pure datum, which looks like mm². The inner datum is free of that.
+func tellingErrors(q *linalg.Sym, e *epochs.Epoch) ([]float64, error) {
+	// No real datum makes the variances this many times those of the inner one.
+	const looseDatum = 1000
+
+	var given []float64
+	for i := range q.SymmetricDim() {
+		given = append(given, q.At(i, i))
+	}
+
+	variances := given
+	if inner := innerVariances(q, e); inner != nil && looseDatum*floats.Sum(inner) < floats.Sum(given) {
+		if floats.Min(inner) < 0 {
+			return nil, errors.New("it is nearly all datum, and has too few digits to show its unit: set --sigma-unit")
+		}
+		variances = inner
+	}
+
+	sigmas := make([]float64, len(variances))
+	for i, v := range variances {
+		sigmas[i] = e.UnitError() * math.Sqrt(v)
+	}
+
+	return sigmas, nil
+}
+
+// innerVariances returns the diagonal of q in the inner datum, with the scale free
+// as well. It is nil if the points are too few to leave anything.
+func innerVariances(q *linalg.Sym, e *epochs.Epoch) (variances []float64) {
+	all := make([]int, len(e.Points))
+	for i := range all {
+		all[i] = i
+	}
+
+	free := e.Free
+	if free&stransform.RotationZ != 0 && len(e.Points) > 2 {
+		free |= stransform.Scale
+	}
+
+	inner, err := stransform.Set(e.Points, free, all)
+	if err != nil || inner.Defect() >= q.SymmetricDim() {
+		return nil
+	}
+
+	for i, block := range inner.Blocks(q) {
+		dim := e.Points[i].Dim
+		for k := range int(dim) {
+			variances = append(variances, block[dim.Axis(k)][dim.Axis(k)])
+		}
+	}
+
+	return variances
 }

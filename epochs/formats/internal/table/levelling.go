@@ -25,6 +25,11 @@ func (b *block) findStaffReadings() {
 	}
 }
 
+func (b *block) hasStaffReadings() bool {
+	i := b.find(fieldOf(epochs.HeightDifference), false)
+	return i >= 0 && b.columns[i].isNamed(foresightNames...)
+}
+
 // rise is the backsight of a row less its foresight.
 func (b *block) rise(r row, foresight float64) (float64, error) {
 	backsight, given, err := b.length(r, back)

@@ -144,12 +144,12 @@ func (l *Log) Reopen(line string) (next *Log, isHeading bool) {
 // Entry reads a line. A comment gives the zero Entry.
 func (l *Log) Entry(line string) Entry {
 	r := l.row(line)
-	if len(r.cells) == 0 || r.isComment() {
+	if len(r.cells) == 0 || (r.isComment() && !l.block.mayBeNumbered(r)) {
 		return Entry{}
 	}
 
 	b := l.block
-	e := Entry{Day: r.at(b.find(date, false)), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
+	e := Entry{Day: serialDay(r.at(b.find(date, false)), false), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
 	if !b.observations {
 		e.Target = b.text(r, id)
 		return e

@@ -128,6 +128,10 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 		return nil, fmt.Errorf("it has %d rows of up to %d cells, but the %d points have %d coordinates", n+len(extra), max(first, last), len(points), n)
 	}
 
+	if err := checkMatrixEnding(rows); err != nil {
+		return nil, err
+	}
+
 	m := &matrix{Sym: linalg.NewSym(n), title: title(s, rows[0].line)}
 	upper := linalg.NewSym(n)
 	decimal := mark(rows)
@@ -164,6 +168,22 @@ func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
 	}
 
 	return m, joinTriangles(m.Sym, upper)
+}
+
+// checkMatrixEnding refuses a last element that has lost digits, by those of the rows' ends above it.
+func checkMatrixEnding(rows []row) error {
+	var ends []string
+	for _, r := range rows {
+		cells := r.filled()
+		ends = append(ends, cells[len(cells)-1])
+	}
+
+	n := len(rows) - 1
+	if n > 1 && rows[n].unended && isShort(ends[n], ends[:n], 0) {
+		return rows[n].errorf("it ends in %.40q, which is shorter than the other elements: %s", ends[n], cutAdvice)
+	}
+
+	return nil
 }
 
 // isHeading is true of a row that is mostly words, or that numbers the columns.

@@ -29,7 +29,10 @@ func (s *sets) add(name string, r faces.Row) {
 	}
 
 	station := r.Observations[0].From
-	if n := len(s.list); n == 0 || s.list[n-1].station != station || s.list[n-1].name != name {
+
+	// A field book names each set once.
+	n := len(s.list)
+	if n == 0 || s.list[n-1].station != station || (name != "" && s.list[n-1].name != name) {
 		s.list = append(s.list, directionSet{station: station, name: name})
 	}
 

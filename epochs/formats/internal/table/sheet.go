@@ -29,6 +29,7 @@ const (
 
 var (
 	errTooLarge  = fmt.Errorf("it is larger than %d MB, which is the limit for a table", maxSize>>20)
+	errDamaged   = errors.New("the workbook is damaged")
 	errManyCells = fmt.Errorf("it has more than %d rows, %d columns or %d cells, which are the limits for a table", maxRows, maxColumns, maxCells)
 )
 
@@ -49,6 +50,8 @@ type row struct {
 	cells []string
 	// shown holds a workbook's cells as they are displayed: 007 for a 7 formatted so.
 	shown []string
+	// unended marks the last line of a text that stops without a line end.
+	unended bool
 }
 
 func (r row) place() string {
@@ -194,6 +197,10 @@ func split(content string, delimiter rune) (sheet, error) {
 		err = splitSpaced(content, add)
 	} else {
 		err = splitDelimited(content, delimiter, add)
+	}
+
+	if last := len(s.rows) - 1; last >= 0 && s.rows[last].line > strings.Count(content, "\n") {
+		s.rows[last].unended = strings.TrimRight(content, " ") == content
 	}
 
 	return s, err

@@ -132,6 +132,10 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 	slices.Sort(sigmas)
 	median := sigmas[len(sigmas)/2]
 	unit, name := 1.0, "metres"
+	if d.foot != 0 {
+		unit, name = d.foot, "feet"
+	}
+
 	if median >= smallestInMM {
 		unit = precision.MM
 		name = "millimetres"

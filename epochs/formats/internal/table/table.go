@@ -167,6 +167,8 @@ type document struct {
 	findings epochs.Findings
 	// assumed lists the rules that stood in for missing standard deviations.
 	assumed []string
+	// foot is the unit of a file whose lengths are in feet, and otherwise zero.
+	foot float64
 	// gon says that some angle is in gon.
 	gon bool
 	// skipped names the rows that hold no values.
@@ -200,6 +202,10 @@ func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 
 	if len(d.blocks) == 0 {
 		return nil, r.notRecognised(sheets)
+	}
+
+	if err := d.carryFeet(); err != nil {
+		return nil, err
 	}
 
 	return d, d.readFacts()

@@ -98,14 +98,13 @@ func TestCoordinatesHoweverSaved(t *testing.T) {
 
 func TestAssumptionsAreStated(t *testing.T) {
 	for content, want := range map[string]string{
-		"id,x,y\nA,1,2":                       "--axes",
-		"id,n,e\nA,1,2":                       "3 mm for a coordinate",
-		"id,z,sz\nA,1,0.002":                  "read in metres",
-		"id,z,sz\nA,1,2":                      "read in millimetres",
-		"id,z,colour\nA,1,red":                "colour",
-		"id,n,e,h,sh\nA,1,2,3,1":              "place the points",
-		"id,x,y,z\nA,3900000,1000000,4920000": "geocentric",
-		"id,z\nA,1\nB,\nC,3":                  "line 3",
+		"id,x,y\nA,1,2":          "--axes",
+		"id,n,e\nA,1,2":          "3 mm for a coordinate",
+		"id,z,sz\nA,1,0.002":     "read in metres",
+		"id,z,sz\nA,1,2":         "read in millimetres",
+		"id,z,colour\nA,1,red":   "colour",
+		"id,n,e,h,sh\nA,1,2,3,1": "place the points",
+		"id,z\nA,1\nB,\nC,3":     "line 3",
 	} {
 		if e := mustRead(t, content, "", Options{}).Epoch; !mentions(e.Warnings, want) {
 			t.Errorf("%q: got %q, want %q", content, e.Warnings, want)

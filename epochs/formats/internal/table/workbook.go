@@ -27,7 +27,7 @@ func readWorkbook(data []byte) (sheets []sheet, err error) {
 	defer func() {
 		if recover() != nil {
 			sheets = nil
-			err = errors.New("the workbook is damaged")
+			err = errDamaged
 		}
 	}()
 
@@ -126,10 +126,17 @@ func readSheet(book *excelize.File, name string, budget *int) (sheet, error) {
 			r.shown[i] = text.Clean(r.shown[i])
 		}
 
-		if len(r.filled()) > 0 {
+		if len(cells) > 0 {
 			s.rows = append(s.rows, r)
 		}
 	}
 
-	return s, values.Error()
+	m, err := readMarkup(book, name)
+	if err := cmp.Or(values.Error(), err); err != nil {
+		return s, err
+	}
+
+	err = s.apply(m, budget)
+	s.rows = slices.DeleteFunc(s.rows, func(r row) bool { return len(r.filled()) == 0 })
+	return s, err
 }
