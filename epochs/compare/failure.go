@@ -22,12 +22,7 @@ type Failure struct {
 }
 
 // forecast returns nil unless the evidence is strong enough for a date.
-func forecast(readings []Reading) *Failure {
-	positions := make([]series.Reading, len(readings))
-	for i, r := range readings {
-		positions[i] = series.Reading{Time: r.Time, Value: r.Shift, Covariance: r.own}
-	}
-
+func forecast(positions []series.Reading) *Failure {
 	surge := series.Forecast(positions, nil)
 	if surge == nil || surge.Failure == nil {
 		return nil

@@ -1,23 +1,12 @@
 package compare
 
 import (
-	"cmp"
-	"math"
 	"slices"
 	"time"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/internal/series"
 	"deformation-monitor/stransform"
-)
-
-const (
-	year = 365.25 * 24 * 3600
-	// A yearly cycle is fitted from this length of record and number of readings on.
-	cycleSpan     = 1.5 * year
-	cycleReadings = 8
-	// minSeasonSpread is the least standard deviation, in any direction, of the
-	// readings' places on the unit circle of the year. An even spread gives 0.71.
-	minSeasonSpread = 0.15
 )
 
 // Rate is a velocity in m/s or an acceleration in m/s², indexed by axis.
@@ -50,15 +39,12 @@ type Trend struct {
 	// Findings are the Warnings, each with its code and weight.
 	Findings epochs.Findings
 
-	start time.Time
-	curve *regression
+	model *series.Model
 }
 
 // At returns the fitted displacement: the parabola if its acceleration is
 // significant, else the line, with the yearly cycle if there is one.
-func (t *Trend) At(when time.Time) [3]float64 {
-	return t.curve.byAxis(t.curve.combination(t.curve.terms(nil, when.Sub(t.start).Seconds())))
-}
+func (t *Trend) At(when time.Time) [3]float64 { return t.model.At(when) }
 
 // FitTrend fits one point's readings, in time order, by generalised least
 // squares. It returns nil for readings of only one time, and for readings with
@@ -68,57 +54,63 @@ func (t *Trend) At(when time.Time) [3]float64 {
 // If the first has neither Shift nor Covariance, it is the baseline, whose error
 // all others share; it is taken to be as precise as the best of the later
 // epochs. Otherwise the readings are taken as independent.
-func FitTrend(all []Reading, opts Options) *Trend {
-	readings := complete(withOwnErrors(all))
-	if len(readings) < 2 {
+//
+// The errors are taken as independent from one epoch to the next, which suits a few campaigns.
+// Package kinematic fits the same readings with the noise, the steps and the loads of a long record.
+func FitTrend(readings []Reading, opts Options) *Trend {
+	positions, dof, findings := Positions(readings, opts)
+	m := series.Fit(positions, series.Options{Alpha: opts.Alpha, DOF: dof, Plain: true})
+	if m == nil {
 		return nil
 	}
 
-	r := newRecord(readings, opts.Apriori)
-	alpha := cmp.Or(opts.Alpha, DefaultAlpha)
-	span := r.span()
-	yearly := r.coversSeasons()
-	if r.basis.rank == 0 || span <= 0 {
-		return nil
+	t := &Trend{
+		Velocity:       *rateOf(&m.Velocity),
+		Acceleration:   rateOf(m.Acceleration),
+		LatestVelocity: rateOf(m.LatestVelocity),
+		Failure:        forecast(positions),
+		Findings:       slices.Concat(m.Findings, findings),
+		model:          m,
 	}
-
-	line := r.fit(polynomial(span, 1, yearly))
-	if line == nil {
-		return nil
-	}
-
-	t := &Trend{start: readings[0].Time, curve: line, Velocity: line.rate([]float64{0, 1 / span}, alpha)}
-	if parabola := r.fit(polynomial(span, 2, yearly)); parabola != nil && parabola.redundancy > 0 {
-		acceleration := parabola.rate([]float64{0, 0, 2 / (span * span)}, alpha)
-		latest := parabola.rate([]float64{0, 1 / span, 1 / span}, alpha)
-		t.Acceleration = &acceleration
-		t.LatestVelocity = &latest
-		if acceleration.Significant {
-			t.curve = parabola
-		}
-	}
-
-	t.Failure = forecast(readings)
-
-	if yearly {
-		t.Cycle = t.curve.cycle(t.start, alpha)
-	} else if t.Velocity.Significant && span > year/12 {
-		t.Findings.Add(epochs.Remarkf("cycle-unresolved",
-			"The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons."))
-	}
-
-	if left := len(all) - len(readings); left > 0 {
-		t.Findings.Add(epochs.Remarkf("readings-left-out",
-			"The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(all)))
-	}
-
-	if !t.curve.fits() {
-		t.Findings.Add(epochs.Doubtf("trend-fits-poorly",
-			"The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match."))
-	}
-
 	t.Warnings = t.Findings.Texts()
+
+	if w := m.Yearly; w != nil {
+		t.Cycle = &Cycle{Amplitude: w.Amplitude, Sigma: w.Sigma, PeakDay: w.PeakDays(), Test: Test(w.Test)}
+	}
+
 	return t
+}
+
+func rateOf(r *series.Rate) *Rate {
+	if r == nil {
+		return nil
+	}
+	return &Rate{Value: r.Value, Covariance: r.Covariance, Test: Test(r.Test)}
+}
+
+// Positions turns one point's readings, as [FitTrend] takes them, into those of package kinematic.
+// Each has the errors of its own epoch alone, scaled by the pooled m0 of all the epochs unless opts
+// say Apriori. That scale has dof degrees of freedom; zero means that it is taken as known.
+func Positions(readings []Reading, opts Options) (positions []series.Reading, dof int, findings epochs.Findings) {
+	whole := complete(withOwnErrors(readings))
+	if left := len(readings) - len(whole); left > 0 {
+		findings.Add(epochs.Remarkf("readings-left-out",
+			"The trend leaves out %d of the %d epochs, in which a part of the point's movement was not measured.", left, len(readings)))
+	}
+
+	var pool series.Pool
+	for i := range whole {
+		pool.Add(whole[i].ratio, whole[i].dof)
+	}
+	factor, dof := pool.Factor(opts.Apriori)
+
+	positions = make([]series.Reading, len(whole))
+	for i := range whole {
+		r := &whole[i]
+		positions[i] = series.Reading{Time: r.Time, Value: r.Shift, Covariance: scaledBlock(factor, r.own)}
+	}
+
+	return positions, dof, findings
 }
 
 // withOwnErrors gives the readings that a caller built what Track would have given them.
@@ -184,67 +176,4 @@ func complete(readings []Reading) []Reading {
 	return slices.DeleteFunc(slices.Clone(readings), func(r Reading) bool {
 		return r.Point.Dim != dim || (r.Rank < rank && !r.baseline)
 	})
-}
-
-// polynomial has the powers of t/span − ½, then the yearly cosine and sine.
-func polynomial(span float64, degree int, yearly bool) terms {
-	return func(to []float64, t float64) []float64 {
-		power := 1.0
-		for range degree + 1 {
-			to = append(to, power)
-			power *= t/span - 0.5
-		}
-		return appendSeason(to, t, yearly)
-	}
-}
-
-func appendSeason(to []float64, t float64, yearly bool) []float64 {
-	if !yearly {
-		return to
-	}
-	sin, cos := math.Sincos(2 * math.Pi * t / year)
-	return append(to, cos, sin)
-}
-
-// coversSeasons is false for a short record, and for surveys made in the same one or two months each year.
-func (r *record) coversSeasons() bool {
-	if r.span() < cycleSpan || len(r.times) < cycleReadings {
-		return false
-	}
-
-	var mean [3]float64
-	var moments stransform.Block
-	for _, t := range r.times {
-		sin, cos := math.Sincos(2 * math.Pi * t / year)
-		v := [3]float64{cos, sin}
-		share := 1 / float64(len(r.times))
-		mean = addScaled(mean, share, v)
-		moments[0], moments[1] = addScaled(moments[0], share*cos, v), addScaled(moments[1], share*sin, v)
-	}
-
-	moments[0], moments[1] = addScaled(moments[0], -mean[0], mean), addScaled(moments[1], -mean[1], mean)
-	return moments.Ellipse(1).Minor > minSeasonSpread
-}
-
-func (g *regression) cycle(start time.Time, alpha float64) *Cycle {
-	count := len(g.terms(nil, 0))
-	part := func(cos, sin float64) Rate {
-		return g.rate(append(make([]float64, count-2), cos, sin), alpha)
-	}
-
-	cos, sin := part(1, 0).Value, part(0, 1).Value
-	c := &Cycle{}
-	for axis := range 3 {
-		c.Amplitude[axis] = math.Hypot(cos[axis], sin[axis])
-		if c.Amplitude[axis] > 0 {
-			c.Sigma[axis] = part(cos[axis]/c.Amplitude[axis], sin[axis]/c.Amplitude[axis]).Covariance.Errors(1)[axis]
-			peak := math.Atan2(sin[axis], cos[axis]) / (2 * math.Pi) * year
-			c.PeakDay[axis] = start.Add(time.Duration(peak * float64(time.Second))).YearDay()
-		}
-	}
-
-	factor, dof := g.variance()
-	without := g.fit(polynomial(g.span(), count-3, false))
-	c.Test = newTest((without.misfit-g.misfit)/factor, 2*g.basis.rank, dof, alpha)
-	return c
 }

@@ -13,6 +13,8 @@ import (
 	"deformation-monitor/stransform"
 )
 
+const year = 365.25 * 24 * 3600
+
 var seriesStart = time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
 
 func afterYears(years float64) time.Time {

@@ -1,7 +1,9 @@
 package series
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"math"
+
+	"deformation-monitor/epochs/internal/block"
 )
 
 // daily is the wave that follows the sun. It is taken out before the readings are
@@ -25,22 +27,33 @@ func newDaily(s *sample, alpha float64) *daily {
 		return nil
 	}
 
-	changes := &rows{sample: s, seconds: s.seconds[1:], columns: map[term][]float64{}}
-	changes.flickerDecay = make([][noiseStates]float64, changes.count())
-	for k := range s.directions {
-		values := differences(s.values[k])
-		changes.values = append(changes.values, values)
-		changes.variances = append(changes.variances, robustVariances(values, sigmaPerMedianStep*medianStep(s.values[k]), s.variances[k]))
+	// A thousand changes give the wave to a twentieth of the noise.
+	var later []int
+	for i, stride := 1, strideFor(len(s.seconds)); i < len(s.seconds); i += stride {
+		later = append(later, i)
+	}
+
+	change := func(value func(i int) float64) []float64 {
+		changes := make([]float64, len(later))
+		for n, i := range later {
+			changes[n] = value(i) - value(i-1)
+		}
+		return changes
+	}
+
+	changes := &rows{sample: s, seconds: make([]float64, len(later)), columns: map[term][]float64{}}
+	changes.flickerDecay = make([][noiseStates]float64, len(later))
+	for k, values := range s.values {
+		own := change(func(i int) float64 { return values[i] })
+		usual := max(sigmaPerMedianStep*medianStep(values), math.Sqrt(block.Along(&s.stated, s.directions[k])))
+		changes.values = append(changes.values, own)
+		changes.variances = append(changes.variances, robustVariances(own, usual))
 	}
 
 	// The change of the line takes up a steady velocity.
 	terms = append(terms, s.power(lineTerm))
-	column := make([]float64, len(s.seconds))
 	for _, t := range terms {
-		for i, seconds := range s.seconds {
-			column[i] = t.value(seconds)
-		}
-		changes.columns[t] = differences(column)
+		changes.columns[t] = change(func(i int) float64 { return t.value(s.seconds[i]) })
 	}
 
 	f := newFitting(changes, &Options{Alpha: alpha}, terms, [3]colour{})
@@ -51,19 +64,15 @@ func newDaily(s *sample, alpha float64) *daily {
 }
 
 // robustVariances gives each change the variance of two usual readings. A step or a wild reading gets its own square.
-func robustVariances(changes []float64, usual float64, stated []float64) []float64 {
+func robustVariances(changes []float64, usual float64) []float64 {
 	variances := make([]float64, len(changes))
 	for i, change := range changes {
-		variances[i] = 2 * max(usual*usual, stated[i])
+		variances[i] = 2 * usual * usual
 		if change*change > wildSigmas*wildSigmas*variances[i] {
 			variances[i] = change * change
 		}
 	}
 	return variances
-}
-
-func differences(x []float64) []float64 {
-	return floats.SubTo(make([]float64, len(x)-1), x[1:], x[:len(x)-1])
 }
 
 // at returns the wave along each direction. A nil wave is zero.
@@ -72,13 +81,11 @@ func (d *daily) at(seconds float64) (v [3]float64) {
 		return v
 	}
 
-	for j, t := range d.terms {
-		if !t.isWave() {
-			continue
-		}
-
-		value := t.value(seconds)
-		for k, s := range d.along {
+	// The terms are the cosine and the sine of the wave, then those of its overtone, then the line.
+	sin, cos := math.Sincos(2 * math.Pi * seconds / secondsPerDay)
+	values := [...]float64{cos, sin, cos*cos - sin*sin, 2 * sin * cos}
+	for k, s := range d.along {
+		for j, value := range values[:len(d.terms)-1] {
 			v[k] += value * s.coefficients[j]
 		}
 	}

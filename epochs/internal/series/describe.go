@@ -167,10 +167,12 @@ func (b *builder) describeNoise() {
 		lagged += laggedProduct(residuals)
 		ratio += own / redundancy / stated
 
-		variances[k] = stated
+		variances[k] = b.opts.SiteFactor * stated
 		if !along.stated {
+			variances[k] = max(own/redundancy, (statedEvidence*variances[k]+own)/(statedEvidence+redundancy))
+		}
+		if variances[k] != stated {
 			noise.Kind = WhiteNoise
-			variances[k] = max(own/redundancy, (statedWorth*stated+own)/(statedWorth+redundancy))
 		}
 	}
 
@@ -202,7 +204,7 @@ func (b *builder) warn() {
 			"The record cannot yet tell a yearly cycle from a trend; that takes 18 months and eight epochs spread over the seasons."))
 	}
 
-	strays := b.opts.Plain || (len(s.seconds) < shortRecord && m.Noise.Scatter > doubtfulScatter)
+	strays := b.opts.Plain || (len(s.seconds) < shortRecord && m.Noise.Scatter > doubtfulScatter*math.Sqrt(b.opts.SiteFactor))
 	if m.Noise.Kind != StatedNoise && strays {
 		m.Findings.Add(epochs.Doubtf("trend-fits-poorly",
 			"The point strays from the fitted curve by more than its measuring errors, as after a step. The trend's errors are widened to match."))

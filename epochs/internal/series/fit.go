@@ -20,6 +20,7 @@ const (
 // It returns nil for readings of only one time, and for readings with no errors, as those of a held point.
 func Fit(readings []Reading, opts Options) *Model {
 	opts.Alpha = cmp.Or(opts.Alpha, defaultAlpha)
+	opts.SiteFactor = cmp.Or(opts.SiteFactor, 1)
 	opts.EventAlpha = cmp.Or(opts.EventAlpha, defaultEventAlpha)
 
 	b := &builder{opts: &opts, model: &Model{}}
@@ -34,6 +35,10 @@ func Fit(readings []Reading, opts Options) *Model {
 
 	b.describe()
 	b.checkLoads(readings)
+	if !opts.FitTo.IsZero() {
+		b.model.check(readings, opts.FitTo)
+	}
+
 	return b.model
 }
 
@@ -69,7 +74,7 @@ func (b *builder) take(readings []Reading) bool {
 	}
 
 	slices.SortStableFunc(index, func(i, j int) int { return readings[i].Time.Compare(readings[j].Time) })
-	b.sample = newSample(readings, index, b.opts.Plain)
+	b.sample = newSample(readings, index, b.opts)
 	if len(b.sample.directions) == 0 {
 		return false
 	}

@@ -17,6 +17,8 @@ type Options struct {
 	EventAlpha float64
 	// DOF are the degrees of freedom of the stated precision. Zero means that it is taken as known.
 	DOF int
+	// SiteFactor scales the stated variances before the record is heard, as the other points of a site may advise. Zero means 1.
+	SiteFactor float64
 	// Plain takes the readings as independent, and looks for no steps, changes
 	// of rate, wild readings or daily wave. A poor fit only widens the errors.
 	Plain bool
@@ -48,6 +50,8 @@ type Model struct {
 	Noise Noise
 	// Loads has an entry for each of the loads that were offered.
 	Loads []LoadEffect
+	// Check is nil unless readings after Options.FitTo were predicted.
+	Check *Check
 	// From and To are the times of the first and the last reading that were fitted.
 	From, To time.Time
 	Findings epochs.Findings
@@ -87,6 +91,16 @@ type Wave struct {
 	Test
 }
 
+// PeakDays returns the day of the year of each Peak, or zero for an axis with no wave.
+func (w *Wave) PeakDays() (days [3]int) {
+	for axis, peak := range w.Peak {
+		if !peak.IsZero() {
+			days[axis] = peak.YearDay()
+		}
+	}
+	return days
+}
+
 // NoiseKind says where the errors of a model come from.
 type NoiseKind string
 
@@ -120,6 +134,14 @@ type LoadEffect struct {
 	Least, Greatest float64
 	// Swing is the range of the movement that those terms explain, indexed by axis.
 	Swing [3]float64
+}
+
+// Check says how well a model predicted the readings that it was not fitted to.
+type Check struct {
+	// Outside counts those of the Readings that lie outside their 95 % band.
+	Readings, Outside int
+	// RMS is the root mean square error, indexed by axis.
+	RMS [3]float64
 }
 
 // Prediction is what a model expects at one time.

@@ -29,14 +29,14 @@ func (s *solution) setFactor(statedDOF int) {
 
 	// The stated variance is set against that of a reading, given the readings before it.
 	stated := math.Exp((s.filter.logStated - s.filter.logDet) / float64(len(s.residuals)))
-	shrunk := (statedWorth*stated + s.misfit) / (statedWorth + f)
+	shrunk := (statedEvidence*stated + s.misfit) / (statedEvidence + f)
 
 	s.stated = false
 	s.factor = s.misfit / f
 	s.dof = s.redundancy
 	if shrunk > s.factor {
 		s.factor = shrunk
-		s.dof += statedWorth
+		s.dof += statedEvidence
 	}
 }
 
@@ -221,8 +221,8 @@ func (f *fitting) settleDOF() {
 			share := independentShare(laggedProduct(left) / (floats.Dot(left, left) + math.SmallestNonzeroFloat64))
 			s.dof = max(int(share*float64(s.redundancy)), leastForColour)
 		case !s.stated && s.redundancy < leastToOverrule:
-			s.dof = statedWorth + s.redundancy
-			s.factor = (statedWorth + s.misfit) / float64(s.dof)
+			s.dof = statedEvidence + s.redundancy
+			s.factor = (statedEvidence + s.misfit) / float64(s.dof)
 		}
 	}
 }

@@ -93,6 +93,48 @@ func (m *Model) Predict(when time.Time) Prediction {
 	return p
 }
 
+// check holds the readings after a time against their predictions.
+func (m *Model) check(readings []Reading, after time.Time) {
+	directions := m.curve.frame.directions
+	limit := float64(len(directions)) * stats.Critical(defaultAlpha, len(directions), m.Noise.DOF)
+
+	var check Check
+	for i := range readings {
+		r := &readings[i]
+		if !r.Time.After(after) {
+			continue
+		}
+
+		p := m.Predict(r.Time)
+		miss := block.AddScaled(r.Value, -1, p.Value)
+		if p.Missing || math.IsNaN(block.Length(miss)) {
+			continue
+		}
+
+		form := 0.0
+		for _, u := range directions {
+			form += block.Dot(u, miss) * block.Dot(u, miss) / block.Along(&p.Covariance, u)
+		}
+		if form > limit {
+			check.Outside++
+		}
+
+		check.Readings++
+		for axis, v := range miss {
+			check.RMS[axis] += v * v
+		}
+	}
+
+	if check.Readings == 0 {
+		return
+	}
+
+	for axis, squares := range check.RMS {
+		check.RMS[axis] = math.Sqrt(squares / float64(check.Readings))
+	}
+	m.Check = &check
+}
+
 // PresentVelocity returns the rate at which the point moves at the end of the record.
 func (m *Model) PresentVelocity() Rate {
 	if m.Curved && m.LatestVelocity != nil {

@@ -103,7 +103,7 @@ func (b *builder) responseTerm(family string, factors ...*felt) term {
 	r.mean = floats.Sum(values) / float64(len(values))
 
 	if b.daily != nil {
-		own := &sample{seconds: s.seconds, directions: s.directions[:1], values: [][]float64{values}, variances: s.variances[:1]}
+		own := &sample{seconds: s.seconds, directions: s.directions[:1], stated: s.stated, values: [][]float64{values}}
 		wave := newDaily(own, b.opts.Alpha)
 		if wave != nil {
 			r.daily = &daily{wave.kept(nil)}

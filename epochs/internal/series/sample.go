@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -31,14 +32,14 @@ const (
 	// leastVarianceShare bounds a reading's weight. A point that was tied in
 	// one epoch has no stated error there, but is not known ten times better.
 	leastVarianceShare = 0.01
-	// statedWorth is the number of degrees of freedom that the stated precision counts for.
-	statedWorth = 10
+	// statedEvidence is the number of degrees of freedom that the stated precision counts for.
+	statedEvidence = 10
 	// leastForDirections is the number of readings that show the shape of an error ellipsoid.
 	leastForDirections = 30
 )
 
 // newSample takes the readings with the given indices. It has no directions if they have no errors.
-func newSample(readings []Reading, index []int, plain bool) *sample {
+func newSample(readings []Reading, index []int, opts *Options) *sample {
 	first := readings[index[0]]
 	s := &sample{start: first.Time, origin: first.Value, index: index, seconds: make([]float64, len(index))}
 	for n, i := range index {
@@ -47,7 +48,7 @@ func newSample(readings []Reading, index []int, plain bool) *sample {
 	}
 
 	s.directions = principalDirections(s.stated)
-	if !plain && len(index) >= leastForDirections && len(s.directions) > 1 {
+	if !opts.Plain && len(index) >= leastForDirections && len(s.directions) > 1 {
 		s.turnToScatter(readings)
 	}
 
@@ -57,7 +58,7 @@ func newSample(readings []Reading, index []int, plain bool) *sample {
 		least := leastVarianceShare * block.Along(&s.stated, u)
 		for n, i := range index {
 			values[n] = block.Dot(u, block.AddScaled(readings[i].Value, -1, s.origin))
-			variances[n] = max(block.Along(&readings[i].Covariance, u), least)
+			variances[n] = cmp.Or(opts.SiteFactor, 1) * max(block.Along(&readings[i].Covariance, u), least)
 		}
 		s.values = append(s.values, values)
 		s.variances = append(s.variances, variances)
@@ -88,7 +89,7 @@ func (s *sample) turnToScatter(readings []Reading) {
 	// Noise is seldom four times its median. Steps and wild readings are, and must not turn the axes.
 	limit := 4 * medianOf(lengths)
 	var scatter stransform.Block
-	block.Add(&scatter, statedWorth, &s.stated)
+	block.Add(&scatter, statedEvidence, &s.stated)
 	for _, d := range differences {
 		if block.Length(d) <= limit {
 			block.AddOuter(&scatter, 0.5, d)

@@ -45,13 +45,20 @@ func (b *builder) chooseLoadTerms() {
 	}
 }
 
-// families returns a test for each group of terms that may leave the model.
-func (b *builder) families() []func(term) bool {
-	families := []func(term) bool{term.isWave}
+// family is a group of terms that may leave the model.
+type family struct {
+	has func(term) bool
+	// whole marks all of a load, or the yearly waves, as against one kind of response to a load.
+	whole bool
+}
+
+func (b *builder) families() []family {
+	families := []family{{has: term.isWave, whole: true}}
 	for _, d := range b.drivers {
-		families = append(families, func(t term) bool { return t.kind == loadTerm && t.response.uses(d) })
-		for _, family := range []string{curvedResponse, delayedResponse, combinedResponse} {
-			families = append(families, func(t term) bool { return t.kind == loadTerm && t.response.uses(d) && t.response.family == family })
+		ofLoad := func(t term) bool { return t.kind == loadTerm && t.response.uses(d) }
+		families = append(families, family{has: ofLoad, whole: true})
+		for _, kind := range []string{curvedResponse, delayedResponse, combinedResponse} {
+			families = append(families, family{has: func(t term) bool { return ofLoad(t) && t.response.family == kind }})
 		}
 	}
 	return families
@@ -117,21 +124,29 @@ func newValidation(f *fitting) *validation {
 
 func (v *validation) predicted() float64 { return float64(v.fit.rows.count() - v.cuts[0]) }
 
-// choose drops the family that is missed least, for as long as one improves the prediction by less than Akaike's 2/n.
-// A family that the whole record clearly needs stays: the early stretches may be too short to show its worth.
-func (v *validation) choose(families []func(term) bool) []term {
-	families = slices.DeleteFunc(families, v.fit.needs)
+// choose drops one family after another, the least missed first.
+//
+// A load or the waves must earn their place, by Akaike's 2/n. A kind of response to a load that
+// matters costs little when it is idle, and leaves only if it spoils the prediction by the mean square's
+// own error, √(2/n). What the whole record clearly needs stays: the early stretches may be too short to show its worth.
+func (v *validation) choose(families []family) []term {
+	families = slices.DeleteFunc(families, func(f family) bool { return v.fit.needs(f.has) })
 	chosen := slices.DeleteFunc(slices.Clone(v.fit.terms), isEvent)
 	for {
 		var best []term
-		least := v.score(chosen) + 2/v.predicted()
-		for _, family := range families {
-			rest := slices.DeleteFunc(slices.Clone(chosen), family)
+		least := v.score(chosen)
+		for _, f := range families {
+			rest := slices.DeleteFunc(slices.Clone(chosen), f.has)
 			if len(rest) == len(chosen) {
 				continue
 			}
 
-			score := v.score(rest)
+			price := math.Sqrt(2 / v.predicted())
+			if f.whole {
+				price = -2 / v.predicted()
+			}
+
+			score := v.score(rest) + price
 			if score < least {
 				least = score
 				best = rest
