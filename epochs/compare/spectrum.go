@@ -1,8 +1,7 @@
 package compare
 
 import (
-	"math"
-
+	"deformation-monitor/epochs/internal/block"
 	"deformation-monitor/stransform"
 )
 
@@ -21,58 +20,10 @@ type spectrum struct {
 	vectors [3][3]float64
 }
 
-const (
-	// A 3×3 matrix needs about five sweeps.
-	maxJacobiSweeps = 20
-	// epsilonSquared is the square of the relative size at which an element is rounding.
-	epsilonSquared = 1e-32
-)
-
-// decompose diagonalises b by Jacobi rotations; gonum's solver would allocate
-// for each of thousands of points. Eigenvalues up to share of the largest, or
-// up to floor, count as zero.
-func decompose(b stransform.Block, share, floor float64) (s spectrum) {
-	v := stransform.Identity().Linear
-	for range maxJacobiSweeps {
-		rotated := false
-		for _, pq := range [3][2]int{{0, 1}, {0, 2}, {1, 2}} {
-			p, q := pq[0], pq[1]
-			if b[p][q]*b[p][q] <= epsilonSquared*(b[p][p]*b[p][p]+b[q][q]*b[q][q]) {
-				continue
-			}
-
-			rotated = true
-			theta := (b[q][q] - b[p][p]) / (2 * b[p][q])
-			tan := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
-			cos := 1 / math.Sqrt(tan*tan+1)
-			sin := tan * cos
-
-			r := 3 - p - q // The third axis.
-			b[p][p], b[q][q] = b[p][p]-tan*b[p][q], b[q][q]+tan*b[p][q]
-			b[r][p], b[r][q] = cos*b[r][p]-sin*b[r][q], sin*b[r][p]+cos*b[r][q]
-			b[p][r], b[q][r] = b[r][p], b[r][q]
-			b[p][q], b[q][p] = 0, 0
-
-			for k := range 3 {
-				v[p][k], v[q][k] = cos*v[p][k]-sin*v[q][k], sin*v[p][k]+cos*v[q][k]
-			}
-		}
-
-		if !rotated {
-			break
-		}
-	}
-
-	floor = max(floor, share*max(b[0][0], b[1][1], b[2][2]))
-	for k := range 3 {
-		if b[k][k] > floor {
-			s.values[s.rank] = b[k][k]
-			s.vectors[s.rank] = v[k]
-			s.rank++
-		}
-	}
-
-	return s
+// decompose takes eigenvalues up to share of the largest, or up to floor, for zero.
+func decompose(b stransform.Block, share, floor float64) spectrum {
+	s := block.Decompose(b, share, floor)
+	return spectrum{rank: s.Rank, values: s.Values, vectors: s.Vectors}
 }
 
 // form returns dᵀB⁺d.
