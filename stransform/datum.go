@@ -20,6 +20,7 @@ func Set(points []Point, free Motions, fixed []int) (*Transform, error) {
 		return nil, err
 	}
 
+	t.held = make([]heldCoordinate, 0, 3*len(fixed))
 	for _, i := range fixed {
 		g := t.g(i)
 		for k := range int(points[i].Dim) {

@@ -103,15 +103,23 @@ func (t *Transform) solve() error {
 		return t.weakDatumError()
 	}
 
+	// A point's held coordinates follow each other, and share its rows of G.
+	var sum [maxMotions]row
+	var g [3]row
+	for n := range t.held {
+		c := &t.held[n]
+		if n == 0 || c.point != t.held[n-1].point {
+			g = t.g(c.point)
+		}
+		for i := range t.generators {
+			sum[i].addScaled(c.b[i], &g[c.axis])
+		}
+	}
+
 	d := len(t.generators)
 	bg := mat.NewDense(d, d, nil)
-	for _, c := range t.held {
-		g := t.g(c.point)[c.axis]
-		for i := range d {
-			for j := range d {
-				bg.Set(i, j, bg.At(i, j)+c.b[i]*g[j])
-			}
-		}
+	for i := range d {
+		bg.SetRow(i, sum[i][:d])
 	}
 
 	var inverse mat.Dense
@@ -120,14 +128,12 @@ func (t *Transform) solve() error {
 		return t.weakDatumError()
 	}
 
+	var columns [maxMotions]row
+	for j := range d {
+		mat.Col(columns[j][:d], j, &inverse)
+	}
 	for n := range t.held {
-		c := &t.held[n]
-		c.h = row{}
-		for i := range d {
-			for j := range d {
-				c.h[i] += inverse.At(i, j) * c.b[j]
-			}
-		}
+		t.held[n].h = t.times(&t.held[n].b, &columns)
 	}
 
 	return nil
