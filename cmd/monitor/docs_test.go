@@ -128,11 +128,12 @@ func TestManualsLinksLeadSomewhere(t *testing.T) {
 				target = filepath.Join(filepath.Dir(path), found[1])
 			}
 
-			anchored := slices.ContainsFunc(heading.FindAllStringSubmatch(pages[target], -1), func(h []string) bool {
+			content, err := os.ReadFile(target)
+			anchored := slices.ContainsFunc(heading.FindAllStringSubmatch(string(content), -1), func(h []string) bool {
 				return strings.ReplaceAll(notSlug.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == found[2]
 			})
 
-			if _, err := os.Stat(target); err != nil || (found[2] != "" && !anchored) {
+			if err != nil || (found[2] != "" && !anchored) {
 				t.Errorf("%s: %s leads nowhere", path, found[0])
 			}
 		}

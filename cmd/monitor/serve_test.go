@@ -108,8 +108,15 @@ func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 	config := filepath.Join(t.TempDir(), "monitor.toml")
 	server := startServing(t, database, "demo", "--serve")
 
-	// This is the demo's setting, which its server has and other commands lack.
-	server.check(os.WriteFile(config, []byte("[sites.demo]\nreference = ['R*']"), 0o600))
+	// These are the demo's settings, which its server has and other commands lack.
+	server.check(os.WriteFile(config, []byte(`
+		[sites.demo]
+		reference = ["R*"]
+		rules = [
+			{level = "notice", points = ["C*"], component = "horizontal", displacement_mm = 5},
+			{level = "warning", points = ["C*"], component = "horizontal", displacement_mm = 7.5},
+		]`), 0o600))
+
 	for command, path := range map[string]string{
 		"sites":                            "sites",
 		"epochs demo":                      "sites/demo/epochs",

@@ -41,7 +41,11 @@ func (s *Service) addRecord(ctx context.Context, st *stretch) error {
 		st.opts.Stable = judged.Stable
 	}
 
-	st.opts.Moved = judged.Moved
+	// What moved against one reference says nothing to someone who names another.
+	if slices.Equal(st.opts.Reference, own.Reference) {
+		st.opts.Moved = judged.Moved
+	}
+
 	return nil
 }
 
