@@ -46,7 +46,7 @@ func addFileFlags(cmd *cobra.Command) *readingFlags {
 
 // given returns what the flags set, to be laid over a site's settings.
 func (f *readingFlags) given() (config.Reading, error) {
-	if err := cmp.Or(f.reading.Validate(), f.reading.CheckCurvature()); err != nil {
+	if err := f.reading.Validate(); err != nil {
 		return config.Reading{}, usageError{err}
 	}
 	return f.reading, nil

@@ -144,6 +144,7 @@ func TestStoredSettingsShowWhatApplied(t *testing.T) {
 		"":                              `{"sigma_distance_ppm":3,"centring_mm":2,"curvature":true,"refraction":0.2}`,
 		"curvature=false&centring_mm=0": `{"sigma_distance_ppm":3}`,
 		"refraction=0":                  `{"sigma_distance_ppm":3,"centring_mm":2,"curvature":true,"refraction":0}`,
+		"curvature=false&refraction=0":  `{"sigma_distance_ppm":3,"centring_mm":2,"curvature":true,"refraction":0}`,
 		"sigma_distance_ppm=0":          `{"sigma_distance_mm":1,"centring_mm":2,"curvature":true,"refraction":0.2}`,
 	} {
 		values, _ := url.ParseQuery(query)

@@ -2,7 +2,6 @@ package config
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"deformation-monitor/epochs/adjust"
@@ -41,7 +40,7 @@ var LoadOptions = slices.DeleteFunc(slices.Clone(ReadingOptions), func(o option.
 // Over returns the settings that apply: the site's, with what r sets replaced.
 func (r Reading) Over(site Reading) Reading {
 	// The site's coefficient of refraction would turn the curvature on again.
-	if r.turnsCurvatureOff() {
+	if r.Given["curvature"] && !r.Curvature {
 		site.Refraction = nil
 	}
 
@@ -58,16 +57,6 @@ func (r Reading) Over(site Reading) Reading {
 
 // usualDistanceMM is the constant part of the default error of a distance.
 const usualDistanceMM = 1
-
-func (r Reading) turnsCurvatureOff() bool { return r.Given["curvature"] && !r.Curvature }
-
-// CheckCurvature refuses a coefficient of refraction that is given together with no curvature.
-func (r Reading) CheckCurvature() error {
-	if r.turnsCurvatureOff() && r.Refraction != nil {
-		return errors.New("refraction needs curvature, which is given as false: leave out one of the two")
-	}
-	return nil
-}
 
 // usualRefraction is the coefficient for sights well above the ground by day.
 const usualRefraction = 0.13

@@ -148,10 +148,6 @@ func (a *api) upload(ctx context.Context, in *struct {
 	NewPoints bool   `query:"new_points" doc:"Store a survey even if it shares no point with the site."`
 	ReadingParams
 }) (*report.Import, error) {
-	if err := in.reading.CheckCurvature(); err != nil {
-		return nil, fault.Invalid(err)
-	}
-
 	sources := group(ctx.Value(filesKey{}).([]analysis.File))
 	switch {
 	case len(sources) == 0:
