@@ -45,12 +45,20 @@ type File struct {
 
 // Read parses the content of a file. name stands for it in errors, and gives
 // its time if the content does not. An epoch is returned validated.
+// A file of many cycles is refused with [ErrManyCycles]: [Split] takes it.
 func Read(name string, data []byte, opts Options) (*File, error) {
-	if err := opts.Validate(); err != nil {
+	record, err := Split(name, data, opts)
+	if err != nil {
 		return nil, err
 	}
 
-	f, err := parse(data, opts)
+	only, err := record.only()
+	if err != nil {
+		return nil, err
+	}
+
+	opts = only.Options(opts)
+	f, err := parse(only.Content, opts)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -59,14 +67,11 @@ func Read(name string, data []byte, opts Options) (*File, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 
+	f.note(record.Findings...)
 	return f, nil
 }
 
 func parse(data []byte, opts Options) (*File, error) {
-	if len(data) > MaxFileSize {
-		return nil, errTooLarge
-	}
-
 	dates, err := opts.Dates()
 	if err != nil {
 		return nil, err

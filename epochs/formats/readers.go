@@ -50,7 +50,7 @@ var readers = []reader{
 	{format: "gama-result", detect: isGamaResult, read: readGamaResult},
 	{format: "gama-input", detect: isXML, read: readGamaInput, traits: traits{statesAxes: true, keepsFaces: true}},
 	{format: "sinex", detect: isSINEX, read: readSINEX},
-	{format: "gsi", detect: isGSI, read: readGSI, traits: traits{points: table.SurveyPoints{Provisional: true, ZerosTrimmed: true}}},
+	{format: "gsi", detect: isGSI, read: readGSI, traits: traits{holdsCycles: true, points: table.SurveyPoints{Provisional: true, ZerosTrimmed: true}}},
 	{format: "table", detect: isAnyText, read: readTable, traits: tableTraits},
 }
 
@@ -125,7 +125,7 @@ func readSINEX(in input) (*File, error) {
 func isGSI(in input) bool { return gsi.Detect(in.head) }
 
 func readGSI(in input) (*File, error) {
-	survey, err := gsi.Read(string(in.data), in.opts.precision(), in.dates.Zone())
+	survey, err := gsi.ReadCycle(string(in.data), in.opts.precision(), in.dates.Zone(), in.lines())
 	return &File{Survey: survey}, err
 }
 

@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -78,7 +81,7 @@ func Split(name string, data []byte, opts Options) (*Record, error) {
 		return nil, err
 	}
 
-	found, err := findCycles(data, opts)
+	found, err := findCycles(name, data, opts)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -152,6 +155,25 @@ func (r *Record) Cycle(i int) Cycle {
 	return c
 }
 
+// only returns the cycle of a record that has one. For any other, it says what can be done with it.
+func (r *Record) only() (Cycle, error) {
+	c := r.Cycle(0)
+	if r.Count == 1 {
+		return c, c.Err
+	}
+
+	advice := "If it is one survey, set --cycle-gap none"
+	switch {
+	case c.part.Plain:
+		advice = "`monitor displacements SITE` then compares them"
+	case c.part.Lines.Of(1).Sheet != r.Cycle(r.Count-1).part.Lines.Of(1).Sheet:
+		advice = "--sheet NAME reads one sheet, and --cycle-gap none takes all as one survey"
+	}
+
+	return c, fmt.Errorf("%s: %w, and one epoch is needed here. %s `monitor import SITE FILE` stores each cycle as an epoch. %s",
+		r.name, ErrManyCycles, r.Summary, advice)
+}
+
 // Options returns the options with which [Read] takes Content as one epoch, at
 // the cycle's time, and names the lines of the file that it came from.
 func (c Cycle) Options(opts Options) Options {
@@ -178,18 +200,24 @@ func (c Cycle) Bookmark() (mark Bookmark, ok bool) {
 }
 
 // findCycles returns nil for a file that has no times to be split by.
-func findCycles(data []byte, opts Options) (*cycles.Record, error) {
+func findCycles(name string, data []byte, opts Options) (*cycles.Record, error) {
 	if len(data) > MaxFileSize {
 		return nil, errTooLarge
 	}
 
 	settings, err := opts.splitting()
-	if err != nil || opts.keepsWhole() || !maySplit(data, opts) {
+	if err != nil || opts.cycle != nil || !maySplit(data, opts) {
 		return nil, err
+	}
+
+	if m := yearInName.FindStringSubmatch(filepath.Base(name)); m != nil {
+		settings.Year, _ = strconv.Atoi(m[1]) // They are digits.
 	}
 
 	return cycles.Split(data, settings)
 }
+
+var yearInName = regexp.MustCompile(`(?:^|\D)(20\d\d)(?:[01]\d[0-3]\d)?(?:$|\D)`)
 
 // maySplit reports whether the file's format can hold many cycles.
 func maySplit(data []byte, opts Options) bool {
@@ -208,11 +236,11 @@ func maySplit(data []byte, opts Options) bool {
 	return r.traits.holdsCycles
 }
 
-func (o Options) keepsWhole() bool { return o.cycle != nil || strings.EqualFold(o.CycleGap, noGap) }
+func (o Options) keepsWhole() bool { return strings.EqualFold(o.CycleGap, noGap) }
 
 // gap returns CycleGap as a length of time, or zero.
 func (o Options) gap() (time.Duration, error) {
-	if o.CycleGap == "" || strings.EqualFold(o.CycleGap, noGap) {
+	if o.CycleGap == "" || o.keepsWhole() {
 		return 0, nil
 	}
 
@@ -229,5 +257,6 @@ func (o Options) splitting() (cycles.Options, error) {
 	tables, tablesErr := o.table()
 	dates, datesErr := o.Dates()
 	gap, gapErr := o.gap()
-	return cycles.Options{Tables: tables, Dates: dates, Encoding: o.Encoding, Gap: gap}, cmp.Or(tablesErr, datesErr, gapErr)
+	settings := cycles.Options{Tables: tables, Dates: dates, Encoding: o.Encoding, Gap: gap, Whole: o.keepsWhole(), Sheet: o.Sheet}
+	return settings, cmp.Or(tablesErr, datesErr, gapErr)
 }

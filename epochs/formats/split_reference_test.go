@@ -19,6 +19,12 @@ func TestRealRecordsAreSplit(t *testing.T) {
 		{path: "records/cycles.csv", cycles: 46, opts: formats.Options{
 			Columns: map[string]string{"1": "id", "2": "east", "3": "north", "4": "height", "5": "time"},
 		}},
+		{path: "records/one-prism.txt", cycles: 2922, opts: formats.Options{
+			AngleUnit: "rad", Columns: map[string]string{"1": "date", "2": "time", "3": "azimuth", "4": "zenith", "5": "slope"},
+		}},
+		{path: "traps/dated-rows/log.gsi", cycles: 4},
+		{path: "traps/cycles-across/settlement.csv", cycles: 3},
+		{path: "traps/cycles-across/settlement-own-words.csv", cycles: 3},
 		{path: "sites/untidy-month/inbox/log.csv", cycles: 168},
 		{path: "traps/dated-rows/coordinates.csv", cycles: 10},
 		{path: "traps/dated-rows/rounds.csv", cycles: 10},

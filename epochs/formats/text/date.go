@@ -207,20 +207,20 @@ func atoi(digits string) int {
 	return n
 }
 
-// monthNames are in English, German, French, Spanish, Italian and Polish.
+// monthNames are in English, German, French, Spanish, Italian, Polish, Portuguese, Dutch, Czech and Russian.
 var monthNames = [12]string{
-	"january januar jänner janvier enero gennaio stycznia",
-	"february februar février febrero febbraio lutego",
-	"march märz mrz mars marzo marca",
-	"april avril abril aprile kwietnia",
-	"may mai mayo maggio maja",
-	"june juni juin junio giugno czerwca",
-	"july juli juillet julio luglio lipca",
-	"august août agosto sierpnia",
-	"september septembre septiembre settembre września",
-	"october oktober octobre octubre ottobre października",
-	"november novembre noviembre listopada",
-	"december dezember décembre diciembre dicembre grudnia",
+	"january januar jänner janvier enero gennaio stycznia janeiro januari ledna января январь",
+	"february februar février febrero febbraio lutego fevereiro februari února февраля февраль",
+	"march märz mrz mars marzo marca março maart března марта",
+	"april avril abril aprile kwietnia dubna апреля апрель",
+	"may mai mayo maggio maja maio mei května мая май",
+	"june juni juin junio giugno czerwca junho června июня июнь",
+	"july juli juillet julio luglio lipca julho července июля июль",
+	"august août agosto sierpnia augustus srpna августа",
+	"september septembre septiembre settembre września setembro září сентября сентябрь",
+	"october oktober octobre octubre ottobre października outubro října октября октябрь",
+	"november novembre noviembre listopada novembro listopadu ноября ноябрь",
+	"december dezember décembre diciembre dicembre grudnia dezembro prosince декабря декабрь",
 }
 
 // parseMonth reads a month's number, or the start of its name. It returns zero for anything else.

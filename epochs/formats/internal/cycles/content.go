@@ -37,7 +37,7 @@ func (d *draft) writeAll(excerpts []excerpt) {
 }
 
 // cycle copies out the lines of cycle k.
-func (sl *splitLog) cycle(k int) Cycle {
+func (sl *sortedLog) cycle(k int) Cycle {
 	members := sl.members[k]
 	d := draft{places: sl.places}
 	d.write(1, sl.data[:sl.header])
@@ -70,7 +70,7 @@ func (sl *splitLog) cycle(k int) Cycle {
 }
 
 // writeReading adds reading i, and what it relies on if the readings written before it do not give that.
-func (sl *splitLog) writeReading(d *draft, i int32, written []int32) {
+func (sl *sortedLog) writeReading(d *draft, i int32, written []int32) {
 	r := sl.readings[i]
 	own := sl.contexts[r.context]
 	text := sl.data[r.start:r.end]
@@ -99,7 +99,7 @@ func (sl *splitLog) writeReading(d *draft, i int32, written []int32) {
 }
 
 // span returns the times of the first and the last reading, or zero if none has a time.
-func (sl *splitLog) span(members []int32) (first, last time.Time) {
+func (sl *sortedLog) span(members []int32) (first, last time.Time) {
 	for _, i := range members {
 		r := sl.readings[i]
 		if r.undated {
@@ -118,7 +118,7 @@ func (sl *splitLog) span(members []int32) (first, last time.Time) {
 }
 
 // faultOf returns what keeps a cycle from being read at all.
-func (sl *splitLog) faultOf(members []int32, d draft) (err error) {
+func (sl *sortedLog) faultOf(members []int32, d draft) (err error) {
 	for _, i := range members {
 		err = cmp.Or(err, sl.faults[int(i)])
 	}
@@ -135,7 +135,7 @@ func (sl *splitLog) faultOf(members []int32, d draft) (err error) {
 }
 
 // whole describes a log that is one epoch. Its content is left to the caller, who has the file.
-func (sl *splitLog) whole(s series) Cycle {
+func (sl *sortedLog) whole(s series) Cycle {
 	last := sl.readings[len(sl.readings)-1]
 	return Cycle{
 		Time: time.UnixMicro(s.readings[0].time).UTC(), End: time.UnixMicro(s.readings[len(s.readings)-1].time).UTC(),

@@ -25,6 +25,9 @@ const (
 	maxTargets = 200_000
 	// maxLine is far longer than any row, in bytes.
 	maxLine = 1 << 20
+	// maxCells and maxQuantities bound the work on a register, whose columns are compared with each other.
+	maxCells      = 2_000_000
+	maxQuantities = 30
 )
 
 var errTooLong = fmt.Errorf("it has more than %d rows, %d cycles or %d targets, which are the limits for a record: divide it into several files",
@@ -37,6 +40,11 @@ type Options struct {
 	Encoding string
 	// Gap is the shortest pause that parts two cycles. If it is zero, it is found from the file.
 	Gap time.Duration
+	// Whole keeps a file, or its chosen Sheet, as one epoch.
+	Whole bool
+	Sheet string
+	// Year is the one in the file's name, or zero.
+	Year int
 }
 
 // A Record is a file that has been split.

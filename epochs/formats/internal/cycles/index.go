@@ -1,7 +1,10 @@
 package cycles
 
 import (
+	"fmt"
 	"time"
+
+	"deformation-monitor/epochs/formats/internal/gsi"
 
 	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/table"
@@ -61,6 +64,10 @@ type log struct {
 	faults map[int]error
 	// coordinates says that the readings are results, and not observations.
 	coordinates bool
+	levelling   bool
+	// gsi is set for a GSI file. yearless says that its clock gives no year.
+	gsi      *gsi.Log
+	yearless bool
 	// dateOrder is set if the rows settled it.
 	dateOrder string
 
@@ -105,6 +112,10 @@ func (l *log) fault(err error) {
 
 // place names a line of data as the user knows it.
 func (l *log) place(line int) string { return linesPlace(l.places.Of(line), l.places.Of(line)) }
+
+func (l *log) errLongLine(long line) error {
+	return fmt.Errorf("%s is longer than %d MB, which is the limit", l.place(long.number), maxLine>>20)
+}
 
 func (l *log) countStations() int {
 	stations := map[string]bool{}

@@ -11,6 +11,9 @@ type line struct {
 	start, end int
 }
 
+// next is the place at which the following line starts.
+func (l line) next() line { return line{number: l.number + 1, start: l.end} }
+
 // lines yields the lines from a byte offset on. They end in LF, CR LF or CR, as text.Decode takes them.
 func lines(data []byte, start, number int) iter.Seq[line] {
 	return func(yield func(line) bool) {

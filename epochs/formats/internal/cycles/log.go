@@ -9,8 +9,8 @@ import (
 	"deformation-monitor/internal/prose"
 )
 
-// A splitLog is a log with its readings sorted into cycles.
-type splitLog struct {
+// A sortedLog is a log with its readings sorted into cycles.
+type sortedLog struct {
 	*log
 	rhythm rhythm
 	// members lists the readings of each cycle, in the order of the file.
@@ -32,7 +32,7 @@ func (l *log) split(gap time.Duration, earlier *state) (*Record, error) {
 		return nil, errTooLong
 	}
 
-	sl := &splitLog{log: l, rhythm: r, members: l.gather(s, parts)}
+	sl := &sortedLog{log: l, rhythm: r, members: l.gather(s, parts)}
 	sl.inOrder = sl.followOneAnother()
 	sl.usual = l.habitOf(s, parts, earlier)
 
@@ -119,7 +119,7 @@ func (l *log) gather(s series, parts []part) [][]int32 {
 	return append(all, strays[int32(len(parts))]...)
 }
 
-func (sl *splitLog) followOneAnother() bool {
+func (sl *sortedLog) followOneAnother() bool {
 	next := int32(0)
 	for _, cycle := range sl.members {
 		if cycle[0] != next {
@@ -134,7 +134,7 @@ func (sl *splitLog) followOneAnother() bool {
 	return true
 }
 
-func (sl *splitLog) summary(s series, parts []part) string {
+func (sl *sortedLog) summary(s series, parts []part) string {
 	how := "wherever the targets are read again"
 	switch {
 	case sl.rhythm.Given > 0:
@@ -159,6 +159,10 @@ func (sl *splitLog) summary(s series, parts []part) string {
 		prose.Count(len(parts), "cycle"), size, prose.When(first), prose.When(last), how)
 	if sl.dateOrder != "" {
 		summary += fmt.Sprintf(" The dates were read in the order %s, the only one in which they all exist.", sl.dateOrder)
+	}
+
+	if sl.yearless {
+		summary += " The clock gives no year, so that of the first cycle is from the file's name."
 	}
 
 	return summary

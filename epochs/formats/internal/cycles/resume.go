@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 	"time"
+
+	"deformation-monitor/epochs/formats/internal/gsi"
 )
 
 // A Bookmark says how to go on with a log from the start of one of its cycles.
@@ -30,6 +32,8 @@ type position struct {
 	Context context `json:"context,omitzero"`
 	// Time is that of the reading there.
 	Time time.Time `json:"time,omitzero"`
+	// GSI is set for such a file, which has no header to be known by.
+	GSI *gsi.Log `json:"gsi,omitempty"`
 }
 
 // A habit is what the cycles of a log usually read.
@@ -67,9 +71,9 @@ func Resume(header, rest []byte, from Bookmark, opts Options) (*Record, error) {
 }
 
 // bookmark marks the place of reading i.
-func (sl *splitLog) bookmark(i int) Bookmark {
+func (sl *sortedLog) bookmark(i int) Bookmark {
 	r := sl.readings[i]
-	at := position{Line: int(r.line), Context: sl.contexts[r.context]}
+	at := position{Line: int(r.line), Context: sl.contexts[r.context], GSI: sl.gsi}
 	if !r.undated {
 		at.Time = r.when()
 	}
@@ -104,7 +108,7 @@ func (l *log) habitOf(s series, parts []part, earlier *state) habit {
 }
 
 // looksFinished reports whether the last cycle has read all that the ones before it did, and ends with a whole line.
-func (sl *splitLog) looksFinished(members []int32) bool {
+func (sl *sortedLog) looksFinished(members []int32) bool {
 	last := sl.readings[members[len(members)-1]]
 	if !endsLine(sl.data[:last.end]) || sl.usual.Readings == 0 {
 		return false

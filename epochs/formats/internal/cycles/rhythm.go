@@ -14,6 +14,8 @@ const (
 	straightOn = 5 * time.Minute
 	// longestBreak is the longest pause between two sets of one cycle.
 	longestBreak = 30 * time.Minute
+	// longestRunBreak is the same for the runs of a levelling, which may take a working day.
+	longestRunBreak = 8 * time.Hour
 	// mostSets is the most rounds of observations in one cycle. An instrument that goes on for
 	// longer is measuring without a pause, and each round is a cycle.
 	mostSets = 12
@@ -57,6 +59,10 @@ func findRhythm(l *log, s series) (rhythm, error) {
 
 	fine := s.learn(start)
 	start.Tight = longestBreak
+	if l.levelling {
+		start.Tight = longestRunBreak
+	}
+
 	coarse := s.learn(start)
 	return s.choose(fine, coarse)
 }
@@ -130,11 +136,11 @@ func (s series) choose(fine, coarse rhythm) (rhythm, error) {
 		return fine, nil
 	case 2*sets > several:
 		return coarse, nil
-	case len(groups) == 1 && median(breaks) > median(lengths):
+	case len(groups) == 1 && median(breaks) > median(lengths) && coarse.Tight == longestBreak:
 		return fine, nil
 	}
 
-	return rhythm{}, s.ambiguous(groups, len(rounds), median(breaks))
+	return rhythm{}, s.ambiguous(groups, len(rounds), median(breaks), coarse.Tight)
 }
 
 // areSets reports whether the rounds of a group are named as its sets, or are only parts of its work.
@@ -151,9 +157,9 @@ func (s series) areSets(rounds []part, group part) bool {
 }
 
 // ambiguous words the two ways of splitting, each with a gap that gives it.
-func (s series) ambiguous(groups []part, rounds int, usualBreak time.Duration) error {
+func (s series) ambiguous(groups []part, rounds int, usualBreak, longest time.Duration) error {
 	short := max(straightOn, (usualBreak * 2 / 3).Truncate(time.Minute))
-	long := prose.Duration(longestBreak)
+	long := prose.Duration(longest)
 	if len(groups) == 1 {
 		long = "none"
 	}
@@ -162,7 +168,7 @@ func (s series) ambiguous(groups []part, rounds int, usualBreak time.Duration) e
 		"--cycle-gap %s gives %s, and --cycle-gap %s gives %s with the rounds as sets",
 		rounds, prose.Duration(usualBreak.Round(time.Minute)),
 		prose.Duration(short), prose.Count(len(s.runs(s.all(), short)), "epoch"),
-		long, prose.Count(len(s.runs(s.all(), longestBreak)), "epoch"))
+		long, prose.Count(len(s.runs(s.all(), longest)), "epoch"))
 }
 
 // isCampaign reports whether parts are the days of one survey of a network: most of its sights are made in only one of them.

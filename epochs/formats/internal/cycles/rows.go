@@ -54,6 +54,7 @@ func scanRows(blank log, t *table.Log, from position, dates text.Dates) (*log, e
 
 func scanRowsAs(l log, t *table.Log, from position, dates text.Dates) (*log, error) {
 	l.coordinates = !t.HoldsObservations()
+	l.levelling = t.HoldsLevelling()
 	s := rowScanner{log: &l, table: t, clock: newClock(dates), headings: from.Context.Lines, above: from.Context.Above, last: from.Time}
 	if len(s.headings) > 0 {
 		next, _ := t.Reopen(firstLineOf(s.headings[0].Text))
@@ -85,7 +86,7 @@ func (s *rowScanner) enter() {
 func (s *rowScanner) take(current line) error {
 	raw := s.data[current.start:current.end]
 	if len(raw) > maxLine {
-		return fmt.Errorf("%s is longer than %d MB, which is the limit", s.place(current.number), maxLine>>20)
+		return s.errLongLine(current)
 	}
 
 	row := trimLine(raw)
@@ -99,7 +100,7 @@ func (s *rowScanner) take(current line) error {
 
 	if s.inFooter {
 		s.footer = append(s.footer, excerpt{current.number, raw})
-		s.passOver(current)
+		s.lead = current.next()
 		return nil
 	}
 
@@ -109,7 +110,7 @@ func (s *rowScanner) take(current line) error {
 // takeHeadings deals with headings below the first, as a logger writes them when it starts again.
 func (s *rowScanner) takeHeadings(current line, next *table.Log) {
 	headings := excerpt{current.number, s.data[current.start:current.end]}
-	s.passOver(current)
+	s.lead = current.next()
 	s.inFooter = next == nil
 
 	switch {
@@ -120,11 +121,6 @@ func (s *rowScanner) takeHeadings(current line, next *table.Log) {
 		s.headings = []excerpt{headings}
 		s.enter()
 	}
-}
-
-// passOver keeps the lines up to this one out of the next reading.
-func (s *rowScanner) passOver(current line) {
-	s.lead = line{number: current.number + 1, start: current.end}
 }
 
 func (s *rowScanner) takeRow(current line, e table.Entry) error {
@@ -140,6 +136,10 @@ func (s *rowScanner) takeRow(current line, e table.Entry) error {
 	}
 
 	t, err := s.readTime(e)
+	if err == nil && !endsLine(s.data[:current.end]) && len(e.Day+e.Clock) < len(s.above.Day+s.above.Clock) && t.Before(s.last) {
+		err = errors.New("the row's time is cut short")
+	}
+
 	switch {
 	case errors.Is(err, text.ErrAmbiguousDate):
 		return fmt.Errorf("%s: %w", s.place(current.number), err)
@@ -158,7 +158,7 @@ func (s *rowScanner) takeRow(current line, e table.Entry) error {
 	}
 
 	s.above = table.Entry{Day: e.Day, Clock: e.Clock, Station: e.Station, Height: e.Height}
-	s.passOver(current)
+	s.lead = current.next()
 	return s.add(r, target{e.Station, e.Target, e.Variant})
 }
 

@@ -3,49 +3,126 @@ package cycles
 import (
 	"bytes"
 	"errors"
+	"strings"
 
+	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/gsi"
+	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/epochs/formats/text"
 )
 
 // headSize is how much of a text is searched for its headings.
 const headSize = 64 << 10
 
-// Split finds the cycles of a text or a workbook. It returns nil if the file has no times to go by.
+// Split finds the cycles of a table or a GSI file. It returns nil if the file has no times to go by.
 func Split(data []byte, opts Options) (*Record, error) {
-	blank := log{data: data}
-	if text.IsWide(data) {
+	switch {
+	case table.IsWorkbook(data):
+		return splitWorkbook(data, opts)
+	case opts.Whole:
+		return nil, nil
+	case text.IsWide(data):
 		decoded, _, err := text.Decode(data, opts.Encoding)
 		if err != nil {
 			return nil, err
 		}
-		blank = log{data: decoded, recoded: true}
+		return splitText(log{data: decoded, recoded: true}, opts)
 	}
 
-	return splitText(blank, opts)
+	return splitText(log{data: data}, opts)
 }
 
 func splitText(blank log, opts Options) (*Record, error) {
-	l, err := scan(blank, nil, opts)
+	record, err := splitLog(blank, opts)
+	head := Head(blank.data, opts.Encoding)
+	if record != nil || err != nil || gsi.Detect(head) {
+		return record, err
+	}
+
+	decoded, warnings, err := text.Decode(blank.data, opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+
+	record, err = splitTable(head, decoded, opts)
+	if record != nil {
+		record.Findings.Add(finding.EncodingGuessed(warnings)...)
+	}
+
+	return record, err
+}
+
+// splitTable takes a text without times on its rows as a register, or as dated tables one below another.
+func splitTable(head string, decoded []byte, opts Options) (*Record, error) {
+	for _, delimiter := range table.Delimiters() {
+		top, _ := table.TextGrid(head, delimiter) // The rows above a fault may still hold the dates.
+		if !isRegister(top, opts.Dates) {
+			continue
+		}
+
+		g, err := table.TextGrid(string(decoded), delimiter)
+		if err != nil {
+			return nil, err
+		}
+
+		return splitRegister(g, opts)
+	}
+
+	if !mayHavePages(head, decoded, opts) {
+		return nil, nil
+	}
+
+	return splitPages([]draft{{content: decoded}}, nil, opts)
+}
+
+// splitLog returns nil if the text is no log, or has no time that can be read.
+func splitLog(blank log, opts Options) (*Record, error) {
+	l, scanErr := scan(blank, nil, opts)
 	if l == nil {
-		return nil, err
+		return nil, scanErr
 	}
 
-	record, splitErr := l.split(opts.Gap, nil)
-
-	// One epoch needs no date until it is stored, and its reader tells of one that is ambiguous.
-	if errors.Is(err, text.ErrAmbiguousDate) && (splitErr != nil || !record.Whole) {
+	// One epoch needs no date until it is stored, and its reader tells of one that is in doubt.
+	record, err := l.split(opts.Gap, nil)
+	switch {
+	case scanErr != nil && (err != nil || !record.Whole):
+		return nil, scanErr
+	case err != nil:
 		return nil, err
-	}
-	if splitErr != nil || err != nil || record.Summary == "" {
-		return nil, splitErr
+	case record.Summary == "":
+		return nil, l.checkUndated()
+	case scanErr != nil:
+		return nil, nil
 	}
 
 	return record, nil
 }
 
+// checkUndated refuses a log without a time that can be read, if it reads its targets more often than one cycle would.
+func (l *log) checkUndated() error {
+	if len(l.readings) <= mostSets*len(l.targets) {
+		return nil
+	}
+	return errors.Join(l.faults[0], errors.New("its cycles cannot be told apart without their times; --cycle-gap none takes it as one epoch"))
+}
+
 // scan indexes a log, from its start or from a position. It returns nil if the text is no log.
+// A log comes with an error if its times are in doubt.
 func scan(l log, from *position, opts Options) (*log, error) {
-	t := opts.Tables.OpenLog(Head(l.data, opts.Encoding))
+	head := Head(l.data, opts.Encoding)
+	if from == nil && gsi.Detect(strings.TrimSpace(head)) {
+		from = &position{Line: 1, GSI: gsi.OpenLog(head)}
+		if from.GSI == nil {
+			return nil, nil
+		}
+	}
+
+	if from != nil && from.GSI != nil {
+		l.gsi = from.GSI
+		return scanBlocks(l, *from, opts.Dates.Zone(), opts.Year)
+	}
+
+	t := opts.Tables.OpenLog(head)
 	if t == nil {
 		return nil, nil
 	}

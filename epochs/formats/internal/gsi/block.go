@@ -139,7 +139,7 @@ func (r *reader) readBlocks(text string) error {
 	names := limit.Names{}
 	for raw := range strings.Lines(text) {
 		number++
-		b := block{line: number}
+		b := block{line: r.lines.Of(number).Line}
 		trimmed := strings.Trim(raw, " \t\n\x00\x1a")
 		data := strings.TrimLeft(trimmed, "* ")
 		commentedOut := strings.IndexAny(trimmed, "#!;") == 0
@@ -167,7 +167,7 @@ func (r *reader) readBlocks(text string) error {
 		case damagedBlock.MatchString(trimmed) && !commentedOut:
 			return b.errorf("%.24q is not the start of a GSI block", trimmed)
 		default:
-			remarks = append(remarks, number)
+			remarks = append(remarks, b.line)
 		}
 	}
 

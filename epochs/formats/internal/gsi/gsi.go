@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/epochs/formats/internal/origin"
+
 	"deformation-monitor/epochs/formats/internal/finding"
 
 	"deformation-monitor/epochs"
@@ -38,7 +40,13 @@ func Detect(text string) bool {
 // means, x north and y east. The text has LF line ends, and zone is that of the
 // instrument's clock. A file without observations gives its coordinates as observed ones.
 func Read(text string, model precision.Model, zone *time.Location) (*epochs.Survey, error) {
+	return ReadCycle(text, model, zone, nil)
+}
+
+// ReadCycle is Read for a text whose lines were taken from a log. Its time is left to the caller.
+func ReadCycle(text string, model precision.Model, zone *time.Location, lines origin.Lines) (*epochs.Survey, error) {
 	r := reader{
+		lines:     lines,
 		precision: model.WithDefaults(),
 		zone:      zone,
 		survey:    &epochs.Survey{Axes: "ne", M0Apriori: 1},
@@ -55,6 +63,7 @@ func Read(text string, model precision.Model, zone *time.Location) (*epochs.Surv
 type reader struct {
 	precision precision.Model
 	zone      *time.Location
+	lines     origin.Lines
 	blocks    []block
 	// feet and gon tell the units in which the instrument was set to work.
 	feet, gon bool
@@ -82,7 +91,10 @@ func (r *reader) read(text string) error {
 		return limit.ErrPoints
 	}
 
-	r.readTime()
+	if r.lines == nil {
+		r.readTime()
+	}
+
 	return nil
 }
 

@@ -19,6 +19,8 @@ type block struct {
 	spaced       bool
 	from1904     bool
 	mark         numeral.Mark
+	// implied holds the names for which it has no column.
+	implied map[field]string
 	// lengthSigma is the unit of the standard deviations of lengths that name none, once it is settled.
 	lengthSigma float64
 	// These count the zenith angles that are credible as such, and those that are not.
@@ -56,7 +58,7 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 		}
 	}
 
-	return nil, false
+	return r.openUnnamed(s, first, headings, isData), isData
 }
 
 // mayBeHeadings lets a row with one number in it, such as a year, be headings

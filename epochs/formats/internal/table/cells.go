@@ -35,7 +35,9 @@ func (r row) at(i int) string {
 func (b *block) text(r row, f field) string {
 	i := b.find(f, false)
 	switch {
-	case i < 0 || i >= len(r.cells) || r.cells[i] == "-":
+	case i < 0:
+		return b.implied[f]
+	case i >= len(r.cells) || r.cells[i] == "-":
 		return ""
 	case r.shown != nil && strings.TrimLeft(r.shown[i], "0") == r.cells[i]:
 		return r.shown[i] // 007 is stored as 7

@@ -38,6 +38,7 @@ func (d *document) check(b *block) error {
 			"Columns that were not understood were ignored: %s. --column names them.", prose.List(unused)))
 	}
 
+	d.noteImplied(b)
 	d.dropComments(b)
 	d.dropTotals(b)
 	b.mark = mark(b.rows)

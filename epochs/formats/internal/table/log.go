@@ -121,6 +121,11 @@ func (r *Reader) dayAbove(rows []row) string {
 // HoldsObservations is false for a log of coordinates.
 func (l *Log) HoldsObservations() bool { return l.block.observations }
 
+// HoldsLevelling is true of a log of height differences alone.
+func (l *Log) HoldsLevelling() bool {
+	return l.block.has(fieldOf(epochs.HeightDifference)) && !l.block.hasAngles()
+}
+
 // Reopen reports whether a line is a row of headings. If they have a time among them, next reads the rows below.
 func (l *Log) Reopen(line string) (next *Log, isHeading bool) {
 	r := l.row(line)
@@ -142,8 +147,9 @@ func (l *Log) Reopen(line string) (next *Log, isHeading bool) {
 }
 
 // Entry reads a line. A comment gives the zero Entry.
-func (l *Log) Entry(line string) Entry {
-	r := l.row(line)
+func (l *Log) Entry(line string) Entry { return l.entry(l.row(line)) }
+
+func (l *Log) entry(r row) Entry {
 	if len(r.cells) == 0 || (r.isComment() && !l.block.mayBeNumbered(r)) {
 		return Entry{}
 	}

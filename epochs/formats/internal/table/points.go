@@ -21,6 +21,8 @@ type point struct {
 	signs   [3]float64
 	// weighted marks coordinates that are observations.
 	weighted bool
+	// repeats counts the further readings that its coordinates are the mean of.
+	repeats int
 }
 
 // planFields returns the fields that hold x and y, with the sign that each needs.
@@ -48,7 +50,7 @@ func (d *document) planFields(b *block, x, y, n, e field) (fields [2]field, sign
 // readPoints returns the rows of all blocks of points.
 func (d *document) readPoints() ([]point, error) {
 	var points []point
-	seen := map[string]row{}
+	seen := map[string]int{}
 	for _, b := range d.blocks {
 		if b.observations {
 			continue
@@ -78,7 +80,10 @@ func (d *document) readPoints() ([]point, error) {
 				d.skipped = append(d.skipped, r.place())
 				continue
 			case twice:
-				return nil, r.errorf("point %s appears twice, first on %s; keep one epoch to a file", p.ID, first.place())
+				if err := d.meanWith(b, &points[first], p); err != nil {
+					return nil, err
+				}
+				continue
 			case len(points) == epochs.MaxPoints:
 				return nil, r.errorf("%w", limit.ErrPoints)
 			}
@@ -87,8 +92,8 @@ func (d *document) readPoints() ([]point, error) {
 				return nil, r.errorf("%w", err)
 			}
 
+			seen[p.ID] = len(points)
 			points = append(points, p)
-			seen[p.ID] = r
 		}
 	}
 

@@ -65,7 +65,7 @@ func NewReader(opts Options) (r *Reader, err error) {
 
 	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {
 		ours := opts.Columns[theirs]
-		if !pointWords.knows(ours) && !observationWords.knows(ours) {
+		if !pointWords.knows(ours) && !observationWords.knows(ours) && !Mean(ours).Change {
 			return nil, fmt.Errorf("column %.40q is mapped to %.40q, which is not a known heading such as id, north, sx [mm], direction or ignore", theirs, ours)
 		}
 

@@ -1,0 +1,94 @@
+package cycles
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"time"
+
+	"deformation-monitor/epochs/formats/text"
+)
+
+var (
+	// eastAsianDate is 2025年1月10日, or the same in Korean.
+	eastAsianDate = regexp.MustCompile(`(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日일]?`)
+	// shortDate has a year of two digits. In running text it could be anything, but in a cycle's heading it is a date.
+	shortDate = regexp.MustCompile(`(?:^|[^\d.])(\d{1,2}[-./](?:\d{1,2}|\pL{3,9})[-./]\d\d)(?: (\d\d?:\d\d))?(?:$|[^\d.]|\.(?:$|\D))`)
+	// monthAndYear is a heading that names no day.
+	monthAndYear = regexp.MustCompile(`(\pL{3,12})\.?[- ]((?:19|20)\d\d)(?:$|\D)`)
+)
+
+// dateIn finds the date in the heading of a cycle or the name of a sheet. It is zero if there is none.
+func dateIn(heading string, dates text.Dates) (time.Time, error) {
+	const shortest, longest = len("1.1.25"), 200
+	if len(heading) < shortest || len(heading) > longest || !strings.ContainsAny(heading, "0123456789") || isPlainNumber(heading) {
+		return time.Time{}, nil
+	}
+
+	t, err := dates.Find(eastAsianDate.ReplaceAllString(heading, " $1-$2-$3 "))
+	if !t.IsZero() || err != nil {
+		return t, err
+	}
+
+	var written string
+	if m := shortDate.FindStringSubmatch(heading); m != nil {
+		written = m[1] + " " + m[2]
+	} else if m := monthAndYear.FindStringSubmatch(heading); m != nil {
+		written = "1 " + m[1] + " " + m[2]
+	}
+
+	t, err = dates.Parse(written)
+	if errors.Is(err, text.ErrAmbiguousDate) {
+		return t, err
+	}
+
+	return t, nil
+}
+
+// isPlainNumber is true of a measured value, and false of 20250110 and 10.01.2025.
+func isPlainNumber(cell string) bool {
+	return strings.Trim(cell, "+-0123456789.,") == "" && strings.Count(cell, ".")+strings.Count(cell, ",") == 1
+}
+
+// datesIn finds a date in each heading. If they could be read in two orders, the one holds in which they all exist.
+// A heading with two dates names a period, and has none.
+func datesIn(headings []string, dates text.Dates) ([]time.Time, error) {
+	found, _, err := datesAs(headings, dates)
+	if err == nil {
+		return found, nil
+	}
+
+	dayFirst, days, _ := datesAs(headings, dates.InOrder("dmy"))
+	monthFirst, months, _ := datesAs(headings, dates.InOrder("mdy"))
+	switch {
+	case days > months:
+		return dayFirst, nil
+	case months > days:
+		return monthFirst, nil
+	}
+
+	return dayFirst, err
+}
+
+func datesAs(headings []string, dates text.Dates) (found []time.Time, count int, ambiguous error) {
+	found = make([]time.Time, len(headings))
+	for i, heading := range headings {
+		t, err := dateIn(heading, dates)
+		if err != nil && ambiguous == nil && !namesPeriod(heading, dates) {
+			ambiguous = err
+		}
+		if !t.IsZero() {
+			found[i] = t
+			count++
+		}
+	}
+
+	return found, count, ambiguous
+}
+
+// namesPeriod reports whether a heading is ambiguous in whichever order it is read.
+func namesPeriod(heading string, dates text.Dates) bool {
+	_, dayErr := dateIn(heading, dates.InOrder("dmy"))
+	_, monthErr := dateIn(heading, dates.InOrder("mdy"))
+	return dayErr != nil && monthErr != nil
+}

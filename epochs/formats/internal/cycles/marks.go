@@ -1,0 +1,314 @@
+package cycles
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/origin"
+	"deformation-monitor/epochs/formats/internal/table"
+	"deformation-monitor/internal/prose"
+)
+
+// A cycleSheet is one cycle of a register, as the plain table that it becomes.
+type cycleSheet struct {
+	time     time.Time
+	place    string
+	heading  origin.Place
+	headings []string
+	// relative says that the values are displacements.
+	relative bool
+	rows     [][]string
+	lines    origin.Lines
+
+	findings epochs.Findings
+	err      error
+}
+
+// read returns the cycles that hold any value, and a sentence on how they were read.
+func (r *register) read() (sheets []cycleSheet, how string, err error) {
+	all := r.findQuantities()
+	if len(all) > maxQuantities {
+		return nil, "", fmt.Errorf("%s: its cycles have more than %d kinds of column, which is the limit", r.place(r.headings[0]), maxQuantities)
+	}
+
+	all = slices.DeleteFunc(all, func(q *quantity) bool { return !r.readValues(q) })
+	chosen, err := r.choose(all)
+	if err != nil {
+		return nil, "", err
+	}
+
+	lead := chosen[slices.IndexFunc(chosen, (*quantity).isCoordinate)]
+	r.dropPlaceholders(lead)
+	startAtZero(chosen)
+
+	for k := range r.groups {
+		sheets = append(sheets, r.sheetOf(k, chosen, all))
+	}
+
+	var witnesses []*quantity
+	if !lead.Change {
+		others := slices.DeleteFunc(slices.Clone(all), func(q *quantity) bool { return slices.Contains(chosen, q) || q.Name == "ignore" })
+		witnesses = r.checkDerived(lead, others, sheets)
+	}
+
+	r.noteUndatedColumns(lead)
+	sheets = r.dropEmpty(sheets)
+	if len(sheets) == 0 {
+		return nil, "", r.errUnclear(all)
+	}
+
+	return sheets, r.describe(chosen, witnesses), nil
+}
+
+// dropPlaceholders takes out what stands among heights and is none: a zero that a formula gives for a
+// mark that was not measured, and rows such as temperatures, which mostly change by more than any mark.
+func (r *register) dropPlaceholders(q *quantity) {
+	const largestStep = 0.5 // m
+
+	if q.Change {
+		return
+	}
+
+	metres := cmp.Or(q.Metres, 1)
+	for i, row := range r.rows {
+		var own []float64
+		for k := range q.values {
+			if v := q.at(k, i); !math.IsNaN(v) && v != 0 {
+				own = append(own, v*metres)
+			}
+		}
+
+		var steps []float64
+		for n := 1; n < len(own); n++ {
+			steps = append(steps, math.Abs(own[n]-own[n-1]))
+		}
+
+		isWild := len(steps) > 1 && slices.Min(steps) > largestStep && !slices.ContainsFunc(own, func(v float64) bool { return countPlaces(v) > 1 })
+		isFarFromZero := len(own) > 0 && math.Abs(median(own)) > largestStep
+		if isWild {
+			r.findings.Add(epochs.Doubtf("row-not-a-mark", "The row %q (%s) was left out: its numbers are not those of a mark.", row.At(r.names), r.place(row)))
+		}
+
+		for k := range q.values {
+			if q.values[k] != nil && (isWild || (isFarFromZero && q.values[k][i] == 0)) {
+				q.values[k][i] = math.NaN()
+			}
+		}
+	}
+}
+
+// startAtZero fills in the first cycle of displacements where it is left empty, since all count from it.
+func startAtZero(chosen []*quantity) {
+	for _, q := range chosen {
+		if !q.Change || q.values[0] == nil || slices.ContainsFunc(q.values[0], func(v float64) bool { return !math.IsNaN(v) }) {
+			continue
+		}
+
+		for i := range q.values[0] {
+			q.values[0][i] = 0 * q.at(1, i) // NaN for a mark that begins later
+		}
+	}
+}
+
+// sheetOf gathers the marks of group k.
+func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
+	g := r.groups[k]
+	s := cycleSheet{time: g.time, heading: r.origin(r.headings[0]), place: r.cell(r.headings[0], g.dated), headings: []string{"point"}}
+	if g.time.IsZero() {
+		s.err = fmt.Errorf("%s: the heading %.60q has no date that can be read", s.place, r.headings[0].At(g.dated))
+	}
+
+	chosen = slices.DeleteFunc(slices.Clone(chosen), func(q *quantity) bool { return q.columns[k] < 0 })
+	for _, q := range chosen {
+		s.headings = append(s.headings, q.plainHeading())
+		s.relative = s.relative || q.Change
+	}
+
+	if !slices.ContainsFunc(chosen, (*quantity).isCoordinate) {
+		s.err = cmp.Or(s.err, r.checkUnread(k, all))
+		return s
+	}
+
+	var absent []string
+	for i, row := range r.rows {
+		name := cmp.Or(row.At(r.namesIn(k, all)), row.At(r.names))
+		cells := []string{name}
+		measured := false
+		for _, q := range chosen {
+			written := row.At(q.columns[k])
+			if _, err := r.number(written); err != nil {
+				s.err = cmp.Or(s.err, fmt.Errorf("%s: %w", r.cell(row, q.columns[k]), err))
+			}
+			if len(wording(written)) > 0 && q.isCoordinate() && !startsAsNumber(written) {
+				absent = append(absent, fmt.Sprintf("%s (%.30q)", name, written))
+			}
+
+			cells = append(cells, q.plainValue(k, i))
+			measured = measured || (q.isCoordinate() && !math.IsNaN(q.at(k, i)))
+		}
+
+		if measured {
+			s.rows = append(s.rows, cells)
+			s.lines = append(s.lines, r.origin(row))
+		}
+	}
+
+	if len(absent) > 0 {
+		s.findings.Add(epochs.Remarkf("marks-not-measured", "Marks with words in place of a value were left out: %s.", prose.List(absent)))
+	}
+
+	return s
+}
+
+// checkUnread refuses a cycle that has numbers, but not under the heading that the others have.
+func (r *register) checkUnread(k int, all []*quantity) error {
+	for _, q := range all {
+		if slices.ContainsFunc(q.values[k], func(v float64) bool { return !math.IsNaN(v) }) {
+			return fmt.Errorf("%s: none of this cycle's columns is headed like those that are read in the others", r.cell(r.headings[0], r.groups[k].dated))
+		}
+	}
+	return nil
+}
+
+// namesIn returns the column of names for group k, which may have one of its own.
+func (r *register) namesIn(k int, all []*quantity) int {
+	for _, q := range all {
+		if q.columns[0] == r.names && q.columns[k] >= 0 {
+			return q.columns[k]
+		}
+	}
+	return r.names
+}
+
+// plainHeading leaves the unit of a standard deviation to the reader, if the register names none.
+func (q *quantity) plainHeading() string {
+	if q.Metres == 0 && !q.isCoordinate() {
+		return q.Name
+	}
+	return q.Name + " [m]"
+}
+
+func (q *quantity) plainValue(k, i int) string {
+	const finest = 1e9 // of a metre; this drops the noise of binary fractions
+
+	v := q.at(k, i)
+	if math.IsNaN(v) {
+		return ""
+	}
+
+	// Adding zero turns −0 into 0.
+	return strconv.FormatFloat(math.Round(v*cmp.Or(q.Metres, 1)*finest)/finest+0, 'f', -1, 64)
+}
+
+// noteUndatedColumns tells of columns that may be cycles, but stand under no date of their own.
+func (r *register) noteUndatedColumns(lead *quantity) {
+	var undated []string
+	for column := range r.width {
+		m := r.meaning(column)
+		isAlike := m.Name == lead.Name && m.Change == lead.Change || r.label(column) == r.label(lead.first()) && r.label(column) != ""
+		hasNumbers := slices.ContainsFunc(r.rows, func(row table.GridRow) bool { return isPlainNumber(row.At(column)) })
+		if isAlike && !lead.Change && hasNumbers && !slices.Contains(lead.columns, column) && len(r.headings) > 1 {
+			undated = append(undated, r.column(column))
+		}
+	}
+
+	if len(undated) > 0 {
+		r.findings.Add(epochs.Doubtf("columns-undated", "Columns that are headed like a cycle's, but have no date of their own, were left out: %s.", prose.List(undated)))
+	}
+}
+
+// dropEmpty leaves out the cycles that are planned and not yet measured.
+func (r *register) dropEmpty(sheets []cycleSheet) []cycleSheet {
+	var empty []string
+	sheets = slices.DeleteFunc(sheets, func(s cycleSheet) bool {
+		isEmpty := len(s.rows) == 0 && (s.err == nil || s.time.IsZero())
+		if isEmpty && !s.time.IsZero() {
+			empty = append(empty, prose.When(s.time))
+		}
+		return isEmpty
+	})
+
+	if len(empty) > 0 {
+		r.findings.Add(epochs.Remarkf("cycles-empty", "Cycles with no values were left out: %s.", prose.List(empty)))
+	}
+
+	return sheets
+}
+
+// describe says what was read from where.
+func (r *register) describe(chosen, witnesses []*quantity) string {
+	parts := []string{"the names from " + r.column(r.names)}
+	for _, q := range chosen {
+		what := q.Name
+		switch {
+		case q.Metres < 0:
+			what = "total settlement, counted downwards,"
+		case q.Change && q.Name == "height":
+			what = "total displacement, counted upwards,"
+		case q.Change:
+			what = "total displacement in " + q.Name
+		}
+		parts = append(parts, fmt.Sprintf("the %s from %s", what, r.column(q.first())))
+	}
+
+	how := fmt.Sprintf("It gives %s, and likewise in the other cycles.", prose.List(parts))
+	if len(witnesses) > 0 {
+		how += fmt.Sprintf(" The values were checked against the changes in %s.", r.column(witnesses[0].first()))
+	}
+
+	return how
+}
+
+func (s cycleSheet) sameKind(other cycleSheet) bool { return s.relative == other.relative }
+
+// joinSheets puts the cycles in order, and joins the parts of one that stand under several rows of dates.
+func joinSheets(sheets []cycleSheet) (joined []cycleSheet) {
+	slices.SortStableFunc(sheets, func(a, b cycleSheet) int { return a.time.Compare(b.time) })
+	for _, s := range sheets {
+		if len(joined) == 0 || s.time.IsZero() || !joined[len(joined)-1].time.Equal(s.time) {
+			joined = append(joined, s)
+			continue
+		}
+
+		last := &joined[len(joined)-1]
+		last.rows = append(last.rows, s.rows...)
+		last.lines = append(last.lines, s.lines...)
+		last.findings.Add(s.findings...)
+		last.err = cmp.Or(last.err, s.err)
+		if !slices.Equal(last.headings, s.headings) {
+			last.err = fmt.Errorf("%s: this cycle has other columns than it has at %s", s.place, last.place)
+		}
+	}
+
+	return joined
+}
+
+func (s cycleSheet) cycle() Cycle {
+	c := Cycle{Time: s.time, End: s.time, Place: s.place, Plain: true, Finished: true, Findings: s.findings, Err: s.err}
+
+	var content strings.Builder
+	if s.relative {
+		// Displacements place every mark at the origin, so nothing could settle a turn.
+		content.WriteString("free = none\n")
+		c.Lines = append(c.Lines, s.heading)
+	}
+
+	// The time is a fact and not a column, so that a mark that stands twice is refused and not averaged.
+	content.WriteString("date = " + s.time.Format(time.RFC3339) + "\n")
+	content.WriteString(table.JoinCells(s.headings, ','))
+	for _, cells := range s.rows {
+		content.WriteString(table.JoinCells(cells, ','))
+	}
+
+	c.Content = []byte(content.String())
+	c.Lines = slices.Concat(c.Lines, origin.Lines{s.heading, s.heading}, s.lines)
+	c.FirstLine = s.heading.Line
+	c.LastLine = c.Lines[len(c.Lines)-1].Line
+	return c
+}

@@ -1,0 +1,172 @@
+package cycles
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/origin"
+	"deformation-monitor/epochs/formats/internal/table"
+	"deformation-monitor/internal/prose"
+)
+
+// splitWorkbook takes a workbook as a register, as a log, or as a sheet for each date.
+func splitWorkbook(data []byte, opts Options) (*Record, error) {
+	grids, err := table.WorkbookGrids(data)
+	if err != nil {
+		return nil, err
+	}
+
+	if opts.Sheet == "" {
+		return splitSheets(grids, opts)
+	}
+
+	i, err := table.FindSheet(namesOf(grids), opts.Sheet)
+	if err != nil {
+		return nil, err
+	}
+
+	record, err := splitSheets(grids[i:i+1], opts)
+	if err != nil || (record != nil && !record.Whole) {
+		return record, err
+	}
+
+	return oneSheet(grids[i], opts), nil
+}
+
+func namesOf(grids []table.Grid) (names []string) {
+	for _, g := range grids {
+		names = append(names, g.Name)
+	}
+	return names
+}
+
+func quoted(names []string) string {
+	var list []string
+	for _, name := range names {
+		list = append(list, fmt.Sprintf("%q", name))
+	}
+	return prose.List(list)
+}
+
+// oneSheet makes a file of a sheet, so that two sheets of a workbook are not taken for the same epoch.
+func oneSheet(g table.Grid, opts Options) *Record {
+	d := asText(g)
+	c := Cycle{Content: d.content, Lines: d.lines, Place: fmt.Sprintf("sheet %q", g.Name), Finished: true}
+	if !isLog(d, opts) {
+		c.Time, _ = dateIn(g.Name, opts.Dates) // Without one, the sheet's own text or the file's name gives the time.
+		c.End = c.Time
+	}
+
+	return &Record{Count: 1, Cycle: func(int) Cycle { return c }, Summary: fmt.Sprintf("Only sheet %q was read.", g.Name)}
+}
+
+// asText writes a sheet as a table of text.
+func asText(g table.Grid) (d draft) {
+	for _, r := range g.Rows {
+		d.content = append(d.content, table.JoinCells(r.Cells, '\t')...)
+		d.lines = append(d.lines, origin.Place{Sheet: g.Name, Line: r.Line})
+	}
+	return d
+}
+
+// isLog reports whether a sheet's rows have dates of their own, and not only times of day.
+func isLog(d draft, opts Options) bool {
+	head := draft{content: []byte(Head(d.content, ""))}
+	l, _ := scan(log{data: head.content}, nil, opts) // An ambiguous date is a date too.
+	return l != nil && slices.ContainsFunc(l.readings, func(r reading) bool { return !r.undated })
+}
+
+func splitSheets(grids []table.Grid, opts Options) (*Record, error) {
+	if opts.Whole {
+		return nil, nil
+	}
+
+	var logs, others []draft
+	var registers []table.Grid
+	for _, g := range grids {
+		d := asText(g)
+		switch {
+		case isLog(d, opts):
+			logs = append(logs, d)
+		case isRegister(g, opts.Dates):
+			registers = append(registers, g)
+		default:
+			others = append(others, d)
+		}
+	}
+
+	record, err := splitLogSheets(logs, others, opts)
+	if err == nil && (record == nil || record.Whole) {
+		record, err = splitPages(slices.Concat(logs, others), record, opts)
+	}
+
+	isSplit := err != nil || (record != nil && !record.Whole)
+	switch {
+	case len(registers) > 1:
+		return nil, fmt.Errorf("the sheets %s each hold a record of cycles: choose one with --sheet", quoted(namesOf(registers)))
+	case len(registers) == 1 && isSplit:
+		return nil, fmt.Errorf("sheet %q holds a record of cycles, and other sheets hold cycles too: choose one with --sheet, or hide it", registers[0].Name)
+	case len(registers) == 1:
+		record, err = splitRegister(registers[0], opts)
+		noteSheetsLeftOut(record, slices.Concat(logs, others), opts)
+	}
+
+	return record, err
+}
+
+// noteSheetsLeftOut names the sheets that hold a table which is no part of a record.
+func noteSheetsLeftOut(record *Record, sheets []draft, opts Options) {
+	var names []string
+	for _, d := range sheets {
+		if len(opts.Tables.Sections(d.content)) > 0 {
+			names = append(names, d.lines[0].Sheet)
+		}
+	}
+
+	if record != nil && len(names) > 0 {
+		record.Findings.Add(epochs.Doubtf("sheets-left-out",
+			"Tables that belong to no dated cycle were left out: %s. --sheet reads one of them.", quoted(names)))
+	}
+}
+
+// splitLogSheets joins the sheets of a log, such as one for each month or station. Known points go with every cycle.
+func splitLogSheets(logs, others []draft, opts Options) (*Record, error) {
+	if len(logs) == 0 {
+		return nil, nil
+	}
+
+	joined := draft{}
+	for i, d := range logs {
+		first := 1
+		if i > 0 {
+			first = opts.Tables.OpenLog(Head(d.content, "")).Heading
+		}
+		joined.copy(d, first, len(d.lines))
+	}
+
+	var leftOut []draft
+	observations := opts.Tables.OpenLog(Head(joined.content, "")).HoldsObservations()
+	for _, d := range others {
+		sections := opts.Tables.Sections(d.content)
+		if observations && len(sections) == 1 && !sections[0].Observations {
+			joined.copy(d, sections[0].Heading, len(d.lines))
+		} else {
+			leftOut = append(leftOut, d)
+		}
+	}
+
+	record, err := splitLog(log{data: joined.content, places: joined.lines, recoded: true}, opts)
+	noteSheetsLeftOut(record, leftOut, opts)
+	return record, err
+}
+
+// copy adds some lines of another draft, the last one included.
+func (d *draft) copy(from draft, first, last int) {
+	d.places = from.lines
+	d.write(first, from.content[startOfLine(from.content, first):startOfLine(from.content, last+1)])
+}
+
+// sheetOf names the sheet that a draft was made from, or is empty for a text.
+func sheetOf(d draft) string { return strings.TrimSpace(d.lines.Of(1).Sheet) }
