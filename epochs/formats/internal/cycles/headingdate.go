@@ -10,6 +10,7 @@ import (
 )
 
 var (
+	dateInFigures = regexp.MustCompile(`\b(?:\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]\d{4})`)
 	// eastAsianDate is 2025年1月10日, or the same in Korean.
 	eastAsianDate = regexp.MustCompile(`(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日일]?`)
 	// shortDate has a year of two digits. In running text it could be anything, but in a cycle's heading it is a date.
@@ -25,7 +26,13 @@ func dateIn(heading string, dates text.Dates) (time.Time, error) {
 		return time.Time{}, nil
 	}
 
-	t, err := dates.Find(eastAsianDate.ReplaceAllString(heading, " $1-$2-$3 "))
+	// The words before a date in figures are passed over, lest "Set 1 2025-01-10" be the first of September.
+	heading = eastAsianDate.ReplaceAllString(heading, " $1-$2-$3 ")
+	if at := dateInFigures.FindStringIndex(heading); at != nil {
+		heading = heading[at[0]:]
+	}
+
+	t, err := dates.Find(heading)
 	if !t.IsZero() || err != nil {
 		return t, err
 	}

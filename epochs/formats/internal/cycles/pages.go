@@ -169,13 +169,11 @@ func joinPages(group, known []page) Cycle {
 	}
 }
 
-// mayHavePages reports whether a text has more than one row of headings, which it costs little to see.
+// mayHavePages reports whether one of the first rows of headings comes again, which it costs little to see.
 func mayHavePages(head string, decoded []byte, opts Options) bool {
-	sections := opts.Tables.Sections([]byte(head))
-	if len(sections) != 1 {
-		return len(sections) > 1
-	}
-
-	start := startOfLine(decoded, sections[0].Heading)
-	return bytes.Count(decoded, decoded[start:start+lineLength(decoded[start:])]) > 1
+	return slices.ContainsFunc(opts.Tables.Sections([]byte(head)), func(s table.Section) bool {
+		rest := decoded[startOfLine(decoded, s.Heading):]
+		end := lineLength(rest)
+		return bytes.Contains(rest[end:], rest[:end])
+	})
 }

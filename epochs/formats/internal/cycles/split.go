@@ -54,6 +54,7 @@ func splitText(blank log, opts Options) (*Record, error) {
 
 // splitTable takes a text without times on its rows as a register, or as dated tables one below another.
 func splitTable(head string, decoded []byte, opts Options) (*Record, error) {
+	head = head[:startOfLine([]byte(head), 2*maxPreamble)]
 	for _, delimiter := range table.Delimiters() {
 		top, _ := table.TextGrid(head, delimiter) // The rows above a fault may still hold the dates.
 		if !isRegister(top, opts.Dates) {
