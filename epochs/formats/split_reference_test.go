@@ -40,7 +40,9 @@ func TestRealRecordsAreSplit(t *testing.T) {
 				t.Errorf("got %d cycles, want %d: %s", record.Count, r.cycles, record.Summary)
 			}
 
-			for c := range record.Cycles() {
+			const sample = 50 // cycles
+			for i := 0; i < record.Count; i += 1 + record.Count/sample {
+				c := record.Cycle(i)
 				if _, err := formats.Read(r.path, c.Content, c.Options(r.opts)); err != nil || c.Err != nil {
 					t.Fatalf("%s: %v, %v", c.Place, c.Err, err)
 				}

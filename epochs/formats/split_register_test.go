@@ -26,7 +26,7 @@ No;Mark;Cycle 0 10.01.2025;Cycle 1 10.02.2025;;;Cycle 2 10.03.2025;;;Mark;Notes
 const (
 	jan, feb, mar = "2025-01-10 00:00", "|2025-02-10 00:00", "|2025-03-10 00:00"
 	inRegister    = jan + " A 50.1 B 51.2" + feb + " A 50.098 B 51.199 C 49.7" + mar + " A 50.095 C 49.696"
-	sinking       = jan + " A 50.123" + feb + " A 50.121" + mar + " A 50.118"
+	settling      = jan + " A 50.123" + feb + " A 50.121" + mar + " A 50.118"
 	displaced     = jan + " A 0" + feb + " A -0.002" + mar + " A -0.005"
 	threeDates    = "2025-01-10,2025-02-10,2025-03-10\n"
 )
@@ -38,20 +38,20 @@ var registers = []struct {
 }{
 	{name: "titles, margins, late and destroyed marks", content: register, want: inRegister},
 	{name: "columns by number", content: strings.ReplaceAll(register, "Level", "Kote"), columns: "2=id 3=height", want: inRegister},
-	{name: "a column for each date", content: "Mark," + threeDates + "A,50.123,50.121,50.118\n", want: sinking},
-	{name: "parted by spaces", content: "Mark 2025-01-10 2025-02-10 2025-03-10\nA 50.123 50.121 50.118\n", want: sinking},
-	{name: "the newest first", content: "Mark,H 10.3.25,H 10.2.25,H 10.1.25\nA,50.118,50.121,50.123\n", want: sinking},
-	{name: "in Russian", want: sinking, content: "Марка;Цикл 1 от 10.01.25г.;;Цикл 2 от 10 февраля 2025 г.;;Цикл 3 (10.03.2025);\n" +
+	{name: "a column for each date", content: "Mark," + threeDates + "A,50.123,50.121,50.118\n", want: settling},
+	{name: "parted by spaces", content: "Mark 2025-01-10 2025-02-10 2025-03-10\nA 50.123 50.121 50.118\n", want: settling},
+	{name: "the newest first", content: "Mark,H 10.3.25,H 10.2.25,H 10.1.25\nA,50.118,50.121,50.123\n", want: settling},
+	{name: "in Russian", want: settling, content: "Марка;Цикл 1 от 10.01.25г.;;Цикл 2 от 10 февраля 2025 г.;;Цикл 3 (10.03.2025);\n" +
 		";Отметка, м;Осадка, мм;Отметка, м;Осадка, мм;Отметка, м;Осадка, мм\nA;50,123;0;50,121;2;50,118;5\n"},
-	{name: "in Chinese", content: "点号,第1期 2025年1月10日,第2期 2025年2月10日,第3期 2025年3月10日\nA,50.123,50.121,50.118\n", want: sinking},
-	{name: "one row of headings", want: sinking,
+	{name: "in Chinese", content: "点号,第1期 2025年1月10日,第2期 2025年2月10日,第3期 2025年3月10日\nA,50.123,50.121,50.118\n", want: settling},
+	{name: "one row of headings", want: settling,
 		content: "Mark,Set 1 2025-01-10,Set 2 2025-02-10,dH [mm],Set 3 2025-03-10,dH [mm],Total [mm]\nA,50.123,50.121,-2,50.118,-3,-5\n"},
-	{name: "the date beside the cycle's number", want: sinking,
+	{name: "the date beside the cycle's number", want: settling,
 		content: "Mark,Cycle 1,2025-01-10,Cycle 2,2025-02-10,Cycle 3,2025-03-10\n,Height,dh,Height,dh,Height,dh\nA,50.123,0,50.121,-2,50.118,-5\n"},
-	{name: "the date under the cycle's number", content: "Mark,Cycle 1,Cycle 2,Cycle 3\n," + threeDates + "A,50.123,50.121,50.118\n", want: sinking},
-	{name: "continued below", content: "Mark,2025-01-10,2025-02-10\nA,50.123,50.121\nMark,2025-03-10,2025-04-10\nA,50.118,\n", want: sinking},
-	{name: "a formula's zero", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nB,0,0,51.2\n", want: sinking + " B 51.2"},
-	{name: "temperatures under the marks", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nLufttemp.,2.5,-4,9\n", want: sinking},
+	{name: "the date under the cycle's number", content: "Mark,Cycle 1,Cycle 2,Cycle 3\n," + threeDates + "A,50.123,50.121,50.118\n", want: settling},
+	{name: "continued below", content: "Mark,2025-01-10,2025-02-10\nA,50.123,50.121\nMark,2025-03-10,2025-04-10\nA,50.118,\n", want: settling},
+	{name: "a formula's zero", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nB,0,0,51.2\n", want: settling + " B 51.2"},
+	{name: "temperatures under the marks", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nLufttemp.,2.5,-4,9\n", want: settling},
 	{name: "displacements", content: "Settlement in mm\nMark," + threeDates + "A,,-2,-5\n", want: displaced},
 	{name: "steps beside their total", want: displaced,
 		content: "Mark,2025-01-10,,2025-02-10,,2025-03-10\n,dh [mm],dz [mm],dh [mm],dz [mm],dh [mm],dz [mm]\nA,0,0,-2,-2,-3,-5\n"},
@@ -170,11 +170,11 @@ func TestWorkbooksOfManyCycles(t *testing.T) {
 	tower := sheet{"Tower", across.rows}
 
 	for name, c := range map[string]struct{ content, sheet, want string }{
-		"a sheet for each date": {content: workbookOf(t, dated), want: sinking},
+		"a sheet for each date": {content: workbookOf(t, dated), want: settling},
 		"one of them":           {content: workbookOf(t, dated), sheet: "10 feb 2025", want: "2025-02-10 00:00 A 50.121"},
-		"a log on two sheets":   {content: workbookOf(t, months), want: sinking},
-		"merged headings":       {content: workbookOf(t, []sheet{across}, "A1:G1", "A2:A3", "B2:C2", "D2:E2", "F2:G2"), want: sinking},
-		"one of two registers":  {content: workbookOf(t, []sheet{across, tower}), sheet: "Tower", want: sinking},
+		"a log on two sheets":   {content: workbookOf(t, months), want: settling},
+		"merged headings":       {content: workbookOf(t, []sheet{across}, "A1:G1", "A2:A3", "B2:C2", "D2:E2", "F2:G2"), want: settling},
+		"one of two registers":  {content: workbookOf(t, []sheet{across, tower}), sheet: "Tower", want: settling},
 		"a bad sheet": {content: workbookOf(t, []sheet{dated[1], {"2025-02-10", [][]any{{"id", "z"}, {"A", 1}, {"B", "1..2"}}}}),
 			want: jan + ` A 50.123|log: sheet "2025-02-10", row 3: column "z": "1..2" is not a number`},
 	} {

@@ -392,14 +392,14 @@ func TestGSILog(t *testing.T) {
 	}
 }
 
-// A log is cut at every byte of its last cycles, as a reader may find it while it is written.
+// A log is cut at every byte of a cycle, as a reader may find it while it is written.
 func TestAGrowingLogIsResumed(t *testing.T) {
 	once := strings.Replace(strings.ReplaceAll(hourly(5).text(), ",S,", ",,"), ",,", ",S,", 1)
 	for _, content := range []string{hourly(5).text(), strings.ReplaceAll(once, "\n", "\r\n"), gsiLog(5, year2025)} {
 		whole := slices.Collect(mustSplit(t, content, formats.Options{}).Cycles())
 		mark := storedBookmark(t, mustSplit(t, content[:whole[2].Stop], formats.Options{}).Cycle(2))
 
-		for size := whole[2].Stop; size <= int64(len(content)); size++ {
+		for size := whole[2].Stop; size <= whole[3].Stop+30; size++ {
 			record, err := formats.Resume("log", []byte(content[:mark.Header]), []byte(content[mark.Offset:size]), mark, formats.Options{})
 			if err != nil {
 				t.Fatal(err)

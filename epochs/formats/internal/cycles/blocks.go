@@ -42,6 +42,7 @@ type blockScanner struct {
 
 // scanBlocks indexes a GSI file. year stands in for one that the clock words do not give, and may be zero.
 func scanBlocks(l log, from position, zone *time.Location, year int) (*log, error) {
+	l.reserve()
 	l.coordinates = l.gsi.Coordinates
 	l.levelling = l.gsi.Level
 

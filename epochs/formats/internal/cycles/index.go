@@ -1,6 +1,7 @@
 package cycles
 
 import (
+	"bytes"
 	"fmt"
 	"time"
 
@@ -72,6 +73,12 @@ type log struct {
 	dateOrder string
 
 	targetNumbers map[target]int32
+}
+
+// reserve makes room for a reading on each line, since a list that grows takes several times the memory.
+func (l *log) reserve() {
+	const shortestRow = len("1.1.25,1\n")
+	l.readings = make([]reading, 0, min(bytes.Count(l.data, []byte("\n"))+1, len(l.data)/shortestRow, maxReadings))
 }
 
 // add lists a reading of a target, in the latest context.

@@ -33,8 +33,9 @@ func (l *log) split(gap time.Duration, earlier *state) (*Record, error) {
 	}
 
 	sl := &sortedLog{log: l, rhythm: r, members: l.gather(s, parts)}
-	sl.inOrder = sl.followOneAnother()
 	sl.usual = l.habitOf(s, parts, earlier)
+	sl.joinBadEnd()
+	sl.inOrder = sl.followOneAnother()
 
 	record := &Record{Count: len(sl.members), Cycle: sl.cycle, Gap: cmp.Or(r.Given, r.Gap), Whole: earlier == nil && len(parts) <= 1}
 	if len(parts) > 0 {
@@ -117,6 +118,15 @@ func (l *log) gather(s series, parts []part) [][]int32 {
 	}
 
 	return append(all, strays[int32(len(parts))]...)
+}
+
+// joinBadEnd gives undated readings at the end of a log to the cycle before them, if that still lacks some.
+func (sl *sortedLog) joinBadEnd() {
+	last := len(sl.members) - 1
+	if last > 0 && sl.readings[sl.members[last][0]].undated && !sl.looksFinished(sl.members[last-1]) {
+		sl.members[last-1] = append(sl.members[last-1], sl.members[last]...)
+		sl.members = sl.members[:last]
+	}
 }
 
 func (sl *sortedLog) followOneAnother() bool {

@@ -53,6 +53,7 @@ func scanRows(blank log, t *table.Log, from position, dates text.Dates) (*log, e
 }
 
 func scanRowsAs(l log, t *table.Log, from position, dates text.Dates) (*log, error) {
+	l.reserve()
 	l.coordinates = !t.HoldsObservations()
 	l.levelling = t.HoldsLevelling()
 	s := rowScanner{log: &l, table: t, clock: newClock(dates), headings: from.Context.Lines, above: from.Context.Above, last: from.Time}

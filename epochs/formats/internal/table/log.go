@@ -41,18 +41,40 @@ type Entry struct {
 
 // OpenLog looks for a table with times at the start of a decoded text. It returns nil if there is none.
 func (r *Reader) OpenLog(head string) *Log {
+	top := firstLines(head, 2*maxPreamble)
 	for _, delimiter := range delimiters {
-		s, _ := split(head, delimiter) // The rows above a fault may still hold the headings.
+		s, _ := split(top, delimiter) // The rows above a fault may still hold the headings.
 		log, isTable := r.findLog(s)
+		if !isTable {
+			continue
+		}
+
+		// A long list of known points may stand above the log.
+		if log == nil && len(top) < len(head) {
+			s, _ = split(head, delimiter)
+			log, _ = r.findLog(s)
+		}
 		if log != nil {
 			log.delimiter = delimiter
 		}
-		if isTable {
-			return log
-		}
+
+		return log
 	}
 
 	return nil
+}
+
+func firstLines(content string, count int) string {
+	end := 0
+	for line := range strings.Lines(content) {
+		if count == 0 {
+			break
+		}
+		end += len(line)
+		count--
+	}
+
+	return content[:end]
 }
 
 // findLog returns a sheet's first block with times, and whether the sheet has any block.
