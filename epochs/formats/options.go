@@ -162,6 +162,6 @@ func (o Options) table() (*table.Reader, error) {
 	}
 	return table.NewReader(table.Options{
 		Encoding: o.Encoding, Dates: dates, Axes: o.Axes, AngleUnit: o.AngleUnit, SigmaUnit: o.SigmaUnit,
-		Columns: o.Columns, Precision: o.precision().WithDefaults(),
+		Sheet: o.Sheet, Columns: o.Columns, Precision: o.precision().WithDefaults(),
 	})
 }

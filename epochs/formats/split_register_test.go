@@ -62,6 +62,7 @@ var registers = []struct {
 	{name: "a mistyped height", content: strings.Replace(register, "50,098", "50,O98", 1), want: `|log: line 6, column 4: "50,O98" is not a number` + mar},
 	{name: "a mistyped date", content: strings.Replace(register, "10.02.2025", "30.02.2025", 1), want: "line 2, column 4: the heading"},
 	{name: "a mark twice", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nB,1.5,1.5,1.5\nA,50.123,,\n", want: "line 4: point A appears twice, first on line 2"},
+	{name: "cut off", content: "Mark," + threeDates + "A,50.123,50.121,50.118\nB,50.123,50.121,50.118\nC,50.123,50.121,5", want: "line 4, column 4: \"5\" is shorter"},
 	{name: "dates in doubt", content: "Mark,01/02/2025,01/03/2025\nA,50.123,50.121\n", want: "--date-order"},
 }
 
@@ -193,6 +194,14 @@ func TestWorkbooksOfManyCycles(t *testing.T) {
 
 	if e := mustRead(t, "log", workbookOf(t, dated), formats.Options{Sheet: "10.03.2025"}).Epoch; !e.Time.Equal(tenth(3)) || e.Points[0].Z != 50.118 {
 		t.Errorf("got %+v", e)
+	}
+}
+
+func TestLoadsFromOneSheet(t *testing.T) {
+	loads := func(name string) sheet { return sheet{name, [][]any{{"date", name}, {tenth(1), 1.5}}} }
+	read, err := formats.ReadLoads("loads", []byte(workbookOf(t, []sheet{loads("level"), loads("rain")})), formats.Options{Sheet: "rain"})
+	if err != nil || len(read.Loads) != 1 || read.Loads[0].Name != "rain" {
+		t.Errorf("got %+v, %v", read, err)
 	}
 }
 

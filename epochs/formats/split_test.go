@@ -294,6 +294,11 @@ func TestABadCycleSpoilsNoOther(t *testing.T) {
 	}
 }
 
+func TestALastRowThatIsCutOffIsRefused(t *testing.T) {
+	c := mustSplit(t, "date,id,z\n2025-05-01,A,100.123\n2025-05-02,A,100.124\n2025-05-03,A,10", formats.Options{}).Cycle(2)
+	wantError(t, c.Err, "line 4", "cut off")
+}
+
 func TestFormsOfALog(t *testing.T) {
 	const may1, may2 = "2025-05-01 06:00", "2025-05-02 06:00"
 	for name, c := range map[string]struct {

@@ -34,7 +34,7 @@ var ReadingOptions = option.Of[Reading]().WithVectors(formats.ParseOffset)
 
 // LoadOptions are those of ReadingOptions that bear on a table of loads.
 var LoadOptions = slices.DeleteFunc(slices.Clone(ReadingOptions), func(o option.Option) bool {
-	return !slices.Contains([]string{"encoding", "date_order", "time_zone"}, o.Key)
+	return !slices.Contains([]string{"encoding", "date_order", "time_zone", "sheet"}, o.Key)
 })
 
 // Over returns the settings that apply: the site's, with what r sets replaced.

@@ -91,7 +91,7 @@ func (sl *sortedLog) writeReading(d *draft, i int32, written []int32) {
 	}
 
 	if r.inherits && (previous < 0 || previous != i-1) {
-		row := bytes.LastIndexAny(bytes.TrimRight(text, "\r\n"), "\r\n") + 1
+		row := startOfLastLine(text)
 		text = slices.Concat(text[:row], []byte(own.table.Fill(trimLine(text[row:]), own.Above)))
 	}
 

@@ -61,7 +61,7 @@ type log struct {
 	readings []reading
 	targets  []target
 	contexts []context
-	// faults says, by the index of a reading, why it is undated.
+	// faults says, by the index of a reading, why it is undated or seems cut off.
 	faults map[int]error
 	// coordinates says that the readings are results, and not observations.
 	coordinates bool
@@ -104,7 +104,7 @@ func (l *log) add(r reading, t target) error {
 	return nil
 }
 
-// fault notes why the reading that is added next has no time. Of many in a row, the first speaks for all.
+// fault notes what is wrong with the reading that is added next. Of many undated ones in a row, the first speaks for all.
 func (l *log) fault(err error) {
 	next := len(l.readings)
 	if next > 0 && l.readings[next-1].undated {

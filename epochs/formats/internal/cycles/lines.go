@@ -52,6 +52,10 @@ func startOfLine(data []byte, number int) int {
 	return len(data)
 }
 
+func startOfLastLine(data []byte) int {
+	return bytes.LastIndexAny(bytes.TrimRight(data, "\r\n"), "\r\n") + 1
+}
+
 func endsLine(data []byte) bool {
 	return bytes.HasSuffix(data, []byte("\n")) || bytes.HasSuffix(data, []byte("\r"))
 }

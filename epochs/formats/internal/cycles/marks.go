@@ -142,7 +142,7 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 		measured := false
 		for _, q := range chosen {
 			written := row.At(q.columns[k])
-			if _, err := r.number(written); err != nil {
+			if err := r.checkCell(row, q, k); err != nil {
 				s.err = cmp.Or(s.err, fmt.Errorf("%s: %w", r.cell(row, q.columns[k]), err))
 			}
 			if len(wording(written)) > 0 && q.isCoordinate() && !startsAsNumber(written) {
@@ -164,6 +164,21 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 	}
 
 	return s
+}
+
+func (r *register) checkCell(row table.GridRow, q *quantity, k int) error {
+	column := q.columns[k]
+	others := func() (cells []string) {
+		for _, other := range r.rows {
+			if cell := other.At(column); other.Line != row.Line && isNumber(cell) && !q.Change {
+				cells = append(cells, cell)
+			}
+		}
+		return cells
+	}
+
+	_, err := r.number(row.At(column))
+	return cmp.Or(err, row.CheckCell(column, others))
 }
 
 // checkUnread refuses a cycle that has numbers, but not under the heading that the others have.

@@ -75,7 +75,7 @@ func findPages(d draft, opts Options) (pages []page) {
 		t, err := dateIn(s.Caption, opts.Dates)
 		if i == 0 || !t.IsZero() || err != nil {
 			starts = append(starts, s.Title)
-			pages = append(pages, page{sheet: sheetOf(d), heading: s.Heading - s.Title + 1, caption: s.Caption, text: draft{places: d.lines}})
+			pages = append(pages, page{sheet: d.lines.Of(1).Sheet, heading: s.Heading - s.Title + 1, caption: s.Caption, text: draft{places: d.lines}})
 		}
 
 		last := &pages[len(pages)-1]

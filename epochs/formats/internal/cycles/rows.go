@@ -158,9 +158,28 @@ func (s *rowScanner) takeRow(current line, e table.Entry) error {
 		s.enter()
 	}
 
+	if !r.undated && !endsLine(s.data[:current.end]) {
+		s.checkEnding(current)
+	}
+
 	s.above = table.Entry{Day: e.Day, Clock: e.Clock, Station: e.Station, Height: e.Height}
 	s.lead = current.next()
 	return s.add(r, target{e.Station, e.Target, e.Variant})
+}
+
+// checkEnding compares a last row without a line end with the few before it.
+func (s *rowScanner) checkEnding(last line) {
+	const compared = 20
+
+	var above []string
+	for _, r := range s.readings[max(0, len(s.readings)-compared):] {
+		text := s.data[r.start:r.end]
+		above = append(above, trimLine(text[startOfLastLine(text):]))
+	}
+
+	if err := s.table.CheckEnding(above, trimLine(s.data[last.start:last.end]), last.number); err != nil {
+		s.fault(err)
+	}
 }
 
 // inherit fills an entry's empty cells from above, and reports whether it took any.

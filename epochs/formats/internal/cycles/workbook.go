@@ -3,7 +3,6 @@ package cycles
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/origin"
@@ -13,26 +12,17 @@ import (
 
 // splitWorkbook takes a workbook as a register, as a log, or as a sheet for each date.
 func splitWorkbook(data []byte, opts Options) (*Record, error) {
-	grids, err := table.WorkbookGrids(data)
+	grids, err := table.WorkbookGrids(data, opts.Sheet)
 	if err != nil {
 		return nil, err
 	}
 
-	if opts.Sheet == "" {
-		return splitSheets(grids, opts)
-	}
-
-	i, err := table.FindSheet(namesOf(grids), opts.Sheet)
-	if err != nil {
-		return nil, err
-	}
-
-	record, err := splitSheets(grids[i:i+1], opts)
-	if err != nil || (record != nil && !record.Whole) {
+	record, err := splitSheets(grids, opts)
+	if err != nil || opts.Sheet == "" || (record != nil && !record.Whole) {
 		return record, err
 	}
 
-	return oneSheet(grids[i], opts), nil
+	return oneSheet(grids[0], opts), nil
 }
 
 func namesOf(grids []table.Grid) (names []string) {
@@ -73,8 +63,7 @@ func asText(g table.Grid) (d draft) {
 
 // isLog reports whether a sheet's rows have dates of their own, and not only times of day.
 func isLog(d draft, opts Options) bool {
-	head := draft{content: []byte(Head(d.content, ""))}
-	l, _ := scan(log{data: head.content}, nil, opts) // An ambiguous date is a date too.
+	l, _ := scan(log{data: []byte(Head(d.content, ""))}, nil, opts) // An ambiguous date is a date too.
 	return l != nil && slices.ContainsFunc(l.readings, func(r reading) bool { return !r.undated })
 }
 
@@ -167,6 +156,3 @@ func (d *draft) copy(from draft, first, last int) {
 	d.places = from.lines
 	d.write(first, from.content[startOfLine(from.content, first):startOfLine(from.content, last+1)])
 }
-
-// sheetOf names the sheet that a draft was made from, or is empty for a text.
-func sheetOf(d draft) string { return strings.TrimSpace(d.lines.Of(1).Sheet) }

@@ -1,9 +1,8 @@
 package table
 
 import (
+	"errors"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +24,8 @@ type Grid struct {
 type GridRow struct {
 	Line  int
 	Cells []string
+	// Unended marks the last line of a text that stops without a line end.
+	Unended bool
 }
 
 // At returns cell i, or "" if the row is shorter.
@@ -33,6 +34,18 @@ func (r GridRow) At(i int) string {
 		return ""
 	}
 	return r.Cells[i]
+}
+
+// CheckCell refuses a formula without a value, and a last cell that is shorter than those that it should be like.
+func (r GridRow) CheckCell(i int, others func() []string) error {
+	switch cell := r.At(i); {
+	case cell == unsavedFormula:
+		return errors.New("it holds a formula that was saved without its value: open the workbook in a spreadsheet, and save it again")
+	case r.Unended && i == len(r.Cells)-1 && (column{field: axisZ}).isCut(cell, others()):
+		return fmt.Errorf("%.40q is shorter than the other values: %s", cell, cutAdvice)
+	}
+
+	return nil
 }
 
 // Delimiters lists the marks that may part the cells of a text, the likeliest first.
@@ -48,9 +61,12 @@ func TextGrid(content string, delimiter rune) (Grid, error) {
 	return s.grid(), err
 }
 
-// WorkbookGrids returns the visible sheets of a workbook, with dates and times spelt out.
-func WorkbookGrids(data []byte) ([]Grid, error) {
+// WorkbookGrids returns the visible sheets of a workbook, with dates and times spelt out. If only is set, it returns that one.
+func WorkbookGrids(data []byte, only string) ([]Grid, error) {
 	sheets, err := readWorkbook(data)
+	if err == nil && only != "" {
+		sheets, err = onlySheet(sheets, only)
+	}
 
 	var grids []Grid
 	for _, s := range sheets {
@@ -71,19 +87,14 @@ func (s sheet) grid() Grid {
 			}
 		}
 
-		g.Rows = append(g.Rows, GridRow{r.line, cells})
+		g.Rows = append(g.Rows, GridRow{r.line, cells, r.unended})
 	}
 
 	return g
 }
 
-// shownAsHours is a time of day, or an angle in a format for hours, minutes and seconds.
-var shownAsHours = regexp.MustCompile(`^\d{1,3}(?::\d\d:|° ?\d\d?['′] ?)\d\d?(?:[.,]\d+)?["″]?$`)
-
-// spelt writes a workbook's cell so that text reads as the same name, number, time or angle.
+// spelt writes a workbook's cell so that text reads as the same name, number or time.
 func (r row) spelt(i int, from1904 bool) string {
-	const fullTurn = 360.0 / 24 // in days, if hours stand for degrees
-
 	v, err := strconv.ParseFloat(r.cells[i], 64)
 	if err != nil {
 		return r.cells[i]
@@ -93,24 +104,18 @@ func (r row) spelt(i int, from1904 bool) string {
 		return r.shown[i] // 007 and 1.10 may be names
 	}
 
-	if shownAsHours.MatchString(r.shown[i]) && v >= 0 && v <= fullTurn {
-		ms := int(math.Round(v * 24 * 3600 * 1000))
-		clock := fmt.Sprintf("%02d:%02d:%02d.%03d", ms/3_600_000, ms/60_000%60, ms/1000%60, ms%1000)
-		return strings.TrimSuffix(clock, ".000")
-	}
-
 	return r.dateAt(i, from1904)
 }
 
-// FindSheet returns the index of the sheet that the user means. As in a workbook, capitals make no difference.
-func FindSheet(names []string, wanted string) (int, error) {
-	var all []string
-	for i, name := range names {
-		if strings.EqualFold(text.Clean(name), text.Clean(wanted)) {
-			return i, nil
+// onlySheet keeps the sheet that the user means. As in a workbook, capitals make no difference.
+func onlySheet(sheets []sheet, wanted string) ([]sheet, error) {
+	var names []string
+	for _, s := range sheets {
+		if strings.EqualFold(text.Clean(s.name), text.Clean(wanted)) {
+			return []sheet{s}, nil
 		}
-		all = append(all, strconv.Quote(name))
+		names = append(names, strconv.Quote(s.name))
 	}
 
-	return -1, fmt.Errorf("it has no sheet %.40q that is visible and holds anything; it has %s", wanted, prose.List(all))
+	return nil, fmt.Errorf("it has no sheet %.40q that is visible and holds anything; it has %s", wanted, prose.List(names))
 }

@@ -96,6 +96,10 @@ func (r *Reader) loadSheets(data []byte) (blocks []loadBlock, err error) {
 	}
 
 	sheets, err := readWorkbook(data)
+	if err == nil && r.opts.Sheet != "" {
+		sheets, err = onlySheet(sheets, r.opts.Sheet)
+	}
+
 	for _, s := range sheets {
 		if b, ok := r.openLoads(s); ok {
 			blocks = append(blocks, b)

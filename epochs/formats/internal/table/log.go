@@ -213,6 +213,21 @@ func (l *Log) inFaceTwo(r row) bool {
 	return zenith > math.Pi
 }
 
+// CheckEnding refuses a last line, which has no line end, if it stops short of those above.
+// The reader cannot tell, since the line may be alone in its cycle.
+func (l *Log) CheckEnding(above []string, last string, number int) error {
+	b := *l.block
+	b.rows = nil
+	for _, line := range append(above, last) {
+		b.rows = append(b.rows, l.row(line))
+	}
+
+	end := &b.rows[len(b.rows)-1]
+	end.line = number
+	end.unended = len(end.cells) > 0 && strings.TrimRight(last, " ") == last
+	return b.checkEnding()
+}
+
 // Fill writes into a line's empty cells the time and the station that it takes from the rows above.
 func (l *Log) Fill(line string, above Entry) string {
 	cells := l.row(line).cells

@@ -26,9 +26,11 @@ import (
 type Options struct {
 	Encoding, Axes       string
 	AngleUnit, SigmaUnit string
-	Dates                text.Dates
-	Columns              map[string]string
-	Precision            precision.Model
+	// Sheet chooses among the sheets of a table of loads. That of a survey is chosen as it is split.
+	Sheet     string
+	Dates     text.Dates
+	Columns   map[string]string
+	Precision precision.Model
 }
 
 // A Reader reads tables under one set of options.
