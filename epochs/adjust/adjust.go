@@ -163,6 +163,8 @@ type adjustment struct {
 	// redundancy and variance are those of network.System.Reliability, for the solution.
 	redundancy, variance []float64
 	rejected, flagged    []network.Suspect
+	// spared are outliers that the geometry cannot do without, and widened are those kept with larger errors.
+	spared, widened []network.Suspect
 
 	findings epochs.Findings
 	progress func(float64)
@@ -171,13 +173,17 @@ type adjustment struct {
 // prepare leaves out what cannot be used, finds approximate coordinates, and makes sure that the rest is determined.
 func prepare(net *network.Network, ties Ties) (*adjustment, error) {
 	if err := net.Screen(); err != nil {
-		return nil, err
+		return nil, net.AfterOmissions(err)
 	}
 
 	a := &adjustment{net: net, unplaced: net.Clone(), ties: ties}
 	var err error
 	a.system, a.findings, err = approximate.Start(net, false)
-	return a, err
+	if err != nil {
+		return nil, net.AfterOmissions(err)
+	}
+
+	return a, nil
 }
 
 func (a *adjustment) report(share float64) {

@@ -5,74 +5,42 @@ import (
 	"math"
 	"slices"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
 )
 
-// reject removes the suspects that are clearly wrong, and reports whether there
-// were any. It goes on from the relaxed network, if there is one.
+// reject removes the suspects that are clearly wrong, or else settles a dispute, and
+// reports whether it changed anything. It goes on from the relaxed network, if there is one.
 func (a *adjustment) reject(relaxed *network.Network) bool {
-	rest := cmp.Or(relaxed, a.net).Clone()
-	culprits := slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool { return !s.Removable() })
+	from := cmp.Or(relaxed, a.net)
+	culprits := slices.DeleteFunc(slices.Clone(a.flagged), func(s network.Suspect) bool {
+		return !s.Removable() || isAmong(a.spared, &s.Observation)
+	})
 	if len(culprits) == 0 {
-		if !a.dominated() {
-			return false
-		}
-
-		affordable := dropWithTwins(rest, a.flagged[0])
-		if !affordable {
-			return false
-		}
-
-		culprits = a.flagged[:1]
+		return a.settleDispute(from)
 	}
 
-	rest.Remove(func(o *network.Observation) bool {
-		return slices.ContainsFunc(culprits, func(s network.Suspect) bool { return s.Is(o) })
-	})
-
-	a.net = rest
+	a.net = from.Clone()
+	a.net.Remove(func(o *network.Observation) bool { return isAmong(culprits, o) })
 	a.rejected = append(a.rejected, culprits...)
 	return true
 }
 
-// dominantShare is the share of vᵀPv at which one blunder doubles m0: 1/√(1 − 0.75) = 2.
-const dominantShare = 0.75
-
-// dominated reports whether the first suspect is a certain blunder that would
-// about double m0, and so hide movements all over the network.
-func (a *adjustment) dominated() bool {
-	if len(a.flagged) == 0 || !a.flagged[0].Certain || a.solution == nil {
-		return false
-	}
-	return math.Abs(a.flagged[0].W) > math.Sqrt(dominantShare*a.solution.Omega)
+func isAmong(suspects []network.Suspect, o *network.Observation) bool {
+	return slices.ContainsFunc(suspects, func(s network.Suspect) bool { return s.Is(o) })
 }
 
-// dropWithTwins removes a blunder that cannot be located, with all the
-// observations that it may be in. It reports whether that costs one point at
-// most and leaves the rest checked, as when two stations disagree about a target.
-func dropWithTwins(net *network.Network, s network.Suspect) bool {
-	before, _ := net.Coordinates()
-	defect := len(net.Open())
-
-	isTwin := func(o *network.Observation) bool { return slices.Contains(s.Twins, o.Label()) }
-	net.Remove(s.Is)
-	net.Omit(isTwin, "the error found in "+s.Label()+" may lie here instead")
-	net.Prune()
-
-	system, err := net.MakeRigid()
-	if err != nil || system.Defect != defect || len(net.Observations) <= system.Unknowns-defect {
-		return false
+func labels(suspects []network.Suspect) (list []string) {
+	for _, s := range suspects {
+		list = append(list, s.Label())
 	}
+	return list
+}
 
-	after, _ := net.Coordinates()
-	dims := map[string]int{}
-	for _, p := range after {
-		dims[p.ID] = int(p.Dim)
-	}
-
-	lost := slices.DeleteFunc(before, func(p epochs.Point) bool { return dims[p.ID] == int(p.Dim) })
-	return len(lost) <= 1
+// varianceOf returns the a priori variance of an observation's value, as the solution gives it.
+func (a *adjustment) varianceOf(equation network.Equation) float64 {
+	f := make([]float64, a.net.Parameters())
+	equation.AddTo(f, 1)
+	return a.solution.Variance(f)
 }
 
 // readmit measures the rejected observations against the solution without them,
@@ -91,11 +59,8 @@ func (a *adjustment) readmit() bool {
 		}
 
 		equation := a.net.Linearise(&suspect.Observation)
-		f := make([]float64, a.net.Parameters())
-		equation.AddTo(f, 1)
-
 		suspect.Blunder = equation.Misclosure
-		suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+s.Variance(f))
+		suspect.W = -suspect.Blunder / math.Sqrt(suspect.Sigma*suspect.Sigma+a.varianceOf(equation))
 		if suspect.W*suspect.W > limit {
 			kept = append(kept, suspect)
 		} else {

@@ -10,8 +10,40 @@ import (
 	"deformation-monitor/internal/prose"
 )
 
-// solve adjusts and tests, and with reject goes on until no observation is clearly wrong.
+// solve adjusts and tests, and with reject removes the outliers. If that takes away
+// observations which the geometry needs, it starts again and spares them.
 func (a *adjustment) solve(reject bool) error {
+	if !reject {
+		return a.solveOnce(false)
+	}
+
+	start := a.net.Clone()
+	for {
+		if err := a.solveOnce(true); err != nil {
+			return err
+		}
+
+		needed := a.indispensable(start)
+		if len(needed) == 0 {
+			a.reportRejection(start)
+			return nil
+		}
+
+		a.spared = append(a.spared, needed...)
+		a.rejected = nil
+		a.widened = nil
+		a.net = start.Clone()
+
+		var err error
+		a.system, err = a.net.NewSystem(a.net.Open())
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// solveOnce adjusts and tests, and with reject goes on until no observation is clearly wrong.
+func (a *adjustment) solveOnce(reject bool) error {
 	// A gross error may spoil the tests, so what was rejected beside one is reviewed, once.
 	needsReview, reviewed := false, false
 	for {
@@ -94,7 +126,7 @@ const (
 // approximate coordinates were at fault.
 func (a *adjustment) relax() error {
 	misfit := a.system.Relax()
-	if len(a.rejected) > 0 {
+	if len(a.rejected)+len(a.widened) > 0 {
 		return nil
 	}
 

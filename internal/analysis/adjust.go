@@ -6,6 +6,7 @@ import (
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
@@ -75,11 +76,40 @@ func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *
 	if opts.Residuals {
 		r.Residuals = report.NewResiduals(result.Residuals)
 	}
+	if result != nil && !opts.adjustment().RejectOutliers {
+		r.Note(wouldReject(file.Survey, result.Epoch.Quality, opts)...)
+	}
 	if file.TimeError != nil {
 		r.Note(epochs.Remarkf("no-time", "The epoch has no time: %v.", file.TimeError))
 	}
 
 	return r, loaded.Epoch, nil
+}
+
+// wouldReject tells what an import would reject of a survey whose outliers were kept.
+// An import lets go of the ties, so only another adjustment can say.
+func wouldReject(survey *epochs.Survey, kept *epochs.Quality, opts AdjustOptions) epochs.Findings {
+	if len(kept.Flagged) == 0 {
+		return nil
+	}
+
+	how := opts.Reading.Adjustment()
+	how.Ties = adjust.TiesFree
+	how.RejectOutliers = true
+	how.SkipCofactors = true
+
+	imported, err := fault.Compute(func() (*adjust.Result, error) { return adjust.Adjust(survey, how) })
+	if err != nil || len(imported.Epoch.Quality.Rejected) == 0 {
+		return nil
+	}
+
+	var rejected []string
+	for _, o := range imported.Epoch.Quality.Rejected {
+		rejected = append(rejected, o.Observation)
+	}
+
+	return epochs.Findings{epochs.Remarkf("import-would-reject",
+		"monitor import would reject %s, which this result keeps. To see what it would store, add --ties free --reject-outliers.", prose.List(rejected))}
 }
 
 // checkUpdate refuses what cannot be done to an epoch that is adjusted already.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/prose"
@@ -144,6 +145,22 @@ func (n *Network) whyUnusable(o *Observation) string {
 		}
 	}
 	return ""
+}
+
+// AfterOmissions puts before a refusal the observations that were left out, since they are often its cause.
+func (n *Network) AfterOmissions(refusal error) error {
+	const mostReasons = 5
+
+	ofPoint := func(o epochs.Omission) bool { return o.Point != "" }
+	observations := Network{Omissions: slices.DeleteFunc(slices.Clone(n.Omissions), ofPoint)}
+	sentences := observations.Findings().Texts()
+
+	// The refusal of a network with nothing left names them itself.
+	if len(sentences) == 0 || len(n.Observations) == 0 {
+		return refusal
+	}
+
+	return fmt.Errorf("%s Without what was left out, %w", strings.Join(sentences[:min(len(sentences), mostReasons)], " "), refusal)
 }
 
 // Findings reports the omissions, in one sentence for each reason.
