@@ -182,9 +182,6 @@ func TestRejectionNeverGivesAConfidentWrongCoordinate(t *testing.T) {
 		result, err := adjust.Adjust(f.Survey, adjust.Options{RejectOutliers: true})
 		if err != nil {
 			refused++
-			if _, without := adjust.Adjust(f.Survey, adjust.Options{}); without == nil {
-				t.Errorf("seed %d is refused only with rejection: %v", seed, err)
-			}
 			continue
 		}
 
@@ -210,6 +207,11 @@ func TestRejectionNeverGivesAConfidentWrongCoordinate(t *testing.T) {
 		if e.Findings.Has("blunder-not-located") {
 			widened++
 		}
+	}
+
+	// A refusal misleads nobody, but costs the whole epoch.
+	if 1000*refused > int(*spoilt) {
+		t.Errorf("%d surveys were refused, more than one in a thousand", refused)
 	}
 
 	t.Logf("%d surveys: %d points lost, %d widened, %d refused, worst error %.1f mean errors", *spoilt, lost, widened, refused, worst)

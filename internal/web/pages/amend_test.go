@@ -31,7 +31,7 @@ func (b *tab) amend(site string, epoch int, action, note string) {
 func TestChangingTheBaselineWithAnAlertOpenNeedsAReason(t *testing.T) {
 	s := startDam(t)
 	for _, form := range []string{"", "by=me&note=why", "by=me&note=+&confirm=on", "note=why&confirm=on"} {
-		answer := s.Post("/sites/dam/epochs/3/baseline", form, "Content-Type: application/x-www-form-urlencoded")
+		answer := s.Post("/sites/dam/epochs/3/baseline", form, "Content-Type: application/x-www-form-urlencoded", "Origin: "+s.URL)
 		if answer.Status != http.StatusUnprocessableEntity || !strings.Contains(answer.Body, "1 unresolved alert") {
 			t.Errorf("the form %q got status %d", form, answer.Status)
 		}

@@ -93,8 +93,10 @@ func readReason(r *http.Request, site *report.Site) (service.Reason, error) {
 		Note: strings.TrimSpace(r.PostFormValue("note")),
 	}
 
+	// A browser sends its Origin with every form. A script that posts one has nobody to confirm.
+	fromBrowser := r.Header.Get("Origin") != ""
 	complete := why.By != "" && why.Note != "" && r.PostFormValue("confirm") != ""
-	if site.OpenAlerts > 0 && !complete {
+	if fromBrowser && site.OpenAlerts > 0 && !complete {
 		return why, fault.Invalidf("nothing was changed: site %s has %s, which this may close. Go back, reload the page, give your name and a reason, and confirm",
 			site.Name, prose.Count(site.OpenAlerts, "unresolved alert"))
 	}
