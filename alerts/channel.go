@@ -4,15 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/mail"
 	"net/url"
 	"slices"
-	"strings"
 	"time"
 )
-
-// sendTimeout bounds one attempt on any channel.
-const sendTimeout = 20 * time.Second
 
 // Channel is where messages go: a webhook, or mail through an SMTP server.
 type Channel struct {
@@ -25,6 +22,9 @@ type Channel struct {
 	Webhook string `toml:"webhook"`
 	// Secret is the key with which a webhook's body is signed.
 	Secret string `toml:"secret"`
+	// Format is "json" for the [Message], or "teams" for a card. By default it is
+	// the first, with the card added if the address is that of a Microsoft workflow.
+	Format string `toml:"format"`
 
 	// SMTP is the server as host:port.
 	SMTP string     `toml:"smtp"`
@@ -35,6 +35,8 @@ type Channel struct {
 	TLS      string `toml:"tls"`
 	Username string `toml:"username"`
 	Password string `toml:"password"`
+	// EHLO is the full name by which this machine introduces itself, if its own will not do.
+	EHLO string `toml:"ehlo"`
 	// CAFile holds the certificate of a private authority to trust, as PEM.
 	CAFile string `toml:"ca_file"`
 }
@@ -73,8 +75,10 @@ func (c Channel) Validate() error {
 		return errors.New("give either webhook or smtp")
 	case c.SMTP != "":
 		return c.validateMail()
-	case c.From+c.TLS+c.Username+c.Password != "" || len(c.To) > 0:
-		return errors.New("from, to, tls, username and password are for smtp, not for a webhook")
+	case c.From+c.TLS+c.EHLO+c.Username+c.Password != "" || len(c.To) > 0:
+		return errors.New("from, to, tls, ehlo, username and password are for smtp, not for a webhook")
+	case !slices.Contains([]string{"", "json", "teams"}, c.Format):
+		return fmt.Errorf("unknown format %q: use json or teams", c.Format)
 	}
 
 	if u, err := url.Parse(c.Webhook); err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
@@ -88,41 +92,15 @@ func (c Channel) Validate() error {
 // message. A mail server may take some recipients and refuse others: those that
 // it took are added to had, and are left out if that is passed in again.
 //
-// The error holds no secret.
+// The error is a [*SendError]. A slow mail server is given many minutes, so a caller in a hurry sets a deadline.
 func (c Channel) Send(ctx context.Context, m Message, had []string) (have []string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
-	defer cancel()
-	if c.SMTP != "" {
-		var reached []string
-		reached, err = c.mail(ctx, m, had)
-		return slices.Concat(had, reached), c.redact(err)
-	}
-	return had, c.redact(c.post(ctx, m))
-}
-
-func (c Channel) redact(err error) error {
-	if err == nil {
-		return nil
+	if c.SMTP == "" {
+		return had, c.asSendError(c.post(ctx, m))
 	}
 
-	// A chat service's webhook address is itself the secret.
-	if withURL, ok := errors.AsType[*url.Error](err); ok {
-		err = withURL.Err
-	}
-
-	text := err.Error()
-	secrets := []string{c.Webhook, c.Secret, c.Password}
-	if u, err := url.Parse(c.Webhook); err == nil && u.RequestURI() != "/" {
-		secrets = append(secrets, u.RequestURI())
-	}
-
-	for _, secret := range secrets {
-		if secret != "" {
-			text = strings.ReplaceAll(text, secret, "[secret]")
-		}
-	}
-
-	return errors.New(text)
+	dialer := net.Dialer{Timeout: connectTimeout}
+	reached, err := c.mail(ctx, m, had, dialer.DialContext)
+	return slices.Concat(had, reached), c.asSendError(err)
 }
 
 // Unheard returns a reminder for each open alert that the channel has not heard of, because the
@@ -135,16 +113,4 @@ func (c Channel) Unheard(unresolved []Alert, queued map[int64]time.Time) (change
 		}
 	}
 	return changes
-}
-
-// The shortest and the longest wait before a message is sent again.
-const (
-	shortestBackoff = time.Second
-	longestBackoff  = 5 * time.Minute
-)
-
-// Backoff returns how long to wait when a message has been undelivered for that
-// long. Each wait is half as long again as the last. No message is ever given up.
-func Backoff(age time.Duration) time.Duration {
-	return min(max(age/2, shortestBackoff), longestBackoff)
 }

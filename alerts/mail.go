@@ -2,18 +2,15 @@ package alerts
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
 	"net/mail"
-	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
-	"github.com/wneessen/go-mail/smtp"
 )
 
 const (
@@ -28,6 +25,12 @@ func (c Channel) validateMail() error {
 
 	if !slices.Contains([]string{"", "starttls", "implicit", "none"}, c.TLS) {
 		return fmt.Errorf("unknown tls %q: use starttls, implicit or none", c.TLS)
+	}
+	if c.Format != "" {
+		return errors.New("format is for a webhook, not for smtp")
+	}
+	if c.EHLO != "" && !fullName.MatchString(c.EHLO) {
+		return fmt.Errorf("ehlo %q is not a full name such as monitor.example.org", c.EHLO)
 	}
 	if (c.Username == "") != (c.Password == "") {
 		return errors.New("give both username and password, or neither")
@@ -63,55 +66,88 @@ func (c Channel) server() (host string, port int, err error) {
 
 // mail sends one mail to all who do not have it yet. It gives the recipients
 // itself, since go-mail would drop the mail for all if one were refused.
-func (c Channel) mail(ctx context.Context, m Message, had []string) (reached []string, err error) {
+func (c Channel) mail(ctx context.Context, m Message, had []string, dial dialFunc) (reached []string, err error) {
 	msg, err := c.newMail(m)
 	if err != nil {
 		return nil, err
 	}
 
-	// Both are set, or newMail would have failed.
-	from, _ := msg.GetSender(false)
-	recipients, _ := msg.GetRecipients()
-	recipients = slices.DeleteFunc(recipients, func(to string) bool { return slices.Contains(had, to) })
-	if len(recipients) == 0 {
-		return nil, nil
+	recipients, _ := msg.GetRecipients() // They are set, or newMail would have failed.
+	out := &mailing{channel: c, dial: dial, msg: msg}
+	out.untried = slices.DeleteFunc(recipients, func(to string) bool { return slices.Contains(had, to) })
+	for len(out.untried) > 0 {
+		out.converse(ctx)
 	}
 
-	session, err := c.dialMail(ctx)
+	if len(out.reasons) == 0 {
+		return out.reached, nil
+	}
+	return out.reached, &SendError{Reason: strings.Join(out.reasons, "; "), Permanent: !out.worthRetrying}
+}
+
+// mailing is one attempt to get a mail to its recipients.
+type mailing struct {
+	channel Channel
+	dial    dialFunc
+	msg     *gomail.Msg
+
+	untried, reached []string
+	reasons          []string
+	// worthRetrying is set by any failure that may pass.
+	worthRetrying bool
+}
+
+func (m *mailing) fail(permanent bool, format string, args ...any) {
+	m.reasons = append(m.reasons, oneLine(fmt.Sprintf(format, args...)))
+	m.worthRetrying = m.worthRetrying || !permanent
+}
+
+// converse holds one session. If that breaks at a recipient, the others stay untried for the next.
+func (m *mailing) converse(ctx context.Context) {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+
+	recipients := m.untried
+	m.untried = nil
+
+	session, err := m.channel.openSession(ctx, m.dial)
 	if err != nil {
-		return nil, err
+		m.fail(false, "%v", err)
+		return
 	}
-	defer session.Quit() //nolint:errcheck // By then the server has taken the mail, or not.
+	defer session.quit()
 
-	if err := session.Mail(from); err != nil {
-		return nil, fmt.Errorf("the server refused the sender %s: %w", from, err)
+	from, _ := m.msg.GetSender(false) // It is set, or newMail would have failed.
+	if err := session.sender(from); err != nil {
+		m.fail(false, "the server did not take the sender %s: %v", from, err)
+		return
 	}
 
-	var refusal error
-	for _, to := range recipients {
-		if err := session.Rcpt(to); err != nil {
-			refusal = fmt.Errorf("the server refused the recipient %s: %w", to, err)
-		} else {
-			reached = append(reached, to)
+	var accepted []string
+	for i, to := range recipients {
+		err := session.recipient(to)
+		if err == nil {
+			accepted = append(accepted, to)
+			continue
+		}
+
+		m.fail(badRecipient.include(err), "the server did not take the recipient %s: %v", to, err)
+		if endsSession(err) {
+			m.untried = slices.Concat(accepted, recipients[i+1:])
+			return
 		}
 	}
 
-	if len(reached) == 0 {
-		return nil, refusal
+	if len(accepted) == 0 {
+		return
 	}
 
-	body, err := session.Data()
-	if err == nil {
-		_, err = msg.WriteTo(body)
-	}
-	if err == nil {
-		err = body.Close()
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the server did not take the mail: %w", err)
+	if err := session.data(m.msg); err != nil {
+		m.fail(badContent.include(err), "the server did not take the mail: %v", err)
+		return
 	}
 
-	return reached, refusal
+	m.reached = accepted
 }
 
 func (c Channel) newMail(m Message) (*gomail.Msg, error) {
@@ -122,56 +158,4 @@ func (c Channel) newMail(m Message) (*gomail.Msg, error) {
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetBodyString(gomail.TypeTextPlain, m.Text+"\n")
 	return msg, errors.Join(msg.From(c.From), msg.To(c.To...))
-}
-
-// dialMail returns a session that is encrypted and signed in. It ends with the context.
-func (c Channel) dialMail(ctx context.Context) (*smtp.Client, error) {
-	host, port, err := c.server()
-	if err != nil {
-		return nil, err
-	}
-
-	trust, err := c.trust()
-	if err != nil {
-		return nil, err
-	}
-
-	trust.ServerName = host
-	dial := new(net.Dialer).DialContext
-	policy := gomail.TLSMandatory
-	address, _ := netip.ParseAddr(host)
-	switch {
-	case c.TLS == "implicit" || (c.TLS == "" && port == implicitTLSPort):
-		dial = (&tls.Dialer{Config: trust}).DialContext
-		policy = gomail.NoTLS
-	case c.TLS == "none":
-		policy = gomail.NoTLS
-	case c.TLS == "" && (host == "localhost" || address.IsLoopback()):
-		policy = gomail.TLSOpportunistic
-	}
-
-	options := []gomail.Option{
-		gomail.WithTimeout(sendTimeout), gomail.WithTLSConfig(trust), gomail.WithTLSPolicy(policy),
-		// go-mail heeds the context only while it dials, and leaves the connection open if signing in fails.
-		gomail.WithDialContextFunc(func(dialling context.Context, network, _ string) (net.Conn, error) {
-			conn, err := dial(dialling, network, net.JoinHostPort(host, strconv.Itoa(port)))
-			if err == nil {
-				context.AfterFunc(ctx, func() { conn.Close() })
-			}
-			return conn, err
-		}),
-	}
-
-	if c.Username != "" {
-		// The first two refuse to send a password unencrypted to another machine.
-		options = append(options, gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlain, gomail.SMTPAuthLogin),
-			gomail.WithUsername(c.Username), gomail.WithPassword(c.Password))
-	}
-
-	client, err := gomail.NewClient(host, options...)
-	if err != nil {
-		return nil, err
-	}
-
-	return client.DialToSMTPClientWithContext(ctx)
 }

@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"cmp"
 	"crypto/tls"
 	"encoding/base64"
 	"io"
@@ -20,6 +21,8 @@ type mailServer struct {
 	implicit, noTLS bool
 	// silent, if set, is called in place of the greeting.
 	silent func()
+	// answer, if set, may take its time and replace the reply to a line, or to "." after the mail.
+	answer func(line string) string
 
 	address, caFile string
 	tls             *tls.Config
@@ -110,6 +113,11 @@ func (s *mailServer) serve(conn net.Conn) {
 			content, _ := text.ReadDotBytes()
 			m.content = string(content)
 			s.received <- m
+			line = "."
+		}
+
+		if s.answer != nil {
+			reply = cmp.Or(s.answer(line), reply)
 		}
 	}
 }

@@ -10,17 +10,52 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
+)
+
+const (
+	// postTimeout bounds one attempt.
+	postTimeout = 20 * time.Second
+	// longestRetryAfter keeps a receiver's mistake from holding back an alarm for hours.
+	longestRetryAfter = 15 * time.Minute
+	// Of a refusal, so many bytes are read and so many characters are quoted.
+	longestAnswer = 64 << 10
+	longestQuote  = 200
 )
 
 // chatEscapes keeps a point's name from being read as a mention or a link by a chat service.
 var chatEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "@", "@\u200b", "](", "]\u200b(", "://", ":\u200b//")
 
-func (c Channel) post(ctx context.Context, m Message) error {
+// body returns what is posted, as JSON.
+func (c Channel) body(m Message) ([]byte, error) {
+	card := newTeamsMessage(m)
 	m.Text = chatEscapes.Replace(strings.TrimSuffix(m.Text, m.Link)) + m.Link
-	body, err := json.Marshal(m)
+
+	switch {
+	case c.Format == "teams":
+		return json.Marshal(card)
+	case c.Format == "" && isWorkflow(c.Webhook):
+		// The standard workflow needs the card, and one of the user's own may read the other keys.
+		return json.Marshal(struct {
+			Message
+			teamsMessage
+		}{m, card})
+	default:
+		return json.Marshal(m)
+	}
+}
+
+func (c Channel) post(ctx context.Context, m Message) error {
+	ctx, cancel := context.WithTimeout(ctx, postTimeout)
+	defer cancel()
+
+	body, err := c.body(m)
 	if err != nil {
 		return err
 	}
@@ -57,10 +92,50 @@ func (c Channel) post(ctx context.Context, m Message) error {
 	defer response.Body.Close()
 
 	if response.StatusCode/100 != 2 {
-		return fmt.Errorf("the receiver answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+		return c.refusal(response)
 	}
 
 	return nil
+}
+
+// finalStatuses say that this body is never taken, or that the address is gone for good. 400, 401, 403 and 404
+// are not among them: a proxy gives those while the receiver restarts, and a workflow while it is switched off.
+var finalStatuses = []int{
+	http.StatusGone, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType, http.StatusUnprocessableEntity,
+}
+
+func (c Channel) refusal(response *http.Response) *SendError {
+	reason := fmt.Sprintf("the receiver answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+
+	// Secrets go before the text is cut, since half of one would not be recognised.
+	answer, _ := io.ReadAll(io.LimitReader(response.Body, longestAnswer)) // The status is reason enough.
+	if quote := shorten(c.redact(string(answer)), longestQuote); quote != "" {
+		reason += ": " + quote
+	}
+
+	wait := retryAfter(response.Header)
+	return &SendError{Reason: reason, RetryAfter: wait, Permanent: wait == 0 && slices.Contains(finalStatuses, response.StatusCode)}
+}
+
+// retryAfter reads a number of seconds or a date (RFC 9110, section 10.2.3). It returns zero for anything else.
+func retryAfter(header http.Header) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 64); err == nil {
+		return time.Duration(min(seconds, uint64(longestRetryAfter/time.Second))) * time.Second
+	}
+
+	until, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+
+	// The receiver's clock may differ from ours.
+	now, err := http.ParseTime(header.Get("Date"))
+	if err != nil {
+		now = time.Now()
+	}
+
+	return min(max(until.Sub(now), 0), longestRetryAfter)
 }
 
 // trust returns TLS settings that accept the system's authorities, or only the channel's own.

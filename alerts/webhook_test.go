@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -16,6 +17,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 const link = "https://monitor.example/sites/dam?to=3"
@@ -154,6 +156,71 @@ func TestWebhookFailuresKeepTheSecret(t *testing.T) {
 		}
 
 		server.Close()
+	}
+}
+
+func TestWebhookRefusalsSayWhetherAndWhenToRetry(t *testing.T) {
+	const token = "hush0123456789"
+	for _, test := range []struct {
+		status     int
+		retryAfter string
+		permanent  bool
+		wait       time.Duration
+	}{
+		{410, "", true, 0},
+		{413, "", true, 0},
+		{413, "30", false, 30 * time.Second},
+		{400, "", false, 0},
+		{401, "", false, 0},
+		{404, "", false, 0},
+		{429, "120", false, 2 * time.Minute},
+		{429, "99999999999999", false, 15 * time.Minute},
+		{429, "-5", false, 0},
+		{503, "Wed, 01 Jan 2025 10:03:00 GMT", false, 3 * time.Minute},
+		{503, "Wed, 01 Jan 2025 09:00:00 GMT", false, 0},
+	} {
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Date", "Wed, 01 Jan 2025 10:00:00 GMT")
+			w.Header().Set("Retry-After", test.retryAfter)
+			http.Error(w, "no\nsuch\x00hook"+strings.Repeat(" "+token, 100), test.status)
+		}))
+		_, err := Channel{Webhook: server.URL + "/hooks/" + token}.Send(t.Context(), alarmAt("C1"), nil)
+		server.Close()
+
+		got, ok := errors.AsType[*SendError](err)
+		if !ok || got.Permanent != test.permanent || got.RetryAfter != test.wait {
+			t.Fatalf("%+v gave %#v", test, err)
+		}
+		if !strings.Contains(got.Reason, ": no such hook [secret]") || strings.Contains(got.Reason, "hus") || len(got.Reason) > 300 {
+			t.Errorf("the reason is %q", got.Reason)
+		}
+	}
+}
+
+func TestTeamsGetsACard(t *testing.T) {
+	m := alarmAt("[C_1_](x)")
+	for _, test := range []struct {
+		channel    Channel
+		card, keys bool
+	}{
+		{Channel{Webhook: "https://chat.example/hook", Format: "teams"}, true, false},
+		{Channel{Webhook: "https://chat.example/hook"}, false, true},
+		{Channel{Webhook: "https://example.logic.azure.com:443/workflows/1"}, true, true},
+		{Channel{Webhook: "https://example.logic.azure.com:443/workflows/1", Format: "json"}, false, true},
+	} {
+		body, err := test.channel.body(m)
+		if err != nil {
+			t.Fatal(err)
+		}
+
+		text := string(body)
+		if strings.Contains(text, `"type":"message","attachments":[`) != test.card || strings.Contains(text, m.ID) != test.keys {
+			t.Errorf("%+v gave %s", test, text)
+		}
+		if test.card {
+			contains(t, text, `"contentType":"application/vnd.microsoft.card.adaptive"`, `"type":"AdaptiveCard"`, `"url":"`+link+`"`,
+				`{"text":"[ALARM] dam: movement at [C_1_](x)","type":"TextRun","weight":"Bolder"}`, "has moved 6.0")
+		}
 	}
 }
 

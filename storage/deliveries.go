@@ -23,12 +23,18 @@ type Delivery struct {
 	// LastError is why the last attempt failed, if it did.
 	LastError   string     `json:"last_error,omitempty"`
 	DeliveredAt *time.Time `json:"delivered_at,omitempty"`
+	// RefusedAt is when the receiver refused it for good. It is then not tried until someone asks.
+	RefusedAt *time.Time `json:"refused_at,omitempty"`
 	// Reached lists the recipients that have a mail already, and DueAt is when to try next.
 	Reached []string  `json:"-"`
 	DueAt   time.Time `json:"-"`
+	// HeldUntil is until when the receiver asked to be sent nothing.
+	HeldUntil *time.Time `json:"-"`
 }
 
-const selectDeliveries = `SELECT id, alert_ids, channel, message_id, queued_at, attempts, last_error, delivered_at, reached, due_at FROM deliveries `
+const selectDeliveries = `
+	SELECT id, alert_ids, channel, message_id, queued_at, attempts, last_error, delivered_at, refused_at, reached, due_at, held_until
+	FROM deliveries `
 
 // QueueDelivery stores a message for a channel. Call it in the transaction that changes its alerts.
 //
@@ -103,10 +109,12 @@ type Backlog struct {
 	Channel string    `json:"channel"`
 	Waiting int       `json:"waiting"`
 	Since   time.Time `json:"since"`
-	// Attempts counts the failed attempts on all of them, and LastError is the oldest one's.
+	// Attempts counts the failed attempts on all of them, and LastError is the oldest one's, the refused coming last.
 	Attempts  int       `json:"attempts"`
 	LastError string    `json:"last_error,omitempty"`
 	DueAt     time.Time `json:"due_at"`
+	// Refused counts those of the waiting that were refused for good. DueAt is that of the others, if there are any.
+	Refused int `json:"refused,omitempty"`
 }
 
 // Backlogs lists the channels that have undelivered messages.
@@ -114,6 +122,7 @@ type Backlog struct {
 // Deprecated: It serves only the monitor program.
 func (s *Store) Backlogs(ctx context.Context) ([]Backlog, error) {
 	return pg.All(ctx, s.db, "counting the undelivered messages", pgx.RowToStructByPos[Backlog], `
-		SELECT channel, count(*), min(queued_at), sum(attempts), (array_agg(last_error ORDER BY id))[1], min(due_at)
+		SELECT channel, count(*), min(queued_at), sum(attempts), (array_agg(last_error ORDER BY refused_at IS NOT NULL, id))[1],
+		       coalesce(min(due_at) FILTER (WHERE refused_at IS NULL), min(due_at)), count(refused_at)
 		FROM deliveries WHERE delivered_at IS NULL GROUP BY channel ORDER BY channel`)
 }

@@ -40,7 +40,7 @@ func newAlertsCommand(a *app) *cobra.Command {
 	cmd.Flags().StringVar(&query.State, "state", "", "only alerts in this `state`: open, acknowledged, unresolved or resolved")
 	cmd.Flags().StringVar(&query.Point, "point", "", "only alerts on this `point`")
 	cmd.Flags().IntVar(&query.Page.Limit, "limit", 1000, "list at most this `number`; 0 lists all")
-	cmd.AddCommand(newAlertShowCommand(a), newAlertAckCommand(a), newAlertTestCommand(a), newAlertDiscardCommand(a))
+	cmd.AddCommand(newAlertShowCommand(a), newAlertAckCommand(a), newAlertTestCommand(a), newAlertResendCommand(a), newAlertDiscardCommand(a))
 	return a.addOutputFlags(cmd)
 }
 
@@ -111,11 +111,27 @@ func newAlertTestCommand(a *app) *cobra.Command {
 	})
 }
 
+func newAlertResendCommand(a *app) *cobra.Command {
+	return a.addJSONFlag(&cobra.Command{
+		Use:   "resend CHANNEL",
+		Short: "Queue a channel's undelivered messages again",
+		Long: `A message that its receiver has refused for good is kept, but is not tried again.
+Run this when you have mended the cause. Nobody gets a message that they have already.`,
+		Example: "  monitor alerts resend mail",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+				return svc.Resend(ctx, args[0])
+			})
+		},
+	})
+}
+
 func newAlertDiscardCommand(a *app) *cobra.Command {
 	return a.addJSONFlag(&cobra.Command{
 		Use:   "discard CHANNEL",
 		Short: "Drop the messages that wait for a channel",
-		Long: `Messages are never given up by themselves. This drops those of a channel that is
+		Long: `Messages are never deleted by themselves. This drops those of a channel that is
 gone for good, or a backlog that nobody wants. The alerts and their history stay.`,
 		Example: "  monitor alerts discard webhook",
 		Args:    cobra.ExactArgs(1),

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"slices"
 	"time"
 
@@ -36,13 +37,18 @@ func (c *courier) deliver(ctx context.Context, channel alerts.Channel, by trigge
 			return err
 		}
 
+		waiting = slices.DeleteFunc(waiting, func(d storage.Delivery) bool { return d.RefusedAt != nil })
 		due := slices.ContainsFunc(waiting, func(d storage.Delivery) bool { return !d.DueAt.After(c.now()) })
 		if by == bySchedule && !due {
 			return nil
 		}
 
-		left, err := c.sendRound(ctx, channel, slices.Clone(waiting))
-		sent = len(waiting) - len(left)
+		if until := heldUntil(waiting); until.After(c.now()) {
+			return c.store.PostponeDeliveries(ctx, deliveryIDs(waiting), until)
+		}
+
+		var left []storage.Delivery
+		sent, left, err = c.sendRound(ctx, channel, waiting)
 		if err != nil || len(left) == 0 {
 			return err
 		}
@@ -52,24 +58,48 @@ func (c *courier) deliver(ctx context.Context, channel alerts.Channel, by trigge
 	return sent, err
 }
 
-// postpone sets the next round by the age of the newest message, so that a new alert does not wait long.
-func (c *courier) postpone(ctx context.Context, left []storage.Delivery) error {
-	ids := make([]int64, len(left))
-	for i, d := range left {
+// heldUntil returns the time before which the receiver wants no message, not even a new one.
+func heldUntil(deliveries []storage.Delivery) (until time.Time) {
+	for _, d := range deliveries {
+		if d.HeldUntil != nil && d.HeldUntil.After(until) {
+			until = *d.HeldUntil
+		}
+	}
+	return until
+}
+
+func deliveryIDs(deliveries []storage.Delivery) []int64 {
+	ids := make([]int64, len(deliveries))
+	for i, d := range deliveries {
 		ids[i] = d.ID
 	}
+	return ids
+}
 
+// postpone sets the next round by the age of the newest message, so that a new alert does not wait long.
+func (c *courier) postpone(ctx context.Context, left []storage.Delivery) error {
 	newest := slices.MaxFunc(left, func(a, b storage.Delivery) int { return a.QueuedAt.Compare(b.QueuedAt) })
 	wait := alerts.Backoff(c.now().Sub(newest.QueuedAt))
 
-	return c.store.PostponeDeliveries(ctx, ids, c.now().Add(wait))
+	return c.store.PostponeDeliveries(ctx, deliveryIDs(left), c.now().Add(wait))
 }
 
-// sendRound sends the oldest first, and returns those that are left. After a failure it tries the
-// one that has been tried least, so that a message which the receiver will never take holds up no other.
-func (c *courier) sendRound(ctx context.Context, channel alerts.Channel, untried []storage.Delivery) (left []storage.Delivery, err error) {
+// attemptResult is what became of one attempt at a message.
+type attemptResult int
+
+const (
+	notDelivered attemptResult = iota
+	delivered
+	partlyDelivered
+	refusedForGood
+	askedToWait
+)
+
+// sendRound sends the oldest first, and returns those that are to be tried again. After a failure it
+// takes the one that has been tried least, so that a message which always fails holds up no other.
+func (c *courier) sendRound(ctx context.Context, channel alerts.Channel, untried []storage.Delivery) (sent int, left []storage.Delivery, err error) {
 	failures := 0
-	for len(untried) > 0 && failures < mostFailures && err == nil {
+	for len(untried) > 0 && failures < mostFailures {
 		next := 0
 		if failures > 0 {
 			next = leastTried(untried)
@@ -78,20 +108,30 @@ func (c *courier) sendRound(ctx context.Context, channel alerts.Channel, untried
 		delivery := untried[next]
 		untried = slices.Delete(untried, next, next+1)
 
-		var some, all bool
-		some, all, err = c.attempt(ctx, channel, delivery)
-		if !all {
-			left = append(left, delivery)
+		result, err := c.attempt(ctx, channel, delivery)
+		if err != nil {
+			return sent, nil, err
 		}
 
-		if some {
+		switch result {
+		case delivered:
+			sent++
 			failures = 0
-		} else {
+		case refusedForGood:
+			failures = 0
+		case partlyDelivered:
+			left = append(left, delivery)
+			failures = 0
+		case notDelivered:
+			left = append(left, delivery)
 			failures++
+		case askedToWait:
+			left = append(left, delivery)
+			failures = mostFailures
 		}
 	}
 
-	return append(left, untried...), err
+	return sent, append(left, untried...), nil
 }
 
 func leastTried(deliveries []storage.Delivery) (least int) {
@@ -103,22 +143,37 @@ func leastTried(deliveries []storage.Delivery) (least int) {
 	return least
 }
 
-// attempt reports whether a message reached some of its recipients, and all. It
-// is marked only after it has gone, so it may go twice but is never lost.
-func (c *courier) attempt(ctx context.Context, channel alerts.Channel, delivery storage.Delivery) (some, all bool, err error) {
+// attempt sends a message and records the result. It is marked only after it has gone, so it may go twice but is never lost.
+func (c *courier) attempt(ctx context.Context, channel alerts.Channel, delivery storage.Delivery) (attemptResult, error) {
 	message, err := c.store.DeliveryMessage(ctx, delivery.ID)
 	if err != nil {
-		return false, false, err
+		return notDelivered, err
 	}
 
-	reached, failure := channel.Send(ctx, message, delivery.Reached)
-	if failure == nil {
-		c.log.Info().Str("channel", channel.Name).Str("id", message.ID).Msg("message delivered")
-		return true, true, c.store.MarkDelivered(ctx, delivery.ID, c.now())
+	log := c.log.With().Str("channel", channel.Name).Str("id", message.ID).Logger()
+	reached, err := channel.Send(ctx, message, delivery.Reached)
+	if err == nil {
+		log.Info().Msg("message delivered")
+		return delivered, c.store.MarkDelivered(ctx, delivery.ID, c.now())
 	}
 
-	c.log.Warn().Str("channel", channel.Name).Str("id", message.ID).Int("attempt", delivery.Attempts+1).Err(failure).Msg("a message could not be delivered")
-	return len(reached) > len(delivery.Reached), false, c.store.MarkUndelivered(ctx, delivery.ID, failure.Error(), reached)
+	log.Warn().Int("attempt", delivery.Attempts+1).Err(err).Msg("a message could not be delivered")
+	if err := c.store.MarkUndelivered(ctx, delivery.ID, err.Error(), reached); err != nil {
+		return notDelivered, err
+	}
+
+	failure, explained := errors.AsType[*alerts.SendError](err)
+	switch {
+	case explained && failure.Permanent:
+		log.Error().Msg("a message was refused for good; mend the cause, and run monitor alerts resend")
+		return refusedForGood, c.store.MarkRefused(ctx, delivery.ID, c.now())
+	case explained && failure.RetryAfter > 0:
+		return askedToWait, c.store.HoldChannel(ctx, delivery.ID, c.now().Add(failure.RetryAfter))
+	case len(reached) > len(delivery.Reached):
+		return partlyDelivered, nil
+	default:
+		return notDelivered, nil
+	}
 }
 
 // TestChannels sends a test message to each channel, at once and not through the queue.
@@ -142,7 +197,7 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 	for _, channel := range channels {
 		test := report.ChannelTest{Name: channel.Name, Delivered: true}
 		message.ID = rand.Text()
-		if _, err := channel.Send(ctx, message, nil); err != nil {
+		if err := sendTest(ctx, channel, message); err != nil {
 			test.Delivered = false
 			test.Error = err.Error()
 		}
@@ -150,4 +205,19 @@ func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests
 	}
 
 	return tests, nil
+}
+
+// testTimeout is far less than a mail server is allowed, since someone is waiting at a terminal.
+const testTimeout = time.Minute
+
+func sendTest(ctx context.Context, channel alerts.Channel, message alerts.Message) error {
+	ctx, cancel := context.WithTimeout(ctx, testTimeout)
+	defer cancel()
+
+	_, err := channel.Send(ctx, message, nil)
+	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return errors.New("the server did not finish within a minute; check the port and tls")
+	}
+
+	return err
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -79,6 +80,72 @@ func TestRefusedMessagesHoldUpNoOthers(t *testing.T) {
 	st.drop(1, 15)
 	st.drop(2, 0)
 	st.expect(opened + " | " + resolved)
+}
+
+func TestMessageRefusedForGoodIsShownAndCanBeResent(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM)
+	attempts := 0
+	st.refusal = func(w http.ResponseWriter) { http.Error(w, "channel_is_archived", http.StatusGone) }
+	st.refuse = func(alerts.Message) bool {
+		attempts++
+		return true
+	}
+
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.expect("")
+	st.advance(10 * time.Minute)
+	st.expect("")
+
+	list := st.alerts()
+	wantWords(t, list.Warnings[0], "refused for good", "channel_is_archived", "monitor alerts resend webhook")
+	backlog := must(st.store.Backlogs(t.Context()))[0]
+	if attempts != 1 || list.Alerts[0].Delivery != "refused" || backlog.Waiting != 1 || backlog.Refused != 1 {
+		t.Errorf("%d attempts left it %s, in %+v", attempts, list.Alerts[0].Delivery, backlog)
+	}
+
+	// A new start gives it one more attempt.
+	st.check(st.store.RetryRefused(t.Context()))
+	st.expect("")
+	st.expect("")
+	if attempts != 2 {
+		t.Errorf("%d attempts", attempts)
+	}
+
+	st.refuse = nil
+	st.drop(2, 0)
+	st.expect(resolved)
+	must(st.Resend(t.Context(), "webhook"))
+	st.expect(opened)
+	if warnings := st.alerts().Warnings; len(warnings) > 0 {
+		t.Errorf("left with %v", warnings)
+	}
+}
+
+func TestRetryAfterHoldsNewMessagesToo(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM)
+	st.refuse = func(alerts.Message) bool { return true }
+	st.refusal = func(w http.ResponseWriter) {
+		w.Header().Set("Retry-After", "600")
+		w.WriteHeader(http.StatusTooManyRequests)
+	}
+
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.expect("")
+
+	st.refuse = nil
+	st.drop(2, 0)
+	st.advance(6 * time.Minute)
+	st.expect("")
+
+	st.advance(4 * time.Minute)
+	must(st.courier.deliver(t.Context(), st.config.Channels[0], bySchedule))
+	if got := st.news(); got != opened+" | "+resolved {
+		t.Errorf("the receiver heard %q", got)
+	}
 }
 
 func TestRecipientsThatHaveAMailAreRemembered(t *testing.T) {

@@ -38,6 +38,8 @@ type station struct {
 	// refuse, if set, says which messages the receiver answers with an error.
 	refuse func(alerts.Message) bool
 	heard  []alerts.Message
+	// refusal, if set, writes that error in place of a plain 503.
+	refusal func(http.ResponseWriter)
 }
 
 func newStation(tb testing.TB, settings string) *station {
@@ -49,6 +51,10 @@ func newStation(tb testing.TB, settings string) *station {
 		defer st.mu.Unlock()
 		var m alerts.Message
 		if json.NewDecoder(r.Body).Decode(&m) != nil || (st.refuse != nil && st.refuse(m)) {
+			if st.refusal != nil {
+				st.refusal(w)
+				return
+			}
 			w.WriteHeader(http.StatusServiceUnavailable)
 			return
 		}

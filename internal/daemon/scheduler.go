@@ -29,6 +29,11 @@ func (d *Daemon) Run(ctx context.Context, started func()) error {
 		return err
 	}
 
+	// A change of the configuration takes a restart, and may have mended what a receiver refused.
+	if err := d.store.RetryRefused(ctx); err != nil {
+		return err
+	}
+
 	queue, err := d.store.NewQueue(&river.Config{
 		Queues: map[string]river.QueueConfig{
 			siteQueue: {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
@@ -157,7 +162,7 @@ func (d *Daemon) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 
 	backlogs, err := d.store.Backlogs(ctx)
 	for _, b := range backlogs {
-		if !b.DueAt.After(d.service.Now()) && d.service.HasChannel(b.Channel) {
+		if b.Waiting > b.Refused && !b.DueAt.After(d.service.Now()) && d.service.HasChannel(b.Channel) {
 			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
 		}
 	}

@@ -20,7 +20,7 @@ type Alert struct {
 	alerts.Alert
 	History    []storage.AlertEvent `json:"history"`
 	Deliveries []storage.Delivery   `json:"deliveries"`
-	// Delivery sums those up: "delivered", "waiting", "failing", or "no channel".
+	// Delivery sums those up: "delivered", "waiting", "failing", "refused", or "no channel".
 	Delivery string `json:"delivery"`
 }
 
@@ -37,13 +37,15 @@ func deliverySummary(deliveries []storage.Delivery) string {
 
 	summary := "delivered"
 	for _, d := range deliveries {
-		if d.DeliveredAt != nil {
-			continue
+		switch {
+		case d.DeliveredAt != nil:
+		case d.RefusedAt != nil:
+			return "refused"
+		case d.Attempts > 0:
+			summary = "failing"
+		case summary == "delivered":
+			summary = "waiting"
 		}
-		if d.Attempts > 0 {
-			return "failing"
-		}
-		summary = "waiting"
 	}
 
 	return summary
@@ -93,16 +95,19 @@ func (a *AlertDetail) Document() Document {
 
 	deliveries := Table{Columns: []Column{
 		{"queued_at", "Queued"}, {"channel", "Channel"}, {"attempts", "Attempts"},
-		{"delivered_at", "Delivered"}, {"last_error", "Last error"},
+		{"delivered_at", "Delivered"}, {"last_error", "Last error"}, {"refused_at", "Refused"},
 	}}
 
 	for _, d := range a.Deliveries {
-		var delivered Cell
+		var delivered, refused Cell
 		if d.DeliveredAt != nil {
 			delivered = timeCell(*d.DeliveredAt)
 		}
+		if d.RefusedAt != nil {
+			refused = timeCell(*d.RefusedAt)
+		}
 		deliveries.Rows = append(deliveries.Rows, []Cell{
-			timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError),
+			timeCell(d.QueuedAt), textCell(d.Channel), integerCell(d.Attempts), delivered, textCell(d.LastError), refused,
 		})
 	}
 

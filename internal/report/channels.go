@@ -41,3 +41,19 @@ func (d *Discarded) Document() Document {
 		Warnings: d.Warnings,
 	}
 }
+
+// Resent says how many messages of a channel were queued again.
+type Resent struct {
+	Channel  string `json:"channel"`
+	Messages int    `json:"messages"`
+	Caveats
+}
+
+// Document implements Result.
+func (r *Resent) Document() Document {
+	return Document{
+		Facts:    []Fact{{"Channel", r.Channel}, {"Queued again", prose.Count(r.Messages, "message")}},
+		Notes:    []string{"A running monitor serve sends them now. Otherwise run monitor process."},
+		Warnings: r.Warnings,
+	}
+}

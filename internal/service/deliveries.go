@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -31,6 +32,19 @@ func (s *Service) Discard(ctx context.Context, channel string) (*report.Discarde
 	return discarded, err
 }
 
+// Resend makes a channel's undelivered messages due at once, those that were refused for good too.
+func (s *Service) Resend(ctx context.Context, channel string) (*report.Resent, error) {
+	count, err := s.store.ResendDeliveries(ctx, channel, s.Now())
+	if err != nil {
+		return nil, err
+	}
+	if count == 0 {
+		return nil, fault.NotFoundf("no message waits for a channel named %.100q", channel)
+	}
+
+	return &report.Resent{Channel: channel, Messages: count}, nil
+}
+
 // Backlogs lists the channels with messages that are not yet delivered.
 func (s *Service) Backlogs(ctx context.Context) ([]storage.Backlog, error) {
 	return s.store.Backlogs(ctx)
@@ -52,6 +66,13 @@ func (s *Service) DeliveryCaveats(ctx context.Context) (report.Caveats, error) {
 		case !s.HasChannel(b.Channel):
 			caveats.Note(epochs.Doubtf("channel-unknown",
 				"%s, and is not in this configuration. If it is gone for good, see monitor alerts discard.", waiting))
+		case b.Refused == b.Waiting:
+			caveats.Note(epochs.Doubtf("delivery-refused",
+				"%s, refused for good: %s. Mend the cause, and run monitor alerts resend %s.", waiting, b.LastError, b.Channel))
+		case b.Refused > 0:
+			caveats.Note(epochs.Doubtf("delivery-refused",
+				"%s, %d of them refused for good. Last error: %s. Mend the cause, and run monitor alerts resend %s.",
+				waiting, b.Refused, cmp.Or(b.LastError, "none"), b.Channel))
 		case b.LastError != "":
 			caveats.Note(epochs.Doubtf("delivery-failing", "%s: %s.", waiting, b.LastError))
 		case s.Now().Sub(b.Since) > time.Minute:

@@ -55,6 +55,7 @@ var (
 	openAlerts     = describe("open_alerts", "Alerts that are not resolved.", "site", "level", "state")
 	undelivered    = describe("undelivered_messages", "Messages that wait to be delivered.", "channel")
 	undeliveredAge = describe("oldest_undelivered_age_seconds", "How long the oldest of them has waited.", "channel")
+	refused        = describe("refused_messages", "Those of them that the receiver has refused for good.", "channel")
 )
 
 // scrapeTimeout is within the ten seconds that Prometheus waits by default.
@@ -67,7 +68,7 @@ type stateCollector struct {
 }
 
 func (stateCollector) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{databaseUp, epochsInUse, unjudgedEpochs, latestAge, openAlerts, undelivered, undeliveredAge} {
+	for _, desc := range []*prometheus.Desc{databaseUp, epochsInUse, unjudgedEpochs, latestAge, openAlerts, undelivered, undeliveredAge, refused} {
 		out <- desc
 	}
 }
@@ -112,6 +113,7 @@ func (c stateCollector) Collect(out chan<- prometheus.Metric) {
 
 	for _, b := range state.Backlogs {
 		gauge(undelivered, float64(b.Waiting), b.Channel)
+		gauge(refused, float64(b.Refused), b.Channel)
 		gauge(undeliveredAge, time.Since(b.Since).Seconds(), b.Channel)
 	}
 }
