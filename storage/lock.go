@@ -17,6 +17,11 @@ var ErrBusy = errors.New("another process is at this work")
 //
 // Deprecated: It serves only the monitor program.
 func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work func() error) error {
+	if err := s.takeLockSlot(ctx, wait); err != nil {
+		return err
+	}
+	defer func() { <-s.lockSlots }()
+
 	conn, err := s.pool.Acquire(ctx)
 	if err != nil {
 		return err
@@ -44,4 +49,23 @@ func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work fu
 	}()
 
 	return work()
+}
+
+// takeLockSlot keeps locks from taking every connection, after which their holders would wait for ever.
+func (s *Store) takeLockSlot(ctx context.Context, wait bool) error {
+	if !wait {
+		select {
+		case s.lockSlots <- struct{}{}:
+			return nil
+		default:
+			return ErrBusy
+		}
+	}
+
+	select {
+	case s.lockSlots <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }

@@ -12,8 +12,12 @@ import (
 // HasSites reports whether the database at url holds any site. Unlike Open it leaves the schema
 // as it is, so that a backup made before an upgrade still suits the older program.
 func HasSites(ctx context.Context, url string) (bool, error) {
-	config, err := parseAddress(url)
+	config, err := poolConfig(url, nil)
 	if err != nil {
+		return false, err
+	}
+
+	if err := checkPooler(ctx, config.ConnConfig); err != nil {
 		return false, err
 	}
 

@@ -9,13 +9,9 @@ package storage
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"maps"
-	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"deformation-monitor/internal/pg"
@@ -27,34 +23,43 @@ type Store struct {
 	pool *pgxpool.Pool
 	// db is the pool or the transaction.
 	db pg.DB
+	// lockSlots is a semaphore for the connections that hold locks.
+	lockSlots chan struct{}
 }
 
-// leastConnections leaves room for the job queue's listener and workers beside the queries.
-const leastConnections = 20
-
 // Open connects to the database at url and brings its schema up to date.
+// It keeps up to 20 connections, or the number that the url gives as pool_max_conns.
 func Open(ctx context.Context, url string) (*Store, error) {
-	config, err := poolConfig(url)
+	config, err := poolConfig(url, nil)
 	if err != nil {
 		return nil, err
 	}
-	return open(ctx, config, migrations.Apply)
+
+	return open(ctx, config, func(ctx context.Context, pool *pgxpool.Pool) error {
+		if err := checkEncoding(ctx, pool); err != nil {
+			return err
+		}
+		return migrations.Apply(ctx, pool)
+	})
 }
 
 // OpenReadOnly connects to the database at url, and never changes it: it does not migrate, and
 // every write fails. It works for a role that may only read, and on a standby server. It
 // refuses a database whose schema is not that of this version.
 func OpenReadOnly(ctx context.Context, url string) (*Store, error) {
-	config, err := poolConfig(url)
+	config, err := poolConfig(url, map[string]string{"default_transaction_read_only": "on"})
 	if err != nil {
 		return nil, err
 	}
 
-	config.ConnConfig.RuntimeParams["default_transaction_read_only"] = "on"
 	return open(ctx, config, migrations.Check)
 }
 
 func open(ctx context.Context, config *pgxpool.Config, prepare func(context.Context, *pgxpool.Pool) error) (*Store, error) {
+	if err := checkPooler(ctx, config.ConnConfig); err != nil {
+		return nil, err
+	}
+
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
@@ -69,47 +74,7 @@ func open(ctx context.Context, config *pgxpool.Config, prepare func(context.Cont
 		return nil, err
 	}
 
-	return &Store{pool: pool, db: pool}, nil
-}
-
-func poolConfig(url string) (*pgxpool.Config, error) {
-	config, err := parseAddress(url)
-	if err != nil {
-		return nil, err
-	}
-
-	config.MaxConns = max(config.MaxConns, leastConnections)
-	maps.Copy(config.ConnConfig.RuntimeParams, map[string]string{
-		"client_encoding": "UTF8",
-		// Compiling a plan takes longer than any of these queries.
-		"jit": "off",
-		// A machine that loses power gives up its locks after a minute, not after two hours.
-		"tcp_keepalives_idle":     "30",
-		"tcp_keepalives_interval": "10",
-		"tcp_keepalives_count":    "3",
-	})
-
-	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
-		inUTC := &pgtype.TimestamptzCodec{ScanLocation: time.UTC}
-		conn.TypeMap().RegisterType(&pgtype.Type{Name: "timestamptz", OID: pgtype.TimestamptzOID, Codec: inUTC})
-		return nil
-	}
-
-	return config, nil
-}
-
-func parseAddress(url string) (*pgxpool.Config, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		// pgx's message can quote a password that it failed to recognise.
-		return nil, errors.New("the database address cannot be read; it looks like postgres://user:password@host:5432/name")
-	}
-
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 10 * time.Second
-	}
-
-	return config, nil
+	return &Store{pool: pool, db: pool, lockSlots: make(chan struct{}, config.MaxConns-spareConnections)}, nil
 }
 
 // Close closes all connections.
@@ -125,7 +90,7 @@ func (s *Store) Conn() pg.DB { return s.db }
 
 // Transact runs work in one transaction, which is committed if work returns nil.
 func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
-	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx}) })
+	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx, lockSlots: s.lockSlots}) })
 }
 
 // Page selects part of a list. A Limit of zero means all the rest.

@@ -67,6 +67,7 @@ func (a *app) withDatabase(ctx context.Context, work func(url string) error) err
 		return err
 	}
 
+	forgetOtherServers()
 	server, err := private.Open(ctx, opts)
 	if err != nil {
 		return err

@@ -5,12 +5,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"net/url"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"deformation-monitor/storage/private"
@@ -18,15 +16,41 @@ import (
 
 // runClient prepares one of PostgreSQL's client programs to connect to the address, and passes it to run.
 func (a *app) runClient(ctx context.Context, address, name string, args []string, run func(*exec.Cmd) error) error {
-	path, err := a.findClient(ctx, name)
+	target := parseClientAddress(address)
+	rootCert := cmp.Or(target.keywords["sslrootcert"], os.Getenv("PGSSLROOTCERT"))
+	server, err := askServer(ctx, address, rootCert)
+	if err != nil && name != "psql" {
+		return err // psql may yet get in, by asking for the password.
+	}
+
+	if server.authority != nil {
+		file, err := writeAuthority(server.authority)
+		if err != nil {
+			return err
+		}
+		defer os.Remove(file)
+
+		target.keywords["sslrootcert"] = file
+		if rootCert == "system" {
+			target.keywords["sslmode"] = "verify-full" // as that word implies
+		}
+	}
+
+	// pg_dump and pg_restore choose their own settings, search_path among them.
+	if name == "psql" {
+		target.passSettings()
+	} else if role := target.settings["role"]; role != "" {
+		args = append(args, "--role="+role)
+	}
+
+	path, err := a.findClient(ctx, name, server.major)
 	if err != nil {
 		return err
 	}
 
-	address, password := forClient(address)
-	client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + address}, args...)...)
-	if password != "" {
-		client.Env = append(os.Environ(), "PGPASSWORD="+password)
+	client := exec.CommandContext(ctx, path, append([]string{"--dbname=" + target.String()}, args...)...)
+	if target.password != "" {
+		client.Env = append(os.Environ(), "PGPASSWORD="+target.password)
 	}
 
 	err = run(client)
@@ -40,77 +64,42 @@ func (a *app) runClient(ctx context.Context, address, name string, args []string
 // namedDatabase returns the URL that the user gave, or "" for the private database.
 func (a *app) namedDatabase() string { return cmp.Or(a.database, os.Getenv("MONITOR_DATABASE_URL")) }
 
-// findClient takes the private database's own version. For another server, the user's PATH comes first.
-func (a *app) findClient(ctx context.Context, name string) (string, error) {
-	if a.namedDatabase() != "" {
-		if path, err := exec.LookPath(name); err == nil {
+// forgetOtherServers drops PGSERVICE, PGOPTIONS, PGHOSTADDR and the like. They are meant for some other
+// server, but pgx and PostgreSQL's programs would apply them to the private one, and no URL can undo them all.
+func forgetOtherServers() {
+	for _, variable := range os.Environ() {
+		name, _, _ := strings.Cut(variable, "=")
+		if strings.HasPrefix(name, "PG") && !strings.HasPrefix(name, "PG_") {
+			_ = os.Unsetenv(name) // It fails only for a malformed name.
+		}
+	}
+}
+
+// findClient takes the private database's own version, and for another server one that suits its major version.
+func (a *app) findClient(ctx context.Context, name string, server int) (string, error) {
+	if a.namedDatabase() == "" {
+		opts, err := a.privateOptions()
+		if err != nil {
+			return "", err
+		}
+		return private.Program(ctx, opts, name)
+	}
+
+	opts := private.Options{Log: a.log}
+	if name != "psql" {
+		path, err := private.ProgramFor(ctx, opts, name, server)
+		if err == nil {
 			return path, nil
 		}
-		return private.Program(ctx, private.Options{Log: a.log}, name)
+
+		// A backup that only a newer server can load is better than none.
+		a.log.Warn().Err(err).Msgf("%s of another version is used, so a restore to a server of version %d may fail", name, server)
 	}
 
-	opts, err := a.privateOptions()
-	if err != nil {
-		return "", err
+	if path, err := exec.LookPath(name); err == nil {
+		return path, nil
 	}
-
 	return private.Program(ctx, opts, name)
-}
-
-// forClient takes out of a connection string the password, which other users could read on a
-// command line, and the pool settings, which only pgx knows.
-func forClient(address string) (rest, password string) {
-	parts := addressParts.FindStringSubmatch(address)
-	if parts == nil {
-		return keywordsForClient(address)
-	}
-
-	scheme := parts[1]
-	login := parts[2]
-	place := parts[3]
-	query := parts[4]
-	if user, secret, found := strings.Cut(login, ":"); found {
-		login = user + "@"
-		password = strings.TrimSuffix(secret, "@")
-	}
-
-	var kept []string
-	for pair := range strings.SplitSeq(query, "&") {
-		secret, isPassword := strings.CutPrefix(pair, "password=")
-		if isPassword {
-			password = secret
-		} else if !strings.HasPrefix(pair, "pool_") {
-			kept = append(kept, pair)
-		}
-	}
-	query = strings.Join(kept, "&")
-
-	if decoded, err := url.PathUnescape(password); err == nil {
-		password = decoded
-	}
-
-	return strings.TrimSuffix(scheme+login+place+"?"+query, "?"), password
-}
-
-var (
-	// addressParts splits a URL as libpq and pgx do. They take passwords that net/url refuses, as with # or ?.
-	addressParts = regexp.MustCompile(`(?s)^(postgres(?:ql)?://)([^@/]*@)?([^?]*)\??(.*)$`)
-	keywordPair  = regexp.MustCompile(`(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s\\]|\\.)*))\s*`)
-	backslashed  = regexp.MustCompile(`\\(.)`)
-)
-
-// keywordsForClient is forClient for the form "host=db password='s e'".
-func keywordsForClient(address string) (rest, password string) {
-	rest = keywordPair.ReplaceAllStringFunc(address, func(pair string) string {
-		parts := keywordPair.FindStringSubmatch(pair)
-		if parts[1] == "password" {
-			password = backslashed.ReplaceAllString(parts[2]+parts[3], "$1")
-		} else if !strings.HasPrefix(parts[1], "pool_") {
-			return pair
-		}
-		return ""
-	})
-	return rest, password
 }
 
 // runQuietly runs a client, and makes its first message the error if it fails.

@@ -1,20 +1,83 @@
 package main
 
-import "testing"
+import (
+	"bytes"
+	"crypto/tls"
+	"encoding/pem"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
 
-func TestForClient(t *testing.T) {
+	"deformation-monitor/internal/pgtest"
+)
+
+func TestAddressForClients(t *testing.T) {
+	t.Setenv("PGOPTIONS", "")
 	for _, c := range []struct{ address, rest, password string }{
 		{"postgres://ann:s%40fe@db/m?pool_max_conns=9&sslmode=require", "postgres://ann@db/m?sslmode=require", "s@fe"},
 		{"postgres://db/m?password=s%26fe&user=ann", "postgres://db/m?user=ann", "s&fe"},
 		{"postgres://monitor@/postgres?host=%2Fa%20b", "postgres://monitor@/postgres?host=%2Fa%20b", ""},
 		{"postgres://ann:s#f?e^ 1@db/m", "postgres://ann@db/m", "s#f?e^ 1"},
 		{"postgresql://db/m?password=s+fe", "postgresql://db/m", "s+fe"},
-		{"host=db dbname=m", "host=db dbname=m", ""},
-		{`host=db password = 's \'e' pool_max_conns=9 options='-c password=x'`, "host=db options='-c password=x'", "s 'e"},
+		{"postgres://db/m?search_path=a,%20b&statement_cache_capacity=0", "postgres://db/m?options=-c%20search_path%3Da%2C%5C%20b", ""},
+		{"host=db dbname=m", "dbname='m' host='db'", ""},
+		{`host=db password = 's \'e' pool_max_conns=9 options='-c password=x'`, "host='db' options='-c password=x'", "s 'e"},
 		{"postgres://ann:safe@one:5432,two:5433/m", "postgres://ann@one:5432,two:5433/m", "safe"},
 	} {
-		if rest, password := forClient(c.address); rest != c.rest || password != c.password {
+		address := parseClientAddress(c.address)
+		address.passSettings()
+		if rest, password := address.String(), address.password; rest != c.rest || password != c.password {
 			t.Errorf("%s gave %q and %q; want %q and %q", c.address, rest, password, c.rest, c.password)
 		}
+	}
+}
+
+func TestBackupTrustsWhatTheServiceTrusts(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only on Linux does SSL_CERT_FILE replace the system's authorities")
+	}
+
+	certified := httptest.NewTLSServer(nil) // Its certificate is valid for 127.0.0.1.
+	certified.Close()
+	authorities := filepath.Join(t.TempDir(), "authorities.pem")
+	noError(t, os.WriteFile(authorities, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certified.Certificate().Raw}), 0o600))
+	t.Setenv("SSL_CERT_FILE", authorities)
+
+	in := newInstallation(t, http.StatusOK)
+	conn := in.connect()
+	_, err := conn.Exec(t.Context(), `CREATE SCHEMA survey`)
+	noError(t, err)
+
+	server := conn.Config()
+	port := pgtest.Relay(t, in.database, &tls.Config{Certificates: certified.TLS.Certificates})
+	address := fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?search_path=survey&", url.UserPassword(server.User, server.Password), port, server.Database)
+
+	for _, trust := range []string{"sslmode=verify-full", "sslmode=verify-ca", "sslrootcert=system", "sslmode=verify-full&sslrootcert=" + authorities} {
+		in.database = address + trust
+		in.run("import", "dam", filepath.Join(firstRelease, "export"))
+		in.run("database", "backup", "--replace", filepath.Join(in.dir, "monitor.dump"))
+
+		if got := string(in.run("database", "psql", "--", "-XAtc", "SELECT name FROM sites")); got != "dam\n" {
+			t.Errorf("with %s, psql found %q", trust, got)
+		}
+	}
+}
+
+func TestBackupAndRestoreThroughPgBouncer(t *testing.T) {
+	t.Parallel()
+	in := newInstallation(t, http.StatusOK)
+	in.database = pgtest.Bouncer(t, in.database, "session") + "&search_path=public&pool_max_conns=4"
+
+	in.restore(firstRelease)
+	in.run("process")
+	in.run("database", "backup", filepath.Join(in.dir, "monitor.dump"))
+
+	if dump := contentOf(t, filepath.Join(in.dir, "monitor.dump")); !bytes.Contains(dump, []byte("epoch_tiles")) {
+		t.Error("the backup lacks the tables")
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 )
 
@@ -94,6 +95,11 @@ func (c cluster) serve(ctx context.Context, ready func()) error {
 	args, err := c.listenArgs()
 	if err != nil {
 		return err
+	}
+
+	// systemd deletes a user's files in /dev/shm at logout, even under a running server.
+	if runtime.GOOS == "linux" {
+		args = append(args, "--dynamic_shared_memory_type=mmap")
 	}
 
 	srv, err := l.start(ctx, args)

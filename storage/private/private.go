@@ -83,6 +83,7 @@ func Open(ctx context.Context, opts Options) (*Server, error) {
 }
 
 // URL returns a connection string for pgx and for PostgreSQL's own programs. It is valid until Close.
+// They all complete it from PGSERVICE, PGOPTIONS and the like, as does Open, so unset any that are meant for another server.
 func (s *Server) URL() string { return s.addr.url }
 
 // Close ends this use of the server. If no other user is left, it returns once the server has stopped.

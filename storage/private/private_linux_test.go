@@ -157,6 +157,15 @@ func TestEnvironmentOfAnotherServerIsIgnored(t *testing.T) {
 	wantAnswer(t, open(t, Options{Dir: dir}).URL(), "SELECT id FROM points", "C1")
 }
 
+func TestServerKeepsNothingThatALogoutRemoves(t *testing.T) {
+	t.Parallel()
+	dir := filledDir(t)
+	s := open(t, Options{Dir: dir})
+
+	wantAnswer(t, s.URL(), "SHOW dynamic_shared_memory_type", "mmap")
+	wantAnswer(t, s.URL(), "SELECT pg_read_file('/proc/self/maps') LIKE '%/dev/shm/%'", "f")
+}
+
 func TestTemporaryDatabaseIsDeleted(t *testing.T) {
 	t.Parallel()
 	dir := emptyDir(t)
