@@ -19,6 +19,7 @@ func (c *Config) prepareChannels(dir string) error {
 	for i := range c.Channels {
 		channel := &c.Channels[i]
 		channel.CAFile = resolvePath(dir, channel.CAFile)
+		channel.MinLevel = lowerLevel(channel.MinLevel)
 		if channel.Name == "" {
 			channel.Name = "webhook"
 			if channel.SMTP != "" {

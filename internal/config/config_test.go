@@ -97,13 +97,19 @@ func TestMistakesAreNamed(t *testing.T) {
 		site + "inbox = 'x'\n[sites.b]\ninbox = 'x/y/b'":   "site b: its inbox lies within that of site dam",
 		site + "fixed = ['A']\ndatum = 'all'":              "not both",
 		site + "alert_alpha = nan":                         "alert_alpha",
+		"[sites.upper dam]":                                "line 1: a name with a space",
+		"[[sites.hráz.rules]]":                             "line 1: a name with a space",
+		"[sites.Žďár]":                                     "line 1: a name with a space",
+		rule + "displacement_mm = 7,5":                     "line 2: write a decimal point",
+		site + "inbox = 'x'\nschedule = '@every 0s'":       "not a length of time",
+		site + "inbox = 'x'\nschedule = '@every -1h'":      "not a length of time",
 		"[sites.'a/b']":                                    "cannot name a site",
 		rule + "level = 'red'":                             `rule 1: unknown level "red"`,
 		rule + "component = 'z'":                           `rule 1: unknown component "z"`,
 		rule + "displacement_mm = -5":                      "rule 1: the limit -5",
 		rule + "velocity_mm_per_day = nan":                 "rule 1: the limit NaN",
 		rule + "confirm = -1":                              "rule 1: confirm",
-		site + "silence_level = 'Alarm'":                   `unknown level "Alarm"`,
+		site + "silence_level = 'Alarms'":                  `unknown level "alarms"`,
 		hook + "min_level = 'all'":                         `unknown level "all"`,
 		"[sites.dam.rules]\nlevel = 'red'":                 "rule 1: unknown level",
 		"public_url = 'monitor.example'":                   "public_url",
@@ -169,6 +175,9 @@ func TestSchedules(t *testing.T) {
 		{"", "", "2025-01-01 10:00:30", "2025-01-01 10:01:00"},
 		{"*/10 * * * * *", "", "2025-01-01 10:00:30", "2025-01-01 10:00:40"},
 		{"@every 90s", "", "2025-01-01 10:00:30", "2025-01-01 10:02:00"},
+		{"@every 1d", "", "2025-01-01 10:00:30", "2025-01-02 10:00:30"},
+		{"0 6 * * SUN", "Asia/Beirut", "2025-03-23 04:00:00", "2025-03-30 03:00:00"}, // That day had no midnight.
+		{"@yearly", "Europe/Prague", "2040-06-01 00:00:00", "2040-12-31 23:00:00"},
 		{"0 6 * * *", "", "2025-07-01 00:00:00", "2025-07-01 06:00:00"},
 		{"0 6 * * *", "Europe/Prague", "2025-07-01 00:00:00", "2025-07-01 04:00:00"},
 		{"0 6 * * *", "+05:45", "2025-07-01 00:00:00", "2025-07-01 00:15:00"},
@@ -186,6 +195,35 @@ func TestSchedules(t *testing.T) {
 		if got := site.NextRun(after).UTC().Format(time.DateTime); got != test.want {
 			t.Errorf("%+v: got %s", test, got)
 		}
+	}
+}
+
+// The truth is found by reading the wall clock at every quarter of an hour.
+func TestNoWeeklyRunIsMissedInAnyZone(t *testing.T) {
+	for _, name := range []string{"Asia/Beirut", "America/Havana", "America/Santiago", "Africa/Cairo", "Australia/Lord_Howe", "Europe/Prague"} {
+		zone, err := time.LoadLocation(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+
+		site := parse(t, "[sites.a]\ninbox = 'a'\nschedule = '0 6 * * FRI,SUN'\ntime_zone = '"+name+"'").Sites["a"]
+		last := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
+		for now := last; now.Year() < 2026; now = now.Add(15 * time.Minute) {
+			if clock := now.In(zone).Format("Mon 15:04"); clock != "Fri 06:00" && clock != "Sun 06:00" {
+				continue
+			}
+			if got := site.NextRun(last); !got.Equal(now) {
+				t.Errorf("%s: after %s came %s, want %s", name, last, got, now)
+			}
+			last = now
+		}
+	}
+}
+
+func TestLevelsMayBeInCapitals(t *testing.T) {
+	c := parse(t, "[[channels]]\nwebhook = 'https://chat.example'\nmin_level = 'Alarm'\n[[sites.a.rules]]\nlevel = 'WARNING'")
+	if c.Channels[0].MinLevel != "alarm" || c.Sites["a"].Rules[0].Level != "warning" {
+		t.Errorf("got %+v and %+v", c.Channels[0], c.Sites["a"].Rules[0])
 	}
 }
 

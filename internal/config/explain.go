@@ -4,9 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+)
+
+var (
+	// unquotedName matches a table's heading with a character that TOML takes only in quotes.
+	unquotedName = regexp.MustCompile(`^\s*\[+\s*[\w-][\w.-]*[^\w.\]"'-][^\]"']*\]`)
+	endsInNumber = regexp.MustCompile(`=\s*[+-]?\d+$`)
+	decimalComma = regexp.MustCompile(`^,\d`)
 )
 
 // explain names the line and key. It leaves out go-toml's excerpt, which could show a secret.
@@ -22,9 +30,12 @@ func explain(err error, content string) error {
 	}
 
 	line, column := bad.Position()
+	before := ""
 	rest := ""
 	if lines := strings.Split(content, "\n"); line <= len(lines) {
-		rest = lines[line-1][min(column-1, len(lines[line-1])):]
+		cut := min(column-1, len(lines[line-1]))
+		before = lines[line-1][:cut]
+		rest = lines[line-1][cut:]
 	}
 
 	cause := strings.TrimPrefix(bad.Error(), "toml: ")
@@ -36,6 +47,10 @@ func explain(err error, content string) error {
 		cause = "there is a no-break space, as in text pasted from a web page; type a plain one"
 	case strings.IndexAny(rest, "“”„‘’") == 0:
 		cause = `there are curly quotes; type straight ones (")`
+	case unquotedName.MatchString(before + rest):
+		cause = `a name with a space, an accent or a sign needs quotes, as in [sites."Horní hráz"]`
+	case endsInNumber.MatchString(before) && decimalComma.MatchString(rest):
+		cause = "write a decimal point, as in 7.5, and not a comma"
 	case strings.Contains(cause, "escape"):
 		cause += `; put a Windows path in single quotes, as in 'D:\inbox'`
 	}

@@ -51,6 +51,7 @@ func (s *Site) prepare(dir string) (err error) {
 	}
 
 	s.Inbox = resolvePath(dir, s.Inbox)
+	s.SilenceLevel = lowerLevel(s.SilenceLevel)
 	if err := cmp.Or(s.Validate(), s.SilenceLevel.Validate()); err != nil {
 		return err
 	}
@@ -62,7 +63,9 @@ func (s *Site) prepare(dir string) (err error) {
 		return fmt.Errorf("alert_alpha is %g; it must be above 0 and at most 0.5", s.AlertAlpha)
 	}
 
-	for i, rule := range s.Rules {
+	for i := range s.Rules {
+		rule := &s.Rules[i]
+		rule.Level = lowerLevel(rule.Level)
 		if err := rule.Validate(); err != nil {
 			return fmt.Errorf("rule %d: %w", i+1, err)
 		}
@@ -81,6 +84,9 @@ func (s *Site) prepare(dir string) (err error) {
 	s.timetable, err = newTimetable(cmp.Or(s.Schedule, "* * * * *"), dates.Zone())
 	return err
 }
+
+// lowerLevel lets a level be written in capitals, as messages show it.
+func lowerLevel(level alerts.Level) alerts.Level { return alerts.Level(strings.ToLower(string(level))) }
 
 // maxSiteName, in bytes, leaves room for the name within a file's name or a mail's subject.
 const maxSiteName = 100

@@ -1,9 +1,10 @@
 package report
 
 import (
+	"bufio"
 	"cmp"
-	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -16,7 +17,6 @@ func (d Document) WriteCSV(w io.Writer) error {
 	}
 
 	table := d.Tables[0]
-	out := csv.NewWriter(w)
 	records := make([][]string, 1, len(table.Rows)+1)
 	for _, column := range table.Columns {
 		records[0] = append(records[0], column.Key)
@@ -33,8 +33,29 @@ func (d Document) WriteCSV(w io.Writer) error {
 		records = append(records, record)
 	}
 
-	return out.WriteAll(records)
+	out := bufio.NewWriter(w)
+	for _, record := range records {
+		for c := range record {
+			record[c] = quoteField(record[c])
+		}
+		fmt.Fprintln(out, strings.Join(record, ","))
+	}
+
+	return out.Flush()
 }
+
+// quoteField quotes as RFC 4180 does, and also for a semicolon or a tab, at
+// which many spreadsheets split too. encoding/csv cannot be made to do that.
+func quoteField(field string) string {
+	if !strings.ContainsAny(field, ",;\t\"\r\n") && !strings.HasPrefix(field, " ") {
+		return field
+	}
+	return `"` + strings.ReplaceAll(field, `"`, `""`) + `"`
+}
+
+// innerFormula matches what would start a formula in a spreadsheet that splits
+// only at semicolons or tabs. It sees no quotes in the middle of a line.
+var innerFormula = regexp.MustCompile(`([;\t\r\n]["\s]*)([=+@-])`)
 
 // rewritten matches the names that a spreadsheet would show as something else:
 // 007, 1.10, 1E5, 1-2, 3/4, 12:30, and numbers too long to keep their digits.
@@ -44,6 +65,7 @@ var rewritten = regexp.MustCompile(`^(0\d+|\d{12,}|\d*[.,]\d*0|\d+[eE][+-]?\d+|\
 func spreadsheetText(s string) string {
 	trimmed := strings.TrimLeft(s, " \t\r\n")
 	isFormula := trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@")
+	s = strings.TrimSuffix(s, trimmed) + innerFormula.ReplaceAllString(trimmed, "$1'$2")
 	if isFormula {
 		return "'" + s
 	}

@@ -47,6 +47,19 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 	}
 }
 
+func TestCSVStaysTextWhereverASpreadsheetSplitsIt(t *testing.T) {
+	for name, want := range map[string]string{
+		"a;=1+2": `"a;'=1+2"`, "a\t@x": "\"a\t'@x\"", "=a; +b": `"'=a; '+b"`, "a; b": `"a; b"`, `a "b", c`: `"a ""b"", c"`, "a=b": "a=b",
+	} {
+		table := Table{Columns: []Column{{Key: "point"}, {Key: "n"}}, Rows: [][]Cell{{textCell(name), integerCell(-1)}}}
+		var got strings.Builder
+		err := Document{Tables: []Table{table}}.WriteCSV(&got)
+		if err != nil || got.String() != "point,n\n"+want+",-1\n" {
+			t.Errorf("%q gave %q, %v", name, &got, err)
+		}
+	}
+}
+
 func TestBearingsStayBelowAFullTurnAndNeedAMovement(t *testing.T) {
 	for _, c := range []struct {
 		horizontal, bearing float64

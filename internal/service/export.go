@@ -149,13 +149,9 @@ func (x *exporter) epoch(ctx context.Context, db *store.Store, r storage.Record)
 	}
 
 	files, err := db.Files(ctx, r.ID)
-	for n, file := range files {
-		base := filepath.Base(file.Name)
-		if !filepath.IsLocal(base) || base == "." {
-			base = fmt.Sprintf("source-%d", n)
-		}
+	for n, base := range portableNames(files) {
 		entry.Sources = append(entry.Sources, fmt.Sprintf("sources/%05d/%s", r.Number, base))
-		if err := x.write(entry.Sources[n], file.Content); err != nil {
+		if err := x.write(entry.Sources[n], files[n].Content); err != nil {
 			return entry, err
 		}
 	}

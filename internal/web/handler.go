@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/rs/zerolog"
 
@@ -116,6 +117,11 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
+	if err := checkText(r.URL); err != nil {
+		api.WriteProblem(x, r.WithContext(ctx), err)
+		return
+	}
+
 	if api.IsUpload(pattern) {
 		limit = h.upload
 		limit.setDeadlines(x)
@@ -131,6 +137,23 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 	r.Body = http.MaxBytesReader(w, r.Body, limit.bytes)
 	h.routes.ServeHTTP(x, r)
+}
+
+// checkText refuses an address with bytes that no name can hold, and that the database would fail on.
+func checkText(address *url.URL) error {
+	texts := []string{address.Path}
+	for name, values := range address.Query() {
+		texts = append(texts, name)
+		texts = append(texts, values...)
+	}
+
+	for _, text := range texts {
+		if strings.ContainsRune(text, 0) || !utf8.ValidString(text) {
+			return access.Refusef(http.StatusUnprocessableEntity, "%.100q in the address holds a NUL, or is not UTF-8", text)
+		}
+	}
+
+	return nil
 }
 
 func (l limits) setDeadlines(x *exchange) {

@@ -43,6 +43,7 @@ func TestMetrics(t *testing.T) {
 		`monitor_http_request_duration_seconds_count{method="GET",route="/api/v1/sites/{site}/epochs"} 3`,
 		`monitor_database_up 1`, `monitor_epochs{site="dam"} 2`, `monitor_epochs{site="empty"} 0`, `monitor_unjudged_epochs{site="dam"} 0`,
 		`monitor_open_alerts{level="warning",site="dam",state="open"} 1`, `monitor_open_alerts{level="alarm",site="dam",state="open"} 0`,
+		`monitor_refused_messages{channel="chat"} 0`,
 		`monitor_undelivered_messages{channel="chat"} 1`, `monitor_oldest_undelivered_age_seconds{channel="chat"}`,
 	).Body
 
@@ -55,6 +56,21 @@ func TestMetrics(t *testing.T) {
 	if strings.Contains(body, "secret-path") {
 		t.Error("the metrics show a webhook's address")
 	}
+}
+
+func TestTextThatTheDatabaseCannotHoldIsTheClientsFault(t *testing.T) {
+	t.Parallel()
+	server := webtest.Start(t, webtest.Setup{})
+	server.Fill("dam", 12, 2)
+
+	for _, path := range []string{"/api/v1/alerts?point=a%00", "/api/v1/sites/d%00m/epochs", "/api/v1/sites/dam/displacements?fixed=P1,%FF", "/sites/dam?to=%00"} {
+		server.Get(path).Want(http.StatusUnprocessableEntity, "holds a NUL")
+	}
+
+	// A person's own words are kept, with a mark in place of the NUL.
+	const json = "Content-Type: application/json"
+	server.Post("/api/v1/alerts/1/ack", `{"by": "a\u0000", "note": "b\u0000"}`, json).Want(http.StatusOK, "b\uFFFD")
+	server.Post("/api/v1/sites/dam/epochs/2/exclude", `{"note": "c\u0000"}`, json).Want(http.StatusOK)
 }
 
 func TestServerOutlivesItsDatabase(t *testing.T) {

@@ -206,14 +206,14 @@ func (w writer) vector(components []epochs.Observation) {
 	w.attr("from", up.From)
 	w.attr("to", up.To)
 
-	for i, name := range []string{"dx", "dy", "dz"} {
-		if !up.Planned {
-			w.attr(name, decimal(components[i].Value))
-		}
+	if up.Planned {
+		return
 	}
 
-	w.attr("from_dh", unlessZero(up.FromHeight))
-	w.attr("to_dh", unlessZero(up.ToHeight))
+	// gama-local ignores a vector's from_dh and to_dh, so dz is reduced to the marks.
+	w.attr("dx", decimal(components[0].Value))
+	w.attr("dy", decimal(components[1].Value))
+	w.attr("dz", decimal(up.Value+up.FromHeight-up.ToHeight))
 }
 
 // position writes the coordinates of one point that rest begins with, and returns their number.

@@ -137,3 +137,18 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestWriteReducesAVectorToItsMarks(t *testing.T) {
+	s, err := Read([]byte(`<gama-local><network><points-observations><vectors>
+		<vec from="A" to="B" dx="1" dy="2" dz="3" from_dh="1.5" to_dh="2"/><cov-mat dim="3" band="0">4 4 4</cov-mat>
+		</vectors></points-observations></network></gama-local>`))
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	// The antenna at B stands 0.5 m higher above its mark than that at A.
+	up := rewrite(t, s).Groups[0].Observations[2]
+	if up.Value != 2.5 || up.FromHeight != 0 || up.ToHeight != 0 {
+		t.Errorf("dz is %+v", up)
+	}
+}

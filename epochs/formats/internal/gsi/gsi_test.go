@@ -171,6 +171,20 @@ func TestTime(t *testing.T) {
 	}
 }
 
+func TestDateAndClockInNeighbouringBlocks(t *testing.T) {
+	for words, want := range map[[2]string]string{
+		{"17....+03042025", "19....+04031029"}: "2025-04-03 10:29:00",
+		{"19....+04031029", "17....+03042025"}: "2025-04-03 10:29:00",
+		{"18....+25120000", "19....+04031029"}: "2025-04-03 10:29:00",
+		{"17....+03042025", "19....+04041029"}: "2025-04-03 00:00:00",
+	} {
+		s := mustRead(t, file(station+" "+words[0], polar("A", 1, 99, 5)+" "+words[1]))
+		if got := s.Time.Format(time.DateTime); got != want {
+			t.Errorf("%s: got %s, want %s", words, got, want)
+		}
+	}
+}
+
 func TestBadFiles(t *testing.T) {
 	good := file(station, polar("A", 10, 99, 50))
 	for want, text := range map[string]string{

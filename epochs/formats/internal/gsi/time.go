@@ -9,10 +9,15 @@ import (
 
 // readTime takes the first full date in the file as the survey's time.
 func (r *reader) readTime() {
-	for _, b := range r.blocks {
+	for i, b := range r.blocks {
 		date := b.lastEight(wordDate)
 		year := b.lastEight(wordYear)
 		dayAndTime := b.lastEight(wordDayAndTime)
+
+		// Some instruments record the date and the clock in blocks of their own.
+		if dayAndTime == "" {
+			dayAndTime = r.clockBeside(i, date)
+		}
 
 		var layout, stamp string
 		switch {
@@ -33,6 +38,23 @@ func (r *reader) readTime() {
 			return
 		}
 	}
+}
+
+// clockBeside returns the day and time from the block after or before the ith, or "".
+// If a date is given, as DDMMYYYY, a clock that shows another day does not count.
+func (r *reader) clockBeside(i int, date string) string {
+	for _, k := range []int{i + 1, i - 1} {
+		if k < 0 || k >= len(r.blocks) {
+			continue
+		}
+
+		clock := r.blocks[k].lastEight(wordDayAndTime)
+		if clock != "" && (date == "" || clock[:4] == date[2:4]+date[:2]) {
+			return clock
+		}
+	}
+
+	return ""
 }
 
 // lastEight returns the eight digits that GSI-8 and GSI-16 have in common, or "".
