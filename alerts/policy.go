@@ -79,8 +79,22 @@ func (p Policy) InboxScanned(unresolved []Alert, inbox Inbox, now time.Time) []C
 		seen := slices.ContainsFunc(findings, func(f Finding) bool { return f.Subject == a.Subject })
 		return a.File != "" && (inbox.Unreadable == nil || seen)
 	})
-	return Reconcile(inScope, findings, now)
+
+	// A log that keeps failing in new cycles must not hide behind an alert that was heard, or acknowledged, long ago.
+	changes := Reconcile(inScope, findings, now)
+	for i := range changes {
+		if c := &changes[i]; c.Event == "" && now.Sub(c.NotifiedAt) >= retellFailureAfter {
+			c.Event = EventReminded
+			c.State = Open
+			c.NotifiedAt = now
+		}
+	}
+
+	return changes
 }
+
+// retellFailureAfter is how soon a new fault in a file is told of, after an earlier one.
+const retellFailureAfter = 6 * time.Hour
 
 // Overdue raises or ends the alert that no epoch came in time. It goes by when the latest epoch
 // was measured, not by when it came: a backlog of old files says nothing about the structure today.

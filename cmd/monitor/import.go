@@ -18,14 +18,16 @@ func newImportCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import SITE FILE... [--time T]",
 		Short: "Store files as epochs of a site",
-		Long: `Stores each file as an epoch, and makes the site if it is new. Observations are
-adjusted free, and outliers rejected and listed. Either all the files are stored
-or none; one that the site has already is passed over.
+		Long: `Stores each file as an epoch, and makes the site if it is new. A file of many
+cycles gives an epoch for each. Observations are adjusted free, and outliers
+rejected and listed. Either everything is stored or nothing. What the site has
+already is passed over, so a log that has grown adds only its new cycles.
 
 An epoch's time comes from --time, else from the file, its description or its
 name. A folder written by "monitor export" is taken back whole.`,
 		Example: `  monitor import dam survey.gkf --time 2025-06-30
   monitor import dam surveys/*.gkf
+  monitor import dam log.csv --cycle-gap 1h
   monitor import dam exported/`,
 		Args: cobra.MinimumNArgs(2),
 	}
@@ -64,7 +66,7 @@ name. A folder written by "monitor export" is taken back whole.`,
 
 		return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 			var done func()
-			opts.Progress, done = a.progress("Adjusting")
+			opts.Progress, done = a.progress("Importing")
 			defer done()
 
 			result, err := svc.Import(ctx, site, sources, opts)

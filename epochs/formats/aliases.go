@@ -148,3 +148,11 @@ func restart(e *epochs.Epoch, id string, m mark) {
 		"The offset of %s from %s was not applied, because the file's north is arbitrary; %s starts again from zero on the new mark. "+
 			"To carry its movement on, orient the survey with --known-points.", m.name, id, id))
 }
+
+// AddOffsets lets ApplyOffsets serve an epoch that was adjusted from the surveys of both files.
+func (f *File) AddOffsets(other *File) {
+	if f.rebuilt == nil {
+		f.rebuilt = map[string]mark{}
+	}
+	maps.Copy(f.rebuilt, other.rebuilt)
+}

@@ -15,7 +15,6 @@ import (
 	"path/filepath"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
@@ -43,12 +42,18 @@ func ReadSource(path string) (Source, error) {
 		return nil, err
 	}
 
-	source := Source{{Name: path, Content: content}}
-	for _, name := range formats.CompanionNames(path) {
+	return Source{{Name: path, Content: content}}.WithCompanions()
+}
+
+// WithCompanions returns the main file with the companions that lie beside it.
+func (s Source) WithCompanions() (Source, error) {
+	source := Source{s[0]}
+	for _, name := range formats.CompanionNames(s.Name()) {
 		if _, err := os.Stat(name); err != nil {
 			continue
 		}
-		content, err = ReadFile(name)
+
+		content, err := ReadFile(name)
 		if err != nil {
 			return nil, err
 		}
@@ -124,18 +129,12 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 		return nil, err
 	}
 
-	loaded := &Loaded{Epoch: file.Epoch, File: file, Source: s}
-	if file.Epoch != nil {
-		return loaded, nil
-	}
-
-	opts := reading.Adjustment()
-	opts.Ties = adjust.TiesFree
-	opts.Progress = progress
-	if _, err := loaded.adjust(opts); err != nil {
+	loaded, err := LoadFiles([]*formats.File{file}, reading, progress)
+	if err != nil {
 		return nil, err
 	}
 
+	loaded.Source = s
 	return loaded, nil
 }
 

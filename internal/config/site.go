@@ -22,6 +22,8 @@ type Site struct {
 	Schedule    string   `toml:"schedule"`
 	ExpectEvery Duration `toml:"expect_every"`
 	Settle      Duration `toml:"settle"`
+	// JoinWithin is how near in time the cycles of different stations start to be one epoch.
+	JoinWithin Duration `toml:"join_within"`
 
 	Choice
 	Reading

@@ -2,16 +2,16 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"deformation-monitor/alerts"
-	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
-	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
@@ -37,7 +37,15 @@ type scan struct {
 	circumstances string
 	// known is what became of each file before.
 	known map[string]storage.InboxFile
-	pass  *report.SitePass
+	// held names the files with a cycle that waits, and failedLogs those with cycles that failed.
+	held       map[string]bool
+	failedLogs map[string]store.FailedLog
+
+	// gathered are the cycles that have been read, and are yet to be stored.
+	gathered      []service.LogReading
+	gatheredBytes int
+
+	pass *report.SitePass
 }
 
 // scanInbox imports the new and changed files of a site's inbox, and keeps an
@@ -60,14 +68,22 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 	if err := sc.importNew(ctx, entries); err != nil {
 		return err
 	}
-	if err := d.alertFailedFiles(ctx, site, alerts.Inbox{Failures: sc.failures(entries), Unreadable: unreadable}); err != nil {
+
+	failures, err := sc.failures(ctx, entries)
+	if err != nil {
+		return err
+	}
+	if err := d.alertFailedFiles(ctx, site, alerts.Inbox{Failures: failures, Unreadable: unreadable}); err != nil {
 		return err
 	}
 
-	// While a file is still being written, the scan stays due.
-	if pass.Waiting > 0 {
+	// While a file is still being written, the scan stays due. A cycle that is held back waits for the next run.
+	staysDue := pass.Waiting > 0
+	pass.Waiting += len(sc.held)
+	if staysDue {
 		return nil
 	}
+
 	return d.store.MarkScanned(ctx, site.ID, started)
 }
 
@@ -77,7 +93,15 @@ func (sc *scan) loadKnownFiles(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sc.circumstances = config.Digest(sc.service.Version(), sc.settings.Reading, excluded)
+	sc.circumstances = config.Digest(sc.service.Version(), sc.settings.Reading, sc.settings.JoinWithin, excluded)
+
+	sc.failedLogs, err = sc.store.FailedLogs(ctx, sc.site.ID, sc.circumstances)
+	if err != nil {
+		return err
+	}
+	if err := sc.loadHeld(ctx); err != nil {
+		return err
+	}
 
 	files, err := sc.store.InboxFiles(ctx, sc.site.ID)
 	sc.known = make(map[string]storage.InboxFile, len(files))
@@ -93,6 +117,8 @@ func (sc *scan) needsImport(entry inboxEntry) bool {
 	known := sc.known[entry.name]
 
 	switch {
+	case known.Failure == "" && known.Attempts == 0 && (sc.held[entry.name] || sc.failedLogs[entry.name].Stale):
+		return true
 	case known.Failure == "" && known.Attempts == 0:
 		// A companion that is tidied away before its file must not replace the epoch with a poorer one.
 		return entry.signature == "" || !strings.HasPrefix(known.Signature, entry.signature)
@@ -106,29 +132,61 @@ func (sc *scan) needsImport(entry inboxEntry) bool {
 }
 
 func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
-	fresh := slices.DeleteFunc(slices.Clone(entries), func(e inboxEntry) bool { return !sc.needsImport(e) })
+	var fresh []*logFile
+	for _, entry := range entries {
+		if !sc.needsImport(entry) {
+			continue
+		}
+
+		log, err := sc.openLog(ctx, entry)
+		if err != nil {
+			return err
+		}
+		fresh = append(fresh, log)
+	}
+
 	if err := sc.waitToSettle(ctx, fresh); err != nil {
 		return err
 	}
 
-	for _, entry := range fresh {
-		if entry.beingWritten(sc.settings.SettleTime()) || entry.changed() {
-			sc.pass.Waiting++
-			continue
-		}
-		if err := sc.importFile(ctx, entry); err != nil {
-			return fmt.Errorf("%s: %w", entry.name, err)
+	for _, log := range fresh {
+		if err := sc.importWhenReady(ctx, log); err != nil {
+			return errors.Join(fmt.Errorf("%s: %w", log.entry.name, err), sc.takeCycles(ctx))
 		}
 	}
 
-	return nil
+	return sc.takeCycles(ctx)
 }
 
-func (sc *scan) waitToSettle(ctx context.Context, entries []inboxEntry) error {
+func (sc *scan) importWhenReady(ctx context.Context, log *logFile) error {
+	entry := log.entry
+	unsettled := entry.age() < sc.settings.SettleTime() || (entry.empty && entry.age() < patience)
+	if (unsettled && !log.isGrowing()) || entry.changed() {
+		sc.pass.Waiting++
+		return nil
+	}
+
+	// A file that may have killed the process is stored by itself, so that no other shares its quarantine.
+	suspect := sc.known[entry.name].Attempts > 0
+	if suspect || sc.gatheredBytes > mostGathered {
+		if err := sc.takeCycles(ctx); err != nil {
+			return err
+		}
+	}
+
+	err := sc.importFile(ctx, log)
+	if err != nil || !suspect {
+		return err
+	}
+
+	return sc.takeCycles(ctx)
+}
+
+func (sc *scan) waitToSettle(ctx context.Context, files []*logFile) error {
 	var wait time.Duration
-	for _, entry := range entries {
-		if entry.age() < patience {
-			wait = max(wait, time.Until(entry.modified.Add(sc.settings.SettleTime())))
+	for _, log := range files {
+		if log.entry.age() < patience && !log.isGrowing() {
+			wait = max(wait, time.Until(log.entry.modified.Add(sc.settings.SettleTime())))
 		}
 	}
 
@@ -137,37 +195,6 @@ func (sc *scan) waitToSettle(ctx context.Context, entries []inboxEntry) error {
 		return ctx.Err()
 	case <-time.After(min(wait, longestWait)):
 		return nil
-	}
-}
-
-// importFile records what became of a file. It returns only errors that are not the file's fault.
-func (sc *scan) importFile(ctx context.Context, entry inboxEntry) error {
-	before := sc.known[entry.name]
-	before.Name = entry.name
-	if err := sc.countAttempt(ctx, entry); err != nil {
-		return err
-	}
-
-	source, err := analysis.ReadSource(entry.paths[0])
-	if entry.changed() {
-		return sc.postpone(ctx, before)
-	}
-	if err != nil {
-		// Access may be mended without the file changing, so with no signature it is tried at each scan.
-		return sc.fail(ctx, before, "", err)
-	}
-
-	source[0].Name = entry.name
-	err = sc.importSource(ctx, source, storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.service.Now()})
-
-	switch {
-	case !fault.IsPermanent(err):
-		sc.refundAttempt(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
-		return err
-	case entry.age() < sc.grace:
-		return sc.postpone(ctx, before)
-	default:
-		return sc.fail(ctx, before, entry.signature+sc.circumstances, err)
 	}
 }
 
@@ -209,36 +236,29 @@ func (sc *scan) save(ctx context.Context, file storage.InboxFile) error {
 	return sc.store.SaveInboxFile(ctx, sc.site.ID, file)
 }
 
-func (sc *scan) importSource(ctx context.Context, source analysis.Source, file storage.InboxFile) error {
-	result, err := sc.service.ImportFromInbox(ctx, sc.site.Name, source, file)
-	if err != nil {
-		return err
-	}
-
-	imported := result.Epochs[0]
-	file.Epoch = imported.Number
-	sc.known[file.Name] = file
-
-	for _, warning := range result.Warnings {
-		sc.log.Warn().Str("site", sc.site.Name).Msg(warning)
-	}
-	if !imported.Duplicate {
-		sc.pass.Imported++
-		sc.log.Info().Str("site", sc.site.Name).Str("file", file.Name).Int("epoch", file.Epoch).Msg("epoch stored")
-	}
-
-	return nil
-}
-
 // failures says what is wrong with each failed file that is still in the inbox.
-func (sc *scan) failures(entries []inboxEntry) map[string]string {
+func (sc *scan) failures(ctx context.Context, entries []inboxEntry) (map[string]string, error) {
+	logs, err := sc.store.FailedLogs(ctx, sc.site.ID, sc.circumstances)
+	if err != nil {
+		return nil, err
+	}
+
 	failures := map[string]string{}
 	for _, entry := range entries {
-		if failure := sc.known[entry.name].Failure; failure != "" {
+		failure := sc.known[entry.name].Failure
+		log := logs[entry.name]
+
+		switch {
+		case failure != "":
 			failures[entry.name] = failure
+		case log.Count == 1:
+			failures[entry.name] = log.Latest
+		case log.Count > 1:
+			failures[entry.name] = fmt.Sprintf("%s; %s failed too", log.Latest, prose.Count(log.Count-1, "earlier cycle"))
 		}
 	}
-	return failures
+
+	return failures, nil
 }
 
 func (d *Daemon) alertFailedFiles(ctx context.Context, site storage.Site, inbox alerts.Inbox) error {

@@ -25,6 +25,8 @@ type inboxEntry struct {
 	signature string
 	modified  time.Time
 	empty     bool
+	// size is that of the main file.
+	size int64
 }
 
 // isScratch recognises hidden files, and those that programs write before renaming them.
@@ -76,7 +78,7 @@ func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 // a plain one. One that is there but out of reach stays, so that reading it says why.
 func (e *inboxEntry) look() bool {
 	e.signature = ""
-	for _, path := range e.paths {
+	for i, path := range e.paths {
 		info, err := os.Stat(path)
 		if err != nil {
 			_, err = os.Lstat(path)
@@ -89,6 +91,9 @@ func (e *inboxEntry) look() bool {
 
 		e.signature += fmt.Sprintf("%d@%d;", info.Size(), info.ModTime().UnixMicro())
 		e.empty = e.empty || info.Size() == 0
+		if i == 0 {
+			e.size = info.Size()
+		}
 		if info.ModTime().After(e.modified) {
 			e.modified = info.ModTime()
 		}

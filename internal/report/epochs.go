@@ -130,9 +130,18 @@ func (l *Epochs) Document() Document {
 type Import struct {
 	Site   string     `json:"site"`
 	Epochs []Imported `json:"epochs"`
+	// Splits tell of the files that held many cycles.
+	Splits []Split `json:"splits,omitempty"`
 	// Loads are those that came with an export.
 	Loads []ImportedLoad `json:"loads,omitempty"`
 	Caveats
+}
+
+// Split says how a file was split into cycles.
+type Split struct {
+	Source  string `json:"source"`
+	Cycles  int    `json:"cycles"`
+	Summary string `json:"summary"`
 }
 
 // Stored reports whether any epoch was new.
@@ -149,13 +158,32 @@ type Imported struct {
 
 // Document implements Result.
 func (l *Import) Document() Document {
-	t := Table{Columns: append(slices.Clip(epochColumns), Column{"time_source", "Time from"}, Column{"duplicate", "Result"})}
+	t := Table{Columns: append(slices.Clip(epochColumns), Column{"time_source", "Time from"}, Column{"duplicate", "Result"}), Abridge: true}
+	duplicates := 0
 	for i := range l.Epochs {
 		e := &l.Epochs[i]
+		if e.Duplicate {
+			duplicates++
+		}
+
 		result := flagCell(e.Duplicate, either(e.Duplicate, "already there", "stored"))
 		t.Rows = append(t.Rows, append(e.cells(), textCell(e.TimeSource), result))
 	}
-	return Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t, importedLoadsTable(l.Loads)}, Warnings: l.Warnings}
+
+	d := Document{Facts: []Fact{{"Site", l.Site}}, Tables: []Table{t, importedLoadsTable(l.Loads)}, Warnings: l.Warnings}
+	if len(l.Splits) > 0 || len(l.Epochs) > longTable {
+		d.Facts = append(d.Facts, Fact{"Epochs", fmt.Sprintf("%d stored, %d already there", len(l.Epochs)-duplicates, duplicates)})
+	}
+
+	const mostSplits = 5
+	for _, split := range l.Splits[:min(len(l.Splits), mostSplits)] {
+		d.Notes = append(d.Notes, split.Source+": "+split.Summary)
+	}
+	if rest := len(l.Splits) - mostSplits; rest > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("--json says how the other %s split.", either(rest == 1, "file was", fmt.Sprint(rest, " files were"))))
+	}
+
+	return d
 }
 
 // Export lists the files that an export wrote.

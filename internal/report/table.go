@@ -25,6 +25,8 @@ type Table struct {
 	Title   string
 	Columns []Column
 	Rows    [][]Cell
+	// Abridge lets plain text show only the ends of a long table.
+	Abridge bool
 }
 
 // Column has a Key for CSV, which is also the JSON key, and a Heading for
@@ -48,7 +50,7 @@ func (t Table) used(column int) bool {
 }
 
 func (t Table) filterColumns(wanted func(column int) bool) Table {
-	kept := Table{Title: t.Title, Rows: make([][]Cell, len(t.Rows))}
+	kept := Table{Title: t.Title, Abridge: t.Abridge, Rows: make([][]Cell, len(t.Rows))}
 	for c, column := range t.Columns {
 		if !wanted(c) {
 			continue

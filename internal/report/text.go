@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -40,13 +41,28 @@ func (d Document) WriteText(w io.Writer) error {
 	return out.Flush()
 }
 
+// Of a table with more than longTable rows, so many are shown at each end if it may be abridged.
+const (
+	longTable = 30
+	shownEnds = 5
+)
+
 func (t Table) text() string {
 	headings := make([]Cell, len(t.Columns))
 	for c, column := range t.Columns {
 		headings[c] = Cell{Shown: column.Heading, Numeric: t.IsNumeric(c)}
 	}
 
-	body := align(append([][]Cell{headings}, t.Rows...))
+	rows := t.Rows
+	omitted := ""
+	if t.Abridge && len(rows) > longTable {
+		gap := make([]Cell, len(t.Columns))
+		gap[0] = Cell{Shown: "…", Numeric: headings[0].Numeric}
+		rows = slices.Concat(rows[:shownEnds], [][]Cell{gap}, rows[len(rows)-shownEnds:])
+		omitted = fmt.Sprintf("--csv and --json list all %d rows.\n", len(t.Rows))
+	}
+
+	body := align(append([][]Cell{headings}, rows...)) + omitted
 	if t.Title != "" {
 		return Printable(t.Title) + "\n" + body
 	}

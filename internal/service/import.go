@@ -1,20 +1,14 @@
 package service
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
 	"path/filepath"
-	"slices"
-	"time"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/assembly"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
-	"deformation-monitor/storage"
 )
 
 // ImportOptions add to a site's own settings.
@@ -28,7 +22,7 @@ type ImportOptions struct {
 	// MustBelong refuses a survey that shares no point with the site. Otherwise it is stored, with a doubt.
 	MustBelong bool
 	Reading    config.Reading
-	// Progress hears how far each adjustment is. It may be nil.
+	// Progress hears how far the import is. It may be nil.
 	Progress func(share float64)
 	// Simulated marks the epochs of the demonstration.
 	Simulated bool
@@ -37,121 +31,83 @@ type ImportOptions struct {
 // SimulatedNote is the warning for whoever gives a simulated site real work.
 const SimulatedNote = "Site %s was made by monitor demo, so its alerts are sent to nobody. Give real surveys a site of another name."
 
-// storedSettings are kept with each epoch.
-type storedSettings struct {
-	config.Reading
-	Simulated bool `json:"simulated,omitempty"`
-}
-
-// arrival is an epoch ready to be stored.
-type arrival struct {
-	epoch *epochs.Epoch
-	draft storage.Record
-	files analysis.Source
-	// undated is why it has no time. That matters only if it is new.
-	undated error
-	// reason and mustBelong are as in ImportOptions.
-	reason     Reason
-	mustBelong bool
-}
-
-// Import stores the sources as epochs of a site, which is made if it is new.
-// All of them are stored, or none. A file that the site has already is passed over.
+// Import stores the sources as epochs of a site, which is made if it is new. A file of many cycles
+// gives many epochs. All of them are stored, or none. What the site has already is passed over.
 func (s *Service) Import(ctx context.Context, siteName string, sources []analysis.Source, opts ImportOptions) (*report.Import, error) {
 	if opts.Time != "" && len(sources) > 1 {
 		return nil, fault.Invalidf("one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
 	}
 
-	arrivals := make([]*arrival, len(sources))
-	for i, source := range sources {
-		var err error
-		arrivals[i], err = s.prepare(ctx, siteName, source, opts)
+	b := s.newBatch(siteName, opts)
+	var pieces []*assembly.Piece
+	for _, source := range sources {
+		more, err := b.cut(source)
 		if err != nil {
 			return nil, err
 		}
+
+		pieces = append(pieces, more...)
+		if len(pieces) > mostCycles {
+			return nil, fault.Invalidf("%s: the files hold more than %d cycles, which is the limit for one import", source.Name(), mostCycles)
+		}
 	}
 
-	slices.SortStableFunc(arrivals, func(a, b *arrival) int { return a.epoch.Time.Compare(b.epoch.Time) })
-	return s.importing(ctx, siteName, func(in *intake) error {
-		for _, a := range arrivals {
-			if _, err := in.add(ctx, a, opts.Replace); err != nil {
-				return err
+	var result *report.Import
+	err := b.inTurn(ctx, func() error {
+		plan, err := b.plan(ctx, pieces, assembly.Rules{Replace: opts.Replace})
+		if err != nil {
+			return err
+		}
+
+		// What is known to be bad is refused before the long work begins.
+		for _, p := range pieces {
+			if p.Err != nil {
+				return p.Blame(p.Err)
 			}
 		}
-		return nil
+
+		result, err = b.commit(ctx, plan.Bundles(), nil)
+		return err
 	})
+
+	return result, err
 }
 
-// prepare reads and adjusts a source, outside any transaction.
-func (s *Service) prepare(ctx context.Context, siteName string, source analysis.Source, opts ImportOptions) (*arrival, error) {
-	reading := opts.Reading.Over(s.Settings(siteName).Reading)
-	reading.RejectOutliers = cmp.Or(reading.RejectOutliers, new(true))
+// mostCycles bounds the memory for one import's list of results, which takes some kB for each.
+const mostCycles = 200_000
 
-	leave, err := s.gate.EnterFirst(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer leave()
-
-	loaded, err := source.Load(reading, opts.Progress)
+// cut splits a source into its cycles.
+func (b *batch) cut(source analysis.Source) ([]*assembly.Piece, error) {
+	record, err := assembly.Split(source, b.reading.Options)
 	if err != nil {
 		return nil, err
 	}
 
-	a := &arrival{epoch: loaded.Epoch, files: slices.Clone(source), reason: opts.Reason, mustBelong: opts.MustBelong}
-	for i := range a.files {
-		a.files[i].Name = filepath.Base(a.files[i].Name)
+	if !record.Whole {
+		name := filepath.Base(source.Name())
+		b.splits = append(b.splits, report.Split{Source: name, Cycles: record.Count, Summary: record.Summary})
+		b.findings.Add(record.Findings.Prefixed(name + ": ")...)
 	}
 
-	a.draft.Origin = storage.Origin{
-		SourceName: a.files[0].Name, SourceSHA256: source.Sum(), SourceFormat: loaded.File.Format,
-		TimeSource: loaded.File.TimeSource, ProgramVersion: s.version, ImportedAt: s.Now(),
-	}
-
-	a.draft.Settings, err = json.Marshal(storedSettings{reading, opts.Simulated})
+	pieces, err := assembly.Cut(record, source, b.reading.Options)
 	if err != nil {
 		return nil, err
 	}
 
-	if opts.Time != "" {
-		dates, _ := reading.Dates() // Load has validated them.
-		a.epoch.Time, err = dates.Parse(opts.Time)
-		if err != nil {
-			return nil, fault.Invalid(err)
-		}
-		a.draft.TimeSource = "the user"
+	for _, p := range pieces {
+		p.File = filepath.Base(p.File)
 	}
 
-	a.epoch.Time = a.epoch.Time.Truncate(time.Microsecond)
-	if a.epoch.Time.IsZero() {
-		cause := cmp.Or(loaded.File.TimeError, errors.New("it has no time: give one with --time, or put a date such as 2025-06-30 in its name"))
-		a.undated = fault.Invalidf("%s: %w", source.Name(), cause)
+	if b.opts.Time == "" {
+		return pieces, nil
+	}
+	if len(pieces) != 1 {
+		return nil, fault.Invalidf("%s: one time cannot serve its %d cycles: leave the time out, or keep the file as one epoch with --cycle-gap none",
+			source.Name(), len(pieces))
 	}
 
-	return a, nil
-}
-
-// ImportFromInbox stores a file's epoch, and the record that the file was read, in one transaction.
-// A file that was rewritten with other figures for the same time replaces the epoch that it made before.
-func (s *Service) ImportFromInbox(ctx context.Context, siteName string, source analysis.Source, file storage.InboxFile) (*report.Import, error) {
-	rewritten := Reason{By: "the inbox", Note: file.Name + " was rewritten with other figures"}
-	a, err := s.prepare(ctx, siteName, source, ImportOptions{Reason: rewritten})
-	if err != nil {
-		return nil, err
-	}
-
-	return s.importing(ctx, siteName, func(in *intake) error {
-		replace, err := in.corrects(ctx, a, file.Epoch)
-		if err != nil {
-			return err
-		}
-
-		record, err := in.add(ctx, a, replace)
-		if err != nil {
-			return err
-		}
-
-		file.Epoch = record.Number
-		return in.tx.SaveInboxFile(ctx, in.site.ID, file)
-	})
+	dates, _ := b.reading.Dates() // Split has validated them.
+	pieces[0].Start, err = dates.Parse(b.opts.Time)
+	pieces[0].End = pieces[0].Start
+	return pieces, fault.Invalid(err)
 }

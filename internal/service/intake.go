@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/assembly"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
@@ -18,10 +20,11 @@ import (
 
 // intake adds epochs to a site within one transaction.
 type intake struct {
-	tx     *store.Store
-	site   storage.Site
-	now    time.Time
-	result *report.Import
+	tx      *store.Store
+	site    storage.Site
+	now     time.Time
+	result  *report.Import
+	remarks remarks
 }
 
 func (s *Service) importing(ctx context.Context, siteName string, work func(*intake) error) (*report.Import, error) {
@@ -48,6 +51,7 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 			return err
 		}
 
+		in.result.Note(in.remarks.findings()...)
 		simulated, err := tx.IsSimulated(ctx, in.site.ID)
 		if err != nil {
 			return err
@@ -65,8 +69,25 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 	return in.result, nil
 }
 
+// take stores a bundle's epoch. With none, the site has the bundle already.
+func (in *intake) take(ctx context.Context, bundle *assembly.Bundle, a *arrival) error {
+	if a != nil {
+		_, err := in.add(ctx, a, bundle.Replaces)
+		return err
+	}
+
+	twin, err := in.tx.EpochByNumber(ctx, in.site.ID, bundle.Number)
+	if err != nil {
+		return err
+	}
+
+	a = &arrival{epoch: &twin.Header, cycle: !bundle.Pieces[0].Whole()}
+	a.draft.SourceName = twin.SourceName
+	in.passOver(a, twin)
+	return nil
+}
+
 func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Record, error) {
-	name := a.draft.SourceName
 	twin, err := in.findTwin(ctx, a, replace)
 	switch {
 	case errors.Is(err, storage.ErrNotFound):
@@ -84,17 +105,16 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 		return twin, a.undated
 	}
 
-	same, err := in.tx.EpochsAt(ctx, in.site.ID, a.epoch.Time)
+	same, err := in.rivals(ctx, a)
 	if err != nil {
 		return twin, err
 	}
 
+	if len(same) > 0 && a.repeats(same[0], replace) {
+		return in.passOver(a, same[0]), nil
+	}
 	if len(same) > 0 && !same[0].Excluded && !replace {
-		if bytes.Equal(same[0].Fingerprint, storage.Fingerprint(a.epoch)) {
-			return in.passOver(a, same[0]), nil
-		}
-		return twin, fault.Conflictf("%s: its time, %s, is already that of epoch %d (%s); give it its own time, or use --replace",
-			name, prose.When(a.epoch.Time), same[0].Number, same[0].SourceName)
+		return twin, errTimeTaken(a, same[0])
 	}
 
 	if err := in.checkBelongs(ctx, a); err != nil {
@@ -104,13 +124,52 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 	return in.store(ctx, a, append(same, twin))
 }
 
+// repeats reports whether a stored epoch makes the arrival needless. An excluded cycle stays
+// out when its log is merely saved again, but a file of its own is taken as a new try.
+func (a *arrival) repeats(stored storage.Record, replace bool) bool {
+	if stored.Excluded && (replace || !a.cycle) {
+		return false
+	}
+	return !a.insisted && stored.Header.Time.Equal(a.epoch.Time) && bytes.Equal(stored.Fingerprint, storage.Fingerprint(a.epoch))
+}
+
+// rivals returns the epochs that have the arrival's time, after the one that came from its cycle. One in use comes first.
+func (in *intake) rivals(ctx context.Context, a *arrival) ([]storage.Record, error) {
+	rivals, err := in.tx.EpochsAt(ctx, in.site.ID, a.epoch.Time)
+	if err != nil {
+		return nil, err
+	}
+
+	if a.rival != 0 && !slices.ContainsFunc(rivals, func(r storage.Record) bool { return r.Number == a.rival }) {
+		rival, err := in.tx.EpochByNumber(ctx, in.site.ID, a.rival)
+		if err != nil {
+			return nil, err
+		}
+		if !rival.Excluded {
+			rivals = slices.Insert(rivals, 0, rival)
+		}
+	}
+
+	return rivals, nil
+}
+
+func errTimeTaken(a *arrival, by storage.Record) error {
+	advice := "give it its own time, or use --replace"
+	if a.cycle {
+		advice = "if it corrects that epoch, use --replace; if it is another station's, set join_within"
+	}
+
+	return fault.Conflictf("%s: its time, %s, is already that of epoch %d (%s); %s",
+		a.draft.SourceName, prose.When(a.epoch.Time), by.Number, by.SourceName, advice)
+}
+
 // store adds the epoch in place of those of the others that are in use.
 func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record) (record storage.Record, err error) {
-	name := a.draft.SourceName
+	name := a.label()
 	wasBaseline := false
-	replaced := int64(0)
+	var replaced []int64
 	for _, other := range others {
-		if other.ID == 0 || other.Excluded || other.ID == replaced {
+		if other.ID == 0 || other.Excluded || slices.Contains(replaced, other.ID) {
 			continue
 		}
 
@@ -119,8 +178,8 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		}
 
 		wasBaseline = wasBaseline || other.ID == in.site.BaselineID
-		replaced = other.ID
-		in.result.Note(epochs.Remarkf("epoch-replaced", "%s replaces epoch %d, which is now excluded.", name, other.Number))
+		replaced = append(replaced, other.ID)
+		in.remarks.add(other.Number, "", epochs.Remarkf("epoch-replaced", "%s replaces epoch %d, which is now excluded.", name, other.Number))
 	}
 
 	files := make([]storage.File, len(a.files))
@@ -135,15 +194,16 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 	}
 
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(record, 0)})
-	in.result.Note(a.epoch.Noted().Prefixed(name + ": ")...)
+	in.remarks.add(record.Number, name+": ", a.epoch.Noted()...)
 
 	if (alerts.Arrival{Measured: a.epoch.Time, Imported: in.now}).Misdated() {
-		in.result.Note(epochs.Doubtf("time-in-future", "%s is dated %s, which is in the future.", name, prose.When(a.epoch.Time)))
+		in.remarks.add(record.Number, "", epochs.Doubtf("time-in-future",
+			"%s is dated %s, which is in the future.", a.draft.SourceName, prose.When(a.epoch.Time)))
 	}
 	if wasBaseline {
 		err = in.setBaseline(ctx, record.ID)
 	}
-	if err == nil && replaced != 0 {
+	if err == nil && len(replaced) > 0 {
 		err = in.tx.JudgeLatestAgain(ctx, in.site.ID)
 	}
 
@@ -158,9 +218,9 @@ func (in *intake) setBaseline(ctx context.Context, epochID int64) error {
 func (in *intake) passOver(a *arrival, twin storage.Record) storage.Record {
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(twin, 0), Duplicate: true})
 	if twin.Excluded && !a.draft.Excluded {
-		in.result.Note(epochs.Remarkf("duplicate-excluded", "%s is epoch %d, which is excluded and stays so.", a.draft.SourceName, twin.Number))
+		in.remarks.add(twin.Number, "", epochs.Remarkf("duplicate-excluded", "%s is epoch %d, which is excluded and stays so.", a.label(), twin.Number))
 	} else if a.undated == nil && !a.epoch.Time.Equal(twin.Header.Time) {
-		in.result.Note(epochs.Doubtf("duplicate-content",
+		in.remarks.add(twin.Number, "", epochs.Doubtf("duplicate-content",
 			"%s has the same content as epoch %d of %s, so it is no new survey and was not stored. To change that epoch's time, use --replace.",
 			a.draft.SourceName, twin.Number, prose.When(twin.Header.Time)))
 	}
@@ -176,29 +236,4 @@ func (in *intake) markBaseline(ctx context.Context) error {
 		in.result.Epochs[i].Baseline = in.result.Epochs[i].Number == base.Number
 	}
 	return err
-}
-
-// corrects reports whether an arrival is a correction of the epoch with that number, which the same
-// file made before. It is one if it has the same time and other figures, and no epoch in use came from it.
-func (in *intake) corrects(ctx context.Context, a *arrival, number int) (bool, error) {
-	if number == 0 {
-		return false, nil
-	}
-
-	earlier, err := in.tx.EpochByNumber(ctx, in.site.ID, number)
-	if err != nil {
-		return false, err
-	}
-
-	sameTime := earlier.Header.Time.Equal(a.epoch.Time)
-	sameFigures := bytes.Equal(earlier.Fingerprint, storage.Fingerprint(a.epoch))
-	if earlier.Excluded || !sameTime || sameFigures {
-		return false, nil
-	}
-
-	twin, err := in.tx.EpochBySource(ctx, in.site.ID, a.draft.SourceSHA256)
-	if errors.Is(err, storage.ErrNotFound) {
-		return true, nil
-	}
-	return twin.Excluded, err
 }

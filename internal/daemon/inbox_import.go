@@ -1,0 +1,180 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"deformation-monitor/internal/analysis"
+	"deformation-monitor/internal/assembly"
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
+	"deformation-monitor/storage"
+)
+
+// errUnfinished says that a file is still being written, and is no log whose finished cycles could be taken.
+var errUnfinished = errors.New("the file is still being written")
+
+// unreadableError is a file that could not be opened. That may be mended without the file changing.
+type unreadableError struct{ error }
+
+// importFile records what became of a file. It returns only errors that are not the file's fault.
+func (sc *scan) importFile(ctx context.Context, log *logFile) error {
+	entry := log.entry
+	before := sc.known[entry.name]
+	before.Name = entry.name
+	if err := sc.countAttempt(ctx, entry); err != nil {
+		return err
+	}
+
+	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.service.Now()}
+	touched := before.Signature != entry.signature
+
+	var err error
+	if !sc.failedLogs[entry.name].Stale && log.resume(file.SeenAt, touched) {
+		err = sc.gatherLog(log, file)
+	} else {
+		err = sc.importWhole(ctx, log, file)
+	}
+
+	_, unreadable := errors.AsType[unreadableError](err)
+	switch {
+	case errors.Is(err, errUnfinished):
+		return sc.postpone(ctx, before)
+	case unreadable:
+		// With no signature it is tried at each scan.
+		return sc.fail(ctx, before, "", err)
+	case !fault.IsPermanent(err):
+		sc.refundAttempt(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
+		return err
+	case entry.age() < sc.grace || entry.beingWritten(sc.settings.SettleTime()):
+		return sc.postpone(ctx, before)
+	default:
+		return sc.fail(ctx, before, entry.signature+sc.circumstances, err)
+	}
+}
+
+// importWhole reads all of a file, and takes it as loads, as cycles or as one epoch.
+func (sc *scan) importWhole(ctx context.Context, log *logFile, file storage.InboxFile) error {
+	source, err := analysis.ReadSource(log.entry.paths[0])
+	if log.entry.changed() {
+		return errUnfinished
+	}
+	if err != nil {
+		return unreadableError{err}
+	}
+
+	source[0].Name = file.Name
+	likeness, err := sc.service.RecogniseLoads(ctx, sc.site, source[0])
+	switch {
+	case err != nil:
+		return err
+	case likeness == service.AreLoads:
+		return sc.importLoads(ctx, source[0], file)
+	}
+
+	err = sc.importSurvey(ctx, log, source, file)
+	if likeness == service.MaybeLoads && fault.IsPermanent(err) {
+		return fmt.Errorf(`%w; if it is a table of loads, put the word "loads" in its name`, err)
+	}
+
+	return err
+}
+
+func (sc *scan) importSurvey(ctx context.Context, log *logFile, source analysis.Source, file storage.InboxFile) error {
+	if err := log.split(source); err != nil {
+		return err
+	}
+
+	// Cycles that follow one another can be taken while more are written. Nothing else can.
+	appendable := log.record.Count > 0 && !log.record.Whole && log.record.Cycle(0).Stop > 0
+	if !appendable && log.entry.beingWritten(sc.settings.SettleTime()) {
+		return errUnfinished
+	}
+	if log.hasTimes() || sc.settings.JoinWithin.Duration > 0 {
+		return sc.gatherLog(log, file)
+	}
+
+	pieces, err := assembly.Cut(log.record, source, log.opts)
+	if err != nil {
+		return err
+	}
+
+	result, err := sc.service.ImportFromInbox(ctx, sc.site.Name, pieces[0], file)
+	if err != nil {
+		return err
+	}
+
+	file.Epoch = result.Epochs[0].Number
+	sc.known[file.Name] = file
+	sc.tell(&service.Taken{Import: result})
+	return nil
+}
+
+func (sc *scan) gatherLog(log *logFile, file storage.InboxFile) error {
+	read, err := log.reading(file, log.entry.beingWritten(sc.settings.SettleTime()))
+	if err != nil {
+		return err
+	}
+
+	if log.earlier == nil && !log.record.Whole {
+		sc.log.Info().Str("site", sc.site.Name).Str("file", file.Name).Msg(log.record.Summary)
+	}
+	if !log.resumed {
+		for _, finding := range log.record.Findings.Prefixed(file.Name + ": ") {
+			sc.log.Warn().Str("site", sc.site.Name).Msg(finding.Text)
+		}
+	}
+
+	sc.gather(read)
+	return nil
+}
+
+func (sc *scan) importLoads(ctx context.Context, table analysis.File, file storage.InboxFile) error {
+	table.Content = withoutCutLine(table.Content)
+	taken, err := sc.service.ImportLoadsFromInbox(ctx, sc.site, table, file, sc.circumstances)
+	if err != nil {
+		return err
+	}
+
+	sc.known[file.Name] = file
+	sc.tell(taken)
+	return nil
+}
+
+// tell logs what an import did, and counts it for the pass.
+func (sc *scan) tell(taken *service.Taken) {
+	log := sc.log.With().Str("site", sc.site.Name).Logger()
+	for _, warning := range taken.Warnings {
+		log.Warn().Msg(warning)
+	}
+
+	stored := slices.DeleteFunc(slices.Clone(taken.Epochs), func(e report.Imported) bool { return e.Duplicate })
+	sc.pass.Imported += len(stored)
+	if len(stored) == 1 {
+		log.Info().Str("file", stored[0].Source).Int("epoch", stored[0].Number).Msg("epoch stored")
+	} else if len(stored) > 1 {
+		log.Info().Int("first", stored[0].Number).Int("last", stored[len(stored)-1].Number).Msg("epochs stored")
+	}
+
+	for _, load := range taken.Loads {
+		if count := load.New + load.Corrected; count > 0 {
+			sc.pass.LoadReadings += count
+			log.Info().Str("load", load.Name).Int("readings", count).Msg("readings stored")
+		}
+	}
+
+	// A log's last failure stands for its others, of which there may be thousands.
+	failures := map[string]string{}
+	for _, cycle := range taken.Failed {
+		failures[cycle.File] = cycle.Failure
+	}
+
+	sc.pass.Failed += len(failures)
+	for _, name := range slices.Sorted(maps.Keys(failures)) {
+		log.Warn().Msg(failures[name])
+	}
+}
