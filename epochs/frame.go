@@ -1,6 +1,11 @@
 package epochs
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"deformation-monitor/stransform"
+)
 
 // Frame is a north, east, up system at a geocentric origin, with up along the
 // normal of the GRS80 ellipsoid. Epochs in different frames compare exactly.
@@ -63,4 +68,22 @@ func (f Frame) Geocentric(local [3]float64) [3]float64 {
 		}
 	}
 	return geocentric
+}
+
+// LooksGeocentric is true of a point whose z is too large for a height, and which lies one Earth radius from the origin.
+func LooksGeocentric(p Point) bool {
+	const (
+		earthRadius = 6.368e6 // m, midway between the polar and the equatorial
+		relief      = 2e4     // m, for the flattening and the mountains
+	)
+
+	radius := math.Sqrt(p.X*p.X + p.Y*p.Y + p.Z*p.Z)
+	return p.Dim == stransform.Spatial && math.Abs(p.Z) > relief && math.Abs(radius-earthRadius) < relief
+}
+
+// OnEarth reports whether the epoch's place on the Earth is known: it has a Frame, or its coordinates are X, Y and Z.
+// Any two such epochs compare exactly.
+func (e *Epoch) OnEarth() bool {
+	isLocal := func(p Point) bool { return !LooksGeocentric(p) }
+	return e.Frame != nil || (len(e.Points) > 0 && !slices.ContainsFunc(e.Points, isLocal))
 }

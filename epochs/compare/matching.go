@@ -101,6 +101,10 @@ func appendShared(points []epochs.Point, rows []int, point epochs.Point, first i
 
 // conversionBetween returns the exact conversion from one epoch's axes and frame to another's.
 func conversionBetween(from, to *epochs.Epoch) (s stransform.Similarity) {
+	if (from.Frame == nil) != (to.Frame == nil) && from.OnEarth() && to.OnEarth() {
+		return geocentricConversion(from, to)
+	}
+
 	reframe := from.Frame != nil && to.Frame != nil && *from.Frame != *to.Frame
 	for axis := range 3 {
 		var v [3]float64
@@ -118,6 +122,32 @@ func conversionBetween(from, to *epochs.Epoch) (s stransform.Similarity) {
 		s.To[0], s.To[1] = to.Axes.XY(s.To[0], s.To[1])
 	}
 
+	return s
+}
+
+// geocentricConversion converts between an epoch in a frame and one in X, Y and Z, either way.
+func geocentricConversion(from, to *epochs.Epoch) (s stransform.Similarity) {
+	framed := to
+	if from.Frame != nil {
+		framed = from
+	}
+
+	// Each row is one of the framed epoch's axes in X, Y and Z.
+	rows := framed.Frame.Rotation()
+	for j := range 3 {
+		rows[0][j], rows[1][j] = framed.Axes.XY(rows[0][j], rows[1][j])
+	}
+
+	if framed == to {
+		return stransform.Similarity{From: framed.Frame.Origin, Linear: rows}
+	}
+
+	s.To = framed.Frame.Origin
+	for i := range 3 {
+		for j := range 3 {
+			s.Linear[i][j] = rows[j][i]
+		}
+	}
 	return s
 }
 

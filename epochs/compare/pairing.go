@@ -55,7 +55,7 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 		}
 	}
 
-	mixedFrames := (before.Frame == nil) != (after.Frame == nil)
+	mixedFrames := before.OnEarth() != after.OnEarth()
 	if opts.Datum == Given && mixedFrames {
 		return nil, errors.New("one epoch is geocentric and the other local, so they cannot be compared as given")
 	}

@@ -17,11 +17,11 @@ func (f *File) Complete(e *epochs.Epoch) {
 
 // localise gives an epoch of geocentric coordinates a local frame, in which z is the vertical.
 func (f *File) localise(e *epochs.Epoch) {
-	if e.Frame != nil || !slices.ContainsFunc(e.Points, geocentric.Looks) {
+	if e.Frame != nil || !slices.ContainsFunc(e.Points, epochs.LooksGeocentric) {
 		return
 	}
 
-	isLocal := func(p epochs.Point) bool { return !geocentric.Looks(p) }
+	isLocal := func(p epochs.Point) bool { return !epochs.LooksGeocentric(p) }
 	if f.keepsAxes || e.Q == nil || slices.ContainsFunc(e.Points, isLocal) {
 		e.Note(epochs.Doubtf("coordinates-geocentric",
 			"The coordinates look geocentric, so z is not the vertical. They are turned to north, east and up only if every point has X, Y and Z and --axes is not set."))

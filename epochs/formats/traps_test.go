@@ -218,6 +218,27 @@ func TestGeocentricFilesAreTurned(t *testing.T) {
 	}
 }
 
+// A site may have its first epochs in X, Y and Z, and the later ones turned.
+func TestTurnedEpochComparesWithOneThatIsNot(t *testing.T) {
+	const points = "id,x,y,z\nA,4194423.8,1162702.7,4647245.4\nB,4194513.8,1162732.7,4647155.4\nC,4194403.8,1162822.7,4647235.4\n"
+	kept := mustRead(t, "a", points+"D,4194473.8,1162782.7,4647175.4\n", formats.Options{Axes: "ne"}).Epoch
+	turned := mustRead(t, "b", points+"D,4194473.83,1162782.7,4647175.44\n", formats.Options{}).Epoch
+
+	for _, pair := range [][2]*epochs.Epoch{{kept, turned}, {turned, kept}} {
+		result, err := compare.Compare(pair[0], pair[1], compare.Options{Datum: compare.Given})
+		if err != nil {
+			t.Fatal(err)
+		}
+
+		for i, want := range []float64{0, 0, 0, 0.05} {
+			d := result.Points[i].Shift
+			if got := math.Sqrt(d[0]*d[0] + d[1]*d[1] + d[2]*d[2]); math.Abs(got-want) > 1e-6 {
+				t.Errorf("point %d moved %g m, want %g", i, got, want)
+			}
+		}
+	}
+}
+
 func TestGeocentricReferenceFiles(t *testing.T) {
 	before, after := readReference(t, "traps/geocentric/old.gkf", formats.Options{}), readReference(t, "traps/geocentric/new.gkf", formats.Options{})
 	checkShift(t, shift(t, before, after, "G1", "G3"), [3]float64{0, 0, -20})

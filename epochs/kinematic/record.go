@@ -148,12 +148,12 @@ func (r *record) takeSurveys(all []*epochs.Epoch, slots [][]int) error {
 }
 
 func (r *record) inAxesOf(e, first *epochs.Epoch) (*epochs.Epoch, error) {
-	if r.given() && (e.Frame == nil) != (first.Frame == nil) {
+	if r.given() && e.OnEarth() != first.OnEarth() {
 		return nil, errors.New("some epochs are geocentric and others local, so they cannot be taken as given")
 	}
 
-	sameFrame := e.Frame == nil || first.Frame == nil || *e.Frame == *first.Frame
-	if sameFrame && e.Axes.String() == first.Axes.String() {
+	sameFrame := e.Frame == first.Frame || (e.Frame != nil && first.Frame != nil && *e.Frame == *first.Frame)
+	if (sameFrame || e.OnEarth() != first.OnEarth()) && e.Axes.String() == first.Axes.String() {
 		return e, nil
 	}
 

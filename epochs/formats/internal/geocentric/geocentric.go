@@ -6,18 +6,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
-	"deformation-monitor/stransform"
 )
-
-// Looks is true of a point whose z is too large for a height, and which lies one Earth radius from the origin.
-func Looks(p epochs.Point) bool {
-	const (
-		earthRadius = 6.368e6 // m, midway between the polar and the equatorial
-		relief      = 2e4     // m, for the flattening and the mountains
-	)
-
-	return p.Dim == stransform.Spatial && math.Abs(p.Z) > relief && math.Abs(length(p.XYZ())-earthRadius) < relief
-}
 
 func length(v [3]float64) float64 { return math.Sqrt(v[0]*v[0] + v[1]*v[1] + v[2]*v[2]) }
 
