@@ -123,6 +123,32 @@ func TestMessageRefusedForGoodIsShownAndCanBeResent(t *testing.T) {
 	}
 }
 
+func TestServerTriesRefusedMessagesWhenItStarts(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, tenMM)
+	st.refusal = func(w http.ResponseWriter) { w.WriteHeader(http.StatusGone) }
+	st.refuse = func(alerts.Message) bool { return true }
+	st.drop(0, 0)
+	st.drop(1, 15)
+	st.expect("")
+	st.refuse = nil
+
+	ctx, stop := context.WithCancel(t.Context())
+	stopped := make(chan error)
+	go func() { stopped <- st.Run(ctx, func() {}) }()
+
+	got := ""
+	for deadline := time.Now().Add(time.Minute); got == "" && time.Now().Before(deadline); got = st.news() {
+		time.Sleep(20 * time.Millisecond)
+	}
+
+	stop()
+	st.check(<-stopped)
+	if got != opened {
+		t.Errorf("the receiver heard %q", got)
+	}
+}
+
 func TestRetryAfterHoldsNewMessagesToo(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, tenMM)
