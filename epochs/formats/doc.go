@@ -6,5 +6,8 @@
 // [Options] supply what a file does not say, such as the unit of its angles.
 // What the reader assumed or left out is in the findings of the result.
 //
+// A log or a workbook may hold many epochs. [Split] makes a small file of each
+// [Cycle] for Read, and [Resume] goes on with a log that has grown.
+//
 // To write files, see packages epochfile and gama.
 package formats
