@@ -214,6 +214,10 @@ func findCycles(name string, data []byte, opts Options) (*cycles.Record, error) 
 		settings.Year, _ = strconv.Atoi(m[1]) // They are digits.
 	}
 
+	if named, _ := settings.Dates.Find(filepath.Base(name)); !named.IsZero() {
+		settings.Day = named.In(settings.Dates.Zone()).Format(time.DateOnly)
+	}
+
 	return cycles.Split(data, settings)
 }
 

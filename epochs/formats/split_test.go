@@ -129,8 +129,8 @@ var rhythms = []struct {
 		l.every(10*time.Minute, 4, func(int) { l.read("S", "ABCD") })
 	}, []int{4, 4, 4, 4}},
 	{"an outage of a week", func(l *logbook) {
-		for _, hour := range []time.Duration{0, 1, 2, 170, 171} {
-			l.at(hour*time.Hour).read("S", "ABCD")
+		for _, hour := range []int{0, 1, 2, 170, 171} {
+			l.at(time.Duration(hour)*time.Hour).read("S", "ABCD")
 		}
 	}, []int{4, 4, 4, 4, 4}},
 	{"a second cycle that has only begun", func(l *logbook) { l.at(0).read("S", "ABCDEF").at(time.Hour).read("S", "A") }, []int{6, 1}},
@@ -312,8 +312,10 @@ func TestFormsOfALog(t *testing.T) {
 		"the day above the headings":    {content: "Date: 2025-05-01\ntime,id,z\n06:00,A,1\n07:00,A,2\n", want: may1 + " A 1|2025-05-01 07:00 A 2"},
 		"other headings after a restart": {content: "time,id,z\n" + may1 + ",A,1\ntime,id,z\nid,z [mm],time\nA,2000," + may2 + "\n",
 			want: may1 + " A 1|" + may2 + " A 2"},
+		"a total at the end": {content: "time,id,z\n" + may1 + ",A,1\n" + may2 + ",A,2\nTotal,,3\n", want: may1 + " A 1|" + may2 + " A 2"},
 		"a point read twice": {content: "time,id,z\n" + may1 + ",A,1\n" + may1 + ",A,1.002\n" + may2 + ",A,2\n", want: may1 + " A 1.001|" + may2 + " A 2"},
-		"no names":           {content: "time\theight\r" + may1 + "\t1\r" + may2 + "\t2\r", want: may1 + " target 1|" + may2 + " target 2"},
+		"no names": {content: "time\theight\r" + may1 + "\t1\r" + may2 + "\t2\r", opts: formats.Options{Columns: map[string]string{"height": "z"}},
+			want: may1 + " target 1|" + may2 + " target 2"},
 		"the end of summer time": {content: "time,id,z\n2025-10-26 01:30,A,1\n2025-10-26 02:30,A,2\n2025-10-26 02:00,A,3\n", opts: formats.Options{TimeZone: "Europe/Prague"},
 			want: "2025-10-25 23:30 A 1|2025-10-26 00:30 A 2|2025-10-26 01:00 A 3"},
 		"dated tables one below another": {content: "Survey of " + may1 + "\nid,z\nA,1\n\nSurvey of " + may2 + "\nid,z\nA,2\n", want: may1 + " A 1|" + may2 + " A 2"},
@@ -323,8 +325,15 @@ func TestFormsOfALog(t *testing.T) {
 		}
 	}
 
-	_, err := formats.Split("log", []byte("date,id,z\n05/01/2025,A,1\n05/02/2025,A,2\n"), formats.Options{})
-	wantError(t, err, "line 2", "--date-order")
+	for content, want := range map[string]string{
+		"date,id,z\n05/01/2025,A,1\n05/02/2025,A,2\n":         "--date-order",
+		"date,id,z\n2025.25,A,1\n2025.26,A,1\n":               `line 2: "2025.25" is not a date`,
+		"time,id,z\n06:00,A,1\n07:00,A,1\n":                   "add a column of dates",
+		"Date: 2025-05-01\ntime,id,z\n23:00,A,1\n01:00,A,1\n": "add a column of dates",
+	} {
+		_, err := formats.Split("log", []byte(content), formats.Options{})
+		wantError(t, err, want)
+	}
 }
 
 // heights writes the time and the heights of each cycle, or its error.
@@ -417,6 +426,20 @@ func TestAGrowingLogIsResumed(t *testing.T) {
 					t.Fatalf("cut at byte %d: cycle %d, finished %v, is %s:\n%s", size, 2+i, c.Finished, c.Place, c.Content)
 				}
 			}
+		}
+	}
+}
+
+func TestACycleInFogDoesNotLowerWhatIsWaitedFor(t *testing.T) {
+	l := hourly(3).at(3*time.Hour).read("S", "A")
+	mark := storedBookmark(t, mustSplit(t, l.text(), formats.Options{}).Cycle(3))
+
+	l.at(4 * time.Hour)
+	for _, target := range "ABCD" {
+		content := l.read("S", string(target)).text()
+		record, err := formats.Resume("log", []byte(content[:mark.Header]), []byte(content[mark.Offset:]), mark, formats.Options{})
+		if err != nil || record.Count != 2 || record.Cycle(1).Finished != (target == 'D') {
+			t.Errorf("after %c: got %+v, %v", target, record, err)
 		}
 	}
 }

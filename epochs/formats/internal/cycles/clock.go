@@ -54,7 +54,7 @@ func cutMinutes(stamp string) (hour string, rest time.Duration) {
 		return stamp, 0
 	}
 
-	rest = minutes * time.Minute
+	rest = time.Duration(minutes) * time.Minute
 	after = after[2:]
 	if !strings.HasPrefix(after, ":") {
 		return before + ":00" + after, rest
@@ -65,7 +65,7 @@ func cutMinutes(stamp string) (hour string, rest time.Duration) {
 		return stamp, 0
 	}
 
-	rest += seconds * time.Second
+	rest += time.Duration(seconds) * time.Second
 	after = after[3:]
 	if strings.HasPrefix(after, ".") || strings.HasPrefix(after, ",") {
 		tail := strings.TrimLeft(after[1:], "0123456789")
@@ -79,11 +79,11 @@ func cutMinutes(stamp string) (hour string, rest time.Duration) {
 }
 
 // sexagesimal reads the two digits, from 00 to 59, that s starts with.
-func sexagesimal(s string) (n time.Duration, ok bool) {
+func sexagesimal(s string) (n int, ok bool) {
 	if len(s) < 2 || s[0] < '0' || s[0] > '5' || s[1] < '0' || s[1] > '9' {
 		return 0, false
 	}
-	return time.Duration(s[0]-'0')*10 + time.Duration(s[1]-'0'), true
+	return int(s[0]-'0')*10 + int(s[1]-'0'), true
 }
 
 // inOrder settles the hour that comes twice when summer time ends. Of the two

@@ -43,8 +43,9 @@ type Options struct {
 	// Whole keeps a file, or its chosen Sheet, as one epoch.
 	Whole bool
 	Sheet string
-	// Year is the one in the file's name, or zero.
+	// Year and Day, as in 2025-03-04, are those in the file's name, if it has any.
 	Year int
+	Day  string
 }
 
 // A Record is a file that has been split.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"deformation-monitor/epochs/formats/internal/precision"
+
 	"deformation-monitor/epochs"
 )
 
@@ -34,7 +36,7 @@ func (a agreement) holds() bool { return a.checked > 0 && 4*len(a.misses) <= a.c
 func (r *register) agreement(source, derived *quantity, fromLast bool, factor float64) (a agreement) {
 	// Each of the three numbers may be rounded by half of its last place.
 	tolerance := math.Abs(factor)*math.Pow10(-source.decimals) + math.Pow10(-derived.decimals)/2
-	tolerance *= 1.001
+	tolerance *= 1.001 // for binary fractions
 
 	order := r.timeOrder()
 	for i := range r.rows {
@@ -43,7 +45,7 @@ func (r *register) agreement(source, derived *quantity, fromLast bool, factor fl
 			v := source.at(k, i)
 			expected := factor * (v - base)
 			written := derived.at(k, i)
-			if fromLast && !math.IsNaN(v) || math.IsNaN(base) {
+			if (fromLast && !math.IsNaN(v)) || math.IsNaN(base) {
 				base = v
 			}
 
@@ -104,7 +106,7 @@ func (r *register) checkDerived(heights *quantity, others []*quantity, sheets []
 
 // bestAgreement tries both kinds of change, with either sign.
 func (r *register) bestAgreement(heights, q *quantity) (best agreement) {
-	factor := cmp.Or(heights.Metres, 1) / cmp.Or(q.Metres, millimetre)
+	factor := cmp.Or(heights.Metres, 1) / cmp.Or(q.Metres, precision.MM)
 	for _, fromLast := range []bool{sinceFirst, sinceLast} {
 		for _, sign := range []float64{1, -1} {
 			a := r.agreement(heights, q, fromLast, sign*factor)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/epochs/formats/text"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/internal/prose"
@@ -21,8 +23,8 @@ type group struct {
 }
 
 // findGroups gives each date the columns from its own up to the next date's.
-func (r *register) findGroups(times []time.Time) {
-	starts := r.findStarts(times)
+func (r *register) findGroups(times []time.Time, dates text.Dates) {
+	starts := r.findStarts(times, dates)
 	shift := r.findShift(starts)
 
 	var widths []int
@@ -52,26 +54,26 @@ func (r *register) findGroups(times []time.Time) {
 }
 
 // findStarts returns the columns whose headings begin a cycle: those with a date, and those that are worded like them.
-func (r *register) findStarts(times []time.Time) (starts []int) {
-	dates := r.headings[0]
+func (r *register) findStarts(times []time.Time, dates text.Dates) (starts []int) {
+	cells := r.headings[0].Cells
 	first := slices.IndexFunc(times, func(t time.Time) bool { return !t.IsZero() })
-	model := wording(dates.Cells[first])
 
-	for i, cell := range dates.Cells {
-		words := wording(cell)
-		alike := len(words) == 0 && len(model) == 0 && !isNumber(cell)
-		if len(words) > 0 && len(model) > 0 {
-			alike = words[0] == model[0]
-		}
-
-		begins := !times[i].IsZero() || (i > 0 && alike && strings.ContainsAny(cell, "0123456789"))
-		merged := i > 0 && cell == dates.Cells[i-1]
-		if begins && !merged {
+	for i, cell := range cells {
+		merged := i > 0 && cell == cells[i-1]
+		lacksDate := i > 0 && wordedAlike(cell, cells[first]) && !namesPeriod(cell, dates)
+		if !merged && (!times[i].IsZero() || lacksDate) {
 			starts = append(starts, i)
 		}
 	}
 
 	return starts
+}
+
+// wordedAlike reports whether a heading has figures, and begins with the same word as the model or has none like it.
+func wordedAlike(heading, model string) bool {
+	a := wording(heading)
+	b := wording(model)
+	return strings.ContainsAny(heading, "0123456789") && !isNumber(heading) && slices.Equal(a[:min(len(a), 1)], b[:min(len(b), 1)])
 }
 
 // findShift returns how many columns each group has before the one with its date, as under "Cycle 1" | "10.01.2025".
@@ -137,7 +139,7 @@ func (r *register) meaning(column int) table.Meaning {
 	return table.Mean(r.label(column)) // as for "Height 10.01.2025"
 }
 
-// findNames finds the column that names the marks. It stands before the first cycle's values.
+// findNames finds the column that names the marks.
 func (r *register) findNames() error {
 	r.names = -1
 	best := 0
@@ -162,7 +164,8 @@ func (r *register) findNames() error {
 // scoreNames says how much a column looks like that of the names. Zero rules it out.
 func (r *register) scoreNames(column int) int {
 	const (
-		runningNumber = 1 + iota
+		headedFurtherRight = 1 + iota
+		runningNumber
 		unheaded
 		headed
 		given
@@ -172,6 +175,8 @@ func (r *register) scoreNames(column int) int {
 	switch {
 	case m.Given && m.Name == "id":
 		return given
+	case column >= r.groups[0].dated && m.Name == "id":
+		return headedFurtherRight
 	case column >= r.groups[0].dated || m.Given || (m.Name != "" && m.Name != "id"):
 		return 0
 	}
@@ -218,7 +223,7 @@ func (r *register) dropOtherRows() {
 		isOther := len(words) > 0 && slices.Contains(otherWords, words[0]) && !strings.ContainsAny(name, "0123456789")
 
 		switch {
-		case !hasNumber(row, max(r.names+1, r.groups[0].columns[0])):
+		case !hasNumber(row, r.groups[0].columns[0]):
 		case name == "":
 			unnamed = append(unnamed, r.place(row))
 		case isOther:

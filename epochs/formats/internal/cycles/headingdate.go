@@ -93,9 +93,9 @@ func datesAs(headings []string, dates text.Dates) (found []time.Time, count int,
 	return found, count, ambiguous
 }
 
-// namesPeriod reports whether a heading is ambiguous in whichever order it is read.
+// namesPeriod reports whether a heading is ambiguous even where the order is set, since it holds two dates.
 func namesPeriod(heading string, dates text.Dates) bool {
 	_, dayErr := dateIn(heading, dates.InOrder("dmy"))
 	_, monthErr := dateIn(heading, dates.InOrder("mdy"))
-	return dayErr != nil && monthErr != nil
+	return dayErr != nil || monthErr != nil
 }

@@ -69,6 +69,8 @@ type log struct {
 	// gsi is set for a GSI file. yearless says that its clock gives no year.
 	gsi      *gsi.Log
 	yearless bool
+	// dayless says that its rows give only the time of day, and stampsDiffer that they do not all give the same.
+	dayless, stampsDiffer bool
 	// dateOrder is set if the rows settled it.
 	dateOrder string
 

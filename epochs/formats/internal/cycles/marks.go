@@ -6,29 +6,11 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/table"
 	"deformation-monitor/internal/prose"
 )
-
-// A cycleSheet is one cycle of a register, as the plain table that it becomes.
-type cycleSheet struct {
-	time     time.Time
-	place    string
-	heading  origin.Place
-	headings []string
-	// relative says that the values are displacements.
-	relative bool
-	rows     [][]string
-	lines    origin.Lines
-
-	findings epochs.Findings
-	err      error
-}
 
 // read returns the cycles that hold any value, and a sentence on how they were read.
 func (r *register) read() (sheets []cycleSheet, how string, err error) {
@@ -89,7 +71,7 @@ func (r *register) dropPlaceholders(q *quantity) {
 			steps = append(steps, math.Abs(own[n]-own[n-1]))
 		}
 
-		isWild := len(steps) > 1 && slices.Min(steps) > largestStep && !slices.ContainsFunc(own, func(v float64) bool { return countPlaces(v) > 1 })
+		isWild := len(steps) > 1 && slices.Min(steps) > largestStep && !slices.ContainsFunc(own, func(v float64) bool { return countPlaces("", v) > 1 })
 		isFarFromZero := len(own) > 0 && math.Abs(median(own)) > largestStep
 		if isWild {
 			r.findings.Add(epochs.Doubtf("row-not-a-mark", "The row %q (%s) was left out: its numbers are not those of a mark.", row.At(r.names), r.place(row)))
@@ -121,7 +103,8 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 	g := r.groups[k]
 	s := cycleSheet{time: g.time, heading: r.origin(r.headings[0]), place: r.cell(r.headings[0], g.dated), headings: []string{"point"}}
 	if g.time.IsZero() {
-		s.err = fmt.Errorf("%s: the heading %.60q has no date that can be read", s.place, r.headings[0].At(g.dated))
+		s.err = fmt.Errorf("%s: the heading %.60q has no date that can be read: give it one, or set --column %d=ignore",
+			s.place, r.headings[0].At(g.dated), g.dated+1)
 	}
 
 	chosen = slices.DeleteFunc(slices.Clone(chosen), func(q *quantity) bool { return q.columns[k] < 0 })
@@ -223,12 +206,18 @@ func (q *quantity) plainValue(k, i int) string {
 
 // noteUndatedColumns tells of columns that may be cycles, but stand under no date of their own.
 func (r *register) noteUndatedColumns(lead *quantity) {
+	label := r.label(lead.first())
+	if lead.Change || label == "" {
+		return
+	}
+
 	var undated []string
 	for column := range r.width {
-		m := r.meaning(column)
-		isAlike := m.Name == lead.Name && m.Change == lead.Change || r.label(column) == r.label(lead.first()) && r.label(column) != ""
-		hasNumbers := slices.ContainsFunc(r.rows, func(row table.GridRow) bool { return isPlainNumber(row.At(column)) })
-		if isAlike && !lead.Change && hasNumbers && !slices.Contains(lead.columns, column) && len(r.headings) > 1 {
+		if slices.Contains(lead.columns, column) || r.label(column) != label || r.meaning(column).Name == "ignore" {
+			continue
+		}
+
+		if slices.ContainsFunc(r.rows, func(row table.GridRow) bool { return isNumber(row.At(column)) }) {
 			undated = append(undated, r.column(column))
 		}
 	}
@@ -278,52 +267,4 @@ func (r *register) describe(chosen, witnesses []*quantity) string {
 	}
 
 	return how
-}
-
-func (s cycleSheet) sameKind(other cycleSheet) bool { return s.relative == other.relative }
-
-// joinSheets puts the cycles in order, and joins the parts of one that stand under several rows of dates.
-func joinSheets(sheets []cycleSheet) (joined []cycleSheet) {
-	slices.SortStableFunc(sheets, func(a, b cycleSheet) int { return a.time.Compare(b.time) })
-	for _, s := range sheets {
-		if len(joined) == 0 || s.time.IsZero() || !joined[len(joined)-1].time.Equal(s.time) {
-			joined = append(joined, s)
-			continue
-		}
-
-		last := &joined[len(joined)-1]
-		last.rows = append(last.rows, s.rows...)
-		last.lines = append(last.lines, s.lines...)
-		last.findings.Add(s.findings...)
-		last.err = cmp.Or(last.err, s.err)
-		if !slices.Equal(last.headings, s.headings) {
-			last.err = fmt.Errorf("%s: this cycle has other columns than it has at %s", s.place, last.place)
-		}
-	}
-
-	return joined
-}
-
-func (s cycleSheet) cycle() Cycle {
-	c := Cycle{Time: s.time, End: s.time, Place: s.place, Plain: true, Finished: true, Findings: s.findings, Err: s.err}
-
-	var content strings.Builder
-	if s.relative {
-		// Displacements place every mark at the origin, so nothing could settle a turn.
-		content.WriteString("free = none\n")
-		c.Lines = append(c.Lines, s.heading)
-	}
-
-	// The time is a fact and not a column, so that a mark that stands twice is refused and not averaged.
-	content.WriteString("date = " + s.time.Format(time.RFC3339) + "\n")
-	content.WriteString(table.JoinCells(s.headings, ','))
-	for _, cells := range s.rows {
-		content.WriteString(table.JoinCells(cells, ','))
-	}
-
-	c.Content = []byte(content.String())
-	c.Lines = slices.Concat(c.Lines, origin.Lines{s.heading, s.heading}, s.lines)
-	c.FirstLine = s.heading.Line
-	c.LastLine = c.Lines[len(c.Lines)-1].Line
-	return c
 }

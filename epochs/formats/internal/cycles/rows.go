@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -68,6 +70,10 @@ func scanRowsAs(l log, t *table.Log, from position, dates text.Dates) (*log, err
 		if err := s.take(current); err != nil {
 			return nil, err
 		}
+	}
+
+	if !s.knowsDays() {
+		return &l, errNoDay
 	}
 
 	return &l, nil
@@ -146,8 +152,12 @@ func (s *rowScanner) takeRow(current line, e table.Entry) error {
 		return fmt.Errorf("%s: %w", s.place(current.number), err)
 	case err != nil && !e.HasValues:
 		return nil // a remark
+	case err != nil && e.IsTotal:
+		s.lead = current.next()
+		return nil
 	case err != nil:
 		r.undated = true
+		s.stampsDiffer = s.stampsDiffer || (len(s.readings) > 0 && e.Day+e.Clock != s.above.Day+s.above.Clock)
 		s.fault(fmt.Errorf("%s: %w", s.place(current.number), err))
 	default:
 		s.last = inOrder(t, s.last, s.clock.dates.Zone())
@@ -208,17 +218,29 @@ func (s *rowScanner) remember(e table.Entry, current line) {
 	s.above.Height = e.Height
 }
 
-func (s *rowScanner) readTime(e table.Entry) (time.Time, error) {
-	const longestClock = len("12:00:00.000 pm")
-	day := e.Day
-	if day == "" && len(e.Clock) <= longestClock && strings.IndexByte(e.Clock, ':') <= len("12") && strings.Contains(e.Clock, ":") {
-		day = s.table.Day
-	}
+var (
+	timeOfDay = regexp.MustCompile(`(?i)^\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?$`)
+	errNoDay  = errors.New("it holds many cycles, but its rows give only the time of day, and not in the order of one known day: " +
+		"add a column of dates, or set --cycle-gap none if it is one survey")
+)
 
-	stamp := strings.TrimSpace(day + " " + e.Clock)
-	if stamp == "" {
+func (s *rowScanner) readTime(e table.Entry) (time.Time, error) {
+	const anyDay = "2000-01-01"
+
+	stamp := strings.TrimSpace(e.Day + " " + e.Clock)
+	switch {
+	case stamp == "":
 		return time.Time{}, errors.New("the row has no time")
+	case len(stamp) <= len("12:00:00.000 pm") && timeOfDay.MatchString(stamp):
+		s.dayless = true
+		stamp = cmp.Or(s.table.Day, anyDay) + " " + stamp
 	}
 
 	return s.clock.parse(stamp)
+}
+
+// knowsDays is false if the rows give only times of day, and these have no date or may run over several.
+func (s *rowScanner) knowsDays() bool {
+	byTime := func(a, b reading) int { return cmp.Compare(a.time, b.time) }
+	return !s.dayless || (s.table.Day != "" && slices.IsSortedFunc(s.readings, byTime))
 }

@@ -2,7 +2,8 @@ package cycles
 
 import (
 	"bytes"
-	"errors"
+	"cmp"
+	"fmt"
 	"strings"
 
 	"deformation-monitor/epochs/formats/internal/finding"
@@ -84,27 +85,28 @@ func splitLog(blank log, opts Options) (*Record, error) {
 	}
 
 	// One epoch needs no date until it is stored, and its reader tells of one that is in doubt.
+	inDoubt := scanErr != nil
 	record, err := l.split(opts.Gap, nil)
 	switch {
-	case scanErr != nil && (err != nil || !record.Whole):
+	case inDoubt && (err != nil || !record.Whole):
 		return nil, scanErr
 	case err != nil:
 		return nil, err
 	case record.Summary == "":
 		return nil, l.checkUndated()
-	case scanErr != nil:
+	case inDoubt || (record.Whole && l.dayless):
 		return nil, nil
 	}
 
 	return record, nil
 }
 
-// checkUndated refuses a log without a time that can be read, if it reads its targets more often than one cycle would.
+// checkUndated refuses a log whose times differ but cannot be read, if it reads most of its targets again.
 func (l *log) checkUndated() error {
-	if len(l.readings) <= mostSets*len(l.targets) {
+	if !l.stampsDiffer || 2*len(l.readings) <= 3*len(l.targets) {
 		return nil
 	}
-	return errors.Join(l.faults[0], errors.New("its cycles cannot be told apart without their times; --cycle-gap none takes it as one epoch"))
+	return fmt.Errorf("%w; without their times its cycles cannot be told apart, and --cycle-gap none takes them as one epoch", l.faults[0])
 }
 
 // scan indexes a log, from its start or from a position. It returns nil if the text is no log.
@@ -134,6 +136,7 @@ func scan(l log, from *position, opts Options) (*log, error) {
 		from = &position{Line: t.Data}
 	}
 
+	t.Day = cmp.Or(t.Day, opts.Day)
 	return scanRows(l, t, *from, opts.Dates)
 }
 

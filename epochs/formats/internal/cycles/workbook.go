@@ -64,7 +64,7 @@ func asText(g table.Grid) (d draft) {
 // isLog reports whether a sheet's rows have dates of their own, and not only times of day.
 func isLog(d draft, opts Options) bool {
 	l, _ := scan(log{data: []byte(Head(d.content, ""))}, nil, opts) // An ambiguous date is a date too.
-	return l != nil && slices.ContainsFunc(l.readings, func(r reading) bool { return !r.undated })
+	return l != nil && !l.dayless && slices.ContainsFunc(l.readings, func(r reading) bool { return !r.undated })
 }
 
 func splitSheets(grids []table.Grid, opts Options) (*Record, error) {

@@ -37,6 +37,8 @@ type Entry struct {
 	// Variant tells apart the rows that one target may have in one round: its faces, or its kinds of value.
 	Variant   string
 	HasValues bool
+	// IsTotal says that it begins with a word such as "Total".
+	IsTotal bool
 }
 
 // OpenLog looks for a table with times at the start of a decoded text. It returns nil if there is none.
@@ -178,6 +180,7 @@ func (l *Log) entry(r row) Entry {
 
 	b := l.block
 	e := Entry{Day: serialDay(r.at(b.find(date, false)), false), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
+	e.IsTotal = slices.Contains(totalWords, strings.ToLower(r.cells[0]))
 	if !b.observations {
 		e.Target = b.text(r, id)
 		return e

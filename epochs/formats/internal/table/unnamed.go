@@ -22,7 +22,9 @@ func (r *Reader) openUnnamed(s sheet, first row, headings []string, isData bool)
 		b.implied = map[field]string{from: impliedStation, to: impliedTarget, id: impliedTarget}
 
 		named := b.has(to) || !slices.ContainsFunc(b.columns, func(c column) bool { return c.field == unknown })
-		hasValues := b.observations || b.has(axisX, axisZ, north)
+
+		// A level alone beside a time is more likely a load, unless the user has named the columns.
+		hasValues := b.observations || b.has(axisX, north) || (b.has(axisZ) && len(r.opts.Columns) > 0)
 		if b.has(date, clock) && named && hasValues && r.fits(b, first, isData) {
 			b.reinterpret()
 			return b
