@@ -32,7 +32,8 @@ type Site struct {
 	SilenceLevel alerts.Level  `toml:"silence_level"`
 	Rules        []alerts.Rule `toml:"rules"`
 	// Rezero gives, for a point whose mark was rebuilt, the time from which it starts at zero again.
-	Rezero map[string]Time `toml:"rezero"`
+	// A value is a text, or one of TOML's dates.
+	Rezero map[string]any `toml:"rezero"`
 
 	rezero    map[string]time.Time
 	timetable *timetable

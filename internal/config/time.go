@@ -9,25 +9,16 @@ import (
 	"deformation-monitor/epochs/formats/text"
 )
 
-// Time is a date or a time as it was written, with or without quotes. It is read in the site's time zone.
-type Time struct {
-	text string
-}
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (t *Time) UnmarshalText(written []byte) error {
-	t.text = string(written)
-	return nil
-}
-
-func parseTimes(written map[string]Time, dates text.Dates) (map[string]time.Time, error) {
+// parseTimes reads dates or times that were written with or without quotes.
+// Those without an offset are in the time zone of dates.
+func parseTimes(written map[string]any, dates text.Dates) (map[string]time.Time, error) {
 	if len(written) == 0 {
 		return nil, nil
 	}
 
 	times := make(map[string]time.Time, len(written))
 	for _, name := range slices.Sorted(maps.Keys(written)) {
-		when, err := dates.Parse(written[name].text)
+		when, err := parseTime(written[name], dates)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
@@ -35,4 +26,13 @@ func parseTimes(written map[string]Time, dates text.Dates) (map[string]time.Time
 	}
 
 	return times, nil
+}
+
+func parseTime(value any, dates text.Dates) (time.Time, error) {
+	if when, hasOffset := value.(time.Time); hasOffset {
+		return when.UTC(), nil
+	}
+
+	// TOML's local dates and times print as they were written.
+	return dates.Parse(fmt.Sprint(value))
 }
