@@ -98,7 +98,12 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 
 // describe writes a displacement as "6.0 ± 0.3 mm horizontally (dx …)", with its own zero if it has one.
 func describe(d *compare.Displacement, c Component, m measure) string {
-	text := fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(c, d.Point.Dim), coordinates(d))
+	detail := coordinates(d)
+	if c.axes()&d.Point.Dim == stransform.Height {
+		detail = prose.Sense(d.Shift[2]) + ": " + detail
+	}
+
+	text := fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(c, d.Point.Dim), detail)
 	if !d.Since.IsZero() {
 		text += " since " + prose.When(d.Since)
 	}

@@ -103,7 +103,7 @@ func (a *app) adjust(sources []analysis.Source, f *adjustFlags) error {
 	}
 
 	if info, err := os.Stat(f.output); err == nil && info.Size() > formats.MaxFileSize {
-		result.Note(epochs.Remarkf("file-too-large",
+		result.Note(epochs.Doubtf("file-too-large",
 			"%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
 			f.output, formats.MaxFileSize>>20))
 	}

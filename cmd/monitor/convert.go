@@ -3,6 +3,8 @@ package main
 import (
 	"io"
 
+	"deformation-monitor/internal/report"
+
 	"github.com/spf13/cobra"
 )
 
@@ -37,9 +39,7 @@ Missing approximate coordinates are added, and a datum if the survey names none.
 		}
 
 		converted, findings, err := source.Convert(reading.Options)
-		for _, warning := range findings.Texts() {
-			a.log.Warn().Msg(warning)
-		}
+		a.tell(report.NewCaveats(findings...))
 		if err != nil {
 			return err
 		}

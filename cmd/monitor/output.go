@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/report"
 )
 
@@ -42,9 +43,17 @@ func (a *app) print(result report.Result, err error) error {
 	}
 
 	// Warnings come last, so that a long table does not scroll them away.
-	for _, warning := range document.Warnings {
-		a.log.Warn().Msg(warning)
-	}
+	a.tell(report.NewCaveats(epochs.Classify(document.Warnings, result.Noted())...))
 
 	return err
+}
+
+// tell logs the routine remarks, and then the doubts as warnings.
+func (a *app) tell(caveats report.Caveats) {
+	for _, remark := range caveats.Remarks() {
+		a.log.Info().Msg("remark: " + remark)
+	}
+	for _, doubt := range caveats.Doubts() {
+		a.log.Warn().Msg(doubt)
+	}
 }

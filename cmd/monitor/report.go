@@ -35,9 +35,7 @@ browser for a PDF. With no -o it goes to standard output.`,
 				return err
 			}
 
-			for _, warning := range page.AllWarnings() {
-				a.log.Warn().Msg(warning)
-			}
+			a.tell(*page.AllCaveats())
 
 			if path == "" {
 				return page.Write(a.stdout)

@@ -75,7 +75,7 @@ func newVersionCommand(a *app) *cobra.Command {
 		Example: "  monitor version",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.print(versionInfo{programVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, report.Caveats{}}, nil)
+			return a.print(&versionInfo{programVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, report.Caveats{}}, nil)
 		},
 	})
 }

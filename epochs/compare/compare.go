@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
 
@@ -153,8 +154,8 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	p.warnAboutFewDegrees(points)
 	p.describeEffects(effects)
 	p.hintAtPrisms(points)
-	p.findings.Add(before.Noted().Prefixed("Old epoch: ")...)
-	p.findings.Add(after.Noted().Prefixed("New epoch: ")...)
+	p.findings.Add(before.Noted().Prefixed(prose.OldEpoch)...)
+	p.findings.Add(after.Noted().Prefixed(prose.NewEpoch)...)
 
 	return &Result{
 		Datum:          used,

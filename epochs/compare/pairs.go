@@ -24,6 +24,9 @@ type PairRank struct {
 	P, R string
 	// Stable says that neither point moved, and that they agree with each other.
 	Stable bool
+	// InDoubt says that they pass their tests, but that one of them has moved if other points
+	// stood still, or had moved in an earlier epoch. Such a pair is not Stable.
+	InDoubt bool
 	// PValue is the least of the two points' tests against the stable points
 	// and their test against each other.
 	PValue float64
@@ -130,12 +133,15 @@ func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
 		return rank, false
 	}
 
+	passes := s.Stability.Found && !mutual.Significant && !slices.ContainsFunc(pair, s.hasLeft)
+	inDoubt := passes && slices.ContainsFunc(pair, s.mayHaveMoved)
 	rank = PairRank{
-		P:      points[p].ID,
-		R:      points[r].ID,
-		Length: planDistance(points[p], points[r]),
-		Stable: s.Stability.Found && !s.final.moved[p] && !s.final.moved[r] && !mutual.Significant,
-		PValue: min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
+		P:       points[p].ID,
+		R:       points[r].ID,
+		Length:  planDistance(points[p], points[r]),
+		Stable:  passes && !inDoubt,
+		InDoubt: inDoubt,
+		PValue:  min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
 	}
 
 	for _, block := range datum.Blocks(s.c) {
@@ -146,6 +152,17 @@ func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
 	rank.MeanError = math.Sqrt(rank.MeanError)
 	rank.WorstError = math.Sqrt(rank.WorstError)
 	return rank, true
+}
+
+// hasLeft reports whether the search or the point's own test says that it moved.
+func (s *analyser) hasLeft(i int) bool { return s.final.moved[i] || s.hasMoved(i) }
+
+// mayHaveMoved reports whether the record, or another datum that is plausible, says that a stable point moved.
+func (s *analyser) mayHaveMoved(i int) bool {
+	id := s.before.points[i].ID
+	lacksIt := func(stable []string) bool { return !slices.Contains(stable, id) }
+	rival := s.Stability.Rival
+	return slices.Contains(s.Moved, id) || slices.ContainsFunc(s.Stability.Alternatives, lacksIt) || (rival != nil && lacksIt(rival.Stable))
 }
 
 // promising picks stable points: a third for their own precision, the rest each as far as possible from those before.

@@ -148,8 +148,11 @@ func (sc *scan) importLoads(ctx context.Context, table analysis.File, file stora
 // tell logs what an import did, and counts it for the pass.
 func (sc *scan) tell(taken *service.Taken) {
 	log := sc.log.With().Str("site", sc.site.Name).Logger()
-	for _, warning := range taken.Warnings {
-		log.Warn().Msg(warning)
+	for _, remark := range taken.Remarks() {
+		log.Info().Msg("remark: " + remark)
+	}
+	for _, doubt := range taken.Doubts() {
+		log.Warn().Msg(doubt)
 	}
 
 	stored := slices.DeleteFunc(slices.Clone(taken.Epochs), func(e report.Imported) bool { return e.Duplicate })

@@ -55,4 +55,11 @@ func TestDemoPrintsWhatItsPageShows(t *testing.T) {
 	if !slices.Equal(printed, shown) {
 		t.Errorf("it prints %v, and the page shows %v", printed, shown)
 	}
+
+	// A later server has no settings for the site, and goes by the pillars that the files mark.
+	s.Config().Sites = nil
+	later := must(s.Displacements(t.Context(), name, service.Query{}))
+	if !slices.Equal(printed, later.Moved()) || later.Datum.Basis != "file" {
+		t.Errorf("it prints %v, and with no settings the page shows %v by %s", printed, later.Moved(), later.Datum.Basis)
+	}
 }

@@ -3,8 +3,11 @@ package report
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // Caveats is what the reader of a result should know. Every result embeds it.
@@ -31,6 +34,32 @@ func (c *Caveats) Note(findings ...epochs.Finding) {
 
 // Noted returns the findings.
 func (c *Caveats) Noted() epochs.Findings { return epochs.Findings(c.Findings) }
+
+// Doubts returns the reasons to distrust the result, each said once.
+func (c *Caveats) Doubts() []string { return c.sentences(epochs.Doubt) }
+
+// Remarks returns the routine findings, each said once.
+func (c *Caveats) Remarks() []string { return c.sentences(epochs.Remark) }
+
+// sentences makes one sentence of what the old and the new epoch both say.
+func (c *Caveats) sentences(weight epochs.Weight) (texts []string) {
+	for _, f := range c.Findings {
+		if f.Weight == weight {
+			texts = append(texts, f.Text)
+		}
+	}
+
+	for i := 0; i < len(texts); i++ {
+		before, after, ofOld := strings.Cut(texts[i], prose.OldEpoch)
+		twin := slices.Index(texts[i:], before+prose.NewEpoch+after)
+		if ofOld && twin > 0 {
+			texts[i] = before + prose.BothEpochs + after
+			texts = slices.Delete(texts, i+twin, i+twin+1)
+		}
+	}
+
+	return texts
+}
 
 // jsonList is a list that is never null in JSON.
 type jsonList[T any] []T

@@ -35,6 +35,10 @@ type Comparison struct {
 	Stability      Stability `json:"stability"`
 	SuggestedPairs []Pair    `json:"suggested_pairs"`
 
+	// Effects are those that the points could show. CommonMotion is only for coordinates in one fixed system.
+	Effects      []Effect      `json:"effects"`
+	CommonMotion *CommonMotion `json:"common_motion,omitempty"`
+
 	Points  []Displacement `json:"points"`
 	Groups  []Group        `json:"groups,omitempty"`
 	OnlyOld []string       `json:"only_old"`
@@ -52,6 +56,8 @@ type Stability struct {
 	MovedFixed []string `json:"moved_fixed"`
 	// Rival names another set of stable points that explains the data almost as well.
 	Rival []string `json:"rival,omitempty"`
+	// Alternatives are other sets of points that may be the ones that stood still.
+	Alternatives [][]string `json:"alternatives,omitempty"`
 }
 
 // NewComparison converts a comparison.
@@ -69,15 +75,17 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		GlobalTest:     Test(r.Analysis.Global),
 		SuggestedPairs: newPairs(r.Analysis.Pairs),
 		Stability: Stability{
-			Found:      stability.Found,
-			Moved:      List(stability.Displaced),
-			MovedFixed: List(r.Analysis.MovedAmong(r.Datum.Fixed)),
+			Found:        stability.Found,
+			MovedFixed:   List(r.Analysis.MovedAmong(r.Datum.Fixed)),
+			Alternatives: stability.Alternatives,
 		},
-		OnlyOld: List(r.OnlyOld),
-		OnlyNew: List(r.OnlyNew),
-		Ignored: List(r.Ignored),
-		Caveats: NewCaveats(r.Findings...),
-		Points:  make([]Displacement, len(r.Points)),
+		Effects:      newEffects(r.Effects),
+		CommonMotion: newCommonMotion(r.Common),
+		OnlyOld:      List(r.OnlyOld),
+		OnlyNew:      List(r.OnlyNew),
+		Ignored:      List(r.Ignored),
+		Caveats:      NewCaveats(r.Findings...),
+		Points:       make([]Displacement, len(r.Points)),
 	}
 
 	if stability.Rival != nil {
@@ -91,6 +99,9 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		_, c.Points[i].Fixed = slices.BinarySearch(fixed, r.Points[i].Point.ID)
 		dims |= r.Points[i].Point.Dim
 	}
+
+	setUps := c.NewSetUps()
+	c.Stability.Moved = List(slices.DeleteFunc(slices.Clone(stability.Displaced), func(id string) bool { return slices.Contains(setUps, id) }))
 
 	c.Convention = Convention("new minus old", r.Axes, dims)
 	return c
@@ -106,16 +117,6 @@ func Convention(difference string, axes epochs.Axes, dims stransform.Dim) string
 		parts = append(parts, "z up, so settlement is negative")
 	}
 	return strings.Join(parts, "; ")
-}
-
-// Moved names the points whose displacement is significant.
-func (c *Comparison) Moved() (moved []string) {
-	for i := range c.Points {
-		if c.Points[i].Significant {
-			moved = append(moved, c.Points[i].ID)
-		}
-	}
-	return moved
 }
 
 // Document implements Result.
@@ -140,65 +141,25 @@ func (c *Comparison) table() Table {
 	t := Table{Columns: slices.Concat([]Column{{"id", "Point"}}, shiftColumns, []Column{
 		{"horizontal_mm", "Horizontal"}, {"bearing_deg", "Bearing°"}, {"total_mm", ""}, {"detectable_mm", "Detectable"},
 		{"p_value", "p"}, {"significant", "Verdict"}, {"fixed", ""},
-	})}
+	}, evidenceColumns, []Column{{"since", "Since"}, {"new_set_up", ""}})}
 
 	for i := range c.Points {
 		p := &c.Points[i]
 		verdict := either(p.Significant, "MOVED", p.Verdict())
+		if sense := p.Sense(); sense != "" {
+			verdict += ", " + sense
+		}
 		if p.Fixed && !p.Held() && c.Datum.Kind != string(compare.All) {
 			verdict += ", in datum"
 		}
 
 		t.Rows = append(t.Rows, slices.Concat([]Cell{textCell(p.ID)}, p.cells(), []Cell{
 			optionalCell(p.Horizontal, 2), p.bearingCell(), numberCell(p.Total, 2), optionalCell(p.Detectable, 2),
-			probabilityCell(p.PValue), flagCell(p.Significant, verdict), flagCell(p.Fixed, ""),
-		}))
+			p.probabilityCell(), flagCell(p.Significant, verdict), flagCell(p.Fixed, ""),
+		}, p.evidenceCells(), []Cell{timeCell(p.Since), flagCell(p.NewSetUp, "")}))
 	}
 
 	return t
-}
-
-func (c *Comparison) conclusions() []string {
-	moved := c.Moved()
-	notes := []string{fmt.Sprintf("No point moved significantly (alpha %g for all points together).", c.Alpha)}
-	if len(moved) > 0 {
-		notes[0] = fmt.Sprintf("%d of %d points moved (alpha %g for all points together): %s.",
-			len(moved), len(c.Points), c.Alpha, prose.List(moved))
-	}
-
-	if g := c.GlobalTest; g.Rank > 0 {
-		verdict := either(g.Significant, "the network changed its shape", "no change of shape shows")
-		dof := either(c.DOF > 0, fmt.Sprint(c.DOF), "infinite")
-		notes = append(notes, fmt.Sprintf("Global test: %s; F = %.2f on %d and %s degrees of freedom, %s.",
-			verdict, g.Statistic, g.Rank, dof, pValueWords(g.PValue)))
-	}
-
-	if c.Datum.Kind == string(compare.Auto) && c.Stability.Found {
-		notes = append(notes, "Each p sets a point against the stable ones with all correlations, so it can be sharper than ± suggests.")
-	}
-
-	if len(c.OnlyOld) > 0 {
-		notes = append(notes, "Only in the old epoch: "+prose.List(c.OnlyOld)+".")
-	}
-	if len(c.OnlyNew) > 0 {
-		notes = append(notes, "Only in the new epoch: "+prose.List(c.OnlyNew)+".")
-	}
-	if len(c.Ignored) > 0 {
-		notes = append(notes, "Ignored: "+prose.List(c.Ignored)+".")
-	}
-
-	return notes
-}
-
-// Largest returns the point that moved furthest, or nil if none moved significantly.
-func (c *Comparison) Largest() (largest *Displacement) {
-	for i := range c.Points {
-		p := &c.Points[i]
-		if p.Significant && (largest == nil || p.Total > largest.Total) {
-			largest = p
-		}
-	}
-	return largest
 }
 
 // Excerpt is Document with only some of the points in its table.

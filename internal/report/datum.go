@@ -15,19 +15,27 @@ type Datum struct {
 	// Free lists the open motions besides the shifts.
 	Free []string `json:"free"`
 	Held string   `json:"held"`
+	// Basis says why the points were trusted: settings, file, rules, record or geometry.
+	Basis string `json:"basis,omitempty"`
 }
 
 // NewDatum converts a datum.
 func NewDatum(d compare.DatumUsed) Datum {
-	return Datum{Kind: string(d.Kind), Fixed: List(d.Fixed), Free: d.Free.Names(), Held: d.Held}
+	return Datum{Kind: string(d.Kind), Fixed: List(d.Fixed), Free: d.Free.Names(), Held: d.Held, Basis: string(d.Basis)}
 }
 
-// String says in one line what was held, and against which motions.
+// String says in one line what was held, against which motions, and how an automatic datum was chosen.
 func (d Datum) String() string {
 	if d.Kind == string(compare.Given) {
 		return "holds " + d.Held
 	}
-	return fmt.Sprintf("holds %s (open motions: %s)", d.Held, strings.Join(append([]string{"shifts"}, d.Free...), ", "))
+
+	text := fmt.Sprintf("holds %s (open motions: %s)", d.Held, strings.Join(append([]string{"shifts"}, d.Free...), ", "))
+	if d.Kind == string(compare.Auto) && d.Basis != "" {
+		text += "; " + compare.Basis(d.Basis).Words()
+	}
+
+	return text
 }
 
 // Holding says what the errors of one survey are reckoned from.

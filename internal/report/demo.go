@@ -74,7 +74,7 @@ func (d *Demo) Document() Document {
 func (d *Demo) objection() string {
 	moved := d.Bad.Stability.MovedFixed
 	if len(moved) != 1 {
-		return strings.Join(d.Bad.Warnings, " ")
+		return strings.Join(d.Bad.Doubts(), " ")
 	}
 	return "Fixed point " + moved[0] + " has moved against the stable points, which distorts every displacement in this datum."
 }

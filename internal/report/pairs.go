@@ -1,6 +1,10 @@
 package report
 
-import "deformation-monitor/epochs/compare"
+import (
+	"slices"
+
+	"deformation-monitor/epochs/compare"
+)
 
 // Span says which two epochs a result is about.
 type Span struct {
@@ -29,9 +33,11 @@ type Pair struct {
 	P string `json:"p"`
 	R string `json:"r"`
 	// Stable says that neither moved and that they agree with each other.
-	Stable bool    `json:"stable"`
-	PValue float64 `json:"p_value"`
-	Length float64 `json:"length_m,omitempty"`
+	Stable bool `json:"stable"`
+	// InDoubt says that a pair is not Stable only because another datum, or an earlier epoch, has one of them moved.
+	InDoubt bool    `json:"in_doubt,omitempty"`
+	PValue  float64 `json:"p_value"`
+	Length  float64 `json:"length_m,omitempty"`
 	// MeanError and WorstError are over all points' displacements in this datum.
 	MeanError  float64 `json:"mean_error_mm"`
 	WorstError float64 `json:"worst_error_mm"`
@@ -46,7 +52,8 @@ func newPairs(ranks []compare.PairRank) []Pair {
 	pairs := make([]Pair, len(ranks))
 	for i, r := range ranks {
 		pairs[i] = Pair{
-			P: r.P, R: r.R, Stable: r.Stable, PValue: r.PValue, Length: r.Length, MeanError: r.MeanError * mm, WorstError: r.WorstError * mm,
+			P: r.P, R: r.R, Stable: r.Stable, InDoubt: r.InDoubt, PValue: r.PValue, Length: r.Length,
+			MeanError: r.MeanError * mm, WorstError: r.WorstError * mm,
 		}
 	}
 	return pairs
@@ -66,14 +73,14 @@ func (p *Pairs) Document() Document {
 		}
 		t.Rows = append(t.Rows, []Cell{
 			textCell(pair.P), textCell(pair.R), length, numberCell(pair.MeanError, 2), numberCell(pair.WorstError, 2),
-			probabilityCell(pair.PValue), flagCell(pair.Stable, either(pair.Stable, "stable", "NOT STABLE")),
+			probabilityCell(pair.PValue), flagCell(pair.Stable, either(pair.Stable, "stable", either(pair.InDoubt, "IN DOUBT", "NOT STABLE"))),
 		})
 	}
 
-	return Document{
-		Facts:    p.facts(),
-		Tables:   []Table{t},
-		Warnings: p.Warnings,
-		Notes:    []string{"Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."},
+	note := "Stable pairs come first, ordered by the errors that they give; those with p under alpha follow the rest."
+	if !slices.ContainsFunc(p.Pairs, func(pair Pair) bool { return pair.Stable }) {
+		note = "No pair can be recommended: each has a point that has moved, or that may have."
 	}
+
+	return Document{Facts: p.facts(), Tables: []Table{t}, Warnings: p.Warnings, Notes: []string{note}}
 }

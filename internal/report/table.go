@@ -1,10 +1,16 @@
 package report
 
-import "slices"
+import (
+	"slices"
+
+	"deformation-monitor/epochs"
+)
 
 // Result is anything that a command prints. Its own JSON form is what --json and the API give.
 type Result interface {
 	Document() Document
+	// Noted returns its findings. It comes with the embedded Caveats.
+	Noted() epochs.Findings
 }
 
 // Document is a result laid out for reading. Its first table is the CSV form.

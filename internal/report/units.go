@@ -8,11 +8,12 @@ import (
 
 // These factors turn metres, radians and rates a second into what is shown.
 const (
-	mm      = 1000.0
-	degrees = 180 / math.Pi
-	gon     = 200 / math.Pi
-	day     = 24 * 3600.0
-	year    = 365.25 * day
+	mm         = 1000.0
+	degrees    = 180 / math.Pi
+	arcseconds = 3600 * degrees
+	gon        = 200 / math.Pi
+	day        = 24 * 3600.0
+	year       = 365.25 * day
 )
 
 // unit says how a value in metres or radians is shown.
@@ -39,7 +40,7 @@ var (
 	inMetres  = unitPair{unit{"m", 1, 5}, unit{"mm", mm, 3}}
 	inSquares = unitPair{unit{"m2", 1, 4}, unit{"m2", 1, 4}}
 	inGon     = unitPair{unit{"gon", gon, 6}, unit{"cc", 2e6 / math.Pi, 2}}
-	inDegrees = unitPair{unit{"deg", degrees, 6}, unit{"arcsec", 3600 * degrees, 2}}
+	inDegrees = unitPair{unit{"deg", degrees, 6}, unit{"arcsec", arcseconds, 2}}
 )
 
 func unitsOf(angular, sexagesimal bool) unitPair {

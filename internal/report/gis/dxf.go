@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf16"
 
 	"deformation-monitor/internal/prose"
@@ -92,8 +93,11 @@ func notes(c *report.Comparison, factor float64, unlocated int) []string {
 		notes = append(notes, "Left out for want of plan coordinates: "+prose.Count(unlocated, "point")+".")
 	}
 
-	for _, warning := range c.Warnings {
-		notes = append(notes, "WARNING: "+warning)
+	for _, doubt := range c.Doubts() {
+		notes = append(notes, "WARNING: "+doubt)
+	}
+	for _, remark := range c.Remarks() {
+		notes = append(notes, "Remark: "+remark)
 	}
 
 	return notes
@@ -138,7 +142,12 @@ func (d drawing) point(s *shape, markDatum bool) {
 	h := d.letter
 	if s.Significant {
 		layer = "MOVED"
-		name += " (moved)"
+	}
+	if s.Significant || s.NewSetUp {
+		name += " (" + s.Verdict() + ")"
+	}
+	if !s.Since.IsZero() {
+		name += " since " + s.Since.Format(time.DateOnly)
 	}
 
 	d.text("NAMES", s.at.moved(h, h/2), h, name)
@@ -148,7 +157,7 @@ func (d drawing) point(s *shape, markDatum bool) {
 	if s.ellipse != nil {
 		d.polyline("ELLIPSES", s.ellipse...)
 	}
-	if s.DZ != nil {
+	if s.DZ != nil && !s.NewSetUp {
 		d.text("VERTICAL", s.at.moved(h, -1.2*h), 0.8*h, fmt.Sprintf("dz %+.1f", *s.DZ))
 	}
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/report"
@@ -18,9 +19,11 @@ type collection struct {
 	// Description says what the coordinates are.
 	Description string `json:"description"`
 	report.Span
-	Datum        report.Datum `json:"datum"`
-	Alpha        float64      `json:"alpha"`
-	Exaggeration float64      `json:"exaggeration"`
+	Datum        report.Datum         `json:"datum"`
+	Alpha        float64              `json:"alpha"`
+	Exaggeration float64              `json:"exaggeration"`
+	Effects      []report.Effect      `json:"effects"`
+	CommonMotion *report.CommonMotion `json:"common_motion,omitempty"`
 	report.Caveats
 	Features []feature `json:"features"`
 }
@@ -59,6 +62,11 @@ type properties struct {
 	PValue      float64  `json:"p_value"`
 	Significant bool     `json:"significant"`
 	Fixed       bool     `json:"fixed"`
+
+	Evidence      *float64  `json:"evidence_mm,omitempty"`
+	SigmaEvidence *float64  `json:"sigma_evidence_mm,omitempty"`
+	EvidenceWords string    `json:"evidence,omitempty"`
+	Since         time.Time `json:"since,omitzero"`
 }
 
 // WriteGeoJSON writes each point, with its arrow and its ellipse. The
@@ -71,6 +79,8 @@ func WriteGeoJSON(w io.Writer, c *report.Comparison, opts Options) error {
 		Datum:        c.Datum,
 		Alpha:        c.Alpha,
 		Exaggeration: factor,
+		Effects:      c.Effects,
+		CommonMotion: c.CommonMotion,
 		Caveats:      c.Caveats,
 	}
 	switch {
@@ -155,6 +165,13 @@ func propertiesOf(p *report.Displacement, axes string) properties {
 		PValue:      p.PValue,
 		Significant: p.Significant,
 		Fixed:       p.Fixed,
+		Since:       p.Since,
+	}
+
+	if e := p.Evidence; e != nil {
+		values.Evidence = &e.Length
+		values.SigmaEvidence = &e.Sigma
+		values.EvidenceWords = p.EvidenceWords()
 	}
 
 	if p.DX != nil {

@@ -52,6 +52,12 @@ func shapes(c *report.Comparison, opts Options) ([]shape, float64) {
 			s.at[2] = *p.Z
 		}
 
+		// The shift of a new set-up is no movement, so it gets no arrow.
+		if p.NewSetUp {
+			s.tip = s.at
+			continue
+		}
+
 		east, north := p.EastNorthMM(c.Axes)
 		metresPerMM := factor / 1000
 		s.cut = math.Hypot(east, north) > longest

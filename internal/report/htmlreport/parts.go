@@ -23,7 +23,7 @@ var (
 // Style is the CSS of the shared templates and of the plots, in light colours.
 func Style() string { return partsStyle + plot.Style }
 
-// Parts returns a new set of the shared templates: "warnings", "caption", "table",
+// Parts returns a new set of the shared templates: "warnings", "remarks", "caption", "table",
 // "cells" and "facts".
 func Parts() *template.Template {
 	return template.Must(template.New("parts").Funcs(template.FuncMap{
@@ -54,15 +54,10 @@ func Summary(c *report.Comparison) string {
 	points := prose.Count(len(c.Points), "point")
 	largest := c.Largest()
 	if largest == nil {
-		if c.GlobalTest.Significant {
+		if c.ChangedShape() {
 			return "No single point's movement is significant, but the network as a whole changed its shape."
 		}
 		return "No movement is significant at any of the " + points + "."
-	}
-
-	size := unbrokenLength(largest.Total) + " ±\u00a0" + unbrokenLength(largest.TotalError)
-	if largest.Horizontal != nil && largest.DZ != nil {
-		size += fmt.Sprintf(" (%s horizontal, %s vertical)", unbrokenLength(*largest.Horizontal), unbrokenLength(*largest.DZ))
 	}
 
 	moved := len(c.Moved())
@@ -71,7 +66,28 @@ func Summary(c *report.Comparison) string {
 		which = "The movement"
 	}
 
-	return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, points, which, largest.ID, size)
+	return fmt.Sprintf("%d of %s moved significantly. %s is at %s: %s.", moved, points, which, largest.ID, movementWords(largest))
+}
+
+// movementWords gives the size of a movement by the figures that support its verdict.
+func movementWords(p *report.Displacement) string {
+	movement := p.Movement()
+	words := unbrokenLength(movement.Length) + " ±\u00a0" + unbrokenLength(movement.Sigma)
+	if sense := p.Sense(); sense != "" {
+		words = "a " + sense + " of " + words
+	}
+
+	switch {
+	case !p.IsPlain():
+		words += " " + p.EvidenceWords()
+	case p.Horizontal != nil && p.DZ != nil:
+		words += fmt.Sprintf(" (%s horizontal, %s vertical)", unbrokenLength(*p.Horizontal), unbrokenLength(*p.DZ))
+	}
+
+	if !p.Since.IsZero() {
+		words += " since " + prose.When(p.Since)
+	}
+	return words
 }
 
 // unbrokenLength writes a length that stays on one line with its unit.

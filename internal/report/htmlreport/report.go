@@ -63,8 +63,8 @@ func Policy() string {
 	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
-// AllWarnings lists every warning once. One from the series names the points that it concerns.
-func (r *Report) AllWarnings() []string {
+// AllCaveats holds every finding once. One from the series names the points that it concerns.
+func (r *Report) AllCaveats() *report.Caveats {
 	all := r.Comparison.Noted()
 	all.Add(r.Findings...)
 
@@ -82,12 +82,12 @@ func (r *Report) AllWarnings() []string {
 		}
 	}
 
-	warnings := all.Texts()
 	for _, f := range ofSeries {
-		warnings = append(warnings, "Series of "+prose.List(points[f])+": "+f.Text)
+		f.Text = "Series of " + prose.List(points[f]) + ": " + f.Text
+		all.Add(f)
 	}
 
-	return warnings
+	return new(report.NewCaveats(all...))
 }
 
 // history is one point's part of the report.
@@ -171,7 +171,7 @@ func mapHeight(r *Report) int {
 		lettersInLine = 95
 	)
 
-	warnings := r.AllWarnings()
+	warnings := r.AllCaveats().Doubts()
 	height := firstPageRoom
 	if len(warnings) > 0 {
 		height -= warningsFrame

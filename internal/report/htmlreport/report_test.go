@@ -32,7 +32,7 @@ func TestSummaryNeverCallsAPointStable(t *testing.T) {
 	c := benchmarks(3)
 	// A larger displacement that is not significant is no movement.
 	c.Points[0].Total = 30
-	if got, want := Summary(c), "1 of 3 points moved significantly. The movement is at B3: 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
+	if got, want := Summary(c), "1 of 3 points moved significantly. The movement is at B3: a settlement of 8.0\u00a0mm ±\u00a00.30\u00a0mm."; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 
@@ -57,7 +57,7 @@ func TestEachWarningStandsOnceAndNamesItsPoints(t *testing.T) {
 	r.Series[0].NoteShared(report.SharedFindings{Compared: epochs.Findings{moved}, From: 1, To: 3})
 
 	want := []string{"R4 moved.", "Series of A and B: Short record.", "Series of B: It is speeding up: see the estimate of failure under its figure."}
-	if got := r.AllWarnings(); !slices.Equal(got, want) {
+	if got := []string(r.AllCaveats().Warnings); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

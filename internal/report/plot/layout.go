@@ -170,7 +170,12 @@ func (l *layout) within(at xy, margin float64) bool {
 	return at.x >= -margin && at.y >= -margin && at.x <= l.size.x+margin && at.y <= l.size.y+margin
 }
 
+// measure gives a point its marks. A new set-up has none, since its shift is no movement.
 func (l *layout) measure(m *mark) {
+	if m.NewSetUp {
+		return
+	}
+
 	east, north := m.EastNorthMM(l.Axes)
 	m.shift = xy{east, -north}.times(l.perMM)
 	m.shiftCut = m.shift.length() > l.longest

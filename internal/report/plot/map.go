@@ -127,7 +127,7 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 			continue
 		}
 
-		if e := m.Ellipse; e != nil && e.Major*ellipseScale > radius {
+		if e := m.Ellipse; e != nil && !m.NewSetUp && e.Major*ellipseScale > radius {
 			ellipses.ellipse(m.at, e.Major*ellipseScale, e.Minor*ellipseScale, e.Bearing)
 		}
 

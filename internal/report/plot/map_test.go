@@ -218,3 +218,17 @@ func BenchmarkMap(b *testing.B) {
 		Map(c, MapOptions{Width: 880, MaxHeight: 620})
 	}
 }
+
+func TestNewSetUpDoesNotSetTheScale(t *testing.T) {
+	a := point("A", 0, 0, 3, 0, 0)
+	b := point("B", 100, 100, 0, 4, 0)
+	scaleWith := func(shift float64) float64 {
+		station := point("TS", 50, 50, shift, 0, 0)
+		station.NewSetUp = true
+		return layOut(comparison("ne", a, b, station), MapOptions{Width: 800}).perMM
+	}
+
+	if near, far := scaleWith(0), scaleWith(40); near != far {
+		t.Errorf("a millimetre is %g pixels, but %g if the station stood elsewhere", near, far)
+	}
+}

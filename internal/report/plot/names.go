@@ -16,7 +16,7 @@ const (
 
 // standsOut reports whether a point must be seen, however crowded the map.
 func (l *layout) standsOut(m *mark) bool {
-	return m.Significant || m.shiftCut || m.riseCut || l.isMainDatumPoint(m)
+	return m.Significant || m.NewSetUp || m.shiftCut || m.riseCut || l.isMainDatumPoint(m)
 }
 
 // isMainDatumPoint reports whether a point is one of the very few that carry the datum.
@@ -140,6 +140,9 @@ func (l *layout) nameOf(m *mark) label {
 		name.class = "name moved"
 	}
 
+	if m.NewSetUp {
+		remarks = append(remarks, m.Verdict())
+	}
 	if m.shiftCut {
 		remarks = append(remarks, Millimetres(*m.Horizontal))
 	}

@@ -5,10 +5,12 @@
 package plot
 
 import (
+	"cmp"
 	_ "embed"
 	"html/template"
 	"math"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
@@ -59,6 +61,10 @@ func newTarget(p *report.Displacement, at xy, among int) Target {
 		target.Summary += "vertical " + signed(*p.DZ) + ", "
 	}
 
-	target.Summary += p.Verdict()
+	target.Summary += cmp.Or(p.Sense(), p.Verdict())
+	if !p.Since.IsZero() {
+		target.Summary += ", since " + prose.When(p.Since)
+	}
+
 	return target
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/stats"
 )
@@ -26,7 +27,7 @@ func Profile(c *report.Comparison, width int) *Figure {
 	p := &profile{Comparison: c, factor: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
 	widest := 0.0
 	for i := range c.Points {
-		if point := &c.Points[i]; point.DZ != nil {
+		if point := &c.Points[i]; point.DZ != nil && !point.NewSetUp {
 			p.points = append(p.points, point)
 			widest = max(widest, textWidth(shortened(point.ID)))
 		}
@@ -68,6 +69,10 @@ func Profile(c *report.Comparison, width int) *Figure {
 
 	if slices.ContainsFunc(p.points, func(d *report.Displacement) bool { return d.DX != nil }) {
 		f.Notes = append(f.Notes, "A verdict is for all of a point's coordinates, not for its height alone.")
+	}
+
+	if setUps := c.NewSetUps(); len(setUps) > 0 {
+		f.Notes = append(f.Notes, "Left out as new set-ups: "+prose.List(setUps)+".")
 	}
 
 	named := p.drawNames(svg, upright)

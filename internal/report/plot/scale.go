@@ -8,8 +8,8 @@ import (
 )
 
 // reach returns the largest size that a drawing should have room for, and the
-// median. A few sizes far beyond all others, such as those of free stations
-// that were set up elsewhere, are left off the scale: they would flatten the rest.
+// median. A few sizes far beyond all others, such as that of a prism
+// that was knocked over, are left off the scale: they would flatten the rest.
 func reach(sizes []float64) (largest, median float64) {
 	const (
 		// A size this many times the next smaller one is far beyond the others.
@@ -38,6 +38,9 @@ func reach(sizes []float64) (largest, median float64) {
 
 // sizeOnMap is the most that a point's arrow, ellipse or vertical mark measures, in mm.
 func sizeOnMap(p *report.Displacement, ellipseScale float64) (size float64) {
+	if p.NewSetUp {
+		return 0
+	}
 	if p.Ellipse != nil {
 		size = max(*p.Horizontal, p.Ellipse.Major*ellipseScale)
 	}

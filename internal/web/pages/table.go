@@ -43,7 +43,15 @@ var measures = map[string]func(*report.Displacement) *float64{
 	"horizontal_mm": func(p *report.Displacement) *float64 { return p.Horizontal },
 	"bearing_deg":   func(p *report.Displacement) *float64 { return p.Bearing },
 	"detectable_mm": func(p *report.Displacement) *float64 { return p.Detectable },
+	"evidence":      evidenceOf,
 	"p_value":       func(p *report.Displacement) *float64 { return &p.PValue },
+}
+
+func evidenceOf(p *report.Displacement) *float64 {
+	if p.Evidence == nil {
+		return nil
+	}
+	return &p.Evidence.Length
 }
 
 // newPointTable also returns the comparison's document, cut down to the same rows.
@@ -119,6 +127,8 @@ func sortPoints(points []*report.Displacement, key string, descending bool) {
 			return sign * names.CompareString(a.ID, b.ID)
 		case key == "significant":
 			return sign * cmp.Or(rank(a.Significant)-rank(b.Significant), cmp.Compare(a.Total, b.Total))
+		case key == "since":
+			return sign * a.Since.Compare(b.Since)
 		case measure == nil:
 			return 0
 		case measure(a) == nil || measure(b) == nil:

@@ -12,7 +12,7 @@ function fail(heading, reason) {
   outcome.replaceChildren(element('div', { className: 'problem' }, element('h2', {}, heading), element('p', {}, reason)));
 }
 
-function succeed({ site, epochs, warnings }) {
+function succeed({ site, epochs, findings }) {
   const path = `/sites/${encodeURIComponent(site)}`;
   const items = epochs.map(({ source, number, duplicate, quality }) => {
     const rejected = quality?.rejected?.length;
@@ -20,10 +20,14 @@ function succeed({ site, epochs, warnings }) {
       element('a', { href: `${path}/epochs/${number}` }, `epoch ${number}`), rejected ? `. Observations rejected: ${rejected}.` : '.');
   });
   outcome.replaceChildren(element('ul', { className: 'stored' }, ...items), element('p', {}, element('a', { href: path }, 'See the displacements')));
-  if (warnings.length > 0) {
-    const list = element('ul', {}, ...warnings.map((warning) => element('li', {}, warning)));
-    outcome.prepend(element('div', { className: 'warnings' }, element('h2', {}, 'Warnings'), list));
-  }
+  outcome.prepend(...box(findings, 'doubt', 'warnings', element('h2', {}, 'Warnings')));
+  outcome.append(...box(findings, 'remark', 'remarks', element('h3', {}, 'Routine remarks')));
+}
+
+// box lists the findings of one weight, if there are any.
+function box(findings, weight, className, heading) {
+  const items = findings.filter((finding) => finding.weight === weight).map(({ text }) => element('li', {}, text));
+  return items.length > 0 ? [element('div', { className }, heading, element('ul', {}, ...items))] : [];
 }
 
 // Only replacing an epoch needs a reason. Disabled fields are hidden, and neither checked nor sent.
