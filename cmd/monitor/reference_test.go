@@ -132,7 +132,7 @@ func TestMetroTunnelNeedsNoDatumNamed(t *testing.T) {
 
 			switch {
 			case id == "4901" || id == "4902":
-				if largest < 1000 || point["significant"] != true {
+				if largest < 1000 || point["new_set_up"] != true || point["significant"] != false {
 					t.Errorf("%s: the free station is %v", extension, point)
 				}
 			case largest >= 2:
