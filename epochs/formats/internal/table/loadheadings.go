@@ -117,7 +117,7 @@ func (r *Reader) loadText(data []byte) ([]loadBlock, error) {
 
 	const headSize = 64 << 10
 	head := string(data[:min(len(data), headSize)])
-	for _, delimiter := range delimiters {
+	for _, delimiter := range delimitersIn(head) {
 		s, _ := split(head, delimiter) // An error may come of cutting the head off.
 		if _, ok := r.openLoads(s); !ok {
 			continue

@@ -123,7 +123,7 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 	head := string(data[:min(len(data), headSize)])
 	nearest := sheet{}
 	most := -1
-	for _, delimiter := range delimiters {
+	for _, delimiter := range delimitersIn(head) {
 		s, err := split(head, delimiter)
 		if errors.Is(err, errManyCells) { // other errors may come of cutting the head off
 			return nil, err
@@ -146,6 +146,16 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 	}
 
 	return []sheet{nearest}, nil
+}
+
+// delimitersIn returns the delimiters that a text has, or all if it has none. To try one
+// that is absent costs several times as much as reading a small table.
+func delimitersIn(head string) []rune {
+	present := slices.DeleteFunc(slices.Clone(delimiters), func(d rune) bool { return !strings.ContainsRune(head, d) })
+	if len(present) == 0 {
+		return delimiters
+	}
+	return present
 }
 
 // likeness says how much a row looks like part of a table: the number of its known
