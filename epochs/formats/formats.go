@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/table"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/text"
@@ -23,7 +24,7 @@ const headSize = 64 << 10
 
 // File is what one file holds.
 type File struct {
-	// Format is "epoch", "gama-input", "gama-result", "gsi", "sinex" or "table".
+	// Format is "epoch", "gama-input", "gama-result", "gsi", "m5", "sinex" or "table".
 	Format string
 	// Exactly one of Survey and Epoch is set.
 	Survey *epochs.Survey
@@ -37,6 +38,9 @@ type File struct {
 
 	// traits are those of its format.
 	traits traits
+	// corrected says what a table has done to its distances, and provisional that its heights are a field book's own.
+	corrected   table.Corrected
+	provisional bool
 	// keepsAxes says that the user has set the axes, so that no coordinates are taken as geocentric.
 	keepsAxes bool
 	// rebuilt holds the marks with an offset, by the names of their series.
@@ -98,6 +102,9 @@ func parseText(in input) (*File, error) {
 	if len(trimmed) == 0 {
 		return nil, errors.New("it is empty")
 	}
+	if err := checkForeignText(trimmed, in.opts); err != nil {
+		return nil, err
+	}
 
 	in.data = decoded
 	in.head = string(trimmed[:min(len(trimmed), headSize)])
@@ -120,6 +127,7 @@ func (r reader) parse(in input) (*File, error) {
 
 	f.Format = r.format
 	f.traits = r.traits
+	f.traits.points.Provisional = f.traits.points.Provisional || f.provisional
 	return f, nil
 }
 
@@ -131,6 +139,7 @@ func (f *File) complete(name string, opts Options) error {
 			"The cofactor matrix given with this file was not used: only a table of coordinates takes one."))
 	}
 
+	f.placeSitePoints(opts)
 	if err := f.addPoints(opts); err != nil {
 		return err
 	}
@@ -142,8 +151,15 @@ func (f *File) complete(name string, opts Options) error {
 		f.note(opts.cycle.Findings...)
 	}
 
+	if err := f.addPrismConstants(opts); err != nil {
+		return err
+	}
+
+	f.noteWeather(opts)
 	f.keepsAxes = opts.Axes != ""
 	f.applyAliases(opts)
+	f.applyRoles(opts)
+
 	if f.Epoch != nil {
 		f.completeEpoch(opts)
 	} else {

@@ -44,6 +44,7 @@ func near(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Max(math.Abs(a)
 var examples = map[string]string{
 	"epoch.json": "epoch", "triangle.gkf": "gama-input", "observations.csv": "table", "levelling.csv": "table",
 	"coordinates.csv": "table", "total-station.gsi": "gsi", "levelling.gsi": "gsi", "gnss-1.snx": "sinex",
+	"levelling.m5": "m5", "field-book.csv": "table",
 }
 
 func TestEveryFormatHoweverSaved(t *testing.T) {
@@ -248,7 +249,8 @@ func TestArbitraryNorthIsStated(t *testing.T) {
 // everyOption sets every field that is stored.
 const everyOption = `{"encoding":"cp1250","date_order":"dmy","time_zone":"+01:00","axes":"en","angle_unit":"gon","sigma_unit":"mm/cc",` +
 	`"cycle_gap":"1h","sheet":"May","columns":{"Bod":"id"},"sigma_direction_arcsec":1,"sigma_zenith_arcsec":2,"sigma_distance_mm":3,"sigma_distance_ppm":4,` +
-	`"sigma_levelling_mm":5,"sigma_coordinate_mm":6,"covariance_scale":7,"centring_mm":8,"aliases":{"b":"a"},"offsets_mm":{"b":[1,2,3]}}`
+	`"sigma_levelling_mm":5,"sigma_coordinate_mm":6,"covariance_scale":7,"centring_mm":8,"aliases":{"b":"a"},"offsets_mm":{"b":[1,2,3]},` +
+	`"prisms_mm":{"a":"34.4"},"weather":"leica","coordinates":{"a":[1]},"roles":{"a":"fixed"}}`
 
 func TestOver(t *testing.T) {
 	base := formats.Options{Cofactors: []byte("q"), Points: []byte("p")}

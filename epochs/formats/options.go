@@ -13,6 +13,7 @@ import (
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/epochs/formats/internal/table"
+	"deformation-monitor/epochs/formats/internal/weather"
 	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/option"
 )
@@ -62,6 +63,16 @@ type Options struct {
 	// OffsetsMM gives, for an alias, where the rebuilt mark lies from the old one in x, y and z.
 	OffsetsMM map[string][]float64 `json:"offsets_mm,omitempty" toml:"offsets_mm,omitempty" flag:"offset-mm" value:"NEW=X,Y,Z" help:"where a rebuilt mark lies from the old one: NEW=X,Y,Z"`
 
+	// PrismsMM gives, for a target's name or a pattern of names, the constant that is added to distances: "34.4", or "0; 34.4 from 2026-03-01".
+	PrismsMM map[string]string `json:"prisms_mm,omitempty" toml:"prisms_mm,omitempty" flag:"prism-mm" value:"TARGET=MM" help:"add a prism constant to distances: TARGET=MM, or 'TARGET=MM from DATE'"`
+	// Weather names the make of an instrument whose distances are not yet corrected for the weather, or gives its constants as "J/N".
+	Weather string `json:"weather,omitempty" toml:"weather,omitempty" value:"make" help:"correct a table's distances for its temperature and pressure, for this make: leica, trimble-hp, trimble-dr, topcon or sokkia" default:"none"`
+
+	// Coordinates gives a point's z, or its x and y, or all three, for a survey that has none of its own.
+	Coordinates map[string][]float64 `json:"coordinates,omitempty" toml:"coordinates,omitempty" value:"POINT=X,Y,Z" help:"where a point lies, for a survey with no coordinates: POINT=X,Y,Z"`
+	// Roles gives a point's name, or a pattern of names, the role "fixed", "datum" or "adjusted".
+	Roles map[string]string `json:"roles,omitempty" toml:"roles,omitempty" flag:"role" value:"POINT=ROLE" help:"make a point fixed, datum or adjusted: POINT=ROLE"`
+
 	// Cofactors is the content of a file with the matrix of a table of coordinates.
 	Cofactors []byte `json:"-" toml:"-"`
 	// Points is the content of a table of approximate and fixed points for a survey.
@@ -107,7 +118,11 @@ func (o Options) Validate() error {
 		return err
 	}
 
-	return o.validateAliases()
+	if _, err := o.prisms(); err != nil {
+		return err
+	}
+
+	return cmp.Or(o.validateAliases(), o.validateSitePoints())
 }
 
 func (o Options) validateAliases() error {
@@ -160,8 +175,14 @@ func (o Options) table() (*table.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	instrument, err := weather.Parse(o.Weather)
+	if err != nil {
+		return nil, err
+	}
+
 	return table.NewReader(table.Options{
 		Encoding: o.Encoding, Dates: dates, Axes: o.Axes, AngleUnit: o.AngleUnit, SigmaUnit: o.SigmaUnit,
-		Sheet: o.Sheet, Columns: o.Columns, Precision: o.precision().WithDefaults(),
+		Sheet: o.Sheet, Columns: o.Columns, Precision: o.precision().WithDefaults(), Weather: instrument,
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/epochs/formats/internal/gsi"
+	"deformation-monitor/epochs/formats/internal/m5"
 	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/sinex"
 	"deformation-monitor/epochs/formats/internal/table"
@@ -50,6 +51,7 @@ var readers = []reader{
 	{format: "gama-result", detect: isGamaResult, read: readGamaResult},
 	{format: "gama-input", detect: isXML, read: readGamaInput, traits: traits{statesAxes: true, keepsFaces: true}},
 	{format: "sinex", detect: isSINEX, read: readSINEX},
+	{format: "m5", detect: isM5, read: readM5, traits: traits{points: table.SurveyPoints{Provisional: true}}},
 	{format: "gsi", detect: isGSI, read: readGSI, traits: traits{holdsCycles: true, points: table.SurveyPoints{Provisional: true, ZerosTrimmed: true}}},
 	{format: "table", detect: isAnyText, read: readTable, traits: tableTraits},
 }
@@ -129,6 +131,13 @@ func readGSI(in input) (*File, error) {
 	return &File{Survey: survey}, err
 }
 
+func isM5(in input) bool { return m5.Detect(in.head) }
+
+func readM5(in input) (*File, error) {
+	survey, err := m5.Read(string(in.data), in.opts.precision())
+	return &File{Survey: survey}, err
+}
+
 func isWorkbook(in input) bool { return table.IsWorkbook(in.data) }
 
 func isAnyText(input) bool { return true }
@@ -144,5 +153,5 @@ func readTable(in input) (*File, error) {
 		return nil, err
 	}
 
-	return &File{Survey: t.Survey, Epoch: t.Epoch, TimeError: t.TimeError}, nil
+	return &File{Survey: t.Survey, Epoch: t.Epoch, TimeError: t.TimeError, corrected: t.Corrected, provisional: t.Provisional}, nil
 }

@@ -231,7 +231,7 @@ func maySplit(data []byte, opts Options) bool {
 	}
 
 	in.head = strings.TrimSpace(cycles.Head(data, opts.Encoding))
-	if in.head == "" || checkForeign(data) != nil {
+	if in.head == "" || checkForeign(data) != nil || checkForeignText([]byte(in.head), opts) != nil {
 		return false
 	}
 

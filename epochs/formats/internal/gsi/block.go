@@ -171,7 +171,7 @@ func (r *reader) readBlocks(text string) error {
 		}
 	}
 
-	finding.RemarkOnLines(r.survey, remarks, "text-left-out", "Text that is not GSI is left out (%s).")
+	finding.RemarkOnLines(r.survey.Survey, remarks, "text-left-out", "Text that is not GSI is left out (%s).")
 	return r.decodeBlocks()
 }
 

@@ -7,12 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"deformation-monitor/epochs/formats/internal/origin"
-
-	"deformation-monitor/epochs/formats/internal/finding"
-
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/draft"
 	"deformation-monitor/epochs/formats/internal/limit"
+	"deformation-monitor/epochs/formats/internal/origin"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -46,31 +44,26 @@ func Read(text string, model precision.Model, zone *time.Location) (*epochs.Surv
 // ReadCycle is Read for a text whose lines were taken from a log. Its time is left to the caller.
 func ReadCycle(text string, model precision.Model, zone *time.Location, lines origin.Lines) (*epochs.Survey, error) {
 	r := reader{
-		lines:     lines,
-		precision: model.WithDefaults(),
-		zone:      zone,
-		survey:    &epochs.Survey{Axes: "ne", M0Apriori: 1},
-		places:    map[string]int{},
+		lines:  lines,
+		zone:   zone,
+		survey: draft.New(model),
 	}
 
 	if err := r.read(text); err != nil {
 		return nil, err
 	}
-	return r.survey, nil
+	return r.survey.Survey, nil
 }
 
 // reader builds the survey of one file.
 type reader struct {
-	precision precision.Model
-	zone      *time.Location
-	lines     origin.Lines
-	blocks    []block
+	lines  origin.Lines
+	zone   *time.Location
+	blocks []block
 	// feet and gon tell the units in which the instrument was set to work.
 	feet, gon bool
 
-	survey *epochs.Survey
-	// places holds each point's index in the survey.
-	places map[string]int
+	survey *draft.Survey
 }
 
 func (r *reader) read(text string) error {
@@ -109,55 +102,7 @@ func (r *reader) readObservations() error {
 	return r.readLevel()
 }
 
-// assume tells which precision stands in for each kind of observation.
-func (r *reader) assume(kinds ...epochs.Kind) {
-	var rules []string
-	for _, kind := range kinds {
-		_, rule := r.precision.Sigma(kind, 1)
-		rules = append(rules, rule)
-	}
-	r.survey.Note(finding.PrecisionAssumed(rules))
-}
-
 // anyBlock reports whether some block has one of the words.
 func (r *reader) anyBlock(indexes ...int) bool {
 	return slices.ContainsFunc(r.blocks, func(b block) bool { return b.has(indexes...) })
-}
-
-// addGroup adds observations, and declares their points with the coordinates that they bear on.
-func (r *reader) addGroup(group epochs.Group) {
-	if len(group.Observations) == 0 {
-		return
-	}
-
-	r.survey.Groups = append(r.survey.Groups, group)
-	for _, o := range group.Observations {
-		r.declare(o.From, o)
-		if o.To != "" {
-			r.declare(o.To, o)
-		}
-	}
-}
-
-func (r *reader) declare(id string, o epochs.Observation) {
-	if r.point(id) == nil {
-		r.places[id] = len(r.survey.Points)
-		r.survey.Points = append(r.survey.Points, epochs.SurveyPoint{ID: id, Line: o.Line})
-	}
-
-	p := r.point(id)
-	switch o.Kind {
-	case epochs.ZenithAngle, epochs.HeightDifference, epochs.CoordinateZ:
-		p.Height = epochs.Adjusted
-	default:
-		p.Plan = epochs.Adjusted
-	}
-}
-
-// point returns the survey's point of that name, or nil.
-func (r *reader) point(id string) *epochs.SurveyPoint {
-	if i, ok := r.places[id]; ok {
-		return &r.survey.Points[i]
-	}
-	return nil
 }

@@ -1,12 +1,11 @@
 package gsi
 
 import (
-	"math"
 	"slices"
 	"strings"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/levelling"
 	"deformation-monitor/epochs/formats/internal/measure"
 )
 
@@ -29,42 +28,10 @@ func (b block) method() string {
 	return ""
 }
 
-// staff is what was read on one point from one set-up of the level.
-type staff struct {
-	line  int
-	point string
-	// readings are the first and, in BFFB, the second; NaN if not taken.
-	readings [2]float64
-	// distance is NaN if not recorded, and so is height, the level's own result for the point.
-	distance, height float64
-}
-
-// reading is the mean of the two readings, or the one that was taken.
-func (s *staff) reading() float64 {
-	first, second := s.readings[0], s.readings[1]
-	return measure.Or((first+second)/2, measure.Or(first, second))
-}
-
-// levelSetup is one position of the level.
-type levelSetup struct {
-	back, fore *staff
-	// sides are the intermediate sights.
-	sides []*staff
-	// startsLine says that the set-up is the first of a line.
-	startsLine bool
-}
-
-func (u *levelSetup) targets() []*staff {
-	if u.fore == nil {
-		return u.sides
-	}
-	return append(slices.Clip(u.sides), u.fore)
-}
-
 // levelBook sorts a level's blocks into set-ups.
 type levelBook struct {
 	*reader
-	setups []*levelSetup
+	setups []*levelling.Setup
 	method string
 	// heights holds the level's latest height for each point of the current line.
 	heights map[string]float64
@@ -101,14 +68,7 @@ func (r *reader) readLevel() error {
 	}
 
 	setups := book.finish()
-	if len(setups) == 0 {
-		return nil
-	}
-
-	r.assume(epochs.HeightDifference)
-	r.reportStationDifferences(setups)
-	r.checkAgainstLevel(setups)
-	return r.addLevelling(setups)
+	return levelling.Add(r.survey, setups, r.coarsestStep(wordBack, wordHeight))
 }
 
 // twoPegWords are the readings of a two-peg test, in their order.
@@ -134,13 +94,13 @@ func startsTwoPegTest(blocks []block) bool {
 func (k *levelBook) startLine(method string) {
 	k.method = method
 	k.heights = map[string]float64{}
-	k.setups = append(k.setups, &levelSetup{startsLine: true})
+	k.setups = append(k.setups, &levelling.Setup{StartsLine: true})
 }
 
-func (k *levelBook) current() *levelSetup { return k.setups[len(k.setups)-1] }
+func (k *levelBook) current() *levelling.Setup { return k.setups[len(k.setups)-1] }
 
-func (k *levelBook) next() *levelSetup {
-	k.setups = append(k.setups, &levelSetup{})
+func (k *levelBook) next() *levelling.Setup {
+	k.setups = append(k.setups, &levelling.Setup{})
 	return k.current()
 }
 
@@ -177,23 +137,23 @@ func (k *levelBook) take(b block) error {
 func (k *levelBook) takeHeight(point string, height float64) {
 	k.heights[point] = height
 	u := k.current()
-	recent := []*staff{u.fore, u.back}
-	if len(u.sides) > 0 {
-		recent = append(recent, u.sides[len(u.sides)-1])
+	recent := []*levelling.Staff{u.Fore, u.Back}
+	if len(u.Sides) > 0 {
+		recent = append(recent, u.Sides[len(u.Sides)-1])
 	}
 
-	var latest *staff
+	var latest *levelling.Staff
 	for _, s := range recent {
-		if s == nil || s.point != point || measure.Known(s.height) {
+		if s == nil || s.Point != point || measure.Known(s.Height) {
 			continue
 		}
-		if latest == nil || s.line > latest.line {
+		if latest == nil || s.Line > latest.Line {
 			latest = s
 		}
 	}
 
 	if latest != nil {
-		latest.height = height
+		latest.Height = height
 	}
 }
 
@@ -204,10 +164,7 @@ func (k *levelBook) takeReading(b block) error {
 	}
 
 	index := staffWords[slices.IndexFunc(staffWords, func(index int) bool { return b.has(index) })]
-	s := &staff{
-		line: b.line, point: point, readings: [2]float64{b.value(index), math.NaN()},
-		distance: math.Abs(b.value(wordHorizontal)), height: math.NaN(),
-	}
+	s := levelling.NewStaff(b.line, point, b.value(index), b.value(wordHorizontal))
 
 	u := k.current()
 	switch index {
@@ -216,88 +173,73 @@ func (k *levelBook) takeReading(b block) error {
 	case wordFore:
 		k.takeForesight(s)
 	case wordSecondBack:
-		return k.takeSecond(b, u.back, s)
+		return k.takeSecond(b, u.Back, s)
 	case wordSecondFore:
-		return k.takeSecond(b, u.fore, s)
+		return k.takeSecond(b, u.Fore, s)
 	default:
-		u.sides = append(u.sides, s)
+		u.Sides = append(u.Sides, s)
 	}
 
 	return nil
 }
 
-func (k *levelBook) takeBacksight(s *staff) {
-	if height, ok := k.heights[s.point]; ok {
-		s.height = height
+func (k *levelBook) takeBacksight(s *levelling.Staff) {
+	if height, ok := k.heights[s.Point]; ok {
+		s.Height = height
 	}
 
 	u := k.current()
 	switch {
-	case u.back == nil: // the set-up's first backsight
-	case u.back.point == s.point && len(u.sides) == 0 && (u.fore == nil || k.awaitsResult(u)):
-		k.repeated = append(k.repeated, u.back.line)
-		if u.fore != nil {
-			k.repeated = append(k.repeated, u.fore.line)
+	case u.Back == nil: // the set-up's first backsight
+	case u.Back.Point == s.Point && len(u.Sides) == 0 && (u.Fore == nil || k.awaitsResult(u)):
+		k.repeated = append(k.repeated, u.Back.Line)
+		if u.Fore != nil {
+			k.repeated = append(k.repeated, u.Fore.Line)
 		}
-		u.fore = nil
+		u.Fore = nil
 	default:
 		u = k.next()
 	}
 
-	u.back = s
+	u.Back = s
 }
 
 // awaitsResult reports whether the level has not yet recorded the height of the
 // foresight. If the backsight is then read again, the set-up was abandoned.
-func (k *levelBook) awaitsResult(u *levelSetup) bool {
-	return k.method != "" && measure.Known(u.back.height) && !measure.Known(u.fore.height)
+func (k *levelBook) awaitsResult(u *levelling.Setup) bool {
+	return k.method != "" && measure.Known(u.Back.Height) && !measure.Known(u.Fore.Height)
 }
 
-func (k *levelBook) takeForesight(s *staff) {
+func (k *levelBook) takeForesight(s *levelling.Staff) {
 	u := k.current()
 	switch {
-	case u.fore == nil: // the set-up's first foresight
-	case u.fore.point == s.point:
-		k.repeated = append(k.repeated, u.fore.line)
-	case u.back != nil && (k.method == methodAlternatingBF || k.method == methodAlternatingBFFB):
+	case u.Fore == nil: // the set-up's first foresight
+	case u.Fore.Point == s.Point:
+		k.repeated = append(k.repeated, u.Fore.Line)
+	case u.Back != nil && (k.method == methodAlternatingBF || k.method == methodAlternatingBFFB):
 		u = k.next()
 	default:
-		u.sides = append(u.sides, u.fore)
+		u.Sides = append(u.Sides, u.Fore)
 	}
 
-	u.fore = s
+	u.Fore = s
 }
 
-func (k *levelBook) takeSecond(b block, first, second *staff) error {
-	if first == nil || first.point != second.point {
-		return b.errorf("the second staff reading on %s has no first reading in its set-up", second.point)
+func (k *levelBook) takeSecond(b block, first, second *levelling.Staff) error {
+	if first == nil || first.Point != second.Point {
+		return b.errorf("the second staff reading on %s has no first reading in its set-up", second.Point)
 	}
-	if measure.Known(first.readings[1]) {
+	if measure.Known(first.Readings[1]) {
 		k.repeated = append(k.repeated, b.line)
 	}
-	first.readings[1] = second.readings[0]
+	first.Readings[1] = second.Readings[0]
 	return nil
 }
 
 // finish returns the set-ups that give height differences, and tells of the other readings.
-func (k *levelBook) finish() []*levelSetup {
-	var setups []*levelSetup
-	for _, u := range k.setups {
-		targets := u.targets()
-		switch {
-		case u.back != nil && len(targets) > 0:
-			setups = append(setups, u)
-		case u.back != nil:
-			k.lone = append(k.lone, u.back.line)
-		default:
-			for _, s := range targets {
-				k.lone = append(k.lone, s.line)
-			}
-		}
-	}
-
-	finding.RemarkOnLines(k.survey, k.checks, "instrument-check-left-out", "The readings of the instrument check are left out (%s).")
-	finding.RemarkOnLines(k.survey, k.lone, "lone-readings-left-out", "Staff readings that give no height difference are left out (%s).")
-	finding.RemarkOnLines(k.survey, k.repeated, "readings-repeated", "Staff readings were repeated (%s); the last of each is used.")
+func (k *levelBook) finish() []*levelling.Setup {
+	setups, lone := levelling.Complete(k.setups)
+	finding.RemarkOnLines(k.survey.Survey, k.checks, "instrument-check-left-out", "The readings of the instrument check are left out (%s).")
+	levelling.NoteUnused(k.survey.Survey, append(k.lone, lone...), k.repeated)
 	return setups
 }

@@ -5,7 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/draft"
+	"deformation-monitor/epochs/formats/internal/precision"
 )
 
 // A Log looks at the lines of a file one at a time, and reads only what is needed to sort them into cycles.
@@ -46,7 +47,7 @@ type Clock struct {
 
 // OpenLog looks at the start of a file. It returns nil if no line there has a date.
 func OpenLog(head string) *Log {
-	r := reader{survey: &epochs.Survey{}}
+	r := reader{survey: draft.New(precision.Model{})}
 	dated := false
 	for line := range strings.Lines(head) {
 		if b, err := r.glance(line); err == nil {

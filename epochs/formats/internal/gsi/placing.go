@@ -3,7 +3,9 @@ package gsi
 import (
 	"slices"
 
+	"deformation-monitor/epochs/formats/internal/draft"
 	"deformation-monitor/epochs/formats/internal/faces"
+	"deformation-monitor/epochs/formats/internal/levelling"
 	"deformation-monitor/epochs/formats/internal/measure"
 	"deformation-monitor/internal/prose"
 
@@ -14,15 +16,15 @@ import (
 // the first set-up that has any. Later station records are not trusted: many
 // only repeat the last coordinates typed in.
 func (r *reader) placeFirstSetup(setups []*setup) {
-	i := slices.IndexFunc(setups, func(u *setup) bool { return u.position.hasPlan() })
+	i := slices.IndexFunc(setups, func(u *setup) bool { return u.position.HasPlan() })
 	if i < 0 {
 		return
 	}
 
 	u := setups[i]
-	r.place(u.station, u.position)
+	r.survey.Place(u.station, u.position)
 	for _, s := range u.reduced.Sights {
-		r.place(s.Target, u.position.plus(s.Horizontal, s.Direction, s.MarkRise()))
+		r.survey.Place(s.Target, u.position.Plus(s.Horizontal, s.Direction, s.MarkRise()))
 	}
 }
 
@@ -30,17 +32,17 @@ func (r *reader) placeFirstSetup(setups []*setup) {
 // its sights record coordinates, each station stands where the instrument had
 // it, with its circle oriented. It reports whether it did so.
 func (r *reader) holdSeparateSetups(setups []*setup) bool {
-	var parts heightForest[string]
+	var parts levelling.Forest[string]
 	for _, u := range setups {
 		for _, s := range u.sights {
-			parts.join(u.station, s.Target, 0)
+			parts.Join(u.station, s.Target, 0)
 		}
 	}
 
 	located := map[string]bool{}
 	var held []*setup
 	for _, u := range setups {
-		root, _ := parts.find(u.station)
+		root, _ := parts.Find(u.station)
 		_, ok := u.recordedOrigin()
 		located[root] = located[root] || ok
 		if ok {
@@ -61,7 +63,8 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 	var names []string
 	for _, u := range held {
 		origin, _ := u.recordedOrigin()
-		r.hold(u, origin)
+		r.survey.Hold(u.station, origin)
+		draft.Orient(u.reduced.Group)
 		names = append(names, u.station)
 	}
 
@@ -72,37 +75,16 @@ func (r *reader) holdSeparateSetups(setups []*setup) bool {
 }
 
 // recordedOrigin returns the station's position, if the sights' own coordinates confirm it.
-func (u *setup) recordedOrigin() (position, bool) {
-	i := slices.IndexFunc(u.sights, func(s sight) bool { return s.origin.hasPlan() })
+func (u *setup) recordedOrigin() (draft.Position, bool) {
+	i := slices.IndexFunc(u.sights, func(s sight) bool { return s.origin.HasPlan() })
 	if i < 0 {
-		return position{}, false
+		return draft.Position{}, false
 	}
 
 	origin := u.sights[i].origin
-	if u.position.distance(origin) < faces.PlaceTolerance && measure.Known(u.position[2]) {
+	if u.position.Distance(origin) < faces.PlaceTolerance && measure.Known(u.position[2]) {
 		return u.position, true
 	}
 
 	return origin, true
-}
-
-// hold fixes a station, and takes its directions as azimuths.
-func (r *reader) hold(u *setup, origin position) {
-	r.place(u.station, origin)
-	p := r.point(u.station)
-	if p == nil {
-		return
-	}
-
-	p.Plan = epochs.Fixed
-	p.HeldByReader = true
-	if p.HasHeight && p.Height != epochs.Unused {
-		p.Height = epochs.Fixed
-	}
-
-	for i := range u.reduced.Group.Observations {
-		if o := &u.reduced.Group.Observations[i]; o.Kind == epochs.Direction {
-			o.Kind = epochs.Azimuth
-		}
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats/internal/draft"
 	"deformation-monitor/epochs/formats/internal/faces"
 	"deformation-monitor/epochs/formats/internal/finding"
 	"deformation-monitor/epochs/formats/internal/measure"
@@ -15,7 +16,7 @@ import (
 type setup struct {
 	// station is empty until an unrecorded station is given a name.
 	station  string
-	position position
+	position draft.Position
 	// height is the instrument's, or NaN.
 	height float64
 	sights []sight
@@ -24,7 +25,7 @@ type setup struct {
 }
 
 func newSetup(station string) *setup {
-	return &setup{station: station, position: unknownPosition(), height: math.NaN()}
+	return &setup{station: station, position: draft.Nowhere(), height: math.NaN()}
 }
 
 // splitter sorts a total station's blocks into set-ups.
@@ -35,7 +36,7 @@ type splitter struct {
 	stationCode string
 	// listed holds the points whose coordinates the file gives by themselves,
 	// and occupied those of its station records.
-	listed, occupied map[string]position
+	listed, occupied map[string]draft.Position
 	// targetHeight stays in force until another is recorded, as on the instrument.
 	targetHeight float64
 
@@ -46,11 +47,11 @@ type splitter struct {
 func (r *reader) readSetups() ([]*setup, error) {
 	s := splitter{
 		reader: r, setups: []*setup{newSetup("")}, stationCode: r.findStationCode(),
-		listed: map[string]position{}, occupied: map[string]position{},
+		listed: map[string]draft.Position{}, occupied: map[string]draft.Position{},
 	}
 
 	for _, b := range r.blocks {
-		if p := b.targetPosition(); p.hasPlan() && !b.isSight() {
+		if p := b.targetPosition(); p.HasPlan() && !b.isSight() {
 			s.listed[b.text(wordPoint)] = p
 		}
 	}
@@ -134,8 +135,8 @@ func (s *splitter) takeSight(b block) error {
 
 	next.FromHeight = u.height
 	next.TargetHeight = s.targetHeight
-	if !next.origin.hasPlan() {
-		next.origin = b.targetPosition().plus(-next.Horizontal, next.Direction, -next.MarkRise())
+	if !next.origin.HasPlan() {
+		next.origin = b.targetPosition().Plus(-next.Horizontal, next.Direction, -next.MarkRise())
 	}
 
 	u.sights = append(u.sights, next)
@@ -163,9 +164,9 @@ func (s *splitter) takeStation(b block) error {
 
 	before := s.current()
 	u := s.begin(station)
-	if p := b.stationPosition(); p.hasPlan() {
+	if p := b.stationPosition(); p.HasPlan() {
 		const sameMark = 0.5 // m; approximate coordinates of one mark may differ by this much
-		if earlier, ok := s.occupied[station]; ok && p.distance(earlier) > sameMark {
+		if earlier, ok := s.occupied[station]; ok && p.Distance(earlier) > sameMark {
 			s.movedStations = append(s.movedStations, b.line)
 		}
 
@@ -190,17 +191,17 @@ func (s *splitter) takeStation(b block) error {
 func (s *splitter) moveResection(before, free *setup, line int) {
 	// In a set-up whose sights have coordinates, those without them are the
 	// resection. Otherwise a sight belongs to it if its distance fits the free station.
-	located := slices.ContainsFunc(before.sights, func(o sight) bool { return o.origin.hasPlan() })
+	located := slices.ContainsFunc(before.sights, func(o sight) bool { return o.origin.HasPlan() })
 	belongs := func(o sight) bool {
 		switch {
 		case o.Target == free.station:
 			return false
 		case located:
-			return !o.origin.hasPlan() && measure.Known(o.Horizontal)
+			return !o.origin.HasPlan() && measure.Known(o.Horizontal)
 		}
 
 		target, listed := s.listed[o.Target]
-		return before.station == "" || (listed && math.Abs(free.position.distance(target)-o.Horizontal) < faces.PlaceTolerance)
+		return before.station == "" || (listed && math.Abs(free.position.Distance(target)-o.Horizontal) < faces.PlaceTolerance)
 	}
 
 	first := len(before.sights)
@@ -215,7 +216,7 @@ func (s *splitter) moveResection(before, free *setup, line int) {
 		return
 	}
 
-	resection := &setup{station: free.station, position: unknownPosition(), sights: before.sights[first:]}
+	resection := &setup{station: free.station, position: draft.Nowhere(), sights: before.sights[first:]}
 	for i := range resection.sights {
 		resection.sights[i].FromHeight = free.height
 	}
@@ -229,14 +230,14 @@ func (s *splitter) report() {
 		s.survey.Note(epochs.Remarkf("station-codes-read",
 			"Code blocks with the code %s are read as stations: word 42 is the name and word 43 the instrument height.", s.stationCode))
 	}
-	finding.RemarkOnLines(s.survey, s.otherCodes, "code-blocks-left-out",
+	finding.RemarkOnLines(s.survey.Survey, s.otherCodes, "code-blocks-left-out",
 		"Code blocks that name no station are left out, with any heights or offsets in them (%s).")
-	finding.DoubtLines(s.survey, s.ownName, "sights-to-own-station",
+	finding.DoubtLines(s.survey.Survey, s.ownName, "sights-to-own-station",
 		"Sights that bear their station's name are left out (%s); a station record may be missing before them.")
-	finding.DoubtLines(s.survey, s.movedStations, "station-name-reused",
+	finding.DoubtLines(s.survey.Survey, s.movedStations, "station-name-reused",
 		"A station's name is used again with other coordinates (%s); it is taken to be the same mark.")
-	finding.DoubtLines(s.survey, s.heightChanges, "instrument-height-changed",
+	finding.DoubtLines(s.survey.Survey, s.heightChanges, "instrument-height-changed",
 		"The instrument height changes without a station record (%s); the station is taken to be the same.")
-	finding.DoubtLines(s.survey, s.unclearResections, "free-station-unclear",
+	finding.DoubtLines(s.survey.Survey, s.unclearResections, "free-station-unclear",
 		"A free station was computed (%s), but the file does not show from which sights; any that precede its record count for the station before.")
 }

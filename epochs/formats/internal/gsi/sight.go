@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"deformation-monitor/epochs/formats/internal/draft"
 	"deformation-monitor/epochs/formats/internal/faces"
 )
 
 // sight is a pointing, with where the instrument took itself to be if the block shows that.
 type sight struct {
 	faces.Sight
-	origin position
+	origin draft.Position
 }
 
 func (b block) isSight() bool {
@@ -45,10 +46,4 @@ func newSight(b block) (sight, error) {
 	var err error
 	s.Target, err = b.name(wordPoint)
 	return s, err
-}
-
-// plus returns the position that lies at a horizontal distance, a bearing and a rise from p.
-func (p position) plus(distance, bearing, rise float64) position {
-	sin, cos := math.Sincos(bearing)
-	return position{p[0] + distance*cos, p[1] + distance*sin, p[2] + rise}
 }

@@ -33,15 +33,15 @@ func (r *reader) readTotalStation() error {
 		}
 	}
 
-	reduction := faces.Reduce(reduced, r.precision)
-	r.assume(epochs.Direction, epochs.ZenithAngle, epochs.SlopeDistance)
-	r.addTapeErrors(reduced)
+	reduction := faces.Reduce(reduced, r.survey.Precision)
+	r.survey.Assume(epochs.Direction, epochs.ZenithAngle, epochs.SlopeDistance)
+	faces.AddTapeErrors(reduced, r.survey.Survey)
 	for _, u := range reduced {
-		r.addGroup(u.Group)
+		r.survey.AddGroup(u.Group)
 	}
 
-	reduction.Complete(r.survey, r.gon)
-	finding.RemarkOnLines(r.survey, noHeight, "no-instrument-height",
+	reduction.Complete(r.survey.Survey, r.gon)
+	finding.RemarkOnLines(r.survey.Survey, noHeight, "no-instrument-height",
 		"No instrument height is given for the sights from %s; the station is taken to be the instrument's own centre.")
 
 	r.checkHeights(setups)

@@ -77,7 +77,7 @@ func (r *reader) decodeBlocks() error {
 		r.survey.Note(epochs.Remarkf("international-feet", "Feet are taken as international feet of %g m.", foot))
 	}
 
-	finding.RemarkOnLines(r.survey, unitless, "unit-assumed", "Lengths without a unit code are taken to have three decimals (%s).")
+	finding.RemarkOnLines(r.survey.Survey, unitless, "unit-assumed", "Lengths without a unit code are taken to have three decimals (%s).")
 	return nil
 }
 

@@ -42,7 +42,7 @@ func (u *setup) splitWhereMoved() []*setup {
 func originGap(a, b sight) float64 {
 	const perMetre = 1e-3 // for a scale factor in the instrument's coordinates
 	longer := max(measure.Or(a.Horizontal, 0), measure.Or(b.Horizontal, 0))
-	return a.origin.distance(b.origin) - faces.PlaceTolerance - perMetre*longer
+	return a.origin.Distance(b.origin) - faces.PlaceTolerance - perMetre*longer
 }
 
 // nameUnrecorded names the stations that have no record STATION1, STATION2 and so on.

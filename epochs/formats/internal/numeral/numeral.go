@@ -155,3 +155,22 @@ func ParseDMS(s string) (radians float64, ok bool, err error) {
 
 	return radians, true, nil
 }
+
+// UnpackDMS turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
+func UnpackDMS(v float64) (float64, error) {
+	whole, digits, _ := strings.Cut(strconv.FormatFloat(v, 'f', 10, 64), ".")
+	radians, ok, err := ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
+	if !ok || err != nil {
+		return 0, fmt.Errorf("%g is not degrees, minutes and seconds written as ddd.mmss", v)
+	}
+	return radians, nil
+}
+
+// Step returns what the last digit of a number stands for.
+func Step(s string) float64 {
+	i := strings.LastIndexAny(s, ".,")
+	if i < 0 {
+		return 1
+	}
+	return math.Pow10(i + 1 - len(s))
+}

@@ -79,3 +79,12 @@ func (m Model) Sigma(kind epochs.Kind, length float64) (sigma float64, rule stri
 		return m.Coordinate, fmt.Sprintf("%.3g mm for a coordinate (--sigma-coordinate-mm)", m.Coordinate/MM)
 	}
 }
+
+// UsualSight is the length in metres of a level's sight, where that is not recorded.
+const UsualSight = 25
+
+// SigmaOfSetups is Sigma for a height difference that took a number of set-ups, each with two usual sights.
+func (m Model) SigmaOfSetups(count float64) (sigma float64, rule string) {
+	each, _ := m.Sigma(epochs.HeightDifference, 2*UsualSight)
+	return each * math.Sqrt(count), fmt.Sprintf("%.3g mm for each set-up of a level, which counts as %d m (--sigma-levelling-mm)", each/MM, 2*UsualSight)
+}

@@ -45,7 +45,7 @@ func (d *document) reduceFaces(setups [][]faces.Row) ([]epochs.Group, *faces.Red
 		}
 	}
 
-	if err := checkFaces(groups); err != nil {
+	if err := d.checkFaces(groups); err != nil {
 		return nil, nil, err
 	}
 
@@ -60,7 +60,7 @@ func (d *document) reduceFaces(setups [][]faces.Row) ([]epochs.Group, *faces.Red
 func isTurned(r faces.Row) bool { return r.Turned }
 
 // checkFaces refuses directions that still lie a half turn apart, since nothing tells which of them is face one.
-func checkFaces(groups []epochs.Group) error {
+func (d *document) checkFaces(groups []epochs.Group) error {
 	for _, g := range groups {
 		first := map[string]epochs.Observation{}
 		for _, o := range g.Observations {
@@ -75,12 +75,20 @@ func checkFaces(groups []epochs.Group) error {
 			}
 
 			if faces.IsHalfTurn(o.Value, earlier.Value) {
-				return fmt.Errorf(`line %d: the %s is a half turn from that on line %d: add a column "face" with 1 or 2, `+
-					`or "set" if the circle was turned; if the faces are reduced already, set --column face=ignore`, o.Line, o, earlier.Line)
+				return fmt.Errorf("line %d: the %s is a half turn from that on line %d: %s", o.Line, o, earlier.Line, d.faceAdvice())
 			}
 		}
 	}
 	return nil
+}
+
+func (d *document) faceAdvice() string {
+	for _, b := range d.blocks {
+		if i := b.find(face, false); i >= 0 && !b.has(fieldOf(epochs.ZenithAngle)) {
+			return `add a column "set" if the circle was turned; if the faces are reduced already, set ` + b.hint("ignore", i)
+		}
+	}
+	return `add a column "face" with 1 or 2, or "set" if the circle was turned; a zenith angle in face two needs its direction in face two as well`
 }
 
 // steepSine is that of 30°. Few sights of a survey are nearer to the plumb line.
@@ -107,8 +115,14 @@ func (b *block) fromZenith(r row, i int, angle float64) float64 {
 
 // checkVerticals refuses vertical angles that would mostly point within 30° of the plumb line.
 func (b *block) checkVerticals() error {
-	if b.steepSights > b.flatSights {
-		return b.header.errorf(`its vertical angles seem to count from the horizon: name them "elevation angle" if they do and "zenith" if not, as in --column 'V=elevation angle'`)
+	const problem = `its vertical angles seem to count from the horizon: name them "elevation angle" if they do and "zenith" if not`
+	i := b.find(fieldOf(epochs.ZenithAngle), false)
+	switch {
+	case b.steepSights <= b.flatSights:
+		return nil
+	case i < 0:
+		return b.header.errorf("%s, in the column of types", problem)
 	}
-	return nil
+
+	return b.header.errorf("%s, as in %s", problem, b.hint("elevation angle", i))
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -16,9 +17,11 @@ type block struct {
 	header       row
 	rows         []row
 	observations bool
-	spaced       bool
-	from1904     bool
-	mark         numeral.Mark
+	// book says that it is a levelling field book.
+	book     bool
+	spaced   bool
+	from1904 bool
+	mark     numeral.Mark
 	// implied holds the names for which it has no column.
 	implied map[field]string
 	// lengthSigma is the unit of the standard deviations of lengths that name none, once it is settled.
@@ -26,6 +29,12 @@ type block struct {
 	// These count the zenith angles that are credible as such, and those that are not.
 	flatSights, steepSights int
 }
+
+// blockForms are tried in this order.
+var blockForms = []struct {
+	words              vocabulary
+	observations, book bool
+}{{words: observationWords, observations: true}, {words: bookWords, book: true}, {words: pointWords}}
 
 // openBlock returns the block that a row opens, or nil. Where the user has
 // numbered the columns, a row of data opens one too, and isData says so.
@@ -41,16 +50,15 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 		headings = joinWords(headings)
 	}
 
-	for _, observations := range []bool{true, false} {
-		words := pointWords
-		if observations {
-			words = observationWords
+	for _, form := range blockForms {
+		b := &block{
+			columns: r.columns(headings, form.words), header: first,
+			observations: form.observations, book: form.book, spaced: s.spaced, from1904: s.from1904,
+		}
+		if form.observations {
+			b.findAngleParts()
 		}
 
-		b := &block{
-			columns: r.columns(headings, words), header: first,
-			observations: observations, spaced: s.spaced, from1904: s.from1904,
-		}
 		b.findStaffReadings()
 		if b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
@@ -95,6 +103,9 @@ func isDMS(cell string) bool {
 }
 
 func (b *block) complete() bool {
+	if b.book {
+		return b.isWholeBook()
+	}
 	if b.observations {
 		return b.has(from) && b.has(to) && (b.has(kind) || slices.ContainsFunc(b.columns, column.holdsValues))
 	}
@@ -203,12 +214,6 @@ func (d *document) addSheet(s sheet) error {
 		d.others = append(d.others, s)
 	}
 
-	for _, b := range blocks {
-		if err := d.check(b); err != nil {
-			return err
-		}
-	}
-
 	d.blocks = append(d.blocks, blocks...)
 	return nil
 }
@@ -232,9 +237,16 @@ func (b *block) takeUnits(r row) bool {
 		shift = len(b.columns) - len(r.cells)
 	}
 
+	cells, hasParts := b.takePartSigns(r)
 	found := map[int]units{}
-	for i, cell := range r.cells {
-		u, ok := parseUnits(strings.Trim(cell, "[]()-"))
+	for i, cell := range cells {
+		cell = strings.Trim(cell, "[]()-")
+		if k := i + shift; k >= 0 && k < len(b.columns) && b.columns[k].field.isGauge() && !r.hasNumbers() {
+			b.columns[k].note = cmp.Or(b.columns[k].note, cell)
+			continue
+		}
+
+		u, ok := parseUnits(cell)
 		if !ok {
 			return false
 		}
@@ -253,5 +265,5 @@ func (b *block) takeUnits(r row) bool {
 		b.columns[i].units = b.columns[i].units.or(u)
 	}
 
-	return len(found) > 0
+	return len(found) > 0 || hasParts
 }

@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"deformation-monitor/internal/prose"
@@ -13,20 +12,20 @@ import (
 
 // check refuses headings that clash and rows that do not fit them, and drops the comments.
 func (d *document) check(b *block) error {
+	d.reopenAsBook(b)
+	d.chooseNames(b)
+	d.settleWeather(b)
+
 	var unused []string
 	for i, c := range b.columns {
 		first := b.find(c.field, c.sigma)
 		switch {
 		case c.badUnit != "":
-			return b.header.errorf("the unit %q of column %q is not known: say what it is, as in --column '%s=%s [m]'", c.badUnit, c.heading, c.heading, c.name)
-		case c.field == unknown && c.heading != "":
+			return b.header.errorf("the unit %q of column %q is not known: say what it is, as in %s", c.badUnit, c.heading, b.hint(c.usualHeading(), i))
+		case c.field == unknown && c.heading != "" && b.isFilled(i):
 			unused = append(unused, c.heading)
 		case c.field > ignored && first != i:
-			which := c.heading
-			if fold(which) == fold(b.columns[first].heading) {
-				which = strconv.Itoa(i + 1)
-			}
-			return b.header.errorf("the columns %q and %q mean the same: leave one out with --column '%s=ignore'", b.columns[first].heading, c.heading, which)
+			return b.header.errorf("the columns %q and %q mean the same: leave one out, as with %s", b.columns[first].heading, c.heading, b.hint("ignore", i))
 		}
 	}
 
@@ -47,33 +46,37 @@ func (d *document) check(b *block) error {
 
 // checkUnknown refuses to ignore a column where the rest would give half a result.
 func (b *block) checkUnknown() error {
-	hasUnknown := func(names ...string) bool {
-		return slices.ContainsFunc(b.columns, func(c column) bool { return c.field == unknown && c.isNamed(names...) })
-	}
-
+	isStrange := func(c column) bool { return c.field == unknown && c.heading != "" }
+	geographic := b.where(func(c column) bool { return isStrange(c) && c.isNamed("lat", "latitude") })
 	hasPlan := b.has(axisX, axisY, north, east)
-	switch {
-	case hasUnknown("bs", "backsight") && hasUnknown(foresightNames...):
-		return b.header.errorf("it is a levelling field book, whose heights are not adjusted: give the level's GSI file or a table of from, to and dh, " +
-			"or take the heights as they are with --column bs=ignore,fs=ignore")
-	case hasUnknown("lat", "latitude") && !hasPlan && !b.observations:
-		return b.header.errorf("latitude and longitude cannot be read: export north and east, or take the heights alone with --column lat=ignore,latitude=ignore")
+	if len(geographic) > 0 && !hasPlan && !b.observations {
+		return b.header.errorf("latitude and longitude cannot be read: export north and east, or take the heights alone with %s", b.hint("ignore", geographic...))
 	}
 
 	lacksZenith := b.has(fieldOf(epochs.SlopeDistance)) && !b.has(fieldOf(epochs.ZenithAngle))
-	for _, c := range b.columns {
+	for i, c := range b.columns {
 		inPlan := slices.Contains([]field{axisX, axisY, north, east}, c.field)
 		lacksCoordinate := (c.field == axisZ && !b.has(axisZ)) || (inPlan && !hasPlan)
 
 		switch {
+		case c.sigma && lacksCoordinate && c.field == axisZ:
+			return b.header.errorf("no column of heights was found to go with %q: name it, as in %s", c.heading, b.hint("height", b.likeliestValues()))
 		case c.sigma && lacksCoordinate:
-			return b.header.errorf("no column of coordinates was found to go with %q: name it with --column, as in --column Kote=height", c.heading)
+			return b.header.errorf("no columns of coordinates were found to go with %q: name them north and east with --column, or set %s",
+				c.heading, b.hint("ignore", i))
 		case c.field == unknown && strings.Contains(c.name, "angle") && lacksZenith:
-			return b.header.errorf("the angles in column %q are not understood: name them as in --column '%s=zenith'", c.heading, c.heading)
+			return b.header.errorf("the angles in column %q are not understood: name them, as in %s", c.heading, b.hint("zenith", i))
 		}
 	}
 
 	return nil
+}
+
+// likeliestValues returns the first column of numbers that is not understood, or else the first of any kind.
+func (b *block) likeliestValues() int {
+	strange := b.where(func(c column) bool { return c.field == unknown && c.heading != "" })
+	holdsNumbers := func(i int) bool { return slices.ContainsFunc(b.rows, func(r row) bool { return isNumber(r.at(i)) }) }
+	return strange[max(0, slices.IndexFunc(strange, holdsNumbers))]
 }
 
 var totalWords = strings.Fields("total totals grandtotal sum σ mean average misclosure summe suma somme")

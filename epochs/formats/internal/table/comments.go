@@ -10,7 +10,7 @@ import (
 )
 
 func (r row) isComment() bool {
-	isRule := strings.Trim(strings.Join(r.cells, ""), "-=:+|") == ""
+	isRule := strings.Trim(strings.Join(r.cells, ""), "-=:+|_") == ""
 	return isRule || strings.HasPrefix(r.cells[0], "#") || strings.HasPrefix(r.cells[0], "//")
 }
 

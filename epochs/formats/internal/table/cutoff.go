@@ -45,7 +45,9 @@ func (b *block) checkEnding() error {
 }
 
 // isNeeded is true of a column without which a row would be read wrongly.
-func (c column) isNeeded() bool { return c.field > ignored && c.field != role && c.field != fixed }
+func (c column) isNeeded() bool {
+	return c.isPart || (c.field > ignored && c.field != role && c.field != fixed && !c.field.isGauge())
+}
 
 // isCut reports whether a cell looks like the beginning of one such as the others in its column.
 func (c column) isCut(cell string, others []string) bool {
@@ -58,6 +60,8 @@ func (c column) isCut(cell string, others []string) bool {
 		// Errors are often typed with few digits, and only one that has lost them all does harm.
 		isZero := func(s string) bool { return strings.Trim(s, "0.,") == "" }
 		return isZero(cell) && !slices.ContainsFunc(others, isZero) && isShort(cell, others, 0)
+	case c.isPart || c.field == prismConstant || c.field.isGauge():
+		return isShort(cell, others, 1) || isFewerDigits(cell, others)
 	case !c.isLength() && !c.field.numeric():
 		return false
 	}
@@ -98,6 +102,11 @@ func isShort(cell string, others []string, enough int) bool {
 
 	// Where zeros are dropped from the ends of numbers, two at once are dropped from one in a hundred.
 	return last.tail+2 <= fewest.tail || (last.tail+2 <= usualTail(others) && len(others) > 2 && last.tail < fewest.tail)
+}
+
+// isFewerDigits reports a whole number that is shorter than all the others.
+func isFewerDigits(cell string, others []string) bool {
+	return len(others) > 2 && shapeOf(cell).parts == 1 && !slices.ContainsFunc(others, func(other string) bool { return len(other) <= len(cell) })
 }
 
 // usualTail is the median number of digits after the whole part.

@@ -10,7 +10,7 @@ import (
 // isLength is true of a column of coordinates, distances or heights, whose unit is metres unless it is told.
 func (c column) isLength() bool {
 	measuresLength := c.field.numeric() && !c.field.angular() && c.field != position
-	return !c.sigma && (measuresLength || c.field == fromHeight || c.field == toHeight)
+	return !c.sigma && (measuresLength || c.field == fromHeight || c.field == toHeight || (c.field >= sightLength && c.field <= foreLength))
 }
 
 func isFoot(unit float64) bool {
@@ -33,13 +33,12 @@ func (d *document) carryFeet() error {
 		for k, c := range b.columns {
 			isBacksight := c.field == back && b.hasStaffReadings()
 			hasRowUnits := c.field.numeric() && b.has(unit)
-			isFilled := func(r row) bool { return r.at(k) != "" }
-			if (!c.isLength() && !isBacksight) || c.units.length != 0 || hasRowUnits || !slices.ContainsFunc(b.rows, isFilled) {
+			if (!c.isLength() && !isBacksight) || c.units.length != 0 || hasRowUnits || !b.isFilled(k) {
 				continue
 			}
 
 			if mixed {
-				return b.header.errorf("the file has both metres and feet, and column %q names no unit: say which, as in --column '%s=%s [m]'", c.heading, c.heading, c.name)
+				return b.header.errorf("the file has both metres and feet, and column %q names no unit: say which, as in %s", c.heading, b.hint(c.usualHeading(), k))
 			}
 
 			b.columns[k].units.length = d.foot

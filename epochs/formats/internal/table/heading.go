@@ -35,6 +35,15 @@ const (
 	fromHeight
 	toHeight
 	lineLength
+	setupCount
+	prismConstant
+	temperature
+	pressure
+	humidity
+	// These three are the lengths of a field book's sights.
+	sightLength
+	backLength
+	foreLength
 	// A table has a column for each kind of observation, or one value to a row with its kind and unit beside it.
 	kind
 	value
@@ -42,6 +51,9 @@ const (
 	sigmaUnit
 	vectorNorth
 	vectorEast
+	backReading
+	sideReading
+	foreReading
 	// position has only a standard deviation: Helmert's point error, √(σx² + σy²).
 	position
 	// measured + k is the column of epochs.Kind k.
@@ -64,6 +76,10 @@ type column struct {
 	units units
 	// badUnit is what stands in brackets, if it is no unit.
 	badUnit string
+	// note is what follows the name, whether it is a unit or not.
+	note string
+	// inParts marks an angle whose minutes and seconds stand in the next two columns, and isPart marks those.
+	inParts, isPart bool
 }
 
 var bracketed = regexp.MustCompile(`^(.*?) ?[\[(]([^\])]*)[\])]$`)
@@ -85,17 +101,18 @@ func (v vocabulary) column(heading string) column {
 	} else if i := strings.LastIndexAny(heading, " _/"); i > 0 {
 		name = heading[:i]
 		note = heading[i+1:]
-		if _, ok := parseUnits(note); !ok {
+		if _, ok := parseUnits(note); !ok && !v[v.key(name)].isGauge() {
 			return c
 		}
 	}
 
 	c.name = v.key(name)
+	c.note = note
 	c.field, c.sigma = v.lookUp(c.name)
 
 	var ok bool
 	c.units, ok = parseUnits(note)
-	needsUnit := c.field.numeric() || c.field == fromHeight || c.field == toHeight || c.field == lineLength
+	needsUnit := c.field.numeric() || c.field == fromHeight || c.field == toHeight || c.field == lineLength || c.field == prismConstant
 	if !ok && needsUnit {
 		c.badUnit = note
 	}
@@ -123,9 +140,13 @@ func (r *Reader) columns(headings []string, words vocabulary) columns {
 		}
 		all[i] = words.column(heading)
 		if ours, stated, ok := r.mapped(i, heading); ok {
+			own := all[i]
 			all[i] = words.column(ours)
 			all[i].heading = cmp.Or(heading, ours)
-			all[i].units = all[i].units.or(stated)
+			all[i].units = all[i].units.or(stated).or(own.units)
+			if all[i].field.isGauge() {
+				all[i].note = cmp.Or(all[i].note, own.note)
+			}
 		}
 	}
 
@@ -180,7 +201,7 @@ func joinWords(cells []string) (headings []string) {
 		last := len(headings) - 1
 		if last >= 0 && cell != "" {
 			joined := fold(headings[last] + cell)
-			if cell[0] == '[' || cell[0] == '(' || pointWords[joined] != unknown || observationWords[joined] != unknown {
+			if cell[0] == '[' || cell[0] == '(' || pointWords[joined] != unknown || observationWords[joined] != unknown || bookWords[joined] != unknown {
 				headings[last] += " " + cell
 				continue
 			}

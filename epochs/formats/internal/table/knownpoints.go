@@ -19,6 +19,28 @@ func (d *document) addPoints(s *epochs.Survey, own SurveyPoints) error {
 		return err
 	}
 
+	return d.place(s, points, own)
+}
+
+// Place gives a survey's points coordinates that are in its own axes. It reports whether any of them is in the survey.
+func Place(s *epochs.Survey, given []epochs.SurveyPoint, own SurveyPoints) bool {
+	inSurvey := map[string]bool{}
+	for _, p := range s.Points {
+		inSurvey[p.ID] = true
+	}
+
+	var points []point
+	for _, p := range given {
+		if inSurvey[p.ID] || (own.ZerosTrimmed && inSurvey[strings.TrimLeft(p.ID, "0")]) {
+			points = append(points, point{SurveyPoint: p})
+		}
+	}
+
+	d := document{facts: facts{axes: s.Axes}}
+	return len(points) > 0 && d.place(s, points, own) == nil
+}
+
+func (d *document) place(s *epochs.Survey, points []point, own SurveyPoints) error {
 	places := map[string]int{}
 	givesPlan := slices.ContainsFunc(points, func(p point) bool { return p.HasPlan })
 	givesHeight := slices.ContainsFunc(points, func(p point) bool { return p.HasHeight })
@@ -102,7 +124,7 @@ func unobserved(p point, onlyPoints bool) epochs.SurveyPoint {
 
 // setCoordinates gives a survey's point the coordinates of a row, and its roles as far as the point is observed.
 func setCoordinates(target *epochs.SurveyPoint, p point) {
-	target.Line = p.Line
+	target.Line = cmp.Or(p.Line, target.Line)
 	if max(p.Plan, p.Height) > epochs.Adjusted {
 		target.HeldByReader = false
 	}

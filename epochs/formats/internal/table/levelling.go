@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"slices"
 
 	"deformation-monitor/epochs"
@@ -70,8 +71,27 @@ func (d *document) levelledLength(b *block, r row) (float64, error) {
 	i := b.find(lineLength, false)
 	if r.at(i) != "" && b.columns[i].units.length == 0 {
 		heading := b.columns[i].heading
-		return 0, b.header.errorf("the lengths in column %q could be metres or kilometres: head it \"%s [km]\", or set --column '%s=length [km]'", heading, heading, heading)
+		return 0, b.header.errorf("the lengths in column %q could be metres or kilometres: head it \"%s [km]\", or set %s", heading, heading, b.hint("length [km]", i))
 	}
 	length, _, err := b.length(r, lineLength)
 	return length, err
+}
+
+// assumeLevelling returns the standard deviation of a height difference that has none: by its length, or else by its set-ups.
+func (d *document) assumeLevelling(b *block, r row) (float64, error) {
+	i := b.find(setupCount, false)
+	count, counted, countErr := b.number(r, i)
+	length, err := d.levelledLength(b, r)
+	switch {
+	case !counted || (err == nil && length != 0):
+		return d.assume(epochs.HeightDifference, length), err
+	case countErr != nil:
+		return 0, countErr
+	case count < 1 || count != math.Trunc(count):
+		return 0, r.errorf("column %q: %s is not a number of set-ups", b.columns[i].heading, r.at(i))
+	}
+
+	sigma, rule := d.opts.Precision.SigmaOfSetups(count)
+	d.noteRule(rule)
+	return sigma, nil
 }

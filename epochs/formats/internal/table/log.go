@@ -96,7 +96,7 @@ func (r *Reader) findLog(s sheet) (log *Log, isTable bool) {
 		}
 
 		current = b
-		if !b.has(date, clock) {
+		if !b.has(date, clock) || b.book {
 			continue
 		}
 

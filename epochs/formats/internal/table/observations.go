@@ -19,6 +19,11 @@ func (d *document) survey() (*epochs.Survey, error) {
 		}
 	}
 
+	books, err := d.readBooks()
+	if err != nil {
+		return nil, err
+	}
+
 	setups := all.setups()
 	groups, reduction, err := d.reduceFaces(setups)
 	if err != nil {
@@ -26,10 +31,11 @@ func (d *document) survey() (*epochs.Survey, error) {
 	}
 
 	s := &epochs.Survey{Time: d.time, Description: d.description, Axes: cmp.Or(d.axes, "ne"), M0Apriori: 1, Groups: groups}
-	s.Points = declare(slices.Concat(setups...))
+	s.Points = declare(append(slices.Concat(setups...), rowsOf(books.Groups)...))
+	d.addBooks(s, books)
 	reduction.Complete(s, d.gon)
 
-	if err := d.addPoints(s, SurveyPoints{}); err != nil {
+	if err := d.addPoints(s, SurveyPoints{Provisional: d.provisional}); err != nil {
 		return nil, err
 	}
 
@@ -76,6 +82,10 @@ func (d *document) readObservations(b *block, all *sets) error {
 
 		found, err := d.readRow(b, r, base, plan, signs)
 		if err != nil {
+			return err
+		}
+
+		if err := d.correct(b, r, found); err != nil {
 			return err
 		}
 

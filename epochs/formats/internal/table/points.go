@@ -31,7 +31,8 @@ func (d *document) planFields(b *block, x, y, n, e field) (fields [2]field, sign
 	case b.has(x) != b.has(y) || b.has(n) != b.has(e):
 		return fields, signs, b.header.errorf("it needs both x and y, or both north and east")
 	case b.has(x) && b.has(n):
-		return fields, signs, b.header.errorf("it has x and y as well as north and east: leave one pair out with --column x=ignore,y=ignore")
+		return fields, signs, b.header.errorf("it has x and y as well as north and east: leave one pair out, as with %s",
+			b.hint("ignore", b.where(func(c column) bool { return c.field == x || c.field == y })...))
 	case b.has(x):
 		d.noteAssumedAxes()
 		return [2]field{x, y}, [2]float64{1, 1}, nil
@@ -52,7 +53,7 @@ func (d *document) readPoints() ([]point, error) {
 	var points []point
 	seen := map[string]int{}
 	for _, b := range d.blocks {
-		if b.observations {
+		if b.observations || b.book {
 			continue
 		}
 
@@ -177,7 +178,8 @@ func (b *block) readRole(r row, p *point) error {
 		return nil
 	}
 	if !ok && cell != "" && !b.hasSigmas() {
-		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with --column", cell)
+		return r.errorf("the role %.40q is not known: use fixed, xy, z, datum, weighted or adjusted, or leave the column out with %s",
+			cell, b.hint("ignore", b.where(func(c column) bool { return c.field == role || c.field == fixed })...))
 	}
 
 	p.Plan = named[0]

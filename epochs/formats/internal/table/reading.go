@@ -2,11 +2,8 @@ package table
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/numeral"
@@ -61,20 +58,19 @@ func (d *document) readValue(b *block, r row, i int, f field, o *epochs.Observat
 		return r.errorf("the standard deviation of the %s is 0; it must be above zero", o)
 	}
 
-	length := o.Value
 	if o.Kind == epochs.HeightDifference {
 		o.FromHeight, o.ToHeight = 0, 0
-		length, err = d.levelledLength(b, r)
-		if err != nil && !given {
-			return err
-		}
 	}
 
-	if !given {
-		o.Sigma = d.assume(o.Kind, length)
+	switch {
+	case given:
+	case o.Kind == epochs.HeightDifference:
+		o.Sigma, err = d.assumeLevelling(b, r)
+	default:
+		o.Sigma = d.assume(o.Kind, o.Value)
 	}
 
-	return nil
+	return err
 }
 
 // isAngleColumn reports a "horizontal angle", which beside a backsight is an angle and not a circle reading.
@@ -97,6 +93,11 @@ func (d *document) readMeasurement(b *block, r row, i int, o *epochs.Observation
 	}
 
 	c := b.columns[i]
+	if c.inParts {
+		o.Value, err = b.angleInParts(r, i)
+		return precision.Degree, err
+	}
+
 	named := own.or(c.units).or(d.angleUnit)
 	if o.Kind.Angular() {
 		radians, isDMS, err := numeral.ParseDMS(r.at(i))
@@ -121,7 +122,7 @@ func (d *document) readMeasurement(b *block, r row, i int, o *epochs.Observation
 	case named.angle == 0:
 		return 0, r.errorf("the angles in column %q have no unit: head it as in \"%s [gon]\", or set --angle-unit to gon, deg or dms", c.heading, c.heading)
 	case named.packed:
-		o.Value, err = fromPackedDMS(v)
+		o.Value, err = numeral.UnpackDMS(v)
 		if err != nil {
 			return 0, r.errorf("column %q: %w", c.heading, err)
 		}
@@ -132,14 +133,4 @@ func (d *document) readMeasurement(b *block, r row, i int, o *epochs.Observation
 	}
 
 	return named.angle, nil
-}
-
-// fromPackedDMS turns ddd.mmss into radians by way of its digits, which binary fractions would blur.
-func fromPackedDMS(v float64) (float64, error) {
-	whole, digits, _ := strings.Cut(strconv.FormatFloat(v, 'f', 10, 64), ".")
-	radians, ok, err := numeral.ParseDMS(whole + "-" + digits[:2] + "-" + digits[2:4] + "." + digits[4:])
-	if !ok || err != nil {
-		return 0, fmt.Errorf("%g is not degrees, minutes and seconds written as ddd.mmss", v)
-	}
-	return radians, nil
 }

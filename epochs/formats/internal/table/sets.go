@@ -116,3 +116,10 @@ func declare(rows []faces.Row) (points []epochs.SurveyPoint) {
 
 	return points
 }
+
+func rowsOf(groups []epochs.Group) (rows []faces.Row) {
+	for _, g := range groups {
+		rows = append(rows, faces.Row{Observations: g.Observations})
+	}
+	return rows
+}

@@ -151,8 +151,12 @@ func (d *document) unitBySize(sigmas []float64, what string) (float64, error) {
 // assume returns the standard deviation that the instrument's precision gives.
 func (d *document) assume(k epochs.Kind, length float64) float64 {
 	sigma, rule := d.opts.Precision.Sigma(k, length)
+	d.noteRule(rule)
+	return sigma
+}
+
+func (d *document) noteRule(rule string) {
 	if !slices.Contains(d.assumed, rule) {
 		d.assumed = append(d.assumed, rule)
 	}
-	return sigma
 }

@@ -14,6 +14,7 @@ import (
 	"strconv"
 
 	"deformation-monitor/epochs/formats/internal/finding"
+	"deformation-monitor/epochs/formats/internal/weather"
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
@@ -31,6 +32,8 @@ type Options struct {
 	Dates     text.Dates
 	Columns   map[string]string
 	Precision precision.Model
+	// Weather is zero unless the distances are to be corrected.
+	Weather weather.Instrument
 }
 
 // A Reader reads tables under one set of options.
@@ -67,7 +70,7 @@ func NewReader(opts Options) (r *Reader, err error) {
 
 	for _, theirs := range slices.Sorted(maps.Keys(opts.Columns)) {
 		ours := opts.Columns[theirs]
-		if !pointWords.knows(ours) && !observationWords.knows(ours) && !Mean(ours).Change {
+		if !pointWords.knows(ours) && !observationWords.knows(ours) && !bookWords.knows(ours) && !Mean(ours).Change {
 			return nil, fmt.Errorf("column %.40q is mapped to %.40q, which is not a known heading such as id, north, sx [mm], direction or ignore", theirs, ours)
 		}
 
@@ -87,6 +90,17 @@ type Table struct {
 	Epoch  *epochs.Epoch
 	// TimeError tells of a date that is ambiguous.
 	TimeError error
+	Corrected Corrected
+	// Provisional says that its only coordinates are the starting heights of a field book.
+	Provisional bool
+}
+
+// Corrected says what a table has done to its own distances.
+type Corrected struct {
+	// Prisms holds the targets whose prism constant it gives.
+	Prisms map[string]bool
+	// PPM holds each correction for the weather.
+	PPM []float64
 }
 
 // Read parses a workbook or decoded text. cofactors is the content of a second
@@ -114,6 +128,8 @@ func (r *Reader) ReadCycle(data, cofactors []byte, lines origin.Lines) (*Table, 
 	}
 
 	t.TimeError = d.timeError
+	t.Corrected = Corrected{Prisms: d.withConstant, PPM: d.ppm}
+	t.Provisional = d.provisional
 	return t, nil
 }
 
@@ -137,7 +153,7 @@ func (r *Reader) AddPoints(s *epochs.Survey, data []byte, own SurveyPoints) erro
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(d.blocks, func(b *block) bool { return b.observations }) {
+	if slices.ContainsFunc(d.blocks, func(b *block) bool { return b.observations || b.book }) {
 		return errors.New("it holds observations too, and should hold only points")
 	}
 
@@ -165,6 +181,12 @@ type document struct {
 	// others are the sheets with no table in them; one may be a matrix.
 	others []sheet
 	facts
+	corrections
+
+	// observed holds the names in the observations, once they are needed.
+	observed map[string]bool
+	// provisional is as in Table.
+	provisional bool
 
 	findings epochs.Findings
 	// assumed lists the rules that stood in for missing standard deviations.
@@ -194,7 +216,7 @@ func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 		return nil, err
 	}
 
-	d := &document{Reader: r, facts: facts{axes: r.userAxes}}
+	d := &document{Reader: r, facts: facts{axes: r.userAxes}, corrections: corrections{withConstant: map[string]bool{}}}
 	for _, s := range sheets {
 		s.relocate(lines)
 		if err := d.addSheet(s); err != nil {
@@ -204,6 +226,12 @@ func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 
 	if len(d.blocks) == 0 {
 		return nil, r.notRecognised(sheets)
+	}
+
+	for _, b := range d.blocks {
+		if err := d.check(b); err != nil {
+			return nil, err
+		}
 	}
 
 	if err := d.carryFeet(); err != nil {
@@ -241,7 +269,7 @@ func (d *document) allFindings() epochs.Findings {
 // isSurvey is true of observations, and of points that have roles but no standard deviations.
 func (d *document) isSurvey() bool {
 	return slices.ContainsFunc(d.blocks, func(b *block) bool {
-		return b.observations || (b.has(role, fixed) && !b.hasSigmas())
+		return b.observations || b.book || (b.has(role, fixed) && !b.hasSigmas())
 	})
 }
 
@@ -253,10 +281,11 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 	for _, s := range sheets {
 		for _, row := range s.rows[:min(len(s.rows), maxPreamble)] {
 			for _, words := range []vocabulary{pointWords, observationWords} {
-				known := r.columns(row.cells, words).known()
+				headings := r.columns(row.cells, words)
+				known := headings.known()
 				if len(known) > most && !row.hasNumbers() {
 					most = len(known)
-					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: name the others with --column, as in --column Bod=id", prose.List(known), needs)
+					nearest = row.errorf("of these headings only %s can be understood, and a table needs %s: %s", prose.List(known), needs, headings.missingHint(words))
 				}
 			}
 			if nearest == nil && len(row.cells) > 1 && row.hasNumbers() {
@@ -265,5 +294,5 @@ func (r *Reader) notRecognised(sheets []sheet) error {
 		}
 	}
 
-	return cmp.Or(nearest, errors.New("its format is not recognised: it is not a table, gama-local XML, GSI, SINEX or an epoch file"))
+	return cmp.Or(nearest, errors.New("its format is not recognised: it is not a table, gama-local XML, GSI, M5, SINEX or an epoch file"))
 }

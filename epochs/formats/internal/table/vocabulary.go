@@ -19,6 +19,10 @@ const (
 	ignoredWords = "ignore code note notes remark remarks comment comments description desc featurecode pointcode pointclass pointrole"
 	dateWords    = "date datetime timestamp epoch datum data fecha surveydate"
 	clockWords   = "time zeit uhrzeit heure hora"
+	nameWords    = "id point pt pnt name pointid pointname pointno pointnumber ptid ptno no nr number station stn target mark marker benchmark " +
+		"prism punkt punktnr punktnummer pkt pktnr bod cislobodu punto ponto nom nombre numer " +
+		"p ptname stationid stationname targetid prismid monument site punktname nrpunktu numero matricule"
+	heightWords = "z zcoord zcoordinate coordz h height ht elevation elev el level rl altitude alt up u hohe hoehe vyska cota quota reducedlevel hauteur wysokosc"
 
 	// Angles with these names may count from the zenith or from the horizon.
 	eitherAngleWords = "v vz va vangle verticalangle verticalcircle vertikalwinkel"
@@ -26,38 +30,41 @@ const (
 )
 
 var pointWords = vocabulary(index(map[field]string{
-	ignored: ignoredWords + " d",
-	date:    dateWords,
-	clock:   clockWords,
-	id: "id point pt pnt name pointid pointname pointno pointnumber ptid ptno no nr number station stn target mark marker benchmark " +
-		"prism punkt punktnr punktnummer pkt pktnr bod cislobodu punto ponto nom nombre numer " +
-		"p ptname stationid stationname targetid prismid monument site punktname nrpunktu numero matricule",
+	ignored:  ignoredWords + " d",
+	date:     dateWords,
+	clock:    clockWords,
+	id:       nameWords,
 	role:     "role status",
 	fixed:    "fix fixed known control",
 	axisX:    "x xcoord xcoordinate coordx",
 	axisY:    "y ycoord ycoordinate coordy",
-	axisZ:    "z zcoord zcoordinate coordz h height ht elevation elev el level rl altitude alt up u hohe hoehe vyska cota quota reducedlevel hauteur wysokosc",
+	axisZ:    heightWords,
 	north:    "n north northing northings nord hochwert norte",
 	east:     "e east easting eastings ost rechtswert est este",
 	position: "mp σp positionerror pointerror hrms drms",
 }))
 
 var observationWords = vocabulary(index(map[field]string{
-	ignored:    ignoredWords + " id no nr setups",
-	face:       "face lage",
-	date:       dateWords,
-	clock:      clockWords,
-	from:       "from frompoint startpoint stationname fromid fromstation station stationid stn at standpoint occupied standpunkt von stanovisko",
-	to:         "to endpoint targetname pointname topoint toid tostation target targetid point pointid fs foresight ziel zielpunkt nach cil",
-	back:       "bs back backsight",
-	set:        "set round setup group satz",
-	fromHeight: "hi ih instrumentheight instheight stationheight fromheight fromdh",
-	toHeight:   "ht th hr rh targetheight reflectorheight prismheight toheight todh",
-	lineLength: "length len linelength sectionlength",
-	kind:       "type kind obstype observationtype typ",
-	value:      "value val observed observation obs measured measurement reading wert",
-	unit:       "unit units",
-	sigmaUnit:  "sigmaunit stdevunit sdunit",
+	ignored:       ignoredWords + " id no nr",
+	face:          "face lage",
+	date:          dateWords,
+	clock:         clockWords,
+	from:          "from frompoint startpoint stationname fromid fromstation station stationid stn at standpoint occupied standpunkt von stanovisko",
+	to:            "to endpoint targetname pointname topoint toid tostation target targetid point pointid fs foresight ziel zielpunkt nach cil",
+	back:          "bs back backsight",
+	set:           "set round setup group satz",
+	fromHeight:    "hi ih instrumentheight instheight stationheight fromheight fromdh",
+	toHeight:      "ht th hr rh targetheight reflectorheight prismheight toheight todh",
+	lineLength:    "length len linelength sectionlength",
+	setupCount:    "setups nsetups nosetups noofsetups numberofsetups ndh stations nstations numberofstations standpunkte aufstellungen",
+	prismConstant: "prismconstant prismconst prismoffset reflectorconstant additiveconstant additionconstant addconst prismenkonstante",
+	temperature:   "temperature temp t airtemperature airtemp drytemperature temperatur",
+	pressure:      "pressure press p airpressure atmosphericpressure baro luftdruck druck",
+	humidity:      "humidity hum relativehumidity relhumidity luftfeuchte feuchte",
+	kind:          "type kind obstype observationtype typ",
+	value:         "value val observed observation obs measured measurement reading wert",
+	unit:          "unit units",
+	sigmaUnit:     "sigmaunit stdevunit sdunit",
 
 	fieldOf(epochs.Direction):        "direction dir hz ha hangle hzreading horizontalcircle horizontaldirection horizontalangle hzangle richtung smer",
 	fieldOf(epochs.Angle):            "angle ang winkel",

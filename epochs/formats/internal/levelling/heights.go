@@ -1,4 +1,4 @@
-package gsi
+package levelling
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 
 	"deformation-monitor/epochs/formats/internal/finding"
 	"deformation-monitor/epochs/formats/internal/measure"
+	"deformation-monitor/epochs/formats/internal/precision"
 	"deformation-monitor/internal/prose"
 
 	"deformation-monitor/epochs"
@@ -15,7 +16,7 @@ import (
 // section is the height differences from one point, through any turning points
 // that are left out, up to the next foresight that is kept.
 type section struct {
-	from *staff
+	from *Staff
 	// rise and variance run from there to the level's line of sight.
 	rise, variance float64
 	observations   []epochs.Observation
@@ -24,12 +25,12 @@ type section struct {
 }
 
 // addLevelling turns set-ups into height differences.
-func (r *reader) addLevelling(setups []*levelSetup) error {
+func (r reducer) addLevelling(setups []*Setup) error {
 	// maxCovariances bounds the memory that intermediate sights can take.
 	const maxCovariances = 25e6
 
 	turning := r.reusedTurningPoints(setups)
-	onlyLevelling := len(r.survey.Groups) == 0
+	onlyLevelling := len(r.Groups) == 0
 
 	var c section
 	var loops []int
@@ -37,38 +38,38 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 	covariances := 0
 	for _, u := range setups {
 		if c.from == nil {
-			c.from = u.back
+			c.from = u.Back
 		}
 
-		c.rise += u.back.reading()
-		c.variance += r.readingVariance(u.back)
-		for _, s := range u.targets() {
+		c.rise += u.Back.Reading()
+		c.variance += r.readingVariance(u.Back)
+		for _, s := range u.Targets() {
 			switch {
-			case turning[s]:
-			case s.point == c.from.point:
-				loops = append(loops, s.line)
-				misclosure = max(misclosure, math.Abs(c.rise-s.reading()))
+			case turning[s] || s.Unnamed:
+			case s.Point == c.from.Point:
+				loops = append(loops, s.Line)
+				misclosure = max(misclosure, math.Abs(c.rise-s.Reading()))
 			default:
 				c.observe(s, r.readingVariance(s))
 			}
 		}
 
-		if turning[u.fore] {
-			c.rise -= u.fore.reading()
-			c.variance += r.readingVariance(u.fore)
+		if turning[u.Fore] {
+			c.rise -= u.Fore.Reading()
+			c.variance += r.readingVariance(u.Fore)
 			continue
 		}
 
 		covariances += len(c.observations) * len(c.observations)
 		if covariances > maxCovariances {
-			return fmt.Errorf("line %d: too many intermediate sights share their backsights", c.from.line)
+			return fmt.Errorf("line %d: too many intermediate sights share their backsights", c.from.Line)
 		}
 
-		r.addGroup(c.group())
+		r.AddGroup(c.group())
 		c = section{}
 	}
 
-	finding.RemarkOnLines(r.survey, loops, "loops-left-out",
+	finding.RemarkOnLines(r.Survey.Survey, loops, "loops-left-out",
 		"Readings that only return to the point they started from are left out (%s); they misclose by at most %.2f mm.", 1000*misclosure)
 	if onlyLevelling {
 		r.holdStartHeights(setups)
@@ -78,24 +79,21 @@ func (r *reader) addLevelling(setups []*levelSetup) error {
 }
 
 // readingVariance shares out the variance of a kilometre by the length of the sight.
-func (r *reader) readingVariance(s *staff) float64 {
-	const (
-		shortest = 5  // m; the error of reading the staff does not shrink with shorter sights
-		usual    = 25 // m, for a sight whose length is not recorded
-	)
+func (r reducer) readingVariance(s *Staff) float64 {
+	const shortest = 5 // m; the error of reading the staff does not shrink with shorter sights
 
-	length := float64(usual)
-	if s.distance > 0 {
-		length = max(s.distance, shortest)
+	length := float64(precision.UsualSight)
+	if s.Distance > 0 {
+		length = max(s.Distance, shortest)
 	}
-	sigma, _ := r.precision.Sigma(epochs.HeightDifference, length)
+	sigma, _ := r.Precision.Sigma(epochs.HeightDifference, length)
 	return sigma * sigma
 }
 
-func (c *section) observe(to *staff, variance float64) {
+func (c *section) observe(to *Staff, variance float64) {
 	c.observations = append(c.observations, epochs.Observation{
-		Kind: epochs.HeightDifference, From: c.from.point, To: to.point, Line: to.line,
-		Value: c.rise - to.reading(), Sigma: math.Sqrt(c.variance + variance),
+		Kind: epochs.HeightDifference, From: c.from.Point, To: to.Point, Line: to.Line,
+		Value: c.rise - to.Reading(), Sigma: math.Sqrt(c.variance + variance),
 	})
 	c.shared = append(c.shared, c.variance)
 }
@@ -117,23 +115,23 @@ func (c *section) group() epochs.Group {
 
 // holdStartHeights fixes the first point of each connected part at the level's
 // own start height, so that an adjustment gives heights as the level does.
-func (r *reader) holdStartHeights(setups []*levelSetup) {
-	var parts heightForest[string]
-	for _, group := range r.survey.Groups {
+func (r reducer) holdStartHeights(setups []*Setup) {
+	var parts Forest[string]
+	for _, group := range r.Groups {
 		for _, o := range group.Observations {
-			parts.join(o.From, o.To, o.Value)
+			parts.Join(o.From, o.To, o.Value)
 		}
 	}
 
 	var starts []string
 	held := map[string]bool{}
 	for _, u := range setups {
-		p := r.point(u.back.point)
-		root, _ := parts.find(u.back.point)
+		p := r.Point(u.Back.Point)
+		root, _ := parts.Find(u.Back.Point)
 		if p != nil && !held[root] {
 			held[root] = true
 			starts = append(starts, p.ID)
-			p.Z = measure.Or(u.back.height, 0)
+			p.Z = measure.Or(u.Back.Height, 0)
 			p.HasHeight = true
 			p.Height = epochs.Fixed
 			p.HeldByReader = true
@@ -141,7 +139,7 @@ func (r *reader) holdStartHeights(setups []*levelSetup) {
 	}
 
 	if len(starts) > 1 {
-		r.survey.Note(epochs.Doubtf("separate-parts",
+		r.Note(epochs.Doubtf("separate-parts",
 			"The lines form %d parts with no point in common; each takes its heights from its own start: %s.",
 			len(starts), prose.List(starts)))
 	}
