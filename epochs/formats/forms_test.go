@@ -41,6 +41,11 @@ func TestFieldBooks(t *testing.T) {
 		}
 	}
 
+	noBacksight := strings.Replace(fieldBooks["turning points on one row"], "B,1.300", "B,", 1)
+	if _, err := formats.Read("a", []byte(noBacksight), formats.Options{}); err == nil || !strings.Contains(err.Error(), "line 5: the foresight follows another") {
+		t.Errorf("a missing backsight gives %v", err)
+	}
+
 	slip := strings.Replace(fieldBooks["turning points on one row"], "50.400", "50.500", 1)
 	if got := doubts(mustRead(t, "a", slip, formats.Options{}).Survey); !slices.Equal(got, []string{"level-heights-differ"}) {
 		t.Errorf("a wrong height in the book gives %q", got)
@@ -50,7 +55,7 @@ func TestFieldBooks(t *testing.T) {
 var anglesInParts = []string{
 	"from,to,HzD,HzM,HzS,VD,VM,VS\nS,A,10,5,7.5,91,0,0\n",
 	"from;to;Direction [°];Direction ['];Direction [″];zenith deg;zenith min;zenith sec\nS;A;10;05;07,5;91;00;00\n",
-	"from,to,hz,min,sec,zenith,m,s\nS,A,190,5,7.5,269,0,0\n",
+	"from,to,hz,min,sec,zenith,m,s\nS,A,190.0,5.0,7.5E+00,269,0,0\n",
 	"from,to,Direction,,,Elevation angle\n,,°,',″,d,m,s\nS,A,10,5,7.5,-1,0,0\n",
 }
 
@@ -161,6 +166,7 @@ func TestHintsWorkWhenFollowed(t *testing.T) {
 		"from,to,dh,Line length\nA,B,1,0.5\n",
 		"from,to,Lage,hz [gon]\nA,B,1,1\nA,B,2,1\n",
 		"from,to,v [deg],sd [ft],hi [m],Target ht\nS,A,90,100,1.5,1.6\n",
+		"from,to,hd,HzS,HzM\nA,B,10,1,2\n",
 		"point,Back sight,Fore sight\nA,1500,\nB,,1200\n",
 	} {
 		var opts formats.Options

@@ -1,10 +1,9 @@
 package table
 
 import (
+	"math"
 	"regexp"
-	"strings"
 
-	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/precision"
 )
 
@@ -15,7 +14,7 @@ var partSigns = [3]*regexp.Regexp{
 	regexp.MustCompile(`(?i)[ _.(\[]*(?:seconds?|sec|sek|ss?|"|″|”|'')[ .)\]]*$`),
 }
 
-// stemOf returns what stands before the sign of a part, folded. ok is false if there is no such sign.
+// stemOf returns what stands before the sign of a part. ok is false if there is no such sign.
 func stemOf(heading string, part int) (stem string, ok bool) {
 	at := partSigns[part].FindStringIndex(heading)
 	if at == nil {
@@ -76,14 +75,32 @@ func (b *block) splitAngle(i int) {
 
 // angleInParts reads the degrees in cell i, with the minutes and seconds after it.
 func (b *block) angleInParts(r row, i int) (float64, error) {
-	parts := []string{r.at(i), r.at(i + 1), r.at(i + 2)}
-	radians, ok, err := numeral.ParseDMS(strings.Join(parts, " "))
-	if err != nil {
-		return 0, r.errorf("column %q: %w", b.columns[i].heading, err)
-	}
-	if !ok {
-		return 0, r.errorf("column %q and the two after it hold %.40q, which are not whole degrees, whole minutes and seconds", b.columns[i].heading, parts)
+	var parts [3]float64
+	for k := range parts {
+		v, given, err := b.number(r, i+k)
+		if err != nil {
+			return 0, err
+		}
+
+		// Rounding can print 59.996 seconds as 60.00.
+		fits := [3]bool{math.Abs(v) <= 360 && v == math.Trunc(v), v >= 0 && v < 60 && v == math.Trunc(v), v >= 0 && v <= 60}
+		if !given || !fits[k] {
+			return 0, r.errorf("column %q and the two after it must hold whole degrees, whole minutes and seconds", b.columns[i].heading)
+		}
+		parts[k] = v
 	}
 
-	return radians, nil
+	// The sign of −0° 30′ stands with its degrees.
+	degrees := math.Copysign(math.Abs(parts[0])+parts[1]/60+parts[2]/3600, parts[0])
+	return degrees * precision.Degree, nil
+}
+
+// isStrayPart is true of a column of an angle's minutes or seconds that does not stand beside the rest of it.
+func (c column) isStrayPart() bool {
+	for part := 1; part < len(partSigns); part++ {
+		if stem, ok := stemOf(c.heading, part); ok && c.field == unknown && observationWords.column(stem).field.angular() {
+			return true
+		}
+	}
+	return false
 }

@@ -64,6 +64,9 @@ func (b *block) checkUnknown() error {
 		case c.sigma && lacksCoordinate:
 			return b.header.errorf("no columns of coordinates were found to go with %q: name them north and east with --column, or set %s",
 				c.heading, b.hint("ignore", i))
+		case b.observations && c.isStrayPart() && b.isFilled(i):
+			return b.header.errorf("column %q seems to be part of an angle: put its degrees, minutes and seconds side by side in that order, or set %s",
+				c.heading, b.hint("ignore", i))
 		case c.field == unknown && strings.Contains(c.name, "angle") && lacksZenith:
 			return b.header.errorf("the angles in column %q are not understood: name them, as in %s", c.heading, b.hint("zenith", i))
 		}

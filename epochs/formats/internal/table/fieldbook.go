@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/draft"
+	"deformation-monitor/epochs/formats/internal/finding"
 	"deformation-monitor/epochs/formats/internal/levelling"
 	"deformation-monitor/epochs/formats/internal/limit"
 	"deformation-monitor/epochs/formats/internal/numeral"
@@ -77,6 +78,8 @@ func (d *document) reopenAsBook(b *block) {
 type bookReader struct {
 	levelling.Book
 	names limit.Names
+	// further holds the lines of the foresights that were taken as intermediate sights.
+	further []int
 	// step is the coarsest last digit that a column of readings or heights has in all its rows.
 	step float64
 }
@@ -101,6 +104,8 @@ func (d *document) readBooks() (*draft.Survey, error) {
 	s := draft.New(d.opts.Precision)
 	setups, lone := levelling.Complete(k.Setups)
 	levelling.NoteUnused(s.Survey, lone, k.Repeated)
+	finding.RemarkOnLines(s.Survey, k.further, "foresights-as-intermediate",
+		"Foresights that no backsight follows were taken as intermediate sights (%s); check that no backsight is missing.")
 	return s, levelling.Add(s, setups, k.step)
 }
 
@@ -151,7 +156,10 @@ func (k *bookReader) take(b *block, r row) error {
 	}
 
 	switch {
+	case fore != nil && k.isFurtherForesight(fore) && b.has(sideReading):
+		return r.errorf("the foresight follows another with no backsight between them: add that, or make the earlier one an intermediate sight")
 	case fore != nil && k.isFurtherForesight(fore):
+		k.further = append(k.further, k.Current().Fore.Line)
 		k.Side(k.Current().Fore)
 		k.Current().Fore = fore
 	case fore != nil:
