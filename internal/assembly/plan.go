@@ -130,7 +130,7 @@ func (pl *Plan) add(p *Piece) error {
 	switch {
 	case p.Err != nil || p.Start.IsZero():
 		pl.setApart(p, 0)
-		return nil
+		return nil //nolint:nilerr // The piece's fault is for its own epoch, and holds up no other.
 	case twin != nil && p.Whole() && len(twin.Pieces) == 1 && !twin.time.Equal(p.Start):
 		// The same file under another date is for the import to explain.
 		pl.setApart(p, 0)

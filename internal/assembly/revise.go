@@ -15,7 +15,8 @@ func (pl *Plan) revise(p *Piece) (found bool, err error) {
 	for _, b := range pl.near(p.Start) {
 		for i, q := range b.Pieces {
 			sameRecord := q.record != nil && q.record == p.record
-			if sameRecord || !(continues(q, p) || coincide(q, p)) {
+			related := continues(q, p) || coincide(q, p)
+			if sameRecord || !related {
 				continue
 			}
 
@@ -103,10 +104,11 @@ func mend(q, p *Piece) *Piece {
 	firstRow, _, _ := bytes.Cut(rows, []byte("\n"))
 	shared := bytes.Index(beginning, slices.Concat([]byte("\n"), firstRow, []byte("\n")))
 	overlapping := p.Start.Before(q.End)
+	sameInstrument := sameFile(q, p) || len(p.Stations) > 0
 	switch {
 	case shared >= 0 && !p.Start.After(q.End):
 		beginning = beginning[:shared+1]
-	case overlapping || !(sameFile(q, p) || len(p.Stations) > 0) || !readOtherTargets(q, p):
+	case overlapping || !sameInstrument || !readOtherTargets(q, p):
 		return nil
 	}
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -25,6 +26,8 @@ type intake struct {
 	now     time.Time
 	result  *report.Import
 	remarks remarks
+	// stored counts the new epochs.
+	stored int
 }
 
 func (s *Service) importing(ctx context.Context, siteName string, work func(*intake) error) (*report.Import, error) {
@@ -193,6 +196,10 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 		return record, err
 	}
 
+	if err := in.countStored(ctx); err != nil {
+		return record, err
+	}
+
 	in.result.Epochs = append(in.result.Epochs, report.Imported{Epoch: describe(record, 0)})
 	in.remarks.add(record.Number, name+": ", a.epoch.Noted()...)
 
@@ -208,6 +215,17 @@ func (in *intake) store(ctx context.Context, a *arrival, others []storage.Record
 	}
 
 	return record, err
+}
+
+// countStored keeps a long import from slowing down, by refreshing the statistics each time that it has doubled.
+func (in *intake) countStored(ctx context.Context) error {
+	const first = 256
+
+	in.stored++
+	if in.stored < first || bits.OnesCount(uint(in.stored)) != 1 {
+		return nil
+	}
+	return in.tx.RefreshStatistics(ctx)
 }
 
 func (in *intake) setBaseline(ctx context.Context, epochID int64) error {

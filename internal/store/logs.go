@@ -125,3 +125,10 @@ func (s *Store) FailedLogs(ctx context.Context, siteID int64, circumstances stri
 
 	return byName, err
 }
+
+// RefreshStatistics lets the planner see the epochs that this transaction has added. With the plans
+// that it made for a small table, each look-up by time reads all of the site's epochs.
+func (s *Store) RefreshStatistics(ctx context.Context) error {
+	return pg.Exec(ctx, s.db, "refreshing the statistics of the epochs",
+		`ANALYZE (SKIP_LOCKED) epochs (site_id, time, source_sha256, excluded, judged_at)`)
+}
