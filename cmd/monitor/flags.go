@@ -47,10 +47,21 @@ func (f *choiceFlags) addEpochFlags() *choiceFlags {
 	return f
 }
 
+// addFittingFlags is for a command that fits a model over time.
+func (f *choiceFlags) addFittingFlags() *choiceFlags {
+	flags := f.cmd.Flags()
+	flags.StringSliceVar(&f.query.Loads, "load", nil, "explain the movement by the stored load of this `name`, or by none; may be repeated (default the site's loads)")
+	flags.StringVar(&f.query.FitTo, "fit-to", "", "fit the epochs up to this `epoch` or time, and predict the later ones")
+	return f
+}
+
 // parse returns what the flags ask for, or why they make no sense.
 func (f *choiceFlags) parse() (service.Query, error) {
 	if f.cmd.Flags().Changed("fixed") && strings.TrimSpace(strings.Join(f.query.Fixed, "")) == "" {
 		return f.query, usagef("--fixed names no points")
+	}
+	if f.cmd.Flags().Changed("load") && len(f.query.Loads) == 0 {
+		f.query.Loads = []string{service.NoLoads}
 	}
 	if _, err := f.query.Comparison(); err != nil {
 		return f.query, usageError{err}

@@ -12,16 +12,18 @@ import (
 func newSeriesCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "series SITE POINT [--fixed P,R]",
-		Short: "Follow one point through all epochs, with its velocity and acceleration",
-		Long: `Gives a point's displacement from the baseline at every epoch, and fits a trend:
-velocity, acceleration, a yearly cycle once the record is 18 months long, and
-for a point that speeds up, the inverse-velocity estimate of when it fails.`,
+		Short: "Follow one point through all epochs, with its trend, steps and loads",
+		Long: `Gives a point's displacement from the baseline at every epoch, and fits a model
+under the noise that the record shows: velocity, steps, changes of rate, waves
+of the day and the year, and the response to loads. It says when each rule's
+limit will be reached, and for creep that runs away, when the point may fail.`,
 		Example: `  monitor series dam C5
-  monitor series dam C5 --fixed R1,R6 --from 2025-06-15 --csv`,
+  monitor series dam C5 --fixed R1,R6 --from 2025-06-15 --csv
+  monitor series dam C5 --load level --load air --fit-to 2025-09-30`,
 		Args: cobra.ExactArgs(2),
 	}
 
-	choice := addDatumFlags(cmd).addTestFlags().addEpochFlags()
+	choice := addDatumFlags(cmd).addTestFlags().addEpochFlags().addFittingFlags()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		query, err := choice.parse()
 		if err != nil {

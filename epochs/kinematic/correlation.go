@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/block"
 	"deformation-monitor/internal/linalg"
-	"deformation-monitor/stransform"
 )
 
 // Each point is fitted alone, so the covariance of two points' rates is put together afterwards:
@@ -24,31 +24,27 @@ const (
 	geometrySamples = 8
 	// scatterSamples is the number of epochs whose residuals correct R. They give a correlation to 0.05.
 	scatterSamples = 400
-	// heldShare is the share of a block's largest variance below which a direction is held by the datum.
-	heldShare = 1e-6
 )
 
 // correlator works out R and o for the points that have a course.
 type correlator struct {
+	layout
 	courses []*course
-	dims    []stransform.Dim
-	offsets []int
 	// places gives each of the record's points its place among the courses, or −1.
 	places []int
 }
 
 func (r *record) newCorrelator(courses []*course) *correlator {
-	c := &correlator{courses: courses, offsets: []int{0}, places: slices.Repeat([]int{-1}, len(r.points))}
+	c := &correlator{courses: courses, places: slices.Repeat([]int{-1}, len(r.points))}
+	var points []epochs.Point
 	for n, course := range courses {
-		dim := r.points[course.slot].Dim
-		c.dims = append(c.dims, dim)
-		c.offsets = append(c.offsets, c.offsets[n]+int(dim))
+		points = append(points, r.points[course.slot])
 		c.places[course.slot] = n
 	}
+
+	c.layout = layoutOf(points)
 	return c
 }
-
-func (c *correlator) order() int { return c.offsets[len(c.courses)] }
 
 // correlation returns R, with each oᵢⱼ in it.
 func (c *correlator) correlation(all []laid, plain bool) *linalg.Sym {
@@ -200,8 +196,8 @@ func (c *correlator) residuals(some []*laid) [][]float64 {
 				continue
 			}
 
-			for k := range int(c.dims[place]) {
-				rows[c.offsets[place]+k][n] = left[c.dims[place].Axis(k)]
+			for k := range int(c.points[place].Dim) {
+				rows[c.offsets[place]+k][n] = left[c.points[place].Dim.Axis(k)]
 			}
 		}
 	})
@@ -257,61 +253,5 @@ func setCentredTimes(weights []float64, some []*laid, stretch []int) {
 	}
 	for _, n := range stretch {
 		weights[n] -= mean
-	}
-}
-
-// normalised returns the matrix with identities for its diagonal blocks, as far as they are not held.
-func (c *correlator) normalised(m *linalg.Sym) *linalg.Sym {
-	roots := make([]stransform.Block, len(c.courses))
-	for i := range roots {
-		own := block.Decompose(c.blockOf(m, i, i), heldShare, 0)
-		roots[i] = own.Power(-0.5)
-	}
-	return c.scaled(m, roots)
-}
-
-// covariance returns V for each point's own covariance.
-func (c *correlator) covariance(r *linalg.Sym, own []stransform.Block) *linalg.Sym {
-	roots := make([]stransform.Block, len(own))
-	for i := range roots {
-		spectrum := block.Decompose(own[i], 0, 0)
-		roots[i] = spectrum.Power(0.5)
-	}
-
-	v := c.scaled(r, roots)
-	for i := range own {
-		c.setBlock(v, i, i, &own[i])
-	}
-	return v
-}
-
-// scaled returns the matrix with the blocks Aᵢ·Mᵢⱼ·Aⱼ, for symmetric A.
-func (c *correlator) scaled(m *linalg.Sym, by []stransform.Block) *linalg.Sym {
-	result := linalg.NewSym(c.order())
-	forEach(len(by), func(i int) {
-		for j := range i + 1 {
-			b := c.blockOf(m, i, j)
-			b = block.Product(&by[i], &b)
-			b = block.Product(&b, &by[j])
-			c.setBlock(result, i, j, &b)
-		}
-	})
-	return result
-}
-
-func (c *correlator) blockOf(m *linalg.Sym, i, j int) (b stransform.Block) {
-	for k := range int(c.dims[i]) {
-		for l := range int(c.dims[j]) {
-			b[c.dims[i].Axis(k)][c.dims[j].Axis(l)] = m.At(c.offsets[i]+k, c.offsets[j]+l)
-		}
-	}
-	return b
-}
-
-func (c *correlator) setBlock(m *linalg.Sym, i, j int, b *stransform.Block) {
-	for k := range int(c.dims[i]) {
-		for l := range int(c.dims[j]) {
-			m.Set(c.offsets[i]+k, c.offsets[j]+l, b[c.dims[i].Axis(k)][c.dims[j].Axis(l)])
-		}
 	}
 }

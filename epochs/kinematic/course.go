@@ -107,6 +107,14 @@ func (r *record) newCourse(slot int, readings []Reading, w working, forecast boo
 	return c
 }
 
+func (c *course) trend(point epochs.Point) PointTrend {
+	p := PointTrend{Point: point, Readings: c.readings, From: c.from, To: c.to, Surge: c.surge}
+	if c.model != nil {
+		p.Model = &c.model.Summary
+	}
+	return p
+}
+
 // measureUnrest leaves unrest not a number for a point without errors.
 func (c *course) measureUnrest(readings []Reading) {
 	// So many readings give a median to a tenth.

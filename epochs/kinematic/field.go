@@ -31,13 +31,14 @@ func (n *Network) newField(rates []Rate, scale float64, r *linalg.Sym) field {
 		moved[i].Z += scale * rate.Value[2]
 	}
 
-	if r == nil {
-		r = linalg.NewSym(n.shape.order())
-	}
+	return n.fieldTo(moved, layoutOf(moved).covariance(r, own), scale)
+}
 
+// fieldTo returns the field from the usual positions to others. Each of its epochs has the covariance q.
+func (n *Network) fieldTo(moved []epochs.Point, q *linalg.Sym, scale float64) field {
 	before := n.frame
 	before.M0Apriori = 1
-	before.Q = n.shape.covariance(r, own)
+	before.Q = q
 	// A defect says that the common motion of the points is the working datum's, and means nothing.
 	before.Quality = &epochs.Quality{Defect: 1}
 
@@ -49,18 +50,19 @@ func (n *Network) newField(rates []Rate, scale float64, r *linalg.Sym) field {
 // setFields widens the errors of the overall rates until a test with known variances
 // is as strict as each point's own test, with its own degrees of freedom.
 func (n *Network) setFields(r *linalg.Sym) {
-	level := n.opts.Alpha / float64(len(n.courses))
-	velocities := make([]Rate, len(n.courses))
-	overall := make([]Rate, len(n.courses))
-	for i, c := range n.courses {
-		if c.model == nil {
+	level := n.opts.Alpha / float64(len(n.points))
+	velocities := make([]Rate, len(n.points))
+	overall := make([]Rate, len(n.points))
+	for i := range n.points {
+		m := n.points[i].Model
+		if m == nil {
 			continue
 		}
 
-		velocities[i] = c.model.Velocity
-		overall[i] = c.model.Overall
+		velocities[i] = m.Velocity
+		overall[i] = m.Overall
 		rank := overall[i].Rank
-		widening := stats.Critical(level, rank, c.model.Noise.DOF) / stats.Critical(level, rank, 0)
+		widening := stats.Critical(level, rank, m.Noise.DOF) / stats.Critical(level, rank, 0)
 		overall[i].Covariance = block.Scaled(widening, overall[i].Covariance)
 	}
 
@@ -84,7 +86,7 @@ func (n *Network) inDatum(f field, opts compare.Options, stable []string) ([]Rat
 			Test:       Test(d.Test),
 		}
 
-		if m := n.courses[i].model; m != nil && d.Rank > 0 {
+		if m := n.points[i].Model; m != nil && d.Rank > 0 {
 			rates[i].PValue = stats.PValue(d.Statistic, d.Rank, m.Noise.DOF)
 			rates[i].Significant = rates[i].PValue <= opts.Alpha
 		}

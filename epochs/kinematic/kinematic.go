@@ -26,9 +26,10 @@ type (
 
 // The results of a fit.
 type (
-	// Model has the Velocity, Steps, RateChanges, Yearly and Daily waves, Loads, Noise and Findings
-	// of one point. Its methods are At, Predict, PresentVelocity and Reaches.
+	// Model is a [Summary] with the methods At, Predict, Judge and Reaches.
 	Model = series.Model
+	// Summary has the Velocity, Steps, RateChanges, Yearly and Daily waves, Loads, Noise and Findings of one point.
+	Summary = series.Summary
 	// Rate is a Value with its Covariance and [Test].
 	Rate = series.Rate
 	// Test is an F test, with its PValue and the verdict Significant.

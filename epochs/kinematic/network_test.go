@@ -161,7 +161,9 @@ func TestExactlyTheCreepingPointsAreNamed(t *testing.T) {
 				}
 				slices.Sort(want)
 
-				creep := func(point, epoch int) [3]float64 { return block.AddScaled([3]float64{}, float64(epoch)/23, totals[point]) }
+				creep := func(point, epoch int) [3]float64 {
+					return block.AddScaled([3]float64{}, float64(epoch)/23, totals[point])
+				}
 				if slices.Equal(movedIn(trendsOf(site{model: model, count: 24, shift: creep}.record(rng))), want) {
 					right++
 				}
@@ -180,7 +182,9 @@ func TestExactlyTheCreepingPointsAreNamed(t *testing.T) {
 }
 
 func TestErrorsForAPairHoldUnderNoiseThatWasNotStated(t *testing.T) {
-	comeAndGo := func(point, epoch int) bool { return (point == 4 && epoch < 30) || (point == 8 && epoch > 40) || (point+3*epoch)%29 == 0 }
+	comeAndGo := func(point, epoch int) bool {
+		return (point == 4 && epoch < 30) || (point == 8 && epoch > 40) || (point+3*epoch)%29 == 0
+	}
 	for name, s := range map[string]site{
 		"five epochs, three times the noise": {count: 5, excess: 2},
 		"correlated, with gaps":              {count: 80, excess: 2, serial: 0.6, absent: comeAndGo},
@@ -242,7 +246,13 @@ func TestStepsAndSwingsStayWithTheirPoints(t *testing.T) {
 		t.Errorf("the step is %+v", step)
 	}
 
-	pair := must(network.InDatum(compare.Fixed, "P1", "P9"))
+	var kept Network
+	must(0, kept.UnmarshalBinary(must(network.MarshalBinary())))
+	pair := must(kept.InDatum(compare.Fixed, "P1", "P9"))
+	if want := must(network.InDatum(compare.Fixed, "P1", "P9")); pair.Points[5].Velocity != want.Points[5].Velocity {
+		t.Errorf("the kept network gives %+v, want %+v", pair.Points[5].Velocity, want.Points[5].Velocity)
+	}
+
 	echo := pair.Points[5].Steps
 	if len(pair.Points[0].Steps) > 0 || len(echo) != 1 || math.Abs(echo[0].Value[2]-0.012) > 0.001 || !pair.Findings.Has("fixed-point-moved") {
 		t.Errorf("with P1 fixed, P6 has the steps %+v; findings %v", echo, pair.Findings)

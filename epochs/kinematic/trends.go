@@ -36,9 +36,9 @@ type PointTrend struct {
 	Velocity           Rate
 	Steps, RateChanges []Event
 
-	// Model and Surge are the point's against the stable points, whatever the datum, and from its usual
-	// position. Model is nil for a point without errors there, and Surge unless it is speeding up.
-	Model *Model
+	// Model and Surge are the point's against the stable points, whatever the datum.
+	// Model is nil for a point without errors there, and Surge unless it is speeding up.
+	Model *Summary
 	Surge *Surge
 }
 
@@ -70,14 +70,13 @@ func (n *Network) InDatum(datum compare.Datum, fixed ...string) (*Trends, error)
 	}
 
 	t := &Trends{Datum: verdicts.Datum, Axes: n.frame.Axes, Analysis: verdicts.Analysis, Findings: slices.Concat(n.findings, verdicts.Findings)}
-	steps := n.eventsIn(opts, t.Datum.Fixed, 1, func(m *Model) []Event { return m.Steps })
-	changes := n.eventsIn(opts, t.Datum.Fixed, n.span.Seconds(), func(m *Model) []Event { return m.RateChanges })
+	steps := n.eventsIn(opts, t.Datum.Fixed, 1, func(m *Summary) []Event { return m.Steps })
+	changes := n.eventsIn(opts, t.Datum.Fixed, n.span.Seconds(), func(m *Summary) []Event { return m.RateChanges })
 
-	for i, c := range n.courses {
-		p := PointTrend{
-			Point: n.frame.Points[i], Readings: c.readings, From: c.from, To: c.to,
-			Velocity: velocities[i], Steps: steps[i], RateChanges: changes[i], Model: c.model, Surge: c.surge,
-		}
+	for i, p := range n.points {
+		p.Velocity = velocities[i]
+		p.Steps = steps[i]
+		p.RateChanges = changes[i]
 
 		p.Moved = p.Velocity.Rank > 0 && (verdicts.Points[i].Significant || n.changesCourse(&p, t.Datum))
 		p.Velocity.Significant = p.Velocity.Significant && p.Moved
@@ -89,7 +88,7 @@ func (n *Network) InDatum(datum compare.Datum, fixed ...string) (*Trends, error)
 
 // changesCourse reports whether a point moved in a way that its overall rate need not show, such as out and back.
 func (n *Network) changesCourse(p *PointTrend, datum compare.DatumUsed) bool {
-	level := n.opts.Alpha / float64(len(n.courses))
+	level := n.opts.Alpha / float64(len(n.points))
 	clearly := func(e Event) bool { return e.PValue <= level }
 	if slices.ContainsFunc(p.Steps, clearly) || slices.ContainsFunc(p.RateChanges, clearly) {
 		return true
@@ -102,15 +101,16 @@ func (n *Network) changesCourse(p *PointTrend, datum compare.DatumUsed) bool {
 
 // eventsIn returns each point's steps or changes of rate in a datum. Those of the datum's own points
 // pass to the others, with the opposite sign. scale turns an event's size into metres.
-func (n *Network) eventsIn(opts compare.Options, carriers []string, scale float64, of func(*Model) []Event) [][]Event {
-	events := make([][]Event, len(n.courses))
+func (n *Network) eventsIn(opts compare.Options, carriers []string, scale float64, of func(*Summary) []Event) [][]Event {
+	events := make([][]Event, len(n.points))
 	var shared []Event
-	for i, c := range n.courses {
-		if c.model == nil {
+	for i := range n.points {
+		m := n.points[i].Model
+		if m == nil {
 			continue
 		}
 
-		events[i] = slices.Clone(of(c.model))
+		events[i] = slices.Clone(of(m))
 		id := n.frame.Points[i].ID
 		if opts.Datum != compare.Auto && slices.Contains(carriers, id) {
 			shared = append(shared, events[i]...)
@@ -148,9 +148,9 @@ func (n *Network) share(events [][]Event, event Event, opts compare.Options, sca
 		return
 	}
 
-	for i, c := range n.courses {
+	for i := range n.points {
 		events[i] = slices.DeleteFunc(events[i], sameTime)
-		present := c.from.Before(event.Time) && !c.to.Before(event.Time)
+		present := n.points[i].From.Before(event.Time) && !n.points[i].To.Before(event.Time)
 		if present && turned[i].PValue <= opts.Alpha/float64(len(events)) {
 			events[i] = append(events[i], Event{Time: event.Time, Declared: event.Declared, Rate: turned[i]})
 		}

@@ -20,7 +20,7 @@ type Choice struct {
 	Free      []string `toml:"free" topic:"search" value:"motions" help:"release motions that the observations fix: scale, rz, tilt, scale-xy"`
 
 	Alpha    float64 `toml:"alpha" topic:"tests" above:"0" max:"0.5" value:"chance" help:"the chance of any false movement" default:"0.05"`
-	Variance string  `toml:"variance" topic:"tests" enum:"pooled,apriori" value:"kind" help:"scale the errors by the kind pooled (both m0) or apriori" default:"pooled"`
+	Variance string  `toml:"variance" topic:"tests" enum:"pooled,apriori,record" value:"kind" help:"take the errors by the kind pooled (both m0), apriori, or record (the noise of a site's epochs)" default:"record from 20 stored epochs on, else pooled"`
 
 	Groups map[string][]string `toml:"groups" topic:"groups" flag:"group" value:"NAME=POINTS" help:"test NAME=POINTS as one block, as in crest=C1,C2,D*"`
 
@@ -77,8 +77,8 @@ func (c Choice) Comparison() (compare.Options, error) {
 	}
 
 	variance := strings.ToLower(c.Variance)
-	if variance != "" && variance != "pooled" && variance != "apriori" {
-		return compare.Options{}, fmt.Errorf("unknown variance %q: use pooled or apriori", c.Variance)
+	if variance != "" && variance != RecordVariance && !c.NamesStatedNoise() {
+		return compare.Options{}, fmt.Errorf("unknown variance %q: use pooled, apriori or record", c.Variance)
 	}
 
 	return compare.Options{
@@ -90,6 +90,14 @@ func (c Choice) Comparison() (compare.Options, error) {
 		Alpha:     c.Alpha,
 		Apriori:   variance == "apriori",
 	}.Normalised()
+}
+
+// RecordVariance takes the noise from a site's record.
+const RecordVariance = "record"
+
+// NamesStatedNoise reports whether the user asked for the epochs' own precision, and so not for the record's.
+func (c Choice) NamesStatedNoise() bool {
+	return strings.EqualFold(c.Variance, "pooled") || strings.EqualFold(c.Variance, "apriori")
 }
 
 // trimmed drops the spaces that people type after commas.

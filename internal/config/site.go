@@ -13,6 +13,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/epochs/kinematic"
 )
 
 // Site is one site's settings. The zero value is that of a site the file does not name.
@@ -35,8 +36,13 @@ type Site struct {
 	// A value is a text, or one of TOML's dates.
 	Rezero map[string]any `toml:"rezero"`
 
-	rezero    map[string]time.Time
-	timetable *timetable
+	// Loads name the stored loads that the points respond to.
+	Loads []string `toml:"loads"`
+	Steps []Step   `toml:"steps"`
+
+	rezero     map[string]time.Time
+	knownSteps []kinematic.KnownStep
+	timetable  *timetable
 }
 
 // AlphaForAlerts returns the chance that a quiet epoch raises any movement alert.
@@ -82,6 +88,11 @@ func (s *Site) prepare(dir string) (err error) {
 	s.rezero, err = parseTimes(s.Rezero, dates)
 	if err != nil {
 		return fmt.Errorf("rezero: %w", err)
+	}
+
+	s.knownSteps, err = parseSteps(s.Steps, dates)
+	if err != nil {
+		return err
 	}
 
 	s.timetable, err = newTimetable(cmp.Or(s.Schedule, "* * * * *"), dates.Zone())

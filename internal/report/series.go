@@ -8,6 +8,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/epochs/kinematic"
 )
 
 // Series is one point through a site's epochs, in one datum.
@@ -19,6 +20,8 @@ type Series struct {
 	Axes       string   `json:"axes"`
 	Convention string   `json:"convention"`
 	Alpha      float64  `json:"alpha"`
+	// Errors says where each epoch's own errors and test come from: "stated" or "record".
+	Errors string `json:"errors"`
 
 	Epochs []Reading `json:"epochs"`
 	// Trend is left out for a held point, or with only one epoch.
@@ -39,14 +42,31 @@ type Reading struct {
 	DOF         int     `json:"dof"`
 	PValue      float64 `json:"p_value"`
 	Significant bool    `json:"significant"`
-	// Fitted is the trend's displacement in x, y and z at this time.
-	Fitted *[3]float64 `json:"fitted_mm,omitempty"`
+	// Fitted is the whole model's displacement in x, y and z at this time, and FittedSigma the
+	// mean error of one reading about it. Both are left out where a load is missing.
+	Fitted      *[3]float64 `json:"fitted_mm,omitempty"`
+	FittedSigma *[3]float64 `json:"fitted_sigma_mm,omitempty"`
+	// FromLoads is the part of Fitted that the loads explain, about its mean.
+	FromLoads *[3]float64 `json:"loads_mm,omitempty"`
+	// Wild says that the trend leaves the reading out.
+	Wild bool `json:"wild,omitempty"`
+}
+
+// Fit is what was made of one point's readings.
+type Fit struct {
+	// Model is nil if the point has no trend, and Surge unless it is speeding up.
+	Model *kinematic.Model
+	Surge *kinematic.Surge
+	// WildTimes are those of the readings that the model leaves out.
+	WildTimes []time.Time
+	// RecordNoise says that the readings' own errors come from the model's noise.
+	RecordNoise bool
 }
 
 // NewSeries converts one point's readings, of which there is at least one, with their epochs' numbers.
-func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, axes epochs.Axes) *Series {
+func NewSeries(readings []compare.Reading, numbers []int, fit Fit, axes epochs.Axes) *Series {
 	point := readings[0].Point
-	s := &Series{Point: point.ID, Axes: axes.String(), Epochs: make([]Reading, len(readings))}
+	s := &Series{Point: point.ID, Axes: axes.String(), Errors: either(fit.RecordNoise, "record", "stated"), Epochs: make([]Reading, len(readings))}
 	dim := point.Dim
 	for i := range readings {
 		r := &readings[i]
@@ -60,19 +80,48 @@ func NewSeries(readings []compare.Reading, numbers []int, trend *compare.Trend, 
 		}
 
 		dim |= r.Point.Dim
-		if trend != nil {
-			fitted := trend.At(r.Time)
-			s.Epochs[i].Fitted = &[3]float64{fitted[0] * mm, fitted[1] * mm, fitted[2] * mm}
+		if fit.Model != nil {
+			s.Epochs[i].setFitted(fit)
 		}
 	}
 
 	s.Convention = Convention("epoch minus baseline", axes, dim)
-	if trend != nil {
-		s.Trend = newTrend(trend, dim)
-		s.Note(trend.Findings...)
+	if fit.Model != nil {
+		s.Trend = newTrend(&fit.Model.Summary, fit.Surge, dim)
+		s.Note(fit.Model.Findings...)
 	}
 
 	return s
+}
+
+func (r *Reading) setFitted(fit Fit) {
+	_, r.Wild = slices.BinarySearchFunc(fit.WildTimes, r.Time, time.Time.Compare)
+	p := fit.Model.Predict(r.Time)
+	if p.Missing {
+		return
+	}
+
+	r.Fitted = inMM(p.Value)
+	r.FittedSigma = inMM(p.Covariance.Errors(1))
+	if len(fit.Model.Loads) > 0 {
+		r.FromLoads = inMM(p.Loads)
+	}
+}
+
+// fittedColumns appear only in CSV.
+var fittedColumns = []Column{
+	{"fitted_x_mm", ""}, {"fitted_y_mm", ""}, {"fitted_z_mm", ""}, {"fitted_sx_mm", ""}, {"fitted_sy_mm", ""}, {"fitted_sz_mm", ""},
+}
+
+func (r *Reading) fittedCells() []Cell {
+	cells := make([]Cell, len(fittedColumns))
+	for axis, measured := range []*float64{r.DX, r.DY, r.DZ} {
+		if measured != nil && r.Fitted != nil {
+			cells[axis] = Cell{Exact: Decimal(r.Fitted[axis], 4), Numeric: true}
+			cells[3+axis] = Cell{Exact: Decimal(r.FittedSigma[axis], 4), Numeric: true}
+		}
+	}
+	return cells
 }
 
 // SharedFindings are those that hold for every point's series at a site.
@@ -107,7 +156,8 @@ func (s *Series) Document() Document {
 	t := Table{Columns: slices.Concat(
 		[]Column{{"number", "Epoch"}, {"time", "Time"}},
 		shiftColumns,
-		[]Column{{"p_value", "p"}, {"significant", ""}},
+		[]Column{{"p_value", "p"}, {"significant", ""}, {"wild", "Note"}},
+		fittedColumns,
 	)}
 
 	for i := range s.Epochs {
@@ -115,7 +165,8 @@ func (s *Series) Document() Document {
 		t.Rows = append(t.Rows, slices.Concat(
 			[]Cell{integerCell(r.Number), timeCell(r.Time)},
 			r.cells(),
-			[]Cell{probabilityCell(r.PValue), flagCell(r.Significant, "")},
+			[]Cell{probabilityCell(r.PValue), flagCell(r.Significant, ""), flagCell(r.Wild, either(r.Wild, "wild", ""))},
+			r.fittedCells(),
 		))
 	}
 
@@ -129,8 +180,9 @@ func (s *Series) Document() Document {
 	}
 
 	if s.Trend != nil {
-		d.Tables = append(d.Tables, s.Trend.table())
-		d.Notes = s.Trend.notes()
+		d.Facts = append(d.Facts, s.Trend.Facts()...)
+		d.Tables = append(d.Tables, s.Trend.tables()...)
+		d.Notes = s.Trend.notes("The point")
 	}
 
 	return d

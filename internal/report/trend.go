@@ -1,25 +1,32 @@
 package report
 
 import (
-	"fmt"
-	"time"
+	"slices"
 
-	"deformation-monitor/epochs/compare"
-	"deformation-monitor/internal/prose"
+	"deformation-monitor/epochs/kinematic"
 	"deformation-monitor/stransform"
 )
 
 // Trend is how a point moves over time.
 type Trend struct {
-	// Velocity is the mean over the record.
+	// Velocity is the mean over the record, without steps, waves and what the loads explain.
 	Velocity Rate `json:"velocity"`
 	// Acceleration and LatestVelocity need four epochs.
 	Acceleration   *Rate `json:"acceleration,omitempty"`
 	LatestVelocity *Rate `json:"latest_velocity,omitempty"`
 	// Cycle needs a record of 18 months.
 	Cycle *Cycle `json:"yearly_cycle,omitempty"`
-	// Failure is given only on strong evidence that the point's creep is running away.
-	Failure *Failure `json:"failure,omitempty"`
+	// Daily holds the amplitudes of the day's wave, if that is significant.
+	Daily *Rate `json:"daily_cycle,omitempty"`
+	Events
+	Noise      *Noise       `json:"noise"`
+	Loads      []LoadEffect `json:"loads,omitempty"`
+	Prediction *Prediction  `json:"prediction,omitempty"`
+	Limits     []Limit      `json:"limits,omitempty"`
+	Outlook
+
+	// curved says that the latest velocity differs from the mean.
+	curved bool
 }
 
 // Rate is a vector with its mean errors and test.
@@ -43,72 +50,78 @@ type Cycle struct {
 	PeakDay [3]int `json:"peak_day"`
 }
 
-// Failure is the inverse-velocity estimate of the time of failure, with its 95 % interval.
-type Failure struct {
-	// Latest is left out if the readings set no bound.
-	Time     time.Time `json:"time,omitzero"`
-	Earliest time.Time `json:"earliest"`
-	Latest   time.Time `json:"latest,omitzero"`
-	// Since is the first of the Epochs that were used.
-	Since  time.Time `json:"since"`
-	Epochs int       `json:"epochs"`
-	Limits string    `json:"limits"`
-}
-
-const failureLimits = "This holds only if the creep keeps accelerating with 1/velocity falling in a straight line. " +
-	"A season or a change of load can mimic that, and a brittle failure gives no such sign: it is never evidence that there is time left."
-
-func newRate(value, sigma [3]float64, test compare.Test, dim stransform.Dim, scale float64, unit string) *Rate {
+func newRate(value, sigma [3]float64, test kinematic.Test, dim stransform.Dim, scale float64, unit string) *Rate {
 	r := &Rate{Unit: unit, PValue: test.PValue, Significant: test.Significant}
 	r.X, r.Y, r.Z = perAxis(value, dim, scale)
 	r.SX, r.SY, r.SZ = perAxis(sigma, dim, scale)
 	return r
 }
 
-func newTrend(t *compare.Trend, dim stransform.Dim) *Trend {
-	rate := func(r *compare.Rate, scale float64, unit string) *Rate {
-		if r == nil {
-			return nil
-		}
-		return newRate(r.Value, r.Covariance.Errors(1), r.Test, dim, scale, unit)
-	}
-
-	trend := &Trend{
-		Velocity:       *rate(&t.Velocity, mm*year, "mm/year"),
-		Acceleration:   rate(t.Acceleration, mm*year*year, "mm/year²"),
-		LatestVelocity: rate(t.LatestVelocity, mm*year, "mm/year"),
-	}
-
-	if c := t.Cycle; c != nil {
-		trend.Cycle = &Cycle{Rate: *newRate(c.Amplitude, c.Sigma, c.Test, dim, mm, "mm"), PeakDay: c.PeakDay}
-	}
-	if f := t.Failure; f != nil {
-		trend.Failure = &Failure{
-			Time: f.Time, Earliest: f.Earliest, Latest: f.Latest, Since: f.Since, Epochs: f.Readings, Limits: failureLimits,
-		}
-	}
-
-	return trend
+func newVelocity(r *kinematic.Rate, dim stransform.Dim) *Rate {
+	return newRate(r.Value, r.Covariance.Errors(1), r.Test, dim, mm*year, "mm/year")
 }
 
-func (t *Trend) table() Table {
-	table := Table{Columns: []Column{
-		{"name", "Trend"}, {"unit", "Unit"}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx", "±x"}, {"sy", "±y"}, {"sz", "±z"},
-		{"p_value", "p"}, {"significant", "Verdict"},
-	}}
+func newAmplitude(w *kinematic.Wave, dim stransform.Dim) *Rate {
+	return newRate(w.Amplitude, w.Sigma, w.Test, dim, mm, "mm")
+}
 
+var rateColumns = []Column{{"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx", "±x"}, {"sy", "±y"}, {"sz", "±z"}, {"p_value", "p"}}
+
+func (r *Rate) cells() []Cell {
+	return []Cell{
+		optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2),
+		optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
+		probabilityCell(r.PValue),
+	}
+}
+
+func newTrend(m *kinematic.Summary, surge *kinematic.Surge, dim stransform.Dim) *Trend {
+	t := &Trend{
+		Velocity:   *newVelocity(&m.Velocity, dim),
+		Events:     newEvents(m.Steps, m.RateChanges, dim),
+		Noise:      newNoise(m, dim),
+		Loads:      newLoadEffects(m.Loads),
+		Prediction: newPrediction(m),
+		Outlook:    newOutlook(surge),
+		curved:     m.Curved,
+	}
+
+	if a := m.Acceleration; a != nil {
+		t.Acceleration = newRate(a.Value, a.Covariance.Errors(1), a.Test, dim, mm*year*year, "mm/year²")
+		t.LatestVelocity = newVelocity(m.LatestVelocity, dim)
+	}
+	if m.Yearly != nil {
+		t.Cycle = &Cycle{Rate: *newAmplitude(m.Yearly, dim), PeakDay: m.Yearly.PeakDays()}
+	}
+	if m.Daily != nil {
+		t.Daily = newAmplitude(m.Daily, dim)
+	}
+
+	return t
+}
+
+// tables leaves out those that have no rows.
+func (t *Trend) tables() []Table {
+	tables := []Table{
+		t.ratesTable(),
+		{Title: eventsTitle, Columns: eventColumns, Rows: t.rows()},
+		loadEffectsTable(t.Loads),
+		limitsTable(t.Limits),
+	}
+	return slices.DeleteFunc(tables, func(table Table) bool { return len(table.Rows) == 0 })
+}
+
+func (t *Trend) ratesTable() Table {
+	table := Table{Columns: slices.Concat([]Column{{"name", "Trend"}, {"unit", "Unit"}}, rateColumns, []Column{{"significant", "Verdict"}})}
 	add := func(name string, r *Rate) {
-		table.Rows = append(table.Rows, []Cell{
-			textCell(name), textCell(r.Unit), optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2),
-			optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
-			probabilityCell(r.PValue), flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant")),
-		})
+		verdict := flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant"))
+		table.Rows = append(table.Rows, slices.Concat([]Cell{textCell(name), textCell(r.Unit)}, r.cells(), []Cell{verdict}))
 	}
 
 	add("mean velocity", &t.Velocity)
 	if t.Acceleration != nil {
 		add("acceleration", t.Acceleration)
-		if t.Acceleration.Significant {
+		if t.Acceleration.Significant || t.curved {
 			add("latest velocity", t.LatestVelocity)
 		}
 	}
@@ -116,34 +129,18 @@ func (t *Trend) table() Table {
 	if t.Cycle != nil {
 		add("yearly amplitude", &t.Cycle.Rate)
 	}
+	if t.Daily != nil {
+		add("daily amplitude", t.Daily)
+	}
 
 	return table
 }
 
-func (t *Trend) notes() []string {
-	f := t.Failure
-	if f == nil {
-		return nil
+// Facts say which noise was used, and how well later epochs were predicted.
+func (t *Trend) Facts() []Fact {
+	facts := []Fact{{"Noise", t.Noise.String()}}
+	if t.Prediction != nil {
+		facts = append(facts, Fact{"Prediction", t.Prediction.String()})
 	}
-
-	// Over a longer time than this, the time of day would be false precision.
-	const longForecast = 60 * 24 * time.Hour
-	round := func(t time.Time) string {
-		if f.Earliest.Sub(f.Since) > longForecast {
-			return t.Format(time.DateOnly)
-		}
-		return prose.When(t.Truncate(time.Minute))
-	}
-
-	estimate := "failure at about " + round(f.Time)
-	interval := round(f.Earliest) + " at the earliest"
-	if !f.Latest.IsZero() {
-		interval = round(f.Earliest) + " to " + round(f.Latest)
-	}
-
-	return []string{
-		fmt.Sprintf("The point is speeding up. Inverse velocity over the last %s gives %s (95 %%: %s).",
-			prose.Count(f.Epochs, "epoch"), estimate, interval),
-		f.Limits,
-	}
+	return facts
 }

@@ -84,18 +84,9 @@ func cached[T any](ctx context.Context, s *Service, first, last storage.Record, 
 	return result, err
 }
 
-// computeOnce returns a result as JSON, and stores it. All who ask meanwhile wait for the same computation.
+// computeOnce returns a result of two whole epochs as JSON, and stores it.
 func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last storage.Record, compute func(analysis.Interval) (any, error)) ([]byte, error) {
-	done := s.computing.DoChan(string(key[:]), func() (any, error) {
-		// Others may be waiting for the result, so one caller's leaving does not stop it.
-		ctx := context.WithoutCancel(ctx)
-
-		leave, err := s.gate.Enter(ctx)
-		if err != nil {
-			return nil, err
-		}
-		defer leave()
-
+	return s.once(ctx, key, func(ctx context.Context) ([]byte, error) {
 		interval, err := LoadInterval(ctx, s.store, first, last)
 		if err != nil {
 			return nil, err
@@ -111,10 +102,30 @@ func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last sto
 			return nil, err
 		}
 
-		if err := s.store.KeepResult(ctx, key[:], encoded); err != nil {
-			s.log.Warn().Err(err).Msg("a result could not be kept, and will be computed again")
-		}
+		s.keep(ctx, key, encoded)
 		return encoded, nil
+	})
+}
+
+func (s *Service) keep(ctx context.Context, key cacheKey, encoded []byte) {
+	if err := s.store.KeepResult(ctx, key[:], encoded); err != nil {
+		s.log.Warn().Err(err).Msg("a result could not be kept, and will be computed again")
+	}
+}
+
+// once does heavy work when the gate lets it. All who ask for the same key meanwhile wait for the same work.
+func (s *Service) once(ctx context.Context, key cacheKey, work func(context.Context) ([]byte, error)) ([]byte, error) {
+	done := s.computing.DoChan(string(key[:]), func() (any, error) {
+		// Others may be waiting for the result, so one caller's leaving does not stop it.
+		ctx := context.WithoutCancel(ctx)
+
+		leave, err := s.gate.Enter(ctx)
+		if err != nil {
+			return nil, err
+		}
+		defer leave()
+
+		return work(ctx)
 	})
 
 	select {

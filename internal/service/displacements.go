@@ -21,6 +21,7 @@ import (
 type Query struct {
 	From, To string
 	config.Choice
+	Fitting
 }
 
 // stretch is a query resolved against a site.
@@ -29,6 +30,9 @@ type stretch struct {
 	first, last storage.Record
 	choice      config.Choice
 	opts        compare.Options
+	// The model and its findings are set only for a series or trends.
+	model
+	findings epochs.Findings
 }
 
 func (st *stretch) span() report.Span {
@@ -39,7 +43,8 @@ func (st *stretch) zeros(db *store.Store) Zeros {
 	return Zeros{Store: db, First: st.first, Last: st.last, Known: map[string]int{}}
 }
 
-func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
+// resolveSite leaves the ends of the stretch open.
+func (s *Service) resolveSite(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
 	settings := s.Settings(siteName)
 	st = &stretch{choice: q.Over(settings.Choice)}
 	st.opts, err = settings.Options(st.choice)
@@ -48,6 +53,11 @@ func (s *Service) resolve(ctx context.Context, siteName string, q Query) (st *st
 	}
 
 	st.site, err = s.site(ctx, siteName)
+	return st, err
+}
+
+func (s *Service) resolve(ctx context.Context, siteName string, q Query) (*stretch, error) {
+	st, err := s.resolveSite(ctx, siteName, q)
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,7 @@ import (
 // Series follows one point from the query's first epoch to its last, with its
 // trend. A point that the first epoch lacks starts where it first appears.
 func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (*report.Series, error) {
-	st, err := s.resolve(ctx, siteName, q)
+	st, err := s.resolveSeries(ctx, siteName, q)
 	if err != nil {
 		return nil, err
 	}
@@ -33,6 +33,14 @@ func (s *Service) Series(ctx context.Context, siteName, point string, q Query) (
 	}
 
 	return all[0], nil
+}
+
+func (s *Service) resolveSeries(ctx context.Context, siteName string, q Query) (*stretch, error) {
+	st, err := s.resolveRecord(ctx, siteName, q)
+	if err != nil {
+		return nil, err
+	}
+	return st, s.addRecord(ctx, st)
 }
 
 func (s *Service) explainNoSeries(ctx context.Context, st *stretch, point string) error {
@@ -53,7 +61,7 @@ func (s *Service) explainNoSeries(ctx context.Context, st *stretch, point string
 
 // seriesOf is Series for several points in one pass. It leaves out those that no epoch has.
 func (s *Service) seriesOf(ctx context.Context, siteName string, points []string, q Query) ([]*report.Series, error) {
-	st, err := s.resolve(ctx, siteName, q)
+	st, err := s.resolveSeries(ctx, siteName, q)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +114,7 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 		}
 
 		for _, point := range group.points {
-			if series := t.of(point); series != nil {
+			if series := s.seriesFrom(t, point); series != nil {
 				series.Datum = report.NewDatum(datum)
 				series.NoteShared(shared)
 				found[point] = series
@@ -237,8 +245,8 @@ func (s *Service) loadZero(ctx context.Context, t *tracking, names []string) (*e
 	return fault.Compute(func() (*epochs.Epoch, error) { return compare.Lay(loaded[1], loaded[0], t.opts, t.stable) })
 }
 
-// of returns nil if the first epoch lacks the point.
-func (t *tracking) of(point string) *report.Series {
+// seriesFrom returns nil if the first epoch lacks the point.
+func (s *Service) seriesFrom(t *tracking, point string) *report.Series {
 	readings := make([]compare.Reading, 0, len(t.records))
 	numbers := make([]int, 0, len(t.records))
 	absent := 0
@@ -255,7 +263,7 @@ func (t *tracking) of(point string) *report.Series {
 		}
 	}
 
-	series := report.NewSeries(readings, numbers, compare.FitTrend(readings, t.opts), t.base.Axes)
+	series := s.fitSeries(t, readings, numbers)
 	series.Site = t.site.Name
 	series.Baseline = Ref(t.records[0])
 	series.Alpha = t.opts.Alpha

@@ -32,6 +32,12 @@ type Options struct {
 
 // Model is how one point moves over time.
 type Model struct {
+	Summary
+	curve *curve
+}
+
+// Summary is what a fit found. Unlike a whole Model, it can be encoded.
+type Summary struct {
 	// Velocity is the mean over the record, without steps, waves and what the loads explain.
 	Velocity Rate
 	// Overall is Velocity with the steps counted in.
@@ -55,8 +61,6 @@ type Model struct {
 	// From and To are the times of the first and the last reading that were fitted.
 	From, To time.Time
 	Findings epochs.Findings
-
-	curve *curve
 }
 
 // Test is an F test: Statistic against F(Rank, the noise's DOF).

@@ -6,6 +6,7 @@ import (
 
 	"deformation-monitor/epochs/internal/block"
 	"deformation-monitor/internal/stats"
+	"deformation-monitor/stransform"
 )
 
 // curve is what a model keeps in order to predict.
@@ -135,8 +136,27 @@ func (m *Model) check(readings []Reading, after time.Time) {
 	m.Check = &check
 }
 
+// Judge tests a displacement between two readings under the record's noise.
+// Its stated covariance is scaled, along each direction, as that noise is to the mean stated one.
+func (m *Model) Judge(shift [3]float64, stated stransform.Block) Rate {
+	c := m.curve
+	var variances [3]float64
+	form := 0.0
+	for k, u := range c.frame.directions {
+		// A stated error that is better than the usual does not make the air any quieter.
+		variances[k] = c.noise[k] * max(block.Along(&stated, u)/block.Along(&m.Noise.Stated, u), 2)
+		form += block.Dot(u, shift) * block.Dot(u, shift) / variances[k]
+	}
+
+	return Rate{
+		Value:      shift,
+		Covariance: c.frame.covarianceByAxis(variances),
+		Test:       fTest(form, len(c.frame.directions), m.Noise.DOF, c.fit.opts.Alpha),
+	}
+}
+
 // PresentVelocity returns the rate at which the point moves at the end of the record.
-func (m *Model) PresentVelocity() Rate {
+func (m *Summary) PresentVelocity() Rate {
 	if m.Curved && m.LatestVelocity != nil {
 		return *m.LatestVelocity
 	}

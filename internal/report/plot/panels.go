@@ -16,7 +16,10 @@ import (
 type sample struct {
 	time          time.Time
 	value, margin float64
-	fitted        *float64
+	// fitted is the model, and spread half the width of the band in which a reading should lie.
+	fitted *float64
+	spread float64
+	wild   bool
 }
 
 // limit is a rule's bound on a panel's values, to either side of zero.
@@ -39,10 +42,11 @@ func panelsOf(s *report.Series, rules []alerts.Rule) []panel {
 	horizontal := panel{title: "Horizontal, mm"}
 	total := panel{title: "Total, mm"}
 
+	factors := newFactors(s)
 	for i := range s.Epochs {
 		r := &s.Epochs[i]
 		var d [3]float64
-		for axis, at := range samplesOf(r, s.Alpha) {
+		for axis, at := range samplesOf(r, factors) {
 			if at != nil {
 				d[axis] = at.value
 				axes[axis].samples = append(axes[axis].samples, *at)
@@ -79,9 +83,31 @@ func panelsOf(s *report.Series, rules []alerts.Rule) []panel {
 	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.samples) == 0 })
 }
 
+// factors turn mean errors into confidence intervals. Each is costly to find, and thousands of readings share a few.
+type factors struct {
+	alpha    float64
+	modelDOF int
+	byDOF    map[int]float64
+}
+
+func newFactors(s *report.Series) *factors {
+	f := &factors{alpha: s.Alpha, byDOF: map[int]float64{}}
+	if s.Trend != nil {
+		f.modelDOF = s.Trend.Noise.DOF
+	}
+	return f
+}
+
+func (f *factors) of(dof int) float64 {
+	if f.byDOF[dof] == 0 {
+		f.byDOF[dof] = stats.ConfidenceFactor(f.alpha, 1, dof)
+	}
+	return f.byDOF[dof]
+}
+
 // samplesOf returns a reading's samples by axis, with nil for an axis that it lacks.
-func samplesOf(r *report.Reading, alpha float64) (samples [3]*sample) {
-	factor := stats.ConfidenceFactor(alpha, 1, r.DOF)
+func samplesOf(r *report.Reading, factors *factors) (samples [3]*sample) {
+	factor := factors.of(r.DOF)
 	sigmas := [3]*float64{r.SX, r.SY, r.SZ}
 
 	for axis, value := range [3]*float64{r.DX, r.DY, r.DZ} {
@@ -89,9 +115,10 @@ func samplesOf(r *report.Reading, alpha float64) (samples [3]*sample) {
 			continue
 		}
 
-		samples[axis] = &sample{time: r.Time, value: *value, margin: factor * *sigmas[axis]}
+		samples[axis] = &sample{time: r.Time, value: *value, margin: factor * *sigmas[axis], wild: r.Wild}
 		if r.Fitted != nil {
 			samples[axis].fitted = &r.Fitted[axis]
+			samples[axis].spread = factors.of(factors.modelDOF) * r.FittedSigma[axis]
 		}
 	}
 
@@ -123,8 +150,8 @@ const farLimit = 4
 func (p panel) extent() (low, high float64) {
 	for _, s := range p.samples {
 		fitted := *cmp.Or(s.fitted, &s.value)
-		low = min(low, s.value-s.margin, fitted)
-		high = max(high, s.value+s.margin, fitted)
+		low = min(low, s.value-s.margin, fitted-s.spread)
+		high = max(high, s.value+s.margin, fitted+s.spread)
 	}
 
 	size := max(high, -low)

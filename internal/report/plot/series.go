@@ -37,6 +37,7 @@ func Series(s *report.Series, opts SeriesOptions) *Figure {
 	svg := newCanvas(xy{float64(opts.Width), cell.y * float64(rows)}, "Displacement of "+s.Point+" over time.")
 	t := timeline{first: s.Epochs[0].Time, last: s.Epochs[len(s.Epochs)-1].Time}
 	t.findAlerts(s, opts.Alerts)
+	t.findEvents(s)
 
 	for n, p := range panels {
 		corner := xy{cell.x * float64(n%columns), cell.y * float64(n/columns)}
@@ -45,13 +46,17 @@ func Series(s *report.Series, opts SeriesOptions) *Figure {
 		t.draw(svg, p, box{corner.plus(xy{38, 22}), cell.minus(xy{44, 46})})
 	}
 
-	return &Figure{Title: "Point " + s.Point + " over time", SVG: svg.close(), Keys: seriesKeys(s, panels, len(t.flags) > 0)}
+	return &Figure{Title: "Point " + s.Point + " over time", SVG: svg.close(), Keys: t.keys(s, panels)}
 }
 
 // timeline is what a figure's panels share.
 type timeline struct {
 	first, last time.Time
 	flags       []tick
+	// events are the steps, and the end of the fit if later epochs are predicted.
+	events []tick
+	// dense says that there are so many readings that their own band would hide the model's.
+	dense bool
 }
 
 // findAlerts flags the epochs at which an alert opened or rose.
@@ -87,6 +92,7 @@ func (t *timeline) draw(svg *canvas, p panel, area box) {
 	c := newChart(area, low, high)
 	c.draw(svg, p.title)
 	t.drawTicks(svg, c)
+	t.drawModelBand(svg, c, p.samples)
 	t.drawSamples(svg, c, p.samples)
 	t.annotate(svg, c, p.limits)
 }
@@ -113,9 +119,14 @@ func (t *timeline) drawSamples(svg *canvas, c chart, samples []sample) {
 	withSymbols := c.size.x/float64(len(samples)) > minSymbolSpacing
 
 	var values, upper, lower, trend []xy
-	var band, symbols path
+	var band, symbols, wild path
 	for _, s := range samples {
 		x := t.x(c, s.time)
+		if s.wild {
+			wild.circle(xy{x, c.y(s.value)}, 2.6)
+			continue
+		}
+
 		values = append(values, xy{x, c.y(s.value)})
 		upper = append(upper, xy{x, c.y(s.value + s.margin)})
 		lower = append(lower, xy{x, c.y(s.value - s.margin)})
@@ -129,10 +140,17 @@ func (t *timeline) drawSamples(svg *canvas, c chart, samples []sample) {
 
 	slices.Reverse(lower)
 	band.polygon(append(upper, lower...)...)
-	svg.path("band", band)
-	svg.line("trend", trend...)
-	svg.line("readings", values...)
+	if t.dense {
+		svg.line("readings dense", values...)
+		svg.line("trend dense", trend...)
+	} else {
+		svg.path("band", band)
+		svg.line("trend", trend...)
+		svg.line("readings", values...)
+	}
+
 	svg.path("reading", symbols)
+	svg.path("wild", wild)
 }
 
 // annotate draws the limits and the alerts. Each is named in words, where there is room.
@@ -190,6 +208,12 @@ func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
 		}
 	}
 
+	for _, event := range t.events {
+		top := xy{t.x(c, event.at), c.corner.y}
+		svg.line("event", top, xy{top.x, c.bottom()})
+		put(label{text: event.text, class: "tick", anchor: top.plus(xy{0, 9}), toward: xy{1, 0}, gap: 3, offsets: near})
+	}
+
 	svg.labels(labels)
 }
 
@@ -203,24 +227,4 @@ func limitLabel(c chart, name string, level alerts.Level, value float64) label {
 	return label{
 		text: name, class: "figure " + string(level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, offsets: near,
 	}
-}
-
-func seriesKeys(s *report.Series, panels []panel, flagged bool) []Key {
-	stroke := func(p *path) { p.line(xy{2, 9}, xy{26, 9}) }
-	keys := []Key{
-		pathKey("epoch minus baseline", "readings", stroke),
-		pathKey(Confidence(s.Alpha)+" confidence band", "band", func(p *path) { p.polygon(xy{2, 4}, xy{26, 4}, xy{26, 14}, xy{2, 14}) }),
-	}
-
-	if s.Trend != nil {
-		keys = append(keys, pathKey("trend", "trend", stroke))
-	}
-	if slices.ContainsFunc(panels, func(p panel) bool { return len(p.limits) > 0 }) {
-		keys = append(keys, pathKey("a rule's limit", "limit warning", stroke))
-	}
-	if flagged {
-		keys = append(keys, pathKey("an alert opened or rose", "pennant warning", func(p *path) { p.triangle(xy{14, 11}, 6) }))
-	}
-
-	return keys
 }

@@ -21,6 +21,9 @@ func (a *api) comparisonRoutes() {
 	op = operation("get-series", tag, "GET /sites/{site}/points/{point}/series", "Follow one point through all epochs, with its trend")
 	route(a, withChoice(op, config.TopicDatum, config.TopicSearch, config.TopicTests), a.series)
 
+	op = operation("get-trends", tag, "GET /sites/{site}/trends", "Give every point's velocity, steps and verdict from all epochs")
+	route(a, withChoice(op, config.TopicDatum, config.TopicSearch, config.TopicTests), a.trends)
+
 	op = operation("get-change", tag, "GET /sites/{site}/changes/{kind}", "Give a change that needs no datum")
 	route(a, withChoice(op, config.TopicSearch, config.TopicTests), a.change)
 }
@@ -43,9 +46,24 @@ func (a *api) pairs(ctx context.Context, in *struct {
 func (a *api) series(ctx context.Context, in *struct {
 	SitePath
 	Point string `path:"point" doc:"The point's name."`
-	QueryParams
+	FittingParams
 }) (*report.Series, error) {
-	return a.svc.Series(ctx, in.Site, in.Point, in.query())
+	query, err := in.fittingQuery()
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.Series(ctx, in.Site, in.Point, query)
+}
+
+func (a *api) trends(ctx context.Context, in *struct {
+	SitePath
+	FittingParams
+}) (*report.Trends, error) {
+	query, err := in.fittingQuery()
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.Trends(ctx, in.Site, query)
 }
 
 func (a *api) change(ctx context.Context, in *struct {

@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"strconv"
 
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/option"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/storage"
 )
@@ -32,6 +34,20 @@ type QueryParams struct {
 
 func (p *QueryParams) query() service.Query {
 	return service.Query{From: p.From, To: p.To, Choice: p.choice}
+}
+
+// FittingParams add to QueryParams what steers a model over time.
+type FittingParams struct {
+	QueryParams
+	Load  []string `query:"load,explode" doc:"The stored loads that may explain the movement, or none. The default is the site's."`
+	FitTo string   `query:"fit_to" doc:"Fit the epochs up to this number or time, and predict the later ones."`
+}
+
+func (p *FittingParams) fittingQuery() (service.Query, error) {
+	q := p.query()
+	loads, err := option.SplitNames(p.Load)
+	q.Fitting = service.Fitting{Loads: loads, FitTo: p.FitTo}
+	return q, fault.Invalid(err)
 }
 
 // PageParams choose part of a list.

@@ -12,6 +12,7 @@ import (
 
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/option"
 	"deformation-monitor/internal/report/plot"
 	"deformation-monitor/internal/service"
 )
@@ -21,6 +22,9 @@ var choiceOptions = config.ChoiceOptions.About(config.TopicDatum, config.TopicSe
 
 // questionNames are the parameters that choose the numbers, as in the API. Others only choose how they are shown.
 var questionNames = append(choiceOptions.Params(), "from", "to")
+
+// fittingNames are those that only a series and the trends take.
+var fittingNames = []string{"load", "fit_to"}
 
 // address is a path with its parameters, none of them empty or repeated.
 type address struct {
@@ -67,7 +71,12 @@ func (a address) With(pairs ...any) address {
 // Asking returns the address of another page that asks the same question.
 func (a address) Asking(path string) address {
 	a = address{path, maps.Clone(a.values)}
-	maps.DeleteFunc(a.values, func(name, _ string) bool { return !slices.Contains(questionNames, name) })
+	names := questionNames
+	if strings.HasSuffix(path, "/series") || strings.HasSuffix(path, "/trends") {
+		names = slices.Concat(questionNames, fittingNames)
+	}
+
+	maps.DeleteFunc(a.values, func(name, _ string) bool { return !slices.Contains(names, name) })
 	return a
 }
 
@@ -94,7 +103,12 @@ func (a address) urlValues() url.Values {
 
 func (a address) query() (service.Query, error) {
 	choice, err := choiceOptions.ParseQuery(a.urlValues())
-	return service.Query{From: a.Get("from"), To: a.Get("to"), Choice: choice}, fault.Invalid(err)
+	q := service.Query{From: a.Get("from"), To: a.Get("to"), Choice: choice}
+	q.FitTo = a.Get("fit_to")
+	if err == nil && a.Get("load") != "" {
+		q.Loads, err = option.SplitNames([]string{a.Get("load")})
+	}
+	return q, fault.Invalid(err)
 }
 
 // number returns zero for a parameter that is left out.

@@ -18,6 +18,9 @@ type controls struct {
 	From, To epochChoice
 	// Settings are the site's own, which hold wherever the address is silent.
 	Settings config.Choice
+	// Fitting is set on the pages that fit a model. Loads are the site's own.
+	Fitting bool
+	Loads   []string
 	// Problem is why there are no results.
 	Problem string
 }
@@ -42,6 +45,13 @@ func (c *controls) explain(r *http.Request, err error) (int, error) {
 	status, detail := api.Explain(r, err)
 	c.Problem = sentence(detail)
 	return status, nil
+}
+
+// fillFittingControls is fillControls for a page that fits a model over time.
+func (p *pages) fillFittingControls(r *http.Request, c *controls, f frame) error {
+	c.Fitting = true
+	c.Loads = p.svc.Settings(f.Site.Name).Loads
+	return p.fillControls(r, c, f, report.Span{})
 }
 
 func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report.Span) error {

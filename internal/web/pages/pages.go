@@ -42,6 +42,7 @@ func New(svc *service.Service) http.Handler {
 		"GET /{$}":                                   p.overview,
 		"GET /sites/{site}":                          p.site,
 		"GET /sites/{site}/series":                   p.point,
+		"GET /sites/{site}/trends":                   p.trends,
 		"GET /sites/{site}/report":                   p.report,
 		"GET /sites/{site}/displacements.geojson":    p.geoJSON,
 		"GET /sites/{site}/displacements.dxf":        p.dxf,

@@ -49,7 +49,7 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 		}
 	}
 
-	if err := p.fillControls(r, &page.controls, page.frame, report.Span{}); err != nil {
+	if err := p.fillFittingControls(r, &page.controls, page.frame); err != nil {
 		return err
 	}
 
