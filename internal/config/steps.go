@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 
 	"deformation-monitor/epochs/formats/text"
@@ -12,15 +11,16 @@ import (
 type Step struct {
 	// Points are names or patterns; none means every point.
 	Points []string `toml:"points"`
-	Time   Time     `toml:"time"`
+	Time   any      `toml:"time"`
 }
 
 func parseSteps(steps []Step, dates text.Dates) (known []kinematic.KnownStep, err error) {
 	for i, step := range steps {
-		when, err := dates.Parse(step.Time.text)
-		if step.Time.text == "" {
-			err = errors.New("it needs a time")
+		if step.Time == nil {
+			return nil, fmt.Errorf("step %d needs a time", i+1)
 		}
+
+		when, err := parseTime(step.Time, dates)
 		if err != nil {
 			return nil, fmt.Errorf("step %d: %w", i+1, err)
 		}

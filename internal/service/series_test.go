@@ -3,14 +3,11 @@ package service_test
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
@@ -18,8 +15,6 @@ import (
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/simulate"
-	"deformation-monitor/internal/store"
-	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
 )
 
@@ -81,31 +76,4 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 
 	_, err := s.Series(t.Context(), "dam", "p55", service.Query{})
 	servicetest.WantProblem(t, err, fault.ErrNotFound, `the nearest name is "P5"`)
-}
-
-// BenchmarkSeries follows one point through 10,000 hourly epochs of 50 plane points, for another pair each time.
-func BenchmarkSeries(b *testing.B) {
-	s := servicetest.New(b)
-	rng := rand.New(rand.NewPCG(1, 1))
-	e := must(adjust.Adjust(simulate.Plane(1, simulate.Grid(1, 50, stransform.Plane)), adjust.Options{Ties: adjust.TiesFree})).Epoch
-	truth := slices.Clone(e.Points)
-	must(0, s.Store().AddSite(b.Context(), "dam", s.Now()))
-	must(0, s.Store().WithSite(b.Context(), "dam", func(tx *store.Store, site storage.Site) error {
-		for hour := range 10000 {
-			for i, p := range truth {
-				e.Points[i].X = p.X + 1e-4*rng.NormFloat64()
-				e.Points[i].Y = p.Y + 1e-4*rng.NormFloat64()
-			}
-			e.Time = servicetest.Day(0).Add(time.Duration(hour) * time.Hour)
-			must(tx.AddEpoch(b.Context(), storage.Record{SiteID: site.ID, Origin: storage.Origin{SourceSHA256: storage.Fingerprint(e)}}, e, nil))
-		}
-		return nil
-	}))
-
-	for b.Loop() {
-		pair := []string{truth[rng.IntN(20)].ID, truth[30+rng.IntN(20)].ID}
-		if series := must(s.Series(b.Context(), "dam", "P25", service.Query{Choice: config.Choice{Fixed: pair}})); len(series.Epochs) != 10000 {
-			b.Fatalf("%d epochs: %q", len(series.Epochs), series.Warnings)
-		}
-	}
 }

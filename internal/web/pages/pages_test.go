@@ -42,6 +42,9 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 		{"/sites/dam?map=1e300,-1e300,1e-300&arrows=64", 200, []string{"Out of view: 12 points, of which 1 moved."}},
 		{"/sites/dam/series?point=P7", 200, []string{"alarm 30 mm", "mean velocity", "alarm · open"}},
 		{"/sites/dam/series?point=P1&fixed=P1,P2", 200, []string{"No rule watches this point"}},
+		{"/sites/young/trends", 200, []string{"A trend needs two epochs"}},
+		{"/sites/dam/trends", 200, []string{"1 of 12 points moved: P7", "/sites/dam/series?point=P7"}},
+		{"/sites/dam/trends?fixed=P1,P2&fit_to=2", 200, []string{"holds P1, and the bearing to P2", "fit_to=2&fixed=P1,P2&point=P7"}},
 		{"/sites/dam/epochs/latest", 200, []string{"Epoch 3", "Model test", "SHA-256"}},
 		{"/sites/dam/alerts", 200, []string{"sent to nobody", "History and deliveries"}},
 
@@ -54,6 +57,7 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 		{"/sites/dam?map=NaN,0,1", 422, []string{"easting and northing"}},
 		{"/sites/dam?fixed=P1;P2", 422, []string{"cannot be read"}},
 		{"/sites/dam/series?point=Q", 404, []string{`"Q"`}},
+		{"/sites/dam/trends?load=level", 404, []string{`unknown load "level"`}},
 		{"/sites/dam/report?datum=best", 422, []string{`"best"`}},
 		{"/alerts?state=asleep", 422, []string{`"asleep"`}},
 	} {
