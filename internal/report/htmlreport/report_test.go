@@ -52,7 +52,7 @@ func TestEachWarningStandsOnceAndNamesItsPoints(t *testing.T) {
 	short := report.NewCaveats(epochs.Remarkf("cycle-unresolved", "Short record."))
 	r := Report{Comparison: &report.Comparison{Caveats: report.NewCaveats(moved)}, Series: []*report.Series{
 		{Point: "A", Caveats: short},
-		{Point: "B", Caveats: short, Trend: &report.Trend{Failure: &report.Failure{}}},
+		{Point: "B", Caveats: short, Trend: &report.Trend{Outlook: report.Outlook{Failure: &report.Failure{}}}},
 	}}
 	r.Series[0].NoteShared(report.SharedFindings{Compared: epochs.Findings{moved}, From: 1, To: 3})
 
