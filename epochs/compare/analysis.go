@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/internal/prose"
+	"deformation-monitor/stransform"
 )
 
 // Analysis is the part of a comparison that needs the whole matrices and is the
@@ -89,10 +90,16 @@ const (
 	maxAlignments  = 3
 )
 
+// hasShape reports whether the common points have more coordinates than the open motions take up.
+func (p *pairing) hasShape() bool {
+	datum, err := stransform.Set(p.before.points, p.open, p.all())
+	return err == nil && datum.Defect() < p.offsets[len(p.before.points)]
+}
+
 // analyse runs the global test and the search. Points in except are no candidates.
 func (p *pairing) analyse(except []int) (*analyser, error) {
 	s := &analyser{Analysis: &Analysis{Global: Test{PValue: 1}}, pairing: p}
-	if p.Datum == Given && !p.holdsDatum(p.all()) {
+	if p.Datum == Given && !p.hasShape() {
 		// Too few points for a shape can still be compared as given.
 		return s, nil
 	}

@@ -1,6 +1,7 @@
 package kinematic
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -55,6 +56,10 @@ func FitNetwork(all []*epochs.Epoch, opts NetworkOptions) (*Network, error) {
 	r, err := newRecord(all, opts)
 	if err != nil {
 		return nil, err
+	}
+
+	if !r.given() && len(r.points) == 1 {
+		return nil, fmt.Errorf("%s is the only point, so nothing can hold a datum: use the datum \"given\"", r.points[0].ID)
 	}
 
 	r.place()

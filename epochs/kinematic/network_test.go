@@ -283,6 +283,10 @@ func TestRecordsThatCannotBeFittedAreRefused(t *testing.T) {
 		}
 	}
 
+	for _, e := range lone {
+		e.Free = 0
+	}
+
 	given := must(FitNetwork(lone, NetworkOptions{Options: compare.Options{Datum: compare.Given}}))
 	if _, err := given.InDatum(compare.All); err == nil || len(must(given.InDatum(compare.Given)).Points) != 1 {
 		t.Error("a network that was fitted as given must have that datum, and no other")

@@ -6,9 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/block"
-	"deformation-monitor/internal/prose"
 )
 
 const (
@@ -155,9 +153,10 @@ func (b *builder) dropWild(places []int) {
 func (b *builder) search() {
 	b.fit = b.fit.withEvents()
 
-	ends := b.wildEnds()
-	if len(ends) > 0 {
-		b.dropWild(ends)
+	places := slices.Concat(b.wildEnds(), b.fit.outAndBack())
+	if len(places) > 0 {
+		slices.Sort(places)
+		b.dropWild(slices.Compact(places))
 		b.fit = b.fit.withEvents()
 	}
 
@@ -166,42 +165,4 @@ func (b *builder) search() {
 		b.chooseLoadTerms()
 		b.fit = b.fit.withEvents()
 	}
-}
-
-// wildEnds returns the places of the first and the last reading, if they stand apart by a step that is no
-// more than twice the point's wildest reading. Nothing follows to tell which it is, so the point's habits decide.
-func (b *builder) wildEnds() (places []int) {
-	seconds := b.sample.seconds
-	last := len(seconds) - 1
-	apart := func(place int) bool {
-		step := term{kind: stepTerm, at: seconds[place], found: true}
-		j := slices.Index(b.fit.terms, step)
-		return j >= 0 && block.Length(b.fit.combine(b.fit.only(j, 1))) <= 2*b.wildest
-	}
-
-	if apart(1) {
-		places = append(places, 0)
-	}
-	if apart(last) {
-		places = append(places, last)
-		b.model.Findings.Add(epochs.Doubtf("latest-reading-departs",
-			"The reading of %s departs from the trend, as single wild readings of this point did before. The next will show whether it is a step.",
-			prose.When(b.sample.timeAt(seconds[last]))))
-	}
-
-	return places
-}
-
-// jumpAt returns how far the residual at a place lies from the further of its neighbours'.
-func (f *fitting) jumpAt(place int) (largest float64) {
-	from := max(place-1, 0)
-	residuals := f.residuals(from, min(place+2, len(f.rows.sample.seconds)))
-	for i := range residuals[0] {
-		var jump [3]float64
-		for k := range residuals {
-			jump[k] = residuals[k][i] - residuals[k][place-from]
-		}
-		largest = max(largest, block.Length(jump))
-	}
-	return largest
 }

@@ -206,6 +206,25 @@ func TestWildReadingsAndTheDayAreTakenOut(t *testing.T) {
 	}
 }
 
+func TestAReadingThatIsOffInEveryCoordinateIsWildAndNoPairOfSteps(t *testing.T) {
+	readings := benchmark{count: 100, every: 1, sigma: 0.9}.readings(1)
+	for axis := range 2 {
+		for i, r := range (benchmark{count: 100, sigma: 0.9}).readings(2 + axis) {
+			readings[i].Value[axis] = r.Value[2]
+			readings[i].Covariance[axis][axis] = 1e-6
+		}
+	}
+	readings[50].Value = [3]float64{100.004, 100.004, 100.004}
+
+	f := &builder{opts: &Options{SiteFactor: 1}, model: &Model{}}
+	f.take(readings)
+	f.fitBase()
+	f.add(term{kind: stepTerm, at: 50 * secondsPerDay, found: true}, term{kind: stepTerm, at: 51 * secondsPerDay, found: true})
+	if places := f.fit.outAndBack(); !slices.Equal(slices.Compact(places), []int{50}) {
+		t.Errorf("the wild readings are %v", places)
+	}
+}
+
 func TestDeclaredStepIsFittedHoweverSmall(t *testing.T) {
 	readings := benchmark{count: 40, every: 1, sigma: 1, curve: stepOn(20, 1)}.readings(1)
 	m := Fit(readings, Options{Steps: []time.Time{afterDays(19.5), afterDays(99)}})
