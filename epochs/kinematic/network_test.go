@@ -315,3 +315,35 @@ func BenchmarkFitNetwork(b *testing.B) {
 		}
 	})
 }
+
+func TestASwingingPointDoesNotMisleadTheSearch(t *testing.T) {
+	// The errors are stated for a network, and are in truth independent.
+	stated := planeNetwork()
+	model := *stated
+	model.M0Apriori = 0.001
+	model.Q = mat.NewDiagDense(24, slices.Repeat([]float64{1}, 24))
+	shift := func(point, day int) [3]float64 {
+		return [3]float64{map[int]float64{1: 0.1 * float64(day), 4: 15 * float64(day/100), 8: 10 * math.Sin(float64(day)/5)}[point] / 1000}
+	}
+
+	wrong := 0
+	for trial := range *trials {
+		all := site{model: &model, count: 170, serial: 0.5, shift: shift}.record(rand.New(rand.NewPCG(uint64(trial), 7)))
+		for _, e := range all {
+			e.Q = nil
+		}
+		all[0].Q = stated.Q
+		all[0].M0Apriori = stated.M0Apriori
+
+		trends := trendsOf(all)
+		moved := slices.DeleteFunc(movedIn(trends), func(id string) bool { return id == "P9" })
+		if !slices.Equal(moved, []string{"P2", "P5"}) || slices.Contains(trends.Datum.Fixed, "P9") {
+			t.Logf("%v moved in the datum %v", moved, trends.Datum.Fixed)
+			wrong++
+		}
+	}
+
+	if wrong > 1+*trials/10 {
+		t.Errorf("%d of %d records are judged wrongly", wrong, *trials)
+	}
+}

@@ -109,7 +109,6 @@ func (s *search) fit(surveys []survey) (*Network, error) {
 		span:     surveys[len(surveys)-1].time.Sub(surveys[0].time),
 		findings: s.findingsOf(all, courses),
 	}
-	n.opts.Moved = slices.Concat(n.opts.Moved, s.restless)
 	for _, c := range courses {
 		n.frame.Points = append(n.frame.Points, s.points[c.slot])
 		n.points = append(n.points, c.trend(s.points[c.slot]))
@@ -118,8 +117,28 @@ func (s *search) fit(surveys []survey) (*Network, error) {
 	s.courses = courses
 	n.setFields(s.newCorrelator(courses).correlation(all, s.opts.Plain))
 	var err error
-	n.verdicts, err = compare.Compare(n.overall.before, n.overall.after, n.opts)
+	n.verdicts, err = s.judge(n.overall)
 	return n, err
+}
+
+// judge searches a field for the stable points, and takes the restless ones out of the datum if the rest can hold it.
+func (s *search) judge(f field) (*compare.Result, error) {
+	opts := s.opts.Options
+	found, err := compare.Compare(f.before, f.after, opts)
+	if err != nil {
+		return nil, err
+	}
+
+	opts.Stable = slices.DeleteFunc(slices.Clone(found.Datum.Fixed), func(id string) bool { return slices.Contains(s.restless, id) })
+	if !found.Analysis.Stability.Found || len(opts.Stable) == len(found.Datum.Fixed) || len(opts.Stable) < fewestCarriers {
+		return found, nil
+	}
+
+	calm, tooFew := compare.Compare(f.before, f.after, opts)
+	if tooFew != nil {
+		return found, nil //nolint:nilerr // The search's own datum stands.
+	}
+	return calm, nil
 }
 
 // learnFrom moves the working datum to the stable points, and each usual position to the point's middle.
@@ -141,8 +160,9 @@ func (s *search) learnFrom(stable []bool) {
 }
 
 const (
-	// A stable point is restless if it strays three times as far as the others, each against its stated error.
-	restlessFactor = 9
+	// A stable point is restless if it strays twice as far as the others, each against its stated error.
+	// From about one and a half times on, it makes an unweighted datum worse than it would be without it.
+	restlessFactor = 4
 	// Fewer readings than this differ that much by chance.
 	leastForRestless = 8
 	// fewestCarriers are kept, so that they still check each other.

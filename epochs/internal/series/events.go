@@ -1,9 +1,11 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"deformation-monitor/epochs/internal/block"
 	"deformation-monitor/internal/stats"
 )
 
@@ -200,4 +202,25 @@ func (f *fitting) beats(before *fitting) bool {
 		price += float64(rank) * stats.Critical(f.opts.EventAlpha/f.trials(t), rank, 0)
 	}
 	return before.deviance()-f.deviance() > price
+}
+
+// withLastStepAsBend reads a step at the last reading as a change of rate at the one before, which fits alike,
+// if it goes the way that the point is going and is less than the point moved in that interval anyway.
+func (f *fitting) withLastStepAsBend() *fitting {
+	s := f.rows.sample
+	j := slices.Index(f.terms, term{kind: stepTerm, at: s.end(), found: true})
+	if j < 0 {
+		return f
+	}
+
+	before := s.seconds[len(s.seconds)-2]
+	step := f.rate(f.only(j, 1)).Value
+	way := block.AddScaled([3]float64{}, s.end()-before, f.latestRate().Value)
+	if block.Dot(step, way) <= 0 || block.Length(step) > block.Length(way) {
+		return f
+	}
+
+	terms := slices.Clone(f.terms)
+	terms[j] = term{kind: bendTerm, at: before, length: s.span(), found: true}
+	return cmp.Or(f.with(terms), f)
 }

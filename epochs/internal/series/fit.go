@@ -165,4 +165,6 @@ func (b *builder) search() {
 		b.chooseLoadTerms()
 		b.fit = b.fit.withEvents()
 	}
+
+	b.fit = b.fit.withLastStepAsBend()
 }

@@ -57,7 +57,7 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 		{"/sites/dam?map=NaN,0,1", 422, []string{"easting and northing"}},
 		{"/sites/dam?fixed=P1;P2", 422, []string{"cannot be read"}},
 		{"/sites/dam/series?point=Q", 404, []string{`"Q"`}},
-		{"/sites/dam/trends?load=level", 404, []string{`unknown load "level"`}},
+		{"/sites/dam/trends?load=level", 404, []string{`Unknown load "level"`}},
 		{"/sites/dam/report?datum=best", 422, []string{`"best"`}},
 		{"/alerts?state=asleep", 422, []string{`"asleep"`}},
 	} {
