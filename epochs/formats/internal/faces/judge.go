@@ -151,8 +151,8 @@ func (t *target) hasWrongDigit() bool {
 		}
 
 		// Any difference is near to a step that is hardly larger than the noise.
-		const clear = 10
-		isStep := func(step float64) bool { return step > clear*t.limits[k] && math.Abs(width-step) < t.limits[k]/2 }
+		const distinct = 10
+		isStep := func(step float64) bool { return step > distinct*t.limits[k] && math.Abs(width-step) < t.limits[k]/2 }
 		round = compared[k].kind.Angular() && slices.ContainsFunc(digitSteps, isStep)
 		wrong++
 	}

@@ -111,11 +111,11 @@ func (t *target) agree(a, b place) bool {
 
 // spread is the diagonal, in metres, of the box that holds the places.
 func (t *target) spread(places ...place) float64 {
-	sum := 0.0
+	length := 0.0
 	for k, width := range widths(places) {
-		sum += math.Pow(width*t.metres[k], 2)
+		length = math.Hypot(length, width*t.metres[k])
 	}
-	return math.Sqrt(sum)
+	return length
 }
 
 // widths returns the range of each quantity, or zero.

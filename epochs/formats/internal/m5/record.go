@@ -21,6 +21,7 @@ const (
 const (
 	// A record has its format, its address, its text and three values, each ended by a bar.
 	recordParts = 6
+	recordStart = "For M5|"
 	textLength  = 27
 	// discardMark stands in a record that the surveyor has replaced.
 	discardMark = "#####"
@@ -88,7 +89,7 @@ func readRecords(text string, s *epochs.Survey) (records []record, err error) {
 				return nil, err
 			}
 			records = append(records, r)
-		case strings.HasPrefix("For M5|", line) || (strings.Count(line, "|") > 2 && !strings.ContainsAny(line[:1], "#!;/")):
+		case strings.HasPrefix(recordStart, line) || (strings.Count(line, "|") > 2 && !strings.ContainsAny(line[:1], "#!;/")):
 			return nil, fmt.Errorf("line %d: %.24q is not the start of an M5 record: the file is cut off or damaged", number, line)
 		default:
 			remarks = append(remarks, number)

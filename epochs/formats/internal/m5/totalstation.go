@@ -76,7 +76,7 @@ func readTotalStation(records []record, s *draft.Survey) error {
 		}
 
 		t.takeSettings(r)
-		if r.isText || !(r.isSight() || r.has("Y", "X", "N", "E", "Z")) {
+		if r.isText || !r.has("Hz", "Y", "X", "N", "E", "Z") {
 			continue
 		}
 
