@@ -51,6 +51,8 @@ type lead struct {
 	moved, ahead [3]float64
 	// variance is that of ahead, in variances of one reading.
 	variance float64
+	// span is the time from the first group to the latest.
+	span float64
 }
 
 // lead takes the latest group as the size readings before end. The two earlier
@@ -70,6 +72,7 @@ func (s runningSums) lead(end, size int) (l lead) {
 		l.ahead[axis] = l.moved[axis] - reach*(b[axis]-a[axis])
 	}
 
+	l.span = c[3] - a[3]
 	l.variance = 1/float64(size) + (1+reach)*(1+reach)/float64(late-middle) + reach*reach/float64(middle-first)
 	return l
 }
@@ -82,10 +85,13 @@ func (s runningSums) usualLead(size int, direction [3]float64) float64 {
 	earliest := 5 * size
 	stride := max(1, size/2, (latest-earliest)/mostLeads)
 
+	// Where readings were sparser, a curve gave a lead that was larger by the square of the span.
+	span := s.lead(len(s)-1, size).span
 	var sizes []float64
 	for end := latest; end >= earliest; end -= stride {
 		l := s.lead(end, size)
-		sizes = append(sizes, math.Abs(floats.Dot(l.ahead[:], direction[:])))
+		shrink := span / max(l.span, span, math.SmallestNonzeroFloat64)
+		sizes = append(sizes, shrink*shrink*math.Abs(floats.Dot(l.ahead[:], direction[:])))
 	}
 	if len(sizes) < fewestLeads {
 		return 0
@@ -93,6 +99,19 @@ func (s runningSums) usualLead(size int, direction [3]float64) float64 {
 
 	slices.Sort(sizes)
 	return sizes[int(screenQuantile*float64(len(sizes)))]
+}
+
+// hasStopped reports whether the latest group, having come a distance, is at rest, as after a step. At a
+// steady speed its halves would lie a third of that distance apart; they must clearly lie under a fifth.
+func (s runningSums) hasStopped(size int, direction [3]float64, distance, variance float64) bool {
+	if size < 2 {
+		return false
+	}
+
+	end := len(s) - 1
+	first, second := s.mean(end-size, end-size/2), s.mean(end-size/2, end)
+	apart := floats.Dot(second[:3], direction[:]) - floats.Dot(first[:3], direction[:])
+	return apart+2*math.Sqrt(4*variance/float64(size)) < distance/5
 }
 
 // quickening rules out most records cheaply. It looks from the latest reading
@@ -109,19 +128,19 @@ func quickening(readings []Reading) (direction [3]float64, found bool) {
 	for size := 1; size <= n/3; size += max(1, size/2) {
 		l := sums.lead(n, size)
 		distance := floats.Norm(l.moved[:], 2)
-		if distance == 0 {
+		if distance == 0 || l.variance == 0 {
 			continue
 		}
 
 		var unit [3]float64
 		floats.ScaleTo(unit[:], 1/distance, l.moved[:])
 		ahead := floats.Dot(l.ahead[:], unit[:])
-		variance := l.variance * varianceAlong(readings[n-1-size/2], unit)
-		if variance <= 0 || distance < screenGrowth*(distance-ahead) {
+		variance := varianceAlong(readings[n-1-size/2], unit)
+		if variance <= 0 || distance < screenGrowth*(distance-ahead) || sums.hasStopped(size, unit, distance, variance) {
 			continue
 		}
 
-		errors := ahead / math.Sqrt(variance)
+		errors := ahead / math.Sqrt(l.variance*variance)
 		if errors > clearest && ahead > screenNovelty*sums.usualLead(size, unit) {
 			clearest = errors
 			direction = unit
