@@ -39,14 +39,16 @@ func (l Level) Validate() error {
 // Kind is what an alert is about.
 type Kind string
 
-// The kinds. All but the first exist so that silence does not look like safety.
+// The kinds. From Unconfirmed on, they exist so that silence does not look like safety.
 const (
-	Movement    Kind = "movement"    // a point moved significantly, and past its limit
-	Unconfirmed Kind = "unconfirmed" // a point is past its limit in an epoch too noisy to confirm it
-	Datum       Kind = "datum"       // a point that carries the datum moved
-	Missing     Kind = "missing"     // a watched point cannot be compared
-	Failed      Kind = "failed"      // a file could not be read, or an epoch not compared
-	Overdue     Kind = "overdue"     // no epoch came in time
+	Movement     Kind = "movement"     // a point moved significantly, and past its limit
+	Accelerating Kind = "accelerating" // a point is speeding up
+	Unexpected   Kind = "unexpected"   // a point left the course that seasons and loads give it
+	Unconfirmed  Kind = "unconfirmed"  // a point is past its limit in an epoch too noisy to confirm it
+	Datum        Kind = "datum"        // a point that carries the datum moved
+	Missing      Kind = "missing"      // a watched point cannot be compared
+	Failed       Kind = "failed"       // a file could not be read, or an epoch not compared
+	Overdue      Kind = "overdue"      // no epoch came in time
 )
 
 // State is where an alert stands.

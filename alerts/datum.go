@@ -32,7 +32,7 @@ func (j *judge) judgeDatum() {
 	}
 
 	shapeless := !stability.Found && len(stability.Stable) > 0 && datum.Kind != compare.Given
-	if j.advance(latchKey("datum", ""), shapeless, !shapeless, 1, datumRecovery, 0) {
+	if j.advance(latchKey("datum", ""), shapeless, !shapeless, j.record.patience(), datumRecovery, 0) {
 		j.distorted = j.distorted || datum.Kind != compare.Fixed
 		j.report(Datum, "", j.silence, 0, "No group of reference points kept its shape, so no displacement can be trusted.")
 	}
@@ -50,7 +50,7 @@ func (j *judge) judgeAnchor(d *compare.Displacement) {
 	stability := j.Result.Analysis.Stability
 
 	moved := slices.Contains(stability.Displaced, id)
-	if !j.advance(latchKey("datum", id), moved, stability.Found && !moved, 1, datumRecovery, 0) {
+	if !j.advance(latchKey("datum", id), moved && j.record.bearsOut(id), stability.Found && !moved, 1, datumRecovery, 0) {
 		return
 	}
 
@@ -91,6 +91,7 @@ func (j *judge) judgeIn(datum compare.DatumUsed, d *compare.Displacement, rule R
 	}
 
 	j.unchecked[id] = true
+	m.doubtful = j.record.waits && !j.record.believes(id) && m.value < farPast*limit
 
 	// With no limit, every point has moved in one datum or the other.
 	if limit > 0 && j.exceeds("other datum", rule, limit, id, m, true) {
@@ -123,16 +124,16 @@ func (j *judge) judgeFormerDatum() {
 }
 
 // isFreeStation reports whether a point's shift is only that of an instrument that was set up elsewhere.
-func (j *judge) isFreeStation(d *compare.Displacement) bool {
-	if !d.NewSetUp || j.pillars[d.Point.ID] {
+func (e *Evidence) isFreeStation(d *compare.Displacement) bool {
+	if !d.NewSetUp || e.pillars[d.Point.ID] {
 		return false
 	}
-	return j.trustsDatum() || newMeasure(d, Total, 1, false).value > certainSetUp
+	return e.trustsDatum() || newMeasure(d, Total, 1, false).value > certainSetUp
 }
 
 // trustsDatum reports whether anything but geometry says what stood still.
-func (j *judge) trustsDatum() bool {
-	return j.Result.Datum.Kind == compare.Given || j.Result.Datum.Basis.Trusted()
+func (e *Evidence) trustsDatum() bool {
+	return e.Result.Datum.Kind == compare.Given || e.Result.Datum.Basis.Trusted()
 }
 
 // judgeUnwatched reports a point that no rule watches, if it may be the only one that stood still.
@@ -146,10 +147,9 @@ func (j *judge) judgeUnwatched(d *compare.Displacement) {
 	}
 
 	for _, rule := range j.rules {
-		m := newMeasure(d, rule.Component, millimetres, d.Significant)
+		m, words := j.record.measure(d, rule)
 		if j.exceeds("unwatched", rule, rule.DisplacementMM, id, m, m.significant) {
-			j.report(Datum, id, j.silence, 0, "%s has moved %s against the points that carry the datum, or they have all moved together.",
-				id, describe(d, rule.Component, m))
+			j.report(Datum, id, j.silence, 0, "%s has moved %s against the points that carry the datum, or they have all moved together.", id, words())
 		}
 	}
 }
@@ -167,8 +167,13 @@ func (j *judge) judgeCommonMotion() {
 		m.sigma = millimetres * common.Sigma
 
 		limit := cmp.Or(rule.DisplacementMM, commonSigmas*m.sigma)
-		if j.advance(limitKey("common", rule, rule.DisplacementMM, ""), common.Significant && m.value > limit, m.value < release*limit,
-			rule.Confirm, rule.Confirm, m.value) {
+		confirm := rule.Confirm
+		if m.value < farPast*limit {
+			confirm = max(confirm, j.record.patience())
+		}
+
+		key := limitKey("common", rule, rule.DisplacementMM, "")
+		if j.advance(key, common.Significant && m.value > limit, m.value < release*limit, confirm, confirm, m.value) {
 			j.report(Datum, "", rule.Level, 0,
 				"All points have moved together, by up to %.1f mm, in the coordinates as delivered. No point is named as safe, so this may be real.", m.value)
 		}

@@ -35,6 +35,7 @@ type Evidence struct {
 	datumJumped bool
 
 	attendance *attendance
+	record     record
 	unsteady   map[string]float64
 	stations   []string
 	pillars    map[string]bool
@@ -63,6 +64,8 @@ type measure struct {
 	value, sigma float64
 	// significant says that it moved, and quiet that nothing suggests so.
 	significant, quiet bool
+	// doubtful says that it needs a second epoch, since this one's reading may be wild.
+	doubtful bool
 	// days is the window of a velocity.
 	days float64
 }

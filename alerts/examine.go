@@ -15,6 +15,9 @@ type Epochs struct {
 	// [compare.Result.AddLate]. It names those that have an earlier epoch but cannot be compared with it.
 	// If it is nil, such points are reported as not checked.
 	AddLate func(result *compare.Result, opts compare.Options) (uncompared []string, err error)
+	// Loads are what the structure responds to, the same ones for every epoch.
+	// Their values are needed from the Watch's Monitor.LoadsNeededFrom up to the epoch.
+	Loads []epochs.Load
 }
 
 // Judge compares an epoch with the baseline, applies the rules, and brings the Watch up to date.
@@ -48,10 +51,8 @@ func (p Policy) Judge(watch *Watch, in Epochs) (Verdict, *compare.Result, error)
 	evidence.stations = slices.Concat(in.Baseline.Fieldwork.Stations, in.Epoch.Fieldwork.Stations)
 	evidence.pillars = watch.Pillars
 	evidence.attendance = watch.takeAttendance(in, result, uncompared)
-	if slices.ContainsFunc(p.Rules, func(r Rule) bool { return r.VelocityMMPerDay > 0 }) {
-		watch.addReadings(in, result)
-		evidence.Earlier = func(back int) (Window, error) { return watch.window(result, in.Epoch.Time, back), nil }
-	}
+	evidence.record = p.follow(watch, in, evidence)
+	evidence.Earlier = func(back int) (Window, error) { return watch.window(evidence, in.Epoch.Time, back), nil }
 
 	verdict, err := Judge(p.Rules, p.Silence, evidence, watch.Latches)
 	if err != nil {
@@ -73,6 +74,15 @@ func (p Policy) compare(watch *Watch, in Epochs) (*Evidence, compare.Options, er
 
 	opts.Moved = watch.MovedPoints()
 	opts.Record = new(watch.Variance)
+	if !p.StatedNoise {
+		opts.Noise = watch.Monitor.Excess(opts.Datum == compare.Given)
+		opts.Alpha = watch.Monitor.Budget(opts.Alpha)
+	}
+
+	// The tails of untidy noise would throw sound points out of the datum at every other epoch.
+	if !p.StatedNoise && watch.Monitor.Untidy() {
+		opts.SearchAlpha = 0
+	}
 
 	evidence := &Evidence{Baseline: in.Baseline.Points, Anchors: slices.Concat(opts.Fixed, opts.Reference)}
 	for {

@@ -19,6 +19,8 @@ type Verdict struct {
 	// distorted says that the datum may hide a movement at any.
 	unchecked map[string]bool
 	distorted bool
+	// unheard holds the kinds whose alert on many points covers one that was not checked.
+	unheard map[Kind]bool
 	// starting names the points whose zero is this epoch.
 	starting []string
 	// heldByFormerDatum says that an alert stays for the sake of the datum under which it was raised.
@@ -29,7 +31,7 @@ type Verdict struct {
 // Whatever keeps a point from being checked is found at the level silence.
 func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verdict, error) {
 	j := &judge{
-		Verdict:  Verdict{Memory: Memory{}, unchecked: map[string]bool{}},
+		Verdict:  Verdict{Memory: Memory{}, unchecked: map[string]bool{}, unheard: map[Kind]bool{}},
 		Evidence: evidence, rules: WithDefaults(rules), silence: silence, before: before,
 		measured: make(map[string]stransform.Dim, len(evidence.Baseline)), position: map[Subject]int{},
 	}
@@ -56,7 +58,9 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 	}
 
 	j.judgeCommonMotion()
+	j.judgeTogether()
 	j.judgeAbsent()
+	j.judgeCourses()
 	j.judgeNew()
 	j.judgeIdleRules()
 	j.carryOver()
@@ -100,6 +104,8 @@ func (v Verdict) speaksFor(subject Subject) bool {
 		return !v.unsure(subject.Point)
 	case Datum:
 		return !v.unchecked[subject.Point]
+	case Accelerating, Unexpected:
+		return !v.unsure(subject.Point) && (subject.Point != "" || !v.unheard[subject.Kind])
 	default:
 		return true
 	}
@@ -118,15 +124,26 @@ type judge struct {
 	measured map[string]stransform.Dim
 	// position finds a subject among the findings.
 	position map[Subject]int
+	// together holds the points whose small movement is that of all.
+	together []Finding
 }
 
 // report keeps the most serious finding on each subject.
 func (j *judge) report(kind Kind, point string, level Level, size float64, format string, args ...any) {
-	finding := Finding{Subject: Subject{Kind: kind, Point: point}, Level: level, Message: fmt.Sprintf(format, args...), Size: size}
+	finding := newFinding(kind, point, level, format, args...)
+	finding.Size = size
+	j.keep(finding)
+}
+
+func newFinding(kind Kind, point string, level Level, format string, args ...any) Finding {
+	return Finding{Subject: Subject{Kind: kind, Point: point}, Level: level, Message: fmt.Sprintf(format, args...)}
+}
+
+func (j *judge) keep(finding Finding) {
 	if n, known := j.position[finding.Subject]; !known {
 		j.position[finding.Subject] = len(j.findings)
 		j.findings = append(j.findings, finding)
-	} else if level.Rank() > j.findings[n].Level.Rank() {
+	} else if finding.Level.Rank() > j.findings[n].Level.Rank() {
 		j.findings[n] = finding
 	}
 }
@@ -159,28 +176,38 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
 	id := d.Point.ID
 	limit := rule.DisplacementMM
-	m := newMeasure(d, rule.Component, millimetres, d.Significant)
+	m, words := j.record.measure(d, rule)
+
+	if limit == 0 && j.record.movedWithAll(id) {
+		j.together = append(j.together, Finding{Subject: Subject{Point: id}, Level: rule.Level, Size: m.value})
+	}
+
+	// A wild reading must not pass for a movement that has grown.
+	size := m.value
+	if m.doubtful {
+		size = 0
+	}
 
 	moved := j.exceeds("displacement", rule, limit, id, m, m.significant)
 	switch {
 	case moved && limit == 0:
-		j.report(Movement, id, rule.Level, m.value, "%s has moved %s.", id, describe(d, rule.Component, m))
+		j.report(Movement, id, rule.Level, size, "%s has moved %s.", id, words())
 	case moved:
-		j.report(Movement, id, rule.Level, m.value, "%s has moved %s; the limit is %g mm.", id, describe(d, rule.Component, m), limit)
+		j.report(Movement, id, rule.Level, size, "%s has moved %s; the limit is %g mm.", id, words(), limit)
 	}
 
 	// A point that moves while it is being measured has large errors for that very reason.
 	if apart := millimetres * j.unsteady[id]; apart > limit && !moved {
 		j.report(Unconfirmed, id, rule.Level, 0,
 			"%s may be moving fast: its readings in the two faces are %.0f mm apart. It shows %s. Measure again now.",
-			id, apart, describe(d, rule.Component, m))
+			id, apart, words())
 	}
 
 	// Significant or not, an epoch past the limit counts towards this run, so
 	// that good and poor epochs in turn cannot keep both alerts silent.
-	if limit > 0 && j.exceeds("unconfirmed", rule, limit, id, m, true) && !moved {
+	if limit > 0 && j.exceeds("unconfirmed", rule, limit, id, m, j.record.staysPast(d, rule)) && !moved {
 		j.report(Unconfirmed, id, rule.Level, 0,
 			"%s shows %s against a limit of %g mm, but the measurements are too noisy to confirm it. Measure again.",
-			id, describe(d, rule.Component, m), limit)
+			id, words(), limit)
 	}
 }

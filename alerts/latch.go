@@ -81,7 +81,13 @@ func (j *judge) exceeds(what string, rule Rule, limit float64, point string, m m
 	key := limitKey(what, rule, limit, point)
 	low := m.value < release*limit || (limit == 0 && m.quiet)
 	sure := m.value+quietSigmas*m.sigma < limit || j.before[key].Value-m.value > quietSigmas*m.sigma
-	return j.advance(key, counts && m.value > limit, low && sure && !j.unsure(point), rule.Confirm, rule.Confirm, m.value)
+
+	confirm := rule.Confirm
+	if m.doubtful {
+		confirm = max(confirm, 2)
+	}
+
+	return j.advance(key, counts && m.value > limit, low && sure && !j.unsure(point), confirm, confirm, m.value)
 }
 
 // carryOver keeps what was known of the points that this epoch could not check.

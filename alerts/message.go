@@ -89,6 +89,7 @@ func (c Change) heading() string {
 func (m *Message) title() string {
 	first := m.Alerts[0]
 	what := map[Kind]string{
+		Accelerating: "acceleration", Unexpected: "unexpected movement",
 		Movement: "movement", Unconfirmed: "possible movement", Datum: "datum in doubt", Missing: "point not checked",
 		Failed: "failed epoch", Overdue: "no new epoch",
 	}[first.Kind]

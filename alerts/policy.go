@@ -12,6 +12,7 @@ import (
 )
 
 // DefaultAlpha is the chance that a quiet epoch raises any movement alert, unless a site sets another.
+// Epochs that come more often than daily share it.
 // It is far below that of a comparison on request, since a site is judged thousands of times.
 const DefaultAlpha = 0.001
 
@@ -20,6 +21,8 @@ type Policy struct {
 	Rules []Rule
 	// Comparison is the site's datum, with the alpha for alerts. See [Watched] for its field of that name.
 	Comparison compare.Options
+	// StatedNoise judges movement by the epochs' own precision, whatever noise the record shows.
+	StatedNoise bool
 	// Silence is the level of the alerts that say that something is not being checked.
 	Silence Level
 	// ExpectEvery is the longest normal time between epochs, or zero if there is none.

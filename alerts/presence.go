@@ -79,6 +79,8 @@ type attendance struct {
 
 type absentee struct {
 	id string
+	// epochs is for how many it has been missing.
+	epochs int
 	// usual says that such a gap is normal for the site or for the point, and habit that it is so for the point.
 	usual, habit bool
 	// temporary says that it came after the baseline, and has seldom been measured.
@@ -151,7 +153,7 @@ func (w *Watch) absentees(epoch *epochs.Epoch) (absent []absentee) {
 			continue
 		}
 
-		a := absentee{id: id, temporary: p.Late && !p.Settled}
+		a := absentee{id: id, epochs: p.absence(), temporary: p.Late && !p.Settled}
 
 		// A point that was observed and then left out is not hidden: something is wrong with its readings.
 		if !wasLeftOut(epoch, id) {
@@ -172,6 +174,10 @@ func (w *Watch) sitePatience(now time.Time) int {
 	}
 
 	patience := cleanPatience
+	if w.Monitor.Untidy() {
+		patience = untidyPatience
+	}
+
 	for _, p := range w.Presences {
 		if count, longest := p.gaps(); count > 0 {
 			patience = max(patience, untidyPatience, 2*longest)

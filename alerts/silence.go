@@ -40,16 +40,34 @@ func attendanceOf(result *compare.Result) *attendance {
 // judgeAbsent reports watched points that were not measured, as soon as any of their rules could have fired.
 // A gap that is usual is no news, unless the point is past a limit: its prism may have fallen.
 func (j *judge) judgeAbsent() {
+	var missing []Finding
+	coming := 0
 	for _, point := range j.attendance.absent {
 		id := point.id
 		j.unchecked[id] = true
 
 		wait, watched := j.waitFor(point)
-		excused := point.usual && (point.habit || !j.before.limitPassedAt(id))
+		excused := point.usual && (point.habit || !j.mayHaveFallen(point))
+		if watched && excused && !point.habit && point.epochs > cleanPatience {
+			coming++
+		}
 		if watched && j.advance(latchKey("missing", id), !excused, false, wait, 1, 0) {
-			j.report(Missing, id, j.silence, 0, "%s was not measured, so nothing is known of its movement.", id)
+			missing = append(missing, newFinding(Missing, id, j.silence, "%s was not measured, so nothing is known of its movement.", id))
 		}
 	}
+
+	j.reportEach(Missing, missing, coming, func(_ Finding, names string) string {
+		return names + " were not measured, so nothing is known of their movement."
+	})
+}
+
+// mayHaveFallen reports whether a point's gap follows a movement past a limit. Where single readings
+// are not believed, a short gap means nothing, and nor does one after a movement that has no limit.
+func (j *judge) mayHaveFallen(point absentee) bool {
+	limited := slices.ContainsFunc(j.rules, func(r Rule) bool {
+		return r.Watches(point.id) && r.DisplacementMM+r.VelocityMMPerDay > 0
+	})
+	return j.before.limitPassedAt(point.id) && (!j.record.waits || (limited && point.epochs > cleanPatience))
 }
 
 // waitFor returns for how many epochs a point must be missing before that is reported, and whether it ever is.

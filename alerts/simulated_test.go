@@ -22,6 +22,7 @@ type watched struct {
 	observe  func(uint64, []epochs.Point) *epochs.Survey
 	interval time.Duration
 	seed     uint64
+	loads    []epochs.Load
 
 	watch      alerts.Watch
 	epochs     []*epochs.Epoch
@@ -45,12 +46,17 @@ func (w *watched) survey(truth []epochs.Point) {
 func (w *watched) judge(e *epochs.Epoch) {
 	w.t.Helper()
 	e.Time = time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(len(w.epochs)) * w.interval)
+	w.judgeTimed(e)
+}
+
+func (w *watched) judgeTimed(e *epochs.Epoch) {
+	w.t.Helper()
 	w.epochs = append(w.epochs, e)
 	if len(w.epochs) == 1 {
 		return
 	}
 
-	verdict, _, err := w.policy.Judge(&w.watch, alerts.Epochs{Baseline: w.epochs[0], Epoch: e, AddLate: w.addLate})
+	verdict, _, err := w.policy.Judge(&w.watch, alerts.Epochs{Baseline: w.epochs[0], Epoch: e, AddLate: w.addLate, Loads: w.loads})
 	if err != nil {
 		w.t.Fatal(err)
 	}
@@ -63,6 +69,7 @@ func (w *watched) judge(e *epochs.Epoch) {
 		w.closedBecause = cmp.Or(c.ClosedBecause, w.closedBecause)
 		if c.Event == alerts.EventOpened {
 			w.opened[c.Subject]++
+			w.t.Log(len(w.epochs), c.Kind, c.Message)
 		}
 	}
 }
@@ -70,11 +77,18 @@ func (w *watched) judge(e *epochs.Epoch) {
 func (w *watched) addLate(result *compare.Result, opts compare.Options) ([]string, error) {
 	last := len(w.epochs) - 1
 	for _, zero := range w.epochs[1:last] {
+		if !slices.ContainsFunc(zero.Points, func(p epochs.Point) bool { return slices.Contains(result.OnlyNew, p.ID) }) {
+			continue
+		}
 		if err := result.AddLate(w.epochs[0], zero, w.epochs[last], opts, slices.Clone(result.OnlyNew)); err != nil {
-			return nil, err
+			return result.OnlyNew, nil //nolint:nilerr // As in the daemon, the points then stay uncompared.
 		}
 	}
 	return nil, nil
+}
+
+func (w *watched) stands(kind alerts.Kind, point string) bool {
+	return slices.ContainsFunc(w.unresolved, func(a alerts.Alert) bool { return a.Subject == alerts.Subject{Kind: kind, Point: point} })
 }
 
 // wantMoved checks that exactly the points that match the patterns have an alert

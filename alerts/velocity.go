@@ -1,6 +1,15 @@
 package alerts
 
-import "deformation-monitor/epochs/compare"
+import (
+	"cmp"
+	"time"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/compare"
+	"deformation-monitor/stransform"
+)
+
+const hoursADay = 24
 
 // clearSigmas is how many mean errors below its limit a velocity needs no longer window.
 const clearSigmas = 3
@@ -81,8 +90,74 @@ type ruleAt struct {
 func (j *judge) judgeVelocity(d *compare.Displacement, rule Rule, m measure) {
 	id := d.Point.ID
 	limit := rule.VelocityMMPerDay
+	m.doubtful = j.record.mayBeWild(id, false)
 	if j.exceeds("velocity", rule, limit, id, m, m.significant) {
 		j.report(Movement, id, rule.Level, 0, "%s is moving %s%s over the last %s; the limit is %g mm a day. Since the baseline: %s.",
 			id, m.rate(), adverb(rule.Component, d.Point.Dim), m.span(), limit, coordinates(d))
+	}
+}
+
+// window fits a line through each point's latest reading and at least so many before it.
+// It gives the velocities as the displacements of one day.
+func (w *Watch) window(e *Evidence, now time.Time, back int) Window {
+	result := e.Result
+	window := Window{Days: 1, Longest: true}
+	var dofs []int
+	for i := range result.Points {
+		point := result.Points[i].Point
+		if !e.record.statuses[point.ID].Followed {
+			continue
+		}
+
+		v := w.Monitor.Velocity(point, back)
+		velocity := compare.Displacement{Point: point, Since: v.Since, Shift: v.Value, Covariance: v.Covariance}
+		window.Readings = append(window.Readings, compare.Reading{Time: now, Displacement: velocity})
+		window.Longest = window.Longest && v.All
+		dofs = append(dofs, cmp.Or(v.DOF, result.DOF))
+	}
+
+	holdStable(window.Readings, result.Datum)
+	for i := range window.Readings {
+		d := &window.Readings[i].Displacement
+		d.Test = compare.TestShift(d.Shift, d.Covariance, dofs[i], result.Alpha)
+	}
+
+	return window
+}
+
+// holdStable puts the velocities into the datum of today's stable points. Earlier readings may
+// have rested on others, but that differs only by a motion of the whole, as for displacements.
+func holdStable(velocities []compare.Reading, datum compare.DatumUsed) {
+	if datum.Kind != compare.Auto {
+		return
+	}
+
+	var points []epochs.Point
+	var stable []int
+	var field []float64
+	isStable := setOf(datum.Fixed)
+	for i := range velocities {
+		v := &velocities[i]
+		points = append(points, v.Point)
+		if isStable[v.Point.ID] {
+			stable = append(stable, i)
+		}
+		for k := range int(v.Point.Dim) {
+			field = append(field, v.Shift[v.Point.Dim.Axis(k)])
+		}
+	}
+
+	transform, err := stransform.Set(points, datum.Free, stable)
+	if err != nil {
+		return // A late point may lack a coordinate that the motions need. The velocities are nearly right as they are.
+	}
+
+	field = transform.Vector(field)
+	for i := range velocities {
+		v := &velocities[i]
+		for k := range int(v.Point.Dim) {
+			v.Shift[v.Point.Dim.Axis(k)] = field[k]
+		}
+		field = field[v.Point.Dim:]
 	}
 }

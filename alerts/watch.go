@@ -7,6 +7,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
+	"deformation-monitor/epochs/kinematic"
 )
 
 // Watch is what judging a site's epochs leaves for the next. Its size does not grow with their number,
@@ -27,7 +28,8 @@ type Watch struct {
 	// Last is the time of the last epoch.
 	Last      time.Time
 	Presences map[string]presence
-	Histories map[string]*history
+	// Monitor holds each point's noise, zero, recent course and model.
+	Monitor kinematic.Monitor
 }
 
 // MovedPoints names the points that are known to have moved.
@@ -48,7 +50,7 @@ func (w *Watch) advance(epoch *epochs.Epoch, evidence *Evidence, verdict Verdict
 
 	// Without a stable set, nothing is known of who moved.
 	if result.Analysis.Stability.Found {
-		w.noteMoved(result, evidence.stations)
+		w.noteMoved(evidence)
 	}
 }
 
@@ -60,7 +62,8 @@ func (w *Watch) leftDatum(result *compare.Result) []string {
 	return result.Analysis.MovedAmong(w.AlertDatum)
 }
 
-func (w *Watch) noteMoved(result *compare.Result, stations []string) {
+func (w *Watch) noteMoved(evidence *Evidence) {
+	result := evidence.Result
 	if w.Moved == nil {
 		w.Moved = map[string]int{}
 	}
@@ -76,13 +79,14 @@ func (w *Watch) noteMoved(result *compare.Result, stations []string) {
 
 		switch {
 		case d.NewSetUp:
-		case displaced[id]:
+		case displaced[id] && (moved || evidence.record.bearsOut(id)):
 			w.Moved[id] = 0
+		case displaced[id]:
 		case moved && agreed+1 < datumRecovery:
 			w.Moved[id]++
 		case moved:
 			delete(w.Moved, id)
-		case slices.Contains(stations, id):
+		case slices.Contains(evidence.stations, id):
 			w.Pillars[id] = true
 		}
 	}

@@ -59,6 +59,9 @@ type Options struct {
 	// Record is the precision that earlier epochs showed. With it, even an empty one, the stated
 	// precision counts as evidence too, and few degrees of freedom cannot blind the tests.
 	Record *VarianceRecord `json:",omitempty"`
+	// Noise is, by point, the covariance in m² that one epoch's position has beyond the stated one,
+	// in the old epoch's axes. It counts in both epochs, and is no part of a displacement's Own.
+	Noise map[string]stransform.Block `json:",omitempty"`
 	// Rezero gives the time at which a point's mark was rebuilt. The point is not compared across that time.
 	Rezero map[string]time.Time `json:",omitempty"`
 }

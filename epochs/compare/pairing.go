@@ -88,6 +88,7 @@ func newPairing(before, after *epochs.Epoch, opts Options) (*pairing, error) {
 
 	p.poolVariances(before, after)
 	p.addRecord()
+	p.addNoise()
 	return p, nil
 }
 

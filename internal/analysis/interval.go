@@ -3,6 +3,7 @@ package analysis
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
@@ -32,6 +33,10 @@ func Options(choice config.Choice) (compare.Options, error) {
 
 // Compare returns the displacements, and tests the choice's groups.
 func (i Interval) Compare(choice config.Choice) (*report.Comparison, error) {
+	if strings.EqualFold(choice.Variance, config.RecordVariance) {
+		return nil, fault.Invalidf("two files have no record to take the noise from: use the variance pooled or apriori, or import them into a site")
+	}
+
 	opts, err := Options(choice)
 	if err != nil {
 		return nil, err

@@ -36,7 +36,7 @@ type Site struct {
 	// A value is a text, or one of TOML's dates.
 	Rezero map[string]any `toml:"rezero"`
 
-	// Loads name the stored loads that the points respond to.
+	// Loads name the stored loads that the points respond to. With none, alerts take the first few that came.
 	Loads []string `toml:"loads"`
 	Steps []Step   `toml:"steps"`
 
@@ -132,7 +132,10 @@ func (s Site) Policy() alerts.Policy {
 	comparison.SearchAlpha = max(comparison.Alpha, s.AlphaForAlerts())
 	comparison.Alpha = s.AlphaForAlerts()
 
-	return alerts.Policy{Rules: s.Rules, Comparison: comparison, Silence: s.Silence(), ExpectEvery: s.ExpectEvery.Duration}
+	return alerts.Policy{
+		Rules: s.Rules, Comparison: comparison, StatedNoise: s.NamesStatedNoise(),
+		Silence: s.Silence(), ExpectEvery: s.ExpectEvery.Duration,
+	}
 }
 
 // JudgingDigest changes with whatever setting bears on the alerts of an epoch.
@@ -140,6 +143,9 @@ func (s Site) JudgingDigest() string {
 	settings := []any{s.Choice, s.AlphaForAlerts(), s.Silence(), alerts.WithDefaults(s.Rules)}
 	if len(s.rezero) > 0 {
 		settings = append(settings, s.rezero)
+	}
+	if s.Loads != nil {
+		settings = append(settings, s.Loads)
 	}
 	return Digest(settings...)
 }

@@ -90,6 +90,8 @@ type judgement struct {
 
 	base, record storage.Record
 	judging      store.Judging
+	// loads names the loads that the points are held against.
+	loads []string
 }
 
 func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storage.Site) (j *judgement, err error) {
@@ -105,6 +107,11 @@ func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storag
 	}
 
 	j.base, err = tx.Baseline(ctx, site)
+	if err != nil {
+		return nil, err
+	}
+
+	j.loads, err = loadsInUse(ctx, tx, site, settings.Loads)
 	if err != nil {
 		return nil, err
 	}
@@ -233,10 +240,15 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 		return alerts.Verdict{}, nil, err
 	}
 
+	loads, err := j.readLoads(ctx, state.Watch.Monitor.LoadsNeededFrom(), record)
+	if err != nil {
+		return alerts.Verdict{}, nil, err
+	}
+
 	zeros := service.Zeros{Store: j.tx, First: j.base, Last: record, Known: state.Zeros}
 	addLate := func(result *compare.Result, opts compare.Options) ([]string, error) {
 		return zeros.AddLate(ctx, result, interval.Old, interval.New, opts)
 	}
 
-	return j.policy.Judge(&state.Watch, alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate})
+	return j.policy.Judge(&state.Watch, alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate, Loads: loads})
 }

@@ -29,7 +29,7 @@ func TestReferenceSites(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{
 		"all-points-shift", "face-errors", "halves-in-turn", "late-point", "moving-between-faces", "references-slide",
-		"single-loop", "slow-creep", "spreading-slide", "trough", "warm-air",
+		"single-loop", "slow-creep", "spreading-slide", "trough", "untidy-month", "warm-air",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -46,7 +46,7 @@ func (j *judgement) stateBefore(ctx context.Context) (*siteState, error) {
 }
 
 func (j *judgement) newState() *siteState {
-	return &siteState{Circumstances: config.Digest(j.version, j.base.ID, j.settings.JudgingDigest()), Zeros: map[string]int{}}
+	return &siteState{Circumstances: config.Digest(j.version, j.base.ID, j.settings.JudgingDigest(), j.loads), Zeros: map[string]int{}}
 }
 
 const (

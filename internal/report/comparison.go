@@ -27,6 +27,11 @@ type Comparison struct {
 	VarianceFactor float64 `json:"variance_factor"`
 	// DOF are the variance factor's degrees of freedom; 0 means that it is taken as known.
 	DOF int `json:"dof"`
+	// Noise says where the errors come from: "apriori", "pooled", or "record".
+	Noise string `json:"noise"`
+	// NoiseEpochs is from how many epochs of the record the noise was learned, and NoisyPoints at how many points it is more than stated.
+	NoiseEpochs int `json:"noise_epochs,omitempty"`
+	NoisyPoints int `json:"noisy_points,omitempty"`
 	// EllipseScale turns a mean error ellipse into the confidence ellipse of level 1 − alpha.
 	EllipseScale float64 `json:"ellipse_scale"`
 
@@ -71,6 +76,7 @@ func NewComparison(span Span, r *compare.Result) *Comparison {
 		Alpha:          r.Alpha,
 		VarianceFactor: r.VarianceFactor,
 		DOF:            r.DOF,
+		Noise:          either(r.DOF > 0, "pooled", "apriori"),
 		EllipseScale:   stats.ConfidenceFactor(r.Alpha, 2, r.DOF),
 		GlobalTest:     Test(r.Analysis.Global),
 		SuggestedPairs: newPairs(r.Analysis.Pairs),
@@ -119,16 +125,30 @@ func Convention(difference string, axes epochs.Axes, dims stransform.Dim) string
 	return strings.Join(parts, "; ")
 }
 
+// UsedRecord says that the errors hold the noise of so many of the site's epochs, which is more than stated at so many points.
+func (c *Comparison) UsedRecord(epochs, points int) {
+	c.Noise = "record"
+	c.NoiseEpochs = epochs
+	c.NoisyPoints = points
+}
+
+// errorSource says in words what the ± are.
+func (c *Comparison) errorSource() string {
+	switch {
+	case c.NoiseEpochs > 0:
+		return fmt.Sprintf("mean errors with the noise that %s of the record show, which is more than stated at %s",
+			prose.Count(c.NoiseEpochs, "epoch"), prose.Count(c.NoisyPoints, "point"))
+	case c.DOF > 0:
+		return fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)", math.Sqrt(c.VarianceFactor), prose.Count(c.DOF, "degree"))
+	default:
+		return "mean errors from the a priori precision"
+	}
+}
+
 // Document implements Result.
 func (c *Comparison) Document() Document {
 	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
-	errors := "mean errors from the a priori precision"
-	if c.DOF > 0 {
-		errors = fmt.Sprintf("mean errors, %.2f times the a priori ones (%s of freedom)",
-			math.Sqrt(c.VarianceFactor), prose.Count(c.DOF, "degree"))
-	}
-
-	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", errors})
+	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", c.errorSource()})
 	if len(c.Groups) > 0 {
 		d.Tables = append(d.Tables, groupTable(c.Groups))
 	}

@@ -65,7 +65,13 @@ func (s *Service) sampleRecord(ctx context.Context, st *stretch) error {
 		return err
 	}
 
+	noise, err := s.noise(ctx, st)
+	if err != nil {
+		return err
+	}
+
 	opts := st.opts
+	opts.Noise = noise.Excess
 	opts.SearchAlpha = opts.Alpha
 	opts.Alpha = min(opts.Alpha, s.Settings(st.site.Name).AlphaForAlerts())
 	for _, number := range numbers {

@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -33,6 +34,8 @@ type stretch struct {
 	// The model and its findings are set only for a series or trends.
 	model
 	findings epochs.Findings
+	// noise is set only for results on two epochs. A series learns its own.
+	noise recordNoise
 }
 
 func (st *stretch) span() report.Span {
@@ -74,7 +77,11 @@ func (s *Service) resolve(ctx context.Context, siteName string, q Query) (*stret
 func (s *Service) resolveTwo(ctx context.Context, siteName string, q Query) (*stretch, error) {
 	st, err := s.resolve(ctx, siteName, q)
 	switch {
-	case err != nil || st.first.ID != st.last.ID:
+	case err != nil:
+		return nil, err
+	case st.first.ID != st.last.ID:
+		st.noise, err = s.noise(ctx, st)
+		st.opts.Noise = st.noise.Excess
 		return st, err
 	case q.From == "" && q.To == "":
 		return nil, fault.Conflictf("site %s has no epoch after its baseline, epoch %d: a comparison needs two", siteName, st.first.Number)
@@ -99,6 +106,12 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	}
 
 	comparison := analysis.NewComparison(st.span(), result)
+	if st.noise.Epochs > 0 {
+		comparison.UsedRecord(st.noise.Epochs, len(st.noise.Excess))
+	} else if strings.EqualFold(st.choice.Variance, config.RecordVariance) {
+		comparison.Note(epochs.Remarkf("record-too-short", "The site has too few epochs to show its noise, so the stated precision is used."))
+	}
+
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
 			comparison.Note(epochs.Doubtf("epoch-excluded",

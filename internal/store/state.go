@@ -97,3 +97,16 @@ func (s *Store) SampleEpochs(ctx context.Context, siteID int64, after, before ti
 			WHERE site_id = $1 AND NOT excluded AND time > $2 AND time < $3) parts
 		ORDER BY part, time DESC`, siteID, after, before, count)
 }
+
+// EpochsAround returns, in the order of time, the numbers of at most count epochs in use.
+// They are the latest up to a time, and if those are too few, the earliest after it.
+func (s *Store) EpochsAround(ctx context.Context, siteID int64, when time.Time, count int) ([]int, error) {
+	return pg.All(ctx, s.db, "finding the epochs around a time", pgx.RowTo[int], `
+		SELECT number FROM (
+			SELECT number, time FROM (
+				(SELECT number, time FROM epochs WHERE site_id = $1 AND NOT excluded AND time <= $2 ORDER BY time DESC LIMIT $3)
+				UNION ALL
+				(SELECT number, time FROM epochs WHERE site_id = $1 AND NOT excluded AND time > $2 ORDER BY time LIMIT $3)) near
+			ORDER BY time LIMIT $3) chosen
+		ORDER BY time`, siteID, when, count)
+}
