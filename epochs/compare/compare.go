@@ -154,6 +154,7 @@ func Switch(before, after *epochs.Epoch, opts Options, analysis *Analysis) (*Res
 	p.warnAboutFewDegrees(points)
 	p.describeEffects(effects)
 	p.hintAtPrisms(points)
+	p.warnAboutCorrections(before, after, points)
 	p.findings.Add(before.Noted().Prefixed(prose.OldEpoch)...)
 	p.findings.Add(after.Noted().Prefixed(prose.NewEpoch)...)
 

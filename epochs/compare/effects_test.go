@@ -111,3 +111,20 @@ func TestChangeOfPrismGetsAHint(t *testing.T) {
 		}
 	}
 }
+
+func TestMovementBetweenEpochsThatWereCorrectedDifferentlyIsDoubted(t *testing.T) {
+	truth := simulate.Slope(1, 6, 10, 1000)
+	before := fromStation(1, truth)
+	after := fromStation(2, simulate.Moved(truth, [3]float64{30, 30, 0}, "P3"))
+	added := epochs.Remarkf("prism-constants-added", "They were added.")
+
+	after.Note(added)
+	if !must(Compare(before, after, onReferences)).Findings.Has("corrections-differ") {
+		t.Error("there is no doubt when only one epoch is corrected")
+	}
+
+	before.Note(added)
+	if must(Compare(before, after, onReferences)).Findings.Has("corrections-differ") {
+		t.Error("there is a doubt when both are")
+	}
+}

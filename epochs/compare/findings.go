@@ -123,6 +123,27 @@ func (p *pairing) warnAboutMovedDatum(used DatumUsed, analysis *Analysis) {
 		"%s moved against the stable points, which distorts every displacement in this datum. %s", subject, advice)
 }
 
+// distanceCorrections are the findings by which a reader tells that it has changed the distances.
+var distanceCorrections = []struct{ code, cause string }{
+	{"prism-constants-added", "prism constants"},
+	{"weather-applied", "the weather"},
+}
+
+// warnAboutCorrections doubts a movement between two epochs that were not corrected alike.
+func (p *pairing) warnAboutCorrections(before, after *epochs.Epoch, points []Displacement) {
+	if !slices.ContainsFunc(points, func(d Displacement) bool { return d.Significant }) {
+		return
+	}
+
+	for _, c := range distanceCorrections {
+		if before.Findings.Has(c.code) != after.Findings.Has(c.code) {
+			p.doubtf("corrections-differ",
+				"Only one of the epochs had its distances corrected for %s. If both or neither need that, the difference shows as movement: "+
+					"read both with the same settings.", c.cause)
+		}
+	}
+}
+
 func (p *pairing) remarkf(code, format string, args ...any) {
 	p.findings.Add(epochs.Remarkf(code, format, args...))
 }
