@@ -12,6 +12,20 @@ groups:
         for: 5m
         annotations:
           summary: "{{ $labels.instance }} cannot reach its database."
+      - alert: MonitorCannotWrite
+        expr: monitor_last_write_age_seconds > 300
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to its database, which may be full or read-only."
+      - alert: MonitorUnhealthy
+        expr: monitor_healthy == 0
+        for: 5m
+        annotations:
+          summary: "{{ $labels.instance }} cannot do all its work. Its /healthz and its log say why."
+      - alert: MonitorSiteNotWatched
+        expr: min by (site) (monitor_site_working) == 0
+        for: 5m
+        annotations:
+          summary: "The work on {{ $labels.site }} fails or stands still."
       - alert: MonitorEpochsNotJudged
         expr: max by (site) (monitor_unjudged_epochs) > 0
         for: 30m

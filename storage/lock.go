@@ -24,7 +24,7 @@ func (s *Store) Exclusively(ctx context.Context, name string, wait bool, work fu
 
 	conn, err := s.pool.Acquire(ctx)
 	if err != nil {
-		return err
+		return pg.Wrap("locking "+name, err)
 	}
 	defer conn.Release()
 

@@ -90,7 +90,16 @@ func (s *Store) Conn() pg.DB { return s.db }
 
 // Transact runs work in one transaction, which is committed if work returns nil.
 func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error {
-	return pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error { return work(&Store{pool: s.pool, db: tx, lockSlots: s.lockSlots}) })
+	var workErr error
+	err := pgx.BeginFunc(ctx, s.db, func(tx pgx.Tx) error {
+		workErr = work(&Store{pool: s.pool, db: tx, lockSlots: s.lockSlots})
+		return workErr
+	})
+	if workErr != nil {
+		return workErr
+	}
+
+	return pg.Wrap("beginning or committing a transaction", err)
 }
 
 // Page selects part of a list. A Limit of zero means all the rest.

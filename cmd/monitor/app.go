@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -93,9 +94,26 @@ func (a *app) withStore(ctx context.Context, work func(*storage.Store, *config.C
 		if err != nil {
 			return err
 		}
-		defer store.Close()
+		defer closeStore(store)
 		return work(store, cfg)
 	})
+}
+
+// closeGrace is how long the end of a command waits for connections that are still in use.
+const closeGrace = time.Second
+
+// closeStore does not wait for a computation that holds a transaction. The database rolls that back when the process ends.
+func closeStore(store *storage.Store) {
+	closed := make(chan struct{})
+	go func() {
+		store.Close()
+		close(closed)
+	}()
+
+	select {
+	case <-closed:
+	case <-time.After(closeGrace):
+	}
 }
 
 func (a *app) withService(ctx context.Context, work func(*service.Service) error) error {

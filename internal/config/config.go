@@ -28,9 +28,15 @@ type Config struct {
 	// PublicURL is where people reach the web pages; messages link to it.
 	PublicURL string `toml:"public_url"`
 	// RemindEvery is how often an unacknowledged alarm is sent again.
-	RemindEvery Duration         `toml:"remind_every"`
-	Sites       map[string]Site  `toml:"sites"`
-	Channels    []alerts.Channel `toml:"channels"`
+	RemindEvery Duration `toml:"remind_every"`
+	// OutageAfter is how long a server must be unable to work before it tells the channels.
+	OutageAfter Duration `toml:"outage_after"`
+	// HeartbeatURL is called every HeartbeatEvery while a server is healthy.
+	HeartbeatURL   string   `toml:"heartbeat_url"`
+	HeartbeatEvery Duration `toml:"heartbeat_every"`
+
+	Sites    map[string]Site  `toml:"sites"`
+	Channels []alerts.Channel `toml:"channels"`
 
 	// served is the address of this process's server, if it has one.
 	served string
@@ -82,7 +88,7 @@ func Parse(data []byte, dir string) (*Config, error) {
 		c.Sites[name] = site
 	}
 
-	if err := cmp.Or(c.checkInboxes(), c.prepareChannels(dir)); err != nil {
+	if err := cmp.Or(c.checkInboxes(), c.checkHeartbeat(), c.prepareChannels(dir)); err != nil {
 		return nil, err
 	}
 

@@ -3,10 +3,13 @@
 //
 // [Daemon.Process] makes one pass, and [Daemon.Run] works on the sites' schedules. An epoch's way to its
 // alert can be read in this order: process.go, inbox.go, judge.go, notify.go, deliver.go. What
-// deserves an alert is decided in package alerts.
+// deserves an alert is decided in package alerts. How a server stays at work, and says when it
+// cannot, is in run.go, scheduler.go, attempts.go, health.go and outage.go.
 package daemon
 
 import (
+	"sync"
+
 	"github.com/rs/zerolog"
 
 	"deformation-monitor/internal/service"
@@ -21,6 +24,10 @@ type Daemon struct {
 
 	notifier *notifier
 	courier  *courier
+	attempts *ledger
+	vitals   *vitals
+	// readers holds an *inboxReader by the name of its site.
+	readers sync.Map
 }
 
 // New returns a daemon that has not started.
@@ -31,6 +38,8 @@ func New(svc *service.Service, log zerolog.Logger) *Daemon {
 		log:      log,
 		notifier: &notifier{store: svc.Store(), config: svc.Config(), log: log, now: svc.Now},
 		courier:  &courier{store: svc.Store(), log: log, now: svc.Now},
+		attempts: newLedger(svc.Store()),
+		vitals:   newVitals(),
 	}
 }
 

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"net/http"
 	"strings"
@@ -133,17 +132,13 @@ func TestServerTriesRefusedMessagesWhenItStarts(t *testing.T) {
 	st.expect("")
 	st.refuse = nil
 
-	ctx, stop := context.WithCancel(t.Context())
-	stopped := make(chan error)
-	go func() { stopped <- st.Run(ctx, func() {}) }()
+	st.run()
 
 	got := ""
 	for deadline := time.Now().Add(time.Minute); got == "" && time.Now().Before(deadline); got = st.news() {
 		time.Sleep(20 * time.Millisecond)
 	}
 
-	stop()
-	st.check(<-stopped)
 	if got != opened {
 		t.Errorf("the receiver heard %q", got)
 	}
@@ -270,7 +265,7 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "schedule = '@yearly'\n"+tenMM)
 	st.expect("")
-	if _, due := st.scanDue(st.stored()); due {
+	if st.scanDue(st.stored()) {
 		t.Error("a run is due straight after one")
 	}
 
@@ -278,9 +273,7 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 	st.drop(1, 15)
 	st.advance(366 * 24 * time.Hour)
 
-	ctx, stop := context.WithCancel(t.Context())
-	stopped := make(chan error)
-	go func() { stopped <- st.Run(ctx, func() {}) }()
+	st.run()
 	await := func(want string) {
 		got := ""
 		for deadline := time.Now().Add(time.Minute); got == "" && time.Now().Before(deadline); got = st.news() {
@@ -294,8 +287,6 @@ func TestServerMakesUpAMissedRunAndJudgesUploads(t *testing.T) {
 	await(opened)
 	servicetest.ImportDays(t, st.Service, 2)
 	await(resolved)
-	stop()
-	st.check(<-stopped)
 }
 
 func TestRealSiteNamedDemoAlerts(t *testing.T) {

@@ -22,8 +22,9 @@ const (
 	// serverGrace is how long a server waits before it reports a file that it cannot parse, since the
 	// rest of the file may still be coming. A pass that a user asked for reports it at once.
 	serverGrace = 5 * time.Second
-	// quarantine is how long a file is left alone after it has cut its import short mostAttempts times.
-	quarantine = time.Hour
+	// A file that has used up its attempts is left alone for the shorter time, and twice as long after each further one.
+	shortestQuarantine = time.Minute
+	longestQuarantine  = time.Hour
 )
 
 // scan is one reading of a site's inbox.
@@ -56,24 +57,30 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 	if by == bySchedule {
 		sc.grace = serverGrace
 	}
-	if err := sc.loadKnownFiles(ctx); err != nil {
+
+	var found listing
+	err := d.attempts.track(ctx, site.ID, func() (err error) {
+		found, err = sc.importAll(ctx)
+		return err
+	})
+	if hung, ok := errors.AsType[*hungError](err); ok {
+		found.unreadable = hung
+	} else if err != nil {
 		return err
 	}
 
-	entries, unreadable := listInbox(sc.settings.Inbox)
-	if unreadable != nil {
-		d.log.Warn().Str("site", site.Name).Err(unreadable).Msg("the inbox cannot be read")
+	if found.unreadable != nil {
+		d.log.Warn().Str("site", site.Name).Err(found.unreadable).Msg("the inbox cannot be read")
 	}
 
-	if err := sc.importNew(ctx, entries); err != nil {
-		return err
-	}
-
-	failures, err := sc.failures(ctx, entries)
+	failures, err := sc.failures(ctx, found.entries)
 	if err != nil {
 		return err
 	}
-	if err := d.alertFailedFiles(ctx, site, alerts.Inbox{Failures: failures, Unreadable: unreadable}); err != nil {
+	if err := d.alertFailedFiles(ctx, site, alerts.Inbox{Failures: failures, Unreadable: found.unreadable}); err != nil {
+		return err
+	}
+	if err := d.store.MarkScanFinished(ctx, site.ID, d.service.Now()); err != nil {
 		return err
 	}
 
@@ -85,6 +92,19 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 	}
 
 	return d.store.MarkScanned(ctx, site.ID, started)
+}
+
+func (sc *scan) importAll(ctx context.Context) (listing, error) {
+	if err := sc.loadKnownFiles(ctx); err != nil {
+		return listing{}, err
+	}
+
+	found, err := sc.list(ctx)
+	if err != nil {
+		return found, err
+	}
+
+	return found, sc.importNew(ctx, found.entries)
 }
 
 func (sc *scan) loadKnownFiles(ctx context.Context) error {
@@ -125,10 +145,15 @@ func (sc *scan) needsImport(entry inboxEntry) bool {
 	case known.Signature != entry.signature+sc.circumstances:
 		return true
 	case known.Attempts >= mostAttempts:
-		return sc.service.Now().Sub(known.SeenAt) > quarantine
+		return sc.service.Now().Sub(known.SeenAt) > quarantine(known.Attempts)
 	default:
 		return known.Attempts > 0
 	}
+}
+
+func quarantine(attempts int) time.Duration {
+	const enoughDoublings = 10
+	return min(shortestQuarantine<<min(attempts-mostAttempts, enoughDoublings), longestQuarantine)
 }
 
 func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
@@ -160,8 +185,13 @@ func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
 
 func (sc *scan) importWhenReady(ctx context.Context, log *logFile) error {
 	entry := log.entry
+	changed, err := bounded(ctx, sc, entry, entry.changed)
+	if err != nil {
+		return err
+	}
+
 	unsettled := entry.age() < sc.settings.SettleTime() || (entry.empty && entry.age() < patience)
-	if (unsettled && !log.isGrowing()) || entry.changed() {
+	if (unsettled && !log.isGrowing()) || changed {
 		sc.pass.Waiting++
 		return nil
 	}
@@ -174,7 +204,13 @@ func (sc *scan) importWhenReady(ctx context.Context, log *logFile) error {
 		}
 	}
 
-	err := sc.importFile(ctx, log)
+	done, err := sc.attempts.apart(ctx, sc.known[entry.name].Attempts)
+	if err != nil {
+		return err
+	}
+	defer done()
+
+	err = sc.importFile(ctx, log)
 	if err != nil || !suspect {
 		return err
 	}
@@ -210,11 +246,12 @@ func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
 	file.Name = entry.name
 	file.SeenAt = sc.service.Now()
 	file.Attempts++
-	if file.Attempts >= mostAttempts {
-		file.Failure = entry.name + ": its import was cut short several times, perhaps for lack of memory, and is tried again each hour"
+	if err := sc.save(ctx, file); err != nil {
+		return err
 	}
 
-	return sc.save(ctx, file)
+	sc.attempts.addFile(sc.site.ID, file.Name)
+	return nil
 }
 
 // postpone leaves a file that is not finished for the next scan.
@@ -245,12 +282,14 @@ func (sc *scan) failures(ctx context.Context, entries []inboxEntry) (map[string]
 
 	failures := map[string]string{}
 	for _, entry := range entries {
-		failure := sc.known[entry.name].Failure
+		known := sc.known[entry.name]
 		log := logs[entry.name]
 
 		switch {
-		case failure != "":
-			failures[entry.name] = failure
+		case known.Attempts >= mostAttempts:
+			failures[entry.name] = fmt.Sprintf("%s: %s; it is tried again at growing intervals of up to an hour", entry.name, cutShort(known.Attempts))
+		case known.Failure != "":
+			failures[entry.name] = known.Failure
 		case log.Count == 1:
 			failures[entry.name] = log.Latest
 		case log.Count > 1:

@@ -80,11 +80,11 @@ func (st *station) repeatFirstEpoch(count int) {
 		st.write(fmt.Sprintf("earlier-%d.gkf", day), []byte("imported before"))
 	}
 
-	entries, err := listInbox(st.path(""))
-	st.check(err)
+	found := listInbox(st.path(""), func() {})
+	st.check(found.unreadable)
 	site := st.stored()
 	st.check(st.store.Transact(ctx, func(tx *store.Store) error {
-		for _, entry := range entries {
+		for _, entry := range found.entries {
 			st.check(tx.SaveInboxFile(ctx, site.ID, storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: 1}))
 		}
 		return nil

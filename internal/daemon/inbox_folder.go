@@ -37,17 +37,25 @@ func isScratch(name string) bool {
 		slices.Contains([]string{".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".lock"}, filepath.Ext(name))
 }
 
-// listInbox returns the files in a folder and below, by name, and whatever kept it from reading some.
-func listInbox(dir string) (entries []inboxEntry, unreadable error) {
+// listing is the files of an inbox, by name, and whatever kept some from being listed.
+type listing struct {
+	entries    []inboxEntry
+	unreadable error
+}
+
+// listInbox lists a folder and those below it. It calls progress for each step.
+func listInbox(dir string, progress func()) (found listing) {
 	var files []string
 	companions := map[string]bool{}
 
 	// The separator makes WalkDir follow an inbox that is itself a link.
 	root := dir + string(filepath.Separator)
 	_ = filepath.WalkDir(root, func(path string, d fs.DirEntry, err error) error {
+		progress()
+
 		switch {
 		case err != nil:
-			unreadable = errors.Join(unreadable, err)
+			found.unreadable = errors.Join(found.unreadable, err)
 		case path == root:
 		case isScratch(d.Name()) && d.IsDir():
 			return filepath.SkipDir
@@ -67,11 +75,12 @@ func listInbox(dir string) (entries []inboxEntry, unreadable error) {
 			entry.paths = append(entry.paths, slices.DeleteFunc(formats.CompanionNames(path), func(p string) bool { return !companions[p] })...)
 		}
 		if entry.look() {
-			entries = append(entries, entry)
+			found.entries = append(found.entries, entry)
 		}
+		progress()
 	}
 
-	return entries, unreadable
+	return found
 }
 
 // look reads the sizes and times. It reports false if a file is gone, or is not

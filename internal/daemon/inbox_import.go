@@ -21,6 +21,8 @@ var errUnfinished = errors.New("the file is still being written")
 // unreadableError is a file that could not be opened. That may be mended without the file changing.
 type unreadableError struct{ error }
 
+func (e unreadableError) Unwrap() error { return e.error }
+
 // importFile records what became of a file. It returns only errors that are not the file's fault.
 func (sc *scan) importFile(ctx context.Context, log *logFile) error {
 	entry := log.entry
@@ -33,38 +35,74 @@ func (sc *scan) importFile(ctx context.Context, log *logFile) error {
 	file := storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: before.Epoch, SeenAt: sc.service.Now()}
 	touched := before.Signature != entry.signature
 
-	var err error
-	if !sc.failedLogs[entry.name].Stale && log.resume(file.SeenAt, touched) {
-		err = sc.gatherLog(log, file)
-	} else {
-		err = sc.importWhole(ctx, log, file)
-	}
+	err := sc.importContent(ctx, log, file, touched)
 
 	_, unreadable := errors.AsType[unreadableError](err)
 	switch {
 	case errors.Is(err, errUnfinished):
 		return sc.postpone(ctx, before)
-	case unreadable:
+	case unreadable && !fault.IsOutage(err):
 		// With no signature it is tried at each scan.
 		return sc.fail(ctx, before, "", err)
 	case !fault.IsPermanent(err):
-		sc.refundAttempt(ctx, err, func(ctx context.Context) error { return sc.save(ctx, before) })
 		return err
-	case entry.age() < sc.grace || entry.beingWritten(sc.settings.SettleTime()):
+	case entry.age() < sc.grace || log.beingWritten:
 		return sc.postpone(ctx, before)
 	default:
 		return sc.fail(ctx, before, entry.signature+sc.circumstances, err)
 	}
 }
 
+// importContent takes the end of a log that has grown, or else the whole file.
+func (sc *scan) importContent(ctx context.Context, log *logFile, file storage.InboxFile, touched bool) (err error) {
+	entry := log.entry
+	settle := sc.settings.SettleTime()
+	log.beingWritten, err = bounded(ctx, sc, entry, func() bool { return entry.beingWritten(settle) })
+	if err != nil {
+		return err
+	}
+
+	if sc.failedLogs[entry.name].Stale {
+		return sc.importWhole(ctx, log, file)
+	}
+
+	resumed, err := bounded(ctx, sc, entry, func() bool { return log.resume(file.SeenAt, touched) })
+	switch {
+	case err != nil:
+		return err
+	case resumed:
+		return sc.gatherLog(log, file)
+	}
+
+	return sc.importWhole(ctx, log, file)
+}
+
+// readWhole returns a file and its companions, unless they change meanwhile.
+func (sc *scan) readWhole(ctx context.Context, entry inboxEntry) (analysis.Source, error) {
+	var source analysis.Source
+	var readErr error
+	changed, err := bounded(ctx, sc, entry, func() bool {
+		source, readErr = analysis.ReadSource(entry.paths[0])
+		return entry.changed()
+	})
+
+	switch {
+	case err != nil:
+		return nil, err
+	case changed:
+		return nil, errUnfinished
+	case readErr != nil:
+		return nil, unreadableError{readErr}
+	}
+
+	return source, nil
+}
+
 // importWhole reads all of a file, and takes it as loads, as cycles or as one epoch.
 func (sc *scan) importWhole(ctx context.Context, log *logFile, file storage.InboxFile) error {
-	source, err := analysis.ReadSource(log.entry.paths[0])
-	if log.entry.changed() {
-		return errUnfinished
-	}
+	source, err := sc.readWhole(ctx, log.entry)
 	if err != nil {
-		return unreadableError{err}
+		return err
 	}
 
 	source[0].Name = file.Name
@@ -91,7 +129,7 @@ func (sc *scan) importSurvey(ctx context.Context, log *logFile, source analysis.
 
 	// Cycles that follow one another can be taken while more are written. Nothing else can.
 	appendable := log.record.Count > 0 && !log.record.Whole && log.record.Cycle(0).Stop > 0
-	if !appendable && log.entry.beingWritten(sc.settings.SettleTime()) {
+	if !appendable && log.beingWritten {
 		return errUnfinished
 	}
 	if log.hasTimes() || sc.settings.JoinWithin.Duration > 0 {
@@ -115,7 +153,7 @@ func (sc *scan) importSurvey(ctx context.Context, log *logFile, source analysis.
 }
 
 func (sc *scan) gatherLog(log *logFile, file storage.InboxFile) error {
-	read, err := log.reading(file, log.entry.beingWritten(sc.settings.SettleTime()))
+	read, err := log.reading(file)
 	if err != nil {
 		return err
 	}

@@ -27,6 +27,8 @@ type logFile struct {
 	opts  formats.Options
 	// earlier is nil unless the file has been read as a log before.
 	earlier *bookmark
+	// beingWritten is as the file was found just before it was read.
+	beingWritten bool
 
 	source  analysis.Source
 	read    excerpt
@@ -117,7 +119,7 @@ func (log *logFile) split(source analysis.Source) (err error) {
 func (log *logFile) hasTimes() bool { return !log.record.Whole || !log.record.Cycle(0).Time.IsZero() }
 
 // reading returns the cycles that were read, with the bookmark that follows them.
-func (log *logFile) reading(file storage.InboxFile, beingWritten bool) (read service.LogReading, err error) {
+func (log *logFile) reading(file storage.InboxFile) (read service.LogReading, err error) {
 	read = service.LogReading{File: file}
 	read.Pieces, err = assembly.Cut(log.record, log.source, log.opts)
 	if err != nil || len(read.Pieces) == 0 {
@@ -133,7 +135,7 @@ func (log *logFile) reading(file storage.InboxFile, beingWritten bool) (read ser
 	if log.cutLine && last.Unfinished {
 		last.Findings.Add(epochs.Doubtf("last-line-cut", "The last line of the file is cut off, and was left out."))
 	}
-	if log.earlier == nil && !beingWritten && !last.End.IsZero() && file.SeenAt.Sub(last.End) > assembly.LongPast {
+	if log.earlier == nil && !log.beingWritten && !last.End.IsZero() && file.SeenAt.Sub(last.End) > assembly.LongPast {
 		last.Unfinished = false
 	}
 
@@ -171,7 +173,6 @@ func (sc *scan) takeCycles(ctx context.Context) error {
 
 	taken, err := sc.service.TakeCycles(ctx, sc.site, logs, sc.circumstances)
 	if err != nil {
-		sc.refundAttempt(ctx, err, func(ctx context.Context) error { return sc.uncount(ctx, logs) })
 		return err
 	}
 
@@ -181,16 +182,6 @@ func (sc *scan) takeCycles(ctx context.Context) error {
 
 	sc.tell(taken)
 	return sc.loadHeld(ctx)
-}
-
-// uncount takes back the attempts on logs, and has them read again.
-func (sc *scan) uncount(ctx context.Context, logs []service.LogReading) error {
-	for _, read := range logs {
-		if err := sc.save(ctx, storage.InboxFile{Name: read.File.Name, Epoch: read.File.Epoch, SeenAt: read.File.SeenAt}); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (sc *scan) loadHeld(ctx context.Context) error {

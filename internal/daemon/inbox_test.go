@@ -101,7 +101,7 @@ func TestFileStillBeingWrittenIsLeftForLater(t *testing.T) {
 	st := newStation(t, "settle = '2m'")
 	st.drop(0, 0)
 	wantPass(t, st.expect(""), 0, 0, 1)
-	if _, due := st.scanDue(st.stored()); !due {
+	if !st.scanDue(st.stored()) {
 		t.Error("the file has to wait for the next scheduled run")
 	}
 
@@ -119,7 +119,7 @@ func TestServerGivesHalfAFileTimeToBeCompleted(t *testing.T) {
 	st := newStation(t, "")
 	st.expect("")
 	st.write("2025-01-01.gkf", servicetest.Source(t, 0, nil)[0].Content[:500])
-	entries, _ := listInbox(st.path(""))
+	entries := listInbox(st.path(""), func() {}).entries
 	sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam"), grace: time.Hour, pass: &report.SitePass{}}
 	st.check(sc.loadKnownFiles(t.Context()))
 	st.check(sc.importNew(t.Context(), entries))
@@ -176,12 +176,15 @@ func TestFileThatKillsTheProcessIsSetAside(t *testing.T) {
 	st := newStation(t, "")
 	st.expect("")
 	crash := func(times int) {
-		entries, _ := listInbox(st.path(""))
+		entries := listInbox(st.path(""), func() {}).entries
 		for range times {
 			sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam")}
 			st.check(sc.loadKnownFiles(t.Context()))
 			st.check(sc.countAttempt(t.Context(), entries[len(entries)-1]))
 		}
+
+		// The process that counted them is gone.
+		st.configure("")
 	}
 
 	st.drop(0, 0)
@@ -191,6 +194,6 @@ func TestFileThatKillsTheProcessIsSetAside(t *testing.T) {
 	crash(mostAttempts)
 	st.drop(2, 15)
 	wantPass(t, st.expect("opened failed 2025-01-02.gkf | "+opened), 1, 0, 0)
-	st.advance(quarantine + time.Minute)
+	st.advance(shortestQuarantine + time.Second)
 	wantPass(t, st.expect("resolved failed 2025-01-02.gkf"), 1, 0, 0)
 }

@@ -22,20 +22,16 @@ import (
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
 func (d *Daemon) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
 	for {
-		epochID, err := d.store.CountAttemptToJudge(ctx, site.ID)
-		if errors.Is(err, storage.ErrNotFound) {
-			return nil
-		}
-		if err != nil {
+		var late bool
+		err := d.attempts.track(ctx, site.ID, func() (err error) {
+			late, err = d.attemptNext(ctx, site)
 			return err
-		}
+		})
 
-		late, err := d.judgeNext(ctx, site.Name)
 		switch {
-		case errors.Is(err, storage.ErrNotFound): // It has just been excluded.
+		case errors.Is(err, storage.ErrNotFound):
 			return nil
 		case err != nil:
-			d.refundAttempt(ctx, err, func(ctx context.Context) error { return d.store.UncountAttemptToJudge(ctx, epochID) })
 			return err
 		case late:
 			pass.Late++
@@ -43,6 +39,28 @@ func (d *Daemon) judgeAll(ctx context.Context, site storage.Site, pass *report.S
 			pass.Judged++
 		}
 	}
+}
+
+// attemptNext counts an attempt at the earliest epoch that waits, and makes it.
+func (d *Daemon) attemptNext(ctx context.Context, site storage.Site) (late bool, err error) {
+	before, err := d.store.AttemptsAtNext(ctx, site.ID)
+	if err != nil {
+		return false, err
+	}
+
+	done, err := d.attempts.apart(ctx, before)
+	if err != nil {
+		return false, err
+	}
+	defer done()
+
+	epochID, err := d.store.CountAttemptToJudge(ctx, site.ID)
+	if err != nil {
+		return false, err
+	}
+
+	d.attempts.addEpoch(site.ID, epochID)
+	return d.judgeNext(ctx, site.Name)
 }
 
 // judgeNext judges the earliest epoch that waits, and reports whether it came too late to change any alert.
@@ -232,7 +250,7 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 		return alerts.Verdict{}, nil, nil
 	}
 	if j.judging.Attempts > mostAttempts {
-		return alerts.Verdict{}, nil, fault.Invalidf("the work was cut short %d times, perhaps for lack of memory", mostAttempts)
+		return alerts.Verdict{}, nil, fault.Invalidf("%s", cutShort(mostAttempts))
 	}
 
 	interval, err := service.LoadInterval(ctx, j.tx, j.base, record)

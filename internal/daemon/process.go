@@ -119,7 +119,7 @@ func (d *Daemon) ProcessSite(ctx context.Context, name string) (report.SitePass,
 
 func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (report.SitePass, error) {
 	pass := report.SitePass{Site: name}
-	err := d.store.Exclusively(ctx, "site "+name, by == byUser, func() error {
+	err := d.store.Exclusively(ctx, task{Site: name}.lock(), by == byUser, func() error {
 		site, err := d.store.Site(ctx, name)
 		if err != nil {
 			return err
@@ -135,7 +135,7 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 
 		// Epochs that are stored get judged even if the scan fails.
 		var scanErr error
-		if _, due := d.scanDue(site); due || (by == byUser && settings.Inbox != "") {
+		if d.scanDue(site) || (by == byUser && settings.Inbox != "") {
 			scanErr = d.scanInbox(ctx, site, by, &pass)
 		}
 		judgeErr := d.judgeAll(ctx, site, &pass)
@@ -161,20 +161,20 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 }
 
 // scanDue reports whether a scheduled run has come round since the inbox was
-// last read to its end, and names that run. So a run that was missed while no
+// last read to its end. So a run that was missed while no
 // server was up, or was cut short, is simply still due.
-func (d *Daemon) scanDue(site storage.Site) (run string, due bool) {
+func (d *Daemon) scanDue(site storage.Site) bool {
 	settings := d.service.Settings(site.Name)
 	if settings.Inbox == "" {
-		return "", false
+		return false
 	}
 	if site.ScannedAt == nil {
-		return "first run", true
+		return true
 	}
 
 	now := d.service.Now()
 	next := settings.NextRun(*site.ScannedAt)
 	clockSetBack := site.ScannedAt.After(now)
 
-	return fmt.Sprint("run at ", next.Unix()), !next.After(now) || clockSetBack
+	return !next.After(now) || clockSetBack
 }

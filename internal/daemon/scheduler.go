@@ -2,153 +2,105 @@ package daemon
 
 import (
 	"context"
-	"fmt"
-	"log/slog"
-	"runtime"
+	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
-	"github.com/rs/zerolog"
 
 	"deformation-monitor/storage"
 )
 
 const (
-	tickEvery = 500 * time.Millisecond
-	// stopGrace is how long running jobs get to finish at shutdown.
-	stopGrace = 10 * time.Second
+	// lockDelay is the time that a job has from its start to take its lock.
+	lockDelay = time.Second
+	// mostListed is the most jobs that River lists at once.
+	mostListed = 10_000
 )
 
-// Run processes sites on their schedules and delivers messages until the
-// context ends. Any number of processes may run on one database. It calls
-// started once it is at work, and outlives a database that goes away for a while.
-func (d *Daemon) Run(ctx context.Context, started func()) error {
-	channels, err := d.start(ctx)
-	if err != nil {
-		return err
-	}
-
-	// A change of the configuration takes a restart, and may have mended what a receiver refused.
-	if err := d.store.RetryRefused(ctx); err != nil {
-		return err
-	}
-
-	queue, err := d.store.NewQueue(&river.Config{
-		Queues: map[string]river.QueueConfig{
-			siteQueue: {MaxWorkers: min(runtime.GOMAXPROCS(0)+1, 4)},
-			// A channel that hangs should hold up neither the others nor the watch.
-			messageQueue: {MaxWorkers: min(len(channels)+1, 6)},
-		},
-		Workers:                     d.workers(channels),
-		Logger:                      slog.New(zerolog.NewSlogHandler(d.log.Level(max(d.log.GetLevel(), zerolog.ErrorLevel)))),
-		JobTimeout:                  time.Hour,
-		SoftStopTimeout:             stopGrace,
-		CompletedJobRetentionPeriod: 10 * time.Minute,
-		DiscardedJobRetentionPeriod: 24 * time.Hour,
-	})
-	if err != nil {
-		return err
-	}
-
-	if err := queue.Start(ctx); err != nil {
-		return err
-	}
-
-	started()
-	(&scheduler{Daemon: d, queue: queue}).run(ctx)
-	<-queue.Stopped()
-	return nil
-}
-
-// scheduler queues a job for all work that is due.
+// scheduler sees to it that all work that is due has a job. With none due, it writes nothing.
 type scheduler struct {
 	*Daemon
 	queue *storage.Queue
-	// asked is what this process has queued. The queue itself merges the requests of several.
-	asked map[river.JobArgs]request
 }
 
-type request struct {
-	jobID int64
-	at    time.Time
-}
-
-func (s *scheduler) run(ctx context.Context) {
-	failing := false
-	ticker := time.NewTicker(tickEvery)
-	defer ticker.Stop()
-
-	for {
-		err := s.tick(ctx)
-		if err != nil && !failing && ctx.Err() == nil {
-			s.log.Error().Err(err).Msg("work cannot be scheduled; trying on")
-		} else if err == nil && failing {
-			s.log.Info().Msg("work is scheduled again")
-		}
-
-		failing = err != nil
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
-	}
-}
-
-func (s *scheduler) tick(ctx context.Context) error {
-	// A connection that died silently must not hold up the loop for good.
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+func (s *scheduler) tick(ctx context.Context) {
+	limited, cancel := context.WithTimeout(ctx, lookTimeout)
 	defer cancel()
 
-	jobs, err := s.dueJobs(ctx)
+	s.report(ctx, activity{kind: scheduling}, "scheduling", s.schedule(limited))
+}
+
+func (s *scheduler) schedule(ctx context.Context) error {
+	due, err := s.dueTasks(ctx)
 	if err != nil {
 		return err
 	}
 
-	asked := make(map[river.JobArgs]request, len(jobs))
-	for _, job := range jobs {
-		asked[job], err = s.ask(ctx, job, s.asked[job])
-		if err != nil {
+	s.vitals.keepDue(due)
+	if len(due) == 0 {
+		return nil
+	}
+
+	unfinished, err := s.unfinishedJobs(ctx)
+	if err != nil {
+		return err
+	}
+
+	for _, t := range due {
+		if err := s.ensureJob(ctx, t, unfinished[t]); err != nil {
 			return err
 		}
 	}
 
-	s.asked = asked
 	return nil
 }
 
-// ask queues a job, unless the last request for it is recent or still waits for a worker.
-func (s *scheduler) ask(ctx context.Context, job river.JobArgs, last request) (request, error) {
-	if time.Since(last.at) < requeueAfter {
-		return last, nil
-	}
-
-	if last.jobID != 0 {
-		if row, err := s.queue.JobGet(ctx, last.jobID); err == nil && row.State == rivertype.JobStateAvailable {
-			return request{last.jobID, time.Now()}, nil
-		}
-	}
-
-	inserted, err := s.queue.Insert(ctx, job, nil)
-	if err != nil {
-		return last, err
-	}
-
-	return request{inserted.Job.ID, time.Now()}, nil
-}
-
-func (d *Daemon) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
-	jobs := []river.JobArgs{watchJob{}}
-	sites, err := d.store.Sites(ctx)
+func (s *scheduler) unfinishedJobs(ctx context.Context) (map[task][]*rivertype.JobRow, error) {
+	listed, err := s.queue.JobList(ctx, river.NewJobListParams().Kinds(job{}.Kind()).States(unfinishedStates...).First(mostListed))
 	if err != nil {
 		return nil, err
 	}
 
-	for _, site := range sites {
-		if run, due := d.scanDue(site); due {
-			jobs = append(jobs, siteJob{site.Name, run})
+	byTask := map[task][]*rivertype.JobRow{}
+	for _, row := range listed.Jobs {
+		var args job
+		if err := json.Unmarshal(row.EncodedArgs, &args); err != nil {
+			return nil, err
 		}
+		byTask[args.task] = append(byTask[args.task], row)
+	}
+
+	return byTask, nil
+}
+
+// ensureJob queues a job for a task, unless one waits or some process is at the task.
+//
+// The job of a process that was killed stays "running" until River rescues it, which River can do only after
+// the longest time that a job may take. But the task's lock went with the process, so a successor is queued at once.
+func (s *scheduler) ensureJob(ctx context.Context, t task, unfinished []*rivertype.JobRow) error {
+	next := job{task: t}
+	for _, row := range unfinished {
+		if row.State != rivertype.JobStateRunning || time.Since(*row.AttemptedAt).Abs() < lockDelay {
+			return nil
+		}
+		next.Succeeds = max(next.Succeeds, row.ID)
+	}
+
+	atWork, err := s.store.IsLocked(ctx, t.lock())
+	if err != nil || atWork {
+		return err
+	}
+
+	_, err = s.queue.Insert(ctx, next, nil)
+	return err
+}
+
+func (d *Daemon) dueTasks(ctx context.Context) (due []task, err error) {
+	sites, err := d.store.Sites(ctx)
+	if err != nil {
+		return nil, err
 	}
 
 	unjudged, err := d.store.UnjudgedSites(ctx)
@@ -156,16 +108,19 @@ func (d *Daemon) dueJobs(ctx context.Context) ([]river.JobArgs, error) {
 		return nil, err
 	}
 
-	for _, u := range unjudged {
-		jobs = append(jobs, siteJob{u.Site, fmt.Sprint("epoch ", u.LastID)})
+	for _, site := range sites {
+		hasEpochs := slices.ContainsFunc(unjudged, func(u storage.Unjudged) bool { return u.Site == site.Name })
+		if hasEpochs || d.scanDue(site) {
+			due = append(due, task{Site: site.Name})
+		}
 	}
 
 	backlogs, err := d.store.Backlogs(ctx)
 	for _, b := range backlogs {
 		if b.Waiting > b.Refused && !b.DueAt.After(d.service.Now()) && d.service.HasChannel(b.Channel) {
-			jobs = append(jobs, deliverJob{b.Channel, fmt.Sprint("due at ", b.DueAt.UnixMicro())})
+			due = append(due, task{Channel: b.Channel})
 		}
 	}
 
-	return jobs, err
+	return due, err
 }

@@ -4,11 +4,38 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
+
+// catchUpTime is how long after its start a server allows for unread inboxes before it calls their sites overdue.
+const catchUpTime = 5 * time.Minute
+
+// watcher runs the watch for a server. It needs no job, since it mostly finds nothing to write.
+type watcher struct {
+	*Daemon
+	started time.Time
+}
+
+func (w *watcher) tick(ctx context.Context) {
+	limited, cancel := context.WithTimeout(ctx, lookTimeout)
+	defer cancel()
+
+	err := w.store.Exclusively(limited, "watch", false, func() error {
+		// No job stands between a panic here and the end of the process.
+		_, err := fault.Compute(func() (any, error) { return nil, w.watch(limited, time.Since(w.started) < catchUpTime) })
+		return err
+	})
+	if errors.Is(err, storage.ErrBusy) {
+		err = nil
+	}
+
+	w.report(ctx, activity{kind: watching}, "looking for overdue epochs and reminders", err)
+}
 
 // watch raises what time alone brings: epochs that are overdue, and alarms that
 // nobody has acknowledged. While catching up, it calls no site overdue whose inbox
@@ -28,8 +55,7 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 	for _, state := range states {
 		// A site that this configuration does not name may be another server's business.
 		_, configured := d.service.Config().Sites[state.Name]
-		_, unread := d.scanDue(state.Site)
-		mayHaveEpochs := catchingUp && unread
+		mayHaveEpochs := catchingUp && d.scanDue(state.Site)
 
 		if configured && !mayHaveEpochs && len(d.overdue(state)) > 0 {
 			failures = append(failures, d.checkOverdue(ctx, state.Site))

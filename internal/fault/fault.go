@@ -24,13 +24,13 @@ var ErrDamaged = errors.New("part of it is missing from the database: restore a 
 // ErrBug is wrapped by the error for a panic. It is the program's fault, but would happen again.
 var ErrBug = errors.New("this data met a fault in monitor, which is worth reporting with the stack in the log")
 
-// callers is an error of one of the caller's kinds, in its own words.
+// callers is an error of one of the caller's kinds, in its own words. An outage within it takes that kind away.
 type callers struct {
 	error
 	kind error
 }
 
-func (c callers) Is(target error) bool { return target == c.kind }
+func (c callers) Is(target error) bool { return target == c.kind && !IsOutage(c.error) }
 
 func (c callers) Unwrap() error { return c.error }
 
@@ -59,6 +59,10 @@ func Invalid(err error) error {
 
 // IsPermanent reports whether trying again would fail in the same way.
 func IsPermanent(err error) bool {
+	if IsOutage(err) {
+		return false
+	}
+
 	_, byCaller := errors.AsType[callers](err)
 	return byCaller || errors.Is(err, ErrDamaged) || errors.Is(err, ErrBug)
 }

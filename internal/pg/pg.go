@@ -6,10 +6,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"deformation-monitor/internal/fault"
 )
 
 // ErrNoRow is returned, unwrapped, for a row that does not exist.
@@ -85,7 +88,17 @@ func Wrap(doing string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", doing, err)
+	return fmt.Errorf("%s: %w", doing, Mark(err))
+}
+
+// Mark lets package fault recognise an error from pgx that means a lost connection.
+// Give it no other errors, since a file that is cut short gives io.ErrUnexpectedEOF too.
+func Mark(err error) error {
+	_, unreachable := errors.AsType[*pgconn.ConnectError](err)
+	if unreachable || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) || errors.Is(err, pgconn.ErrConnClosed) {
+		return fault.Disconnected(err)
+	}
+	return err
 }
 
 // Text replaces what a text column cannot hold, as in a file name in some old code page.

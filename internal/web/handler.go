@@ -14,6 +14,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/web/access"
 	"deformation-monitor/internal/web/api"
 )
@@ -35,8 +36,6 @@ const (
 	writeTimeout = time.Minute
 	// lingerTimeout is how long the rest of a refused body is read and discarded.
 	lingerTimeout = 5 * time.Second
-	// healthTimeout is short, so that a probe hears of a silent database before it gives up.
-	healthTimeout = 3 * time.Second
 )
 
 // securityHeaders keep other sites from framing or embedding an answer, and browsers from guessing at it or storing it.
@@ -53,6 +52,7 @@ var securityHeaders = map[string]string{
 // handler puts the guards before all routes.
 type handler struct {
 	guard   access.Guard
+	work    *daemon.Daemon
 	log     zerolog.Logger
 	metrics *metrics
 	upload  limits
@@ -61,11 +61,12 @@ type handler struct {
 	public map[string]bool
 }
 
-func newHandler(guard access.Guard, log zerolog.Logger, opts Options) *handler {
+func newHandler(guard access.Guard, work *daemon.Daemon, log zerolog.Logger, opts Options) *handler {
 	h := &handler{
 		guard:   guard,
+		work:    work,
 		log:     log,
-		metrics: newMetrics(guard.Service, log),
+		metrics: newMetrics(guard.Service, work, log),
 		upload:  uploadLimits,
 		routes:  http.NewServeMux(),
 		public:  map[string]bool{},
@@ -204,19 +205,6 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 		w.Header().Set("WWW-Authenticate", `Bearer realm="monitor"`)
 	}
 	api.WriteProblem(w, r, err)
-}
-
-func (h *handler) health(w http.ResponseWriter, r *http.Request) {
-	ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
-	defer cancel()
-
-	if err := h.guard.Service.Ping(ctx); err != nil {
-		api.WriteProblem(w, r, access.Refusal{Status: http.StatusServiceUnavailable, Reason: "the database does not answer"})
-		return
-	}
-
-	w.Header().Set("Content-Type", "application/json")
-	_, _ = io.WriteString(w, `{"status":"ok"}`+"\n")
 }
 
 // finish records a request, and turns a panic into an answer.

@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
 	"deformation-monitor/storage"
@@ -17,7 +18,7 @@ import (
 
 func TestStalledUploadIsRefused(t *testing.T) {
 	svc := service.New(&storage.Store{}, &config.Config{}, zerolog.Nop(), "test")
-	h := newHandler(access.Guard{Service: svc}, zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
+	h := newHandler(access.Guard{Service: svc}, daemon.New(svc, zerolog.Nop()), zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
 	h.upload.body = 10 * time.Millisecond
 	server := httptest.NewServer(h)
 	defer server.Close()

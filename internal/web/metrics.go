@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/storage"
 )
@@ -23,9 +24,10 @@ type metrics struct {
 	durations *prometheus.HistogramVec
 }
 
-func newMetrics(svc *service.Service, log zerolog.Logger) *metrics {
+func newMetrics(svc *service.Service, work *daemon.Daemon, log zerolog.Logger) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), stateCollector{svc, log})
+	registry.MustRegister(healthCollector{work, svc.Config().SiteNames()})
 
 	factory := promauto.With(registry)
 	factory.NewGauge(prometheus.GaugeOpts{

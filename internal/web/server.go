@@ -62,8 +62,9 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 		return err
 	}
 
+	work := daemon.New(svc, log)
 	server := &http.Server{
-		Handler: newHandler(guard, log, opts), TLSConfig: opts.TLS,
+		Handler: newHandler(guard, work, log, opts), TLSConfig: opts.TLS,
 		ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeader,
 		// These are mostly the failed handshakes of scanners.
 		ErrorLog: slog.NewLogLogger(zerolog.NewSlogHandler(log), slog.LevelDebug),
@@ -71,7 +72,7 @@ func Serve(ctx context.Context, listener net.Listener, svc *service.Service, log
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		return daemon.New(svc, log).Run(ctx, func() {
+		return work.Run(ctx, func() {
 			group.Go(func() error { return serveHTTP(ctx, server, listener, guard, log) })
 		})
 	})

@@ -86,6 +86,24 @@ func TestServerOutlivesItsDatabase(t *testing.T) {
 	eventually(t, "the server was healthy again", func() bool { return server.Get("/healthz").Status == http.StatusOK })
 }
 
+func TestHealthFollowsWriting(t *testing.T) {
+	t.Parallel()
+	server := webtest.Start(t, webtest.Setup{Config: "outage_after = '4s'\n[sites.dam]\ninbox = '.'"})
+	eventually(t, "a scan showed", func() bool {
+		return strings.Contains(server.Get("/metrics").Body, `monitor_last_scan_age_seconds{site="dam"}`)
+	})
+	server.Get("/metrics").Want(http.StatusOK, "monitor_healthy 1", "monitor_last_write_age_seconds", `monitor_site_working{site="dam"} 1`)
+
+	free := pgtest.FillDisk(t, server.Database)
+	eventually(t, "the full disk showed", func() bool { return server.Get("/healthz").Status != http.StatusOK })
+	server.Get("/healthz").Want(http.StatusServiceUnavailable, "disk is full")
+	server.Get("/healthz?only=reading").Want(http.StatusOK)
+	server.Get("/metrics").Want(http.StatusOK, "monitor_healthy 0", "monitor_database_up 1")
+
+	free()
+	eventually(t, "the server was healthy again", func() bool { return server.Get("/healthz").Status == http.StatusOK })
+}
+
 func TestOwnFailuresGoOnlyToTheLog(t *testing.T) {
 	t.Parallel()
 	server := webtest.Start(t, webtest.Setup{Options: web.Options{

@@ -74,8 +74,8 @@ func classify(ctx context.Context, err error) (status int, detail string) {
 		return statusClientLeft, "the client left"
 	case ctx.Err() != nil:
 		return http.StatusServiceUnavailable, "the answer took longer than the server allows"
-	case storage.IsUnavailable(err):
-		return http.StatusServiceUnavailable, "the database does not answer; try again shortly"
+	case fault.IsOutage(err):
+		return http.StatusServiceUnavailable, fault.Outage(err) + "; try again shortly"
 	case errors.Is(err, storage.ErrDamaged):
 		return http.StatusInternalServerError, "the stored data is damaged: " + err.Error()
 	}
