@@ -31,6 +31,9 @@ type Record struct {
 	order int
 }
 
+// Coordinates returns the number of coordinates, which is the order of Q. [Store.Load] takes 4 bytes times its square.
+func (r Record) Coordinates() int { return r.order }
+
 // Origin says where an epoch came from, so that it can be reproduced.
 type Origin struct {
 	SourceName   string

@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web"
 	"deformation-monitor/internal/web/pages"
@@ -84,6 +85,7 @@ func (a *app) serve(ctx context.Context, f *serveFlags, prepare func(*storage.St
 			}
 		}
 
+		memory.KeepWithinLimit()
 		cfg.ServeAt(listener.Addr().(*net.TCPAddr).AddrPort(), opts.TLS != nil)
 		svc := service.New(store, cfg, a.log, programVersion())
 		opts.PublicURL = cfg.PublicURL

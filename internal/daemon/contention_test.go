@@ -29,7 +29,7 @@ func TestEpochIsJudgedAheadOfWaitingQueries(t *testing.T) {
 	for range crowd {
 		queries.Go(func() {
 			queued.Done()
-			leave, err := st.Gate().Enter(ctx)
+			leave, err := st.Gate().Enter(ctx, 0)
 			if err != nil {
 				return
 			}
@@ -54,7 +54,7 @@ func (st *station) interrupt(attempts func() int) {
 	// All places are taken once another has to be waited for.
 	for {
 		ctx, cancel := context.WithTimeout(st.tb.Context(), 100*time.Millisecond)
-		leave, err := st.Gate().EnterFirst(ctx)
+		leave, err := st.Gate().EnterFirst(ctx, 0)
 		cancel()
 		if err != nil {
 			break
@@ -109,4 +109,16 @@ func TestStoppingTheServerDoesNotCountAgainstAFile(t *testing.T) {
 	})
 
 	st.expect(opened)
+}
+
+func TestFileTooLargeToCompareWaitsForMoreMemory(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	st.drop(0, 0)
+	st.SetMemoryLimit(10_000)
+	st.expect("opened failed 2025-01-01.gkf")
+	wantWords(t, st.alerts().Alerts[0].Message, "comparing two such epochs needs about")
+
+	st.configure("")
+	wantPass(t, st.expect("resolved failed 2025-01-01.gkf"), 1, 0, 0)
 }

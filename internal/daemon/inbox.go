@@ -113,7 +113,7 @@ func (sc *scan) loadKnownFiles(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sc.circumstances = config.Digest(sc.service.Version(), sc.settings.Reading, sc.settings.JoinWithin, excluded)
+	sc.circumstances = config.Digest(sc.service.Version(), sc.settings.Reading, sc.settings.JoinWithin, excluded, sc.service.Gate().Most())
 
 	sc.failedLogs, err = sc.store.FailedLogs(ctx, sc.site.ID, sc.circumstances)
 	if err != nil {

@@ -65,12 +65,6 @@ func (d *Daemon) attemptNext(ctx context.Context, site storage.Site) (late bool,
 
 // judgeNext judges the earliest epoch that waits, and reports whether it came too late to change any alert.
 func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err error) {
-	leave, err := d.service.Gate().EnterFirst(ctx)
-	if err != nil {
-		return false, err
-	}
-	defer leave()
-
 	err = d.store.WithSite(ctx, siteName, func(tx *store.Store, site storage.Site) error {
 		j, err := d.nextJudgement(ctx, tx, site)
 		if err != nil {
@@ -99,6 +93,7 @@ func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err
 type judgement struct {
 	tx       *store.Store
 	notifier *notifier
+	gate     *service.Gate
 	now      time.Time
 	version  string
 
@@ -115,7 +110,7 @@ type judgement struct {
 func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storage.Site) (j *judgement, err error) {
 	settings := d.service.Settings(site.Name)
 	j = &judgement{
-		tx: tx, notifier: d.notifier, now: d.service.Now(), version: d.service.Version(),
+		tx: tx, notifier: d.notifier, gate: d.service.Gate(), now: d.service.Now(), version: d.service.Version(),
 		site: site, settings: settings, policy: settings.Policy(),
 	}
 
@@ -252,6 +247,12 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 	if j.judging.Attempts > mostAttempts {
 		return alerts.Verdict{}, nil, fault.Invalidf("%s", cutShort(mostAttempts))
 	}
+
+	leave, err := j.gate.EnterFirst(ctx, service.ComparisonMemory(j.base, record))
+	if err != nil {
+		return alerts.Verdict{}, nil, err
+	}
+	defer leave()
 
 	interval, err := service.LoadInterval(ctx, j.tx, j.base, record)
 	if err != nil {

@@ -2,6 +2,7 @@ package service
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"deformation-monitor/internal/assembly"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/storage"
 )
@@ -54,19 +56,26 @@ func (a *arrival) label() string {
 }
 
 // prepare reads and adjusts a bundle, unless it is stored already. It does not use the database.
-func (b *batch) prepare(bundle *assembly.Bundle, progress func(share float64)) outcome {
+func (b *batch) prepare(ctx context.Context, bundle *assembly.Bundle, progress func(share float64)) outcome {
 	if !bundle.Changed {
 		return outcome{}
 	}
 
-	files := make([]*formats.File, len(bundle.Pieces))
-	for i, p := range bundle.Pieces {
-		var err error
-		files[i], err = p.Read()
-		if err != nil {
-			return outcome{err: err}
-		}
+	files, err := b.read(ctx, bundle)
+	if err != nil {
+		return outcome{err: err}
 	}
+
+	coordinates := countCoordinates(files)
+	if err := b.gate.checkComparable(bundle.Pieces[0].Source.Name(), coordinates); err != nil {
+		return outcome{err: err}
+	}
+
+	leave, err := b.gate.EnterFirst(ctx, memory.Adjustment(coordinates))
+	if err != nil {
+		return outcome{err: err}
+	}
+	defer leave()
 
 	loaded, err := analysis.LoadFiles(files, b.reading, progress)
 	if err != nil {
@@ -75,6 +84,36 @@ func (b *batch) prepare(bundle *assembly.Bundle, progress func(share float64)) o
 
 	a, err := b.newArrival(bundle, loaded)
 	return outcome{a, err}
+}
+
+// enterToRead waits until the pieces may be parsed. Their size is only a rough guide, so it refuses nothing.
+func (b *batch) enterToRead(ctx context.Context, pieces ...*assembly.Piece) (leave func(), err error) {
+	size := 0
+	for _, p := range pieces {
+		for _, file := range p.Source {
+			size += len(file.Content)
+		}
+	}
+
+	return b.gate.EnterFirst(ctx, min(memory.Reading(size), b.gate.Most()))
+}
+
+func (b *batch) read(ctx context.Context, bundle *assembly.Bundle) ([]*formats.File, error) {
+	leave, err := b.enterToRead(ctx, bundle.Pieces...)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+
+	files := make([]*formats.File, len(bundle.Pieces))
+	for i, p := range bundle.Pieces {
+		files[i], err = p.Read()
+		if err != nil {
+			return nil, err
+		}
+	}
+
+	return files, nil
 }
 
 func (b *batch) newArrival(bundle *assembly.Bundle, loaded *analysis.Loaded) (a *arrival, err error) {

@@ -80,7 +80,7 @@ func (b *batch) examine(ctx context.Context, pieces []*assembly.Piece) error {
 			return nil
 		}
 
-		leave, err := b.gate.EnterFirst(ctx)
+		leave, err := b.enterToRead(ctx, p)
 		if err != nil {
 			return err
 		}
@@ -163,11 +163,7 @@ type outcome struct {
 
 // commit adjusts and stores the bundles. finish, if it is not nil, works in the same transaction.
 func (b *batch) commit(ctx context.Context, bundles []*assembly.Bundle, finish func(*intake) error) (*report.Import, error) {
-	outcomes, done, err := b.adjust(ctx, bundles)
-	if err != nil {
-		return nil, err
-	}
-	defer done()
+	outcomes := b.adjust(ctx, bundles)
 
 	return b.importing(ctx, b.siteName, func(in *intake) error {
 		in.result.Splits = b.splits
@@ -205,8 +201,8 @@ func blame(bundle *assembly.Bundle, err error) error {
 }
 
 // adjust yields the outcome of each bundle. A few are adjusted at once, before the site is locked.
-// Many would not fit in memory, so they are adjusted while the earlier ones are stored. Call done at the end.
-func (b *batch) adjust(ctx context.Context, bundles []*assembly.Bundle) (outcomes iter.Seq2[int, outcome], done func(), err error) {
+// Many would not fit in memory, so they are adjusted while the earlier ones are stored.
+func (b *batch) adjust(ctx context.Context, bundles []*assembly.Bundle) iter.Seq2[int, outcome] {
 	changed := 0
 	for _, bundle := range bundles {
 		if bundle.Changed {
@@ -215,11 +211,10 @@ func (b *batch) adjust(ctx context.Context, bundles []*assembly.Bundle) (outcome
 	}
 
 	if changed <= inHand {
-		return slices.All(b.adjustFew(ctx, bundles, changed)), func() {}, nil
+		return slices.All(b.adjustFew(ctx, bundles, changed))
 	}
 
-	done, err = b.gate.EnterLong(ctx)
-	prepare := func(i int) outcome { return b.prepare(bundles[i], nil) }
+	prepare := func(i int) outcome { return b.prepare(ctx, bundles[i], nil) }
 
 	return func(yield func(int, outcome) bool) {
 		for i, o := range parallel.Ordered(len(bundles), inHand, prepare) {
@@ -228,7 +223,7 @@ func (b *batch) adjust(ctx context.Context, bundles []*assembly.Bundle) (outcome
 				return
 			}
 		}
-	}, done, err
+	}
 }
 
 func (b *batch) adjustFew(ctx context.Context, bundles []*assembly.Bundle, changed int) []outcome {
@@ -239,15 +234,8 @@ func (b *batch) adjustFew(ctx context.Context, bundles []*assembly.Bundle, chang
 			continue
 		}
 
-		leave, err := b.gate.EnterFirst(ctx)
-		if err != nil {
-			outcomes[i].err = err
-			continue
-		}
-
-		outcomes[i] = b.prepare(bundle, func(share float64) { b.progress((finished + share) / float64(changed)) })
+		outcomes[i] = b.prepare(ctx, bundle, func(share float64) { b.progress((finished + share) / float64(changed)) })
 		finished++
-		leave()
 	}
 
 	return outcomes

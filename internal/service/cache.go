@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
@@ -86,7 +87,7 @@ func cached[T any](ctx context.Context, s *Service, first, last storage.Record, 
 
 // computeOnce returns a result of two whole epochs as JSON, and stores it.
 func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last storage.Record, compute func(analysis.Interval) (any, error)) ([]byte, error) {
-	return s.once(ctx, key, func(ctx context.Context) ([]byte, error) {
+	return s.once(ctx, key, ComparisonMemory(first, last), func(ctx context.Context) ([]byte, error) {
 		interval, err := LoadInterval(ctx, s.store, first, last)
 		if err != nil {
 			return nil, err
@@ -107,32 +108,50 @@ func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last sto
 	})
 }
 
+// keep stores a result even if its client has left. A computation cannot be interrupted, and so is at least not wasted.
 func (s *Service) keep(ctx context.Context, key cacheKey, encoded []byte) {
-	if err := s.store.KeepResult(ctx, key[:], encoded); err != nil {
+	if err := s.store.KeepResult(context.WithoutCancel(ctx), key[:], encoded); err != nil {
 		s.log.Warn().Err(err).Msg("a result could not be kept, and will be computed again")
 	}
 }
 
 // once does heavy work when the gate lets it. All who ask for the same key meanwhile wait for the same work.
-func (s *Service) once(ctx context.Context, key cacheKey, work func(context.Context) ([]byte, error)) ([]byte, error) {
-	done := s.computing.DoChan(string(key[:]), func() (any, error) {
-		// Others may be waiting for the result, so one caller's leaving does not stop it.
-		ctx := context.WithoutCancel(ctx)
-
-		leave, err := s.gate.Enter(ctx)
+// The work has the context of the first of them. If that ends before the result is there, one of the others starts again.
+func (s *Service) once(ctx context.Context, key cacheKey, need memory.Bytes, work func(context.Context) ([]byte, error)) ([]byte, error) {
+	gated := func() (any, error) {
+		leave, err := s.gate.Enter(ctx, need)
 		if err != nil {
-			return nil, err
+			return nil, errors.Join(err, abandoned(ctx))
 		}
 		defer leave()
 
-		return work(ctx)
-	})
+		encoded, err := work(ctx)
+		if err != nil {
+			return nil, errors.Join(err, abandoned(ctx))
+		}
 
-	select {
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case result := <-done:
-		encoded, _ := result.Val.([]byte)
-		return encoded, result.Err
+		return encoded, nil
 	}
+
+	for ctx.Err() == nil {
+		select {
+		case <-ctx.Done():
+		case result := <-s.computing.DoChan(string(key[:]), gated):
+			if !errors.Is(result.Err, errAbandoned) {
+				encoded, _ := result.Val.([]byte)
+				return encoded, result.Err
+			}
+		}
+	}
+
+	return nil, ctx.Err()
+}
+
+var errAbandoned = errors.New("the client that began the work has left")
+
+func abandoned(ctx context.Context) error {
+	if ctx.Err() != nil {
+		return errAbandoned
+	}
+	return nil
 }

@@ -139,7 +139,7 @@ func (s *Service) addLate(ctx context.Context, st *stretch, result *compare.Resu
 		return err
 	}
 
-	leave, err := s.gate.Enter(ctx)
+	leave, err := s.gate.Enter(ctx, ComparisonMemory(st.first, st.last))
 	if err != nil {
 		return err
 	}
@@ -226,7 +226,7 @@ func (s *Service) Change(ctx context.Context, siteName string, q Query, kind str
 		return nil, err
 	}
 
-	leave, err := s.gate.Enter(ctx)
+	leave, err := s.gate.Enter(ctx, ComparisonMemory(st.first, st.last))
 	if err != nil {
 		return nil, err
 	}

@@ -2,62 +2,133 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 
 	"golang.org/x/sync/semaphore"
+
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
+	"deformation-monitor/storage"
 )
 
-// mostHeavyWork bounds memory on a machine with many cores.
-const mostHeavyWork = 4
+const (
+	// mostPlaces bounds each kind of work on a machine with many cores.
+	mostPlaces = 4
+	// smallWork is the comparison of about 600 plane points, which is over within a second or so.
+	smallWork memory.Bytes = 64e6
+)
 
-// Gate limits how many whole cofactor matrices are in memory at once.
+// Gate lets heavy work begin when there is a core and memory for it.
+//
+// Queries and new epochs have places of their own, and so have large and small work. Large
+// work also shares three quarters of the memory. Small work lives on the rest, and never waits for large.
 type Gate struct {
-	places *semaphore.Weighted
-	// queries is where queries queue for a place, so that a new epoch need not queue behind them all.
-	queries *semaphore.Weighted
-	// long holds the imports of many epochs. They have their site locked while they adjust,
-	// so they must not wait for a place that whoever waits for that site has taken.
-	long *semaphore.Weighted
+	limit memory.Bytes
+	// small is the most that small work needs.
+	small           memory.Bytes
+	queries, epochs places
+	large           *semaphore.Weighted
 }
 
-// mostLongImports is two, so that one archive does not keep every other site's backlog waiting.
-const mostLongImports = 2
-
-func newGate() *Gate {
-	size := int64(min(runtime.GOMAXPROCS(0), mostHeavyWork))
-	return &Gate{places: semaphore.NewWeighted(size), queries: semaphore.NewWeighted(size), long: semaphore.NewWeighted(mostLongImports)}
+type places struct {
+	small, large *semaphore.Weighted
 }
 
-// Enter waits for a place for a query. Call leave when the matrices are not needed any more.
-func (g *Gate) Enter(ctx context.Context) (leave func(), err error) {
-	if err := g.queries.Acquire(ctx, 1); err != nil {
-		return nil, err
+func newGate(limit memory.Bytes) *Gate {
+	count := int64(min(runtime.GOMAXPROCS(0), mostPlaces))
+	newPlaces := func() places { return places{semaphore.NewWeighted(count), semaphore.NewWeighted(count)} }
+
+	g := &Gate{limit: limit, queries: newPlaces(), epochs: newPlaces()}
+	g.large = semaphore.NewWeighted(int64(g.Most()))
+	g.small = min(smallWork, (limit-g.Most())/memory.Bytes(2*count))
+	return g
+}
+
+// Most returns the most memory that one piece of work may need.
+func (g *Gate) Most() memory.Bytes { return g.limit / 4 * 3 }
+
+// Enter waits until a query that needs so much memory may begin, and refuses one that never could.
+// Call leave when the matrices are not needed any more.
+func (g *Gate) Enter(ctx context.Context, need memory.Bytes) (leave func(), err error) {
+	return g.enter(ctx, g.queries, need)
+}
+
+// EnterFirst is Enter for the way from a file to its alerts, which does not queue with the queries.
+// Whoever is inside must not wait for a site's lock, since its holder may be waiting here.
+func (g *Gate) EnterFirst(ctx context.Context, need memory.Bytes) (leave func(), err error) {
+	return g.enter(ctx, g.epochs, need)
+}
+
+func (g *Gate) enter(ctx context.Context, kind places, need memory.Bytes) (leave func(), err error) {
+	if need > g.Most() {
+		return nil, fault.Invalidf("the work %s", g.shortfall(need))
 	}
 
-	leavePlace, err := g.EnterFirst(ctx)
-	if err != nil {
-		g.queries.Release(1)
+	if need <= g.small {
+		if err := kind.small.Acquire(ctx, 1); err != nil {
+			return nil, err
+		}
+		return func() { kind.small.Release(1) }, nil
+	}
+
+	if err := kind.large.Acquire(ctx, 1); err != nil {
+		return nil, err
+	}
+	if err := g.large.Acquire(ctx, int64(need)); err != nil {
+		kind.large.Release(1)
 		return nil, err
 	}
 
 	return func() {
-		leavePlace()
-		g.queries.Release(1)
+		g.large.Release(int64(need))
+		kind.large.Release(1)
 	}, nil
 }
 
-// EnterFirst is Enter for the way from a file to its alerts, which goes ahead of the queries that wait.
-func (g *Gate) EnterFirst(ctx context.Context) (leave func(), err error) {
-	if err := g.places.Acquire(ctx, 1); err != nil {
-		return nil, err
+// checkComparable refuses a file whose epoch could be stored, but never compared with another like it.
+func (g *Gate) checkComparable(name string, coordinates int) error {
+	need := memory.Comparison(coordinates, coordinates)
+	if need <= g.Most() {
+		return nil
 	}
-	return func() { g.places.Release(1) }, nil
+	return fault.Invalidf("%s: it has %d coordinates, and comparing two such epochs %s", name, coordinates, g.shortfall(need))
 }
 
-// EnterLong waits for the turn of an import of many epochs.
-func (g *Gate) EnterLong(ctx context.Context) (leave func(), err error) {
-	if err := g.long.Acquire(ctx, 1); err != nil {
-		return nil, err
+func (g *Gate) shortfall(need memory.Bytes) string {
+	return fmt.Sprintf("needs about %v of memory, but monitor can spare only %v of its %v here; "+
+		"give it more memory, or divide the network into several sites", need, g.Most(), g.limit)
+}
+
+// ComparisonMemory estimates what a comparison of two stored epochs needs.
+func ComparisonMemory(first, last storage.Record) memory.Bytes {
+	return memory.Comparison(first.Coordinates(), last.Coordinates())
+}
+
+// countCoordinates returns the order of the Q that the files will make together. A point may be in several.
+func countCoordinates(files []*formats.File) int {
+	if epoch := files[0].Epoch; epoch != nil {
+		count := 0
+		for _, p := range epoch.Points {
+			count += int(p.Dim)
+		}
+		return count
 	}
-	return func() { g.long.Release(1) }, nil
+
+	inPlan := map[string]bool{}
+	inHeight := map[string]bool{}
+	for _, file := range files {
+		for _, p := range file.Survey.Points {
+			if p.Plan != epochs.Unused {
+				inPlan[p.ID] = true
+			}
+			if p.Height != epochs.Unused {
+				inHeight[p.ID] = true
+			}
+		}
+	}
+
+	return 2*len(inPlan) + len(inHeight)
 }

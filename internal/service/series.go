@@ -214,6 +214,11 @@ func (s *Service) track(ctx context.Context, t *tracking, wanted []string) error
 	batch := min(max(200000/(len(names)*len(names)), 1), 500)
 	for start := 1; start < len(t.records); start += batch {
 		group.Go(func() error {
+			if err := s.scans.Acquire(ctx, 1); err != nil {
+				return err
+			}
+			defer s.scans.Release(1)
+
 			loaded, err := s.store.LoadAmong(ctx, t.records[start:min(start+batch, len(t.records))], names)
 			for n, e := range loaded {
 				if err == nil {

@@ -14,6 +14,7 @@ import (
 
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
@@ -30,6 +31,8 @@ type Service struct {
 	// switches makes datum switches take turns, so that no client in a crowd
 	// waits much longer than the others, and connections are left for the alerts.
 	switches *semaphore.Weighted
+	// scans does the same for the batches in which series read their epochs.
+	scans *semaphore.Weighted
 	// computing lets those who want the same result wait for one computation.
 	computing singleflight.Group
 	// analyses are shared by all who ask for them, so nobody may change one.
@@ -37,8 +40,9 @@ type Service struct {
 }
 
 const (
-	// mostSwitches leaves most of the database's connections to other work.
+	// mostSwitches and mostScans leave connections to the database for other work.
 	mostSwitches = 6
+	mostScans    = 4
 	// cachedAnalyses is how many pairs of epochs have their analysis in memory.
 	cachedAnalyses = 64
 )
@@ -53,7 +57,8 @@ func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, versio
 		log:      log,
 		version:  version,
 		clock:    time.Now,
-		gate:     newGate(),
+		gate:     newGate(memory.Limit()),
+		scans:    semaphore.NewWeighted(mostScans),
 		switches: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
 		analyses: analyses,
 	}
@@ -76,6 +81,9 @@ func (s *Service) Now() time.Time { return s.clock().UTC() }
 
 // SetClock replaces the system's clock. Call it before any work starts.
 func (s *Service) SetClock(clock func() time.Time) { s.clock = clock }
+
+// SetMemoryLimit replaces the machine's limit. Call it before any work starts.
+func (s *Service) SetMemoryLimit(limit memory.Bytes) { s.gate = newGate(limit) }
 
 // Settings returns a site's configuration, which is empty for a site that the file does not name.
 func (s *Service) Settings(site string) config.Site { return s.config.Sites[site] }

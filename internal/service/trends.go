@@ -13,6 +13,7 @@ import (
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 	"deformation-monitor/stransform"
@@ -92,7 +93,7 @@ func (s *Service) network(ctx context.Context, st *stretch) (*kinematic.Network,
 
 	encoded, err := s.store.KeptResult(ctx, key[:])
 	if errors.Is(err, storage.ErrNotFound) {
-		encoded, err = s.once(ctx, key, func(ctx context.Context) ([]byte, error) { return s.fitNetwork(ctx, key, st, opts) })
+		encoded, err = s.once(ctx, key, st.fitMemory(), func(ctx context.Context) ([]byte, error) { return s.fitNetwork(ctx, key, st, opts) })
 	}
 	if err != nil {
 		return nil, err
@@ -100,6 +101,12 @@ func (s *Service) network(ctx context.Context, st *stretch) (*kinematic.Network,
 
 	network := &kinematic.Network{}
 	return network, network.UnmarshalBinary(encoded)
+}
+
+// fitMemory estimates what a fit of the stretch needs. The numbers of its ends give a rough count of its epochs.
+func (st *stretch) fitMemory() memory.Bytes {
+	count := max(st.last.Number-st.first.Number, st.first.Number-st.last.Number) + 1
+	return ComparisonMemory(st.first, st.last) + memory.Series(count*st.last.PointCount)
 }
 
 const (

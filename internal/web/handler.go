@@ -24,11 +24,13 @@ type limits struct {
 	bytes int64
 	// body is the time for its body to arrive, and total that until its answer is ready.
 	body, total time.Duration
+	// silence, if not zero, is the longest pause in its body.
+	silence time.Duration
 }
 
 var (
 	defaultLimits = limits{bytes: api.MaxBody, body: api.BodyTimeout, total: 5 * time.Minute}
-	uploadLimits  = limits{body: 15 * time.Minute, total: 30 * time.Minute}
+	uploadLimits  = limits{body: 15 * time.Minute, total: 30 * time.Minute, silence: time.Minute}
 )
 
 const (
@@ -136,6 +138,10 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
+	if limit.silence > 0 && r.ContentLength != 0 {
+		r.Body = &steadyBody{ReadCloser: r.Body, control: http.NewResponseController(x), silence: limit.silence, deadline: x.start.Add(limit.body)}
+	}
+
 	r.Body = http.MaxBytesReader(w, r.Body, limit.bytes)
 	h.routes.ServeHTTP(x, r)
 }
@@ -166,6 +172,27 @@ func (l limits) setDeadlines(x *exchange) {
 	if x.request.ContentLength != 0 {
 		_ = control.SetReadDeadline(x.start.Add(l.body))
 	}
+}
+
+// steadyBody gives up on a client that falls silent, so that it does not keep its turn for the whole time allowed.
+type steadyBody struct {
+	io.ReadCloser
+	control  *http.ResponseController
+	silence  time.Duration
+	deadline time.Time
+}
+
+// Read is not called again after an error, which http.MaxBytesReader sees to.
+func (b *steadyBody) Read(p []byte) (int, error) {
+	_ = b.control.SetReadDeadline(time.Now().Add(min(b.silence, time.Until(b.deadline))))
+
+	// The server's own pauses between two reads do not count.
+	n, err := b.ReadCloser.Read(p)
+	if err == nil {
+		_ = b.control.SetReadDeadline(b.deadline)
+	}
+
+	return n, err
 }
 
 // linger sends a refusal at once, and then discards the body for a little while.

@@ -17,9 +17,15 @@ import (
 )
 
 func TestStalledUploadIsRefused(t *testing.T) {
+	wantTimeout(t, limits{bytes: 1 << 20, body: 10 * time.Millisecond, total: time.Hour, silence: time.Hour})
+	wantTimeout(t, limits{bytes: 1 << 20, body: time.Hour, total: time.Hour, silence: 10 * time.Millisecond})
+}
+
+func wantTimeout(t *testing.T, upload limits) {
+	t.Helper()
 	svc := service.New(&storage.Store{}, &config.Config{}, zerolog.Nop(), "test")
 	h := newHandler(access.Guard{Service: svc}, daemon.New(svc, zerolog.Nop()), zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
-	h.upload.body = 10 * time.Millisecond
+	h.upload = upload
 	server := httptest.NewServer(h)
 	defer server.Close()
 

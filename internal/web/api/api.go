@@ -31,14 +31,18 @@ const (
 	BodyTimeout = 30 * time.Second
 )
 
-// largeUploadsAtOnce is two, so that one slow client cannot hold up all others.
-const largeUploadsAtOnce = 2
+const (
+	// largeUploadsAtOnce is two, so that one slow client cannot hold up all other large ones.
+	largeUploadsAtOnce = 2
+	// smallUpload is the size up to which an upload waits for no other. It holds the observations of any network.
+	smallUpload = 8 << 20
+)
 
 type api struct {
 	huma huma.API
 	mux  *http.ServeMux
 	svc  *service.Service
-	// uploading bounds the bytes of all the uploads that are in memory at once.
+	// uploading bounds the bytes of all the large uploads that are in memory at once.
 	uploading *semaphore.Weighted
 	maxUpload int64
 }

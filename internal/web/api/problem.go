@@ -103,7 +103,7 @@ func addCausesToDetail(_ huma.Context, _ string, body any) (any, error) {
 
 // unreadable explains an error met in reading a request's body.
 func unreadable(err error) error {
-	if _, large := errors.AsType[*http.MaxBytesError](err); large {
+	if _, large := errors.AsType[*http.MaxBytesError](err); large || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {

@@ -66,11 +66,13 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 		size = a.maxUpload
 	}
 
-	if err := a.uploading.Acquire(r.Context(), size); err != nil {
-		WriteProblem(w, r, err)
-		return
-	}
-	defer a.uploading.Release(size)
+	body := &queuedBody{ReadCloser: r.Body, wait: func() error { return a.uploading.Acquire(r.Context(), size) }}
+	r.Body = body
+	defer func() {
+		if body.admitted {
+			a.uploading.Release(size)
+		}
+	}()
 
 	files, err := readFiles(r)
 	if err == nil {
@@ -82,6 +84,27 @@ func (a *api) receive(ctx huma.Context, next func(huma.Context)) {
 	}
 
 	next(huma.WithValue(ctx, filesKey{}, files))
+}
+
+// queuedBody waits for its turn only once it has proved large, so a client that stalls before that holds up nobody.
+type queuedBody struct {
+	io.ReadCloser
+	wait     func() error
+	read     int
+	admitted bool
+}
+
+func (b *queuedBody) Read(p []byte) (int, error) {
+	if b.read > smallUpload && !b.admitted {
+		if err := b.wait(); err != nil {
+			return 0, err
+		}
+		b.admitted = true
+	}
+
+	n, err := b.ReadCloser.Read(p)
+	b.read += n
+	return n, err
 }
 
 func readFiles(r *http.Request) ([]analysis.File, error) {

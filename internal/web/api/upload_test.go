@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"math"
@@ -176,4 +177,25 @@ func TestUploadLimit(t *testing.T) {
 	// Refused uploads give their room back.
 	name, file := server.Survey(12, 1)
 	server.Do(http.MethodPost, dam+"/epochs?name="+name, io.MultiReader(strings.NewReader(file))).Want(http.StatusCreated)
+}
+
+func TestStalledUploadsHoldUpNoOther(t *testing.T) {
+	t.Parallel()
+	server := webtest.Start(t, webtest.Setup{})
+
+	for range 3 {
+		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(server.URL, "http://"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer conn.Close()
+
+		// The server says "continue" when it begins to read, and then gets nothing.
+		fmt.Fprintf(conn, "POST %s/epochs HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\nExpect: 100-continue\r\n\r\n", dam, 1<<20)
+		if line, err := bufio.NewReader(conn).ReadString('\n'); err != nil || !strings.Contains(line, "100 Continue") {
+			t.Fatal(line, err)
+		}
+	}
+
+	server.Post("/api/v1/sites/weir/epochs", "no survey").Want(http.StatusUnprocessableEntity)
 }

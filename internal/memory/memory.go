@@ -1,0 +1,60 @@
+// Package memory says how much memory the program may use, and estimates what heavy work needs.
+package memory
+
+import (
+	"fmt"
+	"math"
+	"runtime/debug"
+	"sync"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+)
+
+// Bytes is an amount of memory.
+type Bytes int64
+
+// Unlimited is the limit where none can be found.
+const Unlimited Bytes = math.MaxInt64
+
+func (b Bytes) String() string {
+	if b < 1e9 {
+		return fmt.Sprintf("%.0f MB", float64(b)/1e6)
+	}
+	return fmt.Sprintf("%.1f GB", float64(b)/1e9)
+}
+
+// Limit returns GOMEMLIMIT if that is set. Otherwise it is three quarters of the memory of
+// the machine or the container, which leaves the rest to PostgreSQL and the system.
+var Limit = sync.OnceValue(func() Bytes {
+	if set := Bytes(debug.SetMemoryLimit(-1)); set != Unlimited {
+		return set
+	}
+
+	least := Unlimited
+	for _, source := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
+		if size, err := source(); err == nil && size < uint64(least) {
+			least = Bytes(size)
+		}
+	}
+
+	return least / 4 * 3
+})
+
+// KeepWithinLimit has the garbage collector work harder near the limit. Left alone, it lets the heap grow to twice what is in use.
+func KeepWithinLimit() { debug.SetMemoryLimit(int64(Limit())) }
+
+// Cofactors returns the size of the packed triangle of Q for n coordinates: 8·n(n+1)/2.
+func Cofactors(n int) Bytes { return 4 * Bytes(n) * Bytes(n+1) }
+
+// Reading is a rough allowance for parsing a file of that size.
+func Reading(size int) Bytes { return 10 * Bytes(size) }
+
+// Series is a rough allowance for holding so many positions of points over time.
+func Series(positions int) Bytes { return 300 * Bytes(positions) }
+
+// Adjustment estimates the peak of an adjustment. It was measured at 1.4 times its Q.
+func Adjustment(n int) Bytes { return 2 * Cofactors(n) }
+
+// Comparison estimates the peak of comparing epochs of n and m coordinates: both matrices, and
+// the work on their common points. For equal epochs it was measured at ten times one Q.
+func Comparison(n, m int) Bytes { return Cofactors(n) + Cofactors(m) + 8*Cofactors(min(n, m)) }
