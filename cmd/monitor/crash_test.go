@@ -2,230 +2,230 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
-	"net/http"
-	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
-	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/simulate"
 	"deformation-monitor/stransform"
 )
 
-// TestTwoServersSurviveBeingKilled has 100 epochs arrive, in which a point steps
-// out or back at every fifth. Each ten are followed by a kill in mid-work.
-func TestTwoServersSurviveBeingKilled(t *testing.T) {
+var (
+	crashEpochs = flag.Int("crash.epochs", 100, "how many epochs TestTwoServersLoseNothing feeds; the full test has 1000")
+	crashSeed   = flag.Uint64("crash.seed", 1, "the seed that orders its mishaps")
+)
+
+// In each round, each of the two sites gets ten epochs. P5 is in its place in the first half, and has moved in the second.
+const (
+	perRound  = 10
+	halfRound = perRound / 2
+)
+
+// TestTwoServersLoseNothing feeds one site with files, and another with a log that grows. In the middle
+// of each round a mishap begins, which both servers must outlive. A kill in mid-work ends the round.
+func TestTwoServersLoseNothing(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it takes half a minute")
+		t.Skip("it takes about twenty seconds")
 	}
 
 	t.Parallel()
-	database := pgtest.NewServer(t)
-	receiver := newFlakyReceiver(t)
-	c := &cluster{t: t, dir: t.TempDir(), url: database.URL()}
-	c.check(os.Mkdir(filepath.Join(c.dir, "inbox"), 0o700))
-	c.check(os.WriteFile(filepath.Join(c.dir, "monitor.toml"), fmt.Appendf(nil, `
-		[sites.dam]
-		inbox = "inbox"
-		schedule = "* * * * * *"
-		rules = [{displacement_mm = 10, confirm = 2}]
-		[[channels]]
-		webhook = %q`, receiver.URL), 0o600))
+	o := newOrdeal(t)
+	rounds := *crashEpochs / (2 * perRound)
 
-	t.Cleanup(c.stop)
-
-	seed := rand.Uint64()
-	t.Logf("seed %d", seed)
-	random := rand.New(rand.NewPCG(seed, 0))
-	for round := range 10 {
-		for day := 10 * round; day < 10*round+10; day++ {
-			c.drop(day)
+	var mishaps []func() (end func())
+	for round := range rounds {
+		if len(mishaps) == 0 {
+			mishaps = o.shuffledMishaps()
 		}
 
-		// The trigger is the progress made, so that a slow machine is hit in mid-work too.
-		progress := []string{"true", "judged_at IS NOT NULL"}[round%2]
-		c.await(fmt.Sprintf("SELECT count(*) > %d FROM epochs WHERE %s", 10*round+random.IntN(8), progress))
-		time.Sleep(time.Duration(random.IntN(10_000)) * time.Microsecond)
-		switch round {
-		case 3:
-			receiver.down.Store(true)
-		case 5:
-			// A server that finds no database at its start gives up, and leaves the rest to systemd.
-			c.until("both serve", func() bool { return strings.Contains(c.log(0), "serving") && strings.Contains(c.log(1), "serving") })
-			database.Stop()
-			database.Start()
-			continue // Both must outlive this, and do the next round.
-		case 7:
-			c.await("SELECT count(*) > 0 FROM deliveries WHERE last_error <> ''")
-			receiver.down.Store(false)
-		}
+		first := round * perRound
+		o.start()
 
-		for _, n := range [][]int{{0}, {1}, {0, 1}}[random.IntN(3)] {
-			c.kill(n)
+		// A site that fell far behind would have its alerts summed up in one message.
+		o.await(`SELECT count(judged_at) >= %d FROM epochs`, 2*first-perRound)
+		o.feed(first, first+halfRound)
+		o.awaitMidWork(first)
+
+		end := mishaps[0]()
+		mishaps = mishaps[1:]
+		o.feed(first+halfRound, first+perRound)
+		end()
+
+		o.awaitMidWork(first + halfRound)
+		for _, n := range [][]int{{0}, {1}, {0, 1}}[o.random.IntN(3)] {
+			o.kill(n)
 		}
 	}
 
-	c.await("SELECT count(*) >= 100 AND every(judged_at IS NOT NULL) AND NOT EXISTS (SELECT FROM deliveries WHERE delivered_at IS NULL) FROM epochs")
-
-	if !c.holds("SELECT count(*) = 100 AND count(DISTINCT time) = 100 AND NOT bool_or(excluded) FROM epochs") {
-		t.Error("the epochs are not stored once each")
-	}
-	if !c.holds("SELECT count(*) = 10 AND every(kind = 'movement' AND point = 'P5') FROM alerts") {
-		t.Error("the alerts are not the ten steps")
-	}
-
-	receiver.mu.Lock()
-	defer receiver.mu.Unlock()
-
-	if len(receiver.ids) != 19 {
-		t.Errorf("want ten openings and nine resolutions, got %v", receiver.ids)
-	}
-
-	for event, ids := range receiver.ids {
-		if len(ids) != 1 {
-			t.Errorf("%s came under the ids %v", event, ids)
-		}
-	}
+	o.start()
+	o.appendToLog(len(o.unwritten))
+	o.await(`SELECT count(*) >= %d AND every(judged_at IS NOT NULL) AND NOT EXISTS (SELECT FROM alert_summaries)
+		AND NOT EXISTS (SELECT FROM deliveries WHERE delivered_at IS NULL) FROM epochs`, 2*rounds*perRound)
+	o.verify(rounds)
 }
 
-// flakyReceiver notes in ids, for each event that it accepted, every message id under which that was tried.
-type flakyReceiver struct {
-	*httptest.Server
-	down atomic.Bool
-
-	mu         sync.Mutex
-	tried, ids map[string]map[string]bool
+// ordeal is a cluster with what feeds it and what befalls it.
+type ordeal struct {
+	*cluster
+	database *pgtest.Server
+	receiver *flakyReceiver
+	random   *rand.Rand
+	// unwritten is the end of the log, which the station has yet to write.
+	unwritten string
 }
 
-func newFlakyReceiver(t *testing.T) *flakyReceiver {
-	r := &flakyReceiver{tried: map[string]map[string]bool{}, ids: map[string]map[string]bool{}}
-	r.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		var m alerts.Message
-		down := json.NewDecoder(request.Body).Decode(&m) != nil || r.down.Load()
-		r.mu.Lock()
-		defer r.mu.Unlock()
-
-		for _, change := range m.Alerts {
-			event := fmt.Sprintf("alert %d %s", change.ID, change.Event)
-			if r.tried[event] == nil {
-				r.tried[event] = map[string]bool{}
-			}
-			r.tried[event][m.ID] = true
-			if !down {
-				r.ids[event] = r.tried[event]
-			}
-		}
-
-		if down {
-			w.WriteHeader(http.StatusServiceUnavailable)
-		}
-	}))
-
-	t.Cleanup(r.Close)
-	return r
-}
-
-// cluster is two real servers on one database.
-type cluster struct {
-	t        *testing.T
-	dir, url string
-	conn     *pgx.Conn
-	servers  [2]*exec.Cmd
-}
-
-func (c *cluster) check(err error) {
-	c.t.Helper()
-	if err != nil {
-		c.t.Fatal(err)
+func newOrdeal(t *testing.T) *ordeal {
+	o := &ordeal{
+		database: pgtest.NewServer(t), receiver: newFlakyReceiver(t),
+		random: rand.New(rand.NewPCG(*crashSeed, 0)), unwritten: simulate.LogHeadings,
 	}
+	o.cluster = &cluster{t: t, dir: t.TempDir(), url: o.database.URL()}
+	t.Cleanup(o.stop)
+
+	config := fmt.Sprintf("[[channels]]\nwebhook = %q\n", o.receiver.URL)
+	for site, limitMM := range map[string]int{"dam": 10, "wall": 50} {
+		o.check(os.Mkdir(filepath.Join(o.dir, site), 0o700))
+		config += fmt.Sprintf(`
+			[sites.%[1]s]
+			inbox = %[1]q
+			schedule = "* * * * * *"
+			rules = [{displacement_mm = %[2]d, confirm = 2}]`, site, limitMM)
+	}
+	o.check(os.WriteFile(filepath.Join(o.dir, "monitor.toml"), []byte(config), 0o600))
+
+	return o
 }
 
-func (c *cluster) drop(day int) {
+// feed delivers epochs to both sites. It leaves the log cut off at some byte of its last cycle.
+func (o *ordeal) feed(from, to int) {
+	station := simulate.Station{Name: "TS", Prisms: 12, Start: time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC)}
+	var cycle string
+	for n := from; n < to; n++ {
+		moved := float64(n / halfRound % 2)
+		o.dropFile(n, 0.015*moved)
+
+		cycle = strings.Join(station.Cycle(n, map[string]float64{"P5": 100 * moved}), "")
+		o.unwritten += cycle
+	}
+
+	if from > 0 {
+		o.appendToLog(len(o.unwritten) - o.random.IntN(len(cycle)))
+		return
+	}
+
+	// When an old log is first seen, it counts as an archive, and even a cycle that is cut off is taken.
+	o.appendToLog(len(o.unwritten))
+	o.await(`SELECT count(*) > 0 FROM epochs WHERE source_name = 'log.csv'`)
+}
+
+func (o *ordeal) dropFile(day int, shift float64) {
 	truth := simulate.Grid(1, 12, stransform.Plane)
-	truth[4].X += 0.015 * float64(day/5%2)
+	truth[4].X += shift
+
 	var content bytes.Buffer
-	c.check(gama.Write(&content, simulate.Plane(uint64(day), truth)))
-	path := filepath.Join(c.dir, "inbox", time.Date(2025, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)+".gkf")
-	c.check(os.WriteFile(path+".part", content.Bytes(), 0o600))
-	c.check(os.Chtimes(path+".part", time.Time{}, time.Now().Add(-time.Minute)))
-	c.check(os.Rename(path+".part", path))
+	o.check(gama.Write(&content, simulate.Plane(uint64(day), truth)))
+
+	path := filepath.Join(o.dir, "dam", time.Date(2025, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)+".gkf")
+	o.check(os.WriteFile(path+".part", content.Bytes(), 0o600))
+	o.check(os.Chtimes(path+".part", time.Time{}, time.Now().Add(-time.Minute)))
+	o.check(os.Rename(path+".part", path))
 }
 
-// await starts the servers that are not running, and waits until the query answers true.
-func (c *cluster) await(query string) {
-	c.t.Helper()
-	for n := range c.servers {
-		if c.servers[n] == nil {
-			server := exec.CommandContext(c.t.Context(), "monitor", "serve", "--listen", "127.0.0.1:0", "--database", c.url, "--config", filepath.Join(c.dir, "monitor.toml"))
-			log, err := os.Create(c.logPath(n))
-			c.check(err)
-			server.Stderr = log
-			c.check(errors.Join(server.Start(), log.Close()))
-			c.servers[n] = server
+func (o *ordeal) appendToLog(length int) {
+	log, err := os.OpenFile(filepath.Join(o.dir, "wall", "log.csv"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
+	o.check(err)
+
+	_, err = log.WriteString(o.unwritten[:length])
+	o.check(errors.Join(err, log.Close()))
+	o.unwritten = o.unwritten[length:]
+}
+
+// awaitMidWork returns when one of the sites has stored, or judged, a few more than so many epochs.
+// The trigger is the progress made, so that a slow machine is hit in mid-work too.
+func (o *ordeal) awaitMidWork(done int) {
+	site := []string{"dam", "wall"}[o.random.IntN(2)]
+	stage := []string{"true", "judged_at IS NOT NULL"}[o.random.IntN(2)]
+	o.await(`SELECT count(*) > %d FROM epochs JOIN sites s ON s.id = site_id WHERE s.name = '%s' AND %s`, done+o.random.IntN(3), site, stage)
+
+	time.Sleep(time.Duration(o.random.IntN(10_000)) * time.Microsecond)
+}
+
+// shuffledMishaps returns one of each kind. Each begins when it is called, and its end waits until it has been felt.
+func (o *ordeal) shuffledMishaps() []func() (end func()) {
+	felt := func(begin func() (end func())) func() func() {
+		return func() func() {
+			before := o.complaints()
+			end := begin()
+
+			return func() {
+				o.until("a server complains", func() bool { return o.complaints() > before })
+				end()
+			}
 		}
 	}
 
-	c.until(query, func() bool { return c.holds(query) })
+	restart := func() func() {
+		o.database.Stop()
+		return o.database.Start
+	}
+	readOnly := func() func() { return pgtest.MakeReadOnly(o.t, o.url) }
+	fullDisk := func() func() { return pgtest.FillDisk(o.t, o.url) }
+	nearlyFullDisk := func() func() {
+		return pgtest.FillDisk(o.t, o.url, []string{"epoch_tiles", "deliveries"}[o.random.IntN(2)])
+	}
+
+	mishaps := []func() func(){felt(restart), felt(readOnly), felt(fullDisk), felt(nearlyFullDisk), o.failReceiver}
+	o.random.Shuffle(len(mishaps), func(i, j int) { mishaps[i], mishaps[j] = mishaps[j], mishaps[i] })
+	return mishaps
 }
 
-func (c *cluster) until(what string, done func() bool) {
-	c.t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			c.t.Fatalf("this never came true: %s", what)
-		}
+func (o *ordeal) failReceiver() (end func()) {
+	o.receiver.down.Store(true)
+	return func() {
+		o.await(`SELECT count(*) > 0 FROM deliveries WHERE last_error <> ''`)
+		o.receiver.down.Store(false)
 	}
 }
 
-func (c *cluster) logPath(n int) string { return filepath.Join(c.dir, fmt.Sprint("server", n, ".log")) }
-
-func (c *cluster) log(n int) string {
-	content, _ := os.ReadFile(c.logPath(n))
-	return string(content)
-}
-
-func (c *cluster) holds(query string) (answer bool) {
-	if c.conn == nil || c.conn.IsClosed() {
-		var err error
-		c.conn, err = pgx.Connect(c.t.Context(), c.url)
-		c.check(err)
+func (o *ordeal) verify(rounds int) {
+	once := `SELECT count(*) = 2 AND every(ok) FROM (
+		SELECT count(*) = %[1]d AND count(DISTINCT time) = %[1]d AND NOT bool_or(excluded) AND min(point_count) = max(point_count) AS ok
+		FROM epochs GROUP BY site_id) sites`
+	if !o.holds(fmt.Sprintf(once, rounds*perRound)) {
+		o.t.Error("the epochs are not stored whole, and once each")
 	}
-	// It fails until the schema is made, and once after the restart.
-	return c.conn.QueryRow(c.t.Context(), query).Scan(&answer) == nil && answer
-}
-
-func (c *cluster) kill(n int) {
-	server := c.servers[n]
-	_ = server.Process.Kill()
-	_ = server.Wait()
-	c.servers[n] = nil
-	if server.ProcessState.Exited() && runtime.GOOS != "windows" {
-		c.t.Errorf("server %d had ended by itself", n)
+	if !o.holds(`SELECT every(alert_memory IS NOT NULL) FROM epochs`) {
+		o.t.Error("an epoch was passed over")
 	}
-}
 
-func (c *cluster) stop() {
-	for n := range c.servers {
-		if c.servers[n] != nil {
-			c.kill(n)
-		}
-		if c.t.Failed() {
-			c.t.Logf("server %d:\n%s", n, c.log(n))
+	steps := `SELECT count(*) = 2 AND every(ok) FROM (
+		SELECT count(*) = %d AND every(kind = 'movement' AND point = 'P5') AS ok FROM alerts GROUP BY site_id) sites`
+	if !o.holds(fmt.Sprintf(steps, rounds)) {
+		o.t.Error("the alerts are not the steps of P5")
+	}
+
+	var slowest time.Duration
+	o.check(o.conn.QueryRow(o.t.Context(), `SELECT max(delivered_at - queued_at) FROM deliveries`).Scan(&slowest))
+	o.t.Logf("the slowest message took %s", slowest)
+
+	o.receiver.mu.Lock()
+	defer o.receiver.mu.Unlock()
+
+	// Each site's last alert stays open.
+	if want := 2 * (2*rounds - 1); len(o.receiver.ids) != want {
+		o.t.Errorf("want %d openings and resolutions, got %d: %v", want, len(o.receiver.ids), o.receiver.ids)
+	}
+	for event, ids := range o.receiver.ids {
+		if len(ids) != 1 {
+			o.t.Errorf("%s came under the ids %v", event, ids)
 		}
 	}
 }
