@@ -9,6 +9,7 @@ package daemon
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/rs/zerolog"
 
@@ -26,6 +27,8 @@ type Daemon struct {
 	courier  *courier
 	attempts *ledger
 	vitals   *vitals
+	// busy counts the jobs at work.
+	busy atomic.Int64
 	// readers holds an *inboxReader by the name of its site.
 	readers sync.Map
 }

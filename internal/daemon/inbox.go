@@ -22,9 +22,6 @@ const (
 	// serverGrace is how long a server waits before it reports a file that it cannot parse, since the
 	// rest of the file may still be coming. A pass that a user asked for reports it at once.
 	serverGrace = 5 * time.Second
-	// A file that has used up its attempts is left alone for the shorter time, and twice as long after each further one.
-	shortestQuarantine = time.Minute
-	longestQuarantine  = time.Hour
 )
 
 // scan is one reading of a site's inbox.
@@ -151,11 +148,6 @@ func (sc *scan) needsImport(entry inboxEntry) bool {
 	}
 }
 
-func quarantine(attempts int) time.Duration {
-	const enoughDoublings = 10
-	return min(shortestQuarantine<<min(attempts-mostAttempts, enoughDoublings), longestQuarantine)
-}
-
 func (sc *scan) importNew(ctx context.Context, entries []inboxEntry) error {
 	var fresh []*logFile
 	for _, entry := range entries {
@@ -232,26 +224,6 @@ func (sc *scan) waitToSettle(ctx context.Context, files []*logFile) error {
 	case <-time.After(min(wait, longestWait)):
 		return nil
 	}
-}
-
-// countAttempt leaves a trace before the work, so that a file which kills the
-// process cannot do so at every start, and keep all the others out.
-func (sc *scan) countAttempt(ctx context.Context, entry inboxEntry) error {
-	file := sc.known[entry.name]
-	if signature := entry.signature + sc.circumstances; file.Signature != signature {
-		file.Signature = signature
-		file.Attempts = 0
-	}
-
-	file.Name = entry.name
-	file.SeenAt = sc.service.Now()
-	file.Attempts++
-	if err := sc.save(ctx, file); err != nil {
-		return err
-	}
-
-	sc.attempts.addFile(sc.site.ID, file.Name)
-	return nil
 }
 
 // postpone leaves a file that is not finished for the next scan.

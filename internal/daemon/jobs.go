@@ -81,6 +81,9 @@ func (retrySoon) NextRetry(row *rivertype.JobRow) time.Time {
 func (d *Daemon) workers(channels []alerts.Channel) *river.Workers {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(func(ctx context.Context, j *river.Job[job]) error {
+		d.busy.Add(1)
+		defer d.busy.Add(-1)
+
 		t := j.Args.task
 		again, err := d.doTask(ctx, t, channels)
 		if errors.Is(err, storage.ErrBusy) {

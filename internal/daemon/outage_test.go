@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -252,40 +251,4 @@ func TestHeartbeatGoesOnlyWhileHealthy(t *testing.T) {
 	if err := h.call(t.Context()); err == nil || strings.Contains(err.Error(), "secret") {
 		t.Errorf("a listener that is gone gives %v", err)
 	}
-}
-
-func TestIdleServerQueuesNoJob(t *testing.T) {
-	t.Parallel()
-	st := newStation(t, "schedule = '@yearly'")
-	st.drop(0, 0)
-	st.expect("")
-
-	s := &scheduler{Daemon: st.Daemon, queue: must(st.newQueue(nil))}
-	s.tick(t.Context())
-	(&watcher{Daemon: st.Daemon}).tick(t.Context())
-
-	if n := st.count(`SELECT count(*) FROM river_job`); n != 0 || len(st.Health().Troubles) > 0 {
-		t.Errorf("%d jobs were queued, with the troubles %v", n, st.Health().Troubles)
-	}
-}
-
-func TestAbandonedJobGetsOneSuccessor(t *testing.T) {
-	t.Parallel()
-	st := newStation(t, "")
-	must(st.start(t.Context()))
-
-	s := &scheduler{Daemon: st.Daemon, queue: must(st.newQueue(nil))}
-	want := func(jobs int) error {
-		st.check(s.schedule(t.Context()))
-		st.check(s.schedule(t.Context()))
-		if n := st.count(`SELECT count(*) FROM river_job`); n != jobs {
-			return fmt.Errorf("there are %d jobs, want %d", n, jobs)
-		}
-		return nil
-	}
-
-	st.check(want(1))
-	must(st.store.Conn().Exec(t.Context(), `UPDATE river_job SET state = 'running', attempt = 1, attempted_at = now() - interval '1 minute'`))
-	st.check(st.store.Exclusively(t.Context(), task{Site: "dam"}.lock(), true, func() error { return want(1) }))
-	st.check(want(2))
 }

@@ -3,6 +3,8 @@ package daemon
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -15,6 +17,8 @@ import (
 const (
 	// lockDelay is the time that a job has from its start to take its lock.
 	lockDelay = time.Second
+	// fetchDelay is how long a job may lie ready while this process has nothing to do.
+	fetchDelay = 30 * time.Second
 	// mostListed is the most jobs that River lists at once.
 	mostListed = 10_000
 )
@@ -23,6 +27,10 @@ const (
 type scheduler struct {
 	*Daemon
 	queue *storage.Queue
+
+	// ready is a job that has lain ready since readySince, while no worker here was busy.
+	ready      *rivertype.JobRow
+	readySince time.Time
 }
 
 func (s *scheduler) tick(ctx context.Context) {
@@ -52,6 +60,29 @@ func (s *scheduler) schedule(ctx context.Context) error {
 		if err := s.ensureJob(ctx, t, unfinished[t]); err != nil {
 			return err
 		}
+	}
+
+	return s.checkFetching(slices.Concat(slices.Collect(maps.Values(unfinished))...), time.Now())
+}
+
+// checkFetching notices that River cannot take jobs, which it only logs. A full disk may cause that while other writes succeed.
+func (s *scheduler) checkFetching(unfinished []*rivertype.JobRow, now time.Time) error {
+	ready := slices.DeleteFunc(unfinished, func(row *rivertype.JobRow) bool { return row.State != rivertype.JobStateAvailable })
+	if len(ready) == 0 || s.busy.Load() > 0 {
+		s.ready = nil
+		return nil
+	}
+
+	stillReady := s.ready != nil && slices.ContainsFunc(ready, func(row *rivertype.JobRow) bool {
+		return row.ID == s.ready.ID && row.ScheduledAt.Equal(s.ready.ScheduledAt)
+	})
+	if !stillReady {
+		s.ready = ready[0]
+		s.readySince = now
+	}
+
+	if now.Sub(s.readySince) > fetchDelay {
+		return errors.New("the job queue hands out no work")
 	}
 
 	return nil

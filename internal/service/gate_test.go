@@ -75,7 +75,7 @@ func TestWorkEndsWithItsLastClient(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := &Service{gate: newGate(4e9)}
 		running := make(chan struct{}, 2)
-		work := func(ctx context.Context) ([]byte, error) {
+		work := func(ctx context.Context) ([]byte, error) { //nolint:unparam // It never comes to a result.
 			running <- struct{}{}
 			<-ctx.Done()
 			<-running
