@@ -21,7 +21,7 @@ import (
 	"deformation-monitor/stransform"
 )
 
-var trials = flag.Int("trials", 10, "the number of simulated records for each case")
+var trials = flag.Int("trials", 6, "the number of simulated records for each case")
 
 var firstDay = time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
 

@@ -38,6 +38,8 @@ type PointTrend struct {
 
 	Velocity Rate `json:"velocity"`
 	Events
+	// Curved says that its rate against the stable points changes, at one time or gradually.
+	Curved bool `json:"curved"`
 
 	// The rest is the point's against the stable points, whatever the datum. It is left out for a point without errors.
 	Noise      *Noise       `json:"noise,omitempty"`
@@ -78,6 +80,7 @@ func newPointTrend(p *kinematic.PointTrend, fixed bool) PointTrend {
 	}
 
 	if p.Model != nil {
+		trend.Curved = p.Model.Curved
 		trend.Noise = newNoise(p.Model, dim)
 		trend.Loads = newLoadEffects(p.Model.Loads)
 		trend.Prediction = newPrediction(p.Model)
@@ -145,7 +148,7 @@ func (p *PointTrend) motion() string {
 	if len(p.Steps) > 0 {
 		ways = append(ways, prose.Count(len(p.Steps), "step"))
 	}
-	if len(p.RateChanges) > 0 {
+	if len(p.RateChanges) > 0 || (p.Curved && p.Moved) {
 		ways = append(ways, "rate changed")
 	}
 	if p.Surge != nil {

@@ -69,7 +69,32 @@ func (b *builder) describeCurvature() {
 	if m.Curved {
 		latest = b.fit.latestRate()
 	}
+	if m.Curved && !b.opts.Plain {
+		b.allowForRival(&latest, straight, parabola)
+	}
 	m.LatestVelocity = &latest
+}
+
+// allowForRival widens the error of the latest rate if the other kind of curve fits about as well. A bend
+// and a parabola can agree along the record and differ much at its end, which no error within one of them shows.
+func (b *builder) allowForRival(latest *Rate, straight []term, parabola *fitting) {
+	rival := parabola
+	if !slices.ContainsFunc(b.fit.terms, func(t term) bool { return t.kind == bendTerm }) {
+		line := b.fit.with(straight)
+		if line == nil {
+			return
+		}
+
+		_, gains := line.eventGains()
+		bend, ok := line.bestBend(gains)
+		rival = line.with(append(slices.Clip(straight), bend))
+		if !ok || rival == nil {
+			return
+		}
+	}
+
+	likelihood := min(math.Exp((b.fit.deviance()-rival.deviance())/2), 1)
+	block.AddOuter(&latest.Covariance, likelihood, block.AddScaled(rival.latestRate().Value, -1, latest.Value))
 }
 
 func (f *fitting) latestRate() Rate {
