@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/prose"
+	"deformation-monitor/internal/stats"
 )
 
 const (
@@ -121,7 +122,7 @@ func (s *search) fit(surveys []survey) (*Network, error) {
 	return n, err
 }
 
-// judge searches a field for the stable points, and takes the restless ones out of the datum if the rest can hold it.
+// judge searches a field for the stable points, and takes out those that are restless or fail a closer test, if the rest can hold the datum.
 func (s *search) judge(f field) (*compare.Result, error) {
 	opts := s.opts.Options
 	found, err := compare.Compare(f.before, f.after, opts)
@@ -129,7 +130,14 @@ func (s *search) judge(f field) (*compare.Result, error) {
 		return nil, err
 	}
 
-	opts.Stable = slices.DeleteFunc(slices.Clone(found.Datum.Fixed), func(id string) bool { return slices.Contains(s.restless, id) })
+	unfit := slices.Clone(s.restless)
+	for i, moved := range movedByHolm(found) {
+		if moved {
+			unfit = append(unfit, found.Points[i].Point.ID)
+		}
+	}
+
+	opts.Stable = slices.DeleteFunc(slices.Clone(found.Datum.Fixed), func(id string) bool { return slices.Contains(unfit, id) })
 	if !found.Analysis.Stability.Found || len(opts.Stable) == len(found.Datum.Fixed) || len(opts.Stable) < fewestCarriers {
 		return found, nil
 	}
@@ -138,7 +146,22 @@ func (s *search) judge(f field) (*compare.Result, error) {
 	if tooFew != nil {
 		return found, nil //nolint:nilerr // The search's own datum stands.
 	}
+
+	for i, moved := range movedByHolm(calm) {
+		p := &calm.Points[i]
+		p.Significant = p.Significant || (moved && !slices.Contains(opts.Stable, p.Point.ID))
+	}
 	return calm, nil
+}
+
+// movedByHolm tests the points by Holm's method. The search holds each of n points to alpha/n;
+// once m have moved, alpha/(n − m) keeps the same chance of any false verdict and finds more.
+func movedByHolm(result *compare.Result) []bool {
+	pValues := make([]float64, len(result.Points))
+	for i := range result.Points {
+		pValues[i] = result.Points[i].PValue
+	}
+	return stats.Holm(pValues, result.Alpha)
 }
 
 // learnFrom moves the working datum to the stable points, and each usual position to the point's middle.

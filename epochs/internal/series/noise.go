@@ -97,14 +97,16 @@ const (
 
 // learned returns the same terms under the colours that the restricted likelihood prefers.
 func (f *fitting) learned() *fitting {
-	if f.opts.Plain || f.redundancy() < leastForColour {
-		return f
+	var colours [3]colour
+	if !f.opts.Plain && f.redundancy() >= leastForColour {
+		for k := range f.along {
+			search := colourSearch{fitting: f, direction: k}
+			colours[k] = search.best()
+		}
 	}
 
-	var colours [3]colour
-	for k := range f.along {
-		search := colourSearch{fitting: f, direction: k}
-		colours[k] = search.best()
+	if colours == f.colours() {
+		return f
 	}
 
 	learned := newFitting(f.rows, f.opts, f.terms, colours)
