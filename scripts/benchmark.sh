@@ -9,4 +9,6 @@ command -v gama-local >/dev/null || echo "gama-local is not on PATH, so it is sk
 go test -p 1 -run '^$' -bench "${1:-.}" -benchtime 3s -timeout 2h ./... | grep --line-buffered -Ev '^(\?|ok|PASS|goos|goarch|pkg)'
 if (($# == 0)); then
 	go test ./epochs/compare -run '^TestScenarios$' -v -trials 2000
+	go test ./epochs/internal/series -run 'Real|IsNotTaken' -v -every-window -fit-trials 200
+	go test ./epochs/kinematic -run Exactly -v -trials 200
 fi
