@@ -173,7 +173,9 @@ func siteFactor(courses []*course) float64 {
 
 		// The median of χ²/f is (1 − 2/9f)³.
 		f := float64(c.model.Velocity.Rank * (c.readings - 2))
-		ratios = append(ratios, c.model.Noise.Scatter*c.model.Noise.Scatter/math.Pow(1-2/(9*f), 3))
+		root := 1 - 2/(9*f)
+		scatter := c.model.Noise.Scatter
+		ratios = append(ratios, scatter*scatter/(root*root*root))
 		dof += f
 	}
 
