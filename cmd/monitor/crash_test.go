@@ -97,6 +97,7 @@ func newOrdeal(t *testing.T) *ordeal {
 			[sites.%[1]s]
 			inbox = %[1]q
 			schedule = "* * * * * *"
+			variance = "pooled" # The record would take steps that never end for noise.
 			rules = [{displacement_mm = %[2]d, confirm = 2}]`, site, limitMM)
 	}
 	o.check(os.WriteFile(filepath.Join(o.dir, "monitor.toml"), []byte(config), 0o600))
