@@ -170,6 +170,10 @@ func (p *PointTrend) cells() []Cell {
 	}
 
 	cells = append(cells, textCell(string(p.Noise.Kind)), numberCell(p.Noise.Ratio, 1), Cell{Exact: "0"}, Cell{})
+	if p.Epochs <= 2 {
+		// A line through two readings leaves no scatter to show.
+		cells[len(cells)-3] = Cell{}
+	}
 	if p.Noise.WildReadings > 0 {
 		cells[len(cells)-2] = integerCell(p.Noise.WildReadings)
 	}
