@@ -16,6 +16,8 @@ func TestRealRecordsAreSplit(t *testing.T) {
 		{path: "records/chambon.csv", cycles: 24},
 		{path: "records/dam.csv", cycles: 688},
 		{path: "records/gnss-GRAZ.csv", cycles: 9894},
+		{path: "records/gnss-WTZR.csv", cycles: 9880},
+		{path: "records/gnss-ZIMM.csv", cycles: 9943},
 		{path: "records/cycles.csv", cycles: 46, opts: formats.Options{
 			Columns: map[string]string{"1": "id", "2": "east", "3": "north", "4": "height", "5": "time"},
 		}},

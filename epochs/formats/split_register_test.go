@@ -51,6 +51,10 @@ var registers = []struct {
 		content: "Mark,10.01.2025,10.02.2025,10.01.2025-10.02.2025,10.03.2025,10.02.2025-10.03.2025\nA,50.123,50.121,-2,50.118,-3\n"},
 	{name: "names at the right only", content: "2025-01-10,2025-02-10,2025-03-10,Mark\n50.123,50.121,50.118,A\n", want: settling},
 	{name: "in Chinese", content: "点号,第1期 2025年1月10日,第2期 2025年2月10日,第3期 2025年3月10日\nA,50.123,50.121,50.118\n", want: settling},
+	{name: "other forms of dates", content: "Mark,Цикл 1 від 10.I.2025,Цикл 2 «10» февраля 2025,ngày 10 tháng 3 năm 2025\nA,50.123,50.121,50.118\n", want: settling},
+	{name: "in Turkish", content: "Nokta,10 Ocak 2025,10 Şubat 2025,10 Mart 2025\nA,50.123,50.121,50.118\n", want: settling},
+	{name: "months alone", content: "Mark,Cycle 1 (01.2025),Cycle 2 (02.2025)\nA,50.123,50.121\n", want: "2025-01-01 00:00 A 50.123|2025-02-01 00:00 A 50.121"},
+	{name: "values with notes", content: "Mark," + threeDates + "A,50.123 (new),50.121*,50.118\n", want: settling},
 	{name: "one row of headings", want: settling,
 		content: "Mark,Set 1 2025-01-10,Set 2 2025-02-10,dH [mm],Set 3 2025-03-10,dH [mm],Total [mm]\nA,50.123,50.121,-2,50.118,-3,-5\n"},
 	{name: "the date beside the cycle's number", want: settling,
@@ -77,21 +81,27 @@ var registers = []struct {
 
 func TestCyclesAcrossThePage(t *testing.T) {
 	for _, r := range registers {
-		opts := formats.Options{Columns: map[string]string{}}
-		for pair := range strings.FieldsSeq(r.columns) {
-			theirs, ours, _ := strings.Cut(pair, "=")
-			opts.Columns[theirs] = ours
-		}
+		checkRecord(t, r.name, r.content, r.columns, r.want)
+	}
+}
 
-		record, err := formats.Split("log", []byte(r.content), opts)
-		got := fmt.Sprint(err)
-		if err == nil {
-			got = heights(record, opts)
-		}
+// checkRecord wants all the cycles' heights, if want begins with January, and else a part of them or of the error.
+func checkRecord(t *testing.T, name, content, columns, want string) {
+	t.Helper()
+	opts := formats.Options{Columns: map[string]string{}}
+	for pair := range strings.FieldsSeq(columns) {
+		theirs, ours, _ := strings.Cut(pair, "=")
+		opts.Columns[theirs] = ours
+	}
 
-		if got != r.want && (strings.HasPrefix(r.want, jan) || !strings.Contains(got, r.want)) {
-			t.Errorf("%s:\n got %s\nwant %s", r.name, got, r.want)
-		}
+	record, err := formats.Split("log", []byte(content), opts)
+	got := fmt.Sprint(err)
+	if err == nil {
+		got = heights(record, opts)
+	}
+
+	if got != want && (strings.HasPrefix(want, jan) || !strings.Contains(got, want)) {
+		t.Errorf("%s:\n got %s\nwant %s", name, got, want)
 	}
 }
 

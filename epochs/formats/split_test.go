@@ -461,6 +461,9 @@ func FuzzSplit(f *testing.F) {
 	for _, r := range registers {
 		f.Add([]byte(r.content))
 	}
+	for _, d := range diaries {
+		f.Add([]byte(d.content))
+	}
 
 	f.Fuzz(func(t *testing.T, data []byte) {
 		record, err := formats.Split("log", data, formats.Options{})

@@ -207,20 +207,21 @@ func atoi(digits string) int {
 	return n
 }
 
-// monthNames are in English, German, French, Spanish, Italian, Polish, Portuguese, Dutch, Czech and Russian.
+// monthNames are in English, German, French, Spanish, Italian, Polish, Portuguese, Dutch, Czech, Russian,
+// Turkish, Ukrainian, Romanian and Hungarian.
 var monthNames = [12]string{
-	"january januar jänner janvier enero gennaio stycznia janeiro januari ledna января январь",
-	"february februar février febrero febbraio lutego fevereiro februari února февраля февраль",
-	"march märz mrz mars marzo marca março maart března марта",
-	"april avril abril aprile kwietnia dubna апреля апрель",
-	"may mai mayo maggio maja maio mei května мая май",
-	"june juni juin junio giugno czerwca junho června июня июнь",
-	"july juli juillet julio luglio lipca julho července июля июль",
-	"august août agosto sierpnia augustus srpna августа",
-	"september septembre septiembre settembre września setembro září сентября сентябрь",
-	"october oktober octobre octubre ottobre października outubro října октября октябрь",
-	"november novembre noviembre listopada novembro listopadu ноября ноябрь",
-	"december dezember décembre diciembre dicembre grudnia dezembro prosince декабря декабрь",
+	"january januar jänner janvier enero gennaio stycznia janeiro januari ledna января январь ocak січня ianuarie",
+	"february februar février febrero febbraio lutego fevereiro februari února февраля февраль şubat лютого februarie",
+	"march märz mrz mars marzo marca março maart března марта mart березня martie március",
+	"april avril abril aprile kwietnia dubna апреля апрель nisan квітня aprilie április",
+	"may mai mayo maggio maja maio mei května мая май mayıs травня május",
+	"june juni juin junio giugno czerwca junho června июня июнь haziran червня iunie június",
+	"july juli juillet julio luglio lipca julho července июля июль temmuz липня iulie július",
+	"august août agosto sierpnia augustus srpna августа ağustos серпня augusztus",
+	"september septembre septiembre settembre września setembro září сентября сентябрь eylül вересня septembrie szeptember",
+	"october oktober octobre octubre ottobre października outubro října октября октябрь ekim жовтня octombrie október",
+	"november novembre noviembre listopada novembro listopadu ноября ноябрь kasım листопада noiembrie",
+	"december dezember décembre diciembre dicembre grudnia dezembro prosince декабря декабрь aralık грудня decembrie",
 }
 
 // parseMonth reads a month's number, or the start of its name. It returns zero for anything else.

@@ -47,7 +47,7 @@ func (q *quantity) looksLikeHeights() bool {
 // choose returns the quantities that make the epochs: coordinates, or else displacements, with their standard deviations.
 func (r *register) choose(all []*quantity) (chosen []*quantity, err error) {
 	isSettled := func(q *quantity) bool { return q.isCoordinate() && (q.Given || !q.Change) }
-	if !slices.ContainsFunc(all, isSettled) {
+	if !slices.ContainsFunc(all, isSettled) && r.dated == nil {
 		if err := r.guessHeights(all); err != nil {
 			return nil, err
 		}
@@ -105,13 +105,18 @@ func (r *register) guessHeights(all []*quantity) error {
 		r.findings.Add(epochs.Remarkf("heights-by-their-numbers",
 			"No heading says which column holds the heights, so %s was taken by its numbers; --column names another.", r.column(heights[0].first())))
 	case len(all) == 1 && all[0].Name == "":
-		if m := r.titleMeaning(); m.Change {
-			m.Metres = cmp.Or(all[0].Metres, m.Metres)
-			all[0].Meaning = m
-		}
+		r.takeTitle(all[0])
 	}
 
 	return nil
+}
+
+// takeTitle makes a displacement of a table's only quantity, if the title names one.
+func (r *register) takeTitle(q *quantity) {
+	if m := r.titleMeaning(); m.Change {
+		m.Metres = cmp.Or(q.Metres, m.Metres)
+		q.Meaning = m
+	}
 }
 
 // titleMeaning is what the title and the corner of the table say, as in "Settlements in mm".
@@ -139,18 +144,18 @@ func (r *register) either(a, b *quantity) (*quantity, error) {
 }
 
 func (r *register) errUnclear(all []*quantity) error {
-	n := r.groups[0].dated + 1
+	n := r.names + 2
 	if len(all) > 0 {
 		n = all[0].first() + 1
+	}
+	if r.dated != nil {
+		return r.errUnclearMarks(n)
 	}
 
 	return fmt.Errorf("%s: it has cycles across the page, but it is not clear what their columns hold: name the first cycle's, "+
 		"as in --column %d=id,%d=height for heights, or --column '%d=dz [mm]' for displacements that count upwards",
 		r.place(r.headings[len(r.headings)-1]), r.names+1, n, n)
 }
-
-// stepWords mark a displacement since the cycle before.
-var stepWords = strings.Fields("previous prev last increment incremental current partial period vorherigen текущая предыдущего")
 
 // settleUnit gives a displacement its unit and its sign, or refuses to guess them.
 func (r *register) settleUnit(q *quantity) error {
@@ -161,10 +166,9 @@ func (r *register) settleUnit(q *quantity) error {
 	place := r.place(r.headings[len(r.headings)-1])
 	n := q.first() + 1
 	q.Metres = cmp.Or(q.Metres, r.titleMeaning().Metres)
-	isStep := slices.ContainsFunc(wording(q.heading), func(word string) bool { return slices.Contains(stepWords, word) })
 
 	switch {
-	case isStep && !q.Given:
+	case table.IsStep(q.heading) && !q.Given:
 		return fmt.Errorf("%s: %s seems to count from the cycle before, and a record needs heights or displacements since the first cycle: "+
 			"if it holds those, set --column '%d=dz [mm]'", place, r.column(n-1), n)
 	case q.Metres == 0:

@@ -91,7 +91,7 @@ func (sl *sortedLog) writeReading(d *draft, i int32, written []int32) {
 	}
 
 	if r.inherits && (previous < 0 || previous != i-1) {
-		row := startOfLastLine(text)
+		row := startOfLastRow(own.table, text)
 		text = slices.Concat(text[:row], []byte(own.table.Fill(trimLine(text[row:]), own.Above)))
 	}
 
@@ -100,9 +100,10 @@ func (sl *sortedLog) writeReading(d *draft, i int32, written []int32) {
 
 // span returns the times of the first and the last reading, or zero if none has a time.
 func (sl *sortedLog) span(members []int32) (first, last time.Time) {
+	measured := !sl.isEmpty(members)
 	for _, i := range members {
 		r := sl.readings[i]
-		if r.undated {
+		if r.undated || (r.missed && measured) {
 			continue
 		}
 

@@ -4,7 +4,7 @@
 // A log has a time on each reading. A scanner for its format lists the readings,
 // a [rhythm] is learned from their pauses and repeats and cuts them into cycles,
 // and each cycle's lines are copied out when they are asked for. A register has
-// its cycles across the page, and a workbook may have a sheet for each.
+// its cycles across the page, a diary has a row for each, and a workbook may have a sheet for each.
 package cycles
 
 import (

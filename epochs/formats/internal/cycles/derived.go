@@ -93,10 +93,10 @@ func (r *register) checkDerived(heights *quantity, others []*quantity, sheets []
 
 		witnesses = append(witnesses, q)
 		for _, m := range best.misses {
-			row := r.rows[m.row]
+			row, column := r.locate(q, m.group, m.row)
 			if s := &sheets[m.group]; len(s.findings) < mostDoubts {
-				s.findings.Add(epochs.Doubtf("derived-value-disagrees", "The heights of %s give a change of %.*f, but the table says %s (%s). The heights are used.",
-					row.At(r.names), max(q.decimals, 1), m.expected, row.At(q.columns[m.group]), r.cell(row, q.columns[m.group])))
+				s.findings.Add(epochs.Doubtf("derived-value-disagrees", "The heights of %s give a change of %.*f, but the table says %.*f (%s). The heights are used.",
+					r.rows[m.row].At(r.names), max(q.decimals, 1), m.expected, max(q.decimals, 1), q.at(m.group, m.row), r.cell(row, column)))
 			}
 		}
 	}

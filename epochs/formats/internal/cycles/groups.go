@@ -214,19 +214,21 @@ var otherWords = strings.Fields("total sum mean average avg max maximum min mini
 	"misclosure limit load cycle summe mittel mittelwert tage temperatur moyenne somme jours media promedio suma dias srednia prumer " +
 	"итого сумма среднее средняя среднии макс максимум максимальная мин минимум минимальная скорость днеи дни сутки температура невязка цикл")
 
+func isOtherLabel(label string) bool {
+	words := table.Words(label)
+	return len(words) > 0 && slices.Contains(otherWords, words[0]) && !hasFigures(label)
+}
+
 // dropOtherRows leaves the rows of marks.
 func (r *register) dropOtherRows() {
 	var others, unnamed []string
 	r.rows = slices.DeleteFunc(r.rows, func(row table.GridRow) bool {
 		name := row.At(r.names)
-		words := table.Words(name)
-		isOther := len(words) > 0 && slices.Contains(otherWords, words[0]) && !strings.ContainsAny(name, "0123456789")
-
 		switch {
 		case !hasNumber(row, r.groups[0].columns[0]):
 		case name == "":
 			unnamed = append(unnamed, r.place(row))
-		case isOther:
+		case isOtherLabel(name):
 			others = append(others, strconv.Quote(name))
 		default:
 			return false

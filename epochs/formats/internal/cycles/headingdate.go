@@ -2,7 +2,9 @@ package cycles
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,6 +17,12 @@ var (
 	eastAsianDate = regexp.MustCompile(`(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日일]?`)
 	// shortDate has a year of two digits. In running text it could be anything, but in a cycle's heading it is a date.
 	shortDate = regexp.MustCompile(`(?:^|[^\d.])(\d{1,2}[-./](?:\d{1,2}|\pL{3,9})[-./]\d\d)(?: (\d\d?:\d\d))?(?:$|[^\d.]|\.(?:$|\D))`)
+	// romanDate is 14.III.2019.
+	romanDate = regexp.MustCompile(`\b(\d\d?)[-./ ]+([IVX]{1,4})[-./ ]+(\d{4})`)
+	// vietnameseDate is 14 tháng 3 năm 2019.
+	vietnameseDate = regexp.MustCompile(`(\d\d?) tháng (\d\d?) năm (\d{4})`)
+	// monthInFigures is 03.2019. Without words beside it, it is a number.
+	monthInFigures = regexp.MustCompile(`(?:\pL |\(|, )(0[1-9]|1[0-2])[./](20[0-4]\d|19[5-9]\d)(?:$|[^\d./])`)
 	// monthAndYear is a heading that names no day.
 	monthAndYear = regexp.MustCompile(`(\pL{3,12})\.?[- ]((?:19|20)\d\d)(?:$|\D)`)
 )
@@ -27,7 +35,7 @@ func dateIn(heading string, dates text.Dates) (time.Time, error) {
 	}
 
 	// The words before a date in figures are passed over, lest "Set 1 2025-01-10" be the first of September.
-	heading = eastAsianDate.ReplaceAllString(heading, " $1-$2-$3 ")
+	heading = inUsualForm(heading)
 	if at := dateInFigures.FindStringIndex(heading); at != nil {
 		heading = heading[at[0]:]
 	}
@@ -42,6 +50,8 @@ func dateIn(heading string, dates text.Dates) (time.Time, error) {
 		written = m[1] + " " + m[2]
 	} else if m := monthAndYear.FindStringSubmatch(heading); m != nil {
 		written = "1 " + m[1] + " " + m[2]
+	} else if m := monthInFigures.FindStringSubmatch(heading); m != nil {
+		written = m[2] + "-" + m[1] + "-01"
 	}
 
 	t, err = dates.Parse(written)
@@ -50,6 +60,22 @@ func dateIn(heading string, dates text.Dates) (time.Time, error) {
 	}
 
 	return t, nil
+}
+
+var (
+	romanMonths = strings.Fields("I II III IV V VI VII VIII IX X XI XII")
+	// A form may have the day between quotation marks: «14» марта 2019.
+	withoutQuotes = strings.NewReplacer("«", "", "»", "", `"`, "")
+)
+
+// inUsualForm rewrites the dates that only headings have.
+func inUsualForm(heading string) string {
+	heading = eastAsianDate.ReplaceAllString(withoutQuotes.Replace(heading), " $1-$2-$3 ")
+	heading = vietnameseDate.ReplaceAllString(heading, " $3-$2-$1 ")
+	return romanDate.ReplaceAllStringFunc(heading, func(date string) string {
+		m := romanDate.FindStringSubmatch(date)
+		return fmt.Sprintf("%s-%d-%s", m[3], slices.Index(romanMonths, m[2])+1, m[1])
+	})
 }
 
 // isPlainNumber is true of a measured value, and false of 20250110 and 10.01.2025.

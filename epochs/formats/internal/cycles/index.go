@@ -23,6 +23,8 @@ type reading struct {
 	undated bool
 	// inherits says that it leaves its time or its station to the row above.
 	inherits bool
+	// missed says that its target was not measured.
+	missed bool
 }
 
 func (r reading) when() time.Time { return time.UnixMicro(r.time).UTC() }

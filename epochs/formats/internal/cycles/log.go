@@ -35,11 +35,15 @@ func (l *log) split(gap time.Duration, earlier *state) (*Record, error) {
 	sl := &sortedLog{log: l, rhythm: r, members: l.gather(s, parts)}
 	sl.usual = l.habitOf(s, parts, earlier)
 	sl.joinBadEnd()
+	empty := sl.passOverEmpty()
 	sl.inOrder = sl.followOneAnother()
 
 	record := &Record{Count: len(sl.members), Cycle: sl.cycle, Gap: cmp.Or(r.Given, r.Gap), Whole: earlier == nil && len(parts) <= 1}
 	if len(parts) > 0 {
 		record.Summary = sl.summary(s, parts)
+	}
+	if empty > 0 {
+		record.Summary += fmt.Sprintf(" In %d of them no target was measured.", empty)
 	}
 	if record.Whole && len(parts) == 1 {
 		record.Count = 1
@@ -127,6 +131,33 @@ func (sl *sortedLog) joinBadEnd() {
 		sl.members[last-1] = append(sl.members[last-1], sl.members[last]...)
 		sl.members = sl.members[:last]
 	}
+}
+
+// passOverEmpty gives the rows of a cycle in which every target was missed to the next cycle, and counts such cycles.
+func (sl *sortedLog) passOverEmpty() (empty int) {
+	var kept [][]int32
+	var waiting []int32
+	for _, cycle := range sl.members {
+		waiting = append(waiting, cycle...)
+		if sl.isEmpty(cycle) {
+			empty++
+			continue
+		}
+
+		kept = append(kept, waiting)
+		waiting = nil
+	}
+
+	if len(kept) == 0 {
+		return 0 // Its reader says so.
+	}
+
+	sl.members = kept
+	return empty
+}
+
+func (sl *sortedLog) isEmpty(cycle []int32) bool {
+	return !slices.ContainsFunc(cycle, func(i int32) bool { return !sl.readings[i].missed || sl.readings[i].undated })
 }
 
 func (sl *sortedLog) followOneAnother() bool {

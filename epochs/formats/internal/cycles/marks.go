@@ -19,6 +19,10 @@ func (r *register) read() (sheets []cycleSheet, how string, err error) {
 		return nil, "", fmt.Errorf("%s: its cycles have more than %d kinds of column, which is the limit", r.place(r.headings[0]), maxQuantities)
 	}
 
+	return r.readQuantities(all)
+}
+
+func (r *register) readQuantities(all []*quantity) (sheets []cycleSheet, how string, err error) {
 	all = slices.DeleteFunc(all, func(q *quantity) bool { return !r.readValues(q) })
 	chosen, err := r.choose(all)
 	if err != nil {
@@ -39,6 +43,7 @@ func (r *register) read() (sheets []cycleSheet, how string, err error) {
 		witnesses = r.checkDerived(lead, others, sheets)
 	}
 
+	r.noteRebuilt(lead, sheets)
 	r.noteUndatedColumns(lead)
 	sheets = r.dropEmpty(sheets)
 	if len(sheets) == 0 {
@@ -101,13 +106,17 @@ func startAtZero(chosen []*quantity) {
 // sheetOf gathers the marks of group k.
 func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 	g := r.groups[k]
-	s := cycleSheet{time: g.time, heading: r.origin(r.headings[0]), place: r.cell(r.headings[0], g.dated), headings: []string{"point"}}
-	if g.time.IsZero() {
+	s := cycleSheet{time: g.time, heading: r.origin(r.dateRow(k)), place: r.cell(r.dateRow(k), g.dated), headings: []string{"point"}}
+	switch {
+	case !g.time.IsZero():
+	case r.dated != nil:
+		s.err = fmt.Errorf("%s: %.60q is no date that can be read", s.place, r.dated[k].At(g.dated))
+	default:
 		s.err = fmt.Errorf("%s: the heading %.60q has no date that can be read: give it one, or set --column %d=ignore",
 			s.place, r.headings[0].At(g.dated), g.dated+1)
 	}
 
-	chosen = slices.DeleteFunc(slices.Clone(chosen), func(q *quantity) bool { return q.columns[k] < 0 })
+	chosen = slices.DeleteFunc(slices.Clone(chosen), func(q *quantity) bool { return q.values[k] == nil })
 	for _, q := range chosen {
 		s.headings = append(s.headings, q.plainHeading())
 		s.relative = s.relative || q.Change
@@ -118,17 +127,22 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 		return s
 	}
 
-	var absent []string
-	for i, row := range r.rows {
-		name := cmp.Or(row.At(r.namesIn(k, all)), row.At(r.names))
+	var absent, annotated []string
+	for i, marked := range r.rows {
+		name := cmp.Or(marked.At(r.namesIn(k, all)), marked.At(r.names))
 		cells := []string{name}
 		measured := false
 		for _, q := range chosen {
-			written := row.At(q.columns[k])
-			if err := r.checkCell(row, q, k); err != nil {
-				s.err = cmp.Or(s.err, fmt.Errorf("%s: %w", r.cell(row, q.columns[k]), err))
+			row, column := r.locate(q, k, i)
+			if err := r.checkCell(q, k, i); err != nil {
+				s.err = cmp.Or(s.err, fmt.Errorf("%s: %w", r.cell(row, column), err))
 			}
-			if len(wording(written)) > 0 && q.isCoordinate() && !startsAsNumber(written) {
+
+			written := row.At(column)
+			switch {
+			case withoutNote(written) != written:
+				annotated = append(annotated, fmt.Sprintf("%s (%.30q)", name, written))
+			case q.isCoordinate() && !startsAsNumber(written) && len(table.Words(written)) > 0:
 				absent = append(absent, fmt.Sprintf("%s (%.30q)", name, written))
 			}
 
@@ -137,6 +151,7 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 		}
 
 		if measured {
+			row, _ := r.locate(chosen[0], k, i)
 			s.rows = append(s.rows, cells)
 			s.lines = append(s.lines, r.origin(row))
 		}
@@ -145,14 +160,17 @@ func (r *register) sheetOf(k int, chosen, all []*quantity) cycleSheet {
 	if len(absent) > 0 {
 		s.findings.Add(epochs.Remarkf("marks-not-measured", "Marks with words in place of a value were left out: %s.", prose.List(absent)))
 	}
+	if len(annotated) > 0 {
+		s.findings.Add(epochs.Remarkf("values-with-notes", "Values were read without their notes: %s.", prose.List(annotated)))
+	}
 
 	return s
 }
 
-func (r *register) checkCell(row table.GridRow, q *quantity, k int) error {
-	column := q.columns[k]
+func (r *register) checkCell(q *quantity, k, i int) error {
+	row, column := r.locate(q, k, i)
 	others := func() (cells []string) {
-		for _, other := range r.rows {
+		for _, other := range slices.Concat(r.rows, r.dated) {
 			if cell := other.At(column); other.Line != row.Line && isNumber(cell) && !q.Change {
 				cells = append(cells, cell)
 			}
@@ -177,7 +195,7 @@ func (r *register) checkUnread(k int, all []*quantity) error {
 // namesIn returns the column of names for group k, which may have one of its own.
 func (r *register) namesIn(k int, all []*quantity) int {
 	for _, q := range all {
-		if q.columns[0] == r.names && q.columns[k] >= 0 {
+		if r.dated == nil && q.columns[0] == r.names && q.columns[k] >= 0 {
 			return q.columns[k]
 		}
 	}
@@ -207,7 +225,7 @@ func (q *quantity) plainValue(k, i int) string {
 // noteUndatedColumns tells of columns that may be cycles, but stand under no date of their own.
 func (r *register) noteUndatedColumns(lead *quantity) {
 	label := r.label(lead.first())
-	if lead.Change || label == "" {
+	if lead.Change || label == "" || r.dated != nil {
 		return
 	}
 
@@ -248,6 +266,12 @@ func (r *register) dropEmpty(sheets []cycleSheet) []cycleSheet {
 // describe says what was read from where.
 func (r *register) describe(chosen, witnesses []*quantity) string {
 	parts := []string{"the names from " + r.column(r.names)}
+	others := "in the other cycles"
+	if r.dated != nil {
+		parts[0] = "the names from " + r.place(r.headings[0])
+		others = "for the other marks"
+	}
+
 	for _, q := range chosen {
 		what := q.Name
 		switch {
@@ -261,7 +285,7 @@ func (r *register) describe(chosen, witnesses []*quantity) string {
 		parts = append(parts, fmt.Sprintf("the %s from %s", what, r.column(q.first())))
 	}
 
-	how := fmt.Sprintf("It gives %s, and likewise in the other cycles.", prose.List(parts))
+	how := fmt.Sprintf("It gives %s, and likewise %s.", prose.List(parts), others)
 	if len(witnesses) > 0 {
 		how += fmt.Sprintf(" The values were checked against the changes in %s.", r.column(witnesses[0].first()))
 	}

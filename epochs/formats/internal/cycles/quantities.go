@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ import (
 type quantity struct {
 	table.Meaning
 	heading string
-	// columns has its column in each group, or -1 for a group that lacks it.
+	// columns has its column in each group, or -1 for a group that lacks it. In a diary it has that of each mark.
 	columns []int
 	// values has its number for each group and row, as written, or NaN.
 	values [][]float64
@@ -98,18 +99,19 @@ func (r *register) continued(all []*quantity, k, n int) *quantity {
 // readValues parses a quantity's cells, and reports whether any is a number.
 func (r *register) readValues(q *quantity) bool {
 	var decimals []int
-	q.values = make([][]float64, len(q.columns))
-	for k, column := range q.columns {
-		if column < 0 {
+	q.values = make([][]float64, len(r.groups))
+	for k := range r.groups {
+		if r.dated == nil && q.columns[k] < 0 {
 			continue
 		}
 
 		q.values[k] = make([]float64, len(r.rows))
-		for i, row := range r.rows {
+		for i := range r.rows {
+			row, column := r.locate(q, k, i)
 			v, err := r.number(row.At(column))
 			q.values[k][i] = v
 			if err == nil && v != 0 && !math.IsNaN(v) {
-				decimals = append(decimals, countPlaces(row.At(column), v))
+				decimals = append(decimals, countPlaces(withoutNote(row.At(column)), v))
 			}
 		}
 	}
@@ -145,6 +147,8 @@ func (r *register) number(cell string) (float64, error) {
 		return math.NaN(), nil
 	}
 
+	cell = withoutNote(cell)
+
 	// A workbook's own numbers have a decimal point whatever its text cells have.
 	mark := r.mark
 	if r.sheet != "" && !strings.Contains(cell, ",") {
@@ -157,6 +161,16 @@ func (r *register) number(cell string) (float64, error) {
 	}
 
 	return v, nil
+}
+
+// noted is a number with a footnote's star, or a few words in brackets.
+var noted = regexp.MustCompile(`^(.*\d) ?(?:\*+\)?|\(\pL[\pL .-]{2,}\))$`)
+
+func withoutNote(cell string) string {
+	if !strings.HasSuffix(cell, "*") && !strings.HasSuffix(cell, ")") {
+		return cell
+	}
+	return noted.ReplaceAllString(cell, "$1")
 }
 
 // at returns the number of a group and row, or NaN.

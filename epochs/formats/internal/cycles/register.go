@@ -30,6 +30,8 @@ type register struct {
 	width           int
 
 	groups []group
+	// dated is set if the register is made from a diary. It holds the row of each group, and rows holds only the marks' names.
+	dated []table.GridRow
 	// names is the column of the marks' names.
 	names    int
 	findings epochs.Findings
@@ -56,6 +58,7 @@ func splitRegister(g table.Grid, opts Options) (*Record, error) {
 			return nil, err
 		}
 
+		r.noteDisorder()
 		found, how, err := r.read()
 		switch {
 		case err != nil:
@@ -192,4 +195,20 @@ func columnLetters(column int) string {
 		return last
 	}
 	return columnLetters(column/letters-1) + last
+}
+
+// locate returns the cell of a quantity for group k and mark i. Its column is -1 if there is none.
+func (r *register) locate(q *quantity, k, i int) (row table.GridRow, column int) {
+	if r.dated != nil {
+		return r.dated[k], q.columns[i]
+	}
+	return r.rows[i], q.columns[k]
+}
+
+// dateRow returns the row that holds the date of group k.
+func (r *register) dateRow(k int) table.GridRow {
+	if r.dated != nil {
+		return r.dated[k]
+	}
+	return r.headings[0]
 }

@@ -66,7 +66,7 @@ func scanRowsAs(l log, t *table.Log, from position, dates text.Dates) (*log, err
 
 	s.enter()
 	s.lead = line{number: from.Line, start: l.body}
-	for current := range lines(l.data, l.body, from.Line) {
+	for current := range rows(t, l.data, l.body, from.Line) {
 		if err := s.take(current); err != nil {
 			return nil, err
 		}
@@ -137,7 +137,7 @@ func (s *rowScanner) takeRow(current line, e table.Entry) error {
 		return nil
 	}
 
-	r := reading{start: int32(s.lead.start), end: int32(current.end), line: int32(s.lead.number), inherits: inherits}
+	r := reading{start: int32(s.lead.start), end: int32(current.end), line: int32(s.lead.number), inherits: inherits, missed: e.Missed && endsLine(s.data[:current.end])}
 	if e.Set != "" {
 		r.set = int32(crc32.ChecksumIEEE([]byte(e.Set)))
 	}
@@ -184,7 +184,7 @@ func (s *rowScanner) checkEnding(last line) {
 	var above []string
 	for _, r := range s.readings[max(0, len(s.readings)-compared):] {
 		text := s.data[r.start:r.end]
-		above = append(above, trimLine(text[startOfLastLine(text):]))
+		above = append(above, trimLine(text[startOfLastRow(s.table, text):]))
 	}
 
 	if err := s.table.CheckEnding(above, trimLine(s.data[last.start:last.end]), last.number); err != nil {

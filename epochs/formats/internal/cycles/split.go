@@ -34,8 +34,12 @@ func Split(data []byte, opts Options) (*Record, error) {
 }
 
 func splitText(blank log, opts Options) (*Record, error) {
-	record, err := splitLog(blank, opts)
 	head := Head(blank.data, opts.Encoding)
+	if record, err := splitTextDiary(head, blank, opts); record != nil || err != nil {
+		return record, err
+	}
+
+	record, err := splitLog(blank, opts)
 	if record != nil || err != nil || gsi.Detect(head) {
 		return record, err
 	}
@@ -51,6 +55,51 @@ func splitText(blank log, opts Options) (*Record, error) {
 	}
 
 	return record, err
+}
+
+// splitTextDiary returns nil if the text is no diary.
+func splitTextDiary(head string, blank log, opts Options) (*Record, error) {
+	top := head[:startOfLine([]byte(head), 2*maxPreamble)]
+	for _, delimiter := range table.Delimiters() {
+		if !strings.ContainsRune(top, delimiter) {
+			continue
+		}
+
+		g, _ := table.TextGrid(top, delimiter) // The rows above a fault may still hold the headings.
+		d := findDiary(g, opts.Dates)
+		if d == nil {
+			continue
+		}
+		if !d.holdsMarks(head, opts) {
+			return nil, nil
+		}
+
+		encoding := opts.Encoding
+		if blank.recoded {
+			encoding = ""
+		}
+
+		decoded, warnings, err := text.Decode(blank.data, encoding)
+		if err != nil {
+			return nil, err
+		}
+
+		// The whole text may show a code page that its head does not.
+		g, err = table.TextGrid(string(decoded), delimiter)
+		if d = findDiary(g, opts.Dates); err != nil || d == nil {
+			return nil, err
+		}
+
+		record, err := d.split(opts)
+		if err != nil {
+			return nil, err
+		}
+
+		record.Findings.Add(finding.EncodingGuessed(warnings)...)
+		return record, nil
+	}
+
+	return nil, nil
 }
 
 // splitTable takes a text without times on its rows as a register, or as dated tables one below another.

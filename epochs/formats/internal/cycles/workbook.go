@@ -1,6 +1,7 @@
 package cycles
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -72,13 +73,21 @@ func splitSheets(grids []table.Grid, opts Options) (*Record, error) {
 		return nil, nil
 	}
 
-	var logs, others []draft
-	var registers []table.Grid
+	var others []draft
+	var logSheets, registers []table.Grid
+	var unclear error
+	diaries := map[string]*Record{}
 	for _, g := range grids {
 		d := asText(g)
+		record, err := splitDiarySheet(g, d, opts)
+		unclear = cmp.Or(unclear, err)
+
 		switch {
-		case isLog(d, opts):
-			logs = append(logs, d)
+		case record != nil:
+			diaries[g.Name] = record
+			registers = append(registers, g)
+		case err == nil && isLog(d, opts):
+			logSheets = append(logSheets, g)
 		case isRegister(g, opts.Dates):
 			registers = append(registers, g)
 		default:
@@ -86,6 +95,13 @@ func splitSheets(grids []table.Grid, opts Options) (*Record, error) {
 		}
 	}
 
+	// Beside a survey, a sheet that may hold loads is passed over.
+	holdsTable := func(d draft) bool { return len(opts.Tables.Sections(d.content)) > 0 }
+	if unclear != nil && len(logSheets)+len(registers) == 0 && (len(grids) == 1 || !slices.ContainsFunc(others, holdsTable)) {
+		return nil, unclear
+	}
+
+	logs := nameBySheets(logSheets, opts)
 	record, err := splitLogSheets(logs, others, opts)
 	if err == nil && (record == nil || record.Whole) {
 		record, err = splitPages(slices.Concat(logs, others), record, opts)
@@ -98,11 +114,23 @@ func splitSheets(grids []table.Grid, opts Options) (*Record, error) {
 	case len(registers) == 1 && isSplit:
 		return nil, fmt.Errorf("sheet %q holds a record of cycles, and other sheets hold cycles too: choose one with --sheet, or hide it", registers[0].Name)
 	case len(registers) == 1:
-		record, err = splitRegister(registers[0], opts)
+		record = diaries[registers[0].Name]
+		if record == nil {
+			record, err = splitRegister(registers[0], opts)
+		}
 		noteSheetsLeftOut(record, slices.Concat(logs, others), opts)
 	}
 
 	return record, err
+}
+
+// splitDiarySheet returns nil if the sheet is no diary.
+func splitDiarySheet(g table.Grid, asText draft, opts Options) (*Record, error) {
+	d := findDiary(g, opts.Dates)
+	if d == nil || !d.holdsMarks(Head(asText.content, ""), opts) {
+		return nil, nil
+	}
+	return d.split(opts)
 }
 
 // noteSheetsLeftOut names the sheets that hold a table which is no part of a record.
@@ -118,37 +146,6 @@ func noteSheetsLeftOut(record *Record, sheets []draft, opts Options) {
 		record.Findings.Add(epochs.Doubtf("sheets-left-out",
 			"Tables that belong to no dated cycle were left out: %s. --sheet reads one of them.", quoted(names)))
 	}
-}
-
-// splitLogSheets joins the sheets of a log, such as one for each month or station. Known points go with every cycle.
-func splitLogSheets(logs, others []draft, opts Options) (*Record, error) {
-	if len(logs) == 0 {
-		return nil, nil
-	}
-
-	joined := draft{}
-	for i, d := range logs {
-		first := 1
-		if i > 0 {
-			first = opts.Tables.OpenLog(Head(d.content, "")).Heading
-		}
-		joined.copy(d, first, len(d.lines))
-	}
-
-	var leftOut []draft
-	observations := opts.Tables.OpenLog(Head(joined.content, "")).HoldsObservations()
-	for _, d := range others {
-		sections := opts.Tables.Sections(d.content)
-		if observations && len(sections) == 1 && !sections[0].Observations {
-			joined.copy(d, sections[0].Heading, len(d.lines))
-		} else {
-			leftOut = append(leftOut, d)
-		}
-	}
-
-	record, err := splitLog(log{data: joined.content, places: joined.lines, recoded: true}, opts)
-	noteSheetsLeftOut(record, leftOut, opts)
-	return record, err
 }
 
 // copy adds some lines of another draft, the last one included.

@@ -60,6 +60,7 @@ func (r *Reader) openBlock(s sheet, first row) (b *block, isData bool) {
 		}
 
 		b.findStaffReadings()
+		r.findDisplacements(b)
 		if b.complete() && r.fits(b, first, isData) {
 			b.reinterpret()
 			return b, isData
@@ -107,7 +108,7 @@ func (b *block) complete() bool {
 		return b.isWholeBook()
 	}
 	if b.observations {
-		return b.has(from) && b.has(to) && (b.has(kind) || slices.ContainsFunc(b.columns, column.holdsValues))
+		return b.has(from) && b.has(to) && (b.has(kind) || slices.ContainsFunc(b.columns, column.holdsValues)) && !b.holdsOnlyChanges()
 	}
 	return b.has(id) && slices.ContainsFunc(b.columns, column.holdsValues)
 }
@@ -115,6 +116,7 @@ func (b *block) complete() bool {
 // reinterpret settles the headings whose meaning depends on their neighbours.
 func (b *block) reinterpret() {
 	b.reinterpretSD()
+	b.reinterpretExport()
 
 	// A running number or a station may stand beside the point's name.
 	b.ignoreBesideName("no", "nr", "number", "numero", "p")
@@ -156,8 +158,8 @@ func (b *block) ignoreBesideName(headings ...string) {
 	}
 }
 
-func (b *block) hasAngles() bool {
-	return slices.ContainsFunc(b.columns, func(c column) bool { return c.field.angular() && !c.sigma })
+func (all columns) hasAngles() bool {
+	return slices.ContainsFunc(all, func(c column) bool { return c.field.angular() && !c.sigma })
 }
 
 func (c column) isNamed(names ...string) bool {

@@ -13,6 +13,7 @@ import (
 // check refuses headings that clash and rows that do not fit them, and drops the comments.
 func (d *document) check(b *block) error {
 	d.reopenAsBook(b)
+	b.tidyLog()
 	d.chooseNames(b)
 	d.settleWeather(b)
 

@@ -154,7 +154,9 @@ func (d *document) readUnitErrors(e *epochs.Epoch) error {
 func (d *document) readFree(e *epochs.Epoch) (err error) {
 	s, stated := d.stated["free"]
 	if !stated {
-		if slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
+		// Displacements place every point at the origin, so nothing could settle a turn.
+		relative := slices.ContainsFunc(d.blocks[0].columns, func(c column) bool { return c.change })
+		if !relative && slices.ContainsFunc(e.Points, func(p epochs.Point) bool { return p.Dim.HasPlan() }) {
 			e.Free = stransform.RotationZ
 		}
 		return nil

@@ -80,6 +80,8 @@ type column struct {
 	note string
 	// inParts marks an angle whose minutes and seconds stand in the next two columns, and isPart marks those.
 	inParts, isPart bool
+	// change marks a displacement that stands for a coordinate, and downwards one that is above zero when a point sinks.
+	change, downwards bool
 }
 
 var bracketed = regexp.MustCompile(`^(.*?) ?[\[(]([^\])]*)[\])]$`)
@@ -150,6 +152,7 @@ func (r *Reader) columns(headings []string, words vocabulary) columns {
 		}
 	}
 
+	all.loosen(words)
 	return all
 }
 

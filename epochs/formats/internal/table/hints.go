@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,6 +44,8 @@ func (c column) usualHeading() string {
 		return c.name + " [arcsec]"
 	case c.sigma || c.field == prismConstant:
 		return c.name + " [mm]"
+	case c.field.angular() && strings.HasPrefix(fold(c.badUnit), "g"):
+		return c.name + " [gon]"
 	case c.field.angular():
 		return c.name + " [deg]"
 	}
@@ -53,13 +56,20 @@ func (c column) usualHeading() string {
 func (all columns) missingHint(words vocabulary) string {
 	strange := all.where(func(c column) bool { return c.field == unknown && c.heading != "" })
 	needs := []string{"id", "height"}
-	if words["from"] == from {
+	switch {
+	case words.isOfObservations() && all.has(date, clock) && all.hasAngles():
+		needs = []string{"to"}
+	case words.isOfObservations():
 		needs = []string{"from", "to", "dh"}
 	}
 
 	i := slices.IndexFunc(needs, func(name string) bool { return !all.has(words[name]) })
 	if len(strange) == 0 || i < 0 {
 		return "add the columns that it lacks"
+	}
+
+	if k := slices.IndexFunc(all, func(c column) bool { return Mean(c.heading).Settlement }); k >= 0 && needs[i] == "height" && all.has(date, clock) {
+		return fmt.Sprintf("set %s if the settlements count downwards, or %s if upwards", all.hint("settlement", k), all.hint("dz", k))
 	}
 
 	return "name the others with --column, as in " + all.hint(needs[i], strange[0])

@@ -37,6 +37,8 @@ type Entry struct {
 	// Variant tells apart the rows that one target may have in one round: its faces, or its kinds of value.
 	Variant   string
 	HasValues bool
+	// Missed says that it stands for a target that was not measured.
+	Missed bool
 	// IsTotal says that it begins with a word such as "Total".
 	IsTotal bool
 }
@@ -150,6 +152,46 @@ func (l *Log) HoldsLevelling() bool {
 	return l.block.has(fieldOf(epochs.HeightDifference)) && !l.block.hasAngles()
 }
 
+// Unnamed returns the heading of the column that the log lacks: "target", "station" or "".
+func (l *Log) Unnamed() string {
+	switch {
+	case !l.block.has(to, id):
+		return impliedTarget
+	case l.block.observations && !l.block.has(from):
+		return impliedStation
+	}
+
+	return ""
+}
+
+// EndsInQuotes reports whether a text stops within a quoted cell.
+func (l *Log) EndsInQuotes(content string) bool {
+	if l.block.spaced {
+		return false
+	}
+
+	quoted, atStart := false, true
+	for i := 0; i < len(content); i++ {
+		c := content[i]
+		switch {
+		case c == '"' && quoted && strings.HasPrefix(content[i+1:], `"`):
+			i++
+		case c == '"':
+			quoted = !quoted && atStart // Seconds of arc are written with a bare quote.
+		}
+
+		atStart = rune(c) == l.delimiter || (atStart && c == ' ')
+	}
+
+	return quoted
+}
+
+// IsOneRow reports whether several lines are one row, with a line break in a quoted cell.
+func (l *Log) IsOneRow(content string) bool {
+	s, err := split(content, l.delimiter)
+	return err == nil && len(s.rows) == 1
+}
+
 // Reopen reports whether a line is a row of headings. If they have a time among them, next reads the rows below.
 func (l *Log) Reopen(line string) (next *Log, isHeading bool) {
 	r := l.row(line)
@@ -180,6 +222,7 @@ func (l *Log) entry(r row) Entry {
 
 	b := l.block
 	e := Entry{Day: serialDay(r.at(b.find(date, false)), false), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
+	e.Missed = b.isMissed(r) || (!e.HasValues && b.isBlank(r))
 	e.IsTotal = slices.Contains(totalWords, strings.ToLower(r.cells[0]))
 	if !b.observations {
 		e.Target = b.text(r, id)

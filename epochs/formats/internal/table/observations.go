@@ -201,11 +201,11 @@ func (d *document) dropDerived(sight []epochs.Observation) []epochs.Observation 
 		return func(o epochs.Observation) bool { return slices.Contains(kinds, o.Kind) }
 	}
 
-	derived := is(epochs.Distance, epochs.HeightDifference)
+	derived := is(epochs.Distance, epochs.HeightDifference, epochs.VectorX, epochs.VectorY, epochs.VectorZ)
 	polar := slices.ContainsFunc(sight, is(epochs.SlopeDistance)) && slices.ContainsFunc(sight, is(epochs.ZenithAngle))
 	if polar && slices.ContainsFunc(sight, derived) {
 		d.note(epochs.Remarkf("derived-values-left-out",
-			"Horizontal distances and height differences were left out where the same row has the slope distance and the zenith angle that they come from."))
+			"Horizontal distances and differences of height or position were left out where the same row has the slope distance and the zenith angle that they come from."))
 		return slices.DeleteFunc(sight, derived)
 	}
 

@@ -91,6 +91,7 @@ var (
 
 	settlementWords = "settlement settlements subsidence setzung setzungen senkung tassement asentamiento asiento cedimento recalque " +
 		"osiadanie osiadania sedani pokles zetting осадка осадки просадка осідання"
+	planWords   = strings.Fields("horizontal horizontale horizontales lateral radial tangential longitudinal transverse plan 2d 3d горизонтальное горизонтальные")
 	changeWords = index(map[string]string{
 		"height": "dz dh du heave uplift hebung displacement movement verschiebung deplacement desplazamiento " +
 			"spostamento przemieszczenie posun смещение " + settlementWords,
@@ -138,6 +139,11 @@ func Mean(heading string) Meaning {
 		}
 	}
 
+	// A displacement in plan that names no axis must not pass for a height.
+	if m.Name == "height" && slices.ContainsFunc(Words(heading), func(word string) bool { return slices.Contains(planWords, word) }) {
+		return Meaning{Metres: m.Metres}
+	}
+
 	return m
 }
 
@@ -166,4 +172,9 @@ func withBrackets(heading string) string {
 		return heading
 	}
 	return name + " [" + cyrillicUnits.Replace(unit) + "]"
+}
+
+// IsValueHeading reports whether a heading names a coordinate or a measurement, and nothing more.
+func IsValueHeading(heading string) bool {
+	return pointWords.column(heading).holdsValues() || observationWords.column(heading).holdsValues()
 }

@@ -133,6 +133,10 @@ func (d *document) readPoint(b *block, r row, fields [3]field) (point, error) {
 			return p, err
 		}
 
+		if given[axis] && b.columns[p.columns[axis]].downwards {
+			xyz[axis] = 0 - xyz[axis] // A plain minus would give −0.
+		}
+
 		sigma, hasSigma, err := d.sigma(b, r, f, 0)
 		if err != nil {
 			return p, err

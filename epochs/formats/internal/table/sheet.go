@@ -139,7 +139,9 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 			score = max(score, r.likeness(row))
 		}
 
-		if score > most {
+		// Spaces would cut the headings of a delimited table into words, of which more may be known.
+		isDelimited := slices.ContainsFunc(nearest.rows, func(r row) bool { return len(r.cells) > 2 && !r.hasNumbers() })
+		if score > most && !(s.spaced && most > 0 && isDelimited) {
 			nearest = s
 			most = score
 		}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 
 	"deformation-monitor/epochs"
@@ -40,10 +41,11 @@ func (d *document) noteImplied(b *block) {
 		return
 	}
 
-	if b.observations && !b.has(from) {
+	b.implied[from] = cmp.Or(d.stationAbove(b), impliedStation)
+	if b.observations && !b.has(from) && b.implied[from] == impliedStation {
 		d.note(epochs.Remarkf("station-unnamed", "No column names the station, so there is taken to be one, called %q.", impliedStation))
 	}
-	if !b.has(to) {
+	if !b.has(to, id) {
 		d.note(epochs.Remarkf("target-unnamed", "No column names the target, so there is taken to be one, called %q.", impliedTarget))
 	}
 }
