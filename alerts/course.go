@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
@@ -49,21 +50,24 @@ func (j *judge) toldAsMovement(id string) bool {
 // surgeFinding is a warning, and an alarm if it has a date of failure.
 func surgeFinding(id string, s *kinematic.Surge) Finding {
 	f := newFinding(Accelerating, id, Warning, "%s has been speeding up since %s, from %s to %s mm a day.",
-		id, prose.When(s.Onset), speedText(s.Before), speedText(s.Latest))
+		id, roughly(s.Onset), speedText(s.Before), speedText(s.Latest))
 	if s.Failure == nil {
 		return f
 	}
 
-	bounds := prose.When(s.Failure.Earliest) + " at the earliest"
+	bounds := roughly(s.Failure.Earliest) + " at the earliest"
 	if !s.Failure.Latest.IsZero() {
-		bounds = prose.When(s.Failure.Earliest) + " to " + prose.When(s.Failure.Latest)
+		bounds = roughly(s.Failure.Earliest) + " to " + roughly(s.Failure.Latest)
 	}
 
 	f.Level = Alarm
 	f.Message += fmt.Sprintf(" If that goes on, it fails at about %s (95 %%: %s). This is never evidence that there is time left.",
-		prose.When(s.Failure.Time), bounds)
+		roughly(s.Failure.Time), bounds)
 	return f
 }
+
+// roughly writes an estimated time, whose seconds would be false precision.
+func roughly(t time.Time) string { return prose.When(t.Truncate(time.Minute)) }
 
 // speedText writes metres a second as millimetres a day, with two digits or more.
 func speedText(speed float64) string {

@@ -102,6 +102,21 @@ func TestRealDamIsNewsOnlyWhenItLeavesItsLoads(t *testing.T) {
 	}
 }
 
+func TestRealPillarIsNeitherAcceleratingNorOftenUnexpected(t *testing.T) {
+	t.Parallel()
+	const years = 5
+
+	// The continent carries the pillar along, so it has moved, and only a limit keeps that from being news.
+	w := newWatched(t, config.Site{Choice: asGiven, Rules: []alerts.Rule{{DisplacementMM: 500}}}, nil)
+	for _, e := range recorded(t, "records/gnss-WTZR.csv")[:years*365] {
+		w.judgeTimed(e)
+	}
+
+	if w.countOpened() > years || w.countOpened() > w.opened[alerts.Subject{Kind: alerts.Unexpected, Point: "WTZR"}] {
+		t.Errorf("the alerts were %v", w.opened)
+	}
+}
+
 func TestRealLandslideIsToldAsAccelerating(t *testing.T) {
 	t.Parallel()
 	w := newWatched(t, config.Site{Choice: asGiven}, nil)

@@ -4,8 +4,8 @@ import "deformation-monitor/epochs/internal/sequential"
 
 // Watching a site one epoch at a time.
 type (
-	// Monitor is what a site's epochs have shown so far; the zero value has seen none. Update takes in the next,
-	// Excess gives the noise beyond the stated precision, and Velocity a point's latest rate. Its size grows only as
+	// Monitor is what a site's epochs have shown so far; the zero value has seen none. Update takes in the next, Budget shares
+	// out false alarms by time, Excess gives the noise beyond the stated precision, and Velocity a point's latest rate. Its size grows only as
 	// the logarithm of the number of epochs. Keep it with encoding/gob: its fields are no part of the interface.
 	Monitor = sequential.Monitor
 	// Observed is one epoch: its Time, its Shifts, the Loads, and the Alpha that bounds false alarms.

@@ -44,7 +44,9 @@ type course struct {
 	// Lagged and Squared are the sums of a regression of the latest mean on the earlier.
 	Lagged, Squared float64
 
+	// Departure is nil unless one was found, and Told says that it has lasted long enough to be reported.
 	Departure *Departure
+	Told      bool
 	// Explained says that the model is trusted, and accounts for the point's shift since its zero.
 	Explained bool
 }
@@ -57,6 +59,8 @@ type occasion struct {
 	// movement and departure are the levels of one point's tests.
 	movement, departure float64
 	hasLoads            bool
+	// patient says that a departure must outlast the weather.
+	patient bool
 }
 
 // miss is how far a model is off, with the variance of that in those of its octave.
@@ -124,7 +128,8 @@ func (c *course) examine(l lesson, o occasion, learning bool) {
 
 	if c.isReady(l, o) {
 		c.watch(slow, sudden, o)
-		c.Explained = c.Departure == nil && c.explains(s, l, slow, o.movement)
+		c.Told = c.Departure != nil && (c.Told || c.hasLasted(slow, o))
+		c.Explained = !c.Told && c.explains(s, l, slow, o.movement)
 	}
 
 	if learning && c.Departure == nil {
@@ -155,7 +160,8 @@ func (c *course) isReady(l lesson, o occasion) bool {
 func (c *course) watch(slow, sudden miss, o occasion) {
 	if d := c.Departure; d != nil {
 		returned := metricOf(d.Covariance).share(slow.off, d.Shift) < 1-lastingShare
-		if slow.pValue() > calm && (returned || daysBetween(d.Since, o.time) > settlingDays) {
+		settled := slow.pValue() > calm && (returned || daysBetween(d.Since, o.time) > settlingDays)
+		if settled || (returned && !c.Told) {
 			c.Departure = nil
 		}
 		return
@@ -167,6 +173,14 @@ func (c *course) watch(slow, sudden miss, o occasion) {
 			return
 		}
 	}
+}
+
+// hasLasted reports whether a departure is more than a spell of weather, such as snow on an antenna.
+func (c *course) hasLasted(slow miss, o occasion) bool {
+	d := c.Departure
+	errors := metricOf(d.Covariance)
+	stays := errors.share(slow.off, d.Shift) >= lastingShare && daysBetween(d.Since, o.time) >= measuringDays
+	return !o.patient || stays || errors.form(d.Shift) > plainForm
 }
 
 // showsTwice reports whether two of the latest residuals show a miss, counted from what was foretold. One may be wild.

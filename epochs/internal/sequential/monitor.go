@@ -76,7 +76,9 @@ const (
 	// expected. It counts for at most roughest, five times the errors, since they may all have moved.
 	rough, roughest = 3, 25
 	// trialEpochs are those in which a site has had no time to show wild readings, and is judged by its tail.
-	trialEpochs = 3
+	trialEpochs = 6
+	// automaticDays is the longest usual interval of an automatic station.
+	automaticDays = 0.5
 )
 
 // Budget returns the next epoch's share of a chance of a false alarm. Epochs that come more often than daily
@@ -282,6 +284,11 @@ func (m *Monitor) frequent() bool { return m.Interval <= frequentDays }
 
 // Untidy reports whether the site is measured often, and has shown that its single readings cannot be believed.
 func (m *Monitor) Untidy() bool { return m.frequent() && m.Untidiness >= untidy }
+
+// onTrial reports whether the site is a new automatic station, whose stated precision seldom holds.
+func (u *update) onTrial() bool {
+	return u.Epochs <= trialEpochs && u.Interval <= automaticDays && len(u.readings) >= crowd
+}
 
 // waits reports whether a small movement needs a second reading.
 func (u *update) waits() bool { return u.Untidy() || u.roughness > 1 }

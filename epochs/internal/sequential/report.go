@@ -14,8 +14,6 @@ import (
 type Report struct {
 	// Waits says that the site's single readings cannot be believed, and that the next epoch comes soon.
 	Waits bool
-	// Rough says that this epoch is much noisier than the record.
-	Rough bool
 	// Points has a Status for each of the epoch's shifts.
 	Points []Status
 }
@@ -38,7 +36,7 @@ type Status struct {
 	Readings   int
 	// Recent is the mean shift from the baseline in the last few readings, and Stirs says that they hint at a movement.
 	Recent [3]float64
-	Stirs bool
+	Stirs  bool
 
 	// Explained says that seasons and loads account for all of its shift.
 	Explained bool
@@ -63,7 +61,7 @@ const (
 )
 
 func (u *update) report() Report {
-	report := Report{Waits: u.waits(), Rough: u.roughness > 1, Points: make([]Status, len(u.Shifts))}
+	report := Report{Waits: u.waits(), Points: make([]Status, len(u.Shifts))}
 
 	confirm := 1
 	if report.Waits {
@@ -73,6 +71,7 @@ func (u *update) report() Report {
 	level := u.Alpha / float64(len(u.readings))
 	departure := min(u.Interval/falseDepartureDays, mostDepartureAlpha) / float64(len(u.readings))
 	o := occasion{time: u.Time, movement: level, departure: departure, hasLoads: len(u.Epoch.Loads) > 0}
+	o.patient = u.Untidy() || (u.frequent() && !o.hasLoads)
 
 	terms := u.termsAt(u.Time, u.Epoch.Loads)
 	for _, r := range u.readings {
@@ -88,7 +87,9 @@ func (u *update) report() Report {
 			r.Course.follow(lesson{Day: r.day, Shift: r.Datum.Held.X, Terms: terms}, o)
 		}
 		s.Explained = r.Course.Explained
-		s.Departure = r.Course.Departure
+		if r.Course.Told {
+			s.Departure = r.Course.Departure
+		}
 
 		r.followSurge(r.Datum.pValue(r.Datum.Held) <= calm && !s.Explained)
 		s.Surge = r.Surge
@@ -101,9 +102,16 @@ func (u *update) report() Report {
 // weighLatest says how far the latest reading can be believed by itself.
 func (u *update) weighLatest(datum, local *track, s *Status) {
 	shift, errors := datum.fromZero(datum.Held)
-	plain := block.Length(shift) > wildReach && errors.form(shift) > plainForm
-	young := datum.Count < youngReadings
-	s.Believable = plain || (!u.waits() && (young || datum.asStated()))
+	obvious := errors.form(shift) > plainForm
+
+	switch {
+	case u.waits():
+		s.Believable = obvious && block.Length(shift) > wildReach
+	case u.onTrial():
+		s.Believable = obvious
+	default:
+		s.Believable = obvious || datum.Count < youngReadings || datum.asStated()
+	}
 
 	s.Jumped = u.waits() && (u.roughness > 1 || local.jumped() || datum.jumped())
 	s.Unheard = block.Length(minus(datum.Held.X, datum.last().X)) > 2*u.Wildest

@@ -14,6 +14,8 @@ const (
 	jumpForm, wildForm = 16, 26
 	// lastingShare is how much of a movement each of the latest readings must show by itself.
 	lastingShare = 0.6
+	// mostAside is the square of the tangent of the angle by which it may point elsewhere. Two wild readings at right angles give 1.
+	mostAside = 0.5
 	// calm is the p-value above which nothing suggests a movement.
 	calm = 0.05
 )
@@ -179,7 +181,10 @@ func (t *track) lasts(shift [3]float64, m metric, count int) bool {
 	}
 
 	for _, r := range readings {
-		if m.share(minus(r.X, t.Zero.X), shift) < lastingShare {
+		own := minus(r.X, t.Zero.X)
+		share := m.share(own, shift)
+		aside := m.form(block.AddScaled(own, -share, shift))
+		if share < lastingShare || aside > mostAside*share*share*m.form(shift) {
 			return false
 		}
 	}
