@@ -10,6 +10,9 @@ import (
 // farPast is how many times its limit a displacement must be, to be told of without waiting for a second reading.
 const farPast = 2
 
+// plainSigmas is how many mean errors no tail of real noise reaches, but by a wild reading.
+const plainSigmas = 10
+
 // record is what the site's earlier epochs say of this one. The zero value knows nothing, and leaves each test as it is.
 type record struct {
 	statuses map[string]kinematic.Status
@@ -94,7 +97,7 @@ func (r record) measure(d *compare.Displacement, rule Rule) (measure, func() str
 	switch {
 	case rule.DisplacementMM > 0:
 		far := own.value >= farPast*rule.DisplacementMM
-		m.significant = lasting.significant || (own.significant && (!r.waits || far || status.Believable))
+		m.significant = lasting.significant || (own.significant && (!r.waits || far || status.Believable || own.value > plainSigmas*own.sigma))
 		m.doubtful = r.mayBeWild(id, far)
 	case status.Explained:
 		m = measure{quiet: true}

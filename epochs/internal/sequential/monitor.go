@@ -230,7 +230,7 @@ func (u *update) weigh() {
 		u.roughness = min(variance, roughest)
 		u.Untidiness++
 	}
-	if noisy && u.Epochs <= trialEpochs {
+	if noisy && u.onTrial() {
 		u.Untidiness += 2
 	}
 }

@@ -73,7 +73,8 @@ func (t *track) surprise(day float64, raw [3]float64) surprise {
 		previous = t.last()
 	}
 
-	m := metricOf(t.ofMean(1, 1))
+	// A few quiet epochs must not make the stated precision look rough.
+	m := metricOf(atLeast(t.ofMean(1, 1), t.stated))
 	form := m.form(minus(next.X, previous.X)) / 2
 	if t.Held.Count > 0 {
 		form = min(form, 2*m.form(secondDifference(t.last(), previous, next)))
