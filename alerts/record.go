@@ -69,7 +69,8 @@ func (r record) patience() int {
 // mayBeWild reports whether a point's reading needs a second. One far past a limit does only if the site has had wilder ones.
 func (r record) mayBeWild(point string, far bool) bool {
 	status := r.statuses[point]
-	return r.waits && status.Jumped && !status.Believable && !(far && status.Unheard)
+	obvious := status.Believable || (far && status.Unheard)
+	return r.waits && status.Jumped && !obvious
 }
 
 // movedWithAll reports whether a point's movement is small and shared by all, as when the instrument or the air has changed.

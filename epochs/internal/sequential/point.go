@@ -1,6 +1,7 @@
 package sequential
 
 import (
+	"slices"
 	"time"
 
 	"deformation-monitor/epochs/internal/block"
@@ -74,7 +75,7 @@ func (p *point) followSurge(moving bool) {
 	if moving {
 		noise := atLeast(t.noise[0], t.stated)
 		readings := make([]series.Reading, 0, len(t.History)+1)
-		for _, r := range append(t.History[:len(t.History):len(t.History)], t.Held) {
+		for _, r := range append(slices.Clip(t.History), t.Held) {
 			readings = append(readings, series.Reading{Time: p.timeOf(r.T), Value: r.X, Covariance: block.Scaled(1/r.Weight, noise)})
 		}
 

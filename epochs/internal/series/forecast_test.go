@@ -37,8 +37,9 @@ func noisyHeights(rng *rand.Rand, count int, last, interval, sigma, memory float
 	return readings
 }
 
-// runaway moves by distance between day 0 and a day before its failure, with v ∝ (failure − t)^−p.
-func runaway(distance, failure, p float64) func(day float64) float64 {
+// runaway moves by distance between day 0 and a day before its failure on day 101, with v ∝ (failure − t)^−p.
+func runaway(distance, p float64) func(day float64) float64 {
+	const failure = 101.0
 	way := func(day float64) float64 {
 		if p == 1 {
 			return math.Log(failure / (failure - day))
@@ -55,7 +56,7 @@ func (f *Failure) holds(when time.Time) bool {
 func dated(s *Surge) bool { return s != nil && s.Failure != nil }
 
 func TestForecastFindsAnExactCreep(t *testing.T) {
-	curve := runaway(0.05, 101, 1)
+	curve := runaway(0.05, 1)
 	var readings []Reading
 	for day := -200.0; day <= 90; day += 2 {
 		r := Reading{Time: onDay(day), Value: [3]float64{5 + 0.6*curve(day), 7, 9 - 0.8*curve(day)}}
@@ -89,7 +90,7 @@ func TestForecastOfANoisySlide(t *testing.T) {
 	}{{1, 0.5, 5}, {1, 1, 6}, {1, 1.5, 4}, {3, 0.5, 2}, {3, 1, 3}, {3, 1.5, 1}, {5, 0.5, 1}, {5, 1, 2}, {5, 1.5, 1}} {
 		dates := make([]int, c.last)
 		for range *forecastTrials {
-			readings := noisyHeights(rng, int(830/c.interval), 100, c.interval, 0.5, 0.3, runaway(6, 101, c.law))
+			readings := noisyHeights(rng, int(830/c.interval), 100, c.interval, 0.5, 0.3, runaway(6, c.law))
 			for back := range dates {
 				s := Forecast(readings[:len(readings)-back], nil)
 				if !dated(s) {
@@ -159,7 +160,7 @@ func TestForecastGivesNoDateForHarmlessMovement(t *testing.T) {
 }
 
 func TestForecastLeavesAFillingReservoirToItsLoad(t *testing.T) {
-	curve := runaway(0.05, 101, 1)
+	curve := runaway(0.05, 1)
 	level := Load{Name: "level"}
 	for day := -50.0; day <= 95; day++ {
 		level.Times = append(level.Times, onDay(day))
@@ -284,7 +285,7 @@ func TestForecastFindsNothingInRealStablePoints(t *testing.T) {
 }
 
 func BenchmarkForecast(b *testing.B) {
-	for name, curve := range map[string]func(float64) float64{"still": runaway(0, 101, 1), "failing": runaway(6, 101, 1)} {
+	for name, curve := range map[string]func(float64) float64{"still": runaway(0, 1), "failing": runaway(6, 1)} {
 		readings := noisyHeights(rand.New(rand.NewPCG(1, 4)), 1000, 100, 1, 0.05, 0.5, curve)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
