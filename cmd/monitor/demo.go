@@ -16,10 +16,13 @@ func newDemoCommand(a *app) *cobra.Command {
 	var serve bool
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Simulate a dam, store it, and show why the fixed pair matters",
+		Short: "Simulate three sites, store them, and show why the fixed pair matters",
 		Long: `Simulates a year of monthly surveys of a dam whose crest drifts and one of whose
 reference pillars slips. It adjusts and stores them as the site "demo", and
-compares a good fixed pair with one that holds the slipped pillar.`,
+compares a good fixed pair with one that holds the slipped pillar.
+
+It also makes two sites with a long record: "demo-station" is the log of an
+automatic station, and "demo-reservoir" a dam that follows its water level.`,
 		Example: `  monitor demo
   monitor demo --serve`,
 		Args: cobra.NoArgs,
@@ -32,9 +35,7 @@ compares a good fixed pair with one that holds the slipped pillar.`,
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		run := func(store *storage.Store, cfg *config.Config) error {
 			// The user's own settings for the site, if there are any, come first.
-			sites := map[string]config.Site{}
-			name, settings := demo.Site(seed)
-			sites[name] = settings
+			sites := demo.Sites(seed)
 			maps.Copy(sites, cfg.Sites)
 			cfg.Sites = sites
 			return a.print(demo.Run(cmd.Context(), service.New(store, cfg, a.log, programVersion()), seed))

@@ -1,4 +1,4 @@
-// Package demo simulates a site, and takes its surveys the way of any user's files.
+// Package demo simulates three sites, and takes their surveys the way of any user's files.
 package demo
 
 import (
@@ -6,9 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/formats/gama"
@@ -22,16 +24,27 @@ import (
 	"deformation-monitor/storage"
 )
 
-// Site returns the name and the settings of the site that Run makes from a seed.
-func Site(seed uint64) (string, config.Site) {
-	settings := config.Site{Choice: config.Choice{Reference: []string{"R*"}}, Rules: []alerts.Rule{
-		{Level: alerts.Notice, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 5},
-		{Level: alerts.Warning, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: 7.5},
-	}}
-	if seed == 1 {
-		return "demo", settings
+// Sites returns the settings of the sites that Run makes from a seed, by their names.
+func Sites(seed uint64) map[string]config.Site {
+	pillars := config.Choice{Reference: []string{"R*"}}
+	onCrest := func(level alerts.Level, limit float64) alerts.Rule {
+		return alerts.Rule{Level: level, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: limit}
 	}
-	return fmt.Sprint("demo-", seed), settings
+
+	name := siteName(seed)
+	return map[string]config.Site{
+		name:                   {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Notice, 5), onCrest(alerts.Warning, 7.5)}},
+		name + stationSuffix:   {Choice: pillars},
+		name + reservoirSuffix: {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Alarm, 40)}, Loads: []string{"level", "air"}},
+	}
+}
+
+// siteName is that of the dam with monthly surveys, and begins the names of the other sites.
+func siteName(seed uint64) string {
+	if seed == 1 {
+		return "demo"
+	}
+	return fmt.Sprint("demo-", seed)
 }
 
 // checkFree keeps simulated epochs out of a real site that has the same name.
@@ -62,13 +75,51 @@ func checkFree(ctx context.Context, svc *service.Service, name string) error {
 	return taken
 }
 
-// Run simulates a dam's observations, stores and judges them, and compares the first with the last in three datums.
+// Run simulates the sites, and stores and judges their epochs.
 func Run(ctx context.Context, svc *service.Service, seed uint64) (*report.Demo, error) {
-	site, settings := Site(seed)
-	if err := checkFree(ctx, svc, site); err != nil {
+	sites := Sites(seed)
+	for _, name := range slices.Sorted(maps.Keys(sites)) {
+		if err := checkFree(ctx, svc, name); err != nil {
+			return nil, err
+		}
+	}
+
+	// The user's settings are left out, so that it shows the same everywhere.
+	quiet := service.New(svc.Store().Store, &config.Config{Sites: sites}, zerolog.Nop(), svc.Version())
+	name := siteName(seed)
+
+	demo, err := runDam(ctx, quiet, name, seed)
+	if err != nil {
 		return nil, err
 	}
 
+	demo.Records = make([]report.DemoRecord, 2)
+	var group errgroup.Group
+	group.Go(func() (err error) {
+		demo.Records[0], err = runStation(ctx, quiet, name+stationSuffix, seed)
+		return err
+	})
+	group.Go(func() (err error) {
+		demo.Records[1], err = runReservoir(ctx, quiet, name+reservoirSuffix, seed)
+		return err
+	})
+
+	return demo, group.Wait()
+}
+
+// store imports simulated files, and judges their epochs.
+func store(ctx context.Context, svc *service.Service, site string, sources ...analysis.Source) (*report.Import, error) {
+	imported, err := svc.Import(ctx, site, sources, service.ImportOptions{Simulated: true})
+	if err != nil {
+		return nil, err
+	}
+
+	_, err = daemon.New(svc, zerolog.Nop()).ProcessSite(ctx, site)
+	return imported, err
+}
+
+// runDam stores a year of monthly surveys, and compares the first with the last in three datums.
+func runDam(ctx context.Context, svc *service.Service, site string, seed uint64) (*report.Demo, error) {
 	dam := simulate.Dam(seed)
 	sources := make([]analysis.Source, len(dam.Surveys))
 	for i, survey := range dam.Surveys {
@@ -79,20 +130,14 @@ func Run(ctx context.Context, svc *service.Service, seed uint64) (*report.Demo, 
 		sources[i] = analysis.Source{{Name: "simulated-" + survey.Time.Format("2006-01-02") + ".gkf", Content: content.Bytes()}}
 	}
 
-	// The user's settings are left out, so that it shows the same everywhere.
-	quiet := service.New(svc.Store().Store, &config.Config{Sites: map[string]config.Site{site: settings}}, zerolog.Nop(), svc.Version())
-	imported, err := quiet.Import(ctx, site, sources, service.ImportOptions{Simulated: true})
+	imported, err := store(ctx, svc, site, sources...)
 	if err != nil {
-		return nil, err
-	}
-
-	if _, err := daemon.New(quiet, zerolog.Nop()).ProcessSite(ctx, site); err != nil {
 		return nil, err
 	}
 
 	last := len(sources) - 1
 	compared := func(choice config.Choice) (*report.Comparison, error) {
-		return quiet.Displacements(ctx, site, service.Query{From: fmt.Sprint(imported.Epochs[0].Number), To: fmt.Sprint(imported.Epochs[last].Number), Choice: choice})
+		return svc.Displacements(ctx, site, service.Query{From: fmt.Sprint(imported.Epochs[0].Number), To: fmt.Sprint(imported.Epochs[last].Number), Choice: choice})
 	}
 
 	demo := &report.Demo{Site: site, Epochs: len(sources), Slipped: dam.Slipped, Truth: map[string][3]float64{}}

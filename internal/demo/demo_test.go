@@ -2,6 +2,7 @@ package demo
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"deformation-monitor/internal/analysis"
@@ -22,6 +23,12 @@ func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
 		}
 		if total := must(s.Epochs(t.Context(), demo.Site, storage.Page{})).Total; total != 12 {
 			t.Errorf("there are %d epochs", total)
+		}
+
+		for i, want := range []string{"P05 has moved", "C3 left the course"} {
+			if r := demo.Records[i]; len(r.Unresolved) != 1 || !strings.HasPrefix(r.Unresolved[0], want) || r.Raised > 2 {
+				t.Errorf("%s raised %d alerts, and these stand: %q", r.Site, r.Raised, r.Unresolved)
+			}
 		}
 	}
 }
@@ -47,8 +54,8 @@ func TestRealSiteTakesNoSimulation(t *testing.T) {
 
 func TestDemoPrintsWhatItsPageShows(t *testing.T) {
 	s := servicetest.New(t)
-	name, settings := Site(1)
-	s.Config().Sites = map[string]config.Site{name: settings}
+	name := siteName(1)
+	s.Config().Sites = Sites(1)
 
 	printed := must(Run(t.Context(), s, 1)).Automatic.Moved()
 	shown := must(s.Displacements(t.Context(), name, service.Query{})).Moved()

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"deformation-monitor/internal/prose"
@@ -19,7 +20,33 @@ type Demo struct {
 	Good      *Comparison `json:"good_pair"`
 	Bad       *Comparison `json:"bad_pair"`
 	Automatic *Comparison `json:"automatic"`
+
+	// Records are the simulated sites with a long record.
+	Records []DemoRecord `json:"records"`
 	Caveats
+}
+
+// DemoRecord is a simulated site with a long record, and what its alerts made of it.
+type DemoRecord struct {
+	Site   string `json:"site"`
+	Truth  string `json:"truth"`
+	Epochs int    `json:"epochs"`
+	// Raised counts its alerts, and Unresolved holds the messages of those that stand.
+	Raised     int      `json:"alerts_raised"`
+	Unresolved []string `json:"unresolved"`
+	// Try is a command that shows more.
+	Try string `json:"try"`
+}
+
+func (r *DemoRecord) notes() []string {
+	notes := []string{fmt.Sprintf("Site %s is %s.", r.Site, r.Truth), fmt.Sprintf("Its %d epochs raised %s:", r.Epochs, prose.Count(r.Raised, "alert"))}
+	for _, message := range r.Unresolved {
+		notes = append(notes, "  "+message)
+	}
+	if ended := r.Raised - len(r.Unresolved); ended > 0 {
+		notes = append(notes, fmt.Sprintf("  (and %d that ended)", ended))
+	}
+	return append(notes, "")
 }
 
 // Document implements Result.
@@ -56,18 +83,30 @@ func (d *Demo) Document() Document {
 			{"Truth", fmt.Sprintf("the crest (C) drifts and settles, and reference pillar %s slips", d.Slipped)},
 		},
 		Tables: []Table{t},
-		Notes: []string{
-			fmt.Sprintf("With the good pair %s the answer is close to the truth. With %s the slipped pillar seems to", good, bad),
-			"stand still and the sound ones to move. Monitor warns of that:", "",
-			"  " + d.objection(), "",
-			"With no pair named, it finds these moved: " + prose.List(d.Automatic.Moved()) + ".", "",
-			"Try next:",
-			fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
-			fmt.Sprintf("  monitor series %s C5 --fixed %s", d.Site, good),
-			fmt.Sprintf("  monitor alerts %s", d.Site),
-			"  monitor demo --serve",
-		},
+		Notes:  d.notes(good, bad),
 	}
+}
+
+func (d *Demo) notes(good, bad string) []string {
+	notes := []string{
+		fmt.Sprintf("With the good pair %s the answer is close to the truth. With %s the slipped pillar seems to", good, bad),
+		"stand still and the sound ones to move. Monitor warns of that:", "",
+		"  " + d.objection(), "",
+		"With no pair named, it finds these moved: " + prose.List(d.Automatic.Moved()) + ".", "",
+	}
+	next := []string{
+		"Try next:",
+		fmt.Sprintf("  monitor displacements %s --fixed %s", d.Site, good),
+		fmt.Sprintf("  monitor series %s C5 --fixed %s", d.Site, good),
+		fmt.Sprintf("  monitor alerts %s", d.Site),
+	}
+
+	for i := range d.Records {
+		notes = append(notes, d.Records[i].notes()...)
+		next = append(next, "  "+d.Records[i].Try)
+	}
+
+	return slices.Concat(notes, next, []string{"  monitor demo --serve"})
 }
 
 // objection says in short what the comparison found against the bad pair.
