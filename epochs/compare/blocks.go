@@ -15,6 +15,8 @@ const (
 	stationOdds = 1.4 // 4 to 1
 	// sinkingOdds: ground sinks more often than it heaves.
 	sinkingOdds = 0.7 // 2 to 1
+	// returnOdds: a point that has moved seldom comes back exactly. It does after a wild reading.
+	returnOdds = math.Ln10
 	// mostSpreadOdds bounds what counts for a group that covers a larger area.
 	mostSpreadOdds = 3 // 20 to 1
 
@@ -32,8 +34,12 @@ const (
 // weighBlocks asks whether some of the moved candidates kept their shape, and may be the ones that stood still.
 func (s *analyser) weighBlocks(c *choice) {
 	moved := without(s.candidates, c.stable)
-	followed := len(moved) > 0 && s.followsMoved(c.stable)
-	blocks := s.findBlocks(moved, s.basis.Trusted() || followed)
+	if len(moved) == 0 {
+		return
+	}
+
+	rejoined := s.countRejoined(c.stable)
+	blocks := s.findBlocks(moved, s.basis.Trusted() || rejoined > 0)
 	if len(blocks) == 0 {
 		return
 	}
@@ -43,11 +49,9 @@ func (s *analyser) weighBlocks(c *choice) {
 		odds   float64
 	}
 
-	// Points that have only caught up with those that moved before cannot carry the datum.
-	var groups []group
-	if !followed {
-		groups = append(groups, group{c.stable, 0})
-	}
+	// The search's choice may have only caught up with the points that moved before.
+	own := group{c.stable, -returnOdds * float64(rejoined)}
+	groups := []group{own}
 	for _, block := range blocks {
 		groups = append(groups, group{block, s.oddsOfStillness(block, c.stable)})
 	}
@@ -59,8 +63,8 @@ func (s *analyser) weighBlocks(c *choice) {
 
 	// The search's own choice stands unless the odds are clearly against it.
 	chosen := slices.MaxFunc(groups, func(a, b group) int { return cmp.Compare(a.odds, b.odds) })
-	if !followed && chosen.odds < decisiveOdds {
-		chosen = groups[0]
+	if chosen.odds-own.odds < decisiveOdds {
+		chosen = own
 	}
 
 	if !slices.Equal(chosen.points, c.stable) {
@@ -74,12 +78,12 @@ func (s *analyser) weighBlocks(c *choice) {
 	}
 }
 
-// followsMoved reports whether most of the points that moved earlier now agree with a group.
+// countRejoined counts the points that moved earlier and now agree with a group, if most of them do.
 // Either they have all come back, or the group has followed them.
-func (s *analyser) followsMoved(group []int) bool {
+func (s *analyser) countRejoined(group []int) int {
 	earlier := without(s.among(s.Moved), s.candidates)
 	if len(earlier) == 0 {
-		return false
+		return 0
 	}
 
 	t := s.final.clone()
@@ -92,7 +96,10 @@ func (s *analyser) followsMoved(group []int) bool {
 		}
 	}
 
-	return 2*agreeing > len(earlier)
+	if 2*agreeing <= len(earlier) {
+		return 0
+	}
+	return agreeing
 }
 
 // findBlocks returns groups of the points that kept their shape. Two points can agree by chance,

@@ -42,6 +42,16 @@ func TestLadderOfTrust(t *testing.T) {
 	}
 }
 
+func TestPointThatComesBackDoesNotDiscreditTheStableOnes(t *testing.T) {
+	truth := simulate.Grid(1, 12, stransform.Height)
+	after := measure(2, shifted(truth, [3]float64{2: -14}, 10, 11))
+
+	r := must(Compare(measure(1, truth), after, Options{Moved: []string{"P5"}}))
+	if !slices.Equal(significant(r), []int{10, 11}) {
+		t.Errorf("the points %v moved in the datum %v", significant(r), r.Datum.Fixed)
+	}
+}
+
 func TestCompactGroupIsTheOneThatMoved(t *testing.T) {
 	truth := simulate.Slope(1, 4, 20, 250)
 	r := must(Compare(fromStation(1, truth), fromStation(2, simulate.Moved(truth, [3]float64{20, 15, 0}, "P*")), Options{}))
