@@ -99,6 +99,9 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 	return m
 }
 
+// plainSigmas is how many mean errors a displacement needs for a reader to see that it is one.
+const plainSigmas = 3
+
 // describe writes a displacement as "6.0 ± 0.3 mm horizontally (dx …)", with its own zero if it has one.
 func describe(d *compare.Displacement, c Component, m measure) string {
 	detail := coordinates(d)
@@ -110,6 +113,12 @@ func describe(d *compare.Displacement, c Component, m measure) string {
 	if !d.Since.IsZero() {
 		text += " since " + prose.When(d.Since)
 	}
+
+	// The verdict must not seem to rest on a figure that its own error denies.
+	if e := d.Evidence; m.significant && m.value < plainSigmas*m.sigma && e.Length > 0 {
+		text += fmt.Sprintf(", and %.1f ± %s mm in the direction in which it is measured best", millimetres*e.Length, errorText(millimetres*e.Sigma))
+	}
+
 	return text
 }
 

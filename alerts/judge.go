@@ -190,6 +190,8 @@ func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
 
 	moved := j.exceeds("displacement", rule, limit, id, m, m.significant)
 	switch {
+	case moved && limit == 0 && !m.significant:
+		j.report(Movement, id, rule.Level, size, "%s has moved, and is not yet shown to be back. This epoch gives %s.", id, words())
 	case moved && limit == 0:
 		j.report(Movement, id, rule.Level, size, "%s has moved %s.", id, words())
 	case moved:
