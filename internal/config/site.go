@@ -36,7 +36,7 @@ type Site struct {
 	// A value is a text, or one of TOML's dates.
 	Rezero map[string]any `toml:"rezero"`
 
-	// Loads name the stored loads that the points respond to. With none, alerts take the first few that came.
+	// Loads name the stored loads that the points respond to. Without the setting, they are the first few that came.
 	Loads []string `toml:"loads"`
 	Steps []Step   `toml:"steps"`
 

@@ -124,10 +124,12 @@ func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storag
 		return nil, err
 	}
 
-	j.loads, err = loadsInUse(ctx, tx, site, settings.Loads)
+	// A load that has not been imported yet must not stop the judging.
+	loads, err := tx.Loads(ctx, site.ID)
 	if err != nil {
 		return nil, err
 	}
+	j.loads, _ = loads.InUse(settings.Loads)
 
 	j.judging, err = tx.JudgingOf(ctx, j.record.ID)
 	return j, err

@@ -85,22 +85,21 @@ func (s *Service) loadNames(ctx context.Context, st *stretch, asked []string) (n
 		return nil, nil
 	}
 
-	own := s.Settings(st.site.Name).Loads
-	if len(names) > 0 || len(own) == 0 {
+	if len(names) > 0 {
 		return names, nil
 	}
 
 	stored, err := s.store.Loads(ctx, st.site.ID)
-	for _, name := range own {
-		_, found := stored.Find(name)
-		if found {
-			names = append(names, name)
-		} else {
-			st.findings.Add(epochs.Doubtf("load-not-used", "The site's settings name the load %s, which has not been imported.", name))
-		}
+	if err != nil {
+		return nil, err
 	}
 
-	return names, err
+	names, missing := stored.InUse(s.Settings(st.site.Name).Loads)
+	for _, name := range missing {
+		st.findings.Add(epochs.Doubtf("load-not-used", "The site's settings name the load %s, which has not been imported.", name))
+	}
+
+	return names, nil
 }
 
 // resolveRecord is resolve for a question about all the epochs in a stretch of time, without the site's record.

@@ -50,6 +50,29 @@ func (all Loads) Get(name string) (Load, error) {
 	return Load{}, fault.NotFoundf("unknown load %.100q; the loads are %s", name, prose.List(names))
 }
 
+// mostUnnamed bounds the loads that are taken without being named. Each costs a model six terms, and so twelve readings.
+const mostUnnamed = 4
+
+// InUse returns the loads that a site's settings name, or with no such setting the first that came.
+// missing are the named ones that have not been imported yet.
+func (all Loads) InUse(named []string) (names, missing []string) {
+	if named == nil {
+		for _, load := range all[:min(len(all), mostUnnamed)] {
+			names = append(names, load.Name)
+		}
+	}
+
+	for _, name := range named {
+		if load, found := all.Find(name); found {
+			names = append(names, load.Name)
+		} else {
+			missing = append(missing, name)
+		}
+	}
+
+	return names, missing
+}
+
 // Loads lists a site's loads in the order in which they came.
 func (s *Store) Loads(ctx context.Context, siteID int64) (Loads, error) {
 	return pg.All(ctx, s.db, "listing the loads", pgx.RowToStructByPos[Load],
