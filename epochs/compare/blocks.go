@@ -71,7 +71,9 @@ func (s *analyser) weighBlocks(c *choice) {
 		*c = choice{stable: chosen.points, basis: c.basis, movedAsOne: true}
 	}
 	for _, g := range groups {
-		if !slices.Equal(g.points, chosen.points) && chosen.odds-g.odds < decisive {
+		// Against a group that may have followed a slide, no odds settle it.
+		plausible := chosen.odds-g.odds < decisive || (rejoined > 0 && slices.Equal(chosen.points, own.points))
+		if plausible && !slices.Equal(g.points, chosen.points) {
 			c.alternatives = append(c.alternatives, g.points)
 			c.rival = c.alternatives[0]
 		}

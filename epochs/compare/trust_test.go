@@ -31,7 +31,7 @@ func TestLadderOfTrust(t *testing.T) {
 		{&anchored, Options{Reference: []string{"P3", "P4"}, Watched: watched}, BySettings, "P3 P4"},
 		{&anchored, Options{Watched: []string{"P1", "P2"}}, ByFile, "P1 P2"},
 		{after, Options{Watched: watched}, ByRules, "P1 P2"},
-		{after, Options{Moved: []string{"P5"}}, ByRecord, "P1 P2"},
+		{after, Options{Moved: []string{"P5", "P6"}}, ByRecord, "P1 P2"},
 		{after, Options{Stable: []string{"P1", "P2"}}, ByRecord, "P1 P2"},
 		{after, Options{}, ByGeometry, "P3 P4 P5 P6 P7 P8 P9 P10 P11 P12"},
 	} {
@@ -49,6 +49,11 @@ func TestPointThatComesBackDoesNotDiscreditTheStableOnes(t *testing.T) {
 	r := must(Compare(measure(1, truth), after, Options{Moved: []string{"P5"}}))
 	if !slices.Equal(significant(r), []int{10, 11}) {
 		t.Errorf("the points %v moved in the datum %v", significant(r), r.Datum.Fixed)
+	}
+
+	// The others may also have followed it, so alerts must still hear of that datum.
+	if others := r.Analysis.Stability.Alternatives; len(others) != 1 || !slices.Equal(others[0], []string{"P11", "P12"}) {
+		t.Errorf("the alternatives are %v", others)
 	}
 }
 
