@@ -77,7 +77,7 @@ func speedText(speed float64) string {
 }
 
 func departureFinding(d *compare.Displacement, departure *kinematic.Departure) Finding {
-	off := &compare.Displacement{Point: d.Point, Shift: departure.Shift, Covariance: departure.Covariance}
+	off := &compare.Displacement{Point: d.Point, Shift: departure.Size, Covariance: departure.Covariance}
 	return newFinding(Unexpected, d.Point.ID, Warning, "%s left the course that seasons and loads give it on %s, by %s.",
 		d.Point.ID, prose.When(departure.Since), describe(off, Total, newMeasure(off, Total, millimetres, true)))
 }

@@ -99,8 +99,8 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 	return m
 }
 
-// plainSigmas is how many mean errors a displacement needs for a reader to see that it is one.
-const plainSigmas = 3
+// evidentSigmas is how many mean errors a displacement needs for a reader to see that it is one.
+const evidentSigmas = 3
 
 // describe writes a displacement as "6.0 ± 0.3 mm horizontally (dx …)", with its own zero if it has one.
 func describe(d *compare.Displacement, c Component, m measure) string {
@@ -115,7 +115,7 @@ func describe(d *compare.Displacement, c Component, m measure) string {
 	}
 
 	// The verdict must not seem to rest on a figure that its own error denies.
-	if e := d.Evidence; m.significant && m.value < plainSigmas*m.sigma && e.Length > 0 {
+	if e := d.Evidence; m.significant && m.value < evidentSigmas*m.sigma && e.Length > 0 {
 		text += fmt.Sprintf(", and %.1f ± %s mm in the direction in which it is measured best", millimetres*e.Length, errorText(millimetres*e.Sigma))
 	}
 

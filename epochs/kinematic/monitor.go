@@ -16,6 +16,6 @@ type (
 	Report = sequential.Report
 	// Status says whether a point has Moved, by what Shift, and whether it shows a [Departure] or a [Surge].
 	Status = sequential.Status
-	// Departure is a lasting Shift from the course that seasons and loads give, Since some time.
+	// Departure is a lasting distance of some Size from the course that seasons and loads give, Since some time.
 	Departure = sequential.Departure
 )

@@ -34,7 +34,7 @@ func Sites(seed uint64) map[string]config.Site {
 	name := siteName(seed)
 	return map[string]config.Site{
 		name:                   {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Notice, 5), onCrest(alerts.Warning, 7.5)}},
-		name + stationSuffix:   {Choice: pillars},
+		name + stationSuffix:   {Choice: pillars, Rules: []alerts.Rule{{Points: []string{"P*"}}}},
 		name + reservoirSuffix: {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Alarm, 40)}, Loads: []string{"level", "air"}},
 	}
 }

@@ -28,10 +28,12 @@ const (
 
 // Departure is a point's lasting distance from where seasons and loads should have put it.
 type Departure struct {
-	// Since is when it was found, and Shift is how large it then was.
+	// Since is when it was found. Shift is the mean that was tested, with its Covariance.
 	Since      time.Time
 	Shift      [3]float64
 	Covariance stransform.Block
+	// Size is the mean of the readings that show it. Shift may hold one from before it began.
+	Size [3]float64
 }
 
 // course holds a point against its model.
@@ -168,8 +170,10 @@ func (c *course) watch(slow, sudden miss, o occasion) {
 	}
 
 	for _, e := range []miss{sudden, slow} {
-		if e.pValue() <= o.departure/2 && c.showsTwice(e, minus(slow.off, e.off)) {
-			c.Departure = &Departure{Since: o.time, Shift: e.off, Covariance: e.covariance()}
+		// One reading may be wild.
+		showing := c.showing(e, minus(slow.off, e.off))
+		if len(showing) >= 2 && e.pValue() <= o.departure/2 {
+			c.Departure = &Departure{Since: o.time, Shift: e.off, Covariance: e.covariance(), Size: meanOf(showing)}
 			return
 		}
 	}
@@ -183,16 +187,15 @@ func (c *course) hasLasted(slow miss, o occasion) bool {
 	return !o.patient || stays || errors.form(d.Shift) > plainForm
 }
 
-// showsTwice reports whether two of the latest residuals show a miss, counted from what was foretold. One may be wild.
-func (c *course) showsTwice(e miss, foretold [3]float64) bool {
+// showing returns those of the latest residuals that show a miss, counted from what was foretold.
+func (c *course) showing(e miss, foretold [3]float64) (misses [][3]float64) {
 	errors := metricOf(e.covariance())
-	showing := 0
 	for _, residual := range c.Residuals[max(0, len(c.Residuals)-departingReadings):] {
-		if errors.share(minus(residual, foretold), e.off) >= lastingShare {
-			showing++
+		if off := minus(residual, foretold); errors.share(off, e.off) >= lastingShare {
+			misses = append(misses, off)
 		}
 	}
-	return showing >= 2
+	return misses
 }
 
 // explains reports whether the drift since the first lesson and the residual together

@@ -237,7 +237,7 @@ func TestSeasonIsExplainedAndAStepInItIsNot(t *testing.T) {
 	for range 3 {
 		status = s.next(season() + 6*mm).Points[0]
 	}
-	if status.Explained || status.Departure == nil || status.Departure.Shift[2] < 3*mm {
+	if status.Explained || status.Departure == nil || math.Abs(status.Departure.Size[2]-6*mm) > 2*mm {
 		t.Errorf("after the step: %+v", status)
 	}
 }
