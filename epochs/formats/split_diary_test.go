@@ -26,6 +26,8 @@ var diaries = []struct{ name, content, columns, want string }{
 	{name: "the quantity over the marks", content: "Date,Height,\n,A,B\n" + twoHeights, want: inDiary},
 	{name: "the quantity in the title", content: "Settlement in mm\nDate,A,B\n" + twoShifts, want: shifted},
 	{name: "a row of units", content: "Settlement\nDate,A,B\n,mm,mm\n" + twoShifts, want: shifted},
+	{name: "units under whole headings", content: "Date,A height,B height\n,m,m\n" + twoHeights, want: inDiary},
+	{name: "other digits", content: "Date,A,B\n" + twoHeights + "2025-03-10,50.1,５1.1\n", columns: "2=height", want: "is not a number"},
 	{name: "not heights", content: "Horizontal displacement in mm\nDate,A,B\n" + twoShifts, want: "not clear"},
 	{name: "groups of columns", content: "Date,A,,B,\n,Level,Settlement [mm],Level,Settlement [mm]\n" + twoPairs, want: inDiary},
 	{name: "groups in other words", content: "Datum,A Kote,A Diff,B Kote,B Diff\n" + twoPairs, columns: "2=height", want: inDiary},

@@ -83,9 +83,10 @@ func TestCoordinatesAsMonitoringProgramsExportThem(t *testing.T) {
 		"settlements":        {content: twoDays("Time,Mark,Settlement [m]", "@,A,3"), want: "--column 'Settlement [m]=settlement' if"},
 		"a line break in a cell": {want: jan + " A 3 B 4" + feb + " A 3 B 4",
 			content: twoDays("Time,Note,Point,H", "@,,A,3", ",\"wet,\n\"\"loose\"\"\n\",B,4")},
-		"a quotation mark left open": {content: "Time,Point,H,Note\n2025-01-10,A,3,\"wet\n2025-02-10,A,3,\n2025-03-10,A,4,\"dry\"\n", want: feb + " A 3" + mar + " A 4"},
-		"a hint for grades":          {content: twoDays("Time,Point,Hz (gr),V (gr),SD", "@,A,1,99,2"), want: "Hz (gr)=hz [gon]"},
-		"a hint by whole headings":   {content: "Time,Own Name,Raw Hz [gon],Slope Dist [m]\n2025-01-10,A,1,2\n", want: "--column 'Own Name=to'"},
+		"a quotation mark left open":        {content: "Time,Point,H,Note\n2025-01-10,A,3,\"wet\n2025-02-10,A,3,\n2025-03-10,A,4,\"dry\"\n", want: feb + " A 3" + mar + " A 4"},
+		"times that have lost their format": {content: "Time,Point,H\n45667.0,A,3\n45698.0,A,3\n", want: both},
+		"a hint for grades":                 {content: twoDays("Time,Point,Hz (gr),V (gr),SD", "@,A,1,99,2"), want: "Hz (gr)=hz [gon]"},
+		"a hint by whole headings":          {content: "Time,Own Name,Raw Hz [gon],Slope Dist [m]\n2025-01-10,A,1,2\n", want: "--column 'Own Name=to'"},
 	} {
 		checkRecord(t, name, c.content, c.columns, c.want)
 	}

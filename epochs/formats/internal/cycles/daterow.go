@@ -3,6 +3,8 @@ package cycles
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"deformation-monitor/epochs/formats/internal/numeral"
 	"deformation-monitor/epochs/formats/internal/table"
@@ -84,7 +86,8 @@ func isNumber(cell string) bool {
 
 func startsAsNumber(cell string) bool {
 	rest := strings.TrimLeft(cell, "+-−–.,")
-	return rest != "" && rest[0] >= '0' && rest[0] <= '9'
+	first, _ := utf8.DecodeRuneInString(rest)
+	return unicode.IsDigit(first)
 }
 
 // headAlike reports whether the cells under two dates are both numbers, or begin with the same word.

@@ -102,7 +102,9 @@ func areDistinct(parts [][]string) bool {
 
 func (d *diary) nameColumns(indexes []int, parts [][]string) {
 	endings := map[string]int{}
-	for _, own := range parts {
+	for n := range parts {
+		own := withUnitJoined(parts[n])
+		parts[n] = own
 		if fields, _ := headingFields(strings.Join(own, " ")); len(fields) > 1 {
 			endings[fields[len(fields)-1]]++
 		}
@@ -111,7 +113,7 @@ func (d *diary) nameColumns(indexes []int, parts [][]string) {
 	for n, own := range parts {
 		c := markColumn{index: indexes[n], heading: strings.Join(own, " ")}
 		switch {
-		case len(own) > 1 && table.Mean(own[0]).Name != "" && table.Mean(own[1]).Name == "" && table.Mean(own[1]).Metres == 0:
+		case len(own) > 1 && table.Mean(own[0]).Name != "" && table.Mean(own[1]) == table.Meaning{}:
 			c.quantity, c.mark = own[0], strings.Join(own[1:], " ")
 		case len(own) > 1:
 			c.mark, c.quantity = own[0], strings.Join(own[1:], " ")
@@ -121,6 +123,17 @@ func (d *diary) nameColumns(indexes []int, parts [][]string) {
 
 		d.columns = append(d.columns, c)
 	}
+}
+
+// withUnitJoined puts a unit that has a row of its own in brackets behind the part above it.
+func withUnitJoined(parts []string) []string {
+	last := len(parts) - 1
+	if last < 1 || len(table.Words(parts[last])) != 1 || table.Mean(parts[last]).Metres == 0 {
+		return parts
+	}
+
+	parts[last-1] += " [" + strings.Trim(parts[last], "[]()") + "]"
+	return parts[:last]
 }
 
 // axisSuffix finds the quantity in "P_1_dx".

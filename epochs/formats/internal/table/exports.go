@@ -50,7 +50,8 @@ func (v vocabulary) looseColumn(heading string) column {
 // loosen gives the fields that a log lacks to the columns that are not understood as they are written.
 // It never turns a table of coordinates into one of observations, or the reverse.
 func (all columns) loosen(words vocabulary) {
-	if !all.has(date, clock) {
+	mayBeTime := func(c column) bool { return strings.Contains(c.name, "time") || strings.Contains(c.name, "date") }
+	if !all.has(date, clock) && slices.ContainsFunc(all, mayBeTime) {
 		all.adopt(words, func(c column) bool { return c.field == date || c.field == clock })
 	}
 	if !all.has(date, clock) || !all.has(unknown) {

@@ -221,7 +221,7 @@ func (l *Log) entry(r row) Entry {
 	}
 
 	b := l.block
-	e := Entry{Day: serialDay(r.at(b.find(date, false)), false), Clock: r.at(b.find(clock, false)), HasValues: b.hasValues(r)}
+	e := Entry{Day: serialDay(r.at(b.find(date, false)), false), Clock: b.clockOf(r), HasValues: b.hasValues(r)}
 	e.Missed = b.isMissed(r) || (!e.HasValues && b.isBlank(r))
 	e.IsTotal = slices.Contains(totalWords, strings.ToLower(r.cells[0]))
 	if !b.observations {
@@ -239,6 +239,15 @@ func (l *Log) entry(r row) Entry {
 	}
 
 	return e
+}
+
+// clockOf returns a row's time. Without a column of dates, it may be a spreadsheet's count of days.
+func (b *block) clockOf(r row) string {
+	cell := r.dateAt(b.find(clock, false), b.from1904)
+	if b.has(date) || strings.Contains(cell, ":") {
+		return cell
+	}
+	return serialDay(cell, b.from1904)
 }
 
 // inFaceTwo goes by the zenith angle, or else by the column of faces.
