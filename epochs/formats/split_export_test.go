@@ -58,9 +58,10 @@ func TestObservationsAsMonitoringProgramsExportThem(t *testing.T) {
 		"derived differences": {twoDays("Time,Point,"+polar+",ΔE [mm],ΔN [mm],ΔH [mm]", a+",1,2,3", b+",1,2,3"), unnamed},
 		"heights that are coordinates": {twoDays("Time,Point,"+polar+",Target Easting,Target Height,Station Easting,Station Height",
 			a+",1,102,3,100", b+",1,103,3,100"), unnamed},
-		"groups of targets":  {twoDays("Time,Point,"+polar+",Group", a+",References", b+",Wall"), unnamed},
-		"the cycle's number": {twoDays("Epoch,Date,Point,"+polar, "1,"+a, "1,"+b), unnamed},
-		"missed targets":     {twoDays("Time,Point,"+polar, "@,C,0.0,0.0,0.000", a, "@,D,-9999,-9999,-9999", b, "@,F,Not found,,NaN"), unnamed},
+		"groups of targets":         {twoDays("Time,Point,"+polar+",Group", a+",References", b+",Wall"), unnamed},
+		"the cycle's number":        {twoDays("Epoch,Date,Point,"+polar, "1,"+a, "1,"+b), unnamed},
+		"angles without a distance": {twoDays("Time,Point,"+polar, a, "@,C,15,99,0.0000", b), unnamed},
+		"missed targets":            {twoDays("Time,Point,"+polar, "@,C,0.0,0.0,0.000", a, "@,D,-9999,-9999,-9999", b, "@,F,Not found,,NaN"), unnamed},
 	} {
 		if got := sights(t, c.content); got != c.want {
 			t.Errorf("%s: got %s", name, got)
@@ -85,8 +86,10 @@ func TestCoordinatesAsMonitoringProgramsExportThem(t *testing.T) {
 			content: twoDays("Time,Note,Point,H", "@,,A,3", ",\"wet,\n\"\"loose\"\"\n\",B,4")},
 		"a quotation mark left open":        {content: "Time,Point,H,Note\n2025-01-10,A,3,\"wet\n2025-02-10,A,3,\n2025-03-10,A,4,\"dry\"\n", want: feb + " A 3" + mar + " A 4"},
 		"times that have lost their format": {content: "Time,Point,H\n45667.0,A,3\n45698.0,A,3\n", want: both},
-		"a hint for grades":                 {content: twoDays("Time,Point,Hz (gr),V (gr),SD", "@,A,1,99,2"), want: "Hz (gr)=hz [gon]"},
-		"a hint by whole headings":          {content: "Time,Own Name,Raw Hz [gon],Slope Dist [m]\n2025-01-10,A,1,2\n", want: "--column 'Own Name=to'"},
+		"a log in words that are not known": {want: "a row of headings",
+			content: "Дата,Точка,ГК,ВК\n2025-01-10 06:00,A,1.5,2.5\n2025-01-10 06:01,A,1.5,2.5\n2025-01-10 06:02,B,1.5,2.5\n2025-01-10 06:03,C,1.5,2.5\n"},
+		"a hint for grades":        {content: twoDays("Time,Point,Hz (gr),V (gr),SD", "@,A,1,99,2"), want: "Hz (gr)=hz [gon]"},
+		"a hint by whole headings": {content: "Time,Own Name,Raw Hz [gon],Slope Dist [m]\n2025-01-10,A,1,2\n", want: "--column 'Own Name=to'"},
 	} {
 		checkRecord(t, name, c.content, c.columns, c.want)
 	}
@@ -100,6 +103,16 @@ func TestSlopeDistanceBesideCoordinatesIsNoStandardDeviation(t *testing.T) {
 	}
 	if got := fmt.Sprintf("%.3g", f.Epoch.Q.At(0, 0)); got != "9e-06" {
 		t.Errorf("the variance is %s, not the default", got)
+	}
+}
+
+func TestABareDistanceBesideZenithAnglesIsRemarkedOn(t *testing.T) {
+	for heading, want := range map[string]bool{"Distance": true, "HD": false} {
+		content := twoDays("Time,Point,Hz [gon],V [gon],"+heading, "@,A,10,99,50")
+		f, err := readCycle(mustSplit(t, content, formats.Options{}).Cycle(1), formats.Options{})
+		if err != nil || f.Survey.Noted().Has("distance-taken-as-horizontal") != want {
+			t.Errorf("%s: want the remark to be %v; got the error %v", heading, want, err)
+		}
 	}
 }
 

@@ -232,7 +232,7 @@ func (d *diary) namesTargets(opts Options) bool {
 		case column == d.date || column == d.clock || m.Name == "ignore":
 		case m.Name == "id" && (given || repeats || !counts || column > d.date):
 			return true
-		case isFull && !slices.ContainsFunc(cells, isNumber) && len(slices.Compact(slices.Clone(cells))) == len(cells):
+		case isFull && !slices.ContainsFunc(cells, isNumber) && 2*len(slices.Compact(slices.Clone(cells))) > len(cells)+1:
 			return true
 		}
 	}

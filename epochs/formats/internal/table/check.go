@@ -39,6 +39,7 @@ func (d *document) check(b *block) error {
 	}
 
 	d.noteImplied(b)
+	d.noteBareDistance(b)
 	d.dropComments(b)
 	d.dropTotals(b)
 	b.mark = mark(b.rows)

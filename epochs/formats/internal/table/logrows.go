@@ -15,9 +15,13 @@ func (b *block) tidyLog() {
 	}
 
 	// A missed target's row stays, without values, since it may name the station or the day for those below.
+	slope := b.find(fieldOf(epochs.SlopeDistance), false)
 	for _, r := range b.rows {
-		if b.isMissed(r) {
+		switch {
+		case b.isMissed(r):
 			b.clearValues(r)
+		case isZero(r.at(slope)):
+			r.cells[slope] = "-" // The instrument aimed, and got no distance.
 		}
 	}
 
@@ -39,7 +43,7 @@ func (b *block) isMissed(r row) bool {
 		cell := r.at(i)
 		switch {
 		case !c.holdsValues() || cell == "":
-		case strings.Trim(cell, `0.,-+°'" `) == "":
+		case isZero(cell):
 			zeros++
 		case strings.HasPrefix(cell, "-9999") && strings.Trim(cell, "-9.,0") == "":
 			fillers++
@@ -56,6 +60,8 @@ func (b *block) isMissed(r row) bool {
 
 	return r.at(b.find(fieldOf(epochs.SlopeDistance), false)) != "" || slices.ContainsFunc(r.cells, failureWords.MatchString)
 }
+
+func isZero(cell string) bool { return cell != "" && strings.Trim(cell, `0.,-+°'" `) == "" }
 
 func (b *block) clearValues(r row) {
 	for i, c := range b.columns[:min(len(b.columns), len(r.cells))] {
@@ -89,6 +95,16 @@ func (b *block) groupsTargets() bool {
 	}
 
 	return true
+}
+
+// noteBareDistance tells of a log's "Distance" beside zenith angles, which an instrument may mean as a slope distance.
+func (d *document) noteBareDistance(b *block) {
+	i := b.find(fieldOf(epochs.Distance), false)
+	isPolar := b.has(date, clock) && b.has(fieldOf(epochs.ZenithAngle)) && !b.has(fieldOf(epochs.SlopeDistance))
+	if isPolar && i >= 0 && b.columns[i].isNamed("distance", "dist") {
+		d.note(epochs.Remarkf("distance-taken-as-horizontal",
+			"The distances in column %q were taken as horizontal; if they are not, set %s.", b.columns[i].heading, b.hint("slope distance", i)))
+	}
 }
 
 // stationAbove returns the station that a line such as "Station: TS1" names above the headings, or "".
