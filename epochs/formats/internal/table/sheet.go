@@ -141,7 +141,8 @@ func (r *Reader) readText(data []byte) ([]sheet, error) {
 
 		// Spaces would cut the headings of a delimited table into words, of which more may be known.
 		isDelimited := slices.ContainsFunc(nearest.rows, func(r row) bool { return len(r.cells) > 2 && !r.hasNumbers() })
-		if score > most && !(s.spaced && most > 0 && isDelimited) {
+		cutsHeadings := s.spaced && most > 0 && isDelimited
+		if score > most && !cutsHeadings {
 			nearest = s
 			most = score
 		}
