@@ -85,6 +85,10 @@ covariance_scale = 2
 centring_mm = 2
 aliases = { B2 = "B" }
 offsets_mm = { B2 = [0, 0, 2] }
+prisms_mm = { B = "34.4" }
+weather = "leica"
+coordinates = { B = [1, 2, 3] }
+roles = { B = "fixed" }
 reject_outliers = true
 curvature = true
 refraction = 0.2

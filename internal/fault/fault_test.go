@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func indexPastTheEnd(values []int) (int, error) { return values[len(values)], nil }
+func indexPastTheEnd(values []int) (int, error) { return values[1], nil }
 
 func TestPanicIsTheProgramsFaultAndKeepsItsStack(t *testing.T) {
 	var log bytes.Buffer

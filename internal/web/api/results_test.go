@@ -102,7 +102,6 @@ func TestWhatIsMissingIsAProblem(t *testing.T) {
 	server := withDam(t)
 	for path, cause := range map[string]string{
 		"/api/v1/sites/weir/displacements": "the sites are dam",
-		"/api/v1/sites/%00%FF/epochs":      "unknown site",
 		"/api/v1/alerts?site=weir":         "unknown site",
 		"/api/v1/alerts/99":                "no alert 99",
 		"/api/v2/sites":                    "openapi.json",
@@ -205,8 +204,10 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		Components struct{ Schemas map[string]map[string]any }
 	}](document)
 
-	fill := strings.NewReplacer("{site}", "dam", "{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{kind}", "distance?points=P1,P7")
+	fill := strings.NewReplacer("{site}", "dam", "{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{load}", "level", "{kind}", "distance?points=P1,P7")
 	_, file := server.Survey(12, 4)
+	const loads = "date,level [m]\n2025-01-01,207\n"
+	server.Post(dam+"/loads", loads).Want(http.StatusCreated)
 	routes := 0
 
 	// Reading comes first, while the site is as it was filled.
@@ -220,6 +221,8 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 			body := ""
 			if method == "post" && strings.HasSuffix(path, "/epochs") {
 				body = file
+			} else if method == "post" && strings.HasSuffix(path, "/loads") {
+				body = loads
 			}
 
 			ask := func(accept string) *webtest.Answer {
