@@ -49,9 +49,7 @@ func poolConfig(url string, extra map[string]string) (*pgxpool.Config, error) {
 	if err != nil || plain.RuntimeParams["pool_max_conns"] == "" {
 		config.MaxConns = defaultConnections
 	}
-	if config.MaxConns < leastConnections {
-		return nil, fmt.Errorf("pool_max_conns is %d in the database address, but monitor needs at least %d", config.MaxConns, leastConnections)
-	}
+	config.MaxConns = max(config.MaxConns, leastConnections)
 
 	maps.Copy(settings, sessionSettings)
 	maps.Copy(settings, extra)

@@ -90,8 +90,8 @@ func TestSmallPoolIsHonouredAndLocksCannotUseItUp(t *testing.T) {
 	ctx := t.Context()
 	address := pgtest.URL(t)
 
-	if _, err := Open(ctx, withParameter(address, "pool_max_conns", "1")); err == nil || !strings.Contains(err.Error(), "at least 4") {
-		t.Errorf("a pool of one gave %v", err)
+	if size := must(poolConfig(withParameter(address, "pool_max_conns", "1"), nil)).MaxConns; size != leastConnections {
+		t.Errorf("a pool of one became %d", size)
 	}
 	if size := must(poolConfig(address, nil)).MaxConns; size != defaultConnections {
 		t.Errorf("the default is %d", size)
