@@ -144,7 +144,7 @@ func splitLog(blank log, opts Options) (*Record, error) {
 	case record.Summary == "":
 		return nil, l.checkUndated()
 	case inDoubt || (record.Whole && l.dayless):
-		return nil, nil
+		return nil, nil //nolint:nilerr // It is one epoch, whose reader tells of the date.
 	}
 
 	return record, nil

@@ -190,7 +190,7 @@ func (l *loadsReading) add(load epochs.Load) error {
 	switch {
 	case len(load.Readings) == 0:
 	case i < 0:
-		l.loads = append(all, load)
+		l.loads = append(l.loads, load)
 	case all[i].Unit != load.Unit:
 		return fmt.Errorf("%s has the unit %q, but on an earlier sheet %q", load.Name, load.Unit, all[i].Unit)
 	default:
