@@ -46,6 +46,31 @@ func TestAdjustMatchesEveryReferenceNetwork(t *testing.T) {
 	}
 }
 
+func TestAdjustKeepsGeocentricCoordinatesUntilTheyAreCompared(t *testing.T) {
+	const (
+		points  = "id,x,y,z,role\nA,4194423.8,1162702.7,4647245.4,fixed\n"
+		vectors = "from,to,dx,dy,dz\nA,B,90,30,-90\nA,C,-20,120,-10\nB,C,-110,90,80\n"
+	)
+
+	dir := t.TempDir()
+	survey, more, epoch := filepath.Join(dir, "survey.csv"), filepath.Join(dir, "more.csv"), filepath.Join(dir, "epoch.json")
+	for path, content := range map[string]string{survey: points + vectors, more: "from,to,dx,dy,dz\nA,B,90,30,-90\n"} {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+
+	for _, args := range [][]string{{"adjust", survey, "-o", epoch}, {"adjust", epoch, "--add", more}} {
+		if z := runForJSON(t, args...).point("B")["z"].(float64); math.Abs(z-4647155.4) > 1e-4 {
+			t.Errorf("%v: Z of B is %.4f", args, z)
+		}
+	}
+
+	if z := runForJSON(t, "datum", epoch, "--fixed", "A").point("B")["z"].(float64); math.Abs(z) > 200 {
+		t.Errorf("the height of B is %.4f", z)
+	}
+}
+
 // BenchmarkAdjustRailwayToDisk times the whole program, from its start to the epoch file with its full Q.
 func BenchmarkAdjustRailwayToDisk(b *testing.B) {
 	survey := reference.Path(b, "networks", "railway-survey.gkf")

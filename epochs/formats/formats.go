@@ -43,6 +43,8 @@ type File struct {
 	provisional bool
 	// keepsAxes says that the user has set the axes, so that no coordinates are taken as geocentric.
 	keepsAxes bool
+	// keepsGeocentric is Options.KeepGeocentric.
+	keepsGeocentric bool
 	// rebuilt holds the marks with an offset, by the names of their series.
 	rebuilt map[string]mark
 }
@@ -157,6 +159,7 @@ func (f *File) complete(name string, opts Options) error {
 
 	f.noteWeather(opts)
 	f.keepsAxes = opts.Axes != ""
+	f.keepsGeocentric = opts.KeepGeocentric
 	f.applyAliases(opts)
 	f.applyRoles(opts)
 

@@ -32,6 +32,9 @@ func (f *File) localise(e *epochs.Epoch) {
 	noted := slices.DeleteFunc(e.Noted(), func(n epochs.Finding) bool { return n.Code == table.AxesAssumedCode || n.Code == northArbitraryCode })
 	e.Findings = noted
 	e.Warnings = noted.Texts()
+	if f.keepsGeocentric {
+		return
+	}
 
 	e.Note(epochs.Remarkf("taken-as-geocentric",
 		"The file's X, Y and Z were taken as geocentric, and turned to north, east and up at the middle of the network. To keep them as they are, set --axes ne."))

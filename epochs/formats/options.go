@@ -73,6 +73,9 @@ type Options struct {
 	// Roles gives a point's name, or a pattern of names, the role "fixed", "datum" or "adjusted".
 	Roles map[string]string `json:"roles,omitempty" toml:"roles,omitempty" flag:"role" value:"POINT=ROLE" help:"make a point fixed, datum or adjusted: POINT=ROLE"`
 
+	// KeepGeocentric leaves geocentric X, Y and Z as they are. Otherwise they are turned to north, east and up. SINEX is always turned.
+	KeepGeocentric bool `json:"-" toml:"-"`
+
 	// Cofactors is the content of a file with the matrix of a table of coordinates.
 	Cofactors []byte `json:"-" toml:"-"`
 	// Points is the content of a table of approximate and fixed points for a survey.

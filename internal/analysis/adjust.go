@@ -39,6 +39,9 @@ func (s Source) errAdjusted(ties adjust.Ties) error {
 // Adjust adjusts the source's observations together with those of more. With
 // something to add, the source may be an adjusted epoch, which is then updated.
 func (s Source) Adjust(more []Source, opts AdjustOptions) (*report.Adjustment, *epochs.Epoch, error) {
+	// Adjusted coordinates are wanted in the system of the control points, and added vectors are in that system too.
+	opts.Reading.KeepGeocentric = true
+
 	file, err := s.Parse(opts.Reading.Options)
 	if err != nil {
 		return nil, nil, err

@@ -19,6 +19,9 @@ type Coordinates struct {
 
 	Points []PointError `json:"points"`
 	Caveats
+
+	// geocentric says that the coordinates are X, Y and Z from the Earth's centre.
+	geocentric bool
 }
 
 // UnitError is the mean error of unit weight, before and after an adjustment.
@@ -64,6 +67,8 @@ func NewCoordinates(e *epochs.Epoch, blocks []stransform.Block) *Coordinates {
 		UnitError: newUnitError(e),
 		Caveats:   NewCaveats(e.Noted()...),
 		Points:    make([]PointError, len(e.Points)),
+
+		geocentric: e.Frame == nil && e.OnEarth(),
 	}
 	for i, p := range e.Points {
 		c.Points[i] = PointError{
@@ -99,7 +104,10 @@ func (c *Coordinates) Document() Document {
 		}, p.Ellipse.cells()...))
 	}
 
-	if slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }) {
+	switch {
+	case c.geocentric:
+		units += "; geocentric X, Y and Z, so z is not the vertical; error ellipses in the plane of X and Y"
+	case slices.ContainsFunc(c.Points, func(p PointError) bool { return p.X != nil }):
 		units += "; " + epochs.Axes(c.Axes).Words() + "; error ellipses with bearings from north"
 	}
 
