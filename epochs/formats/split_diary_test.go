@@ -65,6 +65,21 @@ func TestPendulums(t *testing.T) {
 	}
 }
 
+func TestADateThatHeadsTwoCyclesIsDoubted(t *testing.T) {
+	const rows = "\nA,50.123,50.121,50.118,50.117\nB,51.123,51.121,51.119,51.117\n"
+	for headings, want := range map[string]bool{
+		"Mark,2025-01-10,2025-02-10,2025-03-10,2025-04-10":                                 false,
+		"Mark,2025-01-10,2025-02-10,2025-02-10,2025-04-10":                                 true,
+		"Mark,2025-01-10,2025-02-10,2025-04-10,2025-04-10":                                 true,
+		"Mark,Cycle 1 2025-01-10,Cycle 2 2025-02-10,Cycle 3 2025-02-10,Cycle 4 2025-04-10": true,
+	} {
+		record := mustSplit(t, headings+rows, formats.Options{Columns: map[string]string{"2": "height"}})
+		if record.Findings.Has("date-repeated") != want {
+			t.Errorf("%s: got %q", headings, record.Findings.Texts())
+		}
+	}
+}
+
 func TestDoubtsOfARegister(t *testing.T) {
 	const content = "Mark,2025-01-10,2025-02-10,2025-03-10,2025-04-10\nA,50.123,50.121,50.118,50.117\nB,51.123,51.121,lost,51.117\n"
 	for _, c := range []struct{ right, wrong, code string }{

@@ -139,7 +139,7 @@ func (r *register) either(a, b *quantity) (*quantity, error) {
 		return b, nil
 	}
 
-	return nil, fmt.Errorf("%s: %s and %s mean the same: leave one out, as in --column %d=ignore",
+	return nil, fmt.Errorf("%s: %s and %s mean the same: leave one out, as in --column %d=ignore, or give each its own date if they are two cycles",
 		r.place(r.headings[len(r.headings)-1]), r.column(a.first()), r.column(b.first()), b.first()+1)
 }
 

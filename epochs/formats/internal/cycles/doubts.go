@@ -34,6 +34,44 @@ func (r *register) noteDisorder() {
 	}
 }
 
+// noteRepeatedDate doubts a date that heads a kind of column more often than most dates do,
+// as it does when a heading was copied and not corrected. Its columns all count as one cycle.
+func (r *register) noteRepeatedDate(times []time.Time) {
+	columns := map[string]map[time.Time][]int{}
+	for column, t := range times {
+		if m, _ := r.tables.Mapped(column, ""); t.IsZero() || m.Name == "ignore" {
+			continue
+		}
+
+		label := r.label(column)
+		if columns[label] == nil {
+			columns[label] = map[time.Time][]int{}
+		}
+		columns[label][t] = append(columns[label][t], column)
+	}
+
+	for column, t := range times {
+		byDate := columns[r.label(column)]
+		own := byDate[t]
+		if len(own) < 2 || own[0] != column {
+			continue
+		}
+
+		fewer := 0
+		for _, other := range byDate {
+			if len(other) < len(own) {
+				fewer++
+			}
+		}
+
+		if 2*fewer > len(byDate) {
+			r.findings.Add(epochs.Doubtf("date-repeated", "The date %s heads both %s and %s, which were taken as one cycle. If they are two, correct the date or add the times of day.",
+				prose.When(t), r.column(column), r.column(own[len(own)-1])))
+			return
+		}
+	}
+}
+
 // noteRebuilt doubts a mark that comes back after a gap, and is then much further off than its own rate explains.
 func (r *register) noteRebuilt(q *quantity, sheets []cycleSheet) {
 	const (

@@ -135,6 +135,7 @@ func newRegister(g table.Grid, top int, opts Options) (*register, error) {
 	}
 
 	r.findGroups(times, opts.Dates)
+	r.noteRepeatedDate(times)
 	return r, r.findNames()
 }
 
