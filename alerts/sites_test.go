@@ -223,7 +223,7 @@ func TestPrismThatIsOftenHiddenIsNoNewsUntilItStaysGone(t *testing.T) {
 	w := newWatched(t, config.Site{Choice: references, Rules: tenOnPrisms}, simulate.FromStation)
 	w.interval = time.Hour
 
-	for _, hidden := range strings.Fields("- P1 - P2 P2 - P1 P1 P1 P1 - R1 -") {
+	for hidden := range strings.FieldsSeq("- P1 - P2 P2 - P1 P1 P1 P1 - R1 -") {
 		w.survey(lacking(truth, hidden))
 	}
 	w.wantOpened("")
