@@ -253,7 +253,7 @@ const everyOption = `{"encoding":"cp1250","date_order":"dmy","time_zone":"+01:00
 	`"prisms_mm":{"a":"34.4"},"weather":"leica","coordinates":{"a":[1]},"roles":{"a":"fixed"}}`
 
 func TestOver(t *testing.T) {
-	base := formats.Options{Cofactors: []byte("q"), Points: []byte("p")}
+	base := formats.Options{Cofactors: []byte("q"), Points: []byte("p"), KeepGeocentric: true}
 	if err := json.Unmarshal([]byte(everyOption), &base); err != nil || base.Validate() != nil {
 		t.Fatal(err, base.Validate())
 	}

@@ -97,6 +97,7 @@ func (o Options) Over(base Options) Options {
 	if o.Points == nil {
 		o.Points = base.Points
 	}
+	o.KeepGeocentric = o.KeepGeocentric || base.KeepGeocentric
 	o.cycle = cmp.Or(o.cycle, base.cycle)
 
 	return o
