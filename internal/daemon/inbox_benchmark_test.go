@@ -17,7 +17,7 @@ import (
 // BenchmarkInboxToAlert reads, adjusts, stores, compares and judges surveys of
 // 50 points, at a site whose 10,000 earlier files still lie in its inbox.
 func BenchmarkInboxToAlert(b *testing.B) {
-	const stored, batch = 10000, 100
+	const stored, distinct, batch = 10000, 100, 100
 	st := newStation(b, "")
 	truth := simulate.Grid(1, 50, stransform.Plane)
 	day := 0
@@ -30,9 +30,9 @@ func BenchmarkInboxToAlert(b *testing.B) {
 		}
 	}
 
-	arrive(1)
+	arrive(distinct)
 	st.expect("")
-	st.repeatFirstEpoch(stored)
+	st.repeatEpochs(distinct, stored)
 	day = stored
 
 	for _, run := range []struct {
@@ -60,8 +60,9 @@ func BenchmarkInboxToAlert(b *testing.B) {
 	}
 }
 
-// repeatFirstEpoch fills the site up with daily copies, as if each had come through the inbox.
-func (st *station) repeatFirstEpoch(count int) {
+// repeatEpochs fills the site up with daily copies of its epochs in turn, as if each had come through the inbox.
+// Copies of a single epoch would be a record without noise, against which every new survey has moved.
+func (st *station) repeatEpochs(distinct, count int) {
 	ctx := st.tb.Context()
 	conn := must(pgx.Connect(ctx, st.database))
 	defer conn.Close(ctx)
@@ -69,14 +70,16 @@ func (st *station) repeatFirstEpoch(count int) {
 	must(conn.Exec(ctx, fmt.Sprintf(`
 		INSERT INTO epochs OVERRIDING SYSTEM VALUE
 		SELECT (jsonb_populate_record(e, jsonb_build_object('id', -n, 'number', n + 1, 'source_sha256', sha256(n::text::bytea),
-		        'time', time + n * interval '24 hours', 'imported_at', imported_at + n * interval '24 hours'))).*
-		FROM epochs e, generate_series(1, %d) n`, count-1)))
+		        'time', time + (n + 1 - number) * interval '24 hours', 'imported_at', imported_at + n * interval '24 hours'))).*
+		FROM generate_series(%[1]d, %[2]d) n JOIN epochs e ON e.number = mod(n, %[1]d) + 1`, distinct, count-1)))
 
-	must(conn.Exec(ctx, `
-		INSERT INTO epoch_points SELECT e.id, first_row, name, x, y, z, qxx, qxy, qyy, qxz, qyz, qzz FROM epochs e, epoch_points WHERE e.id < 0;
-		INSERT INTO epoch_tiles SELECT e.id, tile, cofactors FROM epochs e, epoch_tiles WHERE e.id < 0;`))
+	must(conn.Exec(ctx, fmt.Sprintf(`
+		CREATE TEMPORARY TABLE copies AS
+		SELECT c.id, e.id AS epoch_id FROM epochs c JOIN epochs e ON e.number = mod(c.number - 1, %d) + 1 WHERE c.id < 0;
+		INSERT INTO epoch_points SELECT id, first_row, name, x, y, z, qxx, qxy, qyy, qxz, qyz, qzz FROM copies JOIN epoch_points USING (epoch_id);
+		INSERT INTO epoch_tiles SELECT id, tile, cofactors FROM copies JOIN epoch_tiles USING (epoch_id);`, distinct)))
 
-	for day := 1; day < count; day++ {
+	for day := distinct; day < count; day++ {
 		st.write(fmt.Sprintf("earlier-%d.gkf", day), []byte("imported before"))
 	}
 
