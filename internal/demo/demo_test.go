@@ -30,6 +30,14 @@ func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
 				t.Errorf("%s raised %d alerts, and these stand: %q", r.Site, r.Raised, r.Unresolved)
 			}
 		}
+
+		// Only the station has wild readings, of which one is in its baseline.
+		for i, want := range []bool{true, false} {
+			table := must(s.Displacements(t.Context(), demo.Records[i].Site, service.Query{}))
+			if strings.Contains(strings.Join(table.Warnings, ""), "wild readings") != want {
+				t.Errorf("%s warns %q", demo.Records[i].Site, table.Warnings)
+			}
+		}
 	}
 }
 

@@ -112,6 +112,11 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		comparison.Note(epochs.Remarkf("record-too-short", "The site has too few epochs to show its noise, so the stated precision is used."))
 	}
 
+	if st.noise.Untidy && len(comparison.Moved()) > 0 {
+		comparison.Note(epochs.Doubtf("readings-may-be-wild",
+			"This site has wild readings, and one in either of the two epochs looks like a movement here. The trends show which movements last."))
+	}
+
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
 			comparison.Note(epochs.Doubtf("epoch-excluded",

@@ -28,6 +28,8 @@ type recordNoise struct {
 	// Epochs is how many they were. It is zero if the stated precision is to be used.
 	Epochs int
 	Excess map[string]stransform.Block
+	// Untidy says that the site's single readings cannot be believed.
+	Untidy bool
 }
 
 // noise returns the noise for a stretch, in the axes of its first epoch.
@@ -92,6 +94,7 @@ func (s *Service) learnNoise(ctx context.Context, siteID int64, numbers []int, o
 	}
 
 	noise.Excess = monitor.Excess(opts.Datum == compare.Given)
+	noise.Untidy = monitor.Untidy()
 	return noise, nil
 }
 
