@@ -1,0 +1,93 @@
+package pages
+
+import (
+	"net/http/httptest"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func postedForm(t *testing.T, values url.Values, fields ...*field) *form {
+	t.Helper()
+	r := httptest.NewRequestWithContext(t.Context(), "POST", "/", strings.NewReader(values.Encode()))
+	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+
+	f := newForm("f", fields...)
+	if err := f.read(r); err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func TestFormReadsNumbersWithEitherDecimalMark(t *testing.T) {
+	for text, want := range map[string]float64{"2.5": 2.5, " 2,5 ": 2.5, "−0,25": -0.25, "": 0} {
+		f := postedForm(t, url.Values{"n": {text}}, &field{Kind: numberField, Name: "n"})
+		if got := f.number("n"); got != want || !f.Valid() {
+			t.Errorf("%q is read as %g, want %g; refused: %v", text, got, want, !f.Valid())
+		}
+	}
+
+	for _, text := range []string{"1,000.5", "1 000", "5 mm", "NaN", "inf", "1e999"} {
+		f := postedForm(t, url.Values{"n": {text}}, &field{Kind: numberField, Name: "n"})
+		if got := f.number("n"); got != 0 || f.Valid() {
+			t.Errorf("%q is read as %g", text, got)
+		}
+	}
+}
+
+func TestFormReadsEachKindOfField(t *testing.T) {
+	f := postedForm(t, url.Values{"day": {"2025-06-30"}, "to": {"a\r\n\r\n b "}, "on": {"true"}, "some": {"x", "z"}, "locked": {"new"}},
+		&field{Kind: dateField, Name: "day"},
+		&field{Kind: linesField, Name: "to"},
+		&field{Kind: switchField, Name: "on"},
+		&field{Kind: switchField, Name: "off", Value: "true"},
+		&field{Kind: checkboxesField, Name: "some", Choices: choicesOf("x", "y", "z")},
+		&field{Kind: textField, Name: "locked", Value: "old", Locked: true},
+	)
+
+	if got := f.date("day", time.FixedZone("", 3600)); !got.Equal(time.Date(2025, 6, 29, 23, 0, 0, 0, time.UTC)) {
+		t.Errorf("the day starts at %v", got)
+	}
+	if !slices.Equal(f.lines("to"), []string{"a", "b"}) || !slices.Equal(f.chosen("some"), []string{"x", "z"}) {
+		t.Errorf("the lines are %q and the choices %q", f.lines("to"), f.chosen("some"))
+	}
+	if !f.checked("on") || f.checked("off") || f.text("locked") != "old" || !f.Valid() {
+		t.Errorf("on %v, off %v, locked %q, valid %v", f.checked("on"), f.checked("off"), f.text("locked"), f.Valid())
+	}
+}
+
+func TestRefusedFormKeepsWhatWasTypedAndSaysWhatToMend(t *testing.T) {
+	f := postedForm(t, url.Values{"limit": {`5"><b>`}, "level": {"panic"}, "note": {"</textarea>"}},
+		&field{Kind: numberField, Name: "limit", Label: "Limit", Unit: "mm", Help: "The most that is allowed."},
+		&field{Kind: selectField, Name: "level", Label: "Level", Choices: choicesOf("alarm")},
+		&field{Kind: textField, Name: "name", Label: "Name", Required: true},
+		&field{Kind: linesField, Name: "note", Label: "Note"},
+		&field{Kind: checkboxesField, Name: "to", Label: "To", Choices: choicesOf("office"), Values: []string{"office"}, Locked: true},
+	)
+	f.number("limit")
+
+	var page strings.Builder
+	shared := parseTemplates()["error"]
+	for _, part := range []string{"form-problems", "fields"} {
+		if err := shared.ExecuteTemplate(&page, part, f); err != nil {
+			t.Fatal(err)
+		}
+	}
+
+	for _, want := range []string{
+		`<a href="#f-limit">Limit</a>: Write a number`,
+		`<a href="#f-level">Level</a>: Choose from the list.`,
+		`<strong class="field-problem">This is needed.</strong>`,
+		`id="f-limit" name="limit" aria-describedby="f-limit-notes" aria-invalid="true" value="5&#34;&gt;&lt;b&gt;"`,
+		`<option selected>panic</option>`,
+		`&lt;/textarea&gt;</textarea>`,
+		`value="office" checked`,
+		"set in monitor.toml",
+	} {
+		if !strings.Contains(page.String(), want) {
+			t.Errorf("the form lacks %s:\n%s", want, &page)
+		}
+	}
+}

@@ -1,0 +1,14 @@
+package pages
+
+// siteTab is a link in the head of a site's pages. Key is what a page gives to newFrame, and Path follows the site's own.
+type siteTab struct{ Key, Label, Path string }
+
+var siteTabs = []siteTab{
+	{"displacements", "Displacements", ""},
+	{"trends", "Trends", "/trends"},
+	{"epochs", "Epochs", "/epochs"},
+	{"alerts", "Alerts", "/alerts"},
+}
+
+// Tabs returns the tabs of a site's pages.
+func (frame) Tabs() []siteTab { return siteTabs }
