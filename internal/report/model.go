@@ -49,9 +49,9 @@ func newEvents(steps, changes []kinematic.Event, dim stransform.Dim) Events {
 var eventColumns = slices.Concat([]Column{{"time", "Time"}, {"event", "Event"}, {"unit", "Unit"}}, rateColumns)
 
 // rows lists the steps, then the changes of rate, under eventColumns.
-func (e *Events) rows() (rows [][]Cell) {
+func (e *Events) rows(u RateUnit) (rows [][]Cell) {
 	add := func(when time.Time, name string, r *Rate) {
-		rows = append(rows, slices.Concat([]Cell{timeCell(when), textCell(name), textCell(r.Unit)}, r.cells()))
+		rows = append(rows, slices.Concat([]Cell{timeCell(when), textCell(name), r.unitCell(u)}, r.cells(u)))
 	}
 
 	for _, s := range e.Steps {

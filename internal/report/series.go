@@ -63,6 +63,11 @@ type Fit struct {
 	RecordNoise bool
 }
 
+func (f Fit) isWild(at time.Time) bool {
+	_, found := slices.BinarySearchFunc(f.WildTimes, at, time.Time.Compare)
+	return found
+}
+
 // NewSeries converts one point's readings, of which there is at least one, with their epochs' numbers.
 func NewSeries(readings []compare.Reading, numbers []int, fit Fit, axes epochs.Axes) *Series {
 	point := readings[0].Point
@@ -87,15 +92,18 @@ func NewSeries(readings []compare.Reading, numbers []int, fit Fit, axes epochs.A
 
 	s.Convention = Convention("epoch minus baseline", axes, dim)
 	if fit.Model != nil {
-		s.Trend = newTrend(&fit.Model.Summary, fit.Surge, dim)
+		s.Trend = newTrend(&fit.Model.Summary, newOutlook(fit.Surge, readings[len(readings)-1].Time), dim)
 		s.Note(fit.Model.Findings...)
+	}
+	if fit.Model != nil && fit.Surge != nil {
+		s.Trend.Legs = newLegs(readings, fit, dim)
 	}
 
 	return s
 }
 
 func (r *Reading) setFitted(fit Fit) {
-	_, r.Wild = slices.BinarySearchFunc(fit.WildTimes, r.Time, time.Time.Compare)
+	r.Wild = fit.isWild(r.Time)
 	p := fit.Model.Predict(r.Time)
 	if p.Missing {
 		return

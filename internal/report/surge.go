@@ -21,6 +21,9 @@ type Surge struct {
 	// Before is the speed until the onset, and Latest that at the last epoch.
 	Before float64 `json:"before_mm_per_day"`
 	Latest float64 `json:"latest_mm_per_day"`
+
+	// Unit is the one in which the speeds are shown.
+	Unit RateUnit `json:"-"`
 }
 
 // Failure is the inverse-velocity estimate of the time of failure, with its 95 % interval.
@@ -38,12 +41,15 @@ type Failure struct {
 const failureLimits = "This holds only if the creep keeps accelerating with 1/velocity falling in a straight line. " +
 	"A season or a change of load can mimic that, and a brittle failure gives no such sign: it is never evidence that there is time left."
 
-func newOutlook(s *kinematic.Surge) (o Outlook) {
+// newOutlook takes the time of the last reading.
+func newOutlook(s *kinematic.Surge, last time.Time) (o Outlook) {
 	if s == nil {
 		return o
 	}
 
-	o.Surge = &Surge{Onset: s.Onset, Before: s.Before * mm * day, Latest: s.Latest * mm * day}
+	// The speed changes within the surge, so its unit is that of one leg.
+	unit := RateUnitFor(last.Sub(s.Onset) / leastLegs)
+	o.Surge = &Surge{Onset: s.Onset, Before: s.Before * mm * day, Latest: s.Latest * mm * day, Unit: unit}
 	if f := s.Failure; f != nil {
 		o.Failure = &Failure{Time: f.Time, Earliest: f.Earliest, Latest: f.Latest, Since: s.Onset, Epochs: s.Readings, Limits: failureLimits}
 	}
@@ -56,8 +62,9 @@ func (o *Outlook) notes(subject string) []string {
 		return nil
 	}
 
-	speeds := fmt.Sprintf("%s is speeding up, from %s to %s mm a day since about %s.",
-		subject, Decimal(o.Surge.Before, 2), Decimal(o.Surge.Latest, 2), o.Surge.Onset.UTC().Format(time.DateOnly))
+	u := o.Surge.Unit
+	speeds := fmt.Sprintf("%s is speeding up, from %s to %s %s since about %s.",
+		subject, Decimal(u.FromDaily(o.Surge.Before), 2), Decimal(u.FromDaily(o.Surge.Latest), 2), u.Words(), o.Surge.Onset.UTC().Format(time.DateOnly))
 	f := o.Failure
 	if f == nil {
 		return []string{speeds + " The evidence does not support a date of failure."}

@@ -24,7 +24,11 @@ type Trend struct {
 	Prediction *Prediction  `json:"prediction,omitempty"`
 	Limits     []Limit      `json:"limits,omitempty"`
 	Outlook
+	// Legs are what the plot of inverse velocity shows. They are given for a point that is speeding up.
+	Legs []Leg `json:"legs,omitempty"`
 
+	// unit is the one in which the rates are shown.
+	unit RateUnit
 	// curved says that the latest velocity differs from the mean.
 	curved bool
 }
@@ -58,7 +62,7 @@ func newRate(value, sigma [3]float64, test kinematic.Test, dim stransform.Dim, s
 }
 
 func newVelocity(r *kinematic.Rate, dim stransform.Dim) *Rate {
-	return newRate(r.Value, r.Covariance.Errors(1), r.Test, dim, mm*year, "mm/year")
+	return newRate(r.Value, r.Covariance.Errors(1), r.Test, dim, mm*year, velocityUnit)
 }
 
 func newAmplitude(w *kinematic.Wave, dim stransform.Dim) *Rate {
@@ -67,27 +71,20 @@ func newAmplitude(w *kinematic.Wave, dim stransform.Dim) *Rate {
 
 var rateColumns = []Column{{"x", "x"}, {"y", "y"}, {"z", "z"}, {"sx", "±x"}, {"sy", "±y"}, {"sz", "±z"}, {"p_value", "p"}}
 
-func (r *Rate) cells() []Cell {
-	return []Cell{
-		optionalCell(r.X, 2), optionalCell(r.Y, 2), optionalCell(r.Z, 2),
-		optionalCell(r.SX, 2), optionalCell(r.SY, 2), optionalCell(r.SZ, 2),
-		probabilityCell(r.PValue),
-	}
-}
-
-func newTrend(m *kinematic.Summary, surge *kinematic.Surge, dim stransform.Dim) *Trend {
+func newTrend(m *kinematic.Summary, outlook Outlook, dim stransform.Dim) *Trend {
 	t := &Trend{
 		Velocity:   *newVelocity(&m.Velocity, dim),
 		Events:     newEvents(m.Steps, m.RateChanges, dim),
 		Noise:      newNoise(m, dim),
 		Loads:      newLoadEffects(m.Loads),
 		Prediction: newPrediction(m),
-		Outlook:    newOutlook(surge),
+		Outlook:    outlook,
+		unit:       RateUnitFor(m.To.Sub(m.From)),
 		curved:     m.Curved,
 	}
 
 	if a := m.Acceleration; a != nil {
-		t.Acceleration = newRate(a.Value, a.Covariance.Errors(1), a.Test, dim, mm*year*year, "mm/year²")
+		t.Acceleration = newRate(a.Value, a.Covariance.Errors(1), a.Test, dim, mm*year*year, accelerationUnit)
 		t.LatestVelocity = newVelocity(m.LatestVelocity, dim)
 	}
 	if m.Yearly != nil {
@@ -104,7 +101,7 @@ func newTrend(m *kinematic.Summary, surge *kinematic.Surge, dim stransform.Dim) 
 func (t *Trend) tables() []Table {
 	tables := []Table{
 		t.ratesTable(),
-		{Title: eventsTitle, Columns: eventColumns, Rows: t.rows()},
+		{Title: eventsTitle, Columns: eventColumns, Rows: t.rows(t.unit)},
 		loadEffectsTable(t.Loads),
 		limitsTable(t.Limits),
 	}
@@ -115,7 +112,7 @@ func (t *Trend) ratesTable() Table {
 	table := Table{Columns: slices.Concat([]Column{{"name", "Trend"}, {"unit", "Unit"}}, rateColumns, []Column{{"significant", "Verdict"}})}
 	add := func(name string, r *Rate) {
 		verdict := flagCell(r.Significant, either(r.Significant, "SIGNIFICANT", "not significant"))
-		table.Rows = append(table.Rows, slices.Concat([]Cell{textCell(name), textCell(r.Unit)}, r.cells(), []Cell{verdict}))
+		table.Rows = append(table.Rows, slices.Concat([]Cell{textCell(name), r.unitCell(t.unit)}, r.cells(t.unit), []Cell{verdict}))
 	}
 
 	add("mean velocity", &t.Velocity)

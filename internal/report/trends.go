@@ -76,7 +76,7 @@ func newPointTrend(p *kinematic.PointTrend, fixed bool) PointTrend {
 		Last:     p.To,
 		Velocity: *newVelocity(&p.Velocity, dim),
 		Events:   newEvents(p.Steps, p.RateChanges, dim),
-		Outlook:  newOutlook(p.Surge),
+		Outlook:  newOutlook(p.Surge, p.To),
 	}
 
 	if p.Model != nil {
@@ -111,6 +111,9 @@ func pointFindings(points []kinematic.PointTrend) (findings epochs.Findings) {
 	}
 	return findings
 }
+
+// RateUnit is the one in which the velocities are shown.
+func (t *Trends) RateUnit() RateUnit { return RateUnitFor(t.To.Time.Sub(t.From.Time)) }
 
 // Conclusion says in one sentence which points moved.
 func (t *Trends) Conclusion() string {
@@ -157,11 +160,11 @@ func (p *PointTrend) motion() string {
 	return strings.Join(ways, ", ")
 }
 
-func (p *PointTrend) cells() []Cell {
+func (p *PointTrend) cells(u RateUnit) []Cell {
 	verdict := either(p.Moved, "MOVED", either(p.Held, "held", "not significant"))
 	cells := slices.Concat(
 		[]Cell{textCell(p.ID), integerCell(p.Epochs)},
-		p.Velocity.cells(),
+		p.Velocity.cells(u),
 		[]Cell{flagCell(p.Moved, verdict), textCell(p.motion()), flagCell(p.Fixed, "")},
 	)
 
@@ -185,7 +188,8 @@ func (p *PointTrend) cells() []Cell {
 
 // Document implements Result.
 func (t *Trends) Document() Document {
-	points := Table{Title: "Velocities in mm a year, without the steps", Columns: slices.Concat(
+	u := t.RateUnit()
+	points := Table{Title: "Velocities in " + u.Words() + ", without the steps", Columns: slices.Concat(
 		[]Column{{"id", "Point"}, {"epochs", "Epochs"}},
 		rateColumns,
 		[]Column{{"moved", "Verdict"}, {"motion", "Motion"}, {"fixed", ""}},
@@ -195,8 +199,8 @@ func (t *Trends) Document() Document {
 
 	for i := range t.Points {
 		p := &t.Points[i]
-		points.Rows = append(points.Rows, p.cells())
-		for _, row := range p.rows() {
+		points.Rows = append(points.Rows, p.cells(u))
+		for _, row := range p.rows(u) {
 			events.Rows = append(events.Rows, slices.Concat([]Cell{textCell(p.ID)}, row))
 		}
 	}
