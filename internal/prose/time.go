@@ -8,16 +8,7 @@ import (
 )
 
 // When writes a time for people: a bare date at midnight, else with the UTC time of day.
-func When(t time.Time) string {
-	t = t.UTC()
-	switch {
-	case t.Equal(t.Truncate(24 * time.Hour)):
-		return t.Format(time.DateOnly)
-	case t.Second() == 0:
-		return t.Format("2006-01-02 15:04 UTC")
-	}
-	return t.Format("2006-01-02 15:04:05 UTC")
-}
+func When(t time.Time) string { return Zone{}.When(t) }
 
 // Duration writes whole days as such, and drops zero minutes and seconds.
 func Duration(d time.Duration) string {

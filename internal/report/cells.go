@@ -17,6 +17,18 @@ type Cell struct {
 	Numeric bool
 	// isText marks what users wrote, which a spreadsheet must not interpret.
 	isText bool
+	// isTime marks a cell whose Exact is a time in RFC 3339.
+	isTime bool
+}
+
+// ShownIn returns what people are shown, with its times in a zone.
+func (c Cell) ShownIn(zone prose.Zone) string {
+	if !c.isTime {
+		return zone.Rewrite(c.Shown)
+	}
+
+	t, _ := time.Parse(time.RFC3339Nano, c.Exact) // timeCell wrote it.
+	return zone.When(t)
 }
 
 // textCell returns a cell of words or a name.
@@ -63,7 +75,7 @@ func timeCell(t time.Time) Cell {
 	if t.IsZero() {
 		return Cell{}
 	}
-	return Cell{Shown: prose.When(t), Exact: t.UTC().Format(time.RFC3339Nano)}
+	return Cell{Shown: prose.When(t), Exact: t.UTC().Format(time.RFC3339Nano), isTime: true}
 }
 
 // lineCell returns a cell with the number of a line, or an empty one if that is unknown.

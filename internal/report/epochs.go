@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -28,6 +29,17 @@ func (e EpochRef) String() string {
 		parts = append(parts, prose.When(e.Time))
 	}
 	return strings.Join(append(parts, e.Source), ", ")
+}
+
+// atMidnight matches how String begins for an epoch at midnight in UTC, which is another time or day elsewhere.
+var atMidnight = regexp.MustCompile(`\b(epoch \d+, \d{4}-\d\d-\d\d), `)
+
+// InZone returns a sentence of a result with its times in a zone.
+func InZone(zone prose.Zone, sentence string) string {
+	if zone.String() == "UTC" {
+		return sentence
+	}
+	return zone.Rewrite(atMidnight.ReplaceAllString(sentence, "$1 00:00 UTC, "))
 }
 
 // Epoch describes a stored epoch.

@@ -1,5 +1,7 @@
 package report
 
+import "deformation-monitor/internal/prose"
+
 // Sites lists the sites.
 type Sites struct {
 	Sites []Site `json:"sites"`
@@ -20,6 +22,8 @@ type Site struct {
 	Level      string `json:"level,omitempty"`
 	// Unjudged counts the epochs that have not yet been checked for alerts.
 	Unjudged int `json:"unjudged"`
+	// Zone is the one in which the pages show its times.
+	Zone prose.Zone `json:"-"`
 }
 
 // Document implements Result.

@@ -62,6 +62,12 @@ func (s *Service) Site(ctx context.Context, name string) (*report.Site, error) {
 	return &described[0], nil
 }
 
+// Zone returns the zone in which a site's times are shown.
+func (s *Service) Zone(site string) prose.Zone {
+	dates, _ := s.Settings(site).Dates() // Settings have been validated.
+	return prose.In(dates.Zone())
+}
+
 func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]report.Site, error) {
 	unjudged, err := s.store.UnjudgedSites(ctx)
 	if err != nil {
@@ -83,7 +89,7 @@ func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]re
 }
 
 func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.Site, error) {
-	d := report.Site{Name: site.Name}
+	d := report.Site{Name: site.Name, Zone: s.Zone(site.Name)}
 	total, excluded, err := s.store.CountEpochs(ctx, site.ID)
 	if err != nil {
 		return d, err

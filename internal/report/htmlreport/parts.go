@@ -27,12 +27,25 @@ func Style() string { return partsStyle + plot.Style }
 // "cells" and "facts".
 func Parts() *template.Template {
 	return template.Must(template.New("parts").Funcs(template.FuncMap{
-		"when":     prose.When,
 		"count":    prose.Count,
 		"names":    asTyped,
 		"emphatic": isEmphatic,
-		"shown":    shown,
-	}).Parse(partsText))
+		// The pages put a button here that explains a heading. Paper has none.
+		"helpFor": func(string) template.HTML { return "" },
+	}).Funcs(TimeFuncs(prose.Zone{})).Parse(partsText))
+}
+
+// TimeFuncs returns the template functions that write times, for one zone: "when", "minute" and "day"
+// take a time, "local" a sentence that may hold times, and "shown" a cell. Parts has those for UTC.
+func TimeFuncs(zone prose.Zone) template.FuncMap {
+	return template.FuncMap{
+		"zone":   zone.String,
+		"when":   zone.When,
+		"minute": zone.Minute,
+		"day":    zone.Day,
+		"local":  func(sentence string) string { return report.InZone(zone, sentence) },
+		"shown":  func(c report.Cell) string { return shown(c, zone) },
+	}
 }
 
 // asTyped joins names as they are typed into a form.
@@ -42,11 +55,11 @@ func asTyped(names []string) string { return strings.Join(names, ", ") }
 func isEmphatic(c report.Cell) bool { return c.Exact == "true" }
 
 // shown gives a number its true minus sign.
-func shown(c report.Cell) string {
+func shown(c report.Cell, zone prose.Zone) string {
 	if c.Numeric {
 		return strings.Replace(c.Shown, "-", "−", 1)
 	}
-	return c.Shown
+	return c.ShownIn(zone)
 }
 
 // Summary says in a line what a comparison found.

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
-	"time"
 
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/report"
@@ -72,8 +71,8 @@ func (p *pages) fillControls(r *http.Request, c *controls, f frame, shown report
 
 	baseline := cmp.Or(f.Site.Baseline, &report.EpochRef{})
 	latest := cmp.Or(f.Site.Latest, &report.EpochRef{})
-	c.From = choice("from", "From", "Baseline: "+baseline.Time.UTC().Format(time.DateOnly), shown.From.Number)
-	c.To = choice("to", "To", "Latest: "+latest.Time.UTC().Format(time.DateOnly), shown.To.Number)
+	c.From = choice("from", "From", "Baseline: "+f.zone().Day(baseline.Time), shown.From.Number)
+	c.To = choice("to", "To", "Latest: "+f.zone().Day(latest.Time), shown.To.Number)
 	c.Settings = p.svc.Settings(f.Site.Name).Choice
 	return nil
 }

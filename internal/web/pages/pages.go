@@ -14,7 +14,7 @@ import (
 	"path"
 	"strconv"
 	"strings"
-	"time"
+	"sync"
 
 	"deformation-monitor/internal/option"
 	"deformation-monitor/internal/report"
@@ -30,8 +30,9 @@ var files embed.FS
 
 type pages struct {
 	svc *service.Service
-	// templates holds each page's, by the name of its file.
+	// templates holds each page's, by the name of its file. Only their copies in zoned are executed.
 	templates map[string]*template.Template
+	zoned     sync.Map
 }
 
 // New returns the pages. They expect the server's guards in front of them, and log to the request's logger.
@@ -75,9 +76,8 @@ func parseTemplates() map[string]*template.Template {
 		"segment":    url.PathEscape,
 		"pair":       option.JoinNames,
 		"mm":         plot.Millimetres,
-		"minute":     func(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") },
 	}
-	shared := template.Must(htmlreport.Parts().Funcs(funcs).ParseFS(files, "templates/shared/*.html"))
+	shared := template.Must(htmlreport.Parts().Funcs(funcs).Funcs(helpFuncs).ParseFS(files, "templates/shared/*.html"))
 
 	names, _ := fs.Glob(files, "templates/*.html") // The pattern is well formed.
 	templates := map[string]*template.Template{}
@@ -142,7 +142,11 @@ func (p *pages) render(w http.ResponseWriter, r *http.Request, status int, name 
 		part = "view"
 	}
 
-	if err := p.templates[name].ExecuteTemplate(&body, part, data); err != nil {
+	page, err := p.templateIn(name, zoneOf(data))
+	if err != nil {
+		return err
+	}
+	if err := page.ExecuteTemplate(&body, part, data); err != nil {
 		return err
 	}
 
