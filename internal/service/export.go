@@ -35,6 +35,8 @@ type manifest struct {
 	Baseline int             `toml:"baseline,omitempty"`
 	Epochs   []manifestEpoch `toml:"epochs"`
 	Loads    []manifestLoad  `toml:"loads,omitempty"`
+
+	Pictures []manifestPicture `toml:"pictures,omitempty"`
 }
 
 type manifestEpoch struct {
@@ -87,6 +89,11 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	m.Loads, err = out.loads(ctx, s.store, site.ID)
+	if err != nil {
+		return nil, err
+	}
+
+	m.Pictures, err = out.pictures(ctx, s.store, site.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -83,6 +83,12 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 			}
 		}
 
+		for _, entry := range m.Pictures {
+			if err := entry.restore(ctx, in, root); err != nil {
+				return fmt.Errorf("%s: %w", dir, err)
+			}
+		}
+
 		for _, entry := range m.Loads {
 			if err := entry.restore(ctx, in, root); err != nil {
 				return fmt.Errorf("%s: %w", dir, err)

@@ -72,6 +72,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 	a.siteRoutes()
 	a.epochRoutes()
 	a.loadRoutes()
+	a.pictureRoutes()
 	a.comparisonRoutes()
 	a.alertRoutes()
 
@@ -104,7 +105,7 @@ func (a *api) describe() *huma.OpenAPI {
 // noRoute answers in place of the mux, whose own errors are plain text.
 func (a *api) noRoute(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
-	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost} {
+	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodDelete} {
 		_, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL})
 		if pattern != r.Pattern {
 			allowed = append(allowed, method)
@@ -138,10 +139,8 @@ func route[In any, R report.Result](a *api, op huma.Operation, answer func(conte
 	}
 
 	op.Responses = map[string]*huma.Response{
-		"200": {Description: "The result", Content: result},
-		"default": {Description: "Why there is none", Content: map[string]*huma.MediaType{
-			problemType: {Schema: schemas.Schema(reflect.TypeFor[huma.ErrorModel](), true, "")},
-		}},
+		"200":     {Description: "The result", Content: result},
+		"default": a.problemResponse(),
 	}
 
 	if op.DefaultStatus != 0 {

@@ -48,6 +48,12 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 
 	// From here on huma sees exactly what was checked.
 	r.URL.RawQuery = query.Encode()
+
+	// A route that answers with a file has no formats to choose from.
+	if !slices.Contains(parameterNames(op), "format") {
+		return nil
+	}
+
 	_, err = negotiate(r)
 	return err
 }

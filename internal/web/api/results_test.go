@@ -213,8 +213,9 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 	// Reading comes first, while the site is as it was filled.
 	for _, method := range []string{"get", "post"} {
 		for path, operations := range spec.Paths {
+			// A route that answers with a file has its own test.
 			op, found := operations[method]
-			if !found {
+			if !found || op.Responses["200"].Content["application/json"].Schema == nil {
 				continue
 			}
 

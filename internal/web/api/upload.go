@@ -26,7 +26,7 @@ import (
 // IsUpload reports whether a pattern is that of a route that takes a large body.
 func IsUpload(pattern string) bool {
 	const site = "POST " + prefix + "/sites/{site}"
-	return pattern == site+"/epochs" || pattern == site+"/loads"
+	return pattern == site+"/epochs" || pattern == site+"/loads" || pattern == "PUT "+prefix+picturePath
 }
 
 const (
@@ -45,11 +45,10 @@ func uploadRoute[In any, R report.Result](a *api, op huma.Operation, answer func
 	route(a, op, answer)
 
 	// The body is described afterwards, or huma would read it too.
-	file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
 	a.huma.OpenAPI().Paths[op.Path].Post.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{
-		"application/octet-stream": {Schema: file},
+		"application/octet-stream": {Schema: binarySchema},
 		formType: {Schema: &huma.Schema{
-			Type: huma.TypeObject, Required: []string{"file"}, Properties: map[string]*huma.Schema{"file": {Type: huma.TypeArray, Items: file}},
+			Type: huma.TypeObject, Required: []string{"file"}, Properties: map[string]*huma.Schema{"file": {Type: huma.TypeArray, Items: binarySchema}},
 		}},
 	}}
 }
