@@ -28,7 +28,7 @@ func must[T any](value T, err error) T {
 
 func storeWithSite(tb testing.TB) (*Store, Site) {
 	tb.Helper()
-	store := must(Open(tb.Context(), pgtest.URL(tb)))
+	store := must(Open(tb.Context(), pgtest.Migrated(tb)))
 	tb.Cleanup(store.Close)
 	must(0, store.AddSite(tb.Context(), "dam", time.Now()))
 	return store, must(store.Site(tb.Context(), "dam"))

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -18,7 +19,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"monitor": ma
 
 // TestScripts runs each file in testdata/script with the real program. A script
 // finds examples/ in $EXAMPLES, and under the condition [reference] the
-// reference data in $REFERENCE. The command "database" gives it an empty one.
+// reference data in $REFERENCE. The command "database" gives it one with no sites.
 func TestScripts(t *testing.T) {
 	examples, err := filepath.Abs("../../examples")
 	if err != nil {
@@ -40,13 +41,21 @@ func TestScripts(t *testing.T) {
 			return condition == "reference" && os.Getenv("MONITOR_REFERENCE_DATA") != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"database": func(ts *testscript.TestScript, _ bool, _ []string) {
-				ts.Setenv("MONITOR_DATABASE_URL", pgtest.URL(ts.Value("t").(testing.TB)))
-			},
+			"database": useDatabase,
 			"status":   expectStatus,
 			"receiver": startReceiver,
 		},
 	})
+}
+
+// useDatabase is the script command "database [empty]". An empty one has no tables either.
+func useDatabase(ts *testscript.TestScript, _ bool, args []string) {
+	newDatabase := pgtest.Migrated
+	if slices.Contains(args, "empty") {
+		newDatabase = pgtest.URL
+	}
+
+	ts.Setenv("MONITOR_DATABASE_URL", newDatabase(ts.Value("t").(testing.TB)))
 }
 
 // expectStatus is the script command "status N PROGRAM ARGS...".

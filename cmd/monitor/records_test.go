@@ -9,7 +9,7 @@ import (
 )
 
 func TestRecordsGiveTheirDisplacementsFromTheStore(t *testing.T) {
-	database := "--database=" + pgtest.URL(t)
+	database := "--database=" + pgtest.Migrated(t)
 	for _, r := range []struct {
 		site, file, fixed, point string
 		// want is the length of the displacement, in mm. Only log.gsi has noise.

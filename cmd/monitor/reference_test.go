@@ -99,7 +99,7 @@ func TestPointErrorsMatchTheReferenceInEveryDatum(t *testing.T) {
 		epoch := slices.DeleteFunc(files, func(name string) bool { return name == path })[0]
 		matchRuns(t, "results/"+filepath.Base(path), "datum", epoch)
 
-		database := "--database=" + pgtest.URL(t)
+		database := "--database=" + pgtest.Migrated(t)
 		runForJSON(t, "import", "site", epoch, "--time", "2025-01-01", database)
 		matchRuns(t, "results/"+filepath.Base(path), "datum", "--site", "site", database)
 	}
@@ -113,7 +113,7 @@ func TestMetroTunnelMatchesFromFilesAndThroughTheStore(t *testing.T) {
 		after := reference.Path(t, metro+"phase-1"+extension)
 		matchRuns(t, metro+"expected.json", "compare", before, after)
 
-		database := "--database=" + pgtest.URL(t)
+		database := "--database=" + pgtest.Migrated(t)
 		runForJSON(t, "import", "metro", after, "--time", "2025-02-01", database)
 		runForJSON(t, "import", "metro", before, "--time", "2025-01-01", database)
 		matchRuns(t, metro+"expected.json", "displacements", "metro", database)
@@ -155,7 +155,7 @@ func TestTemelinMatches(t *testing.T) {
 	const temelin = "epochs/temelin/"
 	matchRuns(t, temelin+"expected-1988-2013.json", "compare", reference.Path(t, temelin+"1988.gkf"), reference.Path(t, temelin+"2013.gkf"))
 
-	database := "--database=" + pgtest.URL(t)
+	database := "--database=" + pgtest.Migrated(t)
 	files, _ := filepath.Glob(reference.Path(t, temelin+"*.gkf"))
 	runForJSON(t, slices.Concat([]string{"import", "temelin", database}, files)...)
 	matchRuns(t, temelin+"expected-1988-2013.json", "displacements", "temelin", database)

@@ -104,7 +104,7 @@ func printedOn(t *testing.T, database, command string) string {
 
 func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 	t.Parallel()
-	database := pgtest.URL(t)
+	database := pgtest.Migrated(t)
 	config := filepath.Join(t.TempDir(), "monitor.toml")
 	server := startServing(t, database, "demo", "--serve")
 
@@ -154,7 +154,7 @@ func (f onRead) Read([]byte) (int, error) {
 
 func TestShutdownFinishesAnUpload(t *testing.T) {
 	t.Parallel()
-	database := pgtest.URL(t)
+	database := pgtest.Migrated(t)
 	server := startServing(t, database, "serve")
 	if status, body := server.get("/healthz", ""); status != http.StatusOK {
 		t.Fatalf("a server that is ready answers %d: %s", status, body)
@@ -190,7 +190,7 @@ func TestShutdownFinishesAnUpload(t *testing.T) {
 
 func TestServeWithTLSAndTokens(t *testing.T) {
 	t.Parallel()
-	database := pgtest.URL(t)
+	database := pgtest.Migrated(t)
 	both := filepath.Join(t.TempDir(), "both.pem")
 
 	// This server only lends its certificate, and a client that trusts it.

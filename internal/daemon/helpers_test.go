@@ -44,7 +44,7 @@ type station struct {
 
 func newStation(tb testing.TB, settings string) *station {
 	tb.Helper()
-	st := &station{tb: tb, database: pgtest.URL(tb), dir: tb.TempDir(), clock: time.Now}
+	st := &station{tb: tb, database: pgtest.Migrated(tb), dir: tb.TempDir(), clock: time.Now}
 	st.Service = servicetest.Open(tb, st.database)
 	receiver := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		st.mu.Lock()

@@ -1,6 +1,6 @@
 // Package pgtest gives tests databases on real PostgreSQL, with no set-up.
 //
-// Start with [URL]. A test that has to stop the server calls [NewServer].
+// Start with [Migrated], or with [URL] for a database without tables. A test that has to stop the server calls [NewServer].
 //
 // Tests never download PostgreSQL. They use an installed one, or the one that monitor has downloaded
 // for itself. With neither they are skipped, except where CI is set, when they fail.
@@ -8,13 +8,9 @@ package pgtest
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
-	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -26,40 +22,6 @@ import (
 
 // timeout allows for a first start on a machine that is busy compiling other tests.
 const timeout = 2 * time.Minute
-
-// shared is the server that all of this user's running test binaries have in common. It is never
-// closed: its keeper stops and deletes it when the last of them has exited.
-var shared = sync.OnceValues(func() (*private.Server, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), timeout)
-	defer cancel()
-
-	dir := filepath.Join(os.TempDir(), fmt.Sprintf("monitor-test-%d", os.Geteuid()))
-	return private.Open(ctx, private.Options{Dir: dir, Offline: true, Temporary: true})
-})
-
-// URL returns the URL of a new, empty database, which is dropped when the test ends.
-// It is on the server that MONITOR_TEST_DATABASE_URL names, or else on a temporary one.
-func URL(tb testing.TB) string {
-	tb.Helper()
-	admin := os.Getenv("MONITOR_TEST_DATABASE_URL")
-	if admin == "" {
-		server, err := shared()
-		check(tb, err)
-		admin = server.URL()
-	}
-
-	u, err := url.Parse(admin)
-	if err != nil || u.Scheme == "" {
-		tb.Fatal("MONITOR_TEST_DATABASE_URL must look like postgres://user@host/database")
-	}
-
-	name := "monitor_test_" + strings.ToLower(rand.Text())
-	check(tb, execute(admin, "CREATE DATABASE "+name+" TEMPLATE template0 ENCODING 'UTF8'"))
-	tb.Cleanup(func() { check(tb, execute(admin, "DROP DATABASE IF EXISTS "+name+" WITH (FORCE)")) })
-
-	u.Path = "/" + name
-	return u.String()
-}
 
 // Program returns the path of one of PostgreSQL's programs, such as pg_dump or psql.
 func Program(tb testing.TB, name string) string {

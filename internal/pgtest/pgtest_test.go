@@ -24,6 +24,12 @@ func TestDatabasesAreSeparateAndDropped(t *testing.T) {
 	}
 }
 
+func TestMigratedDatabasesHaveTheSchemaAndShareNoRows(t *testing.T) {
+	for range 2 {
+		check(t, execute(Migrated(t), "INSERT INTO kept_results (key, result) VALUES ('a', 'b')"))
+	}
+}
+
 func TestProgramsAcceptTheURL(t *testing.T) {
 	url := URL(t)
 	check(t, execute(url, "CREATE TABLE points (id text)"))

@@ -59,8 +59,8 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 }
 
 func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
-	from := pgtest.URL(t)
-	to := pgtest.URL(t)
+	from := pgtest.Migrated(t)
+	to := pgtest.Migrated(t)
 	dump := filepath.Join(t.TempDir(), "dump")
 	source := servicetest.Open(t, from)
 	eventfulSite(t, source)

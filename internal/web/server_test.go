@@ -75,7 +75,7 @@ func TestTextThatTheDatabaseCannotHoldIsTheClientsFault(t *testing.T) {
 
 func TestServerOutlivesItsDatabase(t *testing.T) {
 	t.Parallel()
-	line := newRelay(t, pgtest.URL(t))
+	line := newRelay(t, pgtest.Migrated(t))
 	server := webtest.Start(t, webtest.Setup{Database: line.url})
 	line.setDown(true)
 	server.Get("/api/v1/sites").Want(http.StatusServiceUnavailable, "database does not answer").WantHeader("Retry-After", "10")

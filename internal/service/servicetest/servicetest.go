@@ -26,7 +26,7 @@ import (
 // New returns a service on an empty database.
 func New(tb testing.TB) *service.Service {
 	tb.Helper()
-	return Open(tb, pgtest.URL(tb))
+	return Open(tb, pgtest.Migrated(tb))
 }
 
 // Open returns a service on the database at url.

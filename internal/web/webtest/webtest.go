@@ -60,7 +60,7 @@ func Start(tb testing.TB, setup Setup) *Server {
 	tb.Helper()
 	s := &Server{tb: tb, Database: setup.Database}
 	if s.Database == "" {
-		s.Database = pgtest.URL(tb)
+		s.Database = pgtest.Migrated(tb)
 	}
 
 	cfg, err := config.Parse([]byte(setup.Config), tb.TempDir())
