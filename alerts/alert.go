@@ -49,6 +49,7 @@ const (
 	Missing      Kind = "missing"      // a watched point cannot be compared
 	Failed       Kind = "failed"       // a file could not be read, or an epoch not compared
 	Overdue      Kind = "overdue"      // no epoch came in time
+	Settings     Kind = "settings"     // some of the site's settings are not in force
 )
 
 // State is where an alert stands.

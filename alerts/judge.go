@@ -80,7 +80,7 @@ func (v Verdict) Changes(unresolved []Alert, now time.Time) (changes []Change) {
 	// A movement alert says all that a milder unconfirmed one would.
 	confirmed := func(f Finding) bool { return f.Kind == Unconfirmed && moved[f.Point].Rank() >= f.Level.Rank() }
 	findings := slices.DeleteFunc(slices.Clone(v.findings), confirmed)
-	inScope := only(unresolved, func(a Alert) bool { return a.Kind != Overdue && a.File == "" })
+	inScope := only(unresolved, func(a Alert) bool { return a.Kind != Overdue && a.Kind != Settings && a.File == "" })
 
 	for _, c := range Reconcile(inScope, findings, now) {
 		better := c.Event == EventResolved || c.Event == EventEased

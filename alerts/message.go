@@ -91,7 +91,7 @@ func (m *Message) title() string {
 	what := map[Kind]string{
 		Accelerating: "acceleration", Unexpected: "unexpected movement",
 		Movement: "movement", Unconfirmed: "possible movement", Datum: "datum in doubt", Missing: "point not checked",
-		Failed: "failed epoch", Overdue: "no new epoch",
+		Failed: "failed epoch", Overdue: "no new epoch", Settings: "settings not in force",
 	}[first.Kind]
 
 	if first.Point != "" {

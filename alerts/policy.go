@@ -121,6 +121,17 @@ func (p Policy) Overdue(unresolved []Alert, setUp, measured, now time.Time) []Ch
 	return Reconcile(inScope, findings, now)
 }
 
+// SettingsChecked keeps an alert open while some of a site's settings cannot be used. Each fault is a sentence.
+func (p Policy) SettingsChecked(unresolved []Alert, faults []string, now time.Time) []Change {
+	var findings []Finding
+	if len(faults) > 0 {
+		findings = append(findings, Finding{Subject: Subject{Kind: Settings}, Level: p.Silence, Message: strings.Join(faults, " ")})
+	}
+
+	inScope := only(unresolved, func(a Alert) bool { return a.Kind == Settings })
+	return Reconcile(inScope, findings, now)
+}
+
 func only(alerts []Alert, keep func(Alert) bool) []Alert {
 	return slices.DeleteFunc(slices.Clone(alerts), func(a Alert) bool { return !keep(a) })
 }

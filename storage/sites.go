@@ -18,9 +18,13 @@ type Site struct {
 	CreatedAt  time.Time
 	// ScannedAt is when its inbox was last read to the end, or nil.
 	ScannedAt *time.Time
+	// Revision rises with each change of its stored settings, its name or its archiving.
+	Revision int
+	// ArchivedAt is nil unless the site is archived.
+	ArchivedAt *time.Time
 }
 
-const siteColumns = `id, name, coalesce(baseline_id, 0), created_at, scanned_at`
+const siteColumns = `id, name, coalesce(baseline_id, 0), created_at, scanned_at, revision, archived_at`
 
 // Site returns the site of that name.
 func (s *Store) Site(ctx context.Context, name string) (Site, error) {

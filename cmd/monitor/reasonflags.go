@@ -8,7 +8,7 @@ import (
 	"deformation-monitor/internal/service"
 )
 
-// reasonFlags say who changes an epoch's standing, and why.
+// reasonFlags say who makes a change, and why.
 type reasonFlags struct {
 	by, note string
 }
@@ -17,7 +17,7 @@ type reasonFlags struct {
 func addReasonFlags(cmd *cobra.Command, deed string) *reasonFlags {
 	f := &reasonFlags{}
 	cmd.Flags().StringVar(&f.by, "by", "", "the `name` of who "+deed+" (default your login)")
-	cmd.Flags().StringVar(&f.note, "note", "", "the `reason`, kept with the epoch and told with each alert that this ends")
+	cmd.Flags().StringVar(&f.note, "note", "", "the `reason`, kept in the history and told with each alert that this ends")
 	return f
 }
 

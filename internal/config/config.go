@@ -80,8 +80,18 @@ func Parse(data []byte, dir string) (*Config, error) {
 		return nil, errors.New("public_url must start with https:// or http://")
 	}
 
+	var written struct{ Sites map[string]map[string]any }
+	if err := toml.Unmarshal(data, &written); err != nil {
+		return nil, explain(err, string(data))
+	}
+
 	for _, name := range c.SiteNames() {
 		site := c.Sites[name]
+		for key := range written.Sites[name] {
+			// The decoder takes a key in any letter case.
+			site.written = append(site.written, strings.ToLower(key))
+		}
+
 		if err := cmp.Or(ValidateSiteName(name), site.prepare(dir)); err != nil {
 			return nil, fmt.Errorf("site %s: %w", name, err)
 		}
@@ -90,6 +100,12 @@ func Parse(data []byte, dir string) (*Config, error) {
 
 	if err := cmp.Or(c.checkInboxes(), c.checkHeartbeat(), c.prepareChannels(dir)); err != nil {
 		return nil, err
+	}
+
+	for _, name := range c.SiteNames() {
+		if err := c.checkRouting(name, c.Sites[name]); err != nil {
+			return nil, fmt.Errorf("site %s: %w", name, err)
+		}
 	}
 
 	return c, nil

@@ -11,6 +11,7 @@ import (
 )
 
 var (
+	linePrefix = regexp.MustCompile(`^line \d+: `)
 	// unquotedName matches a table's heading with a character that TOML takes only in quotes.
 	unquotedName = regexp.MustCompile(`^\s*\[+\s*[\w-][\w.-]*[^\w.\]"'-][^\]"']*\]`)
 	endsInNumber = regexp.MustCompile(`=\s*[+-]?\d+$`)

@@ -16,18 +16,19 @@ import (
 	"deformation-monitor/epochs/kinematic"
 )
 
-// Site is one site's settings. The zero value is that of a site the file does not name.
+// Site is one site's settings. The zero value is that of a site with none. See [Values] for how they are stored.
 type Site struct {
-	Inbox string `toml:"inbox"`
+	Inbox string `toml:"inbox" file:"only"`
 	// Schedule is a cron expression in the site's time_zone; the default is every minute.
-	Schedule    string   `toml:"schedule"`
+	Schedule    string   `toml:"schedule" file:"only"`
 	ExpectEvery Duration `toml:"expect_every"`
-	Settle      Duration `toml:"settle"`
+	Settle      Duration `toml:"settle" file:"only"`
 	// JoinWithin is how near in time the cycles of different stations start to be one epoch.
 	JoinWithin Duration `toml:"join_within"`
 
 	Choice
 	Reading
+	Routing
 
 	AlertAlpha   float64       `toml:"alert_alpha"`
 	SilenceLevel alerts.Level  `toml:"silence_level"`
@@ -39,6 +40,9 @@ type Site struct {
 	// Loads name the stored loads that the points respond to. Without the setting, they are the first few that came.
 	Loads []string `toml:"loads"`
 	Steps []Step   `toml:"steps"`
+
+	// written lists the keys that the file sets.
+	written []string
 
 	rezero     map[string]time.Time
 	knownSteps []kinematic.KnownStep

@@ -39,12 +39,18 @@ func (j *judgement) explainEndings(ctx context.Context, changes []alerts.Change,
 	return j.tx.SettleAmendments(ctx, j.site.ID, j.record.ID)
 }
 
-// recordChangedSettings adds an amendment if the site was last judged with other settings.
+// recordChangedSettings adds an amendment if the site was last judged with other settings, and nobody has signed for that.
 func (j *judgement) recordChangedSettings(ctx context.Context) error {
 	last, err := j.tx.LastJudged(ctx, j.site.ID)
 	if err != nil || last.Settings == "" || last.Settings == j.settings.JudgingDigest() {
 		return err
 	}
+
+	pending, err := j.tx.PendingAmendments(ctx, j.site.ID)
+	if err != nil || slices.ContainsFunc(pending, func(p store.PendingAmendment) bool { return p.Action == store.SettingsChanged && p.By != "" }) {
+		return err
+	}
+
 	return j.tx.AddAmendment(ctx, j.site.ID, store.Amendment{Action: store.SettingsChanged, Time: j.now})
 }
 

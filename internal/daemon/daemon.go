@@ -39,7 +39,7 @@ func New(svc *service.Service, log zerolog.Logger) *Daemon {
 		service:  svc,
 		store:    svc.Store(),
 		log:      log,
-		notifier: &notifier{store: svc.Store(), config: svc.Config(), log: log, now: svc.Now},
+		notifier: &notifier{store: svc.Store(), service: svc, log: log, now: svc.Now},
 		courier:  &courier{store: svc.Store(), log: log, now: svc.Now},
 		attempts: newLedger(svc.Store()),
 		vitals:   newVitals(),

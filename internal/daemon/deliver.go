@@ -145,9 +145,14 @@ func leastTried(deliveries []storage.Delivery) (least int) {
 
 // attempt sends a message and records the result. It is marked only after it has gone, so it may go twice but is never lost.
 func (c *courier) attempt(ctx context.Context, channel alerts.Channel, delivery storage.Delivery) (attemptResult, error) {
-	message, err := c.store.DeliveryMessage(ctx, delivery.ID)
+	queued, err := c.store.QueuedMessage(ctx, delivery.ID)
 	if err != nil {
 		return notDelivered, err
+	}
+
+	message := queued.Message
+	if queued.Recipients != nil {
+		channel.To = queued.Recipients
 	}
 
 	log := c.log.With().Str("channel", channel.Name).Str("id", message.ID).Logger()

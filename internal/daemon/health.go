@@ -188,7 +188,7 @@ func (p *pulse) write(ctx context.Context) error {
 }
 
 func (p *pulse) checkSites(ctx context.Context) error {
-	sites, err := p.store.Sites(ctx)
+	sites, err := p.service.AllSites(ctx)
 	if err != nil {
 		return err
 	}

@@ -108,6 +108,11 @@ type judgement struct {
 }
 
 func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storage.Site) (j *judgement, err error) {
+	// A change of the settings takes the site's lock too, so none can come between this and the verdict.
+	if err := d.service.RefreshSettings(ctx, tx, site); err != nil {
+		return nil, err
+	}
+
 	settings := d.service.Settings(site.Name)
 	j = &judgement{
 		tx: tx, notifier: d.notifier, gate: d.service.Gate(), now: d.service.Now(), version: d.service.Version(),

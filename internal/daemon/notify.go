@@ -10,16 +10,17 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
 // notifier stores changes of alerts, and queues the messages that tell of them.
 type notifier struct {
-	store  *store.Store
-	config *config.Config
-	log    zerolog.Logger
-	now    func() time.Time
+	store   *store.Store
+	service *service.Service
+	log     zerolog.Logger
+	now     func() time.Time
 }
 
 // occasion is what led to some changes of alerts. It is empty if no epoch did.
@@ -54,8 +55,12 @@ func (n *notifier) saveAll(ctx context.Context, tx *store.Store, site storage.Si
 }
 
 func (n *notifier) tell(ctx context.Context, tx *store.Store, site storage.Site, changes []alerts.Change, why occasion) error {
-	for _, channel := range n.config.Channels {
-		if err := n.queue(ctx, tx, channel, site, changes, why); err != nil {
+	if err := n.service.RefreshSettings(ctx, tx, site); err != nil {
+		return err
+	}
+
+	for _, route := range n.service.Routes(site.Name) {
+		if err := n.queue(ctx, tx, route, site, changes, why); err != nil {
 			return err
 		}
 	}
@@ -90,8 +95,8 @@ func (n *notifier) save(ctx context.Context, tx *store.Store, site storage.Site,
 }
 
 // queue queues a message, if any of the changes concerns the channel. A simulated site wakes nobody.
-func (n *notifier) queue(ctx context.Context, tx *store.Store, channel alerts.Channel, site storage.Site, changes []alerts.Change, why occasion) error {
-	why.Link = n.config.URL() + "/sites/" + url.PathEscape(site.Name)
+func (n *notifier) queue(ctx context.Context, tx *store.Store, route config.Route, site storage.Site, changes []alerts.Change, why occasion) error {
+	why.Link = n.service.Config().URL() + "/sites/" + url.PathEscape(site.Name)
 	if why.epoch > 0 {
 		why.Link += fmt.Sprintf("?to=%d", why.epoch)
 	}
@@ -104,7 +109,7 @@ func (n *notifier) queue(ctx context.Context, tx *store.Store, channel alerts.Ch
 		}
 	}
 
-	message, concerned := channel.Compose(site.Name, now, changes, why.Context)
+	message, concerned := route.Compose(site.Name, now, changes, why.Context)
 	if !concerned {
 		return nil
 	}
@@ -114,7 +119,7 @@ func (n *notifier) queue(ctx context.Context, tx *store.Store, channel alerts.Ch
 		return err
 	}
 
-	return tx.QueueDelivery(ctx, channel.Name, message)
+	return tx.QueueMessage(ctx, route.Name, route.Recipients, message)
 }
 
 // A decision draws changes from a site's unresolved alerts.
@@ -131,14 +136,14 @@ func (n *notifier) revise(ctx context.Context, site storage.Site, decide decisio
 }
 
 // catchUp tells a channel of the open alerts that it has not heard of.
-func (n *notifier) catchUp(ctx context.Context, site storage.Site, channel alerts.Channel) error {
+func (n *notifier) catchUp(ctx context.Context, site storage.Site, route config.Route) error {
 	unheard := func(db *store.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
-		queued, err := db.LastQueued(ctx, channel.Name, unresolved)
-		return channel.Unheard(unresolved, queued), err
+		queued, err := db.LastQueued(ctx, route.Name, route.Recipients, unresolved)
+		return route.Unheard(unresolved, queued), err
 	}
 
 	return n.withChanges(ctx, site, unheard, func(tx *store.Store, changes []alerts.Change, why occasion) error {
-		return n.queue(ctx, tx, channel, site, changes, why)
+		return n.queue(ctx, tx, route, site, changes, why)
 	})
 }
 
@@ -159,6 +164,10 @@ func (n *notifier) withChanges(ctx context.Context, site storage.Site, decide de
 	}
 
 	return n.store.WithSite(ctx, site.Name, func(tx *store.Store, site storage.Site) error {
+		if err := n.service.RefreshSettings(ctx, tx, site); err != nil {
+			return err
+		}
+
 		changes, err := ask(tx)
 		if err != nil {
 			return err

@@ -20,7 +20,7 @@ func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
 		return nil, err
 	}
 
-	sites, err := d.store.Sites(ctx)
+	sites, err := d.service.AllSites(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +92,10 @@ func (d *Daemon) startSite(ctx context.Context, name string) error {
 		return err
 	}
 
+	if err := d.service.RefreshSettings(ctx, d.store, site); err != nil {
+		return err
+	}
+
 	if d.service.Settings(name).Inbox == "" {
 		err = d.closeFailedFiles(ctx, site)
 	} else {
@@ -125,9 +129,12 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 			return err
 		}
 
+		if err := d.service.RefreshSettings(ctx, d.store, site); err != nil {
+			return err
+		}
+
 		// A site that this configuration does not name may be another server's business.
-		settings, configured := d.service.Config().Sites[name]
-		if configured {
+		if d.service.InFile(name) {
 			if err := d.adoptSettings(ctx, site, false); err != nil {
 				return err
 			}
@@ -135,7 +142,7 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 
 		// Epochs that are stored get judged even if the scan fails.
 		var scanErr error
-		if d.scanDue(site) || (by == byUser && settings.Inbox != "") {
+		if d.scanDue(site) || (by == byUser && d.service.Settings(name).Inbox != "") {
 			scanErr = d.scanInbox(ctx, site, by, &pass)
 		}
 		judgeErr := d.judgeAll(ctx, site, &pass)
@@ -147,7 +154,7 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 			return err
 		}
 
-		if configured {
+		if d.knowsInterval(name) {
 			if err := d.checkOverdue(ctx, site); err != nil {
 				return err
 			}

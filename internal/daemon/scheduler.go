@@ -129,7 +129,7 @@ func (s *scheduler) ensureJob(ctx context.Context, t task, unfinished []*riverty
 }
 
 func (d *Daemon) dueTasks(ctx context.Context) (due []task, err error) {
-	sites, err := d.store.Sites(ctx)
+	sites, err := d.service.AllSites(ctx)
 	if err != nil {
 		return nil, err
 	}

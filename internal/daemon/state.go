@@ -92,7 +92,7 @@ func thin(records []storage.Record, spread, latest int) (kept []storage.Record) 
 }
 
 // adoptSettings makes changed settings count at once, not from the next epoch, which may be months away.
-// Once running, it overrules only a process that had no settings for the site:
+// Once running, it overrules only a process whose file had no settings for the site:
 // two servers whose settings differ must not judge the same epoch in turn for ever.
 func (d *Daemon) adoptSettings(ctx context.Context, site storage.Site, starting bool) error {
 	m, err := d.store.LastJudged(ctx, site.ID)
@@ -101,7 +101,7 @@ func (d *Daemon) adoptSettings(ctx context.Context, site storage.Site, starting 
 	}
 
 	changed := m.Settings != "" && m.Settings != d.service.Settings(site.Name).JudgingDigest()
-	mayOverrule := starting || m.Settings == (config.Site{}).JudgingDigest()
+	mayOverrule := starting || m.Settings == d.service.StoredSettings(site.Name).JudgingDigest()
 	if !changed || !mayOverrule {
 		return nil
 	}

@@ -53,11 +53,16 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 
 	var failures []error
 	for _, state := range states {
-		// A site that this configuration does not name may be another server's business.
-		_, configured := d.service.Config().Sites[state.Name]
-		mayHaveEpochs := catchingUp && d.scanDue(state.Site)
+		if err := d.service.RefreshSettings(ctx, d.store, state.Site); err != nil {
+			return err
+		}
 
-		if configured && !mayHaveEpochs && len(d.overdue(state)) > 0 {
+		if len(d.settingsChanges(state.Name, state.Unresolved)) > 0 {
+			failures = append(failures, d.checkSettings(ctx, state.Site))
+		}
+
+		mayHaveEpochs := catchingUp && d.scanDue(state.Site)
+		if d.knowsInterval(state.Name) && !mayHaveEpochs && len(d.overdue(state)) > 0 {
 			failures = append(failures, d.checkOverdue(ctx, state.Site))
 		}
 
@@ -75,7 +80,9 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 		}
 
 		failures = append(failures, d.remind(ctx, state.Site))
-		if configured {
+
+		// A site with no settings here may be another server's business.
+		if d.service.InFile(state.Name) || state.Revision > 0 {
 			failures = append(failures, d.catchUpChannels(ctx, state.Site))
 		}
 	}
@@ -112,8 +119,8 @@ func (d *Daemon) catchUpChannels(ctx context.Context, site storage.Site) error {
 		return err
 	}
 
-	for _, channel := range d.service.Config().Channels {
-		if err := d.notifier.catchUp(ctx, site, channel); err != nil {
+	for _, route := range d.service.Routes(site.Name) {
+		if err := d.notifier.catchUp(ctx, site, route); err != nil {
 			return err
 		}
 	}

@@ -15,7 +15,10 @@ func (a Amendment) String() string {
 	var deed string
 	switch a.Action {
 	case store.SettingsChanged:
-		return "the site's settings or rules changed"
+		if a.By == "" {
+			return "the site's settings or rules changed"
+		}
+		deed = a.By + " changed the site's settings or rules"
 	case store.MadeBaseline:
 		deed = fmt.Sprintf("%s changed the baseline to epoch %d", a.By, a.Epoch)
 	default:

@@ -21,7 +21,7 @@ func everyResult() []annotated {
 	return []annotated{
 		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
 		&Demo{}, &Design{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
-		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Pairs{}, &Pass{}, &Precision{}, &Resent{}, &Series{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
+		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Pairs{}, &Pass{}, &Precision{}, &Resent{}, &Series{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 	"deformation-monitor/storage"
 )
 
-// Reason says who changes an epoch's standing, and why. Either may be empty.
+// Reason says who makes a change, and why. Either may be empty.
 type Reason struct {
 	By, Note string
 }

@@ -48,15 +48,19 @@ func (st *stretch) zeros(db *store.Store) Zeros {
 
 // resolveSite leaves the ends of the stretch open.
 func (s *Service) resolveSite(ctx context.Context, siteName string, q Query) (st *stretch, err error) {
+	site, err := s.site(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+
 	settings := s.Settings(siteName)
-	st = &stretch{choice: q.Over(settings.Choice)}
+	st = &stretch{site: site, choice: q.Over(settings.Choice)}
 	st.opts, err = settings.Options(st.choice)
 	if err != nil {
 		return nil, fault.Invalid(err)
 	}
 
-	st.site, err = s.site(ctx, siteName)
-	return st, err
+	return st, nil
 }
 
 func (s *Service) resolve(ctx context.Context, siteName string, q Query) (*stretch, error) {

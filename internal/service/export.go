@@ -37,6 +37,8 @@ type manifest struct {
 	Loads    []manifestLoad  `toml:"loads,omitempty"`
 
 	Pictures []manifestPicture `toml:"pictures,omitempty"`
+	// Settings names the file of the stored settings, if there are any.
+	Settings string `toml:"settings,omitempty"`
 }
 
 type manifestEpoch struct {
@@ -56,7 +58,7 @@ type manifestEpoch struct {
 	Amendments []store.Amendment `toml:"amendments,omitempty"`
 }
 
-// Export writes a site's epochs, their source files and its loads into a folder, from which Restore takes them back.
+// Export writes a site's epochs, their source files, its loads and its stored settings into a folder, from which Restore takes them back.
 func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Export, error) {
 	site, err := s.site(ctx, siteName)
 	if err != nil {
@@ -94,6 +96,11 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	m.Pictures, err = out.pictures(ctx, s.store, site.ID)
+	if err != nil {
+		return nil, err
+	}
+
+	m.Settings, err = out.settings(ctx, s.store, site.ID)
 	if err != nil {
 		return nil, err
 	}

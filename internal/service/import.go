@@ -38,6 +38,10 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []analysi
 		return nil, fault.Invalidf("one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
 	}
 
+	if err := s.LoadSettings(ctx, siteName); err != nil {
+		return nil, err
+	}
+
 	b := s.newBatch(siteName, opts)
 	var pieces []*assembly.Piece
 	for _, source := range sources {

@@ -32,6 +32,10 @@ type LoadOptions struct {
 
 // ImportLoads stores the readings in tables of loads, all of them or none. The site is made if it is new.
 func (s *Service) ImportLoads(ctx context.Context, siteName string, files []analysis.File, opts LoadOptions) (*report.LoadImport, error) {
+	if err := s.LoadSettings(ctx, siteName); err != nil {
+		return nil, err
+	}
+
 	result, err := s.importing(ctx, siteName, func(in *intake) error {
 		for _, file := range files {
 			table, err := s.readLoads(siteName, file, opts.Reading)

@@ -53,7 +53,7 @@ func ExportAt(name string) (dir string, found bool) {
 	return name, err == nil
 }
 
-// Restore imports an export whole, with its sources, exclusions, baseline and loads.
+// Restore imports an export whole, with its sources, exclusions, baseline, loads and settings.
 // In a new site the epochs keep their numbers.
 func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Import, error) {
 	m, err := readManifest(dir)
@@ -85,6 +85,12 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 
 		for _, entry := range m.Pictures {
 			if err := entry.restore(ctx, in, root); err != nil {
+				return fmt.Errorf("%s: %w", dir, err)
+			}
+		}
+
+		if m.Settings != "" {
+			if err := s.restoreSettings(ctx, in, root, m.Settings); err != nil {
 				return fmt.Errorf("%s: %w", dir, err)
 			}
 		}

@@ -27,6 +27,8 @@ type Service struct {
 	version string
 	clock   func() time.Time
 
+	settings settingsCache
+
 	gate *Gate
 	// switches makes datum switches take turns, so that no client in a crowd
 	// waits much longer than the others, and connections are left for the alerts.
@@ -57,6 +59,7 @@ func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, versio
 		log:      log,
 		version:  version,
 		clock:    time.Now,
+		settings: settingsCache{byName: map[string]*siteSettings{}},
 		gate:     newGate(memory.Limit()),
 		scans:    semaphore.NewWeighted(mostScans),
 		switches: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
@@ -84,9 +87,6 @@ func (s *Service) SetClock(clock func() time.Time) { s.clock = clock }
 
 // SetMemoryLimit replaces the machine's limit. Call it before any work starts.
 func (s *Service) SetMemoryLimit(limit memory.Bytes) { s.gate = newGate(limit) }
-
-// Settings returns a site's configuration, which is empty for a site that the file does not name.
-func (s *Service) Settings(site string) config.Site { return s.config.Sites[site] }
 
 // Ping checks that the database answers.
 func (s *Service) Ping(ctx context.Context) error { return s.store.Ping(ctx) }

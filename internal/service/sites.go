@@ -12,8 +12,12 @@ import (
 	"deformation-monitor/storage"
 )
 
+// site looks a site up, and brings Settings up to date for it.
 func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 	site, err := s.store.Site(ctx, name)
+	if err == nil {
+		return site, s.RefreshSettings(ctx, s.store, site)
+	}
 	if !errors.Is(err, storage.ErrNotFound) {
 		return site, err
 	}
@@ -31,7 +35,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 
 // Sites lists all sites with their state.
 func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
-	sites, err := s.store.Sites(ctx)
+	sites, err := s.AllSites(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +48,10 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 
 	list.Caveats, err = s.DeliveryCaveats(ctx)
 	list.Note(Namesakes(sites)...)
+	for _, site := range sites {
+		list.Note(s.SettingsFaults(site.Name)...)
+	}
+
 	return list, err
 }
 
@@ -117,4 +125,21 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 	d.Baseline = new(Ref(first))
 	d.Latest = new(Ref(last))
 	return d, err
+}
+
+// CreateSite makes a site with no epochs, so that it can be set up before its first survey.
+func (s *Service) CreateSite(ctx context.Context, name string) (*report.Site, error) {
+	_, err := s.store.Site(ctx, name)
+	if err == nil {
+		return nil, fault.Conflictf("the name %.100q is taken", name)
+	}
+	if !errors.Is(err, storage.ErrNotFound) {
+		return nil, err
+	}
+
+	if _, err := s.importing(ctx, name, func(*intake) error { return nil }); err != nil {
+		return nil, err
+	}
+
+	return s.Site(ctx, name)
 }

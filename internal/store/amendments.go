@@ -23,7 +23,7 @@ const (
 
 // Amendment is a change, other than a new measurement, of what a site's alerts rest on.
 type Amendment struct {
-	// Epoch is the number of the epoch concerned. It is zero, and By empty, for a change of the settings.
+	// Epoch is the number of the epoch concerned. It is zero for a change of the settings, and By is empty if they are those of the file.
 	Epoch  int       `json:"epoch" toml:"epoch"`
 	Action Action    `json:"action" toml:"action"`
 	By     string    `json:"by" toml:"by"`

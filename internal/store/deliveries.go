@@ -4,8 +4,35 @@ import (
 	"context"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
+	"deformation-monitor/alerts"
 	"deformation-monitor/internal/pg"
 )
+
+// QueueMessage stores a message for a channel. The recipients, unless nil, take the place of the channel's own.
+// Call it in the transaction that changes its alerts.
+func (s *Store) QueueMessage(ctx context.Context, channel string, recipients []string, m alerts.Message) error {
+	alertIDs := make([]int64, len(m.Alerts))
+	for i := range m.Alerts {
+		alertIDs[i] = m.Alerts[i].ID
+	}
+
+	return pg.Exec(ctx, s.db, "queueing a message", `
+		INSERT INTO deliveries (channel, recipients, message_id, message, alert_ids, queued_at, due_at) VALUES ($1, $2, $3, $4, $5, $6, $6)`,
+		channel, recipients, m.ID, m, alertIDs, m.Time)
+}
+
+// QueuedMessage is what a delivery is to send, and to whom if not to the channel's own recipients.
+type QueuedMessage struct {
+	Message    alerts.Message
+	Recipients []string
+}
+
+// QueuedMessage returns that of a delivery.
+func (s *Store) QueuedMessage(ctx context.Context, id int64) (QueuedMessage, error) {
+	return pg.One(ctx, s.db, "reading a message", pgx.RowToStructByPos[QueuedMessage], `SELECT message, recipients FROM deliveries WHERE id = $1`, id)
+}
 
 // MarkRefused records that the receiver will never take a message, which then waits for ResendDeliveries.
 func (s *Store) MarkRefused(ctx context.Context, id int64, now time.Time) error {

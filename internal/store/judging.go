@@ -86,8 +86,9 @@ func (s *Store) SiteStates(ctx context.Context) ([]SiteState, error) {
 	return states, nil
 }
 
-// LastQueued returns, by the alert's ID, when a message about each of the alerts was last queued for a channel.
-func (s *Store) LastQueued(ctx context.Context, channel string, about []alerts.Alert) (map[int64]time.Time, error) {
+// LastQueued returns, by the alert's ID, when a message about each of the alerts was last queued for a channel:
+// for all of these recipients, or for its own if they are nil.
+func (s *Store) LastQueued(ctx context.Context, channel string, recipients []string, about []alerts.Alert) (map[int64]time.Time, error) {
 	ids := make([]int64, len(about))
 	for i, alert := range about {
 		ids[i] = alert.ID
@@ -95,7 +96,8 @@ func (s *Store) LastQueued(ctx context.Context, channel string, about []alerts.A
 
 	return timesByID(ctx, s.db, "finding the messages about alerts", `
 		SELECT alert_id, max(queued_at) FROM deliveries, unnest(alert_ids) alert_id
-		WHERE channel = $1 AND alert_ids && $2 GROUP BY alert_id`, channel, ids)
+		WHERE channel = $1 AND alert_ids && $2 AND (recipients @> $3 OR recipients IS NULL AND $3 IS NULL)
+		GROUP BY alert_id`, channel, ids, recipients)
 }
 
 // timesByID runs a query for an ID and a time.

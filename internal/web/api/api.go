@@ -70,6 +70,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 	}
 
 	a.siteRoutes()
+	a.settingsRoutes()
 	a.epochRoutes()
 	a.loadRoutes()
 	a.pictureRoutes()

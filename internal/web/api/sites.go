@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"net/http"
 
 	"deformation-monitor/internal/report"
 )
@@ -9,6 +10,10 @@ import (
 func (a *api) siteRoutes() {
 	route(a, operation("list-sites", "sites", "GET /sites", "List the sites"), a.sites)
 	route(a, operation("get-site", "sites", "GET /sites/{site}", "Give a site's state"), a.site)
+
+	create := operation("create-site", "sites", "POST /sites", "Make a site with no epochs")
+	create.DefaultStatus = http.StatusCreated
+	route(a, create, a.createSite)
 }
 
 func (a *api) sites(ctx context.Context, in *PageParams) (*report.Sites, error) {
@@ -36,5 +41,22 @@ func (a *api) site(ctx context.Context, in *SitePath) (*siteDetail, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &siteDetail{Site: *site}, nil
+	return &siteDetail{Site: *site, Caveats: report.NewCaveats(a.svc.SettingsFaults(site.Name)...)}, nil
+}
+
+type newSiteBody struct {
+	Name string `json:"name" doc:"The site's name."`
+}
+
+// newSite is a site that was just made.
+type newSite struct{ siteDetail }
+
+func (newSite) Stored() bool { return true }
+
+func (a *api) createSite(ctx context.Context, in *struct{ Body newSiteBody }) (*newSite, error) {
+	site, err := a.svc.CreateSite(ctx, in.Body.Name)
+	if err != nil {
+		return nil, err
+	}
+	return &newSite{siteDetail{Site: *site}}, nil
 }

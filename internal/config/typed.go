@@ -1,0 +1,47 @@
+package config
+
+import (
+	"encoding/json"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+// ParseValue reads a key's value as it is typed on a command line, and returns it as [Encode] does.
+// It is written as in monitor.toml, but a text needs no quotes, and a list of names may be just A,B.
+func ParseValue(key, typed string) (json.RawMessage, error) {
+	typed = strings.TrimSpace(typed)
+	field, known := siteField(key)
+	if !known || typed == "" {
+		return Encode(key, nil)
+	}
+
+	t := reflect.TypeFor[Site]().FieldByIndex(field.index).Type
+	isText := t.Kind() == reflect.String || t == reflect.TypeFor[Duration]()
+	switch {
+	case isText && !strings.ContainsAny(typed[:1], `"'`):
+		return Encode(key, typed)
+	case t == reflect.TypeFor[[]string]() && typed[0] != '[':
+		return Encode(key, SplitNames(typed))
+	}
+
+	var document map[string]any
+	if err := toml.Unmarshal([]byte("value = "+typed), &document); err != nil || len(document) != 1 {
+		return nil, &KeyError{Key: key, Err: errors.New("write the value as in monitor.toml, such as 7.5, true, {C5 = 2025-06-01} or [{displacement_mm = 5}]")}
+	}
+
+	return Encode(key, document["value"])
+}
+
+// SplitNames reads a list with commas, semicolons or line breaks between its names. It is nil if there are none.
+func SplitNames(typed string) []string {
+	names := strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(",;\n", r) })
+	names = slices.DeleteFunc(trimmed(names), func(name string) bool { return name == "" })
+	if len(names) == 0 {
+		return nil
+	}
+	return names
+}
