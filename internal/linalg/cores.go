@@ -2,44 +2,38 @@ package linalg
 
 import (
 	"runtime"
+	"sync/atomic"
 
 	"deformation-monitor/internal/parallel"
 )
 
-// rowsPerWorker is the least work that repays starting a goroutine.
-const rowsPerWorker = 4 * panel
+const (
+	// panel is the least number of columns that is worth a core of its own in a sparse inverse.
+	panel = 64
+	// rowsPerWorker is the least work that repays starting a goroutine.
+	rowsPerWorker = 256
+)
 
-// inParallel splits the rows [start, end) among the cores. A row's work grows
-// with its index, so early rows are not worth sharing.
-func inParallel(start, end int, work func(from, to int)) {
-	if start < rowsPerWorker {
-		work(start, end)
+// eachBand cuts [0, n) into bands of so many rows, and gives each to the next core that is free.
+// The last band goes first, because in a triangle it is the largest.
+func eachBand(n, rows int, work func(start, end int)) {
+	var left atomic.Int64
+	left.Store(int64(ceilDiv(n, rows)))
+	takeBands := func() {
+		for band := left.Add(-1); band >= 0; band = left.Add(-1) {
+			start := int(band) * rows
+			work(start, min(start+rows, n))
+		}
+	}
+
+	if n < rowsPerWorker {
+		takeBands()
 		return
 	}
 
-	const leastStep = 4
-	cores := runtime.GOMAXPROCS(0)
-	step := max(leastStep, (end-start+cores-1)/cores)
-
 	var workers parallel.Group
-	for from := start; from < end; from += step {
-		workers.Go(func() { work(from, min(from+step, end)) })
-	}
-
-	workers.Wait()
-}
-
-// eachPanel deals the panels of [0, n) to the cores in turn.
-func eachPanel(n int, work func(start, end int)) {
-	const rows = panel / 4
-	count := min(runtime.GOMAXPROCS(0), n/rowsPerWorker+1)
-	var workers parallel.Group
-	for w := range count {
-		workers.Go(func() {
-			for start := w * rows; start < n; start += count * rows {
-				work(start, min(start+rows, n))
-			}
-		})
+	for range min(runtime.GOMAXPROCS(0), n/rowsPerWorker+1) {
+		workers.Go(takeBands)
 	}
 
 	workers.Wait()

@@ -6,10 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// panel is how many rows are worked on together, so that each earlier row is
-// fetched from memory once for all of them.
-const panel = 64
-
 // DenseFactor is L in A = L·Lᵀ for a positive semi-definite A. A row of A that
 // depends on earlier rows gets a zero column in L.
 type DenseFactor struct {
@@ -24,42 +20,34 @@ type DenseFactor struct {
 // zero marks a dependent row.
 func FactorDense(a *Sym, tol float64) *DenseFactor {
 	f := &DenseFactor{l: a, Negative: -1}
-	for start := 0; start < a.n; start += panel {
-		end := min(start+panel, a.n)
-		inParallel(start, end, func(from, to int) {
-			for j := range start {
-				for i := from; i < to; i++ {
-					f.eliminate(i, j)
-				}
-			}
-		})
-
-		for i := start; i < end; i++ {
-			for j := start; j < i; j++ {
-				f.eliminate(i, j)
-			}
-			f.finishRow(i, tol)
-		}
+	if a.n <= blockSize {
+		f.factorByRows(tol)
+	} else {
+		f.factorByBlocks(tol)
 	}
-
 	return f
 }
 
-// eliminate sets Lᵢⱼ = (Aᵢⱼ − Σ LᵢₖLⱼₖ) / Lⱼⱼ.
-func (f *DenseFactor) eliminate(i, j int) {
-	ri, rj := f.l.Row(i), f.l.Row(j)
-	if rj[j] == 0 {
-		ri[j] = 0
-		return
+func (f *DenseFactor) factorByRows(tol float64) {
+	for i := range f.l.n {
+		f.factorRow(i, 0, tol*math.Abs(f.l.At(i, i)))
 	}
-	ri[j] = (ri[j] - floats.Dot(ri[:j], rj[:j])) / rj[j]
 }
 
-// finishRow sets Lᵢᵢ = √(Aᵢᵢ − Σ Lᵢₖ²), or zero for a dependent row.
-func (f *DenseFactor) finishRow(i int, tol float64) {
+// factorRow sets Lᵢⱼ = (Aᵢⱼ − Σ LᵢₖLⱼₖ) / Lⱼⱼ and Lᵢᵢ = √(Aᵢᵢ − Σ Lᵢₖ²), or zero if that pivot does not
+// exceed the limit. The columns before first have been taken out of A already.
+func (f *DenseFactor) factorRow(i, first int, limit float64) {
 	row := f.l.Row(i)
-	pivot := row[i] - floats.Dot(row[:i], row[:i])
-	limit := tol * math.Abs(row[i])
+	for j := first; j < i; j++ {
+		above := f.l.Row(j)
+		if above[j] == 0 {
+			row[j] = 0
+			continue
+		}
+		row[j] = (row[j] - floats.Dot(row[first:j], above[first:j])) / above[j]
+	}
+
+	pivot := row[i] - floats.Dot(row[first:i], row[first:i])
 	if pivot > limit {
 		row[i] = math.Sqrt(pivot)
 		f.Rank++
@@ -95,43 +83,47 @@ func (f *DenseFactor) Colour(z []float64) []float64 {
 
 // Inverse returns A⁻¹ = L⁻ᵀL⁻¹, or a generalised inverse if A is singular.
 func (f *DenseFactor) Inverse() *Sym {
+	if f.l.n <= blockSize {
+		return f.inverseByRows()
+	}
+	return f.inverseByBlocks()
+}
+
+func (f *DenseFactor) inverseByRows() *Sym {
 	n := f.l.n
 	// columns[j] is column j of L⁻¹ from its diagonal down.
 	columns := make([][]float64, n)
-	eachPanel(n, func(start, end int) {
-		for j := start; j < end; j++ {
-			columns[j] = make([]float64, n-j)
+	for i := range n {
+		columns[i] = make([]float64, n-i)
+		row := f.l.Row(i)
+		if row[i] == 0 {
+			continue
 		}
-		for i := start; i < n; i++ {
-			row := f.l.Row(i)
-			if row[i] == 0 {
-				continue
-			}
 
-			for j := start; j < min(end, i); j++ {
-				columns[j][i-j] = -floats.Dot(row[j:i], columns[j][:i-j]) / row[i]
-			}
-
-			if i < end {
-				columns[i][0] = 1 / row[i]
-			}
+		for j := range i {
+			columns[j][i-j] = -floats.Dot(row[j:i], columns[j][:i-j]) / row[i]
 		}
-	})
+		columns[i][0] = 1 / row[i]
+	}
 
 	inverse := NewSym(n)
-	eachPanel(n, func(start, end int) {
-		for j := range end {
-			for i := max(start, j); i < end; i++ {
-				inverse.Row(i)[j] = floats.Dot(columns[i], columns[j][i-j:])
-			}
+	for i := range n {
+		row := inverse.Row(i)
+		for j := range row {
+			row[j] = floats.Dot(columns[i], columns[j][i-j:])
 		}
-	})
+	}
 
 	return inverse
 }
 
 // WhitenRows replaces the matrix with these rows by L⁻¹ times it. The factor must have full rank.
 func (f *DenseFactor) WhitenRows(rows [][]float64) {
+	if len(rows) > blockSize {
+		f.whitenByBlocks(rows)
+		return
+	}
+
 	for i, row := range rows {
 		l := f.l.Row(i)
 		for j := range i {

@@ -15,8 +15,8 @@ func TestAPanicInAWorkerReachesTheCaller(t *testing.T) {
 		place string
 		run   func()
 	}{
-		{"AddSquares", func() { NewSym(n).AddSquares(1, [][]float64{{1}}) }},
-		{"FactorDense", func() { FactorDense(&Sym{n: n, data: make([]float64, n*n/4)}, 0) }},
+		{"addByBlocks", func() { NewSym(n).AddSquares(1, [][]float64{{1}}) }},
+		{"factorByBlocks", func() { FactorDense(&Sym{n: n, data: make([]float64, n*n/4)}, 0) }},
 		{"solveUnits", func() { brokenFactor(n).Inverse(make([]int, n), 1, nil) }},
 	} {
 		t.Run(c.place, func(t *testing.T) {

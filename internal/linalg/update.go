@@ -5,35 +5,44 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ) to s, on all cores.
+// AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ) to s, on all cores. It serves the few motions of a datum, for
+// which a kernel would gain little, and would make the last bits of a stored Q depend on the processor.
 func (s *Sym) AddProducts(u, v [][]float64) {
-	s.eachRow(len(u), func(k, i int, row []float64) {
-		floats.AddScaled(row, v[k][i], u[k][:len(row)])
-		floats.AddScaled(row, u[k][i], v[k][:len(row)])
+	s.eachRow(func(i int, row []float64) {
+		for k := range u {
+			floats.AddScaled(row, v[k][i], u[k][:len(row)])
+			floats.AddScaled(row, u[k][i], v[k][:len(row)])
+		}
 	})
 }
 
 // AddSquares adds scale·Σ uₖuₖᵀ to s, on all cores.
-func (s *Sym) AddSquares(scale float64, u [][]float64) {
-	s.eachRow(len(u), func(k, i int, row []float64) { floats.AddScaled(row, scale*u[k][i], u[k][:len(row)]) })
+func (s *Sym) AddSquares(scale float64, u [][]float64) { s.add(scale, u, u) }
+
+// SubtractProducts subtracts Σₖ a[k]·b[k]ᵀ, which must be symmetric, from s, on all cores.
+// One call with several terms is quicker than several calls, since each passes over the memory.
+func (s *Sym) SubtractProducts(a, b [][]float64) { s.add(-1, a, b) }
+
+// add adds scale·Σₖ a[k]·b[k]ᵀ to the lower triangle of s.
+func (s *Sym) add(scale float64, a, b [][]float64) {
+	if s.n > blockSize {
+		s.addByBlocks(scale, a, b)
+		return
+	}
+
+	for k := range a {
+		for i := range s.n {
+			floats.AddScaled(s.Row(i), scale*a[k][i], b[k][:i+1])
+		}
+	}
 }
 
-// Updated returns A + Σ uₖuₖᵀ − Σ dₖdₖᵀ, where fill writes a row of A's lower
-// triangle. It passes over the memory once, on all cores.
+// Updated returns A + Σ uₖuₖᵀ − Σ dₖdₖᵀ, where fill writes a row of A's lower triangle. It works on all cores.
 func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym {
 	s := NewSym(n)
-	s.eachRow(1+len(up)+len(down), func(k, i int, row []float64) {
-		k-- // the first pass fills the row
-		switch {
-		case k < 0:
-			fill(i, row)
-		case k < len(up):
-			floats.AddScaled(row, up[k][i], up[k][:len(row)])
-		default:
-			floats.AddScaled(row, -down[k-len(up)][i], down[k-len(up)][:len(row)])
-		}
-	})
-
+	s.eachRow(fill)
+	s.AddSquares(1, up)
+	s.AddSquares(-1, down)
 	return s
 }
 
@@ -64,16 +73,11 @@ func (l *lowRank) packed() *Sym {
 	return Updated(l.a.n, l.up, l.down, func(i int, row []float64) { copy(row, l.a.Row(i)) })
 }
 
-// eachRow applies so many updates to each row, while it is in the cache.
-func (s *Sym) eachRow(updates int, update func(k, i int, row []float64)) {
-	if updates == 0 {
-		return
-	}
-	eachPanel(s.n, func(start, end int) {
-		for k := range updates {
-			for i := start; i < end; i++ {
-				update(k, i, s.Row(i))
-			}
+// eachRow calls work for every row, on all cores.
+func (s *Sym) eachRow(work func(i int, row []float64)) {
+	eachBand(s.n, bandRows, func(start, end int) {
+		for i := start; i < end; i++ {
+			work(i, s.Row(i))
 		}
 	})
 }
@@ -87,15 +91,4 @@ func (s *Sym) AddColumn(y []float64, scale float64, j int) {
 		y[i] += scale * s.data[at]
 		at += i + 1
 	}
-}
-
-// SubtractProducts subtracts Σₖ a[k]·b[k]ᵀ, which must be symmetric, from s.
-func (s *Sym) SubtractProducts(a, b [][]float64) {
-	eachPanel(s.n, func(start, end int) {
-		for k := range a {
-			for i := start; i < end; i++ {
-				floats.AddScaled(s.Row(i), -a[k][i], b[k][:i+1])
-			}
-		}
-	})
 }
