@@ -22,56 +22,56 @@ import (
 // The zero value of each field means that it is not set.
 type Options struct {
 	// Encoding is the code page of a file that is not Unicode, such as "windows-1250".
-	Encoding string `json:"encoding,omitempty" toml:"encoding,omitempty" value:"page" help:"the code page of a file that is not Unicode, such as windows-1250"`
+	Encoding string `json:"encoding,omitempty" toml:"encoding,omitempty" value:"page" label:"Code page" help:"the code page of a file that is not Unicode, such as windows-1250"`
 	// DateOrder settles dates such as 03/04/2025: "dmy", "mdy" or "ymd".
-	DateOrder string `json:"date_order,omitempty" toml:"date_order,omitempty" value:"order" help:"the order in dates such as 03/04/2025: dmy, mdy or ymd"`
+	DateOrder string `json:"date_order,omitempty" toml:"date_order,omitempty" value:"order" label:"Order of dates" help:"the order in dates such as 03/04/2025: dmy, mdy or ymd"`
 	// TimeZone is that of times that name none, such as "Europe/Prague". The default is UTC.
-	TimeZone string `json:"time_zone,omitempty" toml:"time_zone,omitempty" value:"zone" help:"the zone of times that name none, such as Europe/Prague" default:"UTC"`
+	TimeZone string `json:"time_zone,omitempty" toml:"time_zone,omitempty" value:"zone" label:"Time zone" help:"the zone of times that name none, such as Europe/Prague" default:"UTC"`
 
 	// CycleGap is the shortest pause that parts two cycles of a log, such as "1h". With "none" a file is one epoch.
-	CycleGap string `json:"cycle_gap,omitempty" toml:"cycle_gap,omitempty" value:"pause" help:"the shortest pause that parts two cycles, such as 1h; none keeps a file as one epoch"`
+	CycleGap string `json:"cycle_gap,omitempty" toml:"cycle_gap,omitempty" value:"pause" label:"Pause between cycles" help:"the shortest pause that parts two cycles, such as 1h; none keeps a file as one epoch"`
 	// Sheet names the only sheet of a workbook to read.
-	Sheet string `json:"sheet,omitempty" toml:"sheet,omitempty" value:"name" help:"read only the workbook's sheet of this name"`
+	Sheet string `json:"sheet,omitempty" toml:"sheet,omitempty" value:"name" label:"Sheet" help:"read only the workbook's sheet of this name"`
 
 	// Axes says where a table's x and y point, as epochs.ParseAxes reads it.
-	Axes string `json:"axes,omitempty" toml:"axes,omitempty" value:"letters" help:"where a table's x and y point, as two compass letters" default:"ne"`
+	Axes string `json:"axes,omitempty" toml:"axes,omitempty" value:"letters" label:"Axes" help:"where a table's x and y point, as two compass letters" default:"ne"`
 	// AngleUnit is that of a table's angles where it names none: "gon", "deg", "dms" or "rad".
-	AngleUnit string `json:"angle_unit,omitempty" toml:"angle_unit,omitempty" value:"unit" help:"the unit of a table's angles: gon, deg, dms or rad"`
+	AngleUnit string `json:"angle_unit,omitempty" toml:"angle_unit,omitempty" value:"unit" label:"Unit of angles" help:"the unit of a table's angles: gon, deg, dms or rad"`
 	// SigmaUnit is that of a table's standard deviations where it names none:
 	// one for lengths, one for angles, or both, as in "mm/cc".
-	SigmaUnit string `json:"sigma_unit,omitempty" toml:"sigma_unit,omitempty" value:"unit" help:"the unit of a table's standard deviations, such as mm or mm/cc"`
+	SigmaUnit string `json:"sigma_unit,omitempty" toml:"sigma_unit,omitempty" value:"unit" label:"Unit of standard deviations" help:"the unit of a table's standard deviations, such as mm or mm/cc"`
 	// Columns maps a table's own headings, or column numbers from 1, to known
 	// headings such as "north [m]", or to "ignore".
-	Columns map[string]string `json:"columns,omitempty" toml:"columns,omitempty" flag:"column" value:"THEIRS=OURS" help:"read a heading or column number as a known one: THEIRS=OURS"`
+	Columns map[string]string `json:"columns,omitempty" toml:"columns,omitempty" flag:"column" value:"THEIRS=OURS" label:"Columns" help:"read a heading or column number as a known one: THEIRS=OURS"`
 
 	// The instrument's precision, for observations whose file gives none. The defaults
 	// are 1″, the same for zenith angles, 1 mm + 1.5 ppm, 1 mm for 1 km of levelling, and 3 mm.
-	SigmaDirectionArcsec float64 `json:"sigma_direction_arcsec,omitempty" toml:"sigma_direction_arcsec,omitempty" value:"error" help:"where a file gives none, the error of a direction" default:"1"`
-	SigmaZenithArcsec    float64 `json:"sigma_zenith_arcsec,omitempty" toml:"sigma_zenith_arcsec,omitempty" value:"error" help:"the error of a zenith angle" default:"that of a direction"`
-	SigmaDistanceMM      float64 `json:"sigma_distance_mm,omitempty" toml:"sigma_distance_mm,omitempty" value:"error" help:"the error of a distance" default:"1, with 1.5 ppm"`
-	SigmaDistancePPM     float64 `json:"sigma_distance_ppm,omitempty" toml:"sigma_distance_ppm,omitempty" value:"error" help:"the error that a distance gains with its length"`
-	SigmaLevellingMM     float64 `json:"sigma_levelling_mm,omitempty" toml:"sigma_levelling_mm,omitempty" value:"error" help:"the error of 1 km of levelling" default:"1"`
-	SigmaCoordinateMM    float64 `json:"sigma_coordinate_mm,omitempty" toml:"sigma_coordinate_mm,omitempty" value:"error" help:"the error of a coordinate or a vector's component" default:"3"`
+	SigmaDirectionArcsec float64 `json:"sigma_direction_arcsec,omitempty" toml:"sigma_direction_arcsec,omitempty" value:"error" label:"Error of a direction" help:"where a file gives none, the error of a direction" default:"1"`
+	SigmaZenithArcsec    float64 `json:"sigma_zenith_arcsec,omitempty" toml:"sigma_zenith_arcsec,omitempty" value:"error" label:"Error of a zenith angle" help:"the error of a zenith angle" default:"that of a direction"`
+	SigmaDistanceMM      float64 `json:"sigma_distance_mm,omitempty" toml:"sigma_distance_mm,omitempty" value:"error" label:"Error of a distance" help:"the error of a distance" default:"1, with 1.5 ppm"`
+	SigmaDistancePPM     float64 `json:"sigma_distance_ppm,omitempty" toml:"sigma_distance_ppm,omitempty" value:"error" label:"Error of a distance by its length" help:"the error that a distance gains with its length"`
+	SigmaLevellingMM     float64 `json:"sigma_levelling_mm,omitempty" toml:"sigma_levelling_mm,omitempty" value:"error" label:"Error of levelling" help:"the error of 1 km of levelling" default:"1"`
+	SigmaCoordinateMM    float64 `json:"sigma_coordinate_mm,omitempty" toml:"sigma_coordinate_mm,omitempty" value:"error" label:"Error of a coordinate" help:"the error of a coordinate or a vector's component" default:"3"`
 
 	// CovarianceScale multiplies every variance and covariance.
-	CovarianceScale float64 `json:"covariance_scale,omitempty" toml:"covariance_scale,omitempty" value:"factor" help:"multiply all variances by this factor, as GNSS results need"`
+	CovarianceScale float64 `json:"covariance_scale,omitempty" toml:"covariance_scale,omitempty" value:"factor" label:"Factor for variances" help:"multiply all variances by this factor, as GNSS results need"`
 	// CentringMM is then added: the error, in x and in y, of setting up over a mark.
-	CentringMM float64 `json:"centring_mm,omitempty" toml:"centring_mm,omitempty" value:"error" help:"add this error of setting up over a mark"`
+	CentringMM float64 `json:"centring_mm,omitempty" toml:"centring_mm,omitempty" value:"error" label:"Centring error" help:"add this error of setting up over a mark"`
 
 	// Aliases maps a point's name in the file to the name of the series that it continues.
-	Aliases map[string]string `json:"aliases,omitempty" toml:"aliases,omitempty" flag:"alias" value:"NEW=OLD" help:"let a renamed point continue a series: NEW=OLD"`
+	Aliases map[string]string `json:"aliases,omitempty" toml:"aliases,omitempty" flag:"alias" value:"NEW=OLD" label:"Renamed points" help:"let a renamed point continue a series: NEW=OLD"`
 	// OffsetsMM gives, for an alias, where the rebuilt mark lies from the old one in x, y and z.
-	OffsetsMM map[string][]float64 `json:"offsets_mm,omitempty" toml:"offsets_mm,omitempty" flag:"offset-mm" value:"NEW=X,Y,Z" help:"where a rebuilt mark lies from the old one: NEW=X,Y,Z"`
+	OffsetsMM map[string][]float64 `json:"offsets_mm,omitempty" toml:"offsets_mm,omitempty" flag:"offset-mm" value:"NEW=X,Y,Z" label:"Offsets of rebuilt marks" help:"where a rebuilt mark lies from the old one: NEW=X,Y,Z"`
 
 	// PrismsMM gives, for a target's name or a pattern of names, the constant that is added to distances: "34.4", or "0; 34.4 from 2026-03-01".
-	PrismsMM map[string]string `json:"prisms_mm,omitempty" toml:"prisms_mm,omitempty" flag:"prism-mm" value:"TARGET=MM" help:"add a prism constant to distances: TARGET=MM, or 'TARGET=MM from DATE'"`
+	PrismsMM map[string]string `json:"prisms_mm,omitempty" toml:"prisms_mm,omitempty" flag:"prism-mm" value:"TARGET=MM" label:"Prism constants" help:"add a prism constant to distances: TARGET=MM, or 'TARGET=MM from DATE'"`
 	// Weather names the make of an instrument whose distances are not yet corrected for the weather, or gives its constants as "J/N".
-	Weather string `json:"weather,omitempty" toml:"weather,omitempty" value:"make" help:"correct a table's distances for its temperature and pressure, for this make: leica, trimble-hp, trimble-dr, topcon or sokkia" default:"none"`
+	Weather string `json:"weather,omitempty" toml:"weather,omitempty" value:"make" label:"Weather correction" help:"correct a table's distances for its temperature and pressure, for this make: leica, trimble-hp, trimble-dr, topcon or sokkia" default:"none"`
 
 	// Coordinates gives a point's z, or its x and y, or all three, for a survey that has none of its own.
-	Coordinates map[string][]float64 `json:"coordinates,omitempty" toml:"coordinates,omitempty" value:"POINT=X,Y,Z" help:"where a point lies, for a survey with no coordinates: POINT=X,Y,Z"`
+	Coordinates map[string][]float64 `json:"coordinates,omitempty" toml:"coordinates,omitempty" value:"POINT=X,Y,Z" label:"Coordinates of points" help:"where a point lies, for a survey with no coordinates: POINT=X,Y,Z"`
 	// Roles gives a point's name, or a pattern of names, the role "fixed", "datum" or "adjusted".
-	Roles map[string]string `json:"roles,omitempty" toml:"roles,omitempty" flag:"role" value:"POINT=ROLE" help:"make a point fixed, datum or adjusted: POINT=ROLE"`
+	Roles map[string]string `json:"roles,omitempty" toml:"roles,omitempty" flag:"role" value:"POINT=ROLE" label:"Roles of points" help:"make a point fixed, datum or adjusted: POINT=ROLE"`
 
 	// KeepGeocentric leaves geocentric X, Y and Z as they are. Otherwise they are turned to north, east and up. SINEX is always turned.
 	KeepGeocentric bool `json:"-" toml:"-"`

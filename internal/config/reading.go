@@ -13,9 +13,9 @@ import (
 type Reading struct {
 	formats.Options `topic:"file"`
 
-	RejectOutliers *bool    `toml:"reject_outliers" json:"reject_outliers,omitempty" topic:"adjustment" help:"remove observations that are clearly wrong, one at a time, and list them" default:"true for an import"`
-	Curvature      bool     `toml:"curvature" json:"curvature,omitempty" topic:"adjustment" help:"allow for the Earth's curvature and for refraction in zenith angles"`
-	Refraction     *float64 `toml:"refraction" json:"refraction,omitempty" topic:"adjustment" min:"-10" max:"10" value:"coefficient" help:"the coefficient of refraction; it turns curvature on" default:"0.13"`
+	RejectOutliers *bool    `toml:"reject_outliers" json:"reject_outliers,omitempty" topic:"adjustment" label:"Reject outliers" help:"remove observations that are clearly wrong, one at a time, and list them" default:"true for an import"`
+	Curvature      bool     `toml:"curvature" json:"curvature,omitempty" topic:"adjustment" label:"Earth's curvature" help:"allow for the Earth's curvature and for refraction in zenith angles"`
+	Refraction     *float64 `toml:"refraction" json:"refraction,omitempty" topic:"adjustment" min:"-10" max:"10" value:"coefficient" label:"Refraction" help:"the coefficient of refraction; it turns curvature on" default:"0.13"`
 
 	// Given holds the keys that a flag or a parameter has set, even to zero.
 	Given option.Keys `toml:"-" json:"-"`

@@ -9,6 +9,7 @@
 //
 // A field is an option if it has a toml key. Its other tags are:
 //
+//	label    its name in a form, if that is not the key in words
 //	help     what it means, as a phrase with no capital and no full stop
 //	value    the word of the help that stands for the value
 //	flag     the flag's name, if that is not the key with hyphens
@@ -66,7 +67,7 @@ type Option struct {
 	Kind             Kind
 	Topic            string
 
-	Help, Placeholder, Default string
+	Label, Help, Placeholder, Default string
 
 	Enum []string
 	// A limit is nil if there is none.
@@ -114,6 +115,7 @@ func newOption(key string, field reflect.StructField) Option {
 		Flag:        flag,
 		Param:       strings.ReplaceAll(flag, "-", "_"),
 		Kind:        kindOf(field),
+		Label:       cmp.Or(field.Tag.Get("label"), strings.ToUpper(key[:1])+strings.ReplaceAll(key[1:], "_", " ")),
 		Help:        field.Tag.Get("help"),
 		Placeholder: field.Tag.Get("value"),
 		Default:     field.Tag.Get("default"),

@@ -7,6 +7,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/config"
 )
 
 func postedForm(t *testing.T, values url.Values, fields ...*field) *form {
@@ -89,5 +92,34 @@ func TestRefusedFormKeepsWhatWasTypedAndSaysWhatToMend(t *testing.T) {
 		if !strings.Contains(page.String(), want) {
 			t.Errorf("the form lacks %s:\n%s", want, &page)
 		}
+	}
+}
+
+func TestOptionsComeBackFromTheirFields(t *testing.T) {
+	want := config.Reading{
+		Options: formats.Options{
+			DateOrder: "dmy", Axes: "sw", SigmaDistanceMM: 0.6, Columns: map[string]string{"Höhe, m": "height [m]", "2": "id"},
+			Coordinates: map[string][]float64{"A=1": {5_500_000.125, -20, 3}},
+		},
+		RejectOutliers: new(false), Curvature: true, Refraction: new(0.0),
+	}
+
+	f := newForm("f")
+	for _, o := range config.ReadingOptions {
+		f.add(optionField(o, &want))
+	}
+
+	got := readOptions(f, config.ReadingOptions, config.Reading.Validate)
+	if config.Digest(got) != config.Digest(want) || !f.Valid() {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+
+	f.fill(url.Values{"time_zone": {"Mars"}, "centring_mm": {"0,5"}, "covariance_scale": {"x"}, "coordinates": {"B\t1,5\t2"}})
+	got = readOptions(f, config.ReadingOptions, config.Reading.Validate)
+	if got.CentringMM != 0.5 || !slices.Equal(got.Coordinates["B"], []float64{1.5, 2}) {
+		t.Errorf("got %+v", got)
+	}
+	if refused := f.Refused(); len(refused) != 2 || refused[0].Name != "time_zone" || refused[1].Problem != `This is "x"; it must be a number.` {
+		t.Errorf("refused: %+v", refused)
 	}
 }
