@@ -29,6 +29,10 @@ type Monitor struct {
 	Untidiness float64
 	// Wildest is the largest wild reading so far, in metres.
 	Wildest float64
+	// Roughness is how many times the usual variance the latest epoch had, not counting copies.
+	Roughness float64
+	// Copies counts the latest epochs in a row that only repeated the one before.
+	Copies int
 
 	// hasNoise says that the tracks' noise is worked out from all that they have learned.
 	hasNoise bool
@@ -50,6 +54,8 @@ type Epoch struct {
 	Loads []epochs.Load
 	// Alpha is the chance that a quiet epoch shows any movement. See [Monitor.Budget].
 	Alpha float64
+	// Waits and Copy pass on the [Report] of a whole site to a monitor of too few points to find the same by itself.
+	Waits, Copy bool
 }
 
 // Shift is one point's displacement from its zero, in the site's datum.
@@ -101,6 +107,12 @@ func (m *Monitor) Update(e Epoch) Report {
 		return Report{Points: make([]Status, len(e.Shifts))}
 	}
 
+	if e.Copy || u.repeatsLast() {
+		u.passOverCopy()
+		return u.report()
+	}
+
+	m.Copies = 0
 	u.countEpoch()
 	m.workOutNoise()
 	u.takeOutCommon()
@@ -113,8 +125,7 @@ func (m *Monitor) Update(e Epoch) Report {
 type update struct {
 	*Monitor
 	Epoch
-	readings  []reading
-	roughness float64
+	readings []reading
 }
 
 // reading is a shift that continues a point's record.
@@ -210,7 +221,7 @@ func (u *update) takeOutCommon() {
 // weigh finds how much noisier the epoch is than the record: in fog, or before anything is learned.
 // Most points stand still, so they show it. A campaign cannot wait for the next, and is taken as it is.
 func (u *update) weigh() {
-	u.roughness = 1
+	u.Roughness = 1
 	if !u.frequent() || len(u.readings) < crowd {
 		return
 	}
@@ -227,7 +238,7 @@ func (u *update) weigh() {
 	// When many points move, they are far off and the rest are not. Noise fills the range between.
 	noisy := hasLongTail(local) && hasLongTail(inDatum)
 	if variance := quantile(variances, 2.0/3); variance > rough && (noisy || u.Untidy()) {
-		u.roughness = min(variance, roughest)
+		u.Roughness = min(variance, roughest)
 		u.Untidiness++
 	}
 	if noisy && u.onTrial() {
@@ -256,7 +267,7 @@ func hasLongTail(surprises []surprise) bool {
 func (u *update) take() {
 	u.hasNoise = false
 	for _, r := range u.readings {
-		weight := r.weightOf(r.shift.Covariance) / u.roughness
+		weight := r.weightOf(r.shift.Covariance) / u.Roughness
 		r.noteStated(r.shift.Covariance)
 
 		// A point that its neighbours have followed looks wild against them, but not in the datum.
@@ -291,4 +302,4 @@ func (u *update) onTrial() bool {
 }
 
 // waits reports whether a small movement needs a second reading.
-func (u *update) waits() bool { return u.Untidy() || u.roughness > 1 }
+func (u *update) waits() bool { return u.Waits || u.Untidy() || u.Roughness > 1 }

@@ -14,6 +14,8 @@ import (
 type Report struct {
 	// Waits says that the site's single readings cannot be believed, and that the next epoch comes soon.
 	Waits bool
+	// Copies counts the latest epochs in a row, with this one, that only repeated the one before. Nothing is learned from them.
+	Copies int
 	// Points has a Status for each of the epoch's shifts.
 	Points []Status
 }
@@ -61,7 +63,7 @@ const (
 )
 
 func (u *update) report() Report {
-	report := Report{Waits: u.waits(), Points: make([]Status, len(u.Shifts))}
+	report := Report{Waits: u.waits(), Copies: u.Copies, Points: make([]Status, len(u.Shifts))}
 
 	confirm := 1
 	if report.Waits {
@@ -81,8 +83,8 @@ func (u *update) report() Report {
 		s := r.status()
 		u.weighLatest(&r.Datum, &r.Local, &s)
 
-		// While a load is not known, the last verdict stands.
-		if terms != nil {
+		// While a load is not known, or nothing new is measured, the last verdict stands.
+		if terms != nil && u.Copies == 0 {
 			o.noise = r.Datum.noise[0]
 			r.Course.follow(lesson{Day: r.day, Shift: r.Datum.Held.X, Terms: terms}, o)
 		}
@@ -113,7 +115,7 @@ func (u *update) weighLatest(datum, local *track, s *Status) {
 		s.Believable = obvious || datum.Count < youngReadings || datum.asStated()
 	}
 
-	s.Jumped = u.waits() && (u.roughness > 1 || local.jumped() || datum.jumped())
+	s.Jumped = u.waits() && (u.Roughness > 1 || local.jumped() || datum.jumped())
 	s.Unheard = block.Length(minus(datum.Held.X, datum.last().X)) > 2*u.Wildest
 }
 

@@ -27,7 +27,9 @@ type track struct {
 	Count   int
 	// Held is the latest reading, which waits for the next to show whether it is wild.
 	Held run
-	Zero run
+	// StandIn says that Held is only a copy of the zero, and is never settled.
+	StandIn bool
+	Zero    run
 
 	Octaves [octaves]octave
 	Wave    wave
@@ -53,6 +55,8 @@ func newTrack(weight float64) track {
 
 func (t *track) last() run { return t.History[len(t.History)-1] }
 
+func (t *track) holdsReading() bool { return t.Held.Count > 0 && !t.StandIn }
+
 // apart returns the square of how many errors two neighbouring readings lie from each other.
 func (t *track) apart(a, b run) float64 {
 	return metricOf(t.ofMean(1, 1)).form(minus(a.X, b.X)) / (1/a.Weight + 1/b.Weight)
@@ -76,7 +80,7 @@ func (t *track) surprise(day float64, raw [3]float64) surprise {
 	// A few quiet epochs must not make the stated precision look rough.
 	m := metricOf(atLeast(t.ofMean(1, 1), t.stated))
 	form := m.form(minus(next.X, previous.X)) / 2
-	if t.Held.Count > 0 {
+	if t.holdsReading() {
 		form = min(form, 2*m.form(secondDifference(t.last(), previous, next)))
 	}
 	return surprise{form, m.rank}
@@ -85,11 +89,12 @@ func (t *track) surprise(day float64, raw [3]float64) surprise {
 // take holds a new reading, and settles the one before. If that was wild, it returns how far off it was.
 func (t *track) take(day float64, raw [3]float64, weight float64) (wild float64) {
 	next := single(day, minus(raw, t.Wave.at(day)), weight)
-	if t.Held.Count > 0 {
+	if t.holdsReading() {
 		wild = t.settle(next)
 	}
 
 	t.Held = next
+	t.StandIn = false
 	t.HeldRaw = raw
 	return wild
 }
