@@ -20,7 +20,7 @@ func (j *judge) judgeCourses() {
 		d := &j.Result.Points[i]
 		id := d.Point.ID
 		status := j.record.statuses[id]
-		if !slices.ContainsFunc(j.rules, func(r Rule) bool { return r.Watches(id) }) {
+		if !slices.ContainsFunc(j.rules, func(r gauge) bool { return r.Watches(id) }) {
 			continue
 		}
 
@@ -79,5 +79,5 @@ func speedText(speed float64) string {
 func departureFinding(d *compare.Displacement, departure *kinematic.Departure) Finding {
 	off := &compare.Displacement{Point: d.Point, Shift: departure.Size, Covariance: departure.Covariance}
 	return newFinding(Unexpected, d.Point.ID, Warning, "%s left the course that seasons and loads give it on %s, by %s.",
-		d.Point.ID, prose.When(departure.Since), describe(off, Total, newMeasure(off, Total, millimetres, true)))
+		d.Point.ID, prose.When(departure.Since), describe(off, Total, newMeasure(off, Total, millimetres, true), adverb(Total, d.Point.Dim)))
 }

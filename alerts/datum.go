@@ -82,10 +82,10 @@ func (j *judge) judgeOtherDatums() {
 	}
 }
 
-func (j *judge) judgeIn(datum compare.DatumUsed, d *compare.Displacement, rule Rule) {
+func (j *judge) judgeIn(datum compare.DatumUsed, d *compare.Displacement, rule gauge) {
 	id := d.Point.ID
 	limit := rule.DisplacementMM
-	m := newMeasure(d, rule.Component, millimetres, d.Significant)
+	m := rule.measure(d, millimetres, d.Significant)
 	if !rule.Watches(id) || !m.significant || m.value < release*limit {
 		return
 	}
@@ -96,7 +96,7 @@ func (j *judge) judgeIn(datum compare.DatumUsed, d *compare.Displacement, rule R
 	// With no limit, every point has moved in one datum or the other.
 	if limit > 0 && j.exceeds("other datum", rule, limit, id, m, true) {
 		j.report(Unconfirmed, id, rule.Level, 0, "%s has moved %s if %s stood still, which the survey cannot rule out; the limit is %g mm.",
-			id, describe(d, rule.Component, m), prose.List(datum.Fixed), limit)
+			id, rule.describe(d, m), prose.List(datum.Fixed), limit)
 	}
 }
 
@@ -111,7 +111,7 @@ func (j *judge) judgeFormerDatum() {
 			d := &former.Points[i]
 			for _, rule := range j.rules {
 				was := j.before[limitKey("displacement", rule, rule.DisplacementMM, d.Point.ID)]
-				m := newMeasure(d, rule.Component, millimetres, d.Significant)
+				m := rule.measure(d, millimetres, d.Significant)
 
 				stillThere := j.datumJumped || math.Abs(m.value-was.Value) < sameMovement*was.Value
 				if was.On && stillThere && m.significant && m.value > release*rule.DisplacementMM {
@@ -140,15 +140,18 @@ func (e *Evidence) trustsDatum() bool {
 // That can be so for an instrument's station, and with no trusted datum for any point.
 func (j *judge) judgeUnwatched(d *compare.Displacement) {
 	id := d.Point.ID
-	watched := slices.ContainsFunc(j.rules, func(r Rule) bool { return r.Watches(id) }) || epochs.Matches(j.Anchors, id)
+	watched := slices.ContainsFunc(j.rules, func(r gauge) bool { return r.Watches(id) }) || epochs.Matches(j.Anchors, id)
 	suspect := slices.Contains(j.stations, id) || j.Result.Datum.Basis == compare.ByGeometry || j.Result.Datum.Basis == compare.ByRecord
 	if watched || !suspect {
 		return
 	}
 
 	for _, rule := range j.rules {
+		// If all the others have moved one way, this one seems to have moved the other.
+		rule.Sign = ""
+
 		m, words := j.record.measure(d, rule)
-		if j.exceeds("unwatched", rule, rule.DisplacementMM, id, m, m.significant) {
+		if !rule.lacksAxis() && j.exceeds("unwatched", rule, rule.DisplacementMM, id, m, m.significant) {
 			j.report(Datum, id, j.silence, 0, "%s has moved %s against the points that carry the datum, or they have all moved together.", id, words())
 		}
 	}

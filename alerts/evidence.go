@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
@@ -33,6 +34,11 @@ type Evidence struct {
 	// former is the same for the points that have left the datum of the standing alerts, and datumJumped says that most have.
 	former      []*compare.Result
 	datumJumped bool
+
+	// axis is the structure's, in the baseline. It is nil if there is none, or for the reason axisFailure.
+	axis        *axis.Axis
+	axisFailure error
+	differences map[Difference]*differenceReading
 
 	attendance *attendance
 	record     record
@@ -66,8 +72,9 @@ type measure struct {
 	significant, quiet bool
 	// doubtful says that it needs a second epoch, since this one's reading may be wild.
 	doubtful bool
-	// days is the window of a velocity.
+	// days is the window of a velocity, and how its direction in words.
 	days float64
+	how  string
 }
 
 // newMeasure gives the component's length, and its error along the movement.
@@ -90,12 +97,16 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 		m.sigma = scale * math.Sqrt(max(form, 0)/square)
 	}
 
-	// The test covers all of a point's coordinates, so a part of them has to stand out by itself too.
 	if dim != d.Point.Dim {
-		m.significant = m.significant && m.value > componentSigmas*m.sigma
-		m.quiet = m.quiet || m.value < quietSigmas*m.sigma
+		return m.asPart()
 	}
+	return m
+}
 
+// asPart is for a part of a point's coordinates. The test covers them all, so the part has to stand out by itself too.
+func (m measure) asPart() measure {
+	m.significant = m.significant && m.value > componentSigmas*m.sigma
+	m.quiet = m.quiet || m.value < quietSigmas*m.sigma
 	return m
 }
 
@@ -103,13 +114,13 @@ func newMeasure(d *compare.Displacement, c Component, scale float64, significant
 const evidentSigmas = 3
 
 // describe writes a displacement as "6.0 ± 0.3 mm horizontally (dx …)", with its own zero if it has one.
-func describe(d *compare.Displacement, c Component, m measure) string {
+func describe(d *compare.Displacement, c Component, m measure, how string) string {
 	detail := coordinates(d)
 	if c.axes()&d.Point.Dim == stransform.Height {
 		detail = prose.Sense(d.Shift[2]) + ": " + detail
 	}
 
-	text := fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), adverb(c, d.Point.Dim), detail)
+	text := fmt.Sprintf("%.1f ± %s mm%s (%s)", m.value, errorText(m.sigma), how, detail)
 	if !d.Since.IsZero() {
 		text += " since " + prose.When(d.Since)
 	}
@@ -142,11 +153,14 @@ func errorText(sigma float64) string {
 	return fmt.Sprintf("%.1f", sigma)
 }
 
-// rate writes a velocity with its error, which gets two digits.
-func (m measure) rate() string {
-	decimals := int(min(max(1-math.Floor(math.Log10(m.sigma)), 0), 5))
-	return fmt.Sprintf("%.*f ± %.*f mm a day", decimals, m.value, decimals, m.sigma)
+// withError writes a value with its error, which gets two digits.
+func withError(value, sigma float64) string {
+	decimals := int(min(max(1-math.Floor(math.Log10(sigma)), 0), 5))
+	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, sigma)
 }
+
+// rate writes a velocity with its error.
+func (m measure) rate() string { return withError(math.Abs(m.value), m.sigma) + " mm a day" }
 
 // span writes a velocity's window.
 func (m measure) span() string {

@@ -15,6 +15,9 @@ type Epochs struct {
 	// [compare.Result.AddLate]. It names those that have an earlier epoch but cannot be compared with it.
 	// If it is nil, such points are reported as not checked.
 	AddLate func(result *compare.Result, opts compare.Options) (uncompared []string, err error)
+	// FirstWith returns the first epoch before this one that has both points of a difference on their present marks, with the
+	// cofactors among them, or nil if there is none. If it is nil itself, a difference that the baseline lacks is reported as not checked.
+	FirstWith func(d Difference, opts compare.Options) (*epochs.Epoch, error)
 	// Loads are what the structure responds to, the same ones for every epoch.
 	// Their values are needed from the Watch's Monitor.LoadsNeededFrom up to the epoch.
 	Loads []epochs.Load
@@ -47,11 +50,18 @@ func (p Policy) Judge(watch *Watch, in Epochs) (Verdict, *compare.Result, error)
 		evidence.datumJumped = 2*len(left) > len(watch.AlertDatum)
 	}
 
+	evidence.differences, err = p.readDifferences(in, opts)
+	if err != nil {
+		return Verdict{}, nil, err
+	}
+
+	evidence.axis, evidence.axisFailure = p.Axis.Lay(in.Baseline)
 	evidence.unsteady = in.Epoch.Fieldwork.Unsteady
 	evidence.stations = slices.Concat(in.Baseline.Fieldwork.Stations, in.Epoch.Fieldwork.Stations)
 	evidence.pillars = watch.Pillars
 	evidence.attendance = watch.takeAttendance(in, result, uncompared)
 	evidence.record = p.follow(watch, in, evidence)
+	watch.followDifferences(in, evidence)
 	evidence.Earlier = func(back int) (Window, error) { return watch.window(evidence, in.Epoch.Time, back), nil }
 
 	verdict, err := Judge(p.Rules, p.Silence, evidence, watch.Latches)

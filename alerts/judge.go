@@ -2,6 +2,7 @@ package alerts
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -19,6 +20,8 @@ type Verdict struct {
 	// distorted says that the datum may hide a movement at any.
 	unchecked map[string]bool
 	distorted bool
+	// datumFree holds the names of the differences, which no datum distorts.
+	datumFree map[string]bool
 	// unheard holds the kinds whose alert on many points covers one that was not checked.
 	unheard map[Kind]bool
 	// starting names the points whose zero is this epoch.
@@ -31,9 +34,17 @@ type Verdict struct {
 // Whatever keeps a point from being checked is found at the level silence.
 func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verdict, error) {
 	j := &judge{
-		Verdict:  Verdict{Memory: Memory{}, unchecked: map[string]bool{}, unheard: map[Kind]bool{}},
-		Evidence: evidence, rules: WithDefaults(rules), silence: silence, before: before,
+		Verdict:  Verdict{Memory: Memory{}, unchecked: map[string]bool{}, datumFree: map[string]bool{}, unheard: map[Kind]bool{}},
+		Evidence: evidence, silence: silence, before: before,
 		measured: make(map[string]stransform.Dim, len(evidence.Baseline)), position: map[Subject]int{},
+	}
+
+	for _, rule := range WithDefaults(rules) {
+		if rule.Component.IsDifference() {
+			j.pairRules = append(j.pairRules, rule)
+		} else {
+			j.rules = append(j.rules, gauge{Rule: rule, axis: evidence.axis})
+		}
 	}
 
 	for _, p := range evidence.Baseline {
@@ -50,6 +61,7 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 		return Verdict{}, err
 	}
 
+	j.judgeAxis()
 	j.judgeDatum()
 	j.judgeOtherDatums()
 	j.judgeFormerDatum()
@@ -62,7 +74,9 @@ func Judge(rules []Rule, silence Level, evidence *Evidence, before Memory) (Verd
 	j.judgeAbsent()
 	j.judgeCourses()
 	j.judgeNew()
+	j.judgeDifferences()
 	j.judgeIdleRules()
+	j.judgeFrozen()
 	j.carryOver()
 	return j.Verdict, nil
 }
@@ -111,12 +125,16 @@ func (v Verdict) speaksFor(subject Subject) bool {
 	}
 }
 
-func (v Verdict) unsure(point string) bool { return v.distorted || v.unchecked[point] }
+func (v Verdict) unsure(point string) bool {
+	return v.unchecked[point] || (v.distorted && !v.datumFree[point])
+}
 
 type judge struct {
 	Verdict
 	*Evidence
-	rules      []Rule
+	// rules are those on single points, and pairRules those on differences.
+	rules      []gauge
+	pairRules  []Rule
 	silence    Level
 	before     Memory
 	attendance *attendance
@@ -157,7 +175,7 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 	j.judgeCoordinates(d.Point)
 	j.judgeUnwatched(d)
 	for n, rule := range j.rules {
-		if !rule.Watches(id) || d.Point.Dim&rule.Component.axes() == 0 {
+		if !rule.Watches(id) || d.Point.Dim&rule.Component.axes() == 0 || rule.lacksAxis() {
 			continue
 		}
 		if rule.limitsDisplacement() {
@@ -173,43 +191,59 @@ func (j *judge) judgePoint(d *compare.Displacement, velocities map[ruleAt]measur
 	}
 }
 
-func (j *judge) judgeDisplacement(d *compare.Displacement, rule Rule) {
+// trial is what a rule makes of a displacement in this epoch.
+type trial struct {
+	measure
+	words func() string
+	// moved says that the rule fires, and unconfirmed that its limit is passed, significantly or not.
+	moved, unconfirmed bool
+	// size is that of the alert.
+	size float64
+}
+
+// try holds a displacement against a rule, and moves the rule's latches on.
+func (j *judge) try(r record, d *compare.Displacement, rule gauge) (t trial) {
 	id := d.Point.ID
 	limit := rule.DisplacementMM
-	m, words := j.record.measure(d, rule)
-
-	if limit == 0 && j.record.movedWithAll(id) {
-		j.together = append(j.together, Finding{Subject: Subject{Point: id}, Level: rule.Level, Size: m.value})
-	}
-
-	// A wild reading must not pass for a movement that has grown.
-	size := m.value
-	if m.doubtful {
-		size = 0
-	}
-
-	moved := j.exceeds("displacement", rule, limit, id, m, m.significant)
-	switch {
-	case moved && limit == 0 && !m.significant:
-		j.report(Movement, id, rule.Level, size, "%s has moved, and is not yet shown to be back. This epoch gives %s.", id, words())
-	case moved && limit == 0:
-		j.report(Movement, id, rule.Level, size, "%s has moved %s.", id, words())
-	case moved:
-		j.report(Movement, id, rule.Level, size, "%s has moved %s; the limit is %g mm.", id, words(), limit)
-	}
-
-	// A point that moves while it is being measured has large errors for that very reason.
-	if apart := millimetres * j.unsteady[id]; apart > limit && !moved {
-		j.report(Unconfirmed, id, rule.Level, 0,
-			"%s may be moving fast: its readings in the two faces are %.0f mm apart. It shows %s. Measure again now.",
-			id, apart, words())
-	}
+	t.measure, t.words = r.measure(d, rule)
+	t.moved = j.exceeds("displacement", rule, limit, id, t.measure, t.significant)
 
 	// Significant or not, an epoch past the limit counts towards this run, so
 	// that good and poor epochs in turn cannot keep both alerts silent.
-	if limit > 0 && j.exceeds("unconfirmed", rule, limit, id, m, j.record.staysPast(d, rule)) && !moved {
+	t.unconfirmed = limit > 0 && j.exceeds("unconfirmed", rule, limit, id, t.measure, r.staysPast(d, rule))
+
+	// A wild reading must not pass for a movement that has grown.
+	if !t.doubtful {
+		t.size = max(t.value, 0)
+	}
+
+	return t
+}
+
+func (j *judge) judgeDisplacement(d *compare.Displacement, rule gauge) {
+	id := d.Point.ID
+	limit := rule.DisplacementMM
+	t := j.try(j.record, d, rule)
+
+	if limit == 0 && j.record.movedWithAll(id) {
+		j.together = append(j.together, Finding{Subject: Subject{Point: id}, Level: rule.Level, Size: math.Abs(t.value)})
+	}
+
+	switch apart := millimetres * j.unsteady[id]; {
+	case t.moved && limit == 0 && !t.significant:
+		j.report(Movement, id, rule.Level, t.size, "%s has moved, and is not yet shown to be back. This epoch gives %s.", id, t.words())
+	case t.moved && limit == 0:
+		j.report(Movement, id, rule.Level, t.size, "%s has moved %s.", id, t.words())
+	case t.moved:
+		j.report(Movement, id, rule.Level, t.size, "%s has moved %s; the limit is %g mm.", id, t.words(), limit)
+	case apart > limit:
+		// A point that moves while it is being measured has large errors for that very reason.
+		j.report(Unconfirmed, id, rule.Level, 0,
+			"%s may be moving fast: its readings in the two faces are %.0f mm apart. It shows %s. Measure again now.",
+			id, apart, t.words())
+	case t.unconfirmed:
 		j.report(Unconfirmed, id, rule.Level, 0,
 			"%s shows %s against a limit of %g mm, but the measurements are too noisy to confirm it. Measure again.",
-			id, words(), limit)
+			id, t.words(), limit)
 	}
 }

@@ -26,8 +26,8 @@ const release = 0.8
 func latchKey(what, point string) string { return what + "\n" + point }
 
 // limitKey names a limit's latch after its rule, so that reordering the rules forgets nothing.
-func limitKey(what string, rule Rule, limit float64, point string) string {
-	return latchKey(fmt.Sprintf("%s%s %s %g %s %d", limitPrefix, what, rule.Component, limit, rule.Level, rule.Confirm), point)
+func limitKey(what string, rule gauge, limit float64, point string) string {
+	return latchKey(fmt.Sprintf("%s%s %s%s %g %s %d", limitPrefix, what, rule.Component, rule.Sign, limit, rule.Level, rule.Confirm), point)
 }
 
 const limitPrefix = "limit "
@@ -77,7 +77,7 @@ func (j *judge) advance(key string, holds, over bool, toRaise, toClear int, valu
 
 // exceeds follows one limit. The alert ends only when the value is well below
 // the limit, and by more than noise could explain: a poor epoch is not good news.
-func (j *judge) exceeds(what string, rule Rule, limit float64, point string, m measure, counts bool) bool {
+func (j *judge) exceeds(what string, rule gauge, limit float64, point string, m measure, counts bool) bool {
 	key := limitKey(what, rule, limit, point)
 	low := m.value < release*limit || (limit == 0 && m.quiet)
 	sure := m.value+quietSigmas*m.sigma < limit || j.before[key].Value-m.value > quietSigmas*m.sigma

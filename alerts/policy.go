@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/prose"
 )
@@ -21,6 +22,8 @@ type Policy struct {
 	Rules []Rule
 	// Comparison is the site's datum, with the alpha for alerts. See [Watched] for its field of that name.
 	Comparison compare.Options
+	// Axis gives the directions of rules along and across, and the lengths of tilts between points that have only chainages.
+	Axis axis.Definition
 	// StatedNoise judges movement by the epochs' own precision, whatever noise the record shows.
 	StatedNoise bool
 	// Silence is the level of the alerts that say that something is not being checked.

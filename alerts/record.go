@@ -18,6 +18,9 @@ type record struct {
 	statuses map[string]kinematic.Status
 	// learned says that movement is judged by the record's noise, and waits that single readings cannot be believed.
 	learned, waits bool
+	// copies counts the latest epochs that only repeated the one before, and automatic says that epochs come as often as from a logger.
+	copies    int
+	automatic bool
 }
 
 // follow gives the epoch to the site's monitor.
@@ -43,6 +46,8 @@ func (p Policy) follow(watch *Watch, in Epochs, evidence *Evidence) record {
 
 	report := watch.Monitor.Update(observed)
 	r := record{statuses: map[string]kinematic.Status{}, learned: !p.StatedNoise, waits: report.Waits && !p.StatedNoise}
+	r.copies = report.Copies
+	r.automatic = in.Epoch.Time.Sub(watch.Last) <= frequentEpochs
 	for i, shift := range observed.Shifts {
 		r.statuses[shift.Point.ID] = report.Points[i]
 	}
@@ -82,17 +87,17 @@ func (r record) movedWithAll(point string) bool {
 //
 // A limit is held against this epoch's displacement, as the tables show it. With no limit the
 // question is whether the point has moved at all, which the mean of several epochs answers better.
-func (r record) measure(d *compare.Displacement, rule Rule) (measure, func() string) {
+func (r record) measure(d *compare.Displacement, rule gauge) (measure, func() string) {
 	id := d.Point.ID
 	status := r.statuses[id]
-	own := newMeasure(d, rule.Component, millimetres, d.Significant)
-	words := func() string { return describe(d, rule.Component, own) }
+	own := rule.measure(d, millimetres, d.Significant)
+	words := func() string { return rule.describe(d, own) }
 	if !r.learned {
 		return own, words
 	}
 
 	mean := &compare.Displacement{Point: d.Point, Since: d.Since, Shift: status.Shift, Covariance: status.Covariance}
-	lasting := newMeasure(mean, rule.Component, millimetres, status.Moved)
+	lasting := rule.measure(mean, millimetres, status.Moved)
 
 	m := own
 	switch {
@@ -105,7 +110,7 @@ func (r record) measure(d *compare.Displacement, rule Rule) (measure, func() str
 	case own.significant && r.believes(id):
 	case lasting.significant:
 		lasting.significant = !r.movedWithAll(id)
-		return lasting, func() string { return describe(mean, rule.Component, lasting) + inTheMean(status.Readings) }
+		return lasting, func() string { return rule.describe(mean, lasting) + inTheMean(status.Readings) }
 	default:
 		m.significant = false
 	}
@@ -122,12 +127,12 @@ func inTheMean(readings int) string {
 
 // staysPast reports whether a point that is past a rule's limit in this epoch is worth an alert without being
 // significant. Where the next reading comes soon, the latest few must be past it too, and by more than usual noise.
-func (r record) staysPast(d *compare.Displacement, rule Rule) bool {
+func (r record) staysPast(d *compare.Displacement, rule gauge) bool {
 	if !r.waits || r.believes(d.Point.ID) {
 		return true
 	}
 
 	status := r.statuses[d.Point.ID]
 	recent := &compare.Displacement{Point: d.Point, Shift: status.Recent}
-	return status.Stirs && newMeasure(recent, rule.Component, millimetres, false).value > rule.DisplacementMM
+	return status.Stirs && rule.measure(recent, millimetres, false).value > rule.DisplacementMM
 }

@@ -64,10 +64,13 @@ func (j *judge) judgeAbsent() {
 // mayHaveFallen reports whether a point's gap follows a movement past a limit. Where single readings
 // are not believed, a short gap means nothing, and nor does one after a movement that has no limit.
 func (j *judge) mayHaveFallen(point absentee) bool {
-	limited := slices.ContainsFunc(j.rules, func(r Rule) bool {
+	limited := slices.ContainsFunc(j.rules, func(r gauge) bool {
 		return r.Watches(point.id) && r.DisplacementMM+r.VelocityMMPerDay > 0
 	})
-	return j.before.limitPassedAt(point.id) && (!j.record.waits || (limited && point.epochs > cleanPatience))
+	ofDifference := j.endOfPassed(point.id)
+
+	passed := ofDifference || j.before.limitPassedAt(point.id)
+	return passed && (!j.record.waits || ((limited || ofDifference) && point.epochs > cleanPatience))
 }
 
 // waitFor returns for how many epochs a point must be missing before that is reported, and whether it ever is.
@@ -81,6 +84,11 @@ func (j *judge) waitFor(point absentee) (wait int, watched bool) {
 	wait = math.MaxInt
 	for _, rule := range j.rules {
 		if rule.names(point.id) || (rule.Watches(point.id) && !passing) {
+			wait = min(wait, rule.Confirm)
+		}
+	}
+	for _, rule := range j.pairRules {
+		if rule.names(point.id) {
 			wait = min(wait, rule.Confirm)
 		}
 	}
@@ -130,5 +138,16 @@ func (j *judge) judgeIdleRules() {
 		if len(rule.Points) == 0 && dims&rule.Component.axes() == 0 {
 			j.report(Missing, "", j.silence, 0, "A rule limits %s movement, but no point has any.", rule.Component)
 		}
+	}
+}
+
+// frozenCopies is how many copies in a row no rounding of real readings explains.
+const frozenCopies = 5
+
+// judgeFrozen reports an automatic station that keeps delivering the same epoch.
+func (j *judge) judgeFrozen() {
+	if j.record.automatic && j.record.copies >= frozenCopies {
+		j.report(Failed, "", j.silence, 0,
+			"The last %d epochs have exactly the same coordinates, so the logger seems frozen, and a movement would not be seen.", j.record.copies+1)
 	}
 }

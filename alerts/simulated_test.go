@@ -56,7 +56,7 @@ func (w *watched) judgeTimed(e *epochs.Epoch) {
 		return
 	}
 
-	verdict, _, err := w.policy.Judge(&w.watch, alerts.Epochs{Baseline: w.epochs[0], Epoch: e, AddLate: w.addLate, Loads: w.loads})
+	verdict, _, err := w.policy.Judge(&w.watch, alerts.Epochs{Baseline: w.epochs[0], Epoch: e, AddLate: w.addLate, FirstWith: w.firstWith, Loads: w.loads})
 	if err != nil {
 		w.t.Fatal(err)
 	}

@@ -28,8 +28,7 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 			return nil, err
 		}
 
-		// The windows share alpha as 1/2, 1/6, 1/12…, which add up to one.
-		level := j.Result.Alpha / float64(len(j.Result.Points)*(k+1)*(k+2))
+		level := j.Result.Alpha * windowShare(k) / float64(len(j.Result.Points))
 		for n, rule := range j.rules {
 			for i := range window.Readings {
 				reading := &window.Readings[i]
@@ -38,12 +37,8 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 					continue
 				}
 
-				m := window.velocity(reading, rule.Component, level)
-				found[at] = m
-
-				above := m.significant && m.value > rule.VelocityMMPerDay
-				below := m.value+clearSigmas*m.sigma < rule.VelocityMMPerDay
-				if above || below {
+				found[at] = window.velocity(reading, rule, level)
+				if found[at].decides(rule.VelocityMMPerDay) {
 					delete(undecided, at)
 				}
 			}
@@ -55,6 +50,14 @@ func (j *judge) velocities() (map[ruleAt]measure, error) {
 	}
 
 	return found, nil
+}
+
+// windowShare is the k-th window's share of alpha: 1/2, 1/6, 1/12…, which add up to one.
+func windowShare(k int) float64 { return 1 / float64((k+1)*(k+2)) }
+
+// decides reports whether a velocity is clearly above or below a limit.
+func (m measure) decides(limit float64) bool {
+	return (m.significant && m.value > limit) || m.value+clearSigmas*m.sigma < limit
 }
 
 func (j *judge) velocitiesWanted() map[ruleAt]bool {
@@ -70,8 +73,9 @@ func (j *judge) velocitiesWanted() map[ruleAt]bool {
 	return wanted
 }
 
-func (w Window) velocity(reading *compare.Reading, c Component, level float64) measure {
-	m := newMeasure(&reading.Displacement, c, millimetres/w.Days, reading.PValue <= level)
+func (w Window) velocity(reading *compare.Reading, rule gauge, level float64) measure {
+	m := rule.measure(&reading.Displacement, millimetres/w.Days, reading.PValue <= level)
+	m.how = rule.adverb(&reading.Displacement)
 
 	m.days = w.Days
 	if !reading.Since.IsZero() {
@@ -87,13 +91,13 @@ type ruleAt struct {
 	point string
 }
 
-func (j *judge) judgeVelocity(d *compare.Displacement, rule Rule, m measure) {
+func (j *judge) judgeVelocity(d *compare.Displacement, rule gauge, m measure) {
 	id := d.Point.ID
 	limit := rule.VelocityMMPerDay
 	m.doubtful = j.record.mayBeWild(id, false)
 	if j.exceeds("velocity", rule, limit, id, m, m.significant) {
 		j.report(Movement, id, rule.Level, 0, "%s is moving %s%s over the last %s; the limit is %g mm a day. Since the baseline: %s.",
-			id, m.rate(), adverb(rule.Component, d.Point.Dim), m.span(), limit, coordinates(d))
+			id, m.rate(), m.how, m.span(), limit, coordinates(d))
 	}
 }
 

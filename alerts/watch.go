@@ -30,6 +30,8 @@ type Watch struct {
 	Presences map[string]presence
 	// Monitor holds each point's noise, zero, recent course and model.
 	Monitor kinematic.Monitor
+	// Differences holds the same for each difference that a rule limits.
+	Differences map[Difference]*differenceWatch
 }
 
 // MovedPoints names the points that are known to have moved.
@@ -39,7 +41,9 @@ func (w *Watch) advance(epoch *epochs.Epoch, evidence *Evidence, verdict Verdict
 	result := evidence.Result
 	w.Latches = verdict.Memory
 	w.Last = epoch.Time
-	w.Variance.Add(epoch)
+	if evidence.record.copies == 0 {
+		w.Variance.Add(epoch)
+	}
 
 	switch {
 	case !w.Latches.anyLimitPassed():

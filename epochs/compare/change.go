@@ -50,17 +50,40 @@ func Distance(before, after *epochs.Epoch, opts Options, from, to string) (*Chan
 	if err != nil {
 		return nil, err
 	}
+
+	dim, err := p.distanceDim(ends)
+	if err != nil {
+		return nil, err
+	}
+
+	return p.lineChange(ends, dim, "distance")
+}
+
+// distanceDim returns the coordinates that make the distance between two points, or says why it cannot be compared.
+func (p *pairing) distanceDim(ends []int) (stransform.Dim, error) {
 	if p.open&(stransform.Scale|stransform.PlanScale) != 0 {
-		return nil, errors.New("the scale is free, so a change of distance cannot be found")
+		return 0, errors.New("the scale is free, so a change of distance cannot be found")
 	}
 
 	dim := p.before.points[ends[0]].Dim & p.before.points[ends[1]].Dim
 	tiltedPlan := dim == stransform.Plane && p.open&stransform.Tilt != 0
 	if !dim.HasPlan() || tiltedPlan {
-		return nil, fmt.Errorf("a distance needs x and y at both %s and %s", from, to)
+		return 0, fmt.Errorf("a distance needs x and y at both %s", prose.List(p.names(ends)))
 	}
 
-	return p.lineChange(ends, dim, "distance")
+	return dim, nil
+}
+
+// heightDim is distanceDim for a height difference.
+func (p *pairing) heightDim(ends []int) (stransform.Dim, error) {
+	if p.open&(stransform.Tilt|stransform.Scale) != 0 {
+		return 0, fmt.Errorf("the open motions (%s) leave a change of height difference undetermined", p.open)
+	}
+	if !(p.before.points[ends[0]].Dim & p.before.points[ends[1]].Dim).HasHeight() {
+		return 0, fmt.Errorf("a height difference needs z at both %s", prose.List(p.names(ends)))
+	}
+
+	return stransform.Height, nil
 }
 
 // minTiltSpan is the distance in metres below which two points are one above the other, and give no tilt.
@@ -73,22 +96,18 @@ func Settlement(before, after *epochs.Epoch, opts Options, from, to string) (*Ch
 	if err != nil {
 		return nil, err
 	}
-	if p.open&(stransform.Tilt|stransform.Scale) != 0 {
-		return nil, fmt.Errorf("the open motions (%s) leave a change of height difference undetermined", p.open)
-	}
 
-	a := p.before.points[ends[0]]
-	b := p.before.points[ends[1]]
-	if !(a.Dim & b.Dim).HasHeight() {
-		return nil, fmt.Errorf("a height difference needs z at both %s and %s", from, to)
-	}
-
-	change, err := p.lineChange(ends, stransform.Height, "height difference")
+	dim, err := p.heightDim(ends)
 	if err != nil {
 		return nil, err
 	}
 
-	if span := planDistance(a, b); span > minTiltSpan {
+	change, err := p.lineChange(ends, dim, "height difference")
+	if err != nil {
+		return nil, err
+	}
+
+	if span := planDistance(p.before.points[ends[0]], p.before.points[ends[1]]); span > minTiltSpan {
 		settlement := change.Quantities[2]
 		change.Quantities = append(change.Quantities, Quantity{"tilt", Slope, settlement.Value / span, settlement.Sigma / span})
 	}
@@ -135,20 +154,23 @@ func (p *pairing) lineChange(ends []int, dim stransform.Dim, name string) (*Chan
 	}, nil
 }
 
-// measureLine returns a distance or a height difference in one epoch, and its variance fᵀCf.
-func (p *pairing) measureLine(s side, ends []int, dim stransform.Dim) (value, variance float64) {
+// lineBetween returns a distance or a height difference, and the direction in which a movement of its end adds to it.
+func lineBetween(from, to epochs.Point, dim stransform.Dim) (value float64, direction [3]float64) {
 	var line [3]float64
 	for k := range int(dim) {
 		axis := dim.Axis(k)
-		line[axis] = s.points[ends[1]].XYZ()[axis] - s.points[ends[0]].XYZ()[axis]
+		line[axis] = to.XYZ()[axis] - from.XYZ()[axis]
 	}
 
-	value = line[2]
-	direction := [3]float64{0, 0, 1}
-	if dim.HasPlan() {
-		value = length(line)
-		direction = addScaled([3]float64{}, 1/value, line)
+	if !dim.HasPlan() {
+		return line[2], [3]float64{0, 0, 1}
 	}
+	return length(line), addScaled([3]float64{}, 1/length(line), line)
+}
+
+// measureLine returns a distance or a height difference in one epoch, and its variance fᵀCf.
+func (p *pairing) measureLine(s side, ends []int, dim stransform.Dim) (value, variance float64) {
+	value, direction := lineBetween(s.points[ends[0]], s.points[ends[1]], dim)
 
 	var f []float64
 	for end, sign := range []float64{-1, 1} {

@@ -6,12 +6,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
 )
@@ -33,6 +35,8 @@ type Site struct {
 	AlertAlpha   float64       `toml:"alert_alpha"`
 	SilenceLevel alerts.Level  `toml:"silence_level"`
 	Rules        []alerts.Rule `toml:"rules"`
+	// Axis is that of the structure, for chainages, profiles and the rules along and across it.
+	Axis axis.Definition `toml:"axis"`
 	// Rezero gives, for a point whose mark was rebuilt, the time from which it starts at zero again.
 	// A value is a text, or one of TOML's dates.
 	Rezero map[string]any `toml:"rezero"`
@@ -82,6 +86,10 @@ func (s *Site) prepare(dir string) (err error) {
 		if err := rule.Validate(); err != nil {
 			return fmt.Errorf("rule %d: %w", i+1, err)
 		}
+	}
+
+	if err := s.Axis.Validate(); err != nil {
+		return fmt.Errorf("axis: %w", err)
 	}
 
 	dates, err := s.Dates()
@@ -137,7 +145,7 @@ func (s Site) Policy() alerts.Policy {
 	comparison.Alpha = s.AlphaForAlerts()
 
 	return alerts.Policy{
-		Rules: s.Rules, Comparison: comparison, StatedNoise: s.NamesStatedNoise(),
+		Rules: s.Rules, Axis: s.Axis, Comparison: comparison, StatedNoise: s.NamesStatedNoise(),
 		Silence: s.Silence(), ExpectEvery: s.ExpectEvery.Duration,
 	}
 }
@@ -151,6 +159,14 @@ func (s Site) JudgingDigest() string {
 	if s.Loads != nil {
 		settings = append(settings, s.Loads)
 	}
+
+	needsAxis := func(r alerts.Rule) bool { return r.Component.OnAxis() || r.Component == alerts.Tilt }
+	if slices.ContainsFunc(s.Rules, needsAxis) {
+		judged := s.Axis
+		judged.Profile = nil
+		settings = append(settings, judged)
+	}
+
 	return Digest(settings...)
 }
 

@@ -276,5 +276,10 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 		return zeros.AddLate(ctx, result, interval.Old, interval.New, opts)
 	}
 
-	return j.policy.Judge(&state.Watch, alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate, Loads: loads})
+	firstWith := func(d alerts.Difference, opts compare.Options) (*epochs.Epoch, error) {
+		return zeros.FirstWith(ctx, d, opts)
+	}
+
+	in := alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate, FirstWith: firstWith, Loads: loads}
+	return j.policy.Judge(&state.Watch, in)
 }

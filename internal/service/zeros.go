@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/fault"
@@ -122,4 +123,62 @@ func (z Zeros) group(ctx context.Context, number int, points []string, opts comp
 	})
 
 	return zeroGroup{record, good}, err
+}
+
+// FirstWith returns the first epoch between the span's ends that is a good zero for both points of a difference,
+// cut to those two. It is nil if there is none.
+func (z Zeros) FirstWith(ctx context.Context, d alerts.Difference, opts compare.Options) (*epochs.Epoch, error) {
+	record, err := z.findShared(ctx, d, opts)
+	if errors.Is(err, storage.ErrNotFound) {
+		return nil, nil //nolint:nilnil // As alerts.Epochs asks.
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	loaded, err := z.Store.LoadAmong(ctx, []storage.Record{record}, []string{d.From, d.To})
+	if err != nil {
+		return nil, err
+	}
+	return loaded[0], nil
+}
+
+// findShared returns the record of that epoch, or storage.ErrNotFound.
+func (z Zeros) findShared(ctx context.Context, d alerts.Difference, opts compare.Options) (storage.Record, error) {
+	// No point's name has a line end.
+	key := d.From + "\n" + d.To
+	if number, known := z.Known[key]; known {
+		group, err := z.group(ctx, number, []string{d.From, d.To}, opts)
+		if err != nil || len(group.points) == 2 {
+			return group.record, err
+		}
+	}
+
+	// The point that an epoch lacks is sought next, which skips the time before it came.
+	sought := []string{d.From, d.To}
+	for after := z.First.Header.Time; ; {
+		sighting, err := z.Store.FirstSighting(ctx, z.First.SiteID, sought[:1], after, z.Last.Header.Time)
+		if err != nil {
+			return storage.Record{}, err
+		}
+
+		group, err := z.group(ctx, sighting.Number, slices.Clone(sought), opts)
+		if err != nil {
+			return storage.Record{}, err
+		}
+
+		points, err := z.Store.Points(ctx, group.record)
+		if err != nil {
+			return storage.Record{}, err
+		}
+
+		hasOther := slices.ContainsFunc(points, func(p epochs.Point) bool { return p.ID == sought[1] })
+		if hasOther && len(group.points) == 2 {
+			z.Known[key] = sighting.Number
+			return group.record, nil
+		}
+
+		slices.Reverse(sought)
+		after = group.record.Header.Time
+	}
 }

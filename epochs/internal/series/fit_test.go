@@ -290,6 +290,13 @@ func TestLimitIsReachedAtThePresentRate(t *testing.T) {
 	if arrival, ok := m.Reaches(origin, [3]bool{true, true}, 0.05); ok {
 		t.Errorf("a limit in plan is reached at %+v", arrival)
 	}
+
+	if down, _ := m.ReachesToward(origin, [3]float64{2: -1}, 0.05); down.Time.Sub(arrival.Time).Abs() > time.Second {
+		t.Errorf("50 mm downwards is reached at %+v, want %+v", down, arrival)
+	}
+	if up, ok := m.ReachesToward(origin, [3]float64{2: 1}, 0.01); ok {
+		t.Errorf("10 mm upwards is reached at %+v", up)
+	}
 }
 
 func TestOddRecordsGiveFiniteModelsOrNone(t *testing.T) {

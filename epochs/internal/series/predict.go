@@ -178,17 +178,8 @@ const furthestArrival = 100 * secondsPerYear
 // Reaches returns when the displacement from an origin reaches a limit in metres, measured over the chosen axes.
 // Waves are left out, and the loads are taken at their mean. It is false if the point has no significant rate.
 func (m *Model) Reaches(origin [3]float64, axes [3]bool, limit float64) (Arrival, bool) {
-	c := m.curve
-	lasting := c.fit.weights(func(t term) float64 {
-		if t.isWave() || t.kind == loadTerm {
-			return 0
-		}
-		return t.value(c.end)
-	})
-
-	present := m.PresentVelocity()
-	shift := block.AddScaled(c.frame.byAxis(c.fit.combine(lasting)), 1, block.AddScaled(c.frame.origin, -1, origin))
-	velocity := present.Value
+	shift := m.lastingShift(origin)
+	velocity := m.PresentVelocity().Value
 	for axis, chosen := range axes {
 		if !chosen {
 			shift[axis] = 0
@@ -200,15 +191,45 @@ func (m *Model) Reaches(origin [3]float64, axes [3]bool, limit float64) (Arrival
 		return Arrival{Passed: true}, true
 	}
 
+	// The way to go is the positive root of |shift + way·direction| = limit.
+	ahead := block.Dot(shift, velocity) / block.Length(velocity)
+	return m.covers(math.Sqrt(ahead*ahead+limit*limit-block.Dot(shift, shift))-ahead, velocity)
+}
+
+// ReachesToward is Reaches for the part of the displacement in one direction, which is a unit vector.
+// It is false if the point moves the other way.
+func (m *Model) ReachesToward(origin, direction [3]float64, limit float64) (Arrival, bool) {
+	way := limit - block.Dot(m.lastingShift(origin), direction)
+	if way <= 0 {
+		return Arrival{Passed: true}, true
+	}
+
+	speed := max(block.Dot(m.PresentVelocity().Value, direction), 0)
+	return m.covers(way, block.AddScaled([3]float64{}, speed, direction))
+}
+
+// lastingShift returns the displacement from an origin at the end of the fit, without the waves and the loads.
+func (m *Model) lastingShift(origin [3]float64) [3]float64 {
+	c := m.curve
+	lasting := c.fit.weights(func(t term) float64 {
+		if t.isWave() || t.kind == loadTerm {
+			return 0
+		}
+		return t.value(c.end)
+	})
+
+	return block.AddScaled(c.frame.byAxis(c.fit.combine(lasting)), 1, block.AddScaled(c.frame.origin, -1, origin))
+}
+
+// covers returns when a part of the present velocity has gone a way, if that part is significant.
+func (m *Model) covers(way float64, velocity [3]float64) (Arrival, bool) {
+	present := m.PresentVelocity()
 	speed := block.Length(velocity)
 	margin := stats.ConfidenceFactor(defaultAlpha, 1, m.Noise.DOF) * stats.ErrorAlong(present.Covariance, velocity)
 	if !present.Significant || speed <= margin {
 		return Arrival{}, false
 	}
 
-	// The way to go is the positive root of |shift + way·direction| = limit.
-	ahead := block.Dot(shift, velocity) / speed
-	way := math.Sqrt(ahead*ahead+limit*limit-block.Dot(shift, shift)) - ahead
 	at := func(speed float64) time.Time {
 		if way/speed > furthestArrival {
 			return time.Time{}
