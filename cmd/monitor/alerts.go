@@ -39,17 +39,23 @@ func newAlertsCommand(a *app) *cobra.Command {
 
 	cmd.Flags().StringVar(&query.State, "state", "", "only alerts in this `state`: open, acknowledged, unresolved or resolved")
 	cmd.Flags().StringVar(&query.Point, "point", "", "only alerts on this `point`")
+	cmd.Flags().StringVar(&query.Sort, "sort", "", "the `order`: newest (the default), or level for the gravest first")
 	cmd.Flags().IntVar(&query.Page.Limit, "limit", 1000, "list at most this `number`; 0 lists all")
 	cmd.AddCommand(newAlertShowCommand(a), newAlertAckCommand(a), newAlertTestCommand(a), newAlertResendCommand(a), newAlertDiscardCommand(a))
 	return a.addOutputFlags(cmd)
 }
 
-func (a *app) askAboutAlert(cmd *cobra.Command, text string, question func(context.Context, *service.Service, int64) (*report.AlertDetail, error)) error {
-	id, err := strconv.ParseInt(text, 10, 64)
-	if err != nil {
-		return usagef("%q is not an alert's number", text)
+func parseAlertIDs(args []string) ([]int64, error) {
+	ids := make([]int64, len(args))
+	for i, arg := range args {
+		id, err := strconv.ParseInt(arg, 10, 64)
+		if err != nil {
+			return nil, usagef("%q is not an alert's number", arg)
+		}
+		ids[i] = id
 	}
-	return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) { return question(ctx, svc, id) })
+
+	return ids, nil
 }
 
 func newAlertShowCommand(a *app) *cobra.Command {
@@ -59,8 +65,13 @@ func newAlertShowCommand(a *app) *cobra.Command {
 		Example: "  monitor alerts show 12",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.askAboutAlert(cmd, args[0], func(ctx context.Context, svc *service.Service, id int64) (*report.AlertDetail, error) {
-				return svc.Alert(ctx, id)
+			ids, err := parseAlertIDs(args)
+			if err != nil {
+				return err
+			}
+
+			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+				return svc.Alert(ctx, ids[0])
 			})
 		},
 	})
@@ -69,13 +80,22 @@ func newAlertShowCommand(a *app) *cobra.Command {
 func newAlertAckCommand(a *app) *cobra.Command {
 	var by, note string
 	cmd := &cobra.Command{
-		Use:     "ack ID",
-		Short:   "Acknowledge an alert, which stops its reminders",
-		Example: `  monitor alerts ack 12 --by "duty engineer" --note "seen; resurvey ordered"`,
-		Args:    cobra.ExactArgs(1),
+		Use:   "ack ID...",
+		Short: "Acknowledge alerts, which stops their reminders",
+		Example: `  monitor alerts ack 12 --by "duty engineer" --note "seen; resurvey ordered"
+  monitor alerts ack 12 13 14`,
+		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.askAboutAlert(cmd, args[0], func(ctx context.Context, svc *service.Service, id int64) (*report.AlertDetail, error) {
-				return svc.Acknowledge(ctx, id, orLogin(by), note)
+			ids, err := parseAlertIDs(args)
+			if err != nil {
+				return err
+			}
+
+			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
+				if len(ids) == 1 {
+					return svc.Acknowledge(ctx, ids[0], orLogin(by), note)
+				}
+				return svc.AcknowledgeAll(ctx, ids, orLogin(by), note)
 			})
 		},
 	}

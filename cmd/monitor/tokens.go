@@ -22,26 +22,30 @@ func newTokensCommand(a *app) *cobra.Command {
 }
 
 func newTokenCreateCommand(a *app) *cobra.Command {
-	var scope string
+	var request service.TokenRequest
 	cmd := &cobra.Command{
-		Use:   "create NAME [--scope read|write]",
+		Use:   "create NAME [--scope read|write] [--site SITE]...",
 		Short: "Make a token and print it",
 		Long: `Prints a new token. Only its hash is stored, so it cannot be shown again.
-A program sends it as "Authorization: Bearer TOKEN"; a person signs in with it.`,
+A program sends it as "Authorization: Bearer TOKEN"; a person signs in with it.
+A token for named sites learns nothing of the others.`,
 		Example: `  monitor tokens create dashboard
-  monitor tokens create "duty engineer" --scope write`,
+  monitor tokens create "duty engineer" --scope write
+  monitor tokens create client --site dam --site spillway`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := service.CheckToken(args[0], scope); err != nil {
+			request.Name = args[0]
+			if err := service.CheckToken(request.Name, request.Scope); err != nil {
 				return usageError{err}
 			}
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
-				return svc.CreateToken(ctx, args[0], scope)
+				return svc.CreateToken(ctx, request)
 			})
 		},
 	}
 
-	cmd.Flags().StringVar(&scope, "scope", service.ScopeRead, "its `scope`: read, or write to upload, exclude and acknowledge too")
+	cmd.Flags().StringVar(&request.Scope, "scope", service.ScopeRead, "its `scope`: read, or write to upload, exclude and acknowledge too")
+	cmd.Flags().StringArrayVar(&request.Sites, "site", nil, "limit it to this `site`; repeat for more (default all sites)")
 	return a.addJSONFlag(cmd)
 }
 

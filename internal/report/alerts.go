@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/storage"
@@ -18,6 +19,10 @@ type Alerts struct {
 // Alert is an alert with its history, and the fate of the messages about it.
 type Alert struct {
 	alerts.Alert
+	// FirstSurveyedAt is the time of the epoch that raised it, and SurveyedAt that of the epoch that its message describes.
+	FirstSurveyedAt *time.Time `json:"first_surveyed_at,omitempty"`
+	SurveyedAt      *time.Time `json:"surveyed_at,omitempty"`
+
 	History    []storage.AlertEvent `json:"history"`
 	Deliveries []storage.Delivery   `json:"deliveries"`
 	// Delivery sums those up: "delivered", "waiting", "failing", "refused", or "no channel".
@@ -55,7 +60,7 @@ func deliverySummary(deliveries []storage.Delivery) string {
 func (l *Alerts) Document() Document {
 	t := Table{Columns: []Column{
 		{"id", "Alert"}, {"site", "Site"}, {"opened_at", "Opened"}, {"level", "Level"}, {"state", "State"}, {"kind", "Kind"},
-		{"point", ""}, {"delivery", "Delivery"}, {"message", "Message"},
+		{"point", ""}, {"delivery", "Delivery"}, {"message", "Message"}, {"surveyed_at", "Survey"},
 	}}
 
 	for i := range l.Alerts {
@@ -63,7 +68,7 @@ func (l *Alerts) Document() Document {
 		t.Rows = append(t.Rows, []Cell{
 			integerCell(int(a.ID)), textCell(a.Site), minuteCell(&a.OpenedAt), textCell(string(a.Level)),
 			textCell(string(a.State)),
-			textCell(string(a.Kind)), textCell(a.Point), textCell(a.Delivery), textCell(a.Message),
+			textCell(string(a.Kind)), textCell(a.Point), textCell(a.Delivery), textCell(a.Message), minuteCell(a.SurveyedAt),
 		})
 	}
 

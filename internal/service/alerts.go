@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"deformation-monitor/alerts"
@@ -19,12 +18,18 @@ type AlertQuery struct {
 	Site, Point string
 	// State is open, acknowledged, resolved, or unresolved for the first two.
 	State string
-	Page  storage.Page
+	// Sort is "level" for the gravest first. Otherwise, and with "newest", the newest come first.
+	Sort string
+	Page storage.Page
 }
 
 // Alerts lists alerts with their history and deliveries.
 func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, error) {
-	filter := storage.AlertFilter{Point: q.Point}
+	if q.Sort != "" && q.Sort != "level" && q.Sort != "newest" {
+		return nil, fault.Invalidf("unknown order %.40q: use level or newest", q.Sort)
+	}
+
+	filter := store.AlertSelection{Point: q.Point, ByLevel: q.Sort == "level"}
 	switch state := alerts.State(strings.ToLower(q.State)); state {
 	case "", "all":
 	case "unresolved":
@@ -40,7 +45,7 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 		if err != nil {
 			return nil, err
 		}
-		filter.SiteID = site.ID
+		filter.SiteIDs = []int64{site.ID}
 	}
 
 	list, err := s.listAlerts(ctx, filter, q.Page)
@@ -50,7 +55,8 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 
 	unjudged, err := s.store.UnjudgedSites(ctx)
 	for _, u := range unjudged {
-		if q.Site == "" || q.Site == u.Site {
+		listed := q.Site == "" || q.Site == u.Site
+		if listed && reachOf(ctx).CheckSite(u.Site) == nil {
 			list.Note(epochs.Doubtf("epochs-not-judged",
 				"Site %s has %s not yet checked for alerts; monitor process and monitor serve do that.", u.Site, prose.Count(u.Count, "epoch")))
 		}
@@ -59,8 +65,13 @@ func (s *Service) Alerts(ctx context.Context, q AlertQuery) (*report.Alerts, err
 	return list, err
 }
 
-func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, page storage.Page) (*report.Alerts, error) {
-	found, total, err := s.store.Alerts(ctx, filter, page)
+// listAlerts is the one way to alerts. Unless the filter names sites, it keeps to those in reach.
+func (s *Service) listAlerts(ctx context.Context, filter store.AlertSelection, page storage.Page) (*report.Alerts, error) {
+	if filter.SiteIDs == nil {
+		filter.SiteIDs = reachOf(ctx).siteIDs()
+	}
+
+	found, total, err := s.store.SelectAlerts(ctx, filter, page)
 	if err != nil {
 		return nil, err
 	}
@@ -75,88 +86,53 @@ func (s *Service) listAlerts(ctx context.Context, filter storage.AlertFilter, pa
 		return nil, err
 	}
 
-	deliveries, err := s.store.DeliveriesOf(ctx, ids)
-	if err != nil {
-		return nil, err
-	}
-
 	histories := map[int64][]storage.AlertEvent{}
-	sent := map[int64][]storage.Delivery{}
 	for _, event := range events {
 		histories[event.AlertID] = append(histories[event.AlertID], event)
 	}
 
-	for _, delivery := range deliveries {
-		for _, id := range delivery.AlertIDs {
-			sent[id] = append(sent[id], delivery)
-		}
+	sent, err := s.deliveriesByAlert(ctx, ids)
+	if err != nil {
+		return nil, err
 	}
 
 	list := &report.Alerts{Total: total, Alerts: make([]report.Alert, len(found))}
 	for i, id := range ids {
-		list.Alerts[i] = report.NewAlert(found[i], histories[id], sent[id])
+		list.Alerts[i] = report.NewAlert(found[i].Alert, histories[id], sent[id])
+		list.Alerts[i].FirstSurveyedAt = found[i].FirstSurveyedAt
+		list.Alerts[i].SurveyedAt = found[i].SurveyedAt
 	}
 
 	list.Caveats, err = s.DeliveryCaveats(ctx)
 	return list, err
 }
 
+func (s *Service) deliveriesByAlert(ctx context.Context, alertIDs []int64) (map[int64][]storage.Delivery, error) {
+	deliveries, err := s.store.DeliveriesOf(ctx, alertIDs)
+
+	sent := map[int64][]storage.Delivery{}
+	for _, delivery := range deliveries {
+		// A receiver's answer can name servers and recipients, which serve other sites too.
+		if delivery.LastError != "" && reachOf(ctx).Limited {
+			delivery.LastError = "the cause is shown only to a token for all sites"
+		}
+
+		for _, id := range delivery.AlertIDs {
+			sent[id] = append(sent[id], delivery)
+		}
+	}
+
+	return sent, err
+}
+
 // Alert returns one alert.
 func (s *Service) Alert(ctx context.Context, id int64) (*report.AlertDetail, error) {
-	list, err := s.listAlerts(ctx, storage.AlertFilter{ID: id}, storage.Page{Limit: 1})
+	list, err := s.listAlerts(ctx, store.AlertSelection{IDs: []int64{id}}, storage.Page{Limit: 1})
 	if err != nil {
 		return nil, err
 	}
-	if id == 0 || len(list.Alerts) == 0 {
+	if len(list.Alerts) == 0 {
 		return nil, fault.NotFoundf("there is no alert %d", id)
 	}
 	return &report.AlertDetail{Alert: list.Alerts[0], Caveats: list.Caveats}, nil
-}
-
-// The limits of what a person may sign and write.
-const (
-	maxNameLength = 200
-	maxNoteLength = 4000
-)
-
-// Acknowledge records that someone has seen an alert, which stops its reminders.
-// It stays unresolved for as long as its cause lasts. Doing it again adds a note.
-func (s *Service) Acknowledge(ctx context.Context, id int64, by, note string) (*report.AlertDetail, error) {
-	by = strings.TrimSpace(by)
-	if by == "" || len(by) > maxNameLength || len(note) > maxNoteLength {
-		return nil, fault.Invalidf("an acknowledgement needs a name of up to %d characters, and a note of up to %d", maxNameLength, maxNoteLength)
-	}
-
-	known, err := s.Alert(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-
-	err = s.store.WithSite(ctx, known.Site, func(tx *store.Store, site storage.Site) error {
-		unresolved, err := tx.UnresolvedAlerts(ctx, site.ID)
-		if err != nil {
-			return err
-		}
-
-		n := slices.IndexFunc(unresolved, func(a alerts.Alert) bool { return a.ID == id })
-		if n < 0 {
-			return fault.Conflictf("alert %d is resolved already", id)
-		}
-
-		alert := &unresolved[n]
-		alert.State = alerts.Acknowledged
-		alert.UpdatedAt = s.Now()
-		if err := tx.SaveAlert(ctx, site.ID, alert); err != nil {
-			return err
-		}
-
-		return tx.AddAlertEvent(ctx, storage.AlertEvent{
-			AlertID: id, Time: alert.UpdatedAt, Event: alerts.EventAcknowledged, Level: alert.Level, By: by, Note: note,
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-
-	return s.Alert(ctx, id)
 }

@@ -55,8 +55,13 @@ func (s *Service) HasChannel(name string) bool {
 	return slices.ContainsFunc(s.config.Channels, func(c alerts.Channel) bool { return c.Name == name })
 }
 
-// DeliveryCaveats tells of the channels whose messages are not getting through.
+// DeliveryCaveats tells of the channels whose messages are not getting through. Channels
+// serve all sites, so a limited caller learns only of the deliveries of its own alerts, with each alert.
 func (s *Service) DeliveryCaveats(ctx context.Context) (report.Caveats, error) {
+	if reachOf(ctx).Limited {
+		return report.Caveats{}, nil
+	}
+
 	backlogs, err := s.store.Backlogs(ctx)
 
 	var caveats report.Caveats

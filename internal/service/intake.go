@@ -50,6 +50,11 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 			return err
 		}
 
+		// This also takes back a site that was just added, which a limited caller may not make.
+		if reach := reachOf(ctx); !reach.has(in.site) {
+			return reach.unknownSite(siteName)
+		}
+
 		if err := work(in); err != nil {
 			return err
 		}

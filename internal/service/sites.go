@@ -15,11 +15,16 @@ import (
 // site looks a site up, and brings Settings up to date for it.
 func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 	site, err := s.store.Site(ctx, name)
+	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+		return site, err
+	}
+
+	reach := reachOf(ctx)
+	if !reach.has(site) {
+		return storage.Site{}, reach.unknownSite(name)
+	}
 	if err == nil {
 		return site, s.RefreshSettings(ctx, s.store, site)
-	}
-	if !errors.Is(err, storage.ErrNotFound) {
-		return site, err
 	}
 
 	sites, err := s.store.Sites(ctx)
@@ -35,7 +40,7 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 
 // Sites lists all sites with their state.
 func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
-	sites, err := s.AllSites(ctx)
+	sites, err := s.sitesInReach(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -42,29 +43,85 @@ func CheckToken(name, scope string) error {
 	return nil
 }
 
+// TokenRequest describes a new token.
+type TokenRequest struct {
+	Name, Scope string
+	// Sites are the only ones that it reaches. With nil it reaches all, those made later too.
+	Sites []string
+	// By names the token that makes it, if one does.
+	By string
+}
+
 // CreateToken makes a token. Its secret cannot be recovered later.
-func (s *Service) CreateToken(ctx context.Context, name, scope string) (*report.NewToken, error) {
-	if err := CheckToken(name, scope); err != nil {
+func (s *Service) CreateToken(ctx context.Context, req TokenRequest) (*report.NewToken, error) {
+	if err := CheckToken(req.Name, req.Scope); err != nil {
 		return nil, err
 	}
+	if req.Sites != nil && len(req.Sites) == 0 {
+		return nil, fault.Invalidf("the list of sites is empty: name at least one, or leave it out for a token that reaches all")
+	}
 
-	token := storage.Token{Name: name, Scope: scope, CreatedAt: s.Now().Truncate(time.Second)}
+	var siteIDs []int64
+	for _, name := range req.Sites {
+		site, err := s.site(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		siteIDs = append(siteIDs, site.ID)
+	}
+
+	token := storage.Token{Name: req.Name, Scope: req.Scope, CreatedAt: s.Now().Truncate(time.Second)}
 	secret := tokenPrefix + rand.Text()
-	added, err := s.store.AddToken(ctx, token, secretHash(secret))
+	err := s.store.Transact(ctx, func(tx *store.Store) error {
+		added, err := tx.AddToken(ctx, token, secretHash(secret))
+		if err != nil {
+			return err
+		}
+		if !added {
+			return fault.Conflictf("there is a token %q already: revoke it, or choose another name", req.Name)
+		}
+
+		token.ID, err = tx.SetGrant(ctx, secretHash(secret), siteIDs, req.By)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	if !added {
-		return nil, fault.Conflictf("there is a token %q already: revoke it, or choose another name", name)
+
+	list, err := s.describeTokens(ctx, token)
+	if err != nil {
+		return nil, err
 	}
 
-	return &report.NewToken{Token: token, Secret: secret}, nil
+	return &report.NewToken{Token: list.Tokens[0], Secret: secret}, nil
 }
 
 // Tokens lists the tokens in force, and then the revoked ones.
 func (s *Service) Tokens(ctx context.Context) (*report.Tokens, error) {
 	tokens, err := s.store.Tokens(ctx)
-	return &report.Tokens{Tokens: report.List(tokens)}, err
+	if err != nil {
+		return nil, err
+	}
+	return s.describeTokens(ctx, tokens...)
+}
+
+func (s *Service) describeTokens(ctx context.Context, tokens ...storage.Token) (*report.Tokens, error) {
+	list := &report.Tokens{Tokens: make([]report.Token, len(tokens))}
+	for i, token := range tokens {
+		grant, err := s.store.Grant(ctx, token.ID)
+		if err != nil {
+			return nil, err
+		}
+		list.Tokens[i] = report.Token{Token: token, AllSites: !grant.Limited, Sites: grant.SiteNames, CreatedBy: grant.CreatedBy}
+	}
+
+	return list, nil
+}
+
+// ReachOf returns the sites that a token reaches at present.
+func (s *Service) ReachOf(ctx context.Context, token storage.Token) (Reach, error) {
+	grant, err := s.store.Grant(ctx, token.ID)
+	return Reach{Limited: grant.Limited, ids: grant.SiteIDs, names: grant.SiteNames}, err
 }
 
 // RevokeToken ends a token and its sign-ins. Nothing caches them, so it holds from the next request on every server.
@@ -72,9 +129,13 @@ func (s *Service) RevokeToken(ctx context.Context, name string) (*report.Tokens,
 	token, err := s.store.RevokeToken(ctx, name, s.Now())
 	if errors.Is(err, storage.ErrNotFound) {
 		// The name is not repeated: it could be a secret given by mistake.
-		return nil, fault.NotFoundf("no token in force has that name; monitor tokens list shows the names")
+		return nil, fault.NotFoundf("no token in force has that name; see the list of tokens")
 	}
-	return &report.Tokens{Tokens: []storage.Token{token}}, err
+	if err != nil {
+		return nil, err
+	}
+
+	return s.describeTokens(ctx, token)
 }
 
 // Authenticate returns the token that has this secret, or ErrNotFound.

@@ -58,7 +58,7 @@ type handler struct {
 	log     zerolog.Logger
 	metrics *metrics
 	upload  limits
-	routes  *http.ServeMux
+	routes  *access.Router
 	// public holds the patterns of the routes that need no token. They show no data.
 	public map[string]bool
 }
@@ -70,7 +70,7 @@ func newHandler(guard access.Guard, work *daemon.Daemon, log zerolog.Logger, opt
 		log:     log,
 		metrics: newMetrics(guard.Service, work, log),
 		upload:  uploadLimits,
-		routes:  http.NewServeMux(),
+		routes:  access.NewRouter(api.WriteProblem),
 		public:  map[string]bool{},
 	}
 	h.upload.bytes = opts.MaxUpload
@@ -100,7 +100,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set(name, value)
 	}
 
-	_, pattern := h.routes.Handler(r)
+	pattern := h.routes.Match(r)
 	x := &exchange{ResponseWriter: w, request: r, pattern: pattern, start: time.Now()}
 	defer x.linger()
 	defer h.finish(x)

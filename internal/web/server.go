@@ -15,9 +15,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/internal/daemon"
+	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
-	"deformation-monitor/storage"
 )
 
 // Options are a server's settings.
@@ -124,7 +124,7 @@ func warnOfSetUp(ctx context.Context, address net.Addr, guard access.Guard, log 
 		return err
 	}
 
-	inUse := func(t storage.Token) bool { return t.RevokedAt == nil }
+	inUse := func(t report.Token) bool { return t.RevokedAt == nil }
 	if !slices.ContainsFunc(list.Tokens, inUse) {
 		log.Warn().Msg("This server requires tokens and there is none, so it refuses everyone. Make one with: monitor tokens create NAME")
 	}

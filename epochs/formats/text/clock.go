@@ -2,6 +2,7 @@ package text
 
 import (
 	"regexp"
+	"strings"
 	"time"
 )
 
@@ -69,7 +70,7 @@ func newClock(match []string) (c clock, ok bool) {
 // fixedZone reads an offset or a zone's abbreviation, and returns nil for anything else.
 func fixedZone(s string) *time.Location {
 	if hours, ok := zoneHours[s]; ok {
-		return time.FixedZone(s, hours*3600)
+		return time.FixedZone(strings.ToUpper(s), hours*3600)
 	}
 
 	const maxOffsetHours = 14 // of any zone on Earth
@@ -83,5 +84,5 @@ func fixedZone(s string) *time.Location {
 		seconds = -seconds
 	}
 
-	return time.FixedZone(s, seconds)
+	return time.FixedZone(strings.ToUpper(s), seconds)
 }

@@ -1,4 +1,4 @@
-// Package access decides who may read and who may write, for the API and the pages alike.
+// Package access decides who may read and who may write, and at which sites, for the API and the pages alike.
 package access
 
 import (
@@ -18,13 +18,18 @@ type Caller struct {
 	// Token is the name of the token used. It is empty where none is needed.
 	Token string
 	Write bool
+	service.Reach
 }
+
+// ManagesTokens reports whether the caller may list, make and revoke tokens.
+// That takes one who can do everything already, so no token can give more than it has.
+func (c Caller) ManagesTokens() bool { return c.Write && !c.Limited }
 
 type callerKey struct{}
 
-// With returns a context that carries the caller.
+// With returns a context that carries the caller, and in which the service keeps within the caller's reach.
 func With(ctx context.Context, c Caller) context.Context {
-	return context.WithValue(ctx, callerKey{}, c)
+	return context.WithValue(service.Within(ctx, c.Reach), callerKey{}, c)
 }
 
 // From returns the caller of a request that has passed the guard.
@@ -90,7 +95,7 @@ var errNoToken = Refusal{
 func (g Guard) identify(r *http.Request) (Caller, error) {
 	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if strings.EqualFold(scheme, "Bearer") {
-		return callerOf(g.Service.Authenticate(r.Context(), strings.TrimSpace(secret)))
+		return g.callerOf(r.Context(), g.Service.Authenticate, strings.TrimSpace(secret))
 	}
 
 	if !g.TokensRequired {
@@ -102,11 +107,12 @@ func (g Guard) identify(r *http.Request) (Caller, error) {
 		return Caller{}, errNoToken
 	}
 
-	return callerOf(g.Service.SignedIn(r.Context(), cookie.Value))
+	return g.callerOf(r.Context(), g.Service.SignedIn, cookie.Value)
 }
 
-// callerOf turns the result of looking up a token into its holder.
-func callerOf(token storage.Token, err error) (Caller, error) {
+// callerOf returns the holder of the token that find gives for a secret.
+func (g Guard) callerOf(ctx context.Context, find func(context.Context, string) (storage.Token, error), secret string) (Caller, error) {
+	token, err := find(ctx, secret)
 	if errors.Is(err, fault.ErrNotFound) {
 		return Caller{}, Refusal{http.StatusUnauthorized, err.Error()}
 	}
@@ -114,10 +120,23 @@ func callerOf(token storage.Token, err error) (Caller, error) {
 		return Caller{}, err
 	}
 
-	return Caller{Token: token.Name, Write: token.Scope == service.ScopeWrite}, nil
+	reach, err := g.Service.ReachOf(ctx, token)
+	if err != nil {
+		return Caller{}, err
+	}
+
+	return Caller{Token: token.Name, Write: token.Scope == service.ScopeWrite, Reach: reach}, nil
 }
 
 // IsReading reports whether a request's method is one that changes nothing.
 func IsReading(r *http.Request) bool {
 	return r.Method == http.MethodGet || r.Method == http.MethodHead
+}
+
+// CheckManagesTokens returns a Refusal unless the request's caller [Caller.ManagesTokens].
+func CheckManagesTokens(ctx context.Context) error {
+	if !From(ctx).ManagesTokens() {
+		return Refusef(http.StatusForbidden, "tokens are managed only with a token that may write to all sites")
+	}
+	return nil
 }

@@ -40,7 +40,7 @@ const (
 
 type api struct {
 	huma huma.API
-	mux  *http.ServeMux
+	mux  *access.Router
 	svc  *service.Service
 	// uploading bounds the bytes of all the large uploads that are in memory at once.
 	uploading *semaphore.Weighted
@@ -48,7 +48,7 @@ type api struct {
 }
 
 // Register adds the routes under /api/ to mux. Whoever serves it checks access and limits the bodies.
-func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
+func Register(mux *access.Router, svc *service.Service, maxUpload int64) {
 	// Huma's default settings would add a page that loads scripts from elsewhere, and a $schema key to each result.
 	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{addCausesToDetail}, OpenAPI: &huma.OpenAPI{
 		Info: &huma.Info{
@@ -76,6 +76,7 @@ func Register(mux *http.ServeMux, svc *service.Service, maxUpload int64) {
 	a.pictureRoutes()
 	a.comparisonRoutes()
 	a.alertRoutes()
+	a.tokenRoutes()
 
 	spec := sync.OnceValues(func() ([]byte, error) { return json.Marshal(a.describe()) })
 	for _, path := range []string{specPath, "/openapi.json"} {
@@ -107,7 +108,7 @@ func (a *api) describe() *huma.OpenAPI {
 func (a *api) noRoute(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
 	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodDelete} {
-		_, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL})
+		pattern := a.mux.Match(&http.Request{Method: method, URL: r.URL})
 		if pattern != r.Pattern {
 			allowed = append(allowed, method)
 		}

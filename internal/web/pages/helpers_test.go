@@ -4,12 +4,10 @@ import (
 	"context"
 	"fmt"
 	"html"
-	"net/http"
 	"os"
 	"os/exec"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -31,15 +29,8 @@ type server struct {
 
 func start(tb testing.TB, setup webtest.Setup) *server {
 	tb.Helper()
-	s := &server{tb: tb}
-	var handler atomic.Value
-	setup.Pages = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		handler.Load().(http.Handler).ServeHTTP(w, r)
-	})
-
-	s.Server = webtest.Start(tb, setup)
-	handler.Store(pages.New(s.Service))
-	return s
+	setup.NewPages = pages.New
+	return &server{webtest.Start(tb, setup), tb}
 }
 
 // startDam has the site "dam": points P1 to P12 in three epochs, of which P7 has moved 40 mm north.

@@ -36,9 +36,9 @@ type pages struct {
 }
 
 // New returns the pages. They expect the server's guards in front of them, and log to the request's logger.
-func New(svc *service.Service) http.Handler {
+func New(svc *service.Service) *access.Router {
 	p := &pages{svc: svc, templates: parseTemplates()}
-	mux := http.NewServeMux()
+	mux := access.NewRouter(p.fail)
 	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
 		"GET /{$}":                                   p.overview,
 		"GET /sites/{site}":                          p.site,

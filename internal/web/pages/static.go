@@ -10,12 +10,13 @@ import (
 	"time"
 
 	"deformation-monitor/internal/report/htmlreport"
+	"deformation-monitor/internal/web/access"
 )
 
 // contentTypes are spelt out, since a system's own table may call a script plain text.
 var contentTypes = map[string]string{".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".svg": "image/svg+xml"}
 
-func serveStatic(mux *http.ServeMux) {
+func serveStatic(mux *access.Router) {
 	contents := map[string][]byte{"static/parts.css": []byte(htmlreport.Style())}
 	names, _ := fs.Glob(files, "static/*") // Embedded files cannot fail.
 	for _, name := range names {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -32,6 +33,10 @@ type Setup struct {
 	Database string
 	// Claim is the address that the server is told it has. It listens on loopback all the same.
 	Claim net.Addr
+	// Clock replaces the service's.
+	Clock func() time.Time
+	// NewPages makes the pages, once there is a service for them.
+	NewPages func(*service.Service) *access.Router
 }
 
 // Server runs until its test ends.
@@ -78,6 +83,13 @@ func Start(tb testing.TB, setup Setup) *Server {
 
 	s.URL = "http://" + listener.Addr().String()
 	s.Service = service.New(store, cfg, log, "test")
+	if setup.Clock != nil {
+		s.Service.SetClock(setup.Clock)
+	}
+	if setup.NewPages != nil {
+		setup.Pages = setup.NewPages(s.Service)
+	}
+
 	setup.PublicURL = cfg.PublicURL
 	setup.MaxUpload = cmp.Or(setup.MaxUpload, 1<<20)
 	if setup.Pages == nil {
@@ -130,10 +142,10 @@ func (s *Server) Log() string {
 	return s.log.String()
 }
 
-// Token makes a token and returns its secret.
-func (s *Server) Token(name, scope string) string {
+// Token makes a token and returns its secret. With no sites it reaches all.
+func (s *Server) Token(name, scope string, sites ...string) string {
 	s.tb.Helper()
-	token, err := s.Service.CreateToken(s.tb.Context(), name, scope)
+	token, err := s.Service.CreateToken(s.tb.Context(), service.TokenRequest{Name: name, Scope: scope, Sites: sites})
 	s.check(err)
 	return token.Secret
 }
