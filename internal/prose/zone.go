@@ -12,7 +12,8 @@ type Zone struct{ location *time.Location }
 // In returns the Zone of a location.
 func In(location *time.Location) Zone { return Zone{location} }
 
-func (z Zone) local(t time.Time) time.Time {
+// Local returns a time in the zone.
+func (z Zone) Local(t time.Time) time.Time {
 	if z.location == nil {
 		return t.UTC()
 	}
@@ -20,11 +21,11 @@ func (z Zone) local(t time.Time) time.Time {
 }
 
 // String returns the zone's name, such as Europe/Prague.
-func (z Zone) String() string { return z.local(time.Time{}).Location().String() }
+func (z Zone) String() string { return z.Local(time.Time{}).Location().String() }
 
 // When writes a bare date at midnight, and otherwise adds the time of day and the zone.
 func (z Zone) When(t time.Time) string {
-	t = z.local(t)
+	t = z.Local(t)
 	hour, minute, second := t.Clock()
 	switch {
 	case hour+minute+second+t.Nanosecond() == 0:
@@ -36,10 +37,10 @@ func (z Zone) When(t time.Time) string {
 }
 
 // Minute writes a time to the minute, with the zone.
-func (z Zone) Minute(t time.Time) string { return z.local(t).Format("2006-01-02 15:04 MST") }
+func (z Zone) Minute(t time.Time) string { return z.Local(t).Format("2006-01-02 15:04 MST") }
 
 // Day writes the date alone.
-func (z Zone) Day(t time.Time) string { return z.local(t).Format(time.DateOnly) }
+func (z Zone) Day(t time.Time) string { return z.Local(t).Format(time.DateOnly) }
 
 // writtenTime matches what [When] writes with a time of day.
 var writtenTime = regexp.MustCompile(`\b\d{4}-\d\d-\d\d \d\d:\d\d(:\d\d)? UTC\b`)

@@ -31,7 +31,7 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	// An epoch that arrives now must not get into one part of the report and miss another.
 	q.From = strconv.Itoa(c.From.Number)
 	q.To = strconv.Itoa(c.To.Number)
-	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.Now(), Rules: s.Settings(siteName).Rules}
+	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.Now(), Zone: s.Zone(siteName), Rules: s.Settings(siteName).Rules}
 	unresolved, err := s.Alerts(ctx, AlertQuery{Site: siteName, State: "unresolved"})
 	if err != nil {
 		return nil, err
@@ -43,7 +43,12 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 		return nil, err
 	}
 
-	points, err := matchingPoints(c, patterns)
+	compared := make([]string, len(c.Points))
+	for i := range c.Points {
+		compared[i] = c.Points[i].ID
+	}
+
+	points, err := matching(compared, patterns)
 	switch {
 	case err != nil:
 		return nil, err
@@ -87,20 +92,15 @@ func (s *Service) listSources(ctx context.Context, r *htmlreport.Report, q Query
 	return nil
 }
 
-func matchingPoints(c *report.Comparison, patterns []string) (ids []string, err error) {
-	for i := range c.Points {
-		if epochs.Matches(patterns, c.Points[i].ID) {
-			ids = append(ids, c.Points[i].ID)
-		}
-	}
-
+// matching returns those of the points that match the patterns, each of which must match one.
+func matching(points, patterns []string) ([]string, error) {
 	for _, pattern := range patterns {
-		if !slices.ContainsFunc(ids, func(id string) bool { return epochs.Matches([]string{pattern}, id) }) {
+		if !slices.ContainsFunc(points, func(id string) bool { return epochs.Matches([]string{pattern}, id) }) {
 			return nil, fault.Invalidf("%q matches no point that is compared, so it has no series", pattern)
 		}
 	}
 
-	return ids, nil
+	return slices.DeleteFunc(points, func(id string) bool { return !epochs.Matches(patterns, id) }), nil
 }
 
 // movedMost also says in words how it chose.

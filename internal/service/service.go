@@ -35,6 +35,8 @@ type Service struct {
 	switches *semaphore.Weighted
 	// scans does the same for the batches in which series read their epochs.
 	scans *semaphore.Weighted
+	// workbooks lets one be gathered at a time.
+	workbooks *semaphore.Weighted
 	// computing lets those who want the same result wait for one computation.
 	computing singleflight.Group
 	// analyses are shared by all who ask for them, so nobody may change one.
@@ -54,16 +56,17 @@ func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, versio
 	analyses, _ := lru.New[cacheKey, *compare.Analysis](cachedAnalyses) // Only a size below one fails.
 
 	return &Service{
-		store:    store.New(database),
-		config:   cfg,
-		log:      log,
-		version:  version,
-		clock:    time.Now,
-		settings: settingsCache{byName: map[string]*siteSettings{}},
-		gate:     newGate(memory.Limit()),
-		scans:    semaphore.NewWeighted(mostScans),
-		switches: semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
-		analyses: analyses,
+		store:     store.New(database),
+		config:    cfg,
+		log:       log,
+		version:   version,
+		clock:     time.Now,
+		settings:  settingsCache{byName: map[string]*siteSettings{}},
+		gate:      newGate(memory.Limit()),
+		scans:     semaphore.NewWeighted(mostScans),
+		switches:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
+		analyses:  analyses,
+		workbooks: semaphore.NewWeighted(1),
 	}
 }
 

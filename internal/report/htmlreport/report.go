@@ -28,6 +28,9 @@ var (
 	page = sync.OnceValue(func() *template.Template { return template.Must(Parts().New("report").Parse(reportText)) })
 )
 
+// ContentType is that of the file.
+const ContentType = "text/html; charset=utf-8"
+
 // textWidth is that of A4 within its margins, 180 mm, in CSS pixels.
 const textWidth = 680
 
@@ -44,6 +47,9 @@ type Report struct {
 	Version string
 	Written time.Time
 
+	// Zone is the one in which times are shown.
+	Zone prose.Zone
+
 	Series []*report.Series
 	// SeriesNote says which points have a series, if the reader did not choose them.
 	SeriesNote string
@@ -56,6 +62,9 @@ type Report struct {
 	// Caveats add to those of the comparison and the series.
 	report.Caveats
 }
+
+// FileName returns a name for the file.
+func (r *Report) FileName() string { return r.Comparison.FileName(r.Zone, "report", "html") }
 
 // Policy is the content security policy that lets the report have its own style and nothing else.
 func Policy() string {

@@ -77,6 +77,7 @@ func Register(mux *access.Router, svc *service.Service, maxUpload int64) {
 	a.comparisonRoutes()
 	a.alertRoutes()
 	a.tokenRoutes()
+	a.documentRoutes()
 
 	spec := sync.OnceValues(func() ([]byte, error) { return json.Marshal(a.describe()) })
 	for _, path := range []string{specPath, "/openapi.json"} {
@@ -159,7 +160,7 @@ func route[In any, R report.Result](a *api, op huma.Operation, answer func(conte
 		return &huma.StreamResponse{Body: func(c huma.Context) {
 			r, w := humago.Unwrap(c)
 			if err == nil {
-				err = writeResult(w, r, in, result)
+				err = a.writeResult(w, r, in, result)
 			}
 			if err != nil {
 				WriteProblem(w, r, err)

@@ -7,12 +7,16 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"deformation-monitor/internal/download"
 )
 
 // file is an answer that has one form only, such as a picture.
 type file struct {
 	contentType string
-	content     []byte
+	// name, if there is one, makes it a download.
+	name    string
+	content []byte
 }
 
 // fileRoute adds an operation whose answer is a file of one of the types.
@@ -23,7 +27,7 @@ func fileRoute[In any](a *api, op huma.Operation, types []string, answer func(co
 	}
 
 	op.Responses = map[string]*huma.Response{"200": {Description: "The file", Content: content}, "default": a.problemResponse()}
-	op.Middlewares = huma.Middlewares{checkRequest}
+	op.Middlewares = append(huma.Middlewares{checkRequest}, op.Middlewares...)
 
 	huma.Register(a.huma, op, func(ctx context.Context, in *In) (*huma.StreamResponse, error) {
 		f, err := answer(ctx, in)
@@ -32,6 +36,10 @@ func fileRoute[In any](a *api, op huma.Operation, types []string, answer func(co
 			if err != nil {
 				WriteProblem(w, r, err)
 				return
+			}
+
+			if f.name != "" {
+				download.Attach(w.Header(), f.name)
 			}
 			send(w, http.StatusOK, f.contentType, f.content)
 		}}, nil

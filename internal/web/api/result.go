@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"mime"
 	"net/http"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
+	"deformation-monitor/internal/download"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/web/access"
@@ -32,7 +32,7 @@ func send(w http.ResponseWriter, status int, contentType string, body []byte) {
 	_, _ = w.Write(body) // If the client has left, there is nobody to tell.
 }
 
-func writeResult(w http.ResponseWriter, r *http.Request, input any, result report.Result) error {
+func (a *api) writeResult(w http.ResponseWriter, r *http.Request, input any, result report.Result) error {
 	contentType, err := negotiate(r)
 	if err != nil {
 		return err
@@ -44,7 +44,8 @@ func writeResult(w http.ResponseWriter, r *http.Request, input any, result repor
 	body.Reset()
 	if contentType == csvType {
 		contentType += "; charset=utf-8"
-		err = writeCSV(body, w.Header(), r, result.Document())
+		err = writeCSV(body, w.Header(), result.Document())
+		download.Attach(w.Header(), a.csvName(r, result))
 	} else {
 		encoder := json.NewEncoder(body)
 		encoder.SetEscapeHTML(false)
@@ -77,13 +78,10 @@ func statusOf(result report.Result) int {
 const warningRoom = 2500
 
 // writeCSV puts the warnings in headers, since a table has no place for them.
-func writeCSV(body *bytes.Buffer, header http.Header, r *http.Request, document report.Document) error {
+func writeCSV(body *bytes.Buffer, header http.Header, document report.Document) error {
 	if err := document.WriteCSV(body); err != nil {
 		return err
 	}
-
-	name := strings.TrimPrefix(r.PathValue("site")+"-"+path.Base(r.URL.Path)+".csv", "-")
-	header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 
 	room := warningRoom
 	for i, warning := range document.Warnings {

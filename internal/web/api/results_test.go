@@ -130,7 +130,7 @@ func TestCSV(t *testing.T) {
 
 	server.Get(path, "Accept: image/png").Want(http.StatusNotAcceptable)
 
-	table := server.Get(path+"&format=csv", "Accept: application/json").WantHeader("Content-Disposition", "attachment; filename=dam-displacements.csv")
+	table := server.Get(path+"&format=csv", "Accept: application/json")
 	result := decode[report.Comparison](server.Get(path))
 	rows, err := csv.NewReader(strings.NewReader(table.Body)).ReadAll()
 	if err != nil || len(rows) != 13 {

@@ -2,11 +2,10 @@ package pages
 
 import (
 	"bytes"
-	"fmt"
 	"io"
-	"mime"
 	"net/http"
 
+	"deformation-monitor/internal/download"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/gis"
@@ -20,12 +19,6 @@ func queryOf(r *http.Request) (service.Query, error) {
 		return service.Query{}, err
 	}
 	return here.query()
-}
-
-// nameFile offers a name that says which epochs were compared.
-func nameFile(w http.ResponseWriter, disposition string, c *report.Comparison, extension string) {
-	name := fmt.Sprintf("%s-epochs-%d-%d.%s", c.Site, c.From.Number, c.To.Number, extension)
-	w.Header().Set("Content-Disposition", mime.FormatMediaType(disposition, map[string]string{"filename": name}))
 }
 
 func (p *pages) report(w http.ResponseWriter, r *http.Request) error {
@@ -45,8 +38,8 @@ func (p *pages) report(w http.ResponseWriter, r *http.Request) error {
 	}
 
 	w.Header().Set("Content-Security-Policy", htmlreport.Policy()+"; frame-ancestors 'none'")
-	nameFile(w, "inline", page.Comparison, "html")
-	send(w, http.StatusOK, "text/html; charset=utf-8", body.Bytes())
+	download.Inline(w.Header(), page.FileName())
+	send(w, http.StatusOK, htmlreport.ContentType, body.Bytes())
 	return nil
 }
 
@@ -74,7 +67,7 @@ func (p *pages) export(w http.ResponseWriter, r *http.Request, extension, conten
 		return fault.Invalidf("%v", err)
 	}
 
-	nameFile(w, "attachment", c, extension)
+	download.Attach(w.Header(), c.FileName(p.svc.Zone(c.Site), "displacements", extension))
 	send(w, http.StatusOK, contentType, body.Bytes())
 	return nil
 }

@@ -132,7 +132,7 @@ func TestDownloadsFollowTheView(t *testing.T) {
 	s := startDam(t)
 	const view = "?fixed=P1,P12&to=2"
 	s.Get("/sites/dam/displacements.geojson"+view).Want(http.StatusOK, `"fixed":["P1","P12"]`, "NOT WGS 84").
-		WantHeader("Content-Disposition", "attachment; filename=dam-epochs-1-2.geojson")
+		WantHeader("Content-Disposition", `attachment; filename="dam_displacements_2025-01-01_2025-02-01.geojson"`)
 	s.Get("/sites/dam/displacements.dxf"+view).Want(http.StatusOK, "holds P1, and the bearing to P12", "P7 (moved)")
 
 	// The report's style is inline, and its own policy must let just that through.
