@@ -31,7 +31,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		{"On files:", commands{newAdjustCommand, newDatumCommand, newCompareCommand, newConvertCommand}},
 		{"Accuracy:", commands{newPrecisionCommand, newCheckCommand, newTiesCommand, newDesignCommand}},
 		{"On stored sites:", commands{
-			newImportCommand, newLoadsCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newTrendsCommand, newSeriesCommand, newPairsCommand,
+			newImportCommand, newLoadsCommand, newNotesCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newTrendsCommand, newSeriesCommand, newPairsCommand,
 			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newExportCommand,
 		}},
 		{"Running unattended:", commands{newServeCommand, newProcessCommand, newAlertsCommand, newTokensCommand, newDatabaseCommand}},

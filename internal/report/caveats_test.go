@@ -19,9 +19,10 @@ type annotated interface {
 
 func everyResult() []annotated {
 	return []annotated{
-		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
+		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChangedNote{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
 		&Demo{}, &Design{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
-		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Pairs{}, &Pass{}, &Precision{}, &Resent{}, &Series{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
+		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Resent{},
+		&Series{}, &SeriesSet{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
 	}
 }
 

@@ -30,6 +30,40 @@ type Series struct {
 
 	// originals gives, for a finding taken from a comparison, that comparison's own.
 	originals map[epochs.Finding]epochs.Finding
+	// whole has all the readings, if Epochs is only an excerpt.
+	whole []Reading
+}
+
+// Excerpt returns the series with only some of its readings. Its zero and its trend stay.
+func (s *Series) Excerpt(readings []Reading) *Series {
+	part := *s
+	part.whole = s.record()
+	part.Epochs = readings
+	return &part
+}
+
+// record returns all the readings, also of an excerpt.
+func (s *Series) record() []Reading {
+	if s.whole != nil {
+		return s.whole
+	}
+	return s.Epochs
+}
+
+// InPlan reports whether the point was ever measured in plan.
+func (s *Series) InPlan() bool {
+	return slices.ContainsFunc(s.record(), func(r Reading) bool { return r.DX != nil })
+}
+
+// InHeight reports whether the point was ever measured in height.
+func (s *Series) InHeight() bool {
+	return slices.ContainsFunc(s.record(), func(r Reading) bool { return r.DZ != nil })
+}
+
+// CountSince returns how many of all the point's readings lie at a time or later.
+func (s *Series) CountSince(since time.Time) int {
+	before, _ := slices.BinarySearchFunc(s.record(), since, func(r Reading, at time.Time) int { return r.Time.Compare(at) })
+	return len(s.record()) - before
 }
 
 // Reading is the displacement from the baseline at one epoch. Its test stands
@@ -159,8 +193,7 @@ func (s *Series) FindingsBeyond(known epochs.Findings) epochs.Findings {
 	})
 }
 
-// Document implements Result.
-func (s *Series) Document() Document {
+func (s *Series) readingsTable() Table {
 	t := Table{Columns: slices.Concat(
 		[]Column{{"number", "Epoch"}, {"time", "Time"}},
 		shiftColumns,
@@ -178,12 +211,17 @@ func (s *Series) Document() Document {
 		))
 	}
 
+	return t
+}
+
+// Document implements Result.
+func (s *Series) Document() Document {
 	d := Document{
 		Facts: []Fact{
 			{"Site", s.Site}, {"Point", s.Point}, {"Baseline", s.Baseline.String()}, {"Datum", s.Datum.String()},
 			{"Signs", s.Convention},
 		},
-		Tables:   []Table{t},
+		Tables:   []Table{s.readingsTable()},
 		Warnings: s.Warnings,
 	}
 

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"deformation-monitor/epochs/kinematic"
@@ -54,6 +55,16 @@ func newOutlook(s *kinematic.Surge, last time.Time) (o Outlook) {
 		o.Failure = &Failure{Time: f.Time, Earliest: f.Earliest, Latest: f.Latest, Since: s.Onset, Epochs: s.Readings, Limits: failureLimits}
 	}
 	return o
+}
+
+// addNotes adds those of the point's notes that are new.
+func (o *Outlook) addNotes(notes []string, point string) []string {
+	for _, note := range o.notes(point) {
+		if !slices.Contains(notes, note) {
+			notes = append(notes, note)
+		}
+	}
+	return notes
 }
 
 // notes speaks of the point as subject.

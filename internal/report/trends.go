@@ -133,11 +133,7 @@ func (t *Trends) Conclusion() string {
 // Outlooks speak of the points that are speeding up.
 func (t *Trends) Outlooks() (notes []string) {
 	for i := range t.Points {
-		for _, note := range t.Points[i].notes(t.Points[i].ID) {
-			if !slices.Contains(notes, note) {
-				notes = append(notes, note)
-			}
-		}
+		notes = t.Points[i].addNotes(notes, t.Points[i].ID)
 	}
 	return notes
 }

@@ -39,6 +39,8 @@ type manifest struct {
 	Pictures []manifestPicture `toml:"pictures,omitempty"`
 	// Settings names the file of the stored settings, if there are any.
 	Settings string `toml:"settings,omitempty"`
+	// Notes names the file of the notes, if there are any.
+	Notes string `toml:"notes,omitempty"`
 }
 
 type manifestEpoch struct {
@@ -101,6 +103,11 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	m.Settings, err = out.settings(ctx, s.store, site.ID)
+	if err != nil {
+		return nil, err
+	}
+
+	m.Notes, err = out.notes(ctx, s.store, site.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -37,6 +37,12 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 		return nil, err
 	}
 
+	notes, err := s.Notes(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+
+	r.Notes = notes.Notes
 	r.Alerts = unresolved.Alerts
 	r.Note(unresolved.Findings...)
 	if err := s.listSources(ctx, r, q); err != nil {

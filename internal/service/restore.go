@@ -95,6 +95,10 @@ func (s *Service) Restore(ctx context.Context, siteName, dir string) (*report.Im
 			}
 		}
 
+		if err := in.restoreNotes(ctx, root, m.Notes); err != nil {
+			return fmt.Errorf("%s: %w", dir, err)
+		}
+
 		for _, entry := range m.Loads {
 			if err := entry.restore(ctx, in, root); err != nil {
 				return fmt.Errorf("%s: %w", dir, err)

@@ -41,6 +41,7 @@ type Service struct {
 	computing singleflight.Group
 	// analyses are shared by all who ask for them, so nobody may change one.
 	analyses *lru.Cache[cacheKey, *compare.Analysis]
+	sets     setCache
 }
 
 const (
@@ -66,6 +67,7 @@ func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, versio
 		scans:     semaphore.NewWeighted(mostScans),
 		switches:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
 		analyses:  analyses,
+		sets:      newSetCache(),
 		workbooks: semaphore.NewWeighted(1),
 	}
 }

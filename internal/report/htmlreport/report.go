@@ -34,8 +34,11 @@ const ContentType = "text/html; charset=utf-8"
 // textWidth is that of A4 within its margins, 180 mm, in CSS pixels.
 const textWidth = 680
 
-// panelHeight is that of one panel of a series, in CSS pixels.
-const panelHeight = 132
+// The heights of one panel of a series, and of a plot of inverse velocity, in CSS pixels.
+const (
+	panelHeight    = 132
+	forecastHeight = 180
+)
 
 // rowsOnPage is about how many a table has room for. In a longer one, a point that moved could be overlooked.
 const rowsOnPage = 45
@@ -54,6 +57,8 @@ type Report struct {
 	// SeriesNote says which points have a series, if the reader did not choose them.
 	SeriesNote string
 	Rules      []alerts.Rule
+	// Notes are the site's.
+	Notes []report.Note
 	// Alerts are the site's unresolved ones.
 	Alerts []report.Alert
 	// Epochs are those that the report draws on, and MoreEpochs counts any that are not listed.
@@ -102,8 +107,10 @@ func (r *Report) AllCaveats() *report.Caveats {
 // history is one point's part of the report.
 type history struct {
 	*plot.Figure
-	Trend []report.Table
-	Notes []string
+	// Forecast is the plot of inverse velocity, if the point is speeding up.
+	Forecast *plot.Figure
+	Trend    []report.Table
+	Notes    []string
 }
 
 // Write writes the page.
@@ -127,6 +134,7 @@ func (r *Report) Write(w io.Writer) error {
 		"Details":    plot.Details(c, whole),
 		"Profile":    plot.Profile(c, textWidth),
 		"Histories":  r.histories(),
+		"Notes":      report.NotesTable(r.Notes),
 		"Quality":    (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0],
 		"Sources":    sources,
 		"Policy":     Policy(),
@@ -135,12 +143,14 @@ func (r *Report) Write(w io.Writer) error {
 }
 
 func (r *Report) histories() []history {
-	opts := plot.SeriesOptions{Width: textWidth, Height: panelHeight, SideBySide: true, Rules: r.Rules, Alerts: r.Alerts}
+	opts := plot.SeriesOptions{Width: textWidth, Height: panelHeight, SideBySide: true, Zone: r.Zone, Rules: r.Rules, Alerts: r.Alerts, Notes: r.Notes}
+	forecast := plot.SeriesOptions{Width: textWidth, Height: forecastHeight, Zone: r.Zone}
+
 	histories := make([]history, len(r.Series))
 	for i, s := range r.Series {
 		// The figure takes the place of the first table, which has the readings.
-		document := s.Document()
-		histories[i] = history{Figure: plot.Series(s, opts), Trend: document.Tables[1:], Notes: document.Notes}
+		document := s.Excerpt(nil).Document()
+		histories[i] = history{Figure: plot.Series(s, opts), Forecast: plot.InverseVelocity(s, forecast), Trend: document.Tables[1:], Notes: document.Notes}
 	}
 
 	return histories

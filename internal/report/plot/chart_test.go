@@ -96,12 +96,12 @@ func TestALimitOnALengthGetsItsOwnPanel(t *testing.T) {
 	}
 
 	var titles []string
-	panels := panelsOf(s, []alerts.Rule{{Component: alerts.Horizontal, DisplacementMM: 6}})
+	panels := panelsOf([]*report.Series{s}, []alerts.Rule{{Component: alerts.Horizontal, DisplacementMM: 6}})
 	for _, p := range panels {
 		titles = append(titles, p.title)
 	}
 
-	if want := []string{"dx (south), mm", "dy (west), mm", "dz (up), mm", "Horizontal, mm"}; !slices.Equal(titles, want) || panels[3].samples[1].value != 5 {
+	if want := []string{"dx (south), mm", "dy (west), mm", "dz (up), mm", "Horizontal, mm"}; !slices.Equal(titles, want) || panels[3].traces[0].samples[1].value != 5 {
 		t.Errorf("the panels are %+v", panels)
 	}
 

@@ -31,6 +31,10 @@ func textWidth(text string) (width float64) {
 	return width
 }
 
+// tickWidth and boldWidth are textWidth for the figures on a scale, and for a title.
+func tickWidth(text string) float64 { return 0.86 * textWidth(text) }
+func boldWidth(text string) float64 { return 1.02 * textWidth(text) }
+
 // shortened cuts the middle out of a long name, since names tend to differ at their ends.
 func shortened(name string) string {
 	const most = 18

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
@@ -12,75 +11,93 @@ import (
 	"deformation-monitor/internal/stats"
 )
 
-// sample is a value at one epoch, with half its confidence interval.
-type sample struct {
-	time          time.Time
-	value, margin float64
-	// fitted is the model, and spread half the width of the band in which a reading should lie.
-	fitted *float64
-	spread float64
-	wild   bool
-}
-
-// limit is a rule's bound on a panel's values, to either side of zero.
-type limit struct {
-	level alerts.Level
-	mm    float64
-}
-
 // panel is one quantity over time.
 type panel struct {
-	title   string
-	samples []sample
-	limits  []limit
+	// The title is the name with its unit.
+	name, title string
+	traces      []trace
+	limits      []limit
+	// isLength says that its values have no sign.
+	isLength, isLoad bool
 }
 
+func newPanel(name string) panel { return panel{name: name, title: name + ", mm"} }
+
+// The places of the panels, after those of the three axes.
+const (
+	verticalPanel = iota + 2
+	horizontalPanel
+	totalPanel
+	panelCount
+)
+
 // panelsOf returns a panel for each axis that was measured, and one for each length that a rule limits.
-func panelsOf(s *report.Series, rules []alerts.Rule) []panel {
-	xName, yName := axisNames(epochs.Axes(s.Axes))
-	axes := [3]panel{{title: "dx (" + xName + "), mm"}, {title: "dy (" + yName + "), mm"}, {title: "dz (up), mm"}}
-	horizontal := panel{title: "Horizontal, mm"}
-	total := panel{title: "Total, mm"}
+func panelsOf(all []*report.Series, rules []alerts.Rule) []panel {
+	xName, yName := axisNames(epochs.Axes(all[0].Axes))
+	panels := []panel{newPanel("dx (" + xName + ")"), newPanel("dy (" + yName + ")"), newPanel("dz (up)"), newPanel("Horizontal"), newPanel("Total")}
+	panels[horizontalPanel].isLength = true
+	panels[totalPanel].isLength = true
 
-	factors := newFactors(s)
-	for i := range s.Epochs {
-		r := &s.Epochs[i]
-		var d [3]float64
-		for axis, at := range samplesOf(r, factors) {
-			if at != nil {
-				d[axis] = at.value
-				axes[axis].samples = append(axes[axis].samples, *at)
-			}
-		}
-
-		inPlan := math.Hypot(d[0], d[1])
-		if r.DX != nil {
-			horizontal.samples = append(horizontal.samples, sample{time: r.Time, value: inPlan})
-		}
-		total.samples = append(total.samples, sample{time: r.Time, value: math.Hypot(inPlan, d[2])})
+	for _, s := range all {
+		addLimits(panels, s, rules)
 	}
 
-	limited := map[alerts.Component]*panel{alerts.Horizontal: &horizontal, alerts.Vertical: &axes[2], alerts.Total: &total}
-	if len(horizontal.samples) == 0 {
+	for n, s := range all {
+		factors := newFactors(s)
+		measured := [panelCount]bool{s.InPlan(), s.InPlan(), s.InHeight(), s.InPlan(), true}
+		for place := range panels {
+			p := &panels[place]
+			if measured[place] && (!p.isLength || len(p.limits) > 0) {
+				p.traces = append(p.traces, trace{name: s.Point, look: lookOf(n, len(all)), samples: samplesOf(s, place, factors), dense: isDense(s)})
+			}
+		}
+	}
+
+	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.traces) == 0 })
+}
+
+// addLimits adds those of the rules that watch a point.
+func addLimits(panels []panel, s *report.Series, rules []alerts.Rule) {
+	places := map[alerts.Component]int{}
+	if s.InHeight() {
 		// A benchmark's total displacement is its vertical one.
-		limited[alerts.Total] = &axes[2]
+		places[alerts.Vertical] = verticalPanel
+		places[alerts.Total] = verticalPanel
+	}
+	if s.InPlan() {
+		places[alerts.Horizontal] = horizontalPanel
+		places[alerts.Total] = totalPanel
 	}
 
 	for _, rule := range alerts.WithDefaults(rules) {
-		if rule.DisplacementMM > 0 && rule.Watches(s.Point) {
-			p := limited[rule.Component]
-			p.limits = append(p.limits, limit{rule.Level, rule.DisplacementMM})
+		place, shown := places[rule.Component]
+		if shown && rule.DisplacementMM > 0 && rule.Watches(s.Point) {
+			panels[place].addLimit(rule, s.Point)
 		}
 	}
+}
 
-	panels := axes[:]
-	for _, length := range []panel{horizontal, total} {
-		if len(length.limits) > 0 {
-			panels = append(panels, length)
-		}
+// lookOf returns that of the nth of some points, counted from 0.
+func lookOf(n, among int) look {
+	if among == 1 {
+		return alone
+	}
+	return look(n + 1)
+}
+
+func isDense(s *report.Series) bool { return s.Trend != nil && len(s.Epochs) >= denseReadings }
+
+func loadPanel(load report.LoadCurve) panel {
+	t := trace{name: load.Name, look: ofLoad, samples: make([]sample, len(load.Readings)), dense: len(load.Readings) >= denseReadings}
+	for i, r := range load.Readings {
+		t.samples[i] = sample{time: r.Time, value: r.Value}
 	}
 
-	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.samples) == 0 })
+	p := panel{name: load.Name, title: "Load: " + load.Name, traces: []trace{t}, isLoad: true}
+	if load.Unit != "" {
+		p.title += ", " + load.Unit
+	}
+	return p
 }
 
 // factors turn mean errors into confidence intervals. Each is costly to find, and thousands of readings share a few.
@@ -105,24 +122,39 @@ func (f *factors) of(dof int) float64 {
 	return f.byDOF[dof]
 }
 
-// samplesOf returns a reading's samples by axis, with nil for an axis that it lacks.
-func samplesOf(r *report.Reading, factors *factors) (samples [3]*sample) {
-	factor := factors.of(r.DOF)
-	sigmas := [3]*float64{r.SX, r.SY, r.SZ}
+// samplesOf returns those of a series for the panel at a place. It leaves out the readings that lack its axis.
+func samplesOf(s *report.Series, place int, factors *factors) []sample {
+	samples := make([]sample, 0, len(s.Epochs))
+	for i := range s.Epochs {
+		r := &s.Epochs[i]
+		values := [3]*float64{r.DX, r.DY, r.DZ}
 
-	for axis, value := range [3]*float64{r.DX, r.DY, r.DZ} {
-		if value == nil {
-			continue
-		}
-
-		samples[axis] = &sample{time: r.Time, value: *value, margin: factor * *sigmas[axis], wild: r.Wild}
-		if r.Fitted != nil {
-			samples[axis].fitted = &r.Fitted[axis]
-			samples[axis].spread = factors.of(factors.modelDOF) * r.FittedSigma[axis]
+		switch {
+		case place == totalPanel:
+			samples = append(samples, sample{time: r.Time, value: lengthOf(values[:]), wild: r.Wild})
+		case place == horizontalPanel && r.DX != nil:
+			samples = append(samples, sample{time: r.Time, value: lengthOf(values[:2]), wild: r.Wild})
+		case place <= verticalPanel && values[place] != nil:
+			sigma := [3]*float64{r.SX, r.SY, r.SZ}[place]
+			at := sample{time: r.Time, value: *values[place], margin: factors.of(r.DOF) * *sigma, wild: r.Wild}
+			if r.Fitted != nil {
+				at.fitted = &r.Fitted[place]
+				at.spread = factors.of(factors.modelDOF) * r.FittedSigma[place]
+			}
+			samples = append(samples, at)
 		}
 	}
-
 	return samples
+}
+
+func lengthOf(parts []*float64) float64 {
+	squares := 0.0
+	for _, part := range parts {
+		if part != nil {
+			squares += *part * *part
+		}
+	}
+	return math.Sqrt(squares)
 }
 
 // axisNames returns the points of the compass towards which x and y grow.
@@ -143,30 +175,53 @@ func compassPoint(north, east float64) string {
 	}
 }
 
-// farLimit is the multiple of the largest value from which a limit is left off the scale.
-const farLimit = 4
+// farLimit is how far beyond the values a limit is left off the scale, in multiples of their size.
+const farLimit = 3
 
-// extent covers the band, the trend and the limits that are near enough not to flatten them.
-func (p panel) extent() (low, high float64) {
-	for _, s := range p.samples {
-		fitted := *cmp.Or(s.fitted, &s.value)
-		low = min(low, s.value-s.margin, fitted-s.spread)
-		high = max(high, s.value+s.margin, fitted+s.spread)
+// chart covers the values, the bands, and the limits that are near enough not to flatten them.
+// It also covers zero, unless it is of a load or zoomed: there the changes matter.
+func (p *panel) chart(area box, zoomed bool) chart {
+	low, high := p.extent()
+	if low > high {
+		return newChart(area, 0, 0)
+	}
+	if !zoomed && !p.isLoad {
+		low = min(low, 0)
+		high = max(high, 0)
 	}
 
-	size := max(high, -low)
-	falling := -low > high
+	reach := farLimit * min(high-low, max(high, -low))
+	from := low - reach
+	to := high + reach
+	middle := (low + high) / 2
 	for _, l := range p.limits {
-		if l.mm >= farLimit*size {
-			continue
-		}
-
-		if falling {
-			low = min(low, -l.mm)
-		} else {
-			high = max(high, l.mm)
+		nearest := slices.MinFunc(l.values, func(a, b float64) int { return cmp.Compare(math.Abs(a-middle), math.Abs(b-middle)) })
+		if nearest > from && nearest < to {
+			low = min(low, nearest)
+			high = max(high, nearest)
 		}
 	}
 
+	return chartOver(area, low, high)
+}
+
+// extent covers what the traces draw. With no samples, low is above high.
+func (p *panel) extent() (low, high float64) {
+	low = math.Inf(1)
+	high = math.Inf(-1)
+	for _, t := range p.traces {
+		for _, s := range t.samples {
+			fitted := s.value
+			if s.fitted != nil {
+				fitted = *s.fitted
+			}
+			if t.look != alone || t.dense {
+				s.margin = 0
+			}
+
+			low = min(low, s.value-s.margin, fitted-s.spread)
+			high = max(high, s.value+s.margin, fitted+s.spread)
+		}
+	}
 	return low, high
 }

@@ -30,6 +30,8 @@ type Figure struct {
 	Targets []Target
 	// View is what a map shows. It is zero for other figures.
 	View View
+	// Time is what a figure of series shows. It is zero for other figures.
+	Time TimeScale
 }
 
 // Key explains one symbol.

@@ -1,230 +1,179 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
-// SeriesOptions say how a series is drawn, and what is drawn with it.
+// SeriesOptions say how series are drawn, and what is drawn with them.
 type SeriesOptions struct {
 	// Width is that of the whole figure, and Height that of each panel, in pixels.
 	Width, Height int
 	// SideBySide sets the panels in rows of two or three, and not one above another.
 	SideBySide bool
-	// Rules are the site's, and Alerts the point's.
+	// Zone is that of the time axis.
+	Zone prose.Zone
+	// Zoom is the time shown, to which the series and the loads have been cut. Without it, that of the readings is shown.
+	Zoom report.Period
+
+	// Rules, Alerts and Notes are the site's. Those about other points are passed over.
 	Rules  []alerts.Rule
 	Alerts []report.Alert
+	Notes  []report.Note
+	// Loads get a panel each.
+	Loads []report.LoadCurve
 }
-
-// columnsFor gives the columns that fill the rows best, by the number of panels.
-var columnsFor = [...]int{1, 1, 2, 3, 2, 3}
 
 // Series draws each of a point's components over time. A rule on the horizontal
 // or the total displacement limits a length, so that gets a panel of its own.
-func Series(s *report.Series, opts SeriesOptions) *Figure {
-	panels := panelsOf(s, opts.Rules)
-	columns := 1
-	if opts.SideBySide {
-		columns = columnsFor[len(panels)]
+func Series(s *report.Series, opts SeriesOptions) *Figure { return Together([]*report.Series{s}, opts) }
+
+// Together is Series for several points in the same panels. It tells report.MostTogether of them apart.
+func Together(all []*report.Series, opts SeriesOptions) *Figure {
+	d := &seriesDrawing{opts: opts, all: all, panels: panelsOf(all, opts.Rules)}
+	d.timeAxis = newTimeAxis(cmp.Or(opts.Zoom, report.PeriodOf(all)), opts.Zone)
+	d.findAlerts()
+	d.findEvents()
+
+	for _, load := range opts.Loads {
+		d.panels = append(d.panels, loadPanel(load))
 	}
 
-	cell := xy{float64(opts.Width) / float64(columns), float64(opts.Height)}
-	rows := (len(panels) + columns - 1) / columns
-	svg := newCanvas(xy{float64(opts.Width), cell.y * float64(rows)}, "Displacement of "+s.Point+" over time.")
-	t := timeline{first: s.Epochs[0].Time, last: s.Epochs[len(s.Epochs)-1].Time}
-	t.findAlerts(s, opts.Alerts)
-	t.findEvents(s)
+	charts, height := d.arrange()
+	d.findNotes(charts[0])
 
-	for n, p := range panels {
-		corner := xy{cell.x * float64(n%columns), cell.y * float64(n/columns)}
-
-		// The margins hold the title and the figures on the two scales.
-		t.draw(svg, p, box{corner.plus(xy{38, 22}), cell.minus(xy{44, 46})})
+	names := prose.List(d.points())
+	d.svg = newCanvas(xy{float64(opts.Width), height}, "Displacement of "+names+" over time.")
+	for n, p := range d.panels {
+		d.draw(p, charts[n], n < d.columns())
 	}
 
-	return &Figure{Title: "Point " + s.Point + " over time", SVG: svg.close(), Keys: t.keys(s, panels)}
+	f := &Figure{Title: "Point " + names + " over time", SVG: d.svg.close(), Keys: d.keys(), Notes: d.caption(), Time: d.scale(charts[0])}
+	if len(all) > 1 {
+		f.Title = "Points " + names + " over time"
+	}
+	return f
 }
 
-// timeline is what a figure's panels share.
-type timeline struct {
-	first, last time.Time
-	flags       []tick
+// seriesDrawing is a figure of series in the making.
+type seriesDrawing struct {
+	timeAxis
+	svg    *canvas
+	opts   SeriesOptions
+	all    []*report.Series
+	panels []panel
+
+	flags []flag
 	// events are the steps, and the end of the fit if later epochs are predicted.
 	events []tick
-	// dense says that there are so many readings that their own band would hide the model's.
-	dense bool
+	pins   []pin
+	// remarks go into the caption. They say what the drawing has no room for.
+	remarks []string
 }
 
-// findAlerts flags the epochs at which an alert opened or rose.
-func (t *timeline) findAlerts(s *report.Series, list []report.Alert) {
-	for i := range list {
-		if list[i].Point != s.Point {
-			continue
+func (d *seriesDrawing) points() (names []string) {
+	for _, s := range d.all {
+		names = append(names, s.Point)
+	}
+	return names
+}
+
+// columnsFor gives the columns that fill the rows best, by the number of panels. More panels get three.
+var columnsFor = map[int]int{1: 1, 2: 2, 4: 2}
+
+func (d *seriesDrawing) columns() int {
+	if !d.opts.SideBySide {
+		return 1
+	}
+	return cmp.Or(columnsFor[len(d.panels)], 3)
+}
+
+// The margins of a panel, in pixels. They hold its title and the figures on its two scales.
+const (
+	topMargin, bottomMargin = 22, 24
+	leftMargin, rightMargin = 38, 6
+	// loadShare is the height of a load's panel against that of the others.
+	loadShare = 0.7
+)
+
+// arrange returns each panel's chart, and the height of them all. The charts of a column are equally wide, so that they share their times.
+func (d *seriesDrawing) arrange() (charts []chart, height float64) {
+	if slices.ContainsFunc(d.opts.Notes, func(n report.Note) bool { return d.concerns(n) && d.holds(n.Time) }) {
+		height = pinHeight
+	}
+
+	left := float64(leftMargin)
+	for row := range slices.Chunk(d.panels, d.columns()) {
+		rowHeight := float64(d.opts.Height)
+		if row[0].isLoad {
+			rowHeight *= loadShare
 		}
 
-		for _, event := range list[i].History {
-			raised := event.Event == alerts.EventOpened || event.Event == alerts.EventEscalated
-			n := slices.IndexFunc(s.Epochs, func(r report.Reading) bool { return r.Number == event.Epoch })
-			if raised && n >= 0 {
-				t.flags = append(t.flags, tick{s.Epochs[n].Time, string(event.Level)})
-			}
+		for _, p := range row {
+			area := box{xy{0, height + topMargin}, xy{0, rowHeight - topMargin - bottomMargin}}
+			c := p.chart(area, d.opts.Zoom != report.Period{})
+			left = max(left, c.scaleWidth())
+			charts = append(charts, c)
 		}
+		height += rowHeight
+	}
+
+	cell := float64(d.opts.Width) / float64(d.columns())
+	for n := range charts {
+		charts[n].corner.x = cell*float64(n%d.columns()) + left
+		charts[n].size.x = cell - left - rightMargin - d.namesWidth()
+	}
+
+	return charts, height
+}
+
+// draw draws the marks first, so that they lie beneath the readings, and the labels last, in the room that is left.
+func (d *seriesDrawing) draw(p panel, c chart, inTopRow bool) {
+	a := newPlotArea(d.svg, c, d.timeAxis)
+	titleFoot := c.corner.y - 7
+	if inTopRow && len(d.pins) > 0 {
+		titleFoot -= pinHeight
+		d.drawPins(c)
+	}
+
+	a.drawFrame(p.title, titleFoot)
+	d.drawMarks(a)
+	beyond := a.drawLimits(p)
+
+	for _, t := range p.traces {
+		a.drawModelBand(t)
+	}
+	for _, t := range p.traces {
+		a.drawTrace(t)
+	}
+
+	d.drawNames(a, p)
+	d.labelLimits(a, p, beyond)
+	d.labelMarks(a)
+	d.svg.labels(a.labels)
+}
+
+// remark adds a sentence to the caption, once.
+func (d *seriesDrawing) remark(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(d.remarks, text) {
+		d.remarks = append(d.remarks, text)
 	}
 }
 
-func (t *timeline) x(c chart, at time.Time) float64 {
-	const inset = 10
-	if !t.last.After(t.first) {
-		return c.left() + c.size.x/2
-	}
-
-	elapsed := at.Sub(t.first).Seconds()
-	span := t.last.Sub(t.first).Seconds()
-	return c.left() + inset + (c.size.x-2*inset)*elapsed/span
-}
-
-func (t *timeline) draw(svg *canvas, p panel, area box) {
-	low, high := p.extent()
-	c := newChart(area, low, high)
-	c.draw(svg, p.title)
-	t.drawTicks(svg, c)
-	t.drawModelBand(svg, c, p.samples)
-	t.drawSamples(svg, c, p.samples)
-	t.annotate(svg, c, p.limits)
-}
-
-// drawTicks draws the time axis, and leaves out a label that would touch the one before.
-func (t *timeline) drawTicks(svg *canvas, c chart) {
-	const minSpacing = 48
-	written := 0.0
-	for _, tick := range timeTicks(t.first, t.last, c.size.x/minSpacing) {
-		x := t.x(c, tick.at)
-		half := 0.43 * textWidth(tick.text)
-		svg.line("grid", xy{x, c.corner.y}, xy{x, c.bottom() + 3})
-		x = min(x, c.right()+6-half)
-		if x-half > written {
-			svg.text("tick middle", xy{x, c.bottom() + 14}, tick.text)
-			written = x + half + 2
-		}
-	}
-}
-
-// drawSamples draws the confidence band, the trend and the readings, with symbols if they have room.
-func (t *timeline) drawSamples(svg *canvas, c chart, samples []sample) {
-	const minSymbolSpacing = 6
-	withSymbols := c.size.x/float64(len(samples)) > minSymbolSpacing
-
-	var values, upper, lower, trend []xy
-	var band, symbols, wild path
-	for _, s := range samples {
-		x := t.x(c, s.time)
-		if s.wild {
-			wild.circle(xy{x, c.y(s.value)}, 2.6)
-			continue
-		}
-
-		values = append(values, xy{x, c.y(s.value)})
-		upper = append(upper, xy{x, c.y(s.value + s.margin)})
-		lower = append(lower, xy{x, c.y(s.value - s.margin)})
-		if s.fitted != nil {
-			trend = append(trend, xy{x, c.y(*s.fitted)})
-		}
-		if withSymbols {
-			symbols.circle(xy{x, c.y(s.value)}, 2.2)
+func (d *seriesDrawing) caption() []string {
+	zone := d.opts.Zone
+	shown := fmt.Sprintf("From %s to %s; the time axis is in %s.", zone.When(d.first.Truncate(time.Minute)), zone.When(d.last.Truncate(time.Minute)), zone)
+	for _, s := range d.all {
+		if len(s.Epochs) == 0 {
+			d.remark("%s has no reading in this time.", s.Point)
 		}
 	}
 
-	slices.Reverse(lower)
-	band.polygon(append(upper, lower...)...)
-	if t.dense {
-		svg.line("readings dense", values...)
-		svg.line("trend dense", trend...)
-	} else {
-		svg.path("band", band)
-		svg.line("trend", trend...)
-		svg.line("readings", values...)
-	}
-
-	svg.path("reading", symbols)
-	svg.path("wild", wild)
-}
-
-// annotate draws the limits and the alerts. Each is named in words, where there is room.
-func (t *timeline) annotate(svg *canvas, c chart, limits []limit) {
-	room := newSheet(xy{c.right(), c.bottom()})
-	room.take(box{xy{}, xy{c.left(), c.bottom()}}, byEssential)
-	room.take(box{xy{}, xy{c.right(), c.corner.y - 1}}, byEssential)
-	var labels []placed
-	put := func(l label) {
-		if found, ok := room.place(l); ok {
-			labels = append(labels, found)
-		}
-	}
-
-	var beyond []string
-	for _, l := range limits {
-		name := fmt.Sprintf("%s %g mm", l.level, l.mm)
-		shown := false
-		for _, value := range []float64{l.mm, -l.mm} {
-			if value <= c.low || value >= c.high {
-				continue
-			}
-
-			c.level(svg, "limit "+string(l.level), value)
-			put(limitLabel(c, name, l.level, value))
-			shown = true
-		}
-
-		if !shown {
-			beyond = append(beyond, name)
-		}
-	}
-
-	if len(beyond) > 0 {
-		svg.text("tick end", xy{c.right(), c.corner.y - 7}, "off scale: "+beyond[0])
-	}
-
-	for _, flag := range t.flags {
-		var pennant path
-		foot := xy{t.x(c, flag.at), c.bottom()}
-		pennant.triangle(foot.plus(xy{0, -3}), 5)
-		svg.line("flag "+flag.text, foot, xy{foot.x, c.corner.y})
-		svg.path("pennant "+flag.text, pennant)
-
-		const minWidthForWords = 250
-		if c.size.x > minWidthForWords {
-			put(label{
-				text:    flag.text,
-				class:   "figure " + flag.text,
-				anchor:  foot.plus(xy{0, -9}),
-				toward:  xy{1, 0},
-				gap:     6,
-				offsets: near,
-			})
-		}
-	}
-
-	for _, event := range t.events {
-		top := xy{t.x(c, event.at), c.corner.y}
-		svg.line("event", top, xy{top.x, c.bottom()})
-		put(label{text: event.text, class: "tick", anchor: top.plus(xy{0, 9}), toward: xy{1, 0}, gap: 3, offsets: near})
-	}
-
-	svg.labels(labels)
-}
-
-// limitLabel stands above a limit's line, or below it at the top of the chart.
-func limitLabel(c chart, name string, level alerts.Level, value float64) label {
-	side := xy{1, -1}
-	if c.y(value) < c.corner.y+lineHeight+4 {
-		side.y = 1
-	}
-
-	return label{
-		text: name, class: "figure " + string(level), anchor: xy{c.left() + 2, c.y(value)}, toward: side, oneSide: true, gap: 1, offsets: near,
-	}
+	return append([]string{shown}, d.remarks...)
 }

@@ -11,7 +11,6 @@ type tick struct {
 	text string
 }
 
-// timeTicks returns at most so many round moments from first to last, in UTC.
 const (
 	day         = 24 * time.Hour
 	daysInMonth = 30.44
@@ -27,9 +26,8 @@ var (
 	monthSteps = []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200}
 )
 
-// timeTicks returns at most so many round moments from first to last, in UTC.
+// timeTicks returns at most so many moments from first to last that are round on the clocks of first's zone.
 func timeTicks(first, last time.Time, most float64) []tick {
-	first = first.UTC()
 	span := last.Sub(first)
 	for _, step := range fixedSteps {
 		if span.Seconds()/step.Seconds() < most {
@@ -46,24 +44,33 @@ func timeTicks(first, last time.Time, most float64) []tick {
 	return monthTicks(first, last, slices.Max(monthSteps))
 }
 
+// sameClock returns the time at which the clocks of another zone show the same.
+func sameClock(t time.Time, zone *time.Location) time.Time {
+	hour, minute, second := t.Clock()
+	return time.Date(t.Year(), t.Month(), t.Day(), hour, minute, second, 0, zone)
+}
+
 // fixedTicks gives the date at midnight and at the first tick, and otherwise the time of day.
+// It counts on a clock without summer time, and passes over an hour that the zone skips.
 func fixedTicks(first, last time.Time, step time.Duration) (ticks []tick) {
-	for at := first.Truncate(step); !at.After(last); at = at.Add(step) {
-		if at.Before(first) {
+	for clock := sameClock(first, time.UTC).Truncate(step); ; clock = clock.Add(step) {
+		at := sameClock(clock, first.Location())
+		if at.After(last) {
+			return ticks
+		}
+		if at.Before(first) || (step < day && at.Hour() != clock.Hour()) {
 			continue
 		}
 
 		layout := "2 Jan"
 		if step < day && len(ticks) == 0 {
 			layout = "2 Jan 15:04"
-		} else if !at.Equal(at.Truncate(day)) {
+		} else if !clock.Equal(clock.Truncate(day)) {
 			layout = "15:04"
 		}
 
-		ticks = append(ticks, tick{at, at.Format(layout)})
+		ticks = append(ticks, tick{at, clock.Format(layout)})
 	}
-
-	return ticks
 }
 
 func monthTicks(first, last time.Time, months int) (ticks []tick) {
@@ -74,12 +81,13 @@ func monthTicks(first, last time.Time, months int) (ticks []tick) {
 
 	// Counted from the year 0, a step of ten years falls on the decades.
 	start := 12 * first.Year() / months * months
-	at := time.Date(0, time.Month(1+start), 1, 0, 0, 0, 0, time.UTC)
-	for ; !at.After(last); at = at.AddDate(0, months, 0) {
+	for clock := time.Date(0, time.Month(1+start), 1, 0, 0, 0, 0, time.UTC); ; clock = clock.AddDate(0, months, 0) {
+		at := sameClock(clock, first.Location())
+		if at.After(last) {
+			return ticks
+		}
 		if !at.Before(first) {
-			ticks = append(ticks, tick{at, at.Format(layout)})
+			ticks = append(ticks, tick{at, clock.Format(layout)})
 		}
 	}
-
-	return ticks
 }

@@ -75,6 +75,7 @@ func Register(mux *access.Router, svc *service.Service, maxUpload int64) {
 	a.loadRoutes()
 	a.pictureRoutes()
 	a.comparisonRoutes()
+	a.noteRoutes()
 	a.alertRoutes()
 	a.tokenRoutes()
 	a.documentRoutes()

@@ -21,6 +21,9 @@ func (a *api) comparisonRoutes() {
 	op = operation("get-series", tag, "GET /sites/{site}/points/{point}/series", "Follow one point through all epochs, with its trend")
 	route(a, withChoice(op, config.TopicDatum, config.TopicSearch, config.TopicTests), a.series)
 
+	op = operation("get-series-set", tag, "GET /sites/{site}/series", "Follow several points in one datum, with their loads, rules and notes")
+	route(a, withChoice(op, config.TopicDatum, config.TopicSearch, config.TopicTests), a.seriesSet)
+
 	op = operation("get-trends", tag, "GET /sites/{site}/trends", "Give every point's velocity, steps and verdict from all epochs")
 	route(a, withChoice(op, config.TopicDatum, config.TopicSearch, config.TopicTests), a.trends)
 
@@ -53,6 +56,30 @@ func (a *api) series(ctx context.Context, in *struct {
 		return nil, err
 	}
 	return a.svc.Series(ctx, in.Site, in.Point, query)
+}
+
+func (a *api) seriesSet(ctx context.Context, in *struct {
+	SitePath
+	Points []string `query:"points,explode" required:"true" doc:"Names or patterns of up to ten points."`
+	Since  string   `query:"since" doc:"Give only the readings from this time on, or those of a length of time such as 7d. The zero and the trend stay."`
+	Until  string   `query:"until" doc:"Give only the readings up to this time."`
+	FittingParams
+}) (*report.SeriesSet, error) {
+	query, err := in.fittingQuery()
+	if err != nil {
+		return nil, err
+	}
+
+	points, err := option.SplitNames(in.Points)
+	if err != nil {
+		return nil, fault.Invalid(err)
+	}
+
+	set, err := a.svc.SeriesSet(ctx, in.Site, points, query)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.Zoom(set, in.Since, in.Until)
 }
 
 func (a *api) trends(ctx context.Context, in *struct {

@@ -41,7 +41,7 @@ func checkQuery(op *huma.Operation, r *http.Request) error {
 			return err
 		}
 
-		if name == "time" || name == "from" || name == "to" || name == "fit_to" {
+		if slices.Contains([]string{"time", "from", "to", "fit_to", "since", "until"}, name) {
 			values[0] = lostPlus.ReplaceAllString(values[0], "$1+$2")
 		}
 	}

@@ -204,7 +204,8 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		Components struct{ Schemas map[string]map[string]any }
 	}](document)
 
-	fill := strings.NewReplacer("{site}", "dam", "{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{load}", "level", "{kind}", "distance?points=P1,P7")
+	fill := strings.NewReplacer("{site}/series", "dam/series?points=P1,P7", "{site}", "dam",
+		"{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{load}", "level", "{kind}", "distance?points=P1,P7")
 	_, file := server.Survey(12, 4)
 	const loads = "date,level [m]\n2025-01-01,207\n"
 	server.Post(dam+"/loads", loads).Want(http.StatusCreated)
@@ -216,6 +217,11 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 			// A route that answers with a file has its own test.
 			op, found := operations[method]
 			if !found || op.Responses["200"].Content["application/json"].Schema == nil {
+				continue
+			}
+
+			// These cannot be asked twice with one answer, and are tested with the notes' pages.
+			if method == "post" && strings.Contains(path, "/notes") {
 				continue
 			}
 

@@ -7,6 +7,7 @@ var siteTabs = []siteTab{
 	{"displacements", "Displacements", ""},
 	{"trends", "Trends", "/trends"},
 	{"epochs", "Epochs", "/epochs"},
+	{"notes", "Notes", "/notes"},
 	{"alerts", "Alerts", "/alerts"},
 }
 

@@ -30,6 +30,8 @@ func Request(pattern, site, id string) (method, path string) {
 	})
 
 	switch {
+	case strings.HasSuffix(pattern, "/v1/sites/{site}/series"):
+		path += "?points=P1,P7"
 	case strings.HasSuffix(pattern, "/sites/{site}/series"):
 		path += "?point=P7"
 	case strings.HasSuffix(pattern, "/changes/{kind}"):
