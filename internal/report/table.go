@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/prose"
 )
 
 // Result is anything that a command prints. Its own JSON form is what --json and the API give.
@@ -68,6 +69,21 @@ func (t Table) filterColumns(wanted func(column int) bool) Table {
 	}
 
 	return kept
+}
+
+// In returns the table with its times shown in a zone.
+func (t Table) In(zone prose.Zone) Table {
+	rows := make([][]Cell, len(t.Rows))
+	for r, row := range t.Rows {
+		rows[r] = slices.Clone(row)
+		for c, cell := range row {
+			rows[r][c].Shown = cell.ShownIn(zone)
+			rows[r][c].isTime = false
+		}
+	}
+
+	t.Rows = rows
+	return t
 }
 
 // IsNumeric reports whether a column holds numbers, which align to the right.

@@ -19,7 +19,7 @@ var openToLimited = []string{
 	// The service keeps these within the caller's reach.
 	"GET /{$}",
 	"GET /alerts",
-	"POST /alerts/acknowledge",
+	"POST /alerts",
 	"POST /alerts/{id}/acknowledge",
 	"GET /api/v1/sites",
 	"GET /api/v1/alerts",
@@ -28,7 +28,7 @@ var openToLimited = []string{
 	"POST /api/v1/alerts/{id}/ack",
 
 	// These are the same whatever is stored.
-	"GET /api",
+	"GET /docs/api",
 	"GET /openapi.json",
 	"GET /api/v1/openapi.json",
 

@@ -49,6 +49,15 @@ type api struct {
 
 // Register adds the routes under /api/ to mux. Whoever serves it checks access and limits the bodies.
 func Register(mux *access.Router, svc *service.Service, maxUpload int64) {
+	register(mux, svc, maxUpload)
+}
+
+// Describe returns the OpenAPI document that the routes of [Register] serve.
+func Describe(svc *service.Service) *huma.OpenAPI {
+	return register(access.NewRouter(WriteProblem), svc, 0).describe()
+}
+
+func register(mux *access.Router, svc *service.Service, maxUpload int64) *api {
 	// Huma's default settings would add a page that loads scripts from elsewhere, and a $schema key to each result.
 	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{addCausesToDetail}, OpenAPI: &huma.OpenAPI{
 		Info: &huma.Info{
@@ -93,6 +102,7 @@ func Register(mux *access.Router, svc *service.Service, maxUpload int64) {
 	}
 
 	mux.HandleFunc("/api/", a.noRoute)
+	return a
 }
 
 // describe returns the OpenAPI document. Results may gain keys, so it does not call their objects closed.

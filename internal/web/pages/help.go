@@ -21,9 +21,10 @@ func (t term) ID() string { return "term-" + strings.ReplaceAll(strings.ToLower(
 // helpFuncs put a button after a term. In a template, {{help "Datum"}} names one of terms,
 // and {{helpFor .Heading}} gives nothing if the heading is no term of art.
 var helpFuncs = template.FuncMap{
-	"terms":   func() []term { return terms },
-	"help":    help,
-	"helpFor": helpFor,
+	"terms":       func() []term { return terms },
+	"help":        help,
+	"helpFor":     helpFor,
+	"helpForNote": helpForNote,
 }
 
 func help(name string) (template.HTML, error) {
@@ -32,6 +33,12 @@ func help(name string) (template.HTML, error) {
 		return "", fmt.Errorf("there is no help on the term %q", name)
 	}
 	return button, nil
+}
+
+// helpForNote explains the term that a note begins with, as in "Global test: ...".
+func helpForNote(note string) template.HTML {
+	label, _, _ := strings.Cut(note, ":")
+	return helpFor(label)
 }
 
 func helpFor(heading string) template.HTML {

@@ -56,6 +56,12 @@ func New(svc *service.Service) *access.Router {
 		"GET /sites/{site}/alerts":                   p.alerts,
 		"GET /alerts":                                p.alerts,
 		"POST /alerts/{id}/acknowledge":              p.acknowledge,
+		"POST /sites/{site}/alerts":                  p.acknowledgeChosen,
+		"POST /alerts":                               p.acknowledgeChosen,
+		"GET /tokens":                                p.tokens,
+		"POST /tokens":                               p.createToken,
+		"POST /tokens/revoke":                        p.revokeToken,
+		"GET /docs/api":                              p.apiDocs(),
 		"GET /sign-in":                               p.signIn,
 		"/":                                          func(http.ResponseWriter, *http.Request) error { return errNoPage },
 	} {
