@@ -1,0 +1,116 @@
+package pages_test
+
+import (
+	"context"
+	"net/http"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"deformation-monitor/internal/web/pages"
+	"deformation-monitor/internal/web/webtest"
+)
+
+// everyPage returns an address at the dam for each route that gives a page. It fails on a route for which it cannot make one.
+func (s *server) everyPage() (paths []string) {
+	s.tb.Helper()
+	for _, pattern := range pages.New(s.Service).Patterns() {
+		method, path := webtest.Request(pattern, "dam", "1")
+		if method != http.MethodGet {
+			continue
+		}
+
+		answer := s.Get(path)
+		if answer.Status >= http.StatusBadRequest && pattern != "/" {
+			s.tb.Errorf("%s gives %d, so webtest.Request needs an example for %s", path, answer.Status, pattern)
+		}
+		if answer.Header.Get("Location") == "" && strings.HasPrefix(answer.Header.Get("Content-Type"), "text/html") {
+			paths = append(paths, path)
+		}
+	}
+
+	return paths
+}
+
+func startTwoSites(t *testing.T) *server {
+	t.Helper()
+	s := start(t, webtest.Setup{Config: damAndPier})
+	s.Fill("dam", 8, 3)
+	s.Fill("pier", 8, 2)
+	s.Token("client", "read", "dam")
+	return s
+}
+
+// audit opens what is folded away, and lists axe's serious findings. Of a long row of folds, as on the API's page,
+// the first few stand for all. Two rules that axe leaves out by default are switched on.
+const audit = `(async () => {
+	for (const fold of [...document.querySelectorAll("details")].slice(0, 12)) fold.open = true;
+	const {violations} = await axe.run({
+		preload: false,
+		resultTypes: ["violations"],
+		rules: {"label-content-name-mismatch": {enabled: true}, "target-size": {enabled: true}},
+	});
+
+	const findings = violations.filter(({impact}) => impact === "serious" || impact === "critical")
+		.map(({id, nodes}) => id + " at " + nodes.length + " places, first " + nodes[0].html + ": " + nodes[0].failureSummary);
+	if (document.documentElement.scrollWidth > innerWidth) findings.push("the page is wider than the window");
+	return findings;
+})()`
+
+func colourScheme(name string) chromedp.Action[chromedp.Void] {
+	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}
+		_, err := chromedp.Call(ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features})
+		return err
+	})
+}
+
+func TestAxeFindsNothingSerious(t *testing.T) {
+	file := os.Getenv("MONITOR_AXE")
+	if file == "" {
+		t.Skip("needs MONITOR_AXE to name axe.min.js, from the npm package axe-core")
+	}
+
+	axe, err := os.ReadFile(file)
+	check(t, err)
+	s := startTwoSites(t)
+	paths := s.everyPage()
+
+	for _, screen := range []struct {
+		name, colours string
+		width         int64
+	}{{"desktop", "light", 1280}, {"phone", "dark", 390}} {
+		t.Run(screen.name, func(t *testing.T) {
+			t.Parallel()
+			b := (&server{s.Server, t}).open("/sign-in")
+			b.do(chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))
+
+			for _, path := range paths {
+				b.visit(path)
+				b.await(`[...document.querySelectorAll(".plots[data-width]")].every((p) => Math.abs(p.clientWidth / p.dataset.width - 1) < 0.04)`)
+				for _, finding := range eval[[]string](b, "%s;\n%s", axe, audit) {
+					t.Errorf("%s: %.700s", path, finding)
+				}
+			}
+		})
+	}
+}
+
+func TestHelpOpensByKeyboardAndByPointer(t *testing.T) {
+	s := start(t, webtest.Setup{})
+	s.Fill("dam", 8, 2)
+	b := s.open("/sites/dam")
+
+	const isOpen = `document.getElementById("term-datum").matches(":popover-open")`
+	b.write("#datum .help", kb.Enter)
+	b.await(isOpen)
+	b.do(chromedp.KeyEvent(kb.Escape))
+	b.await("!" + isOpen)
+
+	b.click("#datum .help")
+	b.await(isOpen)
+}
