@@ -10,7 +10,7 @@ import (
 	"deformation-monitor/internal/pg"
 )
 
-// Gauges is what an operator watches, over all sites.
+// Gauges is what an operator watches, over all sites that are not archived.
 //
 // Deprecated: It serves only the monitor program.
 type Gauges struct {
@@ -49,7 +49,7 @@ func (s *Store) Gauges(ctx context.Context) (g Gauges, err error) {
 		       (SELECT count(*) FROM epochs WHERE site_id = s.id AND NOT excluded AND judged_at IS NULL),
 		       (SELECT max(least(time, imported_at)) FROM (
 		            SELECT time, imported_at FROM epochs WHERE site_id = s.id AND NOT excluded ORDER BY time DESC LIMIT 100) last)
-		FROM sites s`)
+		FROM sites s WHERE archived_at IS NULL`)
 	if err != nil {
 		return g, err
 	}

@@ -117,18 +117,22 @@ func newAlertTestCommand(a *app) *cobra.Command {
 				return err
 			}
 
-			tests, err := daemon.TestChannels(cmd.Context(), cfg)
-			if err := a.print(tests, err); err != nil {
-				return err
-			}
-
-			if slices.ContainsFunc(tests.Channels, func(t report.ChannelTest) bool { return !t.Delivered }) {
-				return errors.New("not every channel took the message")
-			}
-
-			return nil
+			return a.printTests(daemon.TestChannels(cmd.Context(), cfg))
 		},
 	})
+}
+
+// printTests fails unless every test message was delivered.
+func (a *app) printTests(tests *report.ChannelTests, err error) error {
+	if err := a.print(tests, err); err != nil {
+		return err
+	}
+
+	if slices.ContainsFunc(tests.Channels, func(t report.ChannelTest) bool { return !t.Delivered }) {
+		return errors.New("not every channel took the message")
+	}
+
+	return nil
 }
 
 func newAlertResendCommand(a *app) *cobra.Command {

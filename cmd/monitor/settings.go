@@ -7,13 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
 
 func newSettingsCommand(a *app) *cobra.Command {
-	var history bool
+	var history, try, test bool
 	cmd := &cobra.Command{
 		Use:   "settings SITE [KEY=VALUE...]",
 		Short: "Show or change a site's settings and rules",
@@ -23,12 +24,15 @@ values are those of a site in monitor.toml, and what that file sets outranks the
 A key with nothing after its = is taken out.`,
 		Example: `  monitor settings dam
   monitor settings dam reference='R*' expect_every=35d --note "as agreed with the owner"
-  monitor settings dam rules='[{level = "alarm", displacement_mm = 15}]'
+  monitor settings dam rules='[{level = "alarm", displacement_mm = 15}]' --try
   monitor settings dam --history`,
 		Args: cobra.MinimumNArgs(1),
 	}
 
 	cmd.Flags().BoolVar(&history, "history", false, "list who changed what, and when")
+	cmd.Flags().BoolVar(&try, "try", false, "store nothing, but show what the change would have raised over the record")
+	cmd.Flags().BoolVar(&test, "test", false, "send a test message to all who hear of the site's alerts")
+	cmd.MarkFlagsMutuallyExclusive("history", "try", "test")
 	reason := addReasonFlags(cmd, "changes them")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		site := args[0]
@@ -36,14 +40,22 @@ A key with nothing after its = is taken out.`,
 		if err != nil {
 			return err
 		}
-		if history && len(set) > 0 {
-			return usagef("--history changes nothing, so it takes no KEY=VALUE")
+		if (history || test) && len(set) > 0 {
+			return usagef("--history and --test change nothing, so they take no KEY=VALUE")
+		}
+
+		if test {
+			return a.withService(cmd.Context(), func(svc *service.Service) error {
+				return a.printTests(daemon.TestSite(cmd.Context(), svc, site))
+			})
 		}
 
 		return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
 			switch {
 			case history:
 				return svc.SettingsHistory(ctx, site)
+			case try:
+				return daemon.Preview(ctx, svc, site, service.SettingsChange{Set: set})
 			case len(set) > 0:
 				return svc.ChangeSettings(ctx, site, service.SettingsChange{Set: set, Reason: reason.given()})
 			default:

@@ -10,9 +10,9 @@ import (
 )
 
 func newSitesCommand(a *app) *cobra.Command {
-	return a.addOutputFlags(&cobra.Command{
+	cmd := a.addOutputFlags(&cobra.Command{
 		Use:   "sites",
-		Short: "List the sites",
+		Short: "List the sites, or rename or archive one",
 		Example: `  monitor sites
   monitor sites --json`,
 		Args: cobra.NoArgs,
@@ -22,4 +22,7 @@ func newSitesCommand(a *app) *cobra.Command {
 			})
 		},
 	})
+
+	cmd.AddCommand(newRenameCommand(a), newArchiveCommand(a), newUnarchiveCommand(a))
+	return cmd
 }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/json"
 	"maps"
 	"slices"
 	"strings"
@@ -11,7 +12,7 @@ import (
 // Resolved is a site's settings from the file and the database together.
 type Resolved struct {
 	Site
-	// Faults name the stored keys that are not in force because they do not validate.
+	// Faults name the stored keys that do not validate. A list of tables has a fault for each table that is left out.
 	Faults []*KeyError
 }
 
@@ -43,10 +44,36 @@ func (c *Config) Resolve(name string, stored Values, suspects ...string) Resolve
 
 		key := c.blame(name, usable, err, suspects)
 		resolved.Faults = append(resolved.Faults, &KeyError{Key: key, Err: err})
-		delete(usable, key)
+		c.dropFaulty(name, usable, key)
 	}
 
 	return resolved
+}
+
+// dropFaulty takes a key out. Of a list of tables it takes out only one that fails, so one bad rule does not cost a site the others.
+func (c *Config) dropFaulty(name string, values Values, key string) {
+	var tables []map[string]json.RawMessage
+	_ = json.Unmarshal(values[key], &tables) // Any other value has none.
+
+	for i := range tables {
+		values[key], _ = json.Marshal(tables[i : i+1]) // They came from JSON.
+		if _, err := c.merge(name, values); err != nil && len(tables) > 1 {
+			values[key], _ = json.Marshal(slices.Delete(tables, i, i+1))
+			return
+		}
+	}
+
+	delete(values, key)
+}
+
+// FaultsOf counts the faults of one key.
+func (r Resolved) FaultsOf(key string) (count int) {
+	for _, f := range r.Faults {
+		if f.Key == key {
+			count++
+		}
+	}
+	return count
 }
 
 // merge builds a site anew from the file's values and the stored ones, and validates it.

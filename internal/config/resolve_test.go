@@ -209,3 +209,10 @@ func TestValuesAsTheyAreTyped(t *testing.T) {
 		}
 	}
 }
+
+func TestOneBadRuleLeavesTheOthers(t *testing.T) {
+	_, got := resolve(t, "", `{"rules": [{"displacement_mm": 5}, {"level": "panic"}, {"displacement_mm": 9}, {"confirm": -1}]}`)
+	if string(got.Value("rules")) != `[{"displacement_mm":5},{"displacement_mm":9}]` || got.FaultsOf("rules") != 2 {
+		t.Errorf("the rules are %s, with the faults %v", got.Value("rules"), got.Faults)
+	}
+}

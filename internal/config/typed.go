@@ -4,10 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"deformation-monitor/internal/option"
 )
 
 // ParseValue reads a key's value as it is typed on a command line, and returns it as [Encode] does.
@@ -25,7 +26,11 @@ func ParseValue(key, typed string) (json.RawMessage, error) {
 	case isText && !strings.ContainsAny(typed[:1], `"'`):
 		return Encode(key, typed)
 	case t == reflect.TypeFor[[]string]() && typed[0] != '[':
-		return Encode(key, SplitNames(typed))
+		names, err := option.SplitNames([]string{typed})
+		if err != nil {
+			return nil, &KeyError{Key: key, Err: err}
+		}
+		return Encode(key, names)
 	}
 
 	var document map[string]any
@@ -34,14 +39,4 @@ func ParseValue(key, typed string) (json.RawMessage, error) {
 	}
 
 	return Encode(key, document["value"])
-}
-
-// SplitNames reads a list with commas, semicolons or line breaks between its names. It is nil if there are none.
-func SplitNames(typed string) []string {
-	names := strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(",;\n", r) })
-	names = slices.DeleteFunc(trimmed(names), func(name string) bool { return name == "" })
-	if len(names) == 0 {
-		return nil
-	}
-	return names
 }

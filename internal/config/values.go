@@ -135,6 +135,15 @@ func encode(key string, value any) (json.RawMessage, error) {
 	return site.Value(key), nil
 }
 
+// Unchecked returns the values as a site that has not been validated, for a form in which to mend them. It is not to be judged by.
+func (v Values) Unchecked() Site {
+	var site Site
+	for key, value := range v {
+		_ = site.decode(key, value) // What has the wrong shape cannot be shown.
+	}
+	return site
+}
+
 // NamesPlace reports whether an error is that of a key which only the file may set.
 func NamesPlace(err error) bool { return errors.Is(err, errFileOnly) }
 

@@ -8,6 +8,7 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
@@ -112,5 +113,34 @@ func (d *Daemon) closeFailedFiles(ctx context.Context, site storage.Site) error 
 			changes[i].ClosedBecause = "the site's settings name no inbox any more"
 		}
 		return changes, nil
+	})
+}
+
+// closeArchived ends the alerts of an archived site, after the summary of a backlog if one is held.
+func (d *Daemon) closeArchived(ctx context.Context, state store.SiteState, summarised bool) error {
+	if summarised {
+		if _, err := d.notifier.release(ctx, state.Site); err != nil {
+			return err
+		}
+	}
+	if len(state.Unresolved) == 0 {
+		return nil
+	}
+
+	return d.notifier.revise(ctx, state.Site, func(db *store.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
+		// It may have been brought back since the watch began.
+		site, err := db.Site(ctx, state.Name)
+		if err != nil || site.ArchivedAt == nil {
+			return nil, err
+		}
+
+		why, err := service.WhyArchived(ctx, db, site)
+		changes := alerts.Reconcile(unresolved, nil, d.service.Now())
+		for i := range changes {
+			changes[i].ClosedBy = why.By
+			changes[i].ClosedBecause = strings.TrimRight(why.By+" archived the site, which ends its watching: "+why.Note, ":. ")
+		}
+
+		return changes, err
 	})
 }

@@ -2,15 +2,11 @@ package daemon
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"slices"
 	"time"
 
 	"deformation-monitor/alerts"
-	"deformation-monitor/internal/config"
-	"deformation-monitor/internal/fault"
-	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
@@ -179,50 +175,4 @@ func (c *courier) attempt(ctx context.Context, channel alerts.Channel, delivery 
 	default:
 		return notDelivered, nil
 	}
-}
-
-// TestChannels sends a test message to each channel, at once and not through the queue.
-func TestChannels(ctx context.Context, cfg *config.Config) (*report.ChannelTests, error) {
-	channels, err := cfg.ChannelsWithSecrets()
-	if err != nil {
-		return nil, err
-	}
-	if len(channels) == 0 {
-		return nil, fault.Invalidf("no channel is configured: add [[channels]] to the configuration")
-	}
-
-	link := cfg.URL()
-	const title = "[TEST] monitor can reach this channel"
-	message := alerts.Message{
-		Time: time.Now().UTC(), Level: alerts.Notice, Alerts: []alerts.Change{}, Context: alerts.Context{Link: link},
-		Title: title, Text: title + "\n\nThis is only a test. Nothing has moved.\n" + link,
-	}
-
-	tests := &report.ChannelTests{}
-	for _, channel := range channels {
-		test := report.ChannelTest{Name: channel.Name, Delivered: true}
-		message.ID = rand.Text()
-		if err := sendTest(ctx, channel, message); err != nil {
-			test.Delivered = false
-			test.Error = err.Error()
-		}
-		tests.Channels = append(tests.Channels, test)
-	}
-
-	return tests, nil
-}
-
-// testTimeout is far less than a mail server is allowed, since someone is waiting at a terminal.
-const testTimeout = time.Minute
-
-func sendTest(ctx context.Context, channel alerts.Channel, message alerts.Message) error {
-	ctx, cancel := context.WithTimeout(ctx, testTimeout)
-	defer cancel()
-
-	_, err := channel.Send(ctx, message, nil)
-	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return errors.New("the server did not finish within a minute; check the port and tls")
-	}
-
-	return err
 }

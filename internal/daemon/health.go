@@ -13,6 +13,7 @@ import (
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/store"
+	"deformation-monitor/storage"
 )
 
 const (
@@ -196,6 +197,14 @@ func (p *pulse) checkSites(ctx context.Context) error {
 	progresses, err := p.store.Progresses(ctx)
 	if err != nil {
 		return err
+	}
+
+	// No work is due under a name that has been given up, or at an archived site.
+	sites = slices.DeleteFunc(sites, func(site storage.Site) bool { return site.ArchivedAt != nil })
+	for name := range p.waiting {
+		if !slices.ContainsFunc(sites, func(site storage.Site) bool { return site.Name == name }) {
+			p.checkSite(name, store.Progress{}, false)
+		}
 	}
 
 	lastScans := map[string]time.Time{}

@@ -39,7 +39,7 @@ func (t task) lock() string {
 	if t.Channel != "" {
 		return service.ChannelLock(t.Channel)
 	}
-	return "site " + t.Site
+	return service.SiteLock(t.Site)
 }
 
 func (t task) activity() activity {
@@ -112,6 +112,10 @@ func (d *Daemon) doTask(ctx context.Context, t task, channels []alerts.Channel) 
 	}
 
 	pass, err := d.processSite(ctx, t.Site, bySchedule)
+	if errors.Is(err, errRenamed) {
+		// The scheduler asks again under the new name.
+		return false, nil
+	}
 	if err == nil && pass.Judged > 0 {
 		d.prepareQueries(ctx, t.Site)
 	}

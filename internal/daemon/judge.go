@@ -12,6 +12,7 @@ import (
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
@@ -93,9 +94,10 @@ func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err
 type judgement struct {
 	tx       *store.Store
 	notifier *notifier
-	gate     *service.Gate
-	now      time.Time
-	version  string
+	// enter is the way through the gate.
+	enter   func(context.Context, memory.Bytes) (leave func(), err error)
+	now     time.Time
+	version string
 
 	site     storage.Site
 	settings config.Site
@@ -115,7 +117,7 @@ func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storag
 
 	settings := d.service.Settings(site.Name)
 	j = &judgement{
-		tx: tx, notifier: d.notifier, gate: d.service.Gate(), now: d.service.Now(), version: d.service.Version(),
+		tx: tx, notifier: d.notifier, enter: d.service.Gate().EnterFirst, now: d.service.Now(), version: d.service.Version(),
 		site: site, settings: settings, policy: settings.Policy(),
 	}
 
@@ -183,19 +185,14 @@ func (j *judgement) judge(ctx context.Context) error {
 	}
 
 	judged := store.Judged{Baseline: j.base.Number, Settings: j.settings.JudgingDigest(), Moved: state.Watch.MovedPoints()}
-	verdict, result, err := j.examine(ctx, j.record, state)
+	verdict, result, failure := j.examine(ctx, j.record, state)
 
-	var changes []alerts.Change
-	switch {
-	case fault.IsPermanent(err):
-		changes = j.policy.EpochFailed(unresolved, fmt.Sprintf("Epoch %d (%s)", j.record.Number, j.record.SourceName), err, j.now)
-	case err != nil:
+	changes, err := j.changes(j.record, verdict, failure, unresolved)
+	if err != nil {
 		return err
-	default:
-		changes = verdict.Changes(unresolved, j.now)
 	}
 
-	if err := j.explainEndings(ctx, changes, err != nil); err != nil {
+	if err := j.explainEndings(ctx, changes, failure != nil); err != nil {
 		return err
 	}
 
@@ -230,6 +227,18 @@ func (j *judgement) judge(ctx context.Context) error {
 	return j.tx.SaveJudged(ctx, j.record, judged, encoded, j.now)
 }
 
+// changes returns what the examination of an epoch does to the alerts. A failure that may pass is returned, to be tried again.
+func (j *judgement) changes(record storage.Record, verdict alerts.Verdict, failure error, unresolved []alerts.Alert) ([]alerts.Change, error) {
+	switch {
+	case fault.IsPermanent(failure):
+		return j.policy.EpochFailed(unresolved, fmt.Sprintf("Epoch %d (%s)", record.Number, record.SourceName), failure, j.now), nil
+	case failure != nil:
+		return nil, failure
+	default:
+		return verdict.Changes(unresolved, j.now), nil
+	}
+}
+
 func (why *occasion) describe(result *compare.Result) {
 	var dims stransform.Dim
 	for i := range result.Points {
@@ -255,7 +264,7 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 		return alerts.Verdict{}, nil, fault.Invalidf("%s", cutShort(mostAttempts))
 	}
 
-	leave, err := j.gate.EnterFirst(ctx, service.ComparisonMemory(j.base, record))
+	leave, err := j.enter(ctx, service.ComparisonMemory(j.base, record))
 	if err != nil {
 		return alerts.Verdict{}, nil, err
 	}

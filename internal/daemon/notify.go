@@ -163,7 +163,7 @@ func (n *notifier) withChanges(ctx context.Context, site storage.Site, decide de
 		return err
 	}
 
-	return n.store.WithSite(ctx, site.Name, func(tx *store.Store, site storage.Site) error {
+	return n.store.WithAnySite(ctx, site.Name, func(tx *store.Store, site storage.Site) error {
 		if err := n.service.RefreshSettings(ctx, tx, site); err != nil {
 			return err
 		}

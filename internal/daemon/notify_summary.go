@@ -38,7 +38,7 @@ func (n *notifier) release(ctx context.Context, site storage.Site) (holding bool
 		return false, err
 	}
 
-	err = n.store.WithSite(ctx, site.Name, func(tx *store.Store, site storage.Site) error {
+	err = n.store.WithAnySite(ctx, site.Name, func(tx *store.Store, site storage.Site) error {
 		held, err := tx.HeldSummary(ctx, site.ID)
 		if err != nil || held == nil {
 			return err
@@ -49,7 +49,7 @@ func (n *notifier) release(ctx context.Context, site storage.Site) (holding bool
 			return err
 		}
 
-		holding = !held.Due(waiting, n.now())
+		holding = site.ArchivedAt == nil && !held.Due(waiting, n.now())
 		if holding {
 			return nil
 		}

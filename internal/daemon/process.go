@@ -70,7 +70,12 @@ func (d *Daemon) start(ctx context.Context) ([]alerts.Channel, error) {
 		d.log.Warn().Msg("No channel is configured, so alerts are recorded but sent to nobody.")
 	}
 
-	for _, name := range d.service.Config().SiteNames() {
+	names, err := d.service.SitesInFile(ctx)
+	if err != nil {
+		return nil, err
+	}
+
+	for _, name := range names {
 		if err := d.startSite(ctx, name); err != nil {
 			return nil, err
 		}
@@ -92,7 +97,7 @@ func (d *Daemon) startSite(ctx context.Context, name string) error {
 		return err
 	}
 
-	if err := d.service.RefreshSettings(ctx, d.store, site); err != nil {
+	if err := d.service.RefreshSettings(ctx, d.store, site); err != nil || site.ArchivedAt != nil {
 		return err
 	}
 
@@ -121,11 +126,16 @@ func (d *Daemon) ProcessSite(ctx context.Context, name string) (report.SitePass,
 	return d.processSite(ctx, name, byUser)
 }
 
+var errRenamed = errors.New("there is no site of this name; it may just have been renamed")
+
 func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (report.SitePass, error) {
 	pass := report.SitePass{Site: name}
 	err := d.store.Exclusively(ctx, task{Site: name}.lock(), by == byUser, func() error {
 		site, err := d.store.Site(ctx, name)
-		if err != nil {
+		if errors.Is(err, storage.ErrNotFound) {
+			return errRenamed
+		}
+		if err != nil || site.ArchivedAt != nil {
 			return err
 		}
 
@@ -172,7 +182,7 @@ func (d *Daemon) processSite(ctx context.Context, name string, by trigger) (repo
 // server was up, or was cut short, is simply still due.
 func (d *Daemon) scanDue(site storage.Site) bool {
 	settings := d.service.Settings(site.Name)
-	if settings.Inbox == "" {
+	if settings.Inbox == "" || site.ArchivedAt != nil {
 		return false
 	}
 	if site.ScannedAt == nil {

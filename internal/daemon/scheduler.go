@@ -141,7 +141,7 @@ func (d *Daemon) dueTasks(ctx context.Context) (due []task, err error) {
 
 	for _, site := range sites {
 		hasEpochs := slices.ContainsFunc(unjudged, func(u storage.Unjudged) bool { return u.Site == site.Name })
-		if hasEpochs || d.scanDue(site) {
+		if site.ArchivedAt == nil && (hasEpochs || d.scanDue(site)) {
 			due = append(due, task{Site: site.Name})
 		}
 	}

@@ -31,6 +31,7 @@ func (st *station) set(site, key string, value any) {
 }
 
 func TestAStoredRuleCountsAtOnceInAnotherProcess(t *testing.T) {
+	t.Parallel()
 	st := newStation(t, "")
 	st.drop(0, 0)
 	st.drop(1, 30)
@@ -50,6 +51,7 @@ func TestAStoredRuleCountsAtOnceInAnotherProcess(t *testing.T) {
 }
 
 func TestASiteThatIsOnlyStoredIsWatched(t *testing.T) {
+	t.Parallel()
 	st := newStation(t, "")
 	must(st.CreateSite(t.Context(), "quay"))
 	st.set("quay", "expect_every", "1h")
@@ -63,6 +65,7 @@ func TestASiteThatIsOnlyStoredIsWatched(t *testing.T) {
 }
 
 func TestAStoredKeyThatStopsValidatingRaisesAnAlert(t *testing.T) {
+	t.Parallel()
 	st := newStation(t, "")
 	st.drop(0, 0)
 	st.expect("")
@@ -70,7 +73,7 @@ func TestAStoredKeyThatStopsValidatingRaisesAnAlert(t *testing.T) {
 
 	st.configure(`free = ["scale"]`)
 	st.expect("opened settings")
-	wantWords(t, strings.Join(must(st.Sites(t.Context())).Warnings, " "), "The stored setting datum of site dam is not in force")
+	wantWords(t, strings.Join(must(st.Sites(t.Context())).Warnings, " "), "The stored setting datum of site dam cannot be used")
 
 	st.drop(1, 30)
 	st.expect("opened movement P5")
@@ -80,6 +83,7 @@ func TestAStoredKeyThatStopsValidatingRaisesAnAlert(t *testing.T) {
 }
 
 func TestTwoPeopleCannotOverwriteEachOther(t *testing.T) {
+	t.Parallel()
 	st := newStation(t, "alpha = 0.01")
 	st.expect("")
 	save := func(key string, value any) error {
@@ -105,6 +109,7 @@ func TestTwoPeopleCannotOverwriteEachOther(t *testing.T) {
 }
 
 func TestSettingsTravelWithAnExport(t *testing.T) {
+	t.Parallel()
 	st := newStation(t, "")
 	st.expect("")
 	st.set("dam", "expect_every", "1d")

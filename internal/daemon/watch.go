@@ -57,6 +57,11 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 			return err
 		}
 
+		if state.ArchivedAt != nil {
+			failures = append(failures, d.closeArchived(ctx, state, slices.Contains(summarised, state.ID)))
+			continue
+		}
+
 		if len(d.settingsChanges(state.Name, state.Unresolved)) > 0 {
 			failures = append(failures, d.checkSettings(ctx, state.Site))
 		}

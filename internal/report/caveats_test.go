@@ -21,7 +21,7 @@ func everyResult() []annotated {
 	return []annotated{
 		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChangedNote{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
 		&Demo{}, &Design{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
-		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Resent{},
+		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Preview{}, &Resent{},
 		&Series{}, &SeriesSet{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
 	}
 }

@@ -39,6 +39,9 @@ type Setting struct {
 	OutrankedBy string `json:"outranked_by,omitempty"`
 }
 
+// IsSet is false for a key that is listed only because another key in the file rules it out.
+func (s Setting) IsSet() bool { return s.Value != nil || s.Stored != nil || s.Origin == FromFile }
+
 // Source says in words where the value comes from, and what becomes of a stored one that does not count.
 func (s Setting) Source() string {
 	source := s.Origin
@@ -60,7 +63,13 @@ func (s Setting) Source() string {
 func (s *Settings) Document() Document {
 	t := Table{Columns: []Column{{"key", "Key"}, {"value", "Value"}, {"origin", "From"}}}
 	for _, setting := range s.Settings {
-		t.Rows = append(t.Rows, []Cell{textCell(setting.Key), textCell(SettingText(setting.Value)), textCell(setting.Source())})
+		if !setting.IsSet() {
+			continue
+		}
+
+		for _, line := range SettingLines(setting.Value) {
+			t.Rows = append(t.Rows, []Cell{textCell(setting.Key), textCell(line), textCell(setting.Source())})
+		}
 	}
 
 	d := Document{Tables: []Table{t}, Warnings: s.Warnings}
@@ -104,6 +113,20 @@ func SettingText(encoded json.RawMessage) string {
 		return "not set"
 	}
 	return inlineTOML(value)
+}
+
+// SettingLines is SettingText with a line for each table of a list, such as each rule.
+func SettingLines(encoded json.RawMessage) []string {
+	var tables []map[string]any
+	if err := json.Unmarshal(encoded, &tables); err != nil || len(tables) == 0 {
+		return []string{SettingText(encoded)}
+	}
+
+	lines := make([]string, len(tables))
+	for i, table := range tables {
+		lines[i] = inlineTOML(table)
+	}
+	return lines
 }
 
 func inlineTOML(value any) string {

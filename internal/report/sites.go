@@ -1,6 +1,12 @@
 package report
 
-import "deformation-monitor/internal/prose"
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"deformation-monitor/internal/prose"
+)
 
 // Sites lists the sites.
 type Sites struct {
@@ -24,6 +30,20 @@ type Site struct {
 	Unjudged int `json:"unjudged"`
 	// Zone is the one in which the pages show its times.
 	Zone prose.Zone `json:"-"`
+	// ArchivedAt is left out unless the site is archived.
+	ArchivedAt *time.Time `json:"archived_at,omitempty"`
+}
+
+// AtStake names what would be left unattended if the site were archived. It is empty if there is nothing.
+func (s Site) AtStake() string {
+	var stakes []string
+	if s.OpenAlerts > 0 {
+		stakes = append(stakes, prose.Count(s.OpenAlerts, "unresolved alert"))
+	}
+	if s.Unjudged > 0 {
+		stakes = append(stakes, prose.Count(s.Unjudged, "unchecked epoch"))
+	}
+	return strings.Join(stakes, " and ")
 }
 
 // Document implements Result.
@@ -46,6 +66,11 @@ func (l *Sites) Document() Document {
 	}
 
 	d := Document{Tables: []Table{t}, Warnings: l.Warnings}
+	for _, s := range l.Sites {
+		if s.ArchivedAt != nil {
+			d.Notes = append(d.Notes, fmt.Sprintf("Site %s is archived, and is not watched.", s.Name))
+		}
+	}
 	if len(l.Sites) == 0 {
 		d.Notes = []string{"There are no sites yet. Make one with: monitor import SITE FILE, or try: monitor demo"}
 	}

@@ -43,8 +43,13 @@ func (s *Service) CheckSiteName(ctx context.Context, name string) error {
 		return err
 	}
 
+	inFile, err := s.SitesInFile(ctx)
+	if err != nil {
+		return err
+	}
+
 	stored := siteNames(sites)
-	for _, other := range slices.Concat(stored, s.config.SiteNames()) {
+	for _, other := range slices.Concat(stored, inFile) {
 		bothStored := slices.Contains(stored, name) && slices.Contains(stored, other)
 		if !differInCase(name, other) || bothStored {
 			continue

@@ -2,6 +2,7 @@ package service
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"math/bits"
@@ -53,6 +54,10 @@ func (s *Service) importing(ctx context.Context, siteName string, work func(*int
 		// This also takes back a site that was just added, which a limited caller may not make.
 		if reach := reachOf(ctx); !reach.has(in.site) {
 			return reach.unknownSite(siteName)
+		}
+
+		if err := cmp.Or(store.CheckChangeable(in.site), checkNotFormer(ctx, tx, siteName)); err != nil {
+			return err
 		}
 
 		if err := work(in); err != nil {

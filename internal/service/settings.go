@@ -43,9 +43,28 @@ func (c *settingsCache) replace(name string, stale, fresh *siteSettings) {
 	defer c.mu.Unlock()
 
 	present := c.byName[name]
-	if present == stale || present.stored.Revision < fresh.stored.Revision {
+	if present == nil || present == stale || present.stored.Revision < fresh.stored.Revision {
 		c.byName[name] = fresh
 	}
+}
+
+func (c *settingsCache) forget(name string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+
+	delete(c.byName, name)
+}
+
+func (c *settingsCache) isFormer(name string) bool {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+
+	for _, settings := range c.byName {
+		if slices.Contains(settings.stored.FormerNames, name) {
+			return true
+		}
+	}
+	return false
 }
 
 // Settings returns the settings in force at a site: what monitor.toml sets, and otherwise what is stored.
@@ -98,10 +117,15 @@ func (s *Service) SettingsFaults(site string) epochs.Findings {
 	return nil
 }
 
+// settingsFaults tells only the first fault of each key. The later ones count the rules without those left out.
 func settingsFaults(site string, faults []*config.KeyError) (findings epochs.Findings) {
-	for _, f := range faults {
+	for i, f := range faults {
+		if slices.ContainsFunc(faults[:i], func(told *config.KeyError) bool { return told.Key == f.Key }) {
+			continue
+		}
+
 		findings.Add(epochs.Doubtf("setting-not-in-force",
-			"The stored setting %.60s of site %s is not in force: %v. The site is watched without it until you mend it.", f.Key, site, f.Err))
+			"The stored setting %.60s of site %s cannot be used: %v. The site is watched without the faulty part until you mend it.", f.Key, site, f.Err))
 	}
 	return findings
 }
@@ -149,6 +173,8 @@ func (s *Service) readSettings(ctx context.Context, db *store.Store, site storag
 func (s *Service) LoadSettings(ctx context.Context, name string) error {
 	site, err := s.store.Site(ctx, name)
 	if errors.Is(err, storage.ErrNotFound) {
+		// A site that has been renamed must not pass its settings on with its old name.
+		s.settings.forget(name)
 		return nil
 	}
 	if err != nil {

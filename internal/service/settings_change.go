@@ -56,6 +56,21 @@ func (s *Service) ChangeSettings(ctx context.Context, siteName string, change Se
 	return s.DescribeSettings(ctx, siteName)
 }
 
+// TrySettings returns the settings that a change would put in force, or the error that it would meet. It stores nothing.
+func (s *Service) TrySettings(ctx context.Context, siteName string, change SettingsChange) (storage.Site, config.Site, error) {
+	site, err := s.site(ctx, siteName)
+	if err != nil {
+		return site, config.Site{}, err
+	}
+
+	d, err := s.draftSettings(ctx, s.store, site, change)
+	if err != nil {
+		return site, config.Site{}, err
+	}
+
+	return site, d.after.Site, nil
+}
+
 // settingsDraft is what a site's settings would be after a change.
 type settingsDraft struct {
 	before  *siteSettings
@@ -79,7 +94,7 @@ func (s *Service) draftSettings(ctx context.Context, db *store.Store, site stora
 	}
 
 	if change.Revision != nil {
-		if err := d.checkUnchangedSince(ctx, db, *change.Revision); err != nil {
+		if err := d.checkUnchangedSince(ctx, db, *change.Revision, s.Zone(site.Name)); err != nil {
 			return nil, err
 		}
 	}
@@ -87,11 +102,11 @@ func (s *Service) draftSettings(ctx context.Context, db *store.Store, site stora
 		return nil, err
 	}
 
-	// A key that was at fault before does not stand in the way of changing another.
+	// An old fault does not stand in the way of changing another key, or of mending one rule after the other.
 	d.after = s.config.Resolve(before.fileName, d.values, d.keys()...)
 	for _, f := range d.after.Faults {
-		old := slices.ContainsFunc(before.Faults, func(b *config.KeyError) bool { return b.Key == f.Key })
-		if !old || slices.Contains(d.keys(), f.Key) {
+		more := d.after.FaultsOf(f.Key) - before.FaultsOf(f.Key)
+		if more > 0 || more == 0 && slices.Contains(d.keys(), f.Key) {
 			return nil, fault.Invalid(f)
 		}
 	}
@@ -163,7 +178,7 @@ func (d *settingsDraft) keys() (keys []string) {
 }
 
 // checkUnchangedSince lets two people save different keys at once, but not the same one.
-func (d *settingsDraft) checkUnchangedSince(ctx context.Context, db *store.Store, revision int) error {
+func (d *settingsDraft) checkUnchangedSince(ctx context.Context, db *store.Store, revision int, zone prose.Zone) error {
 	if revision < 0 || revision > d.before.stored.Revision {
 		return fault.Conflictf("the settings have no revision %d; the latest is %d", revision, d.before.stored.Revision)
 	}
@@ -175,8 +190,8 @@ func (d *settingsDraft) checkUnchangedSince(ctx context.Context, db *store.Store
 
 	for _, c := range since {
 		if slices.Contains(d.keys(), c.Key) {
-			cause := fmt.Errorf("%s changed it to %.200s on %s, after you had read the settings, so nothing was saved",
-				c.By, report.SettingText(c.New), prose.When(c.Time))
+			cause := fmt.Errorf("nothing was saved, since %s changed it to %.200s on %s, after you had read the settings",
+				c.By, report.SettingText(c.New), zone.When(c.Time))
 			return fault.Conflictf("%w", &config.KeyError{Key: c.Key, Err: cause})
 		}
 	}
@@ -186,9 +201,7 @@ func (d *settingsDraft) checkUnchangedSince(ctx context.Context, db *store.Store
 
 func (d *settingsDraft) save(ctx context.Context, tx *store.Store, why store.Amendment) error {
 	for i := range d.changes {
-		d.changes[i].By = why.By
-		d.changes[i].Note = why.Note
-		d.changes[i].Time = why.Time
+		d.changes[i] = sign(d.changes[i], why)
 	}
 
 	siteID := d.before.siteID
@@ -207,57 +220,4 @@ func (d *settingsDraft) save(ctx context.Context, tx *store.Store, why store.Ame
 		return err
 	}
 	return tx.JudgeLatestAgain(ctx, siteID)
-}
-
-// DescribeSettings lists the keys that are set at a site, with where each comes from.
-func (s *Service) DescribeSettings(ctx context.Context, siteName string) (*report.Settings, error) {
-	site, err := s.site(ctx, siteName)
-	if err != nil {
-		return nil, err
-	}
-
-	settings, err := s.readSettings(ctx, s.store, site)
-	if err != nil {
-		return nil, err
-	}
-
-	described := &report.Settings{Site: site.Name, Revision: settings.stored.Revision, Settings: []report.Setting{}}
-	described.Note(settingsFaults(site.Name, settings.Faults)...)
-
-	file := s.config.Sites[settings.fileName]
-	for _, key := range config.Keys() {
-		setting := report.Setting{
-			Key: key, Value: settings.Value(key), Origin: report.FromDefault,
-			Stored: normalJSON(settings.stored.Values[key]), OutrankedBy: file.OutrankingKey(key),
-		}
-
-		switch {
-		case setting.OutrankedBy == key:
-			setting.Origin = report.FromFile
-		case setting.Stored != nil && setting.Value != nil:
-			setting.Origin = report.FromStore
-		case setting.Stored == nil && setting.Value == nil:
-			continue
-		}
-
-		described.Settings = append(described.Settings, setting)
-	}
-
-	return described, nil
-}
-
-// SettingsHistory lists who changed which of a site's settings, the newest first.
-func (s *Service) SettingsHistory(ctx context.Context, siteName string) (*report.SettingsHistory, error) {
-	site, err := s.site(ctx, siteName)
-	if err != nil {
-		return nil, err
-	}
-
-	changes, err := s.store.SettingChanges(ctx, site.ID, 0)
-	history := &report.SettingsHistory{Site: site.Name, Changes: make([]report.SettingChange, len(changes))}
-	for i, c := range changes {
-		history.Changes[i] = report.SettingChange(c)
-	}
-
-	return history, err
 }

@@ -69,6 +69,7 @@ func readExportedSettings(root *os.Root, name string) (*exportedSettings, error)
 		return nil, err
 	}
 
+	slices.SortStableFunc(exported.History, func(a, b store.SettingChange) int { return b.Revision - a.Revision })
 	return exported, exported.validate()
 }
 
@@ -129,6 +130,11 @@ func (s *Service) restoreSettings(ctx context.Context, in *intake, root *os.Root
 	}
 	if err := in.tx.RecordChanges(ctx, in.site.ID, exported.History...); err != nil {
 		return err
+	}
+
+	if archiving, found := lastArchiving(exported.History); found && sameJSON(archiving.New, jsonTrue) {
+		in.result.Note(epochs.Doubtf("site-archived", "Site %s is archived, as it was in the export, so it is not watched.", in.site.Name))
+		return in.tx.SetArchived(ctx, in.site.ID, &archiving.Time)
 	}
 
 	return in.tx.JudgeLatestAgain(ctx, in.site.ID)

@@ -27,6 +27,14 @@ func (s *Service) site(ctx context.Context, name string) (storage.Site, error) {
 		return site, s.RefreshSettings(ctx, s.store, site)
 	}
 
+	former, err := s.store.FormerNames(ctx)
+	if err != nil {
+		return site, err
+	}
+	if present, renamed := former[name]; renamed {
+		return site, fault.NotFoundf("site %s has been renamed to %s", name, present)
+	}
+
 	sites, err := s.store.Sites(ctx)
 	if err != nil {
 		return site, err
@@ -54,7 +62,9 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 	list.Caveats, err = s.DeliveryCaveats(ctx)
 	list.Note(Namesakes(sites)...)
 	for _, site := range sites {
-		list.Note(s.SettingsFaults(site.Name)...)
+		if site.ArchivedAt == nil {
+			list.Note(s.SettingsFaults(site.Name)...)
+		}
 	}
 
 	return list, err
@@ -102,7 +112,7 @@ func (s *Service) describeSites(ctx context.Context, sites []storage.Site) ([]re
 }
 
 func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.Site, error) {
-	d := report.Site{Name: site.Name, Zone: s.Zone(site.Name)}
+	d := report.Site{Name: site.Name, ArchivedAt: site.ArchivedAt, Zone: s.Zone(site.Name)}
 	total, excluded, err := s.store.CountEpochs(ctx, site.ID)
 	if err != nil {
 		return d, err

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"deformation-monitor/internal/pg"
+	"deformation-monitor/storage"
 )
 
 // Settings is what the database holds of a site's settings.
@@ -72,8 +73,11 @@ func (s *Store) SettingChanges(ctx context.Context, siteID int64, after int) ([]
 	return changes, err
 }
 
-// PresentName returns the name of the site that once had this one, or pg.ErrNoRow.
-func (s *Store) PresentName(ctx context.Context, former string) (string, error) {
-	return pg.One(ctx, s.db, "looking for a renamed site", pgx.RowTo[string], `
-		SELECT s.name FROM former_names f JOIN sites s ON s.id = f.site_id WHERE f.name = $1`, pg.Text(former))
+// PointsAtEnds names the points of a site's baseline and of its latest epoch.
+func (s *Store) PointsAtEnds(ctx context.Context, site storage.Site) ([]string, error) {
+	return pg.All(ctx, s.db, "listing a site's points", pgx.RowTo[string], `
+		SELECT DISTINCT name FROM epoch_points WHERE epoch_id IN (
+			coalesce(nullif($2::bigint, 0), (SELECT id FROM epochs WHERE site_id = $1 AND NOT excluded ORDER BY time LIMIT 1)),
+			(SELECT id FROM epochs WHERE site_id = $1 AND NOT excluded ORDER BY time DESC LIMIT 1))
+		ORDER BY name`, site.ID, site.BaselineID)
 }

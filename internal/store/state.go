@@ -110,3 +110,9 @@ func (s *Store) EpochsAround(ctx context.Context, siteID int64, when time.Time, 
 			ORDER BY time LIMIT $3) chosen
 		ORDER BY time`, siteID, when, count)
 }
+
+// CountEpochsAfter counts a site's epochs in use that are later than a time.
+func (s *Store) CountEpochsAfter(ctx context.Context, siteID int64, after time.Time) (int, error) {
+	return pg.One(ctx, s.db, "counting epochs", pgx.RowTo[int], `
+		SELECT count(*) FROM epochs WHERE site_id = $1 AND NOT excluded AND time > $2`, siteID, after)
+}

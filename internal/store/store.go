@@ -7,6 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/pg"
 	"deformation-monitor/storage"
 )
@@ -25,8 +26,26 @@ func (s *Store) Transact(ctx context.Context, work func(tx *Store) error) error 
 	return s.Store.Transact(ctx, func(tx *storage.Store) error { return work(New(tx)) })
 }
 
-// WithSite runs work in a transaction that holds the site's lock.
+// WithSite runs work in a transaction that holds the site's lock. It refuses a site that is archived.
 func (s *Store) WithSite(ctx context.Context, name string, work func(tx *Store, site storage.Site) error) error {
+	return s.WithAnySite(ctx, name, func(tx *Store, site storage.Site) error {
+		if err := CheckChangeable(site); err != nil {
+			return err
+		}
+		return work(tx, site)
+	})
+}
+
+// CheckChangeable refuses a site that is archived.
+func CheckChangeable(site storage.Site) error {
+	if site.ArchivedAt != nil {
+		return fault.Conflictf("site %s is archived, so it cannot be changed: take it out of the archive first", site.Name)
+	}
+	return nil
+}
+
+// WithAnySite is WithSite for the little that is done to an archived site too.
+func (s *Store) WithAnySite(ctx context.Context, name string, work func(tx *Store, site storage.Site) error) error {
 	return s.Transact(ctx, func(tx *Store) error {
 		site, err := tx.LockSite(ctx, name)
 		if err != nil {

@@ -133,6 +133,10 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 
 	r = r.WithContext(access.With(ctx, x.caller))
+	if h.interceptSite(x, r) {
+		return
+	}
+
 	if r.ContentLength > limit.bytes {
 		api.WriteProblem(x, r, &http.MaxBytesError{Limit: limit.bytes})
 		return

@@ -10,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"deformation-monitor/internal/daemon"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
 	"deformation-monitor/internal/web/api"
 )
@@ -61,8 +62,8 @@ var (
 
 // healthCollector needs no database, so its figures are there when they matter most.
 type healthCollector struct {
-	work  *daemon.Daemon
-	sites []string
+	work *daemon.Daemon
+	svc  *service.Service
 }
 
 func (healthCollector) Describe(out chan<- *prometheus.Desc) {
@@ -80,8 +81,8 @@ func (c healthCollector) Collect(out chan<- prometheus.Metric) {
 	gauge(healthy, oneIf(len(health.Troubles) == 0))
 	gauge(lastWriteAge, time.Since(health.LastWrite).Seconds())
 
-	for _, site := range c.sites {
-		troubled := slices.ContainsFunc(health.Troubles, func(t daemon.Trouble) bool { return t.Site == site })
+	for _, site := range c.svc.Config().SiteNames() {
+		troubled := slices.ContainsFunc(health.Troubles, func(t daemon.Trouble) bool { return c.svc.FileName(t.Site) == site })
 		gauge(siteWorking, oneIf(!troubled), site)
 	}
 	for site, at := range health.LastScans {

@@ -27,7 +27,7 @@ type metrics struct {
 func newMetrics(svc *service.Service, work *daemon.Daemon, log zerolog.Logger) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), stateCollector{svc, log})
-	registry.MustRegister(healthCollector{work, svc.Config().SiteNames()})
+	registry.MustRegister(healthCollector{work, svc})
 
 	factory := promauto.With(registry)
 	factory.NewGauge(prometheus.GaugeOpts{

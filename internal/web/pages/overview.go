@@ -36,6 +36,10 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
+	isArchived := func(site report.Site) bool { return site.ArchivedAt != nil }
+	archived := slices.DeleteFunc(slices.Clone(sites.Sites), func(site report.Site) bool { return !isArchived(site) })
+	sites.Sites = slices.DeleteFunc(sites.Sites, isArchived)
+
 	ctx, cancel := context.WithTimeout(r.Context(), overviewTimeout)
 	defer cancel()
 
@@ -63,9 +67,10 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 	return p.render(w, r, http.StatusOK, "overview", struct {
 		frame
 		Sites    []siteState
+		Archived []report.Site
 		Warnings []string
 		Pending  bool
-	}{p.plainFrame(r, "sites", "Sites"), states, sites.Warnings, ctx.Err() != nil})
+	}{p.plainFrame(r, "sites", "Sites"), states, archived, sites.Warnings, ctx.Err() != nil})
 }
 
 func (p *pages) compareSite(r *http.Request, site report.Site) siteState {

@@ -9,6 +9,7 @@ import (
 	"embed"
 	"html/template"
 	"io/fs"
+	"maps"
 	"net/http"
 	"net/url"
 	"path"
@@ -39,7 +40,7 @@ type pages struct {
 func New(svc *service.Service) *access.Router {
 	p := &pages{svc: svc, templates: parseTemplates()}
 	mux := access.NewRouter(p.fail)
-	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
+	routes := map[string]func(http.ResponseWriter, *http.Request) error{
 		"GET /{$}":                                   p.overview,
 		"GET /sites/{site}":                          p.site,
 		"GET /sites/{site}/series":                   p.point,
@@ -64,7 +65,10 @@ func New(svc *service.Service) *access.Router {
 		"GET /docs/api":                              p.apiDocs(),
 		"GET /sign-in":                               p.signIn,
 		"/":                                          func(http.ResponseWriter, *http.Request) error { return errNoPage },
-	} {
+	}
+	maps.Copy(routes, p.settingsRoutes())
+
+	for pattern, handle := range routes {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := handle(w, r); err != nil {
 				p.fail(w, r, err)
@@ -80,11 +84,12 @@ var errNoPage = access.Refusal{Status: http.StatusNotFound, Reason: "there is no
 
 func parseTemplates() map[string]*template.Template {
 	funcs := template.FuncMap{
-		"sitePath":   sitePath,
-		"seriesPath": seriesPath,
-		"segment":    url.PathEscape,
-		"pair":       option.JoinNames,
-		"mm":         plot.Millimetres,
+		"sitePath":     sitePath,
+		"seriesPath":   seriesPath,
+		"segment":      url.PathEscape,
+		"pair":         option.JoinNames,
+		"settingLines": report.SettingLines,
+		"mm":           plot.Millimetres,
 	}
 	shared := template.Must(htmlreport.Parts().Funcs(funcs).Funcs(helpFuncs).ParseFS(files, "templates/shared/*.html"))
 
@@ -111,6 +116,9 @@ type frame struct {
 	// Width is the one that the plots are drawn for.
 	Width int
 }
+
+// MayChange reports whether the page is to offer changes.
+func (f frame) MayChange() bool { return f.Caller.Write && (f.Site == nil || f.Site.ArchivedAt == nil) }
 
 // widthHeader is sent by a script that wants only a page's view, with plots of that many pixels.
 const widthHeader = "Monitor-Plot-Width"

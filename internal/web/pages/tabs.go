@@ -9,6 +9,7 @@ var siteTabs = []siteTab{
 	{"epochs", "Epochs", "/epochs"},
 	{"notes", "Notes", "/notes"},
 	{"alerts", "Alerts", "/alerts"},
+	{"settings", "Settings", "/settings"},
 }
 
 // Tabs returns the tabs of a site's pages.

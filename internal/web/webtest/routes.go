@@ -11,7 +11,7 @@ var wildcard = regexp.MustCompile(`\{[^}]*\}`)
 
 // examples are values for wildcards that fit a site made by Fill. Any other wildcard becomes 1.
 var examples = map[string]string{
-	"{$}": "", "{point}": "P7", "{epoch}": "2", "{kind}": "distance", "{action}": "exclude",
+	"{$}": "", "{point}": "P7", "{epoch}": "2", "{kind}": "distance", "{action}": "exclude", "{rule}": "new",
 }
 
 // Request returns a request for a route's pattern, at a site made by Fill. The id is an alert's.

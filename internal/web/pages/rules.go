@@ -1,0 +1,174 @@
+package pages
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"deformation-monitor/alerts"
+	"deformation-monitor/internal/fault"
+)
+
+// ruleRow is a rule in the list. Number counts from 1.
+type ruleRow struct {
+	Number int
+	Level  alerts.Level
+	Words  string
+}
+
+func (p *pages) rules(w http.ResponseWriter, r *http.Request) error {
+	page, err := p.newSettingsPage(r, "rules", "Limits")
+	if err != nil {
+		return err
+	}
+
+	rules := alerts.WithDefaults(page.Values.Rules)
+	rows := make([]ruleRow, len(page.Values.Rules))
+	for i := range rows {
+		rows[i] = ruleRow{i + 1, rules[i].Level, ruleWords(rules[i])}
+	}
+
+	return p.render(w, r, http.StatusOK, "rules", struct {
+		*settingsPage
+		Rules  []ruleRow
+		Unsent bool
+	}{page, rows, len(p.svc.Routes(page.Site.Name)) == 0})
+}
+
+// ruleWords says when a rule fires. Its defaults are spelt out.
+func ruleWords(rule alerts.Rule) string {
+	var limits []string
+	if rule.DisplacementMM > 0 {
+		limits = append(limits, fmt.Sprintf("over %g mm", rule.DisplacementMM))
+	}
+	if rule.VelocityMMPerDay > 0 {
+		limits = append(limits, fmt.Sprintf("faster than %g mm a day", rule.VelocityMMPerDay))
+	}
+
+	points := cmp.Or(namesText(rule.Points), "any point")
+	words := fmt.Sprintf("%s of %s is %s", componentLabel(rule.Component), points, cmp.Or(strings.Join(limits, " or "), "significant"))
+	if rule.Confirm > 1 {
+		words += fmt.Sprintf(", in %d epochs in a row", rule.Confirm)
+	}
+
+	return words + "."
+}
+
+var componentChoices = []choice{
+	{string(alerts.Total), "Total movement"},
+	{string(alerts.Horizontal), "Horizontal movement"},
+	{string(alerts.Vertical), "Vertical movement"},
+}
+
+func componentLabel(component alerts.Component) string {
+	i := slices.IndexFunc(componentChoices, func(c choice) bool { return c.Value == string(component) })
+	if i < 0 {
+		return string(component)
+	}
+	return componentChoices[i].Label
+}
+
+func ruleFields(rule alerts.Rule) []*field {
+	return []*field{
+		levelField("level", "Level", rule.Level, alerts.Warning, "An alarm is sent again until someone acknowledges it."),
+		{Kind: selectField, Name: "component", Label: "Watch", Value: string(cmp.Or(rule.Component, alerts.Total)), Choices: componentChoices},
+		{Kind: textField, Name: "points", Label: "Points", Value: namesText(rule.Points), Placeholder: "All points", Help: patternsHelp},
+		{Kind: numberField, Name: "displacement_mm", Label: "Limit of the displacement", Unit: "mm", Value: numberText(rule.DisplacementMM),
+			Help: "It counts from the baseline. With no limit at all, any significant movement raises the alert."},
+		{Kind: numberField, Name: "velocity_mm_per_day", Label: "Limit of the velocity", Unit: "mm a day", Value: numberText(rule.VelocityMMPerDay),
+			Help: "If you give both limits, either one raises the alert."},
+		{Kind: numberField, Name: "confirm", Label: "Confirm over", Unit: "epochs", Value: numberText(float64(rule.Confirm)), Placeholder: "1",
+			Help: "The limit must be passed in so many epochs in a row."},
+	}
+}
+
+// mostConfirmed is far more epochs than anyone would wait for an alert.
+const mostConfirmed = 1000
+
+// readRule puts what the form holds into a rule.
+func readRule(f *form, rule alerts.Rule) alerts.Rule {
+	rule.Level = alerts.Level(cmp.Or(f.text("level"), string(alerts.Warning)))
+	rule.Component = alerts.Component(f.text("component"))
+	rule.Points = f.names("points")
+	rule.DisplacementMM = f.limit("displacement_mm")
+	rule.VelocityMMPerDay = f.limit("velocity_mm_per_day")
+
+	confirm := f.number("confirm")
+	if f.text("confirm") != "" && (confirm < 1 || confirm > mostConfirmed || confirm != math.Trunc(confirm)) {
+		f.refuse("confirm", "write a whole number from 1 to %d", mostConfirmed)
+	}
+	rule.Confirm = int(confirm)
+
+	if err := rule.Validate(); err != nil && f.Valid() {
+		f.refuse("component", "%v", err)
+	}
+
+	return rule
+}
+
+// limit refuses a zero too, which would be taken for no limit.
+func (f *form) limit(name string) float64 {
+	limit := f.number(name)
+	if f.text(name) != "" && limit <= 0 {
+		f.refuse(name, "write a size above zero, with no sign, or leave this empty")
+	}
+	return limit
+}
+
+// rule shows the form of one rule, and takes it back. The address has its number, or "new".
+func (p *pages) rule(w http.ResponseWriter, r *http.Request) error {
+	page, err := p.newSettingsPage(r, "rules", "New rule")
+	if err != nil {
+		return err
+	}
+	if page.Locked("rules") {
+		return fault.Conflictf("the rules of site %s are set in monitor.toml, and can be changed only there", page.Site.Name)
+	}
+
+	rules := page.Values.Rules
+	isNew := r.PathValue("rule") == "new"
+	number, _ := strconv.Atoi(r.PathValue("rule")) // Zero is refused below.
+	switch {
+	case isNew:
+		rules = append(rules, alerts.Rule{})
+		number = len(rules)
+	case number < 1 || number > len(rules):
+		return fault.NotFoundf("site %s has no rule %.20s; someone may have removed it", page.Site.Name, r.PathValue("rule"))
+	default:
+		page.Title = fmt.Sprint("Rule ", number)
+	}
+
+	page.setForm(ruleFields(rules[number-1])...)
+	if r.Method == http.MethodPost {
+		saved, err := p.submitRule(r, page, rules, number-1)
+		if err != nil {
+			return err
+		}
+		if saved {
+			return redirectSaved(w, r, page.Site.Name, "/settings")
+		}
+	}
+
+	return p.render(w, r, page.Form.status(), "rule", struct {
+		*settingsPage
+		IsNew bool
+	}{page, isNew})
+}
+
+func (p *pages) submitRule(r *http.Request, page *settingsPage, rules []alerts.Rule, index int) (saved bool, err error) {
+	if err := page.Form.read(r); err != nil {
+		return false, err
+	}
+
+	if r.PostFormValue("remove") != "" {
+		rules = slices.Delete(rules, index, index+1)
+	} else {
+		rules[index] = readRule(page.Form, rules[index])
+	}
+
+	return p.submitSettings(r, page, map[string]any{"rules": rules}, true)
+}
