@@ -20,6 +20,8 @@ type Trends struct {
 	Convention string       `json:"convention"`
 	Alpha      float64      `json:"alpha"`
 	Points     []PointTrend `json:"points"`
+	// MovedFixed names the points that carry this datum, although they moved against the stable ones.
+	MovedFixed []string `json:"moved_fixed"`
 	Caveats
 }
 
@@ -37,6 +39,8 @@ type PointTrend struct {
 	Last   time.Time `json:"last"`
 
 	Velocity Rate `json:"velocity"`
+	// Horizontal is left out for a benchmark.
+	Horizontal *HorizontalVelocity `json:"horizontal,omitempty"`
 	Events
 	// Curved says that its rate against the stable points changes, at one time or gradually.
 	Curved bool `json:"curved"`
@@ -56,8 +60,12 @@ func NewTrends(span Span, found *kinematic.Trends, alpha float64) *Trends {
 	for i := range found.Points {
 		p := &found.Points[i]
 		dim |= p.Point.Dim
-		t.Points = append(t.Points, newPointTrend(p, slices.Contains(found.Datum.Fixed, p.Point.ID)))
+		trend := newPointTrend(p, slices.Contains(found.Datum.Fixed, p.Point.ID))
+		trend.Horizontal = newHorizontalVelocity(p, found.Axes, alpha, trend.DOF())
+		t.Points = append(t.Points, trend)
 	}
+
+	t.MovedFixed = List(found.Analysis.MovedAmong(found.Datum.Fixed))
 
 	t.Convention = Convention("later minus earlier", found.Axes, dim)
 	t.Note(pointFindings(found.Points)...)

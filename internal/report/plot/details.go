@@ -50,7 +50,11 @@ func Details(c *report.Comparison, whole MapOptions) (details []*Figure) {
 		low, high := bounds(cluster)
 		centre := low.plus(high).minus(l.size).times(0.5 / l.perMetre)
 		view := View{l.view.East + centre.x, l.view.North - centre.y, width / l.perMetre / factor}
-		opts := MapOptions{Width: int(width), MaxHeight: int(height), View: view, Gain: whole.Gain, fill: true}
+
+		opts := whole
+		opts.Width, opts.MaxHeight = int(width), int(height)
+		opts.View = view
+		opts.isDetail = true
 
 		detail := layOut(c, opts).draw()
 		detail.Title = "Detail around " + cluster[0].ID

@@ -114,7 +114,7 @@ func (d drawing) scaleBars() (perMetre, perMM float64) {
 	var scales []float64
 	for i, e := range d {
 		if e.name == "rect" && e.attributes["class"] == "solid" {
-			number, unit, _ := strings.Cut(d[i+3].text, " ")
+			number, unit, _ := strings.Cut(d[i-1].text, " ")
 			length, _ := strconv.ParseFloat(number, 64)
 			scales = append(scales, 2*e.number("width")/length/map[string]float64{"mm": 0.001, "m": 1, "km": 1000}[unit])
 		}

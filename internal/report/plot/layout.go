@@ -19,8 +19,12 @@ type MapOptions struct {
 	View View
 	// Gain multiplies the scale that is chosen for the arrows; zero means 1.
 	Gain float64
-	// fill takes all of MaxHeight.
-	fill bool
+	// Plan may be nil.
+	Plan *Plan
+
+	quantity quantity
+	// isDetail marks an enlargement, which takes all of MaxHeight.
+	isDetail bool
 }
 
 // mark is a point on a map.
@@ -41,6 +45,10 @@ type mark struct {
 // layout is a map's geometry. North is up, whatever the network's axes.
 type layout struct {
 	*report.Comparison
+	quantity quantity
+	plan     *Plan
+	isDetail bool
+
 	size xy
 	view View
 	// perMetre scales positions to pixels, and perMM displacements.
@@ -57,7 +65,8 @@ const denseCount = 120
 
 // layOut returns nil if no point has a place in plan.
 func layOut(c *report.Comparison, opts MapOptions) *layout {
-	l := &layout{Comparison: c, marks: make([]mark, 0, len(c.Points))}
+	l := &layout{Comparison: c, quantity: opts.quantity, plan: opts.Plan, isDetail: opts.isDetail}
+	l.marks = make([]mark, 0, len(c.Points))
 	for i := range c.Points {
 		p := &c.Points[i]
 		if east, north, known := p.EastNorth(c.Axes); known {
@@ -127,7 +136,7 @@ func (l *layout) frame(opts MapOptions) {
 	margins := 2 * (markRoom(float64(opts.Width), l.located) + 4)
 	width := float64(opts.Width)
 	height := margins + (width-margins)*extent.y/extent.x
-	if opts.fill {
+	if opts.isDetail {
 		height = math.Inf(1)
 	}
 

@@ -2,52 +2,73 @@ package plot
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
-func drawNorth(svg *canvas, at xy) {
+// compassWidth is the room for the north arrow. It stands below the map, where it hides nothing.
+const compassWidth = 16
+
+func drawNorth(svg *canvas, top xy) {
 	var solid, hollow path
-	tip := at.plus(xy{0, -10})
-	notch := at.plus(xy{0, 14})
-	solid.polygon(tip, notch, at.plus(xy{-6, 20}))
-	hollow.polygon(tip, notch, at.plus(xy{6, 20}))
+	tip := top.plus(xy{0, 17})
+	notch := top.plus(xy{0, 34})
+	solid.polygon(tip, notch, top.plus(xy{-5, 38}))
+	hollow.polygon(tip, notch, top.plus(xy{5, 38}))
 	svg.path("solid", solid)
 	svg.path("hollow", hollow)
-	svg.text("middle name", at.plus(xy{0, -14}), "N")
+	svg.text("middle name", top.plus(xy{0, 14}), "N")
 }
 
-// drawScales puts a bar for positions and one for displacements under the map.
+// drawScales puts a bar for positions under the map, and beside it a bar for displacements or an arrow for velocities.
 func (l *layout) drawScales(svg *canvas) {
-	most := min(l.size.x/2-70, 130)
-	bar := func(left float64, title string, pixelsPerUnit float64, unit, thousand string) {
-		length := roundDown(most / pixelsPerUnit)
-		half := length * pixelsPerUnit / 2
-		top := l.size.y + 25
-		for n, class := range []string{"solid", "hollow"} {
-			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*half, top, half)
-		}
+	const longest = 130
+	top := l.size.y + 25
 
+	// draw returns the length of the scale, which it chooses to fit between left and right with its figure.
+	draw := func(left, right float64, title string, pixelsPerUnit float64, unit, thousand string) float64 {
+		length := roundDown(min(right-left-textWidth("0.05 "+unit)-12, longest) / pixelsPerUnit)
+		pixels := length * pixelsPerUnit
 		if length >= 1000 {
 			length /= 1000
 			unit = thousand
 		}
 
 		svg.text("tick", xy{left, top - 6}, title)
-		svg.text("name", xy{left + 2*half + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
+		svg.text("name", xy{left + pixels + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
+		return pixels
 	}
 
-	bar(1, "Positions", l.perMetre, "m", "km")
-	bar(min(l.size.x/2, 220), "Displacements, ellipses", l.perMM, "mm", "m")
+	bar := func(left, length float64) {
+		for n, class := range []string{"solid", "hollow"} {
+			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*length/2, top, length/2)
+		}
+	}
+
+	middle := min(0.42*l.size.x, 220)
+	bar(1, draw(1, middle, "Positions", l.perMetre, "m", "km"))
+
+	unit := l.quantity.unit()
+	title := l.quantity.either("Displacements", "Velocities") + ", ellipses"
+	length := draw(middle, l.size.x-compassWidth, title, l.perMM, unit, unit[1:])
+	if l.quantity.rate == nil {
+		bar(middle, length)
+		return
+	}
+
+	var arrow path
+	arrow.arrow(xy{middle, top + 2}, xy{middle + length, top + 2}, 8)
+	svg.path("solid scale", arrow)
 }
 
 func (l *layout) anyMark(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }
 
 func (l *layout) keys() []Key {
 	inPlan := l.anyMark(func(m mark) bool { return m.DX != nil })
-	keys := pointKeys(l.Comparison, inPlan)
+	keys := l.quantity.pointKeys(l.Comparison, inPlan)
 	if inPlan {
 		ellipse := func(p *path) { p.ellipse(keyCentre, 11, 6, 70) }
 		keys = append(keys, pathKey(Confidence(l.Alpha)+" confidence ellipse", "ellipse quiet", ellipse))
@@ -67,13 +88,13 @@ func (l *layout) keys() []Key {
 	return keys
 }
 
-func pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
+func (q quantity) pointKeys(c *report.Comparison, withArrows bool) (keys []Key) {
 	quiet := "not significant"
 	if slices.ContainsFunc(c.Points, func(p report.Displacement) bool { return p.Held() }) {
 		quiet += ", or held"
 	}
 
-	for _, verdict := range []struct{ text, class string }{{"moved", "moved"}, {quiet, "quiet"}} {
+	for _, verdict := range []struct{ text, class string }{{q.either("moved", "significant velocity"), "moved"}, {quiet, "quiet"}} {
 		keys = append(keys, newKey(verdict.text, func(svg *canvas) {
 			var arrow, symbol path
 			at := keyCentre
@@ -107,7 +128,11 @@ func (l *layout) notes(named, inView int) (notes []string) {
 		notes = append(notes, "An ellipse is for one point alone, in plan. The verdict allows for all points and coordinates, so the two can disagree.")
 	}
 	if l.anyMark(func(m mark) bool { return m.Significant }) {
-		notes = append(notes, "Figures are in mm.")
+		notes = append(notes, "Figures are in "+l.quantity.unit()+".")
+	}
+	if len(l.quantity.remarks) > 0 {
+		notes = append(notes, "An arrow is the mean velocity without steps, so it does not show all the movement of "+
+			prose.List(slices.Sorted(maps.Keys(l.quantity.remarks)))+".")
 	}
 
 	if n := len(l.Datum.Fixed); n > maxMarkedDatumPoints {

@@ -21,20 +21,19 @@ func Map(c *report.Comparison, opts MapOptions) *Figure {
 }
 
 func (l *layout) draw() *Figure {
-	f := &Figure{Title: "Displacements in plan", View: l.view}
+	f := &Figure{Title: l.quantity.either("Displacements", "Velocities") + " in plan", View: l.view}
 	for i := range l.marks {
 		if m := &l.marks[i]; l.within(m.at, 0) {
-			f.Targets = append(f.Targets, newTarget(m.Displacement, m.at, len(l.marks)))
+			f.Targets = append(f.Targets, l.quantity.newTarget(m.Displacement, m.at, len(l.marks)))
 		}
 	}
 
 	const scaleStrip = 40
-	description := fmt.Sprintf("Map of %s, north up. The table has the same displacements.", prose.Count(l.located, "point"))
+	description := fmt.Sprintf("Map of %s, north up. The table has the same %s.",
+		prose.Count(l.located, "point"), l.quantity.either("displacements", "velocities"))
 	svg := newCanvas(l.size.plus(xy{0, scaleStrip}), description)
 
 	room := newSheet(l.size)
-	compass := xy{l.size.x - 24, 36}
-	room.take(boxAround(compass, xy{26, 56}), byEssential)
 
 	world := "world"
 	if len(f.Targets) > denseCount {
@@ -44,7 +43,8 @@ func (l *layout) draw() *Figure {
 	// The inner svg clips. A page moves the group "world" while it waits for the next view.
 	svg.printf(`<svg class="field" width="%.0f" height="%.0f"><rect class="ground" width="100%%" height="100%%"/><g class="%s">`,
 		l.size.x, l.size.y, world)
-	l.drawGrid(svg, room)
+	l.drawPlan(svg)
+	ticks := l.drawGrid(svg)
 
 	// In bands from top to bottom, a browser paints each tile with only the paths that touch it.
 	marks := slices.SortedFunc(slices.Values(l.marks), func(a, b mark) int { return cmp.Compare(a.at.y, b.at.y) })
@@ -56,8 +56,9 @@ func (l *layout) draw() *Figure {
 	l.drawDatum(svg)
 	labels, named := l.label(room)
 	svg.labels(labels)
+	drawTicks(svg, room, ticks)
 	svg.printf(`</g></svg><rect class="frame" x="0.5" y="0.5" width="%.0f" height="%.0f"/>`, l.size.x-1, l.size.y-1)
-	drawNorth(svg, compass)
+	drawNorth(svg, l.size.plus(xy{-compassWidth / 2, 0}))
 	l.drawScales(svg)
 
 	f.SVG = svg.close()
@@ -66,8 +67,14 @@ func (l *layout) draw() *Figure {
 	return f
 }
 
-// drawGrid labels its lines in the network's own axes, so that they agree with its coordinates.
-func (l *layout) drawGrid(svg *canvas, room *sheet) {
+// gridTick is the label of a grid line, by the start of its baseline.
+type gridTick struct {
+	at   xy
+	text string
+}
+
+// drawGrid returns the labels of its lines. They are in the network's own axes, so that they agree with its coordinates.
+func (l *layout) drawGrid(svg *canvas) (ticks []gridTick) {
 	const maxSpacing = 240 // pixels
 	step := roundDown(maxSpacing / l.perMetre)
 	name := func(north, east, value float64) string {
@@ -82,24 +89,25 @@ func (l *layout) drawGrid(svg *canvas, room *sheet) {
 	for _, north := range multiples(step, l.view.North-half.y, l.view.North+half.y) {
 		y := l.project(0, north).y
 		svg.line("grid", xy{0, y}, xy{l.size.x, y})
-
-		text := name(1, 0, north)
-		b := box{xy{5, y - 14}, xy{textWidth(text), lineHeight}}
-		if room.fits(b, empty) {
-			room.take(b, byDetail)
-			svg.text("tick", xy{5, y - 4}, text)
-		}
+		ticks = append(ticks, gridTick{xy{5, y - 4}, name(1, 0, north)})
 	}
 
 	for _, east := range multiples(step, l.view.East-half.x, l.view.East+half.x) {
 		x := l.project(east, 0).x
 		svg.line("grid", xy{x, 0}, xy{x, l.size.y})
+		ticks = append(ticks, gridTick{xy{x + 3, l.size.y - 6}, name(0, 1, east)})
+	}
 
-		text := name(0, 1, east)
-		b := box{xy{x + 3, l.size.y - 16}, xy{textWidth(text), lineHeight}}
+	return ticks
+}
+
+// drawTicks leaves out those whose place is taken.
+func drawTicks(svg *canvas, room *sheet, ticks []gridTick) {
+	for _, tick := range ticks {
+		b := box{tick.at.minus(xy{0, lineHeight - 2}), xy{textWidth(tick.text), lineHeight}}
 		if room.fits(b, empty) {
-			room.take(b, byDetail)
-			svg.text("tick halo", xy{x + 3, l.size.y - 6}, text)
+			room.take(b, byLabel)
+			svg.text("tick halo", tick.at, tick.text)
 		}
 	}
 }
@@ -111,15 +119,11 @@ const minRise = 2
 // are solid and heavy, the others hollow and thin, so the verdict needs no colour.
 func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 	class := "quiet"
-	head := 6.0
-	radius := l.radius
 	if moved {
 		class = "moved"
-		head = 3 + 1.7*l.radius
-		radius = max(l.radius, 2.6)
 	}
 
-	ellipseScale := l.EllipseScale * l.perMM
+	radius, head := l.symbolSizes(moved)
 	var ellipses, rises, arrows, cuts, symbols path
 	for i := range marks {
 		m := &marks[i]
@@ -127,8 +131,8 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 			continue
 		}
 
-		if e := m.Ellipse; e != nil && !m.NewSetUp && e.Major*ellipseScale > radius {
-			ellipses.ellipse(m.at, e.Major*ellipseScale, e.Minor*ellipseScale, e.Bearing)
+		if major, minor := l.ellipseAxes(m); major > radius {
+			ellipses.ellipse(m.at, major, minor, m.Ellipse.Bearing)
 		}
 
 		foot := l.riseFoot(m)
@@ -158,6 +162,24 @@ func (l *layout) drawMarks(svg *canvas, marks []mark, moved bool) {
 	svg.path("arrow "+class, arrows)
 	svg.path("cut", cuts)
 	svg.path("point "+class, symbols)
+}
+
+// symbolSizes returns the radius of a point and the length of an arrow's head.
+func (l *layout) symbolSizes(moved bool) (radius, head float64) {
+	if moved {
+		return max(l.radius, 2.6), 3 + 1.7*l.radius
+	}
+	return l.radius, 6
+}
+
+// ellipseAxes returns the semi-axes in pixels, which are zero if the point has no ellipse.
+func (l *layout) ellipseAxes(m *mark) (major, minor float64) {
+	if m.Ellipse == nil || m.NewSetUp {
+		return 0, 0
+	}
+
+	scale := l.EllipseScale * l.perMM
+	return m.Ellipse.Major * scale, m.Ellipse.Minor * scale
 }
 
 // wedgeWidth is larger for a benchmark, whose wedge is all that it has to show.

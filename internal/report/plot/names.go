@@ -10,13 +10,15 @@ import (
 const (
 	// Up to maxMainDatumPoints carry a datum so directly that each must be named.
 	maxMainDatumPoints = 4
-	// maxEssential is the most names that may cover other details, and the most points that get figures.
+	// maxEssential is the most names that get a longer leader in a dense map, and the most points that get figures.
 	maxEssential = 40
+	// maxCallouts is the most names that may stand anywhere on the map. More long leaders would be a tangle.
+	maxCallouts = 12
 )
 
 // standsOut reports whether a point must be seen, however crowded the map.
 func (l *layout) standsOut(m *mark) bool {
-	return m.Significant || m.NewSetUp || m.shiftCut || m.riseCut || l.isMainDatumPoint(m)
+	return m.Significant || m.NewSetUp || m.shiftCut || m.riseCut || l.isMainDatumPoint(m) || l.quantity.remarks[m.ID] != ""
 }
 
 // isMainDatumPoint reports whether a point is one of the very few that carry the datum.
@@ -25,12 +27,13 @@ func (l *layout) isMainDatumPoint(m *mark) bool {
 }
 
 // label places the names of the points that stand out, the largest movement
-// first, then the other names, then the figures at the ends of the marks.
+// first, then the other names, then the figures at the ends of the marks. None covers a mark.
 func (l *layout) label(s *sheet) (labels []placed, named int) {
 	var order []*mark
 	for i := range l.marks {
-		if m := &l.marks[i]; l.within(m.at, 0) {
-			l.reserve(s, m)
+		m := &l.marks[i]
+		l.reserve(s, m)
+		if l.within(m.at, 0) {
 			order = append(order, m)
 		}
 	}
@@ -49,9 +52,11 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 
 	for n, m := range order {
 		name := l.nameOf(m)
-		name.essential = l.standsOut(m) && n < maxEssential
-		if name.essential || len(order) <= denseCount {
-			name.offsets = append(name.offsets, 26, 40, 56)
+		switch {
+		case l.standsOut(m) && n < maxCallouts:
+			name.offsets = append(name.offsets, leadersUpTo(max(l.size.x, l.size.y))...)
+		case len(order) <= denseCount || (l.standsOut(m) && n < maxEssential):
+			name.offsets = append(name.offsets, leadersUpTo(56)...)
 		}
 
 		if len(order) > denseCount && l.tooNear(m, labels) {
@@ -75,6 +80,14 @@ func (l *layout) label(s *sheet) (labels []placed, named int) {
 	return labels, named
 }
 
+// shortLeader is the length, in pixels, that any name's leader may have.
+const shortLeader = 14
+
+// leadersUpTo lists the longer ones, in steps of half a line, so that no gap between marks is missed.
+func leadersUpTo(longest float64) []float64 {
+	return multiples(lineHeight/2, shortLeader+1, longest)
+}
+
 // tooNear reports whether a dense map leaves a point unnamed, so that its names are spread evenly.
 func (l *layout) tooNear(m *mark, named []placed) bool {
 	if l.isMainDatumPoint(m) {
@@ -87,22 +100,6 @@ func (l *layout) tooNear(m *mark, named []placed) bool {
 	}
 
 	return slices.ContainsFunc(named, func(p placed) bool { return p.anchor.minus(m.at).length() < apart })
-}
-
-// reserve keeps labels off a point's symbol and marks.
-func (l *layout) reserve(s *sheet, m *mark) {
-	firmly := byDetail
-	across := 2*l.clearance(m) - 2*cellSize - 1
-	if l.standsOut(m) {
-		firmly = byEssential
-	}
-
-	s.take(boxAround(m.at, xy{across, across}), firmly)
-	s.takeLine(m.at, m.at.plus(m.shift), 1, byDetail)
-	if math.Abs(m.rise) > 3 {
-		foot := l.riseFoot(m)
-		s.takeLine(foot, foot.plus(xy{0, -m.rise}), 1, byDetail)
-	}
 }
 
 // clearance is how far a label keeps from the centre of a point.
@@ -121,7 +118,7 @@ func (l *layout) nameOf(m *mark) label {
 		anchor:  m.at,
 		toward:  m.shift.times(-1),
 		gap:     l.clearance(m),
-		offsets: []float64{14},
+		offsets: []float64{shortLeader},
 	}
 	if !m.crowded {
 		name.offsets = slices.Concat(near, name.offsets)
@@ -143,11 +140,15 @@ func (l *layout) nameOf(m *mark) label {
 	if m.NewSetUp {
 		remarks = append(remarks, m.Verdict())
 	}
+	if remark := l.quantity.remarks[m.ID]; remark != "" {
+		remarks = append(remarks, remark)
+		name.class = "name moved"
+	}
 	if m.shiftCut {
-		remarks = append(remarks, Millimetres(*m.Horizontal))
+		remarks = append(remarks, l.quantity.size(*m.Horizontal))
 	}
 	if m.riseCut {
-		remarks = append(remarks, "dz "+signed(*m.DZ))
+		remarks = append(remarks, l.quantity.either("dz ", "vertical ")+l.quantity.signed(*m.DZ))
 	}
 	if len(remarks) > 0 {
 		name.text += ": " + strings.Join(remarks, ", ")
@@ -172,7 +173,7 @@ func (l *layout) figuresOf(m *mark) (figures []label) {
 		if length > 0 && length >= shortest {
 			end := from.plus(along.times(max(length, l.radius+1) / length))
 			figures = append(figures, label{
-				text:    strings.TrimSuffix(text, " mm"),
+				text:    strings.TrimSuffix(text, " "+l.quantity.unit()),
 				class:   class,
 				anchor:  end,
 				toward:  along,
@@ -189,10 +190,10 @@ func (l *layout) figuresOf(m *mark) (figures []label) {
 		shortest = 12
 	}
 	if m.Horizontal != nil && !m.shiftCut {
-		add(Millimetres(*m.Horizontal), "figure", m.at, m.shift, shortest)
+		add(l.quantity.size(*m.Horizontal), "figure", m.at, m.shift, shortest)
 	}
 	if m.DZ != nil && !m.riseCut {
-		add(signed(*m.DZ), "figure vertical", l.riseFoot(m), xy{0, -m.rise}, shortest)
+		add(l.quantity.signed(*m.DZ), "figure vertical", l.riseFoot(m), xy{0, -m.rise}, shortest)
 	}
 
 	return figures

@@ -5,7 +5,6 @@
 package plot
 
 import (
-	"cmp"
 	_ "embed"
 	"html/template"
 	"math"
@@ -50,20 +49,20 @@ type Target struct {
 }
 
 // newTarget describes a point that is one among so many.
-func newTarget(p *report.Displacement, at xy, among int) Target {
+func (q quantity) newTarget(p *report.Displacement, at xy, among int) Target {
 	const maxSummaries = 500
 	target := Target{ID: p.ID, X: math.Round(at.x), Y: math.Round(at.y)}
-	if among > maxSummaries && !p.Significant {
+	if among > maxSummaries && !p.Significant && q.remarks[p.ID] == "" {
 		return target
 	}
 	if p.Horizontal != nil {
-		target.Summary = "horizontal " + Millimetres(*p.Horizontal) + ", "
+		target.Summary = "horizontal " + q.size(*p.Horizontal) + ", "
 	}
 	if p.DZ != nil {
-		target.Summary += "vertical " + signed(*p.DZ) + ", "
+		target.Summary += "vertical " + q.signed(*p.DZ) + ", "
 	}
 
-	target.Summary += cmp.Or(p.Sense(), p.Verdict())
+	target.Summary += q.verdict(p)
 	if !p.Since.IsZero() {
 		target.Summary += ", since " + prose.When(p.Since)
 	}

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -14,7 +15,8 @@ import (
 type profile struct {
 	*report.Comparison
 	chart
-	points []*report.Displacement
+	quantity quantity
+	points   []*report.Displacement
 	// factor turns a mean error into half a confidence interval.
 	factor float64
 	// slot is the width that each point has.
@@ -23,8 +25,10 @@ type profile struct {
 
 // Profile draws the vertical displacements side by side, in the order of the
 // survey. It returns nil if no point has a height.
-func Profile(c *report.Comparison, width int) *Figure {
-	p := &profile{Comparison: c, factor: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
+func Profile(c *report.Comparison, width int) *Figure { return profileOf(c, quantity{}, width) }
+
+func profileOf(c *report.Comparison, q quantity, width int) *Figure {
+	p := &profile{Comparison: c, quantity: q, factor: stats.ConfidenceFactor(c.Alpha, 1, c.DOF)}
 	widest := 0.0
 	for i := range c.Points {
 		if point := &c.Points[i]; point.DZ != nil && !point.NewSetUp {
@@ -52,12 +56,14 @@ func Profile(c *report.Comparison, width int) *Figure {
 	}
 
 	f := &Figure{
-		Title: "Settlement profile",
-		Keys:  pointKeys(c, false),
+		Title: q.either("Settlement profile", "Profile of vertical velocities"),
+		Keys:  q.pointKeys(c, false),
 		Notes: []string{"The points stand evenly spaced, in the order of the survey."},
 	}
-	svg := newCanvas(xy{float64(width), p.bottom() + below}, "Vertical displacement of each point. The table has the same displacements.")
-	p.draw(svg, "dz in mm; settlement is negative")
+	description := q.either("Vertical displacement of each point. The table has the same displacements.",
+		"Vertical velocity of each point. The table has the same velocities.")
+	svg := newCanvas(xy{float64(width), p.bottom() + below}, description)
+	p.draw(svg, q.either("dz", "Velocity")+" in "+q.unit()+"; settlement is negative")
 
 	interval := func(d *path) { d.interval(14, 2, 16, 3) }
 	f.Keys = append(f.Keys, pathKey(Confidence(c.Alpha)+" confidence interval of one point alone", "interval", interval))
@@ -75,13 +81,17 @@ func Profile(c *report.Comparison, width int) *Figure {
 		f.Notes = append(f.Notes, "Left out as new set-ups: "+prose.List(setUps)+".")
 	}
 
+	if len(q.remarks) > 0 {
+		f.Notes = append(f.Notes, "A velocity does not show all the movement of "+prose.List(slices.Sorted(maps.Keys(q.remarks)))+": see the table.")
+	}
+
 	named := p.drawNames(svg, upright)
 	if named < len(p.points) {
 		f.Notes = append(f.Notes, fmt.Sprintf("There is room to name %d of %d points.", named, len(p.points)))
 	}
 
 	for i, point := range p.points {
-		f.Targets = append(f.Targets, newTarget(point, p.at(i), len(p.points)))
+		f.Targets = append(f.Targets, q.newTarget(point, p.at(i), len(p.points)))
 	}
 
 	f.SVG = svg.close()
@@ -178,7 +188,7 @@ func (p *profile) drawPoints(svg *canvas) bool {
 	for n, i := range cutAt {
 		at := p.at(i)
 		if n == 0 || at.x-p.at(cutAt[n-1]).x >= lineHeight {
-			svg.upright("name middle", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, signed(*p.points[i].DZ))
+			svg.upright("name middle", xy{at.x + 4, p.y(0) + 0.36*(at.y-p.y(0))}, p.quantity.signed(*p.points[i].DZ))
 		}
 	}
 
@@ -204,7 +214,7 @@ func (p *profile) drawNames(svg *canvas, upright bool) int {
 			taken = append(taken, x)
 			ticks.line(xy{x, p.bottom()}, xy{x, p.bottom() + 4})
 			class := "name"
-			if point.Significant {
+			if point.Significant || p.quantity.remarks[point.ID] != "" {
 				class = "name moved"
 			}
 

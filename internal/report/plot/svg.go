@@ -85,13 +85,18 @@ func (p *path) speck(centre xy, radius float64) {
 	p.add('Z')
 }
 
-func (p *path) triangle(centre xy, radius float64) {
+func (p *path) triangle(centre xy, radius float64) { p.polygon(triangleAround(centre, radius)...) }
+
+func triangleAround(centre xy, radius float64) []xy {
 	const cos30 = 0.866
 	top := centre.plus(xy{0, -radius})
 	right := centre.plus(xy{cos30, 0.5}.times(radius))
 	left := centre.plus(xy{-cos30, 0.5}.times(radius))
-	p.polygon(top, right, left)
+	return []xy{top, right, left}
 }
+
+// headSpread is half the width of an arrow's head, for a length of 1.
+const headSpread = 0.33
 
 // arrow ends exactly at its tip. A short one gets a smaller head.
 func (p *path) arrow(from, tip xy, head float64) {
@@ -102,7 +107,7 @@ func (p *path) arrow(from, tip xy, head float64) {
 
 	back := from.minus(tip).times(min(head/length, 0.6))
 	base := tip.plus(back)
-	wing := back.across().times(0.33)
+	wing := back.across().times(headSpread)
 	p.line(from, base)
 	p.polygon(tip, base.plus(wing), base.minus(wing))
 }
