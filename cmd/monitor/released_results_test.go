@@ -44,6 +44,7 @@ var releasedResults = []struct {
 	{"pairs", "dam", new(report.Pairs)},
 	{"change", "dam distance C5 R5", new(report.Change)},
 	{"settings", "gnss expect_every=36500d", new(report.Settings)},
+	{"plan", "dam", new(report.Plan)},
 	{"export", "gnss $OUT/export", new(report.Export)},
 	{"sites rename", "gnss slope", new(report.Sites)},
 	{"sites archive", "slope --confirm", new(report.Sites)},

@@ -48,6 +48,7 @@ var releasedPages = []string{
 	"GET /sites/dam/series?point=C5&since=wrong",
 	"GET /sites/dam/series?point=C5&until=wrong",
 	"GET /sites/dam/notes",
+	"GET /sites/dam/plan",
 	"GET /sites/dam/report",
 	"GET /sites/dam/displacements.geojson",
 	"GET /sites/dam/displacements.dxf",

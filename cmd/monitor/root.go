@@ -32,7 +32,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		{"Accuracy:", commands{newPrecisionCommand, newCheckCommand, newTiesCommand, newDesignCommand}},
 		{"On stored sites:", commands{
 			newImportCommand, newLoadsCommand, newNotesCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newTrendsCommand, newSeriesCommand, newPairsCommand,
-			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newExportCommand,
+			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newPlanCommand, newExportCommand,
 		}},
 		{"Running unattended:", commands{newServeCommand, newProcessCommand, newAlertsCommand, newTokensCommand, newDatabaseCommand}},
 		{"Others:", commands{newDemoCommand, newVersionCommand}},

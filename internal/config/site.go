@@ -16,6 +16,7 @@ import (
 	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
+	"deformation-monitor/internal/siteplan"
 )
 
 // Site is one site's settings. The zero value is that of a site with none. See [Values] for how they are stored.
@@ -44,6 +45,9 @@ type Site struct {
 	// Loads name the stored loads that the points respond to. Without the setting, they are the first few that came.
 	Loads []string `toml:"loads"`
 	Steps []Step   `toml:"steps"`
+
+	// Plan places the picture that lies behind the maps.
+	Plan *siteplan.Setting `toml:"plan"`
 
 	// written lists the keys that the file sets.
 	written []string
@@ -90,6 +94,10 @@ func (s *Site) prepare(dir string) (err error) {
 
 	if err := s.Axis.Validate(); err != nil {
 		return fmt.Errorf("axis: %w", err)
+	}
+
+	if err := s.Plan.Validate(); err != nil {
+		return fmt.Errorf("plan: %w", err)
 	}
 
 	dates, err := s.Dates()

@@ -49,6 +49,11 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 		return nil, err
 	}
 
+	r.Plan, err = s.planForReport(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+
 	compared := make([]string, len(c.Points))
 	for i := range c.Points {
 		compared[i] = c.Points[i].ID

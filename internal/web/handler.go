@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -63,6 +64,9 @@ type handler struct {
 	public map[string]bool
 }
 
+// pageUploads are the forms that send a file, and so may be as large as an upload.
+var pageUploads = []string{"POST /sites/{site}/plan/picture", "POST /sites/{site}/plan/world"}
+
 func newHandler(guard access.Guard, work *daemon.Daemon, log zerolog.Logger, opts Options) *handler {
 	h := &handler{
 		guard:   guard,
@@ -78,6 +82,9 @@ func newHandler(guard access.Guard, work *daemon.Daemon, log zerolog.Logger, opt
 	api.Register(h.routes, guard.Service, opts.MaxUpload)
 	h.routes.Handle("GET /metrics", h.metrics.handler)
 	h.routes.Handle("/", opts.Pages)
+	for _, pattern := range pageUploads {
+		h.routes.Handle(pattern, opts.Pages)
+	}
 
 	public := map[string]http.HandlerFunc{
 		"GET /healthz":     h.health,
@@ -125,7 +132,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	if api.IsUpload(pattern) {
+	if api.IsUpload(pattern) || slices.Contains(pageUploads, pattern) {
 		limit = h.upload
 		limit.setDeadlines(x)
 		ctx, cancel = context.WithTimeout(h.log.WithContext(r.Context()), limit.total)

@@ -52,6 +52,8 @@ type Report struct {
 
 	// Zone is the one in which times are shown.
 	Zone prose.Zone
+	// Plan lies behind the map. Its address holds the picture itself.
+	Plan *plot.Plan
 
 	Series []*report.Series
 	// SeriesNote says which points have a series, if the reader did not choose them.
@@ -71,10 +73,10 @@ type Report struct {
 // FileName returns a name for the file.
 func (r *Report) FileName() string { return r.Comparison.FileName(r.Zone, "report", "html") }
 
-// Policy is the content security policy that lets the report have its own style and nothing else.
+// Policy is the content security policy that lets the report have its own style and pictures, and nothing else.
 func Policy() string {
 	sum := sha256.Sum256([]byte(Style() + reportStyle))
-	return "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+	return "default-src 'none'; img-src data:; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
 // AllCaveats holds every finding once. One from the series names the points that it concerns.
@@ -116,7 +118,7 @@ type history struct {
 // Write writes the page.
 func (r *Report) Write(w io.Writer) error {
 	c := r.Comparison
-	whole := plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r)}
+	whole := plot.MapOptions{Width: textWidth, MaxHeight: mapHeight(r), Plan: r.Plan}
 
 	sources := r.Epochs
 	if len(sources) == 0 {

@@ -131,7 +131,7 @@ func unruly(n int) *report.Comparison {
 }
 
 // The widths are those of the smallest phone, a usual one, the printed report and a desktop.
-func TestNoLabelCoversData(t *testing.T) {
+func TestNoLabelOfAMapCoversData(t *testing.T) {
 	monthly := quantity{rate: new(report.PerMonth), remarks: map[string]string{"Pillar 3": "stepped"}}
 	for _, c := range []*report.Comparison{unruly(6), unruly(30), unruly(110), unruly(400), scattered(1000)} {
 		for _, width := range []int{280, 358, 680, 880} {

@@ -61,8 +61,6 @@ type label struct {
 	oneSide bool
 	// offsets are how much further off it may stand, nearest first. Beyond maxPlainOffset, it gets a leader line.
 	offsets []float64
-	// essential lets it cover details if there is no free room.
-	essential bool
 }
 
 // placed is a label in its box. Its leader runs from its anchor to foot, if it has one.
@@ -85,30 +83,23 @@ func (s *sheet) place(l label) (placed, bool) {
 		sides = sides[:1]
 	}
 
-	passes := []cover{empty}
-	if l.essential {
-		passes = append(passes, byDetail)
-	}
-
 	size := xy{textWidth(l.text) + 1, lineHeight}
-	for _, allowed := range passes {
-		for _, offset := range l.offsets {
-			for _, side := range sides {
-				sign := xy{math.Round(side.x), math.Round(side.y)}
-				foot := l.anchor.plus(side.times(offset + l.gap*math.Sqrt(sign.length())))
-				b := boxAround(foot.plus(xy{sign.x * size.x / 2, sign.y * size.y / 2}), size)
-				hasLeader := offset > maxPlainOffset
-				if !s.fits(b, allowed) || (hasLeader && s.crosses(l.anchor, foot)) {
-					continue
-				}
-
-				s.take(b, byLabel)
-				if hasLeader {
-					s.takeLine(l.anchor, foot, 0, byDetail)
-				}
-
-				return placed{l, b, foot, hasLeader}, true
+	for _, offset := range l.offsets {
+		for _, side := range sides {
+			sign := xy{math.Round(side.x), math.Round(side.y)}
+			foot := l.anchor.plus(side.times(offset + l.gap*math.Sqrt(sign.length())))
+			b := boxAround(foot.plus(xy{sign.x * size.x / 2, sign.y * size.y / 2}), size)
+			hasLeader := offset > maxPlainOffset
+			if !s.fits(b, empty) || (hasLeader && s.crosses(l.anchor, foot)) {
+				continue
 			}
+
+			s.take(b, byLabel)
+			if hasLeader {
+				s.takeLine(l.anchor, foot, 0, byDetail)
+			}
+
+			return placed{l, b, foot, hasLeader}, true
 		}
 	}
 

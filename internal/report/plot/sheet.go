@@ -74,7 +74,7 @@ func (s *sheet) fits(b box, allowed cover) bool {
 
 // crosses reports whether a line would run through a label.
 func (s *sheet) crosses(from, to xy) bool {
-	const steps = 16
+	steps := math.Ceil(to.minus(from).length()/cellSize) + 1
 	for step := 1.0; step < steps; step++ {
 		at := from.plus(to.minus(from).times(step / steps))
 		if !s.fits(box{corner: at}, byEssential) {

@@ -83,6 +83,7 @@ func register(mux *access.Router, svc *service.Service, maxUpload int64) *api {
 	a.epochRoutes()
 	a.loadRoutes()
 	a.pictureRoutes()
+	a.planRoutes()
 	a.comparisonRoutes()
 	a.noteRoutes()
 	a.alertRoutes()

@@ -2,18 +2,11 @@ package pages
 
 import (
 	"net/http"
-	"slices"
 
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/htmlreport"
 	"deformation-monitor/internal/report/plot"
 )
-
-// maxProfilePoints is the most points that get a profile on the page as well as a map.
-const maxProfilePoints = 300
-
-// maxMapHeight, in pixels, keeps the whole map within the window of a laptop.
-const maxMapHeight = 620
 
 type sitePage struct {
 	frame
@@ -26,11 +19,8 @@ type results struct {
 	C        *report.Comparison
 	Document report.Document
 	Finding  string
-	// Map and Profile may each be nil.
-	Map, Profile *plot.Figure
-	Details      []*plot.Figure
-	Gain         float64
-	Table        pointTable
+	figures
+	Table pointTable
 	// Pinned is this view with its epochs by number, so that it outlasts the next survey.
 	Pinned address
 }
@@ -74,13 +64,7 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 		return nil, err
 	}
 
-	opts := plot.MapOptions{Width: f.Width, MaxHeight: min(maxMapHeight, f.Width*5/4)}
-	opts.View, err = f.Here.view()
-	if err != nil {
-		return nil, err
-	}
-
-	opts.Gain, err = f.Here.number("arrows", minGain, maxGain)
+	shown, err := p.newFigures(r, f)
 	if err != nil {
 		return nil, err
 	}
@@ -93,36 +77,11 @@ func (p *pages) compare(r *http.Request, f frame) (*results, error) {
 	out := &results{
 		C:       c,
 		Finding: htmlreport.Summary(c),
-		Map:     plot.Map(c, opts),
-		Gain:    opts.Gain,
+		figures: shown,
 		Pinned:  f.Here.With("from", c.From.Number, "to", c.To.Number),
 	}
-	if opts.View.Width == 0 {
-		out.Details = plot.Details(c, opts)
-	}
 
-	offMap := func(p report.Displacement) bool { return p.X == nil && p.Location == nil }
-	if len(c.Points) <= maxProfilePoints || slices.ContainsFunc(c.Points, offMap) {
-		out.Profile = plot.Profile(c, f.Width)
-	}
-
+	out.draw(plot.Displacements(c))
 	out.Table, out.Document = newPointTable(c, f.Here)
 	return out, nil
-}
-
-// The arrows' scale may be changed by these factors.
-const (
-	minGain = 1.0 / 4096
-	maxGain = 64
-)
-
-// Arrows returns the parameter that scales the arrows by a further factor.
-func (r *results) Arrows(factor float64) any {
-	if r.Gain != 0 {
-		factor *= r.Gain
-	}
-	if factor == 1 {
-		return ""
-	}
-	return min(max(factor, minGain), maxGain)
 }

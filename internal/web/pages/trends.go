@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/report/plot"
 )
 
 type trendsPage struct {
@@ -13,6 +14,7 @@ type trendsPage struct {
 	// Trends is nil if there is a Problem.
 	Trends   *report.Trends
 	Document report.Document
+	figures
 	// Points is one page of them, those that moved first. Rows holds the same, each with its point's name.
 	Points report.Table
 	Rows   []pointRow
@@ -50,10 +52,17 @@ func (p *pages) fillTrends(r *http.Request, page *trendsPage) error {
 		return err
 	}
 
+	page.figures, err = p.newFigures(r, page.frame)
+	if err != nil {
+		return err
+	}
+
 	page.Trends, err = p.svc.Trends(r.Context(), page.Site.Name, query)
 	if err != nil {
 		return err
 	}
+
+	page.draw(plot.Velocities(page.Trends))
 
 	// A point that moved must not hide on a later page.
 	points := page.Trends.Points

@@ -57,7 +57,7 @@ function mark() {
     for (const [name, value] of Object.entries({ class: 'picked', cx: point.x, cy: point.y, r: 12 })) ring.setAttribute(name, value);
     drawingOf(plot).append(ring);
   }
-  const history = new URL(view.querySelector('#displacements').dataset.series, location);
+  const history = new URL(view.querySelector('[data-series]').dataset.series, location);
   history.searchParams.set('point', first);
   say('', element('b', {}, first), ' is picked. Pick a second point to fix the pair, or ', element('a', { href: history }, 'see its history'), '. ',
     element('button', { onclick: () => pick(null) }, 'Cancel'));
