@@ -46,7 +46,7 @@ func CheckToken(name, scope string) error {
 // TokenRequest describes a new token.
 type TokenRequest struct {
 	Name, Scope string
-	// Sites are the only ones that it reaches. With nil it reaches all, those made later too.
+	// Sites are the only ones that it reaches. With none it reaches all, those made later too.
 	Sites []string
 	// By names the token that makes it, if one does.
 	By string
@@ -56,9 +56,6 @@ type TokenRequest struct {
 func (s *Service) CreateToken(ctx context.Context, req TokenRequest) (*report.NewToken, error) {
 	if err := CheckToken(req.Name, req.Scope); err != nil {
 		return nil, err
-	}
-	if req.Sites != nil && len(req.Sites) == 0 {
-		return nil, fault.Invalidf("the list of sites is empty: name at least one, or leave it out for a token that reaches all")
 	}
 
 	var siteIDs []int64

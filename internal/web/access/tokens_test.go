@@ -26,10 +26,12 @@ func TestOnlyFullWritersManageTokens(t *testing.T) {
 	}
 
 	// No slip may give a token for all sites.
-	for _, body := range []string{`"sites": []`, `"site": "dam"`, `"sites": "dam"`, `"scope": "admin"`} {
+	for _, body := range []string{`"sites": []`, `"sites": null`, `"scope": "read"`, `"sites": ["dam"], "all_sites": true`, `"site": "dam"`, `"sites": "dam"`, `"scope": "admin"`} {
 		server.Post(tokens, `{"name": "client", `+body+`}`, isJSON, admin).Want(http.StatusUnprocessableEntity)
 	}
 	server.Post(tokens, `{"name": "client", "sites": ["dam", "dma"]}`, isJSON, admin).Want(http.StatusNotFound, "dma")
+
+	server.Post(tokens, `{"name": "wall", "all_sites": true}`, isJSON, admin).Want(http.StatusOK, `"scope":"read"`, `"all_sites":true`)
 
 	var made report.NewToken
 	server.Post(tokens, `{"name": "client", "sites": ["dam"]}`, isJSON, admin).Want(http.StatusOK, `"created_by":"admin"`).Decode(&made)

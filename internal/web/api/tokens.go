@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/access"
@@ -32,12 +33,18 @@ func (a *api) tokens(ctx context.Context, _ *struct{}) (*report.Tokens, error) {
 }
 
 type tokenBody struct {
-	Name  string   `json:"name" doc:"Who or what will use it."`
-	Scope string   `json:"scope,omitempty" enum:"read,write" doc:"The default is read."`
-	Sites []string `json:"sites,omitempty" nullable:"false" doc:"The only sites that it reaches. Without the key it reaches all."`
+	Name     string   `json:"name" doc:"Who or what will use it."`
+	Scope    string   `json:"scope,omitempty" enum:"read,write" doc:"The default is read."`
+	Sites    []string `json:"sites,omitempty" nullable:"false" doc:"The only sites that it reaches."`
+	AllSites bool     `json:"all_sites,omitempty" doc:"In place of sites: it reaches all, those made later too."`
 }
 
 func (a *api) createToken(ctx context.Context, in *struct{ Body tokenBody }) (*report.NewToken, error) {
+	// A key that was forgotten must not give every site away.
+	if in.Body.AllSites == (len(in.Body.Sites) > 0) {
+		return nil, fault.Invalidf(`say what the token reaches: either name its "sites", or set "all_sites" to true`)
+	}
+
 	return a.svc.CreateToken(ctx, service.TokenRequest{
 		Name: in.Body.Name, Scope: cmp.Or(in.Body.Scope, service.ScopeRead), Sites: in.Body.Sites, By: access.From(ctx).Token,
 	})
