@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"flag"
 	"fmt"
 	"testing"
 	"time"
@@ -14,10 +15,12 @@ import (
 	"deformation-monitor/stransform"
 )
 
+var oldFiles = flag.Int("old-files", 10000, "how many epochs and their files the site of BenchmarkInboxToAlert starts with")
+
 // BenchmarkInboxToAlert reads, adjusts, stores, compares and judges surveys of
 // 50 points, at a site whose 10,000 earlier files still lie in its inbox.
 func BenchmarkInboxToAlert(b *testing.B) {
-	const stored, distinct, batch = 10000, 100, 100
+	const distinct, batch = 100, 100
 	st := newStation(b, "")
 	truth := simulate.Grid(1, 50, stransform.Plane)
 	day := 0
@@ -32,8 +35,8 @@ func BenchmarkInboxToAlert(b *testing.B) {
 
 	arrive(distinct)
 	st.expect("")
-	st.repeatEpochs(distinct, stored)
-	day = stored
+	st.repeatEpochs(distinct, *oldFiles)
+	day = *oldFiles
 
 	for _, run := range []struct {
 		name, settings string
