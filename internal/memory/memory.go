@@ -43,11 +43,26 @@ var Limit = sync.OnceValue(func() Bytes {
 // KeepWithinLimit has the garbage collector work harder near the limit. Left alone, it lets the heap grow to twice what is in use.
 func KeepWithinLimit() { debug.SetMemoryLimit(int64(Limit())) }
 
+// CollectLessOften is for a process that does much small work. With a heap of a few megabytes, it would
+// spend a quarter of its time collecting garbage. The collector waits until the heap has doubled, and counts
+// the ballast, which is never touched and so takes no memory itself.
+var CollectLessOften = sync.OnceFunc(func() { ballast = make([]byte, min(mostBallast, Limit()/64)) })
+
+const mostBallast Bytes = 16e6
+
+var ballast []byte //nolint:unused // It only has to stay alive.
+
 // Cofactors returns the size of the packed triangle of Q for n coordinates: 8·n(n+1)/2.
 func Cofactors(n int) Bytes { return 4 * Bytes(n) * Bytes(n+1) }
 
+// Points is a rough allowance for an epoch's list of so many points, with their names.
+func Points(count int) Bytes { return 80 * Bytes(count) }
+
 // Reading is a rough allowance for parsing a file of that size.
 func Reading(size int) Bytes { return 10 * Bytes(size) }
+
+// Decoded is a rough allowance for a result whose JSON has that size.
+func Decoded(size int) Bytes { return 4 * Bytes(size) }
 
 // Series is a rough allowance for holding so many positions of points over time.
 func Series(positions int) Bytes { return 300 * Bytes(positions) }

@@ -10,7 +10,6 @@ import (
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/memory"
-	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -22,18 +21,18 @@ func (s *Service) cacheKey(first, last storage.Record, question any) (cacheKey, 
 	return sha256.Sum256(asked), err
 }
 
-// LoadInterval reads two epochs whole.
-func LoadInterval(ctx context.Context, from *store.Store, first, last storage.Record) (analysis.Interval, error) {
-	before, err := from.Load(ctx, first)
+// loadInterval reads two epochs whole.
+func (s *Service) loadInterval(ctx context.Context, first, last storage.Record) (analysis.Interval, error) {
+	before, err := s.LoadShared(ctx, s.store, first)
 	if err != nil {
 		return analysis.Interval{}, err
 	}
 
-	after, err := from.Load(ctx, last)
+	after, err := s.LoadShared(ctx, s.store, last)
 	return analysis.Interval{Old: before, New: after}, err
 }
 
-// analyse returns what holds in every datum of two epochs. Each new pair needs it, so the latest few stay in memory.
+// analyse returns what holds in every datum of two epochs.
 func (s *Service) analyse(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Analysis, error) {
 	opts.Fixed = nil
 	opts.Stable = nil
@@ -41,28 +40,35 @@ func (s *Service) analyse(ctx context.Context, first, last storage.Record, opts 
 		opts.Datum = compare.All
 	}
 
-	question := []any{"analysis", opts}
-	key, err := s.cacheKey(first, last, question)
-	if err != nil {
-		return nil, err
-	}
-	if found, ok := s.analyses.Get(key); ok {
-		return found, nil
-	}
-
-	found, err := cached(ctx, s, first, last, question, func(i analysis.Interval) (*compare.Analysis, error) {
+	return shared(ctx, s, first, last, []any{"analysis", opts}, func(i analysis.Interval) (*compare.Analysis, error) {
 		result, err := compare.Compare(i.Old, i.New, opts)
 		if err != nil {
 			return nil, err
 		}
 		return result.Analysis, nil
 	})
+}
+
+// shared is cached for a result that each new pair needs. It also stays in memory, so nobody may change it.
+func shared[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(analysis.Interval) (T, error)) (result T, err error) {
+	key, err := s.cacheKey(first, last, question)
 	if err != nil {
-		return nil, err
+		return result, err
+	}
+	if value, found := s.memo.get(key); found {
+		return value.(T), nil
 	}
 
-	s.analyses.Add(key, found)
-	return found, nil
+	encoded, err := s.keptOrComputed(ctx, key, first, last, func(i analysis.Interval) (any, error) { return compute(i) })
+	if err != nil {
+		return result, err
+	}
+	if err := json.Unmarshal(encoded, &result); err != nil {
+		return result, err
+	}
+
+	s.memo.add(key, result, memory.Decoded(len(encoded)))
+	return result, nil
 }
 
 // cached returns a result that needs the whole of two epochs: from the database
@@ -73,10 +79,7 @@ func cached[T any](ctx context.Context, s *Service, first, last storage.Record, 
 		return result, err
 	}
 
-	encoded, err := s.store.KeptResult(ctx, key[:])
-	if errors.Is(err, storage.ErrNotFound) {
-		encoded, err = s.computeOnce(ctx, key, first, last, func(i analysis.Interval) (any, error) { return compute(i) })
-	}
+	encoded, err := s.keptOrComputed(ctx, key, first, last, func(i analysis.Interval) (any, error) { return compute(i) })
 	if err != nil {
 		return result, err
 	}
@@ -85,10 +88,15 @@ func cached[T any](ctx context.Context, s *Service, first, last storage.Record, 
 	return result, err
 }
 
-// computeOnce returns a result of two whole epochs as JSON, and stores it.
-func (s *Service) computeOnce(ctx context.Context, key cacheKey, first, last storage.Record, compute func(analysis.Interval) (any, error)) ([]byte, error) {
+// keptOrComputed returns a result of two whole epochs as JSON. If it has to compute that, it stores it.
+func (s *Service) keptOrComputed(ctx context.Context, key cacheKey, first, last storage.Record, compute func(analysis.Interval) (any, error)) ([]byte, error) {
+	kept, err := s.store.KeptResult(ctx, key[:])
+	if !errors.Is(err, storage.ErrNotFound) {
+		return kept, err
+	}
+
 	return s.once(ctx, key, ComparisonMemory(first, last), func(ctx context.Context) ([]byte, error) {
-		interval, err := LoadInterval(ctx, s.store, first, last)
+		interval, err := s.loadInterval(ctx, first, last)
 		if err != nil {
 			return nil, err
 		}

@@ -201,11 +201,11 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 func (s *Service) loadEnds(ctx context.Context, first, last storage.Record, fixed []string) (before, after *epochs.Epoch, err error) {
 	var loading errgroup.Group
 	loading.Go(func() (err error) {
-		before, err = s.store.LoadColumns(ctx, first, fixed)
+		before, err = s.loadForSwitch(ctx, first, fixed)
 		return err
 	})
 
-	after, err = s.store.LoadColumns(ctx, last, fixed)
+	after, err = s.loadForSwitch(ctx, last, fixed)
 	err = cmp.Or(loading.Wait(), err)
 	return before, after, err
 }
@@ -241,7 +241,7 @@ func (s *Service) Change(ctx context.Context, siteName string, q Query, kind str
 	}
 	defer leave()
 
-	interval, err := LoadInterval(ctx, s.store, st.first, st.last)
+	interval, err := s.loadInterval(ctx, st.first, st.last)
 	if err != nil {
 		return nil, err
 	}

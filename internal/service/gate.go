@@ -19,12 +19,14 @@ const (
 	mostPlaces = 4
 	// smallWork is the comparison of about 600 plane points, which is over within a second or so.
 	smallWork memory.Bytes = 64e6
+	// largestMemo holds four full matrices of 2,000 plane points, or four hundred of 200.
+	largestMemo memory.Bytes = 260e6
 )
 
 // Gate lets heavy work begin when there is a core and memory for it.
 //
 // Queries and new epochs have places of their own, and so have large and small work. Large
-// work also shares three quarters of the memory. Small work lives on the rest, and never waits for large.
+// work also shares three quarters of the memory. Small work and the memo live on the rest, so small work never waits for large.
 type Gate struct {
 	limit memory.Bytes
 	// small is the most that small work needs.
@@ -43,9 +45,12 @@ func newGate(limit memory.Bytes) *Gate {
 
 	g := &Gate{limit: limit, queries: newPlaces(), epochs: newPlaces()}
 	g.large = semaphore.NewWeighted(int64(g.Most()))
-	g.small = min(smallWork, (limit-g.Most())/memory.Bytes(2*count))
+	g.small = min(smallWork, (limit-g.Most()-memoShare(limit))/memory.Bytes(2*count))
 	return g
 }
+
+// memoShare returns how much of the memory may hold epochs and results between requests.
+func memoShare(limit memory.Bytes) memory.Bytes { return min(limit/16, largestMemo) }
 
 // Most returns the most memory that one piece of work may need.
 func (g *Gate) Most() memory.Bytes { return g.limit / 4 * 3 }

@@ -59,7 +59,7 @@ func (s *Service) noise(ctx context.Context, st *stretch) (recordNoise, error) {
 		opts.Datum = compare.Given
 	}
 
-	return cached(ctx, s, st.first, st.last, []any{"noise", opts, numbers}, func(i analysis.Interval) (recordNoise, error) {
+	return shared(ctx, s, st.first, st.last, []any{"noise", opts, numbers}, func(i analysis.Interval) (recordNoise, error) {
 		// The last epoch is the origin, since it has every point that is asked about.
 		origin, err := compare.Lay(i.New, i.Old, opts, nil)
 		if err != nil {

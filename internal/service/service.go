@@ -7,12 +7,10 @@ import (
 	"runtime"
 	"time"
 
-	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/semaphore"
 	"golang.org/x/sync/singleflight"
 
-	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/store"
@@ -39,37 +37,34 @@ type Service struct {
 	workbooks *semaphore.Weighted
 	// computing lets those who want the same result wait for one computation.
 	computing singleflight.Group
-	// analyses are shared by all who ask for them, so nobody may change one.
-	analyses *lru.Cache[cacheKey, *compare.Analysis]
-	sets     setCache
+
+	memo *memo
+	sets setCache
 }
 
 const (
 	// mostSwitches and mostScans leave connections to the database for other work.
 	mostSwitches = 6
 	mostScans    = 4
-	// cachedAnalyses is how many pairs of epochs have their analysis in memory.
-	cachedAnalyses = 64
 )
 
 // New returns a service. The version is stored with each epoch.
 func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, version string) *Service {
-	analyses, _ := lru.New[cacheKey, *compare.Analysis](cachedAnalyses) // Only a size below one fails.
-
-	return &Service{
+	s := &Service{
 		store:     store.New(database),
 		config:    cfg,
 		log:       log,
 		version:   version,
 		clock:     time.Now,
 		settings:  settingsCache{byName: map[string]*siteSettings{}},
-		gate:      newGate(memory.Limit()),
 		scans:     semaphore.NewWeighted(mostScans),
 		switches:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
-		analyses:  analyses,
 		sets:      newSetCache(),
 		workbooks: semaphore.NewWeighted(1),
 	}
+
+	s.SetMemoryLimit(memory.Limit())
+	return s
 }
 
 // Store returns the database.
@@ -91,7 +86,10 @@ func (s *Service) Now() time.Time { return s.clock().UTC() }
 func (s *Service) SetClock(clock func() time.Time) { s.clock = clock }
 
 // SetMemoryLimit replaces the machine's limit. Call it before any work starts.
-func (s *Service) SetMemoryLimit(limit memory.Bytes) { s.gate = newGate(limit) }
+func (s *Service) SetMemoryLimit(limit memory.Bytes) {
+	s.gate = newGate(limit)
+	s.memo = newMemo(memoShare(limit))
+}
 
 // Ping checks that the database answers.
 func (s *Service) Ping(ctx context.Context) error { return s.store.Ping(ctx) }

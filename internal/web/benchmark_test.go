@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/web/webtest"
 )
 
@@ -20,11 +21,14 @@ func pairPath(points, n int) string {
 	return fmt.Sprintf("/api/v1/sites/grid/displacements?fixed=P%d,P%d", first+1, second+1)
 }
 
-// bytesRead returns what one new pair makes a server read from the database.
+// noRoom is a limit of memory under which a server keeps no epoch.
+const noRoom memory.Bytes = 1e5
+
+// bytesRead returns what one new pair makes a server read from the database, if it has no room to keep the epochs.
 func bytesRead(tb testing.TB, database string, points int) int64 {
 	tb.Helper()
 	line := newRelay(tb, database)
-	server := webtest.Start(tb, webtest.Setup{Database: line.url})
+	server := webtest.Start(tb, webtest.Setup{Database: line.url, Memory: noRoom})
 
 	// The least of several leaves out what connecting and the scheduler read.
 	var sizes []int64
@@ -46,6 +50,7 @@ func TestNewPairReadsLinearly(t *testing.T) {
 	perPoint := func(points int) float64 {
 		server := webtest.Start(t, webtest.Setup{})
 		server.Fill("grid", points, 2)
+		server.Get(pairPath(points, 0)).Want(http.StatusOK)
 		return float64(bytesRead(t, server.Database, points)) / float64(points)
 	}
 
@@ -53,6 +58,27 @@ func TestNewPairReadsLinearly(t *testing.T) {
 	if small, large := perPoint(54), perPoint(216); large > 1.1*small {
 		t.Errorf("a pair reads %.0f bytes a point at 54 points, but %.0f at 216", small, large)
 	}
+}
+
+func TestKeptEpochsGiveTheAnswersOfTheDatabase(t *testing.T) {
+	t.Parallel()
+	keeping := webtest.Start(t, webtest.Setup{})
+	reading := webtest.Start(t, webtest.Setup{Database: keeping.Database, Memory: noRoom})
+	keeping.Fill("grid", 54, 3)
+
+	agree := func(wantEpoch string) {
+		t.Helper()
+		for n := range 3 {
+			got := keeping.Get(pairPath(54, n)).Want(http.StatusOK, wantEpoch)
+			if want := reading.Get(pairPath(54, n)); got.Body != want.Body {
+				t.Errorf("from memory the answer is\n%.500s\nbut from the database\n%.500s", got.Body, want.Body)
+			}
+		}
+	}
+
+	agree(`"number":3`)
+	reading.Post("/api/v1/sites/grid/epochs/3/exclude", "").Want(http.StatusOK)
+	agree(`"number":2`)
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }

@@ -17,6 +17,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web"
@@ -31,6 +32,8 @@ type Setup struct {
 	Config string
 	// Database is the URL of one to use in place of a new one.
 	Database string
+	// Memory replaces the limit of the machine.
+	Memory memory.Bytes
 	// Claim is the address that the server is told it has. It listens on loopback all the same.
 	Claim net.Addr
 	// Clock replaces the service's.
@@ -90,6 +93,7 @@ func Start(tb testing.TB, setup Setup) *Server {
 		setup.Pages = setup.NewPages(s.Service)
 	}
 
+	s.Service.SetMemoryLimit(cmp.Or(setup.Memory, memory.Limit()))
 	setup.PublicURL = cfg.PublicURL
 	setup.MaxUpload = cmp.Or(setup.MaxUpload, 1<<20)
 	if setup.Pages == nil {
