@@ -13,6 +13,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/store"
 )
@@ -35,6 +36,8 @@ type Daemon struct {
 
 // New returns a daemon that has not started.
 func New(svc *service.Service, log zerolog.Logger) *Daemon {
+	memory.CollectLessOften()
+
 	return &Daemon{
 		service:  svc,
 		store:    svc.Store(),

@@ -85,6 +85,13 @@ func (st *station) check(err error) {
 
 func (st *station) path(name string) string { return filepath.Join(st.dir, "inbox", name) }
 
+// listing returns the files in the inbox.
+func (st *station) listing() []inboxEntry {
+	found := listNames(st.path(""), func() {})
+	st.check(found.unreadable)
+	return lookAt(found.entries, func() {})
+}
+
 // write puts a file into the inbox, as if it had been finished a minute ago.
 func (st *station) write(name string, content []byte) {
 	st.tb.Helper()

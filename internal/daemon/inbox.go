@@ -1,11 +1,14 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
@@ -43,6 +46,9 @@ type scan struct {
 	gathered      []service.LogReading
 	gatheredBytes int
 
+	// due says which groups of old files have their turn.
+	due [turns]bool
+
 	pass *report.SitePass
 }
 
@@ -54,6 +60,9 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 	if by == bySchedule {
 		sc.grace = serverGrace
 	}
+
+	reader := d.readerOf(site.Name)
+	sc.due = reader.rota.due(time.Now())
 
 	var found listing
 	err := d.attempts.track(ctx, site.ID, func() (err error) {
@@ -81,6 +90,11 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 		return err
 	}
 
+	// An old file that was found changed keeps its group's turn until it is read.
+	if pass.Waiting == 0 && found.unreadable == nil {
+		reader.rota.done(sc.due, time.Now())
+	}
+
 	// While a file is still being written, the scan stays due. A cycle that is held back waits for the next run.
 	staysDue := pass.Waiting > 0
 	pass.Waiting += len(sc.held)
@@ -91,14 +105,19 @@ func (d *Daemon) scanInbox(ctx context.Context, site storage.Site, by trigger, p
 	return d.store.MarkScanned(ctx, site.ID, started)
 }
 
+// importAll returns the files that it has looked at.
 func (sc *scan) importAll(ctx context.Context) (listing, error) {
-	if err := sc.loadKnownFiles(ctx); err != nil {
+	var loading errgroup.Group
+	loading.Go(func() error { return sc.loadKnownFiles(ctx) })
+
+	found, err := onInbox(ctx, sc, func(progress func()) listing { return listNames(sc.settings.Inbox, progress) })
+	if err := cmp.Or(loading.Wait(), err); err != nil {
 		return listing{}, err
 	}
 
-	found, err := sc.list(ctx)
+	found.entries, err = sc.lookInTurn(ctx, found.entries)
 	if err != nil {
-		return found, err
+		return listing{}, err
 	}
 
 	return found, sc.importNew(ctx, found.entries)
@@ -106,7 +125,7 @@ func (sc *scan) importAll(ctx context.Context) (listing, error) {
 
 func (sc *scan) loadKnownFiles(ctx context.Context) error {
 	// Excluding an epoch may free its time for a file that was refused.
-	_, excluded, err := sc.store.CountEpochs(ctx, sc.site.ID)
+	excluded, err := sc.store.CountExcluded(ctx, sc.site.ID)
 	if err != nil {
 		return err
 	}
@@ -120,12 +139,7 @@ func (sc *scan) loadKnownFiles(ctx context.Context) error {
 		return err
 	}
 
-	files, err := sc.store.InboxFiles(ctx, sc.site.ID)
-	sc.known = make(map[string]storage.InboxFile, len(files))
-	for _, file := range files {
-		sc.known[file.Name] = file
-	}
-
+	sc.known, err = sc.store.KnownFiles(ctx, sc.site.ID)
 	return err
 }
 

@@ -42,10 +42,12 @@ func BenchmarkInboxToAlert(b *testing.B) {
 		name, settings string
 		files          int
 	}{
+		{"first backlog", "", batch},
 		{"backlog", "", batch},
 		{"one file a pass", "", 1},
 		{"backlog with a velocity rule", "[[sites.dam.rules]]\ndisplacement_mm = 5\nvelocity_mm_per_day = 0.5", batch},
 	} {
+		// The copies have left no state, so the first backlog has to rebuild the site's record.
 		st.configure(run.settings)
 		st.advance(0)
 		st.expect("")
@@ -86,11 +88,9 @@ func (st *station) repeatEpochs(distinct, count int) {
 		st.write(fmt.Sprintf("earlier-%d.gkf", day), []byte("imported before"))
 	}
 
-	found := listInbox(st.path(""), func() {})
-	st.check(found.unreadable)
 	site := st.stored()
 	st.check(st.store.Transact(ctx, func(tx *store.Store) error {
-		for _, entry := range found.entries {
+		for _, entry := range st.listing() {
 			st.check(tx.SaveInboxFile(ctx, site.ID, storage.InboxFile{Name: entry.name, Signature: entry.signature, Epoch: 1}))
 		}
 		return nil

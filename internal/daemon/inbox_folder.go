@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -43,44 +44,65 @@ type listing struct {
 	unreadable error
 }
 
-// listInbox lists a folder and those below it. It calls progress for each step.
-func listInbox(dir string, progress func()) (found listing) {
-	var files []string
-	companions := map[string]bool{}
+// listNames lists the files in a folder and those below it, without looking at them. It calls progress for each step.
+func listNames(dir string, progress func()) listing {
+	w := walk{companions: map[string]bool{}, progress: progress}
+	w.enter(filepath.Clean(dir), "")
+	if len(w.companions) == 0 {
+		return w.listing
+	}
 
-	// The separator makes WalkDir follow an inbox that is itself a link.
-	root := dir + string(filepath.Separator)
-	_ = filepath.WalkDir(root, func(path string, d fs.DirEntry, err error) error {
-		progress()
+	absent := func(path string) bool { return !w.companions[path] }
+	for i := range w.entries {
+		e := &w.entries[i]
+		e.paths = append(e.paths, slices.DeleteFunc(formats.CompanionNames(e.paths[0]), absent)...)
+	}
+
+	return w.listing
+}
+
+// walk is a listing in the making.
+type walk struct {
+	listing
+	// companions holds their paths.
+	companions map[string]bool
+	progress   func()
+}
+
+// enter adds the files in a folder, whose own name within the inbox is the prefix.
+func (w *walk) enter(dir, prefix string) {
+	// With an error come the names that were read before it.
+	found, err := os.ReadDir(dir)
+	w.unreadable = errors.Join(w.unreadable, err)
+	w.progress()
+
+	w.entries = slices.Grow(w.entries, len(found))
+	dir = strings.TrimSuffix(dir, string(filepath.Separator)) + string(filepath.Separator)
+	for _, d := range found {
+		path := dir + d.Name()
+		name := prefix + strings.ToValidUTF8(d.Name(), "\uFFFD")
 
 		switch {
-		case err != nil:
-			found.unreadable = errors.Join(found.unreadable, err)
-		case path == root:
-		case isScratch(d.Name()) && d.IsDir():
-			return filepath.SkipDir
-		case isScratch(d.Name()) || d.IsDir():
+		case isScratch(d.Name()):
+		case d.IsDir():
+			w.enter(path, name+"/")
 		case formats.IsCompanion(path):
-			companions[path] = true
+			w.companions[path] = true
 		default:
-			files = append(files, path)
+			w.entries = append(w.entries, inboxEntry{name: name, paths: []string{path}})
 		}
-		return nil
-	})
+	}
+}
 
-	for _, path := range files {
-		name, _ := filepath.Rel(dir, path)
-		entry := inboxEntry{name: strings.ToValidUTF8(filepath.ToSlash(name), "\uFFFD"), paths: []string{path}}
-		if len(companions) > 0 {
-			entry.paths = append(entry.paths, slices.DeleteFunc(formats.CompanionNames(path), func(p string) bool { return !companions[p] })...)
-		}
+// lookAt returns the entries that are still there, with their sizes and times.
+func lookAt(entries []inboxEntry, progress func()) (present []inboxEntry) {
+	for _, entry := range entries {
 		if entry.look() {
-			found.entries = append(found.entries, entry)
+			present = append(present, entry)
 		}
 		progress()
 	}
-
-	return found
+	return present
 }
 
 // look reads the sizes and times. It reports false if a file is gone, or is not
@@ -109,6 +131,14 @@ func (e *inboxEntry) look() bool {
 	}
 
 	return true
+}
+
+// modifiedIn returns the time of the main file in a signature, in microseconds, and the number of files in it.
+func modifiedIn(signature string) (micro int64, files int) {
+	main, _, _ := strings.Cut(signature, ";")
+	_, digits, _ := strings.Cut(main, "@")
+	micro, _ = strconv.ParseInt(digits, 10, 64) // A file that has no signature is not settled.
+	return micro, strings.Count(signature, ";")
 }
 
 func (e inboxEntry) changed() bool {

@@ -207,7 +207,7 @@ func TestGrownLogIsNotSplitAgain(t *testing.T) {
 	st.scan()
 	st.appendTo("log.csv", ts.Rows(5, 6))
 
-	entries := listInbox(st.path(""), func() {}).entries
+	entries := st.listing()
 	sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam")}
 	log := must(sc.openLog(t.Context(), entries[0]))
 	if log.resume(time.Now().Add(rereadAfter+time.Minute), true) || !log.resume(time.Now(), true) || log.record.Count != 2 {

@@ -31,6 +31,7 @@ func (e *hungError) Error() string {
 // one that hangs is left behind in its goroutine, and the worker goes on to other sites.
 type inboxReader struct {
 	patience time.Duration
+	rota     rota
 
 	mu sync.Mutex
 	// hanging counts the calls that were left behind and have not returned. The last of them was given up at givenUp.
@@ -105,14 +106,13 @@ func (r *inboxReader) leaveBehind(hung *hungError, returned <-chan struct{}) {
 	}()
 }
 
-// list is listInbox with a limit on its time.
-func (sc *scan) list(ctx context.Context) (listing, error) {
-	var found listing
-	err := sc.readerOf(sc.site.Name).do(ctx, sc.settings.Inbox, 0, func(progress func()) { found = listInbox(sc.settings.Inbox, progress) })
-	if err != nil {
-		return listing{}, err
+// onInbox runs a call with many steps on the whole inbox, with a limit on the time of each.
+func onInbox[T any](ctx context.Context, sc *scan, call func(progress func()) T) (T, error) {
+	var result, none T
+	if err := sc.readerOf(sc.site.Name).do(ctx, sc.settings.Inbox, 0, func(progress func()) { result = call(progress) }); err != nil {
+		return none, err
 	}
-	return found, nil
+	return result, nil
 }
 
 // bounded runs a call that reads an entry's files, with a limit on its time.

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"os"
 	"runtime"
 	"testing"
@@ -69,6 +70,30 @@ func TestFileThatIsCopiedOrRewritten(t *testing.T) {
 	wantPass(t, st.expect(""), 0, 0, 0)
 }
 
+// A network drive may not change a folder's time, and a file that is copied late may keep its own.
+func TestFilesAreFoundWhateverTheTimeOfTheirFolder(t *testing.T) {
+	t.Parallel()
+	st := newStation(t, "")
+	longAgo := time.Now().AddDate(-1, 0, 0)
+	arrive := func(name string, day int) {
+		st.write(name, servicetest.Source(t, day, nil)[0].Content)
+		st.check(os.Chtimes(st.path(name), time.Time{}, longAgo.Add(-time.Duration(day)*time.Second)))
+		st.check(os.Chtimes(st.path("old"), time.Time{}, longAgo))
+		st.check(os.Chtimes(st.path(""), time.Time{}, longAgo))
+	}
+
+	for day := range 3 {
+		arrive(fmt.Sprintf("old/2025-01-0%d.gkf", day+1), day)
+	}
+	st.expect("")
+
+	arrive("old/2025-01-08.gkf", 7)
+	arrive("old/2025-01-03.gkf", 20)
+	if pass := must(st.ProcessSite(t.Context(), "dam")); pass.Imported != 2 {
+		t.Errorf("a late file and a rewritten one gave %+v", pass)
+	}
+}
+
 func TestLoggerThatOverwritesOneFile(t *testing.T) {
 	t.Parallel()
 	st := newStation(t, "")
@@ -119,7 +144,7 @@ func TestServerGivesHalfAFileTimeToBeCompleted(t *testing.T) {
 	st := newStation(t, "")
 	st.expect("")
 	st.write("2025-01-01.gkf", servicetest.Source(t, 0, nil)[0].Content[:500])
-	entries := listInbox(st.path(""), func() {}).entries
+	entries := st.listing()
 	sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam"), grace: time.Hour, pass: &report.SitePass{}}
 	st.check(sc.loadKnownFiles(t.Context()))
 	st.check(sc.importNew(t.Context(), entries))
@@ -176,7 +201,7 @@ func TestFileThatKillsTheProcessIsSetAside(t *testing.T) {
 	st := newStation(t, "")
 	st.expect("")
 	crash := func(times int) {
-		entries := listInbox(st.path(""), func() {}).entries
+		entries := st.listing()
 		for range times {
 			sc := &scan{Daemon: st.Daemon, site: st.stored(), settings: st.Settings("dam")}
 			st.check(sc.loadKnownFiles(t.Context()))

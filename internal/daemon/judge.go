@@ -22,10 +22,11 @@ import (
 
 // judgeAll checks a site's new epochs for alerts in time order, each in a transaction of its own.
 func (d *Daemon) judgeAll(ctx context.Context, site storage.Site, pass *report.SitePass) error {
+	var carried carriedState
 	for {
 		var late bool
 		err := d.attempts.track(ctx, site.ID, func() (err error) {
-			late, err = d.attemptNext(ctx, site)
+			late, err = d.attemptNext(ctx, site, &carried)
 			return err
 		})
 
@@ -43,7 +44,7 @@ func (d *Daemon) judgeAll(ctx context.Context, site storage.Site, pass *report.S
 }
 
 // attemptNext counts an attempt at the earliest epoch that waits, and makes it.
-func (d *Daemon) attemptNext(ctx context.Context, site storage.Site) (late bool, err error) {
+func (d *Daemon) attemptNext(ctx context.Context, site storage.Site, carried *carriedState) (late bool, err error) {
 	before, err := d.store.AttemptsAtNext(ctx, site.ID)
 	if err != nil {
 		return false, err
@@ -61,17 +62,18 @@ func (d *Daemon) attemptNext(ctx context.Context, site storage.Site) (late bool,
 	}
 
 	d.attempts.addEpoch(site.ID, epochID)
-	return d.judgeNext(ctx, site.Name)
+	return d.judgeNext(ctx, site.Name, carried)
 }
 
 // judgeNext judges the earliest epoch that waits, and reports whether it came too late to change any alert.
-func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err error) {
+func (d *Daemon) judgeNext(ctx context.Context, siteName string, carried *carriedState) (late bool, err error) {
 	err = d.store.WithSite(ctx, siteName, func(tx *store.Store, site storage.Site) error {
 		j, err := d.nextJudgement(ctx, tx, site)
 		if err != nil {
 			return err
 		}
 
+		j.carried = carried
 		late, err = j.isLate(ctx)
 		switch {
 		case err != nil:
@@ -94,6 +96,8 @@ func (d *Daemon) judgeNext(ctx context.Context, siteName string) (late bool, err
 type judgement struct {
 	tx       *store.Store
 	notifier *notifier
+	service  *service.Service
+	carried  *carriedState
 	// enter is the way through the gate.
 	enter   func(context.Context, memory.Bytes) (leave func(), err error)
 	now     time.Time
@@ -117,7 +121,7 @@ func (d *Daemon) nextJudgement(ctx context.Context, tx *store.Store, site storag
 
 	settings := d.service.Settings(site.Name)
 	j = &judgement{
-		tx: tx, notifier: d.notifier, enter: d.service.Gate().EnterFirst, now: d.service.Now(), version: d.service.Version(),
+		tx: tx, notifier: d.notifier, service: d.service, enter: d.service.Gate().EnterFirst, now: d.service.Now(), version: d.service.Version(),
 		site: site, settings: settings, policy: settings.Policy(),
 	}
 
@@ -185,7 +189,7 @@ func (j *judgement) judge(ctx context.Context) error {
 	}
 
 	judged := store.Judged{Baseline: j.base.Number, Settings: j.settings.JudgingDigest(), Moved: state.Watch.MovedPoints()}
-	verdict, result, failure := j.examine(ctx, j.record, state)
+	verdict, result, failure := j.examine(ctx, j.record, state.siteState)
 
 	changes, err := j.changes(j.record, verdict, failure, unresolved)
 	if err != nil {
@@ -219,12 +223,11 @@ func (j *judgement) judge(ctx context.Context) error {
 		judged.Context.Warnings = nil
 	}
 
-	encoded, err := state.encode()
-	if err != nil {
+	if err := j.handOn(ctx, state, failure != nil); err != nil {
 		return err
 	}
 
-	return j.tx.SaveJudged(ctx, j.record, judged, encoded, j.now)
+	return j.tx.SaveJudged(ctx, j.record, judged, j.now)
 }
 
 // changes returns what the examination of an epoch does to the alerts. A failure that may pass is returned, to be tried again.
@@ -255,13 +258,18 @@ func (why *occasion) describe(result *compare.Result) {
 	}
 }
 
-// examine has the policy judge an epoch against the baseline. For the baseline itself there is no result.
+// examine is applyPolicy, unless the work has used up its attempts.
 func (j *judgement) examine(ctx context.Context, record storage.Record, state *siteState) (alerts.Verdict, *compare.Result, error) {
+	if j.judging.Attempts > mostAttempts && record.ID != j.base.ID {
+		return alerts.Verdict{}, nil, fault.Invalidf("%s", cutShort(mostAttempts))
+	}
+	return j.applyPolicy(ctx, record, state)
+}
+
+// applyPolicy has the policy judge an epoch against the baseline. For the baseline itself there is no result.
+func (j *judgement) applyPolicy(ctx context.Context, record storage.Record, state *siteState) (alerts.Verdict, *compare.Result, error) {
 	if record.ID == j.base.ID {
 		return alerts.Verdict{}, nil, nil
-	}
-	if j.judging.Attempts > mostAttempts {
-		return alerts.Verdict{}, nil, fault.Invalidf("%s", cutShort(mostAttempts))
 	}
 
 	leave, err := j.enter(ctx, service.ComparisonMemory(j.base, record))
@@ -270,7 +278,12 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 	}
 	defer leave()
 
-	interval, err := service.LoadInterval(ctx, j.tx, j.base, record)
+	baseline, err := j.service.LoadShared(ctx, j.tx, j.base)
+	if err != nil {
+		return alerts.Verdict{}, nil, err
+	}
+
+	epoch, err := j.tx.Load(ctx, record)
 	if err != nil {
 		return alerts.Verdict{}, nil, err
 	}
@@ -282,13 +295,13 @@ func (j *judgement) examine(ctx context.Context, record storage.Record, state *s
 
 	zeros := service.Zeros{Store: j.tx, First: j.base, Last: record, Known: state.Zeros}
 	addLate := func(result *compare.Result, opts compare.Options) ([]string, error) {
-		return zeros.AddLate(ctx, result, interval.Old, interval.New, opts)
+		return zeros.AddLate(ctx, result, baseline, epoch, opts)
 	}
 
 	firstWith := func(d alerts.Difference, opts compare.Options) (*epochs.Epoch, error) {
 		return zeros.FirstWith(ctx, d, opts)
 	}
 
-	in := alerts.Epochs{Baseline: interval.Old, Epoch: interval.New, AddLate: addLate, FirstWith: firstWith, Loads: loads}
+	in := alerts.Epochs{Baseline: baseline, Epoch: epoch, AddLate: addLate, FirstWith: firstWith, Loads: loads}
 	return j.policy.Judge(&state.Watch, in)
 }

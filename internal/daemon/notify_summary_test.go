@@ -28,7 +28,7 @@ func (st *station) importArchive() (epochs int) {
 // judgeSome stands for a process that dies after judging so many epochs.
 func (st *station) judgeSome(epochs int) {
 	for range epochs {
-		must(st.judgeNext(st.tb.Context(), "dam"))
+		must(st.judgeNext(st.tb.Context(), "dam", &carriedState{}))
 	}
 }
 

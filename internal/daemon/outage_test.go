@@ -105,7 +105,7 @@ func TestRefundThatCannotBeWrittenIsMadeLater(t *testing.T) {
 
 	var free func()
 	_ = st.attempts.track(t.Context(), sc.site.ID, func() error {
-		st.check(sc.countAttempt(t.Context(), listInbox(st.path(""), func() {}).entries[0]))
+		st.check(sc.countAttempt(t.Context(), st.listing()[0]))
 		free = pgtest.FillDisk(t, st.database)
 		return st.store.WritePulse(t.Context())
 	})

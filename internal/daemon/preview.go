@@ -91,7 +91,7 @@ func (p *preview) newTrial(ctx context.Context, settings config.Site) (*trial, e
 	}
 
 	// It waits with the queries, and never keeps a real epoch from its alerts.
-	j := &judgement{tx: p.svc.Store(), enter: p.svc.Gate().Enter, site: p.site, base: p.base, settings: settings, policy: settings.Policy()}
+	j := &judgement{tx: p.svc.Store(), service: p.svc, enter: p.svc.Gate().Enter, site: p.site, base: p.base, settings: settings, policy: settings.Policy()}
 	j.loads, _ = loads.InUse(settings.Loads)
 	return &trial{judgement: j, state: j.newState()}, nil
 }

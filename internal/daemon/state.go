@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/gob"
 	"math"
+	"slices"
 	"time"
 
 	"deformation-monitor/alerts"
@@ -29,20 +30,87 @@ func (s *siteState) encode() ([]byte, error) {
 	return encoded.Bytes(), err
 }
 
+// saveEvery is after how many epochs of a backlog its state is saved. Saving takes as long as judging.
+// Those since the last saving are judged again, in silence, if the work is cut short.
+const saveEvery = 16
+
+// carriedState is the state that each judgement of a pass hands to the next. An error ends the pass, so
+// the state of a transaction that failed goes no further.
+type carriedState struct {
+	*siteState
+	// leftBy is the number of the last epoch in it, and unsaved counts those that the saved state lacks.
+	leftBy, unsaved int
+}
+
 // stateBefore returns the state as the epoch before left it. If anything has changed since, it is rebuilt.
-func (j *judgement) stateBefore(ctx context.Context) (*siteState, error) {
-	encoded, err := j.tx.StateBefore(ctx, j.record)
+func (j *judgement) stateBefore(ctx context.Context) (carriedState, error) {
+	earlier, err := j.tx.JudgedBefore(ctx, j.record, saveEvery)
 	if err != nil {
-		return nil, err
+		return carriedState{}, err
+	}
+	if j.judging.Before || len(earlier) == 0 {
+		return j.rebuildState(ctx)
+	}
+
+	circumstances := j.newState().Circumstances
+	if j.carried.leftBy == earlier[0] && j.carried.Circumstances == circumstances {
+		return *j.carried, nil
+	}
+
+	saved, err := j.tx.LastState(ctx, j.site.ID)
+	if err != nil {
+		return carriedState{}, err
 	}
 
 	state := j.newState()
-	err = gob.NewDecoder(bytes.NewReader(encoded)).Decode(state)
-	if err == nil && state.Circumstances == j.newState().Circumstances && !j.judging.Before {
-		return state, nil
+	unsaved := slices.Index(earlier, saved.LeftBy)
+	err = gob.NewDecoder(bytes.NewReader(saved.Encoded)).Decode(state)
+	if err != nil || unsaved < 0 || state.Circumstances != circumstances {
+		return j.rebuildState(ctx)
 	}
 
-	return j.replay(ctx)
+	return carriedState{siteState: state, unsaved: unsaved}, j.catchUp(ctx, state, earlier[:unsaved])
+}
+
+// rebuildState returns a state that is due to be saved.
+func (j *judgement) rebuildState(ctx context.Context) (carriedState, error) {
+	state, err := j.replay(ctx)
+	return carriedState{siteState: state, unsaved: saveEvery}, err
+}
+
+// catchUp adds to a state the epochs that were judged after it was saved. They are given with the latest first.
+// They came through once, so they are not what has cut any attempts short.
+func (j *judgement) catchUp(ctx context.Context, state *siteState, numbers []int) error {
+	for _, number := range slices.Backward(numbers) {
+		record, err := j.tx.EpochByNumber(ctx, j.site.ID, number)
+		if err != nil {
+			return err
+		}
+		if _, _, err := j.applyPolicy(ctx, record, state); err != nil && !fault.IsPermanent(err) {
+			return err
+		}
+	}
+
+	return nil
+}
+
+// handOn leaves the state for the next epoch, and saves it when that is due.
+// It always is after an epoch that failed, since that one may have killed the process and must not be judged again.
+func (j *judgement) handOn(ctx context.Context, state carriedState, failed bool) error {
+	state.leftBy = j.record.Number
+	state.unsaved++
+	*j.carried = state
+	if j.judging.Followed && state.unsaved < saveEvery && !failed {
+		return nil
+	}
+
+	encoded, err := state.encode()
+	if err != nil {
+		return err
+	}
+
+	j.carried.unsaved = 0
+	return j.tx.SaveState(ctx, j.record, encoded)
 }
 
 func (j *judgement) newState() *siteState {

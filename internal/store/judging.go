@@ -18,12 +18,16 @@ type Judging struct {
 	Before bool
 	// Attempts counts the times that work on it was begun and never finished.
 	Attempts int
+	// Followed says that a later epoch waits to be judged too.
+	Followed bool
 }
 
 // JudgingOf returns the state of an epoch's judging.
 func (s *Store) JudgingOf(ctx context.Context, epochID int64) (Judging, error) {
-	return pg.One(ctx, s.db, "reading the state of an epoch", pgx.RowToStructByPos[Judging],
-		`SELECT alert_memory IS NOT NULL, judge_attempts FROM epochs WHERE id = $1`, epochID)
+	return pg.One(ctx, s.db, "reading the state of an epoch", pgx.RowToStructByPos[Judging], `
+		SELECT alert_memory IS NOT NULL, judge_attempts,
+		       (SELECT max(time) FROM epochs WHERE site_id = e.site_id AND judged_at IS NULL AND NOT excluded) > time IS TRUE
+		FROM epochs e WHERE id = $1`, epochID)
 }
 
 // JudgedAfter lists the first few judged epochs in use that are dated after a time.

@@ -47,31 +47,43 @@ func decodeJudged(stored json.RawMessage, err error) (judged Judged, _ error) {
 	return judged, err
 }
 
-// SaveJudged marks an epoch as judged, and keeps the state that it leaves in place of the site's last.
-func (s *Store) SaveJudged(ctx context.Context, r storage.Record, judged Judged, state []byte, now time.Time) error {
+// SaveJudged marks an epoch as judged.
+func (s *Store) SaveJudged(ctx context.Context, r storage.Record, judged Judged, now time.Time) error {
 	encoded, err := json.Marshal(judged)
 	if err != nil {
 		return err
 	}
-	if err := s.MarkJudged(ctx, r.ID, encoded, now); err != nil {
-		return err
-	}
+	return s.MarkJudged(ctx, r.ID, encoded, now)
+}
 
+// SaveState keeps the state that judging an epoch has left, in place of the site's last.
+func (s *Store) SaveState(ctx context.Context, r storage.Record, state []byte) error {
 	return pg.Exec(ctx, s.db, "saving a site's state", `
 		INSERT INTO site_states (site_id, epoch_id, state) VALUES ($1, $2, $3)
 		ON CONFLICT (site_id) DO UPDATE SET epoch_id = $2, state = $3`, r.SiteID, r.ID, state)
 }
 
-// StateBefore returns the site's state if the last judged epoch before r left it, and otherwise nil.
-func (s *Store) StateBefore(ctx context.Context, r storage.Record) ([]byte, error) {
-	state, err := pg.One(ctx, s.db, "reading a site's state", pgx.RowTo[[]byte], `
-		SELECT state FROM site_states WHERE site_id = $1 AND epoch_id = (
-			SELECT id FROM epochs WHERE site_id = $1 AND NOT excluded AND alert_memory IS NOT NULL AND time < $2
-			ORDER BY time DESC LIMIT 1)`, r.SiteID, r.Header.Time)
+// SavedState is a site's state, with the number of the epoch that left it.
+type SavedState struct {
+	LeftBy  int
+	Encoded []byte
+}
+
+// LastState returns what SaveState kept, which is zero if it kept nothing.
+func (s *Store) LastState(ctx context.Context, siteID int64) (SavedState, error) {
+	saved, err := pg.One(ctx, s.db, "reading a site's state", pgx.RowToStructByPos[SavedState], `
+		SELECT number, state FROM site_states s JOIN epochs e ON e.id = epoch_id WHERE s.site_id = $1`, siteID)
 	if errors.Is(err, pg.ErrNoRow) {
-		return nil, nil
+		return SavedState{}, nil
 	}
-	return state, err
+	return saved, err
+}
+
+// JudgedBefore returns the numbers of the last few judged epochs in use before r, the latest first.
+func (s *Store) JudgedBefore(ctx context.Context, r storage.Record, limit int) ([]int, error) {
+	return pg.All(ctx, s.db, "listing earlier epochs", pgx.RowTo[int], `
+		SELECT number FROM epochs WHERE site_id = $1 AND NOT excluded AND alert_memory IS NOT NULL AND time < $2
+		ORDER BY time DESC LIMIT $3`, r.SiteID, r.Header.Time, limit)
 }
 
 // Sighting is an epoch, and which of some points it has.
