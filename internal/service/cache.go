@@ -49,7 +49,7 @@ func (s *Service) analyse(ctx context.Context, first, last storage.Record, opts 
 	})
 }
 
-// shared is cached for a result that each new pair needs. It also stays in memory, so nobody may change it.
+// shared is cached for a result that is asked for again and again. It also stays in memory, so nobody may change it.
 func shared[T any](ctx context.Context, s *Service, first, last storage.Record, question any, compute func(analysis.Interval) (T, error)) (result T, err error) {
 	key, err := s.cacheKey(first, last, question)
 	if err != nil {

@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -174,9 +175,7 @@ func isLight(opts compare.Options) bool {
 // compare reads the whole matrices only the first time that they are needed.
 func (s *Service) compare(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Result, error) {
 	if !isLight(opts) {
-		return cached(ctx, s, first, last, []any{"result", opts}, func(i analysis.Interval) (*compare.Result, error) {
-			return compare.Compare(i.Old, i.New, opts)
-		})
+		return s.compareWhole(ctx, first, last, opts)
 	}
 
 	whole, err := s.analyse(ctx, first, last, opts)
@@ -195,6 +194,26 @@ func (s *Service) compare(ctx context.Context, first, last storage.Record, opts 
 	}
 
 	return fault.Compute(func() (*compare.Result, error) { return compare.Switch(before, after, opts, whole) })
+}
+
+// compareWhole is compare for a datum of many points. The caller may add points and findings to the result.
+func (s *Service) compareWhole(ctx context.Context, first, last storage.Record, opts compare.Options) (*compare.Result, error) {
+	result, err := shared(ctx, s, first, last, []any{"result", opts}, func(i analysis.Interval) (compare.Result, error) {
+		computed, err := compare.Compare(i.Old, i.New, opts)
+		if err != nil {
+			return compare.Result{}, err
+		}
+		return *computed, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	result.Points = slices.Clone(result.Points)
+	result.OnlyNew = slices.Clone(result.OnlyNew)
+	result.Findings = slices.Clone(result.Findings)
+	result.Datum.Fixed = slices.Clone(result.Datum.Fixed)
+	return &result, nil
 }
 
 // loadEnds reads two epochs at once, each with the columns of the fixed points.

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
@@ -83,9 +84,9 @@ func TestKeptEpochsGiveTheAnswersOfTheDatabase(t *testing.T) {
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 
-// BenchmarkNewPairOverHTTP reads the columns of Q from PostgreSQL for each
-// request. first-ms is the first request for two epochs, which also runs and
-// stores the global test and the search for stable points.
+// BenchmarkNewPairOverHTTP asks for one new pair after another. first-ms is the first request for two epochs,
+// which also runs and stores the global test and the search for stable points.
+// read-kB is what a pair reads from the database when the epochs are not in memory.
 func BenchmarkNewPairOverHTTP(b *testing.B) {
 	for _, points := range []int{200, 500, 1000, 2000} {
 		b.Run(fmt.Sprintf("points=%d", points), func(b *testing.B) {
@@ -112,16 +113,26 @@ func BenchmarkNewPairOverHTTP(b *testing.B) {
 	}
 }
 
-// Benchmark32ClientsOverHTTP has each client ask for one new pair after another, with a token, on 200 points.
+// Benchmark32ClientsOverHTTP has each client ask for one table after another, with a token, on 200 points.
+// The site has enough epochs for its noise to be taken from its record, as it is by default.
 func Benchmark32ClientsOverHTTP(b *testing.B) {
-	const points, clients, perRound = 200, 32, 2000
+	const points, epochs = 200, 20
 	setup := webtest.Setup{}
 	setup.RequireTokens = true
 	server := webtest.Start(b, setup)
-	server.Fill("grid", points, 2)
-	bearer := "Bearer " + server.Token("load", "read")
+	server.Fill("grid", points, epochs)
+
+	b.Run("new pair", func(b *testing.B) { askInCrowd(b, server, func(n int) string { return pairPath(points, n) }) })
+	b.Run("automatic datum", func(b *testing.B) {
+		askInCrowd(b, server, func(int) string { return "/api/v1/sites/grid/displacements" })
+	})
+}
+
+func askInCrowd(b *testing.B, server *webtest.Server, path func(n int) string) {
+	const clients, perRound = 32, 2000
+	bearer := "Bearer " + server.Token(rand.Text(), "read")
 	ask := func(n int) error {
-		request := must(http.NewRequestWithContext(b.Context(), http.MethodGet, server.URL+pairPath(points, n), nil))
+		request := must(http.NewRequestWithContext(b.Context(), http.MethodGet, server.URL+path(n), nil))
 		request.Header.Set("Authorization", bearer)
 		response, err := server.Client.Do(request)
 		if err != nil {
