@@ -37,6 +37,9 @@ func TestDemoFindsTheSlippedPillarAndCanBeRunTwice(t *testing.T) {
 			if strings.Contains(strings.Join(table.Warnings, ""), "wild readings") != want {
 				t.Errorf("%s warns %q", demo.Records[i].Site, table.Warnings)
 			}
+			if want && (strings.Join(table.Moved(), " ") != "P05" || !table.Noted().Has("old-reading-wild")) {
+				t.Errorf("at the station %v moved, with the warnings %q", table.Moved(), table.Warnings)
+			}
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
+	"deformation-monitor/internal/stats"
 )
 
 // Series is one point through a site's epochs, in one datum.
@@ -128,6 +129,10 @@ func NewSeries(readings []compare.Reading, numbers []int, fit Fit, axes epochs.A
 	if fit.Model != nil {
 		s.Trend = newTrend(&fit.Model.Summary, newOutlook(fit.Surge, readings[len(readings)-1].Time), dim)
 		s.Note(fit.Model.Findings...)
+	}
+	if zero := s.Epochs[0]; zero.Wild && zero.Fitted != nil {
+		s.Note(epochs.Doubtf("zero-reading-wild", "%s starts from a reading that is taken as wild, so all its displacements are off by about %s mm. Its trend is not.",
+			point.ID, Decimal(stats.PositionError(zero.Fitted[:]...), 1)))
 	}
 	if fit.Model != nil && fit.Surge != nil {
 		s.Trend.Legs = newLegs(readings, fit, dim)

@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"deformation-monitor/alerts"
@@ -81,7 +82,8 @@ func NewSeriesSet(all []*Series, loads []LoadCurve) *SeriesSet {
 	}
 
 	for _, f := range findings {
-		if len(about[f]) < len(all) {
+		named := len(about[f]) == 1 && strings.HasPrefix(f.Text, about[f][0]+" ")
+		if len(about[f]) < len(all) && !named {
 			f.Text = prose.List(about[f]) + ": " + f.Text
 		}
 		set.Note(f)

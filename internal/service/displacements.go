@@ -101,12 +101,8 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		return nil, err
 	}
 
-	result, err := s.compare(ctx, st.first, st.last, st.opts)
+	result, err := s.compareEnds(ctx, st)
 	if err != nil {
-		return nil, err
-	}
-
-	if err := s.addLate(ctx, st, result); err != nil {
 		return nil, err
 	}
 

@@ -30,6 +30,8 @@ type recordNoise struct {
 	Excess map[string]stransform.Block
 	// Untidy says that the site's single readings cannot be believed.
 	Untidy bool
+	// Wildest is the largest wild reading among those epochs, in metres.
+	Wildest float64
 }
 
 // noise returns the noise for a stretch, in the axes of its first epoch.
@@ -95,6 +97,7 @@ func (s *Service) learnNoise(ctx context.Context, siteID int64, numbers []int, o
 
 	noise.Excess = monitor.Excess(opts.Datum == compare.Given)
 	noise.Untidy = monitor.Untidy()
+	noise.Wildest = monitor.Wildest
 	return noise, nil
 }
 

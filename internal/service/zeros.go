@@ -31,21 +31,31 @@ func (z Zeros) AddLate(ctx context.Context, result *compare.Result, before, afte
 	}
 
 	for _, group := range groups {
-		zero, err := z.Store.LoadColumns(ctx, group.record, result.Datum.Fixed)
-		if err == nil {
-			_, err = fault.Compute(func() (any, error) { return nil, result.AddLate(before, zero, after, opts, group.points) })
-		}
-		if err != nil && !fault.IsPermanent(err) {
+		left, err := z.addGroup(ctx, result, group, before, after, opts)
+		if err != nil {
 			return nil, err
 		}
-
-		for _, id := range group.points {
-			if slices.Contains(result.OnlyNew, id) {
-				uncompared = append(uncompared, id)
-			}
-		}
+		uncompared = append(uncompared, left...)
 	}
 
+	return uncompared, nil
+}
+
+// addGroup is AddLate for the points of one zero.
+func (z Zeros) addGroup(ctx context.Context, result *compare.Result, group zeroGroup, before, after *epochs.Epoch, opts compare.Options) (uncompared []string, err error) {
+	zero, err := z.Store.LoadColumns(ctx, group.record, result.Datum.Fixed)
+	if err == nil {
+		_, err = fault.Compute(func() (any, error) { return nil, result.AddLate(before, zero, after, opts, group.points) })
+	}
+	if err != nil && !fault.IsPermanent(err) {
+		return nil, err
+	}
+
+	for _, id := range group.points {
+		if slices.Contains(result.OnlyNew, id) {
+			uncompared = append(uncompared, id)
+		}
+	}
 	return uncompared, nil
 }
 

@@ -128,3 +128,17 @@ func (s *Store) CountEpochsAfter(ctx context.Context, siteID int64, after time.T
 	return pg.One(ctx, s.db, "counting epochs", pgx.RowTo[int], `
 		SELECT count(*) FROM epochs WHERE site_id = $1 AND NOT excluded AND time > $2`, siteID, after)
 }
+
+// EpochsBeside returns the numbers of at most count epochs in use before a time, and of as many after it. The nearest come first.
+func (s *Store) EpochsBeside(ctx context.Context, siteID int64, when time.Time, count int) (before, after []int, err error) {
+	const doing = "finding the epochs beside a time"
+	before, err = pg.All(ctx, s.db, doing, pgx.RowTo[int], `
+		SELECT number FROM epochs WHERE site_id = $1 AND NOT excluded AND time < $2 ORDER BY time DESC LIMIT $3`, siteID, when, count)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	after, err = pg.All(ctx, s.db, doing, pgx.RowTo[int], `
+		SELECT number FROM epochs WHERE site_id = $1 AND NOT excluded AND time > $2 ORDER BY time LIMIT $3`, siteID, when, count)
+	return before, after, err
+}
