@@ -131,7 +131,7 @@ func (set *SeriesSet) Outlooks() (notes []string) {
 // Overview has a row for each point, with its latest displacement and its mean velocity, whatever time is shown.
 func (set *SeriesSet) Overview() Table {
 	u := RateUnitFor(set.Record.Length())
-	t := Table{Title: "Latest displacements in mm, and mean velocities in " + u.Words(), Columns: []Column{
+	t := Table{Title: "Latest in mm; mean velocity in " + u.Words(), Columns: []Column{
 		{"id", "Point"}, {"time", "Latest"}, {"dx_mm", "dx"}, {"dy_mm", "dy"}, {"dz_mm", "dz"},
 		{"x", "vx"}, {"y", "vy"}, {"z", "vz"}, {"sx", "±vx"}, {"sy", "±vy"}, {"sz", "±vz"}, {"p_value", "p"}, {"wild", "Note"},
 	}}

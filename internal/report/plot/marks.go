@@ -31,6 +31,8 @@ func (d *seriesDrawing) findAlerts() {
 			}
 		}
 	}
+
+	slices.SortStableFunc(d.flags, func(a, b flag) int { return a.at.Compare(b.at) })
 }
 
 // flag marks an alert.
@@ -89,12 +91,13 @@ func (d *seriesDrawing) drawMarks(a *plotArea) {
 	}
 }
 
-// labelMarks names the alerts and the events where there is room. The keys explain them all.
+// labelMarks names the events, and the first alert of each kind, where there is room. The keys explain them all.
 func (d *seriesDrawing) labelMarks(a *plotArea) {
 	const minWidthForWords = 250
+	named := map[string]bool{}
 	for _, f := range d.flags {
-		if x := d.x(a.chart, f.at); a.size.x > minWidthForWords {
-			a.labelAlong("figure "+string(f.level), f.text, xy{x, a.bottom() - 9}, xy{x, a.corner.y})
+		if x := d.x(a.chart, f.at); a.size.x > minWidthForWords && !named[f.text] {
+			named[f.text] = a.labelAlong("figure "+string(f.level), f.text, xy{x, a.bottom() - 9}, xy{x, a.corner.y})
 		}
 	}
 

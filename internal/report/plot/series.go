@@ -153,6 +153,10 @@ func (d *seriesDrawing) draw(p panel, c chart, inTopRow bool) {
 		a.drawTrace(t)
 	}
 
+	if p.isLoad {
+		return
+	}
+
 	d.drawNames(a, p)
 	d.labelLimits(a, p, beyond)
 	d.labelMarks(a)

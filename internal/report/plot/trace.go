@@ -144,10 +144,11 @@ func (a *plotArea) drawTrace(t trace) {
 
 // drawSymbols marks each reading if there is room. Otherwise one of several points still gets a symbol now and then.
 func (a *plotArea) drawSymbols(l look, values []xy) {
-	const (
-		minSpacing    = 3 * symbolRadius / 2
-		sparseSpacing = 70
-	)
+	const sparseSpacing = 70
+	minSpacing := 1.5 * symbolRadius
+	if l > alone {
+		minSpacing *= 2
+	}
 
 	var spacing, next float64
 	if a.size.x/float64(len(values)) <= minSpacing {
@@ -192,7 +193,7 @@ func (d *seriesDrawing) namesWidth() (width float64) {
 
 // drawNames names each line beside the frame, as near to the height of its end as the other names allow.
 func (d *seriesDrawing) drawNames(a *plotArea, p panel) {
-	if p.isLoad || d.namesWidth() == 0 {
+	if d.namesWidth() == 0 {
 		return
 	}
 

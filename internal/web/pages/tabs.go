@@ -7,8 +7,8 @@ var siteTabs = []siteTab{
 	{"displacements", "Displacements", ""},
 	{"trends", "Trends", "/trends"},
 	{"epochs", "Epochs", "/epochs"},
-	{"notes", "Notes", "/notes"},
 	{"alerts", "Alerts", "/alerts"},
+	{"notes", "Notes", "/notes"},
 	{"settings", "Settings", "/settings"},
 }
 
