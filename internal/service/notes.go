@@ -60,7 +60,7 @@ func describeNote(n store.Note) report.Note {
 
 // AddNote stores a note. What the user must mend is an [InputError].
 func (s *Service) AddNote(ctx context.Context, siteName string, given NewNote) (*report.ChangedNote, error) {
-	site, err := s.site(ctx, siteName)
+	site, err := s.changeableSite(ctx, siteName)
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +151,7 @@ func (s *Service) checkNotedPoint(ctx context.Context, site storage.Site, point 
 
 // RemoveNote takes a note out of all lists and plots. It stays in the database and in exports, with who removed it.
 func (s *Service) RemoveNote(ctx context.Context, siteName string, number int, by string) (*report.ChangedNote, error) {
-	site, err := s.site(ctx, siteName)
+	site, err := s.changeableSite(ctx, siteName)
 	if err != nil {
 		return nil, err
 	}

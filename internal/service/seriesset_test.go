@@ -157,4 +157,8 @@ func TestNotesAreKeptRemovedAndExported(t *testing.T) {
 	if next := must(s.AddNote(ctx, "copy", service.NewNote{Point: "P2", Text: "a"})).Changed.Number; next != 5 {
 		t.Errorf("the next note is number %d", next)
 	}
+
+	must(s.Archive(ctx, "copy", true, service.Reason{}))
+	_, err = s.RemoveNote(ctx, "copy", 5, "Ada")
+	servicetest.WantProblem(t, err, fault.ErrConflict, "archived")
 }

@@ -22,7 +22,7 @@ type noteList struct {
 
 // newNoteList takes the address of the page to which the reader returns after a change.
 func newNoteList(f frame, notes []report.Note, back string) noteList {
-	return noteList{Notes: notes, Action: sitePath(f.Site.Name) + "/notes", CanWrite: f.Caller.Write, Form: newForm("note",
+	return noteList{Notes: notes, Action: sitePath(f.Site.Name) + "/notes", CanWrite: f.MayChange(), Form: newForm("note",
 		&field{Kind: linesField, Name: "text", Label: "Note", Required: true},
 		&field{Kind: textField, Name: "time", Label: "Date", Placeholder: "2025-06-30 14:00", Help: "The time of day may be left out."},
 		&field{Kind: textField, Name: "point", Label: "Point", Help: "Leave it empty for a note on all points."},
