@@ -89,6 +89,8 @@ const (
 	partlyDelivered
 	refusedForGood
 	askedToWait
+	// withdrawn is for a message whose recipients have all been taken out of the settings since the round began.
+	withdrawn
 )
 
 // sendRound sends the oldest first, and returns those that are to be tried again. After a failure it
@@ -113,7 +115,7 @@ func (c *courier) sendRound(ctx context.Context, channel alerts.Channel, untried
 		case delivered:
 			sent++
 			failures = 0
-		case refusedForGood:
+		case refusedForGood, withdrawn:
 			failures = 0
 		case partlyDelivered:
 			left = append(left, delivery)
@@ -142,6 +144,9 @@ func leastTried(deliveries []storage.Delivery) (least int) {
 // attempt sends a message and records the result. It is marked only after it has gone, so it may go twice but is never lost.
 func (c *courier) attempt(ctx context.Context, channel alerts.Channel, delivery storage.Delivery) (attemptResult, error) {
 	queued, err := c.store.QueuedMessage(ctx, delivery.ID)
+	if errors.Is(err, storage.ErrNotFound) {
+		return withdrawn, nil
+	}
 	if err != nil {
 		return notDelivered, err
 	}

@@ -70,18 +70,22 @@ func (d *Daemon) start(ctx context.Context) ([]alerts.Channel, error) {
 		d.log.Warn().Msg("No channel is configured, so alerts are recorded but sent to nobody.")
 	}
 
+	return channels, d.startSites(ctx)
+}
+
+func (d *Daemon) startSites(ctx context.Context) error {
 	names, err := d.service.SitesInFile(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 
 	for _, name := range names {
 		if err := d.startSite(ctx, name); err != nil {
-			return nil, err
+			return err
 		}
 	}
 
-	return channels, nil
+	return nil
 }
 
 func (d *Daemon) startSite(ctx context.Context, name string) error {

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"slices"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/store"
@@ -26,4 +27,18 @@ func (d *Daemon) checkSettings(ctx context.Context, site storage.Site) error {
 	return d.notifier.revise(ctx, site, func(_ *store.Store, unresolved []alerts.Alert) ([]alerts.Change, error) {
 		return d.settingsChanges(site.Name, unresolved), nil
 	})
+}
+
+// startOrphanedTables makes a site for each table of the file that has lost its own, as a restart would. A process
+// without this file may have freed the name, and the table's inbox must not go unread and unwatched from then on.
+func (d *Daemon) startOrphanedTables(ctx context.Context, states []store.SiteState) error {
+	taken := map[string]bool{}
+	for _, state := range states {
+		taken[d.service.FileName(state.Name)] = true
+	}
+	if !slices.ContainsFunc(d.service.Config().SiteNames(), func(table string) bool { return !taken[table] }) {
+		return nil
+	}
+
+	return d.startSites(ctx)
 }

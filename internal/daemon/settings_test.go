@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/mailtest"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
 )
@@ -131,4 +133,38 @@ func TestSettingsTravelWithAnExport(t *testing.T) {
 	st.check(os.WriteFile(name, []byte(strings.ReplaceAll(string(must(os.ReadFile(name))), "expect_every", "inbox")), 0o600))
 	_, err := st.Restore(t.Context(), "third", dir)
 	servicetest.WantProblem(t, err, fault.ErrInvalid, "inbox: it can be set only in monitor.toml")
+}
+
+func TestARecipientWhoIsTakenOutGetsNoMessageThatWaits(t *testing.T) {
+	t.Parallel()
+	mail := mailtest.Start(t)
+	st := newStation(t, mail.Channel())
+	mailTo := func(recipients ...string) {
+		must(st.ChangeSettings(t.Context(), "dam", service.SettingsChange{Set: map[string]any{"recipients": recipients}}))
+	}
+	mailed := func() (to []string) {
+		must(st.Process(t.Context()))
+		for _, m := range mail.Take() {
+			to = append(to, m.To...)
+		}
+		return to
+	}
+
+	st.drop(0, 0)
+	st.expect("")
+	mailTo("ada@example.org", "bo@example.org")
+
+	st.drop(1, 30)
+	must(st.ProcessSite(t.Context(), "dam"))
+	mailTo("bo@example.org")
+	if to := mailed(); !slices.Equal(to, []string{"duty@example.org", "bo@example.org"}) {
+		t.Errorf("the alert went to %q", to)
+	}
+
+	st.drop(2, 300)
+	must(st.ProcessSite(t.Context(), "dam"))
+	mailTo()
+	if to := mailed(); !slices.Equal(to, []string{"duty@example.org"}) {
+		t.Errorf("its growth went to %q", to)
+	}
 }

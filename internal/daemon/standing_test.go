@@ -54,6 +54,13 @@ func TestAFreedNameStartsAfresh(t *testing.T) {
 	if got := must(st.Site(t.Context(), "pit")).Latest.Time; !got.Equal(servicetest.Day(0)) || st.Settings("old pit").TimeZone != "Asia/Tokyo" {
 		t.Errorf("the new site's epoch is of %v, and the old site's zone %q", got, st.Settings("old pit").TimeZone)
 	}
+
+	// A process without the file cannot know better, but the inbox is not left without a site.
+	must(st.elsewhere().Rename(t.Context(), "dam", service.Renaming{To: "weir", FreeOld: true}))
+	st.check(st.watch(t.Context(), false))
+	if !st.scanDue(st.stored()) {
+		t.Error("the inbox is not read")
+	}
 }
 
 func TestAnArchivedSiteIsSilentUntilItIsBack(t *testing.T) {

@@ -92,6 +92,7 @@ func (d *Daemon) watch(ctx context.Context, catchingUp bool) error {
 		}
 	}
 
+	failures = append(failures, d.startOrphanedTables(ctx, states))
 	return errors.Join(failures...)
 }
 

@@ -211,6 +211,13 @@ func (d *settingsDraft) save(ctx context.Context, tx *store.Store, why store.Ame
 	if err := tx.RecordChanges(ctx, siteID, d.changes...); err != nil {
 		return err
 	}
+
+	if !slices.Equal(d.after.Recipients, d.before.Recipients) {
+		if err := tx.KeepRecipients(ctx, siteID, d.after.Recipients); err != nil {
+			return err
+		}
+	}
+
 	if d.after.JudgingDigest() == d.before.JudgingDigest() {
 		return nil
 	}

@@ -56,3 +56,20 @@ func (s *Store) RetryRefused(ctx context.Context) error {
 	return pg.Exec(ctx, s.db, "queueing refused messages again",
 		`UPDATE deliveries SET refused_at = NULL WHERE refused_at IS NOT NULL AND delivered_at IS NULL`)
 }
+
+// KeepRecipients takes all other addresses off a site's undelivered messages to its own recipients,
+// and drops a message that is left with none. One that was refused, perhaps for such an address, is tried again.
+func (s *Store) KeepRecipients(ctx context.Context, siteID int64, kept []string) error {
+	const waiting = `delivered_at IS NULL AND recipients IS NOT NULL AND alert_ids[1] IN (SELECT id FROM alerts WHERE site_id = $1)`
+
+	kept = append([]string{}, kept...)
+	err := pg.Exec(ctx, s.db, "dropping messages to former recipients", `
+		DELETE FROM deliveries WHERE `+waiting+` AND NOT recipients && $2`, siteID, kept)
+	if err != nil {
+		return err
+	}
+
+	return pg.Exec(ctx, s.db, "taking former recipients off messages", `
+		UPDATE deliveries SET refused_at = NULL, recipients = ARRAY(SELECT r FROM unnest(recipients) r WHERE r = ANY ($2))
+		WHERE `+waiting+` AND NOT recipients <@ $2`, siteID, kept)
+}

@@ -94,7 +94,7 @@ func parseTemplates() map[string]*template.Template {
 		"seriesPath":   seriesPath,
 		"segment":      url.PathEscape,
 		"pair":         option.JoinNames,
-		"settingLines": report.SettingLines,
+		"settingLines": settingLines,
 		"mm":           plot.Millimetres,
 	}
 	shared := template.Must(htmlreport.Parts().Funcs(funcs).Funcs(helpFuncs).ParseFS(files, "templates/shared/*.html"))

@@ -34,9 +34,8 @@ func (p *pages) rules(w http.ResponseWriter, r *http.Request) error {
 
 	return p.render(w, r, http.StatusOK, "rules", struct {
 		*settingsPage
-		Rules  []ruleRow
-		Unsent bool
-	}{page, rows, len(p.svc.Routes(page.Site.Name)) == 0})
+		Rules []ruleRow
+	}{page, rows})
 }
 
 // ruleWords says when a rule fires. Its defaults are spelt out.

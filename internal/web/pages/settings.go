@@ -55,6 +55,8 @@ type settingsPage struct {
 	Settings *report.Settings
 	// Values are those to edit: the ones in force, or else stored ones that have to be mended.
 	Values config.Site
+	// Unsent says that nobody is told of the site's alerts.
+	Unsent bool
 
 	Form    *form
 	Preview *report.Preview
@@ -92,7 +94,7 @@ func (p *pages) newSettingsPage(r *http.Request, part, title string) (*settingsP
 		}
 	}
 
-	return &settingsPage{frame: f, Part: part, Settings: settings, Values: values.Unchecked()}, nil
+	return &settingsPage{frame: f, Part: part, Settings: settings, Values: values.Unchecked(), Unsent: len(p.svc.Routes(f.Site.Name)) == 0}, nil
 }
 
 // setForm gives the page a form of these fields, and of those that every change needs.
@@ -200,23 +202,4 @@ func namesText(names []string) string {
 		return option.JoinNames(names...)
 	}
 	return strings.Join(names, ", ")
-}
-
-func (p *pages) settingsHistory(w http.ResponseWriter, r *http.Request) error {
-	page, err := p.newSettingsPage(r, "history", "History of the settings")
-	if err != nil {
-		return err
-	}
-
-	history, err := p.svc.SettingsHistory(r.Context(), page.Site.Name)
-	if err != nil {
-		return err
-	}
-
-	shown := newPager(page.Here, len(history.Changes))
-	return p.render(w, r, http.StatusOK, "settings-history", struct {
-		*settingsPage
-		Changes []report.SettingChange
-		Pager   pager
-	}{page, history.Changes[shown.First()-1 : shown.Last()], shown})
 }

@@ -48,7 +48,7 @@ func splitAddresses(typed string) (addresses []string) {
 func messagesFields(p *pages, _ *http.Request, page *settingsPage) (fields []*field, _ error) {
 	v := page.Values
 	fileName := p.svc.FileName(page.Site.Name)
-	if len(p.svc.Routes(page.Site.Name)) == 0 {
+	if page.Unsent {
 		page.Notes = append(page.Notes, "Nobody is told of this site's alerts. They are only shown on these pages.")
 	}
 

@@ -83,7 +83,7 @@ func TestFromARuleToItsMail(t *testing.T) {
 	s.submitSettings("/rules/1", "revision=0&remove=1", 422, "Nothing was saved, since Ada changed it")
 	s.submitSettings("/rules/1", "remove=1", 303)
 	s.page("/sites/dam/settings/rules/1", 404)
-	s.page("/sites/dam/settings/history", 200, "Ada: agreed", `displacement_mm = 30.5`, `["ada@example.org", "bo@example.org"]`)
+	s.page("/sites/dam/settings/history", 200, "Ada: agreed", "Alarm: Horizontal movement of P7, P8 is over 30.5 mm", `["ada@example.org", "bo@example.org"]`)
 }
 
 func TestSettingsFormsPointAtTheField(t *testing.T) {
