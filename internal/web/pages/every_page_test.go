@@ -41,6 +41,7 @@ func startTwoSites(t *testing.T) *server {
 	s := start(t, webtest.Setup{Config: damAndPier})
 	s.Fill("dam", 8, 3)
 	s.Fill("pier", 8, 2)
+	s.placePlan()
 	s.Token("client", "read", "dam")
 	return s
 }

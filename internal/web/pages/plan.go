@@ -88,12 +88,15 @@ func (p *pages) planPicture(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
-	// An old address must not lay a new picture where the old one was placed.
-	if r.URL.Query().Get("sha256") != fmt.Sprintf("%x", sha256.Sum256(picture.Content)) {
+	switch r.URL.Query().Get("sha256") {
+	case "":
+	case fmt.Sprintf("%x", sha256.Sum256(picture.Content)):
+		w.Header().Set("Cache-Control", "private, max-age=86400, immutable")
+	default:
+		// An old address must not lay a new picture where the old one was placed.
 		return errNoPage
 	}
 
-	w.Header().Set("Cache-Control", "private, max-age=86400, immutable")
 	send(w, http.StatusOK, picture.Type, picture.Content)
 	return nil
 }

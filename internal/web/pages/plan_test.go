@@ -15,6 +15,7 @@ import (
 
 	"deformation-monitor/internal/picture/picturetest"
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/siteplan"
 	"deformation-monitor/internal/web/webtest"
 )
@@ -44,6 +45,17 @@ func (s *server) wantRefused(answer *webtest.Answer, texts ...string) {
 func (s *server) plan() (plan report.Plan) {
 	s.Get("/api/v1/sites/dam/plan").Want(http.StatusOK).Decode(&plan)
 	return plan
+}
+
+// placePlan gives the dam a plan.
+func (s *server) placePlan() {
+	s.tb.Helper()
+	_, err := s.Service.PutPicture(s.tb.Context(), "dam", service.Plan, picturetest.PNG(400, 300))
+	check(s.tb, err)
+
+	anchors := []service.PlanAnchor{{Column: 100, Row: 100, Point: "P1"}, {Column: 200, Row: 100, Point: "P2"}}
+	_, err = s.Service.PlacePlan(s.tb.Context(), "dam", service.PlanPlacing{Anchors: anchors})
+	check(s.tb, err)
 }
 
 // ground returns where a point of the dam lies.
@@ -77,6 +89,9 @@ func TestAPlanIsPlacedDrawnAndRemoved(t *testing.T) {
 	} {
 		s.wantRefused(s.sendFile("/sites/dam/plan/world", "file", "plan.pgw", []byte(content)), want, content+"</textarea>")
 	}
+
+	northFirst := siteplan.WorldFile([]float64{0, 0.1, -0.1, 0, p1.North + 1, p1.East - 1})
+	s.wantRefused(s.sendFile("/sites/dam/plan/world", "file", "plan.pgw", []byte(northFirst)), "if the file&#39;s axes were ne")
 
 	s.sendFile("/sites/dam/plan/world", "file", "plan.pgw", []byte(world)).Want(http.StatusSeeOther)
 	if got := s.plan().Points[0]; got.ID != "P1" || math.Hypot(*got.Column-10.5, *got.Row-200.5) > 1e-6 {
