@@ -32,6 +32,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		{"Accuracy:", commands{newPrecisionCommand, newCheckCommand, newTiesCommand, newDesignCommand}},
 		{"On stored sites:", commands{
 			newImportCommand, newLoadsCommand, newNotesCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newTrendsCommand, newSeriesCommand, newPairsCommand,
+			newProfileCommand, newDifferencesCommand,
 			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newPlanCommand, newExportCommand,
 		}},
 		{"Running unattended:", commands{newServeCommand, newProcessCommand, newAlertsCommand, newTokensCommand, newDatabaseCommand}},

@@ -20,8 +20,8 @@ type annotated interface {
 func everyResult() []annotated {
 	return []annotated{
 		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChangedNote{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
-		&Demo{}, &Design{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
-		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Preview{}, &Resent{},
+		&Demo{}, &Design{}, &Differences{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
+		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Preview{}, &Profile{}, &Resent{},
 		&Series{}, &SeriesSet{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
 	}
 }

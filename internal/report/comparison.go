@@ -22,6 +22,8 @@ type Comparison struct {
 	Frame *epochs.Frame `json:"frame,omitempty"`
 	// Convention says in words what the signs mean.
 	Convention string `json:"convention"`
+	// Axis is left out if the site has none.
+	Axis *Axis `json:"axis,omitempty"`
 
 	Alpha          float64 `json:"alpha"`
 	VarianceFactor float64 `json:"variance_factor"`
@@ -149,6 +151,9 @@ func (c *Comparison) errorSource() string {
 func (c *Comparison) Document() Document {
 	d := Document{Warnings: c.Warnings, Tables: []Table{c.table()}}
 	d.Facts = append(c.facts(), Fact{"Datum", c.Datum.String()}, Fact{"Signs", c.Convention}, Fact{"±", c.errorSource()})
+	if c.Axis != nil {
+		c.addAxis(&d)
+	}
 	if len(c.Groups) > 0 {
 		d.Tables = append(d.Tables, groupTable(c.Groups))
 	}

@@ -14,6 +14,8 @@ import (
 type Displacement struct {
 	Position
 	Shift
+	AxisPlace
+	AxisShift
 	Horizontal *float64 `json:"horizontal_mm,omitempty"`
 	// Bearing is the direction of the horizontal movement, clockwise from north.
 	Bearing *float64 `json:"bearing_deg,omitempty"`

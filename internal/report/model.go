@@ -174,6 +174,8 @@ type Limit struct {
 	Level          alerts.Level     `json:"level"`
 	Component      alerts.Component `json:"component"`
 	DisplacementMM float64          `json:"displacement_mm"`
+	// Sign is left out if the limit holds in both directions.
+	Sign alerts.Sign `json:"sign,omitempty"`
 	// Passed says that the trend is beyond it already.
 	Passed bool `json:"passed"`
 	// The times are left out if the point is not moving significantly. Earliest and Latest bound Time with 95 % confidence.
@@ -185,7 +187,7 @@ type Limit struct {
 // NewLimit converts the arrival at a rule's limit. The zero arrival means that there is none.
 func NewLimit(rule alerts.Rule, a kinematic.Arrival) Limit {
 	return Limit{
-		Level: rule.Level, Component: rule.Component, DisplacementMM: rule.DisplacementMM,
+		Level: rule.Level, Component: rule.Component, DisplacementMM: rule.DisplacementMM, Sign: rule.Sign,
 		Passed: a.Passed, Time: a.Time, Earliest: a.Earliest, Latest: a.Latest,
 	}
 }
@@ -207,8 +209,10 @@ func limitsTable(limits []Limit) Table {
 		if l.Time.IsZero() {
 			reached = textCell(either(l.Passed, "already", "not in sight"))
 		}
+
+		component := strings.TrimSuffix(string(l.Component)+", "+string(l.Sign), ", ")
 		table.Rows = append(table.Rows, []Cell{
-			textCell(string(l.Level)), textCell(string(l.Component)), numberCell(l.DisplacementMM, 1), reached, date(l.Earliest), date(l.Latest),
+			textCell(string(l.Level)), textCell(component), numberCell(l.DisplacementMM, 1), reached, date(l.Earliest), date(l.Latest),
 		})
 	}
 	return table

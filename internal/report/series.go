@@ -23,6 +23,9 @@ type Series struct {
 	Alpha      float64  `json:"alpha"`
 	// Errors says where each epoch's own errors and test come from: "stated" or "record".
 	Errors string `json:"errors"`
+	// Axis and the place on it are left out if the site has none, or the point has no chainage.
+	Axis *Axis `json:"axis,omitempty"`
+	AxisPlace
 
 	Epochs []Reading `json:"epochs"`
 	// Trend is left out for a held point, or with only one epoch.
@@ -73,6 +76,7 @@ type Reading struct {
 	Number int       `json:"number"`
 	Time   time.Time `json:"time"`
 	Shift
+	AxisShift
 	// DOF are the errors' degrees of freedom; 0 means that they are taken as known.
 	DOF         int     `json:"dof"`
 	PValue      float64 `json:"p_value"`
@@ -81,6 +85,9 @@ type Reading struct {
 	// mean error of one reading about it. Both are left out where a load is missing.
 	Fitted      *[3]float64 `json:"fitted_mm,omitempty"`
 	FittedSigma *[3]float64 `json:"fitted_sigma_mm,omitempty"`
+	// FittedOnAxis and FittedOnAxisSigma are the same along and across the axis.
+	FittedOnAxis      *[2]float64 `json:"fitted_on_axis_mm,omitempty"`
+	FittedOnAxisSigma *[2]float64 `json:"fitted_on_axis_sigma_mm,omitempty"`
 	// FromLoads is the part of Fitted that the loads explain, about its mean.
 	FromLoads *[3]float64 `json:"loads_mm,omitempty"`
 	// Wild says that the trend leaves the reading out.
@@ -230,6 +237,9 @@ func (s *Series) Document() Document {
 		Warnings: s.Warnings,
 	}
 
+	if s.Axis != nil {
+		s.addAxis(&d)
+	}
 	if s.Trend != nil {
 		d.Facts = append(d.Facts, s.Trend.Facts()...)
 		d.Tables = append(d.Tables, s.Trend.tables()...)

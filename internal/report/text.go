@@ -23,8 +23,8 @@ func (d Document) WriteText(w io.Writer) error {
 	}
 
 	for _, table := range d.Tables {
-		if len(table.Rows) > 0 {
-			sections = append(sections, table.Visible().text())
+		if visible := table.Visible(); len(visible.Columns) > 0 {
+			sections = append(sections, visible.text())
 		}
 	}
 

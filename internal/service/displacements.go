@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
@@ -32,11 +33,13 @@ type stretch struct {
 	first, last storage.Record
 	choice      config.Choice
 	opts        compare.Options
-	// The model and its findings are set only for a series or trends.
+	// The model is set only for a series or trends.
 	model
 	findings epochs.Findings
 	// noise is set only for results on two epochs. A series learns its own.
 	noise recordNoise
+	// axis is set only for results that show it, and is nil if the site has none.
+	axis *axis.Axis
 }
 
 func (st *stretch) span() report.Span {
@@ -85,9 +88,7 @@ func (s *Service) resolveTwo(ctx context.Context, siteName string, q Query) (*st
 	case err != nil:
 		return nil, err
 	case st.first.ID != st.last.ID:
-		st.noise, err = s.noise(ctx, st)
-		st.opts.Noise = st.noise.Excess
-		return st, err
+		return st, s.addNoise(ctx, st)
 	case q.From == "" && q.To == "":
 		return nil, fault.Conflictf("site %s has no epoch after its baseline, epoch %d: a comparison needs two", siteName, st.first.Number)
 	}
@@ -106,7 +107,16 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 		return nil, err
 	}
 
+	if err := s.addAxis(ctx, st, st.first); err != nil {
+		return nil, err
+	}
+
 	comparison := analysis.NewComparison(st.span(), result)
+	comparison.Note(st.findings...)
+	if st.axis != nil {
+		comparison.SetAxis(st.axis, result.Points)
+	}
+
 	if st.noise.Epochs > 0 {
 		comparison.UsedRecord(st.noise.Epochs, len(st.noise.Excess))
 	} else if strings.EqualFold(st.choice.Variance, config.RecordVariance) {
@@ -120,8 +130,7 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 
 	for _, r := range []storage.Record{st.first, st.last} {
 		if r.Excluded {
-			comparison.Note(epochs.Doubtf("epoch-excluded",
-				"Epoch %d is excluded, and is used here only because it was named.", r.Number))
+			comparison.Note(excludedButNamed(r))
 		}
 	}
 
@@ -136,6 +145,10 @@ func (s *Service) Displacements(ctx context.Context, siteName string, q Query) (
 	}
 
 	return comparison, nil
+}
+
+func excludedButNamed(r storage.Record) epochs.Finding {
+	return epochs.Doubtf("epoch-excluded", "Epoch %d is excluded, and is used here only because it was named.", r.Number)
 }
 
 // addLate adds the points that came after the first epoch, each from its own zero.

@@ -34,6 +34,13 @@ type recordNoise struct {
 	Wildest float64
 }
 
+// addNoise makes the errors of a stretch those that the site's record shows.
+func (s *Service) addNoise(ctx context.Context, st *stretch) (err error) {
+	st.noise, err = s.noise(ctx, st)
+	st.opts.Noise = st.noise.Excess
+	return err
+}
+
 // noise returns the noise for a stretch, in the axes of its first epoch.
 func (s *Service) noise(ctx context.Context, st *stretch) (recordNoise, error) {
 	if st.choice.NamesStatedNoise() {

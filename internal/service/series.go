@@ -90,6 +90,10 @@ func (s *Service) series(ctx context.Context, st *stretch, points []string) ([]*
 		return nil, fault.Invalidf("no epoch in use lies from epoch %d to epoch %d", st.first.Number, st.last.Number)
 	}
 
+	if err := s.addAxis(ctx, st, records[0]); err != nil {
+		return nil, err
+	}
+
 	datum, err := s.seriesDatum(ctx, st, records)
 	if err != nil {
 		return nil, err

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs"
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/kinematic"
 	"deformation-monitor/internal/report"
@@ -39,10 +41,13 @@ func (s *Service) fitSeries(t *tracking, readings []compare.Reading, numbers []i
 
 	series := report.NewSeries(readings, numbers, fit, t.base.Axes)
 	series.Note(slices.Concat(findings, t.findings)...)
+	if t.axis != nil {
+		series.SetAxis(t.axis, readings, fit)
+	}
 
 	// The present rate of a model that ends early is not the present one.
 	if model != nil && t.fitTo.IsZero() {
-		series.Trend.Limits = limitsOf(model, point, s.Settings(t.site.Name).Rules)
+		series.Trend.Limits = limitsOf(model, readings[0].Point, t.axis, s.Settings(t.site.Name).Rules)
 	}
 
 	return series
@@ -64,16 +69,31 @@ func useRecordNoise(readings []compare.Reading, model *kinematic.Model) {
 }
 
 // limitsOf says when the point reaches the limit of displacement of each rule that watches it.
-func limitsOf(model *kinematic.Model, point string, rules []alerts.Rule) (limits []report.Limit) {
+func limitsOf(model *kinematic.Model, point epochs.Point, structure *axis.Axis, rules []alerts.Rule) (limits []report.Limit) {
 	for _, rule := range alerts.WithDefaults(rules) {
-		if rule.DisplacementMM == 0 || !rule.Watches(point) {
+		if rule.DisplacementMM == 0 || !rule.Watches(point.ID) {
 			continue
 		}
 
-		inPlan := rule.Component != alerts.Vertical
-		axes := [3]bool{inPlan, inPlan, rule.Component != alerts.Horizontal}
-		arrival, _ := model.Reaches([3]float64{}, axes, rule.DisplacementMM/1000)
-		limits = append(limits, report.NewLimit(rule, arrival))
+		switch direction, directed := rule.Component.Direction(point, structure); {
+		case directed:
+			limits = append(limits, report.NewLimit(rule, arrivalAlong(model, direction, rule)))
+		case !rule.Component.OnAxis():
+			axes := [3]bool{true, true, rule.Component != alerts.Horizontal}
+			arrival, _ := model.Reaches([3]float64{}, axes, rule.DisplacementMM/1000)
+			limits = append(limits, report.NewLimit(rule, arrival))
+		}
 	}
 	return limits
+}
+
+// arrivalAlong returns the arrival at a limit on either side that the rule bounds. A point moves towards only one of them.
+func arrivalAlong(model *kinematic.Model, direction [3]float64, rule alerts.Rule) (first kinematic.Arrival) {
+	for _, sign := range rule.Sign.Factors() {
+		toward := [3]float64{sign * direction[0], sign * direction[1], sign * direction[2]}
+		if arrival, comes := model.ReachesToward([3]float64{}, toward, rule.DisplacementMM/1000); comes && !first.Passed {
+			first = arrival
+		}
+	}
+	return first
 }

@@ -86,6 +86,7 @@ func register(mux *access.Router, svc *service.Service, maxUpload int64) *api {
 	a.planRoutes()
 	a.comparisonRoutes()
 	a.noteRoutes()
+	a.axisRoutes()
 	a.alertRoutes()
 	a.tokenRoutes()
 	a.documentRoutes()
