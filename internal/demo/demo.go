@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/alerts"
+	"deformation-monitor/epochs/axis"
 	"deformation-monitor/epochs/formats/gama"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
@@ -27,13 +28,14 @@ import (
 // Sites returns the settings of the sites that Run makes from a seed, by their names.
 func Sites(seed uint64) map[string]config.Site {
 	pillars := config.Choice{Reference: []string{"R*"}}
+	crest := axis.Definition{Shape: axis.Arc, Through: []string{"C1", "C5", "C9"}}
 	onCrest := func(level alerts.Level, limit float64) alerts.Rule {
 		return alerts.Rule{Level: level, Points: []string{"C*"}, Component: alerts.Horizontal, DisplacementMM: limit}
 	}
 
 	name := siteName(seed)
 	return map[string]config.Site{
-		name:                   {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Notice, 5), onCrest(alerts.Warning, 7.5)}},
+		name:                   {Choice: pillars, Axis: crest, Rules: []alerts.Rule{onCrest(alerts.Notice, 5), onCrest(alerts.Warning, 7.5)}},
 		name + stationSuffix:   {Choice: pillars, Rules: []alerts.Rule{{Points: []string{"P*"}}}},
 		name + reservoirSuffix: {Choice: pillars, Rules: []alerts.Rule{onCrest(alerts.Alarm, 40)}, Loads: []string{"level", "air"}},
 	}

@@ -155,6 +155,9 @@ func (s *Series) SetAxis(a *axis.Axis, readings []compare.Reading, fit Fit) {
 	}
 }
 
+// OnAxis reports whether the point has a movement along and across an axis.
+func (s *Series) OnAxis() bool { return s.Offset != nil && s.InPlan() }
+
 // addAxis adds the columns at the end of the readings, so that the others keep their places in CSV.
 func (s *Series) addAxis(d *Document) {
 	table := &d.Tables[0]

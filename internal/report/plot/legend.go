@@ -84,6 +84,9 @@ func (l *layout) keys() []Key {
 	if l.anyMark(func(m mark) bool { return m.shiftCut || m.riseCut }) {
 		keys = append(keys, cutKey())
 	}
+	if l.hasAxis() {
+		keys = append(keys, l.axisKey())
+	}
 
 	return keys
 }

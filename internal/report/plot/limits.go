@@ -39,11 +39,18 @@ func (p *panel) addLimit(rule alerts.Rule, point string) {
 
 // nameOf names a limit's points, unless it holds for all in the panel.
 func (p *panel) nameOf(l limit) string {
-	name := fmt.Sprintf("%s %g mm", l.level, l.mm)
+	name := fmt.Sprintf("%s %g %s", l.level, l.mm, p.unit)
 	if len(l.points) < len(p.traces) {
 		name += " for " + prose.List(l.points)
 	}
 	return name
+}
+
+func (p *panel) valueText(value float64) string {
+	if p.unit == "mm" {
+		return Millimetres(value)
+	}
+	return fmt.Sprintf("%g %s", value, p.unit)
 }
 
 // drawLimits returns the names of those that lie off the scale.
@@ -68,7 +75,7 @@ func (d *seriesDrawing) labelLimits(a *plotArea, p panel, beyond []string) {
 		for _, value := range l.values {
 			y := a.y(value)
 			if a.shows(value) && !a.labelAlong("figure "+string(l.level), p.nameOf(l), xy{a.left() + 2, y}, xy{a.right(), y}) {
-				d.remark("In %s, the line at %s is the limit: %s.", p.name, Millimetres(value), p.nameOf(l))
+				d.remark("In %s, the line at %s is the limit: %s.", p.name, p.valueText(value), p.nameOf(l))
 			}
 		}
 	}

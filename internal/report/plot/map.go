@@ -45,6 +45,7 @@ func (l *layout) draw() *Figure {
 		l.size.x, l.size.y, world)
 	l.drawPlan(svg)
 	ticks := l.drawGrid(svg)
+	l.drawAxis(svg)
 
 	// In bands from top to bottom, a browser paints each tile with only the paths that touch it.
 	marks := slices.SortedFunc(slices.Values(l.marks), func(a, b mark) int { return cmp.Compare(a.at.y, b.at.y) })

@@ -15,26 +15,31 @@ import (
 type panel struct {
 	// The title is the name with its unit.
 	name, title string
-	traces      []trace
-	limits      []limit
+	// unit is that of its limits.
+	unit   string
+	traces []trace
+	limits []limit
 	// isLength says that its values have no sign.
 	isLength, isLoad bool
 }
 
-func newPanel(name string) panel { return panel{name: name, title: name + ", mm"} }
+func newPanel(name string) panel { return panel{name: name, title: name + ", mm", unit: "mm"} }
 
 // The places of the panels, after those of the three axes.
 const (
 	verticalPanel = iota + 2
 	horizontalPanel
 	totalPanel
+	acrossPanel
+	alongPanel
 	panelCount
 )
 
-// panelsOf returns a panel for each axis that was measured, and one for each length that a rule limits.
+// panelsOf returns a panel for each axis that was measured, one for each length that a rule limits, and two for the structure's axis.
 func panelsOf(all []*report.Series, rules []alerts.Rule) []panel {
 	xName, yName := axisNames(epochs.Axes(all[0].Axes))
 	panels := []panel{newPanel("dx (" + xName + ")"), newPanel("dy (" + yName + ")"), newPanel("dz (up)"), newPanel("Horizontal"), newPanel("Total")}
+	panels = append(panels, axisPanels(all)...)
 	panels[horizontalPanel].isLength = true
 	panels[totalPanel].isLength = true
 
@@ -44,7 +49,7 @@ func panelsOf(all []*report.Series, rules []alerts.Rule) []panel {
 
 	for n, s := range all {
 		factors := newFactors(s)
-		measured := [panelCount]bool{s.InPlan(), s.InPlan(), s.InHeight(), s.InPlan(), true}
+		measured := [panelCount]bool{s.InPlan(), s.InPlan(), s.InHeight(), s.InPlan(), true, s.OnAxis(), s.OnAxis()}
 		for place := range panels {
 			p := &panels[place]
 			if measured[place] && (!p.isLength || len(p.limits) > 0) {
@@ -54,6 +59,15 @@ func panelsOf(all []*report.Series, rules []alerts.Rule) []panel {
 	}
 
 	return slices.DeleteFunc(panels, func(p panel) bool { return len(p.traces) == 0 })
+}
+
+// axisPanels returns those across and along the axis, which all the series of a site share.
+func axisPanels(all []*report.Series) []panel {
+	across := "Across"
+	if n := slices.IndexFunc(all, (*report.Series).OnAxis); n >= 0 {
+		across += " (to the " + string(all[n].Axis.Positive) + ")"
+	}
+	return []panel{newPanel(across), newPanel("Along (to higher chainage)")}
 }
 
 // addLimits adds those of the rules that watch a point.
@@ -67,6 +81,10 @@ func addLimits(panels []panel, s *report.Series, rules []alerts.Rule) {
 	if s.InPlan() {
 		places[alerts.Horizontal] = horizontalPanel
 		places[alerts.Total] = totalPanel
+	}
+	if s.OnAxis() {
+		places[alerts.Across] = acrossPanel
+		places[alerts.Along] = alongPanel
 	}
 
 	for _, rule := range alerts.WithDefaults(rules) {
@@ -134,6 +152,8 @@ func samplesOf(s *report.Series, place int, factors *factors) []sample {
 			samples = append(samples, sample{time: r.Time, value: lengthOf(values[:]), wild: r.Wild})
 		case place == horizontalPanel && r.DX != nil:
 			samples = append(samples, sample{time: r.Time, value: lengthOf(values[:2]), wild: r.Wild})
+		case place >= acrossPanel && r.Along != nil:
+			samples = append(samples, axisSample(r, place, factors))
 		case place <= verticalPanel && values[place] != nil:
 			sigma := [3]*float64{r.SX, r.SY, r.SZ}[place]
 			at := sample{time: r.Time, value: *values[place], margin: factors.of(r.DOF) * *sigma, wild: r.Wild}
@@ -145,6 +165,20 @@ func samplesOf(s *report.Series, place int, factors *factors) []sample {
 		}
 	}
 	return samples
+}
+
+func axisSample(r *report.Reading, place int, factors *factors) sample {
+	value, sigma, index := r.Along, r.SAlong, 0
+	if place == acrossPanel {
+		value, sigma, index = r.Across, r.SAcross, 1
+	}
+
+	at := sample{time: r.Time, value: *value, margin: factors.of(r.DOF) * *sigma, wild: r.Wild}
+	if r.FittedOnAxis != nil {
+		at.fitted = &r.FittedOnAxis[index]
+		at.spread = factors.of(factors.modelDOF) * r.FittedOnAxisSigma[index]
+	}
+	return at
 }
 
 func lengthOf(parts []*float64) float64 {

@@ -37,28 +37,34 @@ func Series(s *report.Series, opts SeriesOptions) *Figure { return Together([]*r
 // Together is Series for several points in the same panels. It tells report.MostTogether of them apart.
 func Together(all []*report.Series, opts SeriesOptions) *Figure {
 	d := &seriesDrawing{opts: opts, all: all, panels: panelsOf(all, opts.Rules)}
-	d.timeAxis = newTimeAxis(cmp.Or(opts.Zoom, report.PeriodOf(all)), opts.Zone)
-	d.findAlerts()
-	d.findEvents()
-
 	for _, load := range opts.Loads {
 		d.panels = append(d.panels, loadPanel(load))
 	}
 
-	charts, height := d.arrange()
-	d.findNotes(charts[0])
-
 	names := prose.List(d.points())
-	d.svg = newCanvas(xy{float64(opts.Width), height}, "Displacement of "+names+" over time.")
-	for n, p := range d.panels {
-		d.draw(p, charts[n], n < d.columns())
-	}
-
-	f := &Figure{Title: "Point " + names + " over time", SVG: d.svg.close(), Keys: d.keys(), Notes: d.caption(), Time: d.scale(charts[0])}
+	f := d.figure("Displacement of " + names + " over time.")
+	f.Title = "Point " + names + " over time"
 	if len(all) > 1 {
 		f.Title = "Points " + names + " over time"
 	}
 	return f
+}
+
+// figure draws the panels. It has no title yet.
+func (d *seriesDrawing) figure(description string) *Figure {
+	d.timeAxis = newTimeAxis(cmp.Or(d.opts.Zoom, report.PeriodOf(d.all)), d.opts.Zone)
+	d.findAlerts()
+	d.findEvents()
+
+	charts, height := d.arrange()
+	d.findNotes(charts[0])
+
+	d.svg = newCanvas(xy{float64(d.opts.Width), height}, description)
+	for n, p := range d.panels {
+		d.draw(p, charts[n], n < d.columns())
+	}
+
+	return &Figure{SVG: d.svg.close(), Keys: d.keys(), Notes: d.caption(), Time: d.scale(charts[0])}
 }
 
 // seriesDrawing is a figure of series in the making.

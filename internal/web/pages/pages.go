@@ -48,6 +48,8 @@ func New(svc *service.Service) *access.Router {
 		"POST /sites/{site}/notes":                   p.addNote,
 		"POST /sites/{site}/notes/{note}/remove":     p.removeNote,
 		"GET /sites/{site}/trends":                   p.trends,
+		"GET /sites/{site}/profile":                  p.profile,
+		"GET /sites/{site}/differences":              p.differences,
 		"GET /sites/{site}/plan":                     p.plan,
 		"GET /sites/{site}/plan/picture":             p.planPicture,
 		"POST /sites/{site}/plan/picture":            p.uploadPlan,

@@ -51,6 +51,11 @@ func (p *pages) point(w http.ResponseWriter, r *http.Request) (err error) {
 		return err
 	}
 
+	if difference, found := p.differenceNamed(page.Site.Name, page.Point); found {
+		http.Redirect(w, r, showing(page.Here.Asking(sitePath(page.Site.Name)+"/differences"), difference).String(), http.StatusSeeOther)
+		return nil
+	}
+
 	status := http.StatusOK
 	page.PlotForm = newPlotForm(page.frame)
 	if err := p.fillSeries(r, &page); err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/prose"
 )
 
 // ruleRow is a rule in the list. Number counts from 1.
@@ -47,9 +48,21 @@ func ruleWords(rule alerts.Rule) string {
 	if rule.VelocityMMPerDay > 0 {
 		limits = append(limits, fmt.Sprintf("faster than %g mm a day", rule.VelocityMMPerDay))
 	}
+	if rule.TiltMMPerM > 0 {
+		limits = append(limits, fmt.Sprintf("over %g mm/m", rule.TiltMMPerM))
+	}
 
-	points := cmp.Or(namesText(rule.Points), "any point")
-	words := fmt.Sprintf("%s of %s is %s", componentLabel(rule.Component), points, cmp.Or(strings.Join(limits, " or "), "significant"))
+	points := "of " + cmp.Or(namesText(rule.Points), "any point")
+	if len(rule.Between) > 2 {
+		points = "between neighbours in the row " + namesText(rule.Between)
+	} else if rule.Component.IsDifference() {
+		points = "between " + prose.List(rule.Between)
+	}
+
+	words := fmt.Sprintf("%s %s is %s", componentLabel(rule.Component), points, cmp.Or(strings.Join(limits, " or "), "significant"))
+	if rule.Sign != "" {
+		words += ", if it is " + string(rule.Sign)
+	}
 	if rule.Confirm > 1 {
 		words += fmt.Sprintf(", in %d epochs in a row", rule.Confirm)
 	}
@@ -57,10 +70,24 @@ func ruleWords(rule alerts.Rule) string {
 	return words + "."
 }
 
-var componentChoices = []choice{
+var componentChoices = append([]choice{
 	{string(alerts.Total), "Total movement"},
 	{string(alerts.Horizontal), "Horizontal movement"},
 	{string(alerts.Vertical), "Vertical movement"},
+	{string(alerts.Across), "Cross-axis movement"},
+	{string(alerts.Along), "Along-axis movement"},
+}, differenceChoices...)
+
+var differenceChoices = []choice{
+	{string(alerts.Distance), "Change of distance"},
+	{string(alerts.HeightDifference), "Differential settlement"},
+	{string(alerts.Tilt), "Tilt"},
+}
+
+var signChoices = []choice{
+	{"", "Both directions"},
+	{string(alerts.Negative), "Negative only"},
+	{string(alerts.Positive), "Positive only"},
 }
 
 func componentLabel(component alerts.Component) string {
@@ -75,11 +102,18 @@ func ruleFields(rule alerts.Rule) []*field {
 	return []*field{
 		levelField("level", "Level", rule.Level, alerts.Warning, "An alarm is sent again until someone acknowledges it."),
 		{Kind: selectField, Name: "component", Label: "Watch", Value: string(cmp.Or(rule.Component, alerts.Total)), Choices: componentChoices},
-		{Kind: textField, Name: "points", Label: "Points", Value: namesText(rule.Points), Placeholder: "All points", Help: patternsHelp},
+		{Kind: textField, Name: "points", Label: "Points", Value: namesText(slices.Concat(rule.Points, rule.Between)), Placeholder: "All points",
+			Help: patternsHelp + " For a distance, a differential settlement or a tilt, name two points, or a row in which each is held against the next."},
+		{Kind: selectField, Name: "sign", Label: "Direction", Value: string(rule.Sign), Choices: signChoices,
+			Help: "Settlement and convergence are negative, and so is a second point that sinks against the first. The axis has its own signs."},
 		{Kind: numberField, Name: "displacement_mm", Label: "Limit of the displacement", Unit: "mm", Value: numberText(rule.DisplacementMM),
 			Help: "It counts from the baseline. With no limit at all, any significant movement raises the alert."},
 		{Kind: numberField, Name: "velocity_mm_per_day", Label: "Limit of the velocity", Unit: "mm a day", Value: numberText(rule.VelocityMMPerDay),
 			Help: "If you give both limits, either one raises the alert."},
+		{Kind: numberField, Name: "tilt_mm_per_m", Label: "Limit of a tilt", Unit: "mm/m", Value: numberText(rule.TiltMMPerM),
+			Help: "Only for a tilt, in place of the two limits above. 1 in 500 is 2 mm/m."},
+		{Kind: numberField, Name: "length_m", Label: "Length of a tilt", Unit: "m", Value: numberText(rule.LengthM),
+			Help: "Only if its points have neither x and y nor chainages."},
 		{Kind: numberField, Name: "confirm", Label: "Confirm over", Unit: "epochs", Value: numberText(float64(rule.Confirm)), Placeholder: "1",
 			Help: "The limit must be passed in so many epochs in a row."},
 	}
@@ -92,9 +126,18 @@ const mostConfirmed = 1000
 func readRule(f *form, rule alerts.Rule) alerts.Rule {
 	rule.Level = alerts.Level(cmp.Or(f.text("level"), string(alerts.Warning)))
 	rule.Component = alerts.Component(f.text("component"))
-	rule.Points = f.names("points")
+	rule.Sign = alerts.Sign(f.text("sign"))
 	rule.DisplacementMM = f.limit("displacement_mm")
 	rule.VelocityMMPerDay = f.limit("velocity_mm_per_day")
+	rule.TiltMMPerM = f.limit("tilt_mm_per_m")
+	rule.LengthM = f.limit("length_m")
+
+	rule.Points = f.names("points")
+	rule.Between = nil
+	if rule.Component.IsDifference() {
+		rule.Points, rule.Between = nil, rule.Points
+	}
+	refuseMisfits(f, rule)
 
 	confirm := f.number("confirm")
 	if f.text("confirm") != "" && (confirm < 1 || confirm > mostConfirmed || confirm != math.Trunc(confirm)) {
@@ -107,6 +150,26 @@ func readRule(f *form, rule alerts.Rule) alerts.Rule {
 	}
 
 	return rule
+}
+
+// refuseMisfits refuses the fields that do not go with the rule's component, each in the form's own words.
+func refuseMisfits(f *form, rule alerts.Rule) {
+	if rule.Component.IsDifference() && len(rule.Between) < 2 {
+		f.refuse("points", "name two points or more, with commas between them")
+	}
+	if rule.Sign != "" && (rule.Component == alerts.Total || rule.Component == alerts.Horizontal) {
+		f.refuse("sign", "this movement is a length, so choose both directions")
+	}
+
+	unfit, words := []string{"tilt_mm_per_m", "length_m"}, "this is only for a tilt, so leave it empty"
+	if rule.Component == alerts.Tilt {
+		unfit, words = []string{"displacement_mm", "velocity_mm_per_day"}, "a tilt has a limit of its own, so leave this empty"
+	}
+	for _, name := range unfit {
+		if f.text(name) != "" {
+			f.refuse(name, "%s", words)
+		}
+	}
 }
 
 // limit refuses a zero too, which would be taken for no limit.
@@ -167,6 +230,9 @@ func (p *pages) submitRule(r *http.Request, page *settingsPage, rules []alerts.R
 		rules = slices.Delete(rules, index, index+1)
 	} else {
 		rules[index] = readRule(page.Form, rules[index])
+		if rules[index].Component.OnAxis() && !page.Values.Axis.InPlan() {
+			page.Form.refuse("component", "this needs an axis with a line in plan: set it under Axis first")
+		}
 	}
 
 	return p.submitSettings(r, page, map[string]any{"rules": rules}, true)

@@ -20,6 +20,7 @@ import (
 var settingsTabs = []siteTab{
 	{"rules", "Limits", "/settings"},
 	{"datum", "Datum", "/settings/datum"},
+	{"axis", "Axis", "/settings/axis"},
 	{"time", "Time", "/settings/time"},
 	{"course", "Marks and loads", "/settings/course"},
 	{"messages", "Messages", "/settings/messages"},
@@ -39,7 +40,7 @@ func (p *pages) settingsRoutes() map[string]func(http.ResponseWriter, *http.Requ
 		"POST /sites/{site}/settings/site/{action}": p.changeStanding,
 	}
 
-	for _, s := range []settingsSection{datumSection, timeSection, courseSection, messagesSection} {
+	for _, s := range []settingsSection{datumSection, axisSection, timeSection, courseSection, messagesSection} {
 		routes["GET /sites/{site}/settings/"+s.part] = p.section(s)
 		routes["POST /sites/{site}/settings/"+s.part] = p.section(s)
 	}

@@ -13,6 +13,8 @@ type settingsSection struct {
 	// fields may also add notes to the page.
 	fields func(*pages, *http.Request, *settingsPage) ([]*field, error)
 	values func(*form) map[string]any
+	// check may refuse fields for what only the site's epochs show. It may be nil.
+	check func(*pages, *http.Request, *settingsPage) error
 }
 
 // section returns the handler that shows a section's form, and takes it back.
@@ -68,6 +70,12 @@ func (p *pages) submitSection(r *http.Request, s settingsSection, page *settings
 	for key := range set {
 		if page.Locked(key) {
 			delete(set, key)
+		}
+	}
+
+	if s.check != nil {
+		if err := s.check(p, r, page); err != nil {
+			return false, err
 		}
 	}
 

@@ -6,6 +6,8 @@ type siteTab struct{ Key, Label, Path string }
 var siteTabs = []siteTab{
 	{"displacements", "Displacements", ""},
 	{"trends", "Trends", "/trends"},
+	{"profile", "Profile", "/profile"},
+	{"differences", "Differences", "/differences"},
 	{"epochs", "Epochs", "/epochs"},
 	{"alerts", "Alerts", "/alerts"},
 	{"notes", "Notes", "/notes"},

@@ -5,6 +5,7 @@ var terms = []term{
 	{Name: "Epoch", Meaning: "The adjusted coordinates of one survey, with their cofactor matrix and the time of measurement"},
 	{Name: "Baseline", Meaning: "The reference epoch, or zero epoch, from which displacements are counted"},
 	{Name: "Datum", Meaning: "The choice of what is held still. Coordinates, displacements and their errors depend on it"},
+	{Name: "Chainage", headings: []string{"Chainage, m"}, Meaning: "The distance along the axis of a structure"},
 	{
 		Name: "Datum defect", headings: []string{"Open motions"},
 		Meaning: "The shifts, rotations and change of scale that the observations do not determine. " +
