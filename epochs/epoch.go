@@ -17,8 +17,12 @@ import (
 	"deformation-monitor/stransform"
 )
 
-// MaxPoints is the most points that one survey or epoch may have.
-const MaxPoints = 10000
+const (
+	// MaxPoints is the most points for which a whole Q is ever held, as it is for an adjustment made elsewhere.
+	MaxPoints = 10000
+	// MaxSparsePoints is the most points in a survey, or in an epoch that keeps its Q in the sparse form.
+	MaxSparsePoints = 20000
+)
 
 // Point is a named position.
 type Point = stransform.Point
@@ -44,6 +48,9 @@ type Epoch struct {
 	Points []Point
 	// Q holds the cofactors in the order of the points and their x, y, z:
 	// m0²·Q is the covariance in m². A fixed coordinate has zeros.
+	//
+	// A large epoch from an adjustment or a plain table keeps Q in an exact sparse form. Each point's own
+	// elements are then at hand, and any other costs a sparse solve for its column, so read along rows or columns.
 	Q mat.Symmetric
 
 	Fieldwork Fieldwork

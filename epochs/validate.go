@@ -25,7 +25,7 @@ const (
 )
 
 // Validate reports the first reason why no result could be trusted from this
-// epoch. It factorises Q, which takes seconds for thousands of points.
+// epoch. It factorises a whole Q, which takes seconds for thousands of points.
 func (e *Epoch) Validate() error {
 	if _, err := ParseAxes(string(e.Axes)); err != nil {
 		return err
@@ -40,7 +40,11 @@ func (e *Epoch) Validate() error {
 		return fmt.Errorf("the degrees of freedom are %d; they must be zero or more", e.DOF)
 	}
 
-	if err := validatePoints(e.Points); err != nil {
+	mostPoints := MaxPoints
+	if _, sparse := e.Q.(*linalg.Implicit); sparse {
+		mostPoints = MaxSparsePoints
+	}
+	if err := validatePoints(e.Points, mostPoints); err != nil {
 		return err
 	}
 
@@ -60,12 +64,12 @@ func ValidateName(id string) error {
 	return nil
 }
 
-func validatePoints(points []Point) error {
+func validatePoints(points []Point, most int) error {
 	if len(points) == 0 {
 		return errors.New("there are no points")
 	}
-	if len(points) > MaxPoints {
-		return fmt.Errorf("there are %d points; the limit is %d", len(points), MaxPoints)
+	if len(points) > most {
+		return fmt.Errorf("there are %d points; the limit is %d", len(points), most)
 	}
 
 	seen := make(map[string]bool, len(points))
@@ -107,6 +111,16 @@ func (e *Epoch) validateCofactors() error {
 	name := func(row int) string {
 		i := sort.SearchInts(offsets, row+1) - 1
 		return fmt.Sprintf("%c of point %s", "xyz"[e.Points[i].Dim.Axis(row-offsets[i])], e.Points[i].ID)
+	}
+
+	// The sparse form is positive semi-definite by its making, so no element exceeds the variances.
+	if _, sparse := e.Q.(*linalg.Implicit); sparse {
+		for i := range n {
+			if v := e.Q.At(i, i); !(v < maxCoordinate) {
+				return fmt.Errorf("the cofactor of %s is %g", name(i), v)
+			}
+		}
+		return nil
 	}
 
 	q := linalg.Copy(e.Q)

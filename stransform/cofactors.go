@@ -2,6 +2,7 @@ package stransform
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -24,19 +25,14 @@ type update struct {
 func (t *Transform) prepare(q mat.Symmetric) *update {
 	t.mustHaveOrder(q.SymmetricDim())
 	u := &update{w: make([]row, q.SymmetricDim())}
-
-	// A column's elements lie far apart in memory. Fetching a stretch of it
-	// before any arithmetic lets the waits overlap, and keeps its rows cached for the next column.
-	var column [128]float64
-	for start := 0; start < len(u.w); start += len(column) {
-		w := u.w[start:min(start+len(column), len(u.w))]
-		for n := range t.held {
-			c := &t.held[n]
-			linalg.Column(column[:len(w)], q, start, c.index)
-			for i := range w {
-				w[i].addScaled(column[i], &c.h)
+	if sparse, ok := q.(*linalg.Implicit); ok {
+		for k, product := range sparse.MulVecs(t.estimators()) {
+			for i, v := range product {
+				u.w[i][k] = v
 			}
 		}
+	} else {
+		t.sumColumns(u.w, q)
 	}
 
 	for _, c := range t.held {
@@ -47,6 +43,34 @@ func (t *Transform) prepare(q mat.Symmetric) *update {
 	}
 
 	return u
+}
+
+// estimators returns the rows of H.
+func (t *Transform) estimators() [][]float64 {
+	h := make([][]float64, len(t.generators))
+	for k := range h {
+		h[k] = make([]float64, t.offsets[len(t.points)])
+		for _, c := range t.held {
+			h[k][c.index] += c.h[k]
+		}
+	}
+	return h
+}
+
+// sumColumns adds Q·Hᵀ to w. A column's elements lie far apart in memory. Fetching a stretch of
+// it before any arithmetic lets the waits overlap, and keeps its rows cached for the next column.
+func (t *Transform) sumColumns(w []row, q mat.Symmetric) {
+	var column [128]float64
+	for start := 0; start < len(w); start += len(column) {
+		stretch := w[start:min(start+len(column), len(w))]
+		for n := range t.held {
+			c := &t.held[n]
+			linalg.Column(column[:len(stretch)], q, start, c.index)
+			for i := range stretch {
+				stretch[i].addScaled(column[i], &c.h)
+			}
+		}
+	}
 }
 
 // Blocks returns each point's own cofactors in the new datum. It reads only
@@ -94,17 +118,22 @@ func (t *Transform) transformBlock(u *update, i int, b *Block) {
 	}
 }
 
-// Full returns the whole matrix S·Q·Sᵀ, in O(n²).
+// Full returns the whole matrix S·Q·Sᵀ. That takes O(n²), unless q is in the sparse form
+// of an adjustment, which the result then keeps.
 func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
-	result := linalg.Copy(q)
-	u := t.prepare(result)
+	sparse, isSparse := q.(*linalg.Implicit)
+	if !isSparse {
+		q = linalg.Copy(q)
+	}
+
+	u := t.prepare(q)
 	n := len(u.w)
 
 	// With V = W − G·M/2 the update is −G·Vᵀ − V·Gᵀ.
 	g := make([]row, n)
 	v := make([]row, n)
 	isHeld := make([]bool, n)
-	for i, own := range t.blocks(result, u) {
+	for i, own := range t.blocks(q, u) {
 		p := t.points[i]
 		rows := t.g(i)
 		for k := range int(p.Dim) {
@@ -118,6 +147,11 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 		}
 	}
 
+	if isSparse {
+		return t.updateSparse(sparse, g, v, isHeld)
+	}
+
+	result := linalg.Pack(q)
 	for i := range n {
 		elements := result.Row(i)
 		for j := range elements {
@@ -130,4 +164,31 @@ func (t *Transform) Full(q mat.Symmetric) mat.Symmetric {
 	}
 
 	return result
+}
+
+// updateSparse returns Q − G·Vᵀ − V·Gᵀ, with exact zeros for the held coordinates.
+func (t *Transform) updateSparse(q *linalg.Implicit, g, v []row, isHeld []bool) mat.Symmetric {
+	gs := make([][]float64, len(t.generators))
+	vs := make([][]float64, len(t.generators))
+	for k := range t.generators {
+		gs[k] = make([]float64, len(g))
+		vs[k] = make([]float64, len(g))
+		for i := range g {
+			gs[k][i] = g[i][k]
+			vs[k][i] = -v[i][k]
+		}
+	}
+
+	result := q.PlusProducts(slices.Concat(gs, vs), slices.Concat(vs, gs))
+	if !slices.Contains(isHeld, true) {
+		return result
+	}
+
+	kept := make([]float64, len(g))
+	for i, held := range isHeld {
+		if !held {
+			kept[i] = 1
+		}
+	}
+	return linalg.Map(result, linalg.Diagonal(kept))
 }

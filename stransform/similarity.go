@@ -1,6 +1,10 @@
 package stransform
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"deformation-monitor/internal/linalg"
+)
 
 // Similarity is the finite transformation x' = To + Linear·(x − From).
 type Similarity struct {
@@ -42,51 +46,28 @@ func (s Similarity) Cofactors(points []Point, q mat.Symmetric) mat.Symmetric {
 	if s.Linear == Identity().Linear {
 		return q
 	}
+	return linalg.Map(q, blockRows(points, s.Linear))
+}
 
-	view := &turned{q: q, rows: make([]turnedRow, 0, q.SymmetricDim())}
+// blockRows returns the block-diagonal matrix that applies m to each point.
+func blockRows(points []Point, m [3][3]float64) *linalg.Rows {
+	rows := &linalg.Rows{}
+	rows.Grow(2*len(points), 4*len(points))
+	var row []linalg.Entry
 	for _, p := range points {
-		first := len(view.rows)
+		first := rows.Len()
 		for k := range int(p.Dim) {
-			r := turnedRow{}
+			row = row[:0]
 			for l := range int(p.Dim) {
-				if weight := s.Linear[p.Dim.Axis(k)][p.Dim.Axis(l)]; weight != 0 {
-					r.source[r.terms] = first + l
-					r.weight[r.terms] = weight
-					r.terms++
+				if weight := m[p.Dim.Axis(k)][p.Dim.Axis(l)]; weight != 0 {
+					row = append(row, linalg.Entry{Column: first + l, Value: weight})
 				}
 			}
-
-			view.rows = append(view.rows, r)
+			rows.Append(row...)
 		}
 	}
 
-	return view
-}
-
-// turned is L·Q·Lᵀ for a block-diagonal L.
-type turned struct {
-	q    mat.Symmetric
-	rows []turnedRow
-}
-
-type turnedRow struct {
-	terms  int
-	source [3]int
-	weight [3]float64
-}
-
-func (t *turned) Dims() (r, c int)  { return len(t.rows), len(t.rows) }
-func (t *turned) SymmetricDim() int { return len(t.rows) }
-func (t *turned) T() mat.Matrix     { return t }
-
-func (t *turned) At(i, j int) (sum float64) {
-	a, b := &t.rows[i], &t.rows[j]
-	for k := range a.terms {
-		for l := range b.terms {
-			sum += a.weight[k] * b.weight[l] * t.q.At(a.source[k], b.source[l])
-		}
-	}
-	return sum
+	return rows
 }
 
 func apply(m [3][3]float64, v [3]float64) (result [3]float64) {

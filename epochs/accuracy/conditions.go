@@ -93,7 +93,7 @@ func (c *Conditioned) factorise(uses [][]Term) error {
 		rest = rest[block.SymmetricDim():]
 	}
 
-	normal := linalg.NewSparse(len(c.conditions), cliques)
+	normal := linalg.NewSparse(len(c.conditions), cliques, nil)
 	for _, block := range c.cofactors {
 		for i := range block.SymmetricDim() {
 			for j := range block.SymmetricDim() {

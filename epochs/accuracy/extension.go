@@ -2,6 +2,7 @@ package accuracy
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -42,6 +43,10 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 
 	if err := checkAxes(e.Axes, more); err != nil {
 		return nil, err
+	}
+
+	if len(e.Points) > epochs.MaxPoints {
+		return nil, fmt.Errorf("the epoch has %d points, and the limit for adding observations is %d: adjust all observations together", len(e.Points), epochs.MaxPoints)
 	}
 
 	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}

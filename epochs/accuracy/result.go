@@ -129,7 +129,7 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 	}
 
 	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, parameters, i) })
-	network.ClampDiagonal(q)
+	q.ClampDiagonal()
 	return q
 }
 

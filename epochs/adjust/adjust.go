@@ -43,12 +43,11 @@ type Options struct {
 	Progress func(share float64)
 }
 
-// The shares of the work that are done after each stage. Inverting takes most of it.
+// The shares of the work that are done after each stage.
 const (
-	progressPrepared  = 0.1
-	progressSolved    = 0.25
-	progressInverting = 0.3
-	shareOfInverting  = 0.6
+	progressPrepared = 0.3
+	progressSolved   = 0.7
+	progressTested   = 0.85
 )
 
 // Adjust adjusts a survey, which it does not change.
@@ -98,7 +97,7 @@ func adjust(survey *epochs.Survey, opts Options) (*Result, error) {
 		return nil, err
 	}
 
-	return a.result(survey, opts), nil
+	return a.result(survey, opts)
 }
 
 // check refuses settings that can only be mistakes. Its tests are negated so that NaN fails them.

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/network"
@@ -86,7 +85,7 @@ func (r *Result) Cofactor(coordinates, observations []float64) (float64, error) 
 	return (variance + r.solution.Variance(f)) / (r.Epoch.M0Apriori * r.Epoch.M0Apriori), nil
 }
 
-func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
+func (a *adjustment) result(survey *epochs.Survey, opts Options) (*Result, error) {
 	e := &epochs.Epoch{
 		Time: survey.Time, Description: survey.Description, Axes: survey.Axes, Free: a.free(),
 		M0Apriori: cmp.Or(survey.M0Apriori, 1), DOF: a.solution.DOF(), UseApriori: survey.UseApriori || opts.Design,
@@ -112,11 +111,19 @@ func (a *adjustment) result(survey *epochs.Survey, opts Options) *Result {
 
 	e.Note(slices.Concat(survey.Noted(), a.findings, a.net.Findings(), a.strayTies(), a.qualityFindings(e.Quality))...)
 	if !opts.SkipCofactors {
-		e.Q = a.cofactors(r.parameters, e.M0Apriori)
+		a.report(progressTested)
+		parts := a.solution.Covariance(r.parameters, a.tieErrors)
+		parts.Scale(1 / (e.M0Apriori * e.M0Apriori))
+
+		var err error
+		e.Q, err = parts.Cofactors()
+		if err != nil {
+			return nil, fmt.Errorf("the network is too weakly determined to compute its cofactors: %w", err)
+		}
 	}
 
 	a.report(1)
-	return r
+	return r, nil
 }
 
 // free returns the motions left open. Plane coordinates that come without observations may turn.
@@ -125,20 +132,6 @@ func (a *adjustment) free() stransform.Motions {
 		return a.net.FreeMotions()
 	}
 	return a.net.Free(stransform.RotationZ)
-}
-
-func (a *adjustment) cofactors(parameters []int, m0 float64) mat.Symmetric {
-	scale := 1 / (m0 * m0)
-	q := a.solution.Inverse(parameters, scale, func(share float64) { a.report(progressInverting + shareOfInverting*share) })
-	a.solution.Datum.ApplyToInverse(q, a.solution.System, parameters, scale)
-
-	shifts := make([][]float64, len(a.tieErrors))
-	for k, shift := range a.tieErrors {
-		shifts[k] = network.Pick(shift, parameters)
-	}
-
-	q.AddSquares(scale, shifts)
-	return q
 }
 
 func (a *adjustment) datumPoints() (ids []string) {

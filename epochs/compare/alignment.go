@@ -98,11 +98,26 @@ func (a *alignment) blocks() (before, after []stransform.Block) {
 	return before, after
 }
 
+// matrix is a *linalg.Sym, or a *linalg.Implicit for a large network in the sparse form.
+type matrix interface {
+	mat.Symmetric
+	MulVec(x []float64) []float64
+}
+
 // covariance returns the whole of C = k·S(Q_old + Q_new)Sᵀ.
-func (a *alignment) covariance() *linalg.Sym {
-	c := linalg.Pack(a.oldDatum.Full(a.before.q))
+func (a *alignment) covariance() matrix {
+	oldQ := a.oldDatum.Full(a.before.q)
+	newQ := a.newDatum.Full(a.fittedQ)
+
+	oldSparse, isOldSparse := oldQ.(*linalg.Implicit)
+	newSparse, isNewSparse := newQ.(*linalg.Implicit)
+	if isOldSparse && isNewSparse && oldQ.SymmetricDim() > mostDense(oldSparse.Unknowns()+newSparse.Unknowns()) {
+		return oldSparse.Scaled(a.factor * a.before.unit).Plus(newSparse.Scaled(a.factor * a.after.unit))
+	}
+
+	c := linalg.Pack(oldQ)
 	floats.Scale(a.factor*a.before.unit, c.Data())
-	floats.AddScaled(c.Data(), a.factor*a.after.unit, linalg.Pack(a.newDatum.Full(a.fittedQ)).Data())
+	floats.AddScaled(c.Data(), a.factor*a.after.unit, linalg.Pack(newQ).Data())
 	return c
 }
 

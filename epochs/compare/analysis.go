@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
@@ -74,7 +73,7 @@ type analyser struct {
 	// overruled says that Options.Stable replaced what the search found.
 	overruled bool
 	// c is the covariance of the displacements d.
-	c *linalg.Sym
+	c matrix
 	d []float64
 	// final has every point released but the stable ones.
 	final *tableau

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
 
@@ -18,8 +19,7 @@ import (
 //
 // It reads only the datum points' columns of Q.
 type correction struct {
-	// rows are those of the datum points, and estimator holds the rows of H there.
-	rows      []int
+	// estimator holds the rows of H, which are zero but for the datum points.
 	estimator [][]float64
 	// shown holds the columns S·g.
 	shown [][]float64
@@ -62,7 +62,7 @@ func (a *alignment) correct(datumPoints []int) []Effect {
 		return fit.effects
 	}
 
-	c := &correction{rows: rowsOf(a.offsets, datumPoints)}
+	c := &correction{}
 	for _, model := range a.effectModels() {
 		if slices.ContainsFunc(fit.released, func(m effectModel) bool { return m.kind == model.kind }) {
 			for _, g := range model.columns {
@@ -74,12 +74,15 @@ func (a *alignment) correct(datumPoints []int) []Effect {
 	// H = (gᵀPg)⁻¹·gᵀP
 	solution, _ := fit.solve(fit.normal, fit.set)
 	c.sizes = solution.sizes
+	rows := rowsOf(a.offsets, datumPoints)
 	for n := range solution.columns {
-		row := make([]float64, len(c.rows))
+		estimator := make([]float64, a.offsets[len(a.fitted)])
 		for m, k := range solution.columns {
-			floats.AddScaled(row, solution.covariance.At(n, m), fit.h[k])
+			for i, row := range rows {
+				estimator[row] += solution.covariance.At(n, m) * fit.h[k][i]
+			}
 		}
-		c.estimator = append(c.estimator, row)
+		c.estimator = append(c.estimator, estimator)
 	}
 
 	a.correction = c
@@ -98,19 +101,12 @@ func (c *correction) apply(d [3]float64, first int, dim stransform.Dim) [3]float
 func (c *correction) applyToBlocks(blocks []stransform.Block, points []epochs.Point, q mat.Symmetric, datum *stransform.Transform) {
 	offsets := stransform.Offsets(points)
 
-	for k, estimator := range c.estimator {
-		// v = Q·Hᵀ
-		v := make([]float64, q.SymmetricDim())
-		for n, row := range c.rows {
-			for i := range v {
-				v[i] += q.At(i, row) * estimator[n]
-			}
-		}
-
+	// v = Q·Hᵀ
+	for k, v := range linalg.Times(q, c.estimator) {
 		// w = S·g·(H·Q·Hᵀ)/2 − S·v, so that each block gains g·wᵀ + w·gᵀ.
 		w := scaled(-1, datum.Vector(v))
 		for l, other := range c.estimator {
-			floats.AddScaled(w, floats.Dot(other, pick(v, c.rows))/2, c.shown[l])
+			floats.AddScaled(w, floats.Dot(other, v)/2, c.shown[l])
 		}
 
 		for i, point := range points {

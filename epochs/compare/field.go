@@ -5,10 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/stransform"
 )
@@ -18,7 +16,7 @@ import (
 type field struct {
 	*pairing
 	d []float64
-	c *linalg.Sym
+	c matrix
 	// north and east hold each point's weight in the least-squares gradient.
 	north, east []float64
 }
@@ -52,7 +50,7 @@ func newField(before, after *epochs.Epoch, opts Options, patterns []string, need
 
 	f.d = aligned.vector()
 	f.c = aligned.covariance()
-	if !(mat.Trace(f.c) > 0) {
+	if !(traceOf(f.c) > 0) {
 		return nil, fmt.Errorf("the points %s are fixed in both epochs", prose.List(f.names(f.all())))
 	}
 

@@ -154,16 +154,20 @@ func (g *GroupShift) estimate(t *tableau, members []int) float64 {
 		return t.offsets[i] + k
 	}
 
+	e := make([][]float64, h)
+	for k := range e {
+		e[k] = make([]float64, len(t.u))
+		for _, i := range members {
+			e[k][row(i, k)] = 1
+		}
+	}
+
 	normal := linalg.NewSym(h)
 	right := make([]float64, h)
-	for _, i := range members {
-		for k := range h {
-			right[k] += t.u[row(i, k)]
-			for _, j := range members {
-				for l := range k + 1 {
-					normal.Add(k, l, t.t.At(row(i, k), row(j, l)))
-				}
-			}
+	for k, weighted := range linalg.Times(t.t, e) {
+		right[k] = floats.Dot(e[k], t.u)
+		for l := range k + 1 {
+			normal.Set(k, l, floats.Dot(e[l], weighted))
 		}
 	}
 

@@ -1,10 +1,6 @@
 package compare
 
-import (
-	"gonum.org/v1/gonum/mat"
-
-	"deformation-monitor/stransform"
-)
+import "deformation-monitor/internal/linalg"
 
 // addNoise widens the cofactors by Options.Noise. Both epochs' shares go to the old one, in whose axes they are.
 func (p *pairing) addNoise() {
@@ -12,33 +8,18 @@ func (p *pairing) addNoise() {
 		return
 	}
 
-	noisy := &noisyCofactors{Symmetric: p.before.q}
+	extra := &linalg.Rows{}
+	var row []linalg.Entry
 	for i, point := range p.before.points {
-		extra := scaledBlock(2/(p.factor*p.before.unit), p.Noise[point.ID])
-		noisy.extra = append(noisy.extra, extra)
+		block := scaledBlock(2/(p.factor*p.before.unit), p.Noise[point.ID])
 		for k := range int(point.Dim) {
-			noisy.rows = append(noisy.rows, coordinate{point: i, axis: point.Dim.Axis(k)})
+			row = row[:0]
+			for l := range int(point.Dim) {
+				row = append(row, linalg.Entry{Column: p.offsets[i] + l, Value: block[point.Dim.Axis(k)][point.Dim.Axis(l)]})
+			}
+			extra.Append(row...)
 		}
 	}
 
-	p.before.q = noisy
-}
-
-// noisyCofactors is a view of cofactors with a block added for each point, so that nothing more is read than without.
-type noisyCofactors struct {
-	mat.Symmetric
-	rows  []coordinate
-	extra []stransform.Block
-}
-
-type coordinate struct{ point, axis int }
-
-func (n *noisyCofactors) T() mat.Matrix { return n }
-
-func (n *noisyCofactors) At(i, j int) float64 {
-	row, column := n.rows[i], n.rows[j]
-	if row.point != column.point {
-		return n.Symmetric.At(i, j)
-	}
-	return n.Symmetric.At(i, j) + n.extra[row.point][row.axis][column.axis]
+	p.before.q = linalg.AddOwn(p.before.q, extra)
 }

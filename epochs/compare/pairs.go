@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
@@ -90,9 +92,10 @@ func (s *analyser) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 		points = s.promising(mostPoints)
 	}
 
+	c := linalg.WithColumns(s.c, s.offsets, rowsOf(s.offsets, points))
 	for n, r := range points {
 		for _, p := range points[:n] {
-			if rank, usable := s.rankPair(p, r); usable {
+			if rank, usable := s.rankPair(c, p, r); usable {
 				ranks = append(ranks, rank)
 			}
 		}
@@ -119,7 +122,7 @@ func (s *analyser) rankPairs(limit, mostPoints int) (ranks []PairRank) {
 	return ranks[:min(max(limit, 0), len(ranks))]
 }
 
-func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
+func (s *analyser) rankPair(c mat.Symmetric, p, r int) (rank PairRank, usable bool) {
 	points := s.before.points
 	pair := []int{p, r}
 	datum, err := stransform.Pair(points, s.open, p, r)
@@ -128,7 +131,7 @@ func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
 	}
 
 	rows := s.final.rows(pair)
-	mutual, err := s.congruence(pick(points, pair), pick(s.d, rows), linalg.Select(s.c, rows))
+	mutual, err := s.congruence(pick(points, pair), pick(s.d, rows), linalg.Select(c, rows))
 	if err != nil {
 		return rank, false
 	}
@@ -144,7 +147,7 @@ func (s *analyser) rankPair(p, r int) (rank PairRank, usable bool) {
 		PValue:  min(mutual.PValue, s.tests[p].PValue, s.tests[r].PValue),
 	}
 
-	for _, block := range datum.Blocks(s.c) {
+	for _, block := range datum.Blocks(c) {
 		rank.MeanError += trace(block) / float64(len(points))
 		rank.WorstError = max(rank.WorstError, trace(block))
 	}

@@ -90,94 +90,6 @@ func (p *problem) penalties(moved []int) (sum float64) {
 	return sum
 }
 
-// step is a change of one or two points, and what it adds to the score.
-type step struct {
-	i, j   int
-	change float64
-}
-
-func (s step) points() []int {
-	if s.j == noPoint {
-		return []int{s.i}
-	}
-	return []int{s.i, s.j}
-}
-
-// tryStep replaces best by the step of points i and j, if that is better.
-func (p *problem) tryStep(t *tableau, i, j int, best *step) {
-	change, possible := t.effect(i, j)
-	for _, point := range [2]int{i, j} {
-		if point == noPoint {
-			continue
-		}
-
-		if t.moved[point] {
-			change -= p.penalty[point]
-		} else {
-			change += p.penalty[point]
-		}
-	}
-
-	if possible && change < best.change {
-		*best = step{i, j, change}
-	}
-}
-
-// descend takes the best step of one point, or failing that of two, until none improves the score.
-func (p *problem) descend(t *tableau) {
-	swap := step{change: math.Inf(1)}
-	for range maxStepsPerPoint * len(p.points) {
-		best := step{change: -minGain}
-		for i := range p.points {
-			p.tryStep(t, i, noPoint, &best)
-		}
-
-		if best.change == -minGain {
-			best, swap = p.bestDoubleSteps(t)
-		}
-		if best.change >= -minGain {
-			break
-		}
-
-		taken := t.toggle(best.points())
-		if !taken {
-			break
-		}
-
-		swap.change = math.Inf(1)
-	}
-
-	moved := t.movedPoints()
-	score := t.misfit + p.penalties(moved)
-	p.consider(moved, score)
-
-	// The best swap that was not taken may be a rival.
-	if swap.change <= nearTie {
-		p.consider(symmetricDifference(moved, []int{swap.j, swap.i}), score+swap.change)
-	}
-}
-
-// bestDoubleSteps returns the best step of two points, and the best that swaps a moved for a stable one.
-func (p *problem) bestDoubleSteps(t *tableau) (best, swap step) {
-	best.change = math.Inf(1)
-	swap.change = math.Inf(1)
-	for i := range p.points {
-		for j := range i {
-			if t.moved[i] == t.moved[j] {
-				p.tryStep(t, i, j, &best)
-			} else {
-				p.tryStep(t, i, j, &swap)
-			}
-		}
-	}
-
-	if swap.change < best.change {
-		best = swap
-	}
-
-	return best, swap
-}
-
 // A restart costs about as much as an inversion, so large networks get fewer:
 // restartBudget divided by the number of coordinates.
 const (
@@ -197,6 +109,10 @@ func (p *problem) descendFrom(moved []int) {
 // restart descends again from sets that congruent pairs suggest. They find the
 // stable points where most have moved, or a block has.
 func (p *problem) restart() {
+	if p.isSettled() {
+		return
+	}
+
 	starts := min(maxRestarts, max(1, restartBudget/len(p.d)))
 	var tried [][]int
 	for _, moved := range p.seeds() {
@@ -214,6 +130,25 @@ func (p *problem) restart() {
 			return
 		}
 	}
+}
+
+// A search is settled if it blames at most this share of so many points or more, and the rest fit this well.
+const (
+	settledShare  = 0.05
+	settledPoints = 500
+	settledPValue = 0.001
+)
+
+// isSettled reports whether no seed can do better. One that differs enough to be tried must
+// blame more points, and only noise is left for those to explain.
+func (p *problem) isSettled() bool {
+	best := slices.MinFunc(p.found, byScore)
+	if len(p.points) < settledPoints || float64(len(best.moved)) > settledShare*float64(len(p.points)) {
+		return false
+	}
+
+	left := p.test(best.score-p.penalties(best.moved), p.start.redundancy-len(p.start.rows(best.moved)))
+	return left.PValue > settledPValue
 }
 
 // The moved points could be the ones that stood still if they are enough to show

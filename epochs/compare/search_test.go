@@ -83,15 +83,9 @@ func TestSmallSearchEqualsTryingEverySubset(t *testing.T) {
 	}
 }
 
-// movedAtRandom returns two epochs of a grid in which some points moved by 10 to 20 mm.
 func movedAtRandom(seed uint64, dim stransform.Dim, count, moved int) (before, after *epochs.Epoch, which []int) {
-	rng := rand.New(rand.NewPCG(seed, 4))
 	truth := simulate.Grid(seed, count, dim)
-	later := truth
-	which = slices.Sorted(slices.Values(rng.Perm(count)[:moved]))
-	for _, i := range which {
-		later = shifted(later, randomShift(rng, dim, 10+10*rng.Float64()), i)
-	}
+	later, which := simulate.MovedAtRandom(seed, truth, moved)
 	return measure(2*seed, truth), measure(2*seed+1, later), which
 }
 
@@ -269,7 +263,7 @@ func TestGroupRevealsAShiftThatNoPointShows(t *testing.T) {
 }
 
 func BenchmarkStablePoints(b *testing.B) {
-	for _, c := range [][2]int{{50, 5}, {200, 80}, {2000, 200}} {
+	for _, c := range [][2]int{{50, 5}, {200, 80}, {2000, 50}, {2000, 200}, {20000, 500}} {
 		b.Run(fmt.Sprintf("points=%d/moved=%d", c[0], c[1]), func(b *testing.B) {
 			before, after, want := movedAtRandom(1, stransform.Plane, c[0], c[1])
 			var got []int

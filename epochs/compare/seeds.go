@@ -25,30 +25,14 @@ const (
 // seeds returns likely sets of moved points, the likeliest first. Each comes
 // from fixing a congruent pair and seeing which points disagree with it.
 func (p *problem) seeds() [][]int {
-	// Two points hold a datum, or three if the tilt is open.
-	size := 2
-	if p.open&stransform.Tilt != 0 {
-		size = 3
-	}
+	pairs := p.congruentPairs()
+	c := linalg.WithColumns(p.c, p.start.offsets, p.start.rows(slices.Concat(pairs...)))
+	usual := stransform.Blocks(p.points, c)
 
-	// A fixed seed: the same epochs always give the same answer.
-	rng := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // Sampling, not secrecy.
-	usual := stransform.Blocks(p.points, p.c)
 	var found []scored
-	for try := 0; try < maxSeedTries && len(found) < maxSeeds; try++ {
-		fixed := make([]int, size)
-		for k := range fixed {
-			fixed[k] = rng.IntN(len(p.points))
-		}
-
-		rows := p.start.rows(fixed)
-		test, err := p.congruence(pick(p.points, fixed), pick(p.d, rows), linalg.Select(p.c, rows))
-		if err != nil || test.PValue < minSeedPValue {
-			continue
-		}
-
+	for _, fixed := range pairs {
 		if datum, err := datumOn(p.points, p.open, fixed); err == nil {
-			found = append(found, p.consensus(datum, usual))
+			found = append(found, p.consensus(datum, c, usual))
 		}
 	}
 
@@ -61,11 +45,36 @@ func (p *problem) seeds() [][]int {
 	return sets
 }
 
+// congruentPairs draws pairs that kept their shape, or triples if the tilt is open.
+func (p *problem) congruentPairs() (pairs [][]int) {
+	size := 2
+	if p.open&stransform.Tilt != 0 {
+		size = 3
+	}
+
+	// A fixed seed: the same epochs always give the same answer.
+	rng := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // Sampling, not secrecy.
+	for try := 0; try < maxSeedTries && len(pairs) < maxSeeds; try++ {
+		fixed := make([]int, size)
+		for k := range fixed {
+			fixed[k] = rng.IntN(len(p.points))
+		}
+
+		rows := p.start.rows(fixed)
+		test, err := p.congruence(pick(p.points, fixed), pick(p.d, rows), linalg.Select(p.c, rows))
+		if err == nil && test.PValue >= minSeedPValue {
+			pairs = append(pairs, fixed)
+		}
+	}
+
+	return pairs
+}
+
 // consensus lists the points that look moved in a datum. Its score charges for
 // large errors, or a weak datum in which nothing looks moved would win.
-func (p *problem) consensus(datum *stransform.Transform, usual []stransform.Block) (seed scored) {
+func (p *problem) consensus(datum *stransform.Transform, c mat.Symmetric, usual []stransform.Block) (seed scored) {
 	d := datum.Vector(p.d)
-	for i, block := range datum.Blocks(p.c) {
+	for i, block := range datum.Blocks(c) {
 		s := decompose(block, exactRank, 0)
 		form := s.form(spread(d[p.start.offsets[i]:], p.points[i].Dim))
 		if form > suspectShare*p.penalty[i] {
@@ -81,6 +90,7 @@ func (p *problem) consensus(datum *stransform.Transform, usual []stransform.Bloc
 
 // congruence tests whether a few points kept their shape among themselves.
 func (p *pairing) congruence(points []epochs.Point, d []float64, c mat.Symmetric) (Test, error) {
+	c = linalg.Pack(c)
 	datum, err := datumOn(points, p.open, complement(nil, len(points)))
 	if err != nil {
 		return Test{}, err

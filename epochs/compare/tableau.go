@@ -17,17 +17,20 @@ import (
 //	moved points:  t = −P_MM⁻¹, and u is their displacement against the others
 //	stable points: t and u are the Schur complements of P and u
 //
-// Releasing a point or taking it back is a rank update in O(n²).
+// In a dense tableau, releasing a point or taking it back is a rank update in O(n²).
+// A sparse one is made anew for each change, at the cost of a sparse factorisation.
 type tableau struct {
 	points     []epochs.Point
 	offsets    []int
-	t          *linalg.Sym
+	t          matrix
 	u          []float64
 	misfit     float64
 	redundancy int
 	moved      []bool
 	// scale is each coordinate's weight before any sweep.
 	scale []float64
+	// source is nil for a dense tableau.
+	source *source
 }
 
 // minWeightShare is the share of its first weight below which a coordinate is all that
@@ -40,24 +43,39 @@ const minPivotShare = 10 * minWeightShare
 
 func (t *tableau) clone() *tableau {
 	c := *t
-	c.t = linalg.Copy(t.t)
+	if t.source == nil {
+		c.t = linalg.Copy(t.t)
+	}
 	c.u = slices.Clone(t.u)
 	c.moved = slices.Clone(t.moved)
 	return &c
 }
 
-// restrict returns the tableau of the given stable points alone. It may share memory with t.
+// restrict returns the tableau of the given points alone. The others must have been released. It may share memory with t.
 func (t *tableau) restrict(points []int) *tableau {
+	if t.source != nil && len(t.rows(points)) > t.source.mostDense {
+		return t.sparsePart(points)
+	}
+	return t.densePart(points)
+}
+
+// densePart returns a dense tableau in which only the given points can change. It may share memory with t.
+func (t *tableau) densePart(points []int) *tableau {
+	part := t.partWithoutMatrix(points)
+	part.t = linalg.Pack(linalg.Select(t.t, t.rows(points)))
+	return part
+}
+
+func (t *tableau) partWithoutMatrix(points []int) *tableau {
 	rows := t.rows(points)
 	kept := pick(t.points, points)
 	return &tableau{
 		points:     kept,
 		offsets:    stransform.Offsets(kept),
-		t:          linalg.Pack(linalg.Select(t.t, rows)),
 		u:          pick(t.u, rows),
 		misfit:     t.misfit,
 		redundancy: t.redundancy,
-		moved:      make([]bool, len(points)),
+		moved:      pick(t.moved, points),
 		scale:      pick(t.scale, rows),
 	}
 }
@@ -86,6 +104,10 @@ func (t *tableau) movedPoints() (moved []int) {
 // toggle takes back the moved points among those given, then releases the
 // stable ones. It reports false, part-way, if the rest could not hold the datum.
 func (t *tableau) toggle(points []int) bool {
+	if t.source != nil {
+		return t.toggleSparse(points)
+	}
+
 	const batch = 16
 	var back, release []int
 	for _, i := range points {
@@ -107,8 +129,9 @@ func (t *tableau) toggle(points []int) bool {
 	return true
 }
 
-// sweep pivots on points that are all moved or all stable.
+// sweep pivots a dense tableau on points that are all moved or all stable.
 func (t *tableau) sweep(points []int) bool {
+	dense := linalg.Pack(t.t)
 	sign := 1.0
 	rows := t.rows(points)
 	if t.moved[points[0]] {
@@ -135,9 +158,7 @@ func (t *tableau) sweep(points []int) bool {
 	for k, row := range rows {
 		a[k] = make([]float64, n)
 		w[k] = make([]float64, n)
-		for j := range n {
-			a[k][j] = t.t.At(row, j)
-		}
+		dense.AddColumn(a[k], 1, row)
 	}
 
 	own := pick(t.u, rows)
@@ -150,13 +171,13 @@ func (t *tableau) sweep(points []int) bool {
 		}
 	}
 
-	t.t.SubtractProducts(a, w)
+	dense.SubtractProducts(a, w)
 	for k, row := range rows {
 		for j := range n {
-			t.t.Set(row, j, sign*w[k][j])
+			dense.Set(row, j, sign*w[k][j])
 		}
 		for l := range k + 1 {
-			t.t.Set(row, rows[l], -inverse.At(k, l))
+			dense.Set(row, rows[l], -inverse.At(k, l))
 		}
 		t.u[row] = sign * solved[k]
 	}
@@ -242,7 +263,15 @@ func (t *tableau) pointTest(i int) pointMisfit {
 
 // ownBlock returns the covariance of a moved point's movement, or the weight of a stable point's.
 func (t *tableau) ownBlock(i int) spectrum {
-	own := stransform.Blocks(t.points[i:i+1], linalg.Select(t.t, t.rows([]int{i})))[0]
+	var own stransform.Block
+	dim := t.points[i].Dim
+	for k := range int(dim) {
+		for l := range k + 1 {
+			own[dim.Axis(k)][dim.Axis(l)] = t.t.At(t.offsets[i]+k, t.offsets[i]+l)
+			own[dim.Axis(l)][dim.Axis(k)] = own[dim.Axis(k)][dim.Axis(l)]
+		}
+	}
+
 	if t.moved[i] {
 		return decompose(scaledBlock(-1, own), 0, 0)
 	}
@@ -277,7 +306,13 @@ func (t *tableau) release(g []float64) bool {
 	t.misfit -= misclosure * misclosure / weight
 	t.redundancy--
 	floats.AddScaled(t.u, -misclosure/weight, h)
-	t.t.SubtractProducts([][]float64{h}, [][]float64{scaled(1/weight, h)})
+	if sparse, ok := t.t.(*linalg.Implicit); ok {
+		t.t = sparse.PlusProducts([][]float64{h}, [][]float64{scaled(-1/weight, h)})
+		t.source = t.source.releasing(g)
+	} else {
+		linalg.Pack(t.t).SubtractProducts([][]float64{h}, [][]float64{scaled(1/weight, h)})
+	}
+
 	return true
 }
 

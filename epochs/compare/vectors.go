@@ -73,3 +73,10 @@ func centreOf(points []epochs.Point) (centre [3]float64) {
 	}
 	return centre
 }
+
+func traceOf(c mat.Symmetric) (sum float64) {
+	for i := range c.SymmetricDim() {
+		sum += c.At(i, i)
+	}
+	return sum
+}

@@ -38,14 +38,36 @@ func (p *problem) widen() {
 	}
 }
 
-// neighbours returns the stable points that P ties most closely to the moved
-// ones. P resembles the normal matrix, so those were observed together with them.
+// neighbours returns the stable points that are tied most closely to the moved ones.
 func (p *problem) neighbours(moved []int) []int {
 	stable := complement(moved, len(p.points))
-	closeness := make([]float64, len(p.points))
-	t := p.start
-	rows := p.start.rows(moved)
+	closeness := p.start.closeness(moved, stable)
+	slices.SortStableFunc(stable, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })
 
+	// A ring has about twice as many points as it surrounds, but half must stay to give a firm datum.
+	return stable[:min(len(stable)/2, 2*len(moved)+8)]
+}
+
+// closeness sums, for each stable point, the squared correlations of its weights with those of the moved ones.
+// P resembles the normal matrix, so a sparse tableau takes them from there.
+func (t *tableau) closeness(moved, stable []int) []float64 {
+	closeness := make([]float64, len(t.points))
+	if t.source != nil {
+		isMoved := make([]bool, len(t.points))
+		for _, i := range moved {
+			isMoved[i] = true
+		}
+
+		for _, link := range t.source.links() {
+			if isMoved[link.A] != isMoved[link.B] {
+				closeness[link.A] += link.Strength * link.Strength
+				closeness[link.B] += link.Strength * link.Strength
+			}
+		}
+		return closeness
+	}
+
+	rows := t.rows(moved)
 	for _, i := range stable {
 		for row := t.offsets[i]; row < t.offsets[i+1]; row++ {
 			for _, other := range rows {
@@ -55,8 +77,5 @@ func (p *problem) neighbours(moved []int) []int {
 		}
 	}
 
-	slices.SortStableFunc(stable, func(a, b int) int { return cmp.Compare(closeness[b], closeness[a]) })
-
-	// A ring has about twice as many points as it surrounds, but half must stay to give a firm datum.
-	return stable[:min(len(stable)/2, 2*len(moved)+8)]
+	return closeness
 }

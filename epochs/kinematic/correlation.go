@@ -102,10 +102,11 @@ func (c *correlator) stated(all []laid) *linalg.Sym {
 }
 
 func (c *correlator) addStated(sum *linalg.Sym, l *laid, covered []bool) {
-	q := l.turned
+	view := l.turned
 	if l.datum != nil {
-		q = l.datum.Full(q)
+		view = l.datum.Full(view)
 	}
+	q := linalg.Pack(view)
 
 	// rows gives each of the survey's rows its place in the sum.
 	var rows []int

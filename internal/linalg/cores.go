@@ -7,12 +7,8 @@ import (
 	"deformation-monitor/internal/parallel"
 )
 
-const (
-	// panel is the least number of columns that is worth a core of its own in a sparse inverse.
-	panel = 64
-	// rowsPerWorker is the least work that repays starting a goroutine.
-	rowsPerWorker = 256
-)
+// rowsPerWorker is the least work that repays starting a goroutine.
+const rowsPerWorker = 256
 
 // eachBand cuts [0, n) into bands of so many rows, and gives each to the next core that is free.
 // The last band goes first, because in a triangle it is the largest.
@@ -36,5 +32,27 @@ func eachBand(n, rows int, work func(start, end int)) {
 		workers.Go(takeBands)
 	}
 
+	workers.Wait()
+}
+
+// eachTask gives each of the tasks to the next core that is free. Every core gets its own worker from newWorker.
+func eachTask(tasks int, newWorker func() func(task int)) {
+	var taken atomic.Int64
+	work := func() {
+		do := newWorker()
+		for task := taken.Add(1) - 1; task < int64(tasks); task = taken.Add(1) - 1 {
+			do(int(task))
+		}
+	}
+
+	if tasks == 1 {
+		work()
+		return
+	}
+
+	var workers parallel.Group
+	for range min(runtime.GOMAXPROCS(0), tasks) {
+		workers.Go(work)
+	}
 	workers.Wait()
 }

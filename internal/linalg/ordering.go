@@ -24,11 +24,11 @@ type eliminator struct {
 	outside []int   // an element's members that are not next to the pivot
 }
 
-// minimumDegree returns a fill-reducing order, and for each unknown those that
-// its column of the factor reaches.
-func minimumDegree(n int, cliques [][]int) (order []int32, reach [][]int32) {
+// minimumDegree returns a fill-reducing order. It uses up the graph.
+func minimumDegree(g graph) (order []int32) {
+	n := len(g)
 	e := &eliminator{
-		neighbours: adjacency(n, cliques), elements: make([][]int32, n), members: make([][]int32, n),
+		neighbours: g, elements: make([][]int32, n), members: make([][]int32, n),
 		done: make([]bool, n), absorbed: make([]bool, n), hub: make([]bool, n),
 		queue: newDegreeQueue(n), inPivot: make([]int32, n), counted: make([]int32, n), outside: make([]int, n),
 	}
@@ -51,37 +51,7 @@ func minimumDegree(n int, cliques [][]int) (order []int32, reach [][]int32) {
 		e.updateDegrees(order[k], n-k-1)
 	}
 
-	return order, e.members
-}
-
-// adjacency lists, for each unknown, the others that share a clique with it.
-func adjacency(n int, cliques [][]int) [][]int32 {
-	within := make([][]int32, n)
-	for c, clique := range cliques {
-		for _, i := range clique {
-			within[i] = append(within[i], int32(c))
-		}
-	}
-
-	lists := make([][]int32, n)
-	seen := make([]int, n)
-	var list []int32
-	for i := range lists {
-		list = list[:0]
-		seen[i] = i + 1
-		for _, c := range within[i] {
-			for _, j := range cliques[c] {
-				if seen[j] != i+1 {
-					list = append(list, int32(j))
-					seen[j] = i + 1
-				}
-			}
-		}
-
-		lists[i] = slices.Clone(list)
-	}
-
-	return lists
+	return order
 }
 
 func (e *eliminator) eliminate(pivot int32) {

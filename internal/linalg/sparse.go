@@ -5,49 +5,46 @@ import "slices"
 // Sparse is a symmetric matrix with room for its own Cholesky factor, in a
 // fill-reducing order that its callers never see.
 type Sparse struct {
-	position []int32 // of each unknown in the order of elimination
-	start    []int   // of each column in rows and values
-	rows     []int32 // below the diagonal, ascending
+	*layout
 	values   []float64
 	diagonal []float64
 }
 
-// NewSparse returns an n×n matrix of zeros whose element (i, j) may be set
-// where i = j or one of the cliques holds both.
-func NewSparse(n int, cliques [][]int) *Sparse {
-	order, reach := minimumDegree(n, cliques)
-	s := &Sparse{position: make([]int32, n), start: make([]int, n+1), diagonal: make([]float64, n)}
-	for k, i := range order {
-		s.position[i] = int32(k)
-		s.start[k+1] = s.start[k] + len(reach[i])
-	}
+// NewSparse returns an n×n matrix of zeros whose element (i, j) may be set where i = j, or where a
+// clique or a group holds both. The groups, such as the coordinates of a point, are each eliminated together.
+func NewSparse(n int, cliques, groups [][]int) *Sparse {
+	g := cliqueGraph(n, cliques)
+	return newLayout(g, g.orderGroups(groups), unlimited).newMatrix()
+}
 
-	s.rows = make([]int32, s.start[n])
-	s.values = make([]float64, s.start[n])
-	for k, i := range order {
-		rows, _ := s.column(k)
-		for r, j := range reach[i] {
-			rows[r] = s.position[j]
+func (l *layout) newMatrix() *Sparse {
+	return &Sparse{layout: l, values: make([]float64, l.size()), diagonal: make([]float64, len(l.position))}
+}
+
+// filledFrom returns the matrix with this lower triangle, which must lie in the pattern.
+func (l *layout) filledFrom(lower *Rows) *Sparse {
+	s := l.newMatrix()
+	for i := range lower.Len() {
+		for _, e := range lower.Row(i) {
+			s.Add(i, e.Column, e.Value)
 		}
-		slices.Sort(rows)
 	}
-
 	return s
 }
 
-func (s *Sparse) column(j int) (rows []int32, values []float64) {
-	from, to := s.start[j], s.start[j+1]
-	return s.rows[from:to], s.values[from:to]
+// row returns the elements left of the diagonal, at position j.
+func (s *Sparse) row(j int) (columns []int32, values []float64) {
+	return s.columns(j), s.values[s.start[j]:s.start[j+1]]
 }
 
 func (s *Sparse) element(i, j int) *float64 {
-	row, column := s.position[i], s.position[j]
-	if row == column {
-		return &s.diagonal[row]
+	a, b := s.position[i], s.position[j]
+	if a == b {
+		return &s.diagonal[a]
 	}
 
-	rows, values := s.column(int(min(row, column)))
-	k, found := slices.BinarySearch(rows, max(row, column))
+	columns, values := s.row(int(max(a, b)))
+	k, found := slices.BinarySearch(columns, min(a, b))
 	if !found {
 		panic("linalg: element outside the sparse pattern")
 	}
@@ -67,76 +64,67 @@ func (s *Sparse) Reset() {
 	clear(s.diagonal)
 }
 
-// SparseFactor is L and D in A = L·D·Lᵀ, with ones on the diagonal of L.
+// Blank returns a matrix of zeros with the same pattern.
+func (s *Sparse) Blank() *Sparse { return s.newMatrix() }
+
+// Lower returns the lower triangle, with the unknowns renumbered in their order of elimination, and
+// each one's new number. It leaves out the zeros, except between two unknowns of one group.
+func (s *Sparse) Lower(groups [][]int) (lower *Rows, numbers []int) {
+	n := len(s.position)
+	numbers = make([]int, n)
+	for i, j := range s.position {
+		numbers[i] = n - 1 - int(j)
+	}
+
+	groupAt := make([]int, n)
+	for k, group := range groups {
+		for _, i := range group {
+			groupAt[s.position[i]] = k + 1
+		}
+	}
+
+	upper := &Rows{}
+	var row []Entry
+	for j := n - 1; j >= 0; j-- {
+		row = append(row[:0], Entry{n - 1 - j, s.diagonal[j]})
+		columns, values := s.row(j)
+		for k, v := range values {
+			if v != 0 || (groupAt[j] != 0 && groupAt[j] == groupAt[columns[k]]) {
+				row = append(row, Entry{n - 1 - int(columns[k]), v})
+			}
+		}
+
+		upper.Append(row...)
+	}
+
+	return upper.transposed(n), numbers
+}
+
+// SparseFactor is L and D in A = Lᵀ·D·L, with ones on the diagonal of L.
 type SparseFactor struct{ l *Sparse }
 
 // Factor overwrites s with its factor, which is valid until s is next changed.
 // If a pivot is no more than tol·Aᵢᵢ it returns nil and that pivot's unknown.
 func (s *Sparse) Factor(tol float64) (factor *SparseFactor, failed int) {
-	n := len(s.diagonal)
-	work := make([]float64, n)
-
-	// Each finished column waits, in a linked list, at the next row that it reaches.
-	first := slices.Repeat([]int{-1}, n)
-	next := make([]int, n)
-	cursor := slices.Clone(s.start)
-	wait := func(k int) {
-		if cursor[k] < s.start[k+1] {
-			row := s.rows[cursor[k]]
-			next[k] = first[row]
-			first[row] = k
-		}
-	}
-
-	for j := range n {
-		pivot := s.diagonal[j]
-		for k := first[j]; k >= 0; {
-			following := next[k]
-			l := s.values[cursor[k]]
-			scaled := l * s.diagonal[k]
-			pivot -= l * scaled
-			cursor[k]++
-			scatter(work, s.rows[cursor[k]:s.start[k+1]], s.values[cursor[k]:], -scaled)
-			wait(k)
-			k = following
-		}
-
-		if !(pivot > tol*s.diagonal[j]) {
-			return nil, slices.Index(s.position, int32(j))
-		}
-
-		s.diagonal[j] = pivot
-		rows, values := s.column(j)
-		for k, row := range rows {
-			values[k] = (values[k] + work[row]) / pivot
-			work[row] = 0
-		}
-
-		wait(j)
-	}
-
-	return &SparseFactor{s}, -1
+	return s.factorSigned(tol, nil)
 }
 
-// scatter adds scale·values to the given rows of x.
-func scatter(x []float64, rows []int32, values []float64, scale float64) {
-	values = values[:len(rows)]
-	for k, row := range rows {
-		x[row] += scale * values[k]
-	}
-}
-
-// forward returns L⁻¹b in the order of elimination.
+// forward returns L⁻ᵀb, by positions.
 func (f *SparseFactor) forward(b []float64) []float64 {
 	y := make([]float64, len(b))
 	for i, v := range b {
 		y[f.l.position[i]] = v
 	}
 
-	for j := range y {
-		if y[j] != 0 {
-			rows, values := f.l.column(j)
-			scatter(y, rows, values, -y[j])
+	for j, v := range slices.Backward(y) {
+		if v == 0 {
+			continue
+		}
+
+		columns, values := f.l.row(j)
+		values = values[:len(columns)]
+		for k, column := range columns {
+			y[column] -= v * values[k]
 		}
 	}
 
@@ -146,11 +134,12 @@ func (f *SparseFactor) forward(b []float64) []float64 {
 // Solve returns A⁻¹b.
 func (f *SparseFactor) Solve(b []float64) []float64 {
 	y := f.forward(b)
-	for j := len(y) - 1; j >= 0; j-- {
+	for j := range y {
 		sum := y[j] / f.l.diagonal[j]
-		rows, values := f.l.column(j)
-		for k, row := range rows {
-			sum -= values[k] * y[row]
+		columns, values := f.l.row(j)
+		values = values[:len(columns)]
+		for k, column := range columns {
+			sum -= values[k] * y[column]
 		}
 		y[j] = sum
 	}

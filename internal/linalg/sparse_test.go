@@ -3,8 +3,10 @@ package linalg
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 )
@@ -19,7 +21,8 @@ func randomNormals(r *rand.Rand, n int, hub bool) (*Sparse, *mat.SymDense, [][]i
 		}
 	}
 
-	sparse := NewSparse(n, cliques)
+	groups := slices.Collect(slices.Chunk(r.Perm(n)[:r.IntN(n)], 1+r.IntN(3)))
+	sparse := NewSparse(n, cliques, groups)
 	dense := mat.NewSymDense(n, nil)
 	add := func(i, j int, v float64) {
 		sparse.Add(i, j, v)
@@ -86,7 +89,7 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 			chosen[k]--
 		}
 
-		q := factor.Inverse(chosen, 3, nil)
+		q := factor.Inverse(chosen, 3)
 		for a, i := range chosen {
 			for b, j := range chosen {
 				want := 0.0
@@ -96,11 +99,19 @@ func TestSparseFactorAgreesWithGonum(t *testing.T) {
 				near("inverse", q.At(a, b), want)
 			}
 		}
+
+		some := r.Perm(n)[:1+r.IntN(n)]
+		among := factor.among(some)
+		for a, i := range some {
+			for b, j := range some {
+				near("inverse among some", among.At(a, b), inverse.At(i, j))
+			}
+		}
 	})
 }
 
 func TestSparseFactorNamesAnEmptyUnknown(t *testing.T) {
-	s := NewSparse(3, [][]int{{0, 2}})
+	s := NewSparse(3, [][]int{{0, 2}}, nil)
 	s.Add(0, 0, 2)
 	s.Add(2, 2, 2)
 	s.Add(0, 2, 1)
@@ -122,7 +133,62 @@ func TestOrderingLimitsFillOnAGrid(t *testing.T) {
 	}
 
 	// Row by row, the factor would fill the whole band of side³ elements.
-	if got := len(NewSparse(side*side, edges).values); got > side*side*side/3 {
+	if got := len(NewSparse(side*side, edges, nil).values); got > side*side*side/3 {
 		t.Errorf("the factor has %d elements", got)
+	}
+}
+
+// A mesh of this size has fronts of several blocks, and is shared among the cores.
+func TestLargeFrontsAgreeWithTheDenseInverse(t *testing.T) {
+	const side, width = 14, 7
+	r := rand.New(rand.NewPCG(1, 2))
+	n := side * side * width
+
+	var cliques [][]int
+	groups := slices.Collect(slices.Chunk(r.Perm(n), width))
+	for i, group := range groups {
+		for _, step := range []int{1, side - 1, side, side + 1, 2 * side} {
+			if i >= step {
+				cliques = append(cliques, slices.Concat(group, groups[i-step]))
+			}
+		}
+	}
+
+	sparse := NewSparse(n, cliques, groups)
+	dense := NewSym(n)
+	for _, clique := range cliques {
+		for _, row := range noise(r, 3, len(clique)) {
+			for a, i := range clique {
+				for b, j := range clique[:a+1] {
+					sparse.Add(i, j, row[a]*row[b])
+					dense.Add(i, j, row[a]*row[b])
+				}
+			}
+		}
+	}
+
+	want := FactorDense(dense, 0).Inverse()
+	factor, _ := sparse.Factor(0)
+	selected := factor.SelectedInverse()
+	for _, clique := range cliques {
+		for k, i := range clique {
+			for _, j := range clique[:k+1] {
+				if !(math.Abs(selected.At(i, j)-want.At(i, j)) < 1e-11) {
+					t.Fatalf("element (%d, %d) of the selected inverse is %g, want %g", i, j, selected.At(i, j), want.At(i, j))
+				}
+			}
+		}
+	}
+
+	some := r.Perm(n)[:300]
+	if got := factor.among(some); !mat.EqualApprox(got, Select(want, some), 1e-11) {
+		t.Error("the inverse among some unknowns is wrong")
+	}
+
+	vectors := noise(r, 11, n)
+	for k, got := range factor.SolveAll(vectors) {
+		if !floats.EqualApprox(got, want.MulVec(vectors[k]), 1e-11) {
+			t.Errorf("solution %d is wrong", k)
+		}
 	}
 }

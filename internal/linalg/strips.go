@@ -1,6 +1,10 @@
 package linalg
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	// blockSize is how many terms a pass over a matrix adds. At this depth the arithmetic hides the wait
@@ -145,4 +149,11 @@ func addProduct(c rowsOf, scale float64, a, b *strips) {
 			}
 		}
 	})
+}
+
+// reserve makes room for a matrix of that size.
+func (s *strips) reserve(depth, width int) *strips {
+	size := depth * tileColumns * ceilDiv(width, tileColumns)
+	s.data = slices.Grow(s.data[:0], size)[:size]
+	return s
 }

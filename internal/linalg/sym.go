@@ -37,8 +37,8 @@ func Copy(q mat.Symmetric) *Sym {
 	if s, ok := q.(*Sym); ok {
 		return &Sym{n: s.n, data: slices.Clone(s.data)}
 	}
-	if l, ok := q.(*lowRank); ok {
-		return l.packed()
+	if view, ok := q.(interface{ packed() *Sym }); ok {
+		return view.packed()
 	}
 
 	s := NewSym(q.SymmetricDim())
@@ -95,4 +95,11 @@ func packedIndex(i, j int) int {
 		i, j = j, i
 	}
 	return i*(i+1)/2 + j
+}
+
+// ClampDiagonal zeroes the variances that rounding has left just below zero.
+func (s *Sym) ClampDiagonal() {
+	for i := range s.n {
+		s.Set(i, i, max(s.At(i, i), 0))
+	}
 }

@@ -78,3 +78,27 @@ func Spatial(seed uint64, truth []epochs.Point) *epochs.Survey {
 func Levelling(seed uint64, truth []epochs.Point) *epochs.Survey {
 	return mesh(seed, truth, 4, epochs.HeightDifference)
 }
+
+// MovedAtRandom returns the points with so many of them moved by 10 to 20 mm, each its own way, and which those are.
+func MovedAtRandom(seed uint64, points []epochs.Point, count int) (later []epochs.Point, moved []int) {
+	random := rand.New(rand.NewPCG(seed, 4))
+	later = slices.Clone(points)
+	moved = slices.Sorted(slices.Values(random.Perm(len(points))[:count]))
+
+	for _, i := range moved {
+		p := &later[i]
+		size := 0.01 + 0.01*random.Float64()
+
+		var v [3]float64
+		for k := range int(p.Dim) {
+			v[p.Dim.Axis(k)] = random.NormFloat64()
+		}
+
+		scale := size / math.Sqrt(v[0]*v[0]+v[1]*v[1]+v[2]*v[2])
+		p.X += scale * v[0]
+		p.Y += scale * v[1]
+		p.Z += scale * v[2]
+	}
+
+	return later, moved
+}

@@ -18,8 +18,8 @@ func New(survey *epochs.Survey) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(survey.Points) > epochs.MaxPoints {
-		return nil, fmt.Errorf("there are %d points; the limit is %d", len(survey.Points), epochs.MaxPoints)
+	if len(survey.Points) > epochs.MaxSparsePoints {
+		return nil, fmt.Errorf("there are %d points; the limit is %d", len(survey.Points), epochs.MaxSparsePoints)
 	}
 
 	n := &Network{Sense: 1, AzimuthOfX: axes.Bearing(1, 0), index: make(map[string]int, len(survey.Points))}

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"deformation-monitor/epochs"
-	"deformation-monitor/internal/linalg"
 )
 
 // Datum closes the open motions G by conditions B with BᵀG = I, so that
@@ -75,29 +74,6 @@ func (d *Datum) Restore(x []float64) []float64 {
 func (d *Datum) ApplyToFunction(f []float64) {
 	for k, g := range d.g {
 		floats.AddScaled(f, -floats.Dot(g, f), d.b[k])
-	}
-}
-
-// ApplyToInverse replaces q, which is scale·N⁻ for the chosen parameters, by
-// S·q·Sᵀ = q − G·Vᵀ − V·Gᵀ, where V = U − G·(BᵀU)/2 and U = q·B.
-func (d *Datum) ApplyToInverse(q *linalg.Sym, s *System, parameters []int, scale float64) {
-	var gs, vs [][]float64
-	for k, g := range d.g {
-		u := s.Solve(d.b[k])
-		floats.AddScaled(u, 0.5, d.Restore(u))
-		floats.Scale(-scale, u)
-		gs = append(gs, Pick(g, parameters))
-		vs = append(vs, Pick(u, parameters))
-	}
-
-	q.AddProducts(gs, vs)
-	ClampDiagonal(q)
-}
-
-// ClampDiagonal zeroes the variances that rounding has left just below zero.
-func ClampDiagonal(q *linalg.Sym) {
-	for i := range q.SymmetricDim() {
-		q.Set(i, i, max(q.At(i, i), 0))
 	}
 }
 

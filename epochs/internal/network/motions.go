@@ -243,10 +243,18 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 func (n *Network) FreeMotions() stransform.Motions { return n.Free(allMotions) }
 
 // pivots chooses one coordinate to hold for each open motion, well spread, by elimination with pivoting.
+// A station that sees most points comes first, since holding it takes its full rows out of the normal matrix.
 func (n *Network) pivots(open [][]float64) (held []int) {
+	const hubWeight = 1e3
+	hub, found := n.hub()
+
 	var reduced [][]float64
 	for _, g := range open {
 		g = slices.Clone(g[:3*len(n.Points)])
+		if found {
+			floats.Scale(hubWeight, g[3*hub:3*hub+3])
+		}
+
 		for k, earlier := range reduced {
 			floats.AddScaled(g, -g[held[k]]/earlier[held[k]], earlier)
 		}
@@ -255,4 +263,17 @@ func (n *Network) pivots(open [][]float64) (held []int) {
 	}
 
 	return held
+}
+
+// hub returns the point from which most observations were made, if they outnumber the points.
+func (n *Network) hub() (point int, found bool) {
+	counts := make([]int, len(n.Points))
+	for i := range n.Observations {
+		from := n.Observations[i].Points[0]
+		counts[from]++
+		if counts[from] > counts[point] {
+			point = from
+		}
+	}
+	return point, len(counts) > 0 && counts[point] > len(n.Points)
 }

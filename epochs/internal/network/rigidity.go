@@ -31,7 +31,7 @@ func (s *System) factoriseShapes() ([]Equation, error) {
 	shapes := s.network.shapes()
 	s.matrix.Reset()
 	for i := range shapes {
-		s.addProduct(&shapes[i], &shapes[i], 1)
+		s.addProduct(s.matrix, &shapes[i], &shapes[i], 1)
 	}
 
 	for c := range s.columns() {

@@ -58,9 +58,20 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 		}
 	}
 
-	s.matrix = linalg.NewSparse(s.Unknowns, cliques)
+	s.matrix = linalg.NewSparse(s.Unknowns, cliques, s.pointColumns())
 	s.Unknowns += s.Defect
 	return s, nil
+}
+
+// pointColumns lists the columns of each point.
+func (s *System) pointColumns() [][]int {
+	groups := make([][]int, len(s.network.Points))
+	for k, c := range s.column[:3*len(groups)] {
+		if c >= 0 {
+			groups[k/3] = append(groups[k/3], c)
+		}
+	}
+	return groups
 }
 
 func (s *System) columns() int { return s.Unknowns - s.Defect }
@@ -68,23 +79,27 @@ func (s *System) columns() int { return s.Unknowns - s.Defect }
 // factorise forms and factorises AᵀPA, with the given weights in place of its own.
 func (s *System) factorise(equations []Equation, weights Weights) error {
 	s.matrix.Reset()
-	for _, block := range weights {
-		for k, i := range block.Members {
-			for m, p := range block.Row(k) {
-				s.addProduct(&equations[i], &equations[block.Members[m]], p)
-			}
-		}
-	}
-
+	s.addNormals(s.matrix, equations, weights)
 	return s.decompose()
 }
 
+// addNormals adds AᵀPA to a matrix.
+func (s *System) addNormals(to *linalg.Sparse, equations []Equation, weights Weights) {
+	for _, block := range weights {
+		for k, i := range block.Members {
+			for m, p := range block.Row(k) {
+				s.addProduct(to, &equations[i], &equations[block.Members[m]], p)
+			}
+		}
+	}
+}
+
 // addProduct adds the lower triangle of p·aᵀb.
-func (s *System) addProduct(a, b *Equation, p float64) {
+func (s *System) addProduct(to *linalg.Sparse, a, b *Equation, p float64) {
 	for _, u := range a.Terms() {
 		for _, v := range b.Terms() {
 			if i, j := s.column[u.Parameter], s.column[v.Parameter]; j >= 0 && j <= i {
-				s.matrix.Add(i, j, p*u.Value*v.Value)
+				to.Add(i, j, p*u.Value*v.Value)
 			}
 		}
 	}
@@ -148,15 +163,6 @@ func (s *System) Adjusts(parameter int) bool { return s.column[parameter] >= 0 }
 
 // Variance returns fᵀN⁻f by the bordered factor.
 func (s *System) Variance(f []float64) float64 { return s.factor.Border(s.gather(f)) }
-
-// Inverse returns scale·N⁻ for the chosen parameters.
-func (s *System) Inverse(parameters []int, scale float64, progress func(share float64)) *linalg.Sym {
-	chosen := make([]int, len(parameters))
-	for i, p := range parameters {
-		chosen[i] = s.column[p]
-	}
-	return s.factor.Inverse(chosen, scale, progress)
-}
 
 // Reliability returns, for each observation, the diagonal elements of C_v·P
 // (its redundancy number) and of P·C_v·P (the variance of its weighted
