@@ -164,15 +164,14 @@ func (f *File) complete(name string, opts Options) error {
 	f.applyRoles(opts)
 
 	if f.Epoch != nil {
-		f.completeEpoch(opts)
-	} else {
-		f.completeSurvey(name, opts)
+		return f.completeEpoch(opts)
 	}
 
+	f.completeSurvey(name, opts)
 	return nil
 }
 
-func (f *File) completeEpoch(opts Options) {
+func (f *File) completeEpoch(opts Options) error {
 	f.Complete(f.Epoch)
 	f.rebuilt = nil // so that a caller cannot apply the offsets a second time
 
@@ -180,7 +179,7 @@ func (f *File) completeEpoch(opts Options) {
 		checkTies(f.Epoch)
 	}
 
-	widenEpoch(f.Epoch, widening(opts))
+	return widenEpoch(f.Epoch, widening(opts))
 }
 
 func (f *File) completeSurvey(name string, opts Options) {

@@ -70,7 +70,7 @@ func remaining(wanted, done epochs.Widening) (missing, conflicting epochs.Wideni
 
 // widenEpoch makes the covariance scale·C + centring² in x and y. An exported
 // epoch may have had either step already, and gets only what it lacks.
-func widenEpoch(e *epochs.Epoch, wanted epochs.Widening) {
+func widenEpoch(e *epochs.Epoch, wanted epochs.Widening) error {
 	done := e.Widening()
 	missing, conflicting := remaining(wanted, done)
 	if conflicting != (epochs.Widening{}) {
@@ -79,23 +79,27 @@ func widenEpoch(e *epochs.Epoch, wanted epochs.Widening) {
 			describe(conflicting), describe(done)))
 	}
 	if missing == (epochs.Widening{}) {
-		return
+		return nil
 	}
-
-	q := linalg.Pack(e.Q)
-	floats.Scale(cmp.Or(missing.Scale, 1), q.Data())
 
 	// Q is in units of m0². A perfect fit leaves an m0 of zero, and then the a priori one counts.
 	centring := missing.CentringMM * precision.MM / cmp.Or(e.UnitError(), e.M0Apriori)
+	sigmas := make([]float64, e.Q.SymmetricDim())
 	for i, row := range stransform.Offsets(e.Points)[:len(e.Points)] {
 		if e.Points[i].Dim.HasPlan() {
-			q.Add(row, row, centring*centring)
-			q.Add(row+1, row+1, centring*centring)
+			sigmas[row] = centring
+			sigmas[row+1] = centring
 		}
+	}
+
+	q, err := linalg.Widened(e.Q, cmp.Or(missing.Scale, 1), sigmas)
+	if err != nil {
+		return fmt.Errorf("its variances cannot be %s: %w", describe(missing), err)
 	}
 
 	e.Q = q
 	e.Note(widened(missing))
+	return nil
 }
 
 // widenSurvey does the same to each observation, as if its ends were centred anew for it.

@@ -68,8 +68,8 @@ func TestReadRefuses(t *testing.T) {
 		{`"m0": 2, `, ``, "m0 must be given"},
 		{`["rz"]`, `"rz"`, "must be a list"},
 		{`["rz"]`, strings.Repeat("[", 100), "nested more than 32"},
-		{`{"id": 8, "z": 3}`, strings.Repeat("{},", epochs.MaxPoints), "more than 10000 points"},
-		{`epoch/1`, `epoch/2`, "this version"},
+		{`{"id": 8, "z": 3}`, strings.Repeat("{},", epochs.MaxSparsePoints), "more than 20000 points"},
+		{`epoch/1`, `epoch/3`, "this version"},
 		{`2025-03-04T10`, `soon`, "not a date"},
 	} {
 		if _, err := Read([]byte(strings.Replace(sample, c.old, c.with, 1)), text.Dates{}); err == nil || !strings.Contains(err.Error(), c.want) {

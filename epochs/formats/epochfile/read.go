@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/fieldwork"
 	"deformation-monitor/epochs/formats/text"
@@ -47,7 +49,7 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 		}
 	}
 
-	e.Q, err = o.cofactors(e.Points)
+	e.Q, err = o.eitherCofactors(h.Sparse, e.Points)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +68,23 @@ func Read(data []byte, dates text.Dates) (*epochs.Epoch, error) {
 	return e, err
 }
 
-var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used fieldwork quality warnings findings points q")
+var knownKeys = strings.Fields("format time description axes frame free m0_apriori m0 dof m0_used fieldwork quality warnings findings points q q_sparse")
+
+// eitherCofactors reads Q in the form that the file has.
+func (o *outline) eitherCofactors(sparse *sparseCofactors, points []epochs.Point) (mat.Symmetric, error) {
+	if sparse == nil {
+		return o.cofactors(points)
+	}
+	if len(o.rows) > 0 {
+		return nil, o.errorf(o.sparseStart, "it has both q and q_sparse; keep one of them")
+	}
+
+	q, err := sparse.open(points)
+	if err != nil {
+		return nil, o.errorf(o.sparseStart, "q_sparse: %w", err)
+	}
+	return q, nil
+}
 
 // explain gives a JSON error its line, and words that need no knowledge of Go.
 func explain(err error, data []byte) error {
@@ -125,8 +143,8 @@ func (h header) epoch() (e *epochs.Epoch, err error) {
 	if h.Format == "" {
 		return nil, fmt.Errorf(`it is JSON but not an epoch file, which has "format": %q`, formatName)
 	}
-	if !strings.EqualFold(strings.TrimSpace(h.Format), formatName) {
-		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q", h.Format, formatName)
+	if format := strings.ToLower(strings.TrimSpace(h.Format)); format != formatName && format != sparseFormatName {
+		return nil, fmt.Errorf("its format is %.40q, and this version of monitor reads %q and %q", h.Format, formatName, sparseFormatName)
 	}
 
 	e = &epochs.Epoch{Description: h.Description, Frame: h.Frame, DOF: int(h.DOF), Quality: h.Quality, Warnings: h.Warnings}

@@ -21,6 +21,8 @@ const (
 	maxDepth      = 32
 	maxKeys       = 100
 	maxHeaderSize = 32 << 20
+	// maxSparseSize is the same for a file with q_sparse. 20,000 points in space take about 60 MB.
+	maxSparseSize = 160 << 20
 	// maxWarnings is far more than any survey gives. Each is compared with all the others.
 	maxWarnings = 10_000
 )
@@ -34,6 +36,15 @@ type outline struct {
 	// keys are the top object's, in lower case.
 	keys []string
 	rows []span
+	// sparseStart is the offset of the key q_sparse, or zero.
+	sparseStart int
+}
+
+func (o *outline) sizeLimit() int {
+	if o.sparseStart > 0 {
+		return maxSparseSize
+	}
+	return maxHeaderSize
 }
 
 // A span is the bytes between a row's brackets.
@@ -84,13 +95,13 @@ func scan(data []byte) (*outline, error) {
 			}
 		case c == ',' && depth == 2 && key == "points":
 			entries++
-			if entries >= epochs.MaxPoints {
+			if entries >= epochs.MaxSparsePoints {
 				err = o.errorf(i, "%w", limit.ErrPoints)
 			}
 		}
 
-		if i-(q.end-q.start) > maxHeaderSize {
-			return nil, cmp.Or(err, fmt.Errorf("it holds more than %d MB besides q, which is the limit", maxHeaderSize>>20))
+		if i-(q.end-q.start) > o.sizeLimit() {
+			return nil, cmp.Or(err, fmt.Errorf("it holds more than %d MB besides q, which is the limit", o.sizeLimit()>>20))
 		}
 		if err != nil {
 			return nil, err
@@ -110,6 +121,10 @@ func (o *outline) addKey(key string, offset int) error {
 	if slices.Contains(o.keys, key) {
 		return o.errorf(offset, "%.40q is given twice", key)
 	}
+	if key == "q_sparse" {
+		o.sparseStart = offset
+	}
+
 	o.keys = append(o.keys, key)
 	if len(o.keys) > maxKeys {
 		return o.errorf(offset, "it has more than %d keys, so it is not an epoch file", maxKeys)
@@ -173,6 +188,10 @@ func (o *outline) findRows(i int) (int, error) {
 
 // cofactors checks the shape of q before it takes memory, and parses it on all cores.
 func (o *outline) cofactors(points []epochs.Point) (*linalg.Sym, error) {
+	if len(points) > epochs.MaxPoints {
+		return nil, limit.ErrWholePoints
+	}
+
 	n := stransform.Offsets(points)[len(points)]
 	if len(o.rows) != n {
 		return nil, fmt.Errorf("the cofactor matrix q has %d rows, but the %d points have %d coordinates", len(o.rows), len(points), n)

@@ -1,9 +1,10 @@
 // Package epochfile reads and writes monitor's own JSON file of one epoch.
 //
 // Start with [Write], and [Read] to get the epoch back. For a file that may be
-// in another format or encoding, use formats.Read.
+// in another format or encoding, use formats.Read. [WriteSparse] gives a far
+// smaller file for a large network.
 //
-// The file holds cofactors in mm² and an Epoch in m². The unit changes by
+// The file holds a whole Q in mm² and an Epoch in m². The unit changes by
 // moving the decimal point in the text, so an epoch comes back bit for bit.
 package epochfile
 
@@ -26,12 +27,14 @@ import (
 )
 
 const (
-	formatName = "monitor-epoch/1"
+	// A file is written in the oldest format that can hold it. The second has q_sparse in place of q.
+	formatName       = "monitor-epoch/1"
+	sparseFormatName = "monitor-epoch/2"
 	// unitShift is the power of ten from m² to mm².
 	unitShift = 6
 )
 
-// header is everything in the file but the cofactors.
+// header is everything in the file but q.
 type header struct {
 	Format      string              `json:"format"`
 	Time        string              `json:"time,omitempty"`
@@ -48,6 +51,7 @@ type header struct {
 	Warnings    []string            `json:"warnings,omitempty"`
 	Findings    epochs.Findings     `json:"findings,omitempty"`
 	Points      []point             `json:"points,omitempty"`
+	Sparse      *sparseCofactors    `json:"q_sparse,omitempty"`
 }
 
 type point struct {
@@ -59,18 +63,22 @@ type point struct {
 	Location []float64 `json:"location,omitempty"`
 }
 
-// Write writes an epoch, one point and one row of cofactors to a line.
+// Write writes an epoch with its whole Q, one point and one row of cofactors to a line. An epoch
+// of more than [epochs.MaxPoints] is written as by [WriteSparse].
 func Write(w io.Writer, e *epochs.Epoch) error {
 	if e.Q == nil {
 		return errors.New("the epoch has no cofactor matrix")
 	}
-
-	head, err := marshalHeader(e)
-	if err != nil {
-		return fmt.Errorf("the epoch cannot be written as JSON: %w", err)
+	if len(e.Points) > epochs.MaxPoints && linalg.PartsOf(e.Q) != nil {
+		return WriteSparse(w, e)
 	}
 
-	if _, err := w.Write(head); err != nil {
+	head, err := marshalHeader(e, formatName)
+	if err != nil {
+		return err
+	}
+
+	if _, err := w.Write(append(head, `"q": [`...)); err != nil {
 		return err
 	}
 	if err := writeRows(w, linalg.Pack(e.Q)); err != nil {
@@ -81,10 +89,10 @@ func Write(w io.Writer, e *epochs.Epoch) error {
 	return err
 }
 
-// marshalHeader returns the file up to the first row of cofactors.
-func marshalHeader(e *epochs.Epoch) ([]byte, error) {
+// marshalHeader returns the file up to the key of the cofactors.
+func marshalHeader(e *epochs.Epoch, format string) ([]byte, error) {
 	h := header{
-		Format: formatName, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
+		Format: format, Description: e.Description, Axes: e.Axes.String(), Frame: e.Frame, Free: &e.Free,
 		M0Apriori: &e.M0Apriori, M0: &e.M0, DOF: float64(e.DOF), Quality: e.Quality,
 		Fieldwork: e.Fieldwork, Warnings: e.Warnings, Findings: e.Findings,
 	}
@@ -101,7 +109,7 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 
 	out, err := json.MarshalIndent(h, "", "  ")
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the epoch cannot be written as JSON: %w", err)
 	}
 
 	// Open the object again, to give each point one line.
@@ -109,13 +117,13 @@ func marshalHeader(e *epochs.Epoch) ([]byte, error) {
 	for i, p := range e.Points {
 		line, err := json.Marshal(newPoint(p))
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("point %s cannot be written as JSON: %w", p.ID, err)
 		}
 
 		out = append(appendLineStart(out, i), line...)
 	}
 
-	return append(out, "\n  ],\n  \"q\": ["...), nil
+	return append(out, "\n  ],\n  "...), nil
 }
 
 func newPoint(p epochs.Point) point {

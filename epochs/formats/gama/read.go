@@ -187,7 +187,7 @@ func (r *reader) point(a *attributes, observed bool) (epochs.SurveyPoint, error)
 	i, seen := r.index[given.ID]
 	if !seen {
 		i = len(r.survey.Points)
-		if i == epochs.MaxPoints {
+		if i == epochs.MaxSparsePoints {
 			a.fail("%w", limit.ErrPoints)
 		}
 		r.index[given.ID] = i

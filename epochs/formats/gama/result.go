@@ -118,7 +118,7 @@ func (r *resultReader) mentions(observation element) error {
 func (r *resultReader) points(list element, points *[]epochs.Point) error {
 	return r.children(list, func(e element) error {
 		if len(*points) == epochs.MaxPoints {
-			return e.errorf("%w", limit.ErrPoints)
+			return e.errorf("%w", limit.ErrWholePoints)
 		}
 
 		p, err := r.point(e)

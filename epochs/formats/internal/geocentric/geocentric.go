@@ -21,9 +21,7 @@ func Localise(e *epochs.Epoch) {
 		e.Points[i] = epochs.Point{ID: p.ID, X: local[0], Y: local[1], Z: local[2], Dim: p.Dim}
 	}
 
-	q := linalg.Pack(e.Q)
-	rotate(q, e.Frame.Rotation())
-	e.Q = q
+	e.Q = linalg.Turned(e.Q, rotations(len(e.Points), e.Frame.Rotation()))
 }
 
 // localFrame puts the origin near the centroid, raised to the points' mean
@@ -75,22 +73,16 @@ func checkTilt(e *epochs.Epoch) {
 	}
 }
 
-// rotate replaces each 3×3 block B of c by R·B·Rᵀ.
-func rotate(c *linalg.Sym, r [3][3]float64) {
-	for row := 0; row < c.SymmetricDim(); row += 3 {
-		for column := 0; column <= row; column += 3 {
-			var rb [3][3]float64
-			for i := range 3 {
-				for j := range 3 {
-					rb[i][j] = r[i][0]*c.At(row, column+j) + r[i][1]*c.At(row+1, column+j) + r[i][2]*c.At(row+2, column+j)
-				}
-			}
-
-			for i := range 3 {
-				for j := range 3 {
-					c.Set(row+i, column+j, rb[i][0]*r[j][0]+rb[i][1]*r[j][1]+rb[i][2]*r[j][2])
-				}
-			}
+// rotations returns the block-diagonal matrix that turns each of so many points by r.
+func rotations(count int, r [3][3]float64) *linalg.Rows {
+	rows := &linalg.Rows{}
+	for first := 0; first < 3*count; first += 3 {
+		for _, row := range r {
+			rows.Append(
+				linalg.Entry{Column: first, Value: row[0]},
+				linalg.Entry{Column: first + 1, Value: row[1]},
+				linalg.Entry{Column: first + 2, Value: row[2]})
 		}
 	}
+	return rows
 }

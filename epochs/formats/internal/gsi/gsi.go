@@ -80,7 +80,7 @@ func (r *reader) read(text string) error {
 			"no backsight with its foresight (331, 332) and no coordinates (81 to 83)")
 	}
 
-	if len(r.survey.Points) > epochs.MaxPoints {
+	if len(r.survey.Points) > epochs.MaxSparsePoints {
 		return limit.ErrPoints
 	}
 

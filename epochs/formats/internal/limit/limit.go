@@ -17,8 +17,11 @@ const (
 // ErrObservations says that a file has more than Observations.
 var ErrObservations = fmt.Errorf("there are more than %d observations, which is the limit", Observations)
 
-// ErrPoints says that a file has more than epochs.MaxPoints.
-var ErrPoints = fmt.Errorf("there are more than %d points, which is the limit", epochs.MaxPoints)
+// ErrPoints says that a file has more than epochs.MaxSparsePoints.
+var ErrPoints = fmt.Errorf("there are more than %d points, which is the limit", epochs.MaxSparsePoints)
+
+// ErrWholePoints says that a file with a whole cofactor matrix has more than epochs.MaxPoints.
+var ErrWholePoints = fmt.Errorf("there are more than %d points, which is the limit for a whole cofactor matrix", epochs.MaxPoints)
 
 // Names counts a file's different points while it is read.
 type Names map[string]bool
@@ -31,7 +34,7 @@ func (n Names) Add(names ...string) error {
 		}
 	}
 
-	if len(n) > epochs.MaxPoints {
+	if len(n) > epochs.MaxSparsePoints {
 		return ErrPoints
 	}
 

@@ -44,7 +44,7 @@ func Read(text string, model precision.Model) (*epochs.Survey, error) {
 		return nil, err
 	case len(s.Groups) == 0:
 		return nil, errors.New("there is nothing to adjust: no backsight with its foresight (Rb, Rf), no sights (SD, Hz, V1) and no coordinates (Y, X, Z)")
-	case len(s.Points) > epochs.MaxPoints:
+	case len(s.Points) > epochs.MaxSparsePoints:
 		return nil, limit.ErrPoints
 	}
 

@@ -8,14 +8,13 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/internal/fieldwork"
 	"deformation-monitor/internal/linalg"
 	"deformation-monitor/stransform"
 )
-
-// maxCoordinates bounds the coordinates of a table, whose Q is stored in full however short the file.
-const maxCoordinates = 12_000
 
 func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	points, err := d.readPoints()
@@ -27,9 +26,6 @@ func (d *document) epoch(cofactors []byte) (*epochs.Epoch, error) {
 	coordinates := d.addCoordinates(e, points)
 	if len(coordinates) == 0 {
 		return nil, errors.New("there are no coordinates under its headings")
-	}
-	if len(coordinates) > maxCoordinates {
-		return nil, fmt.Errorf("it has %d coordinates; the limit for a table is %d", len(coordinates), maxCoordinates)
 	}
 
 	if err := cmp.Or(d.readUnitErrors(e), d.readFree(e)); err != nil {
@@ -172,9 +168,9 @@ func (d *document) readFree(e *epochs.Epoch) (err error) {
 	return nil
 }
 
-func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*linalg.Sym, error) {
+func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (mat.Symmetric, error) {
 	someGiven := slices.ContainsFunc(coordinates, func(c coordinate) bool { return !math.IsNaN(c.sigma()) })
-	q := linalg.NewSym(len(coordinates))
+	sigmas := make([]float64, len(coordinates))
 	for i, c := range coordinates {
 		sigma := c.sigma()
 		switch {
@@ -187,10 +183,10 @@ func (d *document) uncorrelated(e *epochs.Epoch, coordinates []coordinate) (*lin
 			sigma = d.assume(epochs.CoordinateX, 0)
 		}
 
-		q.Set(i, i, math.Pow(sigma/e.UnitError(), 2))
+		sigmas[i] = sigma / e.UnitError()
 	}
 
 	d.note(epochs.Remarkf("uncorrelated",
 		"The table has no covariances, so its points are treated as uncorrelated, and errors in any other datum are only approximate."))
-	return q, nil
+	return linalg.Independent(sigmas).Cofactors()
 }

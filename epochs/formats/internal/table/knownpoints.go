@@ -83,7 +83,7 @@ func (d *document) place(s *epochs.Survey, points []point, own SurveyPoints) err
 	}
 
 	switch {
-	case len(s.Points) > epochs.MaxPoints:
+	case len(s.Points) > epochs.MaxSparsePoints:
 		return limit.ErrPoints
 	case len(points) > 0 && used == 0 && len(s.Groups) > 0:
 		return errors.New("none of the points listed appears in the observations: check the spelling of the names")

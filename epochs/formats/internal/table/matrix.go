@@ -18,6 +18,9 @@ import (
 	"deformation-monitor/stransform"
 )
 
+// maxCoordinates bounds the coordinates of a table that comes with a matrix, which is held whole however short its file.
+const maxCoordinates = 12_000
+
 // A matrix is a sheet's numbers, in the file's own order and unit.
 type matrix struct {
 	*linalg.Sym
@@ -106,6 +109,10 @@ func matrixDelimiter(data []byte) rune {
 // readMatrix takes the last rows of a sheet as the full matrix or either
 // triangle, telling which by their lengths. Each may begin with a label.
 func readMatrix(s sheet, points []epochs.Point) (*matrix, error) {
+	if count := stransform.Offsets(points)[len(points)]; count > maxCoordinates {
+		return nil, fmt.Errorf("the table has %d coordinates; the limit with a matrix is %d", count, maxCoordinates)
+	}
+
 	offsets := stransform.Offsets(points)
 	n := offsets[len(points)]
 	rows := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return !r.hasNumbers() || strings.HasPrefix(r.cells[0], "#") })

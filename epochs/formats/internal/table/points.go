@@ -85,7 +85,7 @@ func (d *document) readPoints() ([]point, error) {
 					return nil, err
 				}
 				continue
-			case len(points) == epochs.MaxPoints:
+			case len(points) == epochs.MaxSparsePoints:
 				return nil, r.errorf("%w", limit.ErrPoints)
 			}
 
