@@ -11,7 +11,7 @@ import (
 )
 
 // LoadAmong returns each epoch cut to those of the named points that it has,
-// with the full Q among them. It reads only the bytes that hold those elements,
+// with the full Q among them. Of tiles it reads only the bytes that hold those elements,
 // so a time series costs little however large the network.
 func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string) ([]*epochs.Epoch, error) {
 	ids := make([]int64, len(records))
@@ -38,10 +38,48 @@ func (s *Store) LoadAmong(ctx context.Context, records []Record, names []string)
 	for n, r := range records {
 		slices.SortFunc(stored[n], func(a, b storedPoint) int { return cmp.Compare(a.firstRow, b.firstRow) })
 		loaded[n] = r.withPoints(stored[n])
-		loaded[n].Q, wanted = planSlices(&records[n], stored[n], wanted)
+		switch {
+		case !r.sparse:
+			loaded[n].Q, wanted = planSlices(&records[n], stored[n], wanted)
+		case len(stored[n]) <= 1:
+			loaded[n].Q, _ = planSlices(&records[n], stored[n], nil) // A point's own block is stored with it.
+		}
 	}
 
+	if err := s.selectFromSparse(ctx, records, stored, loaded); err != nil {
+		return nil, err
+	}
 	return loaded, s.readSlices(ctx, wanted)
+}
+
+// selectFromSparse gives the epochs that still lack a Q its part among their points.
+func (s *Store) selectFromSparse(ctx context.Context, records []Record, stored [][]storedPoint, loaded []*epochs.Epoch) error {
+	// fewRows take less memory whole than the factor that they come from.
+	const fewRows = 48
+
+	var lacking []Record
+	var places []int
+	for n, e := range loaded {
+		if e.Q == nil {
+			lacking = append(lacking, records[n])
+			places = append(places, n)
+		}
+	}
+
+	return s.readSparse(ctx, lacking, func(k int, q *linalg.Implicit) {
+		var rows []int
+		for _, p := range stored[places[k]] {
+			for row := range int(p.Dim) {
+				rows = append(rows, p.firstRow+row)
+			}
+		}
+
+		among := linalg.Select(q, rows)
+		if len(rows) <= fewRows {
+			among = linalg.Pack(among)
+		}
+		loaded[places[k]].Q = among
+	})
 }
 
 // slice is the stretch of one tile that holds the elements between two runs of rows.
@@ -110,6 +148,10 @@ func planSlices(r *Record, points []storedPoint, wanted []slice) (*linalg.Sym, [
 }
 
 func (s *Store) readSlices(ctx context.Context, wanted []slice) error {
+	if len(wanted) == 0 {
+		return nil
+	}
+
 	ids := make([]int64, len(wanted))
 	numbers := make([]int32, len(wanted))
 	starts := make([]int32, len(wanted))

@@ -22,17 +22,21 @@ type Record struct {
 	// Header is the epoch with Points and Q left nil.
 	Header     epochs.Epoch
 	PointCount int
-	// Fingerprint is equal for epochs with the same coordinates and cofactors.
+	// Fingerprint is equal for epochs with the same coordinates and cofactors, bit for bit and in the same form.
 	Fingerprint []byte
 	Origin
 	Excluded      bool
 	ExclusionNote string
 
-	order int
+	order  int
+	sparse bool
 }
 
-// Coordinates returns the number of coordinates, which is the order of Q. [Store.Load] takes 4 bytes times its square.
+// Coordinates returns the number of coordinates, which is the order of Q. Unless the epoch is sparse, [Store.Load] takes 4 bytes times its square.
 func (r Record) Coordinates() int { return r.order }
+
+// Sparse reports whether Q is stored in its sparse form, which is small and is always read whole.
+func (r Record) Sparse() bool { return r.sparse }
 
 // Origin says where an epoch came from, so that it can be reproduced.
 type Origin struct {
@@ -50,7 +54,7 @@ type Origin struct {
 const selectRecords = `
 	SELECT id, site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori, quality, warnings, findings, fieldwork,
 	       point_count, matrix_order, fingerprint, source_name, source_sha256, source_format, time_source, settings, program_version,
-	       imported_at, excluded, exclusion_note
+	       imported_at, excluded, exclusion_note, sparse
 	FROM epochs `
 
 func scanRecord(row pgx.CollectableRow) (r Record, err error) {
@@ -58,7 +62,7 @@ func scanRecord(row pgx.CollectableRow) (r Record, err error) {
 	e := &r.Header
 	err = row.Scan(&r.ID, &r.SiteID, &r.Number, &e.Time, &e.Description, &e.Axes, &e.Frame, &free, &e.M0Apriori, &e.M0, &e.DOF,
 		&e.UseApriori, &e.Quality, &e.Warnings, &e.Findings, &e.Fieldwork, &r.PointCount, &r.order, &r.Fingerprint, &r.SourceName, &r.SourceSHA256, &r.SourceFormat,
-		&r.TimeSource, &r.Settings, &r.ProgramVersion, &r.ImportedAt, &r.Excluded, &r.ExclusionNote)
+		&r.TimeSource, &r.Settings, &r.ProgramVersion, &r.ImportedAt, &r.Excluded, &r.ExclusionNote, &r.sparse)
 	if err != nil {
 		return r, err
 	}

@@ -21,6 +21,10 @@ func (s *Store) Load(ctx context.Context, r Record) (*epochs.Epoch, error) {
 		return nil, err
 	}
 
+	if r.sparse {
+		return e, s.readSparse(ctx, []Record{r}, func(_ int, q *linalg.Implicit) { e.Q = q })
+	}
+
 	q := linalg.NewSym(r.order)
 	e.Q = q
 	return e, s.readTiles(ctx, r, nil, func(t tile, data []byte) {
@@ -35,9 +39,9 @@ func (s *Store) Load(ctx context.Context, r Record) (*epochs.Epoch, error) {
 
 // LoadColumns returns an epoch with only the part of Q that a switch to the
 // named fixed points needs: their columns and the diagonal blocks. That is O(n)
-// for a pair. Every other element reads as NaN. Unknown names are passed over.
+// for a pair. Every other element may read as NaN. Unknown names are passed over.
 func (s *Store) LoadColumns(ctx context.Context, r Record, fixed []string) (*epochs.Epoch, error) {
-	if 4*len(fixed) > r.PointCount {
+	if r.sparse || 4*len(fixed) > r.PointCount {
 		return s.Load(ctx, r)
 	}
 

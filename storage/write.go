@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/jackc/pgx/v5"
+	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
@@ -32,7 +33,7 @@ func (s *Store) AddEpoch(ctx context.Context, draft Record, e *epochs.Epoch, fil
 		if err := tx.writePoints(ctx, id, e); err != nil {
 			return err
 		}
-		if err := tx.writeTiles(ctx, id, linalg.Pack(e.Q)); err != nil {
+		if err := tx.writeCofactors(ctx, id, e.Q); err != nil {
 			return err
 		}
 
@@ -60,14 +61,14 @@ func (s *Store) writeHeader(ctx context.Context, draft Record, e *epochs.Epoch) 
 	return pg.One(ctx, s.db, "storing an epoch", pgx.RowTo[int64], `
 		INSERT INTO epochs (site_id, number, time, description, axes, frame, free, m0_apriori, m0, dof, use_apriori,
 		                    quality, warnings, point_count, fingerprint, source_name, source_sha256, source_format,
-		                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note, findings, fieldwork)
+		                    time_source, settings, program_version, imported_at, matrix_order, excluded, exclusion_note, findings, fieldwork, sparse)
 		VALUES ($1, (SELECT coalesce(max(number), 0) + 1 FROM epochs WHERE site_id = $1),
-		        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25, $26)
+		        $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23, $24, $25, $26, $27)
 		RETURNING id`,
 		draft.SiteID, e.Time, pg.Text(e.Description), e.Axes.String(), e.Frame, e.Free.Names(), e.M0Apriori, e.M0, e.DOF, e.UseApriori,
 		e.Quality, warnings, len(e.Points), Fingerprint(e), pg.Text(draft.SourceName), draft.SourceSHA256, draft.SourceFormat,
 		draft.TimeSource, draft.Settings, draft.ProgramVersion, draft.ImportedAt, e.Q.SymmetricDim(),
-		draft.Excluded, pg.Text(draft.ExclusionNote), findings, e.Fieldwork)
+		draft.Excluded, pg.Text(draft.ExclusionNote), findings, e.Fieldwork, linalg.PartsOf(e.Q) != nil)
 }
 
 func (s *Store) writeFiles(ctx context.Context, id int64, files []File) error {
@@ -91,6 +92,13 @@ func Fingerprint(e *epochs.Epoch) []byte {
 			buffer = appendFloats(buffer, p.XYZ()[p.Dim.Axis(k)])
 		}
 		hash.Write(buffer)
+	}
+
+	if parts := linalg.PartsOf(e.Q); parts != nil {
+		structure, normals := encodeParts(parts)
+		hash.Write(structure)
+		hash.Write(normals)
+		return hash.Sum(nil)
 	}
 
 	q := linalg.Pack(e.Q)
@@ -131,6 +139,13 @@ func orNull(present bool, v float64) any {
 		return v
 	}
 	return nil
+}
+
+func (s *Store) writeCofactors(ctx context.Context, id int64, q mat.Symmetric) error {
+	if parts := linalg.PartsOf(q); parts != nil {
+		return s.writeSparse(ctx, id, parts)
+	}
+	return s.writeTiles(ctx, id, linalg.Pack(q))
 }
 
 func (s *Store) writeTiles(ctx context.Context, id int64, q *linalg.Sym) error {

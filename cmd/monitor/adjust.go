@@ -20,6 +20,7 @@ type adjustFlags struct {
 	opts   analysis.AdjustOptions
 	output string
 	more   []string
+	sparse bool
 }
 
 func newAdjustCommand(a *app) *cobra.Command {
@@ -49,6 +50,7 @@ The tie points are those that the file fixes or gives as observed coordinates:
 	flags.BoolVar(&f.opts.Residuals, "residuals", false, "list every observation with its residual and reliability; --csv then prints that table")
 	flags.StringVar(&f.opts.Time, "time", "", "when the survey was made, as 2025-06-30 or another `time`")
 	flags.StringVarP(&f.output, "output", "o", "", "write the epoch with its full cofactor matrix to this `file`")
+	flags.BoolVar(&f.sparse, "sparse-q", false, "with -o, write the cofactors in their exact sparse form, if that is much smaller")
 	ties := addTieFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		opts, err := ties.parse()
@@ -98,13 +100,17 @@ func (a *app) adjust(sources []analysis.Source, f *adjustFlags) error {
 		return a.print(result, err)
 	}
 
-	if err := writeWhole(f.output, func(w io.Writer) error { return epochfile.Write(w, epoch) }); err != nil {
+	write := epochfile.Write
+	if f.sparse {
+		write = epochfile.WriteSparse
+	}
+	if err := writeWhole(f.output, func(w io.Writer) error { return write(w, epoch) }); err != nil {
 		return err
 	}
 
 	if info, err := os.Stat(f.output); err == nil && info.Size() > formats.MaxFileSize {
 		result.Note(epochs.Doubtf("file-too-large",
-			"%s is over %d MB, more than monitor reads back: import or compare the observations instead.",
+			"%s is over %d MB, more than monitor reads back: use --sparse-q, or import or compare the observations instead.",
 			f.output, formats.MaxFileSize>>20))
 	}
 

@@ -10,7 +10,8 @@ import (
 )
 
 func newExportCommand(a *app) *cobra.Command {
-	return a.addJSONFlag(&cobra.Command{
+	var opts service.ExportOptions
+	cmd := &cobra.Command{
 		Use:   "export SITE DIR",
 		Short: "Write a site's epochs and source files to a folder",
 		Long: `Writes every epoch as an epoch file, with the files that it was made from, the
@@ -20,8 +21,11 @@ back, and gives identical answers. Alerts are not exported; a backup holds those
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.ask(cmd, func(ctx context.Context, svc *service.Service) (report.Result, error) {
-				return svc.Export(ctx, args[0], args[1])
+				return svc.Export(ctx, args[0], args[1], opts)
 			})
 		},
-	})
+	}
+
+	cmd.Flags().BoolVar(&opts.FullQ, "full-q", false, "write every element of each cofactor matrix, also where its sparse form is far smaller")
+	return a.addJSONFlag(cmd)
 }

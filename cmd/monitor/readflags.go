@@ -97,17 +97,10 @@ func (a *app) load(flags *readingFlags, paths ...string) ([]*analysis.Loaded, er
 		return nil, err
 	}
 
-	loaded := make([]*analysis.Loaded, len(sources))
-	for i, source := range sources {
-		update, done := a.progress("Adjusting")
-		loaded[i], err = source.Load(reading, update)
-		done()
-		if err != nil {
-			return nil, err
-		}
-	}
+	update, done := a.progress("Adjusting")
+	defer done()
 
-	return loaded, nil
+	return analysis.LoadAll(sources, reading, update)
 }
 
 func (a *app) loadInterval(oldPath, newPath string, flags *readingFlags) (analysis.Interval, error) {

@@ -2,12 +2,16 @@ package analysis
 
 import (
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/linalg"
 )
 
 // Role says what a companion holds. It is the middle part of the companion's name.
@@ -62,21 +66,38 @@ const (
 	sameCofactor   = 1e-6 // of the geometric mean of the two variances
 )
 
-// SameResult reports whether two epochs have the same points and cofactors, apart from rounding.
-func SameResult(a, b *epochs.Epoch) bool {
-	samePoint := func(p, q epochs.Point) bool {
+// SamePoints reports whether two epochs have the same points, apart from rounding.
+func SamePoints(a, b []epochs.Point) bool {
+	return slices.EqualFunc(a, b, func(p, q epochs.Point) bool {
 		return p.ID == q.ID && p.Dim == q.Dim && math.Hypot(math.Hypot(p.X-q.X, p.Y-q.Y), p.Z-q.Z) <= sameCoordinate
-	}
-	if !slices.EqualFunc(a.Points, b.Points, samePoint) {
-		return false
+	})
+}
+
+// SameCofactors reports whether two matrices of one order are equal apart from rounding, whatever their forms.
+// It compares their diagonals and their products with a random vector, which shows a change in any element.
+func SameCofactors(a, b mat.Symmetric) bool {
+	n := a.SymmetricDim()
+	sigmas := make([]float64, n)
+	for i := range sigmas {
+		sigmas[i] = math.Sqrt(math.Abs(a.At(i, i)))
 	}
 
-	for i := range a.Q.SymmetricDim() {
-		for j := range i + 1 {
-			scale := math.Sqrt(math.Abs(a.Q.At(i, i) * a.Q.At(j, j)))
-			if math.Abs(a.Q.At(i, j)-b.Q.At(i, j)) > sameCofactor*scale {
-				return false
-			}
+	// The error of a coordinate that the datum holds is only rounding, so none counts as less than this share of the largest.
+	const heldShare = 1e-3
+	least := heldShare * slices.Max(sigmas)
+	random := rand.New(rand.NewPCG(1, 1)) //nolint:gosec // Sampling, not secrecy.
+	x := make([]float64, n)
+	for i := range x {
+		sigmas[i] = max(sigmas[i], least, math.SmallestNonzeroFloat32)
+		x[i] = (1 + random.Float64()) / sigmas[i]
+	}
+
+	ax := linalg.Times(a, [][]float64{x})[0]
+	bx := linalg.Times(b, [][]float64{x})[0]
+	for i, sigma := range sigmas {
+		limit := sameCofactor * sigma
+		if math.Abs(a.At(i, i)-b.At(i, i)) > limit*sigma || math.Abs(ax[i]-bx[i]) > limit*math.Sqrt(float64(n)) {
+			return false
 		}
 	}
 

@@ -5,6 +5,7 @@
 package analysis
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -18,6 +19,7 @@ import (
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/parallel"
 	"deformation-monitor/internal/report"
 )
 
@@ -136,6 +138,21 @@ func (s Source) Load(reading config.Reading, progress func(share float64)) (*Loa
 
 	loaded.Source = s
 	return loaded, nil
+}
+
+// LoadAll loads a few sources at the same time. progress, which may be nil, follows the first.
+func LoadAll(sources []Source, reading config.Reading, progress func(share float64)) ([]*Loaded, error) {
+	loaded := make([]*Loaded, len(sources))
+	failures := make([]error, len(sources))
+
+	var others parallel.Group
+	for i := 1; i < len(sources); i++ {
+		others.Go(func() { loaded[i], failures[i] = sources[i].Load(reading, nil) })
+	}
+
+	loaded[0], failures[0] = sources[0].Load(reading, progress)
+	others.Wait()
+	return loaded, cmp.Or(failures...)
 }
 
 // ref names the epoch in results.

@@ -118,7 +118,7 @@ func TestSettingsTravelWithAnExport(t *testing.T) {
 	st.set("dam", "expect_every", "2d")
 
 	dir := t.TempDir()
-	must(st.Export(t.Context(), "dam", dir))
+	must(st.Export(t.Context(), "dam", dir, service.ExportOptions{}))
 	must(st.Restore(t.Context(), "copy", dir))
 
 	changes := must(st.SettingsHistory(t.Context(), "copy")).Changes

@@ -91,7 +91,7 @@ func TestAnArchivedSiteIsSilentUntilItIsBack(t *testing.T) {
 	servicetest.WantProblem(t, err, fault.ErrConflict, "is archived")
 
 	dir := t.TempDir()
-	must(st.Export(t.Context(), "dam", dir))
+	must(st.Export(t.Context(), "dam", dir, service.ExportOptions{}))
 	must(st.Restore(t.Context(), "spare", dir))
 	if must(st.Site(t.Context(), "spare")).ArchivedAt == nil || len(must(st.dueTasks(t.Context()))) > 0 {
 		t.Error("the copy is not archived, or work is due")

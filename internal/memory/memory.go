@@ -67,9 +67,27 @@ func Decoded(size int) Bytes { return 4 * Bytes(size) }
 // Series is a rough allowance for holding so many positions of points over time.
 func Series(positions int) Bytes { return 300 * Bytes(positions) }
 
-// Adjustment estimates the peak of an adjustment. It was measured at 1.4 times its Q.
+// Adjustment estimates the peak of an adjustment that ends in a whole Q.
 func Adjustment(n int) Bytes { return 2 * Cofactors(n) }
 
 // Comparison estimates the peak of comparing epochs of n and m coordinates: both matrices, and
 // the work on their common points. For equal epochs it was measured at ten times one Q.
 func Comparison(n, m int) Bytes { return Cofactors(n) + Cofactors(m) + 8*Cofactors(min(n, m)) }
+
+// The sparse form needs about this much for each coordinate. They were measured on a mesh, and a single station needs far less.
+const (
+	sparseCofactors  Bytes = 4e3
+	sparseAdjustment Bytes = 15e3
+	sparseComparison Bytes = 45e3
+)
+
+// SparseCofactors is Cofactors for a Q in the sparse form, with its factor.
+func SparseCofactors(n int) Bytes { return sparseCofactors * Bytes(n) }
+
+// SparseAdjustment is Adjustment for a Q that stays in the sparse form.
+func SparseAdjustment(n int) Bytes { return min(Adjustment(n), sparseAdjustment*Bytes(n)) }
+
+// SparseComparison is Comparison for two epochs in the sparse form.
+func SparseComparison(n, m int) Bytes {
+	return min(Comparison(n, m), sparseComparison*Bytes(max(n, m)))
+}

@@ -24,7 +24,7 @@ func TestAmendmentsStayWithTheirEpochThroughAnExport(t *testing.T) {
 	}
 
 	dir := t.TempDir()
-	must(s.Export(t.Context(), "dam", dir))
+	must(s.Export(t.Context(), "dam", dir, service.ExportOptions{}))
 	for range 2 {
 		must(s.Restore(t.Context(), "copy", dir))
 	}

@@ -66,12 +66,12 @@ func (b *batch) prepare(ctx context.Context, bundle *assembly.Bundle, progress f
 		return outcome{err: err}
 	}
 
-	coordinates := countCoordinates(files)
-	if err := b.gate.checkComparable(bundle.Pieces[0].Source.Name(), coordinates); err != nil {
+	size := expectedSize(files)
+	if err := b.gate.checkComparable(bundle.Pieces[0].Source.Name(), size); err != nil {
 		return outcome{err: err}
 	}
 
-	leave, err := b.gate.EnterFirst(ctx, memory.Adjustment(coordinates))
+	leave, err := b.gate.EnterFirst(ctx, size.adjustment())
 	if err != nil {
 		return outcome{err: err}
 	}

@@ -9,7 +9,6 @@ import (
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
-	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/storage"
 )
@@ -113,7 +112,7 @@ func (s *Service) Precision(ctx context.Context, siteName, epoch string, d analy
 }
 
 func (s *Service) loadWhole(ctx context.Context, record storage.Record) (*epochs.Epoch, error) {
-	leave, err := s.gate.Enter(ctx, memory.Cofactors(record.Coordinates()))
+	leave, err := s.gate.Enter(ctx, sizeOf(record).loaded())
 	if err != nil {
 		return nil, err
 	}

@@ -127,7 +127,7 @@ func TestStationsAreJoinedHoweverTheyArrive(t *testing.T) {
 
 	dir := t.TempDir()
 	restored := joining()
-	must(together.Export(t.Context(), "dam", dir))
+	must(together.Export(t.Context(), "dam", dir, service.ExportOptions{}))
 	must(restored.Restore(t.Context(), "dam", dir))
 	wantImport(t, restored, none, 0, 6, westLog)
 

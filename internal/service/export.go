@@ -15,6 +15,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/formats/epochfile"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
@@ -24,8 +25,10 @@ import (
 
 const (
 	// manifestName is the file of an export that holds what its epoch files cannot.
-	manifestName   = "site.toml"
-	manifestFormat = "monitor-export/1"
+	manifestName = "site.toml"
+	// An export has the oldest format that holds all of it, so that no release reads only a part.
+	firstFormat  = "monitor-export/1"
+	secondFormat = "monitor-export/2"
 )
 
 type manifest struct {
@@ -41,6 +44,17 @@ type manifest struct {
 	Settings string `toml:"settings,omitempty"`
 	// Notes names the file of the notes, if there are any.
 	Notes string `toml:"notes,omitempty"`
+}
+
+func (m *manifest) hasMoreThanEpochs() bool {
+	amended := slices.ContainsFunc(m.Epochs, func(e manifestEpoch) bool { return len(e.Amendments) > 0 })
+	return amended || len(m.Loads) > 0 || len(m.Pictures) > 0 || m.Settings != "" || m.Notes != ""
+}
+
+// ExportOptions are the choices of an export.
+type ExportOptions struct {
+	// FullQ writes every element of Q, for programs that cannot read its sparse form.
+	FullQ bool
 }
 
 type manifestEpoch struct {
@@ -61,7 +75,7 @@ type manifestEpoch struct {
 }
 
 // Export writes a site's epochs, their source files, its loads and its stored settings into a folder, from which Restore takes them back.
-func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Export, error) {
+func (s *Service) Export(ctx context.Context, siteName, dir string, opts ExportOptions) (*report.Export, error) {
 	site, err := s.site(ctx, siteName)
 	if err != nil {
 		return nil, err
@@ -79,8 +93,8 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 	}
 
 	slices.SortFunc(records, func(a, b storage.Record) int { return a.Number - b.Number })
-	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records)}}
-	m := manifest{Format: manifestFormat, Site: siteName}
+	out := &exporter{Export: report.Export{Site: siteName, Folder: dir, Epochs: len(records)}, opts: opts}
+	m := manifest{Format: firstFormat, Site: siteName}
 	for _, r := range records {
 		entry, err := out.epoch(ctx, s.store, r)
 		if err != nil {
@@ -112,6 +126,10 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 		return nil, err
 	}
 
+	if out.sparse || m.hasMoreThanEpochs() {
+		m.Format = secondFormat
+	}
+
 	content, err := toml.Marshal(m)
 	if err != nil {
 		return nil, err
@@ -122,6 +140,9 @@ func (s *Service) Export(ctx context.Context, siteName, dir string) (*report.Exp
 
 type exporter struct {
 	report.Export
+	opts ExportOptions
+	// sparse says that an epoch was written in the sparse form.
+	sparse bool
 }
 
 func (x *exporter) write(name string, content []byte) error {
@@ -161,8 +182,14 @@ func (x *exporter) epoch(ctx context.Context, db *store.Store, r storage.Record)
 		return entry, err
 	}
 
+	write := epochfile.Write
+	if r.Sparse() && (!x.opts.FullQ || r.PointCount > epochs.MaxPoints) {
+		write = epochfile.WriteSparse
+		x.sparse = true
+	}
+
 	var content bytes.Buffer
-	if err := epochfile.Write(&content, e); err != nil {
+	if err := write(&content, e); err != nil {
 		return entry, err
 	}
 	if err := x.write(entry.File, content.Bytes()); err != nil {

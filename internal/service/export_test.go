@@ -41,7 +41,7 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	target := servicetest.New(t)
 	dir := t.TempDir()
 	eventfulSite(t, source)
-	must(source.Export(t.Context(), "dam", dir))
+	must(source.Export(t.Context(), "dam", dir, service.ExportOptions{}))
 
 	for range 2 {
 		must(target.Restore(t.Context(), "dam", dir))

@@ -7,11 +7,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"deformation-monitor/epochs"
-	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/memory"
-	"deformation-monitor/storage"
 )
 
 const (
@@ -94,46 +91,15 @@ func (g *Gate) enter(ctx context.Context, kind places, need memory.Bytes) (leave
 }
 
 // checkComparable refuses a file whose epoch could be stored, but never compared with another like it.
-func (g *Gate) checkComparable(name string, coordinates int) error {
-	need := memory.Comparison(coordinates, coordinates)
+func (g *Gate) checkComparable(name string, q matrixSize) error {
+	need := q.comparison(q)
 	if need <= g.Most() {
 		return nil
 	}
-	return fault.Invalidf("%s: it has %d coordinates, and comparing two such epochs %s", name, coordinates, g.shortfall(need))
+	return fault.Invalidf("%s: it has %d coordinates, and comparing two such epochs %s", name, q.coordinates, g.shortfall(need))
 }
 
 func (g *Gate) shortfall(need memory.Bytes) string {
 	return fmt.Sprintf("needs about %v of memory, but monitor can spare only %v of its %v here; "+
 		"give it more memory, or divide the network into several sites", need, g.Most(), g.limit)
-}
-
-// ComparisonMemory estimates what a comparison of two stored epochs needs.
-func ComparisonMemory(first, last storage.Record) memory.Bytes {
-	return memory.Comparison(first.Coordinates(), last.Coordinates())
-}
-
-// countCoordinates returns the order of the Q that the files will make together. A point may be in several.
-func countCoordinates(files []*formats.File) int {
-	if epoch := files[0].Epoch; epoch != nil {
-		count := 0
-		for _, p := range epoch.Points {
-			count += int(p.Dim)
-		}
-		return count
-	}
-
-	inPlan := map[string]bool{}
-	inHeight := map[string]bool{}
-	for _, file := range files {
-		for _, p := range file.Survey.Points {
-			if p.Plan != epochs.Unused {
-				inPlan[p.ID] = true
-			}
-			if p.Height != epochs.Unused {
-				inHeight[p.ID] = true
-			}
-		}
-	}
-
-	return 2*len(inPlan) + len(inHeight)
 }

@@ -62,11 +62,11 @@ func TestSmallEpochWaitsForNoOtherKindOfWork(t *testing.T) {
 }
 
 func TestNetworkOf6000PointsIsRefusedOnASmallMachine(t *testing.T) {
-	err := newGate(3e9).checkComparable("a.csv", 12000)
+	err := newGate(3e9).checkComparable("a.csv", matrixSize{coordinates: 12000})
 	if !fault.IsPermanent(err) || !strings.Contains(err.Error(), "a.csv: it has 12000 coordinates, and comparing two such epochs needs about 5.8 GB") {
 		t.Errorf("got %v", err)
 	}
-	if err := newGate(12e9).checkComparable("a.csv", 12000); err != nil {
+	if err := newGate(12e9).checkComparable("a.csv", matrixSize{coordinates: 12000}); err != nil {
 		t.Error(err)
 	}
 }

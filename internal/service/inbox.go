@@ -1,7 +1,6 @@
 package service
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -54,10 +53,13 @@ func (in *intake) corrects(ctx context.Context, a *arrival, number int) (bool, e
 		return false, err
 	}
 
-	sameTime := earlier.Header.Time.Equal(a.epoch.Time)
-	sameFigures := bytes.Equal(earlier.Fingerprint, storage.Fingerprint(a.epoch))
-	if earlier.Excluded || !sameTime || sameFigures {
+	if earlier.Excluded || !earlier.Header.Time.Equal(a.epoch.Time) {
 		return false, nil
+	}
+
+	same, err := in.sameFigures(ctx, earlier, a.epoch)
+	if err != nil || same {
+		return false, err
 	}
 
 	twin, err := in.tx.EpochBySource(ctx, in.site.ID, a.draft.SourceSHA256)

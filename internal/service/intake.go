@@ -1,7 +1,6 @@
 package service
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -123,8 +122,14 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 		return twin, err
 	}
 
-	if len(same) > 0 && a.repeats(same[0], replace) {
-		return in.passOver(a, same[0]), nil
+	if len(same) > 0 && a.mayRepeat(same[0], replace) {
+		repeats, err := in.sameFigures(ctx, same[0], a.epoch)
+		if err != nil {
+			return twin, err
+		}
+		if repeats {
+			return in.passOver(a, same[0]), nil
+		}
 	}
 	if len(same) > 0 && !same[0].Excluded && !replace {
 		return twin, errTimeTaken(a, same[0])
@@ -137,13 +142,13 @@ func (in *intake) add(ctx context.Context, a *arrival, replace bool) (storage.Re
 	return in.store(ctx, a, append(same, twin))
 }
 
-// repeats reports whether a stored epoch makes the arrival needless. An excluded cycle stays
-// out when its log is merely saved again, but a file of its own is taken as a new try.
-func (a *arrival) repeats(stored storage.Record, replace bool) bool {
+// mayRepeat reports whether a stored epoch with the same figures makes the arrival needless. An excluded
+// cycle stays out when its log is merely saved again, but a file of its own is taken as a new try.
+func (a *arrival) mayRepeat(stored storage.Record, replace bool) bool {
 	if stored.Excluded && (replace || !a.cycle) {
 		return false
 	}
-	return !a.insisted && stored.Header.Time.Equal(a.epoch.Time) && bytes.Equal(stored.Fingerprint, storage.Fingerprint(a.epoch))
+	return !a.insisted && stored.Header.Time.Equal(a.epoch.Time)
 }
 
 // rivals returns the epochs that have the arrival's time, after the one that came from its cycle. One in use comes first.

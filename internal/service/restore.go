@@ -1,7 +1,6 @@
 package service
 
 import (
-	"bytes"
 	"context"
 	"encoding/hex"
 	"encoding/json"
@@ -10,7 +9,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -37,8 +35,8 @@ func readManifest(dir string) (m manifest, err error) {
 	if err != nil {
 		return m, fault.Invalidf("%s: %w", name, err)
 	}
-	if m.Format != manifestFormat {
-		return m, fault.Invalidf("%s: the format is %q, not %q", name, m.Format, manifestFormat)
+	if m.Format != firstFormat && m.Format != secondFormat {
+		return m, fault.Invalidf("%s: the format is %q, and this version of monitor reads %q and %q", name, m.Format, firstFormat, secondFormat)
 	}
 
 	return m, nil
@@ -149,11 +147,18 @@ func (in *intake) restore(ctx context.Context, a *arrival, amendments []store.Am
 		return storage.Record{}, err
 	}
 
-	fingerprint := storage.Fingerprint(a.epoch)
-	if n := slices.IndexFunc(same, func(r storage.Record) bool {
-		return bytes.Equal(r.Fingerprint, fingerprint) && r.ImportedAt.Equal(a.draft.ImportedAt)
-	}); n >= 0 {
-		return in.passOver(a, same[n]), nil
+	for _, r := range same {
+		if !r.ImportedAt.Equal(a.draft.ImportedAt) {
+			continue
+		}
+
+		restored, err := in.sameFigures(ctx, r, a.epoch)
+		if err != nil {
+			return storage.Record{}, err
+		}
+		if restored {
+			return in.passOver(a, r), nil
+		}
 	}
 
 	if !a.draft.Excluded && len(same) > 0 && !same[0].Excluded {

@@ -147,7 +147,7 @@ func TestNotesAreKeptRemovedAndExported(t *testing.T) {
 
 	// A second import adds nothing, and the number of the removed note stays taken.
 	dir := t.TempDir()
-	must(s.Export(ctx, "dam", dir))
+	must(s.Export(ctx, "dam", dir, service.ExportOptions{}))
 	must(s.Restore(ctx, "copy", dir))
 	must(s.Restore(ctx, "copy", dir))
 	copied := must(s.Notes(ctx, "copy")).Notes

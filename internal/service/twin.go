@@ -1,9 +1,11 @@
 package service
 
 import (
+	"bytes"
 	"context"
 	"errors"
 
+	"deformation-monitor/epochs"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/storage"
 )
@@ -25,13 +27,35 @@ func (in *intake) findTwin(ctx context.Context, a *arrival, replace bool) (stora
 		return twin, err
 	}
 
-	stored, err := in.tx.Load(ctx, twin)
+	same, err := in.sameFigures(ctx, twin, a.epoch)
 	if err != nil {
 		return storage.Record{}, err
 	}
-	if !analysis.SameResult(stored, a.epoch) {
+	if !same {
 		return storage.Record{}, storage.ErrNotFound
 	}
 
 	return twin, nil
+}
+
+// sameFigures reports whether a stored epoch has the points and cofactors of a new one. Another version or
+// another processor gives other last bits, and may keep Q in another form, so the fingerprint does not settle it.
+func (in *intake) sameFigures(ctx context.Context, stored storage.Record, e *epochs.Epoch) (bool, error) {
+	if stored.PointCount != len(e.Points) {
+		return false, nil
+	}
+	if bytes.Equal(stored.Fingerprint, storage.Fingerprint(e)) {
+		return true, nil
+	}
+
+	points, err := in.tx.Points(ctx, stored)
+	if err != nil || !analysis.SamePoints(points, e.Points) {
+		return false, err
+	}
+
+	whole, err := in.tx.Load(ctx, stored)
+	if err != nil {
+		return false, err
+	}
+	return analysis.SameCofactors(whole.Q, e.Q), nil
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"deformation-monitor/internal/picture/picturetest"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/web/api"
 	"deformation-monitor/internal/web/webtest"
@@ -27,7 +28,7 @@ func TestPictures(t *testing.T) {
 	stored := server.Get(logo, "Accept: image/*").Want(http.StatusOK).WantHeader("Content-Type", "image/jpeg").WantHeader("X-Content-Type-Options", "nosniff")
 
 	dir := t.TempDir()
-	if _, err := server.Service.Export(t.Context(), "dam", dir); err != nil {
+	if _, err := server.Service.Export(t.Context(), "dam", dir, service.ExportOptions{}); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := server.Service.Restore(t.Context(), "copy", dir); err != nil {
