@@ -225,19 +225,8 @@ var yearInName = regexp.MustCompile(`(?:^|\D)(20\d\d)(?:[01]\d[0-3]\d)?(?:$|\D)`
 
 // maySplit reports whether the file's format can hold many cycles.
 func maySplit(data []byte, opts Options) bool {
-	in := input{data: data, opts: opts}
-	if r, ok := findReader(in, true); ok {
-		return r.traits.holdsCycles
-	}
-
-	in.head = strings.TrimSpace(cycles.Head(data, opts.Encoding))
-	if in.head == "" || checkForeign(data) != nil || checkForeignText([]byte(in.head), opts) != nil {
-		return false
-	}
-
-	in.data = []byte(in.head)
-	r, _ := findReader(in, false) // The last reader takes any text.
-	return r.traits.holdsCycles
+	r, found := detect(data, opts)
+	return found && r.traits.holdsCycles
 }
 
 func (o Options) keepsWhole() bool { return strings.EqualFold(o.CycleGap, noGap) }

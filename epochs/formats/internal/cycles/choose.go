@@ -188,7 +188,7 @@ func changeWord(q *quantity) string {
 	if q.Settlement && (q.Given || q.sum() > 0) {
 		return "settlement"
 	}
-	return map[string]string{"height": "dz", "x": "dx", "y": "dy", "north": "dn", "east": "de"}[q.Name]
+	return table.ChangeHeadings[q.Name]
 }
 
 func (q *quantity) sum() (sum float64) {

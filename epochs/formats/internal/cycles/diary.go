@@ -79,9 +79,13 @@ func (d *diary) datesDiffer(dates text.Dates) bool {
 	return 2*len(stamps) > rows && slices.ContainsFunc(d.sample()[1:], isDated)
 }
 
+func (d *diary) newRegister(opts Options) *register {
+	return &register{sheet: d.Name, tables: opts.Tables, title: d.Rows[:d.top], headings: d.Rows[d.top:d.first], names: d.date}
+}
+
 // split makes a plain table of each row.
 func (d *diary) split(opts Options) (*Record, error) {
-	r := &register{sheet: d.Name, tables: opts.Tables, title: d.Rows[:d.top], headings: d.Rows[d.top:d.first], names: d.date}
+	r := d.newRegister(opts)
 	if err := d.findRows(r, opts.Dates); err != nil {
 		return nil, err
 	}

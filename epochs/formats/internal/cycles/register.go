@@ -48,11 +48,7 @@ func splitRegister(g table.Grid, opts Options) (*Record, error) {
 	}
 
 	for len(g.Rows) > 0 {
-		end := top + 1
-		for end < len(g.Rows) && !beginsBand(g, top, end, opts.Dates) {
-			end++
-		}
-
+		end := endOfBand(g, top, opts.Dates)
 		r, err := newRegister(table.Grid{Name: g.Name, Rows: g.Rows[:end], Spaced: g.Spaced}, top, opts)
 		if err != nil {
 			return nil, err
@@ -80,6 +76,15 @@ func splitRegister(g table.Grid, opts Options) (*Record, error) {
 	record.Cycle = func(k int) Cycle { return sheets[k].cycle() }
 	record.Summary = fmt.Sprintf("The table has %s across the page%s. %s", prose.Count(len(sheets), "cycle"), period(sheets), reading)
 	return record, nil
+}
+
+// endOfBand returns the row at which the marks under the dates in row top end.
+func endOfBand(g table.Grid, top int, dates text.Dates) int {
+	end := top + 1
+	for end < len(g.Rows) && !beginsBand(g, top, end, dates) {
+		end++
+	}
+	return end
 }
 
 // beginsBand reports whether row i is another row of dates, below the marks of that in row top.

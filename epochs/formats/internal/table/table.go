@@ -203,6 +203,10 @@ type document struct {
 	lastSight epochs.Observation
 }
 
+func (r *Reader) newDocument() *document {
+	return &document{Reader: r, facts: facts{axes: r.userAxes}, corrections: corrections{withConstant: map[string]bool{}}}
+}
+
 func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 	var sheets []sheet
 	var err error
@@ -216,7 +220,7 @@ func (r *Reader) open(data []byte, lines origin.Lines) (*document, error) {
 		return nil, err
 	}
 
-	d := &document{Reader: r, facts: facts{axes: r.userAxes}, corrections: corrections{withConstant: map[string]bool{}}}
+	d := r.newDocument()
 	for _, s := range sheets {
 		s.relocate(lines)
 		if err := d.addSheet(s); err != nil {
