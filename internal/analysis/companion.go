@@ -103,3 +103,20 @@ func SameCofactors(a, b mat.Symmetric) bool {
 
 	return true
 }
+
+// Group puts each companion with the file that it completes, as if they lay in one folder.
+func Group(files []File) (sources []Source) {
+	isCompanion := map[string]bool{}
+	for _, file := range files {
+		source := Source{file}
+		for _, name := range formats.CompanionNames(file.Name) {
+			if n := slices.IndexFunc(files, func(f File) bool { return f.Name == name }); n >= 0 {
+				source = append(source, files[n])
+				isCompanion[name] = true
+			}
+		}
+		sources = append(sources, source)
+	}
+
+	return slices.DeleteFunc(sources, func(s Source) bool { return isCompanion[s.Name()] })
+}

@@ -55,6 +55,12 @@ func (r Reading) Over(site Reading) Reading {
 	return applied
 }
 
+// ForImport returns the reading with the default of an import, which rejects outliers.
+func (r Reading) ForImport() Reading {
+	r.RejectOutliers = cmp.Or(r.RejectOutliers, new(true))
+	return r
+}
+
 // usualDistanceMM is the constant part of the default error of a distance.
 const usualDistanceMM = 1
 

@@ -41,10 +41,12 @@ type batch struct {
 }
 
 func (s *Service) newBatch(siteName string, opts ImportOptions) *batch {
-	reading := opts.Reading.Over(s.Settings(siteName).Reading)
-	reading.RejectOutliers = cmp.Or(reading.RejectOutliers, new(true))
+	site := s.Settings(siteName).Reading
+	if opts.OwnReading {
+		site = config.Reading{}
+	}
 
-	return &batch{Service: s, siteName: siteName, opts: opts, reading: reading}
+	return &batch{Service: s, siteName: siteName, opts: opts, reading: opts.Reading.Over(site).ForImport()}
 }
 
 func (b *batch) joinWithin() time.Duration { return b.Settings(b.siteName).JoinWithin.Duration }

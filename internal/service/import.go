@@ -22,6 +22,10 @@ type ImportOptions struct {
 	// MustBelong refuses a survey that shares no point with the site. Otherwise it is stored, with a doubt.
 	MustBelong bool
 	Reading    config.Reading
+	// OwnReading takes Reading in place of the site's settings, and not over them.
+	OwnReading bool
+	// Remember stores what the reading changes as the site's settings, except where monitor.toml sets them.
+	Remember bool
 	// Progress hears how far the import is. It may be nil.
 	Progress func(share float64)
 	// Simulated marks the epochs of the demonstration.
@@ -34,16 +38,36 @@ const SimulatedNote = "Site %s was made by monitor demo, so its alerts are sent 
 // Import stores the sources as epochs of a site, which is made if it is new. A file of many cycles
 // gives many epochs. All of them are stored, or none. What the site has already is passed over.
 func (s *Service) Import(ctx context.Context, siteName string, sources []analysis.Source, opts ImportOptions) (*report.Import, error) {
-	if opts.Time != "" && len(sources) > 1 {
-		return nil, fault.Invalidf("one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
-	}
-
 	if err := s.LoadSettings(ctx, siteName); err != nil {
 		return nil, err
 	}
 
 	b := s.newBatch(siteName, opts)
-	var pieces []*assembly.Piece
+	pieces, err := b.cutAll(sources)
+	if err != nil {
+		return nil, err
+	}
+
+	var result *report.Import
+	err = b.inTurn(ctx, func() error {
+		bundles, err := b.bundle(ctx, pieces)
+		if err != nil {
+			return err
+		}
+
+		result, err = b.commit(ctx, bundles, func(in *intake) error { return b.remember(ctx, in) })
+		return err
+	})
+
+	return result, err
+}
+
+// cutAll splits the sources into their cycles.
+func (b *batch) cutAll(sources []analysis.Source) (pieces []*assembly.Piece, err error) {
+	if b.opts.Time != "" && len(sources) > 1 {
+		return nil, fault.Invalidf("one time cannot serve %d files: import them one by one, or put a date in each name", len(sources))
+	}
+
 	for _, source := range sources {
 		more, err := b.cut(source)
 		if err != nil {
@@ -56,25 +80,23 @@ func (s *Service) Import(ctx context.Context, siteName string, sources []analysi
 		}
 	}
 
-	var result *report.Import
-	err := b.inTurn(ctx, func() error {
-		plan, err := b.plan(ctx, pieces, assembly.Rules{Replace: opts.Replace})
-		if err != nil {
-			return err
+	return pieces, nil
+}
+
+// bundle sorts the pieces into epochs. What is known to be bad is refused before the long work begins.
+func (b *batch) bundle(ctx context.Context, pieces []*assembly.Piece) ([]*assembly.Bundle, error) {
+	plan, err := b.plan(ctx, pieces, assembly.Rules{Replace: b.opts.Replace})
+	if err != nil {
+		return nil, err
+	}
+
+	for _, p := range pieces {
+		if p.Err != nil {
+			return nil, p.Blame(p.Err)
 		}
+	}
 
-		// What is known to be bad is refused before the long work begins.
-		for _, p := range pieces {
-			if p.Err != nil {
-				return p.Blame(p.Err)
-			}
-		}
-
-		result, err = b.commit(ctx, plan.Bundles(), nil)
-		return err
-	})
-
-	return result, err
+	return plan.Bundles(), nil
 }
 
 // mostCycles bounds the memory for one import's list of results, which takes some kB for each.

@@ -36,27 +36,30 @@ func (s *Service) ImportLoads(ctx context.Context, siteName string, files []anal
 		return nil, err
 	}
 
-	result, err := s.importing(ctx, siteName, func(in *intake) error {
-		for _, file := range files {
-			table, err := s.readLoads(siteName, file, opts.Reading)
-			if err != nil {
-				return err
-			}
-			if table.Unread != nil {
-				return fault.Invalid(table.Unread)
-			}
-
-			if err := in.addLoads(ctx, filepath.Base(file.Name), table, opts.Replace); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	result, err := s.importing(ctx, siteName, func(in *intake) error { return s.addLoadFiles(ctx, in, files, opts) })
 	if err != nil {
 		return nil, err
 	}
 
 	return &report.LoadImport{Site: siteName, Loads: result.Loads, Caveats: result.Caveats}, nil
+}
+
+func (s *Service) addLoadFiles(ctx context.Context, in *intake, files []analysis.File, opts LoadOptions) error {
+	for _, file := range files {
+		table, err := s.readLoads(in.site.Name, file, opts.Reading)
+		if err != nil {
+			return err
+		}
+		if table.Unread != nil {
+			return fault.Invalid(table.Unread)
+		}
+
+		if err := in.addLoads(ctx, filepath.Base(file.Name), table, opts.Replace); err != nil {
+			return err
+		}
+	}
+
+	return nil
 }
 
 func (s *Service) readLoads(siteName string, file analysis.File, given config.Reading) (*formats.LoadTable, error) {

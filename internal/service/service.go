@@ -35,6 +35,8 @@ type Service struct {
 	scans *semaphore.Weighted
 	// workbooks lets one be gathered at a time.
 	workbooks *semaphore.Weighted
+	// largeUploads bounds the held uploads that are in memory at once.
+	largeUploads *semaphore.Weighted
 	// computing lets those who want the same result wait for one computation.
 	computing singleflight.Group
 
@@ -61,6 +63,8 @@ func New(database *storage.Store, cfg *config.Config, log zerolog.Logger, versio
 		switches:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0)+2, mostSwitches))),
 		sets:      newSetCache(),
 		workbooks: semaphore.NewWeighted(1),
+
+		largeUploads: semaphore.NewWeighted(mostLargeHeld),
 	}
 
 	s.SetMemoryLimit(memory.Limit())

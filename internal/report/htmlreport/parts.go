@@ -8,6 +8,7 @@ import (
 	"html/template"
 	"strings"
 
+	"deformation-monitor/internal/fields"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
@@ -43,7 +44,7 @@ func TimeFuncs(zone prose.Zone) template.FuncMap {
 		"when":   zone.When,
 		"minute": zone.Minute,
 		"day":    zone.Day,
-		"local":  func(sentence string) string { return report.InZone(zone, sentence) },
+		"local":  func(sentence string) string { return fields.Reword(report.InZone(zone, sentence)) },
 		"shown":  func(c report.Cell) string { return shown(c, zone) },
 	}
 }

@@ -25,43 +25,50 @@ func drawNorth(svg *canvas, top xy) {
 
 // drawScales puts a bar for positions under the map, and beside it a bar for displacements or an arrow for velocities.
 func (l *layout) drawScales(svg *canvas) {
-	const longest = 130
-	top := l.size.y + 25
-
-	// draw returns the length of the scale, which it chooses to fit between left and right with its figure.
-	draw := func(left, right float64, title string, pixelsPerUnit float64, unit, thousand string) float64 {
-		length := roundDown(min(right-left-textWidth("0.05 "+unit)-12, longest) / pixelsPerUnit)
-		pixels := length * pixelsPerUnit
-		if length >= 1000 {
-			length /= 1000
-			unit = thousand
-		}
-
-		svg.text("tick", xy{left, top - 6}, title)
-		svg.text("name", xy{left + pixels + 6, top + 6}, decimal(length, decimalsOf(length))+" "+unit)
-		return pixels
-	}
-
-	bar := func(left, length float64) {
-		for n, class := range []string{"solid", "hollow"} {
-			svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*length/2, top, length/2)
-		}
-	}
-
-	middle := min(0.42*l.size.x, 220)
-	bar(1, draw(1, middle, "Positions", l.perMetre, "m", "km"))
+	middle := l.drawPositionScale(svg)
 
 	unit := l.quantity.unit()
 	title := l.quantity.either("Displacements", "Velocities") + ", ellipses"
-	length := draw(middle, l.size.x-compassWidth, title, l.perMM, unit, unit[1:])
+	length := l.labelScale(svg, middle, l.size.x-compassWidth, title, l.perMM, unit, unit[1:])
 	if l.quantity.rate == nil {
-		bar(middle, length)
+		l.drawBar(svg, middle, length)
 		return
 	}
 
 	var arrow path
-	arrow.arrow(xy{middle, top + 2}, xy{middle + length, top + 2}, 8)
+	arrow.arrow(xy{middle, l.scaleTop() + 2}, xy{middle + length, l.scaleTop() + 2}, 8)
 	svg.path("solid scale", arrow)
+}
+
+// drawPositionScale returns where a second scale can begin.
+func (l *layout) drawPositionScale(svg *canvas) (middle float64) {
+	middle = min(0.42*l.size.x, 220)
+	l.drawBar(svg, 1, l.labelScale(svg, 1, middle, "Positions", l.perMetre, "m", "km"))
+	return middle
+}
+
+func (l *layout) scaleTop() float64 { return l.size.y + 25 }
+
+// labelScale returns the length of a scale, which it chooses to fit between left and right with its figure.
+func (l *layout) labelScale(svg *canvas, left, right float64, title string, pixelsPerUnit float64, unit, thousand string) float64 {
+	const longest = 130
+
+	length := roundDown(min(right-left-textWidth("0.05 "+unit)-12, longest) / pixelsPerUnit)
+	pixels := length * pixelsPerUnit
+	if length >= 1000 {
+		length /= 1000
+		unit = thousand
+	}
+
+	svg.text("tick", xy{left, l.scaleTop() - 6}, title)
+	svg.text("name", xy{left + pixels + 6, l.scaleTop() + 6}, decimal(length, decimalsOf(length))+" "+unit)
+	return pixels
+}
+
+func (l *layout) drawBar(svg *canvas, left, length float64) {
+	for n, class := range []string{"solid", "hollow"} {
+		svg.printf(`<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="4"/>`, class, left+float64(n)*length/2, l.scaleTop(), length/2)
+	}
 }
 
 func (l *layout) anyMark(test func(m mark) bool) bool { return slices.ContainsFunc(l.marks, test) }

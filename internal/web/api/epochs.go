@@ -18,6 +18,13 @@ func (a *api) epochRoutes() {
 	upload := operation("upload-epochs", "epochs", "POST /sites/{site}/epochs", "Store files as epochs, and make the site if it is new")
 	uploadRoute(a, withOptions(upload, config.ReadingOptions), a.upload)
 
+	preview := operation("preview-epochs", "epochs", "POST /sites/{site}/epochs/preview", "Say how files would be read, and store nothing")
+	previewRoute(a, withOptions(preview, config.ReadingOptions), a.previewEpochs)
+
+	route(a, operation("get-network", "epochs", "GET "+epoch+"/network", "Give an epoch's points as adjusted, its observed lines and its files"), a.network)
+	route(a, operation("list-residuals", "epochs", "GET "+epoch+"/residuals", "List an epoch's observations with their residuals"), a.residuals)
+	fileRoute(a, operation("get-source-file", "epochs", "GET "+epoch+"/files/{file}", "Give one of an epoch's source files"), []string{anyFileType}, a.sourceFile)
+
 	points := operation("get-point-errors", "epochs", "GET "+epoch+"/points", "Give coordinates and point errors in any datum")
 	route(a, withChoice(points, config.TopicDatum, config.TopicSearch), a.pointErrors)
 

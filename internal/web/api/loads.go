@@ -3,9 +3,7 @@ package api
 import (
 	"context"
 
-	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
-	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 )
@@ -16,6 +14,9 @@ func (a *api) loadRoutes() {
 
 	upload := operation("upload-loads", "loads", "POST /sites/{site}/loads", "Store tables of loads, and make the site if it is new")
 	uploadRoute(a, withOptions(upload, config.LoadOptions), a.uploadLoads)
+
+	preview := operation("preview-loads", "loads", "POST /sites/{site}/loads/preview", "Say how tables of loads would be read, and store nothing")
+	previewRoute(a, withOptions(preview, config.LoadOptions), a.previewLoads)
 }
 
 func (a *api) loads(ctx context.Context, in *SitePath) (*report.Loads, error) {
@@ -34,15 +35,29 @@ func (a *api) loadSeries(ctx context.Context, in *struct {
 	return series, err
 }
 
-func (a *api) uploadLoads(ctx context.Context, in *struct {
+// loadsInput serves an upload of loads and its preview.
+type loadsInput struct {
 	SitePath
 	Replace bool `query:"replace" doc:"Remove the earlier readings of each load in the table."`
 	ReadingParams
-}) (*report.LoadImport, error) {
-	files := ctx.Value(filesKey{}).([]analysis.File)
-	if len(files) == 0 {
-		return nil, fault.Invalidf("the form holds no file")
-	}
+}
 
-	return a.svc.ImportLoads(ctx, in.Site, files, service.LoadOptions{Replace: in.Replace, Reading: in.reading})
+func (in *loadsInput) options() service.LoadOptions {
+	return service.LoadOptions{Replace: in.Replace, Reading: in.reading}
+}
+
+func (a *api) uploadLoads(ctx context.Context, in *loadsInput) (*report.LoadImport, error) {
+	files, err := received(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.ImportLoads(ctx, in.Site, files, in.options())
+}
+
+func (a *api) previewLoads(ctx context.Context, in *loadsInput) (*report.UploadPreview, error) {
+	files, err := received(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.PreviewLoads(ctx, in.Site, files, in.options())
 }

@@ -10,6 +10,7 @@ import (
 func (a *api) siteRoutes() {
 	route(a, operation("list-sites", "sites", "GET /sites", "List the sites"), a.sites)
 	route(a, operation("get-site", "sites", "GET /sites/{site}", "Give a site's state"), a.site)
+	route(a, operation("get-checklist", "sites", "GET /sites/{site}/checklist", "Say what a site still lacks for a working alarm"), a.checklist)
 
 	create := operation("create-site", "sites", "POST /sites", "Make a site with no epochs")
 	create.DefaultStatus = http.StatusCreated
@@ -42,6 +43,14 @@ func (a *api) site(ctx context.Context, in *SitePath) (*siteDetail, error) {
 		return nil, err
 	}
 	return &siteDetail{Site: *site, Caveats: report.NewCaveats(a.svc.SettingsFaults(site.Name)...)}, nil
+}
+
+func (a *api) checklist(ctx context.Context, in *SitePath) (*report.Checklist, error) {
+	site, err := a.svc.Site(ctx, in.Site)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.Checklist(ctx, site)
 }
 
 type newSiteBody struct {

@@ -26,6 +26,7 @@ import (
 // IsUpload reports whether a pattern is that of a route that takes a large body.
 func IsUpload(pattern string) bool {
 	const site = "POST " + prefix + "/sites/{site}"
+	pattern = strings.TrimSuffix(pattern, "/preview")
 	return pattern == site+"/epochs" || pattern == site+"/loads" || pattern == "PUT "+prefix+picturePath
 }
 
@@ -41,6 +42,16 @@ func uploadRoute[In any, R report.Result](a *api, op huma.Operation, answer func
 	op.Description = "The body is one file, or a form with several. A form may give the parameters as fields. " +
 		"All the files are stored or none; the status is 200 if the site had them all already."
 	op.DefaultStatus = http.StatusCreated
+	filesRoute(a, op, answer)
+}
+
+// previewRoute adds an operation that takes what an upload takes, and stores nothing.
+func previewRoute[In any](a *api, op huma.Operation, answer func(context.Context, *In) (*report.UploadPreview, error)) {
+	op.Description = "The body and the parameters are those of the upload. Files that cannot be stored also give 200, with the reason in problem."
+	filesRoute(a, op, answer)
+}
+
+func filesRoute[In any, R report.Result](a *api, op huma.Operation, answer func(context.Context, *In) (R, error)) {
 	op.Middlewares = huma.Middlewares{a.receive}
 	route(a, op, answer)
 
@@ -55,6 +66,15 @@ func uploadRoute[In any, R report.Result](a *api, op huma.Operation, answer func
 
 // filesKey leads to the files received. A huma middleware can hand things on only in the context.
 type filesKey struct{}
+
+// received returns the files of a request, of which there must be some.
+func received(ctx context.Context) ([]analysis.File, error) {
+	files := ctx.Value(filesKey{}).([]analysis.File)
+	if len(files) == 0 {
+		return nil, fault.Invalidf("the form holds no file")
+	}
+	return files, nil
+}
 
 // receive reads the body into memory, and a form's fields into the query. Huma
 // would spool a form to temporary files and ignore a mistyped field.
@@ -160,7 +180,8 @@ func readForm(form *multipart.Reader, fields url.Values) (files []analysis.File,
 	return nil, fmt.Errorf("a form may have up to %d files and fields", maxParts)
 }
 
-func (a *api) upload(ctx context.Context, in *struct {
+// uploadInput serves an upload of epochs and its preview.
+type uploadInput struct {
 	SitePath
 	Name      string `query:"name" maxLength:"255" doc:"The file's name, which may give its date."`
 	Time      string `query:"time" doc:"When the survey was made. It overrides the file's own time; for one file."`
@@ -168,38 +189,45 @@ func (a *api) upload(ctx context.Context, in *struct {
 	By        string `query:"by" maxLength:"100" doc:"Who replaces an epoch. The token's name is always recorded."`
 	Note      string `query:"note" maxLength:"4000" doc:"The reason for replacing an epoch."`
 	NewPoints bool   `query:"new_points" doc:"Store a survey even if it shares no point with the site."`
+	Remember  bool   `query:"remember" doc:"Store the reading options as the site's settings, for its later files."`
 	ReadingParams
-}) (*report.Import, error) {
-	sources := group(ctx.Value(filesKey{}).([]analysis.File))
+}
+
+func (in *uploadInput) sources(ctx context.Context) ([]analysis.Source, error) {
+	files, err := received(ctx)
+	sources := analysis.Group(files)
 	switch {
-	case len(sources) == 0:
-		return nil, fault.Invalidf("the form holds no file")
+	case err != nil:
+		return nil, err
 	case in.Name != "" && len(sources) > 1:
 		return nil, fault.Invalidf("one name cannot serve %d files", len(sources))
 	case in.Name != "":
 		rename(sources[0], in.Name)
 	}
 
-	return a.svc.Import(ctx, in.Site, sources, service.ImportOptions{
-		Time: in.Time, Replace: in.Replace, Reason: signed(ctx, in.By, in.Note), MustBelong: !in.NewPoints, Reading: in.reading,
-	})
+	return sources, nil
 }
 
-// group puts each companion with the file that it completes, as if they lay in one folder.
-func group(files []analysis.File) (sources []analysis.Source) {
-	isCompanion := map[string]bool{}
-	for _, file := range files {
-		source := analysis.Source{file}
-		for _, name := range formats.CompanionNames(file.Name) {
-			if n := slices.IndexFunc(files, func(f analysis.File) bool { return f.Name == name }); n >= 0 {
-				source = append(source, files[n])
-				isCompanion[name] = true
-			}
-		}
-		sources = append(sources, source)
+func (in *uploadInput) options(ctx context.Context) service.ImportOptions {
+	return service.ImportOptions{
+		Time: in.Time, Replace: in.Replace, Reason: signed(ctx, in.By, in.Note), MustBelong: !in.NewPoints, Reading: in.reading, Remember: in.Remember,
 	}
+}
 
-	return slices.DeleteFunc(sources, func(s analysis.Source) bool { return isCompanion[s.Name()] })
+func (a *api) upload(ctx context.Context, in *uploadInput) (*report.Import, error) {
+	sources, err := in.sources(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.Import(ctx, in.Site, sources, in.options(ctx))
+}
+
+func (a *api) previewEpochs(ctx context.Context, in *uploadInput) (*report.UploadPreview, error) {
+	sources, err := in.sources(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return a.svc.PreviewImport(ctx, in.Site, sources, in.options(ctx))
 }
 
 // rename keeps the companions' names in step, so that an export can be read again.

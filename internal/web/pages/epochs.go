@@ -26,31 +26,18 @@ func (p *pages) epochs(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
+	loads, err := p.svc.Loads(r.Context(), f.Site.Name)
+	if err != nil {
+		return err
+	}
+
 	slices.Reverse(list.Epochs)
 	return p.render(w, r, http.StatusOK, "epochs", struct {
 		frame
 		Epochs []report.Epoch
 		Pager  pager
-	}{f, list.Epochs, page})
-}
-
-func (p *pages) epoch(w http.ResponseWriter, r *http.Request) error {
-	f, err := p.newFrame(r, "epochs", "")
-	if err != nil {
-		return err
-	}
-
-	epoch, err := p.svc.Epoch(r.Context(), f.Site.Name, r.PathValue("epoch"))
-	if err != nil {
-		return err
-	}
-
-	f.Title = fmt.Sprint("Epoch ", epoch.Number)
-	return p.render(w, r, http.StatusOK, "epoch", struct {
-		frame
-		Epoch      *report.Epoch
-		Adjustment report.Document
-	}{f, epoch, epoch.Adjustment()})
+		Loads  report.Table
+	}{f, list.Epochs, page, loads.Document().Tables[0]})
 }
 
 // amend excludes or includes an epoch, or makes it the baseline. It leads back to its page.

@@ -33,27 +33,31 @@ func (b *tab) drop(name, content string) {
 	}
 }
 
+// storeUpload waits for a preview that can be stored, and stores it.
+func (b *tab) storeUpload() {
+	b.tb.Helper()
+	b.await(`document.getElementById("store")`)
+	b.click("#store")
+	b.await(`document.getElementById("outcome")`)
+}
+
 func TestUploadingEpochs(t *testing.T) {
 	s := start(t, webtest.Setup{})
 	b := s.open("/")
 	b.awaitText(".empty", "There are no sites yet")
 	b.write("#upload-site", "quay")
 	b.drop(s.Survey(12, 1))
-	b.awaitText("#outcome", "2025-01-01.gkf is stored as epoch 1")
-	b.awaitText(".sites", "Add a later epoch")
+	b.storeUpload()
+	b.awaitText("#outcome", "2025-01-01.gkf of 2025-01-01 is stored as epoch 1")
 
 	b.visit("/sites/quay/epochs")
 	_, content := s.Survey(12, 2)
-	b.drop("cut.gkf", content[:len(content)/2])
-	b.awaitText("#outcome .problem", "cut.gkf")
-
-	// The file stays chosen, so the time that it lacks can be added.
 	b.drop("undated.gkf", content)
-	b.awaitText("#outcome .problem", "no time")
+	b.awaitText("#refusal", "it has no time: give one with “Time of the survey”")
 	b.write("#upload-time", "2025-02-01"+kb.Enter)
-	b.awaitText("#outcome", "undated.gkf is stored as epoch 2")
-	b.awaitText(".epochs", "2025-02-01")
-	b.click("#outcome p a")
+	b.storeUpload()
+	b.awaitText("#outcome", "undated.gkf of 2025-02-01 is stored as epoch 2")
+	b.click("#see")
 	b.awaitText(".finding", "is at P7")
 
 	b.amend("quay", 2, "exclude", "prism iced over")

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"sync"
 
+	"deformation-monitor/internal/fields"
 	"deformation-monitor/internal/option"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/htmlreport"
@@ -59,6 +60,10 @@ func New(svc *service.Service) *access.Router {
 		"GET /sites/{site}/report":                   p.report,
 		"GET /sites/{site}/displacements.geojson":    p.geoJSON,
 		"GET /sites/{site}/displacements.dxf":        p.dxf,
+		"GET /upload":                                p.upload,
+		"POST /upload":                               p.upload,
+		"GET /sites/{site}/upload":                   p.upload,
+		"POST /sites/{site}/upload":                  p.upload,
 		"GET /sites/{site}/epochs":                   p.epochs,
 		"GET /sites/{site}/epochs/{epoch}":           p.epoch,
 		"POST /sites/{site}/epochs/{epoch}/{action}": p.amend,
@@ -94,6 +99,7 @@ func parseTemplates() map[string]*template.Template {
 	funcs := template.FuncMap{
 		"sitePath":     sitePath,
 		"seriesPath":   seriesPath,
+		"stepPath":     stepPath,
 		"segment":      url.PathEscape,
 		"pair":         option.JoinNames,
 		"settingLines": settingLines,
@@ -176,7 +182,7 @@ func (p *pages) render(w http.ResponseWriter, r *http.Request, status int, name 
 	}
 
 	w.Header().Set("Vary", widthHeader)
-	send(w, status, "text/html; charset=utf-8", body.Bytes())
+	send(w, status, "text/html; charset=utf-8", aimFieldLinks(body.Bytes(), data))
 	return nil
 }
 
@@ -196,12 +202,12 @@ func (p *pages) fail(w http.ResponseWriter, r *http.Request, err error) {
 	}{p.plainFrame(r, "", http.StatusText(status)), sentence(detail)}
 
 	if wantsView(r) {
-		http.Error(w, page.Problem, status)
+		http.Error(w, fields.Reword(page.Problem), status)
 		return
 	}
 
 	if err := p.render(w, r, status, "error", page); err != nil {
-		http.Error(w, page.Problem, status)
+		http.Error(w, fields.Reword(page.Problem), status)
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 // settingsTabs are the parts of a site's settings. Each Path follows the site's own.
 var settingsTabs = []siteTab{
 	{"rules", "Limits", "/settings"},
+	{"reference", "Reference points", "/settings/reference"},
 	{"datum", "Datum", "/settings/datum"},
 	{"axis", "Axis", "/settings/axis"},
 	{"time", "Time", "/settings/time"},
@@ -35,6 +36,8 @@ func (p *pages) settingsRoutes() map[string]func(http.ResponseWriter, *http.Requ
 		"GET /sites/{site}/settings/rules/{rule}":   p.rule,
 		"POST /sites/{site}/settings/rules/{rule}":  p.rule,
 		"POST /sites/{site}/settings/messages/test": p.testMessage,
+		"GET /sites/{site}/settings/reference":      p.reference,
+		"POST /sites/{site}/settings/reference":     p.reference,
 		"GET /sites/{site}/settings/history":        p.settingsHistory,
 		"GET /sites/{site}/settings/site":           p.standing,
 		"POST /sites/{site}/settings/site/{action}": p.changeStanding,
@@ -61,6 +64,8 @@ type settingsPage struct {
 
 	Form    *form
 	Preview *report.Preview
+	// Checklist is nil if the site lacks nothing.
+	Checklist *report.Checklist
 	// Notes stand above the form.
 	Notes []string
 }
@@ -95,7 +100,9 @@ func (p *pages) newSettingsPage(r *http.Request, part, title string) (*settingsP
 		}
 	}
 
-	return &settingsPage{frame: f, Part: part, Settings: settings, Values: values.Unchecked(), Unsent: len(p.svc.Routes(f.Site.Name)) == 0}, nil
+	page := &settingsPage{frame: f, Part: part, Settings: settings, Values: values.Unchecked(), Unsent: len(p.svc.Routes(f.Site.Name)) == 0}
+	page.Checklist, err = p.checklist(r, f)
+	return page, err
 }
 
 // setForm gives the page a form of these fields, and of those that every change needs.

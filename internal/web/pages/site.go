@@ -12,6 +12,7 @@ type sitePage struct {
 	frame
 	controls
 	*results
+	Checklist *report.Checklist
 }
 
 // results are a comparison laid out for the page.
@@ -28,6 +29,11 @@ type results struct {
 func (p *pages) site(w http.ResponseWriter, r *http.Request) (err error) {
 	var page sitePage
 	page.frame, err = p.newFrame(r, "displacements", "Displacements")
+	if err != nil {
+		return err
+	}
+
+	page.Checklist, err = p.checklist(r, page.frame)
 	if err != nil {
 		return err
 	}

@@ -35,6 +35,6 @@ func (p *pages) templateIn(name string, zone prose.Zone) (*template.Template, er
 		return nil, err
 	}
 
-	p.zoned.Store(key, page.Funcs(htmlreport.TimeFuncs(zone)))
+	p.zoned.Store(key, page.Funcs(htmlreport.TimeFuncs(zone)).Funcs(sentenceFuncs(zone)))
 	return page, nil
 }
