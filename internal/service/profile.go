@@ -35,7 +35,7 @@ func (s *Service) Profile(ctx context.Context, siteName string, q ProfileQuery) 
 		return nil, err
 	}
 
-	ends, err := s.compare(ctx, st.first, st.last, st.opts)
+	ends, err := s.compareEnds(ctx, st)
 	if err != nil {
 		return nil, err
 	}
@@ -158,8 +158,13 @@ func (s *Service) profilePoints(ctx context.Context, st *stretch, ends *compare.
 	}
 
 	setUps := map[string]bool{}
+	late := slices.Clone(ends.OnlyNew)
 	for i := range ends.Points {
-		setUps[ends.Points[i].Point.ID] = ends.Points[i].NewSetUp
+		d := &ends.Points[i]
+		setUps[d.Point.ID] = d.NewSetUp
+		if !d.Since.IsZero() {
+			late = append(late, d.Point.ID)
+		}
 	}
 
 	var others []string
@@ -182,9 +187,9 @@ func (s *Service) profilePoints(ctx context.Context, st *stretch, ends *compare.
 		st.findings.Add(epochs.Remarkf("not-in-profile", "Not in the profile: %s.", prose.List(others)))
 	}
 
-	if absent := slices.Concat(ends.OnlyNew, slices.Sorted(maps.Keys(unknown))); len(absent) > 0 {
+	if absent := slices.Concat(late, slices.Sorted(maps.Keys(unknown))); len(absent) > 0 {
 		st.findings.Add(epochs.Remarkf("profile-lacks-zero",
-			"Epoch %d has no zero for %s. To see a point that came later, count from a later epoch.", st.first.Number, prose.List(absent)))
+			"Epoch %d gives no zero for %s. To see such a point in the profile, count from a later epoch.", st.first.Number, prose.List(absent)))
 	}
 
 	return shown, nil
