@@ -150,7 +150,7 @@ func TestReleasedJSON(t *testing.T) {
 	}
 	list.Include("epoch file's quality", release.Keys(reflect.TypeFor[epochs.Quality](), "json"))
 
-	in.runLine("displacements gnss --from 1 --to 2 --datum given --geojson $OUT/gnss.geojson")
+	in.runLine("displacements slope --from 1 --to 2 --datum given --geojson $OUT/gnss.geojson")
 	in.runLine("displacements dam --fixed R1,R2 --epsg 2180 --geojson $OUT/dam.geojson")
 	for _, name := range []string{"gnss.geojson", "dam.geojson"} {
 		list.Include("GeoJSON", release.Shape(decodeObject(t, contentOf(t, filepath.Join(in.dir, name)))))
