@@ -6,10 +6,12 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/internal/block"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/stransform"
 )
 
 // Each point is fitted alone, so the covariance of two points' rates is put together afterwards:
@@ -46,15 +48,19 @@ func (r *record) newCorrelator(courses []*course) *correlator {
 	return c
 }
 
-// correlation returns R, with each oᵢⱼ in it.
-func (c *correlator) correlation(all []laid, plain bool) *linalg.Sym {
-	r := c.normalised(c.stated(all))
+// correlation works out R and o.
+func (c *correlator) correlation(all []laid, plain bool) correlation {
 	some := spreadOver(all, scatterSamples, func(l *laid) bool { return l.shifts != nil })
+	slopes := c.slopeWeights(some)
+	if survey := fullestSparse(all); survey != nil && c.order() > sparseOrder {
+		return c.sparseCorrelation(survey, slopes)
+	}
+
+	r := c.normalised(c.stated(all))
 	if !plain {
 		c.shrinkTowardsScatter(r, some)
 	}
 
-	slopes := c.slopeWeights(some)
 	forEach(len(c.courses), func(i int) {
 		for j := range i {
 			overlap := floats.Dot(slopes[i], slopes[j])
@@ -64,7 +70,7 @@ func (c *correlator) correlation(all []laid, plain bool) *linalg.Sym {
 		}
 	})
 
-	return r
+	return func(own []stransform.Block) mat.Symmetric { return c.covariance(r, own) }
 }
 
 // spreadOver returns up to count of the chosen surveys, evenly spread.

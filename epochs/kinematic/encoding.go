@@ -21,9 +21,9 @@ type keptNetwork struct {
 	Points   []PointTrend
 	Verdicts *compare.Result
 	Findings epochs.Findings
-	// Ends and Cofactors are the later points and the packed Q of the velocities, then of the overall rates.
+	// Ends and Cofactors are the later points and the Q of the velocities, then of the overall rates.
 	Ends      [2][]epochs.Point
-	Cofactors [2][]float64
+	Cofactors [2]linalg.Kept
 }
 
 // MarshalBinary lets a network be kept, for other datums later. Only the same version of this package can read it.
@@ -31,7 +31,7 @@ func (n *Network) MarshalBinary() ([]byte, error) {
 	kept := keptNetwork{Options: n.opts, Frame: n.frame, Span: n.span, Points: n.points, Verdicts: n.verdicts, Findings: n.findings}
 	for k, f := range []field{n.velocities, n.overall} {
 		kept.Ends[k] = f.after.Points
-		kept.Cofactors[k] = linalg.Pack(f.after.Q).Data()
+		kept.Cofactors[k] = linalg.Keep(f.after.Q)
 	}
 
 	var out bytes.Buffer
@@ -51,7 +51,7 @@ func (n *Network) UnmarshalBinary(data []byte) error {
 	order := stransform.Offsets(kept.Frame.Points)[count]
 	whole := kept.Verdicts != nil && len(kept.Verdicts.Points) == count && len(kept.Points) == count
 	for k := range kept.Ends {
-		whole = whole && len(kept.Ends[k]) == count && len(kept.Cofactors[k]) == order*(order+1)/2
+		whole = whole && len(kept.Ends[k]) == count
 	}
 	if !whole {
 		return errors.New("reading a fitted network: its parts do not match")
@@ -59,8 +59,10 @@ func (n *Network) UnmarshalBinary(data []byte) error {
 
 	*n = Network{opts: kept.Options, frame: kept.Frame, span: kept.Span, points: kept.Points, verdicts: kept.Verdicts, findings: kept.Findings}
 	for k, f := range []*field{&n.velocities, &n.overall} {
-		q := linalg.NewSym(order)
-		copy(q.Data(), kept.Cofactors[k])
+		q, err := kept.Cofactors[k].Restore(order)
+		if err != nil {
+			return fmt.Errorf("reading a fitted network: %w", err)
+		}
 		*f = n.fieldTo(kept.Ends[k], q, n.span.Seconds())
 	}
 

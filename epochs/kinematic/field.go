@@ -3,10 +3,11 @@ package kinematic
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
 	"deformation-monitor/epochs/internal/block"
-	"deformation-monitor/internal/linalg"
 	"deformation-monitor/internal/stats"
 	"deformation-monitor/stransform"
 )
@@ -19,8 +20,8 @@ type field struct {
 	scale float64
 }
 
-// newField takes each point's vector with its own covariance, and their correlation r. A nil r means none.
-func (n *Network) newField(rates []Rate, scale float64, r *linalg.Sym) field {
+// newField takes each point's vector with its own covariance, and their correlation.
+func (n *Network) newField(rates []Rate, scale float64, r correlation) field {
 	// Each epoch has half of the covariance.
 	own := make([]stransform.Block, len(rates))
 	moved := slices.Clone(n.frame.Points)
@@ -31,11 +32,11 @@ func (n *Network) newField(rates []Rate, scale float64, r *linalg.Sym) field {
 		moved[i].Z += scale * rate.Value[2]
 	}
 
-	return n.fieldTo(moved, layoutOf(moved).covariance(r, own), scale)
+	return n.fieldTo(moved, r(own), scale)
 }
 
 // fieldTo returns the field from the usual positions to others. Each of its epochs has the covariance q.
-func (n *Network) fieldTo(moved []epochs.Point, q *linalg.Sym, scale float64) field {
+func (n *Network) fieldTo(moved []epochs.Point, q mat.Symmetric, scale float64) field {
 	before := n.frame
 	before.M0Apriori = 1
 	before.Q = q
@@ -49,7 +50,7 @@ func (n *Network) fieldTo(moved []epochs.Point, q *linalg.Sym, scale float64) fi
 
 // setFields widens the errors of the overall rates until a test with known variances
 // is as strict as each point's own test, with its own degrees of freedom.
-func (n *Network) setFields(r *linalg.Sym) {
+func (n *Network) setFields(r correlation) {
 	level := n.opts.Alpha / float64(len(n.points))
 	velocities := make([]Rate, len(n.points))
 	overall := make([]Rate, len(n.points))

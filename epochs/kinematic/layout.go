@@ -30,18 +30,15 @@ func (l layout) normalised(m *linalg.Sym) *linalg.Sym {
 	return l.scaled(m, roots)
 }
 
-// covariance is the reverse of normalised, for each point's own covariance. A nil r means no correlation.
+// covariance is the reverse of normalised, for each point's own covariance.
 func (l layout) covariance(r *linalg.Sym, own []stransform.Block) *linalg.Sym {
-	v := linalg.NewSym(l.order())
-	if r != nil {
-		roots := make([]stransform.Block, len(own))
-		for i := range roots {
-			spectrum := block.Decompose(own[i], 0, 0)
-			roots[i] = spectrum.Power(0.5)
-		}
-		v = l.scaled(r, roots)
+	roots := make([]stransform.Block, len(own))
+	for i := range roots {
+		spectrum := block.Decompose(own[i], 0, 0)
+		roots[i] = spectrum.Power(0.5)
 	}
 
+	v := l.scaled(r, roots)
 	for i := range own {
 		l.setBlock(v, i, i, &own[i])
 	}

@@ -142,7 +142,7 @@ func (n *Network) share(events [][]Event, event Event, opts compare.Options, sca
 		}
 	}
 
-	turned, err := n.inDatum(n.newField(rates, scale, nil), opts, nil)
+	turned, err := n.inDatum(n.newField(rates, scale, layoutOf(n.frame.Points).uncorrelated), opts, nil)
 	if err != nil {
 		// The velocities went into the same datum, so this cannot fail. The events would stay as they are.
 		return

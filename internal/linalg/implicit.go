@@ -33,6 +33,9 @@ type term struct {
 	*core
 }
 
+// BlockDiagonal returns a symmetric B that joins only the rows of one point, as an Implicit matrix.
+func BlockDiagonal(b *Rows) *Implicit { return &Implicit{own: b} }
+
 // Dims returns the numbers of rows and columns.
 func (m *Implicit) Dims() (r, c int) { return m.own.Len(), m.own.Len() }
 
@@ -125,7 +128,7 @@ func (m *Implicit) Plus(other *Implicit) *Implicit {
 }
 
 // PlusOwn returns m + B, for a symmetric B that joins only the rows of one point.
-func (m *Implicit) PlusOwn(b *Rows) *Implicit { return m.Plus(&Implicit{own: b}) }
+func (m *Implicit) PlusOwn(b *Rows) *Implicit { return m.Plus(BlockDiagonal(b)) }
 
 // PlusProducts returns m + Σ uₖ·vₖᵀ. That sum must be symmetric. The result shares the vectors.
 func (m *Implicit) PlusProducts(u, v [][]float64) *Implicit {

@@ -254,3 +254,16 @@ func (r *Rows) congruent(a *Sym, scale float64) *Sym {
 
 	return s
 }
+
+// medianSquare returns the median of the rows' squared lengths.
+func (r *Rows) medianSquare() float64 {
+	squares := make([]float64, r.Len())
+	for i := range squares {
+		for _, e := range r.Row(i) {
+			squares[i] += e.Value * e.Value
+		}
+	}
+
+	slices.Sort(squares)
+	return squares[len(squares)/2]
+}

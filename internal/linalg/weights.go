@@ -120,8 +120,9 @@ func (w *Weights) groups() (groups [][]int, ok bool) {
 
 // heldRows returns the rows of the points at which neither J nor B has full rank.
 func (w *Weights) heldRows() (held []int) {
-	// A row of J is about a unit vector. Turned by a small angle, a held coordinate takes a trace of the others.
-	const leastInJ, leastInB = 1e-3, 1e-9
+	// Turned by a small angle, a held coordinate takes a trace of the others, so J is judged against its usual row.
+	const shareInJ, shareInB = 1e-3, 1e-9
+	leastInJ := shareInJ * w.rows.medianSquare()
 
 	for p := range len(w.offsets) - 1 {
 		first, end := w.offsets[p], w.offsets[p+1]
@@ -135,7 +136,7 @@ func (w *Weights) heldRows() (held []int) {
 			}
 		}
 
-		if !isDefinite(inJ, end-first, 0, leastInJ) && !isDefinite(inB, end-first, leastInB, 0) {
+		if !isDefinite(inJ, end-first, 0, leastInJ) && !isDefinite(inB, end-first, shareInB, 0) {
 			for i := first; i < end; i++ {
 				held = append(held, i)
 			}

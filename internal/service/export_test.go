@@ -60,7 +60,7 @@ func TestExportGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 
 func TestDumpGivesIdenticalAnswersInAnEmptyDatabase(t *testing.T) {
 	from := pgtest.Migrated(t)
-	to := pgtest.Migrated(t)
+	to := pgtest.URL(t)
 	dump := filepath.Join(t.TempDir(), "dump")
 	source := servicetest.Open(t, from)
 	eventfulSite(t, source)
