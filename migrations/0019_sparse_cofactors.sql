@@ -1,6 +1,6 @@
 -- +goose Up
 
--- An epoch has either tiles or one row of epoch_sparse. docs/database.md describes its bytes.
+-- An epoch has either tiles or one row of epoch_sparse. docs/architecture.md describes its bytes.
 ALTER TABLE epochs ADD sparse boolean NOT NULL DEFAULT false;
 
 CREATE TABLE epoch_sparse (

@@ -6,7 +6,9 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
@@ -16,7 +18,7 @@ import (
 	"deformation-monitor/internal/simulate"
 )
 
-var update = flag.Bool("update", false, "write the files in examples/dam again")
+var update = flag.Bool("update", false, "write the files in examples/dam and examples/station again")
 
 // exampleMonths are the surveys of the dam that examples/dam holds.
 var exampleMonths = []int{0, 5, 11}
@@ -51,17 +53,35 @@ func asRecorded(t *testing.T, s *epochs.Survey) []byte {
 func TestExamplesAreTheSimulatedDam(t *testing.T) {
 	dam := simulate.Dam(1)
 	for _, month := range exampleMonths {
-		path := examplePath(dam.Surveys[month])
-		want := asRecorded(t, dam.Surveys[month])
-		if *update {
-			if err := os.WriteFile(path, want, 0o666); err != nil {
-				t.Fatal(err)
-			}
-		}
+		checkExample(t, examplePath(dam.Surveys[month]), asRecorded(t, dam.Surveys[month]))
+	}
+}
 
-		if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
-			t.Errorf("%s is not what the simulation gives (%v); write it again with -update", path, err)
+// The tutorial's station stands still for a day and a half. Then P5 begins to sink by 2 mm an hour.
+func TestExamplesAreTheSimulatedStation(t *testing.T) {
+	const quietCycles, laterCycles = 36, 6
+	station := simulate.Station{Name: "TS", Prisms: 12, Start: time.Date(2025, 9, 1, 0, 0, 0, 0, time.UTC)}
+	references := strings.NewReplacer(",P1,", ",R1,", ",P4,", ",R2,", ",P7,", ",R3,", ",P10,", ",R4,")
+
+	var later []string
+	for n := range laterCycles {
+		later = append(later, station.Cycle(quietCycles+n, map[string]float64{"P5": 2 * float64(n+1)})...)
+	}
+
+	checkExample(t, "../../examples/station/log.csv", []byte(references.Replace(simulate.LogHeadings+station.Rows(0, quietCycles))))
+	checkExample(t, "../../examples/station/later-rows.txt", []byte(references.Replace(strings.Join(later, ""))))
+}
+
+func checkExample(t *testing.T, path string, want []byte) {
+	t.Helper()
+	if *update {
+		if err := os.WriteFile(path, want, 0o666); err != nil {
+			t.Fatal(err)
 		}
+	}
+
+	if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("%s is not what the simulation gives (%v); write it again with -update", path, err)
 	}
 }
 
