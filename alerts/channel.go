@@ -98,8 +98,23 @@ func (c Channel) Send(ctx context.Context, m Message, had []string) (have []stri
 		return had, c.asSendError(c.post(ctx, m))
 	}
 
+	return c.Mail(ctx, m, nil, had)
+}
+
+// Attachment is a file that goes with a mail. Its Type is a media type, such as text/html.
+type Attachment struct {
+	Name, Type string
+	Content    []byte
+}
+
+// Mail is [Channel.Send] with files attached, for a channel that has an SMTP server. Of the message it uses the ID, Time, Title and Text.
+func (c Channel) Mail(ctx context.Context, m Message, files []Attachment, had []string) (have []string, err error) {
+	if c.SMTP == "" {
+		return had, &SendError{Reason: "the channel has no mail server", Permanent: true}
+	}
+
 	dialer := net.Dialer{Timeout: connectTimeout}
-	reached, err := c.mail(ctx, m, had, dialer.DialContext)
+	reached, err := c.mail(ctx, m, had, dialer.DialContext, files...)
 	return slices.Concat(had, reached), c.asSendError(err)
 }
 

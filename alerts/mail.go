@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -66,8 +67,8 @@ func (c Channel) server() (host string, port int, err error) {
 
 // mail sends one mail to all who do not have it yet. It gives the recipients
 // itself, since go-mail would drop the mail for all if one were refused.
-func (c Channel) mail(ctx context.Context, m Message, had []string, dial dialFunc) (reached []string, err error) {
-	msg, err := c.newMail(m)
+func (c Channel) mail(ctx context.Context, m Message, had []string, dial dialFunc, files ...Attachment) (reached []string, err error) {
+	msg, err := c.newMail(m, files)
 	if err != nil {
 		return nil, err
 	}
@@ -150,12 +151,17 @@ func (m *mailing) converse(ctx context.Context) {
 	m.reached = accepted
 }
 
-func (c Channel) newMail(m Message) (*gomail.Msg, error) {
+func (c Channel) newMail(m Message, files []Attachment) (*gomail.Msg, error) {
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	msg.Subject(oneLine(m.Title))
 	msg.SetDateWithValue(m.Time)
 	msg.SetMessageIDWithValue(m.ID + "@monitor.invalid")
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetBodyString(gomail.TypeTextPlain, m.Text+"\n")
+
+	for _, file := range files {
+		msg.AttachReadSeeker(file.Name, bytes.NewReader(file.Content), gomail.WithFileContentType(gomail.ContentType(file.Type)))
+	}
+
 	return msg, errors.Join(msg.From(c.From), msg.To(c.To...))
 }

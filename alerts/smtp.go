@@ -63,7 +63,7 @@ func (s smtpSession) data(msg *gomail.Msg) error {
 		return err
 	}
 
-	// A message is a few kilobytes, and so counts as one block.
+	// The mail counts as one block. At 1 Mbit/s, that is time for 20 MB.
 	err = s.within(dataBlockTimeout, func() error {
 		_, err := msg.WriteTo(body)
 		return err

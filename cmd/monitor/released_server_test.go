@@ -50,6 +50,7 @@ var releasedPages = []string{
 	"GET /sites/dam/notes",
 	"GET /sites/dam/plan",
 	"GET /sites/dam/report",
+	"GET /sites/dam/reports",
 	"GET /sites/dam/profile",
 	"GET /sites/dam/differences?component=distance&between=C1,C9",
 	"GET /sites/dam/settings/axis",

@@ -33,7 +33,7 @@ errors for any fixed pair with no new adjustment, and raises alerts.`,
 		{"On stored sites:", commands{
 			newImportCommand, newLoadsCommand, newNotesCommand, newSitesCommand, newEpochsCommand, newDisplacementsCommand, newTrendsCommand, newSeriesCommand, newPairsCommand,
 			newProfileCommand, newDifferencesCommand,
-			newChangeCommand, newReportCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newPlanCommand, newExportCommand,
+			newChangeCommand, newReportCommand, newReportsCommand, newExcludeCommand, newIncludeCommand, newBaselineCommand, newSettingsCommand, newPlanCommand, newExportCommand,
 		}},
 		{"Running unattended:", commands{newServeCommand, newProcessCommand, newAlertsCommand, newTokensCommand, newDatabaseCommand}},
 		{"Others:", commands{newDemoCommand, newVersionCommand}},

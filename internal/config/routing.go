@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/mail"
@@ -56,19 +57,27 @@ func (c *Config) checkRouting(name string, site Site) error {
 		}
 	}
 
-	if len(site.Recipients) > mostRecipients {
+	if err := cmp.Or(c.checkRecipients(name, site.Recipients), c.checkRecipients(name, site.ReportTo)); err != nil {
+		return err
+	}
+
+	return lowerLevel(site.RecipientsLevel).Validate()
+}
+
+func (c *Config) checkRecipients(name string, addresses []string) error {
+	if len(addresses) > mostRecipients {
 		return fmt.Errorf("there may be up to %d recipients; for more, use a mailing list", mostRecipients)
 	}
-	for _, address := range site.Recipients {
+	for _, address := range addresses {
 		if err := CheckAddress(address); err != nil {
 			return err
 		}
 	}
-	if _, found := c.MailChannel(name); !found && len(site.Recipients) > 0 {
+	if _, found := c.MailChannel(name); !found && len(addresses) > 0 {
 		return ErrNoMailChannel
 	}
 
-	return lowerLevel(site.RecipientsLevel).Validate()
+	return nil
 }
 
 // ChannelsFor lists the channels that a site may use.

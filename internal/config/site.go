@@ -32,6 +32,7 @@ type Site struct {
 	Choice
 	Reading
 	Routing
+	Reporting
 
 	AlertAlpha   float64       `toml:"alert_alpha"`
 	SilenceLevel alerts.Level  `toml:"silence_level"`
@@ -112,6 +113,10 @@ func (s *Site) prepare(dir string) (err error) {
 
 	s.knownSteps, err = parseSteps(s.Steps, dates)
 	if err != nil {
+		return err
+	}
+
+	if err := s.prepareReports(dates.Zone()); err != nil {
 		return err
 	}
 

@@ -12,7 +12,7 @@ import (
 )
 
 // Process makes one pass: it reads every inbox whatever its schedule, judges
-// the new epochs, and tries once to deliver every message that waits. A bad
+// the new epochs, and tries once to deliver every message and report that waits. A bad
 // file or a receiver that is down is recorded, and is no error.
 func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
 	channels, err := d.start(ctx)
@@ -43,6 +43,7 @@ func (d *Daemon) Process(ctx context.Context) (*report.Pass, error) {
 		failures = append(failures, err)
 	}
 
+	failures = append(failures, (&reporter{Daemon: d, channels: channels}).pass(ctx))
 	if err := errors.Join(failures...); err != nil {
 		return nil, err
 	}

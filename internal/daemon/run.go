@@ -72,6 +72,7 @@ func (d *Daemon) Run(ctx context.Context, started func()) error {
 
 	every(scheduleEvery, (&scheduler{Daemon: d, queue: queue}).tick)
 	every(watchEvery, (&watcher{Daemon: d, started: time.Now()}).tick)
+	every(reportsEvery, (&reporter{Daemon: d, channels: channels, started: d.service.Now()}).tick)
 	every(checkEvery, pulse.beat)
 	for _, channel := range channels {
 		h := &herald{Daemon: d, channel: channel}

@@ -82,6 +82,18 @@ func (d *Displacement) EvidenceWords() string {
 	}
 }
 
+// PlainDirection says in everyday words which way [Displacement.Movement] points.
+func (d *Displacement) PlainDirection(axes string) string {
+	switch {
+	case d.IsPlain():
+		return directionWords([3]float64{orZero(d.DX), orZero(d.DY), orZero(d.DZ)}, epochs.Axes(axes))
+	case d.Evidence.AgainstStable:
+		return d.EvidenceWords()
+	default:
+		return d.Evidence.Direction + ", as far as it could be measured"
+	}
+}
+
 var evidenceColumns = []Column{{"evidence_mm", ""}, {"sevidence_mm", ""}, {"evidence", "Evidence"}}
 
 // evidenceCells show the evidence where it is needed. CSV has it for every point that is tested.

@@ -28,6 +28,8 @@ type Site struct {
 	Level      string `json:"level,omitempty"`
 	// Unjudged counts the epochs that have not yet been checked for alerts.
 	Unjudged int `json:"unjudged"`
+	// ReportProblem is left out unless the latest report has failed to reach someone.
+	ReportProblem string `json:"report_problem,omitempty"`
 	// Zone is the one in which the pages show its times.
 	Zone prose.Zone `json:"-"`
 	// ArchivedAt is left out unless the site is archived.

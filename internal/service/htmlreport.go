@@ -32,19 +32,9 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	q.From = strconv.Itoa(c.From.Number)
 	q.To = strconv.Itoa(c.To.Number)
 	r := &htmlreport.Report{Comparison: c, Version: s.version, Written: s.Now(), Zone: s.Zone(siteName), Rules: s.Settings(siteName).Rules}
-	unresolved, err := s.Alerts(ctx, AlertQuery{Site: siteName, State: "unresolved"})
-	if err != nil {
+	if err := s.addForClient(ctx, r, q); err != nil {
 		return nil, err
 	}
-
-	notes, err := s.Notes(ctx, siteName)
-	if err != nil {
-		return nil, err
-	}
-
-	r.Notes = notes.Notes
-	r.Alerts = unresolved.Alerts
-	r.Note(unresolved.Findings...)
 	if err := s.listSources(ctx, r, q); err != nil {
 		return nil, err
 	}

@@ -61,6 +61,9 @@ func (s *Service) Sites(ctx context.Context) (*report.Sites, error) {
 
 	list.Caveats, err = s.DeliveryCaveats(ctx)
 	list.Note(Namesakes(sites)...)
+	for _, site := range list.Sites {
+		list.Note(reportFindings(site.Name, site.ReportProblem)...)
+	}
 	for _, site := range sites {
 		if site.ArchivedAt == nil {
 			list.Note(s.SettingsFaults(site.Name)...)
@@ -119,6 +122,11 @@ func (s *Service) describeSite(ctx context.Context, site storage.Site) (report.S
 	}
 
 	unresolved, err := s.store.UnresolvedAlerts(ctx, site.ID)
+	if err != nil {
+		return d, err
+	}
+
+	d.ReportProblem, err = s.reportProblem(ctx, site)
 	if err != nil {
 		return d, err
 	}

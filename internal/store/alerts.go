@@ -17,6 +17,8 @@ type AlertSelection struct {
 	States       []alerts.State
 	// Point is empty for all.
 	Point string
+	// ChangedAfter leaves out those that have stayed as they are since then.
+	ChangedAfter time.Time
 	// ByLevel puts the unresolved in order of level, and within a level those that nobody has acknowledged first.
 	ByLevel bool
 }
@@ -32,9 +34,9 @@ type SurveyedAlert struct {
 func (s *Store) SelectAlerts(ctx context.Context, q AlertSelection, page storage.Page) (found []SurveyedAlert, total int, err error) {
 	const where = `
 		WHERE ($1::bigint[] IS NULL OR a.id = ANY($1)) AND ($2::bigint[] IS NULL OR a.site_id = ANY($2))
-		  AND ($3::text[] IS NULL OR state = ANY($3)) AND ($4 = '' OR point = $4)`
+		  AND ($3::text[] IS NULL OR state = ANY($3)) AND ($4 = '' OR point = $4) AND updated_at > $5`
 
-	args := []any{q.IDs, q.SiteIDs, q.States, pg.Text(q.Point)}
+	args := []any{q.IDs, q.SiteIDs, q.States, pg.Text(q.Point), q.ChangedAfter}
 	total, err = pg.One(ctx, s.db, "counting alerts", pgx.RowTo[int], `SELECT count(*) FROM alerts a`+where, args...)
 	if err != nil {
 		return nil, 0, err
@@ -51,8 +53,8 @@ func (s *Store) SelectAlerts(ctx context.Context, q AlertSelection, page storage
 		        AND number = (SELECT epoch_number FROM alert_events WHERE alert_id = a.id ORDER BY id LIMIT 1)),
 		       (SELECT time FROM epochs WHERE site_id = s.id AND number = a.epoch_number)
 		FROM alerts a JOIN sites s ON s.id = a.site_id`+where+`
-		ORDER BY state = 'resolved', array_position($5::text[], level), $5 IS NOT NULL AND state <> 'open', a.id DESC
-		OFFSET $6 LIMIT nullif($7::bigint, 0)`, append(args, gravestFirst, page.Offset, page.Limit)...)
+		ORDER BY state = 'resolved', array_position($6::text[], level), $6 IS NOT NULL AND state <> 'open', a.id DESC
+		OFFSET $7 LIMIT nullif($8::bigint, 0)`, append(args, gravestFirst, page.Offset, page.Limit)...)
 	return found, total, err
 }
 

@@ -65,7 +65,13 @@ type handler struct {
 }
 
 // pageUploads are the forms that send a file, and so may be as large as an upload.
-var pageUploads = []string{"POST /upload", "POST /sites/{site}/upload", "POST /sites/{site}/plan/picture", "POST /sites/{site}/plan/world"}
+var pageUploads = []string{
+	"POST /upload",
+	"POST /sites/{site}/upload",
+	"POST /sites/{site}/plan/picture",
+	"POST /sites/{site}/plan/world",
+	"POST /sites/{site}/reports/logo",
+}
 
 func newHandler(guard access.Guard, work *daemon.Daemon, log zerolog.Logger, opts Options) *handler {
 	h := &handler{

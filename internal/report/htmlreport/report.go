@@ -1,7 +1,6 @@
 package htmlreport
 
 import (
-	"cmp"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
@@ -9,11 +8,11 @@ import (
 	"html/template"
 	"io"
 	"slices"
-	"sync"
 	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs"
+	"deformation-monitor/internal/picture"
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/report/plot"
@@ -22,10 +21,10 @@ import (
 var (
 	//go:embed report.html
 	reportText string
+	//go:embed cover.html
+	coverText string
 	//go:embed report.css
 	reportStyle string
-
-	page = sync.OnceValue(func() *template.Template { return template.Must(Parts().New("report").Parse(reportText)) })
 )
 
 // ContentType is that of the file.
@@ -55,14 +54,22 @@ type Report struct {
 	// Plan lies behind the map. Its address holds the picture itself.
 	Plan *plot.Plan
 
+	Logo            picture.Picture
+	Author, Comment string
+	Simulated       bool
+	// Previous is nil if no report has been mailed.
+	Previous *Previous
+
 	Series []*report.Series
 	// SeriesNote says which points have a series, if the reader did not choose them.
 	SeriesNote string
 	Rules      []alerts.Rule
 	// Notes are the site's.
 	Notes []report.Note
-	// Alerts are the site's unresolved ones.
-	Alerts []report.Alert
+	// Alerts are the site's unresolved ones. Ended are those resolved since the
+	// Previous report, or else since the old epoch, and MoreEnded counts any that are not listed.
+	Alerts, Ended []report.Alert
+	MoreEnded     int
 	// Epochs are those that the report draws on, and MoreEpochs counts any that are not listed.
 	Epochs     []report.Epoch
 	MoreEpochs int
@@ -79,6 +86,8 @@ func Policy() string {
 	return "default-src 'none'; img-src data:; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
+const speedingUpCode = "speeding-up"
+
 // AllCaveats holds every finding once. One from the series names the points that it concerns.
 func (r *Report) AllCaveats() *report.Caveats {
 	all := r.Comparison.Noted()
@@ -89,7 +98,7 @@ func (r *Report) AllCaveats() *report.Caveats {
 	for _, s := range r.Series {
 		findings := s.FindingsBeyond(all)
 		if s.Trend != nil && s.Trend.Failure != nil {
-			findings.Add(epochs.Doubtf("speeding-up", "It is speeding up: see the estimate of failure under its figure."))
+			findings.Add(epochs.Doubtf(speedingUpCode, "It is speeding up: see the estimate of failure under its figure."))
 		}
 
 		ofSeries.Add(findings...)
@@ -101,6 +110,15 @@ func (r *Report) AllCaveats() *report.Caveats {
 	for _, f := range ofSeries {
 		f.Text = "Series of " + prose.List(points[f]) + ": " + f.Text
 		all.Add(f)
+	}
+
+	if r.Previous != nil && r.Previous.Change != nil {
+		for _, f := range r.Previous.Change.Findings {
+			if f.Weight == epochs.Doubt && !slices.Contains(all, f) {
+				f.Text = "In the change since the last report: " + f.Text
+				all.Add(f)
+			}
+		}
 	}
 
 	return new(report.NewCaveats(all...))
@@ -125,13 +143,19 @@ func (r *Report) Write(w io.Writer) error {
 		sources = []report.Epoch{{EpochRef: c.From}, {EpochRef: c.To}}
 	}
 
-	return page().Execute(w, map[string]any{
+	page, err := Parts().Funcs(TimeFuncs(r.Zone)).New("report").Parse(reportText + coverText)
+	if err != nil {
+		return err
+	}
+
+	return page.Execute(w, map[string]any{
+		"Cover":      r.cover(),
+		"Alerts":     r.listedAlerts(),
 		"Report":     r,
 		"C":          c,
 		"Document":   r.document(),
 		"Summary":    Summary(c),
 		"Confidence": plot.Confidence(c.Alpha),
-		"Title":      cmp.Or(c.Site, c.From.Source+" to "+c.To.Source),
 		"Map":        plot.Map(c, whole),
 		"Details":    plot.Details(c, whole),
 		"Profile":    plot.Profile(c, textWidth),
@@ -164,8 +188,7 @@ func (r *Report) document() report.Document {
 	document := c.Document()
 
 	if len(r.Alerts) > 0 {
-		worst := slices.MaxFunc(r.Alerts, func(a, b report.Alert) int { return a.Level.Rank() - b.Level.Rank() })
-		text := fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worst.Level)
+		text := fmt.Sprintf("%d unresolved; the highest level is %s", len(r.Alerts), worstLevel(r.Alerts))
 		document.Facts = append(document.Facts, report.Fact{Label: "Alerts", Text: text})
 	}
 
@@ -179,21 +202,21 @@ func (r *Report) document() report.Document {
 	return document
 }
 
-// mapHeight tries to keep the map on the first page, under the summary and the warnings.
+// mapHeight tries to keep the map on one page with the summary and the warnings.
 func mapHeight(r *Report) int {
 	const (
 		// These are in CSS pixels.
-		firstPageRoom = 520
-		ownPageHeight = 600
-		minHeight     = 340
-		line          = 18
-		warningsFrame = 3 * line
+		summaryPageRoom = 600
+		ownPageHeight   = 600
+		minHeight       = 340
+		line            = 18
+		warningsFrame   = 3 * line
 
 		lettersInLine = 95
 	)
 
 	warnings := r.AllCaveats().Doubts()
-	height := firstPageRoom
+	height := summaryPageRoom
 	if len(warnings) > 0 {
 		height -= warningsFrame
 	}

@@ -1,11 +1,14 @@
 package workbook
 
 import (
+	"archive/zip"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/xuri/excelize/v2"
@@ -44,7 +47,29 @@ func (b *Book) Write(w io.Writer) (err error) {
 		return err
 	}
 
-	return file.Write(w)
+	return writeInOrder(w, file)
+}
+
+// writeInOrder sorts the parts of the archive, which excelize writes in a random order. The same book then gives the same bytes.
+func writeInOrder(w io.Writer, file *excelize.File) error {
+	content, err := file.WriteToBuffer()
+	if err != nil {
+		return err
+	}
+
+	archive, err := zip.NewReader(bytes.NewReader(content.Bytes()), int64(content.Len()))
+	if err != nil {
+		return err
+	}
+
+	sorted := zip.NewWriter(w)
+	for _, part := range slices.SortedFunc(slices.Values(archive.File), func(a, b *zip.File) int { return strings.Compare(a.Name, b.Name) }) {
+		if err := sorted.Copy(part); err != nil {
+			return err
+		}
+	}
+
+	return sorted.Close()
 }
 
 // writer lays out a book's sheets.
@@ -70,18 +95,21 @@ func (w *writer) addStyles() (err error) {
 	wrapped := &excelize.Alignment{Vertical: "top", WrapText: true}
 	ruled := []excelize.Border{{Type: "bottom", Style: 1, Color: "000000"}}
 
-	for id, style := range map[*int]*excelize.Style{
-		&w.heading:      {Font: bold, Border: ruled},
-		&w.pointHeading: {Font: bold, Border: ruled, NumFmt: textFormat, Alignment: &excelize.Alignment{Horizontal: "right"}},
-		&w.label:        {Font: bold, Alignment: wrapped},
-		&w.sentence:     {Alignment: wrapped},
-		&w.doubt:        {Alignment: wrapped, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"FFF3D1"}}},
-		&w.name:         {NumFmt: textFormat},
-		&w.date:         {CustomNumFmt: &dateFormat, Alignment: &excelize.Alignment{Horizontal: "left"}},
-		&w.number:       {NumFmt: twoDecimals},
-		&w.wildNumber:   {NumFmt: twoDecimals, Font: &excelize.Font{Italic: true, Color: "C0271A"}},
+	for _, s := range []struct {
+		id    *int
+		style excelize.Style
+	}{
+		{&w.heading, excelize.Style{Font: bold, Border: ruled}},
+		{&w.pointHeading, excelize.Style{Font: bold, Border: ruled, NumFmt: textFormat, Alignment: &excelize.Alignment{Horizontal: "right"}}},
+		{&w.label, excelize.Style{Font: bold, Alignment: wrapped}},
+		{&w.sentence, excelize.Style{Alignment: wrapped}},
+		{&w.doubt, excelize.Style{Alignment: wrapped, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"FFF3D1"}}}},
+		{&w.name, excelize.Style{NumFmt: textFormat}},
+		{&w.date, excelize.Style{CustomNumFmt: &dateFormat, Alignment: &excelize.Alignment{Horizontal: "left"}}},
+		{&w.number, excelize.Style{NumFmt: twoDecimals}},
+		{&w.wildNumber, excelize.Style{NumFmt: twoDecimals, Font: &excelize.Font{Italic: true, Color: "C0271A"}}},
 	} {
-		*id, err = w.file.NewStyle(style)
+		*s.id, err = w.file.NewStyle(&s.style)
 		if err != nil {
 			return err
 		}

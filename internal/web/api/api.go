@@ -90,6 +90,7 @@ func register(mux *access.Router, svc *service.Service, maxUpload int64) *api {
 	a.alertRoutes()
 	a.tokenRoutes()
 	a.documentRoutes()
+	a.reportRoutes()
 
 	spec := sync.OnceValues(func() ([]byte, error) { return json.Marshal(a.describe()) })
 	for _, path := range []string{specPath, "/openapi.json"} {

@@ -10,6 +10,7 @@ var siteTabs = []siteTab{
 	{"differences", "Differences", "/differences"},
 	{"epochs", "Epochs", "/epochs"},
 	{"alerts", "Alerts", "/alerts"},
+	{"reports", "Reports", "/reports"},
 	{"notes", "Notes", "/notes"},
 	{"settings", "Settings", "/settings"},
 }
