@@ -16,7 +16,7 @@ import (
 // and row j, both counted from zero, lies at X = A·i + B·j + C and Y = D·i + E·j + F.
 const worldLines = 6
 
-// MaxWorldFile, in bytes, leaves room for a comment on each line.
+// MaxWorldFile is the most bytes of a file, which leaves room for a comment on each line.
 const MaxWorldFile = 4 << 10
 
 // WorldAxes are those of a world file that follows the convention: X east and Y north.

@@ -82,7 +82,7 @@ func wantNoCover(t *testing.T, what string, f *Figure) {
 	for _, e := range d.all("path", "") {
 		class := e.attributes["class"]
 		switch {
-		case class == "grid" || class == "leader":
+		case class == "grid" || class == "leader" || strings.HasPrefix(class, "sight"): // lines that run all over a map
 		case strings.HasPrefix(class, "solid") || class == "hollow": // the north arrow and the scale arrow
 			ink = append(ink, e.outline()...)
 		default:
@@ -149,6 +149,19 @@ func TestNoLabelOfAMapCoversData(t *testing.T) {
 					wantNoCover(t, fmt.Sprintf("%s of %d points in %d px", name, len(c.Points), width), f)
 				}
 			}
+		}
+	}
+}
+
+func TestNoLabelOfASketchCoversData(t *testing.T) {
+	for _, n := range []int{6, 30, 400} {
+		network := &report.Network{Stations: []string{"Pillar 0"}}
+		for _, p := range unruly(n).Points {
+			network.Points = append(network.Points, report.PointError{Position: p.Position, Ellipse: p.Ellipse})
+		}
+
+		for _, width := range []int{280, 358, 880} {
+			wantNoCover(t, fmt.Sprintf("%d points in %d px", n, width), Sketch(network, MapOptions{Width: width, MaxHeight: 620}))
 		}
 	}
 }

@@ -57,7 +57,7 @@ func InverseVelocity(s *report.Series, opts SeriesOptions) *Figure {
 		to := a.at(leg.To, inverse(leg.Speed))
 		marks.line(from, to)
 		marks.circle(between(from, to, 0.5), 2.2)
-		a.room.takeLine(from, to, 2*symbolRadius, byEssential)
+		a.room.takeLine(from, to, 2*symbolRadius)
 	}
 	svg.path("reading leg", marks)
 

@@ -96,7 +96,7 @@ func (s *sheet) place(l label) (placed, bool) {
 
 			s.take(b, byLabel)
 			if hasLeader {
-				s.takeLine(l.anchor, foot, 0, byDetail)
+				s.takeLine(l.anchor, foot, 0)
 			}
 
 			return placed{l, b, foot, hasLeader}, true

@@ -28,14 +28,6 @@ func Millimetres(v float64) string {
 	return decimal(v, 1) + " mm"
 }
 
-// signed is Millimetres with a plus sign, unless the length is shown as zero.
-func signed(v float64) string {
-	if v >= 0.005 {
-		return "+" + Millimetres(v)
-	}
-	return Millimetres(v)
-}
-
 // roundingSlack keeps a power of ten that was computed as 0.999… from being rounded down.
 const roundingSlack = 1e-9
 

@@ -49,7 +49,7 @@ func (a *plotArea) line(class string, points ...xy) {
 	for i := 1; i < len(points); i++ {
 		from, to := points[i-1], points[i]
 		if to.x-from.x > cellSize {
-			a.room.takeLine(from, to, cellSize, byEssential)
+			a.room.takeLine(from, to, cellSize)
 		} else {
 			a.room.take(box{xy{from.x - 1, min(from.y, to.y) - 1}, xy{to.x - from.x + 2, math.Abs(to.y-from.y) + 2}}, byEssential)
 		}

@@ -13,13 +13,13 @@ func (l *layout) reserve(s *sheet, m *mark) {
 	if markedAsDatum(l.Comparison, m.Displacement) {
 		corners := triangleAround(m.at, l.triangleRadius(m)+1)
 		for i, corner := range corners {
-			s.takeLine(corner, corners[(i+1)%len(corners)], 0, byEssential)
+			s.takeLine(corner, corners[(i+1)%len(corners)], 0)
 		}
 	}
 
 	if length := m.shift.length(); length > radius {
 		tip := m.at.plus(m.shift)
-		s.takeLine(m.at, tip, inkWidth/2, byEssential)
+		s.takeLine(m.at, tip, inkWidth/2)
 		s.takeWedge(tip.minus(m.shift.times(head/length)), tip, 2*headSpread*head)
 	}
 

@@ -15,8 +15,7 @@ type cover uint8
 
 const (
 	empty cover = iota
-	// byDetail may be written over by a label that must be seen.
-	byDetail
+	// byEssential is taken by a mark or a line. A leader may cross it, but no label may lie on it.
 	byEssential
 	byLabel
 )
@@ -49,10 +48,10 @@ func (s *sheet) take(b box, firmly cover) {
 	}
 }
 
-func (s *sheet) takeLine(from, to xy, width float64, firmly cover) {
+func (s *sheet) takeLine(from, to xy, width float64) {
 	steps := math.Ceil(to.minus(from).length()/cellSize) + 1
 	for step := range int(steps) + 1 {
-		s.take(boxAround(from.plus(to.minus(from).times(float64(step)/steps)), xy{width, width}), firmly)
+		s.take(boxAround(from.plus(to.minus(from).times(float64(step)/steps)), xy{width, width}), byEssential)
 	}
 }
 

@@ -171,7 +171,9 @@ func (s *sketch) names(room *sheet) (labels []placed) {
 
 	isDense := len(s.inView) > denseCount
 	for _, p := range s.inView {
-		room.take(boxAround(s.places[p.ID], xy{1.4, 1.4}.times(reach(p))), byDetail)
+		if e := p.Ellipse; e != nil {
+			room.takeEllipse(s.places[p.ID], e.Major*s.perMM, e.Minor*s.perMM, e.Bearing)
+		}
 	}
 
 	for _, p := range s.inView {
@@ -182,7 +184,7 @@ func (s *sketch) names(room *sheet) (labels []placed) {
 
 		name := label{
 			text: shortened(p.ID), class: "name", anchor: at, toward: at.minus(s.size.times(0.5)),
-			gap: 0.7*reach(p) + 3, offsets: []float64{0, maxPlainOffset, 14, 26},
+			gap: reach(p) + 3, offsets: []float64{0, maxPlainOffset, 14, 26},
 		}
 		if found, ok := room.place(name); ok {
 			labels = append(labels, found)
