@@ -75,20 +75,21 @@ func (d *Difference) Add(epoch EpochRef, c compare.LineChange) {
 	})
 }
 
-var differenceColumns = []Column{
-	{"name", "Difference"}, {"number", "Epoch"}, {"time", "Time"}, {"change", "Change"}, {"sigma", "±"}, {"unit", "Unit"}, {"p_value", "p"},
-}
+var (
+	differenceColumn = []Column{{"name", "Difference"}}
+	whenColumns      = []Column{{"number", "Epoch"}, {"time", "Time"}}
+	changeColumns    = []Column{{"change", "Change"}, {"sigma", "±"}, {"unit", "Unit"}, {"p_value", "p"}}
+)
 
-func (d *Difference) row(r DifferenceReading) []Cell {
-	return []Cell{
-		textCell(d.Name), integerCell(r.Number), timeCell(r.Time),
-		unitCell(r.Change, d.Unit), unitCell(r.Sigma, d.Unit), textCell(d.Unit), probabilityCell(r.PValue),
-	}
+func (r DifferenceReading) whenCells() []Cell { return []Cell{integerCell(r.Number), timeCell(r.Time)} }
+
+func (r DifferenceReading) changeCells(unit string) []Cell {
+	return []Cell{unitCell(r.Change, unit), unitCell(r.Sigma, unit), textCell(unit), probabilityCell(r.PValue)}
 }
 
 // Latest returns a table of each difference at the last epoch that measured it.
 func (d *Differences) Latest() Table {
-	t := Table{Title: "At the latest epoch", Columns: slices.Concat(differenceColumns, []Column{{"since", "Since"}, {"length_m", "Over, m"}})}
+	t := Table{Title: "At the latest epoch", Columns: slices.Concat(differenceColumn, changeColumns, whenColumns, []Column{{"since", "Since"}, {"length_m", "Over, m"}})}
 	for i := range d.Differences {
 		one := &d.Differences[i]
 
@@ -96,17 +97,20 @@ func (d *Differences) Latest() Table {
 		if one.Length > 0 {
 			length = numberCell(one.Length, 2)
 		}
-		t.Rows = append(t.Rows, append(one.row(one.Epochs[len(one.Epochs)-1]), timeCell(one.Epochs[0].Time), length))
+
+		last := one.Epochs[len(one.Epochs)-1]
+		t.Rows = append(t.Rows, slices.Concat([]Cell{textCell(one.Name)}, last.changeCells(one.Unit), last.whenCells(), []Cell{timeCell(one.Epochs[0].Time), length}))
 	}
 	return t
 }
 
 // Document implements Result.
 func (d *Differences) Document() Document {
-	all := Table{Columns: differenceColumns, Abridge: true}
+	all := Table{Columns: slices.Concat(differenceColumn, whenColumns, changeColumns), Abridge: true}
 	for i := range d.Differences {
-		for _, r := range d.Differences[i].Epochs {
-			all.Rows = append(all.Rows, d.Differences[i].row(r))
+		one := &d.Differences[i]
+		for _, r := range one.Epochs {
+			all.Rows = append(all.Rows, slices.Concat([]Cell{textCell(one.Name)}, r.whenCells(), r.changeCells(one.Unit)))
 		}
 	}
 

@@ -77,6 +77,7 @@ func strayNames(settings config.Site, points []string) (findings epochs.Findings
 	}
 
 	named := map[string][]string{"fixed": settings.Fixed, "reference": settings.Reference, "rezero": slices.Sorted(maps.Keys(settings.Rezero))}
+	named["axis"] = slices.Concat(settings.Axis.Through, settings.Axis.Profile, slices.Sorted(maps.Keys(settings.Axis.Chainages)))
 	for _, rule := range settings.Rules {
 		named["rules"] = slices.Concat(named["rules"], rule.Points, rule.Between)
 	}
