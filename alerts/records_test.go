@@ -1,6 +1,7 @@
 package alerts_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -17,13 +18,19 @@ import (
 var asGiven = config.Choice{Datum: "given"}
 
 // recorded returns the epochs of a file of the reference data.
-func recorded(t *testing.T, path string) (all []*epochs.Epoch) {
+func recorded(t *testing.T, path string) []*epochs.Epoch { return firstRecorded(t, path, math.MaxInt) }
+
+func firstRecorded(t *testing.T, path string, count int) (all []*epochs.Epoch) {
 	for c := range must(formats.Split(path, reference.Read(t, path), formats.Options{})).Cycles() {
 		file := must(formats.Read(path, c.Content, c.Options(formats.Options{})))
 		if file.Epoch == nil {
 			file.Epoch = must(adjust.Adjust(file.Survey, adjust.Options{Ties: adjust.TiesFree})).Epoch
 		}
+
 		all = append(all, file.Epoch)
+		if len(all) == count {
+			break
+		}
 	}
 	return all
 }
@@ -108,7 +115,7 @@ func TestRealPillarIsNeitherAcceleratingNorOftenUnexpected(t *testing.T) {
 
 	// The continent carries the pillar along, so it has moved, and only a limit keeps that from being news.
 	w := newWatched(t, config.Site{Choice: asGiven, Rules: []alerts.Rule{{DisplacementMM: 500}}}, nil)
-	for _, e := range recorded(t, "records/gnss-WTZR.csv")[:years*365] {
+	for _, e := range firstRecorded(t, "records/gnss-WTZR.csv", years*365) {
 		w.judgeTimed(e)
 	}
 
