@@ -21,12 +21,15 @@ type update struct {
 	size float64
 }
 
+// fewHeld is the most held coordinates for which summing their columns beats a product with the rows of H.
+const fewHeld = 12
+
 // prepare reads only the columns of q that belong to the fixed points.
 func (t *Transform) prepare(q mat.Symmetric) *update {
 	t.mustHaveOrder(q.SymmetricDim())
 	u := &update{w: make([]row, q.SymmetricDim())}
-	if sparse, ok := q.(*linalg.Implicit); ok {
-		for k, product := range sparse.MulVecs(t.estimators()) {
+	if _, sparse := q.(*linalg.Implicit); sparse || len(t.held) > fewHeld {
+		for k, product := range linalg.Times(q, t.estimators()) {
 			for i, v := range product {
 				u.w[i][k] = v
 			}

@@ -9,6 +9,7 @@ import (
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/linalg"
+	"deformation-monitor/internal/parallel"
 	"deformation-monitor/stransform"
 )
 
@@ -82,14 +83,25 @@ func (a *alignment) vector() []float64 {
 	return d
 }
 
+// pointsForTwoCores is from how many an epoch's blocks take long enough to be worth a core of their own.
+const pointsForTwoCores = 500
+
 // blocks returns each point's cofactors in the datum, for the old and the new epoch.
 func (a *alignment) blocks() (before, after []stransform.Block) {
 	if a.oldDatum == nil {
 		return stransform.Blocks(a.before.points, a.before.q), stransform.Blocks(a.fitted, a.fittedQ)
 	}
 
-	before = a.oldDatum.Blocks(a.before.q)
+	var old parallel.Group
+	if len(a.fitted) >= pointsForTwoCores {
+		old.Go(func() { before = a.oldDatum.Blocks(a.before.q) })
+	} else {
+		before = a.oldDatum.Blocks(a.before.q)
+	}
+
 	after = a.newDatum.Blocks(a.fittedQ)
+	old.Wait()
+
 	if a.correction != nil {
 		a.correction.applyToBlocks(before, a.before.points, a.before.q, a.oldDatum)
 		a.correction.applyToBlocks(after, a.fitted, a.fittedQ, a.newDatum)

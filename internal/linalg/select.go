@@ -1,7 +1,6 @@
 package linalg
 
 import (
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -86,36 +85,6 @@ func Column(to []float64, m mat.Symmetric, first, j int) {
 	for i := range to {
 		to[i] = m.At(first+i, j)
 	}
-}
-
-// Times returns q·x for each x. Of a matrix that is not Implicit, it reads only the columns where some x is not zero.
-func Times(q mat.Symmetric, vectors [][]float64) [][]float64 {
-	if m, ok := q.(*Implicit); ok {
-		return m.MulVecs(vectors)
-	}
-
-	n := q.SymmetricDim()
-	products := make([][]float64, len(vectors))
-	for k := range products {
-		products[k] = make([]float64, n)
-	}
-
-	column := make([]float64, n)
-	for j := range n {
-		read := false
-		for k, x := range vectors {
-			if x[j] == 0 {
-				continue
-			}
-			if !read {
-				Column(column, q, 0, j)
-				read = true
-			}
-			floats.AddScaled(products[k], x[j], column)
-		}
-	}
-
-	return products
 }
 
 // WithColumns returns q with the given columns and each point's own elements at hand, for many changes of datum

@@ -8,7 +8,6 @@ package linalg
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -80,15 +79,7 @@ func (s *Sym) Row(i int) []float64 {
 func (s *Sym) Data() []float64 { return s.data }
 
 // MulVec returns s·x.
-func (s *Sym) MulVec(x []float64) []float64 {
-	y := make([]float64, s.n)
-	for i := range s.n {
-		row := s.Row(i)
-		y[i] = floats.Dot(row, x[:i+1])
-		floats.AddScaled(y[:i], x[i], row[:i])
-	}
-	return y
-}
+func (s *Sym) MulVec(x []float64) []float64 { return s.mulVecs([][]float64{x})[0] }
 
 func packedIndex(i, j int) int {
 	if j > i {
