@@ -37,6 +37,11 @@ type Reading struct {
 // Effects of the air and the instrument are released as in Compare.
 // Only the datum points' columns and the diagonal blocks of Q are read.
 func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Reading, error) {
+	return TrackSome(baseline, epoch, opts, stable, func(string) bool { return true })
+}
+
+// TrackSome is Track for the points that are wanted. It saves the tests of the others.
+func TrackSome(baseline, epoch *epochs.Epoch, opts Options, stable []string, wanted func(id string) bool) ([]Reading, error) {
 	p, err := newPairing(baseline, epoch, opts)
 	if err != nil {
 		return nil, err
@@ -57,17 +62,25 @@ func Track(baseline, epoch *epochs.Epoch, opts Options, stable []string) ([]Read
 	}
 
 	before, after := aligned.blocks()
-	points, _, err := aligned.displacements(before, after)
-	if err != nil {
-		return nil, err
+
+	var chosen []int
+	for i, point := range p.before.points {
+		if wanted(point.ID) {
+			chosen = append(chosen, i)
+		}
 	}
 
-	readings := make([]Reading, len(points))
-	for i, d := range points {
+	readings := make([]Reading, len(chosen))
+	for n, i := range chosen {
+		d, _, err := aligned.displacement(i, before[i], after[i])
+		if err != nil {
+			return nil, err
+		}
+
 		if epoch == baseline {
 			d = Displacement{Point: d.Point, Test: Test{PValue: 1}}
 		}
-		readings[i] = Reading{
+		readings[n] = Reading{
 			Time:         epoch.Time,
 			Displacement: d,
 			DOF:          p.dof,

@@ -20,10 +20,8 @@ const (
 // displacements tests each point by dᵀC⁺d / h, h being the rank of its block.
 // A response is the noncentrality that a movement of 1 m causes at the least.
 func (a *alignment) displacements(before, after []stransform.Block) (points []Displacement, responses []float64, err error) {
-	share := deliveredRank
 	var retained []stransform.Block
 	if a.oldDatum != nil {
-		share = exactRank
 		retained = a.oldDatum.Retained()
 	}
 
@@ -32,25 +30,12 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 	var untestable []string
 	for i := range points {
 		d := &points[i]
-		d.Point = a.before.points[i]
-		d.Shift = a.shift(i)
-		d.Own = scaledBlock(a.factor*a.after.unit, after[i])
-		d.Covariance = combine(a.factor*a.before.unit, before[i], 1, d.Own)
-
-		sum := trace(d.Covariance) + length(d.Shift)
-		if math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return nil, nil, fmt.Errorf("point %s has no finite displacement or error", d.Point.ID)
+		var s spectrum
+		*d, s, err = a.displacement(i, before[i], after[i])
+		if err != nil {
+			return nil, nil, err
 		}
 
-		for axis, v := range d.Shift {
-			if d.Covariance[axis][axis] == 0 && math.Abs(v) < negligible {
-				d.Shift[axis] = 0
-			}
-		}
-
-		s := decompose(d.Covariance, share, 0)
-		d.Test = a.test(s.form(d.Shift), s.rank)
-		d.Evidence = newEvidence(s.form(d.Shift), s.solve(d.Shift))
 		if s.outside(d.Shift) > untestableShift {
 			untestable = append(untestable, d.Point.ID)
 		}
@@ -73,6 +58,35 @@ func (a *alignment) displacements(before, after []stransform.Block) (points []Di
 	}
 
 	return points, responses, nil
+}
+
+// displacement returns one point's, given its cofactors in the datum, and the spectrum of its covariance.
+func (a *alignment) displacement(i int, before, after stransform.Block) (d Displacement, s spectrum, err error) {
+	d.Point = a.before.points[i]
+	d.Shift = a.shift(i)
+	d.Own = scaledBlock(a.factor*a.after.unit, after)
+	d.Covariance = combine(a.factor*a.before.unit, before, 1, d.Own)
+
+	sum := trace(d.Covariance) + length(d.Shift)
+	if math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return d, s, fmt.Errorf("point %s has no finite displacement or error", d.Point.ID)
+	}
+
+	for axis, v := range d.Shift {
+		if d.Covariance[axis][axis] == 0 && math.Abs(v) < negligible {
+			d.Shift[axis] = 0
+		}
+	}
+
+	share := exactRank
+	if a.oldDatum == nil {
+		share = deliveredRank
+	}
+
+	s = decompose(d.Covariance, share, 0)
+	d.Test = a.test(s.form(d.Shift), s.rank)
+	d.Evidence = newEvidence(s.form(d.Shift), s.solve(d.Shift))
+	return d, s, nil
 }
 
 // test turns a quadratic form of the given rank into an F test at the comparison's alpha.

@@ -16,8 +16,8 @@ const (
 	mostPlaces = 4
 	// smallWork is the comparison of about 600 plane points, which is over within a second or so.
 	smallWork memory.Bytes = 64e6
-	// largestMemo holds four full matrices of 2,000 plane points, or four hundred of 200.
-	largestMemo memory.Bytes = 260e6
+	// largestMemo holds three sparse epochs of 20,000 plane points.
+	largestMemo memory.Bytes = 500e6
 )
 
 // Gate lets heavy work begin when there is a core and memory for it.

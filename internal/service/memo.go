@@ -72,7 +72,7 @@ const smallEpoch memory.Bytes = 4.2e6
 
 // epochMemory estimates the size of an epoch that is read whole.
 func epochMemory(r storage.Record) memory.Bytes {
-	return memory.Cofactors(r.Coordinates()) + memory.Points(r.PointCount)
+	return sizeOf(r).loaded() + memory.Points(r.PointCount)
 }
 
 // The fingerprint guards against a database that was replaced under a running server.
@@ -112,7 +112,7 @@ func (s *Service) LoadShared(ctx context.Context, from *store.Store, r storage.R
 
 // loadForSwitch returns an epoch with at least the columns of the fixed points.
 func (s *Service) loadForSwitch(ctx context.Context, r storage.Record, fixed []string) (*epochs.Epoch, error) {
-	if size := epochMemory(r); size <= smallEpoch && s.memo.takes(size) {
+	if size := epochMemory(r); (r.Sparse() || size <= smallEpoch) && s.memo.takes(size) {
 		return s.LoadShared(ctx, s.store, r)
 	}
 	if e := s.recall(r); e != nil {

@@ -2,11 +2,8 @@ package service
 
 import (
 	"context"
-	"runtime"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/compare"
@@ -66,18 +63,6 @@ func (s *Service) seriesOf(ctx context.Context, siteName string, points []string
 		return nil, err
 	}
 	return s.series(ctx, st, points)
-}
-
-// tracking is the readings of some points at each of a stretch's epochs.
-type tracking struct {
-	*stretch
-	// origin is the first epoch of the stretch, and records start at the points' zero.
-	origin   storage.Record
-	records  []storage.Record
-	stable   []string
-	base     *epochs.Epoch
-	readings [][]compare.Reading
-	failures []error
 }
 
 // series follows each point from its own zero, all in the datum of the stretch's two ends.
@@ -187,71 +172,6 @@ func (s *Service) seriesDatum(ctx context.Context, st *stretch, records []storag
 	}
 
 	return precision.Datum, nil
-}
-
-// track reads the wanted points and the datum's of every epoch, in batches on all cores, and keeps the wanted ones' readings.
-func (s *Service) track(ctx context.Context, t *tracking, wanted []string) error {
-	// Refraction is modelled from the stations' places. Where every point is a station, it is not.
-	names := slices.Concat(wanted, t.stable)
-	if stations := t.records[0].Header.Fieldwork.Stations; len(stations) <= compare.MostStations {
-		names = append(names, stations...)
-	}
-
-	var err error
-	t.base, err = s.loadZero(ctx, t, names)
-	if err != nil {
-		return err
-	}
-
-	t.readings = make([][]compare.Reading, len(t.records))
-	t.failures = make([]error, len(t.records))
-	read := func(n int, e *epochs.Epoch) {
-		t.readings[n], t.failures[n] = fault.Compute(func() ([]compare.Reading, error) { return compare.Track(t.base, e, t.opts, t.stable) })
-		t.readings[n] = slices.Clone(slices.DeleteFunc(t.readings[n], func(r compare.Reading) bool { return !slices.Contains(wanted, r.Point.ID) }))
-	}
-
-	read(0, t.base)
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(min(runtime.GOMAXPROCS(0)+1, 4))
-
-	// A batch holds about a million cofactors at most.
-	batch := min(max(200000/(len(names)*len(names)), 1), 500)
-	for start := 1; start < len(t.records); start += batch {
-		group.Go(func() error {
-			if err := s.scans.Acquire(ctx, 1); err != nil {
-				return err
-			}
-			defer s.scans.Release(1)
-
-			loaded, err := s.store.LoadAmong(ctx, t.records[start:min(start+batch, len(t.records))], names)
-			for n, e := range loaded {
-				if err == nil {
-					read(start+n, e)
-				}
-			}
-			return err
-		})
-	}
-
-	return group.Wait()
-}
-
-// loadZero reads the epoch at which the points start, in the axes of the stretch's first.
-func (s *Service) loadZero(ctx context.Context, t *tracking, names []string) (*epochs.Epoch, error) {
-	if t.records[0].ID == t.origin.ID {
-		loaded, err := s.store.LoadAmong(ctx, t.records[:1], names)
-		if err != nil {
-			return nil, err
-		}
-		return loaded[0], nil
-	}
-
-	loaded, err := s.store.LoadAmong(ctx, []storage.Record{t.origin, t.records[0]}, names)
-	if err != nil {
-		return nil, err
-	}
-
-	return fault.Compute(func() (*epochs.Epoch, error) { return compare.Lay(loaded[1], loaded[0], t.opts, t.stable) })
 }
 
 // seriesFrom returns nil if the first epoch lacks the point.

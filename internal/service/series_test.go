@@ -6,11 +6,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/fault"
+	"deformation-monitor/internal/memory"
 	"deformation-monitor/internal/report"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
@@ -76,4 +78,21 @@ func TestSeriesSaysWhatItLeavesOut(t *testing.T) {
 
 	_, err := s.Series(t.Context(), "dam", "p55", service.Query{})
 	servicetest.WantProblem(t, err, fault.ErrNotFound, `the nearest name is "P5"`)
+}
+
+func TestOnlyASeriesThatReadsWholeMatricesNeedsTheGate(t *testing.T) {
+	s := servicetest.New(t)
+	storeRecord(t, s, 20, 3, time.Hour, nil)
+	all := service.Query{Choice: config.Choice{Datum: "all"}}
+	pair := service.Query{Choice: config.Choice{Fixed: []string{"P1", "P20"}}}
+
+	// The comparisons of the two ends are kept from now on.
+	for _, q := range []service.Query{all, pair} {
+		must(s.Series(t.Context(), "dam", "P5", q))
+	}
+
+	s.SetMemoryLimit(memory.Cofactors(40))
+	must(s.Series(t.Context(), "dam", "P5", pair))
+	_, err := s.Series(t.Context(), "dam", "P5", all)
+	servicetest.WantProblem(t, err, fault.ErrInvalid, "of memory")
 }

@@ -39,7 +39,7 @@ func (s *Service) fitSeries(t *tracking, readings []compare.Reading, numbers []i
 		useRecordNoise(readings, model)
 	}
 
-	series := report.NewSeries(readings, numbers, fit, t.base.Axes)
+	series := report.NewSeries(readings, numbers, fit, t.axes)
 	series.Note(slices.Concat(findings, t.findings)...)
 	if t.axis != nil {
 		series.SetAxis(t.axis, readings, fit)

@@ -1,6 +1,7 @@
 package service_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -154,11 +155,13 @@ func TestKeptTrendsFollowTheEpochsInUse(t *testing.T) {
 	}
 }
 
+var recordEpochs = flag.Int("record-epochs", 10000, "how many epochs the site of BenchmarkLongRecord has")
+
 // BenchmarkLongRecord asks about 10,000 hourly epochs of 50 plane points, of which one creeps and one has a step.
 func BenchmarkLongRecord(b *testing.B) {
 	s := servicetest.New(b)
-	storeRecord(b, s, 50, 10000, time.Hour, func(id string, hour int) float64 {
-		return map[string]float64{"P25": float64(hour) / 1000, "P26": 8 * float64(hour/6000)}[id]
+	storeRecord(b, s, 50, *recordEpochs, time.Hour, func(id string, hour int) float64 {
+		return map[string]float64{"P25": float64(hour) / 1000, "P26": 8 * float64(hour/(*recordEpochs*6/10))}[id]
 	})
 	must(s.Store().Conn().Exec(b.Context(), `ANALYZE`))
 
@@ -182,13 +185,29 @@ func BenchmarkLongRecord(b *testing.B) {
 		}
 	})
 
-	for name, query := range map[string]func() service.Query{"series": anyPair, "series in the automatic datum": func() service.Query { return service.Query{} }} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				if series := must(s.Series(b.Context(), "dam", "P25", query())); len(series.Epochs) != 10000 {
-					b.Fatalf("%d epochs: %q", len(series.Epochs), series.Warnings)
-				}
+	benchmarkSeries(b, s, *recordEpochs, anyPair)
+}
+
+// BenchmarkLargeSeries follows one point through 100 epochs of 500 plane points.
+func BenchmarkLargeSeries(b *testing.B) {
+	const count = 100
+	s := servicetest.New(b)
+	storeRecord(b, s, 500, count, time.Hour, nil)
+
+	benchmarkSeries(b, s, count, func() service.Query { return service.Query{Choice: config.Choice{Fixed: []string{"P1", "P500"}}} })
+}
+
+// benchmarkSeries leaves out the first request, which also compares the two ends.
+func benchmarkSeries(b *testing.B, s *service.Service, count int, pair func() service.Query) {
+	ask := func(b *testing.B, query func() service.Query) {
+		must(s.Series(b.Context(), "dam", "P25", query()))
+		for b.Loop() {
+			if series := must(s.Series(b.Context(), "dam", "P25", query())); len(series.Epochs) != count {
+				b.Fatalf("%d epochs: %q", len(series.Epochs), series.Warnings)
 			}
-		})
+		}
 	}
+
+	b.Run("series", func(b *testing.B) { ask(b, func() service.Query { return service.Query{} }) })
+	b.Run("series for a pair", func(b *testing.B) { ask(b, pair) })
 }
