@@ -54,30 +54,32 @@ func addCutTile(rows *[tileRows][]float64, column int, scale float64, a, b []flo
 // tail returns row[column:], which is empty if the row ends sooner.
 func tail(row []float64, column int) []float64 { return row[min(column, len(row)):] }
 
-// multiplyInGo is addTile for a whole tile, on any processor. Its eight sums fit in the registers.
+// multiplyInGo is addTile for a whole tile, on any processor.
 func multiplyInGo(rows *[tileRows][]float64, column int, scale float64, a, b []float64, depth int) {
 	for i := 0; i < tileRows; i += 2 {
-		for j := 0; j < tileColumns; j += 4 {
-			var s0, s1, s2, s3, t0, t1, t2, t3 float64
-			for k := 0; k < depth*tileColumns; k += tileColumns {
-				x := a[k+i : k+i+2]
-				y := b[k+j : k+j+4]
-				s0 += x[0] * y[0]
-				s1 += x[0] * y[1]
-				s2 += x[0] * y[2]
-				s3 += x[0] * y[3]
-				t0 += x[1] * y[0]
-				t1 += x[1] * y[1]
-				t2 += x[1] * y[2]
-				t3 += x[1] * y[3]
-			}
-
-			for l, sum := range [...]float64{s0, s1, s2, s3} {
-				rows[i][column+j+l] += scale * sum
-			}
-			for l, sum := range [...]float64{t0, t1, t2, t3} {
-				rows[i+1][column+j+l] += scale * sum
+		for j := 0; j < tileColumns; j += 3 {
+			upper, lower := multiply2x3(a[i:], b[j:depth*tileColumns])
+			for l := range upper {
+				rows[i][column+j+l] += scale * upper[l]
+				rows[i+1][column+j+l] += scale * lower[l]
 			}
 		}
 	}
+}
+
+// multiply2x3 has six sums. With more, the compiler runs out of registers on amd64, which halves the speed.
+func multiply2x3(a, b []float64) (upper, lower [3]float64) {
+	var u0, u1, u2, l0, l1, l2 float64
+	for k := 0; k < len(a)-1 && k < len(b)-2; k += tileColumns {
+		x := (*[2]float64)(a[k : k+2])
+		y := (*[3]float64)(b[k : k+3])
+		u0 += x[0] * y[0]
+		u1 += x[0] * y[1]
+		u2 += x[0] * y[2]
+		l0 += x[1] * y[0]
+		l1 += x[1] * y[1]
+		l2 += x[1] * y[2]
+	}
+
+	return [3]float64{u0, u1, u2}, [3]float64{l0, l1, l2}
 }
