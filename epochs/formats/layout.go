@@ -38,7 +38,8 @@ type ColumnLayout struct {
 	// Meaning is a known heading, such as "north" or "slope distance". It is empty for a column that is not used.
 	Meaning string `json:"meaning"`
 	// Unit is the one in which it is read. It is empty if there is none, or if only the cells can tell.
-	Unit    string   `json:"unit"`
+	Unit string `json:"unit"`
+	// Samples are its first cells. In a register, each is followed by that of the last cycle, as in "0 … 2.5".
 	Samples []string `json:"samples"`
 }
 

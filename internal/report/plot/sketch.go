@@ -163,13 +163,20 @@ func drawKeyed(svg *canvas, keys []Key, text, class string, p path, symbol func(
 
 // names keeps each name clear of the ellipses. In a dense sketch, they are spread evenly.
 func (s *sketch) names(room *sheet) (labels []placed) {
-	const apart = 70 // pixels
+	const (
+		apart = 70 // pixels
+		// ring is the radius of the mark that a page puts around a point that was clicked.
+		ring = 12
+	)
 
+	isDense := len(s.inView) > denseCount
 	reach := func(p *report.PointError) float64 {
+		if p.Ellipse == nil && !isDense {
+			return ring
+		}
 		return max(s.radius, cmp.Or(p.Ellipse, &report.Ellipse{}).Major*s.perMM)
 	}
 
-	isDense := len(s.inView) > denseCount
 	for _, p := range s.inView {
 		if e := p.Ellipse; e != nil {
 			room.takeEllipse(s.places[p.ID], e.Major*s.perMM, e.Minor*s.perMM, e.Bearing)

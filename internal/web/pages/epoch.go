@@ -113,9 +113,14 @@ func (page *epochPage) listResiduals(shown report.Residuals) {
 	shown.Residuals = onPage(page, shown.Residuals)
 
 	page.List = shown.Document().Tables[0]
+	page.List.Title = ""
+	for i, column := range page.List.Columns {
+		page.List.Columns[i].Heading = cmp.Or(column.Heading, "Unit")
+	}
+
 	page.Notes = shown.Warnings
 	if len(shown.Warnings) == 0 {
-		page.Notes = []string{"The largest standardised residual, w, comes first. r is the share of an error that shows in its own residual. " +
+		page.Notes = []string{"The largest standardised residual, w, comes first. The detectable blunder is in the unit of the residual. " +
 			"The lines are those of the source files as they can be downloaded here."}
 	}
 }

@@ -22,7 +22,7 @@ type referencePage struct {
 
 // referenceUses are the ways in which the ticked points make the datum. The last three are datums that need none.
 var referenceUses = []choice{
-	{"", "Test them in each epoch, and use those that stand still"},
+	{"", "Use those that prove to stand still"},
 	{"fixed", "Hold them fixed, even if they move"},
 	{string(compare.Auto), "I have none: use whichever points stand still"},
 	{string(compare.Given), "I have none: the files give heights or displacements in their own datum"},
@@ -67,7 +67,10 @@ func (p *pages) reference(w http.ResponseWriter, r *http.Request) error {
 func (page referencePage) fields(points []report.PointError) []*field {
 	choice := page.Values.Choice
 	locked := page.Locked("reference") || page.Locked("fixed")
-	use := &field{Kind: selectField, Name: "use", Label: "How to use them", Choices: referenceUses, Locked: locked}
+	use := &field{
+		Kind: selectField, Name: "use", Label: "How to use them", Choices: referenceUses, Locked: locked,
+		Help: "Of just two fixed points, the first in the list is held, and the second gives the bearing.",
+	}
 
 	chosen := choice.Reference
 	switch datum := compare.Datum(strings.ToLower(choice.Datum)); {

@@ -38,6 +38,15 @@ type uploadPage struct {
 // uploadForm leaves the links to the fields on this page.
 func (*uploadPage) uploadForm() string { return "" }
 
+// zone is that of the reading while there is no site, so that the times are shown as they stand in the files.
+func (u *uploadPage) zone() prose.Zone {
+	dates, err := u.reading.Dates()
+	if u.Site != nil || err != nil {
+		return u.frame.zone()
+	}
+	return prose.In(dates.Zone())
+}
+
 // HoldsLoads reports whether the files are tables of loads, and not surveys.
 func (u *uploadPage) HoldsLoads() bool { return u.Form.text(fields.Holds.Name) == holdsLoads }
 

@@ -103,12 +103,24 @@ func (r *register) layout() table.Layout {
 		}
 		if column == r.names {
 			shown.Meaning = "id"
+		} else if i := slices.IndexFunc(all, begins); i >= 0 {
+			r.addLatest(shown.Samples, all[i])
 		}
 
 		layout.Columns = append(layout.Columns, shown)
 	}
 
 	return layout
+}
+
+// addLatest puts the last cycle's value behind each sample, since the first cycle of displacements has only zeros.
+func (r *register) addLatest(samples []string, q *quantity) {
+	last := slices.Max(q.columns)
+	for i := range samples {
+		if cell := r.rows[i].At(last); cell != "" && last != q.first() {
+			samples[i] = strings.TrimSpace(samples[i] + " … " + cell)
+		}
+	}
 }
 
 // layout shows the time and the first few marks.
