@@ -73,7 +73,7 @@ func sendTests(ctx context.Context, channels []alerts.Channel, message alerts.Me
 		message.ID = rand.Text()
 		if err := sendTest(ctx, channel, message); err != nil {
 			test.Delivered = false
-			test.Error = err.Error()
+			test.Error = service.ShownCause(ctx, err.Error())
 		}
 		tests.Channels = append(tests.Channels, test)
 	}

@@ -112,11 +112,7 @@ func (s *Service) deliveriesByAlert(ctx context.Context, alertIDs []int64) (map[
 
 	sent := map[int64][]storage.Delivery{}
 	for _, delivery := range deliveries {
-		// A receiver's answer can name servers and recipients, which serve other sites too.
-		if delivery.LastError != "" && reachOf(ctx).Limited {
-			delivery.LastError = "the cause is shown only to a token for all sites"
-		}
-
+		delivery.LastError = ShownCause(ctx, delivery.LastError)
 		for _, id := range delivery.AlertIDs {
 			sent[id] = append(sent[id], delivery)
 		}

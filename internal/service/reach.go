@@ -61,3 +61,12 @@ func (s *Service) sitesInReach(ctx context.Context) ([]storage.Site, error) {
 	reach := reachOf(ctx)
 	return slices.DeleteFunc(sites, func(site storage.Site) bool { return !reach.has(site) }), err
 }
+
+// ShownCause returns what the caller may learn of why a message was not delivered.
+// A receiver's answer can name servers and recipients, which serve other sites too.
+func ShownCause(ctx context.Context, cause string) string {
+	if cause != "" && reachOf(ctx).Limited {
+		return "the cause is shown only to a token for all sites"
+	}
+	return cause
+}

@@ -60,7 +60,14 @@ func (c client) survey(patterns []string, otherAlert string) map[string]string {
 	answers := map[string]string{}
 	for _, pattern := range patterns {
 		method, path := webtest.Request(pattern, "zebra-site", otherAlert)
-		answers[method+" "+path] = c.ask(method, path, otherAlert)
+		others := []string{path}
+		if strings.HasSuffix(pattern, "/epochs") {
+			others = append(others, strings.Replace(path, "zebra-site", "zebra-former", 1), strings.Replace(path, "zebra-site", "zebra-archived", 1))
+		}
+		for _, other := range others {
+			answers[method+" "+other] = c.ask(method, other, otherAlert)
+		}
+
 		if method != http.MethodGet {
 			continue
 		}
@@ -143,14 +150,19 @@ func TestTokenForOneSiteLearnsNothingOfAnother(t *testing.T) {
 	}
 }
 
-// fillOtherSite adds all that could show: epochs, alerts, a token, a namesake of the client's site, and a failed delivery.
+// fillOtherSite adds all that could show: epochs, alerts, a token, a namesake of the client's site,
+// a failed delivery, and a site that is renamed and archived.
 func fillOtherSite(t *testing.T, server *webtest.Server) {
 	t.Helper()
 	server.Fill("zebra-site", 8, 2)
 	server.Token("zebra-token", "read", "zebra-site")
 
 	db := server.Service.Store()
+	why := service.Reason{By: "zebra-person"}
 	for _, err := range []error{
+		db.AddSite(t.Context(), "zebra-former", time.Now()),
+		errorOf(server.Service.Rename(t.Context(), "zebra-former", service.Renaming{To: "zebra-archived", Reason: why})),
+		errorOf(server.Service.Archive(t.Context(), "zebra-archived", true, why)),
 		db.AddSite(t.Context(), "MINE", time.Now()),
 		db.QueueDelivery(t.Context(), "zebra-channel", alerts.Message{ID: "zebra-message", Time: time.Now()}),
 	} {
@@ -159,6 +171,8 @@ func fillOtherSite(t *testing.T, server *webtest.Server) {
 		}
 	}
 }
+
+func errorOf[T any](_ T, err error) error { return err }
 
 // alertsOf returns a site's alerts, the oldest first. There is at least one.
 func alertsOf(t *testing.T, server *webtest.Server, site string) (found []alerts.Alert) {
@@ -182,4 +196,27 @@ func firstDifference(a, b string) string {
 
 	from := max(0, n-100)
 	return fmt.Sprintf("%.400s\nagainst\n%.400s", a[from:], b[from:])
+}
+
+func TestTokenForOneSiteIsNotToldWhyASharedChannelFails(t *testing.T) {
+	t.Parallel()
+	receiver := httptest.NewServer(http.NotFoundHandler())
+	t.Cleanup(receiver.Close)
+
+	server := webtest.Start(t, webtest.Setup{Config: fmt.Sprintf("[sites.mine]\n[[channels]]\nwebhook = %q", receiver.URL)})
+	server.Fill("mine", 8, 2)
+	waiting, err := server.Service.Store().DeliveriesOf(t.Context(), []int64{1})
+	if err != nil || len(waiting) == 0 {
+		t.Fatalf("no message was queued: %v", err)
+	}
+	if err := server.Service.Store().MarkUndelivered(t.Context(), waiting[0].ID, "404", nil); err != nil {
+		t.Fatal(err)
+	}
+
+	limited := "Authorization: Bearer " + server.Token("client", "write", "mine")
+	server.Get("/api/v1/alerts/1").Want(http.StatusOK, "404", "undelivered")
+	server.Get("/api/v1/alerts/1", limited).Want(http.StatusOK, `"last_error":"the cause is shown only`, `"warnings":[]`)
+	server.Post("/api/v1/sites/mine/settings/test", "").Want(http.StatusOK, "404")
+	server.Post("/api/v1/sites/mine/settings/test", "", limited).Want(http.StatusOK, "the cause is shown only")
+	server.Post("/api/v1/sites/mine/rename", `{"name": "ours"}`, "Content-Type: application/json", limited).Want(http.StatusForbidden)
 }

@@ -31,8 +31,9 @@ func Parts() *template.Template {
 		"count":    prose.Count,
 		"names":    asTyped,
 		"emphatic": isEmphatic,
-		// The pages put a button here that explains a heading. Paper has none.
+		// The pages put a button here that explains a term. Paper has none.
 		"helpFor": func(string) template.HTML { return "" },
+		"helpIn":  func(string) template.HTML { return "" },
 	}).Funcs(TimeFuncs(prose.Zone{})).Parse(partsText))
 }
 

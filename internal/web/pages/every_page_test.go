@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/pages"
 	"deformation-monitor/internal/web/webtest"
 )
@@ -42,8 +44,33 @@ func startTwoSites(t *testing.T) *server {
 	s.Fill("dam", 8, 3)
 	s.Fill("pier", 8, 2)
 	s.placePlan()
+
+	axis := map[string]any{"axis": map[string]any{"through": []string{"P1", "P3"}}}
+	_, err := s.Service.ChangeSettings(t.Context(), "dam", service.SettingsChange{Set: axis, Reason: service.Reason{By: "Ada"}})
+	check(t, err)
 	s.Token("client", "read", "dam")
 	return s
+}
+
+func TestEveryPageOfASiteIsInItsZone(t *testing.T) {
+	t.Parallel()
+	s := startTwoSites(t)
+
+	// The dam's surveys are dated the first of a month in Tokyo, so any last day of a month was written in UTC.
+	inUTC := regexp.MustCompile(`.{0,60}(\d UTC|2025-01-31|2025-02-28|2024-12-31)([^T].{0,20}|$)`)
+	for _, path := range s.everyPage() {
+		if path == "/tokens" {
+			continue
+		}
+
+		page := s.Get(path).Body
+		for _, found := range inUTC.FindAllString(page, 3) {
+			t.Errorf("%s has a time in UTC: %s", path, found)
+		}
+		if strings.HasPrefix(path, "/sites/dam") && !strings.Contains(page, "Asia/Tokyo") {
+			t.Errorf("%s does not name the zone", path)
+		}
+	}
 }
 
 // audit opens what is folded away, and lists axe's serious findings. Of a long row of folds, as on the API's page,

@@ -34,6 +34,8 @@ func Request(pattern, site, id string) (method, path string) {
 		path += "?points=P1,P7"
 	case strings.HasSuffix(pattern, "/sites/{site}/series"):
 		path += "?point=P7"
+	case strings.HasSuffix(pattern, "/differences"):
+		path += "?component=distance&between=P1,P7"
 	case strings.HasSuffix(pattern, "/changes/{kind}"):
 		path += "?points=P1,P7"
 	}
