@@ -1,7 +1,9 @@
 package web_test
 
 import (
+	"archive/zip"
 	"fmt"
+	"io/fs"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -52,7 +54,24 @@ func (c client) ask(method, path, alert string) string {
 
 	answer := c.Do(method, path, strings.NewReader(body), append(c.headers, "Content-Type: "+contentType)...)
 	answer.Header.Del("Date")
-	return fmt.Sprintln(answer.Status, answer.Header, answer.Body)
+	answer.Header.Del("Content-Length")
+	return fmt.Sprintln(answer.Status, answer.Header, unpacked(answer.Body))
+}
+
+// unpacked returns the files in a zip archive, such as a workbook, by name. Any other body stays as it is.
+func unpacked(body string) string {
+	archive, err := zip.NewReader(strings.NewReader(body), int64(len(body)))
+	if err != nil {
+		return body
+	}
+
+	files := map[string]string{}
+	for _, file := range archive.File {
+		content, err := fs.ReadFile(archive, file.Name)
+		files[file.Name] = fmt.Sprint(string(content), err)
+	}
+
+	return fmt.Sprint(files)
 }
 
 // survey asks every route about the other site and its alert, and reads every route of the client's own.

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -40,13 +41,16 @@ func (s *server) everyPage() (paths []string) {
 
 func startTwoSites(t *testing.T) *server {
 	t.Helper()
-	s := start(t, webtest.Setup{Config: damAndPier})
+	s := start(t, webtest.Setup{Config: "[sites.dam]\ntime_zone = 'Asia/Tokyo'\n[sites.pier]\ntime_zone = 'America/New_York'"})
 	s.Fill("dam", 8, 3)
 	s.Fill("pier", 8, 2)
 	s.placePlan()
 
-	axis := map[string]any{"axis": map[string]any{"through": []string{"P1", "P3"}}}
-	_, err := s.Service.ChangeSettings(t.Context(), "dam", service.SettingsChange{Set: axis, Reason: service.Reason{By: "Ada"}})
+	settings := map[string]any{
+		"axis":  map[string]any{"through": []string{"P1", "P3"}},
+		"rules": []map[string]any{{"level": "alarm", "displacement_mm": 10}},
+	}
+	_, err := s.Service.ChangeSettings(t.Context(), "dam", service.SettingsChange{Set: settings, Reason: service.Reason{By: "Ada"}})
 	check(t, err)
 	s.Token("client", "read", "dam")
 	return s
@@ -73,21 +77,29 @@ func TestEveryPageOfASiteIsInItsZone(t *testing.T) {
 	}
 }
 
-// audit opens what is folded away, and lists axe's serious findings. Of a long row of folds, as on the API's page,
-// the first few stand for all. Two rules that axe leaves out by default are switched on.
+// audit takes axe's options, opens what is folded away, and lists the serious findings.
+// Of a long row of folds, as on the API's page, the first few stand for all.
 const audit = `(async () => {
 	for (const fold of [...document.querySelectorAll("details")].slice(0, 12)) fold.open = true;
-	const {violations} = await axe.run({
-		preload: false,
-		resultTypes: ["violations"],
-		rules: {"label-content-name-mismatch": {enabled: true}, "target-size": {enabled: true}},
-	});
+	const {violations} = await axe.run({preload: false, resultTypes: ["violations"], ...%s});
 
 	const findings = violations.filter(({impact}) => impact === "serious" || impact === "critical")
 		.map(({id, nodes}) => id + " at " + nodes.length + " places, first " + nodes[0].html + ": " + nodes[0].failureSummary);
 	if (document.documentElement.scrollWidth > innerWidth) findings.push("the page is wider than the window");
 	return findings;
 })()`
+
+// screens are those on which each page is audited. The second needs only the rules that depend on sizes and colours.
+// The first adds two rules that axe leaves out by default, and saves a slow one whose findings are never serious.
+var screens = []struct {
+	width            int64
+	colours, options string
+}{
+	{1280, "light", `{rules: {"label-content-name-mismatch": {enabled: true}, "target-size": {enabled: true}, region: {enabled: false}}}`},
+	{390, "dark", `{runOnly: ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}`},
+}
+
+const plotsFit = `[...document.querySelectorAll(".plots[data-width]")].every((p) => Math.abs(p.clientWidth / p.dataset.width - 1) < 0.04)`
 
 func colourScheme(name string) chromedp.Action[chromedp.Void] {
 	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
@@ -108,23 +120,29 @@ func TestAxeFindsNothingSerious(t *testing.T) {
 	s := startTwoSites(t)
 	paths := s.everyPage()
 
-	for _, screen := range []struct {
-		name, colours string
-		width         int64
-	}{{"desktop", "light", 1280}, {"phone", "dark", 390}} {
-		t.Run(screen.name, func(t *testing.T) {
+	for half := range slices.Chunk(paths, (len(paths)+1)/2) {
+		t.Run("from "+half[0], func(t *testing.T) {
 			t.Parallel()
 			b := (&server{s.Server, t}).open("/sign-in")
-			b.do(chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))
-
-			for _, path := range paths {
-				b.visit(path)
-				b.await(`[...document.querySelectorAll(".plots[data-width]")].every((p) => Math.abs(p.clientWidth / p.dataset.width - 1) < 0.04)`)
-				for _, finding := range eval[[]string](b, "%s;\n%s", axe, audit) {
-					t.Errorf("%s: %.700s", path, finding)
-				}
+			for _, path := range half {
+				b.audit(path, string(axe))
 			}
 		})
+	}
+}
+
+func (b *tab) audit(path, axe string) {
+	b.tb.Helper()
+	b.do(chromedp.EmulateViewport(screens[0].width, 900))
+	b.visit(path)
+	eval[bool](b, "%s;\ntrue", axe)
+
+	for _, screen := range screens {
+		b.do(chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))
+		b.await(plotsFit)
+		for _, finding := range eval[[]string](b, audit, screen.options) {
+			b.tb.Errorf("%s at %d px: %.700s", path, screen.width, finding)
+		}
 	}
 }
 
