@@ -27,7 +27,7 @@ func (s *Service) MailedReports(ctx context.Context, siteName string, page stora
 
 	list := &report.MailedReports{Site: siteName, Reports: make([]report.MailedReport, len(stored))}
 	for i, r := range stored {
-		list.Reports[i] = report.NewMailedReport(r)
+		list.Reports[i] = describeReport(ctx, r)
 	}
 
 	list.Total, err = s.store.CountReports(ctx, site.ID)
@@ -43,6 +43,11 @@ func (s *Service) MailedReports(ctx context.Context, siteName string, page stora
 	problem, err := s.reportProblem(ctx, site)
 	list.Note(reportFindings(site.Name, problem)...)
 	return list, err
+}
+
+func describeReport(ctx context.Context, r store.Report) report.MailedReport {
+	r.LastError = ShownCause(ctx, r.LastError)
+	return report.NewMailedReport(r)
 }
 
 // ReportSchedule returns what a site's [store.ReportClock] must hold to count. It is empty if no report is scheduled.
@@ -74,7 +79,7 @@ func (s *Service) reportProblem(ctx context.Context, site storage.Site) (string,
 	if err != nil || len(latest) == 0 || site.ArchivedAt != nil {
 		return "", err
 	}
-	return report.NewMailedReport(latest[0]).Problem(), nil
+	return describeReport(ctx, latest[0]).Problem(), nil
 }
 
 func reportFindings(site, problem string) epochs.Findings {

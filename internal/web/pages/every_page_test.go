@@ -23,7 +23,9 @@ func (s *server) everyPage() (paths []string) {
 	s.tb.Helper()
 	for _, pattern := range pages.New(s.Service).Patterns() {
 		method, path := webtest.Request(pattern, "dam", "1")
-		if method != http.MethodGet {
+
+		// A mailed report is a stored copy of the page /report.
+		if method != http.MethodGet || strings.HasSuffix(pattern, "/reports/{number}") {
 			continue
 		}
 
