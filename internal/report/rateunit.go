@@ -30,7 +30,7 @@ const leastCovered = 0.9
 
 // RateUnitFor returns the longest unit that a record of this length covers, so that no rate reaches far beyond its record.
 func RateUnitFor(length time.Duration) RateUnit {
-	for u := PerYear; u < PerHour; u++ {
+	for u := range PerHour {
 		if length.Abs().Seconds() >= leastCovered*rateUnits[u].seconds {
 			return u
 		}
