@@ -100,7 +100,8 @@ func (p *Plan) Place(setting *siteplan.Setting) {
 
 // Document implements Result.
 func (p *Plan) Document() Document {
-	d := Document{Facts: []Fact{{"Site", p.Site}}, Warnings: p.Warnings}
+	table := Table{Columns: []Column{{"id", "Point"}, {"column", "Column"}, {"row", "Row"}}}
+	d := Document{Facts: []Fact{{"Site", p.Site}}, Tables: []Table{table}, Warnings: p.Warnings}
 	if p.Picture == nil {
 		d.Notes = []string{"The site has no plan."}
 		return d
@@ -112,7 +113,6 @@ func (p *Plan) Document() Document {
 		return d
 	}
 
-	table := Table{Columns: []Column{{"id", "Point"}, {"column", "Column"}, {"row", "Row"}}}
 	for _, point := range p.Points {
 		if point.Column != nil {
 			table.Rows = append(table.Rows, []Cell{textCell(point.ID), optionalCell(point.Column, 1), optionalCell(point.Row, 1)})
