@@ -1,6 +1,7 @@
 package service_test
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"math"
@@ -182,6 +183,14 @@ func BenchmarkLongRecord(b *testing.B) {
 		must(s.Trends(b.Context(), "dam", service.Query{}))
 		for b.Loop() {
 			must(s.Trends(b.Context(), "dam", anyPair()))
+		}
+	})
+
+	b.Run("workbook", func(b *testing.B) {
+		for b.Loop() {
+			var file bytes.Buffer
+			must(0, must(s.Workbook(b.Context(), "dam", service.Query{}, nil)).Write(&file))
+			b.ReportMetric(float64(file.Len())/1e6, "MB")
 		}
 	})
 

@@ -60,6 +60,9 @@ func TestAWildOldReadingIsNoMovementAndHidesNone(t *testing.T) {
 
 	const wild, perhaps = "old-reading-wild", "old-reading-may-be-wild"
 	c := check(service.Query{}, []string{"P3", "P5", "P8"}, map[string]string{"P2": wild, "P3": wild, "P5": perhaps})
+	if book := must(s.Workbook(t.Context(), "dam", service.Query{}, []string{"P2"})); !book.Noted().Has(wild) {
+		t.Errorf("the workbook has only the doubts %q", book.Doubts())
+	}
 	if p := c.Points[2]; math.Abs(*p.DX-15) > 4 || !p.Since.Equal(servicetest.Day(0).Add(4*time.Hour)) {
 		t.Errorf("%s moved %.1f mm since %v", p.ID, *p.DX, p.Since)
 	}

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/fault"
@@ -61,7 +62,30 @@ func (s *Service) Workbook(ctx context.Context, siteName string, q Query, patter
 		return nil, fault.Invalidf("none of the points can be followed through the chosen epochs")
 	}
 
-	return book, nil
+	return book, s.noteWildZeros(ctx, book, st, q)
+}
+
+// noteWildZeros tells of the points whose first reading the table of displacements doubts or passes over. A series starts from it all the same.
+func (s *Service) noteWildZeros(ctx context.Context, book *workbook.Book, st *stretch, q Query) error {
+	q.From = strconv.Itoa(st.first.Number)
+	q.To = strconv.Itoa(st.last.Number)
+	table, err := s.Displacements(ctx, st.site.Name, q)
+	if fault.IsPermanent(err) {
+		// There is no such table, or the series have said why the two ends cannot be compared.
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+
+	for _, f := range table.Findings {
+		if f.Code == "old-reading-wild" || f.Code == "old-reading-may-be-wild" {
+			f.Text = "The table of displacements says: " + f.Text + " This workbook counts the point from its first reading, so any error in that is in its whole column."
+			book.Note(f)
+		}
+	}
+
+	return nil
 }
 
 func (s *Service) workbookEpochs(ctx context.Context, st *stretch) ([]report.EpochRef, error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/internal/prose"
@@ -29,7 +30,8 @@ var plainKinds = map[alerts.Kind]string{
 	alerts.Unconfirmed:  "Possible movement, not yet confirmed",
 	alerts.Datum:        "Doubt about the points that should stand still",
 	alerts.Missing:      "No usable measurement",
-	alerts.Failed:       "A survey or a setting could not be used",
+	alerts.Failed:       "A survey could not be used",
+	alerts.Settings:     "The site is not being watched as it was set up",
 	alerts.Overdue:      "A survey is overdue",
 }
 
@@ -54,6 +56,9 @@ func (r *Report) listedAlerts() (listed []listedAlert) {
 
 	return listed
 }
+
+// Since returns the time of the survey that raised the alert, or else that of its opening.
+func (a listedAlert) Since() time.Time { return *cmp.Or(a.FirstSurveyedAt, &a.OpenedAt) }
 
 // longestCoverNote, in characters, keeps a few notes from filling the first page. The later pages have them whole.
 const longestCoverNote = 120

@@ -35,6 +35,7 @@ var plainDoubts = []struct {
 		"Part of what looks like movement may come from the weather, the instrument, or the way in which a survey was computed.",
 		[]string{"effect-suspected", "prism-constant", "corrections-differ", "weather-missing", "mixed-verticals", "ties-kept", "bent-by-ties"},
 	},
+	{"The first reading of a point looks faulty, which makes the size of its movement uncertain.", []string{"old-reading-wild", "old-reading-may-be-wild"}},
 	{"A mark may have been rebuilt, which would look like a movement.", []string{"mark-may-be-rebuilt"}},
 	{"One of the two surveys had been set aside as unfit for use.", []string{"epoch-excluded"}},
 	{"Some surveys could not be used in the histories of the points.", []string{"epochs-not-compared", "no-series"}},

@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"slices"
 	"strings"
+	"time"
 
 	"deformation-monitor/alerts"
 	"deformation-monitor/epochs/compare"
@@ -68,11 +69,18 @@ func (r *Report) cover() cover {
 	return page
 }
 
+// surveyName gives the time of day only where hours matter.
 func (r *Report) surveyName(epoch report.EpochRef) string {
-	if epoch.Time.IsZero() {
+	const shortSpan = 31 * 24 * time.Hour
+
+	switch c := r.Comparison; {
+	case epoch.Time.IsZero():
 		return epoch.Source
+	case c.To.Time.Sub(c.From.Time).Abs() < shortSpan:
+		return r.Zone.When(epoch.Time)
+	default:
+		return r.Zone.Day(epoch.Time)
 	}
-	return r.Zone.When(epoch.Time)
 }
 
 // verdict puts the gravest thing first. What is in doubt is never stated without that doubt.

@@ -47,6 +47,7 @@ func startTwoSites(t *testing.T) *server {
 	s.Fill("dam", 8, 3)
 	s.Fill("pier", 8, 2)
 	s.placePlan()
+	s.keepReport()
 
 	settings := map[string]any{
 		"axis":  map[string]any{"through": []string{"P1", "P3"}},
@@ -54,6 +55,7 @@ func startTwoSites(t *testing.T) *server {
 	}
 	_, err := s.Service.ChangeSettings(t.Context(), "dam", service.SettingsChange{Set: settings, Reason: service.Reason{By: "Ada"}})
 	check(t, err)
+
 	s.Token("client", "read", "dam")
 	return s
 }

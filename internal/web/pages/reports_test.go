@@ -1,33 +1,20 @@
 package pages_test
 
 import (
-	"html"
 	"net/http"
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"deformation-monitor/internal/mailtest"
 	"deformation-monitor/internal/picture/picturetest"
+	"deformation-monitor/internal/store"
 	"deformation-monitor/internal/web/api"
 	"deformation-monitor/internal/web/webtest"
 )
 
 const reportsPath = "/sites/dam/reports"
-
-func wantAnswer(t *testing.T, answer *webtest.Answer, status int, texts ...string) {
-	t.Helper()
-	body := html.UnescapeString(answer.Body)
-	if answer.Status != status {
-		t.Fatalf("status %d, want %d: %s", answer.Status, status, body)
-	}
-
-	for _, text := range texts {
-		if !strings.Contains(body, text) {
-			t.Errorf("%q is not in %s", text, body)
-		}
-	}
-}
 
 func TestAReportIsSetUpAndSentFromItsPage(t *testing.T) {
 	t.Parallel()
@@ -40,29 +27,29 @@ func TestAReportIsSetUpAndSentFromItsPage(t *testing.T) {
 		return s.Post(path, values.Encode(), "Content-Type: application/x-www-form-urlencoded")
 	}
 
-	wantAnswer(t, post(reportsPath+"/send"), 422, "Nothing was sent", "has no recipients")
-	wantAnswer(t, post(reportsPath), 422, "Give at least one address", "such as 07:00", `value="25:00"`, "<b>Calm</b></textarea>")
+	s.wantRefused(post(reportsPath+"/send"), "Nothing was sent", "has no recipients")
+	s.wantRefused(post(reportsPath), "Give at least one address", "such as 07:00", `value="25:00"`, "&lt;b&gt;Calm&lt;/b&gt;</textarea>")
 
 	values.Set("at", "7:30")
 	values.Set("report_to", "client@example.org; nobody")
-	wantAnswer(t, post(reportsPath), 422, `"nobody" is not a mail address`)
+	s.wantRefused(post(reportsPath), "nobody&#34; is not a mail address")
 
 	values.Set("report_to", "client@example.org")
-	wantAnswer(t, post(reportsPath), http.StatusSeeOther)
+	post(reportsPath).Want(http.StatusSeeOther)
 	s.page(reportsPath, http.StatusOK, "mailed to client@example.org", " 07:30 CE", `value="5" selected>Friday`, "This is set in monitor.toml")
 	s.Get("/api/v1/sites/dam/settings").Want(http.StatusOK, `"value":"30 7 * * 5"`)
 
-	wantAnswer(t, s.sendFile(reportsPath+"/logo", "file", "logo.png", []byte("<svg onload='alert(1)'/>")), 422, "can hold a script")
-	wantAnswer(t, s.sendFile(reportsPath+"/logo", "file", "logo.png", append(picturetest.PNG(40, 20), make([]byte, api.MaxBody)...)), http.StatusSeeOther)
+	s.wantRefused(s.sendFile(reportsPath+"/logo", "file", "logo.png", []byte("<svg onload='alert(1)'/>")), "can hold a script")
+	s.sendFile(reportsPath+"/logo", "file", "logo.png", append(picturetest.PNG(40, 20), make([]byte, api.MaxBody)...)).Want(http.StatusSeeOther)
 
-	wantAnswer(t, post(reportsPath+"/send"), http.StatusSeeOther)
+	post(reportsPath + "/send").Want(http.StatusSeeOther)
 	sent := mail.Await()
 	for sent.To[0] != "client@example.org" {
 		sent = mail.Await()
 	}
 
 	page := string(sent.Files["dam_report_2025-01-01_2025-02-01.html"])
-	for _, text := range []string{`<img src="data:image/png;base64,`, "T by Survey &amp; Co", "&lt;b&gt;Calm", "The survey of 2025-02-01,"} {
+	for _, text := range []string{`<img src="data:image/png;base64,`, "T by Survey &amp; Co", "&lt;b&gt;Calm", "The survey of 2025-02-01, "} {
 		if !strings.Contains(page, text) {
 			t.Errorf("the report lacks %q", text)
 		}
@@ -75,4 +62,20 @@ func TestAReportIsSetUpAndSentFromItsPage(t *testing.T) {
 		}
 	}
 	s.Get("/api/v1" + reportsPath + "/99999999999").Want(http.StatusNotFound)
+}
+
+// keepReport gives the dam a report that has been written, and that no mail server will send.
+func (s *server) keepReport() {
+	s.tb.Helper()
+	ctx := s.tb.Context()
+	db := s.Service.Store()
+
+	site, err := db.Site(ctx, "dam")
+	check(s.tb, err)
+	_, err = db.OrderReport(ctx, site.ID, "", time.Now())
+	check(s.tb, err)
+
+	written := store.Report{SiteID: site.ID, Number: 1, State: store.ReportFailed, LastError: "no mail server", WrittenAt: new(time.Now()), Subject: "Report on dam"}
+	check(s.tb, db.SaveWrittenReport(ctx, written, store.ReportMail{PageName: "dam.html", Page: []byte(s.Get("/sites/dam/report").Body)}))
+	check(s.tb, db.ReturnReport(ctx, written, time.Now()))
 }
