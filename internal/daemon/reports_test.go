@@ -35,7 +35,7 @@ type office struct {
 func newOffice(t *testing.T) (*office, *reporter) {
 	t.Helper()
 	t.Parallel()
-	o := &office{t: t, mail: mailtest.Start(t), database: pgtest.URL(t)}
+	o := &office{t: t, mail: mailtest.Start(t), database: pgtest.Migrated(t)}
 
 	r := o.server()
 	servicetest.ImportDays(t, r.service, 0, 1)
