@@ -95,7 +95,8 @@ func (w *walk) enter(dir, prefix string) {
 }
 
 // lookAt returns the entries that are still there, with their sizes and times.
-func lookAt(entries []inboxEntry, progress func()) (present []inboxEntry) {
+func lookAt(entries []inboxEntry, progress func()) []inboxEntry {
+	present := make([]inboxEntry, 0, len(entries))
 	for _, entry := range entries {
 		if entry.look() {
 			present = append(present, entry)

@@ -62,18 +62,21 @@ func (sc *scan) lookInTurn(ctx context.Context, all []inboxEntry) ([]inboxEntry,
 		return onInbox(ctx, sc, func(progress func()) []inboxEntry { return lookAt(entries, progress) })
 	}
 
-	recent := sc.recentFrom(all)
-	isOld := func(e inboxEntry) bool { return sc.settledSince(e) < recent }
+	times := make([]int64, len(all))
+	for i, entry := range all {
+		times[i] = sc.settledSince(entry)
+	}
 
+	recent := recentFrom(times)
 	var wanted []inboxEntry
-	for _, entry := range all {
-		if sc.due[groupOf(entry.name)] || !isOld(entry) {
+	for i, entry := range all {
+		if times[i] >= recent || sc.due[groupOf(entry.name)] {
 			wanted = append(wanted, entry)
 		}
 	}
 
 	seen, err := look(wanted)
-	oldChanged := slices.ContainsFunc(seen, func(e inboxEntry) bool { return sc.needsImport(e) && isOld(e) })
+	oldChanged := slices.ContainsFunc(seen, func(e inboxEntry) bool { return sc.needsImport(e) && sc.settledSince(e) < recent })
 	if err != nil || !oldChanged || len(wanted) == len(all) {
 		return seen, err
 	}
@@ -81,21 +84,15 @@ func (sc *scan) lookInTurn(ctx context.Context, all []inboxEntry) ([]inboxEntry,
 	return look(all)
 }
 
-// recentFrom returns the time from which files take no turns, as settledSince gives it.
-func (sc *scan) recentFrom(entries []inboxEntry) int64 {
-	times := make([]int64, 0, len(entries))
-	for _, entry := range entries {
-		if since := sc.settledSince(entry); since != neverSettled {
-			times = append(times, since)
-		}
-	}
-
-	if len(times) <= alwaysLookedAt {
+// recentFrom returns the time from which files take no turns, among those that settledSince gives.
+func recentFrom(times []int64) int64 {
+	settled := slices.DeleteFunc(slices.Clone(times), func(since int64) bool { return since == neverSettled })
+	if len(settled) <= alwaysLookedAt {
 		return math.MinInt64
 	}
 
-	slices.Sort(times)
-	return times[len(times)-alwaysLookedAt]
+	slices.Sort(settled)
+	return settled[len(settled)-alwaysLookedAt]
 }
 
 // neverSettled is later than the time of any file.
