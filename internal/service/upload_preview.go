@@ -60,7 +60,9 @@ func (b *batch) describe(ctx context.Context, source analysis.Source) (formats.L
 	}
 	defer leave()
 
-	return fault.Compute(func() (formats.Layout, error) { return formats.Describe(source[0].Content, b.reading.Options) })
+	// The reading tells of bad options, and a file that cannot be described may still be stored.
+	layout, _ := fault.Compute(func() (formats.Layout, error) { return formats.Describe(source[0].Content, b.reading.Options) })
+	return layout, nil
 }
 
 func (b *batch) try(ctx context.Context, sources []analysis.Source, preview *report.UploadPreview) error {

@@ -16,15 +16,21 @@ const fieldLink = `<a class="field-link" href="`
 
 // sentenceFuncs let "local" also turn each flag in a sentence into a link to its field.
 func sentenceFuncs(zone prose.Zone) template.FuncMap {
-	return template.FuncMap{"local": func(sentence string) template.HTML { return withFieldLinks(report.InZone(zone, sentence)) }}
+	return template.FuncMap{"local": func(sentence string) template.HTML { return withFieldLinks(fieldLink, report.InZone(zone, sentence)) }}
 }
 
-func withFieldLinks(sentence string) template.HTML {
+// atSite is for a sentence about a site on a page that may list several.
+func atSite(site, sentence string) template.HTML {
+	return withFieldLinks(`<a href="`+template.HTMLEscapeString(sitePath(site))+"/upload", sentence)
+}
+
+// withFieldLinks takes the markup of a link up to its fragment.
+func withFieldLinks(link, sentence string) template.HTML {
 	var markup strings.Builder
 	for _, part := range fields.Parts(sentence) {
 		text := template.HTMLEscapeString(part.Text)
 		if part.Field != "" {
-			text = fmt.Sprintf(`%s#upload-%s">%s</a>`, fieldLink, part.Field, text)
+			text = fmt.Sprintf(`%s#upload-%s">%s</a>`, link, part.Field, text)
 		}
 		markup.WriteString(text)
 	}

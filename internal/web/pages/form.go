@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"deformation-monitor/internal/fault"
 	"deformation-monitor/internal/web/api"
@@ -136,6 +137,13 @@ func (f *form) read(r *http.Request) error {
 	}
 	if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 		return fault.Invalidf("the form cannot be read: %.200v", err)
+	}
+
+	for name, values := range r.PostForm {
+		text := name + strings.Join(values, " ")
+		if strings.ContainsRune(text, 0) || !utf8.ValidString(text) {
+			return fault.Invalidf("the field %.40q holds a NUL, or is not UTF-8", name)
+		}
 	}
 
 	f.fill(r.PostForm)

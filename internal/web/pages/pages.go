@@ -104,6 +104,7 @@ func parseTemplates() map[string]*template.Template {
 	funcs := template.FuncMap{
 		"sitePath":     sitePath,
 		"seriesPath":   seriesPath,
+		"atSite":       atSite,
 		"stepPath":     stepPath,
 		"segment":      url.PathEscape,
 		"pair":         option.JoinNames,

@@ -44,7 +44,7 @@ func TestUploadFormOffersEveryFieldThatAMessageCanName(t *testing.T) {
 }
 
 func TestSentenceStaysTextAroundItsLinks(t *testing.T) {
-	got := withFieldLinks(`column "<b>": set --column '<i>=id'`)
+	got := withFieldLinks(fieldLink, `column "<b>": set --column '<i>=id'`)
 	const want = `column &#34;&lt;b&gt;&#34;: set <a class="field-link" href="#upload-column">“Columns”</a> (&lt;i&gt; is id)`
 	if got != want {
 		t.Errorf("got %s", got)

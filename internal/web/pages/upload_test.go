@@ -1,14 +1,21 @@
 package pages_test
 
 import (
+	"fmt"
 	"html"
 	"io"
 	"mime/multipart"
 	"net/http"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/rs/zerolog"
+
+	"deformation-monitor/internal/daemon"
 	"deformation-monitor/internal/web/webtest"
 )
 
@@ -87,6 +94,7 @@ func TestUploadWithoutScripts(t *testing.T) {
 
 	u = &upload{server: s, path: "/sites/quay/upload"}
 	u.send(refused).says("Choose a file.")
+	u.send(refused, "alias", "A\x00=B").says("holds a NUL")
 	u.send(ok, "file:water.csv", "date,level [m],air\n2025-01-01,3,20\n2025-01-02,4,21\n").says("choose loads under")
 	u.send(ok, "holds", "loads").says("<td>level</td>")
 	u.send(ok, "holds", "loads", "store", "1").says("The loads are stored.")
@@ -115,4 +123,16 @@ func TestReferencePointsFromTheList(t *testing.T) {
 	s.Post(path, "revision=0&points=P3&points=P1&use=fixed", formType).Want(http.StatusSeeOther)
 	s.page(path, http.StatusOK, `value="P3" checked`, `value="P1" checked`, `<option value="fixed" selected>`)
 	s.page("/sites/dam", http.StatusOK, "The fixed points are P3 and P1.")
+}
+
+func TestAlertForAFailedFileLeadsToTheField(t *testing.T) {
+	inbox := t.TempDir()
+	check(t, os.WriteFile(filepath.Join(inbox, "2025-01-01.csv"), []byte("station,target,direction,distance\nS,A,0,10\n"), 0o600))
+	longAgo := time.Now().Add(-24 * time.Hour)
+	check(t, os.Chtimes(filepath.Join(inbox, "2025-01-01.csv"), longAgo, longAgo))
+
+	s := start(t, webtest.Setup{Config: fmt.Sprintf("[sites.dam]\ninbox = %q", inbox)})
+	_, err := daemon.New(s.Service, zerolog.Nop()).ProcessSite(t.Context(), "dam")
+	check(t, err)
+	s.page("/alerts", http.StatusOK, `set <a href="/sites/dam/upload#upload-angle_unit">“Unit of angles”</a>`)
 }
