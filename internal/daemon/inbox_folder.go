@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"deformation-monitor/epochs/formats"
+	"deformation-monitor/internal/parallel"
 )
 
 // patience is how long a file may stay empty, or open for writing, before it is taken as it is.
@@ -94,16 +95,26 @@ func (w *walk) enter(dir, prefix string) {
 	}
 }
 
-// lookAt returns the entries that are still there, with their sizes and times.
+// lookers is how many files are looked at side by side. On a network drive, each look waits for the server.
+const lookers = 4
+
+// lookAt returns the entries that are still there, with their sizes and times. It calls progress from several goroutines.
 func lookAt(entries []inboxEntry, progress func()) []inboxEntry {
-	present := make([]inboxEntry, 0, len(entries))
-	for _, entry := range entries {
-		if entry.look() {
-			present = append(present, entry)
-		}
-		progress()
+	seen := slices.Clone(entries)
+	var looking parallel.Group
+	for part := range slices.Chunk(seen, len(seen)/lookers+1) {
+		looking.Go(func() {
+			for i := range part {
+				if !part[i].look() {
+					part[i].paths = nil
+				}
+				progress()
+			}
+		})
 	}
-	return present
+	looking.Wait()
+
+	return slices.DeleteFunc(seen, func(e inboxEntry) bool { return e.paths == nil })
 }
 
 // look reads the sizes and times. It reports false if a file is gone, or is not
