@@ -25,7 +25,7 @@ var terms = []term{
 	},
 	{Name: "Displacement", Meaning: "A point's position in the later epoch minus its position in the earlier epoch"},
 	{
-		Name: "Mean error", headings: []string{"±", "±x", "±z"},
+		Name: "Mean error", headings: []string{"±", "±x", "±z", "Stated ±"},
 		Meaning: "One standard deviation. About two results in three lie within one mean error of the truth",
 	},
 	{
@@ -38,13 +38,18 @@ var terms = []term{
 			"Its a priori value is stated before the adjustment, and its a posteriori value is computed from the residuals",
 	},
 	{
-		Name: "Degrees of freedom", headings: []string{"Dof"},
+		Name: "Degrees of freedom", headings: []string{"Dof", "Redundancy"},
 		Meaning: "The number of observations beyond those that the coordinates need. With more of them, m0 and the tests are more reliable",
 	},
 	{Name: "Model test", Meaning: "The global test of an adjustment. It compares the a posteriori m0 with the a priori m0"},
 	{
 		Name: "Blunder", headings: []string{"Outliers", "Rejected", "Out by"},
 		Meaning: "A blunder is a mistake in an observation. An outlier is an observation that fails the test for blunders",
+	},
+	{
+		Name: "Variance factor",
+		Meaning: "The square of the error that the residuals show, divided by the square of the stated error. " +
+			"It is near 1 if the stated precision is right",
 	},
 	{Name: "Residual", Meaning: "The difference between an observation's adjusted value and its measured value"},
 	{
