@@ -19,7 +19,6 @@ import (
 	"deformation-monitor/internal/pgtest"
 	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/service/servicetest"
-	"deformation-monitor/internal/store"
 	"deformation-monitor/storage"
 )
 
@@ -230,8 +229,8 @@ func TestAReportThatHangsHoldsUpNoAlertAndSurvivesAStop(t *testing.T) {
 func TestAReportIsTakenOverFromAServerThatWasKilled(t *testing.T) {
 	o, r := newOffice(t)
 	site := must(r.store.Site(t.Context(), "dam"))
-	leaseAndDie := func() store.Report {
-		return must(r.store.LeaseReport(t.Context(), site.ID, r.service.Now(), r.service.Now().Add(leaseTime)))
+	leaseAndDie := func() {
+		must(r.store.LeaseReport(t.Context(), site.ID, r.service.Now(), r.service.Now().Add(leaseTime)))
 	}
 
 	must(r.service.OrderReport(t.Context(), "dam", ""))

@@ -44,10 +44,12 @@ func (r *Report) listedAlerts() (listed []listedAlert) {
 		}
 
 		for _, event := range alert.History {
-			if event.Event == alerts.EventAcknowledged {
+			switch event.Event {
+			case alerts.EventAcknowledged:
 				a.Acknowledgements = append(a.Acknowledgements, event)
-			} else if event.Event == alerts.EventResolved {
+			case alerts.EventResolved:
 				a.Ending = event.Note
+			default:
 			}
 		}
 

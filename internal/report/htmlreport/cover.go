@@ -160,7 +160,7 @@ func (r *Report) coverMovement(p *report.Displacement) coverMovement {
 
 func plainSize(p *report.Displacement) string {
 	movement := p.Movement()
-	return unbrokenLength(movement.Length) + " ±\u00a0" + unbrokenLength(movement.Sigma)
+	return unbrokenLength(movement.Length) + "\u00a0±\u00a0" + unbrokenLength(movement.Sigma)
 }
 
 func (r *Report) basis() []string {
