@@ -225,6 +225,11 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 				continue
 			}
 
+			// This needs a mail server, and has its own test.
+			if method == "post" && strings.HasSuffix(path, "/reports") {
+				continue
+			}
+
 			body := ""
 			if method == "post" && strings.HasSuffix(path, "/epochs") {
 				body = file
