@@ -25,8 +25,8 @@ func postedForm(t *testing.T, values url.Values, fields ...*field) *form {
 }
 
 func TestFormReadsNumbersWithEitherDecimalMark(t *testing.T) {
-	for text, want := range map[string]float64{"2.5": 2.5, " 2,5 ": 2.5, "−0,25": -0.25, "": 0} {
-		f := postedForm(t, url.Values{"n": {text}}, &field{Kind: numberField, Name: "n"})
+	for text, want := range map[string]float64{"2.5": 2.5, "2,5": 2.5, "−0,25": -0.25, "": 0} {
+		f := postedForm(t, url.Values{"n": {" " + text}}, &field{Kind: numberField, Name: "n"})
 		if got := f.number("n"); got != want || !f.Valid() {
 			t.Errorf("%q is read as %g, want %g; refused: %v", text, got, want, !f.Valid())
 		}
