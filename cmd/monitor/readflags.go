@@ -8,6 +8,7 @@ import (
 
 	"deformation-monitor/internal/analysis"
 	"deformation-monitor/internal/config"
+	"deformation-monitor/internal/memory"
 )
 
 // readingFlags say how files become epochs.
@@ -97,6 +98,7 @@ func (a *app) load(flags *readingFlags, paths ...string) ([]*analysis.Loaded, er
 		return nil, err
 	}
 
+	memory.CollectSooner()
 	update, done := a.progress("Adjusting")
 	defer done()
 

@@ -92,22 +92,26 @@ func (a *alignment) blocks() (before, after []stransform.Block) {
 		return stransform.Blocks(a.before.points, a.before.q), stransform.Blocks(a.fitted, a.fittedQ)
 	}
 
-	var old parallel.Group
-	if len(a.fitted) >= pointsForTwoCores {
-		old.Go(func() { before = a.oldDatum.Blocks(a.before.q) })
-	} else {
-		before = a.oldDatum.Blocks(a.before.q)
-	}
-
-	after = a.newDatum.Blocks(a.fittedQ)
-	old.Wait()
-
+	a.forBothEpochs(func() { before = a.oldDatum.Blocks(a.before.q) }, func() { after = a.newDatum.Blocks(a.fittedQ) })
 	if a.correction != nil {
 		a.correction.applyToBlocks(before, a.before.points, a.before.q, a.oldDatum)
 		a.correction.applyToBlocks(after, a.fitted, a.fittedQ, a.newDatum)
 	}
 
 	return before, after
+}
+
+// forBothEpochs does two pieces of work, on a core each if the network is large.
+func (a *alignment) forBothEpochs(onOld, onNew func()) {
+	var old parallel.Group
+	if len(a.fitted) >= pointsForTwoCores {
+		old.Go(onOld)
+	} else {
+		onOld()
+	}
+
+	onNew()
+	old.Wait()
 }
 
 // matrix is a *linalg.Sym, or a *linalg.Implicit for a large network in the sparse form.
@@ -118,8 +122,8 @@ type matrix interface {
 
 // covariance returns the whole of C = k·S(Q_old + Q_new)Sᵀ.
 func (a *alignment) covariance() matrix {
-	oldQ := a.oldDatum.Full(a.before.q)
-	newQ := a.newDatum.Full(a.fittedQ)
+	var oldQ, newQ mat.Symmetric
+	a.forBothEpochs(func() { oldQ = a.oldDatum.Full(a.before.q) }, func() { newQ = a.newDatum.Full(a.fittedQ) })
 
 	oldSparse, isOldSparse := oldQ.(*linalg.Implicit)
 	newSparse, isNewSparse := newQ.(*linalg.Implicit)

@@ -163,7 +163,13 @@ func (s *analyser) search(aligned *alignment) error {
 	}
 
 	choice := s.chooseStable()
-	s.final.toggle(without(s.candidates, choice.stable))
+	moved := without(s.candidates, choice.stable)
+	if t := choice.searched; t != nil && len(t.points) == len(s.final.points) && slices.Equal(t.movedPoints(), moved) {
+		s.final = t
+	} else {
+		s.final.toggle(moved)
+	}
+
 	s.datumPoints = choice.stable
 
 	fit := s.fitEffects(s.final, s.basis.Trusted())

@@ -17,6 +17,8 @@ type choice struct {
 	movedAsOne   bool
 	// suspected are effects that would explain much of what moved, but that no trusted point vouches for.
 	suspected []Effect
+	// searched is the search's own sparse tableau, if it has one. Later steps may have chosen other points.
+	searched *tableau
 }
 
 // chooseStable searches for the stable points, and then asks whether the air, the instrument or
@@ -40,6 +42,7 @@ func (s *analyser) chooseStable() choice {
 	}
 
 	s.overrule(&c)
+	c.searched = problem.best
 	return c
 }
 
@@ -148,6 +151,7 @@ func (s *analyser) newProblem(level float64) *problem {
 func (p *problem) releasing(models []effectModel) *problem {
 	other := *p
 	other.found = nil
+	other.best = nil
 	other.start = p.start.clone()
 	other.start.releaseAll(models)
 	return &other

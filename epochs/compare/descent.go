@@ -27,7 +27,7 @@ func (p *problem) arrive(moved []int, misfit float64, swap step) {
 }
 
 // descendByParts descends in a sparse tableau. It takes the points that are nearest to a step, descends
-// among them in a dense tableau, and repeats that until they no longer change. Each step is exact.
+// among them in a dense tableau, and repeats that until they no longer change. Each step is exact. It uses up t.
 func (p *problem) descendByParts(t *tableau) {
 	size := t.partSize()
 	for range maxStepsPerPoint * (1 + len(p.points)/size) {
@@ -45,13 +45,19 @@ func (p *problem) descendByParts(t *tableau) {
 		if len(changed) == 0 {
 			swap.i, swap.j = active[swap.i], active[swap.j]
 			p.arrive(t.movedPoints(), t.misfit, swap)
+			if p.isBest(t.movedPoints()) {
+				p.best = t
+			}
 			return
 		}
 
 		moved := slices.Sorted(slices.Values(symmetricDifference(t.movedPoints(), changed)))
-		if len(p.found) > 0 && slices.Equal(moved, slices.MinFunc(p.found, byScore).moved) {
-			return // An earlier descent ended here.
+		if p.isBest(moved) {
+			return
 		}
+
+		// The old factor may be large, and is not needed for the new one.
+		t.t = nil
 		if !t.toggle(changed) {
 			break
 		}

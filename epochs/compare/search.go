@@ -39,6 +39,8 @@ type problem struct {
 	// found holds the splits met that may be best or its rival.
 	found []scored
 	least float64
+	// best is the sparse tableau at which the best descent ended, since that is costly to make again.
+	best *tableau
 }
 
 type scored struct {
@@ -99,11 +101,31 @@ const (
 
 // descendFrom descends from the given set of moved points, if the rest can hold the datum.
 func (p *problem) descendFrom(moved []int) {
+	// A small set is first thinned out by itself, which often spares making a sparse tableau.
+	if p.start.source != nil && len(moved) <= p.start.partSize() {
+		points := slices.Sorted(slices.Values(moved))
+		part := p.start.densePart(points)
+		if !part.toggle(complement(nil, len(points))) {
+			return
+		}
+
+		descent{part, pick(p.penalty, points)}.run()
+		moved = pick(points, part.movedPoints())
+		if p.isBest(moved) {
+			return
+		}
+	}
+
 	t := p.start.clone()
 	released := t.toggle(moved)
 	if released {
 		p.descend(t)
 	}
+}
+
+// isBest reports whether an earlier descent ended at this sorted set, and none at a better one.
+func (p *problem) isBest(moved []int) bool {
+	return len(p.found) > 0 && slices.Equal(moved, slices.MinFunc(p.found, byScore).moved)
 }
 
 // restart descends again from sets that congruent pairs suggest. They find the

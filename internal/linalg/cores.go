@@ -13,26 +13,20 @@ const rowsPerWorker = 256
 // eachBand cuts [0, n) into bands of so many rows, and gives each to the next core that is free.
 // The last band goes first, because in a triangle it is the largest.
 func eachBand(n, rows int, work func(start, end int)) {
-	var left atomic.Int64
-	left.Store(int64(ceilDiv(n, rows)))
-	takeBands := func() {
-		for band := left.Add(-1); band >= 0; band = left.Add(-1) {
-			start := int(band) * rows
-			work(start, min(start+rows, n))
-		}
+	bands := ceilDiv(n, rows)
+	band := func(task int) {
+		start := (bands - 1 - task) * rows
+		work(start, min(start+rows, n))
 	}
 
-	if n < rowsPerWorker {
-		takeBands()
+	if n >= rowsPerWorker {
+		eachTask(bands, func() func(int) { return band })
 		return
 	}
 
-	var workers parallel.Group
-	for range min(runtime.GOMAXPROCS(0), n/rowsPerWorker+1) {
-		workers.Go(takeBands)
+	for task := range bands {
+		band(task)
 	}
-
-	workers.Wait()
 }
 
 // eachTask gives each of the tasks to the next core that is free. Every core gets its own worker from newWorker.

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"runtime"
 	"slices"
+	"sync"
 )
 
 const (
@@ -18,24 +19,53 @@ const (
 
 // workspace is one core's memory for dense fronts.
 type workspace struct {
-	// spare lists buffers by the logarithm of their capacity.
-	spare       [bits.UintSize][][]float64
+	// spare lists buffers by their size class.
+	spare       [classesPerDoubling * bits.UintSize][][]float64
 	left, right strips
+}
+
+// A search factorises one pattern again and again, so the same buffers serve each time.
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+func withWorkspace(work func(w *workspace)) {
+	w := workspaces.Get().(*workspace) //nolint:forcetypeassert // The pool holds nothing else.
+	work(w)
+	workspaces.Put(w)
+}
+
+const classesPerDoubling = 4
+
+// sizeClass returns the least of the sizes 5, 6, 7, 8, 10, 12, 14, 16, 20 … that is not below the given one, and its number.
+func sizeClass(size int) (class, capacity int) {
+	last := max(size, classesPerDoubling+1) - 1
+	shift := bits.Len(uint(last / (2 * classesPerDoubling)))
+	steps := last>>shift + 1
+	return classesPerDoubling*shift + steps, steps << shift
 }
 
 // take returns a buffer with any content.
 func (w *workspace) take(size int) []float64 {
-	class := bits.Len(uint(size))
-	if list := w.spare[class]; len(list) > 0 {
-		w.spare[class] = list[:len(list)-1]
-		return list[len(list)-1][:size]
+	class, capacity := sizeClass(size)
+	list := w.spare[class]
+	if len(list) == 0 {
+		return make([]float64, size, capacity)
 	}
-	return make([]float64, size, 1<<class-1)
+
+	last := len(list) - 1
+	buffer := list[last]
+	list[last] = nil
+	w.spare[class] = list[:last]
+	return buffer[:size]
 }
 
+// largestSpare bounds the buffers that are kept. The few larger fronts all differ in size, and would only pile up.
+const largestSpare = 1 << 16
+
 func (w *workspace) give(buffer []float64) {
-	class := bits.Len(uint(cap(buffer)))
-	w.spare[class] = append(w.spare[class], buffer)
+	if cap(buffer) <= largestSpare {
+		class, _ := sizeClass(cap(buffer))
+		w.spare[class] = append(w.spare[class], buffer)
+	}
 }
 
 // subtrees cuts the tree into parts for the cores, the largest first, and the trunk above them, in its order of elimination.
@@ -66,35 +96,39 @@ func (l *layout) subtrees() (roots, trunk []int32) {
 // upwards visits every node after its children, on all cores.
 func (l *layout) upwards(visit func(w *workspace, s int32)) {
 	roots, trunk := l.subtrees()
-	eachTask(len(roots), func() func(int) {
-		w := &workspace{}
-		return func(task int) {
-			for s := l.nodes[roots[task]].first; s <= roots[task]; s++ {
-				visit(w, s)
-			}
+	eachWithWorkspace(roots, func(w *workspace, root int32) {
+		for s := l.nodes[root].first; s <= root; s++ {
+			visit(w, s)
 		}
 	})
 
-	w := &workspace{}
-	for _, s := range trunk {
-		visit(w, s)
-	}
+	withWorkspace(func(w *workspace) {
+		for _, s := range trunk {
+			visit(w, s)
+		}
+	})
 }
 
 // downwards visits every node before its children, on all cores.
 func (l *layout) downwards(visit func(w *workspace, s int32)) {
 	roots, trunk := l.subtrees()
-	w := &workspace{}
-	for _, s := range slices.Backward(trunk) {
-		visit(w, s)
-	}
+	withWorkspace(func(w *workspace) {
+		for _, s := range slices.Backward(trunk) {
+			visit(w, s)
+		}
+	})
 
+	eachWithWorkspace(roots, func(w *workspace, root int32) {
+		for s := root; s >= l.nodes[root].first; s-- {
+			visit(w, s)
+		}
+	})
+}
+
+func eachWithWorkspace(roots []int32, work func(w *workspace, root int32)) {
 	eachTask(len(roots), func() func(int) {
-		w := &workspace{}
 		return func(task int) {
-			for s := roots[task]; s >= l.nodes[roots[task]].first; s-- {
-				visit(w, s)
-			}
+			withWorkspace(func(w *workspace) { work(w, roots[task]) })
 		}
 	})
 }

@@ -24,11 +24,16 @@ func (l *layout) newMatrix() *Sparse {
 // filledFrom returns the matrix with this lower triangle, which must lie in the pattern.
 func (l *layout) filledFrom(lower *Rows) *Sparse {
 	s := l.newMatrix()
-	for i := range lower.Len() {
-		for _, e := range lower.Row(i) {
-			s.Add(i, e.Column, e.Value)
+	fill := func(start, end int) {
+		for i := start; i < end; i++ {
+			for _, e := range lower.Row(i) {
+				s.Add(i, e.Column, e.Value)
+			}
 		}
 	}
+
+	const band = 2000
+	eachBand(lower.Len(), band, fill)
 	return s
 }
 

@@ -85,7 +85,11 @@ func (g *pathProduct) visit(w *workspace, s int32) {
 	}
 
 	w.give(scaled)
-	g.left[s] = data
+	if n.parent == noParent {
+		w.give(data)
+	} else {
+		g.left[s] = data
+	}
 }
 
 // assemble returns the node's rows of Y before its own elimination, for count columns from first on.

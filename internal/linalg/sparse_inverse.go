@@ -75,10 +75,10 @@ func (f *SparseFactor) firstUse(chosen []int) []int {
 		}
 	}
 
-	for j := len(first) - 1; j >= 0; j-- {
+	for j, row := range slices.Backward(first) {
 		if columns := f.l.columns(j); len(columns) > 0 {
 			parent := columns[len(columns)-1]
-			first[parent] = min(first[parent], first[j])
+			first[parent] = min(first[parent], row)
 		}
 	}
 

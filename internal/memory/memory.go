@@ -4,6 +4,7 @@ package memory
 import (
 	"fmt"
 	"math"
+	"os"
 	"runtime/debug"
 	"sync"
 
@@ -42,6 +43,15 @@ var Limit = sync.OnceValue(func() Bytes {
 
 // KeepWithinLimit has the garbage collector work harder near the limit. Left alone, it lets the heap grow to twice what is in use.
 func KeepWithinLimit() { debug.SetMemoryLimit(int64(Limit())) }
+
+// CollectSooner is for a process that does one large computation. Its matrices hold no pointers and are quick to
+// collect, so the heap need not double first. A GOGC that the user has set stands.
+func CollectSooner() {
+	const growth = 50 // per cent
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(growth)
+	}
+}
 
 // CollectLessOften is for a process that does much small work. With a heap of a few megabytes, it would
 // spend a quarter of its time collecting garbage. The collector waits until the heap has doubled, and counts

@@ -68,7 +68,7 @@ func (n *Network) ownNormals() [][3][3]float64 {
 	normals := make([][3][3]float64, len(n.Points))
 	levers := make([]float64, len(n.Orientations))
 	coupling := map[[2]int][3]float64{} // by point and set
-	shapes := n.shapes()
+	shapes := n.shapes(nil)
 
 	for i := range shapes {
 		terms := shapes[i].Terms()

@@ -114,8 +114,9 @@ func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen []
 // shapes returns the equations with unit length over the coordinates, so that
 // only geometry is left in them. Instrument and target heights are ignored:
 // they would seem to fix a scale or a tilt, far too weakly to be of use.
-func (n *Network) shapes() []Equation {
-	equations := make([]Equation, len(n.Observations))
+// It reuses the memory of earlier ones, if it is given any.
+func (n *Network) shapes(earlier []Equation) []Equation {
+	equations := slices.Grow(earlier[:0], len(n.Observations))[:len(n.Observations)]
 	for i := range equations {
 		equations[i] = n.linearise(&n.Observations[i], 0)
 		terms := equations[i].Terms()
@@ -189,10 +190,12 @@ const allMotions = stransform.RotationZ | stransform.Tilt | stransform.Scale | s
 
 // Open returns the motions of the whole figure that change no observation and
 // no fixed coordinate. Their number is the datum defect.
-func (n *Network) Open() [][]float64 {
+func (n *Network) Open() [][]float64 { return n.open(n.shapes(nil)) }
+
+func (n *Network) open(shapes []Equation) [][]float64 {
 	_, open := Split(n.Generators(allMotions), n.only(IsFixed))
 	if len(open) > 0 {
-		open = n.unseen(open, n.shapes())
+		open = n.unseen(open, shapes)
 	}
 
 	open, _ = Split(open, n.only((*Point).Uses))
@@ -210,7 +213,7 @@ func (n *Network) Free(candidates stransform.Motions) (free stransform.Motions) 
 		return 0
 	}
 
-	shapes := n.shapes()
+	shapes := n.shapes(nil)
 	for i := range shapes {
 		if n.Observations[i].Absolute() {
 			shapes[i] = Equation{}

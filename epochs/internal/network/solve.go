@@ -42,7 +42,8 @@ func (s *System) stepWith(equations []Equation, weights Weights) (*Solution, err
 
 	solution.Omega = floats.Dot(solution.Residuals, weights.Times(solution.Residuals))
 	if s.Defect > 0 {
-		solution.Datum = s.network.NewDatum(s.network.Open())
+		s.shapes = s.network.shapes(s.shapes)
+		solution.Datum = s.network.NewDatum(s.network.open(s.shapes))
 		solution.Datum.Apply(solution.step)
 	}
 

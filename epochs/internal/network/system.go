@@ -22,6 +22,8 @@ type System struct {
 	column  []int // of each parameter, or −1
 	matrix  *linalg.Sparse
 	factor  *linalg.SparseFactor
+	// shapes is working space, since each step needs them anew.
+	shapes []Equation
 }
 
 // NewSystem lays out the normal equations, given the network's open motions.
