@@ -14,6 +14,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"deformation-monitor/internal/report"
+	"deformation-monitor/internal/service"
 	"deformation-monitor/internal/web/webtest"
 )
 
@@ -204,11 +205,17 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		Components struct{ Schemas map[string]map[string]any }
 	}](document)
 
-	fill := strings.NewReplacer("{site}/series", "dam/series?points=P1,P7", "{site}", "dam",
+	fill := strings.NewReplacer("{site}/series", "dam/series?points=P1,P7", "{site}/differences", "dam/differences?component=distance&between=P1,P7", "{site}", "dam",
 		"{epoch}/exclude", "3/exclude", "{epoch}", "2", "{point}", "P7", "{id}", "1", "{load}", "level", "{kind}", "distance?points=P1,P7")
 	_, file := server.Survey(12, 4)
 	const loads = "date,level [m]\n2025-01-01,207\n"
 	server.Post(dam+"/loads", loads).Want(http.StatusCreated)
+
+	axis := service.SettingsChange{Set: map[string]any{"axis": map[string]any{"through": []string{"P1", "P4"}}}}
+	if _, err := server.Service.ChangeSettings(t.Context(), "dam", axis); err != nil {
+		t.Fatal(err)
+	}
+
 	routes := 0
 
 	// Reading comes first, while the site is as it was filled.
