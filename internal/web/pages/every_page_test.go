@@ -5,11 +5,11 @@ import (
 	"net/http"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
+	cdppage "github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -82,9 +82,10 @@ func TestEveryPageOfASiteIsInItsZone(t *testing.T) {
 }
 
 // audit takes axe's options, opens what is folded away, and lists the serious findings.
-// Of a long row of folds, as on the API's page, the first few stand for all.
+// The entries of the API's page are all alike, so a few stand for them.
 const audit = `(async () => {
-	for (const fold of [...document.querySelectorAll("details")].slice(0, 12)) fold.open = true;
+	for (const surplus of [...document.querySelectorAll(".api details")].slice(3, -2)) surplus.remove();
+	for (const fold of document.querySelectorAll("details")) fold.open = true;
 	const {violations} = await axe.run({preload: false, resultTypes: ["violations"], ...%s});
 
 	const findings = violations.filter(({impact}) => impact === "serious" || impact === "critical")
@@ -124,22 +125,35 @@ func TestAxeFindsNothingSerious(t *testing.T) {
 	s := startTwoSites(t)
 	paths := s.everyPage()
 
-	for half := range slices.Chunk(paths, (len(paths)+1)/2) {
-		t.Run("from "+half[0], func(t *testing.T) {
+	waiting := make(chan string, len(paths))
+	for _, path := range paths {
+		waiting <- path
+	}
+	close(waiting)
+
+	for _, name := range []string{"first tab", "second tab"} {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b := (&server{s.Server, t}).open("/sign-in")
-			for _, path := range half {
-				b.audit(path, string(axe))
+			b.do(onEveryPage(string(axe)))
+			for path := range waiting {
+				b.audit(path)
 			}
 		})
 	}
 }
 
-func (b *tab) audit(path, axe string) {
+func onEveryPage(script string) chromedp.Action[chromedp.Void] {
+	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, cdppage.AddScriptToEvaluateOnNewDocument, cdppage.AddScriptToEvaluateOnNewDocumentParams{Source: script})
+		return err
+	})
+}
+
+func (b *tab) audit(path string) {
 	b.tb.Helper()
 	b.do(chromedp.EmulateViewport(screens[0].width, 900))
 	b.visit(path)
-	eval[bool](b, "%s;\ntrue", axe)
 
 	for _, screen := range screens {
 		b.do(chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -70,7 +71,7 @@ func (p *pages) overview(w http.ResponseWriter, r *http.Request) error {
 		Archived []report.Site
 		Warnings []string
 		Pending  bool
-	}{p.plainFrame(r, "sites", "Sites"), states, archived, sites.Warnings, ctx.Err() != nil})
+	}{p.plainFrame(r, "sites", "Sites"), states, archived, warningsInZones(sites), ctx.Err() != nil})
 }
 
 func (p *pages) compareSite(r *http.Request, site report.Site) siteState {
@@ -84,4 +85,15 @@ func (p *pages) compareSite(r *http.Request, site report.Site) siteState {
 
 	_, detail := api.Explain(r, err)
 	return siteState{Site: site, Problem: "Cannot be compared: " + detail + "."}
+}
+
+// warningsInZones gives the time of each site's failed report in that site's zone.
+func warningsInZones(list *report.Sites) []string {
+	warnings := slices.Clone(list.Warnings)
+	for _, site := range list.Sites {
+		for i, warning := range warnings {
+			warnings[i] = strings.Replace(warning, site.Name+": "+site.ReportProblem, site.Name+": "+site.Zone.Rewrite(site.ReportProblem), 1)
+		}
+	}
+	return warnings
 }
