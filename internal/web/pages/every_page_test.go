@@ -2,6 +2,7 @@ package pages_test
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"os"
 	"regexp"
@@ -104,7 +105,18 @@ var screens = []struct {
 	{390, "dark", `{runOnly: ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"]}`},
 }
 
-const plotsFit = `[...document.querySelectorAll(".plots[data-width]")].every((p) => Math.abs(p.clientWidth / p.dataset.width - 1) < 0.04)`
+// swapIn shows a page in the present document, with its plots drawn for the window as view.js would have them.
+// To load each page would start axe afresh each time, which takes most of the test's time.
+const swapIn = `(async (path) => {
+	const text = async (headers) => (await fetch(path, {headers})).text();
+	const page = new DOMParser().parseFromString(await text({}), "text/html");
+	document.title = page.title;
+	document.body = page.body;
+
+	const plots = document.querySelector(".plots[data-width]");
+	if (plots) document.getElementById("view").innerHTML = await text({"Monitor-Plot-Width": plots.clientWidth});
+	return true;
+})(%q)`
 
 func colourScheme(name string) chromedp.Action[chromedp.Void] {
 	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
@@ -125,19 +137,28 @@ func TestAxeFindsNothingSerious(t *testing.T) {
 	s := startTwoSites(t)
 	paths := s.everyPage()
 
-	waiting := make(chan string, len(paths))
-	for _, path := range paths {
-		waiting <- path
-	}
-	close(waiting)
-
-	for _, name := range []string{"first tab", "second tab"} {
-		t.Run(name, func(t *testing.T) {
+	for _, screen := range screens {
+		t.Run(fmt.Sprint(screen.width, " px"), func(t *testing.T) {
 			t.Parallel()
 			b := (&server{s.Server, t}).open("/sign-in")
-			b.do(onEveryPage(string(axe)))
-			for path := range waiting {
-				b.audit(path)
+			b.do(onEveryPage(string(axe)), chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))
+			inspect := func(path string) {
+				for _, finding := range eval[[]string](b, audit, screen.options) {
+					t.Errorf("%s: %.700s", path, finding)
+				}
+			}
+
+			// A report has a style of its own, so it is loaded.
+			const report = "/sites/dam/report"
+			b.visit(report)
+			inspect(report)
+
+			b.visit("/sign-in")
+			for _, path := range paths {
+				if path != report {
+					eval[bool](b, swapIn, path)
+					inspect(path)
+				}
 			}
 		})
 	}
@@ -148,20 +169,6 @@ func onEveryPage(script string) chromedp.Action[chromedp.Void] {
 		_, err := chromedp.Call(ctx, cdppage.AddScriptToEvaluateOnNewDocument, cdppage.AddScriptToEvaluateOnNewDocumentParams{Source: script})
 		return err
 	})
-}
-
-func (b *tab) audit(path string) {
-	b.tb.Helper()
-	b.do(chromedp.EmulateViewport(screens[0].width, 900))
-	b.visit(path)
-
-	for _, screen := range screens {
-		b.do(chromedp.EmulateViewport(screen.width, 900), colourScheme(screen.colours))
-		b.await(plotsFit)
-		for _, finding := range eval[[]string](b, audit, screen.options) {
-			b.tb.Errorf("%s at %d px: %.700s", path, screen.width, finding)
-		}
-	}
 }
 
 func TestHelpOpensByKeyboardAndByPointer(t *testing.T) {
