@@ -3,6 +3,7 @@
 package main
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -17,6 +18,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/pelletier/go-toml/v2"
 
+	"deformation-monitor/epochs/formats/epochfile"
+	"deformation-monitor/epochs/formats/text"
 	"deformation-monitor/internal/release"
 	"deformation-monitor/storage"
 )
@@ -99,6 +102,27 @@ func TestReleasedExportsRestoreWhole(t *testing.T) {
 				t.Errorf("restoring lost or changed:\n%s", lost)
 			}
 		})
+	}
+}
+
+func TestReleasedEpochFilesOpenWhole(t *testing.T) {
+	for _, folder := range releaseFolders(t) {
+		paths, _ := filepath.Glob(filepath.Join(folder, "epoch*.json")) // The pattern is well formed.
+		if len(paths) == 0 {
+			t.Errorf("%s has no epoch file", folder)
+		}
+
+		for _, path := range paths {
+			original := contentOf(t, path)
+			e, err := epochfile.Read(original, text.Dates{})
+			noError(t, err)
+
+			var again bytes.Buffer
+			noError(t, epochfile.WriteSparse(&again, e))
+			if lost := release.Values(decodeObject(t, original)).Missing(release.Values(decodeObject(t, again.Bytes()))); len(lost) > 0 {
+				t.Errorf("%s: reading lost or changed:\n%s", path, lost)
+			}
+		}
 	}
 }
 
@@ -214,9 +238,15 @@ func exported(t *testing.T, dir string) release.List {
 // withHashedQ replaces an epoch file's cofactors by their hash, which keeps the list short.
 func withHashedQ(t *testing.T, epoch map[string]any) map[string]any {
 	t.Helper()
-	cofactors, err := json.Marshal(epoch["q"])
-	noError(t, err)
+	for _, key := range []string{"q", "q_sparse"} {
+		if epoch[key] == nil {
+			continue
+		}
 
-	epoch["q"] = fmt.Sprintf("%x", sha256.Sum256(cofactors))
+		cofactors, err := json.Marshal(epoch[key])
+		noError(t, err)
+		epoch[key] = fmt.Sprintf("%x", sha256.Sum256(cofactors))
+	}
+
 	return epoch
 }
