@@ -74,7 +74,8 @@ func TestADamagedSparseEpochIsRefused(t *testing.T) {
 }
 
 func FuzzDecodeParts(f *testing.F) {
-	f.Add(encodeParts(linalg.PartsOf(stationEpoch(1, 30).Q)))
+	structure, normals := encodeParts(linalg.PartsOf(stationEpoch(1, 30).Q))
+	f.Add(structure, normals)
 	f.Fuzz(func(t *testing.T, structure, normals []byte) {
 		parts := decodeParts(structure, normals)
 		if parts == nil {

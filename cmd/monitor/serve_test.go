@@ -112,6 +112,7 @@ func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 	server.check(os.WriteFile(config, []byte(`
 		[sites.demo]
 		reference = ["R*"]
+		axis = {shape = "arc", through = ["C1", "C5", "C9"]}
 		rules = [
 			{level = "notice", points = ["C*"], component = "horizontal", displacement_mm = 5},
 			{level = "warning", points = ["C*"], component = "horizontal", displacement_mm = 7.5},
@@ -139,7 +140,8 @@ func TestAPIGivesWhatCommandsPrint(t *testing.T) {
 		}
 	}
 
-	if _, got := server.get("/api/v1/sites/demo/displacements?fixed=R1,R6&format=csv", ""); got != printedOn(t, database, "displacements demo --fixed R1,R6 --csv") {
+	table := printedOn(t, database, "displacements demo --fixed R1,R6 --csv --config "+config)
+	if _, got := server.get("/api/v1/sites/demo/displacements?fixed=R1,R6&format=csv", ""); got != table {
 		t.Errorf("the command prints another table than\n%s", got)
 	}
 }

@@ -19,10 +19,11 @@ type annotated interface {
 
 func everyResult() []annotated {
 	return []annotated{
-		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChangedNote{}, &ChannelTests{}, &Comparison{}, &Coordinates{},
+		&Adjustment{}, &AlertDetail{}, &Alerts{}, &Change{}, &ChangedNote{}, &ChannelTests{}, &Checklist{}, &Comparison{}, &Coordinates{},
 		&Demo{}, &Design{}, &Differences{}, &Discarded{}, &Epoch{}, &Epochs{}, &Export{}, &FieldCheck{}, &Import{},
-		&LoadImport{}, &LoadSeries{}, &Loads{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Precision{}, &Preview{}, &Profile{}, &Resent{},
-		&Series{}, &SeriesSet{}, &Settings{}, &SettingsHistory{}, &Sites{}, &Ties{}, &Tokens{}, &Trends{},
+		&LoadImport{}, &LoadSeries{}, &Loads{}, &MailedReports{}, &NewToken{}, &Notes{}, &Pairs{}, &Pass{}, &Pictures{}, &Plan{},
+		&Precision{}, &Preview{}, &Profile{}, &Resent{}, &Residuals{}, &Series{}, &SeriesSet{}, &Settings{}, &SettingsHistory{},
+		&Sites{}, &Ties{}, &Tokens{}, &Trends{}, &UploadPreview{},
 	}
 }
 

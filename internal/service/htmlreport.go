@@ -44,6 +44,12 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 		return nil, err
 	}
 
+	notes, err := s.Notes(ctx, siteName)
+	if err != nil {
+		return nil, err
+	}
+	r.Notes = notes.Notes
+
 	compared := make([]string, len(c.Points))
 	for i := range c.Points {
 		compared[i] = c.Points[i].ID

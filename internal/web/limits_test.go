@@ -9,11 +9,9 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"deformation-monitor/internal/config"
 	"deformation-monitor/internal/daemon"
-	"deformation-monitor/internal/service"
+	"deformation-monitor/internal/service/servicetest"
 	"deformation-monitor/internal/web/access"
-	"deformation-monitor/storage"
 )
 
 func TestStalledUploadIsRefused(t *testing.T) {
@@ -23,7 +21,7 @@ func TestStalledUploadIsRefused(t *testing.T) {
 
 func wantTimeout(t *testing.T, upload limits) {
 	t.Helper()
-	svc := service.New(&storage.Store{}, &config.Config{}, zerolog.Nop(), "test")
+	svc := servicetest.New(t)
 	h := newHandler(access.Guard{Service: svc}, daemon.New(svc, zerolog.Nop()), zerolog.Nop(), Options{MaxUpload: 1 << 20, Pages: http.NotFoundHandler()})
 	h.upload = upload
 	server := httptest.NewServer(h)

@@ -116,7 +116,7 @@ func TestOwnFailuresGoOnlyToTheLog(t *testing.T) {
 
 	must(conn.Exec(t.Context(), `DELETE FROM epoch_tiles; ALTER TABLE alert_events RENAME TO gone`))
 
-	server.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "epoch 1")
+	server.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "part of it is missing")
 	for path, cause := range map[string]string{"/": "a faulty page", "/api/v1/alerts": "alert_events"} {
 		answer := server.Get(path).Want(http.StatusInternalServerError, "its log says why")
 		if strings.Contains(answer.Body, cause) || !strings.Contains(server.Log(), cause) {

@@ -216,6 +216,13 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		t.Fatal(err)
 	}
 
+	// These can be posted twice with one answer. The other changes have tests of their own.
+	repeatable := map[string]string{
+		"/sites/{site}/epochs": file, "/sites/{site}/epochs/preview": file,
+		"/sites/{site}/loads": loads, "/sites/{site}/loads/preview": loads,
+		"/sites/{site}/epochs/{epoch}/exclude": "", "/sites/{site}/epochs/{epoch}/include": "", "/sites/{site}/epochs/{epoch}/baseline": "",
+		"/alerts/{id}/ack": "",
+	}
 	routes := 0
 
 	// Reading comes first, while the site is as it was filled.
@@ -227,21 +234,12 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 				continue
 			}
 
-			// These cannot be asked twice with one answer, and are tested with the notes' pages.
-			if method == "post" && strings.Contains(path, "/notes") {
-				continue
-			}
-
-			// This needs a mail server, and has its own test.
-			if method == "post" && strings.HasSuffix(path, "/reports") {
-				continue
-			}
-
 			body := ""
-			if method == "post" && strings.HasSuffix(path, "/epochs") {
-				body = file
-			} else if method == "post" && strings.HasSuffix(path, "/loads") {
-				body = loads
+			if method == "post" {
+				body, found = repeatable[strings.TrimPrefix(path, "/api/v1")]
+			}
+			if !found {
+				continue
 			}
 
 			ask := func(accept string) *webtest.Answer {
@@ -259,7 +257,7 @@ func TestEveryRouteAnswersAsOpenAPISays(t *testing.T) {
 		}
 	}
 
-	if routes < 17 {
+	if routes < 30 {
 		t.Errorf("only %d routes are described", routes)
 	}
 }
@@ -269,6 +267,11 @@ func conform(t *testing.T, where string, value any, schema map[string]any, named
 	t.Helper()
 	if ref, ok := schema["$ref"].(string); ok {
 		schema = named[strings.TrimPrefix(ref, "#/components/schemas/")]
+	}
+
+	// A setting's value may be anything.
+	if schema != nil && schema["type"] == nil {
+		return
 	}
 
 	kind := "null"

@@ -30,11 +30,11 @@ func TestPagesSayWhatIsWrongAndWhatToDo(t *testing.T) {
 		texts  []string
 	}{
 		{"/", 200, []string{"alarm · 1 unresolved", "1 of 12 points moved", "No epoch yet", "Add a later epoch"}},
-		{"/sites/planned", 200, []string{"none in use", "monitor import planned FILE"}},
+		{"/sites/planned", 200, []string{"none in use", "Upload a survey"}},
 		{"/sites/planned/epochs", 200, []string{"no epochs yet"}},
 		{"/sites/planned?to=1", 404, []string{"no epochs in use"}},
 		{"/sites/young", 200, []string{"needs two epochs", "Upload a survey"}},
-		{"/sites/young/alerts", 200, []string{"monitor.toml"}},
+		{"/sites/young/alerts", 200, []string{"in each site's settings"}},
 		{"/sites/young/series?point=P1", 200, []string{"one epoch so far"}},
 		{"/sites/dam?to=2", 200, []string{"not the latest epoch", "/sites/dam/report?from=1&to=2"}},
 		{"/sites/dam?fixed=P1,P2&datum=all&from=&page=99", 200, []string{"holds P1, and the bearing to P2"}},
