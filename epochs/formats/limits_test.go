@@ -39,18 +39,18 @@ func TestLimitsRefuseBeforeMemoryIsTaken(t *testing.T) {
 
 	station := " %[1]d1 STAX %[1]d A 1 25:010:00000 m 2 3.68E6 1\n %[1]d2 STAY %[1]d A 1 25:010:00000 m 2 3.68E6 1\n %[1]d3 STAZ %[1]d A 1 25:010:00000 m 2 3.68E6 1\n"
 	for name, c := range map[string]struct{ content, want string }{
-		"points in a table":      {"id,z\n" + numbered("P%d,1\n", many), "line 20002: there are more than 20000 points"},
-		"targets in a table":     {"from,to,dh\n" + numbered("A,P%d,1\n", many), "line 20001: there are more than 20000 points"},
-		"rows of a table":        {"id,z\n" + strings.Repeat("A,1\n", 600_001), "600000 rows"},
-		"points in XML":          {gama + numbered(`<point id="%d"/>`, 10*many), "more than 20000 points"},
-		"a tag":                  {"<gama-local" + strings.Repeat(` a=""`, 1e6) + ">", "line 1: a tag is longer"},
-		"depth of XML":           {"<gama-local-adjustment>" + strings.Repeat("<a>", 1e6), "nested more than 32"},
-		"points in JSON":         {`{"points": [` + numbered(`{"id": %d, "z": 1},`, 10*many) + "{}]}", "more than 20000 points"},
-		"depth of JSON":          {`{"points": ` + strings.Repeat("[", 1e6), "nested more than 32"},
-		"points in GSI":          {numbered("110001+%08d"+sight, 5*many), "line 20001: there are more than 20000 points"},
-		"lines of GSI":           {strings.Repeat("110001+00000001"+sight, 200_001), "200000 lines"},
-		"stations in SINEX":      {estimates + numbered(station, 3001) + end, "the limit for SINEX is 3000"},
-		"lines of SINEX":         {estimates + strings.Repeat("1\n", 2e6) + end, "line 3: an estimate needs ten fields"},
+		"points in a table":  {"id,z\n" + numbered("P%d,1\n", many), "line 20002: there are more than 20000 points"},
+		"targets in a table": {"from,to,dh\n" + numbered("A,P%d,1\n", many), "line 20001: there are more than 20000 points"},
+		"rows of a table":    {"id,z\n" + strings.Repeat("A,1\n", 600_001), "600000 rows"},
+		"points in XML":      {gama + numbered(`<point id="%d"/>`, 10*many), "more than 20000 points"},
+		"a tag":              {"<gama-local" + strings.Repeat(` a=""`, 1e6) + ">", "line 1: a tag is longer"},
+		"depth of XML":       {"<gama-local-adjustment>" + strings.Repeat("<a>", 1e6), "nested more than 32"},
+		"points in JSON":     {`{"points": [` + numbered(`{"id": %d, "z": 1},`, 10*many) + "{}]}", "more than 20000 points"},
+		"depth of JSON":      {`{"points": ` + strings.Repeat("[", 1e6), "nested more than 32"},
+		"points in GSI":      {numbered("110001+%08d"+sight, 5*many), "line 20001: there are more than 20000 points"},
+		"lines of GSI":       {strings.Repeat("110001+00000001"+sight, 200_001), "200000 lines"},
+		"stations in SINEX":  {estimates + numbered(station, 3001) + end, "the limit for SINEX is 3000"},
+		"lines of SINEX":     {estimates + strings.Repeat("1\n", 2e6) + end, "line 3: an estimate needs ten fields"},
 	} {
 		data := []byte(c.content)
 		var before, after runtime.MemStats

@@ -38,8 +38,12 @@ func TestReadThatHangsRaisesFailed(t *testing.T) {
 	for range mostAttempts {
 		st.expect("")
 	}
-	if reader.hanging != 1 {
-		t.Errorf("%d reads hang", reader.hanging)
+
+	reader.mu.Lock()
+	hanging := reader.hanging
+	reader.mu.Unlock()
+	if hanging != 1 {
+		t.Errorf("%d reads hang", hanging)
 	}
 
 	release()

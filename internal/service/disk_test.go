@@ -58,6 +58,6 @@ func BenchmarkDisk(b *testing.B) {
 
 func tablesSize(b *testing.B, s *service.Service) float64 {
 	b.Helper()
-	return must(pg.One(b.Context(), s.Store().Conn(), "measuring", pgx.RowTo[float64], //nolint:staticcheck // Only monitor itself may use Conn.
+	return must(pg.One(b.Context(), s.Store().Conn(), "measuring", pgx.RowTo[float64],
 		`SELECT sum(pg_total_relation_size(oid))::float8 FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace`))
 }
