@@ -30,7 +30,7 @@ func (u *update) release(system *network.System) error {
 		return err
 	}
 
-	basis, _ := network.Split(append(left, fixed...), func(shares []float64) []float64 { return shares })
+	basis, _ := network.Split(append(left, fixed...), slices.Clone)
 	for _, shares := range basis[len(left):] {
 		g := make([]float64, len(u.parameters))
 		for k, share := range shares {

@@ -115,8 +115,12 @@ func (n *Network) linearise(o *Observation, lift float64) (e Equation) {
 // Equations linearises every observation.
 func (n *Network) Equations() []Equation {
 	equations := make([]Equation, len(n.Observations))
+	n.lineariseAll(equations)
+	return equations
+}
+
+func (n *Network) lineariseAll(equations []Equation) {
 	for i := range equations {
 		equations[i] = n.Linearise(&n.Observations[i])
 	}
-	return equations
 }

@@ -75,17 +75,17 @@ func (n *Network) Generators(free stransform.Motions) [][]float64 {
 		}
 	}
 
-	basis, _ := Split(vectors, func(g []float64) []float64 { return g })
+	basis, _ := Split(vectors, slices.Clone)
 	return basis
 }
 
 // Split recombines vectors of about unit length, in place, by Gram and Schmidt.
 // The views of those in seen are orthonormal; the views of those in unseen
-// vanish. The view must be linear.
+// vanish. The view must be linear, and return a new vector.
 func Split(vectors [][]float64, view func([]float64) []float64) (seen, unseen [][]float64) {
 	var views [][]float64
 	for _, g := range vectors {
-		v := slices.Clone(view(g))
+		v := view(g)
 
 		// The second pass removes what rounding left of the first.
 		for range 2 {

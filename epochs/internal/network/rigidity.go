@@ -28,7 +28,8 @@ const (
 
 // factoriseShapes factorises N + εI for the unweighted equations, which it returns.
 func (s *System) factoriseShapes() ([]Equation, error) {
-	shapes := s.network.shapes(nil)
+	s.shapes = s.network.shapes(s.shapes)
+	shapes := s.shapes
 	s.matrix.Reset()
 	for i := range shapes {
 		s.addProduct(s.matrix, &shapes[i], &shapes[i], 1)

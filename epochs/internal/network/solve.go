@@ -120,7 +120,7 @@ func (s *System) Converge() (*Solution, error) {
 			return solution, nil
 		}
 
-		equations = n.Equations()
+		n.lineariseAll(equations)
 		s.MovedMost = largest(solution.step[:3*len(n.Points)]) / 3
 	}
 

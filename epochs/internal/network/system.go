@@ -35,14 +35,14 @@ func (n *Network) NewSystem(open [][]float64) (*System, error) {
 
 	s := &System{Weights: weights, Defect: len(open), network: n, column: slices.Repeat([]int{-1}, n.Parameters())}
 	held := n.pivots(open)
-	equations := n.Equations()
 	cliques := make([][]int, len(weights))
 	seen := make([]int, len(s.column)) // the last block that had each parameter, counted from 1
 
 	for b, block := range weights {
 		cliques[b] = make([]int, 0, 6*len(block.Members))
 		for _, i := range block.Members {
-			for _, t := range equations[i].Terms() {
+			equation := n.Linearise(&n.Observations[i])
+			for _, t := range equation.Terms() {
 				p := t.Parameter
 				fixed := p < 3*len(n.Points) && n.Role(p) == epochs.Fixed
 				if fixed || seen[p] == b+1 || slices.Contains(held, p) {
