@@ -20,9 +20,11 @@ type Token struct {
 	CreatedAt  time.Time  `json:"created_at"`
 	LastUsedAt *time.Time `json:"last_used_at,omitempty"`
 	RevokedAt  *time.Time `json:"revoked_at,omitempty"`
+	// AllSites is false for a token that reaches only named sites.
+	AllSites bool `json:"all_sites"`
 }
 
-const tokenColumns = `id, name, scope, created_at, last_used_at, revoked_at`
+const tokenColumns = `id, name, scope, created_at, last_used_at, revoked_at, site_ids IS NULL`
 
 // AddToken stores a token, unless one in force has its name, and reports whether it did.
 //

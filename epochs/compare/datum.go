@@ -2,7 +2,6 @@ package compare
 
 import (
 	"fmt"
-	"slices"
 
 	"deformation-monitor/epochs"
 	"deformation-monitor/internal/prose"
@@ -63,9 +62,13 @@ func (p *pairing) setDatum(kind Datum, points []int) (*stransform.Transform, Dat
 
 // among returns the indices of those named points that are common to both epochs.
 func (p *pairing) among(ids []string) (present []int) {
-	sorted := slices.Sorted(slices.Values(ids))
+	named := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		named[id] = true
+	}
+
 	for i, point := range p.before.points {
-		if _, found := slices.BinarySearch(sorted, point.ID); found {
+		if named[point.ID] {
 			present = append(present, i)
 		}
 	}

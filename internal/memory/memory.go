@@ -58,7 +58,7 @@ func CollectSooner() {
 // the ballast, which is never touched and so takes no memory itself.
 var CollectLessOften = sync.OnceFunc(func() { ballast = make([]byte, min(mostBallast, Limit()/64)) })
 
-const mostBallast Bytes = 16e6
+const mostBallast Bytes = 64e6
 
 var ballast []byte //nolint:unused // It only has to stay alive.
 

@@ -16,8 +16,7 @@ type Tokens struct {
 type Token struct {
 	storage.Token
 	// Unless AllSites is set, it reaches only Sites, which may be none.
-	AllSites bool     `json:"all_sites"`
-	Sites    []string `json:"sites,omitempty"`
+	Sites []string `json:"sites,omitempty"`
 	// CreatedBy names the token that made it, if one did.
 	CreatedBy string `json:"created_by,omitempty"`
 }

@@ -36,7 +36,7 @@ func BenchmarkDisk(b *testing.B) {
 	}{
 		{"2000 points", 5, mesh(2000)},
 		{"200 points", 40, mesh(200)},
-		{"500 prisms", 40, station(500)},
+		{"500 prisms", 200, station(500)},
 		{"50 prisms", 200, station(50)},
 	} {
 		b.Run(c.name, func(b *testing.B) {

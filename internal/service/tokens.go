@@ -67,7 +67,7 @@ func (s *Service) CreateToken(ctx context.Context, req TokenRequest) (*report.Ne
 		siteIDs = append(siteIDs, site.ID)
 	}
 
-	token := storage.Token{Name: req.Name, Scope: req.Scope, CreatedAt: s.Now().Truncate(time.Second)}
+	token := storage.Token{Name: req.Name, Scope: req.Scope, CreatedAt: s.Now().Truncate(time.Second), AllSites: siteIDs == nil}
 	secret := tokenPrefix + rand.Text()
 	err := s.store.Transact(ctx, func(tx *store.Store) error {
 		added, err := tx.AddToken(ctx, token, secretHash(secret))
@@ -109,7 +109,7 @@ func (s *Service) describeTokens(ctx context.Context, tokens ...storage.Token) (
 		if err != nil {
 			return nil, err
 		}
-		list.Tokens[i] = report.Token{Token: token, AllSites: !grant.Limited, Sites: grant.SiteNames, CreatedBy: grant.CreatedBy}
+		list.Tokens[i] = report.Token{Token: token, Sites: grant.SiteNames, CreatedBy: grant.CreatedBy}
 	}
 
 	return list, nil
@@ -117,8 +117,12 @@ func (s *Service) describeTokens(ctx context.Context, tokens ...storage.Token) (
 
 // ReachOf returns the sites that a token reaches at present.
 func (s *Service) ReachOf(ctx context.Context, token storage.Token) (Reach, error) {
+	if token.AllSites {
+		return Reach{}, nil
+	}
+
 	grant, err := s.store.Grant(ctx, token.ID)
-	return Reach{Limited: grant.Limited, ids: grant.SiteIDs, names: grant.SiteNames}, err
+	return Reach{Limited: true, ids: grant.SiteIDs, names: grant.SiteNames}, err
 }
 
 // RevokeToken ends a token and its sign-ins. Nothing caches them, so it holds from the next request on every server.

@@ -18,6 +18,9 @@ func PValue(statistic float64, h, f int) float64 {
 		return 1
 	case math.IsInf(statistic, 1):
 		return 0
+	case h == 2 && f > 0:
+		// A point in plan is the commonest case, and has the closed form (1 + 2T/f)^(−f/2).
+		return math.Exp(-float64(f) / 2 * math.Log1p(2*statistic/float64(f)))
 	case f == 0:
 		return mathext.GammaIncRegComp(float64(h)/2, statistic*float64(h)/2)
 	}

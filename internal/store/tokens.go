@@ -10,9 +10,7 @@ import (
 
 // Grant is what a token was given, beyond its scope.
 type Grant struct {
-	// Limited is false for a token that reaches every site. If it is true, the token
-	// reaches only the sites listed, which may be none. The lists are in order of name.
-	Limited   bool
+	// These list the sites of a token that does not reach all, in order of name. There may be none.
 	SiteIDs   []int64
 	SiteNames []string
 	// CreatedBy names the token that made it, if one did.
@@ -28,8 +26,7 @@ func (s *Store) SetGrant(ctx context.Context, hash []byte, siteIDs []int64, crea
 // Grant returns a token's, or storage.ErrNotFound.
 func (s *Store) Grant(ctx context.Context, tokenID int64) (Grant, error) {
 	return pg.One(ctx, s.db, "reading a token's sites", pgx.RowToStructByPos[Grant], `
-		SELECT site_ids IS NOT NULL,
-		       ARRAY(SELECT s.id FROM sites s WHERE s.id = ANY(site_ids) ORDER BY s.name),
+		SELECT ARRAY(SELECT s.id FROM sites s WHERE s.id = ANY(site_ids) ORDER BY s.name),
 		       ARRAY(SELECT s.name FROM sites s WHERE s.id = ANY(site_ids) ORDER BY s.name),
 		       created_by
 		FROM tokens t WHERE t.id = $1`, tokenID)
