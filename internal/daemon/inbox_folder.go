@@ -39,7 +39,7 @@ func isScratch(name string) bool {
 		slices.Contains([]string{".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".lock"}, filepath.Ext(name))
 }
 
-// listing is the files of an inbox, by name, and whatever kept some from being listed.
+// listing is the files of an inbox, and whatever kept some from being listed.
 type listing struct {
 	entries    []inboxEntry
 	unreadable error
@@ -72,8 +72,7 @@ type walk struct {
 
 // enter adds the files in a folder, whose own name within the inbox is the prefix.
 func (w *walk) enter(dir, prefix string) {
-	// With an error come the names that were read before it.
-	found, err := os.ReadDir(dir)
+	found, err := readUnsorted(dir)
 	w.unreadable = errors.Join(w.unreadable, err)
 	w.progress()
 
@@ -95,10 +94,21 @@ func (w *walk) enter(dir, prefix string) {
 	}
 }
 
+// readUnsorted is os.ReadDir without its sorting, which takes a third of the time. With an error come the names that were read before it.
+func readUnsorted(dir string) ([]fs.DirEntry, error) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+
+	return folder.ReadDir(0)
+}
+
 // lookers is how many files are looked at side by side. On a network drive, each look waits for the server.
 const lookers = 4
 
-// lookAt returns the entries that are still there, with their sizes and times. It calls progress from several goroutines.
+// lookAt returns the entries that are still there, by name, with their sizes and times. It calls progress from several goroutines.
 func lookAt(entries []inboxEntry, progress func()) []inboxEntry {
 	seen := slices.Clone(entries)
 	var looking parallel.Group
@@ -114,6 +124,7 @@ func lookAt(entries []inboxEntry, progress func()) []inboxEntry {
 	}
 	looking.Wait()
 
+	slices.SortFunc(seen, func(a, b inboxEntry) int { return strings.Compare(a.name, b.name) })
 	return slices.DeleteFunc(seen, func(e inboxEntry) bool { return e.paths == nil })
 }
 

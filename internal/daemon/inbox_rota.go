@@ -14,9 +14,9 @@ import (
 // Looking takes most of the time in a large inbox, so the oldest files take turns.
 const (
 	// alwaysLookedAt is how many of the newest files take no turns. An older one holds an epoch that was judged long ago.
-	alwaysLookedAt = 1000
+	alwaysLookedAt = 200
 	// turns is into how many groups the others fall. Each scan looks at one group at least.
-	turns = 10
+	turns = 20
 	// longestUnseen bounds the wait of a group where scans are rare.
 	longestUnseen = 10 * time.Minute
 )
