@@ -174,6 +174,35 @@ func TestTheSparseAndTheDenseWayAgree(t *testing.T) {
 	}
 }
 
+// A network that has grown as a whole has no stable points, only many small patches that fit about equally well.
+// The two searches may then end at different ones, so both must warn, and all else must still agree.
+func TestWhereTheWholeNetworkHasChangedBothWaysWarn(t *testing.T) {
+	defer func(n int) { alwaysDense = n }(alwaysDense)
+	alwaysDense = 30
+
+	for trial := range *sparseTrials {
+		for _, name := range []string{"plan and level", "plane", "table"} {
+			before, after := untidyPair(uint64(5+3*trial), networkKinds[name])
+			growth := stransform.Identity()
+			growth.Linear = scaledBlock(1+11e-6, growth.Linear)
+			after.Points = growth.Points(after.Points)
+
+			sparse := must(Compare(before, after, Options{}))
+			dense := must(Compare(whole(before), whole(after), Options{}))
+			sameFigures(t, name, sparse.Analysis.Global, dense.Analysis.Global)
+
+			for _, r := range []*Result{sparse, dense} {
+				if !slices.ContainsFunc(r.Findings, func(f epochs.Finding) bool { return f.Weight == epochs.Doubt }) {
+					t.Errorf("%s %d: there is no doubt among %v", name, trial, r.Findings)
+				}
+			}
+
+			same := Options{Datum: Fixed, Fixed: dense.Datum.Fixed}
+			sameFigures(t, name, must(Compare(before, after, same)).Points, must(Compare(whole(before), whole(after), same)).Points)
+		}
+	}
+}
+
 // Here the sparse search takes several parts to reach what the dense one sees at once.
 func TestTheSparseSearchFindsWhatTheDenseOneDoesAmongManyMovements(t *testing.T) {
 	defer func(n int) { alwaysDense = n }(alwaysDense)

@@ -21,7 +21,7 @@ const (
 	maxDepth      = 32
 	maxKeys       = 100
 	maxHeaderSize = 32 << 20
-	// maxSparseSize is the same for a file with q_sparse. 20,000 points in space take about 60 MB.
+	// maxSparseSize is the same for a file with q_sparse. 20,000 plane points take 21 MB, and points in space more than twice that.
 	maxSparseSize = 160 << 20
 	// maxWarnings is far more than any survey gives. Each is compared with all the others.
 	maxWarnings = 10_000
