@@ -9,7 +9,7 @@ import (
 // encodeParts keeps the normal matrix's values apart, since all the rest is regular enough to compress.
 func encodeParts(p *linalg.Parts) (structure, normals []byte) {
 	structure = appendPattern(structure, p.Normal)
-	normals = appendValues(normals, p.Normal)
+	normals = appendValues([]byte{}, p.Normal) // A table has none, and nil would be stored as NULL.
 
 	for _, r := range []*linalg.Rows{p.Coordinates, p.Errors} {
 		structure = appendPattern(structure, r)

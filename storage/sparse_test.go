@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -22,11 +23,30 @@ func stationEpoch(hour, prisms int) *epochs.Epoch {
 	return must(adjust.Adjust(survey, adjust.Options{})).Epoch
 }
 
+// tableEpoch has independent errors, and so no normal matrix.
+func tableEpoch(hour, prisms int) *epochs.Epoch {
+	e := stationEpoch(hour, prisms)
+	sigmas := make([]float64, e.Q.SymmetricDim())
+	for i := range sigmas {
+		sigmas[i] = 0.001 * float64(i%4)
+	}
+
+	e.Q = must(linalg.Independent(sigmas).Cofactors())
+	return e
+}
+
+// centredEpoch has both a normal matrix and independent errors.
+func centredEpoch(hour, prisms int) *epochs.Epoch {
+	e := stationEpoch(hour, prisms)
+	e.Q = must(linalg.Widened(e.Q, 2, slices.Repeat([]float64{0.0005}, e.Q.SymmetricDim())))
+	return e
+}
+
 func TestASparseEpochGivesEveryElementBack(t *testing.T) {
 	store, site := storeWithSite(t)
 
 	// The second shares the pattern of the first, and the third does not.
-	given := []*epochs.Epoch{stationEpoch(1, 40), stationEpoch(2, 40), stationEpoch(3, 41)}
+	given := []*epochs.Epoch{stationEpoch(1, 40), stationEpoch(2, 40), stationEpoch(3, 41), tableEpoch(4, 40), centredEpoch(5, 40)}
 	var records []Record
 	for _, e := range given {
 		record := add(t, store, site, e)

@@ -118,15 +118,6 @@ func (o *Opener) Open(p *Parts) (*Implicit, error) {
 	return m, nil
 }
 
-// Memory estimates the bytes that the matrix holds once it has been used.
-func (m *Implicit) Memory() int {
-	numbers := 2*m.own.Size() + (len(m.u)+len(m.v)+1)*m.SymmetricDim()
-	for _, t := range m.terms {
-		numbers += 2*t.factor.l.size() + 2*t.lower.Size() + 3*t.rows.Size() + (nearWidth+recentColumns+8)*t.unknowns()
-	}
-	return 8 * numbers
-}
-
 // InDatum returns S·m·Sᵀ for S = I − Σ gₖ·bₖᵀ. That is m − G·Vᵀ − V·Gᵀ, with W = m·B and V = W − G·(BᵀW)/2.
 func (m *Implicit) InDatum(g, b [][]float64) *Implicit {
 	negated := m.MulVecs(b)
