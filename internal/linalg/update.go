@@ -5,16 +5,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// AddProducts adds Σ (uₖvₖᵀ + vₖuₖᵀ) to s, on all cores. It serves the few motions of a datum, for
-// which a kernel would gain little, and would make the last bits of a stored Q depend on the processor.
-func (s *Sym) AddProducts(u, v [][]float64) {
-	s.eachRow(func(i int, row []float64) {
-		for k := range u {
-			floats.AddScaled(row, v[k][i], u[k][:len(row)])
-			floats.AddScaled(row, u[k][i], v[k][:len(row)])
-		}
-	})
-}
 
 // AddSquares adds scale·Σ uₖuₖᵀ to s, on all cores.
 func (s *Sym) AddSquares(scale float64, u [][]float64) { s.add(scale, u, u) }

@@ -67,7 +67,7 @@ func axisPanels(all []*report.Series) []panel {
 	if n := slices.IndexFunc(all, (*report.Series).OnAxis); n >= 0 {
 		across += " (to the " + string(all[n].Axis.Positive) + ")"
 	}
-	return []panel{newPanel(across), newPanel("Along (to higher chainage)")}
+	return []panel{newPanel(across), newPanel("Along (rising chainage)")}
 }
 
 // addLimits adds those of the rules that watch a point.

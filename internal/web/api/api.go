@@ -62,7 +62,7 @@ func register(mux *access.Router, svc *service.Service, maxUpload int64) *api {
 	config := huma.Config{Formats: huma.DefaultFormats, Transformers: []huma.Transformer{addCausesToDetail}, OpenAPI: &huma.OpenAPI{
 		Info: &huma.Info{
 			Title: "monitor", Version: svc.Version(),
-			Description: "Epochs, displacements in any datum, and alerts. Each result is the object that the command line prints with --json.",
+			Description: "Epochs, displacements in any datum, and alerts. Each result is the JSON that the command line gives.",
 		},
 		Components: &huma.Components{SecuritySchemes: map[string]*huma.SecurityScheme{
 			"token": {Type: "http", Scheme: "bearer", Description: "From `monitor tokens create`. A server on loopback needs none."},

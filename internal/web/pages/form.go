@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"deformation-monitor/internal/fault"
@@ -39,7 +38,6 @@ type fieldKind string
 const (
 	textField   fieldKind = "text"
 	numberField fieldKind = "number"
-	dateField   fieldKind = "date"
 	linesField  fieldKind = "lines"
 	// selectField takes one of its choices, and checkboxesField any number of them.
 	selectField     fieldKind = "select"
@@ -214,15 +212,6 @@ func numberText(value float64) string {
 		return ""
 	}
 	return strconv.FormatFloat(value, 'f', -1, 64)
-}
-
-// date returns the start of a field's day in a zone. It returns the zero time if the field is empty, or has to be refused.
-func (f *form) date(name string, zone *time.Location) time.Time {
-	day, err := time.ParseInLocation(time.DateOnly, f.text(name), zone)
-	if err != nil && f.text(name) != "" {
-		f.refuse(name, "write a date as year, month and day, such as 2025-06-30")
-	}
-	return day
 }
 
 // refuse says what to mend in a field. The first problem of each stays. With no such field, it is the whole form's.

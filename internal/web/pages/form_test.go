@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"deformation-monitor/epochs/formats"
 	"deformation-monitor/internal/config"
@@ -41,8 +40,7 @@ func TestFormReadsNumbersWithEitherDecimalMark(t *testing.T) {
 }
 
 func TestFormReadsEachKindOfField(t *testing.T) {
-	f := postedForm(t, url.Values{"day": {"2025-06-30"}, "to": {"a\r\n\r\n b "}, "on": {"true"}, "some": {"x", "z"}, "locked": {"new"}},
-		&field{Kind: dateField, Name: "day"},
+	f := postedForm(t, url.Values{"to": {"a\r\n\r\n b "}, "on": {"true"}, "some": {"x", "z"}, "locked": {"new"}},
 		&field{Kind: linesField, Name: "to"},
 		&field{Kind: switchField, Name: "on"},
 		&field{Kind: switchField, Name: "off", Value: "true"},
@@ -50,9 +48,6 @@ func TestFormReadsEachKindOfField(t *testing.T) {
 		&field{Kind: textField, Name: "locked", Value: "old", Locked: true},
 	)
 
-	if got := f.date("day", time.FixedZone("", 3600)); !got.Equal(time.Date(2025, 6, 29, 23, 0, 0, 0, time.UTC)) {
-		t.Errorf("the day starts at %v", got)
-	}
 	if !slices.Equal(f.lines("to"), []string{"a", "b"}) || !slices.Equal(f.chosen("some"), []string{"x", "z"}) {
 		t.Errorf("the lines are %q and the choices %q", f.lines("to"), f.chosen("some"))
 	}
