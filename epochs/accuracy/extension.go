@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/mat"
+
 	"deformation-monitor/epochs"
 	"deformation-monitor/epochs/adjust"
 	"deformation-monitor/epochs/internal/network"
@@ -17,7 +19,8 @@ import (
 // An extension is an epoch with further observations that may be added to it.
 type extension struct {
 	epoch *epochs.Epoch
-	q     *linalg.Sym
+	// q is packed, or in the sparse form if only a few observations are to be added.
+	q mat.Symmetric
 	// net holds the epoch's points as fixed ones, then the new points, and the further observations.
 	net *network.Network
 	// rows gives each parameter's row in q, or −1; parameters is its inverse.
@@ -32,6 +35,9 @@ type extension struct {
 	opts     adjust.Options
 	findings epochs.Findings
 }
+
+// fewTerms is how many observations, or terms of an update, cost less than writing all n² elements of Q.
+const fewTerms = 8
 
 func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*extension, error) {
 	if opts.Ties == adjust.TiesPropagated {
@@ -49,7 +55,7 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 		return nil, fmt.Errorf("the epoch has %d points, and the limit for adding observations is %d: adjust all observations together", len(e.Points), epochs.MaxPoints)
 	}
 
-	x := &extension{epoch: e, q: linalg.Pack(e.Q), opts: opts}
+	x := &extension{epoch: e, q: e.Q, opts: opts}
 	joint := *more
 	joint.Axes = e.Axes
 	joint.Points, x.findings = mergePoints(declare(e), more.Points)
@@ -62,6 +68,10 @@ func newExtension(e *epochs.Epoch, more *epochs.Survey, opts adjust.Options) (*e
 	x.net, err = tiedNetwork(&joint, opts, len(e.Points))
 	if err != nil {
 		return nil, err
+	}
+
+	if _, sparse := e.Q.(*linalg.Implicit); !sparse || len(x.net.Observations) > fewTerms {
+		x.q = linalg.Pack(e.Q)
 	}
 
 	x.rows = slices.Repeat([]int{-1}, 3*len(x.net.Points))

@@ -122,24 +122,23 @@ func (u *update) cofactors(parameters []int) mat.Symmetric {
 		return picked
 	}
 
-	// With so few terms, reading through a view costs less than writing n² elements.
-	const fewTerms = 8
 	if len(parameters) == len(u.parameters) && len(u.released) == 0 && len(u.plus)+len(u.minus) <= fewTerms {
 		return linalg.LowRank(u.q, pick(u.minus), pick(u.plus))
 	}
 
-	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, parameters, i) })
+	old := linalg.Pack(u.q)
+	q := linalg.Updated(len(parameters), pick(u.minus), pick(u.plus), func(i int, row []float64) { u.copyRow(row, old, parameters, i) })
 	q.ClampDiagonal()
 	return q
 }
 
 // copyRow fills a row of the new Q from the old one. A new coordinate keeps zeros.
-func (u *update) copyRow(to []float64, parameters []int, i int) {
+func (u *update) copyRow(to []float64, old *linalg.Sym, parameters []int, i int) {
 	if u.rows[parameters[i]] < 0 {
 		return
 	}
 
-	from := u.q.Row(u.rows[parameters[i]])
+	from := old.Row(u.rows[parameters[i]])
 	if len(from) == len(to) { // nothing new stands before it
 		copy(to, from)
 		return

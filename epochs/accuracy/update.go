@@ -164,11 +164,11 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 	for i := range equations {
 		e := &equations[i]
 		u.plus[i] = make([]float64, w+1+tests)
+		u.timesQ(u.plus[i], e)
+
 		b[i] = make([]float64, u.unknowns())
 		for _, t := range e.Terms() {
-			if row := u.row(t.Parameter); row >= 0 {
-				u.q.AddColumn(u.plus[i], t.Value, row)
-			} else if k, isFresh := slices.BinarySearch(u.fresh, t.Parameter); isFresh {
+			if k, isFresh := slices.BinarySearch(u.fresh, t.Parameter); isFresh && u.row(t.Parameter) < 0 {
 				b[i][k] = t.Value
 			}
 		}
@@ -184,6 +184,24 @@ func (u *update) linearise(equations []network.Equation) (b [][]float64) {
 	}
 
 	return b
+}
+
+// timesQ puts an equation's row of A·Q at the start of a row of zeros.
+func (u *update) timesQ(to []float64, e *network.Equation) {
+	packed, isPacked := u.q.(*linalg.Sym)
+	for _, t := range e.Terms() {
+		switch row := u.row(t.Parameter); {
+		case row < 0:
+		case isPacked:
+			packed.AddColumn(to, t.Value, row)
+		default:
+			to[row] += t.Value
+		}
+	}
+
+	if !isPacked {
+		copy(to, linalg.Times(u.q, [][]float64{to[:len(u.parameters)]})[0])
+	}
 }
 
 // step forms plus = L⁻¹·(A·Q, 0, w, I) with Θ = L·Lᵀ, and minus = R⁻¹·((L⁻¹B)ᵀ·plus − J)

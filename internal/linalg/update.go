@@ -36,8 +36,19 @@ func Updated(n int, up, down [][]float64, fill func(i int, row []float64)) *Sym 
 	return s
 }
 
-// LowRank is Updated as a view, for a few vectors: an element is worked out when it is read.
-func LowRank(a *Sym, up, down [][]float64) mat.Symmetric { return &lowRank{a, up, down} }
+// LowRank is Updated as a view, for a few vectors: an element is worked out when it is read. An Implicit matrix keeps its form.
+func LowRank(a mat.Symmetric, up, down [][]float64) mat.Symmetric {
+	sparse, ok := a.(*Implicit)
+	if !ok {
+		return &lowRank{Pack(a), up, down}
+	}
+
+	var negated [][]float64
+	for _, d := range down {
+		negated = append(negated, floats.ScaleTo(make([]float64, len(d)), -1, d))
+	}
+	return sparse.PlusProducts(up, up).PlusProducts(negated, down)
+}
 
 type lowRank struct {
 	a        *Sym

@@ -47,7 +47,7 @@ func KeepWithinLimit() { debug.SetMemoryLimit(int64(Limit())) }
 // CollectSooner is for a process that does one large computation. Its matrices hold no pointers and are quick to
 // collect, so the heap need not double first. A GOGC that the user has set stands.
 func CollectSooner() {
-	const growth = 50 // per cent
+	const growth = 35 // per cent
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(growth)
 	}

@@ -154,6 +154,8 @@ func (n *Network) Covariance(a, b *Observation) float64 {
 
 // Coordinates returns the points that take part, and the parameter of each of their coordinates.
 func (n *Network) Coordinates() (points []epochs.Point, parameters []int) {
+	points = make([]epochs.Point, 0, len(n.Points))
+	parameters = make([]int, 0, 3*len(n.Points))
 	for i, p := range n.Points {
 		point := epochs.Point{ID: p.ID}
 		for axis := range 3 {
