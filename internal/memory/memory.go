@@ -45,11 +45,13 @@ var Limit = sync.OnceValue(func() Bytes {
 func KeepWithinLimit() { debug.SetMemoryLimit(int64(Limit())) }
 
 // CollectSooner is for a process that does one large computation. Its matrices hold no pointers and are quick to
-// collect, so the heap need not double first. A GOGC that the user has set stands.
+// collect, so the heap need not double first. The ballast spares it many collections while the heap is still small.
+// A GOGC that the user has set stands.
 func CollectSooner() {
-	const growth = 35 // per cent
+	const growth = 25 // per cent
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(growth)
+		CollectLessOften()
 	}
 }
 
@@ -58,7 +60,7 @@ func CollectSooner() {
 // the ballast, which is never touched and so takes no memory itself.
 var CollectLessOften = sync.OnceFunc(func() { ballast = make([]byte, min(mostBallast, Limit()/64)) })
 
-const mostBallast Bytes = 64e6
+const mostBallast Bytes = 40e6
 
 var ballast []byte //nolint:unused // It only has to stay alive.
 
