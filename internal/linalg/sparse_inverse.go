@@ -27,7 +27,7 @@ func (f *SparseFactor) SolveAll(vectors [][]float64) [][]float64 {
 				}
 			}
 
-			f.solveLanes(x, nil, 0)
+			f.solveLanes(x, len(some), nil, 0)
 			for lane := range some {
 				solved[first+lane] = make([]float64, len(x))
 				for i, j := range f.l.position {
@@ -57,7 +57,7 @@ func (f *SparseFactor) Inverse(chosen []int, scale float64) *Sym {
 				}
 			}
 
-			f.solveLanes(x, firstUse, end)
+			f.solveLanes(x, laneCount, firstUse, end)
 			f.storeRows(q, x, chosen[:end], start)
 		}
 	})
@@ -85,8 +85,8 @@ func (f *SparseFactor) firstUse(chosen []int) []int {
 	return first
 }
 
-// solveLanes replaces x by A⁻¹x. If firstUse is given, it finishes only the positions that are used before end.
-func (f *SparseFactor) solveLanes(x []lanes, firstUse []int, end int) {
+// solveLanes replaces the used lanes of x by A⁻¹x. If firstUse is given, it finishes only the positions that are used before end.
+func (f *SparseFactor) solveLanes(x []lanes, used int, firstUse []int, end int) {
 	for j := len(x) - 1; j >= 0; j-- {
 		// A few unit vectors stay zero off their paths to the root.
 		if x[j] == (lanes{}) {
@@ -100,10 +100,15 @@ func (f *SparseFactor) solveLanes(x []lanes, firstUse []int, end int) {
 		}
 	}
 
+	step := substitute
+	if used <= laneCount/2 {
+		step = substituteHalf
+	}
+
 	for j := range x {
 		if firstUse == nil || firstUse[j] < end {
 			columns, values := f.l.row(j)
-			substitute(x, j, columns, values)
+			step(x, j, columns, values)
 		}
 	}
 }
@@ -170,4 +175,21 @@ func (f *SparseFactor) storeRows(q *Sym, x []lanes, chosen []int, start int) {
 			}
 		}
 	}
+}
+
+// substituteHalf is substitute for the first four lanes, which are all that a change of datum needs.
+func substituteHalf(x []lanes, j int, columns []int32, values []float64) {
+	out := &x[j]
+	s0, s1, s2, s3 := out[0], out[1], out[2], out[3]
+	values = values[:len(columns)]
+
+	for k, column := range columns {
+		l, in := values[k], &x[column]
+		s0 -= l * in[0]
+		s1 -= l * in[1]
+		s2 -= l * in[2]
+		s3 -= l * in[3]
+	}
+
+	out[0], out[1], out[2], out[3] = s0, s1, s2, s3
 }
