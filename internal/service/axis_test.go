@@ -170,3 +170,27 @@ func TestDifferencesOverTime(t *testing.T) {
 	_, err = s.Differences(t.Context(), "wall", service.DifferenceQuery{Query: free, Component: alerts.Distance, Between: []string{"A", "B"}})
 	servicetest.WantProblem(t, err, fault.ErrInvalid, "the scale is free")
 }
+
+func TestAReportHasTheProfileAndTheRuledDifferences(t *testing.T) {
+	t.Parallel()
+	s := wallSite(t, map[string]any{
+		"axis":  axis.Definition{Through: []string{"A", "B"}},
+		"rules": []alerts.Rule{{Component: alerts.HeightDifference, Between: []string{"A", "M"}, DisplacementMM: 5}},
+	})
+
+	r := must(s.Report(t.Context(), "wall", service.Query{To: "7"}, nil))
+	if last := r.Profile.Lines[len(r.Profile.Lines)-1]; last.Epoch.Number != 7 {
+		t.Errorf("the profile ends at epoch %d", last.Epoch.Number)
+	}
+
+	readings := r.Differences.Differences[0].Epochs
+	wantNear(t, "the difference", &readings[len(readings)-1].Change, -12)
+
+	var page strings.Builder
+	must(0, r.Write(&page))
+	for _, want := range []string{"<h2>Profile</h2>", "Across, mm; positive to the right", "<h2>Differences between two points</h2>", "−12.00"} {
+		if !strings.Contains(page.String(), want) {
+			t.Errorf("the report lacks %q", want)
+		}
+	}
+}

@@ -38,6 +38,9 @@ func (s *Service) Report(ctx context.Context, siteName string, q Query, patterns
 	if err := s.listSources(ctx, r, q); err != nil {
 		return nil, err
 	}
+	if err := s.addStructure(ctx, r, q); err != nil {
+		return nil, err
+	}
 
 	r.Plan, err = s.planForReport(ctx, siteName)
 	if err != nil {

@@ -39,6 +39,7 @@ var plainDoubts = []struct {
 	{"A mark may have been rebuilt, which would look like a movement.", []string{"mark-may-be-rebuilt"}},
 	{"One of the two surveys had been set aside as unfit for use.", []string{"epoch-excluded"}},
 	{"Some surveys could not be used in the histories of the points.", []string{"epochs-not-compared", "no-series"}},
+	{"A part of this report could not be made.", []string{"report-part-missing", "difference-not-followed"}},
 	{"The course of some points over time is not well explained.", []string{"trend-fits-poorly", "load-not-used", "load-missing", "load-outside-range"}},
 	{"Some surveys have not yet been checked against the limits, so an alert may be still to come.", []string{"epochs-not-judged"}},
 	{"The site is not being watched as it was set up, so an alert may be missing.", []string{"setting-not-in-force", "site-archived"}},

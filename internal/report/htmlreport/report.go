@@ -60,6 +60,11 @@ type Report struct {
 	// Previous is nil if no report has been mailed.
 	Previous *Previous
 
+	// Profile and Differences may each be nil. MoreDifferences counts any that are left out.
+	Profile         *report.Profile
+	Differences     *report.Differences
+	MoreDifferences int
+
 	Series []*report.Series
 	// SeriesNote says which points have a series, if the reader did not choose them.
 	SeriesNote string
@@ -112,6 +117,8 @@ func (r *Report) AllCaveats() *report.Caveats {
 		all.Add(f)
 	}
 
+	all.Add(r.structureDoubts()...)
+
 	if r.Previous != nil && r.Previous.Change != nil {
 		for _, f := range r.Previous.Change.Findings {
 			if f.Weight == epochs.Doubt && !slices.Contains(all, f) {
@@ -159,6 +166,8 @@ func (r *Report) Write(w io.Writer) error {
 		"Map":        plot.Map(c, whole),
 		"Details":    plot.Details(c, whole),
 		"Profile":    plot.Profile(c, textWidth),
+		"ByChainage": r.profileFigures(),
+		"Between":    r.differenceFigures(),
 		"Histories":  r.histories(),
 		"Notes":      report.NotesTable(r.Notes),
 		"Quality":    (&report.Epochs{Epochs: r.Epochs}).Document().Tables[0],
