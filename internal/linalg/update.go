@@ -5,7 +5,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-
 // AddSquares adds scale·Σ uₖuₖᵀ to s, on all cores.
 func (s *Sym) AddSquares(scale float64, u [][]float64) { s.add(scale, u, u) }
 
