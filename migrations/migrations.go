@@ -25,7 +25,7 @@ var files embed.FS
 
 const (
 	// lockKey is the advisory lock under which one process at a time migrates: "monitor" in ASCII.
-	lockKey = 0x6d6f6e69746f72
+	lockKey int64 = 0x6d6f6e69746f72
 	// undefinedTable is the SQLSTATE with which a database that was never migrated answers.
 	undefinedTable = "42P01"
 )
