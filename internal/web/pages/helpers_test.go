@@ -81,9 +81,15 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// browserNames start with the headless shell, which draws no window and so needs half the processor time.
+var browserNames = []string{
+	"chromium-headless-shell", "chromium", "chromium-browser", "google-chrome",
+	"/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+}
+
 // browser is shared by all tests. It is nil if none is installed.
 var browser = sync.OnceValues(func() (context.Context, error) {
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"} {
+	for _, name := range browserNames {
 		path, err := exec.LookPath(name)
 		if err != nil {
 			continue
