@@ -2,17 +2,26 @@ package workbook
 
 import (
 	"fmt"
+	"unicode/utf8"
+
+	"github.com/xuri/excelize/v2"
 
 	"deformation-monitor/internal/prose"
 	"deformation-monitor/internal/report"
 )
 
-const pointsSheet = "Points"
+const (
+	pointsSheet = "Points"
+	// textWidth is the width of the sentences' column in digits. Most letters are narrower, which leaves room for the wrapping.
+	textWidth = 110
+)
 
 // about is the first sheet. It says what the numbers mean, and what may be wrong with them.
 func (w *writer) about(grids []grid) sheet {
 	var rows [][]any
+	heights := map[int]float64{}
 	add := func(label string, style int, text string) {
+		heights[len(rows)] = heightFor(text)
 		rows = append(rows, []any{cell(w.label, label), cell(style, text)})
 	}
 
@@ -48,5 +57,13 @@ func (w *writer) about(grids []grid) sheet {
 		add("Remark", w.sentence, report.InZone(w.zone, remark))
 	}
 
-	return sheet{name: "About", widths: []float64{20, 110}, rows: len(rows), row: func(n int) []any { return rows[n] }}
+	return sheet{name: "About", widths: []float64{20, textWidth}, heights: heights, rows: len(rows), row: func(n int) []any { return rows[n] }}
+}
+
+// heightFor returns the points that a wrapped text needs. LibreOffice does not make the row taller by itself.
+func heightFor(text string) float64 {
+	const lineHeight = 15
+
+	lines := 1 + utf8.RuneCountInString(text)/textWidth
+	return min(float64(lines*lineHeight), excelize.MaxRowHeight)
 }

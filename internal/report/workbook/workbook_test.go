@@ -67,9 +67,9 @@ func TestTextStaysTextAndTimesAreDates(t *testing.T) {
 		t.Errorf("noon in UTC is shown as %s in summer and %s in winter", rows[1][0], rows[2][0])
 	}
 
-	// 1 January 2026 is day 46023.
+	// 1 January 2026 is day 46023, and 13:00 must not fall short of 13/24.
 	raw, _ := file.GetRows("dz", excelize.Options{RawCellValue: true})
-	if !strings.HasPrefix(raw[2][0], "46023.54166") || raw[2][2] != "-1.2346" {
+	if raw[2][0] != "46023.541666667" || raw[2][2] != "-1.2346" {
 		t.Errorf("the cells hold %q", raw[2])
 	}
 
@@ -78,6 +78,20 @@ func TestTextStaysTextAndTimesAreDates(t *testing.T) {
 		if kind, _ := file.GetCellType(at[0], at[1]); kind != excelize.CellTypeInlineString || formula != "" {
 			t.Errorf("%s is of type %d, with the formula %q", at, kind, formula)
 		}
+	}
+}
+
+func TestTheLastSheetSaysWhichPointsHoldTheDatum(t *testing.T) {
+	b := newBook(t, "dam")
+	for _, name := range []string{"A", "B"} {
+		series := benchmark(name, 1)
+		series.Datum.Fixed = []string{"A"}
+		b.Add(series)
+	}
+
+	columns, _ := reopen(t, b).GetCols(pointsSheet)
+	if !slices.Equal(columns[4], []string{"In the datum", "yes", "no"}) {
+		t.Errorf("the column is %q", columns[4])
 	}
 }
 
@@ -97,6 +111,21 @@ func TestTheFirstSheetHasEachDoubtOnce(t *testing.T) {
 
 	if !slices.Equal(doubts, []string{"R4 moved.", "Series of B: It strays."}) || !strings.Contains(rows[5][1], "settlement is negative") {
 		t.Errorf("the sheet is %q", rows)
+	}
+}
+
+func TestALongDoubtHasRoomForItsLines(t *testing.T) {
+	for letters, want := range map[int]float64{50: 15, 250: 45, 30000: excelize.MaxRowHeight} {
+		doubt := strings.Repeat("ž", letters)
+		b := newBook(t, "dam")
+		b.Add(benchmark("A", 1, epochs.Doubtf("long", "%s", doubt)))
+
+		file := reopen(t, b)
+		columns, _ := file.GetCols("About")
+		height, _ := file.GetRowHeight("About", 1+slices.Index(columns[1], doubt))
+		if height != want {
+			t.Errorf("%d letters have a row of %g points; want %g", letters, height, want)
+		}
 	}
 }
 

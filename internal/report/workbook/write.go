@@ -77,7 +77,7 @@ type writer struct {
 	*Book
 	file *excelize.File
 	// These are the IDs of the styles.
-	heading, pointHeading, label, sentence, doubt, name, date, number, wildNumber int
+	heading, pointHeading, label, sentence, doubt, name, date, count, number, wildNumber int
 }
 
 func (w *writer) addStyles() (err error) {
@@ -91,8 +91,13 @@ func (w *writer) addStyles() (err error) {
 		}
 	}
 
-	bold := &excelize.Font{Bold: true}
+	// A font takes nothing from the default one, so its family and size are repeated.
+	const family, size = "Calibri", 11
+	bold := &excelize.Font{Family: family, Size: size, Bold: true}
+	redItalic := &excelize.Font{Family: family, Size: size, Italic: true, Color: "C0271A"}
+
 	wrapped := &excelize.Alignment{Vertical: "top", WrapText: true}
+	left := &excelize.Alignment{Horizontal: "left"}
 	ruled := []excelize.Border{{Type: "bottom", Style: 1, Color: "000000"}}
 
 	for _, s := range []struct {
@@ -105,9 +110,10 @@ func (w *writer) addStyles() (err error) {
 		{&w.sentence, excelize.Style{Alignment: wrapped}},
 		{&w.doubt, excelize.Style{Alignment: wrapped, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"FFF3D1"}}}},
 		{&w.name, excelize.Style{NumFmt: textFormat}},
-		{&w.date, excelize.Style{CustomNumFmt: &dateFormat, Alignment: &excelize.Alignment{Horizontal: "left"}}},
+		{&w.date, excelize.Style{CustomNumFmt: &dateFormat, Alignment: left}},
+		{&w.count, excelize.Style{Alignment: left}},
 		{&w.number, excelize.Style{NumFmt: twoDecimals}},
-		{&w.wildNumber, excelize.Style{NumFmt: twoDecimals, Font: &excelize.Font{Italic: true, Color: "C0271A"}}},
+		{&w.wildNumber, excelize.Style{NumFmt: twoDecimals, Font: redItalic}},
 	} {
 		*s.id, err = w.file.NewStyle(&s.style)
 		if err != nil {
@@ -126,6 +132,8 @@ type sheet struct {
 	frozen int
 	rows   int
 	row    func(n int) []any
+	// heights has the height in points of each row that needs its own.
+	heights map[int]float64
 }
 
 func (s sheet) write(file *excelize.File) error {
@@ -153,7 +161,7 @@ func (s sheet) write(file *excelize.File) error {
 	}
 
 	for n := range s.rows {
-		if err := stream.SetRow(fmt.Sprint("A", n+1), s.row(n)); err != nil {
+		if err := stream.SetRow(fmt.Sprint("A", n+1), s.row(n), excelize.RowOpts{Height: s.heights[n]}); err != nil {
 			return err
 		}
 	}
@@ -249,7 +257,12 @@ func (w *writer) points() sheet {
 			source = "from the point's record"
 		}
 
-		return []any{cell(w.name, c.point), w.dateCell(c.zero), w.dateCell(c.last), c.readings, slices.Contains(w.datum.Fixed, c.point), source}
+		inDatum := "no"
+		if slices.Contains(w.datum.Fixed, c.point) {
+			inDatum = "yes"
+		}
+
+		return []any{cell(w.name, c.point), w.dateCell(c.zero), w.dateCell(c.last), cell(w.count, c.readings), inDatum, source}
 	}}
 }
 
@@ -258,7 +271,10 @@ func (w *writer) dateCell(t time.Time) excelize.Cell {
 	const daysTo1970, secondsInDay = 25569, 86400
 
 	_, offset := w.zone.Local(t).Zone()
-	return cell(w.date, daysTo1970+float64(t.Unix()+int64(offset))/secondsInDay)
+	days := daysTo1970 + float64(t.Unix()+int64(offset))/secondsInDay
+
+	// The ninth decimal (0.1 ms) is rounded up. LibreOffice would show a value just short of 01:00 as 00:59.
+	return cell(w.date, math.Ceil(days*1e9)/1e9)
 }
 
 // cell holds a text as a text, never as a formula.
