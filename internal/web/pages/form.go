@@ -3,11 +3,9 @@ package pages
 import (
 	"errors"
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -186,32 +184,6 @@ func (f *form) lines(name string) []string {
 		}
 	}
 	return lines
-}
-
-// number returns a field's number. It returns zero if the field is empty, or has to be refused.
-func (f *form) number(name string) float64 {
-	if f.text(name) == "" {
-		return 0
-	}
-
-	value, err := strconv.ParseFloat(withDecimalPoint(f.text(name)), 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-		f.refuse(name, "write a number such as 2.5 or 2,5, with no unit and no mark between thousands")
-		return 0
-	}
-
-	return value
-}
-
-// withDecimalPoint rewrites a decimal comma, and the minus sign that comes with text copied from a document.
-var withDecimalPoint = strings.NewReplacer(",", ".", "−", "-").Replace
-
-// numberText is what a numberField shows for a value. Zero stands for one that is not set.
-func numberText(value float64) string {
-	if value == 0 {
-		return ""
-	}
-	return strconv.FormatFloat(value, 'f', -1, 64)
 }
 
 // refuse says what to mend in a field. The first problem of each stays. With no such field, it is the whole form's.

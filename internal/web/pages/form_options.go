@@ -89,6 +89,8 @@ func (f *form) optionTexts(o option.Option) []string {
 		return []string{"false"}
 	case f.text(o.Param) == "":
 		return nil
+	case kind == numberField && !f.commasAreClear(o.Param, f.text(o.Param)):
+		return nil
 	case kind == numberField:
 		return []string{withDecimalPoint(f.text(o.Param))}
 	case kind != linesField:
@@ -96,6 +98,12 @@ func (f *form) optionTexts(o option.Option) []string {
 	}
 
 	lines := f.lines(o.Param)
+	typed := func(line string) bool { return !strings.Contains(line, "\t") }
+	pasted := slices.DeleteFunc(slices.Clone(lines), typed)
+	if o.Kind == option.Vectors && !f.commasAreClear(o.Param, strings.Join(pasted, "\n")) {
+		return nil
+	}
+
 	for i, line := range lines {
 		lines[i] = fromSpreadsheet(o, line)
 	}

@@ -24,17 +24,52 @@ func postedForm(t *testing.T, values url.Values, fields ...*field) *form {
 }
 
 func TestFormReadsNumbersWithEitherDecimalMark(t *testing.T) {
-	for text, want := range map[string]float64{"2.5": 2.5, "2,5": 2.5, "−0,25": -0.25, "": 0} {
+	for text, want := range map[string]float64{"2.5": 2.5, "2,5": 2.5, "−0,25": -0.25, "0,125": 0.125, "1000,125": 1000.125, "": 0} {
 		f := postedForm(t, url.Values{"n": {" " + text}}, &field{Kind: numberField, Name: "n"})
 		if got := f.number("n"); got != want || !f.Valid() {
 			t.Errorf("%q is read as %g, want %g; refused: %v", text, got, want, !f.Valid())
 		}
 	}
 
-	for _, text := range []string{"1,000.5", "1 000", "5 mm", "NaN", "inf", "1e999"} {
+	for _, text := range []string{"1,000.5", "1,500", "-12,000", "1 000", "5 mm", "NaN", "inf", "1e999"} {
 		f := postedForm(t, url.Values{"n": {text}}, &field{Kind: numberField, Name: "n"})
 		if got := f.number("n"); got != 0 || f.Valid() {
 			t.Errorf("%q is read as %g", text, got)
+		}
+	}
+}
+
+func TestACommaThatMayMarkThousandsIsNotGuessed(t *testing.T) {
+	reading := func(f *form) { readOptions(f, config.ReadingOptions, nil) }
+	ofAxis := func(f *form) { readChainages(f); readCoordinates(f) }
+
+	for _, c := range []struct {
+		read       func(*form)
+		name, text string
+		refused    bool
+	}{
+		{reading, "centring_mm", "1,500", true},
+		{reading, "coordinates", "B\t1,500\t2,250", true},
+		{reading, "coordinates", "B\t1,500\t5000,250", false},
+		{reading, "coordinates", "B=1,500", false},
+		{ofAxis, "chainages", "A 750\nB 1,500", true},
+		{ofAxis, "chainages", "A 0,000\nB 1,500", false},
+		{ofAxis, "coordinates", "1,500 20\n30 40", true},
+	} {
+		f := newForm("f", &field{Kind: linesField, Name: "chainages"})
+		for _, o := range config.ReadingOptions {
+			f.add(optionField(o, &config.Reading{}))
+		}
+
+		f.fill(url.Values{c.name: {c.text}})
+		c.read(f)
+
+		want := ""
+		if c.refused {
+			want = "The comma in 1,500 can be read in two ways; write 1.500 or 1500."
+		}
+		if got := f.Field(c.name).Problem; got != want {
+			t.Errorf("%s %q: the problem is %q; want %q", c.name, c.text, got, want)
 		}
 	}
 }

@@ -101,6 +101,10 @@ func readCoordinates(f *form) (coordinates [][]float64) {
 		}
 		coordinates = append(coordinates, []float64{x, y})
 	}
+
+	if !f.commasAreClear("coordinates", f.text("coordinates")) {
+		return nil
+	}
 	return coordinates
 }
 
@@ -119,6 +123,10 @@ func readChainages(f *form) map[string]float64 {
 			f.refuse("chainages", "point %.60s is given twice", id)
 		}
 		chainages[id] = chainage
+	}
+
+	if !f.commasAreClear("chainages", f.text("chainages")) {
+		return nil
 	}
 	return chainages
 }
