@@ -114,9 +114,12 @@ func TestOwnFailuresGoOnlyToTheLog(t *testing.T) {
 	conn := must(pgx.Connect(t.Context(), server.Database))
 	defer conn.Close(t.Context())
 
-	must(conn.Exec(t.Context(), `DELETE FROM epoch_tiles; ALTER TABLE alert_events RENAME TO gone`))
+	must(conn.Exec(t.Context(), `DELETE FROM epoch_tiles WHERE epoch_id = 1; ALTER TABLE alert_events RENAME TO gone`))
 
-	server.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "part of it is missing")
+	// The first server still has the baseline in memory, from judging.
+	fresh := webtest.Start(t, webtest.Setup{Database: server.Database})
+	fresh.Get("/api/v1/sites/dam/displacements?fixed=P1,P2").Want(http.StatusInternalServerError, "damaged", "epoch 1: part of it is missing")
+
 	for path, cause := range map[string]string{"/": "a faulty page", "/api/v1/alerts": "alert_events"} {
 		answer := server.Get(path).Want(http.StatusInternalServerError, "its log says why")
 		if strings.Contains(answer.Body, cause) || !strings.Contains(server.Log(), cause) {

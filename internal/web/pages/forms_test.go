@@ -52,6 +52,10 @@ func TestUploadingEpochs(t *testing.T) {
 
 	b.visit("/sites/quay/epochs")
 	_, content := s.Survey(12, 2)
+	b.drop("cut.gkf", content[:len(content)/2])
+	b.awaitText("#refusal", "cut.gkf: line")
+
+	b.visit("/sites/quay/epochs")
 	b.drop("undated.gkf", content)
 	b.awaitText("#refusal", "it has no time: give one with “Time of the survey”")
 	b.write("#upload-time", "2025-02-01"+kb.Enter)
