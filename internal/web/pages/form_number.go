@@ -54,5 +54,8 @@ func numberText(value float64) string {
 	if value == 0 {
 		return ""
 	}
-	return strconv.FormatFloat(value, 'f', -1, 64)
+	return decimalText(value)
 }
+
+// decimalText has all the digits that are needed to read the value back, and no exponent.
+func decimalText(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }

@@ -53,7 +53,7 @@ func showAnchors(f *form, setting *siteplan.Setting, axes epochs.Axes) {
 
 	for i, anchor := range setting.Anchors {
 		show := func(key string, value float64) {
-			f.Field(anchorKey(key, i+1)).Value = strconv.FormatFloat(value+0, 'f', -1, 64) // Adding zero turns −0 into 0.
+			f.Field(anchorKey(key, i+1)).Value = decimalText(value + 0) // Adding zero turns −0 into 0.
 		}
 
 		show("column", anchor.Column)

@@ -33,14 +33,14 @@ func axisFields(d axis.Definition) []*field {
 	for _, xy := range d.Coordinates {
 		var numbers []string
 		for _, v := range xy {
-			numbers = append(numbers, metresText(v))
+			numbers = append(numbers, decimalText(v))
 		}
 		coordinates = append(coordinates, strings.Join(numbers, " "))
 	}
 
 	byChainage := func(a, b string) int { return cmp.Or(cmp.Compare(d.Chainages[a], d.Chainages[b]), cmp.Compare(a, b)) }
 	for _, id := range slices.SortedFunc(maps.Keys(d.Chainages), byChainage) {
-		chainages = append(chainages, id+" "+metresText(d.Chainages[id]))
+		chainages = append(chainages, id+" "+decimalText(d.Chainages[id]))
 	}
 
 	// The defaults have the empty value, so that a form with nothing in it stores no axis.
@@ -64,8 +64,6 @@ func axisFields(d axis.Definition) []*field {
 			Help: patternsHelp},
 	}
 }
-
-func metresText(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 func readAxis(f *form) axis.Definition {
 	return axis.Definition{
